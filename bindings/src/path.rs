@@ -1,0 +1,85 @@
+//! XML paths.
+
+use std::borrow::Cow;
+use std::fmt;
+
+/// A place in a message. It displays like an XPath:
+/// `/ESHIPPER/CONSIGNMENTBATCH/CONSIGNMENT[2]/DETAILS/ITEMS`.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct Path(Vec<Step>);
+
+/// One element or attribute on a [`Path`].
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Step {
+    name: Cow<'static, str>,
+    index: Option<usize>,
+    is_attribute: bool,
+}
+
+impl Path {
+    pub(crate) fn new(steps: Vec<Step>) -> Self {
+        Self(steps)
+    }
+
+    /// The steps from the root. There are none when the fault concerns the whole input.
+    pub fn steps(&self) -> &[Step] {
+        &self.0
+    }
+
+    pub(crate) fn child(mut self, step: Step) -> Self {
+        self.0.push(step);
+        self
+    }
+
+    /// Appends names such as `A/B` or `A/@b`.
+    pub(crate) fn join(self, names: &'static str) -> Self {
+        names.split('/').filter(|name| !name.is_empty()).fold(self, |path, name| {
+            path.child(name.strip_prefix('@').map_or(Step::element(name, None), Step::attribute))
+        })
+    }
+
+    /// This path's steps, then those of each of its ancestors.
+    pub(crate) fn ancestry(&self) -> impl Iterator<Item = &[Step]> {
+        (1..=self.0.len()).rev().map(|length| &self.0[..length])
+    }
+}
+
+impl Step {
+    pub(crate) fn element(name: impl Into<Cow<'static, str>>, index: Option<usize>) -> Self {
+        Self { name: name.into(), index, is_attribute: false }
+    }
+
+    pub(crate) fn attribute(name: impl Into<Cow<'static, str>>) -> Self {
+        Self { name: name.into(), index: None, is_attribute: true }
+    }
+
+    /// The XML name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// For an element that may repeat, which one it is, counting from 1.
+    pub fn index(&self) -> Option<usize> {
+        self.index
+    }
+
+    /// Whether this names an attribute.
+    pub fn is_attribute(&self) -> bool {
+        self.is_attribute
+    }
+}
+
+impl fmt::Display for Path {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.is_empty() {
+            return f.write_str("/");
+        }
+        for step in &self.0 {
+            write!(f, "/{}{}", if step.is_attribute { "@" } else { "" }, step.name.escape_debug())?;
+            if let Some(index) = step.index {
+                write!(f, "[{index}]")?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,52 @@
+//! Looking up error codes.
+
+use super::generated::codes::{rating, shipping};
+use super::{ErrorCode, ReplyError};
+use crate::{Code, Explanation};
+
+/// A constant for each shipping error code. The rating codes are in [`codes::rating`].
+pub mod codes {
+    pub use crate::shipping::generated::codes::rating;
+    pub use crate::shipping::generated::codes::shipping::*;
+}
+
+/// One of TNT's two tables of error codes, whose numbers overlap.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CodeTable {
+    /// The codes that validation raises, and those everywhere in a result but under RATE.
+    Shipping,
+    /// The codes under a result's RATE element.
+    Rating,
+}
+
+impl CodeTable {
+    /// Every code in the table, in order.
+    pub fn explanations(self) -> &'static [Explanation] {
+        match self {
+            Self::Shipping => shipping::EXPLANATIONS,
+            Self::Rating => rating::EXPLANATIONS,
+        }
+    }
+
+    /// What a code in this table means.
+    pub fn explain(self, code: impl Into<Code>) -> Option<&'static Explanation> {
+        let code = code.into();
+        self.explanations().iter().find(|explanation| explanation.code == code)
+    }
+}
+
+impl ErrorCode {
+    /// The code, if its text is a number.
+    pub fn number(&self) -> Option<Code> {
+        self.as_str().parse().ok().map(Code::new)
+    }
+}
+
+impl ReplyError {
+    /// The reference of the consignment that SOURCE names.
+    pub fn reference(&self) -> Option<&str> {
+        let (label, reference) = self.source.as_deref()?.split_once(':')?;
+        label.trim().eq_ignore_ascii_case("consignment reference").then(|| reference.trim())
+    }
+}

@@ -1,0 +1,132 @@
+//! Reference data: countries, currencies, postcodes and VAT numbers.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::LazyLock;
+
+use super::{Country, Currency};
+
+pub(super) struct Facts {
+    name: &'static str,
+    is_in_eu: bool,
+    pub postcodes: Postcodes,
+    pub postcode_masks: Masks,
+    pub vat_masks: Masks,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Postcodes {
+    Required,
+    Optional,
+    Unused,
+}
+
+/// Forms separated by commas, in which `9` is a digit, `A` a letter and `X` either.
+#[derive(Clone, Copy)]
+pub(super) struct Masks(pub &'static str);
+
+static FACTS: LazyLock<BTreeMap<&str, Facts>> = LazyLock::new(|| {
+    include_str!("countries.tsv").lines().filter(|line| !line.starts_with('#')).filter_map(parse_row).collect()
+});
+
+/// ISO 3166-1 with Kosovo, and the Netherlands Antilles, which TNT still lists.
+static CODES: LazyLock<BTreeSet<&str>> =
+    LazyLock::new(|| celes::Country::get_countries().iter().map(|country| country.alpha2).chain(["AN"]).collect());
+
+fn parse_row(line: &'static str) -> Option<(&'static str, Facts)> {
+    let [code, name, eu, postcodes, postcode_masks, vat_masks] =
+        line.split('\t').collect::<Vec<_>>().try_into().ok()?;
+    let postcodes = match postcodes {
+        "required" => Postcodes::Required,
+        "optional" => Postcodes::Optional,
+        _ => Postcodes::Unused,
+    };
+    Some((
+        code,
+        Facts {
+            name,
+            is_in_eu: eu == "eu",
+            postcodes,
+            postcode_masks: Masks(postcode_masks),
+            vat_masks: Masks(vat_masks),
+        },
+    ))
+}
+
+pub(super) fn facts(code: &str) -> Option<&'static Facts> {
+    FACTS.get(code)
+}
+
+impl Country {
+    /// Whether it is in today's ISO 3166-1, or is `XK` or `AN`, which TNT takes too.
+    pub fn is_known(&self) -> bool {
+        CODES.contains(self.as_str())
+    }
+
+    /// Whether it is one of today's 27 EU members.
+    pub fn is_in_eu(&self) -> bool {
+        facts(self.as_str()).is_some_and(|facts| facts.is_in_eu)
+    }
+
+    /// Its English name, in capitals as on an address.
+    pub fn name(&self) -> Option<&'static str> {
+        facts(self.as_str()).map(|facts| facts.name)
+    }
+
+    /// The code that was probably meant, for a country that is not known.
+    pub(super) fn suggestion(&self) -> Option<&'static str> {
+        match self.as_str().to_ascii_uppercase().as_str() {
+            "UK" => Some("GB"),
+            "EL" => Some("GR"),
+            text => {
+                let listed =
+                    FACTS.iter().find(|(code, facts)| **code == text || facts.name == text).map(|(code, _)| *code);
+                listed.or_else(|| celes::Country::from_alpha3(text).ok().map(|country| country.alpha2))
+            }
+        }
+    }
+}
+
+impl Currency {
+    /// Whether it is in ISO 4217.
+    pub fn is_known(&self) -> bool {
+        iso_currency::Currency::from_code(self.as_str()).is_some()
+    }
+}
+
+impl Masks {
+    pub(super) fn is_empty(self) -> bool {
+        self.0 == "-"
+    }
+
+    pub(super) fn matches(self, text: &str) -> bool {
+        // A country prefix, as in LV-1050, is often left off.
+        self.0.split(',').flat_map(|mask| [mask, mask.trim_start_matches("AA-")]).any(|mask| {
+            let mut characters = significant(text);
+            let fits = significant(mask).all(|class| {
+                characters.next().is_some_and(|character| match class {
+                    '9' => character.is_ascii_digit(),
+                    'A' => character.is_ascii_alphabetic(),
+                    _ => character.is_ascii_alphanumeric(),
+                })
+            });
+            fits && characters.next().is_none()
+        })
+    }
+}
+
+fn significant(text: &str) -> impl Iterator<Item = char> {
+    text.chars().filter(|character| !matches!(character, ' ' | '-' | '.'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_known_country_has_facts() {
+        assert_eq!(FACTS.keys().copied().collect::<BTreeSet<_>>(), *CODES);
+        let members: Vec<_> = FACTS.values().filter(|facts| facts.is_in_eu).collect();
+        assert_eq!(members.len(), 27);
+        assert!(members.iter().all(|facts| !facts.vat_masks.is_empty()));
+    }
+}

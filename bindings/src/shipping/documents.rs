@@ -1,0 +1,175 @@
+//! The kinds of print document, and which of them a consignment needs.
+
+use std::fmt;
+
+use super::{
+    ConsignmentKind, Country, DocumentStatus, PrintDocument, PrintResult, PrintedConsignment, PrintedPackage,
+    PrintedParty, ShipResult,
+};
+use crate::extras::{Anchor, Markup};
+
+/// A document that can be fetched after a submit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum DocumentKind {
+    /// The address labels.
+    Label,
+    /// The consignment notes.
+    ConsignmentNote,
+    /// The manifest, in detail or as a summary.
+    Manifest,
+    /// The commercial invoices.
+    Invoice,
+}
+
+/// How a document is meant to be printed. A manifest has two layouts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Layout {
+    /// An address label for each parcel.
+    Label,
+    /// A consignment note for each consignment.
+    ConsignmentNote,
+    /// A manifest with each consignment's packages.
+    DetailManifest,
+    /// A manifest with one line for each consignment.
+    SummaryManifest,
+    /// A commercial invoice for each consignment.
+    Invoice,
+}
+
+/// The documents that TNT requires, which are also what PRINT/REQUIRED produces.
+pub fn required_documents(kind: ConsignmentKind, origin: &Country, destination: &Country) -> &'static [DocumentKind] {
+    use DocumentKind::{ConsignmentNote, Label, Manifest};
+    match kind {
+        ConsignmentKind::Documents => &[Label, ConsignmentNote, Manifest],
+        _ if origin.is_in_eu() && destination.is_in_eu() => &[Label, Manifest],
+        _ => DocumentKind::ALL,
+    }
+}
+
+impl DocumentKind {
+    /// Every kind.
+    pub const ALL: &'static [Self] = &[Self::Label, Self::ConsignmentNote, Self::Manifest, Self::Invoice];
+
+    /// TNT's word for it, in lower case: `label`, `connote`, `manifest` or `invoice`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Label => "label",
+            Self::ConsignmentNote => "connote",
+            Self::Manifest => "manifest",
+            Self::Invoice => "invoice",
+        }
+    }
+}
+
+impl fmt::Display for DocumentKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+/// A manifest gives the detail layout.
+impl From<DocumentKind> for Layout {
+    fn from(kind: DocumentKind) -> Self {
+        match kind {
+            DocumentKind::Label => Self::Label,
+            DocumentKind::ConsignmentNote => Self::ConsignmentNote,
+            DocumentKind::Manifest => Self::DetailManifest,
+            DocumentKind::Invoice => Self::Invoice,
+        }
+    }
+}
+
+const STYLESHEET: &str = "xml-stylesheet";
+const STYLESHEETS: [(Layout, &str); 5] = [
+    (Layout::Label, "HTMLAddressLabelRenderer.xsl"),
+    (Layout::ConsignmentNote, "HTMLConsignmentNoteRenderer.xsl"),
+    (Layout::DetailManifest, "HTMLManifestRenderer.xsl"),
+    (Layout::SummaryManifest, "HTMLSummaryManifestRenderer.xsl"),
+    (Layout::Invoice, "HTMLCommercialInvoiceRenderer.xsl"),
+];
+
+impl PrintDocument {
+    /// The layout that its `xml-stylesheet` instruction names. yaserde's reader skips that
+    /// instruction, so a document read through yaserde has none.
+    pub fn layout(&self) -> Option<Layout> {
+        let data = self.extras.iter().find_map(|extra| stylesheet(extra.markup()))?;
+        STYLESHEETS.iter().find(|(_, file)| data.contains(file)).map(|&(layout, _)| layout)
+    }
+
+    /// Names a layout by the file name of TNT's stylesheet for it.
+    pub fn set_layout(&mut self, layout: Layout) {
+        self.extras.0.retain(|extra| stylesheet(extra.markup()).is_none());
+        for (_, file) in STYLESHEETS.iter().filter(|(candidate, _)| *candidate == layout) {
+            let data = format!(r#"href="{file}" type="text/xsl""#);
+            self.extras.push(Anchor::Start, Markup::Instruction { target: STYLESHEET.to_owned(), data });
+        }
+    }
+}
+
+fn stylesheet(markup: &Markup) -> Option<&str> {
+    match markup {
+        Markup::Instruction { target, data } if target == STYLESHEET => Some(data),
+        _ => None,
+    }
+}
+
+impl PrintedConsignment {
+    /// The package lines, whether or not they are wrapped in PACKAGES.
+    pub fn all_packages(&self) -> impl Iterator<Item = &PrintedPackage> {
+        self.packages.iter().chain(self.wrapped_packages.iter().flat_map(|wrapped| &wrapped.packages))
+    }
+
+    /// The options that are set, each as its code and name.
+    pub fn options(&self) -> impl Iterator<Item = &str> {
+        [&self.option1, &self.option2, &self.option3, &self.option4, &self.option5]
+            .into_iter()
+            .filter_map(Option::as_deref)
+    }
+
+    /// The sender.
+    pub fn sender(&self) -> Option<&PrintedParty> {
+        self.header.as_ref()?.sender.as_ref()
+    }
+
+    /// The collection address, or else the sender's.
+    pub fn origin(&self) -> Option<&PrintedParty> {
+        self.header.as_ref()?.collection.as_ref().filter(|party| has_address(party)).or(self.sender())
+    }
+
+    /// The delivery address, or else the receiver's.
+    pub fn destination(&self) -> Option<&PrintedParty> {
+        self.delivery.as_ref().filter(|party| has_address(party)).or(self.receiver.as_ref())
+    }
+
+    /// Whether it takes the UK domestic label and consignment note.
+    pub fn is_uk_domestic(&self) -> bool {
+        self.market_type.as_deref() == Some("DOMESTIC")
+            && self.origin_country.as_ref().is_some_and(|country| *country == "GB")
+    }
+}
+
+fn has_address(party: &PrintedParty) -> bool {
+    party.company.is_some() || party.street1.is_some() || party.city.is_some()
+}
+
+impl PrintResult {
+    /// What the result says about one document.
+    pub fn status(&self, kind: DocumentKind) -> Option<&DocumentStatus> {
+        match kind {
+            DocumentKind::Label => self.label.as_ref(),
+            DocumentKind::ConsignmentNote => self.consignment_note.as_ref(),
+            DocumentKind::Manifest => self.manifest.as_ref(),
+            DocumentKind::Invoice => self.invoice.as_ref(),
+        }
+    }
+}
+
+impl ShipResult {
+    /// The documents marked CREATED. Fetching any other fails.
+    pub fn created_documents(&self) -> Vec<DocumentKind> {
+        let status = |kind: DocumentKind| self.print.as_ref()?.status(kind)?.status.as_deref();
+        DocumentKind::ALL.iter().copied().filter(|&kind| status(kind) == Some("CREATED")).collect()
+    }
+}

@@ -1,0 +1,35 @@
+//! The messages of ExpressConnect Shipping.
+//!
+//! A [`Request`] is answered by a [`ShipResult`], a [`ParseError`] or a [`RuntimeError`], and its
+//! paperwork comes as [`PrintDocument`]s. The types are generated from the schemas, and the helpers
+//! are written beside them.
+
+mod activities;
+mod catalogue;
+mod countries;
+mod documents;
+mod error_replies;
+mod follow_up;
+mod generated;
+mod message;
+mod number;
+mod outcome;
+mod overrides;
+mod routes;
+mod rules;
+mod totals;
+#[cfg(feature = "transliterate")]
+mod transliterate;
+#[cfg(feature = "proptest")]
+pub(crate) mod valid_requests;
+
+pub use catalogue::{CodeTable, codes};
+pub use documents::{DocumentKind, Layout, required_documents};
+pub use follow_up::FollowUpError;
+pub use generated::*;
+pub use message::Message;
+pub use number::{CheckDigit, NumberError};
+pub use outcome::{Amount, LinkedError, Outcome, Status};
+pub use totals::{Totals, TotalsError};
+#[cfg(feature = "transliterate")]
+pub use transliterate::to_ascii;

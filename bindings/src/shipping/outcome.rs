@@ -1,0 +1,252 @@
+//! A result, seen one consignment at a time.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use super::{
+    CodeTable, ConsignmentNumber, Currency, DocumentKind, DomesticQuote, ErrorCode, RatedService, ReplyError,
+    ShipResult, number,
+};
+use crate::{Code, Decimal, Explanation};
+
+/// All that a result says about one consignment.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome<'a> {
+    /// Your reference.
+    pub reference: Option<&'a str>,
+    /// TNT's number.
+    pub number: Option<&'a ConsignmentNumber>,
+    /// Whether it was created by this request.
+    pub created: Status,
+    /// Whether its collection was ordered.
+    pub booked: Status,
+    /// Whether it was handed to TNT's operations.
+    pub shipped: Status,
+    /// The collection's reference, which TNT may leave out even on success.
+    pub booking_reference: Option<&'a str>,
+    /// Whether TNT treats you as a new customer. Leave the parcels open for the driver to inspect.
+    pub first_time_trader: bool,
+    /// The estimated price, without VAT.
+    pub price: Option<Amount>,
+    /// The errors whose SOURCE names it.
+    pub errors: Vec<LinkedError<'a>>,
+}
+
+/// How one activity went for one consignment.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// The result has no entry for it.
+    #[default]
+    NotReported,
+    /// `SUCCESS=Y`.
+    Succeeded,
+    /// `SUCCESS=N`. It is safe to repeat this activity; see [`Request::follow_up`](super::Request::follow_up).
+    Failed,
+    /// The entry says neither, so ask TNT before repeating anything.
+    Unknown,
+}
+
+/// A sum of money.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Amount {
+    /// How much.
+    pub value: Decimal,
+    /// Of what, if TNT said.
+    pub currency: Option<Currency>,
+}
+
+/// An error in a result, with the table that its code is from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct LinkedError<'a> {
+    /// The error as TNT sent it.
+    pub error: &'a ReplyError,
+    /// The table.
+    pub table: CodeTable,
+}
+
+impl ShipResult {
+    /// Each consignment that the result mentions, in order of first mention.
+    pub fn consignments(&self) -> Vec<Outcome<'_>> {
+        let mut outcomes = Outcomes::default();
+        for entry in &self.create {
+            outcomes.find(entry.reference.as_deref(), entry.number.as_ref()).created = Status::of(entry.success);
+        }
+        for entry in self.book.iter().flat_map(|book| &book.consignments) {
+            let outcome = outcomes.find(entry.reference.as_deref(), entry.number.as_ref());
+            (outcome.booked, outcome.booking_reference) =
+                (Status::of(entry.success), entry.booking_reference.as_deref());
+            outcome.first_time_trader |= entry.first_time_trader == Some(true);
+        }
+        for entry in self.ship.iter().flat_map(|ship| &ship.consignments) {
+            let outcome = outcomes.find(entry.reference.as_deref(), entry.number.as_ref());
+            outcome.shipped = Status::of(entry.success);
+            outcome.first_time_trader |= entry.first_time_trader == Some(true);
+        }
+        for price in self.rate.iter().flat_map(|rate| &rate.prices).filter(|price| price.available != Some(false)) {
+            if let (Some(reference), Some(value)) = (price.reference.as_deref(), price.amount) {
+                outcomes
+                    .find(Some(reference), None)
+                    .price
+                    .get_or_insert(Amount { value, currency: price.currency.clone() });
+            }
+        }
+        outcomes.add_domestic_prices(self.rate.as_ref().map_or(&[], |rate| &rate.domestic_quotes));
+        for error in self.all_errors() {
+            if let Some(reference) = error.error.reference() {
+                outcomes.find(Some(reference), None).errors.push(error);
+            }
+        }
+        outcomes.list
+    }
+
+    /// What the result says about the consignment with this reference.
+    pub fn consignment(&self, reference: &str) -> Option<Outcome<'_>> {
+        self.consignments().into_iter().find(|outcome| outcome.reference == Some(reference.trim()))
+    }
+
+    /// The errors from every level of the result.
+    pub fn all_errors(&self) -> Vec<LinkedError<'_>> {
+        let documents =
+            self.print.iter().flat_map(|print| DocumentKind::ALL.iter().filter_map(|&kind| print.status(kind)));
+        let shipping = (self.errors.iter())
+            .chain(self.ship.iter().flat_map(|ship| &ship.errors))
+            .chain(self.print.iter().flat_map(|print| &print.errors))
+            .chain(documents.flat_map(|status| &status.errors));
+        let rating = self.rate.iter().flat_map(|rate| &rate.errors).map(|error| {
+            // Some shipping codes are about rating, and have no twin in the rating table.
+            let is_in = |table: CodeTable| {
+                error.code.as_ref().and_then(ErrorCode::number).and_then(|code| table.explain(code)).is_some()
+            };
+            LinkedError {
+                error,
+                table: if !is_in(CodeTable::Rating) && is_in(CodeTable::Shipping) {
+                    CodeTable::Shipping
+                } else {
+                    CodeTable::Rating
+                },
+            }
+        });
+        shipping.map(|error| LinkedError { error, table: CodeTable::Shipping }).chain(rating).collect()
+    }
+
+    /// Whether there is no error, and every entry says `SUCCESS=Y`.
+    pub fn is_success(&self) -> bool {
+        self.all_errors().is_empty() && self.success_flags().all(|success| success == Some(true))
+    }
+
+    /// Whether TNT refused the request so plainly that sending it again cannot double anything.
+    pub fn changed_nothing(&self) -> bool {
+        let mut flags = self.success_flags().peekable();
+        let in_doubt = |error: &ReplyError| {
+            error.code.as_ref().and_then(ErrorCode::number).is_none_or(|code| code == super::codes::REQUEST_FAILED)
+        };
+        let is_refusal = flags.peek().is_some() || !self.errors.is_empty();
+        is_refusal && flags.all(|success| success == Some(false)) && !self.errors.iter().any(in_doubt)
+    }
+
+    fn success_flags(&self) -> impl Iterator<Item = Option<bool>> {
+        let entries = self
+            .book
+            .iter()
+            .flat_map(|book| &book.consignments)
+            .chain(self.ship.iter().flat_map(|ship| &ship.consignments));
+        self.create.iter().map(|entry| entry.success).chain(entries.map(|entry| entry.success))
+    }
+}
+
+#[derive(Default)]
+struct Outcomes<'a> {
+    list: Vec<Outcome<'a>>,
+    by_reference: HashMap<&'a str, usize>,
+    by_number: HashMap<&'a str, usize>,
+}
+
+impl<'a> Outcomes<'a> {
+    /// The number decides, since consignments from different requests may share a reference.
+    fn find(&mut self, reference: Option<&'a str>, number: Option<&'a ConsignmentNumber>) -> &mut Outcome<'a> {
+        let key = number.map(|number| number::identity(number.as_str()));
+        let by_number = key.or(reference.map(number::identity)).and_then(|key| self.by_number.get(key));
+        let by_reference = reference.and_then(|reference| self.by_reference.get(reference));
+        let known = match number {
+            Some(_) => by_number.or(by_reference.filter(|&&index| self.list[index].number.is_none())),
+            None => by_reference.or(by_number),
+        };
+        let index = known.copied().unwrap_or(self.list.len());
+        if known.is_none() {
+            self.list.push(Outcome::default());
+        }
+        self.by_reference.extend(reference.map(|reference| (reference, index)));
+        self.by_number.extend(key.map(|key| (key, index)));
+        let outcome = &mut self.list[index];
+        (outcome.reference, outcome.number) = (outcome.reference.or(reference), outcome.number.or(number));
+        outcome
+    }
+
+    /// Quotes name no consignment, so they are matched by order, and only if the counts agree.
+    fn add_domestic_prices(&mut self, quotes: &[DomesticQuote]) {
+        let unpriced: Vec<_> = self.list.iter_mut().filter(|outcome| outcome.price.is_none()).collect();
+        if unpriced.len() == quotes.len() {
+            for (outcome, quote) in unpriced.into_iter().zip(quotes) {
+                let value =
+                    quote.services().find(|service| service.accepted == Some(true)).and_then(|service| service.charge);
+                outcome.price = value.map(|value| Amount { value, currency: Some(Currency::new("GBP")) });
+            }
+        }
+    }
+}
+
+impl DomesticQuote {
+    /// Every rated service, whatever its day of delivery.
+    pub fn services(&self) -> impl Iterator<Item = &RatedService> {
+        self.deliveries.iter().flat_map(|delivery| &delivery.rated_services).flat_map(|rated| &rated.services)
+    }
+}
+
+impl Status {
+    fn of(success: Option<bool>) -> Self {
+        match success {
+            Some(true) => Self::Succeeded,
+            Some(false) => Self::Failed,
+            None => Self::Unknown,
+        }
+    }
+
+    /// Whether it is [`Status::Succeeded`].
+    pub fn succeeded(self) -> bool {
+        self == Self::Succeeded
+    }
+}
+
+impl LinkedError<'_> {
+    /// Its code, if that is a number.
+    pub fn code(&self) -> Option<Code> {
+        self.error.code.as_ref()?.number()
+    }
+
+    /// The catalogue's entry for its code.
+    pub fn explanation(&self) -> Option<&'static Explanation> {
+        self.table.explain(self.code()?)
+    }
+}
+
+impl fmt::Display for LinkedError<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kind = if self.table == CodeTable::Rating { "rating error" } else { "error" };
+        let code = self.error.code.as_ref().map_or("without a code", ErrorCode::as_str);
+        let text = self.error.description.as_deref().or(self.explanation().map(|explanation| explanation.meaning));
+        write!(f, "{kind} {code}: {}", text.unwrap_or("TNT gave no description"))
+    }
+}
+
+impl fmt::Display for Amount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.currency {
+            Some(currency) => write!(f, "{} {currency}", self.value),
+            None => self.value.fmt(f),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! What a caller supplies from outside a request file: the date, the login and agreed limits.
+
+use jiff::civil::Date;
+
+use super::{Login, Request, codes};
+use crate::{Decimal, Draft, Policy, Secret};
+
+/// These replace the file's value, which may then be absent or a placeholder.
+impl Draft<'_, Request> {
+    /// Sets the day of collection.
+    pub fn set_ship_date(&mut self, date: Date) {
+        self.replace("/ESHIPPER/CONSIGNMENTBATCH/SENDER/COLLECTION/SHIPDATE", |request| {
+            request.batch.sender.collection.ship_date = date
+        });
+    }
+
+    /// Sets the user ID.
+    pub fn set_username(&mut self, username: impl Into<String>) {
+        self.supply_login();
+        self.replace("/ESHIPPER/LOGIN/COMPANY", |request| request.login.username = username.into());
+    }
+
+    /// Sets the password.
+    pub fn set_password(&mut self, password: impl Into<Secret>) {
+        self.supply_login();
+        self.replace("/ESHIPPER/LOGIN/PASSWORD", |request| request.login.password = password.into());
+    }
+
+    fn supply_login(&mut self) {
+        const LOGIN: &str = "/ESHIPPER/LOGIN";
+        if self.lacks(LOGIN) {
+            self.replace(LOGIN, |request| request.login = Login::new("", ""));
+        }
+    }
+}
+
+/// TNT raises the package maxima by agreement.
+impl Policy {
+    /// Sets the heaviest parcel, in kilograms.
+    pub fn max_package_weight(self, kilograms: Decimal) -> Self {
+        self.with_maximum(codes::PACKAGE_WEIGHT_ABOVE_MAXIMUM, kilograms)
+    }
+
+    /// Sets the longest parcel, in metres.
+    pub fn max_package_length(self, metres: Decimal) -> Self {
+        self.with_maximum(codes::PACKAGE_LENGTH_ABOVE_MAXIMUM, metres)
+    }
+
+    /// Sets the highest parcel, in metres.
+    pub fn max_package_height(self, metres: Decimal) -> Self {
+        self.with_maximum(codes::PACKAGE_HEIGHT_ABOVE_MAXIMUM, metres)
+    }
+
+    /// Sets the widest parcel, in metres.
+    pub fn max_package_width(self, metres: Decimal) -> Self {
+        self.with_maximum(codes::PACKAGE_WIDTH_ABOVE_MAXIMUM, metres)
+    }
+}

@@ -1,0 +1,68 @@
+//! Where a consignment starts and ends, and what follows from that.
+
+use super::{Address, Consignment, ConsignmentContent, Details, Sender, ServiceOption};
+
+impl Sender {
+    /// Where the parcels are collected: the collection address, or else the sender's.
+    pub fn origin(&self) -> &Address {
+        self.collection.premises.as_ref().map_or(&self.address, |premises| &premises.address)
+    }
+}
+
+impl Details {
+    /// Where the parcels go: the delivery address, or else the receiver's.
+    pub fn destination(&self) -> &Address {
+        self.delivery.as_ref().map_or(&self.receiver.address, |premises| &premises.address)
+    }
+
+    /// Whether it starts and ends in Great Britain, where services and paperwork differ.
+    pub fn is_uk_domestic(&self, sender: &Sender) -> bool {
+        sender.origin().country == "GB" && self.destination().country == "GB"
+    }
+
+    /// Whether it is flagged as dangerous goods, or has an option that says so.
+    pub fn has_dangerous_goods(&self) -> bool {
+        self.hazardous == Some(true) || self.options.iter().any(ServiceOption::is_dangerous_goods)
+    }
+}
+
+impl Consignment {
+    /// A consignment under your reference: new [`Details`], or an existing one's number.
+    pub fn new(reference: impl Into<String>, content: impl Into<ConsignmentContent>) -> Self {
+        Self::builder().reference(reference).content(content).build()
+    }
+
+    /// Its details, if it is new.
+    pub fn details(&self) -> Option<&Details> {
+        match &self.content {
+            ConsignmentContent::Details(details) => Some(details),
+            _ => None,
+        }
+    }
+
+    /// Its details, if it is new, to change them.
+    pub fn details_mut(&mut self) -> Option<&mut Details> {
+        match &mut self.content {
+            ConsignmentContent::Details(details) => Some(details),
+            _ => None,
+        }
+    }
+}
+
+impl ServiceOption {
+    /// Whether it is one of the known dangerous goods options.
+    pub fn is_dangerous_goods(&self) -> bool {
+        [
+            Self::HAZARDOUS,
+            Self::LIMITED_QUANTITIES,
+            Self::EXCEPTED_QUANTITIES,
+            Self::DRY_ICE,
+            Self::LITHIUM_BATTERIES,
+            Self::DANGEROUS_BB,
+            Self::DANGEROUS_XBB,
+            Self::DANGEROUS_GM,
+            Self::DANGEROUS_XP,
+        ]
+        .contains(self)
+    }
+}

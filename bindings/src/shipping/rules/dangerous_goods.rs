@@ -1,0 +1,57 @@
+//! Dangerous goods.
+
+use super::party::given;
+use crate::shipping::{Details, Request, ServiceOption};
+use crate::validate::{Context, Rule};
+
+pub fn has_lithium_option(details: &Details) -> bool {
+    details.options.contains(&ServiceOption::LITHIUM_BATTERIES)
+}
+
+pub fn has_no_lithium_option(details: &Details) -> bool {
+    !has_lithium_option(details)
+}
+
+/// Whether flagged dangerous goods stay within the UK; `None` when there are none.
+fn flagged_in_uk(details: &Details, cx: &Context<'_>) -> Option<bool> {
+    let request = cx.root::<Request>().filter(|_| details.hazardous == Some(true))?;
+    Some(details.is_uk_domestic(&request.batch.sender))
+}
+
+pub fn un_number_leads_instructions(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    let instructions = details.delivery_instructions.as_deref().unwrap_or_default();
+    if let Some(number) = given(&details.un_number)
+        .filter(|number| flagged_in_uk(details, cx) == Some(true) && !instructions.starts_with(number))
+    {
+        let message = format!(
+            "for dangerous goods within the UK, start DELIVERYINST with the UN number, {}",
+            crate::finding::quote(number)
+        );
+        cx.report(rule, message).limit(number).actual(instructions);
+    }
+}
+
+pub fn dangerous_goods_option(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    if flagged_in_uk(details, cx) == Some(false) && !details.options.iter().any(ServiceOption::is_dangerous_goods) {
+        cx.report(
+            rule,
+            "international dangerous goods need their option; add the one that TNT approved, such as HZ, LQ or LB"
+                .to_owned(),
+        );
+    }
+}
+
+pub fn dangerous_goods_undeclared(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    if details.hazardous != Some(true) && (details.has_dangerous_goods() || given(&details.un_number).is_some()) {
+        cx.report(
+            rule,
+            "it has a UN number or a dangerous goods option; set HAZARDOUS to Y, or remove those".to_owned(),
+        );
+    }
+}
+
+pub fn excepted_lithium(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    if has_lithium_option(details) && details.options.contains(&ServiceOption::HAZARDOUS) {
+        cx.report(rule, "excepted lithium batteries take the option LB without HZ; remove one of them".to_owned());
+    }
+}

@@ -1,0 +1,14 @@
+//! The functions that `constraints.toml` names. The table supplies each one's limits, code,
+//! severity and place.
+
+mod activity;
+mod collection;
+mod consignment;
+mod dangerous_goods;
+mod party;
+
+pub use activity::*;
+pub use collection::*;
+pub use consignment::*;
+pub use dangerous_goods::*;
+pub use party::*;

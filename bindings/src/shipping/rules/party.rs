@@ -1,0 +1,156 @@
+//! Addresses, accounts and reference data.
+
+use crate::finding::quote;
+use crate::shipping::countries::{self, Postcodes};
+use crate::shipping::{
+    Address, Batch, CollectionPremises, Country, Currency, DeliveryPremises, Details, Payer, Receiver, Sender,
+};
+use crate::validate::{Context, Rule};
+
+/// Text that is there, and is more than whitespace.
+pub(super) fn given(text: &Option<String>) -> Option<&str> {
+    text.as_deref().map(str::trim).filter(|text| !text.is_empty())
+}
+
+pub fn known_country(country: &Country, cx: &mut Context<'_>, rule: &Rule) {
+    if !country.is_known() {
+        let advice = country.suggestion().map_or("an ISO 3166-1 alpha-2 code, such as NL".to_owned(), str::to_owned);
+        cx.report(rule, format!("{} is not a country code; use {advice}", quote(country.as_str()))).actual(country);
+    }
+}
+
+pub fn known_currency(currency: &Currency, cx: &mut Context<'_>, rule: &Rule) {
+    if !currency.is_known() {
+        cx.report(
+            rule,
+            format!("{} is not a currency code; use an ISO 4217 code, such as EUR", quote(currency.as_str())),
+        )
+        .actual(currency);
+    }
+}
+
+pub fn postcode_required(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
+    if given(&address.postcode).is_none() && postcodes(address) == Some(Postcodes::Required) {
+        cx.report(rule, format!("addresses in {} need a postcode; give one", address.country));
+    }
+}
+
+pub fn postcode_unused(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
+    if let (Some(postcode), Some(Postcodes::Unused)) = (given(&address.postcode), postcodes(address)) {
+        cx.report(rule, format!("{} has no postcodes; leave POSTCODE empty", address.country)).actual(postcode);
+    }
+}
+
+fn postcodes(address: &Address) -> Option<Postcodes> {
+    countries::facts(address.country.as_str()).map(|facts| facts.postcodes)
+}
+
+pub fn postcode_format(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
+    if let (Some(postcode), Some(facts)) = (given(&address.postcode), countries::facts(address.country.as_str())) {
+        check_form(
+            postcode,
+            postcode,
+            facts.postcode_masks,
+            &format_args!("a postcode in {}", address.country),
+            cx,
+            rule,
+        );
+    }
+}
+
+/// The four parties, which each have a VAT number beside their address.
+pub trait Party {
+    fn address_and_vat(&self) -> (&Address, &Option<String>);
+}
+
+macro_rules! party {
+    ($($type:ty),+) => {
+        $(impl Party for $type {
+            fn address_and_vat(&self) -> (&Address, &Option<String>) {
+                (&self.address, &self.vat)
+            }
+        })+
+    };
+}
+
+party!(Sender, CollectionPremises, Receiver, DeliveryPremises);
+
+pub fn vat_format(party: &impl Party, cx: &mut Context<'_>, rule: &Rule) {
+    let (address, vat) = party.address_and_vat();
+    let Some(vat) = given(vat) else { return };
+    // A company may be registered in another member state, which its number's prefix then names.
+    let prefixed = vat.split_at_checked(2).map(|(prefix, rest)| (if prefix == "EL" { "GR" } else { prefix }, rest));
+    let own = (address.country.as_str(), vat);
+    let (country, number) = prefixed.filter(|(prefix, _)| countries::facts(prefix).is_some()).unwrap_or(own);
+    if let Some(facts) = countries::facts(country) {
+        check_form(vat, number, facts.vat_masks, &format_args!("a VAT number in {country}"), cx, rule);
+    }
+}
+
+fn check_form(
+    whole: &str,
+    part: &str,
+    masks: countries::Masks,
+    what: &dyn std::fmt::Display,
+    cx: &mut Context<'_>,
+    rule: &Rule,
+) {
+    if !masks.is_empty() && !masks.matches(part) {
+        let forms = masks.0.replace(',', " or ");
+        let message = format!(
+            "{} does not look like {what}; check it against {forms}, where 9 is a digit, A a letter and X either",
+            quote(whole)
+        );
+        cx.report(rule, message).limit(forms).actual(whole);
+    }
+}
+
+pub fn email_address(text: &str, cx: &mut Context<'_>, rule: &Rule) {
+    let is_domain = |domain: &str| {
+        domain.contains('.') && !domain.contains('@') && domain.split('.').all(|label| !label.is_empty())
+    };
+    if text.contains(char::is_whitespace)
+        || !text.split_once('@').is_some_and(|(user, domain)| !user.is_empty() && is_domain(domain))
+    {
+        cx.report(rule, format!("{} is not an e-mail address; give one, such as name@example.com", quote(text)))
+            .actual(text);
+    }
+}
+
+pub fn receiver_pays(details: &Details) -> bool {
+    details.payer == Payer::Receiver
+}
+
+pub fn receiver_pays_all(batch: &Batch) -> bool {
+    !batch.consignments.is_empty()
+        && batch.consignments.iter().all(|consignment| consignment.details().is_some_and(receiver_pays))
+}
+
+pub fn sender_pays_any(batch: &Batch) -> bool {
+    !receiver_pays_all(batch)
+}
+
+pub fn sender_account(batch: &Batch, cx: &mut Context<'_>, rule: &Rule) {
+    if given(&batch.sender.account).is_none() {
+        cx.report(rule, "the sender's ACCOUNT is empty; give your TNT account number".to_owned());
+    }
+}
+
+pub fn receiver_account_digits(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    if let Some(account) = details
+        .receiver
+        .account
+        .as_ref()
+        .filter(|account| !account.trim().is_empty() && !account.bytes().all(|byte| byte.is_ascii_digit()))
+    {
+        cx.report(rule, format!("ACCOUNT {} is not numeric; give digits only", quote(account))).actual(account);
+    }
+}
+
+pub fn known_account_country(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    if let Some(country) =
+        details.receiver.account_country.as_ref().filter(|country| !country.as_str().trim().is_empty())
+    {
+        known_country(country, cx, rule);
+    }
+}

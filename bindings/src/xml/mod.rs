@@ -1,0 +1,15 @@
+//! The XML mapping. It is written once against [`events::Events`] and [`writer::Sink`], and runs
+//! on quick-xml or, through [`adapter`], on yaserde.
+
+#[cfg(feature = "yaserde")]
+pub mod adapter;
+mod children;
+mod escape;
+mod events;
+mod printer;
+mod reader;
+mod writer;
+
+pub(crate) use escape::forbidden_character;
+pub(crate) use printer::{Layout, write};
+pub(crate) use reader::{read, root_name, wrong_root};

@@ -1,0 +1,102 @@
+//! Refuses attributes that parse but cannot work, pointing at the offending tokens.
+
+use syn::{Error, Lit, Result};
+
+use crate::parse::{Field, Holder, Place, Record};
+use crate::rule::{Argument, Rule};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Parameter {
+    Count,
+    Number,
+    Text,
+    XmlPath,
+}
+
+pub enum Signature {
+    Field(&'static [Parameter]),
+    Record(&'static [Parameter]),
+    /// One or more strings.
+    Values,
+    /// A function, then whatever it takes.
+    Call,
+}
+
+pub fn signature(kind: &str) -> Option<Signature> {
+    use Parameter::{Count, Number, Text, XmlPath};
+    Some(match kind {
+        "required" | "readable" | "positive" | "digits" => Signature::Field(&[]),
+        "min_length" | "max_length" | "max_items" | "total_digits" | "fraction_digits" => Signature::Field(&[Count]),
+        "min" | "max" | "above" | "below" => Signature::Field(&[Number]),
+        "pattern" | "forbid" => Signature::Field(&[Text]),
+        "one_of" => Signature::Values,
+        "requires" | "listed_in" => Signature::Record(&[XmlPath, XmlPath]),
+        "required_when" => Signature::Record(&[XmlPath, XmlPath, Text]),
+        "at_most_percent_of" => Signature::Record(&[XmlPath, Count, XmlPath]),
+        "unique" => Signature::Record(&[XmlPath]),
+        "call" => Signature::Call,
+        _ => return None,
+    })
+}
+
+pub fn record(record: &Record) -> Result<()> {
+    let on_record = record.rules.iter().map(|rule| self::rule(rule, record, None));
+    let on_fields = record
+        .fields
+        .iter()
+        .flat_map(|field| field.rules.iter().map(move |rule| self::rule(rule, record, Some(field))));
+    let combined = on_record.chain(on_fields).filter_map(Result::err).reduce(|mut all, next| {
+        all.combine(next);
+        all
+    });
+    combined.map_or(Ok(()), Err)
+}
+
+fn rule(rule: &Rule, record: &Record, field: Option<&Field>) -> Result<()> {
+    let kind = &rule.kind;
+    let fail = |message: &str| Err(Error::new_spanned(kind, format!("`{kind}` {message}")));
+    match (signature(&kind.to_string()), field) {
+        (None, _) => fail("is not a rule; the `Validate` derive's docs list them"),
+        (Some(Signature::Record(_)), Some(_)) => fail("compares fields, so it belongs on the type"),
+        (Some(Signature::Field(_) | Signature::Values), None) => fail("belongs on a field"),
+        (_, Some(field)) if kind == "max_items" && field.holder != Holder::List => fail("needs a `Vec` field"),
+        (Some(Signature::Call), _) => match rule.arguments.first() {
+            Some(Argument::Function(_)) => Ok(()),
+            _ => fail("takes a function first"),
+        },
+        (Some(Signature::Values), _) if rule.arguments.is_empty() => fail("needs at least one value"),
+        (Some(Signature::Values), _) => {
+            rule.arguments.iter().try_for_each(|value| argument(value, Parameter::Text, record))
+        }
+        (Some(Signature::Field(parameters) | Signature::Record(parameters)), _) => {
+            if parameters.len() != rule.arguments.len() {
+                return fail(&format!("takes {} argument(s), not {}", parameters.len(), rule.arguments.len()));
+            }
+            let mut pairs = rule.arguments.iter().zip(parameters);
+            pairs.try_for_each(|(value, parameter)| argument(value, *parameter, record))
+        }
+    }
+}
+
+fn argument(argument: &Argument, parameter: Parameter, record: &Record) -> Result<()> {
+    let literal = match argument {
+        Argument::Literal(literal) => literal,
+        Argument::Function(path) => return Err(Error::new_spanned(path, "expected a literal")),
+    };
+    let expected = match (parameter, literal) {
+        (Parameter::Count, Lit::Int(count)) => return count.base10_parse::<usize>().map(drop),
+        (Parameter::Number, Lit::Int(_) | Lit::Float(_)) | (Parameter::Text, Lit::Str(_)) => return Ok(()),
+        (Parameter::XmlPath, Lit::Str(path)) if may_have_child(record, &path.value()) => return Ok(()),
+        (Parameter::XmlPath, Lit::Str(_)) => format!("the XML name of one of `{}`'s fields", record.ident),
+        (Parameter::Count, _) => "a whole number".to_owned(),
+        (Parameter::Number, _) => "a number".to_owned(),
+        (Parameter::Text | Parameter::XmlPath, _) => "a string".to_owned(),
+    };
+    Err(Error::new_spanned(literal, format!("expected {expected}")))
+}
+
+/// A macro cannot see into a group's type, so any name passes when there is one.
+fn may_have_child(record: &Record, path: &str) -> bool {
+    let first = path.split('/').next().unwrap_or_default().trim_start_matches('@');
+    first == "**" || record.fields.iter().any(|field| field.name == first || field.place == Place::Group)
+}

@@ -1,0 +1,146 @@
+//! Emits a type's static shape and the accessors that the readers and writers drive.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, format_ident, quote};
+
+use crate::parse::{Field, Holder, Record};
+
+pub fn emit(record: &Record) -> TokenStream {
+    let Record { ident, name, .. } = record;
+    let fields = record.fields.iter().map(describe);
+    let order = match (record.is_choice, record.any_order) {
+        (true, _) => quote!(Choice),
+        (false, true) => quote!(Any),
+        (false, false) => quote!(Sequence),
+    };
+    let message = optional(record.message.as_ref());
+    let malformed = optional(record.malformed.as_ref());
+    let is_reply = record.extras.is_some();
+    let (blank, accessors) = if record.is_choice { choice(record) } else { sequence(record) };
+    quote! {
+        const _: () = {
+            use ::tnt_bindings::__private as rt;
+
+            static SHAPE: rt::Shape = rt::Shape {
+                name: #name,
+                message: #message,
+                malformed: #malformed,
+                is_reply: #is_reply,
+                order: rt::Order::#order,
+                fields: &[#(#fields),*],
+                members: ::std::sync::OnceLock::new(),
+            };
+
+            impl rt::Node for #ident {
+                fn content() -> rt::Content { rt::Content::Record(&SHAPE) }
+                fn blank() -> Self { #blank }
+                fn view(&self) -> rt::View<'_> { rt::View::Record(self) }
+                fn view_mut(&mut self) -> rt::ViewMut<'_> { rt::ViewMut::Record(self) }
+            }
+
+            impl rt::Record for #ident {
+                fn shape(&self) -> &'static rt::Shape { &SHAPE }
+                #accessors
+            }
+
+            impl ::tnt_bindings::Element for #ident {
+                fn type_shape() -> &'static rt::Shape { &SHAPE }
+            }
+
+            rt::element_serde!(#ident);
+            rt::element_yaserde!(#ident);
+            rt::element_proptest!(#ident);
+        };
+    }
+}
+
+fn sequence(record: &Record) -> (TokenStream, TokenStream) {
+    let idents: Vec<_> = record.fields.iter().map(|field| &field.ident).collect();
+    let indices: Vec<_> = (0..idents.len()).collect();
+    let extras: Vec<_> = record.extras.iter().collect();
+    let blank = quote! {
+        Self { #(#idents: rt::EmptySlot::empty(),)* #(#extras: ::core::default::Default::default())* }
+    };
+    let accessors = quote! {
+        fn slot(&self, index: usize) -> Option<&dyn rt::Slot> {
+            match index { #(#indices => Some(&self.#idents),)* _ => None }
+        }
+        fn slot_mut(&mut self, index: usize) -> Option<&mut dyn rt::Slot> {
+            match index { #(#indices => Some(&mut self.#idents),)* _ => None }
+        }
+        #(
+            fn extras(&self) -> Option<&::tnt_bindings::Extras> { Some(&self.#extras) }
+            fn extras_mut(&mut self) -> Option<&mut ::tnt_bindings::Extras> { Some(&mut self.#extras) }
+        )*
+    };
+    (blank, accessors)
+}
+
+fn choice(record: &Record) -> (TokenStream, TokenStream) {
+    let idents: Vec<_> = record.fields.iter().map(|field| &field.ident).collect();
+    let indices: Vec<_> = (0..idents.len()).collect();
+    let first = idents[0];
+    let accessors = quote! {
+        fn slot(&self, index: usize) -> Option<&dyn rt::Slot> {
+            match (index, self) { #((#indices, Self::#idents(arm)) => Some(arm),)* _ => None }
+        }
+        fn slot_mut(&mut self, index: usize) -> Option<&mut dyn rt::Slot> {
+            if rt::Record::slot(self, index).is_none() {
+                *self = match index { #(#indices => Self::#idents(rt::EmptySlot::empty()),)* _ => return None };
+            }
+            match self { #(Self::#idents(arm) => Some(arm),)* }
+        }
+    };
+    (quote!(Self::#first(rt::EmptySlot::empty())), accessors)
+}
+
+fn describe(field: &Field) -> TokenStream {
+    let Field { name, key, item, options, .. } = field;
+    let place = format_ident!("{}", format!("{:?}", field.place));
+    let holder = format_ident!("{}", format!("{:?}", field.holder));
+    let (min, max) = match field.holder {
+        Holder::One => (quote!(1), quote!(1)),
+        Holder::Optional => (usize::from(options.always).into_token_stream(), quote!(1)),
+        Holder::List => (
+            options.min.as_ref().map_or(quote!(0), ToTokens::to_token_stream),
+            options.max.as_ref().map_or(quote!(usize::MAX), ToTokens::to_token_stream),
+        ),
+    };
+    let format = options.format.clone().unwrap_or_else(|| format_ident!("Xsd"));
+    let (always, markup) = (options.always, options.markup);
+    let default = optional(options.default.as_ref());
+    let role = optional(options.role.as_ref());
+    // The reader raises these rules' codes for values that never reach validation.
+    let find = |kind: &str| field.rules.iter().find(|rule| rule.kind == kind);
+    let required = find("required").is_some();
+    let [missing, unreadable, negative, too_long] =
+        [find("required"), find("readable"), find("positive"), find("max_length").or(find("max"))]
+            .map(|rule| rule.map_or(quote!(&[]), |rule| rule.codes_tokens()));
+    quote! {
+        rt::Field {
+            name: #name,
+            key: #key,
+            place: rt::Place::#place,
+            holder: rt::Holder::#holder,
+            min: #min,
+            max: #max,
+            content: <#item as rt::Node>::content,
+            format: rt::Format::#format,
+            may_be_empty: #always,
+            required: #required,
+            markup: #markup,
+            default: #default,
+            role: #role,
+            codes: rt::ReadCodes {
+                missing: #missing,
+                unreadable: #unreadable,
+                negative: #negative,
+                too_long: #too_long,
+            },
+        }
+    }
+}
+
+fn optional(value: Option<&impl ToTokens>) -> TokenStream {
+    value.map_or(quote!(None), |value| quote!(Some(#value)))
+}

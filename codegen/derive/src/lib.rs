@@ -1,0 +1,65 @@
+//! The derives behind [`tnt-bindings`](https://docs.rs/tnt-bindings). Depend on that crate, not on
+//! this one: the output refers to its hidden support code.
+//!
+//! Each derive runs in three stages: `parse` reads the attributes, `check` refuses what cannot
+//! work, and one module per derive emits the code. The logic itself lives in ordinary functions in
+//! `tnt-bindings`.
+
+mod check;
+mod element;
+mod parse;
+mod rule;
+mod validate;
+mod value;
+
+use proc_macro::TokenStream;
+use syn::{DeriveInput, parse_macro_input};
+
+/// Maps a struct to an XML element, or an enum of one-field variants to an XSD choice.
+///
+/// | On | `#[xml(...)]` | Meaning |
+/// |---|---|---|
+/// | type | `name = "X"` | Its tag when it is the root |
+/// | type | `message = "x"`, `malformed = 997` | A whole message: its JSON tag, and the code for broken structure |
+/// | type | `any_order` | `xs:all` |
+/// | field | `name = "X"`, `attribute = "x"`, `text`, `group`, `extras` | Where the field lives |
+/// | field | `always` | Written even when it has no value |
+/// | field | `min = N`, `max = N` | The bounds of a `Vec` |
+/// | field | `format = YesNo` | How the value is spelt: also `DayFirst` and `HourMinute` |
+/// | field | `default = "S"` | The value of an empty or missing element |
+/// | field | `role = "sender"` | Selects the error codes of a shared type |
+/// | field | `markup` | Tags inside the element are part of its text |
+#[proc_macro_derive(Element, attributes(xml, validate))]
+pub fn derive_element(input: TokenStream) -> TokenStream {
+    expand(&parse_macro_input!(input as DeriveInput), element::emit)
+}
+
+/// Derives validation from `#[validate(...)]`. The type must derive `Element` too.
+///
+/// - On a field: `required`, `readable`, `positive`, `digits`, `min_length(N)`, `max_length(N)`,
+///   `min(N)`, `max(N)`, `above(N)`, `below(N)`, `total_digits(N)`, `fraction_digits(N)`,
+///   `max_items(N)`, `one_of("A", "B")`, `pattern("regex")`, `forbid("chars")`.
+/// - On the type, with XML paths: `requires("A", "B")`, `required_when("A", "B", "value")`,
+///   `at_most_percent_of("A", 110, "B")`, `unique("A/B")`, `listed_in("A/**/B", "C/B")`.
+/// - On either: `call(function, arguments...)`.
+///
+/// Each rule also takes `code = 201` or `code(role = 201, ...)`, `warn`, `rule = "name"`,
+/// `at = "PATH"`, `reads = "A B"` and `when = function`.
+#[proc_macro_derive(Validate, attributes(xml, validate))]
+pub fn derive_validate(input: TokenStream) -> TokenStream {
+    expand(&parse_macro_input!(input as DeriveInput), validate::emit)
+}
+
+/// Makes a leaf value: a closed set from an enum whose variants carry `#[xml(name = "N")]`, or an
+/// open set from a newtype around `Cow<'static, str>`.
+#[proc_macro_derive(Value, attributes(xml))]
+pub fn derive_value(input: TokenStream) -> TokenStream {
+    value::emit(&parse_macro_input!(input as DeriveInput)).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+fn expand(input: &DeriveInput, emit: fn(&parse::Record) -> proc_macro2::TokenStream) -> TokenStream {
+    parse::record(input)
+        .and_then(|record| check::record(&record).map(|()| emit(&record)))
+        .unwrap_or_else(syn::Error::into_compile_error)
+        .into()
+}

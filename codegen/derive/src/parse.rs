@@ -1,0 +1,181 @@
+//! Reads a type and its `#[xml]` attributes into plain data.
+
+use heck::ToSnakeCase;
+use syn::ext::IdentExt;
+use syn::{Attribute, Data, DeriveInput, Error, Fields, GenericArgument, Ident, LitInt, LitStr};
+use syn::{PathArguments, Result, Type};
+
+use crate::rule::{self, Rule};
+
+pub struct Record {
+    pub ident: Ident,
+    pub name: String,
+    pub message: Option<LitStr>,
+    pub malformed: Option<LitInt>,
+    pub is_choice: bool,
+    pub any_order: bool,
+    pub fields: Vec<Field>,
+    pub extras: Option<Ident>,
+    pub rules: Vec<Rule>,
+}
+
+/// A struct's field, or the single field of an enum's variant.
+pub struct Field {
+    pub ident: Ident,
+    pub key: String,
+    pub name: String,
+    pub place: Place,
+    pub holder: Holder,
+    /// The type inside any `Option` or `Vec`.
+    pub item: Type,
+    pub options: Options,
+    pub rules: Vec<Rule>,
+}
+
+#[derive(Default)]
+pub struct Options {
+    pub always: bool,
+    pub markup: bool,
+    pub min: Option<LitInt>,
+    pub max: Option<LitInt>,
+    pub format: Option<Ident>,
+    pub default: Option<LitStr>,
+    pub role: Option<LitStr>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Place {
+    Element,
+    Attribute,
+    Text,
+    Group,
+    Extras,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Holder {
+    One,
+    Optional,
+    List,
+}
+
+pub fn record(input: &DeriveInput) -> Result<Record> {
+    let mut record = Record {
+        ident: input.ident.clone(),
+        name: input.ident.to_string(),
+        message: None,
+        malformed: None,
+        is_choice: matches!(input.data, Data::Enum(_)),
+        any_order: false,
+        fields: Vec::new(),
+        extras: None,
+        rules: rule::parse(&input.attrs)?,
+    };
+    for attribute in xml_attributes(&input.attrs) {
+        attribute.parse_nested_meta(|meta| {
+            match meta.path.require_ident()?.to_string().as_str() {
+                "name" => record.name = meta.value()?.parse::<LitStr>()?.value(),
+                "message" => record.message = Some(meta.value()?.parse()?),
+                "malformed" => record.malformed = Some(meta.value()?.parse()?),
+                "any_order" => record.any_order = true,
+                _ => return Err(meta.error("expected `name`, `message`, `malformed` or `any_order`")),
+            }
+            Ok(())
+        })?;
+    }
+    for field in fields(input)? {
+        match field.place {
+            Place::Extras => record.extras = Some(field.ident),
+            _ => record.fields.push(field),
+        }
+    }
+    Ok(record)
+}
+
+pub fn xml_attributes(attributes: &[Attribute]) -> impl Iterator<Item = &Attribute> {
+    attributes.iter().filter(|attribute| attribute.path().is_ident("xml"))
+}
+
+fn fields(input: &DeriveInput) -> Result<Vec<Field>> {
+    match &input.data {
+        Data::Struct(data) => data
+            .fields
+            .iter()
+            .map(|member| match &member.ident {
+                Some(ident) => field(ident, &member.ty, &member.attrs),
+                None => Err(Error::new_spanned(member, "an element's fields need names")),
+            })
+            .collect(),
+        Data::Enum(data) if !data.variants.is_empty() => data
+            .variants
+            .iter()
+            .map(|variant| match &variant.fields {
+                Fields::Unnamed(inner) if inner.unnamed.len() == 1 => {
+                    field(&variant.ident, &inner.unnamed[0].ty, &variant.attrs)
+                }
+                _ => Err(Error::new_spanned(&variant.ident, "a choice's variant holds exactly one value")),
+            })
+            .collect(),
+        _ => Err(Error::new_spanned(&input.ident, "expected a struct, or an enum with variants")),
+    }
+}
+
+fn field(ident: &Ident, ty: &Type, attributes: &[Attribute]) -> Result<Field> {
+    let mut place = None;
+    let mut name = String::new();
+    let mut options = Options::default();
+    for attribute in xml_attributes(attributes) {
+        attribute.parse_nested_meta(|meta| {
+            match meta.path.require_ident()?.to_string().as_str() {
+                key @ ("name" | "attribute") => {
+                    name = meta.value()?.parse::<LitStr>()?.value();
+                    place = Some(if key == "name" { Place::Element } else { Place::Attribute });
+                }
+                "text" => place = Some(Place::Text),
+                "group" => place = Some(Place::Group),
+                "extras" => place = Some(Place::Extras),
+                "always" => options.always = true,
+                "markup" => options.markup = true,
+                "min" => options.min = Some(meta.value()?.parse()?),
+                "max" => options.max = Some(meta.value()?.parse()?),
+                "format" => options.format = Some(meta.value()?.parse()?),
+                "default" => options.default = Some(meta.value()?.parse()?),
+                "role" => options.role = Some(meta.value()?.parse()?),
+                other => return Err(meta.error(format!("unknown `xml` option `{other}`"))),
+            }
+            Ok(())
+        })?;
+    }
+    let place = place.ok_or_else(|| {
+        let help = "say where this field lives: `#[xml(name = \"TAG\")]`, `attribute`, `text` or `group`";
+        Error::new_spanned(ident, help)
+    })?;
+    let (holder, item) = unwrap_holder(ty);
+    let key = ident.unraw().to_string();
+    Ok(Field {
+        ident: ident.clone(),
+        key: if key.starts_with(char::is_uppercase) { key.to_snake_case() } else { key },
+        name,
+        place,
+        holder,
+        item: item.clone(),
+        options,
+        rules: rule::parse(attributes)?,
+    })
+}
+
+fn unwrap_holder(ty: &Type) -> (Holder, &Type) {
+    if let Type::Path(path) = ty
+        && let Some(last) = path.path.segments.last()
+        && let PathArguments::AngleBracketed(arguments) = &last.arguments
+        && let Some(GenericArgument::Type(item)) = arguments.args.first()
+    {
+        if last.ident == "Option" {
+            return (Holder::Optional, item);
+        }
+        if last.ident == "Vec" {
+            return (Holder::List, item);
+        }
+    }
+    (Holder::One, ty)
+}

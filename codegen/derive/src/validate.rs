@@ -1,0 +1,177 @@
+//! Emits one call to a rule function for each `#[validate]` rule.
+
+use heck::ToKebabCase;
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{Lit, LitStr};
+
+use crate::check::{Parameter, Signature, signature};
+use crate::parse::{Field, Holder, Record};
+use crate::rule::{Argument, Rule};
+
+pub fn emit(record: &Record) -> TokenStream {
+    let ident = &record.ident;
+    let mut emitter = Emitter { record, descriptors: Vec::new() };
+    let fields: Vec<_> = record.fields.iter().enumerate().map(|(index, field)| emitter.field(index, field)).collect();
+    let across: Vec<_> = record.rules.iter().map(|rule| emitter.call(rule, None, &quote!(self))).collect();
+    let fields = if record.is_choice { quote!(match self { #(#fields)* }) } else { quote!(#(#fields)*) };
+    let descriptors = emitter.descriptors;
+    let items = record.fields.iter().map(|field| &field.item);
+    quote! {
+        const _: () = {
+            use ::tnt_bindings::__private as rt;
+
+            static RULES: &[rt::Rule] = &[#(#descriptors),*];
+
+            impl rt::Check for #ident {
+                #[allow(unused_variables)]
+                fn check(&self, cx: &mut rt::Context<'_>) {
+                    let fields = <Self as ::tnt_bindings::Element>::type_shape().fields;
+                    #fields
+                    #(#across;)*
+                }
+
+                fn collect_rules(rules: &mut Vec<&'static rt::Rule>) {
+                    rules.extend(RULES);
+                    #(<#items as rt::Check>::collect_rules(rules);)*
+                }
+            }
+
+            impl ::tnt_bindings::Validate for #ident {}
+        };
+    }
+}
+
+struct Emitter<'a> {
+    record: &'a Record,
+    descriptors: Vec<TokenStream>,
+}
+
+impl Emitter<'_> {
+    fn field(&mut self, index: usize, field: &Field) -> TokenStream {
+        let on_list = self.calls(field, &quote!(slot), |rule| rule.kind == "max_items");
+        let required = self.calls(field, &quote!(value), |rule| rule.kind == "required");
+        let on_value = self.calls(field, &quote!(value), |rule| {
+            !["required", "readable", "max_items"].iter().any(|kind| rule.kind == kind)
+        });
+        // Blank text has no value to judge, unless nothing else would report it.
+        let judge_blank = field.holder != Holder::Optional && required.is_empty();
+        let conditions = field.rules.iter().filter(|rule| rule.kind == "required").flat_map(|rule| &rule.when);
+        let each = quote! {
+            cx.enter(&fields[#index], position);
+            #(if !#conditions(self) { cx.not_required(); })*
+            if rt::Check::is_blank(value) { #required }
+            if #judge_blank || !rt::Check::is_blank(value) {
+                rt::Check::check(value, cx);
+                #on_value
+            }
+            cx.leave();
+        };
+        let body = match field.holder {
+            Holder::One => quote!(let (position, value) = (None, slot); #each),
+            Holder::Optional if required.is_empty() => quote!(if let Some(value) = slot { let position = None; #each }),
+            Holder::Optional => quote! {
+                match slot {
+                    Some(value) => { let position = None; #each }
+                    value => { cx.enter(&fields[#index], None); #required cx.leave(); }
+                }
+            },
+            Holder::List => quote! {
+                cx.enter(&fields[#index], None);
+                rt::rules::occurrences(slot, cx);
+                #on_list
+                cx.leave();
+                for (position, value) in slot.iter().enumerate() { let position = Some(position); #each }
+            },
+        };
+        let ident = &field.ident;
+        match self.record.is_choice {
+            true => quote!(Self::#ident(slot) => { #body }),
+            false => quote!({ let slot = &self.#ident; #body }),
+        }
+    }
+
+    /// A warning that follows an error of its kind is a lower tier: it speaks only if that did not.
+    fn calls(&mut self, field: &Field, subject: &TokenStream, wanted: fn(&Rule) -> bool) -> TokenStream {
+        let mut calls = TokenStream::new();
+        let mut rules = field.rules.iter().filter(|rule| wanted(rule)).peekable();
+        while let Some(rule) = rules.next() {
+            let call = self.call(rule, Some(field), subject);
+            calls.extend(match rules.next_if(|next| next.kind == rule.kind && next.kind != "call" && next.warn) {
+                Some(tier) => {
+                    let tier = self.call(tier, Some(field), subject);
+                    quote!(let before = cx.count(); #call; if cx.count() == before { #tier; })
+                }
+                None => quote!(#call;),
+            });
+        }
+        calls
+    }
+
+    fn call(&mut self, rule: &Rule, field: Option<&Field>, subject: &TokenStream) -> TokenStream {
+        let kind = &rule.kind;
+        let index = self.descriptors.len();
+        self.descriptors.push(self.describe(rule, field));
+        let subject = subject.clone().into_iter().map(|mut token| {
+            token.set_span(token.span().located_at(kind.span()));
+            token
+        });
+        let mut arguments: Vec<_> = rule.arguments.iter().map(argument).collect();
+        let mut function = quote_spanned!(kind.span()=> rt::rules::#kind);
+        match signature(&kind.to_string()) {
+            Some(Signature::Call) => function = arguments.remove(0),
+            Some(Signature::Values) => arguments = vec![quote!(&[#(#arguments),*])],
+            Some(Signature::Field([Parameter::Number])) => arguments = rule.arguments.iter().map(decimal).collect(),
+            _ if kind == "pattern" => {
+                let pattern = quote!({ static PATTERN: rt::Pattern = rt::Pattern::new(#(#arguments)*); &PATTERN });
+                arguments = vec![pattern];
+            }
+            _ => {}
+        }
+        let call = quote!(#function(#(#subject)*, cx, &RULES[#index] #(, #arguments)*));
+        match &rule.when {
+            Some(condition) => quote!(if #condition(self) { #call }),
+            None => call,
+        }
+    }
+
+    fn describe(&self, rule: &Rule, field: Option<&Field>) -> TokenStream {
+        let name = rule.name.as_ref().map_or_else(|| self.default_name(rule, field), LitStr::value);
+        let codes = rule.codes_tokens();
+        let warn = rule.warn;
+        let at = rule.at.as_ref().map(LitStr::value).unwrap_or_default();
+        let mut reads = rule.reads.as_ref().map(LitStr::value).unwrap_or_default();
+        if let Some(Signature::Record(_)) = signature(&rule.kind.to_string()) {
+            for path in rule.strings().map(LitStr::value) {
+                reads = format!("{reads} {}", path.rsplit('/').next().unwrap_or_default());
+            }
+        }
+        quote!(rt::Rule { name: #name, codes: #codes, warn: #warn, at: #at, reads: #reads })
+    }
+
+    fn default_name(&self, rule: &Rule, field: Option<&Field>) -> String {
+        let check = match rule.arguments.first() {
+            Some(Argument::Function(path)) => path.segments.last().map_or(&rule.kind, |last| &last.ident),
+            _ => &rule.kind,
+        };
+        let parts =
+            [Some(self.record.ident.to_string()), field.map(|field| field.key.clone()), Some(check.to_string())];
+        parts.iter().flatten().map(|part| part.to_kebab_case()).collect::<Vec<_>>().join(".")
+    }
+}
+
+fn argument(argument: &Argument) -> TokenStream {
+    match argument {
+        Argument::Literal(Lit::Float(_)) => decimal(argument),
+        Argument::Literal(literal) => literal.to_token_stream(),
+        Argument::Function(path) => path.to_token_stream(),
+    }
+}
+
+/// A number becomes an exact decimal at compile time; it is never a float.
+fn decimal(number: &Argument) -> TokenStream {
+    match number {
+        Argument::Literal(literal) => quote!(::tnt_bindings::dec!(#literal)),
+        Argument::Function(path) => path.to_token_stream(),
+    }
+}

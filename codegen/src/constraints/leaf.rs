@@ -1,0 +1,220 @@
+//! Fields that hold a value: their Rust type, spelling, default and facets.
+
+use super::{Joiner, Owner, holder, row_path};
+use crate::error::{Error, Result};
+use crate::ir::{Class, Field, Holder, Item, Place, Value, ValueSet};
+use crate::model::{Attribute, Base, Occurs, Simple};
+use crate::table::{FILE, FieldRow, Table};
+use crate::{names, rules};
+
+/// Each built-in type, with the XSD type it stands for. The first of a kind is the default.
+const BUILT_IN: [(&str, Base, Class); 9] = [
+    ("String", Base::Text, Class::Text),
+    ("Secret", Base::Text, Class::Text),
+    ("bool", Base::Boolean, Class::OtherValue),
+    ("i64", Base::Integer, Class::Number),
+    ("u32", Base::Integer, Class::Number),
+    ("Decimal", Base::Decimal, Class::Number),
+    ("Date", Base::Date, Class::OtherValue),
+    ("Time", Base::Time, Class::OtherValue),
+    ("DateTime", Base::DateTime, Class::OtherValue),
+];
+
+/// Each spelling, with the type it applies to and its name in the derive.
+const FORMATS: [(&str, &str, &str); 3] =
+    [("Y/N", "bool", "YesNo"), ("DD/MM/YYYY", "Date", "DayFirst"), ("HH:MM", "Time", "HourMinute")];
+
+pub(super) fn is_value_type(name: &str, table: &Table) -> bool {
+    BUILT_IN.iter().any(|(built_in, ..)| *built_in == name)
+        || table.enums.contains_key(name)
+        || table.codes.contains_key(name)
+}
+
+impl<'t> Joiner<'t> {
+    pub(super) fn attribute(&mut self, attribute: &Attribute, owner: &Owner<'t>) -> Result<Field> {
+        let row = self.row(&format!("@{}", attribute.name), owner);
+        let occurs = Occurs { min: usize::from(attribute.is_required), max: Some(1) };
+        let mut field =
+            self.leaf(Place::Attribute(attribute.name.clone()), &attribute.value, occurs, None, row, owner)?;
+        field.always = false;
+        if let Some(default) = &attribute.default {
+            field.doc = format!("{} When absent, it means `{default}`.", field.doc);
+        }
+        Ok(field)
+    }
+
+    pub(super) fn text(&mut self, text: &Simple, is_mixed: bool, owner: &Owner<'t>) -> Result<Field> {
+        let row = self.row("text()", owner);
+        let occurs = Occurs { min: usize::from(!is_mixed), max: Some(1) };
+        Ok(Field { always: false, ..self.leaf(Place::Text, text, occurs, None, row, owner)? })
+    }
+
+    pub(super) fn leaf(
+        &mut self,
+        place: Place,
+        simple: &Simple,
+        occurs: Occurs,
+        xsd_default: Option<&str>,
+        row: Option<&FieldRow>,
+        owner: &Owner<'t>,
+    ) -> Result<Field> {
+        let hint = match &place {
+            Place::Element(name) | Place::Attribute(name) => name.clone(),
+            _ => "value".to_owned(),
+        };
+        let fail = |cause: String| Error::new(FILE, &row_path(owner, &hint), cause);
+        let (item, is_enumerated) = self.value_type(simple, row, &hint, owner).map_err(fail)?;
+        let may_be_empty = row.is_some_and(|row| row.may_be_empty);
+        if may_be_empty && simple.base != Base::Text {
+            return Err(fail(format!(
+                "the XSD makes it a {:?}, which cannot be empty; remove `may_be_empty`",
+                simple.base
+            )));
+        }
+        let mut field = self.field(
+            place,
+            &hint,
+            item,
+            holder(occurs, owner.is_reply || (may_be_empty && !occurs.repeats())),
+            row,
+            owner,
+        )?;
+        field.always = field.holder == Holder::Optional && occurs.min > 0;
+        if let Some(format) = row.and_then(|row| row.format.as_deref()) {
+            let known =
+                FORMATS.iter().find(|(name, applies_to, _)| *name == format && *applies_to == field.item.type_name);
+            let help = || fail(format!("the format {format:?} is unknown or does not fit `{}`", field.item.type_name));
+            field.format = Some(known.ok_or_else(help)?.2.to_owned());
+        }
+        let table_default = row.and_then(|row| row.default.as_deref());
+        field.default = table_default.or(xsd_default).map(str::to_owned);
+        field.builder_default =
+            table_default.map(|text| self.expression(text, &field.item)).transpose().map_err(fail)?;
+        for (kind, value) in &simple.facets {
+            if field.item.class != Class::Number && rules::needs_number(kind) {
+                return Err(fail(format!(
+                    "the XSD limits it as a number, so its `type` cannot be `{}`",
+                    field.item.type_name
+                )));
+            }
+            rules::add_facet(
+                &mut field,
+                &owner.name,
+                kind,
+                vec![if *kind == "pattern" { format!("{value:?}") } else { value.clone() }],
+            );
+        }
+        if !simple.enumeration.is_empty() && !is_enumerated {
+            rules::add_facet(
+                &mut field,
+                &owner.name,
+                "one_of",
+                simple.enumeration.iter().map(|value| format!("{value:?}")).collect(),
+            );
+        }
+        Ok(field)
+    }
+
+    /// The field's type, and whether that type alone enforces the XSD's enumeration.
+    ///
+    /// A field with a row keeps its type when the XSD gains an enumeration, so programs still build.
+    fn value_type(
+        &mut self,
+        simple: &Simple,
+        row: Option<&FieldRow>,
+        hint: &str,
+        owner: &Owner<'_>,
+    ) -> std::result::Result<(Item, bool), String> {
+        let item = |name: &str, class: Class| Item { type_name: name.to_owned(), class };
+        let named = row.and_then(|row| row.type_name.as_deref());
+        if row.is_none()
+            && simple.base == Base::Text
+            && !simple.enumeration.is_empty()
+            && let Some(name) = self.xsd_enum(simple, hint, owner)
+        {
+            return Ok((item(&name, Class::OtherValue), true));
+        }
+        let built_in =
+            BUILT_IN.iter().find(|(name, base, _)| named.map_or(*base == simple.base, |named| *name == named));
+        match (built_in, named.unwrap_or_default()) {
+            (Some(&(name, base, class)), _) if base == simple.base || simple.base == Base::Text => {
+                Ok((item(name, class), false))
+            }
+            (_, name) if simple.base != Base::Text => Err(format!(
+                "the XSD makes it a {:?}, which does not fit `{name}`; change or remove `type`",
+                simple.base
+            )),
+            (_, name) => {
+                let (kind, declared) = match (self.table.enums.get(name), self.table.codes.get(name)) {
+                    (Some(declared), _) => ("enum", declared),
+                    (None, Some(declared)) => ("code", declared),
+                    (None, None) => {
+                        return Err(format!(
+                            "the type `{name}` is neither built in nor declared under `enum` or `code`"
+                        ));
+                    }
+                };
+                let is_open = kind == "code";
+                if let Some(new) = simple
+                    .enumeration
+                    .iter()
+                    .find(|text| !is_open && declared.values.iter().all(|value| value.text != **text))
+                {
+                    return Err(format!("the XSD allows {new:?}; add it to the values of enum.{name}"));
+                }
+                let values = declared.values.iter().map(|value| Value {
+                    name: value.name.clone(),
+                    text: value.text.clone(),
+                    doc: value.doc.clone(),
+                });
+                if self.used.insert(format!("{kind}.{name}")) {
+                    self.module.value_sets.push(ValueSet {
+                        name: name.to_owned(),
+                        doc: declared.doc.clone(),
+                        is_open,
+                        values: values.collect(),
+                    });
+                }
+                let is_enumerated = !is_open && declared.values.len() == simple.enumeration.len();
+                Ok((item(name, if is_open { Class::Text } else { Class::OtherValue }), is_enumerated))
+            }
+        }
+    }
+
+    /// Declares an enum for an XSD enumeration, if its values make distinct Rust names.
+    fn xsd_enum(&mut self, simple: &Simple, hint: &str, owner: &Owner<'_>) -> Option<String> {
+        let mut values: Vec<Value> = Vec::new();
+        for text in &simple.enumeration {
+            let name = names::type_name(text);
+            if text.trim().is_empty() || !names::is_identifier(&name) || values.iter().any(|value| value.name == name) {
+                return None;
+            }
+            values.push(Value { name, text: text.clone(), doc: format!("`{text}`.") });
+        }
+        for name in self.candidates(None, hint, owner).ok()? {
+            let set = ValueSet { name: name.clone(), doc: format!("The values of `{hint}`."), is_open: false, values };
+            match self.module.value_sets.iter().find(|existing| existing.name == name) {
+                Some(existing) if *existing == set => return Some(name),
+                None if self.module.record(&name).is_none() && name != owner.name => {
+                    self.module.value_sets.push(set);
+                    return Some(name);
+                }
+                _ => values = set.values,
+            }
+        }
+        None
+    }
+
+    /// A default as a Rust expression.
+    fn expression(&self, text: &str, item: &Item) -> std::result::Result<String, String> {
+        let variant =
+            self.table.enums.get(&item.type_name).and_then(|set| set.values.iter().find(|value| value.text == text));
+        match (item.class, item.type_name.as_str(), variant) {
+            (_, name, Some(variant)) => Ok(format!("{name}::{}", variant.name)),
+            (Class::Text, name, _) => Ok(format!("{name}::from({text:?})")),
+            (_, "Decimal", _) if text.parse::<f64>().is_ok() => Ok(format!("dec!({text})")),
+            (Class::Number, ..) if text.parse::<u32>().is_ok() => Ok(text.to_owned()),
+            (_, name, _) => Err(format!("{text:?} cannot be the default of a `{name}`")),
+        }
+    }
+}

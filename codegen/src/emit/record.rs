@@ -1,0 +1,137 @@
+//! Structs and choice enums.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+use super::{doc, tokens};
+use crate::error::Result;
+use crate::ir::{Class, Field, Holder, Place, Record, Rule};
+
+pub fn items(record: &Record, validates_replies: bool) -> Result<Vec<TokenStream>> {
+    let body = &record.body;
+    let (name, docs) = (tokens(&record.name)?, doc(&record.doc));
+    let default = body.has_default().then(|| quote!(Default,));
+    let builder = (!body.is_choice).then(|| quote!(Builder,));
+    let validate = (!body.is_reply || validates_replies).then(|| quote!(, Validate));
+    let options = type_options(record);
+    let rules = body.rules.iter().map(rule).collect::<Result<Vec<_>>>()?;
+    let builder_state = body.extensible_builder.then(|| quote!(#[builder(state_mod(vis = "pub(crate)"))]));
+    let head = quote! {
+        #docs
+        #[derive(Debug, Clone, #default PartialEq, #builder Element #validate)]
+        #options
+        #(#rules)*
+        #builder_state
+        #[non_exhaustive]
+    };
+    let fields = body.fields.iter().map(|field| member(field, body.is_choice)).collect::<Result<Vec<_>>>()?;
+    if body.is_choice {
+        // Boxing by size would let a schema update change a variant's type.
+        let mut items = vec![quote!(#head #[allow(clippy::large_enum_variant)] pub enum #name { #(#fields),* })];
+        for arm in &body.fields {
+            items.extend(conversion(record, arm)?);
+        }
+        return Ok(items);
+    }
+    let extras = body.is_reply.then(|| {
+        let docs = doc("Whatever else the reply held here.");
+        quote!(#docs #[xml(extras)] #[builder(skip)] pub extras: Extras)
+    });
+    Ok(vec![quote!(#head pub struct #name { #(#fields,)* #extras })])
+}
+
+fn type_options(record: &Record) -> Option<TokenStream> {
+    let mut options: Vec<_> = record.tag.iter().map(|tag| quote!(name = #tag)).collect();
+    if let Some(message) = &record.message {
+        let json = &message.json;
+        options.push(quote!(message = #json));
+        options.extend(message.malformed.map(Literal::u16_unsuffixed).map(|code| quote!(malformed = #code)));
+    }
+    options.extend(record.body.any_order.then(|| quote!(any_order)));
+    (!options.is_empty()).then(|| quote!(#[xml(#(#options),*)]))
+}
+
+/// `From` for an arm, where its type tells it from the others.
+fn conversion(choice: &Record, arm: &Field) -> Result<Option<TokenStream>> {
+    let is_distinct = choice.body.fields.iter().filter(|other| other.item.type_name == arm.item.type_name).count() == 1;
+    let (name, variant, item) = (tokens(&choice.name)?, tokens(&arm.name)?, tokens(&arm.item.type_name)?);
+    Ok((is_distinct && arm.holder == Holder::One)
+        .then(|| quote!(impl From<#item> for #name { fn from(value: #item) -> Self { Self::#variant(value) } })))
+}
+
+fn member(field: &Field, is_variant: bool) -> Result<TokenStream> {
+    let (name, item, docs) = (tokens(&field.name)?, tokens(&field.item.type_name)?, doc(&field.doc));
+    let ty = match field.holder {
+        Holder::One => item.clone(),
+        Holder::Optional => quote!(Option<#item>),
+        Holder::List(_) => quote!(Vec<#item>),
+    };
+    let options = field_options(field)?;
+    let rules = field.rules.iter().map(rule).collect::<Result<Vec<_>>>()?;
+    let attributes = quote!(#docs #[xml(#(#options),*)] #(#rules)*);
+    if is_variant {
+        return Ok(quote!(#attributes #name(#ty)));
+    }
+    let builder = builder_options(field, &item)?;
+    let builder = (!builder.is_empty()).then(|| quote!(#[builder(#(#builder),*)]));
+    Ok(quote!(#attributes #builder pub #name: #ty))
+}
+
+fn field_options(field: &Field) -> Result<Vec<TokenStream>> {
+    let mut options = vec![match &field.place {
+        Place::Element(tag) => quote!(name = #tag),
+        Place::Attribute(tag) => quote!(attribute = #tag),
+        Place::Text => quote!(text),
+        Place::Group => quote!(group),
+    }];
+    if let Holder::List(occurs) = field.holder {
+        options.extend((occurs.min > 0).then_some(Literal::usize_unsuffixed(occurs.min)).map(|min| quote!(min = #min)));
+        options.extend(occurs.max.map(Literal::usize_unsuffixed).map(|max| quote!(max = #max)));
+    }
+    options.extend(field.always.then(|| quote!(always)));
+    options.extend(field.markup.then(|| quote!(markup)));
+    options.extend(field.format.as_deref().map(tokens).transpose()?.map(|format| quote!(format = #format)));
+    options.extend(field.default.iter().map(|default| quote!(default = #default)));
+    options.extend(field.role.iter().map(|role| quote!(role = #role)));
+    Ok(options)
+}
+
+fn builder_options(field: &Field, item: &TokenStream) -> Result<Vec<TokenStream>> {
+    let converts = matches!(field.item.class, Class::Text | Class::Choice);
+    let default = field.builder_default.as_deref().map(tokens).transpose()?;
+    let options = match field.holder {
+        Holder::List(_) => vec![(!field.is_demanded()).then(|| quote!(default)), Some(quote!(into))],
+        Holder::Optional if field.is_demanded() || default.is_some() => vec![
+            Some(quote!(required)),
+            Some(if converts {
+                quote!(with = |value: impl Into<#item>| Some(value.into()))
+            } else {
+                quote!(with = Some)
+            }),
+            default.map(|default| quote!(default = Some(#default))),
+        ],
+        Holder::One if field.always => vec![Some(quote!(default))],
+        _ => vec![default.map(|default| quote!(default = #default)), converts.then(|| quote!(into))],
+    };
+    Ok(options.into_iter().flatten().collect())
+}
+
+fn rule(rule: &Rule) -> Result<TokenStream> {
+    let mut parts = rule.arguments.clone();
+    match rule.codes.as_slice() {
+        [] => {}
+        [(role, code)] if role.is_empty() => parts.push(format!("code = {code}")),
+        codes => parts.push(format!(
+            "code({})",
+            codes.iter().map(|(role, code)| format!("{role} = {code}")).collect::<Vec<_>>().join(", ")
+        )),
+    }
+    parts.extend(rule.warn.then(|| "warn".to_owned()));
+    parts.extend(rule.name.iter().map(|name| format!("rule = {name:?}")));
+    parts.extend(rule.at.iter().map(|at| format!("at = {at:?}")));
+    parts.extend((!rule.reads.is_empty()).then(|| format!("reads = {:?}", rule.reads.join(" "))));
+    parts.extend(rule.when.iter().map(|function| format!("when = {function}")));
+    let call =
+        tokens(&if parts.is_empty() { rule.kind.clone() } else { format!("{}({})", rule.kind, parts.join(", ")) })?;
+    Ok(quote!(#[validate(#call)]))
+}

@@ -1,0 +1,154 @@
+//! The Rust items to emit.
+
+use crate::model::Occurs;
+
+#[derive(Default)]
+pub struct Module {
+    /// In the order they are first met, outermost first.
+    pub records: Vec<Record>,
+    pub value_sets: Vec<ValueSet>,
+    pub notices: Vec<String>,
+}
+
+/// A struct, or an enum for a choice.
+pub struct Record {
+    pub name: String,
+    pub doc: String,
+    /// The file that it goes in; empty for the module's root.
+    pub file: String,
+    /// The first tag that it stands under, if it is not only a group.
+    pub tag: Option<String>,
+    pub message: Option<Message>,
+    /// Where it was first met.
+    pub path: String,
+    pub body: Body,
+}
+
+pub struct Message {
+    pub json: String,
+    pub malformed: Option<u16>,
+}
+
+/// What must be equal for two places to share a type.
+#[derive(Default, PartialEq)]
+pub struct Body {
+    pub is_choice: bool,
+    pub is_reply: bool,
+    pub any_order: bool,
+    pub extensible_builder: bool,
+    pub fields: Vec<Field>,
+    pub rules: Vec<Rule>,
+}
+
+#[derive(PartialEq)]
+pub struct Field {
+    pub name: String,
+    pub doc: String,
+    pub place: Place,
+    pub item: Item,
+    pub holder: Holder,
+    /// Written even when it has no value.
+    pub always: bool,
+    pub markup: bool,
+    pub format: Option<String>,
+    pub role: Option<String>,
+    pub default: Option<String>,
+    /// The builder's default, as a Rust expression.
+    pub builder_default: Option<String>,
+    pub rules: Vec<Rule>,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Place {
+    Element(String),
+    Attribute(String),
+    Text,
+    Group,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Holder {
+    One,
+    Optional,
+    List(Occurs),
+}
+
+#[derive(PartialEq)]
+pub struct Item {
+    pub type_name: String,
+    pub class: Class,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Class {
+    /// `String`, `Secret` or an open code.
+    Text,
+    Number,
+    OtherValue,
+    Struct,
+    Choice,
+}
+
+#[derive(Default, Clone, PartialEq)]
+pub struct Rule {
+    pub kind: String,
+    /// Rust literals, after the function's path for a `call`.
+    pub arguments: Vec<String>,
+    /// By role; the empty role stands for all.
+    pub codes: Vec<(String, u16)>,
+    pub warn: bool,
+    pub name: Option<String>,
+    pub at: Option<String>,
+    pub reads: Vec<String>,
+    pub when: Option<String>,
+}
+
+#[derive(PartialEq)]
+pub struct ValueSet {
+    pub name: String,
+    pub doc: String,
+    pub is_open: bool,
+    pub values: Vec<Value>,
+}
+
+#[derive(PartialEq)]
+pub struct Value {
+    pub name: String,
+    pub text: String,
+    pub doc: String,
+}
+
+impl Body {
+    pub fn all_rules(&self) -> impl Iterator<Item = &Rule> {
+        self.fields.iter().flat_map(|field| &field.rules).chain(&self.rules)
+    }
+
+    /// Whether a value with nothing in it makes sense.
+    pub fn has_default(&self) -> bool {
+        !self.is_choice
+            && self
+                .fields
+                .iter()
+                .all(|field| !field.is_demanded() && field.holder != Holder::One && field.builder_default.is_none())
+    }
+}
+
+impl Field {
+    /// Whether the builder refuses to finish without it.
+    pub fn is_demanded(&self) -> bool {
+        self.builder_default.is_none()
+            && match self.holder {
+                Holder::One => !self.always,
+                Holder::Optional => {
+                    self.rules.iter().any(|rule| rule.kind == "required" && !rule.warn && rule.when.is_none())
+                }
+                Holder::List(occurs) => occurs.min > 0,
+            }
+    }
+}
+
+impl Module {
+    pub fn record(&self, name: &str) -> Option<&Record> {
+        self.records.iter().find(|record| record.name == name)
+    }
+}

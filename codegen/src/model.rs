@@ -1,0 +1,137 @@
+//! What the XSDs say, as plain trees: every reference resolved, and no trace of how it was written.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+#[derive(Debug, Default)]
+pub struct Model {
+    /// The root elements, sorted by name.
+    pub messages: Vec<Element>,
+    /// The file that declares each root.
+    pub files: BTreeMap<String, String>,
+    pub notices: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Element {
+    pub name: String,
+    pub occurs: Occurs,
+    /// Sorted by name.
+    pub attributes: Vec<Attribute>,
+    /// Simple content, or the text of mixed content.
+    pub text: Option<Simple>,
+    pub children: Vec<Particle>,
+    pub is_complex: bool,
+    /// `xs:all`.
+    pub any_order: bool,
+    pub default: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Attribute {
+    pub name: String,
+    pub is_required: bool,
+    pub value: Simple,
+    pub default: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Particle {
+    Element(Element),
+    Group(Group),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Group {
+    pub is_choice: bool,
+    pub occurs: Occurs,
+    pub items: Vec<Particle>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Occurs {
+    pub min: usize,
+    /// `None` is unbounded.
+    pub max: Option<usize>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Simple {
+    pub base: Base,
+    /// Each facet by the name of the rule it becomes. Patterns of derived types all apply.
+    pub facets: Vec<(&'static str, String)>,
+    pub enumeration: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Base {
+    Text,
+    Boolean,
+    Integer,
+    Decimal,
+    Date,
+    Time,
+    DateTime,
+}
+
+impl Simple {
+    pub fn of(base: Base) -> Self {
+        Self { base, facets: Vec::new(), enumeration: Vec::new() }
+    }
+
+    /// Narrows the type. A later facet replaces an inherited one of its kind.
+    pub fn restrict(&mut self, rule: &'static str, value: String) {
+        self.facets.retain(|(existing, _)| *existing != rule || rule == "pattern");
+        self.facets.push((rule, value));
+        self.facets.sort();
+    }
+}
+
+impl Occurs {
+    pub const ONCE: Self = Self { min: 1, max: Some(1) };
+
+    pub fn repeats(self) -> bool {
+        self.max != Some(1)
+    }
+}
+
+impl fmt::Display for Occurs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}..{}", self.min, self.max.map_or("*".to_owned(), |max| max.to_string()))
+    }
+}
+
+impl Particle {
+    pub fn occurs(&self) -> Occurs {
+        match self {
+            Self::Element(element) => element.occurs,
+            Self::Group(group) => group.occurs,
+        }
+    }
+
+    pub fn occurs_mut(&mut self) -> &mut Occurs {
+        match self {
+            Self::Element(element) => &mut element.occurs,
+            Self::Group(group) => &mut group.occurs,
+        }
+    }
+
+    /// The name of the first element in it.
+    pub fn first_name(&self) -> &str {
+        match self {
+            Self::Element(element) => &element.name,
+            Self::Group(group) => group.items.first().map_or("", Self::first_name),
+        }
+    }
+
+    pub fn may_be_absent(&self) -> bool {
+        self.occurs().min == 0 || matches!(self, Self::Group(group) if group.may_be_empty())
+    }
+}
+
+impl Group {
+    pub fn may_be_empty(&self) -> bool {
+        let mut items = self.items.iter();
+        if self.is_choice { items.any(Particle::may_be_absent) } else { items.all(Particle::may_be_absent) }
+    }
+}

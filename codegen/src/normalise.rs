@@ -1,0 +1,46 @@
+//! Stage 2: one form for each content model, however the XSD nests its groups.
+
+use crate::model::{Element, Group, Occurs, Particle};
+
+pub fn element(element: &mut Element) {
+    element.children = items(std::mem::take(&mut element.children), false);
+    // `<complexType><simpleContent>` with no attribute is a simple type.
+    element.is_complex &= element.text.is_none() || !element.children.is_empty() || !element.attributes.is_empty();
+}
+
+fn items(particles: Vec<Particle>, in_choice: bool) -> Vec<Particle> {
+    let mut flat = Vec::new();
+    for particle in particles {
+        match self::particle(particle) {
+            Particle::Group(group) if group.occurs == Occurs::ONCE && group.is_choice == in_choice => {
+                flat.extend(group.items)
+            }
+            Particle::Group(group) if group.items.is_empty() && !in_choice => {}
+            other => flat.push(other),
+        }
+    }
+    flat
+}
+
+fn particle(particle: Particle) -> Particle {
+    let mut group = match particle {
+        Particle::Group(group) => Group { items: items(group.items, group.is_choice), ..group },
+        Particle::Element(mut inner) => {
+            element(&mut inner);
+            return Particle::Element(inner);
+        }
+    };
+    // With an inner minimum above one, the product would admit counts that the XSD does not.
+    if let [only] = group.items.as_mut_slice()
+        && (only.occurs().min <= 1 || group.occurs == Occurs::ONCE)
+    {
+        let (outer, inner) = (group.occurs, only.occurs());
+        let max = outer.max.zip(inner.max).and_then(|(outer, inner)| outer.checked_mul(inner));
+        *only.occurs_mut() = Occurs { min: outer.min * inner.min, max };
+        return group.items.remove(0);
+    }
+    if !group.occurs.repeats() && group.may_be_empty() {
+        group.occurs = Occurs::ONCE;
+    }
+    Particle::Group(group)
+}

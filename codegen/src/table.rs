@@ -1,0 +1,124 @@
+//! The format of `constraints.toml`.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, Result};
+
+pub const FILE: &str = "constraints.toml";
+
+/// The version of the three tables' formats. A table without `format` is version 1.
+const FORMAT: i64 = 1;
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Table {
+    pub message: BTreeMap<String, MessageRow>,
+    #[serde(rename = "type")]
+    pub types: BTreeMap<String, TypeRow>,
+    #[serde(rename = "enum")]
+    pub enums: BTreeMap<String, ValueSet>,
+    #[serde(rename = "code")]
+    pub codes: BTreeMap<String, ValueSet>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct MessageRow {
+    #[serde(rename = "type")]
+    pub type_name: Option<String>,
+    pub json: Option<String>,
+    pub reply: bool,
+    pub malformed: Option<u16>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct TypeRow {
+    pub doc: Option<String>,
+    pub module: Option<String>,
+    pub roles: Vec<String>,
+    /// Lets hand-written code add methods to the builder.
+    pub extensible_builder: bool,
+    pub field: BTreeMap<String, FieldRow>,
+    pub rule: Vec<RuleRow>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct FieldRow {
+    pub name: Option<String>,
+    pub doc: Option<String>,
+    #[serde(rename = "type")]
+    pub type_name: Option<String>,
+    pub format: Option<String>,
+    pub role: Option<String>,
+    pub default: Option<String>,
+    pub may_be_empty: bool,
+    pub markup: bool,
+    pub call: Vec<RuleRow>,
+    /// Every other key is a rule.
+    #[serde(flatten)]
+    pub rules: BTreeMap<String, toml::Value>,
+}
+
+#[derive(Default, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RuleRow {
+    pub check: Option<String>,
+    pub function: Option<String>,
+    pub limit: Option<toml::Value>,
+    pub warn_above: Option<toml::Value>,
+    pub args: Vec<toml::Value>,
+    /// A number, or one for each of the type's roles.
+    pub code: Option<toml::Value>,
+    pub warn: bool,
+    pub name: Option<String>,
+    pub at: Option<String>,
+    pub reads: Vec<String>,
+    pub when: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ValueSet {
+    pub doc: String,
+    #[serde(default)]
+    pub values: Vec<ValueRow>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ValueRow {
+    pub name: String,
+    pub text: String,
+    pub doc: String,
+}
+
+impl Table {
+    pub fn read(folder: &Path) -> Result<Self> {
+        Ok(read_toml(folder, FILE)?.unwrap_or_default())
+    }
+}
+
+/// Reads a table, if the folder has it.
+pub fn read_toml<T: DeserializeOwned>(folder: &Path, file: &str) -> Result<Option<T>> {
+    let text = match std::fs::read_to_string(folder.join(file)) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
+        other => other.map_err(|error| Error::new(file, "", error))?,
+    };
+    let invalid = |mut error: toml::de::Error| {
+        error.set_input(Some(&text));
+        Error::new(file, "", error)
+    };
+    let mut document = toml::de::DeTable::parse(&text).map_err(invalid)?;
+    if let Some(format) = document.get_mut().remove("format")
+        && text[format.span()] != FORMAT.to_string()
+    {
+        return Err(Error::new(file, "format", format!("this generator reads format {FORMAT}; use a newer one")));
+    }
+    T::deserialize(toml::Deserializer::from(document)).map(Some).map_err(invalid)
+}

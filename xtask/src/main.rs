@@ -1,0 +1,89 @@
+//! `cargo xtask`: regenerates the bindings, and starts the long checks.
+
+mod generate;
+mod update;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use anyhow::{Context, Result};
+use clap::{Parser, Subcommand};
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about = "The workspace's own commands")]
+struct Cli {
+    /// The workspace to work on
+    #[arg(long, global = true, value_name = "DIR", hide = true)]
+    root: Option<PathBuf>,
+    #[command(subcommand)]
+    task: Task,
+}
+
+#[derive(Subcommand)]
+enum Task {
+    /// Regenerate the bindings from schemas/shipping
+    Codegen {
+        /// Write nothing, and fail with a diff if the committed output is stale
+        #[arg(long)]
+        check: bool,
+        /// Read the XSDs in DIR in place of ours
+        #[arg(long, value_name = "DIR")]
+        xsd: Option<PathBuf>,
+    },
+    /// List how the XSDs in DIR differ from ours; exit 1 if they do
+    SchemaDiff { dir: PathBuf },
+    /// Show that diff, adopt the XSDs in DIR and regenerate
+    SchemaUpdate { dir: PathBuf },
+    /// Generate from each folder of XSDs into a scratch crate, and round-trip every type
+    TrySchemas {
+        #[arg(required = true)]
+        dirs: Vec<PathBuf>,
+    },
+    /// The long property run, the xmllint oracle, and replay of outside files
+    #[command(disable_help_flag = true)]
+    Conformance {
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Measure reading, validating and writing beside the nearest peers
+    Bench,
+    /// Package the crates, then install and use them outside the checkout
+    CheckInstall,
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    run(cli.task, &cli.root.unwrap_or_else(workspace_root)).unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::FAILURE
+    })
+}
+
+fn run(task: Task, root: &Path) -> Result<ExitCode> {
+    let succeeded = match task {
+        Task::Codegen { check, xsd } => generate::codegen(root, xsd.as_deref(), check)?,
+        Task::SchemaDiff { dir } => update::diff(root, &dir)?,
+        Task::SchemaUpdate { dir } => update::update(root, &dir).map(|()| true)?,
+        Task::TrySchemas { dirs } => dirs.is_empty(),
+        Task::Conformance { arguments } => conformance_binary(root, "conformance", &arguments)?,
+        Task::Bench => false,
+        Task::CheckInstall => false,
+    };
+    Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// Cargo sets the variable at run time too, which stays right when a checkout is copied.
+fn workspace_root() -> PathBuf {
+    let mut manifest =
+        PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| env!("CARGO_MANIFEST_DIR").into()));
+    manifest.pop();
+    manifest
+}
+
+/// The suite is a separate program, so that xtask still builds when the bindings do not.
+fn conformance_binary(root: &Path, name: &str, arguments: &[OsString]) -> Result<bool> {
+    let mut command = Command::new(env!("CARGO"));
+    command.args(["run", "--quiet", "--release", "--package", "tnt-conformance", "--bin", name, "--manifest-path"]);
+    Ok(command.arg(root.join("Cargo.toml")).arg("--").args(arguments).status().context("cannot run cargo")?.success())
+}
