@@ -1,0 +1,99 @@
+//! Invented prices and depots. They vary with the request, and mean nothing.
+
+use tnt_bindings::prelude::*;
+
+use crate::StoredConsignment;
+
+const INVENTED: &str = "invented sandbox price";
+
+pub(crate) fn international(stored: &StoredConsignment, reference: &str) -> Price {
+    let details = &stored.details;
+    let currency = match &stored.sender.origin().country {
+        country if *country == "GB" => "GBP",
+        country if country.is_in_eu() => "EUR",
+        _ => "USD",
+    };
+    Price::builder()
+        .reference(reference)
+        .service(&details.service)
+        .service_description(format!("{} ({INVENTED})", service_name(&details.service)))
+        .maybe_option(details.options.first())
+        .maybe_option_description(details.options.first().map(option_name))
+        .currency(currency)
+        .amount(charge(details, &details.service, dec!(24)))
+        .available(true)
+        .build()
+}
+
+pub(crate) fn domestic(stored: &StoredConsignment, now: DateTime) -> DomesticQuote {
+    let details = &stored.details;
+    let collection = stored.sender.collection.ship_date;
+    let delivery = collection.tomorrow().unwrap_or(collection).at(0, 0, 0, 0);
+    let alternative =
+        if details.service == Service::UK_EXPRESS { Service::UK_EXPRESS_1200 } else { Service::UK_EXPRESS };
+    let services = [&details.service, &alternative].map(|service| {
+        let fuel =
+            Surcharge::builder().category("F").description(format!("Fuel ({INVENTED})")).charge(dec!(1.50)).build();
+        RatedService::builder()
+            .delivery_reference("1")
+            .service(service)
+            .description(service_name(service))
+            .division(Division::DOMESTIC)
+            .charge(charge(details, service, dec!(7)))
+            .guaranteed(true)
+            .discount(dec!(0.00))
+            .surcharges(Surcharges::builder().items([fuel]).build())
+            .delivery_date(delivery)
+            .accepted(*service == details.service)
+            .build()
+    });
+    let services = RatedServices::builder().services(services).build();
+    DomesticQuote::builder()
+        .generated_by_name("tnt-sandbox")
+        .request_date_time(now.date().at(now.hour(), now.minute(), now.second(), 0))
+        .quote_reference(stored.number.as_str())
+        .available_collection_date(collection.at(0, 0, 0, 0))
+        .maybe_rating_depot(depot(stored.sender.origin()).code)
+        .account_name(&stored.sender.address.company)
+        .division(Division::UK_DOMESTIC)
+        .quote_comment(INVENTED)
+        .deliveries([AvailableDelivery::builder().date(delivery).reference("1").rated_services(services).build()])
+        .build()
+}
+
+/// Validation has bounded the totals' digits, so this cannot overflow.
+fn charge(details: &Details, service: &Service, base: Decimal) -> Decimal {
+    let billable = details.total_weight.max(details.total_volume * dec!(200)).ceil();
+    let is_timed = service_name(service).contains(':');
+    (base + billable * base / dec!(10) + Decimal::from(details.options.len() * 3 + usize::from(is_timed) * 9))
+        .round_dp(2)
+        .trunc_with_scale(2)
+}
+
+pub(crate) fn service_name(service: &Service) -> &'static str {
+    match service.as_str() {
+        "15N" | "15D" | "1" => "Express",
+        "09N" | "09D" => "9:00 Express",
+        "10N" | "10D" => "10:00 Express",
+        "12N" | "12D" | "AM" => "12:00 Express",
+        "48N" => "Economy",
+        "412" => "12:00 Economy",
+        _ => "Other service",
+    }
+}
+
+pub(crate) fn option_name(option: &ServiceOption) -> &'static str {
+    match option.as_str() {
+        "PR" => "Priority",
+        "IN" => "Insurance",
+        "EL" => "Enhanced liability",
+        "SA" => "Saturday",
+        _ if option.is_dangerous_goods() => "Dangerous goods",
+        _ => "Other option",
+    }
+}
+
+pub(crate) fn depot(address: &Address) -> Depot {
+    let number = address.city.bytes().fold(0u32, |hash, byte| (hash * 31 + u32::from(byte)) % 899) + 100;
+    Depot::builder().code(number.to_string()).name(address.city.to_uppercase()).build()
+}

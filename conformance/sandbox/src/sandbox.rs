@@ -1,0 +1,177 @@
+//! Starting a sandbox, steering it and looking inside it.
+
+use std::collections::VecDeque;
+use std::net::{Ipv4Addr, SocketAddr, TcpListener};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
+use std::{fmt, io};
+
+use tnt_bindings::jiff::ZonedDateTime;
+use tnt_bindings::jiff::civil::DateTime;
+use tokio::sync::oneshot;
+
+use crate::store::Store;
+use crate::{Fault, Received, Step, StoredConsignment, certificates, server};
+
+pub(crate) const PATH: &str = "/expressconnect/shipping/ship";
+
+/// A running stand-in for TNT. It has its own thread, so it serves async and blocking tests alike,
+/// and it stops when dropped.
+pub struct Sandbox {
+    url: String,
+    ca_pem: String,
+    pin: String,
+    shared: Shared,
+    server: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
+}
+
+/// Settings for a [`Sandbox`].
+#[must_use]
+pub struct SandboxBuilder {
+    address: SocketAddr,
+    state: State,
+}
+
+type Script = Box<dyn FnMut(Step) -> Option<Fault> + Send>;
+
+#[derive(Default)]
+pub(crate) struct State {
+    pub store: Store,
+    pub received: Vec<Received>,
+    fixed_time: Option<DateTime>,
+    queued: VecDeque<(Step, Fault)>,
+    script: Option<Script>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Shared(Arc<Mutex<State>>);
+
+impl Sandbox {
+    /// Starts on a free loopback port, with the system clock, and accepts any login.
+    pub fn start() -> io::Result<Self> {
+        Self::builder().start()
+    }
+
+    /// The settings of [`start`](Self::start), to change.
+    pub fn builder() -> SandboxBuilder {
+        SandboxBuilder { address: (Ipv4Addr::LOCALHOST, 0).into(), state: State::default() }
+    }
+
+    /// The endpoint.
+    pub fn url(&self) -> &str {
+        &self.url
+    }
+
+    /// The root certificate that a client must trust, as PEM.
+    pub fn ca_pem(&self) -> &str {
+        &self.ca_pem
+    }
+
+    /// The pin of the server's certificate, in curl's form.
+    pub fn pin(&self) -> &str {
+        &self.pin
+    }
+
+    /// Makes the next call at `step` meet `fault`. Faults for one step queue up in order.
+    pub fn inject(&self, step: Step, fault: Fault) {
+        self.shared.lock().queued.push_back((step, fault));
+    }
+
+    /// Asks `script` about every call that has no injected fault. It must not call this sandbox.
+    pub fn script(&self, script: impl FnMut(Step) -> Option<Fault> + Send + 'static) {
+        self.shared.lock().script = Some(Box::new(script));
+    }
+
+    /// Stops the clock at this local time. Consignments expire after 7 days, and replies after 26.
+    pub fn set_time(&self, now: DateTime) {
+        self.shared.lock().fixed_time = Some(now);
+    }
+
+    /// Every call so far, in order.
+    pub fn received(&self) -> Vec<Received> {
+        self.shared.lock().received.clone()
+    }
+
+    /// Every consignment ever created, in order.
+    pub fn consignments(&self) -> Vec<StoredConsignment> {
+        self.shared.lock().store.consignments.clone()
+    }
+}
+
+impl SandboxBuilder {
+    /// Listens on this loopback address. Port 0 picks a free one.
+    pub fn listen(mut self, address: SocketAddr) -> Self {
+        self.address = address;
+        self
+    }
+
+    /// Accepts this login. Once one is given, all that were not are refused.
+    pub fn login(mut self, username: impl Into<String>, password: impl Into<String>) -> Self {
+        self.state.store.logins.push((username.into(), password.into()));
+        self
+    }
+
+    /// Starts with the clock stopped; see [`Sandbox::set_time`].
+    pub fn time(mut self, now: DateTime) -> Self {
+        self.state.fixed_time = Some(now);
+        self
+    }
+
+    /// Makes the certificates and starts serving.
+    pub fn start(self) -> io::Result<Sandbox> {
+        if !self.address.ip().is_loopback() {
+            return Err(io::Error::new(
+                io::ErrorKind::InvalidInput,
+                "the sandbox listens on loopback only, such as 127.0.0.1",
+            ));
+        }
+        let identity = certificates::generate(self.address.ip()).map_err(io::Error::other)?;
+        let listener = TcpListener::bind(self.address)?;
+        listener.set_nonblocking(true)?;
+        let url = format!("https://{}{PATH}", listener.local_addr()?);
+        let shared = Shared(Arc::new(Mutex::new(self.state)));
+        let server = server::spawn(listener, identity.config, shared.clone())?;
+        Ok(Sandbox { url, ca_pem: identity.root_pem, pin: identity.pin, shared, server: Some(server) })
+    }
+}
+
+impl Shared {
+    pub(crate) fn lock(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl State {
+    pub(crate) fn now(&self) -> DateTime {
+        self.fixed_time.unwrap_or_else(|| ZonedDateTime::now().datetime())
+    }
+
+    pub(crate) fn next_fault(&mut self, step: Step) -> Option<Fault> {
+        match self.queued.iter().position(|(wanted, _)| *wanted == step) {
+            Some(index) => self.queued.remove(index).map(|(_, fault)| fault),
+            None => self.script.as_mut()?(step),
+        }
+    }
+}
+
+impl Drop for Sandbox {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.server.take() {
+            drop(stop);
+            // A panic on that thread has been printed already.
+            drop(thread.join());
+        }
+    }
+}
+
+impl fmt::Debug for Sandbox {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sandbox").field("url", &self.url).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for SandboxBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SandboxBuilder").field("address", &self.address).finish_non_exhaustive()
+    }
+}

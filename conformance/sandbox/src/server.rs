@@ -1,0 +1,149 @@
+//! TLS and HTTP, and the faults that live there.
+
+use std::io;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll};
+use std::thread::JoinHandle;
+
+use bytes::Bytes;
+use http_body_util::{BodyExt, Either, Full, Limited};
+use hyper::body::{Body, Frame, Incoming};
+use hyper::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use hyper::{Method, Request, Response, StatusCode};
+use hyper_util::rt::TokioIo;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::oneshot;
+use tokio_rustls::TlsAcceptor;
+
+use crate::gateway::{self, Call};
+use crate::sandbox::{PATH, Shared};
+use crate::{Fault, Received, Step};
+
+const FORM: &str = "application/x-www-form-urlencoded";
+
+/// Percent-encoding can triple the largest request.
+const MAX_BODY_BYTES: usize = 3 * tnt_bindings::MAX_INPUT_BYTES;
+
+type Reply = Response<Either<Full<Bytes>, CutShort>>;
+
+/// Serves until the sender is dropped.
+pub(crate) fn spawn(
+    listener: std::net::TcpListener,
+    config: Arc<rustls::ServerConfig>,
+    shared: Shared,
+) -> io::Result<(oneshot::Sender<()>, JoinHandle<()>)> {
+    let (stop, stopped) = oneshot::channel();
+    let (report, started) = std::sync::mpsc::channel();
+    // The runtime lives and dies on this thread, so that the caller may be inside another.
+    let thread = std::thread::Builder::new().name("tnt-sandbox".to_owned()).spawn(move || {
+        let served = tokio::runtime::Builder::new_current_thread().enable_all().build().and_then(|runtime| {
+            runtime.block_on(async {
+                tokio::spawn(accept(TcpListener::from_std(listener)?, config.into(), shared));
+                drop(report.send(Ok(())));
+                drop(stopped.await);
+                Ok(())
+            })
+        });
+        drop(report.send(served));
+    })?;
+    started.recv().map_err(io::Error::other)?.map(|()| (stop, thread))
+}
+
+async fn accept(listener: TcpListener, tls: TlsAcceptor, shared: Shared) {
+    for connection in 1.. {
+        match listener.accept().await {
+            Ok((stream, _)) => drop(tokio::spawn(serve(stream, connection, tls.clone(), shared.clone()))),
+            // Out of file descriptors, most likely; closing connections will free some.
+            Err(_) => tokio::time::sleep(std::time::Duration::from_millis(50)).await,
+        }
+    }
+}
+
+/// An error ends this connection, and is the client's to notice.
+async fn serve(stream: TcpStream, connection: u64, tls: TlsAcceptor, shared: Shared) -> io::Result<()> {
+    let fault = shared.lock().next_fault(Step::Connect);
+    match fault {
+        Some(Fault::Stall(time)) => tokio::time::sleep(time).await,
+        Some(_) => return Ok(()),
+        None => {}
+    }
+    stream.set_nodelay(true)?;
+    let stream = TokioIo::new(tls.accept(stream).await?);
+    let service = hyper::service::service_fn(|request| respond(request, connection, &shared));
+    hyper::server::conn::http1::Builder::new().serve_connection(stream, service).await.map_err(io::Error::other)
+}
+
+async fn respond(request: Request<Incoming>, connection: u64, shared: &Shared) -> io::Result<Reply> {
+    if request.uri().path() != PATH {
+        return Ok(page(StatusCode::NOT_FOUND));
+    }
+    let is_form = request.method() == Method::POST
+        && request.headers().get(CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(FORM.as_bytes()));
+    let body = Limited::new(request.into_body(), MAX_BODY_BYTES).collect().await.map_err(io::Error::other)?.to_bytes();
+    let field = form_urlencoded::parse(&body).find(|(name, _)| is_form && name == "xml_in");
+    let (fault, text) = act(field.map(|(_, payload)| payload.into_owned()).unwrap_or_default(), connection, shared);
+    if let Some(Fault::Stall(time)) = fault {
+        tokio::time::sleep(time).await;
+    }
+    match (fault, text) {
+        (Some(Fault::DropBefore | Fault::DropAfter), _) => Err(io::ErrorKind::ConnectionReset.into()),
+        (Some(Fault::HtmlPage), _) => Ok(page(StatusCode::OK)),
+        (Some(Fault::Http500), _) | (_, None) => Ok(page(StatusCode::INTERNAL_SERVER_ERROR)),
+        (Some(Fault::Truncate), Some(text)) => {
+            let half = Bytes::from(text.clone()).slice(..text.len() / 2);
+            let mut reply =
+                reply(StatusCode::OK, FORM, Either::Right(CutShort { part: Some(half), is_flushed: false }));
+            reply.headers_mut().insert(CONTENT_LENGTH, text.len().into());
+            Ok(reply)
+        }
+        // TNT labels its XML as a form, too.
+        (_, Some(text)) => Ok(reply(StatusCode::OK, FORM, Either::Left(text.into()))),
+    }
+}
+
+/// The call's fault, and the reply's text unless it is HTTP 500.
+fn act(payload: String, connection: u64, shared: &Shared) -> (Option<Fault>, Option<String>) {
+    let mut state = shared.lock();
+    let call = Call::parse(&payload);
+    let (step, now) = (call.step(), state.now());
+    let fault = state.next_fault(step);
+    let text = gateway::answer(call, fault, now, &mut state.store);
+    state.received.push(Received { step, payload, fault, connection });
+    (fault, text)
+}
+
+fn page(status: StatusCode) -> Reply {
+    let html = "<!DOCTYPE html><html><head><title>Error</title></head><body><p>The sandbox cannot serve this.<br></body></html>";
+    reply(status, "text/html", Either::Left(html.into()))
+}
+
+fn reply(status: StatusCode, kind: &'static str, body: Either<Full<Bytes>, CutShort>) -> Reply {
+    let mut response = Response::new(body);
+    *response.status_mut() = status;
+    response.headers_mut().insert(CONTENT_TYPE, hyper::header::HeaderValue::from_static(kind));
+    response
+}
+
+/// A body that sends its part and then fails.
+struct CutShort {
+    part: Option<Bytes>,
+    is_flushed: bool,
+}
+
+impl Body for CutShort {
+    type Data = Bytes;
+    type Error = io::Error;
+
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<io::Result<Frame<Bytes>>>> {
+        if let Some(part) = self.part.take() {
+            return Poll::Ready(Some(Ok(Frame::data(part))));
+        }
+        // hyper writes what it has buffered only once the body makes it wait.
+        if !std::mem::replace(&mut self.is_flushed, true) {
+            cx.waker().wake_by_ref();
+            return Poll::Pending;
+        }
+        Poll::Ready(Some(Err(io::ErrorKind::ConnectionReset.into())))
+    }
+}

@@ -1,0 +1,150 @@
+//! A client's settings.
+
+use std::fmt;
+use std::net::IpAddr;
+use std::time::Duration;
+
+use hyper::Uri;
+
+use crate::client::{Client, Limits};
+use crate::connect::{Connector, ProxyChoice};
+use crate::http::Http;
+use crate::{Pin, tls};
+
+/// TNT's live service. A request sent here books a real van.
+pub const LIVE_URL: &str = "https://express.tnt.com/expressconnect/shipping/ship";
+
+/// A setting that cannot work.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ConfigError(pub(crate) String);
+
+/// Settings for a [`Client`]; see [`Client::builder`].
+///
+/// Certificates are always verified, against the system's roots and any that you add.
+#[derive(Clone)]
+#[must_use]
+pub struct ClientBuilder {
+    url: String,
+    roots: Vec<Vec<u8>>,
+    pins: Vec<Pin>,
+    proxy: ProxyChoice,
+    connect_timeout: Duration,
+    max_reply_bytes: usize,
+    limits: Limits,
+}
+
+impl ClientBuilder {
+    pub(crate) fn new(url: String) -> Self {
+        Self {
+            url,
+            roots: Vec::new(),
+            pins: Vec::new(),
+            proxy: ProxyChoice::Environment,
+            connect_timeout: Duration::from_secs(15),
+            max_reply_bytes: tnt_bindings::MAX_INPUT_BYTES,
+            limits: Limits { timeout: None, retries: 3, backoff: Duration::from_millis(250) },
+        }
+    }
+
+    /// Also trusts the certificates in this PEM text.
+    pub fn add_roots(mut self, pem: impl AsRef<[u8]>) -> Self {
+        self.roots.push(pem.as_ref().to_vec());
+        self
+    }
+
+    /// Demands that the verified chain holds this key, or one of the others pinned. Pin the next key
+    /// beside the current one before TNT renews its certificate.
+    pub fn pin(mut self, pin: Pin) -> Self {
+        self.pins.push(pin);
+        self
+    }
+
+    /// Tunnels through this `http://` or `https://` proxy, whatever `HTTPS_PROXY` and `NO_PROXY` say.
+    pub fn proxy(mut self, url: impl Into<String>) -> Self {
+        self.proxy = ProxyChoice::Given(url.into());
+        self
+    }
+
+    /// Connects directly, whatever `HTTPS_PROXY` says.
+    pub fn no_proxy(mut self) -> Self {
+        self.proxy = ProxyChoice::Direct;
+        self
+    }
+
+    /// The time for connecting, with the proxy and TLS handshakes. The default is 15 seconds.
+    pub fn connect_timeout(mut self, timeout: Duration) -> Self {
+        self.connect_timeout = timeout;
+        self
+    }
+
+    /// The time for each whole HTTP call. The default is a minute; a submit gets ten seconds more for
+    /// each consignment, and ten minutes more if it books or ships a group.
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.limits.timeout = Some(timeout);
+        self
+    }
+
+    /// How often to retry what is safe to retry. The default is 3.
+    pub fn retries(mut self, retries: u32) -> Self {
+        self.limits.retries = retries;
+        self
+    }
+
+    /// The wait before the first retry. It doubles each time, up to 32 times this, and up to half of
+    /// it is left off at random. The default is 250 ms.
+    pub fn backoff(mut self, backoff: Duration) -> Self {
+        self.limits.backoff = backoff;
+        self
+    }
+
+    /// The largest reply. The default is [`tnt_bindings::MAX_INPUT_BYTES`], the most that is read.
+    pub fn max_reply_bytes(mut self, bytes: usize) -> Self {
+        self.max_reply_bytes = bytes;
+        self
+    }
+
+    /// Checks the settings and loads the roots. It opens no connection.
+    pub fn build(self) -> Result<Client, ConfigError> {
+        let uri = parse_url(&self.url)?;
+        let connector = match uri.scheme_str() {
+            Some("https") => Connector::secure(&uri, &tls::roots(&self.roots)?, self.pins, &self.proxy)?,
+            _ if self.pins.is_empty() => Connector::plain(),
+            _ => return Err(ConfigError("a pin cannot be checked over plain HTTP; use an https:// URL".to_owned())),
+        };
+        Ok(Client::new(Http::new(uri, connector, self.connect_timeout, self.max_reply_bytes), self.limits))
+    }
+
+    /// As [`build`](Self::build), for code that is not async.
+    #[cfg(feature = "blocking")]
+    pub fn build_blocking(self) -> Result<crate::blocking::Client, ConfigError> {
+        crate::blocking::Client::new(self.build()?)
+    }
+}
+
+// A URL may hold a password, so no message repeats it.
+fn parse_url(url: &str) -> Result<Uri, ConfigError> {
+    let refuse = |cause: &str| Err(ConfigError(format!("the endpoint {cause}")));
+    let Some((uri, authority)) = url.parse::<Uri>().ok().and_then(|uri| Some((uri.clone(), uri.authority()?.clone())))
+    else {
+        return refuse("is not a URL; write it as https://host/path");
+    };
+    let host = authority.host().trim_matches(['[', ']']);
+    let is_loopback =
+        host.eq_ignore_ascii_case("localhost") || host.parse::<IpAddr>().is_ok_and(|address| address.is_loopback());
+    match uri.scheme_str() {
+        _ if authority.as_str().contains('@') => refuse("has a user name; the login belongs in the request"),
+        // `Uri` would take a port that it cannot read for the default one.
+        _ if authority.as_str() != authority.host() && authority.port_u16().is_none() => refuse("has an invalid port"),
+        Some("https") => Ok(uri),
+        Some("http") if is_loopback => Ok(uri),
+        Some("http") => refuse("uses plain HTTP, which would expose the password; use https://"),
+        _ => refuse("must start with https://"),
+    }
+}
+
+impl fmt::Debug for ClientBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ClientBuilder").field("pins", &self.pins).field("limits", &self.limits).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,133 @@
+//! Why one call failed.
+
+use std::error::Error as StdError;
+use std::fmt;
+
+use bytes::Bytes;
+use tnt_bindings::Code;
+
+use crate::Pin;
+use crate::tls::PinMismatch;
+
+pub(crate) type BoxError = Box<dyn StdError + Send + Sync>;
+
+/// The failure behind an [`Error`](crate::Error). Its text and `Debug` hold no secret.
+pub struct Cause(Box<Details>);
+
+struct Details {
+    kind: CauseKind,
+    message: String,
+    reply: Option<Bytes>,
+    offered_pins: Vec<Pin>,
+    source: Option<BoxError>,
+}
+
+/// What kind of failure a [`Cause`] is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CauseKind {
+    /// The name lookup, the connection or the proxy failed.
+    Connect,
+    /// The TLS handshake was refused, usually for the server's certificate.
+    Tls,
+    /// The certificate is valid, but no pin matches it.
+    PinMismatch,
+    /// Time ran out.
+    Timeout,
+    /// The connection broke.
+    Interrupted,
+    /// The HTTP status was not 200.
+    Status(u16),
+    /// The reply was above the size limit.
+    TooLarge,
+    /// The reply was not the message expected.
+    Unreadable,
+    /// TNT sent a `runtime_error`, which goes with this shipping code.
+    Service(Code),
+}
+
+impl Cause {
+    pub(crate) fn new(kind: CauseKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, message: message.into(), reply: None, offered_pins: Vec::new(), source: None }))
+    }
+
+    pub(crate) fn because(mut self, source: impl Into<BoxError>) -> Self {
+        self.0.source = Some(source.into());
+        self
+    }
+
+    pub(crate) fn with_reply(mut self, reply: Bytes) -> Self {
+        self.0.reply = Some(reply);
+        self
+    }
+
+    pub(crate) fn connecting(host: &str, error: BoxError) -> Self {
+        let Some(tls) = find_tls_error(&*error) else {
+            return Self::new(CauseKind::Connect, format!("could not connect to {host}")).because(error);
+        };
+        if let rustls::Error::InvalidCertificate(rustls::CertificateError::Other(other)) = tls
+            && let Some(mismatch) = other.0.downcast_ref::<PinMismatch>()
+        {
+            let mut cause = Self::new(CauseKind::PinMismatch, mismatch.to_string());
+            cause.0.offered_pins.clone_from(&mismatch.0);
+            return cause;
+        }
+        Self::new(CauseKind::Tls, format!("the TLS handshake with {host} failed")).because(error)
+    }
+
+    /// The kind.
+    pub fn kind(&self) -> CauseKind {
+        self.0.kind
+    }
+
+    /// The reply's bytes, if a whole one came. They may quote the request or the key.
+    pub fn reply(&self) -> Option<&[u8]> {
+        self.0.reply.as_deref()
+    }
+
+    /// After a pin mismatch, the pins of the verified chain, from the leaf to the root.
+    pub fn offered_pins(&self) -> &[Pin] {
+        &self.0.offered_pins
+    }
+
+    /// Whether trying again could give another answer.
+    pub(crate) fn may_pass(&self) -> bool {
+        match self.kind() {
+            CauseKind::Tls | CauseKind::PinMismatch | CauseKind::TooLarge => false,
+            CauseKind::Status(status) => status >= 500 || matches!(status, 408 | 429),
+            _ => true,
+        }
+    }
+}
+
+/// `io::Error::source` skips the error that it wraps, so those are opened by hand.
+fn find_tls_error<'a>(error: &'a (dyn StdError + 'static)) -> Option<&'a rustls::Error> {
+    let inner = match error.downcast_ref::<std::io::Error>().and_then(std::io::Error::get_ref) {
+        Some(wrapped) => Some(wrapped as &(dyn StdError + 'static)),
+        None => error.source(),
+    };
+    error.downcast_ref().or_else(|| find_tls_error(inner?))
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.message)
+    }
+}
+
+impl fmt::Debug for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { kind, message, source, .. } = &*self.0;
+        f.debug_struct("Cause")
+            .field("kind", kind)
+            .field("message", message)
+            .field("source", source)
+            .finish_non_exhaustive()
+    }
+}
+
+impl StdError for Cause {
+    fn source(&self) -> Option<&(dyn StdError + 'static)> {
+        self.0.source.as_deref().map(|source| source as _)
+    }
+}

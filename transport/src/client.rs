@@ -1,0 +1,249 @@
+//! The exchange: submit, then fetch. What is retried, and what never is.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::future::join_all;
+use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, Request, ShipResult, Target, codes};
+use tnt_bindings::{Element, Valid};
+use tracing::Instrument;
+
+use crate::http::{Failure, Http, Reuse, form};
+use crate::reply::{Setback, read};
+use crate::{AccessKey, Cause, CauseKind, ClientBuilder, Documents, Error, Incomplete, Reply, Shipment};
+
+const BASE_TIMEOUT: Duration = Duration::from_secs(60);
+const TIME_PER_CONSIGNMENT: Duration = Duration::from_secs(10);
+const TIME_PER_GROUP: Duration = Duration::from_secs(600);
+
+/// An async client, for Tokio. Clones share their connections.
+#[derive(Clone)]
+pub struct Client {
+    http: Arc<Http>,
+    limits: Limits,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Limits {
+    pub timeout: Option<Duration>,
+    pub retries: u32,
+    pub backoff: Duration,
+}
+
+impl Client {
+    /// Starts a client for a URL: [`LIVE_URL`](crate::LIVE_URL), or a sandbox's. There is no default,
+    /// because a live booking sends a van. Plain HTTP is refused, except to loopback.
+    pub fn builder(url: impl Into<String>) -> ClientBuilder {
+        ClientBuilder::new(url.into())
+    }
+
+    pub(crate) fn new(http: Http, limits: Limits) -> Self {
+        Self { http: Arc::new(http), limits }
+    }
+
+    /// [`submit`](Self::submit), then [`fetch`](Self::fetch).
+    ///
+    /// Dropping this future, or a crash, loses the access key. Where that matters, make the two
+    /// calls yourself and store the key between them.
+    pub async fn ship(&self, request: &Valid<Request>) -> Result<Shipment, Error> {
+        let key = self.submit(request).await?;
+        self.fetch_clearing(&key, request.login.password.expose()).await
+    }
+
+    /// Sends a request. The key means that TNT stored it, not that TNT found it valid.
+    ///
+    /// It is sent again only after a failure to connect, or when TNT says that it received no data.
+    pub async fn submit(&self, request: &Valid<Request>) -> Result<AccessKey, Error> {
+        let span = tracing::info_span!(
+            "tnt.submit",
+            endpoint = self.http.uri().host(),
+            consignments = request.batch.consignments.len()
+        );
+        let unwritable = |findings| {
+            Error::NotSent(Cause::new(CauseKind::Unreadable, "the request cannot be written").because(findings))
+        };
+        let body = form(&request.to_xml().map_err(unwritable)?);
+        let timeout = self.limits.timeout.unwrap_or_else(|| default_timeout(request));
+        let attempt = || async {
+            let reply = self.http.post(body.clone(), Reuse::Never, timeout).await.map_err(|failure| match failure {
+                Failure::BeforeSending(cause) => Error::NotSent(cause),
+                Failure::AfterSending(cause) => Error::OutcomeUnknown(cause),
+            })?;
+            if let Some(key) = AccessKey::from_reply(&reply) {
+                return Ok(key);
+            }
+            read(reply, &[request.login.password.expose()], |_| None).map(Reply::into_value).map_err(|setback| {
+                match setback {
+                    Setback::Refused(refusal) => Error::Refused(refusal),
+                    Setback::Failed(cause) => Error::OutcomeUnknown(cause),
+                }
+            })
+        };
+        let was_not_acted_on = |error: &Error| match error {
+            Error::NotSent(cause) => cause.may_pass(),
+            Error::Refused(refusal) => refusal.code() == codes::NO_DATA,
+            _ => false,
+        };
+        self.retrying(attempt, was_not_acted_on).instrument(span).await
+    }
+
+    /// Fetches the result, then every document that it marks CREATED, concurrently.
+    pub async fn fetch(&self, key: &AccessKey) -> Result<Shipment, Error> {
+        self.fetch_clearing(key, "").await
+    }
+
+    /// Fetches the result. A request that broke TNT's schema is [`Error::Refused`] here.
+    pub async fn result(&self, key: &AccessKey) -> Result<Reply<ShipResult>, Error> {
+        self.get_result(key, "").await.map_err(|setback| alone(setback, key))
+    }
+
+    /// Fetches one document. TNT answers HTTP 500 for one that the result does not mark CREATED.
+    pub async fn document(&self, key: &AccessKey, kind: DocumentKind) -> Result<Reply<PrintDocument>, Error> {
+        self.get_document(key, kind).await.map_err(|cause| alone(Setback::Failed(cause), key))
+    }
+
+    async fn fetch_clearing(&self, key: &AccessKey, password: &str) -> Result<Shipment, Error> {
+        let result = self.get_result(key, password).await.map_err(|setback| match setback {
+            Setback::Refused(refusal) => Error::Refused(refusal),
+            Setback::Failed(cause) => incomplete(key, None, Documents::new(), cause),
+        })?;
+        let kinds = result.created_documents();
+        let (mut documents, mut first_failure) = (Documents::new(), None);
+        for (&kind, outcome) in kinds.iter().zip(join_all(kinds.iter().map(|&kind| self.get_document(key, kind))).await)
+        {
+            match outcome {
+                Ok(document) => drop(documents.insert(kind, document)),
+                Err(cause) => first_failure = first_failure.or(Some(cause)),
+            }
+        }
+        match first_failure {
+            Some(cause) => Err(incomplete(key, Some(result), documents, cause)),
+            None => Ok(Shipment { key: key.clone(), result, documents }),
+        }
+    }
+
+    async fn get_result(&self, key: &AccessKey, password: &str) -> Result<Reply<ShipResult>, Setback> {
+        let expected = |message| if let Message::Result(result) = message { Some(result) } else { None };
+        self.get("result", key, password, expected).await.map_err(|setback| match setback {
+            // Only a parse error is about the request. Any other refusal is of this fetch, and must
+            // not suggest that nothing was created.
+            Setback::Refused(refusal) if refusal.code() == codes::MALFORMED_REQUEST => Setback::Refused(refusal),
+            setback => Setback::Failed(into_cause(setback)),
+        })
+    }
+
+    async fn get_document(&self, key: &AccessKey, kind: DocumentKind) -> Result<Reply<PrintDocument>, Cause> {
+        let expected = |message| if let Message::PrintDocument(document) = message { Some(document) } else { None };
+        self.get(kind.as_str(), key, "", expected).await.map_err(into_cause)
+    }
+
+    async fn get<T>(
+        &self,
+        what: &'static str,
+        key: &AccessKey,
+        password: &str,
+        expected: fn(Message) -> Option<T>,
+    ) -> Result<Reply<T>, Setback> {
+        let body = form(&format!("GET_{}:{}", what.to_ascii_uppercase(), key.expose()));
+        let attempt = || async {
+            let reply = self.http.post(body.clone(), Reuse::IfIdle, self.limits.timeout.unwrap_or(BASE_TIMEOUT)).await;
+            let reply = reply
+                .map_err(|(Failure::BeforeSending(cause) | Failure::AfterSending(cause))| Setback::Failed(cause))?;
+            read(reply, &[key.expose(), password], expected)
+        };
+        let may_pass = |setback: &Setback| match setback {
+            Setback::Failed(cause) => cause.may_pass(),
+            Setback::Refused(refusal) => refusal.code() == codes::NO_DATA,
+        };
+        self.retrying(attempt, may_pass)
+            .instrument(tracing::info_span!("tnt.fetch", endpoint = self.http.uri().host(), what))
+            .await
+    }
+
+    async fn retrying<T, E, F>(&self, attempt: impl Fn() -> F, should_retry: impl Fn(&E) -> bool) -> Result<T, E>
+    where
+        F: Future<Output = Result<T, E>>,
+    {
+        let mut retry = 0;
+        loop {
+            match attempt().await {
+                Err(error) if retry < self.limits.retries && should_retry(&error) => {}
+                outcome => {
+                    tracing::debug!(retries = retry, succeeded = outcome.is_ok(), "finished");
+                    return outcome;
+                }
+            }
+            let longest = self.limits.backoff.saturating_mul(1 << retry.min(5));
+            let wait = longest - (longest / 2).mul_f64(fastrand::f64());
+            retry += 1;
+            tracing::warn!(retry, ?wait, "the call failed, and is safe to repeat");
+            tokio::time::sleep(wait).await;
+        }
+    }
+}
+
+fn into_cause(setback: Setback) -> Cause {
+    match setback {
+        Setback::Failed(cause) => cause,
+        Setback::Refused(refusal) => {
+            Cause::new(CauseKind::Service(refusal.code), format!("TNT reported: {}", refusal.message))
+                .with_reply(refusal.reply)
+        }
+    }
+}
+
+/// The error of a single fetch.
+fn alone(setback: Setback, key: &AccessKey) -> Error {
+    match setback {
+        Setback::Refused(refusal) => Error::Refused(refusal),
+        Setback::Failed(cause) if cause.kind() == CauseKind::Unreadable => Error::Unreadable(cause),
+        Setback::Failed(cause) => incomplete(key, None, Documents::new(), cause),
+    }
+}
+
+fn incomplete(key: &AccessKey, result: Option<Reply<ShipResult>>, documents: Documents, cause: Cause) -> Error {
+    Error::Incomplete(Box::new(Incomplete { key: key.clone(), result, documents, cause }))
+}
+
+fn default_timeout(request: &Request) -> Duration {
+    let activity = &request.activity;
+    let targets = activity.book.iter().map(|book| &book.target).chain(activity.ship.iter().map(|ship| &ship.target));
+    let by_number = targets.clone().filter_map(Target::selection).map(|selection| selection.numbers.len()).max();
+    let consignments = u32::try_from(request.batch.consignments.len() + by_number.unwrap_or(0)).unwrap_or(u32::MAX);
+    let has_group = targets.into_iter().any(|target| target.selection().is_none());
+    BASE_TIMEOUT + TIME_PER_CONSIGNMENT * consignments + TIME_PER_GROUP * u32::from(has_group)
+}
+
+impl fmt::Debug for Client {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Client")
+            .field("endpoint", &self.http.uri().host())
+            .field("limits", &self.limits)
+            .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tnt_bindings::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn the_default_timeout_grows_with_the_batch() {
+        let address = Address::builder().company("A").street1("B").city("C").country("NL").build();
+        let contact = Contact::builder().name("D").dial_code("1").telephone("2").build();
+        let collection = Collection::builder().ship_date(date(2027, 1, 4)).build();
+        let batch = Batch::builder()
+            .sender(Sender::builder().address(address).contact(contact).collection(collection).build())
+            .build();
+        let seconds = |target: Target| {
+            default_timeout(&Request::new(Login::new("u", "p"), batch.clone(), Activity::book_and_ship(target)))
+                .as_secs()
+        };
+        assert_eq!(seconds(Selection::by_number(["1"]).into()), 70);
+        assert_eq!(seconds(Selection::by_number(["1"; 50]).into()), 560);
+        assert_eq!(seconds(GroupCode::new("7").into()), 660);
+    }
+}

@@ -1,0 +1,98 @@
+//! How far a call got.
+
+use std::fmt;
+
+use bytes::Bytes;
+use tnt_bindings::Code;
+use tnt_bindings::shipping::ShipResult;
+
+use crate::{AccessKey, Cause, Documents, Reply};
+
+/// A failed call, by how far it got. TNT cannot cancel a booking or recognise a repeated one, so
+/// ask [`Error::may_resubmit`] before sending a request again.
+///
+/// Errors that TNT reports inside a result are not here; see [`ShipResult::all_errors`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The request certainly did not leave.
+    #[error("the request was not sent")]
+    NotSent(#[source] Cause),
+    /// The request may have been acted on. Ask TNT before sending it again.
+    #[error("the request may have reached TNT, and its outcome is unknown")]
+    OutcomeUnknown(#[source] Cause),
+    /// TNT refused the request and created nothing.
+    #[error(transparent)]
+    Refused(Refusal),
+    /// TNT accepted the request, but a fetch failed. Resume with [`Client::fetch`](crate::Client::fetch).
+    #[error(transparent)]
+    Incomplete(Box<Incomplete>),
+    /// The reply to [`Client::result`](crate::Client::result) or
+    /// [`Client::document`](crate::Client::document) could not be read. [`Cause::reply`] has its bytes.
+    #[error("TNT's reply could not be read")]
+    Unreadable(#[source] Cause),
+}
+
+impl Error {
+    /// Whether nothing was created, so that sending the request again cannot book twice.
+    pub fn may_resubmit(&self) -> bool {
+        matches!(self, Self::NotSent(_) | Self::Refused(_))
+    }
+
+    /// The failure behind it, unless it is a refusal.
+    pub fn cause(&self) -> Option<&Cause> {
+        match self {
+            Self::NotSent(cause) | Self::OutcomeUnknown(cause) | Self::Unreadable(cause) => Some(cause),
+            Self::Incomplete(incomplete) => Some(&incomplete.cause),
+            Self::Refused(_) => None,
+        }
+    }
+}
+
+/// A submission that TNT accepted, with what was fetched before a fetch failed.
+#[derive(Debug, thiserror::Error)]
+#[error("TNT accepted the request, but fetching {} failed", if .result.is_some() { "a document" } else { "its outcome" })]
+#[non_exhaustive]
+pub struct Incomplete {
+    /// Fetches the rest, for 26 days.
+    pub key: AccessKey,
+    /// The result, if it came.
+    pub result: Option<Reply<ShipResult>>,
+    /// The documents that came.
+    pub documents: Documents,
+    /// The first failure.
+    #[source]
+    pub cause: Cause,
+}
+
+/// TNT's reason for refusing a request.
+#[derive(thiserror::Error)]
+#[error("TNT refused the request with error {code}: {message}")]
+pub struct Refusal {
+    pub(crate) code: Code,
+    pub(crate) message: String,
+    pub(crate) reply: Bytes,
+}
+
+impl Refusal {
+    /// The shipping code that goes with the reason.
+    pub fn code(&self) -> Code {
+        self.code
+    }
+
+    /// TNT's own words, dug out if they were nested, and without any secret.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The reply's bytes. They may quote the request, password included.
+    pub fn reply(&self) -> &[u8] {
+        &self.reply
+    }
+}
+
+impl fmt::Debug for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Refusal").field("code", &self.code).field("message", &self.message).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,137 @@
+//! Trust roots, and the verifier that checks pins after the ordinary verification.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use rustls::client::WebPkiServerVerifier;
+use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
+use rustls::crypto::CryptoProvider;
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
+use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, OtherError, RootCertStore, SignatureScheme};
+
+use crate::{ConfigError, Pin};
+
+#[derive(Debug, thiserror::Error)]
+#[error("no pin matches the server's certificate chain, which offered {}", .0.iter().map(Pin::to_string).collect::<Vec<_>>().join(", "))]
+pub(crate) struct PinMismatch(pub Vec<Pin>);
+
+pub(crate) fn certificates(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>, ConfigError> {
+    let pem = pem.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(pem);
+    match CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>() {
+        Ok(certificates) if !certificates.is_empty() => Ok(certificates),
+        Ok(_) => Err(ConfigError("no certificate was found; PEM text has a BEGIN CERTIFICATE line".to_owned())),
+        Err(_) => Err(ConfigError("the PEM text is truncated or malformed".to_owned())),
+    }
+}
+
+pub(crate) fn roots(added: &[Vec<u8>]) -> Result<Arc<RootCertStore>, ConfigError> {
+    let mut roots = RootCertStore::empty();
+    let system = rustls_native_certs::load_native_certs();
+    system.errors.iter().for_each(|error| tracing::warn!(%error, "some system roots could not be loaded"));
+    roots.add_parsable_certificates(system.certs);
+    for pem in added {
+        for certificate in certificates(pem)? {
+            roots.add(certificate).map_err(|error| ConfigError(format!("an added root is malformed: {error}")))?;
+        }
+    }
+    Ok(Arc::new(roots))
+}
+
+pub(crate) fn config(roots: &Arc<RootCertStore>, pins: Vec<Pin>) -> Result<ClientConfig, ConfigError> {
+    // Named explicitly, since a program with two providers has no default.
+    #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds quickly and without CMake")]
+    let provider = Arc::new(rustls::crypto::ring::default_provider());
+    let ordinary =
+        WebPkiServerVerifier::builder_with_provider(roots.clone(), provider.clone()).build().map_err(|_| {
+            ConfigError("there are no trust roots; install the system's CA certificates, or add a root".to_owned())
+        })?;
+    let verifier = PinningVerifier { ordinary, roots: roots.clone(), provider: provider.clone(), pins };
+    let builder = ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
+    Ok(builder
+        .map_err(|error| ConfigError(error.to_string()))?
+        .dangerous()
+        .with_custom_certificate_verifier(Arc::new(verifier))
+        .with_no_client_auth())
+}
+
+#[derive(Debug)]
+struct PinningVerifier {
+    ordinary: Arc<WebPkiServerVerifier>,
+    roots: Arc<RootCertStore>,
+    provider: Arc<CryptoProvider>,
+    pins: Vec<Pin>,
+}
+
+impl PinningVerifier {
+    /// Only certificates on a verified path count; a server can append any others it likes. rustls
+    /// does not return its path, so webpki builds them again.
+    fn check_pins(
+        &self,
+        leaf: &CertificateDer<'_>,
+        intermediates: &[CertificateDer<'_>],
+        now: UnixTime,
+    ) -> Result<(), PinMismatch> {
+        let offered = RefCell::new(Vec::new());
+        let has_pin = |path: &webpki::VerifiedPath<'_>| {
+            let certificates = std::iter::once(&**path.end_entity()).chain(path.intermediate_certificates());
+            let keys = certificates.map(|certificate| Pin::of_key(&certificate.subject_public_key_info()));
+            for pin in keys.chain([Pin::of_anchor(path.anchor())]) {
+                if self.pins.contains(&pin) {
+                    return Ok(());
+                }
+                if !offered.borrow().contains(&pin) {
+                    offered.borrow_mut().push(pin);
+                }
+            }
+            Err(webpki::Error::UnknownIssuer)
+        };
+        let (algorithms, usage) =
+            (self.provider.signature_verification_algorithms.all, webpki::KeyUsage::server_auth());
+        let is_pinned = webpki::EndEntityCert::try_from(leaf).is_ok_and(|leaf| {
+            leaf.verify_for_usage(algorithms, &self.roots.roots, intermediates, now, usage, None, Some(&has_pin))
+                .is_ok()
+        });
+        if is_pinned { Ok(()) } else { Err(PinMismatch(offered.into_inner())) }
+    }
+}
+
+impl ServerCertVerifier for PinningVerifier {
+    fn verify_server_cert(
+        &self,
+        leaf: &CertificateDer<'_>,
+        intermediates: &[CertificateDer<'_>],
+        name: &ServerName<'_>,
+        ocsp: &[u8],
+        now: UnixTime,
+    ) -> Result<ServerCertVerified, rustls::Error> {
+        let verified = self.ordinary.verify_server_cert(leaf, intermediates, name, ocsp, now)?;
+        if !self.pins.is_empty() {
+            self.check_pins(leaf, intermediates, now)
+                .map_err(|mismatch| CertificateError::Other(OtherError(Arc::new(mismatch))))?;
+        }
+        Ok(verified)
+    }
+
+    fn verify_tls12_signature(
+        &self,
+        message: &[u8],
+        certificate: &CertificateDer<'_>,
+        signature: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, rustls::Error> {
+        self.ordinary.verify_tls12_signature(message, certificate, signature)
+    }
+
+    fn verify_tls13_signature(
+        &self,
+        message: &[u8],
+        certificate: &CertificateDer<'_>,
+        signature: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, rustls::Error> {
+        self.ordinary.verify_tls13_signature(message, certificate, signature)
+    }
+
+    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
+        self.ordinary.supported_verify_schemes()
+    }
+}
