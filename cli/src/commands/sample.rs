@@ -1,0 +1,40 @@
+//! `tnt sample`.
+
+use clap::ValueEnum;
+use tnt_bindings::prelude::*;
+
+use crate::exit::{Exit, Failure, Result};
+use crate::input::{next_weekday, system_time};
+use crate::terminal;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Sample {
+    /// International goods with customs articles, and every activity
+    Parcel,
+    /// Within the UK
+    UkDomestic,
+    /// Billed to the receiver's account
+    ReceiverPays,
+    /// Dangerous goods
+    DangerousGoods,
+    /// Documents, as JSON
+    Documents,
+}
+
+pub fn run(sample: Sample) -> Result<Exit> {
+    let text = match sample {
+        Sample::Parcel => include_str!("../../samples/parcel.xml"),
+        Sample::UkDomestic => include_str!("../../samples/uk-domestic.xml"),
+        Sample::ReceiverPays => include_str!("../../samples/receiver-pays.xml"),
+        Sample::DangerousGoods => include_str!("../../samples/dangerous-goods.xml"),
+        Sample::Documents => include_str!("../../samples/documents.json"),
+    };
+    let (request, format) = match sample {
+        Sample::Documents => (Request::from_json(text), "%Y-%m-%d"),
+        _ => (Request::from_xml(text), "%d/%m/%Y"),
+    };
+    let old = request.map_err(|findings| Failure::new(Exit::Rejected, findings))?.batch.sender.collection.ship_date;
+    // The text is edited, not rewritten, to keep its comments.
+    let [old, new] = [old, next_weekday(system_time().date())].map(|date| date.strftime(format).to_string());
+    terminal::write(&text.replace(&old, &new)).map(|()| Exit::Done)
+}

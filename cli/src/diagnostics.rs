@@ -1,0 +1,102 @@
+//! Findings, as a compiler shows them and as JSON.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use serde_json::{Value, json};
+use tnt_bindings::{Finding, Source};
+
+use crate::terminal::{escaped, is_unsafe};
+
+/// How many characters of a long line are shown on each side of the caret.
+const CONTEXT: usize = 60;
+
+pub fn render(file: &str, source: Option<&Source<'_>>, findings: &[Finding]) -> String {
+    if findings.is_empty() {
+        return String::new();
+    }
+    let (file, text) = (escaped(file), source.map(Source::masked_text));
+    // Where the login's structure is broken, the password could be anywhere on the line.
+    let is_broken_login = |finding: &&Finding| {
+        finding.is_error()
+            && finding.breaks_schema
+            && finding.path.steps().get(1).is_some_and(|step| step.name() == "LOGIN")
+    };
+    let hidden: std::collections::HashSet<_> =
+        findings.iter().filter(is_broken_login).filter_map(|finding| Some(finding.location?.line)).collect();
+    let is_shown = |finding: &Finding| finding.location.is_some_and(|location| !hidden.contains(&location.line));
+    findings
+        .iter()
+        .map(|finding| render_one(&file, text.as_deref().filter(|_| is_shown(finding)), finding) + "\n\n")
+        .collect()
+}
+
+fn render_one(file: &str, text: Option<&str>, finding: &Finding) -> String {
+    let level = if finding.is_error() { Level::ERROR } else { Level::WARNING };
+    let mut title = level.primary_title(escaped(&finding.message));
+    if let Some(code) = finding.code {
+        title = title.id(code.to_string());
+    }
+    let origin = match finding.location {
+        Some(location) => Origin::path(file).line(location.line).char_column(location.column),
+        None => Origin::path(file),
+    };
+    let mut group = Group::with_title(title);
+    group = match text.zip(finding.location) {
+        Some((text, location)) => {
+            let (excerpt, caret) = excerpt(text, location.offset);
+            let snippet =
+                Snippet::source(excerpt).line_start(location.line).annotation(AnnotationKind::Primary.span(caret));
+            // A snippet counts its own column, which is wrong once the line's start is cut off.
+            if location.column <= CONTEXT {
+                group.element(snippet.path(file))
+            } else {
+                group.element(origin).element(snippet)
+            }
+        }
+        None => group.element(origin),
+    };
+    let place = if finding.path.steps().is_empty() { String::new() } else { format!("at {}, ", finding.path) };
+    group = group.element(Level::NOTE.message(escaped(format_args!("{place}rule {}", finding.rule))));
+    Renderer::styled().term_width(4 * CONTEXT).render(&[group])
+}
+
+/// The line around `offset`, and the span to underline in it. It takes the same time however long
+/// the line is.
+fn excerpt(text: &str, offset: usize) -> (String, std::ops::Range<usize>) {
+    let (before, after) = text.split_at(text.floor_char_boundary(offset));
+    let shown = |characters: &mut dyn Iterator<Item = char>| {
+        let on_line = characters.take_while(|&character| character != '\n').take(CONTEXT + 1);
+        let mut shown: Vec<char> = on_line
+            .map(|character| if character != '\t' && is_unsafe(character) { '\u{FFFD}' } else { character })
+            .collect();
+        if let Some(cut) = shown.get_mut(CONTEXT) {
+            *cut = '…';
+        }
+        shown
+    };
+    let before: String = shown(&mut before.chars().rev()).into_iter().rev().collect();
+    let after: String = shown(&mut after.chars()).into_iter().collect();
+    let token_end = match after.chars().next() {
+        Some('<') => after.find('>').map(|end| end + 1),
+        Some('"') => after[1..].find('"').map(|end| end + 2),
+        first => first.map(char::len_utf8),
+    };
+    let caret = before.len()..before.len() + token_end.unwrap_or(after.len());
+    (before + &after, caret)
+}
+
+pub fn to_json(findings: &[Finding]) -> Value {
+    let to_json = |finding: &Finding| {
+        json!({
+            "severity": finding.severity.to_string(),
+            "code": finding.code.map(|code| code.get()),
+            "rule": finding.rule,
+            "path": finding.path.to_string(),
+            "line": finding.location.map(|location| location.line),
+            "column": finding.location.map(|location| location.column),
+            "message": finding.message,
+            "limit": finding.limit,
+            "actual": finding.actual,
+        })
+    };
+    findings.iter().map(to_json).collect()
+}

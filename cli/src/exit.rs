@@ -1,0 +1,60 @@
+//! How a command ends.
+
+use std::error::Error;
+use std::fmt::Display;
+use std::path::Path;
+use std::process::ExitCode;
+
+use crate::terminal;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Done = 0,
+    Rejected = 1,
+    Usage = 2,
+    Retry = 3,
+    Unknown = 4,
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    pub exit: Exit,
+    pub message: String,
+    pub help: Option<String>,
+}
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+impl Failure {
+    pub fn new(exit: Exit, message: impl Display) -> Self {
+        Self { exit, message: message.to_string(), help: None }
+    }
+
+    /// An error with all of its causes.
+    pub fn caused_by(exit: Exit, error: &(dyn Error + 'static)) -> Self {
+        let mut causes: Vec<_> =
+            std::iter::successors(Some(error), |&error| error.source()).map(ToString::to_string).collect();
+        causes.dedup();
+        Self::new(exit, causes.join(": "))
+    }
+
+    pub fn file(verb: &str, path: &Path, cause: impl Display) -> Self {
+        Self::new(Exit::Usage, format_args!("cannot {verb} {}: {cause}", path.display()))
+    }
+
+    pub fn help(self, help: impl Display) -> Self {
+        Self { help: Some(help.to_string()), ..self }
+    }
+
+    pub fn report(self) -> Exit {
+        terminal::error(&self.message);
+        self.help.iter().for_each(terminal::help);
+        self.exit
+    }
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(exit as u8)
+    }
+}

@@ -1,0 +1,84 @@
+//! What became of a submission, for people and as JSON.
+
+use serde_json::{Value, json};
+use tnt_bindings::prelude::*;
+
+use crate::exit::Result;
+use crate::folder::Folder;
+use crate::terminal;
+
+pub fn print(result: &ShipResult, folder: &Folder) -> Result<()> {
+    let outcomes = result.consignments();
+    outcomes.iter().try_for_each(|outcome| terminal::line(describe(outcome)))?;
+    result.group_code.iter().try_for_each(|code| terminal::line(format_args!("Group code: {code}")))?;
+    for error in result.all_errors() {
+        let about = error
+            .error
+            .reference()
+            .or(error.error.source.as_deref())
+            .map(|source| format!("{source}: "))
+            .unwrap_or_default();
+        let remedy = error.explanation().map(|explanation| format!(" ({})", explanation.remedy)).unwrap_or_default();
+        terminal::line(format_args!("{about}{error}{remedy}"))?;
+    }
+    let quotes = result.rate.iter().flat_map(|rate| &rate.domestic_quotes);
+    quotes
+        .filter_map(|quote| quote.error_description.as_ref())
+        .try_for_each(|cause| terminal::line(format_args!("No UK domestic price: {cause}")))?;
+    if outcomes.iter().any(|outcome| outcome.first_time_trader) {
+        terminal::line("TNT flags you as a first-time trader: leave the parcels open for the driver to inspect.")?;
+    }
+    terminal::line(format_args!("Saved in {folder}: {}", folder.replies().join(", ")))
+}
+
+fn describe(outcome: &Outcome<'_>) -> String {
+    let steps = [("created", outcome.created), ("booked", outcome.booked), ("shipped", outcome.shipped)]
+        .into_iter()
+        .filter_map(|(step, status)| match status {
+            Status::NotReported => None,
+            Status::Succeeded => Some(step.to_owned()),
+            Status::Failed => Some(format!("NOT {step}")),
+            _ => Some(format!("unknown whether {step}")),
+        });
+    let parts = (outcome.number.map(ToString::to_string).into_iter())
+        .chain(steps)
+        .chain(outcome.price.as_ref().map(|price| format!("price {price}")))
+        .chain(outcome.booking_reference.map(|reference| format!("booking reference {reference}")))
+        .chain((!outcome.errors.is_empty()).then(|| "has errors".to_owned()));
+    format!("{}: {}", outcome.reference.unwrap_or("(no reference)"), parts.collect::<Vec<_>>().join(", "))
+}
+
+pub fn to_json(result: &ShipResult, folder: &Folder) -> Value {
+    let status = |status: Status| match status {
+        Status::NotReported => Value::Null,
+        Status::Succeeded | Status::Failed => status.succeeded().into(),
+        _ => "unknown".into(),
+    };
+    let consignment = |outcome: &Outcome<'_>| {
+        json!({
+            "reference": outcome.reference,
+            "number": outcome.number,
+            "created": status(outcome.created),
+            "booked": status(outcome.booked),
+            "shipped": status(outcome.shipped),
+            "price": outcome.price.as_ref().map(|price| json!({ "amount": price.value.to_string(), "currency": price.currency })),
+            "booking_reference": outcome.booking_reference,
+            "first_time_trader": outcome.first_time_trader,
+        })
+    };
+    let error = |linked: &LinkedError<'_>| {
+        json!({
+            "code": linked.code().map(|code| code.get()),
+            "table": if linked.table == CodeTable::Rating { "rating" } else { "shipping" },
+            "reference": linked.error.reference(),
+            "message": linked.to_string(),
+        })
+    };
+    json!({
+        "folder": folder.to_string(),
+        "files": folder.replies(),
+        "group_code": result.group_code,
+        "consignments": result.consignments().iter().map(consignment).collect::<Value>(),
+        "errors": result.all_errors().iter().map(error).collect::<Value>(),
+    })
+}

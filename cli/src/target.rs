@@ -1,0 +1,61 @@
+//! Where requests go.
+
+use tnt_bindings::prelude::DateTime;
+use tnt_sandbox::Sandbox;
+use tnt_transport::{Client, ConfigError, LIVE_URL, Pin, blocking};
+
+use crate::args::TargetArgs;
+use crate::exit::{Exit, Failure, Result};
+use crate::input::Input;
+
+pub struct Target {
+    pub client: blocking::Client,
+    /// `sandbox`, or the URL.
+    pub name: String,
+    sandbox: Option<Sandbox>,
+}
+
+impl Target {
+    /// Checks the options, and starts the sandbox if that is the target. It opens no connection.
+    pub fn open(args: &TargetArgs, now: Option<DateTime>) -> Result<Self> {
+        let invalid = |error: ConfigError| Failure::new(Exit::Usage, error);
+        let start = || now.into_iter().fold(Sandbox::builder(), |builder, now| builder.time(now)).start();
+        let sandbox = args
+            .service
+            .sandbox
+            .then(start)
+            .transpose()
+            .map_err(|error| Failure::new(Exit::Retry, format_args!("cannot start the sandbox: {error}")))?;
+        let (name, mut builder) = match (&sandbox, &args.service.endpoint) {
+            (Some(sandbox), _) => {
+                let own_pin = args.pin.is_empty().then(|| sandbox.pin().parse()).transpose().map_err(invalid)?;
+                let builder = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy();
+                ("sandbox", own_pin.into_iter().fold(builder, |builder, pin| builder.pin(pin)))
+            }
+            (None, Some(url)) => (url.as_str(), Client::builder(url)),
+            (None, None) => (LIVE_URL, Client::builder(LIVE_URL)),
+        };
+        for path in &args.ca {
+            let pem = Input::read(path)?.bytes;
+            Pin::from_pem(&pem).map_err(|error| Failure::file("use", path, error))?;
+            builder = builder.add_roots(pem);
+        }
+        builder = args.pin.iter().fold(builder, |builder, &pin| builder.pin(pin));
+        builder = args.timeout.into_iter().fold(builder, |builder, timeout| builder.timeout(timeout));
+        Ok(Self { client: builder.build_blocking().map_err(invalid)?, name: name.to_owned(), sandbox })
+    }
+
+    /// Whether it lives and dies with this process.
+    pub fn is_in_process(&self) -> bool {
+        self.sandbox.is_some()
+    }
+
+    /// A word for folder names.
+    pub fn kind(&self) -> &'static str {
+        match self.name.as_str() {
+            _ if self.is_in_process() => "sandbox",
+            LIVE_URL => "live",
+            _ => "endpoint",
+        }
+    }
+}

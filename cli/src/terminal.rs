@@ -1,0 +1,84 @@
+//! Output. Text from files and from TNT is shown, never obeyed.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::time::Duration;
+
+use clap::builder::styling::{AnsiColor, Style};
+use indicatif::ProgressBar;
+
+use crate::exit::{Exit, Failure, Result};
+
+/// Whether a terminal would act on the character, or reorder the line for it.
+pub fn is_unsafe(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+pub fn escaped(text: impl Display) -> String {
+    let escape = |character: char| {
+        if is_unsafe(character) { character.escape_default().collect() } else { String::from(character) }
+    };
+    text.to_string().chars().map(escape).collect()
+}
+
+/// Writes text that is already safe to standard output. A reader that has gone away is no error.
+pub fn write(text: &str) -> Result<()> {
+    let mut out = anstream::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::new(Exit::Usage, format_args!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn line(text: impl Display) -> Result<()> {
+    write(&(escaped(text) + "\n"))
+}
+
+pub fn json_line(json: &serde_json::Value) -> Result<()> {
+    let escape = |character: char| {
+        if is_unsafe(character) { format!("\\u{:04x}", u32::from(character)) } else { character.into() }
+    };
+    write(&(json.to_string().chars().map(escape).collect::<String>() + "\n"))
+}
+
+/// Writes text that is already safe to standard error. If that fails, there is nowhere to say so.
+pub fn write_diagnostics(text: &str) {
+    drop(anstream::stderr().write_all(text.as_bytes()));
+}
+
+pub fn error(message: impl Display) {
+    labelled("error", AnsiColor::Red, message);
+}
+
+pub fn warning(message: impl Display) {
+    labelled("warning", AnsiColor::Yellow, message);
+}
+
+pub fn help(message: impl Display) {
+    labelled("help", AnsiColor::Cyan, message);
+}
+
+pub fn note(message: impl Display) {
+    labelled("note", AnsiColor::Green, message);
+}
+
+fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
+    let style = Style::new().bold().fg_color(Some(colour.into()));
+    write_diagnostics(&format!("{style}{label}{style:#}: {}\n", escaped(message)));
+}
+
+/// Shows `message` while `work` runs: with a spinner on a terminal, and as a plain line elsewhere.
+pub fn while_waiting<T>(message: impl Display, work: impl FnOnce() -> T) -> T {
+    let message = escaped(format_args!("{message}..."));
+    if !std::io::stderr().is_terminal() {
+        write_diagnostics(&(message + "\n"));
+        return work();
+    }
+    let spinner = ProgressBar::new_spinner().with_message(message);
+    spinner.enable_steady_tick(Duration::from_millis(100));
+    let outcome = work();
+    spinner.finish_and_clear();
+    outcome
+}

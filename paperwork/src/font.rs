@@ -1,0 +1,79 @@
+//! The embedded fonts: DejaVu Sans Condensed, regular and bold.
+
+use skrifa::charmap::Charmap;
+use skrifa::instance::{LocationRef, Size};
+use skrifa::metrics::GlyphMetrics;
+use skrifa::{FontRef, MetadataProvider};
+
+use crate::Error;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Weight {
+    Regular,
+    Bold,
+}
+
+pub(crate) struct Fonts {
+    regular: Face,
+    bold: Face,
+}
+
+pub(crate) struct Face {
+    pub embedded: krilla::text::Font,
+    charmap: Charmap<'static>,
+    metrics: GlyphMetrics<'static>,
+    units_per_em: f32,
+}
+
+pub(crate) struct Glyph {
+    pub id: u32,
+    /// In ems.
+    pub advance: f32,
+    /// The character drawn, which is U+FFFD in place of one that cannot be.
+    pub character: char,
+}
+
+impl Fonts {
+    pub(crate) fn load() -> Result<Self, Error> {
+        Ok(Self {
+            regular: Face::load(dejavu::sans_condensed::regular())?,
+            bold: Face::load(dejavu::sans_condensed::bold())?,
+        })
+    }
+
+    pub(crate) fn face(&self, weight: Weight) -> &Face {
+        if weight == Weight::Bold { &self.bold } else { &self.regular }
+    }
+}
+
+impl Face {
+    fn load(data: &'static [u8]) -> Result<Self, Error> {
+        let unreadable = || Error::Pdf("the embedded font is unreadable".to_owned());
+        let font = FontRef::new(data).map_err(|_| unreadable())?;
+        Ok(Self {
+            embedded: krilla::text::Font::new(data.into(), 0).ok_or_else(unreadable)?,
+            charmap: font.charmap(),
+            metrics: font.glyph_metrics(Size::unscaled(), LocationRef::default()),
+            units_per_em: font.metrics(Size::unscaled(), LocationRef::default()).units_per_em.into(),
+        })
+    }
+
+    pub(crate) fn glyph(&self, character: char) -> Glyph {
+        // The font has Hebrew and Arabic, but glyph by glyph they would come out backwards.
+        let needs_shaping = matches!(character, '\u{590}'..='\u{8FF}' | '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{FB1D}'..='\u{FEFF}');
+        let (character, id) = match self.charmap.map(character) {
+            Some(id) if !needs_shaping && !character.is_control() => (character, id),
+            _ => (char::REPLACEMENT_CHARACTER, self.charmap.map(char::REPLACEMENT_CHARACTER).unwrap_or_default()),
+        };
+        Glyph {
+            id: id.to_u32(),
+            advance: self.metrics.advance_width(id).unwrap_or_default() / self.units_per_em,
+            character,
+        }
+    }
+
+    /// In ems.
+    pub(crate) fn width(&self, text: &str) -> f32 {
+        text.chars().map(|character| self.glyph(character).advance).sum()
+    }
+}

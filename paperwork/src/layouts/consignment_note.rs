@@ -1,0 +1,65 @@
+//! The consignment note, in two copies.
+
+use tnt_bindings::prelude::*;
+
+use super::parts::{self, field, measure, money, show};
+use crate::Error;
+use crate::barcode::Barcode;
+use crate::flow::Flow;
+use crate::font::Fonts;
+use crate::page::Page;
+use crate::text::{Align, Block};
+
+pub(super) fn pages(consignment: &PrintedConsignment, number: &str, fonts: &Fonts) -> Result<Vec<Page>, Error> {
+    // Nothing within the UK passes customs.
+    let second = if consignment.is_uk_domestic() { "Carrier's copy" } else { "Customs copy" };
+    let mut pages = copy(consignment, number, "Receiver's copy", fonts)?;
+    pages.extend(copy(consignment, number, second, fonts)?);
+    Ok(pages)
+}
+
+fn copy(consignment: &PrintedConsignment, number: &str, name: &str, fonts: &Fonts) -> Result<Vec<Page>, Error> {
+    let mut flow = Flow::new(fonts);
+    flow.barcode(&Barcode::code39(number)?, 44.0, &Block::default().bold(number, 12.0).aligned(Align::Centre))?;
+    parts::danger_row(&mut flow, consignment)?;
+    flow.row(&[
+        field("Sender's account", parts::account(consignment)),
+        field("Ship date", parts::ship_date(consignment)),
+        field("Customer reference", show(&consignment.customer_reference)),
+        field("Carriage", parts::payment(consignment)),
+    ])?;
+    parts::parties(&mut flow, consignment, ["Sender", "Receiver"])?;
+    flow.row(&[field("Service", parts::service(consignment)), field("Options", parts::options(consignment))])?;
+    flow.row(&[
+        field("Goods", parts::goods(consignment)),
+        field("Delivery instructions", show(&consignment.delivery_instructions)),
+    ])?;
+    let kind = consignment.kind.map(|kind| if kind == ConsignmentKind::Documents { "Documents" } else { "Goods" });
+    flow.row(&[
+        field("Contents", show(&kind)),
+        field("Parcels", show(&consignment.total_items)),
+        field("Total weight", measure(&consignment.total_weight)),
+        field("Total volume", measure(&consignment.total_volume)),
+    ])?;
+    let insured_in = consignment.insurance_currency.clone().or(consignment.currency.clone());
+    flow.row(&[
+        field("Value of goods", money(consignment.goods_value, &consignment.currency)),
+        field("Insured for", money(consignment.insurance_value, &insured_in)),
+        field("Tariff code", show(&consignment.tariff_code)),
+        field("Sender's reference", show(&consignment.reference)),
+    ])?;
+    flow.gap();
+    parts::package_table(&mut flow, consignment)?;
+    if let Some(data) = &consignment.pdf417_data {
+        let barcode = Barcode::pdf417(data)?;
+        flow.gap();
+        flow.barcode(&barcode, barcode.stacked_height(), &Block::default())?;
+    }
+    let signers = [
+        "Sender: name, signature, date",
+        "Collected for TNT: name, signature, date, time",
+        "Received: name, signature, date, time",
+    ];
+    parts::signatures(&mut flow, parts::LIABILITY, &signers)?;
+    flow.finish(super::title(Layout::ConsignmentNote), &Block::default().bold(name, 12.0).text(number, 9.0))
+}

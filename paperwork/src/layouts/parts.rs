@@ -1,0 +1,218 @@
+//! The wording and the boxes that several layouts share.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+
+use tnt_bindings::prelude::*;
+
+use crate::Error;
+use crate::flow::{BODY_SIZE, Column, Flow};
+use crate::text::{Align, Block};
+
+pub(super) const LIABILITY: &str =
+    "Carriage is subject to TNT's terms and conditions, which limit its liability for loss, damage and delay.";
+
+/// Text for a value that may be absent.
+pub(super) fn show(value: &Option<impl Display>) -> String {
+    value.as_ref().map(ToString::to_string).unwrap_or_default()
+}
+
+pub(super) fn join(parts: impl IntoIterator<Item = impl AsRef<str>>, separator: &str) -> String {
+    parts
+        .into_iter()
+        .map(|part| part.as_ref().to_owned())
+        .filter(|part| !part.is_empty())
+        .collect::<Vec<_>>()
+        .join(separator)
+}
+
+/// `label value`, or nothing without a value.
+pub(super) fn labelled(label: &str, value: impl AsRef<str>) -> String {
+    if value.as_ref().is_empty() { String::new() } else { format!("{label} {}", value.as_ref()) }
+}
+
+pub(super) fn field(caption: &str, value: impl AsRef<str>) -> Block {
+    Block::captioned(caption).text(value, BODY_SIZE)
+}
+
+pub(super) fn measure(measure: &Option<Measure>) -> String {
+    match measure.as_ref().and_then(|measure| Some((measure.value?, unit(measure)))) {
+        Some((value, unit)) => join([value.to_string(), unit], " "),
+        None => String::new(),
+    }
+}
+
+fn unit(measure: &Measure) -> String {
+    show(&measure.units).to_lowercase().replace("m3", "m³")
+}
+
+/// The sum for each unit, since unlike units must not be added.
+pub(super) fn total<'a>(measures: impl Iterator<Item = &'a Option<Measure>>) -> Result<String, Error> {
+    let (mut sums, mut is_partial) = (BTreeMap::<String, Decimal>::new(), false);
+    for measure in measures {
+        let Some((value, unit)) = measure.as_ref().and_then(|measure| Some((measure.value?, unit(measure)))) else {
+            is_partial = true;
+            continue;
+        };
+        let sum = sums.entry(unit).or_default();
+        *sum = add(*sum, value).ok_or(Error::Overflow("weights or volumes"))?;
+    }
+    let sums = join(sums.iter().map(|(unit, sum)| format!("{sum} {unit}")), " + ");
+    Ok(if is_partial { labelled("at least", sums) } else { sums })
+}
+
+/// `None` where the sum would overflow or be rounded.
+pub(super) fn add(a: Decimal, b: Decimal) -> Option<Decimal> {
+    a.checked_add(b).filter(|sum| sum.checked_sub(a) == Some(b) && sum.checked_sub(b) == Some(a))
+}
+
+pub(super) fn money(amount: Option<Decimal>, currency: &Option<Currency>) -> String {
+    amount.map(|amount| join([amount.to_string(), show(currency)], " ")).unwrap_or_default()
+}
+
+pub(super) fn dimensions(package: &PrintedPackage) -> String {
+    let sides = [&package.length, &package.width, &package.height];
+    let units: Vec<_> = sides.iter().map(|side| side.as_ref().filter(|side| side.value.is_some()).map(unit)).collect();
+    match &units[0] {
+        Some(unit) if units.iter().all(|other| *other == units[0]) => {
+            format!("{} {unit}", join(sides.into_iter().flatten().map(|side| show(&side.value)), " × "))
+        }
+        _ => join(["L", "W", "H"].into_iter().zip(sides).map(|(label, side)| labelled(label, measure(side))), ", "),
+    }
+}
+
+pub(super) fn ship_date(consignment: &PrintedConsignment) -> String {
+    show(&consignment.header.as_ref().and_then(|header| header.ship_date).map(|date| date.strftime("%d %b %Y")))
+}
+
+pub(super) fn account(consignment: &PrintedConsignment) -> String {
+    consignment.sender().map(|sender| show(&sender.account)).unwrap_or_default()
+}
+
+pub(super) fn service(consignment: &PrintedConsignment) -> String {
+    consignment.service.as_ref().map(|service| show(&service.name)).unwrap_or_default()
+}
+
+pub(super) fn options(consignment: &PrintedConsignment) -> String {
+    join(consignment.options().map(str::to_owned).chain([labelled("ITLL", show(&consignment.itll_option))]), ", ")
+}
+
+pub(super) fn goods(consignment: &PrintedConsignment) -> String {
+    join(
+        [&consignment.goods_description1, &consignment.goods_description2, &consignment.goods_description3].map(show),
+        " ",
+    )
+}
+
+pub(super) fn payment(consignment: &PrintedConsignment) -> String {
+    match consignment.payer {
+        Some(Payer::Receiver) => join(
+            [
+                "Receiver pays".to_owned(),
+                labelled(
+                    "account",
+                    consignment.receiver.as_ref().map(|party| show(&party.account)).unwrap_or_default(),
+                ),
+            ],
+            ", ",
+        ),
+        Some(_) => "Sender pays".to_owned(),
+        None => String::new(),
+    }
+}
+
+/// The notice for dangerous goods, or nothing.
+pub(super) fn danger(consignment: &PrintedConsignment) -> String {
+    let has_option = consignment
+        .options()
+        .filter_map(|option| option.split_whitespace().next())
+        .any(|code| ServiceOption::new(code).is_dangerous_goods());
+    match consignment.dangerous_goods == Some(true) || consignment.un_number.is_some() || has_option {
+        true => join(["DANGEROUS GOODS".to_owned(), labelled("UN", show(&consignment.un_number))], " · "),
+        false => String::new(),
+    }
+}
+
+pub(super) fn street(party: &PrintedParty) -> [String; 3] {
+    [&party.street1, &party.street2, &party.street3].map(show)
+}
+
+pub(super) fn town(party: &PrintedParty) -> String {
+    join([join([&party.city, &party.province].map(show), ", "), show(&party.postcode)], " ")
+}
+
+pub(super) fn contact(party: &PrintedParty) -> String {
+    join([show(&party.contact_name), labelled("tel.", join([&party.dial_code, &party.telephone].map(show), " "))], ", ")
+}
+
+/// A whole address, with its contact and VAT number.
+pub(super) fn party(caption: &str, party: Option<&PrintedParty>) -> Block {
+    let Some(party) = party else { return Block::captioned(caption) };
+    let lines = street(party).into_iter().chain([
+        town(party),
+        show(&party.country_name),
+        contact(party),
+        show(&party.email),
+        labelled("VAT", show(&party.vat)),
+    ]);
+    lines.fold(Block::captioned(caption).bold(show(&party.company), 9.5), |block, line| block.text(line, BODY_SIZE))
+}
+
+/// The sender and receiver, then the collection and delivery addresses if either is another.
+pub(super) fn parties(flow: &mut Flow<'_>, consignment: &PrintedConsignment, captions: [&str; 2]) -> Result<(), Error> {
+    let (sender, receiver) = (consignment.sender(), consignment.receiver.as_ref());
+    flow.row(&[party(captions[0], sender), party(captions[1], receiver)])?;
+    let (origin, destination) =
+        (elsewhere(consignment.origin(), sender), elsewhere(consignment.destination(), receiver));
+    if origin.is_some() || destination.is_some() {
+        let place = |caption: &str, place: Option<&PrintedParty>| {
+            place.map_or(field(caption, "As above"), |place| party(caption, Some(place)))
+        };
+        flow.row(&[place("Collect from", origin), place("Deliver to", destination)])?;
+    }
+    Ok(())
+}
+
+/// `place`, unless it only repeats `party`.
+pub(super) fn elsewhere<'a>(place: Option<&'a PrintedParty>, party: Option<&PrintedParty>) -> Option<&'a PrintedParty> {
+    let outline = |party: &PrintedParty| {
+        (party.company.clone(), street(party), town(party), party.country_name.clone(), contact(party))
+    };
+    place.filter(|place| party.is_none_or(|party| outline(place) != outline(party)))
+}
+
+pub(super) fn danger_row(flow: &mut Flow<'_>, consignment: &PrintedConsignment) -> Result<(), Error> {
+    match danger(consignment) {
+        notice if notice.is_empty() => Ok(()),
+        notice => flow.row(&[Block::default().bold(notice, 14.0).aligned(Align::Centre)]),
+    }
+}
+
+pub(super) fn package_table(flow: &mut Flow<'_>, consignment: &PrintedConsignment) -> Result<(), Error> {
+    const COLUMNS: [Column; 5] = [
+        ("Parcels", 1.0, Align::Right),
+        ("Description", 5.0, Align::Left),
+        ("L × W × H", 3.0, Align::Right),
+        ("Weight each", 1.7, Align::Right),
+        ("Line volume", 1.7, Align::Right),
+    ];
+    let row = |package: &PrintedPackage| {
+        vec![
+            show(&package.items),
+            show(&package.description),
+            dimensions(package),
+            measure(&package.weight),
+            measure(&package.volume),
+        ]
+    };
+    flow.table(&COLUMNS, &consignment.all_packages().map(row).collect::<Vec<_>>(), false)
+}
+
+pub(super) fn signatures(flow: &mut Flow<'_>, statement: &str, signers: &[&str]) -> Result<(), Error> {
+    const BOX_HEIGHT: f32 = 56.0;
+    flow.gap();
+    flow.keep_together(BOX_HEIGHT + 36.0);
+    flow.row(&[Block::default().text(statement, 7.5)])?;
+    let boxes: Vec<_> = signers.iter().map(|signer| Block::captioned(signer)).collect();
+    flow.tall_row(&vec![1.0; boxes.len()], &boxes, BOX_HEIGHT)
+}

@@ -1,0 +1,76 @@
+//! What can go wrong, and what is worth saying.
+
+use std::fmt;
+
+/// Why a document cannot be rendered. Consignments are named by position, counting from 1.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The document has no stylesheet instruction, and the options name no layout.
+    #[error("the document does not say whether it is a label, consignment note, manifest or invoice")]
+    UnknownLayout,
+    /// There is nothing to print.
+    #[error("the document holds no consignment")]
+    NoConsignments,
+    /// The layout cannot do without this element.
+    #[error("consignment {consignment} has no readable {element}, which this layout needs")]
+    Missing {
+        /// Which consignment.
+        consignment: usize,
+        /// The element's XML name.
+        element: &'static str,
+    },
+    /// The parcel count cannot be right.
+    #[error("the document asks for {count} labels, and the limit is {limit}; check ITEMS and TOTALITEMS")]
+    TooManyLabels {
+        /// How many labels it asks for.
+        count: u64,
+        /// The limit for one consignment, or for one document.
+        limit: u64,
+    },
+    /// Text does not fit its box, even at the smallest size that can be read.
+    #[error("the text starting {0:?} is too long for its place on the page")]
+    TextTooLong(String),
+    /// A barcode cannot hold its data, or would be too wide to scan.
+    #[error("{0:?} cannot be printed as a barcode")]
+    Barcode(String),
+    /// The amounts have too many digits to add up.
+    #[error("the {0} are too large to add up")]
+    Overflow(&'static str),
+    /// The PDF library failed.
+    #[error("the PDF could not be written: {0}")]
+    Pdf(String),
+}
+
+/// Something about a rendered document that its user must know.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The font lacks this character, or its script needs shaping. It is printed as `�`.
+    UnsupportedCharacter(char),
+    /// This consignment holds dangerous goods, for which TNT demands an ExpressLabel label.
+    DangerousGoods(String),
+    /// The document disagrees with itself, or lacks something; the text says what was printed.
+    Inconsistent(String),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::UnsupportedCharacter(character) => {
+                write!(
+                    f,
+                    "the character {character:?} (U+{:04X}) cannot be printed, and shows as \u{FFFD}",
+                    u32::from(*character)
+                )
+            }
+            Self::DangerousGoods(number) => {
+                write!(
+                    f,
+                    "{number} holds dangerous goods; TNT requires a label from its ExpressLabel service in place of this one"
+                )
+            }
+            Self::Inconsistent(text) => f.write_str(text),
+        }
+    }
+}

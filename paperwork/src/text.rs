@@ -1,0 +1,142 @@
+//! Text that wraps, and shrinks if it must, but never leaves its box.
+
+use crate::Error;
+use crate::font::{Face, Fonts, Weight};
+use crate::page::{Area, Mark, Page};
+
+pub(crate) const PADDING: f32 = 3.0;
+const LINE_HEIGHT: f32 = 1.2;
+const SMALLEST_SIZE: f32 = 4.5;
+const CAPTION_SIZE: f32 = 6.0;
+
+/// Paragraphs for one box.
+#[derive(Clone, Default)]
+pub(crate) struct Block {
+    paragraphs: Vec<Paragraph>,
+    align: Align,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Align {
+    #[default]
+    Left,
+    Centre,
+    Right,
+}
+
+#[derive(Clone)]
+struct Paragraph {
+    text: String,
+    size: f32,
+    weight: Weight,
+}
+
+impl Block {
+    pub(crate) fn captioned(caption: &str) -> Self {
+        Self::default().text(caption.to_uppercase(), CAPTION_SIZE)
+    }
+
+    /// Adds a paragraph, unless it is empty.
+    pub(crate) fn text(self, text: impl AsRef<str>, size: f32) -> Self {
+        self.with(text.as_ref(), size, Weight::Regular)
+    }
+
+    pub(crate) fn bold(self, text: impl AsRef<str>, size: f32) -> Self {
+        self.with(text.as_ref(), size, Weight::Bold)
+    }
+
+    pub(crate) fn aligned(self, align: Align) -> Self {
+        Self { align, ..self }
+    }
+
+    fn with(mut self, text: &str, size: f32, weight: Weight) -> Self {
+        let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        self.paragraphs.extend((!text.is_empty()).then_some(Paragraph { text, size, weight }));
+        self
+    }
+
+    /// The height of a box this wide that holds it without being cramped.
+    pub(crate) fn height(&self, width: f32, fonts: &Fonts) -> f32 {
+        height(&self.lines(width - 2.0 * PADDING, 1.0, fonts)) + 2.0 * PADDING
+    }
+
+    pub(crate) fn draw(&self, page: &mut Page, area: Area, fonts: &Fonts) -> Result<(), Error> {
+        let area = area.inset(PADDING);
+        let mut attempts = (0..=16u8).map(|step| self.lines(area.width, 1.0 - 0.05 * f32::from(step), fonts));
+        let lines = attempts.find(|lines| height(lines) <= area.height + 0.01).ok_or_else(|| {
+            let longest = self.paragraphs.iter().max_by_key(|paragraph| paragraph.text.len());
+            Error::TextTooLong(longest.into_iter().flat_map(|paragraph| paragraph.text.chars()).take(30).collect())
+        })?;
+        let mut top = area.y;
+        for Paragraph { text, size, weight } in lines {
+            let spare = area.width - fonts.face(weight).width(&text) * size;
+            let x = area.x
+                + match self.align {
+                    Align::Left => 0.0,
+                    Align::Centre => spare / 2.0,
+                    Align::Right => spare,
+                };
+            page.marks.push(Mark::Text { x, baseline: top + size * 0.94, size, weight, text });
+            top += size * LINE_HEIGHT;
+        }
+        Ok(())
+    }
+
+    fn lines(&self, width: f32, scale: f32, fonts: &Fonts) -> Vec<Paragraph> {
+        let lines = self.paragraphs.iter().flat_map(|paragraph| {
+            let face = fonts.face(paragraph.weight);
+            // A number broken over two lines reads as two numbers, so a long word shrinks first.
+            let widest_word = paragraph.text.split(' ').map(|word| face.width(word)).fold(0.0, f32::max);
+            let size = (paragraph.size * scale)
+                .min((0.999 * width / widest_word).max(paragraph.size * 0.6))
+                .max(SMALLEST_SIZE);
+            wrap(&paragraph.text, width / size, face).into_iter().map(move |text| Paragraph {
+                text,
+                size,
+                weight: paragraph.weight,
+            })
+        });
+        lines.collect()
+    }
+}
+
+fn height(lines: &[Paragraph]) -> f32 {
+    lines.iter().map(|line| line.size * LINE_HEIGHT).sum()
+}
+
+/// Breaks at spaces, and inside a word only if it is wider than a line. `limit` is in ems.
+fn wrap(text: &str, limit: f32, face: &Face) -> Vec<String> {
+    let (mut lines, mut line, mut used) = (Vec::new(), String::new(), 0.0);
+    let space = face.width(" ");
+    for word in text.split(' ') {
+        if !line.is_empty() && used + space + face.width(word) > limit {
+            lines.push(std::mem::take(&mut line));
+            used = 0.0;
+        }
+        for character in (!line.is_empty()).then_some(' ').into_iter().chain(word.chars()) {
+            let advance = face.glyph(character).advance;
+            if !line.is_empty() && used + advance > limit {
+                lines.push(std::mem::take(&mut line));
+                used = 0.0;
+            }
+            line.push(character);
+            used += advance;
+        }
+    }
+    lines.push(line);
+    lines
+}
+
+/// Draws blocks side by side, each in a frame, with widths in proportion to `shares`.
+pub(crate) fn draw_cells(
+    page: &mut Page,
+    area: Area,
+    shares: &[f32],
+    cells: &[Block],
+    fonts: &Fonts,
+) -> Result<(), Error> {
+    area.columns(shares).into_iter().zip(cells).try_for_each(|(column, cell)| {
+        page.frame(column);
+        cell.draw(page, column, fonts)
+    })
+}
