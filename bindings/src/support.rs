@@ -12,6 +12,7 @@ pub use crate::json::{deserialize, serialize};
 pub use crate::model::*;
 pub use crate::validate::{Check, Context, Pattern, Rule, check_text, rules};
 pub use crate::value::{Buffer, Correction, Fault, Format, Kind, Value, decimal_literal, parse_variant};
+pub use crate::xml::Printer;
 #[cfg(feature = "yaserde")]
 pub use crate::xml::adapter;
 pub use crate::{

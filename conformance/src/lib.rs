@@ -1,1 +1,34 @@
-//! x
+//! The conformance suite: property tests for every generated type, and oracles that we did not write.
+//!
+//! `cargo test` runs it briefly, and `cargo xtask conformance` at length.
+
+pub mod corpus;
+pub mod coverage;
+pub mod exchange;
+mod mutation;
+pub mod oracle;
+pub mod round_trip;
+pub mod workload;
+
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+/// How long a property runs, and from which seed.
+#[derive(Debug, Clone, Copy)]
+pub struct Run {
+    /// The number of cases for each property.
+    pub cases: u32,
+    /// The same seed gives the same cases.
+    pub seed: u64,
+}
+
+impl Run {
+    fn runner(self) -> TestRunner {
+        TestRunner::new(Config {
+            cases: self.cases,
+            rng_seed: RngSeed::Fixed(self.seed),
+            failure_persistence: None,
+            max_shrink_iters: 2000,
+            ..Config::default()
+        })
+    }
+}

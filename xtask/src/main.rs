@@ -1,13 +1,17 @@
 //! `cargo xtask`: regenerates the bindings, and starts the long checks.
 
 mod generate;
+mod install;
+mod process;
+mod suite;
+mod trial;
 mod update;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 #[derive(Parser)]
@@ -65,10 +69,10 @@ fn run(task: Task, root: &Path) -> Result<ExitCode> {
         Task::Codegen { check, xsd } => generate::codegen(root, xsd.as_deref(), check)?,
         Task::SchemaDiff { dir } => update::diff(root, &dir)?,
         Task::SchemaUpdate { dir } => update::update(root, &dir).map(|()| true)?,
-        Task::TrySchemas { dirs } => dirs.is_empty(),
-        Task::Conformance { arguments } => conformance_binary(root, "conformance", &arguments)?,
-        Task::Bench => false,
-        Task::CheckInstall => false,
+        Task::TrySchemas { dirs } => trial::try_schemas(root, &dirs).map(|()| true)?,
+        Task::Conformance { arguments } => suite::conformance(root, &arguments)?,
+        Task::Bench => suite::bench(root).map(|()| true)?,
+        Task::CheckInstall => install::check(root).map(|()| true)?,
     };
     Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
@@ -79,11 +83,4 @@ fn workspace_root() -> PathBuf {
         PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| env!("CARGO_MANIFEST_DIR").into()));
     manifest.pop();
     manifest
-}
-
-/// The suite is a separate program, so that xtask still builds when the bindings do not.
-fn conformance_binary(root: &Path, name: &str, arguments: &[OsString]) -> Result<bool> {
-    let mut command = Command::new(env!("CARGO"));
-    command.args(["run", "--quiet", "--release", "--package", "tnt-conformance", "--bin", name, "--manifest-path"]);
-    Ok(command.arg(root.join("Cargo.toml")).arg("--").args(arguments).status().context("cannot run cargo")?.success())
 }

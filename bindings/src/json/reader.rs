@@ -158,13 +158,6 @@ fn member(tree: &Tree, field: &'static Field, slot: &mut dyn Slot, log: &mut Log
 
 fn leaf(json: &Json, kind: Kind, field: &'static Field, slot: &mut dyn Slot, log: &mut Log) {
     let text = match (json, kind) {
-        (Json::Text(text), Kind::Boolean) if field.format == Format::YesNo && matches!(text.trim(), "Y" | "N") => {
-            if text.trim() == "Y" {
-                "true"
-            } else {
-                "false"
-            }
-        }
         (Json::Text(text) | Json::Number(text), _) => text.trim(),
         (Json::Boolean(true), Kind::Boolean) => "true",
         (Json::Boolean(false), Kind::Boolean) => "false",

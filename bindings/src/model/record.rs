@@ -3,6 +3,7 @@
 use super::{Content, Shape};
 use crate::Extras;
 use crate::value::Value;
+use crate::xml::Printer;
 
 /// A struct, or an enum that stands for a choice.
 pub trait Record {
@@ -11,6 +12,11 @@ pub trait Record {
     fn slot(&self, index: usize) -> Option<&dyn Slot>;
     /// Switches a choice to this arm.
     fn slot_mut(&mut self, index: usize) -> Option<&mut dyn Slot>;
+    /// A shortcut with no dynamic call: writes the fields from index `from` for as long as each is
+    /// one plain value, and returns the index of the first that is not.
+    fn print_plain(&self, from: usize, _: &mut Printer) -> usize {
+        from
+    }
     fn extras(&self) -> Option<&Extras> {
         None
     }

@@ -12,9 +12,10 @@ pub(crate) fn select<'a>(
     let any_depth = path.strip_prefix("**/");
     let wanted = any_depth.unwrap_or(path);
     let (name, rest) = wanted.split_once('/').unwrap_or((wanted, ""));
+    let name = name.strip_prefix('@').unwrap_or(name);
     for (index, field) in record.shape().fields.iter().enumerate() {
-        let matches = field.name == name.trim_start_matches('@');
-        if !matches && field.place != Place::Group && any_depth.is_none() {
+        let matches = field.name == name;
+        if !matches && field.place != Place::Group && !(any_depth.is_some() && field.encloses(name)) {
             continue;
         }
         let Some(slot) = record.slot(index) else { continue };

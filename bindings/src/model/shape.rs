@@ -27,6 +27,8 @@ pub enum Order {
 pub struct Field {
     /// The XML name; empty for a group or for text content.
     pub name: &'static str,
+    /// The start and end tags, to be matched in one piece.
+    pub tags: (&'static str, &'static str),
     /// The Rust and JSON name.
     pub key: &'static str,
     pub place: Place,
@@ -84,6 +86,8 @@ pub struct Member {
     pub index: usize,
     /// The enclosing groups, outermost first.
     pub route: Vec<usize>,
+    /// Whether it is a single value, directly in its element.
+    pub is_plain: bool,
     /// One past the last member inside this one.
     pub end: usize,
     /// The members that a choice rules out when this one is present, each with that choice.
@@ -93,6 +97,11 @@ pub struct Member {
 impl Field {
     pub fn is_secret(&self) -> bool {
         matches!((self.content)(), Content::Value(Kind::Secret))
+    }
+
+    /// Whether anything inside this field has the XML name.
+    pub(crate) fn encloses(&self, name: &str) -> bool {
+        matches!((self.content)(), Content::Record(shape) if shape.fields.iter().any(|field| field.name == name || field.encloses(name)))
     }
 }
 
@@ -121,7 +130,10 @@ impl Shape {
             }
             let position = members.len();
             own.push(position);
-            members.push(Member { field, index, route: route.to_vec(), end: 0, rivals: Vec::new() });
+            let is_single_value =
+                field.holder != Holder::List && !field.markup && matches!((field.content)(), Content::Value(_));
+            let is_plain = is_single_value && route.is_empty() && self.order != Order::Choice;
+            members.push(Member { field, index, is_plain, route: route.to_vec(), end: 0, rivals: Vec::new() });
             if let (Place::Group, Content::Record(group)) = (field.place, (field.content)()) {
                 group.flatten(&[route, &[position]].concat(), members);
             }

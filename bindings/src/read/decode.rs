@@ -44,7 +44,17 @@ fn legacy_encoding(bytes: &[u8]) -> Result<&'static Encoding, Findings> {
     }
     // Where some of it is UTF-8, no single reading is right; decoding as UTF-8 names the place.
     let is_partly_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
-    Ok(if is_partly_utf8 { UTF_8 } else { WINDOWS_1252 })
+    // Western words have an accent here and there; other scripts are nothing but high bytes.
+    let foreign = bytes.windows(4).position(|run| run.iter().all(|byte| !byte.is_ascii()));
+    match (is_partly_utf8, foreign) {
+        (false, None) => Ok(WINDOWS_1252),
+        (true, None) => Ok(UTF_8),
+        (true, Some(_)) if bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() < 4 => Ok(UTF_8),
+        (_, Some(position)) => Err(refuse(
+            &String::from_utf8_lossy(&bytes[..position]),
+            "this text is in neither UTF-8 nor a Western encoding, and the file declares none; save it as UTF-8",
+        )),
+    }
 }
 
 fn declared_label(bytes: &[u8]) -> Option<String> {

@@ -151,7 +151,13 @@ impl Log {
             return self.store_empty(field, slot, is_reply);
         }
         let ViewMut::Value(value) = slot.add() else { return false };
-        match value.parse(text, self.syntax.format(field)) {
+        let format = self.syntax.format(field);
+        // JSON may use the XML's spelling in place of its own.
+        let parsed = value.parse(text, format).or_else(|fault| match format == field.format {
+            true => Err(fault),
+            false => value.parse(text, field.format).map(|_| Some(Correction::Spelling)).map_err(|_| fault),
+        });
+        match parsed {
             Ok(Some(correction)) => self.report_correction(field, value, text, correction),
             Ok(None)
                 if !self.shape.is_reply

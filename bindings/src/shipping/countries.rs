@@ -1,6 +1,6 @@
 //! Reference data: countries, currencies, postcodes and VAT numbers.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use super::{Country, Currency};
@@ -29,8 +29,21 @@ static FACTS: LazyLock<BTreeMap<&str, Facts>> = LazyLock::new(|| {
 });
 
 /// ISO 3166-1 with Kosovo, and the Netherlands Antilles, which TNT still lists.
-static CODES: LazyLock<BTreeSet<&str>> =
-    LazyLock::new(|| celes::Country::get_countries().iter().map(|country| country.alpha2).chain(["AN"]).collect());
+static IS_KNOWN: LazyLock<[bool; 26 * 26]> = LazyLock::new(|| {
+    let mut is_known = [false; 26 * 26];
+    let codes = celes::Country::get_countries().into_iter().map(|country| country.alpha2).chain(["AN"]);
+    codes.filter_map(ordinal).for_each(|ordinal| is_known[ordinal] = true);
+    is_known
+});
+
+fn ordinal(code: &str) -> Option<usize> {
+    match code.as_bytes() {
+        &[first @ b'A'..=b'Z', second @ b'A'..=b'Z'] => {
+            Some(usize::from(first - b'A') * 26 + usize::from(second - b'A'))
+        }
+        _ => None,
+    }
+}
 
 fn parse_row(line: &'static str) -> Option<(&'static str, Facts)> {
     let [code, name, eu, postcodes, postcode_masks, vat_masks] =
@@ -59,7 +72,7 @@ pub(super) fn facts(code: &str) -> Option<&'static Facts> {
 impl Country {
     /// Whether it is in today's ISO 3166-1, or is `XK` or `AN`, which TNT takes too.
     pub fn is_known(&self) -> bool {
-        CODES.contains(self.as_str())
+        ordinal(self.as_str()).is_some_and(|ordinal| IS_KNOWN[ordinal])
     }
 
     /// Whether it is one of today's 27 EU members.
@@ -124,7 +137,8 @@ mod tests {
 
     #[test]
     fn every_known_country_has_facts() {
-        assert_eq!(FACTS.keys().copied().collect::<BTreeSet<_>>(), *CODES);
+        assert!(FACTS.keys().all(|code| Country::new(*code).is_known()));
+        assert_eq!(FACTS.len(), IS_KNOWN.iter().filter(|is_known| **is_known).count());
         let members: Vec<_> = FACTS.values().filter(|facts| facts.is_in_eu).collect();
         assert_eq!(members.len(), 27);
         assert!(members.iter().all(|facts| !facts.vat_masks.is_empty()));

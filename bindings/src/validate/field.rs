@@ -8,7 +8,7 @@ use super::{Context, NON_ASCII, Rule, UNWRITABLE};
 use crate::Decimal;
 use crate::finding::quote;
 use crate::value::{Buffer, Format, Kind, Value};
-use crate::xml::forbidden_character;
+use crate::xml::{forbidden_character, is_plain};
 
 const UNWRITABLE_RULE: Rule = Rule { name: UNWRITABLE, codes: &[], warn: false, at: "", reads: "" };
 const NON_ASCII_RULE: Rule = Rule { name: NON_ASCII, warn: true, ..UNWRITABLE_RULE };
@@ -36,7 +36,7 @@ impl Pattern {
 #[inline]
 pub fn check_text(value: &impl Value, cx: &mut Context<'_>) {
     match value.as_text() {
-        Some(text) if !text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) => unusual_text(value, text, cx),
+        Some(text) if !is_plain(text) => unusual_text(value, text, cx),
         None if !value.kind().is_number() => {
             if let Err(fault) = value.spell(format(cx), &mut Buffer::new()) {
                 cx.report(&UNWRITABLE_RULE, format!("{} {}", cx.name(), fault.cause()));

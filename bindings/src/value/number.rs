@@ -76,6 +76,7 @@ impl Value for Decimal {
         Ok(correction)
     }
 
+    #[inline]
     fn spell<'a>(&'a self, _: Format, buffer: &'a mut Buffer) -> Result<&'a str, Fault> {
         let mut scratch = itoa::Buffer::new();
         let mantissa = self.mantissa();

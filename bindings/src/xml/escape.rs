@@ -24,8 +24,16 @@ pub(super) fn is_name(name: &str) -> bool {
 
 /// Whether text can be written as it is, with no further check.
 #[inline]
-pub(super) fn is_plain(text: &str) -> bool {
-    text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'<' | b'>' | b'&'))
+pub(crate) fn is_plain(text: &str) -> bool {
+    static IS_PLAIN: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], b' ');
+        while byte <= b'~' {
+            table[byte as usize] = !matches!(byte, b'<' | b'>' | b'&');
+            byte += 1;
+        }
+        table
+    };
+    text.bytes().fold(true, |all, byte| all & IS_PLAIN[usize::from(byte)])
 }
 
 /// Parsers turn a literal carriage return into a line feed, and line breaks and tabs in an

@@ -42,6 +42,12 @@ pub(super) trait Events<'a> {
         None
     }
 
+    /// A shortcut: when the next thing is this very element with plain text, consumes it and returns
+    /// that text.
+    fn plain_element(&mut self, _tags: (&str, &str)) -> Option<&'a str> {
+        None
+    }
+
     /// Skips whitespace before a tag, where the caller would ignore it.
     fn skip_indentation(&mut self) {}
 
@@ -221,6 +227,11 @@ impl<'a> QuickEvents<'a> {
     }
 }
 
+#[inline]
+fn split_at_markup(text: &str) -> Option<(&str, &str)> {
+    text.split_at_checked(text.bytes().position(|byte| byte == b'<' || byte == b'&')?)
+}
+
 /// The length of `/name>`, if `text` starts with that.
 #[inline]
 fn end_tag_length(text: &str, name: &str) -> Option<usize> {
@@ -253,11 +264,22 @@ impl<'a> Events<'a> for QuickEvents<'a> {
         if self.is_self_closing || !self.attributes.is_empty() {
             return None;
         }
-        let rest = self.rest();
-        let (text, after) = rest.split_at(rest.bytes().position(|byte| byte == b'<' || byte == b'&')?);
+        let (text, after) = split_at_markup(self.rest())?;
         let length = end_tag_length(after.strip_prefix('<')?, self.open.last()?)?;
         self.skip(text.len() + 1 + length);
         self.open.pop();
+        Some(text)
+    }
+
+    #[inline]
+    fn plain_element(&mut self, (start_tag, end_tag): (&str, &str)) -> Option<&'a str> {
+        self.skip_indentation();
+        let (text, after) = split_at_markup(self.rest().strip_prefix(start_tag)?)?;
+        if self.is_self_closing || !after.starts_with(end_tag) {
+            return None;
+        }
+        self.start = self.position;
+        self.skip(start_tag.len() + text.len() + end_tag.len());
         Some(text)
     }
 

@@ -10,6 +10,7 @@ mod printer;
 mod reader;
 mod writer;
 
-pub(crate) use escape::forbidden_character;
+pub(crate) use escape::{forbidden_character, is_plain};
+pub use printer::Printer;
 pub(crate) use printer::{Layout, write};
 pub(crate) use reader::{read, root_name, wrong_root};

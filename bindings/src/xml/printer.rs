@@ -1,9 +1,10 @@
 //! The sink that makes a string.
 
-use super::escape::escape;
+use super::escape::{escape, is_plain};
 use super::writer::{Sink, write_to};
 use crate::Findings;
-use crate::model::Record;
+use crate::model::{Node, Record, View};
+use crate::value::{Buffer, Format};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Layout {
@@ -20,7 +21,7 @@ pub(crate) fn write(record: &dyn Record, layout: Layout) -> Result<String, Findi
     Ok(printer.out)
 }
 
-struct Printer {
+pub struct Printer {
     out: String,
     layout: Layout,
     depth: usize,
@@ -36,6 +37,23 @@ enum Last {
 }
 
 impl Printer {
+    /// Writes an element if it is a value that needs no escaping, and says whether it did.
+    #[inline(always)]
+    pub fn plain_leaf(&mut self, node: &impl Node, (start_tag, end_tag): (&str, &str), format: Format) -> bool {
+        let (View::Value(value), mut buffer) = (node.view(), Buffer::new()) else { return false };
+        let Ok(text) = value.spell(format, &mut buffer) else { return false };
+        if text.is_empty() || !(value.kind().is_number() || is_plain(text)) {
+            return false;
+        }
+        self.end_open_tag();
+        self.new_line();
+        self.out.push_str(start_tag);
+        self.out.push_str(text);
+        self.out.push_str(end_tag);
+        self.last = Last::Element;
+        true
+    }
+
     #[inline]
     fn new_line(&mut self) {
         if self.layout == Layout::Indented && self.last != Last::Text {
@@ -50,21 +68,6 @@ impl Printer {
             self.out.push('>');
         }
     }
-
-    #[inline]
-    fn start_tag(&mut self, name: &str) {
-        self.end_open_tag();
-        self.new_line();
-        self.out.push('<');
-        self.out.push_str(name);
-    }
-
-    #[inline]
-    fn end_tag(&mut self, name: &str) {
-        self.out.push_str("</");
-        self.out.push_str(name);
-        self.out.push('>');
-    }
 }
 
 impl Sink for Printer {
@@ -74,7 +77,10 @@ impl Sink for Printer {
     }
 
     fn open(&mut self, name: &str) {
-        self.start_tag(name);
+        self.end_open_tag();
+        self.new_line();
+        self.out.push('<');
+        self.out.push_str(name);
         self.depth += 1;
         self.last = Last::OpenTag;
     }
@@ -95,17 +101,14 @@ impl Sink for Printer {
             self.out.push_str("/>");
         } else {
             self.new_line();
-            self.end_tag(name);
+            self.out.push_str("</");
+            self.out.push_str(name);
+            self.out.push('>');
         }
         self.last = Last::Element;
     }
 
-    #[inline]
-    fn plain_leaf(&mut self, name: &str, text: &str) {
-        self.start_tag(name);
-        self.out.push('>');
-        self.out.push_str(text);
-        self.end_tag(name);
-        self.last = Last::Element;
+    fn as_printer(&mut self) -> Option<&mut Printer> {
+        Some(self)
     }
 }

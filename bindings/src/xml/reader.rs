@@ -109,11 +109,14 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         let offset = self.events.offset();
         let mut children =
             Children { members, counts, last: None, misspelt: Vec::new(), is_reply: shape.is_reply, offset };
-        self.attributes(record);
+        if !self.events.attributes().is_empty() || shape.fields.iter().any(|field| field.place == Place::Attribute) {
+            self.attributes(record);
+        }
         let has_text = shape.fields.iter().any(|field| field.place == Place::Text);
         let (mut text, mut text_offset, mut anchor) = (String::new(), None, None);
         loop {
             if text.is_empty() {
+                self.plain_children(record, &mut children);
                 self.events.skip_indentation();
             }
             let event = self.events.next()?;
@@ -143,6 +146,22 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         }
         children.finish(record, 0, members.len(), self.log);
         Ok(())
+    }
+
+    /// Reads a request's values for as long as they come just as the schema lists them.
+    #[inline]
+    fn plain_children(&mut self, record: &mut dyn Record, children: &mut Children<'_>) {
+        let start = children.last.map_or(0, |last| last + 1);
+        for (position, member) in children.members.iter().enumerate().skip(start) {
+            let is_due = member.is_plain && !children.is_reply && children.counts[position] == 0;
+            let Some(text) = is_due.then(|| self.events.plain_element(member.field.tags)).flatten() else { return };
+            let Some(slot) = record.slot_mut(member.index) else { return };
+            self.log.offset = self.events.offset();
+            self.log.enter(member.field, slot);
+            self.log.store(member.field, slot, text.trim(), false);
+            self.log.trail.leave();
+            (children.counts[position], children.last) = (1, Some(position));
+        }
     }
 
     /// `anchor` is the last member that writing is sure to place, which untyped content follows.

@@ -1,6 +1,7 @@
 //! Walks a value in schema order and feeds a [`Sink`].
 
-use super::escape::{forbidden_character, is_name, is_plain};
+use super::escape::{forbidden_character, is_name};
+use super::printer::Printer;
 use crate::extras::{Anchor, Extra, Markup};
 use crate::finding::quote;
 use crate::model::{Content, Field, Holder, Place, Record, Trail, View};
@@ -16,11 +17,9 @@ pub(super) trait Sink {
     fn text(&mut self, text: &str);
     fn close(&mut self, name: &str);
 
-    /// A whole element whose text needs no escaping.
-    fn plain_leaf(&mut self, name: &str, text: &str) {
-        self.open(name);
-        self.text(text);
-        self.close(name);
+    /// The sink itself, if it is the one that derived code can write to directly.
+    fn as_printer(&mut self) -> Option<&mut Printer> {
+        None
     }
 }
 
@@ -67,15 +66,24 @@ impl<S: Sink> Writer<'_, S> {
             }
         }
         let mut pending = pending(record);
-        self.untyped(take(&mut pending, |extra| extra.anchor == Anchor::Start))?;
+        if !pending.is_empty() {
+            self.untyped(take(&mut pending, |extra| extra.anchor == Anchor::Start))?;
+        }
         self.content(record, &mut pending)?;
-        self.untyped(pending.into_iter().map(|extra| &extra.markup))?;
+        if !pending.is_empty() {
+            self.untyped(pending.into_iter().map(|extra| &extra.markup))?;
+        }
         self.sink.close(name);
         Ok(())
     }
 
     fn content<'a>(&mut self, record: &'a dyn Record, pending: &mut Pending<'a>) -> Result<(), Findings> {
-        for (index, field) in record.shape().fields.iter().enumerate() {
+        let (fields, mut next) = (record.shape().fields, 0);
+        loop {
+            let printer = self.sink.as_printer().filter(|_| pending.is_empty());
+            let index = printer.map_or(next, |printer| record.print_plain(next, printer));
+            let Some(field) = fields.get(index) else { return Ok(()) };
+            next = index + 1;
             let (Some(slot), false) = (record.slot(index), field.place == Place::Attribute) else { continue };
             let count = slot.count();
             for position in 0..count {
@@ -98,7 +106,6 @@ impl<S: Sink> Writer<'_, S> {
                 ))?;
             }
         }
-        Ok(())
     }
 
     fn group<'a>(&mut self, group: &'a dyn Record, outer: &mut Pending<'a>) -> Result<(), Findings> {
@@ -110,7 +117,6 @@ impl<S: Sink> Writer<'_, S> {
         self.untyped(own.into_iter().map(|extra| &extra.markup))
     }
 
-    #[inline]
     fn leaf(
         &mut self,
         field: &Field,
@@ -122,10 +128,6 @@ impl<S: Sink> Writer<'_, S> {
         let text = self.spell(field, value, &mut buffer)?;
         if field.place == Place::Text {
             return self.text(text);
-        }
-        if pending.is_empty() && !text.is_empty() && is_plain(text) {
-            self.sink.plain_leaf(field.name, text);
-            return Ok(());
         }
         let is_inside = |extra: &Extra| matches!(&extra.anchor, Anchor::Inside(name, item) if name == field.name && *item == position);
         let (attributes, elements): (Vec<_>, Vec<_>) =

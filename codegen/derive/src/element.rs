@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 
-use crate::parse::{Field, Holder, Record};
+use crate::parse::{Field, Holder, Place, Record};
 
 pub fn emit(record: &Record) -> TokenStream {
     let Record { ident, name, .. } = record;
@@ -61,7 +61,14 @@ fn sequence(record: &Record) -> (TokenStream, TokenStream) {
     let blank = quote! {
         Self { #(#idents: rt::EmptySlot::empty(),)* #(#extras: ::core::default::Default::default())* }
     };
+    let printed = record.fields.iter().map(print_plain);
+    let count = idents.len();
     let accessors = quote! {
+        #[allow(unused_variables)]
+        fn print_plain(&self, from: usize, printer: &mut rt::Printer) -> usize {
+            #(if from <= #indices && !(#printed) { return #indices; })*
+            #count
+        }
         fn slot(&self, index: usize) -> Option<&dyn rt::Slot> {
             match index { #(#indices => Some(&self.#idents),)* _ => None }
         }
@@ -74,6 +81,27 @@ fn sequence(record: &Record) -> (TokenStream, TokenStream) {
         )*
     };
     (blank, accessors)
+}
+
+/// An expression that writes a field if it is one plain value, and says whether it did.
+fn print_plain(field: &Field) -> TokenStream {
+    let (ident, tags, format, always) = (&field.ident, tags(field), format(field), field.options.always);
+    match (field.place, field.holder) {
+        (Place::Element, Holder::One) => quote!(printer.plain_leaf(&self.#ident, #tags, #format)),
+        (Place::Element, Holder::Optional) => quote! {
+            match &self.#ident { Some(value) => printer.plain_leaf(value, #tags, #format), None => !#always }
+        },
+        _ => quote!(false),
+    }
+}
+
+fn tags(field: &Field) -> TokenStream {
+    let (start, end) = (format!("<{}>", field.name), format!("</{}>", field.name));
+    quote!((#start, #end))
+}
+
+fn format(field: &Field) -> TokenStream {
+    field.options.format.as_ref().map_or(quote!(rt::Format::Xsd), |format| quote!(rt::Format::#format))
 }
 
 fn choice(record: &Record) -> (TokenStream, TokenStream) {
@@ -106,7 +134,7 @@ fn describe(field: &Field) -> TokenStream {
             options.max.as_ref().map_or(quote!(usize::MAX), ToTokens::to_token_stream),
         ),
     };
-    let format = options.format.clone().unwrap_or_else(|| format_ident!("Xsd"));
+    let (tags, format) = (tags(field), format(field));
     let (always, markup) = (options.always, options.markup);
     let default = optional(options.default.as_ref());
     let role = optional(options.role.as_ref());
@@ -119,13 +147,14 @@ fn describe(field: &Field) -> TokenStream {
     quote! {
         rt::Field {
             name: #name,
+            tags: #tags,
             key: #key,
             place: rt::Place::#place,
             holder: rt::Holder::#holder,
             min: #min,
             max: #max,
             content: <#item as rt::Node>::content,
-            format: rt::Format::#format,
+            format: #format,
             may_be_empty: #always,
             required: #required,
             markup: #markup,

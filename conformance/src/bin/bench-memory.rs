@@ -1,0 +1,31 @@
+//! The memory figures behind `cargo xtask bench`. Counting slows the allocator, so they have their
+//! own program.
+
+use anyhow::{Result, ensure};
+use tnt_bindings::prelude::*;
+use tnt_conformance::workload;
+
+fn main() -> Result<()> {
+    let policy = workload::policy();
+    // The reference data is loaded on first use.
+    workload::request(1, 1)?.validate(&policy)?;
+    println!(
+        "\n| Request | Peak heap to read + validate, with the input (target ≤ 5×) | Allocations to validate |\n|---|--:|--:|"
+    );
+    for (consignments, packages) in [(50, 1), (50, 20), (500, 20)] {
+        let request = workload::request(consignments, packages)?;
+        let xml = request.to_xml()?;
+        let (mut is_valid, mut findings) = (false, Vec::new());
+        let reading = allocation_counter::measure(|| {
+            is_valid = Request::from_xml(&xml).and_then(|read| read.validate(&policy)).is_ok()
+        });
+        let validating = allocation_counter::measure(|| findings = request.findings(&policy));
+        ensure!(is_valid && findings.is_empty(), "the workload is not clean: {findings:?}");
+        println!(
+            "| {consignments} × {packages} | {:.1}× the input | {} |",
+            1.0 + reading.bytes_max as f64 / xml.len() as f64,
+            validating.count_total
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,61 @@
+//! The long run behind `cargo xtask conformance`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+use tnt_conformance::oracle::Oracle;
+use tnt_conformance::{Run, corpus, exchange, round_trip};
+
+#[derive(Parser)]
+#[command(
+    bin_name = "cargo xtask conformance",
+    about = "The long property run, the xmllint oracle, and replay of outside files"
+)]
+struct Args {
+    /// The number of cases for each type and each oracle
+    #[arg(long, default_value_t = 1000, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    cases: u32,
+    /// The same seed gives the same cases
+    #[arg(long, default_value_t = 1, value_name = "S")]
+    seed: u64,
+    /// Give xmllint the request XSD in DIR, in place of ours
+    #[arg(long, value_name = "DIR")]
+    xsd: Option<PathBuf>,
+    /// Replay the .xml files in DIR; repeatable
+    #[arg(long, value_name = "DIR")]
+    corpus: Vec<PathBuf>,
+}
+
+fn main() -> ExitCode {
+    match run(&Args::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(args: &Args) -> Result<()> {
+    let run = Run { cases: args.cases, seed: args.seed };
+    let oracle = Oracle::new(
+        &args.xsd.clone().unwrap_or_else(|| Path::new(env!("CARGO_MANIFEST_DIR")).join("../schemas/shipping")),
+    )?;
+    for folder in &args.corpus {
+        corpus::replay(folder, &oracle)?.iter().for_each(|line| println!("{line}"));
+    }
+    eprintln!("Running {} cases from seed {}...", run.cases, run.seed);
+    let (report, outside) = std::thread::scope(|scope| {
+        let outside = scope.spawn(|| exchange::check(run).and_then(|()| oracle.check(run)));
+        (round_trip::check(run, None), outside.join())
+    });
+    let (report, refused) = (report?, outside.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+    println!("{}", report.coverage);
+    println!("round trips: {} types, {} cases each, through quick-xml, yaserde and JSON", report.types, run.cases);
+    println!("sandbox: {} valid requests arrived unchanged", run.cases);
+    println!("xmllint: accepted {0} arbitrary and {0} valid requests", run.cases);
+    println!("xmllint: of {} mutations it refused {refused:?}, and so did strict reading", run.cases);
+    Ok(())
+}

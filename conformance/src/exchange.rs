@@ -1,0 +1,56 @@
+//! Valid requests survive the form encoding, TLS and the sandbox unchanged.
+
+use anyhow::{Context, Result, anyhow, ensure};
+use proptest::test_runner::TestCaseError;
+use tnt_bindings::prelude::*;
+use tnt_bindings::strategy::valid_request;
+use tnt_sandbox::{Sandbox, Step};
+use tnt_transport::{Client, blocking};
+
+use crate::Run;
+
+/// The time that generated valid requests are judged at.
+pub const NOW: DateTime = date(2027, 3, 1).at(8, 0, 0, 0);
+
+/// Their day of collection.
+pub const SHIP_DATE: Date = date(2027, 3, 2);
+
+/// A sandbox remembers every call, so a long run changes to a new one after this many.
+const CASES_PER_SANDBOX: u32 = 100;
+
+/// Ships generated requests, and compares what arrived and what came back with what was sent.
+pub fn check(run: Run) -> Result<()> {
+    for done in (0..run.cases).step_by(CASES_PER_SANDBOX as usize) {
+        let sandbox = Sandbox::builder().time(NOW).start()?;
+        let client = Client::builder(sandbox.url())
+            .add_roots(sandbox.ca_pem())
+            .pin(sandbox.pin().parse()?)
+            .no_proxy()
+            .build_blocking()?;
+        let part = Run { cases: CASES_PER_SANDBOX.min(run.cases - done), seed: run.seed.wrapping_add(done.into()) };
+        let outcome = part.runner().run(&valid_request(SHIP_DATE), |request| {
+            ship(request, &sandbox, &client).map_err(|error| TestCaseError::fail(format!("{error:#}")))
+        });
+        outcome.map_err(|error| anyhow!("seed {}: {error}", run.seed))?;
+    }
+    Ok(())
+}
+
+fn ship(request: Request, sandbox: &Sandbox, client: &blocking::Client) -> Result<()> {
+    let request = request.validate(&Policy::at(NOW))?;
+    let shipment = client.ship(&request)?;
+    let submit = sandbox.received().into_iter().rfind(|call| call.step == Step::Submit).context("nothing arrived")?;
+    ensure!(submit.payload == request.to_xml()?, "the form encoding changed the request");
+    ensure!(Request::from_xml_strict(&submit.payload)? == *request, "the request was read as another");
+    ensure!(shipment.result.is_success(), "the sandbox found fault: {:?}", shipment.result.all_errors());
+    let labels = &shipment.documents.get(&DocumentKind::Label).context("there is no label")?.consignments;
+    ensure!(labels.len() == request.batch.consignments.len(), "a consignment has no label");
+    for (sent, label) in request.batch.consignments.iter().zip(labels) {
+        let company = label.receiver.as_ref().and_then(|receiver| receiver.company.as_ref());
+        ensure!(
+            company == sent.details().map(|details| &details.receiver.address.company),
+            "the receiver changed on the way"
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,35 @@
+//! Starts the conformance crate's programs. They are separate, so that xtask still builds when the
+//! bindings do not.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::process::{cargo, run};
+
+pub fn conformance(root: &Path, arguments: &[OsString]) -> Result<bool> {
+    Ok(program(root, "conformance").args(arguments).status().context("cannot run cargo")?.success())
+}
+
+pub fn bench(root: &Path) -> Result<()> {
+    let environment = root.join("target/bench-python");
+    let python = environment.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" });
+    if !environment.exists() {
+        run(Command::new("python3").args(["-m", "venv"]).arg(&environment))
+            .context("the peers need Python 3.11 or later")?;
+    }
+    let install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement"];
+    run(Command::new(&python).args(install).arg(root.join("conformance/peers/requirements.txt")))?;
+    run(program(root, "bench").arg(python))?;
+    run(&mut program(root, "bench-memory"))
+}
+
+/// It runs in the caller's folder, where the paths among the arguments start.
+fn program(root: &Path, name: &str) -> Command {
+    let mut command = cargo(Path::new("."));
+    command.args(["run", "--quiet", "--release", "--package", "tnt-conformance", "--bin", name, "--manifest-path"]);
+    command.arg(root.join("Cargo.toml")).arg("--");
+    command
+}
