@@ -48,9 +48,9 @@ impl Trail {
         Path::new(std::iter::once(Step::element(self.root, None)).chain(steps).collect())
     }
 
-    /// The code for the role that this place plays.
+    /// The code for the innermost role that has one: the collection address is inside the sender.
     pub(crate) fn code(&self, codes: Codes) -> Option<Code> {
-        let plays = |role: &str| role.is_empty() || self.steps.iter().any(|(field, _)| field.role == Some(role));
-        codes.iter().find(|(role, _)| plays(role)).map(|&(_, number)| Code::new(number))
+        let mut roles = self.steps.iter().rev().filter_map(|(field, _)| field.role).chain([""]);
+        roles.find_map(|role| codes.iter().find(|(listed, _)| *listed == role)).map(|&(_, number)| Code::new(number))
     }
 }

@@ -1,5 +1,7 @@
 //! Hides passwords in text that is about to be shown.
 
+const PASSWORD: &str = "password";
+
 /// Replaces the content of every password element or JSON key with asterisks, byte for byte.
 ///
 /// It works on broken input too: it matches a misspelt name, and where the value has no clear end
@@ -29,6 +31,10 @@ fn next_password(text: &str) -> Option<(usize, usize)> {
         let value = match text[..start].chars().next_back() {
             Some('/') => continue,
             Some('<') => xml_content(after),
+            // Prose, as in "Please pass: gate 2".
+            Some(before) if !matches!(before, '"' | '\'') && !text[start..end].eq_ignore_ascii_case(PASSWORD) => {
+                continue;
+            }
             _ => match assigned_value(after) {
                 Some(value) => value,
                 None => continue,
@@ -43,6 +49,12 @@ fn next_password_word(text: &str, mut position: usize) -> Option<(usize, usize)>
         let start = position + text[position..].find(|c: char| c.is_ascii_alphabetic())?;
         let length = text[start..].find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(text.len() - start);
         position = start + length;
+        // Without its `>`, a start tag runs into the password.
+        let is_unclosed = !text[position..].starts_with(['>', '"'])
+            && text[start..position].get(..PASSWORD.len()).is_some_and(|head| head.eq_ignore_ascii_case(PASSWORD));
+        if is_unclosed {
+            return Some((start, start + PASSWORD.len()));
+        }
         if is_password(&text[start..position]) {
             return Some((start, position));
         }
@@ -54,7 +66,7 @@ fn is_password(word: &str) -> bool {
         return false;
     }
     let word = word.to_ascii_lowercase();
-    word.contains("pass") || word.contains("pwd") || (word.len() >= 6 && strsim::osa_distance(&word, "password") <= 2)
+    word.contains("pass") || word.contains("pwd") || (word.len() >= 6 && strsim::osa_distance(&word, PASSWORD) <= 2)
 }
 
 /// The span between a start tag, whose name has just been read, and its end tag.

@@ -135,12 +135,12 @@ impl Label<'_> {
             .bold(parts::ship_date(consignment), 9.0);
         strips.cells(62.0, &[3.0, 1.1], &[self.sender(), dispatch.text(parts::payment(consignment), 6.0)])?;
         self.danger(strips)?;
-        strips.cells(strips.free.height - 198.0, &[1.0], &[self.receiver(true)])?;
+        strips.cells(strips.free.height - 194.0, &[1.0], &[self.receiver(true)])?;
         strips.barcode(&Barcode::code39(self.number)?, 66.0, Block::default().bold(self.number, 15.0))?;
         let size = Block::captioned("Size and weight")
             .text(self.package.map(parts::dimensions).unwrap_or_default(), 7.5)
             .bold(self.weight(), 10.0);
-        strips.cells(38.0, &[1.5, 1.0], &[self.goods(), size])?;
+        strips.cells(46.0, &[1.9, 1.0], &[self.goods(), size])?;
         self.foot(strips)
     }
 
@@ -161,7 +161,7 @@ impl Label<'_> {
         let depot = Block::captioned("Delivery depot").bold(to.0, 38.0).text(to.1, 7.5);
         strips.cells(70.0, &[1.0, 1.9], &[depot, Block::captioned("Postcode").bold(postcode, 30.0)])?;
         self.danger(strips)?;
-        strips.cells(strips.free.height - 204.0, &[1.9, 1.0], &[self.receiver(false), self.sender()])?;
+        strips.cells(strips.free.height - 198.0, &[1.0], &[self.receiver(false)])?;
         let (barcode, digits) = match routing_data(consignment, self.number, self.item) {
             Some(data) => (Barcode::ucc128(&data)?, data),
             None => (Barcode::code39(self.number)?, self.number.to_owned()),
@@ -174,14 +174,14 @@ impl Label<'_> {
             small("Weight", self.weight()),
         ];
         strips.cells(25.0, &[1.0; 3], &first)?;
-        strips.cells(
-            25.0,
-            &[2.0, 1.0],
-            &[
-                small("Collection depot", join([from.0, from.1], " ")),
-                small("Ship date", parts::ship_date(consignment)),
-            ],
-        )?;
+        let sender = Block::captioned("From")
+            .text(consignment.origin().map(|party| show(&party.company)).unwrap_or_default(), 8.0);
+        let second = [
+            sender,
+            small("Collection depot", join([from.0, from.1], " ")),
+            small("Ship date", parts::ship_date(consignment)),
+        ];
+        strips.cells(29.0, &[1.7, 1.2, 1.0], &second)?;
         self.foot(strips)
     }
 
@@ -205,13 +205,13 @@ impl Label<'_> {
             .text(parts::contact(party), 7.5)
     }
 
-    fn receiver(&self, is_large: bool) -> Block {
+    fn receiver(&self, has_country: bool) -> Block {
         let Some(party) = self.consignment.destination() else { return Block::captioned("To") };
-        let size = if is_large { 12.0 } else { 10.0 };
+        let size = 12.0;
         let block = parts::street(party)
             .into_iter()
             .fold(Block::captioned("To").bold(show(&party.company), size + 1.0), |block, line| block.text(line, size));
-        let country = if is_large { show(&party.country_name) } else { String::new() };
+        let country = if has_country { show(&party.country_name) } else { String::new() };
         block.bold(parts::town(party), size + 2.0).bold(country, size + 2.0).text(parts::contact(party), size - 3.0)
     }
 
@@ -232,7 +232,7 @@ impl Label<'_> {
         let instructions =
             Block::captioned("Delivery instructions").text(show(&self.consignment.delivery_instructions), 8.0);
         let reference = Block::captioned("Customer reference").bold(show(&self.consignment.customer_reference), 8.0);
-        strips.cells(strips.free.height - 20.0, &[1.5, 1.0], &[instructions, reference])?;
+        strips.cells(strips.free.height - 14.0, &[1.5, 1.0], &[instructions, reference])?;
         Block::default().text(parts::LIABILITY, 5.5).aligned(Align::Centre).draw(strips.page, strips.free, strips.fonts)
     }
 }

@@ -1,0 +1,11 @@
+//! The bindings, tested through their public API.
+
+mod edit;
+mod error_codes;
+mod helpers;
+mod integrations;
+mod limits;
+mod reading;
+mod replies;
+mod rules;
+mod secrets;

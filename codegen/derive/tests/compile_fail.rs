@@ -1,0 +1,7 @@
+//! A mistake in an attribute is reported at the tokens that make it. `TRYBUILD=overwrite` updates
+//! the expected messages.
+
+#[test]
+fn mistakes_are_reported_where_they_are() {
+    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+}

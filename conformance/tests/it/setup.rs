@@ -1,0 +1,36 @@
+//! A sandbox, a client for it, and requests to send.
+
+use std::time::Duration;
+
+use tnt_bindings::prelude::*;
+use tnt_conformance::exchange::NOW;
+use tnt_conformance::workload;
+use tnt_sandbox::{Sandbox, Step};
+use tnt_transport::{Client, ClientBuilder, blocking};
+
+pub fn builder(url: &str) -> ClientBuilder {
+    Client::builder(url).no_proxy().backoff(Duration::from_millis(1))
+}
+
+pub fn builder_for(sandbox: &Sandbox) -> ClientBuilder {
+    builder(sandbox.url()).add_roots(sandbox.ca_pem())
+}
+
+pub fn start() -> (Sandbox, blocking::Client) {
+    let sandbox = Sandbox::builder().time(NOW).start().unwrap();
+    let client = builder_for(&sandbox).build_blocking().unwrap();
+    (sandbox, client)
+}
+
+pub fn valid(request: Request) -> Valid<Request> {
+    request.validate(&Policy::at(NOW)).unwrap()
+}
+
+/// One consignment, `order-0`, with every activity.
+pub fn request() -> Request {
+    workload::request(1, 2).unwrap()
+}
+
+pub fn count(sandbox: &Sandbox, step: Step) -> usize {
+    sandbox.received().iter().filter(|call| call.step == step).count()
+}

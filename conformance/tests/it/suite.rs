@@ -1,0 +1,53 @@
+//! The property tests, briefly, and proof that they can fail.
+
+use std::collections::BTreeSet;
+
+use tnt_conformance::{Run, exchange, round_trip};
+
+const QUICK: Run = Run { cases: 128, seed: 1 };
+
+#[test]
+fn every_type_round_trips_and_the_whole_schema_is_covered() {
+    let report = round_trip::check(QUICK, None).unwrap();
+    // The paths come from the XSDs here, so a field that the generator dropped would show.
+    let schemas = tnt_codegen::Schemas::open(concat!(env!("CARGO_MANIFEST_DIR"), "/../schemas/shipping")).unwrap();
+    let paths = schemas.paths().unwrap();
+    assert_eq!(report.coverage.paths().collect::<BTreeSet<_>>(), paths.iter().map(String::as_str).collect());
+}
+
+#[test]
+fn valid_requests_survive_the_exchange() {
+    exchange::check(Run { cases: 24, ..QUICK }).unwrap();
+}
+
+/// Splits `xml` around the first `name` element that has content.
+fn split<'a>(xml: &'a str, name: &str) -> Option<[&'a str; 3]> {
+    let start = xml.find(&format!("<{name}>"))?;
+    let end = xml.find(&format!("</{name}>"))? + name.len() + 3;
+    Some([&xml[..start], &xml[start..end], &xml[end..]])
+}
+
+fn failure(cases: u32, sabotage: Option<round_trip::Sabotage>) -> String {
+    round_trip::check(Run { cases, ..QUICK }, sabotage).unwrap_err().to_string()
+}
+
+#[test]
+fn elements_out_of_order_fail_the_suite() {
+    let misorder = |xml: String| match split(&xml, "PASSWORD") {
+        Some([before, password, after]) => before.replacen("<COMPANY>", &format!("{password}<COMPANY>"), 1) + after,
+        None => xml,
+    };
+    assert!(failure(8, Some(misorder)).contains("COMPANY belongs before PASSWORD"));
+}
+
+#[test]
+fn a_dropped_field_fails_the_suite() {
+    let drop_host =
+        |xml: String| split(&xml, "HOST").map_or(xml.clone(), |[before, _, after]| format!("{before}{after}"));
+    assert!(failure(8, Some(drop_host)).contains("quick-xml read another value"));
+}
+
+#[test]
+fn too_few_cases_fail_for_coverage() {
+    assert!(failure(1, None).contains("did not cover the schema"));
+}

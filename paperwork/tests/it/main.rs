@@ -1,0 +1,234 @@
+//! The PDFs, read back by a rasteriser, a barcode decoder and a text extractor that are not ours.
+//! `PAPERWORK_OUT=DIR` also saves them there, to be looked at.
+
+mod documents;
+
+use hayro::hayro_syntax::Pdf as Parsed;
+use hayro::{RenderCache, RenderSettings};
+use rxing::BarcodeFormat;
+use tnt_bindings::prelude::*;
+use tnt_paperwork::{Error, LabelStock, Options, Pdf, Warning, render};
+
+use documents::{document, ordinary, uk_domestic, worst_case};
+
+const LAYOUTS: [Layout; 5] =
+    [Layout::Label, Layout::ConsignmentNote, Layout::DetailManifest, Layout::SummaryManifest, Layout::Invoice];
+
+fn pdf(name: &str, consignments: &[PrintedConsignment], layout: Layout) -> Pdf {
+    let pdf = render(&document(consignments), Options::default().layout(layout)).unwrap();
+    if let Some(folder) = std::env::var_os("PAPERWORK_OUT") {
+        std::fs::write(std::path::Path::new(&folder).join(format!("{name}-{layout:?}.pdf")), &pdf.bytes).unwrap();
+    }
+    pdf
+}
+
+/// Each page's text, with single spaces.
+fn text(pdf: &Pdf) -> Vec<String> {
+    let pages = pdf_extract::extract_text_from_mem_by_pages(&pdf.bytes).unwrap();
+    pages.iter().map(|page| page.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
+}
+
+fn assert_has(page: &str, expected: &[&str]) {
+    expected.iter().for_each(|part| assert!(page.contains(part), "{part:?} is not in {page:?}"));
+}
+
+/// Decodes one page as a 203 dpi thermal printer would put it down: black or white dots.
+fn scan(pdf: &Pdf, page: usize, format: BarcodeFormat) -> String {
+    let parsed = Parsed::new(pdf.bytes.clone()).unwrap();
+    let settings = RenderSettings { x_scale: 203.0 / 72.0, y_scale: 203.0 / 72.0, ..RenderSettings::default() };
+    let raster = hayro::render(&parsed.pages()[page], &RenderCache::new(), &Default::default(), &settings);
+    let dots = raster.data().iter().map(|pixel| if pixel.a > 127 && pixel.r < 64 { 0 } else { 255 }).collect();
+    rxing::helpers::detect_in_luma(dots, raster.width().into(), raster.height().into(), Some(format))
+        .unwrap()
+        .getText()
+        .to_owned()
+}
+
+#[test]
+fn barcodes_scan_at_203_dpi() {
+    for (layout, page) in [(Layout::Label, 2), (Layout::ConsignmentNote, 1), (Layout::DetailManifest, 0)] {
+        assert_eq!(scan(&pdf("ordinary", &[ordinary()], layout), page, BarcodeFormat::CODE_39), "GE123456785NL");
+    }
+    assert_eq!(
+        scan(&pdf("uk", &[uk_domestic()], Layout::Label), 1, BarcodeFormat::CODE_128),
+        ["6", "051", "0200300400", "12345678", "002", "112"].concat()
+    );
+    assert_eq!(
+        scan(&pdf("uk", &[uk_domestic()], Layout::ConsignmentNote), 0, BarcodeFormat::PDF_417),
+        "123456785|3|Zürich & Co"
+    );
+    let lettered = documents::changed(uk_domestic(), |consignment| consignment.number = Some("GE123456785GB".into()));
+    assert_eq!(
+        scan(&pdf("uk-lettered", &[lettered], Layout::Label), 0, BarcodeFormat::CODE_128),
+        "60510200300400GE123456001112"
+    );
+}
+
+#[test]
+fn there_is_one_label_for_each_parcel() {
+    let pages = text(&pdf("ordinary", &[ordinary()], Layout::Label));
+    assert_eq!(pages.len(), 3);
+    assert_has(
+        &pages[0],
+        &[
+            "1 of 3",
+            "Collection company",
+            "Delivery company",
+            "Delivery street",
+            "GE123456785NL",
+            "200300400",
+            "40 × 30 × 20 cm",
+            "4.25 kg",
+            "Ring twice",
+            "PO-7",
+            "PR Priority",
+            "02 Mar 2027",
+        ],
+    );
+    assert_has(&pages[2], &["3 of 3", "Line 2"]);
+    let bare = documents::changed(ordinary(), |consignment| {
+        (consignment.packages, consignment.delivery, consignment.total_items) = (vec![], None, Some(5))
+    });
+    let pages = text(&pdf("bare", std::slice::from_ref(&bare), Layout::Label));
+    assert_has(&pages[4], &["5 of 5", "Receiver company", "Total 11.5 kg"]);
+    let sheets =
+        render(&document(&[bare]), Options::default().layout(Layout::Label).label_stock(LabelStock::A4)).unwrap();
+    assert_has(&text(&sheets)[0], &["1 of 5", "4 of 5"]);
+    assert_eq!((sheets.pages, scan(&sheets, 1, BarcodeFormat::CODE_39).as_str()), (2, "GE123456785NL"));
+}
+
+#[test]
+fn addresses_and_totals_are_in_the_text() {
+    let note = text(&pdf("ordinary", &[ordinary()], Layout::ConsignmentNote));
+    for (page, copy) in note.iter().zip(["Receiver's copy", "Customs copy"]) {
+        assert_has(
+            page,
+            &[
+                copy,
+                "Sender street",
+                "Receiver street",
+                "Collection street",
+                "Delivery street",
+                "11.5 kg",
+                "840.00 EUR",
+                "SIGNATURE",
+            ],
+        );
+    }
+    let two = [ordinary(), ordinary()];
+    assert_has(
+        &text(&pdf("two", &two, Layout::DetailManifest)).concat(),
+        &["Sender street", "Delivery street", "Line 2", "23.0 kg", "0.292 m³"],
+    );
+    assert_has(
+        &text(&pdf("two", &two, Layout::SummaryManifest))[0],
+        &["Sender street", "Delivery company", "Consignments: 2", "23.0 kg", "0.292 m³"],
+    );
+    let invoice = pdf("ordinary", &[ordinary()], Layout::Invoice);
+    assert_has(
+        &text(&invoice)[0],
+        &[
+            "Receiver street",
+            "871493",
+            "TW",
+            "≈213.3333",
+            "640.00",
+            "50.00",
+            "INV-1",
+            "PUR-2",
+            "DAP",
+            "-10.00",
+            "25.50",
+            "4.00",
+            "1.25",
+            "860.75 EUR",
+            "I declare",
+        ],
+    );
+    assert_eq!(invoice.warnings, []);
+}
+
+#[test]
+fn the_worst_case_fits_and_long_tables_continue() {
+    let mut uk = worst_case();
+    (uk.market_type, uk.origin_country) = (uk_domestic().market_type, uk_domestic().origin_country);
+    let depots = uk_domestic().header.unwrap();
+    uk.header.iter_mut().for_each(|header| {
+        (header.collection_depot, header.delivery_depot) =
+            (depots.collection_depot.clone(), depots.delivery_depot.clone())
+    });
+    let on_a4 = Options::default().layout(Layout::Label).label_stock(LabelStock::A4);
+    assert_eq!(render(&document(&[uk.clone(), worst_case()]), on_a4).unwrap().pages, 50);
+    assert_eq!(pdf("worst-uk", &[uk], Layout::Label).pages, 99);
+    assert_eq!(pdf("worst", &[worst_case()], Layout::Label).pages, 99);
+    assert!(pdf("worst", &[worst_case()], Layout::ConsignmentNote).pages > 2);
+    assert!(pdf("worst", &[worst_case(), worst_case()], Layout::DetailManifest).pages > 2);
+    for (layout, count, heading) in [(Layout::Invoice, 1, "Tariff code"), (Layout::SummaryManifest, 50, "Deliver to")] {
+        let pages = text(&pdf("worst", &vec![worst_case(); count], layout));
+        assert!(pages.len() > 2);
+        for (page, number) in pages.iter().zip(1..pages.len()) {
+            assert_has(page, &[heading, &format!("Page {number} of {}", pages.len())]);
+        }
+    }
+}
+
+#[test]
+fn the_font_is_a_subset_that_covers_latin_greek_and_cyrillic() {
+    let named = |name: &str| {
+        documents::changed(ordinary(), |consignment| consignment.delivery_instructions = Some(name.to_owned()))
+    };
+    let covered = pdf("scripts", &[named("Łódź Αθήνα Київ (a) \\ b")], Layout::Label);
+    assert_has(&text(&covered)[0], &["Łódź Αθήνα Київ (a) \\ b"]);
+    assert!(covered.warnings.is_empty() && covered.bytes.len() < 60_000);
+    let uncovered = pdf("uncovered", &[named("a東אb")], Layout::Label);
+    assert_eq!(uncovered.warnings, ['א', '東'].map(Warning::UnsupportedCharacter));
+    assert_has(&text(&uncovered)[0], &["a\u{FFFD}\u{FFFD}b"]);
+}
+
+#[test]
+fn output_is_deterministic() {
+    LAYOUTS
+        .into_iter()
+        .for_each(|layout| assert_eq!(pdf("ordinary", &[ordinary()], layout), pdf("ordinary", &[ordinary()], layout)));
+}
+
+#[test]
+fn what_cannot_be_printed_is_refused() {
+    let refusal = |change: fn(&mut PrintedConsignment)| {
+        render(&document(&[documents::changed(ordinary(), change)]), Options::default().layout(Layout::Label))
+            .unwrap_err()
+    };
+    assert_eq!(
+        refusal(|consignment| consignment.packages[0].items = Some(u32::MAX)),
+        Error::TooManyLabels { count: 1 << 32, limit: 999 }
+    );
+    assert_eq!(
+        refusal(|consignment| consignment.number = None),
+        Error::Missing { consignment: 1, element: "CONNUMBER" }
+    );
+    assert_eq!(refusal(|consignment| consignment.number = Some("é".into())), Error::Barcode("é".to_owned()));
+    assert!(matches!(
+        refusal(|consignment| consignment.delivery_instructions = Some("long ".repeat(500))),
+        Error::TextTooLong(_)
+    ));
+    assert_eq!(render(&document(&[ordinary()]), Options::default()), Err(Error::UnknownLayout));
+}
+
+#[test]
+fn dangerous_goods_and_disagreements_are_reported() {
+    let warnings = |layout: Layout, change: fn(&mut PrintedConsignment)| {
+        pdf("warned", &[documents::changed(ordinary(), change)], layout).warnings
+    };
+    assert_eq!(
+        warnings(Layout::Label, |consignment| consignment.option2 = Some("LB Lithium".to_owned())),
+        [Warning::DangerousGoods("GE123456785NL".to_owned())]
+    );
+    assert!(matches!(
+        warnings(Layout::Label, |consignment| consignment.total_items = Some(2))[..],
+        [Warning::Inconsistent(_)]
+    ));
+    assert!(matches!(
+        warnings(Layout::Invoice, |consignment| consignment.invoice_total = Some(dec!(1)))[..],
+        [Warning::Inconsistent(_)]
+    ));
+}
