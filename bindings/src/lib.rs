@@ -39,6 +39,8 @@ pub use {jiff, rust_decimal::Decimal};
 
 /// The Shipping types, the traits that give them their methods, and the value types they use.
 pub mod prelude {
+    #[cfg(feature = "clock")]
+    pub use jiff::ZonedDateTime;
     pub use jiff::civil::{Date, DateTime, Time, date, time};
 
     pub use crate::shipping::*;

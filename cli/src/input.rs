@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use tnt_bindings::jiff::ZonedDateTime;
 use tnt_bindings::jiff::civil::Weekday;
 use tnt_bindings::prelude::*;
 use tnt_bindings::{Finding, MAX_INPUT_BYTES, Source};

@@ -7,9 +7,9 @@ use crate::exit::Result;
 use crate::folder::Folder;
 use crate::terminal;
 
-pub fn print(result: &ShipResult, folder: &Folder) -> Result<()> {
+pub fn print(result: &ShipmentResult, folder: &Folder) -> Result<()> {
     let outcomes = result.consignments();
-    outcomes.iter().try_for_each(|outcome| terminal::line(describe(outcome)))?;
+    outcomes.iter().try_for_each(terminal::line)?;
     result.group_code.iter().try_for_each(|code| terminal::line(format_args!("Group code: {code}")))?;
     for error in result.all_errors() {
         let about = error
@@ -31,24 +31,7 @@ pub fn print(result: &ShipResult, folder: &Folder) -> Result<()> {
     terminal::line(format_args!("Saved in {folder}: {}", folder.replies().join(", ")))
 }
 
-fn describe(outcome: &Outcome<'_>) -> String {
-    let steps = [("created", outcome.created), ("booked", outcome.booked), ("shipped", outcome.shipped)]
-        .into_iter()
-        .filter_map(|(step, status)| match status {
-            Status::NotReported => None,
-            Status::Succeeded => Some(step.to_owned()),
-            Status::Failed => Some(format!("NOT {step}")),
-            _ => Some(format!("unknown whether {step}")),
-        });
-    let parts = (outcome.number.map(ToString::to_string).into_iter())
-        .chain(steps)
-        .chain(outcome.price.as_ref().map(|price| format!("price {price}")))
-        .chain(outcome.booking_reference.map(|reference| format!("booking reference {reference}")))
-        .chain((!outcome.errors.is_empty()).then(|| "has errors".to_owned()));
-    format!("{}: {}", outcome.reference.unwrap_or("(no reference)"), parts.collect::<Vec<_>>().join(", "))
-}
-
-pub fn to_json(result: &ShipResult, folder: &Folder) -> Value {
+pub fn to_json(result: &ShipmentResult, folder: &Folder) -> Value {
     let status = |status: Status| match status {
         Status::NotReported => Value::Null,
         Status::Succeeded | Status::Failed => status.succeeded().into(),

@@ -10,6 +10,11 @@ pub mod oracle;
 pub mod round_trip;
 pub mod workload;
 
+/// Compiles and runs the Rust example in the README.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 /// How long a property runs, and from which seed.

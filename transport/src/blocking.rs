@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tnt_bindings::Valid;
-use tnt_bindings::shipping::{DocumentKind, PrintDocument, Request, ShipResult};
+use tnt_bindings::shipping::{DocumentKind, PrintDocument, Request, ShipmentResult};
 use tokio::runtime::{Builder, Handle, Runtime};
 
 use crate::{AccessKey, ConfigError, Error, Reply, Shipment};
@@ -41,7 +41,7 @@ impl Client {
     }
 
     /// See [`Client::result`](crate::Client::result).
-    pub fn result(&self, key: &AccessKey) -> Result<Reply<ShipResult>, Error> {
+    pub fn result(&self, key: &AccessKey) -> Result<Reply<ShipmentResult>, Error> {
         self.wait(self.inner.result(key))
     }
 

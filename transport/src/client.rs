@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::future::join_all;
-use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, Request, ShipResult, Target, codes};
+use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, Request, ShipmentResult, Target, codes};
 use tnt_bindings::{Element, Valid};
 use tracing::Instrument;
 
@@ -94,7 +94,7 @@ impl Client {
     }
 
     /// Fetches the result. A request that broke TNT's schema is [`Error::Refused`] here.
-    pub async fn result(&self, key: &AccessKey) -> Result<Reply<ShipResult>, Error> {
+    pub async fn result(&self, key: &AccessKey) -> Result<Reply<ShipmentResult>, Error> {
         self.get_result(key, "").await.map_err(|setback| alone(setback, key))
     }
 
@@ -123,7 +123,7 @@ impl Client {
         }
     }
 
-    async fn get_result(&self, key: &AccessKey, password: &str) -> Result<Reply<ShipResult>, Setback> {
+    async fn get_result(&self, key: &AccessKey, password: &str) -> Result<Reply<ShipmentResult>, Setback> {
         let expected = |message| if let Message::Result(result) = message { Some(result) } else { None };
         self.get("result", key, password, expected).await.map_err(|setback| match setback {
             // Only a parse error is about the request. Any other refusal is of this fetch, and must
@@ -202,7 +202,7 @@ fn alone(setback: Setback, key: &AccessKey) -> Error {
     }
 }
 
-fn incomplete(key: &AccessKey, result: Option<Reply<ShipResult>>, documents: Documents, cause: Cause) -> Error {
+fn incomplete(key: &AccessKey, result: Option<Reply<ShipmentResult>>, documents: Documents, cause: Cause) -> Error {
     Error::Incomplete(Box::new(Incomplete { key: key.clone(), result, documents, cause }))
 }
 

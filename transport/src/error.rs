@@ -4,14 +4,14 @@ use std::fmt;
 
 use bytes::Bytes;
 use tnt_bindings::Code;
-use tnt_bindings::shipping::ShipResult;
+use tnt_bindings::shipping::ShipmentResult;
 
 use crate::{AccessKey, Cause, Documents, Reply};
 
 /// A failed call, by how far it got. TNT cannot cancel a booking or recognise a repeated one, so
 /// ask [`Error::may_resubmit`] before sending a request again.
 ///
-/// Errors that TNT reports inside a result are not here; see [`ShipResult::all_errors`].
+/// Errors that TNT reports inside a result are not here; see [`ShipmentResult::all_errors`].
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -57,7 +57,7 @@ pub struct Incomplete {
     /// Fetches the rest, for 26 days.
     pub key: AccessKey,
     /// The result, if it came.
-    pub result: Option<Reply<ShipResult>>,
+    pub result: Option<Reply<ShipmentResult>>,
     /// The documents that came.
     pub documents: Documents,
     /// The first failure.

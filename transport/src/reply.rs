@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use bytes::Bytes;
-use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, ShipResult, codes};
+use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, ShipmentResult, codes};
 use tnt_bindings::{Secret, mask_passwords};
 
 use crate::{Cause, CauseKind, ConfigError, Refusal};
@@ -32,7 +32,7 @@ pub struct Shipment {
     /// Fetches it all again, for 26 days.
     pub key: AccessKey,
     /// What TNT did.
-    pub result: Reply<ShipResult>,
+    pub result: Reply<ShipmentResult>,
     /// Each document that the result marks CREATED.
     pub documents: Documents,
 }

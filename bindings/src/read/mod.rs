@@ -4,12 +4,17 @@ mod decode;
 mod draft;
 mod log;
 mod mask;
+mod positions;
 mod source;
+mod store;
+mod suggest;
 
 pub use draft::Draft;
-pub(crate) use log::{Log, Positions, Syntax, suggest};
+pub(crate) use log::{Log, Syntax};
 pub use mask::mask_passwords;
+use positions::Positions;
 pub use source::Source;
+pub(crate) use suggest::suggest;
 
 use crate::{Finding, Path};
 

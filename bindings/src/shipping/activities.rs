@@ -3,8 +3,8 @@
 use jiff::civil::Time;
 
 use super::{
-    Activity, Batch, Book, Consignment, ConsignmentNumber, Create, Login, Manifest, Payer, Print, Request, Selection,
-    Ship, ShowGroupCode, Target, Window,
+    Activity, Batch, Book, Consignment, ConsignmentNumber, Contact, Create, Login, Manifest, Payer, Print, Request,
+    Selection, Ship, ShowGroupCode, Target, Window,
 };
 use crate::Secret;
 
@@ -25,6 +25,13 @@ impl Login {
     /// A login with the default application ID and interface version.
     pub fn new(username: impl Into<String>, password: impl Into<Secret>) -> Self {
         Self::builder().username(username).password(password).build()
+    }
+}
+
+impl Contact {
+    /// A contact with no e-mail address.
+    pub fn new(name: impl Into<String>, dial_code: impl Into<String>, telephone: impl Into<String>) -> Self {
+        Self::builder().name(name).dial_code(dial_code).telephone(telephone).build()
     }
 }
 

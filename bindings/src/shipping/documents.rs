@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{
     ConsignmentKind, Country, DocumentStatus, PrintDocument, PrintResult, PrintedConsignment, PrintedPackage,
-    PrintedParty, ShipResult,
+    PrintedParty, ShipmentResult,
 };
 use crate::extras::{Anchor, Markup};
 
@@ -166,7 +166,7 @@ impl PrintResult {
     }
 }
 
-impl ShipResult {
+impl ShipmentResult {
     /// The documents marked CREATED. Fetching any other fails.
     pub fn created_documents(&self) -> Vec<DocumentKind> {
         let status = |kind: DocumentKind| self.print.as_ref()?.status(kind)?.status.as_deref();

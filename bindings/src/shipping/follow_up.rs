@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{
-    Activity, ActivityEntry, Batch, Book, ConsignmentContent, ConsignmentNumber, Request, Selection, Ship, ShipResult,
-    Target,
+    Activity, ActivityEntry, Batch, Book, ConsignmentContent, ConsignmentNumber, Request, Selection, Ship,
+    ShipmentResult, Target,
 };
 use crate::finding::quote;
 
@@ -20,7 +20,7 @@ impl Request {
     ///
     /// It has no CREATE, and names each consignment by its number alone, so it cannot make a second
     /// consignment. A consignment that was never created is left out: mend it and send it anew.
-    pub fn follow_up(&self, result: &ShipResult) -> Result<Option<Self>, FollowUpError> {
+    pub fn follow_up(&self, result: &ShipmentResult) -> Result<Option<Self>, FollowUpError> {
         let mut activity = Activity::default();
         if let (Some(asked), Some(reported)) = (&self.activity.book, &result.book) {
             activity.book = self
@@ -40,7 +40,7 @@ impl Request {
         &self,
         asked: &Target,
         entries: &[ActivityEntry],
-        result: &ShipResult,
+        result: &ShipmentResult,
     ) -> Result<Option<Target>, FollowUpError> {
         let was_not_created = |entry: &ActivityEntry| {
             result.create.iter().any(|created| created.reference == entry.reference && created.success == Some(false))
@@ -66,7 +66,7 @@ impl Request {
         Ok((!numbers.is_empty()).then(|| Selection::by_number(numbers).into()))
     }
 
-    fn number_of<'a>(&'a self, entry: &'a ActivityEntry, result: &'a ShipResult) -> Option<&'a ConsignmentNumber> {
+    fn number_of<'a>(&'a self, entry: &'a ActivityEntry, result: &'a ShipmentResult) -> Option<&'a ConsignmentNumber> {
         entry.number.as_ref().or_else(|| {
             let reference = entry.reference.as_deref()?;
             let created = result.create.iter().find(|created| created.reference.as_deref() == Some(reference));

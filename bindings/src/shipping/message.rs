@@ -1,6 +1,6 @@
 //! Reading a message whose kind is not known in advance.
 
-use super::{ParseError, PrintDocument, Request, RuntimeError, ShipResult};
+use super::{ParseError, PrintDocument, Request, RuntimeError, ShipmentResult};
 use crate::{Element, Finding, Findings, Source};
 
 macro_rules! messages {
@@ -45,7 +45,7 @@ messages! {
     /// A request.
     Request(Request),
     /// A result.
-    Result(ShipResult),
+    Result(ShipmentResult),
     /// TNT could not process a call.
     RuntimeError(RuntimeError),
     /// A request broke TNT's schema.

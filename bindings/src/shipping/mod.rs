@@ -1,6 +1,6 @@
 //! The messages of ExpressConnect Shipping.
 //!
-//! A [`Request`] is answered by a [`ShipResult`], a [`ParseError`] or a [`RuntimeError`], and its
+//! A [`Request`] is answered by a [`ShipmentResult`], a [`ParseError`] or a [`RuntimeError`], and its
 //! paperwork comes as [`PrintDocument`]s. The types are generated from the schemas, and the helpers
 //! are written beside them.
 

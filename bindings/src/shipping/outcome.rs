@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::{
     CodeTable, ConsignmentNumber, Currency, DocumentKind, DomesticQuote, ErrorCode, RatedService, ReplyError,
-    ShipResult, number,
+    ShipmentResult, number,
 };
 use crate::{Code, Decimal, Explanation};
 
@@ -68,7 +68,7 @@ pub struct LinkedError<'a> {
     pub table: CodeTable,
 }
 
-impl ShipResult {
+impl ShipmentResult {
     /// Each consignment that the result mentions, in order of first mention.
     pub fn consignments(&self) -> Vec<Outcome<'_>> {
         let mut outcomes = Outcomes::default();
@@ -230,6 +230,26 @@ impl LinkedError<'_> {
     /// The catalogue's entry for its code.
     pub fn explanation(&self) -> Option<&'static Explanation> {
         self.table.explain(self.code()?)
+    }
+}
+
+/// One line, such as `order-1: GE123456785NL, created, NOT booked, price 9.10 EUR`.
+impl fmt::Display for Outcome<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let steps = [("created", self.created), ("booked", self.booked), ("shipped", self.shipped)]
+            .into_iter()
+            .filter_map(|(step, status)| match status {
+                Status::NotReported => None,
+                Status::Succeeded => Some(step.to_owned()),
+                Status::Failed => Some(format!("NOT {step}")),
+                _ => Some(format!("unknown whether {step}")),
+            });
+        let parts = (self.number.map(ToString::to_string).into_iter())
+            .chain(steps)
+            .chain(self.price.as_ref().map(|price| format!("price {price}")))
+            .chain(self.booking_reference.map(|reference| format!("booking reference {reference}")))
+            .chain((!self.errors.is_empty()).then(|| "has errors".to_owned()));
+        write!(f, "{}: {}", self.reference.unwrap_or("(no reference)"), parts.collect::<Vec<_>>().join(", "))
     }
 }
 

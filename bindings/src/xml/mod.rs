@@ -3,10 +3,10 @@
 
 #[cfg(feature = "yaserde")]
 pub mod adapter;
-mod children;
 mod escape;
 mod events;
 mod printer;
+mod quick;
 mod reader;
 mod writer;
 

@@ -7,7 +7,7 @@ use crate::finding::quote;
 use crate::model::{Content, Field, Holder, Place, Record, Trail, View};
 use crate::validate::UNWRITABLE;
 use crate::value::{Buffer, Value};
-use crate::{Finding, Findings};
+use crate::{Finding, Findings, MAX_ATTRIBUTES};
 
 /// Takes names and text that XML can carry, unescaped.
 pub(super) trait Sink {
@@ -193,6 +193,9 @@ impl<S: Sink> Writer<'_, S> {
     fn attribute(&mut self, name: &str, value: &str) -> Result<(), Findings> {
         if !is_name(name) || self.attributes.iter().any(|written| written == name) {
             return Err(self.refuse(&format!("has a repeated or malformed attribute, {}", quote(name))));
+        }
+        if self.attributes.len() == MAX_ATTRIBUTES {
+            return Err(self.refuse(&format!("has more than {MAX_ATTRIBUTES} attributes, which is the limit")));
         }
         self.carry(value)?;
         self.attributes.push(name.to_owned());

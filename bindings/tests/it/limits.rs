@@ -20,10 +20,10 @@ fn size_depth_and_attributes_are_limited() {
         [MAX_DEPTH, MAX_DEPTH + 1, 200_000].map(|depth| refusal(nested(depth))),
         [None, Some("input-limit"), Some("input-limit")]
     );
-    let deepest = ShipResult::from_xml(nested(MAX_DEPTH)).unwrap();
-    assert_eq!(ShipResult::from_json(deepest.to_json().unwrap()).unwrap(), deepest);
+    let deepest = ShipmentResult::from_xml(nested(MAX_DEPTH)).unwrap();
+    assert_eq!(ShipmentResult::from_json(deepest.to_json().unwrap()).unwrap(), deepest);
     assert_eq!(refusal(format!("{{\"login\":{}{}}}", "[".repeat(200_000), "]".repeat(200_000))), Some("input-limit"));
-    assert!(yaserde::de::from_str::<ShipResult>(&nested(200_000)).unwrap_err().to_string().contains("limits"));
+    assert!(yaserde::de::from_str::<ShipmentResult>(&nested(200_000)).unwrap_err().to_string().contains("limits"));
     let attributes =
         |count: usize| format!("<document {}/>", (0..count).map(|index| format!("a{index}='' ")).collect::<String>());
     assert_eq!(

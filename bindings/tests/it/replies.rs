@@ -15,8 +15,8 @@ fn error(code: u16, reference: &str) -> String {
     )
 }
 
-fn result(content: &[&str]) -> ShipResult {
-    ShipResult::from_xml(format!("<document>{}</document>", content.concat())).unwrap()
+fn result(content: &[&str]) -> ShipmentResult {
+    ShipmentResult::from_xml(format!("<document>{}</document>", content.concat())).unwrap()
 }
 
 #[test]
@@ -38,13 +38,21 @@ fn a_reply_that_grew_is_written_back_as_it_came() {
 }
 
 #[test]
+fn a_repeated_element_does_not_displace_the_first_when_stored() {
+    let first = result(&["<CREATE><SUCCESS>N</SUCCESS><CONREF>a</CONREF><SUCCESS>Y</SUCCESS></CREATE>"]);
+    let xml = first.to_xml().unwrap();
+    assert!(xml.contains("<SUCCESS>N</SUCCESS><SUCCESS>Y</SUCCESS>"), "{xml}");
+    assert_eq!(ShipmentResult::from_xml(xml).unwrap().consignments()[0].created, Status::Failed);
+}
+
+#[test]
 fn untyped_content_from_json_cannot_inject_markup() {
     for extra in [
         r#"{"element": "a><b", "content": []}"#,
         r#"{"attribute": "a=\"\" b", "value": ""}"#,
         r#"{"instruction": "a", "value": "?><b>"}"#,
     ] {
-        let result = ShipResult::from_json(format!(r#"{{"extras": [{extra}]}}"#)).unwrap();
+        let result = ShipmentResult::from_json(format!(r#"{{"extras": [{extra}]}}"#)).unwrap();
         assert_eq!(result.to_xml().unwrap_err()[0].rule, "unwritable-value");
     }
 }

@@ -17,7 +17,7 @@ use crate::{summary, terminal};
 
 /// What there is after trying to get everything.
 pub struct Collected {
-    pub result: Option<ShipResult>,
+    pub result: Option<ShipmentResult>,
     pub error: Option<Error>,
     /// The first file that could not be saved.
     unsaved: Option<Failure>,
@@ -57,15 +57,15 @@ pub fn run(args: &FetchArgs) -> Result<Exit> {
 }
 
 /// The stored result, if it is there with every document that it lists.
-pub fn complete_result(folder: &Folder) -> Result<Option<ShipResult>> {
-    let has_documents = |result: &ShipResult| {
+pub fn complete_result(folder: &Folder) -> Result<Option<ShipmentResult>> {
+    let has_documents = |result: &ShipmentResult| {
         result.created_documents().iter().all(|kind| folder.path(&format!("{kind}.xml")).is_file())
     };
     Ok(stored_result(folder)?.filter(has_documents))
 }
 
-fn stored_result(folder: &Folder) -> Result<Option<ShipResult>> {
-    Ok(folder.read(RESULT)?.and_then(|bytes| ShipResult::from_xml(bytes).ok()))
+fn stored_result(folder: &Folder) -> Result<Option<ShipmentResult>> {
+    Ok(folder.read(RESULT)?.and_then(|bytes| ShipmentResult::from_xml(bytes).ok()))
 }
 
 /// Fetches unless the folder is complete, saves whatever came, and makes the PDFs that are missing.
@@ -85,7 +85,7 @@ pub fn collect(target: &Target, key: &AccessKey, folder: &Folder, output: &Outpu
             collected.unsaved = collected.unsaved.or(folder.write(&name, bytes).err());
         }
         collected.result = match result {
-            Some(result) => Some(ShipResult::clone(result)),
+            Some(result) => Some(ShipmentResult::clone(result)),
             None => stored_result(folder)?,
         };
         collected.error = fetched.err();

@@ -151,7 +151,7 @@ fn settle(collected: &Collected, request: &Request, record: &mut Record, folder:
 }
 
 /// A result with no error is still no success if it passes over what was asked.
-fn unanswered(request: &Request, result: &ShipResult) -> Option<Failure> {
+fn unanswered(request: &Request, result: &ShipmentResult) -> Option<Failure> {
     let activity = &request.activity;
     let silences = [
         ("CREATE", activity.create.as_ref().is_some_and(|create| create.references.len() > result.create.len())),
@@ -165,7 +165,7 @@ fn unanswered(request: &Request, result: &ShipResult) -> Option<Failure> {
     )
 }
 
-fn save_follow_up(request: &Request, result: &ShipResult, folder: &Folder) -> Result<()> {
+fn save_follow_up(request: &Request, result: &ShipmentResult, folder: &Folder) -> Result<()> {
     let Some(mut follow_up) = request.follow_up(result).map_err(|error| Failure::new(Exit::Rejected, error))? else {
         return Ok(());
     };

@@ -16,10 +16,13 @@ pub fn items(record: &Record, validates_replies: bool) -> Result<Vec<TokenStream
     let options = type_options(record);
     let rules = body.rules.iter().map(rule).collect::<Result<Vec<_>>>()?;
     let builder_state = body.extensible_builder.then(|| quote!(#[builder(state_mod(vis = "pub(crate)"))]));
+    // Clippy takes two rules that share an argument for one attribute written twice.
+    let repeats = (rules.len() > 1).then(|| quote!(#[allow(clippy::duplicated_attributes)]));
     let head = quote! {
         #docs
         #[derive(Debug, Clone, #default PartialEq, #builder Element #validate)]
         #options
+        #repeats
         #(#rules)*
         #builder_state
         #[non_exhaustive]

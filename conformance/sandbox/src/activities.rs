@@ -20,7 +20,7 @@ pub(crate) fn perform(
         let index = finding.path.steps().iter().find(|step| step.name() == "CONSIGNMENT")?.index()?;
         Some(request?.batch.consignments.get(index - 1)?.reference.as_str())
     };
-    let mut result = ShipResult::default();
+    let mut result = ShipmentResult::default();
     result.errors = findings
         .iter()
         .map(|finding| error(finding.code.unwrap_or(codes::REQUEST_FAILED), &finding.message, owner(finding)))
@@ -49,7 +49,7 @@ struct Run<'a> {
     fault: Option<Fault>,
     now: DateTime,
     store: &'a mut Store,
-    result: ShipResult,
+    result: ShipmentResult,
     /// The references of the consignments that failed validation.
     refused: HashSet<&'a str>,
     /// The stored consignment that each reference of this request stands for.
@@ -163,7 +163,7 @@ impl Run<'_> {
     fn ship(&mut self) {
         let Some(ship) = &self.request.activity.ship else { return };
         let succeeds = self.fault != Some(Fault::FailShip);
-        let mut shipped = ShipmentResult::default();
+        let mut shipped = ShipResult::default();
         for (reference, index) in self.targeted(&ship.target) {
             self.store.consignments[index].times_shipped += u32::from(succeeds);
             shipped.consignments.push(self.entry(reference, index, succeeds));

@@ -99,7 +99,7 @@ fn only_created_documents_are_fetched() {
         calls.iter().map(|call| call.step).collect::<Vec<_>>(),
         [Step::Submit, Step::Result, Step::Document(DocumentKind::Manifest)]
     );
-    assert_eq!(ShipResult::from_xml(shipment.result.bytes()).unwrap(), *shipment.result);
+    assert_eq!(ShipmentResult::from_xml(shipment.result.bytes()).unwrap(), *shipment.result);
     assert_eq!(calls.iter().map(|call| call.connection).collect::<BTreeSet<_>>().len(), 1);
 }
 

@@ -41,7 +41,7 @@ fn result_of(sandbox: &Sandbox, xml: &str) -> Message {
     Message::from_xml(post(sandbox, &format!("GET_RESULT:{key}")).1).unwrap()
 }
 
-fn errors(result: &ShipResult) -> Vec<(Code, Option<&str>)> {
+fn errors(result: &ShipmentResult) -> Vec<(Code, Option<&str>)> {
     result.all_errors().iter().map(|linked| (linked.code().unwrap(), linked.error.reference())).collect()
 }
 

@@ -45,6 +45,7 @@ pub struct Create {
 /// Some consignments. Name each once: by its reference, or by its number.
 #[derive(Debug, Clone, Default, PartialEq, Builder, Element, Validate)]
 #[xml(name = "RATE")]
+#[allow(clippy::duplicated_attributes)]
 #[validate(unique("CONREF", code = 114, rule = "duplicate-reference"))]
 #[validate(call(rules::unique_numbers, "CONNUMBER", code = 362, rule = "duplicate-number"))]
 #[validate(call(rules::named_twice, rule = "named-twice"))]

@@ -51,6 +51,7 @@ impl From<ConsignmentNumber> for ConsignmentContent {
 /// Everything about a new consignment.
 #[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
 #[xml(name = "DETAILS")]
+#[allow(clippy::duplicated_attributes)]
 #[validate(requires("GOODSVALUE", "CURRENCY", code = 342, rule = "goods-need-currency"))]
 #[validate(requires("CURRENCY", "GOODSVALUE", code = 344, rule = "currency-needs-goods"))]
 #[validate(

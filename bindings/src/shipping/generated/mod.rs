@@ -58,7 +58,7 @@ pub fn visit_types(visitor: &mut impl TypeVisitor) {
     visitor.visit::<Manifest>();
     visitor.visit::<EmailTo>();
     visitor.visit::<ShowGroupCode>();
-    visitor.visit::<ShipResult>();
+    visitor.visit::<ShipmentResult>();
     visitor.visit::<CreateEntry>();
     visitor.visit::<TransitTimes>();
     visitor.visit::<CutOffTimes>();
@@ -73,7 +73,7 @@ pub fn visit_types(visitor: &mut impl TypeVisitor) {
     visitor.visit::<Surcharge>();
     visitor.visit::<BookResult>();
     visitor.visit::<ActivityEntry>();
-    visitor.visit::<ShipmentResult>();
+    visitor.visit::<ShipResult>();
     visitor.visit::<PrintResult>();
     visitor.visit::<DocumentStatus>();
     visitor.visit::<ParseError>();

@@ -4,6 +4,7 @@ use super::*;
 
 /// A postal address, for any of the four parties.
 #[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[allow(clippy::duplicated_attributes)]
 #[validate(call(
     rules::postcode_required,
     code(sender = 204, collection = 218, receiver = 304, delivery = 316),

@@ -5,6 +5,7 @@ use super::*;
 /// A shipping request: who asks, for which consignments, and what to do with them.
 #[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
 #[xml(name = "ESHIPPER", message = "request", malformed = 997)]
+#[allow(clippy::duplicated_attributes)]
 #[validate(listed_in(
     "ACTIVITY/**/CONREF",
     "CONSIGNMENTBATCH/CONSIGNMENT/CONREF",
@@ -83,6 +84,7 @@ pub struct Login {
 /// The consignments that leave one sender in one collection.
 #[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
 #[xml(name = "CONSIGNMENTBATCH")]
+#[allow(clippy::duplicated_attributes)]
 #[validate(unique("CONSIGNMENT/CONREF", code = 114, rule = "duplicate-reference"))]
 #[validate(call(rules::unique_numbers, "CONSIGNMENT/**/CONNUMBER", code = 362, rule = "duplicate-number"))]
 #[validate(
@@ -152,6 +154,7 @@ pub struct Sender {
 /// When and where the driver comes. It is needed even when nothing is booked.
 #[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
 #[xml(name = "COLLECTION")]
+#[allow(clippy::duplicated_attributes)]
 #[validate(call(
     rules::windows_overlap,
     code = 242,
@@ -197,6 +200,7 @@ pub struct Collection {
 /// A span of local time in which the driver may come. Give both ends, or neither.
 #[derive(Debug, Clone, Default, PartialEq, Builder, Element, Validate)]
 #[xml(name = "PREFCOLLECTTIME")]
+#[allow(clippy::duplicated_attributes)]
 #[validate(requires("TO", "FROM", code(preferred = 232, alternative = 237), rule = "window-needs-start"))]
 #[validate(requires("FROM", "TO", code(preferred = 234, alternative = 239), rule = "window-needs-end"))]
 #[validate(call(

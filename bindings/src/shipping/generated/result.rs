@@ -2,11 +2,11 @@
 
 use super::*;
 
-/// What TNT did with a request. [`ShipResult::consignments`] gathers it by consignment.
+/// What TNT did with a request. [`ShipmentResult::consignments`] gathers it by consignment.
 #[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
 #[xml(name = "document", message = "result")]
 #[non_exhaustive]
-pub struct ShipResult {
+pub struct ShipmentResult {
     /// The group's code, if it was asked for.
     #[xml(name = "GROUPCODE")]
     #[builder(into)]
@@ -27,11 +27,11 @@ pub struct ShipResult {
     pub book: Option<BookResult>,
     /// The hand-overs.
     #[xml(name = "SHIP")]
-    pub ship: Option<ShipmentResult>,
+    pub ship: Option<ShipResult>,
     /// Which documents can be fetched.
     #[xml(name = "PRINT")]
     pub print: Option<PrintResult>,
-    /// The top-level errors. [`ShipResult::all_errors`] has those of every level.
+    /// The top-level errors. [`ShipmentResult::all_errors`] has those of every level.
     #[xml(name = "ERROR")]
     #[builder(default, into)]
     pub errors: Vec<ReplyError>,
@@ -238,7 +238,7 @@ pub struct ActivityEntry {
 #[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
 #[xml(name = "SHIP")]
 #[non_exhaustive]
-pub struct ShipmentResult {
+pub struct ShipResult {
     /// Errors.
     #[xml(name = "ERROR")]
     #[builder(default, into)]

@@ -50,6 +50,12 @@ impl Children<'_> {
         self.last.is_some_and(|last| position < last)
     }
 
+    /// The element seen so far that the schema lists last.
+    pub(super) fn furthest(&self) -> Option<usize> {
+        (0..self.members.len())
+            .rfind(|&position| self.counts[position] > 0 && self.members[position].field.place == Place::Element)
+    }
+
     /// The first element name in or at a member, for messages.
     pub(super) fn first_name(&self, position: usize) -> &'static str {
         let inside =

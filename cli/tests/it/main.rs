@@ -1,0 +1,97 @@
+//! The `tnt` program, run as users run it.
+
+mod offline;
+mod shipping;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use tempfile::TempDir;
+
+/// The day before the samples' ship date.
+const NOW: &str = "2026-12-29T08:00";
+const PASSWORD: &str = "sandbox-secret";
+
+/// An empty folder to run `tnt` in.
+struct Desk(TempDir);
+
+struct Ran {
+    status: Option<i32>,
+    out: String,
+    err: String,
+}
+
+impl Desk {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With `request.xml`: the parcel sample, with some text replaced.
+    fn with_request(replacements: &[(&str, &str)]) -> Self {
+        let desk = Self::new();
+        let xml = std::fs::read_to_string(sample("parcel.xml")).unwrap();
+        desk.write("request.xml", &replacements.iter().fold(xml, |xml, (from, to)| xml.replace(from, to)));
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.path(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// `arguments` are separated by spaces.
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_tnt"));
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        for variable in
+            ["TNT_USERNAME", "TNT_PASSWORD", "HTTPS_PROXY", "https_proxy", "NO_PROXY", "no_proxy", "CLICOLOR_FORCE"]
+        {
+            command.env_remove(variable);
+        }
+        command
+    }
+
+    fn run(&self, arguments: &str) -> Ran {
+        self.command(arguments).output().unwrap().into()
+    }
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        Self {
+            status: output.status.code(),
+            out: String::from_utf8(output.stdout).unwrap(),
+            err: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+}
+
+impl Ran {
+    /// Asserts the exit status, and that each of `parts` was printed.
+    #[track_caller]
+    fn expect(self, status: i32, parts: &[&str]) -> Self {
+        let printed = format!("{}{}", self.out, self.err);
+        assert_eq!(self.status, Some(status), "{printed}");
+        parts.iter().for_each(|part| assert!(printed.contains(part), "{part:?} is not in {printed}"));
+        self
+    }
+
+    fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.out).unwrap()
+    }
+}
+
+fn sample(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("samples").join(name)
+}

@@ -1,0 +1,27 @@
+//! Books one parcel, and stores the access key before anything else can fail.
+
+mod shop;
+
+use tnt_bindings::prelude::*;
+use tnt_sandbox::Sandbox;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> shop::Result<()> {
+    let sandbox = Sandbox::start()?;
+    let client = shop::client(&sandbox)?;
+
+    let batch = shop::batch([Consignment::new("order-1", shop::order()?)])?;
+    let request = Request::ship_everything(shop::login(), batch).validate(&Policy::now())?;
+    request.warnings().iter().for_each(|warning| println!("{warning}"));
+
+    let key = client.submit(&request).await?;
+    // Put this in your database: it fetches the label again for 26 days.
+    let stored = key.expose().to_owned();
+
+    let shipment = client.fetch(&stored.parse()?).await?;
+    let outcome = shipment.result.consignment("order-1").ok_or("the result does not mention it")?;
+    assert!(outcome.booked.succeeded());
+    println!("{outcome}");
+    println!("The label is {} bytes of XML.", shipment.documents[&DocumentKind::Label].bytes().len());
+    Ok(())
+}
