@@ -91,6 +91,9 @@ fn malformed(text: &str, base: usize, error: &serde_json::Error) -> Fatal {
     let message = match text.as_bytes().get(offset) {
         _ if error.is_eof() => "the JSON ends too early: it is truncated".to_owned(),
         Some(b'/') => "JSON has no comments; remove this one".to_owned(),
+        Some(b'}' | b']') if text[..offset].trim_end().ends_with(',') => {
+            "JSON allows no comma after the last item; remove the one before this".to_owned()
+        }
         _ => format!("this is not well-formed JSON: {cause}"),
     };
     Fatal::new(rule::MALFORMED, Some(base + offset), message)

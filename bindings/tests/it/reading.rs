@@ -172,10 +172,13 @@ fn json_gets_the_same_care() {
         (r#""items": 3"#, r#""items": 3, "items": 4"#, "is repeated"),
         (r#""11.5""#, r#""1,234""#, "ambiguous"),
         (r#""11.5""#, "null", "total_weight is missing"),
+        (r#""11.5""#, "[1,]", "no comma after the last item"),
+        (r#""11.5""#, "NaN", "not well-formed JSON"),
+        (r#""11.5""#, "1 // kg", "no comments"),
         (r#""Rotterdam""#, "[]", "city must be a string"),
         (r#""Rotterdam""#, r#""""#, "CITY is empty"),
         (r#""request""#, r#""result""#, "another kind of message"),
-        (r#""3.0""#, r#""3.0","#, "not well-formed JSON"),
+        (r#""3.0""#, r#""3.0","#, "no comma after the last item"),
     ] {
         let text = json().replacen(from, to, 1);
         let error = only_error(&text);

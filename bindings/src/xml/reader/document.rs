@@ -62,7 +62,7 @@ fn prolog(events: &mut QuickEvents<'_>) -> Result<(String, Vec<Markup>), Fatal> 
             }
             Event::Text(text) if text.trim().is_empty() => continue,
             Event::End => "the input holds no message: it is empty or truncated",
-            _ => "expected a message here, but found text; remove whatever comes before the first tag",
+            _ => "expected a message here, but found text; remove whatever comes before its first `<` or `{`",
         };
         return Err(Fatal::new(rule::MALFORMED, events.offset(), message));
     }
