@@ -1,6 +1,6 @@
 //! proptest strategies.
 //!
-//! Every generated type implements [`Arbitrary`](proptest::arbitrary::Arbitrary), from the same
+//! Every generated type implements [`Arbitrary`], from the same
 //! description that drives reading and writing. Those values fit the schema but mostly break the
 //! business rules; [`valid_request`] gives requests that pass them.
 //!

@@ -12,7 +12,9 @@ pub fn policy() -> Policy {
 
 /// The sample request, grown to this size. Each package has one article.
 pub fn request(consignments: usize, packages: usize) -> Result<Request> {
-    let Request { login, mut batch, .. } = Request::from_xml(include_str!("../../cli/samples/parcel.xml"))?;
+    // Read at run time, since a package cannot include another's files.
+    let sample = concat!(env!("CARGO_MANIFEST_DIR"), "/../cli/samples/parcel.xml");
+    let Request { login, mut batch, .. } = Request::from_xml(std::fs::read(sample).context(sample)?)?;
     let mut details = batch.consignments[0].details().context("the sample has no details")?.clone();
     details.packages = details.packages.iter().cycle().take(packages).cloned().collect();
     let totals = Totals::of(&details.packages)?;

@@ -254,7 +254,10 @@ impl<'a> Events<'a> for QuickEvents<'a> {
         if !self.is_self_closing {
             let name = self.open.last().copied().unwrap_or_default();
             let rest = self.rest();
-            let mut raw = &rest[..rest.rfind(&format!("</{name}")).ok_or_else(|| self.truncated())?];
+            let end_tag = format!("</{name}");
+            let is_whole = |&(end, _): &(usize, &str)| rest[end + end_tag.len()..].trim_start().starts_with('>');
+            let (end, _) = rest.rmatch_indices(&end_tag).find(is_whole).ok_or_else(|| self.truncated())?;
+            let mut raw = &rest[..end];
             self.skip(raw.len());
             while !raw.is_empty() {
                 let (outside, inside) = raw.split_once("<![CDATA[").unwrap_or((raw, ""));

@@ -160,6 +160,17 @@ fn the_nested_reason_is_dug_out() {
 }
 
 #[test]
+fn source_text_runs_to_its_last_end_tag() {
+    let twice = "one</error_srcText><error_srcText>two";
+    let xml = format!(
+        "<runtime_error><error_srcText>{twice}</error_srcText><error_srcText2>3</error_srcText2></runtime_error>"
+    );
+    let error = RuntimeError::from_xml(xml).unwrap();
+    assert_eq!((error.source_text.clone(), error.extras.text("error_srcText2")), (Some(twice.into()), Some("3")));
+    assert_eq!(RuntimeError::from_xml(error.to_xml().unwrap()).unwrap(), error);
+}
+
+#[test]
 fn a_print_document_names_its_layout() {
     let mut document =
         PrintDocument::from_xml("<CONSIGNMENTBATCH><BARCODEURL>/b?x=1&y=2&data=</BARCODEURL></CONSIGNMENTBATCH>")

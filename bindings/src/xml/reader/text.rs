@@ -25,7 +25,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         slot: &mut dyn Slot,
         is_reply: bool,
     ) -> Result<Remainder, Fatal> {
-        let (text, mut rest) = match self.events.plain_content() {
+        let (text, mut rest) = match (!field.markup).then(|| self.events.plain_content()).flatten() {
             Some(text) => (Cow::Borrowed(text), Vec::new()),
             None => self.leaf_content(field, is_reply).map(|(text, rest)| (Cow::Owned(text), rest))?,
         };
