@@ -37,13 +37,15 @@ pub fn check(root: &Path) -> Result<()> {
 
 impl Trial {
     fn by_packages(&self, root: &Path) -> Result<()> {
-        run(cargo(root).args(["package", "--workspace", "--allow-dirty", "--target-dir"]).arg(&self.target))?;
+        // A new folder each time: Cargo would check against its cached copies of the last packages made there.
+        let packed = self.outside.join("packed");
+        run(cargo(root).args(["package", "--workspace", "--allow-dirty", "--target-dir"]).arg(&packed))?;
         let unpacked = |name: &str| self.outside.join(format!("{name}-{VERSION}"));
         for name in LIBRARIES.into_iter().chain(["tnt-cli", "tnt-codegen"]) {
             // -m dates the files now; Cargo would take a package's fixed dates for an unchanged crate.
             run(Command::new("tar")
                 .arg("-xmzf")
-                .arg(self.target.join(format!("package/{name}-{VERSION}.crate")))
+                .arg(packed.join(format!("package/{name}-{VERSION}.crate")))
                 .current_dir(&self.outside))?;
             for file in ["README.md", "LICENSE-MIT", "LICENSE-APACHE"] {
                 ensure!(unpacked(name).join(file).is_file(), "the package {name} lacks {file}");

@@ -24,6 +24,7 @@ fn a_reply_that_grew_is_written_back_as_it_came() {
     for body in [
         r#"<document v="2"><FIRST>1</FIRST><GROUPCODE kind="day">7<NOTE>n</NOTE></GROUPCODE><A b="c">t<B/>u</A><PRINT><LABEL>LATER</LABEL><SLIP>CREATED</SLIP></PRINT></document>"#,
         "<document><CREATE><CONREF>a</CONREF><SUCCESS>PENDING</SUCCESS><ETA>soon</ETA></CREATE><ERROR><CODE>E-1</CODE><DESCRIPTION/><SOURCE/></ERROR></document>",
+        "<document><CREATE><CONREF>a</CONREF><SUCCESS>MAYBE</SUCCESS><SUCCESS>Y</SUCCESS></CREATE></document>",
         "<document><GROUPCODE>1</GROUPCODE><GROUPCODE>2</GROUPCODE>loose text</document>",
         "<document><TRANSITTIMES><PickupDate>2027-03-02T00:00:00+01:00</PickupDate></TRANSITTIMES></document>",
         r#"<document><X xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:nil="true"/></document>"#,

@@ -15,7 +15,7 @@ use super::events::{Event, Events};
 use crate::Step;
 use crate::extras::{Anchor, Markup};
 use crate::finding::quote;
-use crate::model::{Content, Order, Place, Record};
+use crate::model::{Content, Holder, Order, Place, Record};
 use crate::read::{Fatal, Log, rule, suggest};
 
 pub(super) struct Reader<'l, E> {
@@ -153,7 +153,12 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         self.log.trail.leave();
         children.leave_groups(position, self.log);
         children.last = Some(position);
-        children.counts[position] += usize::from(matches!(remainder, Remainder::Nothing | Remainder::Inside(_)));
+        // An unreadable value still takes its place, so that the next one counts as a repeat.
+        children.counts[position] += usize::from(match remainder {
+            Remainder::Nothing | Remainder::Inside(_) => true,
+            Remainder::Whole(_) => field.holder == Holder::Optional,
+            Remainder::Empty => false,
+        });
         if !matches!(remainder, Remainder::Empty) || field.min > 0 {
             *anchor = Some(position);
         }
