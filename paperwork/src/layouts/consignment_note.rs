@@ -22,12 +22,7 @@ fn copy(consignment: &PrintedConsignment, number: &str, name: &str, fonts: &Font
     let mut flow = Flow::new(fonts);
     flow.barcode(&Barcode::code39(number)?, 44.0, &Block::default().bold(number, 12.0).aligned(Align::Centre))?;
     parts::danger_row(&mut flow, consignment)?;
-    flow.row(&[
-        field("Sender's account", parts::account(consignment)),
-        field("Ship date", parts::ship_date(consignment)),
-        field("Customer reference", show(&consignment.customer_reference)),
-        field("Carriage", parts::payment(consignment)),
-    ])?;
+    parts::dispatch_row(&mut flow, consignment)?;
     parts::parties(&mut flow, consignment, ["Sender", "Receiver"])?;
     flow.row(&[field("Service", parts::service(consignment)), field("Options", parts::options(consignment))])?;
     flow.row(&[

@@ -23,12 +23,7 @@ pub(super) fn detail(document: &PrintDocument, fonts: &Fonts) -> Result<Vec<Page
             )?;
         }
         parts::danger_row(&mut flow, consignment)?;
-        flow.row(&[
-            field("Sender's account", parts::account(consignment)),
-            field("Ship date", parts::ship_date(consignment)),
-            field("Customer reference", show(&consignment.customer_reference)),
-            field("Carriage", parts::payment(consignment)),
-        ])?;
+        parts::dispatch_row(&mut flow, consignment)?;
         parts::parties(&mut flow, consignment, ["Sender", "Receiver"])?;
         let size = join(
             [

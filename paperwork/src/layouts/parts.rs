@@ -188,6 +188,15 @@ pub(super) fn danger_row(flow: &mut Flow<'_>, consignment: &PrintedConsignment) 
     }
 }
 
+pub(super) fn dispatch_row(flow: &mut Flow<'_>, consignment: &PrintedConsignment) -> Result<(), Error> {
+    flow.row(&[
+        field("Sender's account", account(consignment)),
+        field("Ship date", ship_date(consignment)),
+        field("Customer reference", show(&consignment.customer_reference)),
+        field("Carriage", payment(consignment)),
+    ])
+}
+
 pub(super) fn package_table(flow: &mut Flow<'_>, consignment: &PrintedConsignment) -> Result<(), Error> {
     const COLUMNS: [Column; 5] = [
         ("Parcels", 1.0, Align::Right),
