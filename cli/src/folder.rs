@@ -13,6 +13,15 @@ pub const RESULT: &str = "result.xml";
 pub const FOLLOW_UP: &str = "follow-up.xml";
 pub const UNREADABLE: &str = "unreadable-reply.txt";
 
+// A document's file names are part of the stored format.
+pub fn xml_name(kind: DocumentKind) -> String {
+    format!("{kind}.xml")
+}
+
+pub fn pdf_name(kind: DocumentKind) -> String {
+    format!("{kind}.pdf")
+}
+
 pub struct Folder {
     path: PathBuf,
     /// The system releases it when the process ends, however that happens.
@@ -61,7 +70,7 @@ impl Folder {
 
     /// The replies and PDFs that are there.
     pub fn replies(&self) -> Vec<String> {
-        let documents = DocumentKind::ALL.iter().flat_map(|kind| [format!("{kind}.xml"), format!("{kind}.pdf")]);
+        let documents = DocumentKind::ALL.iter().flat_map(|&kind| [xml_name(kind), pdf_name(kind)]);
         [RESULT.to_owned()].into_iter().chain(documents).filter(|name| self.path(name).is_file()).collect()
     }
 

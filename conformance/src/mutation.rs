@@ -2,12 +2,18 @@
 
 use anyhow::Result;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mutation {
     Drop,
     Repeat,
     Swap,
     Rename,
+}
+
+impl Mutation {
+    pub(crate) fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
 }
 
 pub(crate) const MUTATIONS: [Mutation; 4] = [Mutation::Drop, Mutation::Repeat, Mutation::Swap, Mutation::Rename];

@@ -38,8 +38,7 @@ impl Oracle {
     pub fn check(&self, run: Run) -> Result<BTreeMap<String, u32>> {
         let mut runner = run.runner();
         let strategy = (any::<Request>(), valid_request(SHIP_DATE), any::<u32>());
-        let mut refused: BTreeMap<_, _> =
-            MUTATIONS.iter().map(|mutation| (format!("{mutation:?}").to_lowercase(), 0)).collect();
+        let mut refused: BTreeMap<_, _> = MUTATIONS.iter().map(|mutation| (mutation.name(), 0)).collect();
         for start in (0..run.cases).step_by(FILES_PER_CALL as usize) {
             let (mut arbitrary, mut valid, mut mutants, mut kinds) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
             for case in start..run.cases.min(start + FILES_PER_CALL) {
@@ -48,7 +47,7 @@ impl Oracle {
                 let (xml, mutation) =
                     (without_invoice_fields(any_request).to_xml()?, MUTATIONS[case as usize % MUTATIONS.len()]);
                 mutants.push(mutate(&xml, mutation, choice as usize)?);
-                kinds.push(format!("{mutation:?}").to_lowercase());
+                kinds.push(mutation.name());
                 arbitrary.push(xml);
                 valid.push(valid_request.to_xml()?);
             }

@@ -9,7 +9,7 @@ use tnt_transport::{AccessKey, CauseKind, Error};
 
 use crate::args::{FetchArgs, OutputArgs};
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::{Folder, RESULT, UNREADABLE};
+use crate::folder::{Folder, RESULT, UNREADABLE, pdf_name, xml_name};
 use crate::input::Input;
 use crate::record::{Record, State};
 use crate::target::Target;
@@ -58,9 +58,8 @@ pub fn run(args: &FetchArgs) -> Result<Exit> {
 
 /// The stored result, if it is there with every document that it lists.
 pub fn complete_result(folder: &Folder) -> Result<Option<ShipmentResult>> {
-    let has_documents = |result: &ShipmentResult| {
-        result.created_documents().iter().all(|kind| folder.path(&format!("{kind}.xml")).is_file())
-    };
+    let has_documents =
+        |result: &ShipmentResult| result.created_documents().iter().all(|&kind| folder.path(&xml_name(kind)).is_file());
     Ok(stored_result(folder)?.filter(has_documents))
 }
 
@@ -79,8 +78,8 @@ pub fn collect(target: &Target, key: &AccessKey, folder: &Folder, output: &Outpu
             Err(_) => (None, None),
         };
         let files = result.map(|result| (RESULT.to_owned(), result.bytes())).into_iter();
-        let files = files
-            .chain(documents.into_iter().flatten().map(|(kind, document)| (format!("{kind}.xml"), document.bytes())));
+        let files =
+            files.chain(documents.into_iter().flatten().map(|(&kind, document)| (xml_name(kind), document.bytes())));
         for (name, bytes) in files.chain(fetched.as_ref().err().and_then(reply_to_keep)) {
             collected.unsaved = collected.unsaved.or(folder.write(&name, bytes).err());
         }
@@ -93,8 +92,9 @@ pub fn collect(target: &Target, key: &AccessKey, folder: &Folder, output: &Outpu
     for &kind in DocumentKind::ALL {
         if let Err(failure) = save_pdf(kind, folder, output) {
             terminal::warning(format_args!(
-                "{}; the booking is not affected, and {kind}.xml is saved",
-                failure.message
+                "{}; the booking is not affected, and {} is saved",
+                failure.message,
+                xml_name(kind)
             ));
         }
     }
@@ -110,7 +110,7 @@ pub fn reply_to_keep(error: &Error) -> Option<(String, &[u8])> {
 }
 
 fn save_pdf(kind: DocumentKind, folder: &Folder, output: &OutputArgs) -> Result<()> {
-    let (xml, pdf) = (format!("{kind}.xml"), format!("{kind}.pdf"));
+    let (xml, pdf) = (xml_name(kind), pdf_name(kind));
     if !folder.path(&xml).is_file() || folder.path(&pdf).is_file() {
         return Ok(());
     }

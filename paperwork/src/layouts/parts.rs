@@ -36,21 +36,22 @@ pub(super) fn field(caption: &str, value: impl AsRef<str>) -> Block {
 }
 
 pub(super) fn measure(measure: &Option<Measure>) -> String {
-    match measure.as_ref().and_then(|measure| Some((measure.value?, unit(measure)))) {
+    match quantity(measure) {
         Some((value, unit)) => join([value.to_string(), unit], " "),
         None => String::new(),
     }
 }
 
-fn unit(measure: &Measure) -> String {
-    show(&measure.units).to_lowercase().replace("m3", "m³")
+fn quantity(measure: &Option<Measure>) -> Option<(Decimal, String)> {
+    let measure = measure.as_ref()?;
+    Some((measure.value?, show(&measure.units).to_lowercase().replace("m3", "m³")))
 }
 
 /// The sum for each unit, since unlike units must not be added.
 pub(super) fn total<'a>(measures: impl Iterator<Item = &'a Option<Measure>>) -> Result<String, Error> {
     let (mut sums, mut is_partial) = (BTreeMap::<String, Decimal>::new(), false);
     for measure in measures {
-        let Some((value, unit)) = measure.as_ref().and_then(|measure| Some((measure.value?, unit(measure)))) else {
+        let Some((value, unit)) = quantity(measure) else {
             is_partial = true;
             continue;
         };
@@ -72,7 +73,7 @@ pub(super) fn money(amount: Option<Decimal>, currency: &Option<Currency>) -> Str
 
 pub(super) fn dimensions(package: &PrintedPackage) -> String {
     let sides = [&package.length, &package.width, &package.height];
-    let units: Vec<_> = sides.iter().map(|side| side.as_ref().filter(|side| side.value.is_some()).map(unit)).collect();
+    let units: Vec<_> = sides.iter().map(|side| quantity(side).map(|(_, unit)| unit)).collect();
     match &units[0] {
         Some(unit) if units.iter().all(|other| *other == units[0]) => {
             format!("{} {unit}", join(sides.into_iter().flatten().map(|side| show(&side.value)), " × "))
