@@ -1,8 +1,9 @@
-//! The PDFs, read back by a rasteriser, a barcode decoder and a text extractor that are not ours.
+//! The PDFs, read back by a rasteriser, barcode decoders and a text extractor that are not ours.
 //! `PAPERWORK_OUT=DIR` also saves them there, to be looked at.
 
 mod documents;
 
+use anyd::GrayImage;
 use hayro::hayro_syntax::Pdf as Parsed;
 use hayro::{RenderCache, RenderSettings};
 use rxing::BarcodeFormat;
@@ -32,13 +33,18 @@ fn assert_has(page: &str, expected: &[&str]) {
     expected.iter().for_each(|part| assert!(page.contains(part), "{part:?} is not in {page:?}"));
 }
 
-/// Decodes one page as a 203 dpi thermal printer would put it down: black or white dots.
-fn scan(pdf: &Pdf, page: usize, format: BarcodeFormat) -> String {
+/// One page as a 203 dpi thermal printer would put it down: black or white dots.
+fn printed(pdf: &Pdf, page: usize) -> GrayImage {
     let parsed = Parsed::new(pdf.bytes.clone()).unwrap();
     let settings = RenderSettings { x_scale: 203.0 / 72.0, y_scale: 203.0 / 72.0, ..RenderSettings::default() };
     let raster = hayro::render(&parsed.pages()[page], &RenderCache::new(), &Default::default(), &settings);
     let dots = raster.data().iter().map(|pixel| if pixel.a > 127 && pixel.r < 64 { 0 } else { 255 }).collect();
-    rxing::helpers::detect_in_luma(dots, raster.width().into(), raster.height().into(), Some(format))
+    GrayImage::from_raw(raster.width().into(), raster.height().into(), dots)
+}
+
+fn scan(pdf: &Pdf, page: usize, format: BarcodeFormat) -> String {
+    let image = printed(pdf, page);
+    rxing::helpers::detect_in_luma(image.pixels().to_vec(), image.width() as u32, image.height() as u32, Some(format))
         .unwrap()
         .getText()
         .to_owned()
@@ -62,6 +68,19 @@ fn barcodes_scan_at_203_dpi() {
         scan(&pdf("uk-lettered", &[lettered], Layout::Label), 0, BarcodeFormat::CODE_128),
         "60510200300400GE123456001112"
     );
+}
+
+/// rxing encodes PDF417 for us, so it could read its own mistakes back. This decoder knows only ASCII.
+#[test]
+fn another_decoder_reads_the_pdf417() {
+    let data = "123456785|3|Zurich & Co";
+    let note = documents::changed(uk_domestic(), |consignment| consignment.pdf417_data = Some(data.into()));
+    let dots = printed(&pdf("uk-ascii", &[note], Layout::ConsignmentNote), 0);
+    // It averages 3 × 3 pixels, which would blur a module, so each dot becomes 2 × 2.
+    let (width, height) = (dots.width() * 2, dots.height() * 2);
+    let pixels = (0..width * height).map(|index| dots.get(index % width / 2, index / width / 2)).collect();
+    let symbol = anyd::codes::pdf417::scan(&GrayImage::from_raw(width, height, pixels).as_frame()).unwrap();
+    assert_eq!(symbol.text().unwrap(), data);
 }
 
 #[test]
