@@ -2,6 +2,7 @@
 
 mod offline;
 mod shipping;
+mod stored;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};

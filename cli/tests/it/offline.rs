@@ -112,21 +112,3 @@ fn explain_pin_and_completions() {
     desk.write("none.pem", "text");
     desk.run("pin none.pem").expect(1, &["no certificate"]);
 }
-
-/// The files in `format-1` stand for what users have stored. Never change them.
-#[test]
-fn stored_data_of_format_1_still_opens() {
-    let desk = Desk::new();
-    std::fs::create_dir(desk.path("out")).unwrap();
-    desk.write("request.json", include_str!("format-1/request.json"));
-    desk.write("out/record.json", include_str!("format-1/record.json"));
-    desk.write("out/result.xml", include_str!("format-1/result.xml"));
-    desk.write("result.json", include_str!("format-1/result.json"));
-    desk.run("ship request.json --sandbox --out out").expect(0, &["submitted before", "GE123456785NL"]);
-    assert_eq!(
-        desk.run("convert result.json --to xml").expect(0, &["<NEW"]).out,
-        desk.run("convert out/result.xml --to xml").out
-    );
-    desk.write("out/record.json", &desk.read("out/record.json").replace("\"format\": 1", "\"format\": 2"));
-    desk.run("ship request.json --sandbox --out out").expect(2, &["newer tnt"]);
-}
