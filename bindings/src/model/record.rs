@@ -1,12 +1,14 @@
 //! Access to a value's fields by index.
 
+use std::any::Any;
+
 use super::{Content, Shape};
 use crate::Extras;
 use crate::value::Value;
 use crate::xml::Printer;
 
 /// A struct, or an enum that stands for a choice.
-pub trait Record {
+pub trait Record: Any {
     fn shape(&self) -> &'static Shape;
     /// `None` for the arms that a choice does not hold.
     fn slot(&self, index: usize) -> Option<&dyn Slot>;

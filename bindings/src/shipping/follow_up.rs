@@ -2,10 +2,8 @@
 
 use std::fmt;
 
-use super::{
-    Activity, ActivityEntry, Batch, Book, ConsignmentContent, ConsignmentNumber, Request, Selection, Ship,
-    ShipmentResult, Target,
-};
+use super::report::{Answer, Line, Order, Task};
+use super::{Request, ShipmentResult};
 use crate::finding::quote;
 
 /// A result reports a failure without saying which consignment number it concerns.
@@ -15,75 +13,51 @@ pub struct FollowUpError {
 }
 
 impl Request {
-    /// The request that repeats the bookings and hand-overs that `result` marks `SUCCESS=N`, or
-    /// `None` if there are none.
+    /// The request that repeats the bookings, hand-overs and documents that `result` shows to have
+    /// failed, or `None` if there are none. See [`with_orders`](Self::with_orders) for its form.
     ///
-    /// It has no CREATE, and names each consignment by its number alone, so it cannot make a second
-    /// consignment. A consignment that was never created is left out: mend it and send it anew.
+    /// It has no CREATE, so it cannot make a second consignment. A consignment that was never created
+    /// is left out: mend it and send it anew.
     pub fn follow_up(&self, result: &ShipmentResult) -> Result<Option<Self>, FollowUpError> {
-        let mut activity = Activity::default();
-        if let (Some(asked), Some(reported)) = (&self.activity.book, &result.book) {
-            activity.book = self
-                .failed(&asked.target, &reported.consignments, result)?
-                .map(|target| Book { target, ..asked.clone() });
-        }
-        if let (Some(asked), Some(reported)) = (&self.activity.ship, &result.ship) {
-            activity.ship = self
-                .failed(&asked.target, &reported.consignments, result)?
-                .map(|target| Ship::builder().target(target).build());
-        }
-        let batch = Batch::builder().sender(self.batch.sender.clone()).build();
-        Ok((activity != Activity::default()).then(|| Self::new(self.login.clone(), batch, activity)))
-    }
-
-    fn failed(
-        &self,
-        asked: &Target,
-        entries: &[ActivityEntry],
-        result: &ShipmentResult,
-    ) -> Result<Option<Target>, FollowUpError> {
-        let was_not_created = |entry: &ActivityEntry| {
-            result.create.iter().any(|created| created.reference == entry.reference && created.success == Some(false))
-        };
-        let (mut numbers, mut unidentified) = (Vec::new(), Vec::new());
-        for entry in entries.iter().filter(|entry| entry.success == Some(false) && !was_not_created(entry)) {
-            match self.number_of(entry, result) {
-                Some(number) => numbers.push(number),
-                None => unidentified.push(entry),
+        let report = self.report(result);
+        let asked = self.orders();
+        let has_group = asked.iter().any(|order| order.subject.group.is_some());
+        let mut orders = Vec::new();
+        for (position, line) in report.lines.iter().enumerate() {
+            let tasks = repeatable(line, result);
+            let is_asked = position < asked.len() || has_group;
+            if tasks.is_empty() || line.answer(Task::Create) == Some(Answer::Failed) && !lacks_create(line, result) {
+                continue;
+            }
+            let is_named = line.subject.number.is_some() || line.subject.group.is_some();
+            if is_named && is_asked {
+                orders.push(Order::new(line.subject.clone(), tasks));
+            } else if is_asked || tasks.iter().any(|&task| is_unanswered(&report.lines, task)) {
+                return Err(FollowUpError { reference: line.subject.reference.clone().unwrap_or_default() });
             }
         }
-        if let Some(entry) = unidentified.first() {
-            // They can only be the numbers that were asked for and that no entry accounts for.
-            let reported: Vec<_> = entries.iter().filter_map(|entry| self.number_of(entry, result)).collect();
-            let asked = asked.selection().map_or(&[][..], |selection| &selection.numbers);
-            let silent: Vec<_> =
-                asked.iter().filter(|number| !reported.iter().any(|other| other.is_same_as(number))).collect();
-            if silent.len() != unidentified.len() {
-                return Err(FollowUpError { reference: entry.reference.clone().unwrap_or_default() });
-            }
-            numbers.extend(silent);
-        }
-        Ok((!numbers.is_empty()).then(|| Selection::by_number(numbers).into()))
+        Ok((!orders.is_empty()).then(|| self.with_orders(&orders)))
     }
+}
 
-    fn number_of<'a>(&'a self, entry: &'a ActivityEntry, result: &'a ShipmentResult) -> Option<&'a ConsignmentNumber> {
-        entry.number.as_ref().or_else(|| {
-            let reference = entry.reference.as_deref()?;
-            let created = result.create.iter().find(|created| created.reference.as_deref() == Some(reference));
-            created.and_then(|created| created.number.as_ref()).or_else(|| {
-                match &self
-                    .batch
-                    .consignments
-                    .iter()
-                    .find(|consignment| consignment.reference.trim() == reference)?
-                    .content
-                {
-                    ConsignmentContent::Number(number) => Some(number),
-                    _ => None,
-                }
-            })
-        })
-    }
+/// A group's bookings and hand-overs are repeated member by member.
+fn repeatable(line: &Line, result: &ShipmentResult) -> Vec<Task> {
+    let is_repeated = |task: &Task| match task {
+        Task::Book => line.subject.group.is_none() && result.book.is_some(),
+        Task::Ship => line.subject.group.is_none() && result.ship.is_some(),
+        Task::Print(_) => result.print.is_some(),
+        _ => false,
+    };
+    line.tasks_with(Answer::Failed).filter(is_repeated).collect()
+}
+
+/// Whether the result passes over the creation of a consignment, with no entry and no error.
+fn lacks_create(line: &Line, result: &ShipmentResult) -> bool {
+    result.errors.is_empty() && result.create.iter().all(|entry| entry.reference != line.subject.reference)
+}
+
+fn is_unanswered(lines: &[Line], task: Task) -> bool {
+    lines.iter().any(|line| line.answer(task) == Some(Answer::NotAnswered))
 }
 
 impl fmt::Display for FollowUpError {

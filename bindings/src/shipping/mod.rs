@@ -15,11 +15,13 @@ mod message;
 mod number;
 mod outcome;
 mod overrides;
+pub mod report;
 mod routes;
 mod rules;
 mod totals;
 #[cfg(feature = "transliterate")]
 mod transliterate;
+mod trouble;
 #[cfg(feature = "proptest")]
 pub(crate) mod valid_requests;
 

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use super::trouble::Trouble;
 use super::{
-    CodeTable, ConsignmentNumber, Currency, DocumentKind, DomesticQuote, ErrorCode, RatedService, ReplyError,
+    CodeTable, ConsignmentNumber, Currency, DomesticQuote, ErrorCode, Price, RatedService, ReplyError, Service,
     ShipmentResult, number,
 };
 use crate::{Code, Decimal, Explanation};
@@ -27,7 +28,8 @@ pub struct Outcome<'a> {
     pub booking_reference: Option<&'a str>,
     /// Whether TNT treats you as a new customer. Leave the parcels open for the driver to inspect.
     pub first_time_trader: bool,
-    /// The estimated price, without VAT.
+    /// The estimated price, without VAT, where the result alone leaves no doubt of it.
+    /// [`Request::report`](super::Request::report) can tell more, since it knows what was ordered.
     pub price: Option<Amount>,
     /// The errors whose SOURCE names it.
     pub errors: Vec<LinkedError<'a>>,
@@ -73,28 +75,33 @@ impl ShipmentResult {
     pub fn consignments(&self) -> Vec<Outcome<'_>> {
         let mut outcomes = Outcomes::default();
         for entry in &self.create {
-            outcomes.find(entry.reference.as_deref(), entry.number.as_ref()).created = Status::of(entry.success);
+            outcomes.find(entry.reference.as_deref(), entry.number.as_ref()).created.add(entry.success);
         }
         for entry in self.book.iter().flat_map(|book| &book.consignments) {
             let outcome = outcomes.find(entry.reference.as_deref(), entry.number.as_ref());
-            (outcome.booked, outcome.booking_reference) =
-                (Status::of(entry.success), entry.booking_reference.as_deref());
+            outcome.booked.add(entry.success);
+            outcome.booking_reference = entry.booking_reference.as_deref();
             outcome.first_time_trader |= entry.first_time_trader == Some(true);
         }
         for entry in self.ship.iter().flat_map(|ship| &ship.consignments) {
             let outcome = outcomes.find(entry.reference.as_deref(), entry.number.as_ref());
-            outcome.shipped = Status::of(entry.success);
+            outcome.shipped.add(entry.success);
             outcome.first_time_trader |= entry.first_time_trader == Some(true);
         }
-        for price in self.rate.iter().flat_map(|rate| &rate.prices).filter(|price| price.available != Some(false)) {
-            if let (Some(reference), Some(value)) = (price.reference.as_deref(), price.amount) {
-                outcomes
-                    .find(Some(reference), None)
-                    .price
-                    .get_or_insert(Amount { value, currency: price.currency.clone() });
+        let mut prices: HashMap<&str, Vec<&Price>> = HashMap::new();
+        for price in self.prices().iter().filter(|price| price.offer().is_some()) {
+            if let Some(reference) = price.reference.as_deref() {
+                outcomes.find(Some(reference), None);
+                prices.entry(reference).or_default().push(price);
             }
         }
-        outcomes.add_domestic_prices(self.rate.as_ref().map_or(&[], |rate| &rate.domestic_quotes));
+        for (reference, prices) in prices {
+            outcomes.find(Some(reference), None).price = undisputed(prices.iter().filter_map(|price| price.offer()));
+        }
+        // A UK quote names no consignment.
+        if let ([outcome], [quote], []) = (&mut outcomes.list[..], self.domestic_quotes(), self.prices()) {
+            outcome.price = quote.price(None);
+        }
         for error in self.all_errors() {
             if let Some(reference) = error.error.reference() {
                 outcomes.find(Some(reference), None).errors.push(error);
@@ -108,44 +115,33 @@ impl ShipmentResult {
         self.consignments().into_iter().find(|outcome| outcome.reference == Some(reference.trim()))
     }
 
-    /// The errors from every level of the result.
+    /// The errors from every level of the result. Those inside elements that the schema lacks are not
+    /// typed; a [`report`](Self::report) has them too.
     pub fn all_errors(&self) -> Vec<LinkedError<'_>> {
-        let documents =
-            self.print.iter().flat_map(|print| DocumentKind::ALL.iter().filter_map(|&kind| print.status(kind)));
-        let shipping = (self.errors.iter())
-            .chain(self.ship.iter().flat_map(|ship| &ship.errors))
-            .chain(self.print.iter().flat_map(|print| &print.errors))
-            .chain(documents.flat_map(|status| &status.errors));
-        let rating = self.rate.iter().flat_map(|rate| &rate.errors).map(|error| {
-            // Some shipping codes are about rating, and have no twin in the rating table.
-            let is_in = |table: CodeTable| {
-                error.code.as_ref().and_then(ErrorCode::number).and_then(|code| table.explain(code)).is_some()
-            };
-            LinkedError {
-                error,
-                table: if !is_in(CodeTable::Rating) && is_in(CodeTable::Shipping) {
-                    CodeTable::Shipping
-                } else {
-                    CodeTable::Rating
-                },
-            }
-        });
-        shipping.map(|error| LinkedError { error, table: CodeTable::Shipping }).chain(rating).collect()
+        let mut errors = Trouble::in_result(self).typed;
+        errors.sort_by_key(|&(section, _)| (section == "RATE", section != "ERROR"));
+        errors.into_iter().map(|(section, error)| LinkedError::new(error, section)).collect()
     }
 
-    /// Whether there is no error, and every entry says `SUCCESS=Y`.
+    /// Whether the result reports something, with no ERROR and no `SUCCESS` but `Y` anywhere in it.
+    /// Only [`Request::report`](super::Request::report) can tell whether it answers all that was asked.
     pub fn is_success(&self) -> bool {
-        self.all_errors().is_empty() && self.success_flags().all(|success| success == Some(true))
+        self.report().is_success()
     }
 
     /// Whether TNT refused the request so plainly that sending it again cannot double anything.
     pub fn changed_nothing(&self) -> bool {
         let mut flags = self.success_flags().peekable();
-        let in_doubt = |error: &ReplyError| {
-            error.code.as_ref().and_then(ErrorCode::number).is_none_or(|code| code == super::codes::REQUEST_FAILED)
-        };
         let is_refusal = flags.peek().is_some() || !self.errors.is_empty();
-        is_refusal && flags.all(|success| success == Some(false)) && !self.errors.iter().any(in_doubt)
+        is_refusal && flags.all(|success| success == Some(false)) && self.errors.iter().all(ReplyError::is_refusal)
+    }
+
+    pub(super) fn prices(&self) -> &[Price] {
+        self.rate.as_ref().map_or(&[], |rate| &rate.prices)
+    }
+
+    pub(super) fn domestic_quotes(&self) -> &[DomesticQuote] {
+        self.rate.as_ref().map_or(&[], |rate| &rate.domestic_quotes)
     }
 
     fn success_flags(&self) -> impl Iterator<Item = Option<bool>> {
@@ -182,20 +178,29 @@ impl<'a> Outcomes<'a> {
         self.by_reference.extend(reference.map(|reference| (reference, index)));
         self.by_number.extend(key.map(|key| (key, index)));
         let outcome = &mut self.list[index];
-        (outcome.reference, outcome.number) = (outcome.reference.or(reference), outcome.number.or(number));
+        outcome.reference = outcome.reference.or(reference);
+        outcome.number = outcome.number.or(number);
         outcome
     }
+}
 
-    /// Quotes name no consignment, so they are matched by order, and only if the counts agree.
-    fn add_domestic_prices(&mut self, quotes: &[DomesticQuote]) {
-        let unpriced: Vec<_> = self.list.iter_mut().filter(|outcome| outcome.price.is_none()).collect();
-        if unpriced.len() == quotes.len() {
-            for (outcome, quote) in unpriced.into_iter().zip(quotes) {
-                let value =
-                    quote.services().find(|service| service.accepted == Some(true)).and_then(|service| service.charge);
-                outcome.price = value.map(|value| Amount { value, currency: Some(Currency::new("GBP")) });
-            }
-        }
+/// The amount, if there is one and no other.
+pub(super) fn undisputed(mut amounts: impl Iterator<Item = Amount>) -> Option<Amount> {
+    let first = amounts.next()?;
+    amounts.all(|other| other == first).then_some(first)
+}
+
+impl Price {
+    pub(super) fn offer(&self) -> Option<Amount> {
+        let value = self.amount.filter(|_| self.available != Some(false))?;
+        Some(Amount { value, currency: self.currency.clone() })
+    }
+}
+
+impl ReplyError {
+    /// Whether it says that TNT did not act, as opposed to leaving that open.
+    pub(super) fn is_refusal(&self) -> bool {
+        self.code.as_ref().and_then(ErrorCode::number).is_some_and(|code| code != super::codes::REQUEST_FAILED)
     }
 }
 
@@ -204,15 +209,24 @@ impl DomesticQuote {
     pub fn services(&self) -> impl Iterator<Item = &RatedService> {
         self.deliveries.iter().flat_map(|delivery| &delivery.rated_services).flat_map(|rated| &rated.services)
     }
+
+    /// The charge for the service that TNT marks as accepted, unless another was `ordered`.
+    pub(super) fn price(&self, ordered: Option<&Service>) -> Option<Amount> {
+        let is_ordered = |rated: &&RatedService| ordered.is_none() || rated.service.as_ref() == ordered;
+        let accepted = self.services().filter(|rated| rated.accepted == Some(true)).filter(is_ordered);
+        undisputed(accepted.filter_map(|rated| Some(Amount { value: rated.charge?, currency: Some("GBP".into()) })))
+    }
 }
 
 impl Status {
-    fn of(success: Option<bool>) -> Self {
-        match success {
+    /// Takes in one more entry. Entries that disagree leave it unknown.
+    fn add(&mut self, success: Option<bool>) {
+        let status = match success {
             Some(true) => Self::Succeeded,
             Some(false) => Self::Failed,
             None => Self::Unknown,
-        }
+        };
+        *self = if *self == Self::NotReported || *self == status { status } else { Self::Unknown };
     }
 
     /// Whether it is [`Status::Succeeded`].
@@ -221,7 +235,15 @@ impl Status {
     }
 }
 
-impl LinkedError<'_> {
+impl<'a> LinkedError<'a> {
+    /// `section` is the tag of the root's child that holds the error.
+    pub(super) fn new(error: &'a ReplyError, section: &str) -> Self {
+        let is_in = |table: CodeTable| Self { error, table }.explanation().is_some();
+        // Some shipping codes are about rating, and have no twin in the rating table.
+        let is_rating = section == "RATE" && (is_in(CodeTable::Rating) || !is_in(CodeTable::Shipping));
+        Self { error, table: if is_rating { CodeTable::Rating } else { CodeTable::Shipping } }
+    }
+
     /// Its code, if that is a number.
     pub fn code(&self) -> Option<Code> {
         self.error.code.as_ref()?.number()

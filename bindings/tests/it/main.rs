@@ -7,5 +7,6 @@ mod integrations;
 mod limits;
 mod reading;
 mod replies;
+mod reports;
 mod rules;
 mod secrets;

@@ -5,17 +5,17 @@ use tnt_bindings::prelude::*;
 
 use crate::edit::request;
 
-fn entry(tag: &str, reference: &str, number: &str, success: &str) -> String {
+pub fn entry(tag: &str, reference: &str, number: &str, success: &str) -> String {
     format!("<{tag}><CONREF>{reference}</CONREF><CONNUMBER>{number}</CONNUMBER><SUCCESS>{success}</SUCCESS></{tag}>")
 }
 
-fn error(code: u16, reference: &str) -> String {
+pub fn error(code: u16, reference: &str) -> String {
     format!(
         "<ERROR><CODE>{code}</CODE><DESCRIPTION>No.</DESCRIPTION><SOURCE>Consignment reference: {reference}</SOURCE></ERROR>"
     )
 }
 
-fn result(content: &[&str]) -> ShipmentResult {
+pub fn result(content: &[&str]) -> ShipmentResult {
     ShipmentResult::from_xml(format!("<document>{}</document>", content.concat())).unwrap()
 }
 
@@ -130,7 +130,7 @@ fn a_follow_up_repeats_only_what_failed_by_number() {
     let shipped = format!("<SHIP>{}</SHIP>", entry("CONSIGNMENT", "order-1042", "", "Y"));
     let follow_up =
         request().follow_up(&result(&[&created("GE123456785NL", "Y"), &booked("N"), &shipped])).unwrap().unwrap();
-    let expected = r#"</SENDER></CONSIGNMENTBATCH><ACTIVITY><BOOK ShowBookingRef="Y"><CONNUMBER>GE123456785NL</CONNUMBER></BOOK></ACTIVITY></ESHIPPER>"#;
+    let expected = r#"</SENDER><CONSIGNMENT><CONREF>order-1042</CONREF><CONNUMBER>GE123456785NL</CONNUMBER></CONSIGNMENT></CONSIGNMENTBATCH><ACTIVITY><BOOK ShowBookingRef="Y"><CONNUMBER>GE123456785NL</CONNUMBER></BOOK></ACTIVITY></ESHIPPER>"#;
     assert!(follow_up.to_xml().unwrap().ends_with(expected));
     assert_eq!(follow_up.findings(&Policy::without_clock()), []);
     assert_eq!(follow_up.follow_up(&result(&[&booked("N")])).unwrap(), Some(follow_up.clone()));

@@ -3,7 +3,8 @@
 use crate::finding::quote;
 use crate::shipping::countries::{self, Postcodes};
 use crate::shipping::{
-    Address, Batch, CollectionPremises, Country, Currency, DeliveryPremises, Details, Payer, Receiver, Sender,
+    Address, Batch, CollectionPremises, Consignment, Country, Currency, DeliveryPremises, Details, Payer, Receiver,
+    Sender,
 };
 use crate::validate::{Context, Rule};
 
@@ -121,9 +122,9 @@ pub fn receiver_pays(details: &Details) -> bool {
     details.payer == Payer::Receiver
 }
 
+/// Who pays for a consignment that exists already was judged when it was created.
 pub fn receiver_pays_all(batch: &Batch) -> bool {
-    !batch.consignments.is_empty()
-        && batch.consignments.iter().all(|consignment| consignment.details().is_some_and(receiver_pays))
+    batch.consignments.iter().filter_map(Consignment::details).all(receiver_pays)
 }
 
 pub fn sender_pays_any(batch: &Batch) -> bool {

@@ -1,0 +1,217 @@
+//! Holds a result against what was asked.
+
+use super::orders::{Order, Subject, Task};
+use super::prices::Rating;
+use super::verdict::{Answer, Line, Problem, Report};
+use crate::mask_passwords;
+use crate::shipping::trouble::Trouble;
+use crate::shipping::{CodeTable, DocumentKind, Outcome, ReplyError, Request, ShipmentResult, Status};
+
+const BINDING: [Task; 3] = [Task::Create, Task::Book, Task::Ship];
+
+impl Request {
+    /// Accounts for every consignment in every activity and document that this request asks for.
+    pub fn report(&self, result: &ShipmentResult) -> Report {
+        let orders = self.orders();
+        let judge = Judge::new(result);
+        let outcomes = judge.match_outcomes(&orders);
+        let mut lines: Vec<Line> =
+            orders.iter().zip(&outcomes).map(|(order, index)| judge.line(order, *index)).collect();
+        judge.attribute_nameless_failures(&mut lines, &outcomes);
+        let unassigned_prices = Rating::new(self, result).assign(&orders, &mut lines);
+        let is_spare = |index: &usize| !outcomes.contains(&Some(*index));
+        let spare = (0..judge.outcomes.len()).filter(is_spare).map(|index| &judge.outcomes[index]);
+        lines.extend(spare.map(reported_line).filter(|line| !line.answers.is_empty()));
+        let mut problems = problems(result, self.login.password.expose());
+        if self.activity.show_group_code.is_some() && result.group_code.is_none() && problems.is_empty() {
+            problems.push(unexplained("the result has no GROUPCODE, though SHOW_GROUPCODE asks for one"));
+        }
+        Report { lines, problems, group_code: result.group_code.clone(), unassigned_prices }
+    }
+}
+
+impl ShipmentResult {
+    /// What the result says, for when the request is not at hand. It cannot show what is missing.
+    pub fn report(&self) -> Report {
+        let judge = Judge::new(self);
+        let mut lines: Vec<Line> = judge.outcomes.iter().map(reported_line).collect();
+        let mentioned = |kind: &&DocumentKind| self.print.as_ref().is_some_and(|print| print.status(**kind).is_some());
+        let documents = DocumentKind::ALL.iter().filter(mentioned);
+        let answers: Vec<_> = documents.map(|&kind| (Task::Print(kind), judge.document(kind, None))).collect();
+        if lines.is_empty() && !answers.is_empty() {
+            lines.push(Line::default());
+        }
+        let mut unassigned_prices = Vec::new();
+        if lines.iter().all(|line| line.price.is_none()) || !self.prices().is_empty() {
+            unassigned_prices.extend(self.domestic_quotes().iter().filter_map(|quote| quote.price(None)));
+        }
+        for line in lines.iter_mut().filter(|line| line.answer(Task::Create) != Some(Answer::Failed)) {
+            line.answers.extend(&answers);
+        }
+        Report { lines, problems: problems(self, ""), group_code: self.group_code.clone(), unassigned_prices }
+    }
+}
+
+struct Judge<'a> {
+    result: &'a ShipmentResult,
+    outcomes: Vec<Outcome<'a>>,
+    changed_nothing: bool,
+}
+
+impl<'a> Judge<'a> {
+    fn new(result: &'a ShipmentResult) -> Self {
+        Self { result, outcomes: result.consignments(), changed_nothing: result.changed_nothing() }
+    }
+
+    /// The position of each order's outcome.
+    fn match_outcomes(&self, orders: &[Order]) -> Vec<Option<usize>> {
+        let position = |Subject { reference, number, .. }: &Subject| {
+            let by_number = number.as_ref().and_then(|number| {
+                let is_named = |outcome: &Outcome<'_>| match outcome.number {
+                    Some(other) => other.is_same_as(number),
+                    None => outcome.reference.is_some_and(|reference| number.is_same_as(&reference.into())),
+                };
+                self.outcomes.iter().position(is_named)
+            });
+            let reference = reference.as_deref();
+            let has_reference = |outcome: &Outcome<'_>| {
+                reference.is_some() && outcome.reference == reference && (number.is_none() || outcome.number.is_none())
+            };
+            by_number.or_else(|| self.outcomes.iter().position(has_reference))
+        };
+        orders.iter().map(|order| position(&order.subject)).collect()
+    }
+
+    fn line(&self, order: &Order, outcome: Option<usize>) -> Line {
+        let outcome = outcome.map(|index| &self.outcomes[index]);
+        let mut line = outcome.map(reported_line).unwrap_or_default();
+        line.price = None;
+        line.subject.reference = order.subject.reference.clone().or(line.subject.reference.take());
+        line.subject.number = line.subject.number.take().or(order.subject.number.clone());
+        line.subject.group.clone_from(&order.subject.group);
+        let has_success = line.tasks_with(Answer::Done).next().is_some();
+        let is_refused = !has_success && self.refuses(&line);
+        for &task in &order.tasks {
+            let answer = match task {
+                _ if line.answer(task).is_some() => continue,
+                Task::Print(kind) if !is_refused || line.subject.number.is_some() => {
+                    self.document(kind, line.subject.reference.as_deref())
+                }
+                _ if is_refused => Answer::Failed,
+                Task::Book | Task::Ship if order.subject.group.is_some() => self.group(task),
+                // It cannot have been booked or shipped without being created.
+                Task::Create if has_success && line.subject.number.is_some() => Answer::Done,
+                _ => Answer::NotAnswered,
+            };
+            let is_in_vain = is_refused && answer == Answer::NotAnswered;
+            line.answers.push((task, if is_in_vain { Answer::Failed } else { answer }));
+        }
+        line.answers.sort_unstable_by_key(|&(task, _)| task);
+        line
+    }
+
+    /// Whether TNT plainly did nothing with a consignment that has no success.
+    fn refuses(&self, line: &Line) -> bool {
+        let reference = line.subject.reference.as_deref();
+        let is_named = |error: &&ReplyError| reference.is_some() && error.reference() == reference;
+        let mut own_errors = self.result.errors.iter().filter(is_named).peekable();
+        let has_refusal = own_errors.peek().is_some() && own_errors.all(ReplyError::is_refusal);
+        self.changed_nothing || has_refusal || line.answer(Task::Create) == Some(Answer::Failed)
+    }
+
+    fn document(&self, kind: DocumentKind, reference: Option<&str>) -> Answer {
+        let Some(print) = &self.result.print else { return Answer::NotAnswered };
+        let Some(status) = print.status(kind) else {
+            return if print.errors.is_empty() { Answer::NotAnswered } else { Answer::Failed };
+        };
+        let is_left_out = reference.is_some() && status.errors.iter().any(|error| error.reference() == reference);
+        if status.status.as_deref() == Some("CREATED") && !is_left_out { Answer::Done } else { Answer::Failed }
+    }
+
+    fn group(&self, task: Task) -> Answer {
+        let members: Vec<Answer> = self.outcomes.iter().filter_map(|outcome| reported(outcome, task)).collect();
+        if members.is_empty() || members.contains(&Answer::NotAnswered) {
+            Answer::NotAnswered
+        } else if members.contains(&Answer::Failed) {
+            Answer::Failed
+        } else {
+            Answer::Done
+        }
+    }
+
+    /// A failed entry may have no number, and a reference from an earlier request. When there are as
+    /// many of those as numbers with no entry, they can only be these.
+    fn attribute_nameless_failures(&self, lines: &mut [Line], matched: &[Option<usize>]) {
+        for task in [Task::Book, Task::Ship] {
+            let spare = self.outcomes.iter().enumerate().filter(|(index, _)| !matched.contains(&Some(*index)));
+            let spare: Vec<_> = spare.filter_map(|(_, outcome)| reported(outcome, task)).collect();
+            let is_silent =
+                |line: &&mut Line| line.subject.number.is_some() && line.answer(task) == Some(Answer::NotAnswered);
+            let silent: Vec<_> = lines.iter_mut().filter(is_silent).collect();
+            if silent.len() != spare.len() || spare.iter().any(|&answer| answer != Answer::Failed) {
+                continue;
+            }
+            for (asked, answer) in silent.into_iter().flat_map(|line| &mut line.answers) {
+                if *asked == task {
+                    *answer = Answer::Failed;
+                }
+            }
+        }
+    }
+}
+
+fn reported(outcome: &Outcome<'_>, task: Task) -> Option<Answer> {
+    let status = match task {
+        Task::Create => outcome.created,
+        Task::Book => outcome.booked,
+        Task::Ship => outcome.shipped,
+        _ => Status::NotReported,
+    };
+    match status {
+        Status::NotReported => None,
+        Status::Succeeded => Some(Answer::Done),
+        Status::Failed => Some(Answer::Failed),
+        Status::Unknown => Some(Answer::NotAnswered),
+    }
+}
+
+fn reported_line(outcome: &Outcome<'_>) -> Line {
+    Line {
+        subject: Subject { reference: outcome.reference.map(Into::into), number: outcome.number.cloned(), group: None },
+        answers: BINDING.into_iter().filter_map(|task| Some((task, reported(outcome, task)?))).collect(),
+        price: outcome.price.clone(),
+        booking_reference: outcome.booking_reference.map(Into::into),
+        first_time_trader: outcome.first_time_trader,
+    }
+}
+
+fn problems(result: &ShipmentResult, password: &str) -> Vec<Problem> {
+    let typed =
+        result.all_errors().into_iter().map(|linked| Problem { error: linked.error.clone(), table: linked.table });
+    let other = Trouble::in_result(result).other.into_iter().map(|error| Problem { error, table: CodeTable::Shipping });
+    let refused_quotes = result.domestic_quotes().iter().filter_map(|quote| quote.error_description.as_deref());
+    let mut problems: Vec<_> = typed.chain(other).collect();
+    problems.extend(refused_quotes.map(|cause| unexplained(&format!("no UK domestic price: {cause}"))));
+    for problem in &mut problems {
+        problem.hide(password);
+    }
+    problems
+}
+
+fn unexplained(description: &str) -> Problem {
+    Problem { error: ReplyError::builder().description(description).build(), table: CodeTable::Shipping }
+}
+
+impl Problem {
+    /// Masks a secret in TNT's text, which may quote what it was sent.
+    pub fn hide(&mut self, secret: &str) {
+        let names_consignment = self.error.reference().is_some();
+        let source = self.error.source.as_mut().filter(|_| !names_consignment);
+        for text in self.error.description.iter_mut().chain(source) {
+            *text = mask_passwords(text);
+            if !secret.trim().is_empty() {
+                *text = text.replace(secret.trim(), "***");
+            }
+        }
+    }
+}

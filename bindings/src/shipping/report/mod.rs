@@ -1,0 +1,14 @@
+//! What a request asks of TNT, and what became of each part of it.
+//!
+//! [`Request::orders`](super::Request::orders) lists what is asked,
+//! [`Request::report`](super::Request::report) holds a result against it, and
+//! [`Request::with_orders`](super::Request::with_orders) asks for a part of it again.
+
+mod judge;
+mod narrow;
+mod orders;
+mod prices;
+mod verdict;
+
+pub use orders::{Order, Subject, Task};
+pub use verdict::{Answer, Line, Problem, Report};

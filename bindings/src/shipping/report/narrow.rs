@@ -1,0 +1,116 @@
+//! The request for a part of what another asks.
+
+use super::orders::{Order, Subject, Task};
+use crate::shipping::{
+    Activity, Batch, Book, Consignment, Create, DocumentKind, Manifest, Print, Request, Selection, Ship, Target, codes,
+};
+use crate::{Policy, Validate};
+
+impl Request {
+    /// This request's login and sender, with only these orders.
+    ///
+    /// A subject with no number is one of this batch's new consignments. One with a number gets a
+    /// CONSIGNMENT of CONREF and CONNUMBER, and the activities name its number alone. The collection
+    /// address stays, though TNT's guide shows it only beside DETAILS: a refusal is safer than a van at
+    /// the wrong door.
+    pub fn with_orders(&self, orders: &[Order]) -> Self {
+        let with = |task: Task| orders.iter().filter(move |order| order.tasks.contains(&task));
+        let asked = &self.activity;
+        let create = selection(with(Task::Create)).map(|new| Create::builder().references(new.references).build());
+        let activity = Activity {
+            show_group_code: asked.show_group_code.clone().filter(|_| create.is_some()),
+            create,
+            rate: selection(with(Task::Rate)),
+            book: target(with(Task::Book)).map(|target| match &asked.book {
+                Some(book) => Book { target, ..book.clone() },
+                None => Book::builder().target(target).build(),
+            }),
+            ship: target(with(Task::Ship)).map(|target| Ship::builder().target(target).build()),
+            print: self.print_for(orders),
+        };
+        let mut sender = self.batch.sender.clone();
+        if activity.book.is_none() {
+            sender.collection.confirmation_email = None;
+        }
+        let group_code = self.batch.group_code.clone().filter(|_| activity.create.is_some());
+        let batch = Batch { group_code, sender, consignments: self.consignments_for(orders) };
+        let mut request = Self::new(self.login.clone(), batch, activity);
+        request.fit_batch_size();
+        request
+    }
+
+    fn consignments_for(&self, orders: &[Order]) -> Vec<Consignment> {
+        let mut consignments: Vec<Consignment> = Vec::new();
+        let is_new_reference = |reference: &str| {
+            orders
+                .iter()
+                .any(|order| order.subject.number.is_none() && order.subject.reference.as_deref() == Some(reference))
+        };
+        for Order { subject, .. } in orders {
+            let reference = subject.reference.as_deref();
+            let Some(number) = &subject.number else {
+                let listed = self.batch.consignments.iter().find(|item| Some(item.reference.trim()) == reference);
+                consignments.extend(listed.cloned());
+                continue;
+            };
+            // Consignments from different requests may share a reference.
+            let is_free = |reference: &&str| {
+                !is_new_reference(reference) && consignments.iter().all(|item| item.reference != *reference)
+            };
+            let reference = reference.filter(is_free).unwrap_or(number.as_str());
+            consignments.push(Consignment::new(reference, number.clone()));
+        }
+        consignments
+    }
+
+    /// A group can have more members than a batch may list. The activities still name them all.
+    fn fit_batch_size(&mut self) {
+        let findings = self.batch.findings(&Policy::without_clock());
+        if findings.iter().any(|finding| finding.code == Some(codes::TOO_MANY_CONSIGNMENTS)) {
+            self.batch.consignments.retain(|consignment| consignment.details().is_some());
+        }
+    }
+
+    fn print_for(&self, orders: &[Order]) -> Option<Print> {
+        let asked = self.activity.print.clone().unwrap_or_default();
+        let is_listed = |selection: Option<&Selection>, subject: &Subject| {
+            selection.is_some_and(|selection| subject.reference.iter().any(|name| selection.references.contains(name)))
+        };
+        // For a new consignment, TNT still decides what is required.
+        let is_required =
+            |order: &Order| order.tasks.contains(&Task::Create) && is_listed(asked.required.as_ref(), &order.subject);
+        let with = |kind: DocumentKind| {
+            let is_wanted = |order: &&Order| {
+                order.tasks.contains(&Task::Print(kind))
+                    && (!is_required(order) || is_listed(asked.selection(kind), &order.subject))
+            };
+            orders.iter().filter(is_wanted).collect::<Vec<_>>().into_iter()
+        };
+        let print = Print {
+            required: selection(orders.iter().filter(|order| is_required(order))),
+            consignment_note: selection(with(DocumentKind::ConsignmentNote)),
+            label: selection(with(DocumentKind::Label)),
+            manifest: target(with(DocumentKind::Manifest)).map(|target| Manifest::builder().target(target).build()),
+            invoice: selection(with(DocumentKind::Invoice)),
+            ..Print::default()
+        };
+        (print != Print::default()).then_some(Print { email_to: asked.email_to, email_from: asked.email_from, ..print })
+    }
+}
+
+fn selection<'a>(orders: impl Iterator<Item = &'a Order>) -> Option<Selection> {
+    let mut selection = Selection::default();
+    for Order { subject, .. } in orders {
+        match &subject.number {
+            Some(number) => selection.numbers.push(number.clone()),
+            None => selection.references.extend(subject.reference.clone()),
+        }
+    }
+    (!selection.is_empty()).then_some(selection)
+}
+
+/// An activity takes a group or a list, never both. The group stands for its members.
+fn target<'a>(orders: impl Iterator<Item = &'a Order> + Clone) -> Option<Target> {
+    let group = orders.clone().find_map(|order| order.subject.group.clone());
+    group.map(Target::from).or_else(|| selection(orders).map(Target::from))
+}

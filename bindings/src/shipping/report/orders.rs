@@ -1,0 +1,246 @@
+//! A request, seen one consignment at a time.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use crate::shipping::number::identity;
+use crate::shipping::{
+    ConsignmentContent, ConsignmentNumber, Details, DocumentKind, GroupCode, Print, Request, Selection, Target,
+    required_documents,
+};
+
+/// One thing that TNT can be asked to do for a consignment.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Task {
+    /// Store it and give it a number.
+    Create,
+    /// Estimate its price.
+    Rate,
+    /// Order its collection.
+    Book,
+    /// Hand it to TNT's operations.
+    Ship,
+    /// Produce a document for it.
+    Print(DocumentKind),
+}
+
+/// A consignment, or a group of them.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Subject {
+    /// The consignment's CONREF.
+    pub reference: Option<String>,
+    /// Its number, once it exists.
+    pub number: Option<ConsignmentNumber>,
+    /// The code, if this stands for a whole group.
+    pub group: Option<GroupCode>,
+}
+
+/// All that a request asks for one subject.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Order {
+    /// Whom it is for.
+    pub subject: Subject,
+    /// What is asked, in the order that TNT does it.
+    pub tasks: Vec<Task>,
+}
+
+impl Task {
+    /// Whether doing it twice makes a second consignment, van or invoice.
+    pub fn is_binding(self) -> bool {
+        matches!(self, Self::Create | Self::Book | Self::Ship)
+    }
+}
+
+impl Order {
+    /// An order for [`Request::with_orders`].
+    pub fn new(subject: Subject, tasks: impl Into<Vec<Task>>) -> Self {
+        Self { subject, tasks: tasks.into() }
+    }
+}
+
+impl Request {
+    /// What is asked for each consignment and group: the batch's first, in its order.
+    pub fn orders(&self) -> Vec<Order> {
+        let mut orders = Orders::of_batch(self);
+        let activity = &self.activity;
+        for reference in activity.create.iter().flat_map(|create| &create.references) {
+            orders.named(reference).tasks.push(Task::Create);
+        }
+        orders.add_selection(activity.rate.as_ref(), Task::Rate);
+        orders.add_target(activity.book.as_ref().map(|book| &book.target), Task::Book);
+        orders.add_target(activity.ship.as_ref().map(|ship| &ship.target), Task::Ship);
+        if let Some(print) = &activity.print {
+            for &kind in DocumentKind::ALL {
+                orders.add_selection(print.selection(kind), Task::Print(kind));
+            }
+            let manifest = print.manifest.as_ref().map(|manifest| &manifest.target);
+            orders.add_target(manifest, Task::Print(DocumentKind::Manifest));
+            for index in print.required.iter().flat_map(|selection| orders.select(selection)).collect::<Vec<_>>() {
+                let order = &mut orders.list[index];
+                order.tasks.extend(self.required_for(&order.subject).map(Task::Print));
+            }
+        }
+        orders.finish()
+    }
+
+    /// The details of the batch's consignment with this reference, if it is new.
+    pub fn details_of(&self, reference: &str) -> Option<&Details> {
+        self.batch.consignments.iter().find(|item| item.reference.trim() == reference.trim())?.details()
+    }
+
+    pub(super) fn details_for(&self, subject: &Subject) -> Option<&Details> {
+        self.details_of(subject.reference.as_deref()?)
+    }
+
+    /// The documents that PRINT/REQUIRED is sure to produce.
+    pub(super) fn required_for(&self, subject: &Subject) -> impl Iterator<Item = DocumentKind> + use<> {
+        let origin = &self.batch.sender.origin().country;
+        let kinds = match self.details_for(subject) {
+            Some(details) if details.destination().country != *origin => {
+                required_documents(details.kind, origin, &details.destination().country)
+            }
+            // Which others a domestic or an unseen consignment needs is for TNT to say.
+            _ => &[DocumentKind::Label, DocumentKind::Manifest],
+        };
+        kinds.iter().copied()
+    }
+
+    /// Where in `orders` each consignment of a selection stands, in the selection's order.
+    pub(super) fn positions(orders: &[Order], selection: &Selection) -> Vec<usize> {
+        let mut index = Orders::default();
+        for order in orders {
+            index.push(order.subject.clone());
+        }
+        index.select(selection).into_iter().filter(|&position| position < orders.len()).collect()
+    }
+}
+
+impl Print {
+    /// The consignments that are listed for one kind of document.
+    pub(super) fn selection(&self, kind: DocumentKind) -> Option<&Selection> {
+        match kind {
+            DocumentKind::Label => self.label.as_ref(),
+            DocumentKind::ConsignmentNote => self.consignment_note.as_ref(),
+            DocumentKind::Manifest => self.manifest.as_ref()?.target.selection(),
+            DocumentKind::Invoice => self.invoice.as_ref(),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Orders {
+    list: Vec<Order>,
+    by_reference: HashMap<String, usize>,
+    by_number: HashMap<String, usize>,
+}
+
+impl Orders {
+    fn of_batch(request: &Request) -> Self {
+        let mut orders = Self::default();
+        for consignment in &request.batch.consignments {
+            let reference = Some(consignment.reference.trim().to_owned());
+            let number = match &consignment.content {
+                ConsignmentContent::Number(number) => Some(number.clone()),
+                _ => None,
+            };
+            let index = orders.push(Subject { reference, number, group: None });
+            if let Some(own) = consignment.details().and_then(|details| details.number.as_ref()) {
+                orders.by_number.insert(identity(own.as_str()).to_owned(), index);
+            }
+        }
+        orders
+    }
+
+    fn push(&mut self, subject: Subject) -> usize {
+        let index = self.list.len();
+        if let Some(reference) = &subject.reference {
+            self.by_reference.entry(reference.clone()).or_insert(index);
+        }
+        if let Some(number) = &subject.number {
+            self.by_number.entry(identity(number.as_str()).to_owned()).or_insert(index);
+        }
+        self.list.push(Order::new(subject, []));
+        index
+    }
+
+    fn named(&mut self, reference: &str) -> &mut Order {
+        let index = self.index_of_reference(reference);
+        &mut self.list[index]
+    }
+
+    fn index_of_reference(&mut self, reference: &str) -> usize {
+        let known = self.by_reference.get(reference.trim()).copied();
+        known.unwrap_or_else(|| self.push(Subject { reference: Some(reference.trim().into()), ..Subject::default() }))
+    }
+
+    fn index_of_number(&mut self, number: &ConsignmentNumber) -> usize {
+        let known = self.by_number.get(identity(number.as_str())).copied();
+        known.unwrap_or_else(|| self.push(Subject { number: Some(number.clone()), ..Subject::default() }))
+    }
+
+    fn select(&mut self, selection: &Selection) -> Vec<usize> {
+        let mut indices = Vec::new();
+        for reference in &selection.references {
+            indices.push(self.index_of_reference(reference));
+        }
+        for number in &selection.numbers {
+            indices.push(self.index_of_number(number));
+        }
+        indices
+    }
+
+    fn add_selection(&mut self, selection: Option<&Selection>, task: Task) {
+        let Some(selection) = selection else { return };
+        for index in self.select(selection) {
+            self.list[index].tasks.push(task);
+        }
+    }
+
+    fn add_target(&mut self, target: Option<&Target>, task: Task) {
+        let Some(Target::Group(code)) = target else {
+            return self.add_selection(target.and_then(Target::selection), task);
+        };
+        let subject = Subject { group: Some(code.clone()), ..Subject::default() };
+        let known = self.list.iter().position(|order| order.subject == subject);
+        let index = known.unwrap_or_else(|| self.push(subject));
+        self.list[index].tasks.push(task);
+    }
+
+    fn finish(mut self) -> Vec<Order> {
+        self.list.retain(|order| !order.tasks.is_empty());
+        for order in &mut self.list {
+            order.tasks.sort_unstable();
+            order.tasks.dedup();
+        }
+        self.list
+    }
+}
+
+/// TNT's tag for it, in lower case: `create`, `rate`, `book`, `ship`, or the document's.
+impl fmt::Display for Task {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Create => "create",
+            Self::Rate => "rate",
+            Self::Book => "book",
+            Self::Ship => "ship",
+            Self::Print(kind) => kind.as_str(),
+        })
+    }
+}
+
+/// Such as `order-1 (GE123456785NL)`, or `group 1736`.
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.group, &self.reference, &self.number) {
+            (Some(code), ..) => write!(f, "group {code}"),
+            (_, Some(reference), Some(number)) if number.as_str() != reference => write!(f, "{reference} ({number})"),
+            (_, Some(reference), _) => f.write_str(reference),
+            (_, None, Some(number)) => number.fmt(f),
+            (None, None, None) => f.write_str("(no reference)"),
+        }
+    }
+}

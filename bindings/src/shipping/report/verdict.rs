@@ -1,0 +1,133 @@
+//! The account of a result.
+
+use std::fmt;
+
+use super::orders::{Subject, Task};
+use crate::shipping::{Amount, CodeTable, GroupCode, LinkedError, ReplyError};
+
+/// What became of everything that was asked.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// One for each consignment and group, in the request's order. Those that only the result
+    /// names, such as a group's members, come last.
+    pub lines: Vec<Line>,
+    /// Every error in the result, at any level.
+    pub problems: Vec<Problem>,
+    /// The code of the group that was started.
+    pub group_code: Option<GroupCode>,
+    /// UK domestic prices, in TNT's order, when it is in doubt which consignment each is for.
+    pub unassigned_prices: Vec<Amount>,
+}
+
+/// What became of one consignment, or of a group as a whole.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Line {
+    /// Whom it is about.
+    pub subject: Subject,
+    /// Each task, in the order that TNT does them.
+    pub answers: Vec<(Task, Answer)>,
+    /// The estimate for the service that was ordered, without VAT.
+    pub price: Option<Amount>,
+    /// The collection's reference, which TNT may leave out even on success.
+    pub booking_reference: Option<String>,
+    /// Whether TNT treats you as a new customer. Leave the parcels open for the driver to inspect.
+    pub first_time_trader: bool,
+}
+
+/// What a result says of one task.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Answer {
+    /// TNT did it.
+    Done,
+    /// It was not done, so it is safe to ask again.
+    Failed,
+    /// TNT does not say. Ask TNT before repeating a [binding](Task::is_binding) task.
+    NotAnswered,
+}
+
+/// An error in a result.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The error, cleared of the request's password.
+    pub error: ReplyError,
+    /// The table that its code is from.
+    pub table: CodeTable,
+}
+
+impl Report {
+    /// Whether something was done, all that was asked was done, and there is no error.
+    pub fn is_success(&self) -> bool {
+        let is_empty = self.lines.is_empty() && self.group_code.is_none() && self.unassigned_prices.is_empty();
+        !is_empty && self.problems.is_empty() && self.lines.iter().all(Line::is_done)
+    }
+
+    /// The line of the consignment with this reference.
+    pub fn line(&self, reference: &str) -> Option<&Line> {
+        self.lines.iter().find(|line| line.subject.reference.as_deref() == Some(reference.trim()))
+    }
+}
+
+impl Line {
+    /// The answer to a task, if it was asked.
+    pub fn answer(&self, task: Task) -> Option<Answer> {
+        self.answers.iter().find(|(asked, _)| *asked == task).map(|&(_, answer)| answer)
+    }
+
+    /// The tasks that have this answer.
+    pub fn tasks_with(&self, answer: Answer) -> impl Iterator<Item = Task> {
+        self.answers.iter().filter(move |(_, given)| *given == answer).map(|&(task, _)| task)
+    }
+
+    /// Whether every task is done.
+    pub fn is_done(&self) -> bool {
+        self.answers.iter().all(|&(_, answer)| answer == Answer::Done)
+    }
+}
+
+impl Problem {
+    /// The error with its code's explanation.
+    pub fn linked(&self) -> LinkedError<'_> {
+        LinkedError { error: &self.error, table: self.table }
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.linked().fmt(f)
+    }
+}
+
+/// One line, such as `order-1: GE123456785NL, created, NOT booked, price 9.10 EUR, NO label`.
+impl fmt::Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut parts: Vec<String> = self.subject.number.iter().map(ToString::to_string).collect();
+        for (task, done) in [(Task::Create, "created"), (Task::Book, "booked"), (Task::Ship, "shipped")] {
+            parts.extend(self.answer(task).map(|answer| match answer {
+                Answer::Done => done.to_owned(),
+                Answer::Failed => format!("NOT {done}"),
+                Answer::NotAnswered => format!("unknown whether {done}"),
+            }));
+        }
+        parts.extend(self.price.as_ref().map(|price| format!("price {price}")));
+        parts.extend(self.booking_reference.as_ref().map(|reference| format!("booking reference {reference}")));
+        // Without a consignment, it goes without saying that there is no paperwork.
+        if self.answer(Task::Create).is_none_or(|answer| answer == Answer::Done) {
+            for &(task, answer) in &self.answers {
+                match (task, answer) {
+                    (_, Answer::Done) => {}
+                    (Task::Rate, _) => parts.push("NO price".to_owned()),
+                    (Task::Print(kind), _) => parts.push(format!("NO {kind}")),
+                    _ => {}
+                }
+            }
+        }
+        match (&self.subject.group, &self.subject.reference) {
+            (Some(code), _) => write!(f, "group {code}")?,
+            (None, reference) => f.write_str(reference.as_deref().unwrap_or("(no reference)"))?,
+        }
+        write!(f, ": {}", if parts.is_empty() { "done".to_owned() } else { parts.join(", ") })
+    }
+}
