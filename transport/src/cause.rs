@@ -5,6 +5,7 @@ use std::fmt;
 
 use bytes::Bytes;
 use tnt_bindings::Code;
+use tnt_bindings::shipping::codes;
 
 use crate::Pin;
 use crate::tls::PinMismatch;
@@ -18,6 +19,7 @@ struct Details {
     kind: CauseKind,
     message: String,
     reply: Option<Bytes>,
+    partial_reply: Option<Bytes>,
     offered_pins: Vec<Pin>,
     source: Option<BoxError>,
 }
@@ -36,7 +38,7 @@ pub enum CauseKind {
     Timeout,
     /// The connection broke.
     Interrupted,
-    /// The HTTP status was not 200.
+    /// The HTTP status was not 200. A proxy that wants a login gives 407.
     Status(u16),
     /// The reply was above the size limit.
     TooLarge,
@@ -48,7 +50,8 @@ pub enum CauseKind {
 
 impl Cause {
     pub(crate) fn new(kind: CauseKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), reply: None, offered_pins: Vec::new(), source: None }))
+        let message = message.into();
+        Self(Box::new(Details { kind, message, reply: None, partial_reply: None, offered_pins: Vec::new(), source: None }))
     }
 
     pub(crate) fn because(mut self, source: impl Into<BoxError>) -> Self {
@@ -61,7 +64,24 @@ impl Cause {
         self
     }
 
-    pub(crate) fn connecting(host: &str, error: BoxError) -> Self {
+    pub(crate) fn with_partial_reply(mut self, bytes: Bytes) -> Self {
+        self.0.partial_reply = (!bytes.is_empty()).then_some(bytes);
+        self
+    }
+
+    pub(crate) fn connecting(host: &str, proxy: Option<&str>, error: BoxError) -> Self {
+        // hyper-util does not export its tunnel's error type, so only the text can tell.
+        let text = error.to_string();
+        if let Some(proxy) = proxy.filter(|_| text.starts_with("tunnel error")) {
+            let (kind, message) = if text.contains("authorization required") {
+                (CauseKind::Status(407), format!("the proxy {proxy} answered HTTP 407; put its login in its URL"))
+            } else if find_tls_error(&*error).is_some() {
+                (CauseKind::Tls, format!("the TLS handshake with the proxy {proxy} failed"))
+            } else {
+                (CauseKind::Connect, format!("could not connect through the proxy {proxy}"))
+            };
+            return Self::new(kind, message).because(error);
+        }
         let Some(tls) = find_tls_error(&*error) else {
             return Self::new(CauseKind::Connect, format!("could not connect to {host}")).because(error);
         };
@@ -85,16 +105,23 @@ impl Cause {
         self.0.reply.as_deref()
     }
 
+    /// The bytes that came before a reply broke off or timed out. They may hold a part of the key.
+    pub fn partial_reply(&self) -> Option<&[u8]> {
+        self.0.partial_reply.as_deref()
+    }
+
     /// After a pin mismatch, the pins of the verified chain, from the leaf to the root.
     pub fn offered_pins(&self) -> &[Pin] {
         &self.0.offered_pins
     }
 
-    /// Whether trying again could give another answer.
+    /// Whether the same call could give another answer later.
     pub(crate) fn may_pass(&self) -> bool {
         match self.kind() {
             CauseKind::Tls | CauseKind::PinMismatch | CauseKind::TooLarge => false,
             CauseKind::Status(status) => status >= 500 || matches!(status, 408 | 429),
+            // The client has tried again already, so the key or the login is at fault.
+            CauseKind::Service(code) => code == codes::REQUEST_FAILED,
             _ => true,
         }
     }

@@ -1,18 +1,19 @@
 //! The exchange: submit, then fetch. What is retried, and what never is.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use futures_util::future::join_all;
 use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, Request, ShipmentResult, Target, codes};
-use tnt_bindings::{Element, Valid};
+use tnt_bindings::{Element, Secret, Valid};
 use tracing::Instrument;
 
 use crate::http::{Failure, Http, Reuse, form};
-use crate::reply::{Setback, read};
+use crate::reply::{WrongReply, is_whole, read};
 use crate::{AccessKey, Cause, CauseKind, ClientBuilder, Documents, Error, Incomplete, Reply, Shipment};
 
+const MAX_SECRETS: usize = 256;
 const BASE_TIMEOUT: Duration = Duration::from_secs(60);
 const TIME_PER_CONSIGNMENT: Duration = Duration::from_secs(10);
 const TIME_PER_GROUP: Duration = Duration::from_secs(600);
@@ -22,6 +23,8 @@ const TIME_PER_GROUP: Duration = Duration::from_secs(600);
 pub struct Client {
     http: Arc<Http>,
     limits: Limits,
+    /// The passwords last used, which TNT's replies to a fetch may quote.
+    secrets: Arc<Mutex<Vec<Secret>>>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -39,22 +42,41 @@ impl Client {
     }
 
     pub(crate) fn new(http: Http, limits: Limits) -> Self {
-        Self { http: Arc::new(http), limits }
+        Self { http: Arc::new(http), limits, secrets: Arc::default() }
+    }
+
+    /// Keeps a password out of this client's errors. That of a request which it submits is known
+    /// already, so this is for fetching with a key from elsewhere.
+    pub fn hide(&self, password: &Secret) {
+        let mut secrets = self.secrets();
+        secrets.retain(|known| known != password);
+        secrets.insert(0, password.clone());
+        secrets.truncate(MAX_SECRETS);
+    }
+
+    pub(crate) fn url(&self) -> String {
+        self.http.uri().to_string()
     }
 
     /// [`submit`](Self::submit), then [`fetch`](Self::fetch).
     ///
-    /// Dropping this future, or a crash, loses the access key. Where that matters, make the two
-    /// calls yourself and store the key between them.
+    /// Dropping this future, or a crash, loses the access key, and calling it again books again. A
+    /// [`Journal`](crate::Journal) guards against both.
     pub async fn ship(&self, request: &Valid<Request>) -> Result<Shipment, Error> {
         let key = self.submit(request).await?;
-        self.fetch_clearing(&key, request.login.password.expose()).await
+        self.fetch(&key).await
     }
 
     /// Sends a request. The key means that TNT stored it, not that TNT found it valid.
     ///
     /// It is sent again only after a failure to connect, or when TNT says that it received no data.
     pub async fn submit(&self, request: &Valid<Request>) -> Result<AccessKey, Error> {
+        self.submit_part(request).await
+    }
+
+    /// Sends a request that was made from a valid one.
+    pub(crate) async fn submit_part(&self, request: &Request) -> Result<AccessKey, Error> {
+        self.hide(&request.login.password);
         let span = tracing::info_span!(
             "tnt.submit",
             endpoint = self.http.uri().host(),
@@ -66,17 +88,17 @@ impl Client {
         let body = form(&request.to_xml().map_err(unwritable)?);
         let timeout = self.limits.timeout.unwrap_or_else(|| default_timeout(request));
         let attempt = || async {
-            let reply = self.http.post(body.clone(), Reuse::Never, timeout).await.map_err(|failure| match failure {
+            let reply = self.http.post(body.clone(), Reuse::Never, timeout, is_whole).await.map_err(|failure| match failure {
                 Failure::BeforeSending(cause) => Error::NotSent(cause),
                 Failure::AfterSending(cause) => Error::OutcomeUnknown(cause),
             })?;
             if let Some(key) = AccessKey::from_reply(&reply) {
                 return Ok(key);
             }
-            read(reply, &[request.login.password.expose()], |_| None).map(Reply::into_value).map_err(|setback| {
-                match setback {
-                    Setback::Refused(refusal) => Error::Refused(refusal),
-                    Setback::Failed(cause) => Error::OutcomeUnknown(cause),
+            read(reply, &[request.login.password.expose()], |_| None).map(Reply::into_value).map_err(|wrong| {
+                match wrong {
+                    WrongReply::Refused(refusal) => Error::Refused(refusal),
+                    WrongReply::Failed(cause) => Error::OutcomeUnknown(cause),
                 }
             })
         };
@@ -90,71 +112,89 @@ impl Client {
 
     /// Fetches the result, then every document that it marks CREATED, concurrently.
     pub async fn fetch(&self, key: &AccessKey) -> Result<Shipment, Error> {
-        self.fetch_clearing(key, "").await
+        let result = self.get_result(key).await.map_err(|wrong| match wrong {
+            WrongReply::Refused(refusal) => Error::Refused(refusal),
+            WrongReply::Failed(cause) => incomplete(key, None, cause).into(),
+        })?;
+        let mut documents = Documents::new();
+        match self.fetch_documents(key, &result.created_documents(), &mut documents).await {
+            Ok(()) => Ok(Shipment { key: key.clone(), result, documents }),
+            Err(failure) => Err(Incomplete { result: Some(result), documents, ..*failure }.into()),
+        }
     }
 
     /// Fetches the result. A request that broke TNT's schema is [`Error::Refused`] here.
     pub async fn result(&self, key: &AccessKey) -> Result<Reply<ShipmentResult>, Error> {
-        self.get_result(key, "").await.map_err(|setback| alone(setback, key))
+        self.get_result(key).await.map_err(|wrong| match wrong {
+            WrongReply::Refused(refusal) => Error::Refused(refusal),
+            WrongReply::Failed(cause) => single_fetch_error(incomplete(key, None, cause)),
+        })
     }
 
     /// Fetches one document. TNT answers HTTP 500 for one that the result does not mark CREATED.
     pub async fn document(&self, key: &AccessKey, kind: DocumentKind) -> Result<Reply<PrintDocument>, Error> {
-        self.get_document(key, kind).await.map_err(|cause| alone(Setback::Failed(cause), key))
+        self.get_document(key, kind).await.map_err(|cause| single_fetch_error(incomplete(key, Some(kind), cause)))
     }
 
-    async fn fetch_clearing(&self, key: &AccessKey, password: &str) -> Result<Shipment, Error> {
-        let result = self.get_result(key, password).await.map_err(|setback| match setback {
-            Setback::Refused(refusal) => Error::Refused(refusal),
-            Setback::Failed(cause) => incomplete(key, None, Documents::new(), cause),
-        })?;
-        let kinds = result.created_documents();
-        let (mut documents, mut first_failure) = (Documents::new(), None);
-        for (&kind, outcome) in kinds.iter().zip(join_all(kinds.iter().map(|&kind| self.get_document(key, kind))).await)
-        {
+    /// Adds each document that comes, and returns the first failure.
+    pub(crate) async fn fetch_documents(
+        &self,
+        key: &AccessKey,
+        kinds: &[DocumentKind],
+        documents: &mut Documents,
+    ) -> Result<(), Box<Incomplete>> {
+        let outcomes = join_all(kinds.iter().map(|&kind| self.get_document(key, kind))).await;
+        let mut first_failure = None;
+        for (&kind, outcome) in kinds.iter().zip(outcomes) {
             match outcome {
-                Ok(document) => drop(documents.insert(kind, document)),
-                Err(cause) => first_failure = first_failure.or(Some(cause)),
+                Ok(document) => {
+                    documents.insert(kind, document);
+                }
+                Err(cause) => {
+                    first_failure.get_or_insert_with(|| Box::new(incomplete(key, Some(kind), cause)));
+                }
             }
         }
-        match first_failure {
-            Some(cause) => Err(incomplete(key, Some(result), documents, cause)),
-            None => Ok(Shipment { key: key.clone(), result, documents }),
-        }
+        first_failure.map_or(Ok(()), Err)
     }
 
-    async fn get_result(&self, key: &AccessKey, password: &str) -> Result<Reply<ShipmentResult>, Setback> {
+    fn secrets(&self) -> MutexGuard<'_, Vec<Secret>> {
+        self.secrets.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    async fn get_result(&self, key: &AccessKey) -> Result<Reply<ShipmentResult>, WrongReply> {
         let expected = |message| if let Message::Result(result) = message { Some(result) } else { None };
-        self.get("result", key, password, expected).await.map_err(|setback| match setback {
+        self.get("result", key, expected).await.map_err(|wrong| match wrong {
             // Only a parse error is about the request. Any other refusal is of this fetch, and must
             // not suggest that nothing was created.
-            Setback::Refused(refusal) if refusal.code() == codes::MALFORMED_REQUEST => Setback::Refused(refusal),
-            setback => Setback::Failed(into_cause(setback)),
+            WrongReply::Refused(refusal) if refusal.code() == codes::MALFORMED_REQUEST => WrongReply::Refused(refusal),
+            wrong => WrongReply::Failed(into_cause(wrong)),
         })
     }
 
     async fn get_document(&self, key: &AccessKey, kind: DocumentKind) -> Result<Reply<PrintDocument>, Cause> {
         let expected = |message| if let Message::PrintDocument(document) = message { Some(document) } else { None };
-        self.get(kind.as_str(), key, "", expected).await.map_err(into_cause)
+        self.get(kind.as_str(), key, expected).await.map_err(into_cause)
     }
 
     async fn get<T>(
         &self,
         what: &'static str,
         key: &AccessKey,
-        password: &str,
         expected: fn(Message) -> Option<T>,
-    ) -> Result<Reply<T>, Setback> {
+    ) -> Result<Reply<T>, WrongReply> {
         let body = form(&format!("GET_{}:{}", what.to_ascii_uppercase(), key.expose()));
         let attempt = || async {
-            let reply = self.http.post(body.clone(), Reuse::IfIdle, self.limits.timeout.unwrap_or(BASE_TIMEOUT)).await;
+            let reply = self.http.post(body.clone(), Reuse::IfIdle, self.limits.timeout.unwrap_or(BASE_TIMEOUT), is_whole).await;
             let reply = reply
-                .map_err(|(Failure::BeforeSending(cause) | Failure::AfterSending(cause))| Setback::Failed(cause))?;
-            read(reply, &[key.expose(), password], expected)
+                .map_err(|(Failure::BeforeSending(cause) | Failure::AfterSending(cause))| WrongReply::Failed(cause))?;
+            let passwords = self.secrets().clone();
+            let secrets: Vec<&str> = passwords.iter().map(Secret::expose).chain([key.expose()]).collect();
+            read(reply, &secrets, expected)
         };
-        let may_pass = |setback: &Setback| match setback {
-            Setback::Failed(cause) => cause.may_pass(),
-            Setback::Refused(refusal) => refusal.code() == codes::NO_DATA,
+        let may_pass = |wrong: &WrongReply| match wrong {
+            WrongReply::Failed(cause) => cause.may_pass(),
+            WrongReply::Refused(refusal) => refusal.code() == codes::NO_DATA,
         };
         self.retrying(attempt, may_pass)
             .instrument(tracing::info_span!("tnt.fetch", endpoint = self.http.uri().host(), what))
@@ -183,27 +223,22 @@ impl Client {
     }
 }
 
-fn into_cause(setback: Setback) -> Cause {
-    match setback {
-        Setback::Failed(cause) => cause,
-        Setback::Refused(refusal) => {
+fn into_cause(wrong: WrongReply) -> Cause {
+    match wrong {
+        WrongReply::Failed(cause) => cause,
+        WrongReply::Refused(refusal) => {
             Cause::new(CauseKind::Service(refusal.code), format!("TNT reported: {}", refusal.message))
                 .with_reply(refusal.reply)
         }
     }
 }
 
-/// The error of a single fetch.
-fn alone(setback: Setback, key: &AccessKey) -> Error {
-    match setback {
-        Setback::Refused(refusal) => Error::Refused(refusal),
-        Setback::Failed(cause) if cause.kind() == CauseKind::Unreadable => Error::Unreadable(cause),
-        Setback::Failed(cause) => incomplete(key, None, Documents::new(), cause),
-    }
+fn single_fetch_error(failure: Incomplete) -> Error {
+    if failure.cause.kind() == CauseKind::Unreadable { Error::Unreadable(failure.cause) } else { failure.into() }
 }
 
-fn incomplete(key: &AccessKey, result: Option<Reply<ShipmentResult>>, documents: Documents, cause: Cause) -> Error {
-    Error::Incomplete(Box::new(Incomplete { key: key.clone(), result, documents, cause }))
+fn incomplete(key: &AccessKey, failed_document: Option<DocumentKind>, cause: Cause) -> Incomplete {
+    Incomplete { key: key.clone(), result: None, documents: Documents::new(), failed_document, cause }
 }
 
 fn default_timeout(request: &Request) -> Duration {

@@ -28,7 +28,8 @@ pub(crate) enum ProxyChoice {
 pub(crate) enum Connector {
     Plain(HttpConnector),
     Direct(HttpsConnector<HttpConnector>),
-    Proxied(Box<HttpsConnector<Tunnel<HttpsConnector<HttpConnector>>>>),
+    /// With the proxy's host and port.
+    Proxied(Box<HttpsConnector<Tunnel<HttpsConnector<HttpConnector>>>>, String),
 }
 
 impl Connector {
@@ -49,7 +50,15 @@ impl Connector {
         if let Some(credentials) = proxy.basic_auth() {
             tunnel = tunnel.with_auth(credentials.clone());
         }
-        Ok(Self::Proxied(Box::new((tunnel, pinned).into())))
+        let name = proxy.uri().authority().map_or("", |authority| authority.as_str());
+        Ok(Self::Proxied(Box::new((tunnel, pinned).into()), name.to_owned()))
+    }
+
+    pub(crate) fn proxy(&self) -> Option<&str> {
+        match self {
+            Self::Proxied(_, name) => Some(name),
+            _ => None,
+        }
     }
 
     /// No part of a request has left when this fails.
@@ -57,7 +66,7 @@ impl Connector {
         match self {
             Self::Plain(connector) => open(connector.clone(), uri).await,
             Self::Direct(connector) => open(connector.clone(), uri).await,
-            Self::Proxied(connector) => open(connector.clone(), uri).await,
+            Self::Proxied(connector, _) => open(connector.clone(), uri).await,
         }
     }
 }

@@ -4,9 +4,9 @@ use std::fmt;
 
 use bytes::Bytes;
 use tnt_bindings::Code;
-use tnt_bindings::shipping::ShipmentResult;
+use tnt_bindings::shipping::{DocumentKind, ShipmentResult, codes};
 
-use crate::{AccessKey, Cause, Documents, Reply};
+use crate::{AccessKey, Cause, CauseKind, Documents, Reply};
 
 /// A failed call, by how far it got. TNT cannot cancel a booking or recognise a repeated one, so
 /// ask [`Error::may_resubmit`] before sending a request again.
@@ -39,6 +39,19 @@ impl Error {
         matches!(self, Self::NotSent(_) | Self::Refused(_))
     }
 
+    /// Whether making the same call again later is safe and can help. After [`Error::Incomplete`], that
+    /// call is [`Client::fetch`](crate::Client::fetch).
+    ///
+    /// It is false for an unknown outcome, and for what needs mending: the request, the login, the
+    /// trust settings, or a key that is unknown or has expired.
+    pub fn is_retryable(&self) -> bool {
+        match self {
+            Self::OutcomeUnknown(_) => false,
+            Self::Refused(refusal) => refusal.code == codes::NO_DATA,
+            _ => self.cause().is_some_and(Cause::may_pass),
+        }
+    }
+
     /// The failure behind it, unless it is a refusal.
     pub fn cause(&self) -> Option<&Cause> {
         match self {
@@ -51,7 +64,6 @@ impl Error {
 
 /// A submission that TNT accepted, with what was fetched before a fetch failed.
 #[derive(Debug, thiserror::Error)]
-#[error("TNT accepted the request, but fetching {} failed", if .result.is_some() { "a document" } else { "its outcome" })]
 #[non_exhaustive]
 pub struct Incomplete {
     /// Fetches the rest, for 26 days.
@@ -60,9 +72,30 @@ pub struct Incomplete {
     pub result: Option<Reply<ShipmentResult>>,
     /// The documents that came.
     pub documents: Documents,
+    /// The document that `cause` is about, unless it is about the result.
+    pub failed_document: Option<DocumentKind>,
     /// The first failure.
     #[source]
     pub cause: Cause,
+}
+
+impl From<Incomplete> for Error {
+    fn from(incomplete: Incomplete) -> Self {
+        Self::Incomplete(Box::new(incomplete))
+    }
+}
+
+impl fmt::Display for Incomplete {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.failed_document, self.cause.kind()) {
+            (Some(kind), _) => write!(f, "TNT accepted the request, but fetching the {kind} failed"),
+            (None, CauseKind::Service(codes::NO_DATA)) => {
+                f.write_str("TNT has no result for this access key, which is mistyped or has expired")
+            }
+            (None, CauseKind::Service(codes::LOGIN_REFUSED)) => f.write_str("TNT refuses to give the result"),
+            (None, _) => f.write_str("TNT accepted the request, but fetching its outcome failed"),
+        }
+    }
 }
 
 /// TNT's reason for refusing a request.

@@ -4,15 +4,18 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use bytes::Bytes;
-use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
+use http_body_util::Full;
 use hyper::header::{CONTENT_TYPE, HOST, USER_AGENT};
-use hyper::{Request, StatusCode, Uri};
-use tokio::time::{Instant, timeout};
+use hyper::body::Incoming;
+use hyper::{Request, Response, StatusCode, Uri};
+use tokio::time::{Instant, timeout, timeout_at};
 
+use crate::body::{self, Ending, IsWhole};
+use crate::cause::{BoxError, Cause, CauseKind};
 use crate::connect::{Connection, Connector};
-use crate::{Cause, CauseKind};
 
 const MAX_IDLE_CONNECTIONS: usize = 32;
+const LONGEST_CALL: Duration = Duration::from_secs(365 * 86_400);
 const MAX_IDLE_TIME: Duration = Duration::from_secs(20);
 
 pub(crate) struct Http {
@@ -48,59 +51,59 @@ impl Http {
         &self.uri
     }
 
-    pub(crate) async fn post(&self, form: Bytes, reuse: Reuse, limit: Duration) -> Result<Bytes, Failure> {
-        let start = Instant::now();
+    pub(crate) async fn post(
+        &self,
+        form: Bytes,
+        reuse: Reuse,
+        limit: Duration,
+        is_whole: IsWhole,
+    ) -> Result<Bytes, Failure> {
+        let deadline = Instant::now() + limit.min(LONGEST_CALL);
         let idle = if reuse == Reuse::IfIdle { self.take_idle() } else { None };
-        let connection = match idle {
+        let mut connection = match idle {
             Some(connection) => connection,
             None => self.connect(limit.min(self.connect_timeout)).await.map_err(Failure::BeforeSending)?,
         };
-        let timed_out = |_| Err(Cause::new(CauseKind::Timeout, format!("no complete reply came within {limit:?}")));
-        timeout(limit.saturating_sub(start.elapsed()), self.send(connection, form))
-            .await
-            .unwrap_or_else(timed_out)
-            .map_err(Failure::AfterSending)
+        let timed_out = || Cause::new(CauseKind::Timeout, format!("no complete reply came within {limit:?}"));
+        let response = match timeout_at(deadline, self.send(&mut connection, form)).await {
+            Ok(outcome) => outcome.map_err(|error| Failure::AfterSending(interrupted().because(error)))?,
+            Err(_) => return Err(Failure::AfterSending(timed_out())),
+        };
+        let status = response.status();
+        let (bytes, ending) = body::receive(response.into_body(), self.max_reply_bytes, deadline, is_whole).await;
+        let outcome = match ending {
+            Ending::Clean => {
+                self.keep_idle(connection);
+                Ok(bytes)
+            }
+            Ending::Abandoned => Ok(bytes),
+            Ending::Broken(error) => Err(interrupted().because(error).with_partial_reply(bytes)),
+            Ending::TimedOut => Err(timed_out().with_partial_reply(bytes)),
+            Ending::TooLarge => Err(Cause::new(
+                CauseKind::TooLarge,
+                format!("the reply is larger than {} bytes, which is the limit", self.max_reply_bytes),
+            )),
+        };
+        outcome.and_then(|bytes| demand_ok(status, bytes)).map_err(Failure::AfterSending)
     }
 
     async fn connect(&self, limit: Duration) -> Result<Connection, Cause> {
-        match timeout(limit, self.connector.connect(&self.uri)).await {
-            Ok(outcome) => outcome.map_err(|error| Cause::connecting(self.authority(), error)),
-            Err(_) => {
-                Err(Cause::new(CauseKind::Timeout, format!("no connection to {} within {limit:?}", self.authority())))
-            }
-        }
+        let (host, proxy) = (self.authority(), self.connector.proxy());
+        let Ok(outcome) = timeout(limit, self.connector.connect(&self.uri)).await else {
+            let route = proxy.map(|proxy| format!(" through the proxy {proxy}")).unwrap_or_default();
+            return Err(Cause::new(CauseKind::Timeout, format!("no connection to {host}{route} within {limit:?}")));
+        };
+        outcome.map_err(|error| Cause::connecting(host, proxy, error))
     }
 
-    async fn send(&self, mut connection: Connection, form: Bytes) -> Result<Bytes, Cause> {
-        let interrupted = || Cause::new(CauseKind::Interrupted, "the connection broke before the whole reply came");
+    async fn send(&self, connection: &mut Connection, form: Bytes) -> Result<Response<Incoming>, BoxError> {
         let request = Request::post(self.uri.path_and_query().map_or("/", |path| path.as_str()))
             .header(HOST, self.authority())
             .header(CONTENT_TYPE, "application/x-www-form-urlencoded")
             .header(USER_AGENT, concat!(env!("CARGO_PKG_NAME"), "/", env!("CARGO_PKG_VERSION")))
-            .body(Full::new(form))
-            .map_err(|error| interrupted().because(error))?;
-        connection.ready().await.map_err(|error| interrupted().because(error))?;
-        let response = connection.send_request(request).await.map_err(|error| interrupted().because(error))?;
-        let status = response.status();
-        let body =
-            Limited::new(response.into_body(), self.max_reply_bytes).collect().await.map_err(|error| {
-                match error.is::<LengthLimitError>() {
-                    true => Cause::new(
-                        CauseKind::TooLarge,
-                        format!("the reply is larger than {} bytes, which is the limit", self.max_reply_bytes),
-                    ),
-                    false => interrupted().because(error),
-                }
-            })?;
-        self.keep_idle(connection);
-        let note = if status.is_redirection() { ", and redirects are not followed" } else { "" };
-        match status {
-            StatusCode::OK => Ok(body.to_bytes()),
-            _ => {
-                Err(Cause::new(CauseKind::Status(status.as_u16()), format!("the server answered HTTP {status}{note}"))
-                    .with_reply(body.to_bytes()))
-            }
-        }
+            .body(Full::new(form))?;
+        connection.ready().await?;
+        Ok(connection.send_request(request).await?)
     }
 
     fn authority(&self) -> &str {
@@ -120,4 +123,17 @@ impl Http {
         }
         idle.push((connection, Instant::now()));
     }
+}
+
+fn interrupted() -> Cause {
+    Cause::new(CauseKind::Interrupted, "the connection broke before the whole reply came")
+}
+
+fn demand_ok(status: StatusCode, body: Bytes) -> Result<Bytes, Cause> {
+    if status == StatusCode::OK {
+        return Ok(body);
+    }
+    let note = if status.is_redirection() { ", and redirects are not followed" } else { "" };
+    let message = format!("the server answered HTTP {status}{note}");
+    Err(Cause::new(CauseKind::Status(status.as_u16()), message).with_reply(body))
 }

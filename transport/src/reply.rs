@@ -5,7 +5,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use bytes::Bytes;
-use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, ShipmentResult, codes};
+use tnt_bindings::shipping::report::{Answer, Report, Task};
+use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, Request, ShipmentResult, codes};
 use tnt_bindings::{Secret, mask_passwords};
 
 use crate::{Cause, CauseKind, ConfigError, Refusal};
@@ -25,7 +26,8 @@ pub struct Reply<T> {
 /// The fetched documents, by kind.
 pub type Documents = BTreeMap<DocumentKind, Reply<PrintDocument>>;
 
-/// Everything that one submit produced. The result may still report errors or failed activities.
+/// Everything that one submit produced. Ask for its [`report`](Self::report): the result may hold errors,
+/// or pass over what was asked.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Shipment {
@@ -35,6 +37,19 @@ pub struct Shipment {
     pub result: Reply<ShipmentResult>,
     /// Each document that the result marks CREATED.
     pub documents: Documents,
+}
+
+impl Shipment {
+    /// What became of each thing that `request` asks for. A document counts only if it is here.
+    pub fn report(&self, request: &Request) -> Report {
+        let mut report = request.report(&self.result);
+        for (task, answer) in report.lines.iter_mut().flat_map(|line| &mut line.answers) {
+            if matches!(task, Task::Print(kind) if !self.documents.contains_key(kind)) && *answer == Answer::Done {
+                *answer = Answer::NotAnswered;
+            }
+        }
+        report
+    }
 }
 
 impl AccessKey {
@@ -87,8 +102,16 @@ impl<T: fmt::Debug> fmt::Debug for Reply<T> {
     }
 }
 
+/// A key is whole only with its line end, since any of its beginnings looks like a key too.
+pub(crate) fn is_whole(reply: &[u8]) -> bool {
+    match AccessKey::from_reply(reply) {
+        Some(_) => reply[reply.trim_ascii_end().len()..].iter().any(|byte| matches!(byte, b'\r' | b'\n')),
+        None => reply.trim_ascii_end().ends_with(b">") && Message::from_xml(reply).is_ok(),
+    }
+}
+
 /// A reply other than the one hoped for.
-pub(crate) enum Setback {
+pub(crate) enum WrongReply {
     /// TNT says that it created nothing.
     Refused(Refusal),
     Failed(Cause),
@@ -96,7 +119,7 @@ pub(crate) enum Setback {
 
 /// Reads a reply, and hands a message that is no error to `expected`. TNT's text is cleared of
 /// `secrets`, because its errors quote what they were sent.
-pub(crate) fn read<T>(reply: Bytes, secrets: &[&str], expected: fn(Message) -> Option<T>) -> Result<Reply<T>, Setback> {
+pub(crate) fn read<T>(reply: Bytes, secrets: &[&str], expected: fn(Message) -> Option<T>) -> Result<Reply<T>, WrongReply> {
     let clear = |text: &str| {
         let secrets = secrets.iter().map(|secret| secret.trim()).filter(|secret| !secret.is_empty());
         secrets.fold(mask_passwords(text), |text, secret| text.replace(secret, "***")).replace(char::is_control, " ")
@@ -105,10 +128,10 @@ pub(crate) fn read<T>(reply: Bytes, secrets: &[&str], expected: fn(Message) -> O
         Ok(Message::ParseError(error)) => {
             let place = error.line.zip(error.column).map(|(line, column)| format!(" (line {line}, column {column})"));
             let message = clear(error.reason.as_deref().unwrap_or("no reason given")) + &place.unwrap_or_default();
-            return Err(Setback::Refused(Refusal { code: codes::MALFORMED_REQUEST, message, reply }));
+            return Err(WrongReply::Refused(Refusal { code: codes::MALFORMED_REQUEST, message, reply }));
         }
         Ok(Message::RuntimeError(error)) if error.code() != codes::REQUEST_FAILED => {
-            return Err(Setback::Refused(Refusal { code: error.code(), message: clear(&error.root_reason()), reply }));
+            return Err(WrongReply::Refused(Refusal { code: error.code(), message: clear(&error.root_reason()), reply }));
         }
         Ok(Message::RuntimeError(error)) => {
             let detail =
@@ -122,7 +145,12 @@ pub(crate) fn read<T>(reply: Bytes, secrets: &[&str], expected: fn(Message) -> O
             Some(value) => return Ok(Reply { value, bytes: reply }),
             None => Cause::new(CauseKind::Unreadable, "the reply is another kind of message than was asked for"),
         },
-        Err(findings) => Cause::new(CauseKind::Unreadable, "the reply is not a TNT message").because(findings),
+        Err(findings) => {
+            let cause = Cause::new(CauseKind::Unreadable, "the reply is not a TNT message");
+            let text = findings.to_string();
+            let quotes_secret = secrets.iter().any(|secret| !secret.trim().is_empty() && text.contains(secret.trim()));
+            if quotes_secret { cause.because(clear(&text)) } else { cause.because(findings) }
+        }
     };
-    Err(Setback::Failed(cause.with_reply(reply)))
+    Err(WrongReply::Failed(cause.with_reply(reply)))
 }

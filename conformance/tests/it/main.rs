@@ -4,6 +4,7 @@
 
 mod chaos;
 mod client;
+mod endings;
 mod mock;
 mod sandbox;
 mod setup;

@@ -1,6 +1,7 @@
 //! Verification and pinning, in real handshakes.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use rcgen::{BasicConstraints, Certificate, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
 use rustls::pki_types::PrivatePkcs8KeyDer;
@@ -9,11 +10,11 @@ use tnt_transport::{CauseKind, Error, Pin};
 use crate::mock::{self, Mock};
 use crate::setup::{builder, request, valid};
 
-struct Chain {
+pub struct Chain {
     leaf: Certificate,
     key: KeyPair,
     intermediate: Certificate,
-    root: Certificate,
+    pub root: Certificate,
 }
 
 impl Chain {
@@ -38,7 +39,7 @@ impl Chain {
         Self { leaf, key, intermediate: intermediate.as_ref().clone(), root: root.as_ref().clone() }
     }
 
-    fn good(name: &str) -> Self {
+    pub fn good(name: &str) -> Self {
         Self::new(name, "127.0.0.1", 4000)
     }
 
@@ -50,6 +51,11 @@ impl Chain {
     }
 
     fn serve(&self, appended: &[&Certificate]) -> Mock {
+        self.serve_reply(appended, mock::ok("COMPLETE:1"), Duration::ZERO)
+    }
+
+    /// Closes each socket `wait` after the reply, with no close_notify.
+    pub fn serve_reply(&self, appended: &[&Certificate], reply: String, wait: Duration) -> Mock {
         let chain = [&self.leaf, &self.intermediate]
             .iter()
             .chain(appended)
@@ -58,13 +64,12 @@ impl Chain {
         let config = rustls::ServerConfig::builder()
             .with_no_client_auth()
             .with_single_cert(chain, PrivatePkcs8KeyDer::from(self.key.serialize_der()).into());
-        let (config, reply) = (Arc::new(config.unwrap()), mock::ok("COMPLETE:1"));
+        let config = Arc::new(config.unwrap());
         Mock::start(move |stream, requests| {
-            mock::answer(
-                rustls::StreamOwned::new(rustls::ServerConnection::new(config.clone()).unwrap(), stream),
-                requests,
-                |_| &reply,
-            )
+            let mut stream = rustls::StreamOwned::new(rustls::ServerConnection::new(config.clone()).unwrap(), stream);
+            mock::answer(&mut stream, requests, |_| &reply)?;
+            std::thread::sleep(wait);
+            Ok(())
         })
     }
 }

@@ -1,0 +1,48 @@
+//! Receiving a reply's body, which TNT may end by closing the socket or not end at all.
+
+use std::time::Duration;
+
+use bytes::{Bytes, BytesMut};
+use http_body_util::BodyExt;
+use hyper::body::Incoming;
+use tokio::time::{Instant, timeout_at};
+
+/// How long a body must be silent before it is judged by its content.
+const PAUSE: Duration = Duration::from_secs(1);
+
+/// Whether these bytes are a reply to which nothing more can belong.
+pub(crate) type IsWhole = fn(&[u8]) -> bool;
+
+pub(crate) enum Ending {
+    Clean,
+    /// The content is whole, but HTTP never said so.
+    Abandoned,
+    Broken(hyper::Error),
+    TimedOut,
+    TooLarge,
+}
+
+/// All the bytes that came, and how they ended.
+pub(crate) async fn receive(mut body: Incoming, limit: usize, deadline: Instant, is_whole: IsWhole) -> (Bytes, Ending) {
+    let mut bytes = BytesMut::new();
+    let mut is_judged = true;
+    let ending = loop {
+        let wake = if is_judged { deadline } else { deadline.min(Instant::now() + PAUSE) };
+        match timeout_at(wake, body.frame()).await {
+            Ok(None) => break Ending::Clean,
+            Ok(Some(Ok(frame))) => {
+                let data = frame.into_data().unwrap_or_default();
+                if bytes.len() + data.len() > limit {
+                    break Ending::TooLarge;
+                }
+                bytes.extend_from_slice(&data);
+                is_judged = false;
+            }
+            Ok(Some(Err(_))) | Err(_) if !is_judged && is_whole(&bytes) => break Ending::Abandoned,
+            Ok(Some(Err(error))) => break Ending::Broken(error),
+            Err(_) if wake == deadline => break Ending::TimedOut,
+            Err(_) => is_judged = true,
+        }
+    };
+    (bytes.freeze(), ending)
+}
