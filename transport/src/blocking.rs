@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use tnt_bindings::Valid;
 use tnt_bindings::shipping::{DocumentKind, PrintDocument, Request, ShipmentResult};
+use tnt_bindings::{Secret, Valid};
 use tokio::runtime::{Builder, Handle, Runtime};
 
+use crate::journal::{Earlier, Options, Receipt, RecoverError, Store, StoreError, Submission};
 use crate::{AccessKey, ConfigError, Error, Reply, Shipment};
 
 /// A blocking [`Client`](crate::Client), from [`build_blocking`](crate::ClientBuilder::build_blocking).
@@ -13,6 +14,13 @@ use crate::{AccessKey, ConfigError, Error, Reply, Shipment};
 pub struct Client {
     inner: crate::Client,
     runtime: Arc<OwnRuntime>,
+}
+
+/// A blocking [`Journal`](crate::Journal).
+#[derive(Debug, Clone)]
+pub struct Journal<S> {
+    inner: crate::Journal<S>,
+    client: Client,
 }
 
 #[derive(Debug)]
@@ -50,6 +58,11 @@ impl Client {
         self.wait(self.inner.document(key, kind))
     }
 
+    /// See [`Client::hide`](crate::Client::hide).
+    pub fn hide(&self, password: &Secret) {
+        self.inner.hide(password);
+    }
+
     fn wait<T: Send>(&self, call: impl Future<Output = T> + Send) -> T {
         let runtime = self.runtime.0.as_ref().expect("the runtime is only taken on drop");
         if Handle::try_current().is_err() {
@@ -58,6 +71,48 @@ impl Client {
         // Tokio panics when one runtime is entered from another's thread.
         let outcome = std::thread::scope(|scope| scope.spawn(|| runtime.block_on(call)).join());
         outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+}
+
+impl<S: Store> Journal<S> {
+    /// A journal in `store`, which may hold one already.
+    pub fn new(client: Client, store: S) -> Self {
+        Self { inner: crate::Journal::new(client.inner.clone(), store), client }
+    }
+
+    /// See [`Journal::ship`](crate::Journal::ship).
+    pub fn ship(&self, request: &Valid<Request>) -> Result<Receipt, StoreError> {
+        self.client.wait(self.inner.ship(request))
+    }
+
+    /// See [`Journal::ship_with`](crate::Journal::ship_with).
+    pub fn ship_with(&self, request: &Valid<Request>, options: &Options) -> Result<Receipt, StoreError> {
+        self.client.wait(self.inner.ship_with(request, options))
+    }
+
+    /// See [`Journal::resume`](crate::Journal::resume).
+    pub fn resume(&self, request: &Request, options: &Options) -> Result<Receipt, StoreError> {
+        self.client.wait(self.inner.resume(request, options))
+    }
+
+    /// See [`Journal::history`](crate::Journal::history).
+    pub fn history(&self, request: &Request, options: &Options) -> Result<Vec<Submission>, StoreError> {
+        self.client.wait(self.inner.history(request, options))
+    }
+
+    /// See [`Journal::settle`](crate::Journal::settle).
+    pub fn settle(&self, request: &Request, options: &Options) -> Result<(), StoreError> {
+        self.client.wait(self.inner.settle(request, options))
+    }
+
+    /// See [`Journal::adopt`](crate::Journal::adopt).
+    pub fn adopt(&self, request: &Request, options: &Options, earlier: Earlier) -> Result<(), StoreError> {
+        self.client.wait(self.inner.adopt(request, options, earlier))
+    }
+
+    /// See [`Journal::recover`](crate::Journal::recover).
+    pub fn recover(&self, submission: &str, key: &AccessKey) -> Result<Submission, RecoverError> {
+        self.client.wait(self.inner.recover(submission, key))
     }
 }
 

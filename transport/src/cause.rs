@@ -51,7 +51,14 @@ pub enum CauseKind {
 impl Cause {
     pub(crate) fn new(kind: CauseKind, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { kind, message, reply: None, partial_reply: None, offered_pins: Vec::new(), source: None }))
+        Self(Box::new(Details {
+            kind,
+            message,
+            reply: None,
+            partial_reply: None,
+            offered_pins: Vec::new(),
+            source: None,
+        }))
     }
 
     pub(crate) fn because(mut self, source: impl Into<BoxError>) -> Self {

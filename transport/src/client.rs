@@ -88,19 +88,22 @@ impl Client {
         let body = form(&request.to_xml().map_err(unwritable)?);
         let timeout = self.limits.timeout.unwrap_or_else(|| default_timeout(request));
         let attempt = || async {
-            let reply = self.http.post(body.clone(), Reuse::Never, timeout, is_whole).await.map_err(|failure| match failure {
-                Failure::BeforeSending(cause) => Error::NotSent(cause),
-                Failure::AfterSending(cause) => Error::OutcomeUnknown(cause),
-            })?;
+            let reply =
+                self.http.post(body.clone(), Reuse::Never, timeout, is_whole).await.map_err(
+                    |failure| match failure {
+                        Failure::BeforeSending(cause) => Error::NotSent(cause),
+                        Failure::AfterSending(cause) => Error::OutcomeUnknown(cause),
+                    },
+                )?;
             if let Some(key) = AccessKey::from_reply(&reply) {
                 return Ok(key);
             }
-            read(reply, &[request.login.password.expose()], |_| None).map(Reply::into_value).map_err(|wrong| {
-                match wrong {
+            read(reply, &[request.login.password.expose()], |_| None).map(Reply::into_value).map_err(
+                |wrong| match wrong {
                     WrongReply::Refused(refusal) => Error::Refused(refusal),
                     WrongReply::Failed(cause) => Error::OutcomeUnknown(cause),
-                }
-            })
+                },
+            )
         };
         let was_not_acted_on = |error: &Error| match error {
             Error::NotSent(cause) => cause.may_pass(),
@@ -185,7 +188,10 @@ impl Client {
     ) -> Result<Reply<T>, WrongReply> {
         let body = form(&format!("GET_{}:{}", what.to_ascii_uppercase(), key.expose()));
         let attempt = || async {
-            let reply = self.http.post(body.clone(), Reuse::IfIdle, self.limits.timeout.unwrap_or(BASE_TIMEOUT), is_whole).await;
+            let reply = self
+                .http
+                .post(body.clone(), Reuse::IfIdle, self.limits.timeout.unwrap_or(BASE_TIMEOUT), is_whole)
+                .await;
             let reply = reply
                 .map_err(|(Failure::BeforeSending(cause) | Failure::AfterSending(cause))| WrongReply::Failed(cause))?;
             let passwords = self.secrets().clone();

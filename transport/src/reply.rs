@@ -119,7 +119,11 @@ pub(crate) enum WrongReply {
 
 /// Reads a reply, and hands a message that is no error to `expected`. TNT's text is cleared of
 /// `secrets`, because its errors quote what they were sent.
-pub(crate) fn read<T>(reply: Bytes, secrets: &[&str], expected: fn(Message) -> Option<T>) -> Result<Reply<T>, WrongReply> {
+pub(crate) fn read<T>(
+    reply: Bytes,
+    secrets: &[&str],
+    expected: fn(Message) -> Option<T>,
+) -> Result<Reply<T>, WrongReply> {
     let clear = |text: &str| {
         let secrets = secrets.iter().map(|secret| secret.trim()).filter(|secret| !secret.is_empty());
         secrets.fold(mask_passwords(text), |text, secret| text.replace(secret, "***")).replace(char::is_control, " ")
@@ -131,7 +135,11 @@ pub(crate) fn read<T>(reply: Bytes, secrets: &[&str], expected: fn(Message) -> O
             return Err(WrongReply::Refused(Refusal { code: codes::MALFORMED_REQUEST, message, reply }));
         }
         Ok(Message::RuntimeError(error)) if error.code() != codes::REQUEST_FAILED => {
-            return Err(WrongReply::Refused(Refusal { code: error.code(), message: clear(&error.root_reason()), reply }));
+            return Err(WrongReply::Refused(Refusal {
+                code: error.code(),
+                message: clear(&error.root_reason()),
+                reply,
+            }));
         }
         Ok(Message::RuntimeError(error)) => {
             let detail =
