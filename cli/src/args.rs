@@ -9,12 +9,12 @@ use tnt_bindings::prelude::*;
 use tnt_paperwork::LabelStock;
 use tnt_transport::Pin;
 
-use crate::commands::sample::Sample;
+use crate::samples::Sample;
 
 const EXIT_STATUS: &str = "Exit status:
   0  done
   1  the input has errors, or TNT refused all or part of it
-  2  wrong usage, or a file that cannot be opened
+  2  wrong usage, or a file that cannot be opened or written
   3  a network or TLS failure; running the same command again is safe
   4  the submit may have reached TNT, and its outcome is unknown
 
@@ -103,7 +103,7 @@ pub struct ShipArgs {
     /// Where to save it all [default: a folder under shipments/, named for the request and target]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// Submit again after an unknown outcome, once TNT has confirmed that nothing was booked
+    /// Send again what has an unknown outcome, once TNT has confirmed that it was not booked
     #[arg(long)]
     pub resubmit: bool,
     #[command(flatten)]
@@ -132,9 +132,9 @@ pub struct OutputArgs {
     /// Print the outcome as one line of JSON
     #[arg(long)]
     pub json: bool,
-    /// What labels are printed on
-    #[arg(long, default_value = "4x6")]
-    pub paper: Paper,
+    /// What labels are printed on; stored labels are printed anew [default: 4x6]
+    #[arg(long)]
+    pub paper: Option<Paper>,
 }
 
 #[derive(Args)]

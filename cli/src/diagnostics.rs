@@ -100,3 +100,12 @@ pub fn to_json(findings: &[Finding]) -> Value {
     };
     findings.iter().map(to_json).collect()
 }
+
+/// A failure to read the input at all, in the form of a finding.
+pub fn unreadable_file_json(message: &str) -> Value {
+    let mut finding = json!({ "severity": "error", "rule": "unreadable-file", "path": "/", "message": message });
+    for key in ["code", "line", "column", "limit", "actual"] {
+        finding[key] = Value::Null;
+    }
+    finding
+}

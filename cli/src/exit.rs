@@ -5,8 +5,6 @@ use std::fmt::Display;
 use std::path::Path;
 use std::process::ExitCode;
 
-use crate::terminal;
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
     Done = 0,
@@ -44,12 +42,6 @@ impl Failure {
 
     pub fn help(self, help: impl Display) -> Self {
         Self { help: Some(help.to_string()), ..self }
-    }
-
-    pub fn report(self) -> Exit {
-        terminal::error(&self.message);
-        self.help.iter().for_each(terminal::help);
-        self.exit
     }
 }
 

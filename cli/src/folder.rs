@@ -1,109 +1,112 @@
 //! An output folder: locked, private, and written atomically.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use tnt_bindings::shipping::DocumentKind;
+use tnt_transport::journal::{create_private_folder, write_atomically};
 
 use crate::exit::{Failure, Result};
 use crate::terminal;
 
-pub const RESULT: &str = "result.xml";
+// The file names are part of the stored format.
+pub const RESULT: &str = "result";
 pub const FOLLOW_UP: &str = "follow-up.xml";
 pub const UNREADABLE: &str = "unreadable-reply.txt";
+pub const PARTIAL: &str = "partial-reply";
 
-// A document's file names are part of the stored format.
-pub fn xml_name(kind: DocumentKind) -> String {
-    format!("{kind}.xml")
-}
-
-pub fn pdf_name(kind: DocumentKind) -> String {
-    format!("{kind}.pdf")
+/// Such as `label.pdf`, and `label-2.pdf` for the next one.
+pub fn file_name(stem: &str, number: usize, extension: &str) -> String {
+    if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}-{number}.{extension}") }
 }
 
 pub struct Folder {
     path: PathBuf,
+    /// The file that the command reads, which is never replaced or removed.
+    input: Option<PathBuf>,
     /// The system releases it when the process ends, however that happens.
     _lock: File,
 }
 
 impl Folder {
     /// Creates the folder if need be, and waits until no other run is using it.
-    pub fn open(path: &Path) -> Result<Self> {
-        let lock = || -> io::Result<File> {
-            let (mut folder, mut file) = (fs::DirBuilder::new(), File::options());
-            #[cfg(unix)]
-            {
-                std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
-                std::os::unix::fs::OpenOptionsExt::mode(&mut file, 0o600);
-            }
-            folder.recursive(true).create(path)?;
-            // A record is only as durable as the entries that lead to it.
-            path.canonicalize()?.ancestors().skip(1).take(2).for_each(|parent| drop(sync_folder(parent)));
-            let lock = file.create(true).append(true).open(path.join(".lock"))?;
-            match lock.try_lock() {
-                Err(TryLockError::WouldBlock) => {
-                    terminal::while_waiting("Waiting for another tnt that is using this folder", || lock.lock())?
-                }
-                other => other?,
-            }
-            Ok(lock)
-        };
-        Ok(Self { path: path.to_owned(), _lock: lock().map_err(|error| Failure::file("use the folder", path, error))? })
+    pub fn open(path: &Path, input: Option<&Path>) -> Result<Self> {
+        let lock = lock(path).map_err(|error| Failure::file("use the folder", path, error))?;
+        Ok(Self { path: path.to_owned(), input: input.and_then(|input| input.canonicalize().ok()), _lock: lock })
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.path
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
         self.path.join(name)
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.path(name).is_file()
+    }
+
+    pub fn is_input(&self, name: &str) -> bool {
+        self.input.is_some() && self.path(name).canonicalize().ok() == self.input
+    }
+
     pub fn read(&self, name: &str) -> Result<Option<Vec<u8>>> {
-        match fs::read(self.path(name)) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-            other => other.map(Some).map_err(|error| Failure::file("read", &self.path(name), error)),
-        }
+        read_if_present(&self.path(name))
     }
 
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
-        write_atomically(&self.path(name), bytes)
+        let path = self.path(name);
+        if self.is_input(name) {
+            return Err(Failure::file("write", &path, "it is the request that is being shipped"));
+        }
+        write_atomically(&path, bytes).map_err(|error| Failure::file("write", &path, error))
     }
 
-    /// The replies and PDFs that are there.
+    pub fn remove(&self, name: &str) -> Result<()> {
+        if !self.has(name) || self.is_input(name) {
+            return Ok(());
+        }
+        fs::remove_file(self.path(name)).map_err(|error| Failure::file("remove", &self.path(name), error))
+    }
+
+    /// The results, documents and PDFs that are there.
     pub fn replies(&self) -> Vec<String> {
-        let documents = DocumentKind::ALL.iter().flat_map(|&kind| [xml_name(kind), pdf_name(kind)]);
-        [RESULT.to_owned()].into_iter().chain(documents).filter(|name| self.path(name).is_file()).collect()
+        let numbered = |number: usize| {
+            let documents = DocumentKind::ALL.iter().flat_map(|kind| [(kind.as_str(), "xml"), (kind.as_str(), "pdf")]);
+            let names =
+                [(RESULT, "xml")].into_iter().chain(documents).map(|(stem, kind)| file_name(stem, number, kind));
+            names.filter(|name| self.has(name)).collect::<Vec<_>>()
+        };
+        (1..).map(numbered).take_while(|names| !names.is_empty()).flatten().collect()
     }
 
     pub fn has_replies(&self) -> bool {
         !self.replies().is_empty()
     }
+}
 
-    /// Removes what an earlier attempt left, so that it is not taken for the next one's.
-    pub fn clear_replies(&self) -> Result<()> {
-        let names = self.replies().into_iter().chain([FOLLOW_UP, UNREADABLE].map(str::to_owned));
-        names
-            .map(|name| self.path(&name))
-            .filter(|path| path.is_file())
-            .try_for_each(|path| fs::remove_file(&path).map_err(|error| Failure::file("remove", &path, error)))
+pub fn read_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
+    match fs::read(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        other => other.map(Some).map_err(|error| Failure::file("read", path, error)),
     }
 }
 
-/// After a crash, the file is either whole or as it was. Only its owner can read it.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    let write = || -> io::Result<()> {
-        let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut file = tempfile::NamedTempFile::new_in(folder)?;
-        file.write_all(bytes)?;
-        file.as_file().sync_all()?;
-        file.persist(path)?;
-        sync_folder(folder)
-    };
-    write().map_err(|error| Failure::file("write", path, error))
-}
-
-/// Only Unix can open a folder to sync it.
-fn sync_folder(folder: &Path) -> io::Result<()> {
-    if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
+fn lock(folder: &Path) -> io::Result<File> {
+    create_private_folder(folder)?;
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    let lock = options.create(true).append(true).open(folder.join(".lock"))?;
+    match lock.try_lock() {
+        Err(TryLockError::WouldBlock) => {
+            terminal::while_waiting("Waiting for another tnt that is using this folder", || lock.lock())?
+        }
+        other => other?,
+    }
+    Ok(lock)
 }
 
 impl std::fmt::Display for Folder {

@@ -22,6 +22,8 @@ pub struct Checked<'a> {
     source: Option<Source<'a>>,
     /// The request, if all of it could be read, whether or not it is valid.
     pub request: Option<Request>,
+    /// The sender's local time.
+    pub now: DateTime,
     pub verdict: std::result::Result<Valid<Request>, Findings>,
 }
 
@@ -66,7 +68,7 @@ impl Input {
             request = draft.value().cloned();
             draft.validate(&policy(args, now))
         });
-        Ok(Checked { source: source.ok(), request, verdict })
+        Ok(Checked { source: source.ok(), request, now, verdict })
     }
 }
 
@@ -99,7 +101,7 @@ pub fn next_weekday(today: Date) -> Date {
     days.find(|day| !matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday)).unwrap_or(today)
 }
 
-fn variable(name: &str) -> Result<Option<String>> {
+pub fn variable(name: &str) -> Result<Option<String>> {
     match std::env::var_os(name).filter(|value| !value.is_empty()).map(|value| value.into_string()) {
         Some(Err(_)) => Err(Failure::new(Exit::Usage, format_args!("{name} is not valid UTF-8"))),
         value => Ok(value.and_then(std::result::Result::ok)),

@@ -1,15 +1,24 @@
 //! The `tnt` command: a thin layer over the libraries.
 
+mod advice;
+mod archive;
 mod args;
 mod commands;
 mod diagnostics;
 mod exit;
+mod fingerprint;
 mod folder;
 mod input;
+mod interrupt;
+mod pdf;
+mod place;
 mod record;
+mod samples;
 mod summary;
 mod target;
 mod terminal;
+mod unjournalled;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -30,5 +39,5 @@ fn main() -> ExitCode {
         Command::Sample { name } => commands::sample::run(name),
         Command::Completions { shell } => commands::completions(shell),
     };
-    outcome.unwrap_or_else(exit::Failure::report).into()
+    outcome.unwrap_or_else(terminal::report).into()
 }

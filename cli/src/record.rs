@@ -1,23 +1,42 @@
-//! The note in an output folder that stops a request from being submitted twice.
+//! `record.json`: whose an output folder is, its access keys, and which file came from which submit.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use tnt_bindings::prelude::*;
+use tnt_transport::AccessKey;
+use tnt_transport::journal::{Stage, Submission};
 
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::Folder;
+use crate::folder::{Folder, read_if_present};
 
 pub const FILE: &str = "record.json";
 const FORMAT: u64 = 1;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Record {
     format: u64,
     pub target: String,
-    /// The request's [`fingerprint`]; `tnt fetch` has none.
+    /// The fingerprint of the first request that TNT acted on; `tnt fetch` has none.
     pub request: Option<String>,
     pub state: State,
     /// One for each attempt that TNT accepted, the latest last.
     pub access_keys: Vec<String>,
+    /// The journal's folder, from this one. Without it, this record alone guards the request.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub journal: Option<PathBuf>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub submissions: Vec<Entry>,
+}
+
+/// One of the journal's submissions.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    pub id: String,
+    pub state: State,
+    pub access_key: Option<String>,
+    /// The number in the name of each of its files.
+    pub files: BTreeMap<String, usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -29,7 +48,7 @@ pub enum State {
     NothingCreated,
     /// TNT gave an access key.
     Accepted,
-    /// TNT gave an access key, but then could not say what became of the request.
+    /// TNT gave an access key, but what became of the latest attempt is unknown.
     InDoubt,
 }
 
@@ -41,52 +60,87 @@ impl Record {
             request,
             state: State::NothingCreated,
             access_keys: Vec::new(),
+            journal: None,
+            submissions: Vec::new(),
         }
     }
 
     pub fn load(folder: &Folder) -> Result<Option<Self>> {
-        let Some(bytes) = folder.read(FILE)? else {
-            return match folder.has_replies() {
-                true => Err(Failure::new(Exit::Usage, format_args!("{folder} holds documents, but no {FILE}"))
-                    .help("choose another --out")),
-                false => Ok(None),
-            };
-        };
-        // serde's messages quote values, and one of those is the key.
-        let damaged = || {
-            Failure::new(
-                Exit::Unknown,
-                format_args!("{FILE} in {folder} is damaged, so it is unknown whether this request was submitted"),
-            )
-        };
-        let json: serde_json::Value = serde_json::from_slice(&bytes)
-            .map_err(|_| damaged().help("ask TNT before you ship it into another folder"))?;
-        match json["format"].as_u64() {
-            Some(format) if format > FORMAT => {
-                Err(Failure::new(Exit::Usage, format_args!("{folder} was written by a newer tnt (format {format})"))
-                    .help("upgrade tnt"))
-            }
-            _ => serde_json::from_value(json).map(Some).map_err(|_| damaged()),
+        let record = Self::peek(folder.root())?;
+        if record.is_none() && folder.has_replies() {
+            let failure = Failure::new(Exit::Usage, format_args!("{folder} holds documents, but no {FILE}"));
+            return Err(failure.help("choose another --out"));
         }
+        Ok(record)
     }
 
-    pub fn save(&mut self, state: State, folder: &Folder) -> Result<()> {
-        self.state = state;
+    /// Reads the record of a folder that is not locked.
+    pub fn peek(folder: &Path) -> Result<Option<Self>> {
+        let Some(bytes) = read_if_present(&folder.join(FILE))? else { return Ok(None) };
+        let folder = folder.display();
+        // serde's messages quote values, and one of those is the key.
+        let damaged = |_| {
+            let message = format!("{FILE} in {folder} is damaged, so it is unknown whether this request was submitted");
+            Failure::new(Exit::Unknown, message).help("ask TNT before you ship it into another folder")
+        };
+        let json: serde_json::Value = serde_json::from_slice(&bytes).map_err(damaged)?;
+        if let Some(format) = json["format"].as_u64().filter(|&format| format > FORMAT) {
+            let message = format!("{folder} was written by a newer tnt (format {format})");
+            return Err(Failure::new(Exit::Usage, message).help("upgrade tnt"));
+        }
+        serde_json::from_value(json).map(Some).map_err(damaged)
+    }
+
+    pub fn save(&self, folder: &Folder) -> Result<()> {
         let json = serde_json::to_string_pretty(self).map_err(|error| Failure::new(Exit::Usage, error))?;
         folder.write(FILE, (json + "\n").as_bytes())
     }
-}
 
-/// Identifies a request to one target, however its file is laid out. It is part of the stored format.
-///
-/// The password is left out. So is the date under `--date next`, or the same command would book
-/// again after midnight.
-pub fn fingerprint(request: &Request, target: &str, is_date_relative: bool) -> std::result::Result<String, Findings> {
-    let mut request = request.clone();
-    request.login.password = "".into();
-    if is_date_relative {
-        request.batch.sender.collection.ship_date = date(1, 1, 1);
+    pub fn last_key(&self) -> Option<AccessKey> {
+        self.access_keys.last()?.parse().ok()
     }
-    let digest = ring::digest::digest(&ring::digest::SHA256, format!("{target}\n{}", request.to_xml()?).as_bytes());
-    Ok(digest.as_ref().iter().map(|byte| format!("{byte:02x}")).collect())
+
+    pub fn add_key(&mut self, key: &AccessKey) {
+        if !self.access_keys.iter().any(|known| known == key.expose()) {
+            self.access_keys.push(key.expose().to_owned());
+        }
+    }
+
+    /// Takes in how far a submission has got.
+    pub fn note(&mut self, submission: &Submission) {
+        let state = match submission.stage {
+            _ if submission.created_nothing() => State::NothingCreated,
+            Stage::Accepted => State::Accepted,
+            _ => State::Submitting,
+        };
+        let entry = self.entry(&submission.id);
+        // A key that the journal could not store is still a key.
+        if state != State::Submitting || entry.access_key.is_none() {
+            entry.state = state;
+        }
+        if let Some(key) = &submission.key {
+            entry.access_key = Some(key.expose().to_owned());
+            self.add_key(key);
+        }
+        let mut states =
+            self.submissions.iter().map(|entry| entry.state).filter(|&state| state != State::NothingCreated);
+        self.state = match states.next_back() {
+            Some(State::Submitting) if states.any(|state| state == State::Accepted) => State::InDoubt,
+            latest => latest.unwrap_or(State::NothingCreated),
+        };
+    }
+
+    /// The number that the next file with this stem gets.
+    pub fn next_number(&self, stem: &str) -> usize {
+        1 + self.submissions.iter().filter(|entry| entry.files.contains_key(stem)).count()
+    }
+
+    pub fn entry(&mut self, id: &str) -> &mut Entry {
+        let position = self.submissions.iter().position(|entry| entry.id == id).unwrap_or_else(|| {
+            let state = State::Submitting;
+            self.submissions.push(Entry { id: id.to_owned(), state, access_key: None, files: BTreeMap::new() });
+            self.submissions.len() - 1
+        });
+        &mut self.submissions[position]
+    }
 }

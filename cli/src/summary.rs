@@ -1,67 +1,126 @@
-//! What became of a submission, for people and as JSON.
+//! What became of a request, for people and as JSON.
 
 use serde_json::{Value, json};
+use tnt_bindings::Finding;
+use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::prelude::*;
+use tnt_bindings::shipping::report::{Answer, Line, Problem, Report, Subject, Task};
 
-use crate::exit::Result;
+use crate::exit::{Exit, Failure, Result};
 use crate::folder::Folder;
-use crate::terminal;
+use crate::{advice, diagnostics, terminal};
 
-pub fn print(result: &ShipmentResult, folder: &Folder) -> Result<()> {
-    let outcomes = result.consignments();
-    outcomes.iter().try_for_each(terminal::line)?;
-    result.group_code.iter().try_for_each(|code| terminal::line(format_args!("Group code: {code}")))?;
-    for error in result.all_errors() {
-        let about = error
-            .error
-            .reference()
-            .or(error.error.source.as_deref())
-            .map(|source| format!("{source}: "))
-            .unwrap_or_default();
-        let remedy = error.explanation().map(|explanation| format!(" ({})", explanation.remedy)).unwrap_or_default();
-        terminal::line(format_args!("{about}{error}{remedy}"))?;
-    }
-    let quotes = result.rate.iter().flat_map(|rate| &rate.domestic_quotes);
-    quotes
-        .filter_map(|quote| quote.error_description.as_ref())
-        .try_for_each(|cause| terminal::line(format_args!("No UK domestic price: {cause}")))?;
-    if outcomes.iter().any(|outcome| outcome.first_time_trader) {
-        terminal::line("TNT flags you as a first-time trader: leave the parcels open for the driver to inspect.")?;
-    }
-    terminal::line(format_args!("Saved in {folder}: {}", folder.replies().join(", ")))
+pub struct Summary<'a> {
+    pub report: &'a Report,
+    pub folder: &'a Folder,
+    /// Whether this run sent nothing, and shows what is stored.
+    pub is_replayed: bool,
+    pub submitted_at: Option<Timestamp>,
+    pub skipped: &'a [Subject],
 }
 
-pub fn to_json(result: &ShipmentResult, folder: &Folder) -> Value {
-    let status = |status: Status| match status {
-        Status::NotReported => Value::Null,
-        Status::Succeeded | Status::Failed => status.succeeded().into(),
-        _ => "unknown".into(),
-    };
-    let consignment = |outcome: &Outcome<'_>| {
+/// Ends a run that has no result to show.
+pub fn fail(failure: Failure, json: bool, findings: &[Finding]) -> Exit {
+    if json {
+        let line = json!({ "exit": failure.exit as u8, "message": failure.message, "findings": diagnostics::to_json(findings) });
+        if let Err(unwritten) = terminal::json_line(&line) {
+            terminal::report(unwritten);
+        }
+    }
+    terminal::report(failure)
+}
+
+impl Summary<'_> {
+    /// Shows the result, whatever else went wrong. The first failure decides the exit status.
+    pub fn conclude(&self, failures: Vec<Failure>, json: bool) -> Result<Exit> {
+        let by_report = if self.report.is_success() { Exit::Done } else { Exit::Rejected };
+        let exit = failures.first().map_or(by_report, |failure| failure.exit);
+        if json {
+            let mut line = self.to_json();
+            line["exit"] = json!(exit as u8);
+            line["message"] = json!(failures.first().map(|failure| &failure.message));
+            terminal::json_line(&line)?;
+        } else {
+            self.print()?;
+        }
+        for failure in failures {
+            terminal::report(failure);
+        }
+        Ok(exit)
+    }
+
+    fn print(&self) -> Result<()> {
+        let Report { lines, problems, group_code, unassigned_prices, .. } = self.report;
+        for line in lines {
+            terminal::line(line)?;
+        }
+        if let Some(code) = group_code {
+            terminal::line(format_args!("Group code: {code}"))?;
+        }
+        if !unassigned_prices.is_empty() {
+            terminal::line(format_args!(
+                "UK prices that TNT ties to no consignment: {}",
+                advice::list(unassigned_prices)
+            ))?;
+        }
+        for problem in problems {
+            let source = problem.error.reference().or(problem.error.source.as_deref());
+            let about = source.map(|source| format!("{source}: ")).unwrap_or_default();
+            let remedy = problem.linked().explanation().map(|explanation| format!(" ({})", explanation.remedy));
+            terminal::line(format_args!("{about}{problem}{}", remedy.unwrap_or_default()))?;
+        }
+        if lines.iter().any(|line| line.first_time_trader) {
+            terminal::line("TNT flags you as a first-time trader: leave the parcels open for the driver to inspect.")?;
+        }
+        terminal::line(format_args!("Saved in {}: {}", self.folder, self.folder.replies().join(", ")))
+    }
+
+    fn to_json(&self) -> Value {
+        let consignments = self.report.lines.iter().filter(|line| line.subject.group.is_none());
         json!({
-            "reference": outcome.reference,
-            "number": outcome.number,
-            "created": status(outcome.created),
-            "booked": status(outcome.booked),
-            "shipped": status(outcome.shipped),
-            "price": outcome.price.as_ref().map(|price| json!({ "amount": price.value.to_string(), "currency": price.currency })),
-            "booking_reference": outcome.booking_reference,
-            "first_time_trader": outcome.first_time_trader,
+            "folder": self.folder.to_string(),
+            "files": self.folder.replies(),
+            "replayed": self.is_replayed,
+            "submitted_at": self.submitted_at.map(|time| format!("{time:.0}")),
+            "group_code": self.report.group_code,
+            "consignments": consignments.map(|line| self.line_json(line)).collect::<Value>(),
+            "unassigned_prices": self.report.unassigned_prices.iter().map(amount_json).collect::<Value>(),
+            "errors": self.report.problems.iter().map(problem_json).collect::<Value>(),
         })
-    };
-    let error = |linked: &LinkedError<'_>| {
+    }
+
+    fn line_json(&self, line: &Line) -> Value {
+        let status = |task: Task| match line.answer(task) {
+            None => Value::Null,
+            Some(Answer::NotAnswered) => "unknown".into(),
+            Some(answer) => (answer == Answer::Done).into(),
+        };
+        let documents = DocumentKind::ALL.iter().map(|&kind| (kind.to_string(), status(Task::Print(kind))));
         json!({
-            "code": linked.code().map(|code| code.get()),
-            "table": if linked.table == CodeTable::Rating { "rating" } else { "shipping" },
-            "reference": linked.error.reference(),
-            "message": linked.to_string(),
+            "reference": line.subject.reference,
+            "number": line.subject.number,
+            "created": status(Task::Create),
+            "rated": status(Task::Rate),
+            "booked": status(Task::Book),
+            "shipped": status(Task::Ship),
+            "documents": documents.collect::<serde_json::Map<_, _>>(),
+            "skipped": self.skipped.contains(&line.subject),
+            "price": line.price.as_ref().map(amount_json),
+            "booking_reference": line.booking_reference,
+            "first_time_trader": line.first_time_trader,
         })
-    };
+    }
+}
+
+fn amount_json(amount: &Amount) -> Value {
+    json!({ "amount": amount.value.to_string(), "currency": amount.currency })
+}
+
+fn problem_json(problem: &Problem) -> Value {
     json!({
-        "folder": folder.to_string(),
-        "files": folder.replies(),
-        "group_code": result.group_code,
-        "consignments": result.consignments().iter().map(consignment).collect::<Value>(),
-        "errors": result.all_errors().iter().map(error).collect::<Value>(),
+        "code": problem.linked().code().map(|code| code.get()),
+        "table": if problem.table == CodeTable::Rating { "rating" } else { "shipping" },
+        "reference": problem.error.reference(),
+        "message": problem.to_string(),
     })
 }

@@ -1,10 +1,9 @@
 //! Where requests go.
 
-use tnt_bindings::prelude::DateTime;
 use tnt_sandbox::Sandbox;
 use tnt_transport::{Client, ConfigError, LIVE_URL, Pin, blocking};
 
-use crate::args::TargetArgs;
+use crate::args::{TargetArgs, ValidationArgs};
 use crate::exit::{Exit, Failure, Result};
 use crate::input::Input;
 
@@ -17,8 +16,9 @@ pub struct Target {
 
 impl Target {
     /// Checks the options, and starts the sandbox if that is the target. It opens no connection.
-    pub fn open(args: &TargetArgs, now: Option<DateTime>) -> Result<Self> {
+    pub fn open(args: &TargetArgs, validation: Option<&ValidationArgs>) -> Result<Self> {
         let invalid = |error: ConfigError| Failure::new(Exit::Usage, error);
+        let now = validation.and_then(|validation| validation.now);
         let start = || now.into_iter().fold(Sandbox::builder(), |builder, now| builder.time(now)).start();
         let sandbox = args
             .service

@@ -48,8 +48,11 @@ pub fn write_diagnostics(text: &str) {
     drop(anstream::stderr().write_all(text.as_bytes()));
 }
 
-pub fn error(message: impl Display) {
-    labelled("error", AnsiColor::Red, message);
+/// Shows a failure, and returns its exit status.
+pub fn report(failure: Failure) -> Exit {
+    labelled("error", AnsiColor::Red, &failure.message);
+    failure.help.iter().for_each(help);
+    failure.exit
 }
 
 pub fn warning(message: impl Display) {
@@ -69,16 +72,32 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     write_diagnostics(&format!("{style}{label}{style:#}: {}\n", escaped(message)));
 }
 
-/// Shows `message` while `work` runs: with a spinner on a terminal, and as a plain line elsewhere.
-pub fn while_waiting<T>(message: impl Display, work: impl FnOnce() -> T) -> T {
-    let message = escaped(format_args!("{message}..."));
-    if !std::io::stderr().is_terminal() {
-        write_diagnostics(&(message + "\n"));
-        return work();
+/// Says what is being waited for, until it is dropped: with a spinner on a terminal, and as a plain
+/// line elsewhere.
+pub struct Waiting(Option<ProgressBar>);
+
+impl Waiting {
+    pub fn new(message: impl Display) -> Self {
+        let message = escaped(format_args!("{message}..."));
+        if !std::io::stderr().is_terminal() {
+            write_diagnostics(&(message + "\n"));
+            return Self(None);
+        }
+        let spinner = ProgressBar::new_spinner().with_message(message);
+        spinner.enable_steady_tick(Duration::from_millis(100));
+        Self(Some(spinner))
     }
-    let spinner = ProgressBar::new_spinner().with_message(message);
-    spinner.enable_steady_tick(Duration::from_millis(100));
-    let outcome = work();
-    spinner.finish_and_clear();
-    outcome
+}
+
+impl Drop for Waiting {
+    fn drop(&mut self) {
+        if let Some(spinner) = &self.0 {
+            spinner.finish_and_clear();
+        }
+    }
+}
+
+pub fn while_waiting<T>(message: impl Display, work: impl FnOnce() -> T) -> T {
+    let _waiting = Waiting::new(message);
+    work()
 }

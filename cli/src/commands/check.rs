@@ -5,13 +5,21 @@ use std::path::Path;
 use serde_json::json;
 
 use crate::args::CheckArgs;
-use crate::exit::{Exit, Failure, Result};
+use crate::exit::{Exit, Result};
 use crate::input::{Input, tally};
 use crate::{diagnostics, terminal};
 
 pub fn run(args: &CheckArgs) -> Result<Exit> {
-    let exits = args.files.iter().map(|path| check(path, args).unwrap_or_else(Failure::report));
-    Ok(exits.max().unwrap_or(Exit::Done))
+    let mut worst = Exit::Done;
+    for path in &args.files {
+        let outcome = check(path, args);
+        if let (Err(failure), true) = (&outcome, args.json) {
+            let finding = diagnostics::unreadable_file_json(&failure.message);
+            terminal::json_line(&json!({ "file": path.display().to_string(), "findings": [finding] }))?;
+        }
+        worst = worst.max(outcome.unwrap_or_else(terminal::report));
+    }
+    Ok(worst)
 }
 
 fn check(path: &Path, args: &CheckArgs) -> Result<Exit> {

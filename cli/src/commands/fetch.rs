@@ -1,158 +1,169 @@
-//! `tnt fetch`, and the part of `tnt ship` that follows the submit.
+//! `tnt fetch`.
 
 use std::path::Path;
 
-use serde_json::json;
+use tnt_bindings::Secret;
 use tnt_bindings::prelude::*;
-use tnt_paperwork::Options;
+use tnt_transport::blocking::Journal;
+use tnt_transport::journal::FolderStore;
 use tnt_transport::{AccessKey, CauseKind, Error};
 
-use crate::args::{FetchArgs, OutputArgs};
+use crate::archive::{Archive, first_failure};
+use crate::args::FetchArgs;
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::{Folder, RESULT, UNREADABLE, pdf_name, xml_name};
-use crate::input::Input;
-use crate::record::{Record, State};
+use crate::folder::{Folder, RESULT, file_name};
+use crate::input::{Input, variable};
+use crate::record::{Entry, Record, State};
+use crate::summary::{self, Summary};
 use crate::target::Target;
-use crate::{summary, terminal};
+use crate::{advice, terminal};
+
+const FETCHING: &str = "Fetching the result and documents";
 
 /// What there is after trying to get everything.
-pub struct Collected {
-    pub result: Option<ShipmentResult>,
-    pub error: Option<Error>,
-    /// The first file that could not be saved.
-    unsaved: Option<Failure>,
+struct Fetched {
+    result: ShipmentResult,
+    /// The request, where the journal has it.
+    request: Option<Request>,
+    is_replayed: bool,
+    failures: Vec<Failure>,
 }
 
 pub fn run(args: &FetchArgs) -> Result<Exit> {
-    let key = if args.key == "-" {
-        String::from_utf8_lossy(&Input::read(Path::new("-"))?.bytes).into_owned()
-    } else {
-        args.key.clone()
-    };
-    let key: AccessKey = key.parse().map_err(|error| Failure::new(Exit::Usage, error))?;
+    Ok(fetch(args).unwrap_or_else(|failure| summary::fail(failure, args.output.json, &[])))
+}
+
+fn fetch(args: &FetchArgs) -> Result<Exit> {
+    let key = read_key(&args.key)?;
     let target = Target::open(&args.target, None)?;
-    let folder = Folder::open(&args.out)?;
-    match Record::load(&folder)? {
-        Some(record)
-            if record.target == target.name && record.access_keys.last().is_some_and(|last| last == key.expose()) => {}
-        // A fetch that got nothing, with a mistyped key for one, has no claim on the folder.
-        Some(record) if record.request.is_some() || folder.has_replies() => {
-            return Err(Failure::new(Exit::Usage, format_args!("{folder} holds another submission"))
-                .help("choose another --out"));
-        }
-        _ => {
-            let mut record = Record::new(&target.name, None);
-            record.access_keys.push(key.expose().to_owned());
-            record.save(State::Accepted, &folder)?;
-        }
-    }
-    let collected = collect(&target, &key, &folder, &args.output)?;
-    let failure = collected.error.as_ref().map(|error| match error.cause().map(|cause| cause.kind()) {
-        Some(CauseKind::Service(_)) => {
-            Failure::caused_by(Exit::Rejected, error).help("check the key; TNT keeps replies for 26 days")
-        }
-        _ => explain(error),
-    });
-    collected.conclude(failure, &folder, &args.output)
-}
-
-/// The stored result, if it is there with every document that it lists.
-pub fn complete_result(folder: &Folder) -> Result<Option<ShipmentResult>> {
-    let has_documents =
-        |result: &ShipmentResult| result.created_documents().iter().all(|&kind| folder.path(&xml_name(kind)).is_file());
-    Ok(stored_result(folder)?.filter(has_documents))
-}
-
-fn stored_result(folder: &Folder) -> Result<Option<ShipmentResult>> {
-    Ok(folder.read(RESULT)?.and_then(|bytes| ShipmentResult::from_xml(bytes).ok()))
-}
-
-/// Fetches unless the folder is complete, saves whatever came, and makes the PDFs that are missing.
-pub fn collect(target: &Target, key: &AccessKey, folder: &Folder, output: &OutputArgs) -> Result<Collected> {
-    let mut collected = Collected { result: complete_result(folder)?, error: None, unsaved: None };
-    if collected.result.is_none() {
-        let fetched = terminal::while_waiting("Fetching the result and documents", || target.client.fetch(key));
-        let (result, documents) = match &fetched {
-            Ok(shipment) => (Some(&shipment.result), Some(&shipment.documents)),
-            Err(Error::Incomplete(partial)) => (partial.result.as_ref(), Some(&partial.documents)),
-            Err(_) => (None, None),
-        };
-        let files = result.map(|result| (RESULT.to_owned(), result.bytes())).into_iter();
-        let files =
-            files.chain(documents.into_iter().flatten().map(|(&kind, document)| (xml_name(kind), document.bytes())));
-        for (name, bytes) in files.chain(fetched.as_ref().err().and_then(reply_to_keep)) {
-            collected.unsaved = collected.unsaved.or(folder.write(&name, bytes).err());
-        }
-        collected.result = match result {
-            Some(result) => Some(ShipmentResult::clone(result)),
-            None => stored_result(folder)?,
-        };
-        collected.error = fetched.err();
-    }
-    for &kind in DocumentKind::ALL {
-        if let Err(failure) = save_pdf(kind, folder, output) {
-            terminal::warning(format_args!(
-                "{}; the booking is not affected, and {} is saved",
-                failure.message,
-                xml_name(kind)
-            ));
-        }
-    }
-    Ok(collected)
-}
-
-/// The file name and bytes of a reply that came in place of the one wanted.
-pub fn reply_to_keep(error: &Error) -> Option<(String, &[u8])> {
-    match error {
-        Error::Refused(refusal) => Some((RESULT.to_owned(), refusal.reply())),
-        _ => Some((UNREADABLE.to_owned(), error.cause()?.reply()?)),
-    }
-}
-
-fn save_pdf(kind: DocumentKind, folder: &Folder, output: &OutputArgs) -> Result<()> {
-    let (xml, pdf) = (xml_name(kind), pdf_name(kind));
-    if !folder.path(&xml).is_file() || folder.path(&pdf).is_file() {
-        return Ok(());
-    }
-    let Message::PrintDocument(document) = Input::read(&folder.path(&xml))?.message(false)? else {
-        return Err(Failure::new(Exit::Rejected, format_args!("{xml} is not a print document")));
+    let password = Secret::from(variable("TNT_PASSWORD")?.unwrap_or_default());
+    target.client.hide(&password);
+    let folder = Folder::open(&args.out, None)?;
+    let record = Record::load(&folder)?.unwrap_or_else(|| Record::new(&target.name, None));
+    let mut archive = Archive { folder, record };
+    let mut fetched = match journalled_submission(&archive, &target, &key) {
+        Some((journal, id)) => finish_submission(&journal, &id, &key, &mut archive)?,
+        None => fetch_alone(&target, &key, &mut archive)?,
     };
-    let options = Options::default().layout(document.layout().unwrap_or(kind.into())).label_stock(output.paper.into());
-    folder.write(&pdf, &super::print::render(&document, options, Path::new(&xml))?.0)
+    let mut report = fetched.request.map_or_else(|| fetched.result.report(), |request| request.report(&fetched.result));
+    for problem in &mut report.problems {
+        problem.hide(password.expose());
+        problem.hide(key.expose());
+    }
+    fetched.failures.extend(advice::for_report(&report));
+    fetched.failures.extend(archive.save_pdfs(args.output.paper).err());
+    let summary = Summary {
+        report: &report,
+        folder: &archive.folder,
+        is_replayed: fetched.is_replayed,
+        submitted_at: None,
+        skipped: &[],
+    };
+    summary.conclude(fetched.failures, args.output.json)
 }
 
-/// The exit status and advice for a failed call.
-pub fn explain(error: &Error) -> Failure {
-    let failure = |exit: Exit| Failure::caused_by(exit, error);
-    match error {
-        Error::Refused(refusal) => {
-            let remedy = CodeTable::Shipping.explain(refusal.code()).map_or("", |explanation| explanation.remedy);
-            failure(Exit::Rejected).help(format_args!("nothing was created. {remedy}"))
+fn read_key(argument: &str) -> Result<AccessKey> {
+    let text = match argument {
+        "-" => String::from_utf8_lossy(&Input::read(Path::new("-"))?.bytes).into_owned(),
+        _ => argument.to_owned(),
+    };
+    text.parse().map_err(|error| Failure::new(Exit::Usage, error))
+}
+
+/// The submission of `tnt ship` that has this key, or else the latest that is waiting for one.
+fn journalled_submission(
+    archive: &Archive,
+    target: &Target,
+    key: &AccessKey,
+) -> Option<(Journal<FolderStore>, String)> {
+    let record = &archive.record;
+    let path = archive.folder.root().join(record.journal.as_ref().filter(|_| record.target == target.name)?);
+    let has_key = |entry: &&Entry| entry.access_key.as_deref() == Some(key.expose());
+    let is_waiting = |entry: &&Entry| entry.state == State::Submitting;
+    let entry = record.submissions.iter().find(has_key).or(record.submissions.iter().rfind(is_waiting))?;
+    path.is_dir().then(|| (Journal::new(target.client.clone(), FolderStore::new(path)), entry.id.clone()))
+}
+
+fn finish_submission(
+    journal: &Journal<FolderStore>,
+    id: &str,
+    key: &AccessKey,
+    archive: &mut Archive,
+) -> Result<Fetched> {
+    let is_replayed = archive.record.entry(id).files.contains_key(RESULT);
+    let recovered = terminal::while_waiting(FETCHING, || journal.recover(id, key));
+    let submission = recovered.map_err(|error| advice::for_recovery(&error))?;
+    let failures = Vec::from_iter(archive.save_submissions(std::slice::from_ref(&submission)).err());
+    let result = submission.result.map(|result| result.into_value()).unwrap_or_default();
+    Ok(Fetched { result, request: Some(submission.request), is_replayed, failures })
+}
+
+fn fetch_alone(target: &Target, key: &AccessKey, archive: &mut Archive) -> Result<Fetched> {
+    let is_new_key = claim(target, key, archive)?;
+    let stored = archive.stored_success()?;
+    if let Some(result) = stored.clone().filter(|result| archive.has_documents_of(result)) {
+        return Ok(Fetched { result, request: None, is_replayed: true, failures: Vec::new() });
+    }
+    let outcome = terminal::while_waiting(FETCHING, || target.client.fetch(key));
+    let (result, documents) = match &outcome {
+        Ok(shipment) => (Some(&shipment.result), Some(&shipment.documents)),
+        Err(Error::Incomplete(partial)) => (partial.result.as_ref(), Some(&partial.documents)),
+        Err(_) => (None, None),
+    };
+    if is_new_key && result.is_some_and(|result| !result.changed_nothing()) {
+        archive.record.add_key(key);
+        archive.record.state = State::Accepted;
+        archive.save_record()?;
+    }
+    let mut failures = Vec::from_iter(outcome.as_ref().err().map(|error| explain(error, stored.is_some())));
+    // A later answer never replaces a stored success.
+    let files = result.filter(|_| stored.is_none()).map(|result| (RESULT, result.bytes())).into_iter();
+    let files = files.chain(documents.into_iter().flatten().map(|(kind, document)| (kind.as_str(), document.bytes())));
+    let written = files.map(|(stem, bytes)| archive.folder.write(&file_name(stem, 1, "xml"), bytes));
+    failures.extend(first_failure(written).err());
+    if let Some(error) = outcome.as_ref().err().filter(|error| stored.is_none() || !error.may_resubmit()) {
+        match archive.save_wrong_reply(error) {
+            Ok(Some(path)) => terminal::note(format_args!("the part of the reply that came is in {}", path.display())),
+            other => failures.extend(other.err()),
         }
-        Error::NotSent(_) => {
-            failure(Exit::Retry).help("nothing was created, so it is safe to run the same command again")
+    }
+    match stored.or(result.map(|result| ShipmentResult::clone(result))) {
+        Some(result) => {
+            if failures.is_empty() && !archive.has_documents_of(&result) {
+                failures.push(Failure::new(Exit::Rejected, "TNT no longer gives the documents of the stored result"));
+            }
+            Ok(Fetched { result, request: None, is_replayed: false, failures })
         }
-        Error::Incomplete(_) | Error::Unreadable(_) => {
-            failure(Exit::Retry).help("run the same command again to finish; it will only fetch")
-        }
-        _ => failure(Exit::Unknown).help(super::ship::AFTER_UNKNOWN),
+        None => Err(failures.remove(0)),
     }
 }
 
-impl Collected {
-    /// Shows the result, whatever else went wrong.
-    pub fn conclude(self, failure: Option<Failure>, folder: &Folder, output: &OutputArgs) -> Result<Exit> {
-        let failure = failure.or(self.unsaved);
-        let Some(result) = self.result else { return failure.map_or(Ok(Exit::Retry), Err) };
-        let message = failure.as_ref().map(|failure| failure.message.clone());
-        let exit = failure.map_or(if result.is_success() { Exit::Done } else { Exit::Rejected }, Failure::report);
-        if output.json {
-            let mut json = summary::to_json(&result, folder);
-            (json["exit"], json["message"]) = (json!(exit as u8), json!(message));
-            terminal::json_line(&json)?;
-        } else {
-            summary::print(&result, folder)?;
-        }
-        Ok(exit)
+/// Makes sure that the folder is this key's. Returns whether the key still has to prove that.
+fn claim(target: &Target, key: &AccessKey, archive: &mut Archive) -> Result<bool> {
+    let record = &archive.record;
+    let is_same_target = record.target == target.name;
+    if is_same_target && record.last_key().as_ref() == Some(key) {
+        return Ok(false);
     }
+    let has_replies = archive.folder.has_replies();
+    if is_same_target && record.state == State::Submitting && !has_replies {
+        return Ok(true);
+    }
+    // A fetch that got nothing, with a mistyped key for one, has no claim on the folder.
+    if record.request.is_some() || has_replies {
+        let failure = Failure::new(Exit::Usage, format_args!("{} holds another submission", archive.folder));
+        return Err(failure.help("choose another --out"));
+    }
+    archive.record = Record::new(&target.name, None);
+    archive.record.add_key(key);
+    archive.record.state = State::Accepted;
+    archive.save_record().map(|()| false)
+}
+
+fn explain(error: &Error, has_stored_success: bool) -> Failure {
+    let is_about_key = matches!(error.cause().map(|cause| cause.kind()), Some(CauseKind::Service(_)));
+    if is_about_key || (has_stored_success && error.may_resubmit()) {
+        return Failure::caused_by(Exit::Rejected, error).help("check the key; TNT keeps replies for 26 days");
+    }
+    advice::for_error(error)
 }

@@ -1,25 +1,11 @@
 //! `tnt sample`.
 
-use clap::ValueEnum;
 use tnt_bindings::prelude::*;
 
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{next_weekday, system_time};
+use crate::samples::Sample;
 use crate::terminal;
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Sample {
-    /// International goods with customs articles, and every activity
-    Parcel,
-    /// Within the UK
-    UkDomestic,
-    /// Billed to the receiver's account
-    ReceiverPays,
-    /// Dangerous goods
-    DangerousGoods,
-    /// Documents, as JSON
-    Documents,
-}
 
 pub fn run(sample: Sample) -> Result<Exit> {
     let text = match sample {

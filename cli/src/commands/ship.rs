@@ -1,187 +1,194 @@
 //! `tnt ship`, which can be run again at any point without booking twice.
 
-use std::io::Write;
-use std::path::Path;
-
-use serde_json::json;
+use tnt_bindings::jiff::tz::TimeZone;
 use tnt_bindings::prelude::*;
-use tnt_transport::{AccessKey, CauseKind};
+use tnt_bindings::shipping::report::{Order, Task};
+use tnt_transport::blocking::Journal;
+use tnt_transport::journal::{Options, Receipt, Store, Verdict};
 
-use super::fetch::{Collected, collect, complete_result, explain, reply_to_keep};
+use crate::archive::Archive;
 use crate::args::{ShipArgs, ShipDate};
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::{FOLLOW_UP, Folder};
+use crate::folder::FOLLOW_UP;
 use crate::input::{Checked, Input, tally};
-use crate::record::{self, Record, State};
+use crate::place::{Place, has_record};
+use crate::record::State;
+use crate::summary::{self, Summary};
 use crate::target::Target;
-use crate::{diagnostics, terminal};
+use crate::watch::Watch;
+use crate::{advice, terminal};
 
-pub const AFTER_UNKNOWN: &str = "TNT may have booked it, and cannot recognise a repeat. Ask TNT whether the consignment exists; \
-                                 only if it does not, run the same command with --resubmit";
+struct Run<'a> {
+    args: &'a ShipArgs,
+    input: &'a Input,
+    checked: &'a Checked<'a>,
+    place: Place<'a>,
+}
 
 pub fn run(args: &ShipArgs) -> Result<Exit> {
-    let target = Target::open(&args.target, args.validation.now)?;
-    let input = Input::read(&args.file)?;
-    let checked = input.check(&args.validation)?;
-    let outcome = ship(args, &target, &input, &checked);
-    if let (Err(failure), true) = (&outcome, args.output.json) {
-        terminal::json_line(
-            &json!({ "exit": failure.exit as u8, "message": failure.message, "findings": diagnostics::to_json(checked.findings()) }),
-        )?;
-    }
-    outcome
+    let json = args.output.json;
+    let read_and_ship = || {
+        let target = Target::open(&args.target, Some(&args.validation))?;
+        let input = Input::read(&args.file)?;
+        let checked = input.check(&args.validation)?;
+        let outcome = ship(args, &target, &input, &checked);
+        Ok(outcome.unwrap_or_else(|failure| summary::fail(failure, json, checked.findings())))
+    };
+    Ok(read_and_ship().unwrap_or_else(|failure| summary::fail(failure, json, &[])))
 }
 
 fn ship(args: &ShipArgs, target: &Target, input: &Input, checked: &Checked<'_>) -> Result<Exit> {
-    // Validation only matters for a submit: a stored shipment stays readable once its date has passed.
-    let valid = || {
-        terminal::write_diagnostics(&checked.render(&input.name));
-        checked.verdict.as_ref().map_err(|findings| {
-            Failure::new(Exit::Rejected, format_args!("{} has {}, so nothing was sent", input.name, tally(findings)))
-        })
-    };
+    let Some(request) = &checked.request else { return Err(invalid(input, checked)) };
     let is_date_relative = args.validation.date == Some(ShipDate::Next);
-    let identified = checked
-        .request
-        .as_ref()
-        .and_then(|request| Some((request, record::fingerprint(request, &target.name, is_date_relative).ok()?)));
-    let Some((request, fingerprint)) = identified else { return valid().map(|_| Exit::Rejected) };
-    let path = args
-        .out
-        .clone()
-        .unwrap_or_else(|| Path::new("shipments").join(format!("{}-{}", target.kind(), &fingerprint[..16])));
-    if checked.verdict.is_err() && !path.join(record::FILE).exists() {
-        return valid().map(|_| Exit::Rejected);
+    let mut options = Options::default();
+    if is_date_relative {
+        // One --out is one shipment, however much later the command is repeated.
+        options = options.relative_date(if args.out.is_some() { Date::ZERO } else { checked.now.date() });
     }
-    let folder = Folder::open(&path)?;
-    let mut record = Record::load(&folder)?.unwrap_or_else(|| Record::new(&target.name, Some(fingerprint.clone())));
-    if record.request.as_ref() != Some(&fingerprint) {
-        return Err(Failure::new(
-            Exit::Usage,
-            format_args!("{folder} holds another request, or this one for another target"),
-        )
-        .help("choose another --out"));
+    let place =
+        Place { request, input: &args.file, out: args.out.as_deref(), target, options: &options, is_date_relative };
+    let path = place.folder()?;
+    // Validation only matters for a submit: a stored shipment stays readable once its date has passed.
+    if checked.verdict.is_err() && !has_record(&path) {
+        return Err(invalid(input, checked));
     }
-    let key = match earlier_key(&record, &folder, target, args.resubmit)? {
-        Some(key) => {
-            terminal::note(format_args!(
-                "this request was submitted before, so it is not sent again; to ship it anew, give another --out than {folder}"
-            ));
-            key
-        }
-        None => submit(valid()?, target, &mut record, &folder)?,
-    };
-    let collected = collect(target, &key, &folder, &args.output)?;
-    let failure = settle(&collected, request, &mut record, &folder);
+    let run = Run { args, input, checked, place };
     if target.is_in_process() {
-        terminal::note("this was the sandbox: nothing was booked, and its prices are invented");
-    }
-    collected.conclude(failure, &folder, &args.output)
-}
-
-/// The key to carry on with, or `None` if the request should be submitted.
-fn earlier_key(record: &Record, folder: &Folder, target: &Target, resubmit: bool) -> Result<Option<AccessKey>> {
-    let key = record.access_keys.last().and_then(|key| key.parse().ok());
-    match (record.state, key) {
-        (State::NothingCreated, _) => Ok(None),
-        // What an earlier in-process sandbox created is gone with it.
-        (State::Accepted, _) if target.is_in_process() && complete_result(folder)?.is_none() => Ok(None),
-        (State::Accepted, Some(key)) => Ok(Some(key)),
-        _ if resubmit => Ok(None),
-        (State::InDoubt, Some(key)) => Ok(Some(key)),
-        _ => Err(Failure::new(
-            Exit::Unknown,
-            format_args!("an earlier run began to submit this request, and its outcome is unknown (see {folder})"),
-        )
-        .help(AFTER_UNKNOWN)),
+        let (archive, journal) = run.place.open_in_memory(&path)?;
+        run.through(&journal, archive)
+    } else {
+        let (archive, journal) = run.place.open(&path)?;
+        run.through(&journal, archive)
     }
 }
 
-fn submit(request: &Valid<Request>, target: &Target, record: &mut Record, folder: &Folder) -> Result<AccessKey> {
-    folder.clear_replies()?;
-    record.save(State::Submitting, folder)?;
-    let key = terminal::while_waiting(format_args!("Submitting to {}", target.name), || target.client.submit(request))
-        .map_err(|error| {
-            let kept = reply_to_keep(&error).map(|(name, bytes)| folder.write(&name, bytes));
-            let cleared = error.may_resubmit().then(|| record.save(State::NothingCreated, folder));
-            kept.into_iter().chain(cleared).for_each(warn_if_failed);
-            explain(&error)
-        })?;
-    record.access_keys.push(key.expose().to_owned());
-    if let Err(failure) = record.save(State::Accepted, folder) {
-        terminal::warning(failure.message);
-        rescue(&key);
+impl Run<'_> {
+    fn through(&self, journal: &Journal<impl Store>, archive: Archive) -> Result<Exit> {
+        hand_over_keys(&archive, journal, &self.place)?;
+        let watch =
+            Watch::new(archive, self.checked.render(&self.input.name), self.place.fingerprint(), self.args.output.json);
+        let observer = watch.clone();
+        let mut options = self.place.options.clone().observe(move |event| observer.observe(event));
+        if self.args.resubmit {
+            options = options.resubmit();
+        }
+        let outcome = match &self.checked.verdict {
+            Ok(valid) => journal.ship_with(valid, &options),
+            Err(_) => journal.resume(self.place.request, &options),
+        };
+        let mut watched = watch.lock();
+        watched.waiting = None;
+        self.conclude(&outcome.map_err(|error| advice::for_store(&error))?, &mut watched.archive)
     }
-    Ok(key)
+
+    fn conclude(&self, receipt: &Receipt, archive: &mut Archive) -> Result<Exit> {
+        let is_held_back = self.checked.verdict.is_err()
+            && (!receipt.remaining.is_empty() || self.args.resubmit && !receipt.in_doubt.is_empty());
+        if is_held_back && receipt.submissions.iter().all(|submission| submission.created_nothing()) {
+            return Err(invalid(self.input, self.checked));
+        }
+        let mut failures = advice::for_receipt(receipt);
+        if is_held_back {
+            failures.retain(|failure| failure.exit != Exit::Rejected);
+            failures.push(invalid(self.input, self.checked));
+        }
+        self.explain_what_was_not_sent(receipt, archive);
+        failures.extend(self.save(receipt, archive));
+        if self.place.target.is_in_process() {
+            terminal::note("this was the sandbox: nothing was booked, and its prices are invented");
+        }
+        if receipt.submissions.iter().all(|submission| submission.result.is_none()) && !failures.is_empty() {
+            let first = failures.remove(0);
+            let exit = summary::fail(first, self.args.output.json, self.checked.findings());
+            for failure in failures {
+                terminal::report(failure);
+            }
+            return Ok(exit);
+        }
+        let summary = Summary {
+            report: &receipt.report,
+            folder: &archive.folder,
+            is_replayed: receipt.is_replayed(),
+            submitted_at: receipt.submissions.last().map(|submission| submission.submitted_at),
+            skipped: &receipt.skipped,
+        };
+        summary.conclude(failures, self.args.output.json)
+    }
+
+    fn explain_what_was_not_sent(&self, receipt: &Receipt, archive: &Archive) {
+        let effective = receipt.submissions.iter().rfind(|submission| !submission.created_nothing());
+        if let Some(earlier) = effective.filter(|_| receipt.is_replayed()) {
+            terminal::note(format_args!(
+                "this request was submitted before, on {} for collection on {}, so it is not sent again; to ship it anew, give another --out than {}",
+                earlier.submitted_at.to_zoned_datetime(TimeZone::system()).strftime("%Y-%m-%d at %H:%M %Z"),
+                earlier.request.batch.sender.collection.ship_date,
+                archive.folder,
+            ));
+        } else if !receipt.skipped.is_empty() {
+            terminal::note(format_args!("skipped what TNT has done already for {}", advice::list(&receipt.skipped)));
+        }
+    }
+
+    /// Returns what could not be saved.
+    fn save(&self, receipt: &Receipt, archive: &mut Archive) -> Vec<Failure> {
+        let mut failures = Vec::from_iter(archive.save_submissions(&receipt.submissions).err());
+        if receipt.verdict == Verdict::Unknown && archive.record.state == State::Accepted {
+            archive.record.state = State::InDoubt;
+            failures.extend(archive.save_record().err());
+        }
+        match receipt.failure.as_ref().map(|error| archive.save_wrong_reply(error)) {
+            Some(Ok(Some(path))) => terminal::note(format_args!(
+                "the part of the reply that came is in {}; with the whole access key, `tnt fetch KEY --out {}` finishes this folder",
+                path.display(),
+                archive.folder
+            )),
+            other => failures.extend(other.and_then(Result::err)),
+        }
+        failures.extend(archive.save_pdfs(self.args.output.paper).err());
+        failures.extend(self.save_follow_up(receipt, archive).err());
+        let unsaved = receipt.unsaved.as_ref().map(advice::for_store);
+        failures.extend(
+            unsaved.map(|failure| failure.help("make room, then run the same command again; it will not book twice")),
+        );
+        failures
+    }
+
+    fn save_follow_up(&self, receipt: &Receipt, archive: &Archive) -> Result<()> {
+        if receipt.is_success() {
+            return archive.folder.remove(FOLLOW_UP);
+        }
+        let is_repeat = |order: &&Order| !order.tasks.contains(&Task::Create) && order.tasks != [Task::Rate];
+        let orders: Vec<Order> = receipt.remaining.iter().filter(is_repeat).cloned().collect();
+        let has_result = receipt.submissions.iter().any(|submission| submission.result.is_some());
+        if orders.is_empty() || !has_result || archive.folder.is_input(FOLLOW_UP) {
+            return Ok(());
+        }
+        let mut follow_up = self.place.request.with_orders(&orders);
+        follow_up.login.password = "".into();
+        let xml = follow_up.to_xml_pretty().map_err(|findings| Failure::new(Exit::Rejected, findings))?;
+        archive.folder.write(FOLLOW_UP, xml.as_bytes())?;
+        let path = archive.folder.path(FOLLOW_UP);
+        terminal::note(format_args!("{} asks only for what failed; to ship it, set TNT_PASSWORD", path.display()));
+        Ok(())
+    }
 }
 
-/// Without the key the label is lost, so it goes to a private file elsewhere.
-fn rescue(key: &AccessKey) {
-    let save = || -> std::io::Result<_> {
-        let (mut file, path) = tempfile::Builder::new().prefix("tnt-access-key-").tempfile()?.keep()?;
-        file.write_all(key.expose().as_bytes()).map(|()| path)
-    };
-    match save() {
-        Ok(path) => terminal::warning(format_args!("the access key, for `tnt fetch`, is in {}", path.display())),
-        Err(error) => terminal::warning(format_args!("the access key could not be saved anywhere: {error}")),
+/// Gives the journal any key that only the folder could store.
+fn hand_over_keys(archive: &Archive, journal: &Journal<impl Store>, place: &Place<'_>) -> Result<()> {
+    let history = journal.history(place.request, place.options).map_err(|error| advice::for_store(&error))?;
+    for submission in history.iter().filter(|submission| submission.key.is_none()) {
+        let entry = archive.record.submissions.iter().find(|entry| entry.id == submission.id);
+        let Some(key) = entry.and_then(|entry| entry.access_key.as_ref()?.parse().ok()) else { continue };
+        if let Err(failure) = journal.recover(&submission.id, &key).map_err(|error| advice::for_recovery(&error))
+            && failure.exit != Exit::Rejected
+        {
+            return Err(failure);
+        }
     }
-}
-
-/// Records what the fetch showed, and returns what went wrong.
-fn settle(collected: &Collected, request: &Request, record: &mut Record, folder: &Folder) -> Option<Failure> {
-    let cause = collected.error.as_ref().and_then(|error| error.cause()).map(|cause| cause.kind());
-    let state = match (&collected.result, &collected.error) {
-        (Some(result), _) if result.changed_nothing() => State::NothingCreated,
-        (Some(_), _) => State::Accepted,
-        (None, Some(error)) if error.may_resubmit() => State::NothingCreated,
-        (None, _) if cause == Some(CauseKind::Service(codes::REQUEST_FAILED)) => State::InDoubt,
-        (None, _) => record.state,
-    };
-    if state != record.state {
-        warn_if_failed(record.save(state, folder));
-    }
-    if let (Some(result), State::Accepted) = (&collected.result, state) {
-        warn_if_failed(save_follow_up(request, result, folder));
-    }
-    match &collected.error {
-        Some(error) if state == State::InDoubt => Some(Failure::caused_by(Exit::Unknown, error).help(AFTER_UNKNOWN)),
-        Some(error) => Some(explain(error)),
-        None => collected.result.as_ref().and_then(|result| unanswered(request, result)),
-    }
-}
-
-/// A result with no error is still no success if it passes over what was asked.
-fn unanswered(request: &Request, result: &ShipmentResult) -> Option<Failure> {
-    let activity = &request.activity;
-    let silences = [
-        ("CREATE", activity.create.as_ref().is_some_and(|create| create.references.len() > result.create.len())),
-        ("BOOK", activity.book.is_some() && result.book.is_none()),
-        ("SHIP", activity.ship.is_some() && result.ship.is_none()),
-    ];
-    let (name, _) = silences.into_iter().find(|&(_, is_silent)| is_silent && result.is_success())?;
-    Some(
-        Failure::new(Exit::Rejected, format_args!("TNT's result does not say what became of {name}"))
-            .help("ask TNT before you send it again"),
-    )
-}
-
-fn save_follow_up(request: &Request, result: &ShipmentResult, folder: &Folder) -> Result<()> {
-    let Some(mut follow_up) = request.follow_up(result).map_err(|error| Failure::new(Exit::Rejected, error))? else {
-        return Ok(());
-    };
-    follow_up.login.password = "".into();
-    folder.write(
-        FOLLOW_UP,
-        follow_up.to_xml_pretty().map_err(|findings| Failure::new(Exit::Rejected, findings))?.as_bytes(),
-    )?;
-    terminal::help(format_args!(
-        "to repeat only what failed, set TNT_PASSWORD and ship {}",
-        folder.path(FOLLOW_UP).display()
-    ));
     Ok(())
 }
 
-/// For a file that must not hide what happened at TNT.
-fn warn_if_failed(outcome: Result<()>) {
-    outcome.unwrap_or_else(|failure| terminal::warning(failure.message));
+fn invalid(input: &Input, checked: &Checked<'_>) -> Failure {
+    terminal::write_diagnostics(&checked.render(&input.name));
+    Failure::new(Exit::Rejected, format_args!("{} has {}, so nothing was sent", input.name, tally(checked.findings())))
 }

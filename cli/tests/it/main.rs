@@ -1,6 +1,10 @@
 //! The `tnt` program, run as users run it.
 
+mod depot;
+mod mock;
 mod offline;
+mod reruns;
+mod rescue;
 mod shipping;
 mod stored;
 

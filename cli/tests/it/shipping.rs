@@ -1,51 +1,13 @@
 //! `tnt ship` and `tnt fetch`, against a sandbox that outlives each run.
 
 use std::io::{BufRead, BufReader};
-use std::sync::mpsc;
 use std::time::Duration;
 
 use tnt_bindings::shipping::DocumentKind;
-use tnt_sandbox::{Fault, Sandbox, SandboxBuilder, Step};
+use tnt_sandbox::{Fault, Sandbox, Step};
 
+use crate::depot::{ALL_FILES, Depot};
 use crate::{Desk, NOW, PASSWORD, Ran};
-
-const ALL_FILES: &str =
-    "result.xml, label.xml, label.pdf, connote.xml, connote.pdf, manifest.xml, manifest.pdf, invoice.xml, invoice.pdf";
-
-struct Depot {
-    desk: Desk,
-    sandbox: Sandbox,
-    target: String,
-}
-
-impl Depot {
-    fn new() -> Self {
-        Self::with(Sandbox::builder(), &[])
-    }
-
-    fn with(sandbox: SandboxBuilder, replacements: &[(&str, &str)]) -> Self {
-        let (desk, sandbox) = (Desk::with_request(replacements), sandbox.time(NOW.parse().unwrap()).start().unwrap());
-        desk.write("ca.pem", sandbox.ca_pem());
-        Self { target: format!("--endpoint {} --ca ca.pem", sandbox.url()), desk, sandbox }
-    }
-
-    fn arguments(&self, more: &str) -> String {
-        format!("ship request.xml {} --now {NOW} --out out {more}", self.target)
-    }
-
-    fn ship(&self, more: &str) -> Ran {
-        self.desk.run(&self.arguments(more))
-    }
-
-    fn submits(&self) -> usize {
-        self.sandbox.received().iter().filter(|call| call.step == Step::Submit).count()
-    }
-
-    fn key(&self) -> String {
-        let record: serde_json::Value = serde_json::from_str(&self.desk.read("out/record.json")).unwrap();
-        record["access_keys"][0].as_str().unwrap().to_owned()
-    }
-}
 
 #[test]
 fn a_shipment_is_saved_privately_and_shown_again_without_a_call() {
@@ -85,14 +47,8 @@ fn killing_it_at_any_step_never_submits_twice() {
         .chain(DocumentKind::ALL.iter().copied().map(Step::Document))
     {
         let depot = Depot::new();
-        let (reached, has_reached) = mpsc::channel();
-        depot.sandbox.script(move |now| {
-            (now == step && reached.send(()).is_ok()).then_some(Fault::Stall(Duration::from_secs(600)))
-        });
-        let mut child = depot.desk.command(&depot.arguments("")).spawn().unwrap();
-        has_reached.recv_timeout(Duration::from_secs(60)).unwrap();
+        let mut child = depot.ship_until(step, Duration::from_secs(600));
         child.kill().and_then(|()| child.wait()).unwrap();
-        depot.sandbox.script(|_| None);
         match step {
             Step::Connect | Step::Submit => depot.ship("").expect(4, &["outcome is unknown", "--resubmit"]),
             _ => depot.ship("").expect(0, &[ALL_FILES]),
@@ -148,7 +104,9 @@ fn errors_stop_it_here_or_come_back_from_tnt() {
 fn a_failed_fetch_is_finished_by_the_next_run() {
     let depot = Depot::new();
     depot.sandbox.script(|step| (step == Step::Document(DocumentKind::Invoice)).then_some(Fault::Http500));
-    depot.ship("").expect(3, &["GE700000013NL", "label.pdf", "run the same command again"]);
+    depot
+        .ship("")
+        .expect(3, &["GE700000013NL", "label.pdf", "fetching the invoice failed", "run the same command again"]);
     depot.sandbox.script(|_| None);
     depot.ship("").expect(0, &[ALL_FILES]);
     assert_eq!(depot.submits(), 1);
@@ -159,10 +117,10 @@ fn a_failed_booking_leaves_a_follow_up() {
     let depot = Depot::new();
     depot.sandbox.inject(Step::Submit, Fault::FailBook);
     depot.ship("").expect(1, &["NOT booked", "follow-up.xml"]);
-    depot.ship("").expect(1, &["NOT booked"]);
     assert!(!depot.desk.read("out/follow-up.xml").contains(PASSWORD));
     let mut again = depot.desk.command(&format!("ship out/follow-up.xml {} --now {NOW}", depot.target));
     Ran::from(again.env("TNT_PASSWORD", PASSWORD).output().unwrap()).expect(0, &["GE700000013NL, booked"]);
+    depot.ship("").expect(0, &["created, booked, shipped"]);
     assert_eq!(depot.sandbox.consignments().iter().map(|stored| stored.times_booked).collect::<Vec<_>>(), [1]);
 }
 
@@ -172,7 +130,7 @@ fn a_rendering_failure_does_not_hide_the_booking() {
     depot.ship("").expect(0, &[]);
     depot.desk.write("out/label.xml", &depot.desk.read("out/label.xml").replace("<ITEMS>2<", "<ITEMS>5000<"));
     std::fs::remove_file(depot.desk.path("out/label.pdf")).unwrap();
-    depot.ship("").expect(0, &["GE700000013NL, created, booked", "the booking is not affected"]);
+    depot.ship("").expect(1, &["GE700000013NL, created, booked", "the booking is not affected"]);
 }
 
 #[test]

@@ -2,7 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::Desk;
+use tnt_sandbox::{Fault, Step};
+
+use crate::depot::{ALL_FILES, Depot};
+use crate::reruns::write_three;
+use crate::{Desk, NOW};
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it/format-1").join(name)
@@ -47,4 +51,53 @@ fn every_key_of_a_json_request_of_format_1_still_opens() {
     copy(&desk, "every-field.json", "request.json");
     let stored: serde_json::Value = serde_json::from_str(&desk.read("request.json")).unwrap();
     assert_eq!(desk.run("convert request.json --to json").expect(0, &[]).json(), stored);
+}
+
+/// Leaves a folder as the release wrote it: with no journal, and only the keys that its record had.
+fn strip_journal(desk: &Desk, folder: &str) {
+    let name = format!("{folder}/record.json");
+    let mut record: serde_json::Map<String, serde_json::Value> = serde_json::from_str(&desk.read(&name)).unwrap();
+    std::fs::remove_dir_all(desk.path(folder).join(record["journal"].as_str().unwrap())).unwrap();
+    let released: serde_json::Value = serde_json::from_slice(&std::fs::read(fixture("record.json")).unwrap()).unwrap();
+    record.retain(|key, _| released.get(key).is_some());
+    desk.write(&name, &serde_json::to_string(&record).unwrap());
+}
+
+#[test]
+fn a_folder_with_no_journal_guards_in_every_state() {
+    for (step, fault, before, after, shown) in [
+        (Step::Submit, Fault::Stall(std::time::Duration::ZERO), 0, 0, ALL_FILES),
+        (Step::Result, Fault::Http500, 3, 0, ALL_FILES),
+        (Step::Result, Fault::StorageError, 4, 0, ALL_FILES),
+        (Step::Submit, Fault::DropAfter, 4, 4, "outcome is unknown"),
+        // Its follow-up may have been shipped since.
+        (Step::Submit, Fault::FailBook, 1, 1, "--resubmit"),
+    ] {
+        let depot = Depot::new();
+        depot.sandbox.script(move |now| (now == step).then_some(fault));
+        depot.ship("").expect(before, &[]);
+        depot.sandbox.script(|_| None);
+        strip_journal(&depot.desk, "out");
+        for _ in 0..2 {
+            depot.ship("").expect(after, &[shown]);
+        }
+        assert_eq!(depot.submits(), 1, "{fault:?}");
+    }
+}
+
+#[test]
+fn a_folder_with_no_journal_guards_against_its_mended_file() {
+    for out in ["", "--out out"] {
+        let depot = Depot::new();
+        let ship =
+            || depot.desk.run(&format!("ship request.xml {} --now {NOW} --allow 303 --json {out}", depot.target));
+        write_three(&depot.desk, ["Basel", "", "Basel"]);
+        let folder = ship().expect(1, &[]).json()["folder"].as_str().unwrap().to_owned();
+        strip_journal(&depot.desk, &folder);
+        write_three(&depot.desk, ["Basel"; 3]);
+        for _ in 0..2 {
+            ship().expect(0, &[&folder, "label.pdf", "label-2.pdf"]);
+        }
+        assert_eq!(depot.vans(), [(1, 1); 3]);
+    }
 }

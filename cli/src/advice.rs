@@ -1,0 +1,139 @@
+//! The exit status and the advice for whatever went wrong in an exchange.
+
+use std::fmt::Display;
+
+use tnt_bindings::prelude::*;
+use tnt_bindings::shipping::report::{Answer, Report, Task};
+use tnt_transport::journal::{Receipt, RecoverError, StoreError, Verdict};
+use tnt_transport::{CauseKind, Error};
+
+use crate::exit::{Exit, Failure};
+
+pub const AFTER_UNKNOWN: &str = "TNT may have booked it, and cannot recognise a repeat. Ask TNT whether the consignment exists; \
+                                 only if it does not, run the same command with --resubmit";
+pub const ONLY_FETCH: &str = "run the same command again to finish; it will only fetch";
+
+pub fn for_error(error: &Error) -> Failure {
+    let failure = |exit: Exit| Failure::caused_by(exit, error);
+    let kind = error.cause().map(|cause| cause.kind());
+    let next = if error.may_resubmit() {
+        "nothing was created, so it is safe to run the same command again"
+    } else {
+        ONLY_FETCH
+    };
+    match error {
+        Error::Refused(refusal) => {
+            let remedy = CodeTable::Shipping.explain(refusal.code()).map_or("", |explanation| explanation.remedy);
+            failure(Exit::Rejected).help(format_args!("nothing was created. {remedy}"))
+        }
+        Error::OutcomeUnknown(_) => failure(Exit::Unknown).help(AFTER_UNKNOWN),
+        _ if kind == Some(CauseKind::Tls) => failure(Exit::Retry).help(format_args!(
+            "if the server or a proxy has its own certificate authority, give that certificate with --ca; {next}"
+        )),
+        _ if error.is_retryable() || error.may_resubmit() => failure(Exit::Retry).help(next),
+        _ if matches!(kind, Some(CauseKind::PinMismatch | CauseKind::Status(407))) => {
+            failure(Exit::Retry).help(format_args!("mend that setting, then {next}"))
+        }
+        _ => failure(Exit::Rejected)
+            .help("trying again will not help. Check the key and the target; TNT keeps replies for 26 days"),
+    }
+}
+
+pub fn for_store(error: &StoreError) -> Failure {
+    match error {
+        StoreError::Damaged(_) => {
+            Failure::caused_by(Exit::Unknown, error).help("ask TNT before you ship it into another folder")
+        }
+        StoreError::Newer(_) => Failure::caused_by(Exit::Usage, error).help("upgrade tnt"),
+        _ => Failure::caused_by(Exit::Usage, error),
+    }
+}
+
+pub fn for_recovery(error: &RecoverError) -> Failure {
+    match error {
+        RecoverError::Store(error) => for_store(error),
+        RecoverError::Fetch(error) => for_error(error),
+        _ => Failure::new(Exit::Rejected, error).help("check the key, or choose another --out"),
+    }
+}
+
+/// Everything that a receipt holds against the run, the gravest first.
+pub fn for_receipt(receipt: &Receipt) -> Vec<Failure> {
+    let mut failures = Vec::new();
+    let in_doubt = list(&receipt.in_doubt);
+    let is_unknown = receipt.verdict == Verdict::Unknown;
+    match &receipt.failure {
+        Some(error @ (Error::OutcomeUnknown(_) | Error::Incomplete(_))) if is_unknown => {
+            failures.push(Failure::caused_by(Exit::Unknown, error).help(AFTER_UNKNOWN));
+        }
+        Some(error @ Error::OutcomeUnknown(_)) => {
+            failures
+                .push(Failure::caused_by(Exit::Retry, error).help("it books nothing, so run the same command again"));
+        }
+        other => failures.extend(other.as_ref().map(for_error)),
+    }
+    if is_unknown && failures.iter().all(|failure| failure.exit != Exit::Unknown) {
+        let message = format!("an earlier run began to submit {in_doubt}, and its outcome is unknown");
+        failures.insert(0, Failure::new(Exit::Unknown, message).help(AFTER_UNKNOWN));
+    }
+    if receipt.verdict == Verdict::Unanswered {
+        let failure =
+            Failure::new(Exit::Rejected, format_args!("the stored results leave open what became of {in_doubt}"));
+        failures.push(failure.help(
+            "ask TNT, and see whether a follow-up was shipped; only if it is still to be done, run the same command with --resubmit",
+        ));
+    }
+    if !receipt.changed.is_empty() {
+        let message =
+            format!("TNT has {} with other details, and cannot amend it, so it was not sent", list(&receipt.changed));
+        failures.push(Failure::new(Exit::Rejected, message).help(
+            "undo the change, or ask TNT to cancel the consignment and ship the new details under another CONREF",
+        ));
+    }
+    if receipt.failure.is_none() {
+        failures.extend(for_remaining(receipt));
+    }
+    failures
+}
+
+fn for_remaining(receipt: &Receipt) -> Option<Failure> {
+    let mut missing = Vec::new();
+    for order in &receipt.remaining {
+        let what = match order.tasks.contains(&Task::Create) {
+            true => "not created".to_owned(),
+            false => format!("no {}", list(order.tasks.iter().map(|&task| noun(task)))),
+        };
+        missing.push(format!("{}: {what}", order.subject));
+    }
+    let failure =
+        Failure::new(Exit::Rejected, format_args!("TNT did not do all that was asked. {}", missing.join("; ")));
+    let advice = "mend any cause that TNT gave and run the same command again; it asks only for what is missing";
+    (!missing.is_empty()).then(|| failure.help(advice))
+}
+
+/// For a result whose request is not at hand.
+pub fn for_report(report: &Report) -> Option<Failure> {
+    let mut unmade: Vec<Task> = report.lines.iter().flat_map(|line| line.tasks_with(Answer::Failed)).collect();
+    unmade.retain(|task| matches!(task, Task::Print(_)));
+    unmade.sort_unstable();
+    unmade.dedup();
+    if !unmade.is_empty() {
+        let failure = Failure::new(Exit::Rejected, format_args!("TNT made no {}", list(unmade)));
+        return Some(failure.help("ask for it again by number, as in `tnt sample reprint`"));
+    }
+    let is_empty = report.lines.is_empty() && report.problems.is_empty();
+    (is_empty && !report.is_success()).then(|| Failure::new(Exit::Rejected, "TNT's result is empty"))
+}
+
+fn noun(task: Task) -> String {
+    match task {
+        Task::Rate => "price".to_owned(),
+        Task::Book => "booking".to_owned(),
+        Task::Ship => "hand-over".to_owned(),
+        other => other.to_string(),
+    }
+}
+
+pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}

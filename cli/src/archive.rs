@@ -1,0 +1,122 @@
+//! Puts replies and their PDFs in an output folder.
+
+use std::path::{Path, PathBuf};
+
+use tnt_bindings::prelude::*;
+use tnt_paperwork::Options;
+use tnt_transport::Error;
+use tnt_transport::journal::Submission;
+
+use crate::args::Paper;
+use crate::exit::{Exit, Failure, Result};
+use crate::folder::{Folder, PARTIAL, RESULT, UNREADABLE, file_name};
+use crate::input::Input;
+use crate::pdf;
+use crate::record::Record;
+
+pub struct Archive {
+    pub folder: Folder,
+    pub record: Record,
+}
+
+impl Archive {
+    pub fn save_record(&self) -> Result<()> {
+        self.record.save(&self.folder)
+    }
+
+    /// Removes a refusal that an earlier attempt left, so that it is not taken for the next one's.
+    pub fn clear_refusal(&self) -> Result<()> {
+        self.folder.remove(&self.next_result_name())?;
+        self.folder.remove(UNREADABLE)
+    }
+
+    /// Saves what the folder lacks. The record goes first, so that no result stands beside a stale one.
+    pub fn save_submissions(&mut self, submissions: &[Submission]) -> Result<()> {
+        let before = self.record.clone();
+        let mut files = Vec::new();
+        for submission in submissions {
+            self.record.note(submission);
+            if submission.created_nothing() {
+                continue;
+            }
+            let result = submission.result.iter().map(|result| (RESULT, result.bytes()));
+            let documents = submission.documents.iter().map(|(kind, document)| (kind.as_str(), document.bytes()));
+            for (stem, bytes) in result.chain(documents) {
+                let next = self.record.next_number(stem);
+                let number = *self.record.entry(&submission.id).files.entry(stem.to_owned()).or_insert(next);
+                let name = file_name(stem, number, "xml");
+                if number == next || !self.folder.has(&name) {
+                    files.push((name, bytes));
+                }
+            }
+        }
+        let refusal = submissions.last().filter(|last| last.created_nothing()).and_then(|last| last.result.as_ref());
+        files.extend(refusal.map(|refusal| (self.next_result_name(), refusal.bytes())));
+        if self.record != before || Record::peek(self.folder.root())?.as_ref() != Some(&self.record) {
+            self.save_record()?;
+        }
+        first_failure(files.iter().map(|(name, bytes)| self.folder.write(name, bytes)))
+    }
+
+    /// Saves a reply that came in place of the one wanted. Returns where, if it is only a part of one.
+    pub fn save_wrong_reply(&self, error: &Error) -> Result<Option<PathBuf>> {
+        if let Error::Refused(refusal) = error {
+            return self.folder.write(&self.next_result_name(), refusal.reply()).map(|()| None);
+        }
+        let Some(cause) = error.cause() else { return Ok(None) };
+        if let Some(bytes) = cause.reply() {
+            self.folder.write(UNREADABLE, bytes)?;
+        }
+        let Some(bytes) = cause.partial_reply() else { return Ok(None) };
+        // An earlier part may hold the only trace of another key.
+        let name = (1..).map(|number| file_name(PARTIAL, number, "txt")).find(|name| !self.folder.has(name));
+        let name = name.unwrap_or_default();
+        self.folder.write(&name, bytes)?;
+        Ok(Some(self.folder.path(&name)))
+    }
+
+    /// Makes the PDFs that are missing, and the labels anew if `paper` is given.
+    pub fn save_pdfs(&self, paper: Option<Paper>) -> Result<()> {
+        let mut outcomes = Vec::new();
+        for &kind in DocumentKind::ALL {
+            for number in 1..self.record.next_number(kind.as_str()).max(2) {
+                let (xml, pdf) = (file_name(kind.as_str(), number, "xml"), file_name(kind.as_str(), number, "pdf"));
+                let is_wanted = !self.folder.has(&pdf) || (kind == DocumentKind::Label && paper.is_some());
+                if self.folder.has(&xml) && is_wanted {
+                    let outcome = self.save_pdf(kind, &xml, &pdf, paper.unwrap_or(Paper::Thermal));
+                    let advice = format!("the booking is not affected, and {xml} is saved; run the same command again");
+                    outcomes.push(outcome.map_err(|failure| failure.help(advice)));
+                }
+            }
+        }
+        first_failure(outcomes.into_iter())
+    }
+
+    fn save_pdf(&self, kind: DocumentKind, xml: &str, pdf: &str, paper: Paper) -> Result<()> {
+        let Message::PrintDocument(document) = Input::read(&self.folder.path(xml))?.message(false)? else {
+            return Err(Failure::new(Exit::Rejected, format_args!("{xml} is not a print document")));
+        };
+        let options = Options::default().layout(document.layout().unwrap_or(kind.into())).label_stock(paper.into());
+        self.folder.write(pdf, &pdf::render(&document, options, Path::new(xml))?.0)
+    }
+
+    /// The first result, if it is there and says that TNT did something.
+    pub fn stored_success(&self) -> Result<Option<ShipmentResult>> {
+        let result =
+            self.folder.read(&file_name(RESULT, 1, "xml"))?.and_then(|bytes| ShipmentResult::from_xml(bytes).ok());
+        Ok(result.filter(|result| !result.changed_nothing()))
+    }
+
+    pub fn has_documents_of(&self, result: &ShipmentResult) -> bool {
+        result.created_documents().iter().all(|kind| self.folder.has(&file_name(kind.as_str(), 1, "xml")))
+    }
+
+    fn next_result_name(&self) -> String {
+        file_name(RESULT, self.record.next_number(RESULT), "xml")
+    }
+}
+
+/// Runs every step, since one file that cannot be written is no reason to lose the others.
+pub fn first_failure(outcomes: impl Iterator<Item = Result<()>>) -> Result<()> {
+    outcomes.collect::<Vec<_>>().into_iter().collect()
+}

@@ -1,0 +1,99 @@
+//! Follows the journal's steps: on the terminal, in the folder's record, and against signals.
+
+use std::io::Write;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use tnt_transport::AccessKey;
+use tnt_transport::journal::{Event, Submission};
+
+use crate::archive::Archive;
+use crate::exit::{Exit, Failure, Result};
+use crate::record::State;
+use crate::terminal::{self, Waiting};
+use crate::{advice, interrupt};
+
+#[derive(Clone)]
+pub struct Watch(Arc<Mutex<Watched>>);
+
+pub struct Watched {
+    pub archive: Archive,
+    pub waiting: Option<Waiting>,
+    /// Shown only if something is submitted.
+    findings: String,
+    fingerprint: String,
+    json: bool,
+}
+
+impl Watch {
+    pub fn new(archive: Archive, findings: String, fingerprint: String, json: bool) -> Self {
+        Self(Arc::new(Mutex::new(Watched { archive, waiting: None, findings, fingerprint, json })))
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Watched> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn observe(&self, event: Event<'_>) {
+        let mut watched = self.lock();
+        watched.waiting = None;
+        match event {
+            Event::Submitting(submission) => watched.begin_submit(submission),
+            Event::Accepted(submission) | Event::NotAccepted(submission) => watched.end_submit(submission, true),
+            Event::KeyNotStored(submission) => watched.end_submit(submission, false),
+            Event::Fetching(_) => watched.waiting = Some(Waiting::new("Fetching the result and documents")),
+            _ => {}
+        }
+    }
+}
+
+impl Watched {
+    fn begin_submit(&mut self, submission: &Submission) {
+        interrupt::begin_submit(self.json);
+        terminal::write_diagnostics(&self.findings);
+        if self.archive.record.state == State::NothingCreated {
+            self.archive.record.request = Some(self.fingerprint.clone());
+        }
+        self.archive.record.note(submission);
+        warn_if_failed(self.archive.clear_refusal());
+        warn_if_failed(self.archive.save_record());
+        self.waiting = Some(Waiting::new(format_args!("Submitting to {}", self.archive.record.target)));
+    }
+
+    fn end_submit(&mut self, submission: &Submission, is_in_journal: bool) {
+        self.archive.record.note(submission);
+        let saved = self.archive.save_record();
+        if let (Some(key), false, Err(_)) = (&submission.key, is_in_journal, &saved) {
+            rescue(key);
+        }
+        warn_if_failed(saved);
+        if interrupt::end_submit() && submission.key.is_some() && is_in_journal {
+            let failure =
+                Failure::new(Exit::Retry, "interrupted; TNT accepted the request, and its access key is saved");
+            interrupt::exit_with(failure.help(advice::ONLY_FETCH), self.json);
+        }
+    }
+}
+
+/// Without the key the label is lost, so it goes to a private file elsewhere, or else to the terminal.
+fn rescue(key: &AccessKey) {
+    let save = || -> std::io::Result<_> {
+        let mut file = tempfile::Builder::new().prefix("tnt-access-key-").tempfile()?;
+        file.write_all(key.expose().as_bytes())?;
+        file.as_file().sync_all()?;
+        Ok(file.keep()?.1)
+    };
+    match save() {
+        Ok(path) => terminal::warning(format_args!("the access key, for `tnt fetch`, is in {}", path.display())),
+        Err(_) => terminal::warning(format_args!(
+            "the access key could not be saved anywhere. Note it for `tnt fetch`, and keep it secret: {}",
+            key.expose()
+        )),
+    }
+}
+
+/// For a file that must not hide what happened at TNT.
+fn warn_if_failed(outcome: Result<()>) {
+    if let Err(failure) = outcome {
+        terminal::warning(failure.message);
+    }
+}
