@@ -8,6 +8,7 @@ mod gateway;
 mod prices;
 mod sandbox;
 mod server;
+mod state;
 mod store;
 
 pub use fault::{Fault, Received, Step};

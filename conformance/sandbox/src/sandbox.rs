@@ -1,19 +1,15 @@
 //! Starting a sandbox, steering it and looking inside it.
 
-use std::collections::VecDeque;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::{fmt, io};
 
-use tnt_bindings::jiff::ZonedDateTime;
 use tnt_bindings::jiff::civil::DateTime;
 use tokio::sync::oneshot;
 
-use crate::store::Store;
+use crate::server::PATH;
+use crate::state::{Shared, State};
 use crate::{Fault, Received, Step, StoredConsignment, certificates, server};
-
-pub(crate) const PATH: &str = "/expressconnect/shipping/ship";
 
 /// A running stand-in for TNT. It has its own thread, so it serves async and blocking tests alike,
 /// and it stops when dropped.
@@ -31,20 +27,6 @@ pub struct SandboxBuilder {
     address: SocketAddr,
     state: State,
 }
-
-type Script = Box<dyn FnMut(Step) -> Option<Fault> + Send>;
-
-#[derive(Default)]
-pub(crate) struct State {
-    pub store: Store,
-    pub received: Vec<Received>,
-    fixed_time: Option<DateTime>,
-    queued: VecDeque<(Step, Fault)>,
-    script: Option<Script>,
-}
-
-#[derive(Clone)]
-pub(crate) struct Shared(Arc<Mutex<State>>);
 
 impl Sandbox {
     /// Starts on a free loopback port, with the system clock, and accepts any login.
@@ -92,6 +74,11 @@ impl Sandbox {
         self.shared.lock().received.clone()
     }
 
+    /// How many connections are open. At zero, no call of a client that has gone can still take effect.
+    pub fn open_connections(&self) -> usize {
+        self.shared.lock().open_connections
+    }
+
     /// Every consignment ever created, in order.
     pub fn consignments(&self) -> Vec<StoredConsignment> {
         self.shared.lock().store.consignments.clone()
@@ -129,28 +116,9 @@ impl SandboxBuilder {
         let listener = TcpListener::bind(self.address)?;
         listener.set_nonblocking(true)?;
         let url = format!("https://{}{PATH}", listener.local_addr()?);
-        let shared = Shared(Arc::new(Mutex::new(self.state)));
+        let shared = Shared::new(self.state);
         let server = server::spawn(listener, identity.config, shared.clone())?;
         Ok(Sandbox { url, ca_pem: identity.root_pem, pin: identity.pin, shared, server: Some(server) })
-    }
-}
-
-impl Shared {
-    pub(crate) fn lock(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl State {
-    pub(crate) fn now(&self) -> DateTime {
-        self.fixed_time.unwrap_or_else(|| ZonedDateTime::now().datetime())
-    }
-
-    pub(crate) fn next_fault(&mut self, step: Step) -> Option<Fault> {
-        match self.queued.iter().position(|(wanted, _)| *wanted == step) {
-            Some(index) => self.queued.remove(index).map(|(_, fault)| fault),
-            None => self.script.as_mut()?(step),
-        }
     }
 }
 

@@ -17,9 +17,10 @@ use tokio::sync::oneshot;
 use tokio_rustls::TlsAcceptor;
 
 use crate::gateway::{self, Call};
-use crate::sandbox::{PATH, Shared};
+use crate::state::Shared;
 use crate::{Fault, Received, Step};
 
+pub(crate) const PATH: &str = "/expressconnect/shipping/ship";
 const FORM: &str = "application/x-www-form-urlencoded";
 
 /// Percent-encoding can triple the largest request.
@@ -53,11 +54,20 @@ pub(crate) fn spawn(
 async fn accept(listener: TcpListener, tls: TlsAcceptor, shared: Shared) {
     for connection in 1.. {
         match listener.accept().await {
-            Ok((stream, _)) => drop(tokio::spawn(serve(stream, connection, tls.clone(), shared.clone()))),
+            Ok((stream, _)) => {
+                tokio::spawn(serve_counted(stream, connection, tls.clone(), shared.clone()));
+            }
             // Out of file descriptors, most likely; closing connections will free some.
             Err(_) => tokio::time::sleep(std::time::Duration::from_millis(50)).await,
         }
     }
+}
+
+async fn serve_counted(stream: TcpStream, connection: u64, tls: TlsAcceptor, shared: Shared) -> io::Result<()> {
+    shared.lock().open_connections += 1;
+    let outcome = serve(stream, connection, tls, shared.clone()).await;
+    shared.lock().open_connections -= 1;
+    outcome
 }
 
 /// An error ends this connection, and is the client's to notice.
