@@ -8,6 +8,7 @@ pub mod exchange;
 mod mutation;
 pub mod oracle;
 pub mod round_trip;
+pub mod soak;
 pub mod workload;
 
 /// Compiles and runs the Rust example in the README.

@@ -50,6 +50,12 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
+    /// Put shipments through the journal and the sandbox, with faults at every step
+    #[command(disable_help_flag = true)]
+    Soak {
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
     /// Measure reading, validating and writing beside the nearest peers
     Bench,
     /// Package the crates, then install and use them outside the checkout
@@ -70,7 +76,8 @@ fn run(task: Task, root: &Path) -> Result<ExitCode> {
         Task::SchemaDiff { dir } => update::diff(root, &dir)?,
         Task::SchemaUpdate { dir } => update::update(root, &dir).map(|()| true)?,
         Task::TrySchemas { dirs } => trial::try_schemas(root, &dirs).map(|()| true)?,
-        Task::Conformance { arguments } => suite::conformance(root, &arguments)?,
+        Task::Conformance { arguments } => suite::with_arguments(root, "conformance", &arguments)?,
+        Task::Soak { arguments } => suite::with_arguments(root, "soak", &arguments)?,
         Task::Bench => suite::bench(root).map(|()| true)?,
         Task::CheckInstall => install::check(root).map(|()| true)?,
     };

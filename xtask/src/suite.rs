@@ -9,8 +9,8 @@ use anyhow::{Context, Result};
 
 use crate::process::{cargo, run};
 
-pub fn conformance(root: &Path, arguments: &[OsString]) -> Result<bool> {
-    Ok(program(root, "conformance").args(arguments).status().context("cannot run cargo")?.success())
+pub fn with_arguments(root: &Path, name: &str, arguments: &[OsString]) -> Result<bool> {
+    Ok(program(root, name).args(arguments).status().context("cannot run cargo")?.success())
 }
 
 pub fn bench(root: &Path) -> Result<()> {

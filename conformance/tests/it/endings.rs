@@ -106,7 +106,10 @@ fn a_proxy_that_fails_is_named_and_its_407_is_not_retried() {
         client.submit(&valid(request())).unwrap_err()
     };
     let dead = Mock::start(|mut stream, _| stream.flush());
-    assert_eq!(through(&dead).cause().unwrap().to_string(), format!("could not connect through the proxy {}", dead.address));
+    assert_eq!(
+        through(&dead).cause().unwrap().to_string(),
+        format!("could not connect through the proxy {}", dead.address)
+    );
 
     let demanding = Mock::replying("HTTP/1.1 407 Login\r\n\r\n".to_owned(), String::new());
     let error = through(&demanding);

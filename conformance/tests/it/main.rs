@@ -5,6 +5,7 @@
 mod chaos;
 mod client;
 mod endings;
+mod journal;
 mod mock;
 mod sandbox;
 mod setup;
