@@ -74,6 +74,8 @@ pub struct Finding {
     pub rule: &'static str,
     /// Where it is in the message.
     pub path: Path,
+    /// The same place in Rust and JSON names, counting from 0: `batch.consignments[0].reference`.
+    pub field: String,
     /// Where it is in the text, when the message was read from one.
     pub location: Option<Location>,
     /// What is wrong, and what to do.
@@ -82,8 +84,12 @@ pub struct Finding {
     pub limit: Option<String>,
     /// The value, length or count that broke it.
     pub actual: Option<String>,
+    /// The value that was probably meant for this place, where that can be worked out. Nothing applies it.
+    pub suggestion: Option<String>,
     /// Whether the XSD forbids it, so that TNT would answer with a `parse_error`.
     pub breaks_schema: bool,
+    /// Whether the message was read from JSON, whose names it then speaks in.
+    pub(crate) is_about_json: bool,
 }
 
 impl Finding {
@@ -93,11 +99,14 @@ impl Finding {
             code: None,
             rule,
             path,
+            field: String::new(),
             location: None,
             message,
             limit: None,
             actual: None,
+            suggestion: None,
             breaks_schema: false,
+            is_about_json: false,
         }
     }
 
@@ -105,6 +114,16 @@ impl Finding {
     pub(crate) fn at(mut self, offset: Option<usize>) -> Self {
         self.location = offset.map(|offset| Location { line: 0, column: 0, offset });
         self
+    }
+
+    /// The place as its user wrote it: [`field`](Self::field) for JSON, else [`path`](Self::path). It is
+    /// empty when the fault concerns the whole input.
+    pub fn place(&self) -> String {
+        match self.path.steps() {
+            _ if self.is_about_json => self.field.clone(),
+            [] => String::new(),
+            _ => self.path.to_string(),
+        }
     }
 
     /// Whether the severity is [`Severity::Error`].
@@ -119,8 +138,9 @@ impl fmt::Display for Finding {
         if let Some(code) = self.code {
             write!(f, " {code}")?;
         }
-        if !self.path.steps().is_empty() {
-            write!(f, " at {}", self.path)?;
+        let place = self.place();
+        if !place.is_empty() {
+            write!(f, " at {place}")?;
         }
         if let Some(Location { line, column, .. }) = self.location {
             write!(f, " (line {line}, column {column})")?;

@@ -5,6 +5,7 @@ extern crate self as tnt_bindings;
 
 // `missing_docs` is allowed where the public items are only reachable through `__private`.
 mod element;
+pub mod exact;
 mod explanation;
 mod extras;
 mod finding;
@@ -20,6 +21,8 @@ pub mod shipping;
 pub mod strategy;
 #[allow(missing_docs)]
 mod support;
+#[cfg(feature = "transliterate")]
+mod transliterate;
 mod validate;
 #[allow(missing_docs)]
 mod value;

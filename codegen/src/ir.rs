@@ -1,6 +1,7 @@
 //! The Rust items to emit.
 
 use crate::model::Occurs;
+use crate::table::MistakenUnit;
 
 #[derive(Default)]
 pub struct Module {
@@ -52,6 +53,8 @@ pub struct Field {
     pub markup: bool,
     pub format: Option<String>,
     pub role: Option<String>,
+    pub unit: Option<String>,
+    pub mistaken_units: Vec<MistakenUnit>,
     pub default: Option<String>,
     /// The builder's default, as a Rust expression.
     pub builder_default: Option<String>,
@@ -100,7 +103,11 @@ pub struct Rule {
     pub name: Option<String>,
     pub at: Option<String>,
     pub reads: Vec<String>,
+    pub follows: Vec<String>,
+    pub echoes: Option<String>,
+    pub hint: Option<String>,
     pub when: Option<String>,
+    pub advise: Option<String>,
 }
 
 #[derive(PartialEq)]

@@ -12,7 +12,7 @@ use crate::names;
 use crate::table::{FILE, FieldRow, RuleRow};
 
 /// The rules of a field, in the order that they are checked.
-const FIELD_RULES: [&str; 16] = [
+const FIELD_RULES: [&str; 17] = [
     "required",
     "readable",
     "max_items",
@@ -25,6 +25,7 @@ const FIELD_RULES: [&str; 16] = [
     "min_length",
     "max_length",
     "total_digits",
+    "whole_digits",
     "fraction_digits",
     "one_of",
     "pattern",
@@ -43,7 +44,7 @@ const TYPE_RULES: [(&str, &[usize]); 5] = [
 type Outcome<T> = std::result::Result<T, String>;
 
 pub fn needs_number(kind: &str) -> bool {
-    ["positive", "min", "max", "above", "below", "total_digits", "fraction_digits"].contains(&kind)
+    ["positive", "min", "max", "above", "below", "total_digits", "whole_digits", "fraction_digits"].contains(&kind)
 }
 
 pub fn on_field(row: &FieldRow, field: &Field, roles: &[String]) -> Outcome<Vec<Rule>> {
@@ -139,6 +140,10 @@ fn convert(kind: &str, row: &RuleRow, roles: &[String]) -> Outcome<Rule> {
         name: row.name.clone(),
         at: row.at.clone(),
         reads: row.reads.clone(),
+        follows: row.follows.clone(),
+        echoes: row.echoes.clone(),
+        hint: row.hint.clone(),
+        advise: row.advise.as_ref().map(function).transpose()?,
         when: row.when.as_ref().map(function).transpose()?,
     })
 }
@@ -171,7 +176,10 @@ pub fn check_paths(module: &Module) -> Result<()> {
             let arguments = positions
                 .iter()
                 .map(|&position| rule.arguments.get(position).map_or("", |path| path.trim_matches('"')).to_owned());
-            for path in arguments.chain(rule.at.clone()).chain(rule.reads.iter().map(|name| format!("**/{name}"))) {
+            for path in arguments
+                .chain(rule.at.clone())
+                .chain(rule.reads.iter().chain(&rule.follows).map(|name| format!("**/{name}")))
+            {
                 if !has_path(module, record, &path) {
                     fail(format!(
                         "{path:?} matches nothing in {}; correct it, or delete the rule if the element is gone",

@@ -23,6 +23,25 @@ pub struct Table {
     pub enums: BTreeMap<String, ValueSet>,
     #[serde(rename = "code")]
     pub codes: BTreeMap<String, ValueSet>,
+    #[serde(rename = "unit")]
+    pub units: BTreeMap<String, UnitRow>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct UnitRow {
+    pub mistaken: Vec<MistakenUnit>,
+}
+
+/// A smaller unit that people give by mistake.
+#[derive(Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MistakenUnit {
+    pub name: String,
+    /// How many of it make one of the right unit.
+    pub per: u32,
+    /// The least value that is more likely to be in it than to be too large.
+    pub from: u32,
 }
 
 #[derive(Default, Deserialize)]
@@ -57,6 +76,7 @@ pub struct FieldRow {
     pub format: Option<String>,
     pub role: Option<String>,
     pub default: Option<String>,
+    pub unit: Option<String>,
     pub may_be_empty: bool,
     pub markup: bool,
     pub call: Vec<RuleRow>,
@@ -79,7 +99,11 @@ pub struct RuleRow {
     pub name: Option<String>,
     pub at: Option<String>,
     pub reads: Vec<String>,
+    pub follows: Vec<String>,
+    pub echoes: Option<String>,
+    pub hint: Option<String>,
     pub when: Option<String>,
+    pub advise: Option<String>,
 }
 
 #[derive(Deserialize)]

@@ -18,5 +18,5 @@ fn tables_of_format_1_still_generate_from_todays_xsds() {
     let generated = Schemas::open(folder.path()).unwrap().generate().unwrap();
     assert!(generated.files["consignment.rs"].contains("pub total_weight: Decimal"));
     assert!(generated.files["consignment.rs"].contains("max(70, code = 107"));
-    assert!(generated.error_reference.unwrap().contains("LOGIN_REFUSED"));
+    assert!(generated.error_reference.unwrap().contains("| 229 |"));
 }

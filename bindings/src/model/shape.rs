@@ -44,7 +44,24 @@ pub struct Field {
     pub markup: bool,
     pub default: Option<&'static str>,
     pub role: Option<&'static str>,
+    pub unit: Option<&'static str>,
+    pub mistaken_units: &'static [MistakenUnit],
     pub codes: ReadCodes,
+}
+
+/// A smaller unit that people give by mistake.
+pub struct MistakenUnit {
+    pub name: &'static str,
+    /// How many of it make one of the field's unit.
+    pub per: u32,
+    /// The least value that is more likely to be in it than to be too large.
+    pub from: u32,
+}
+
+impl MistakenUnit {
+    pub const fn new(name: &'static str, per: u32, from: u32) -> Self {
+        Self { name, per, from }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -106,6 +123,11 @@ impl Field {
 }
 
 impl Shape {
+    /// Whether it holds a secret, and so is a login that must be sent as it is.
+    pub(crate) fn is_credentials(&self) -> bool {
+        self.fields.iter().any(Field::is_secret)
+    }
+
     pub(crate) fn members(&self) -> &[Member] {
         self.members.get_or_init(|| {
             let mut members = Vec::new();

@@ -1,6 +1,7 @@
 //! Where a walk over a value is. A path is only built from it when there is something to report.
 
-use super::{Codes, Field, Holder, Place};
+use super::lookup::push_key;
+use super::{Codes, Field, Holder, Place, Shape};
 use crate::{Code, Path, Step};
 
 #[derive(Clone)]
@@ -46,6 +47,20 @@ impl Trail {
             Place::Text | Place::Group => None,
         });
         Path::new(std::iter::once(Step::element(self.root, None)).chain(steps).collect())
+    }
+
+    /// The path in Rust and JSON names.
+    pub(crate) fn keys(&self) -> String {
+        let mut keys = String::new();
+        for &(field, position) in &self.steps {
+            push_key(&mut keys, field.key, position);
+        }
+        keys
+    }
+
+    /// The type that the current field belongs to, unless that is the root.
+    pub(crate) fn owner(&self) -> Option<&'static Shape> {
+        self.steps.iter().nth_back(1)?.0.shape()
     }
 
     /// The code for the innermost role that has one: the collection address is inside the sender.

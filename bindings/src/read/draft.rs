@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Source, rule};
+use super::{Source, Syntax, json_names, rule};
 use crate::validate::{self, Unread};
 use crate::{Code, Element, Finding, Findings, Path, Policy, Valid, Validate};
 
@@ -48,6 +48,12 @@ impl<'a, T: Element> Draft<'a, T> {
         self.unread.retain(|unread| unread.to_string() != path);
     }
 
+    /// Rewrites all text but the login in ASCII, and returns the places that changed.
+    #[cfg(feature = "transliterate")]
+    pub fn transliterate(&mut self) -> Vec<Path> {
+        crate::transliterate::transliterate(&mut self.value)
+    }
+
     /// Validates whatever could be read, so that one run reports every fault, each with its line.
     /// A policy can waive a correction, but not a value that could not be read.
     pub fn validate(mut self, policy: &Policy) -> Result<Valid<T>, Findings>
@@ -63,9 +69,15 @@ impl<'a, T: Element> Draft<'a, T> {
         {
             finding.code = T::type_shape().malformed.map(Code::new);
         }
-        self.source.locate::<T>(&mut judged);
+        if self.source.syntax != Syntax::Xml {
+            for finding in &mut judged {
+                json_names::translate(finding, T::type_shape());
+            }
+        }
         self.findings.retain(|finding| finding.is_error() || !policy.waives(finding.rule, finding.code));
         self.findings.append(&mut judged);
+        validate::keep_causes(&self.value, &mut self.findings);
+        self.source.locate::<T>(&mut self.findings);
         self.findings.sort_by_key(|finding| finding.location.map(|location| location.offset));
         Valid::judge(self.value, self.findings, policy)
     }

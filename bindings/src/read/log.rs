@@ -79,13 +79,13 @@ impl Log {
     /// The current field's name as the user wrote it.
     pub(crate) fn name(&self) -> &'static str {
         match self.trail.field() {
-            Some(field) if self.syntax != Syntax::Xml => field.key,
-            _ => self.trail.name(),
+            _ if self.syntax == Syntax::Xml => self.trail.name(),
+            field => field.map_or("the message", |field| field.key),
         }
     }
 
     pub(crate) fn fatal(&mut self, fatal: Fatal) {
-        let mut finding = fatal.into_finding(self.trail.path());
+        let mut finding = self.placed(fatal.into_finding(self.trail.path()));
         finding.code = self.shape.malformed.map(Code::new);
         // A parser's complaint quotes the input.
         if finding.rule == rule::MALFORMED && self.trail.field().is_some_and(Field::is_secret) {
@@ -97,8 +97,12 @@ impl Log {
 
     /// Reports broken structure at the current place.
     pub(crate) fn error(&mut self, rule: &'static str, message: String) -> &mut Finding {
-        let finding = Finding::error(rule, self.trail.path(), message).at(self.offset);
+        let finding = self.placed(Finding::error(rule, self.trail.path(), message).at(self.offset));
         self.findings.push_mut(Finding { code: self.shape.malformed.map(Code::new), breaks_schema: true, ..finding })
+    }
+
+    fn placed(&self, finding: Finding) -> Finding {
+        Finding { field: self.trail.keys(), is_about_json: self.syntax != Syntax::Xml, ..finding }
     }
 
     /// Reports a slip that was corrected.
@@ -115,6 +119,10 @@ impl Log {
         let help = suggestion.map_or("remove it".to_owned(), |name| format!("did you mean {name}?"));
         let message = format!("{} does not belong in {}; {help}", quote(step.name()), self.name());
         let finding = self.error(rule::UNKNOWN, message);
+        if finding.is_about_json {
+            let separator = if finding.field.is_empty() { "" } else { "." };
+            finding.field = format!("{}{separator}{}", finding.field, step.name().escape_debug());
+        }
         finding.path = std::mem::take(&mut finding.path).child(step);
     }
 

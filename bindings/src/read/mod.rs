@@ -2,6 +2,7 @@
 
 mod decode;
 mod draft;
+mod json_names;
 mod log;
 mod mask;
 mod positions;

@@ -23,7 +23,7 @@ use crate::{Element, Finding, Findings, Location, Path, xml};
 /// ```
 pub struct Source<'a> {
     text: Cow<'a, str>,
-    syntax: Syntax,
+    pub(super) syntax: Syntax,
 }
 
 impl<'a> Source<'a> {
@@ -91,15 +91,17 @@ impl<'a> Source<'a> {
     /// Places findings about a value in the text. Reading again only when there are some keeps the
     /// cost away from valid messages.
     pub(super) fn locate<T: Element>(&self, findings: &mut [Finding]) {
-        if findings.is_empty() {
+        let is_unplaced = |finding: &Finding| finding.location.is_none();
+        if !findings.iter().any(is_unplaced) {
             return;
         }
         let mut log = Log::new(T::type_shape(), self.syntax);
-        log.positions = Some(Positions::wanting(findings.iter().map(|finding| &finding.path)));
+        let unplaced = findings.iter().filter(|finding| is_unplaced(finding));
+        log.positions = Some(Positions::wanting(unplaced.map(|finding| &finding.path)));
         let outcome = self.fill(&mut T::blank(), &mut log);
         debug_assert!(outcome.is_ok(), "the text was read once already");
         let Some(positions) = log.positions else { return };
-        for finding in findings.iter_mut() {
+        for finding in findings.iter_mut().filter(|finding| is_unplaced(finding)) {
             finding.location = positions.nearest(&finding.path).map(|offset| Location { line: 0, column: 0, offset });
         }
         count_lines(&self.text, findings);

@@ -131,6 +131,7 @@ impl Log {
         let what = format!("{} {} was read as {}", self.name(), quote(text), quote(spelt));
         let code = self.trail.code(field.codes.unreadable);
         let finding = self.corrected(rule, &what);
+        finding.suggestion = Some(spelt.to_owned());
         (finding.code, finding.breaks_schema) = (code, is_typed_by_schema(field));
         finding.actual = Some(text.to_owned());
     }

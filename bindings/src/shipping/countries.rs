@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use super::{Country, Currency};
 
 pub(super) struct Facts {
+    code: &'static str,
     name: &'static str,
     is_in_eu: bool,
     pub postcodes: Postcodes,
@@ -56,6 +57,7 @@ fn parse_row(line: &'static str) -> Option<(&'static str, Facts)> {
     Some((
         code,
         Facts {
+            code,
             name,
             is_in_eu: eu == "eu",
             postcodes,
@@ -85,15 +87,39 @@ impl Country {
         facts(self.as_str()).map(|facts| facts.name)
     }
 
+    /// The area within which goods pass no customs. The EU's leaves out some of its members' territories.
+    pub(super) fn customs_area(&self, postcode: Option<&str>) -> Option<&'static str> {
+        let facts = facts(self.as_str())?;
+        let region = facts.without_prefix(postcode.unwrap_or_default().trim()).trim_start_matches(['-', ' ']).get(..2);
+        Some(match (facts.code, region.unwrap_or_default()) {
+            ("ES", "35" | "38") => "the Canary Islands",
+            ("ES", "51") => "Ceuta",
+            ("ES", "52") => "Melilla",
+            ("AX", _) | ("FI", "22") => "Åland",
+            ("MC", _) => "the EU",
+            ("IM", _) => "GB",
+            ("LI", _) => "CH",
+            ("PR", _) => "US",
+            _ if facts.is_in_eu => "the EU",
+            (code, _) => code,
+        })
+    }
+
+    /// Whether a VAT number has this country's form as it stands.
+    pub(super) fn fits_vat(&self, number: &str) -> bool {
+        facts(self.as_str()).is_some_and(|facts| facts.vat_masks.matches(number))
+    }
+
     /// The code that was probably meant, for a country that is not known.
     pub(super) fn suggestion(&self) -> Option<&'static str> {
         match self.as_str().to_ascii_uppercase().as_str() {
-            "UK" => Some("GB"),
+            "UK" | "GREAT BRITAIN" | "ENGLAND" | "SCOTLAND" | "WALES" | "NORTHERN IRELAND" => Some("GB"),
             "EL" => Some("GR"),
             text => {
                 let listed =
                     FACTS.iter().find(|(code, facts)| **code == text || facts.name == text).map(|(code, _)| *code);
-                listed.or_else(|| celes::Country::from_alpha3(text).ok().map(|country| country.alpha2))
+                let letters: String = text.chars().filter(char::is_ascii_alphabetic).collect();
+                listed.or_else(|| letters.parse::<celes::Country>().ok().map(|country| country.alpha2))
             }
         }
     }
@@ -103,6 +129,27 @@ impl Currency {
     /// Whether it is in ISO 4217.
     pub fn is_known(&self) -> bool {
         iso_currency::Currency::from_code(self.as_str()).is_some()
+    }
+
+    /// The code that was probably meant, for a currency that is not known.
+    pub(super) fn suggestion(&self) -> Option<Self> {
+        let code = match self.as_str().to_uppercase().as_str() {
+            "€" | "EURO" | "EUROS" => Self::new("EUR"),
+            "£" | "UKP" | "STG" => Self::new("GBP"),
+            "US$" => Self::new("USD"),
+            other => Self::new(other),
+        };
+        code.is_known().then_some(code)
+    }
+}
+
+impl Facts {
+    /// A postcode without the country's own code before it, as in `LT-01100`.
+    pub(super) fn without_prefix<'a>(&self, postcode: &'a str) -> &'a str {
+        match postcode.split_at_checked(2) {
+            Some((prefix, rest)) if prefix.eq_ignore_ascii_case(self.code) && self.postcode_masks.matches(rest) => rest,
+            _ => postcode,
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{
-    ConsignmentKind, Country, DocumentStatus, PrintDocument, PrintResult, PrintedConsignment, PrintedPackage,
+    ConsignmentKind, Country, Depot, DocumentStatus, PrintDocument, PrintResult, PrintedConsignment, PrintedPackage,
     PrintedParty, ShipmentResult,
 };
 use crate::extras::{Anchor, Markup};
@@ -116,9 +116,18 @@ fn stylesheet(markup: &Markup) -> Option<&str> {
 }
 
 impl PrintedConsignment {
-    /// The package lines, whether or not they are wrapped in PACKAGES.
+    /// Each package line once. UK domestic documents list them again in PACKAGES, which is used only
+    /// where there is no other list.
     pub fn all_packages(&self) -> impl Iterator<Item = &PrintedPackage> {
-        self.packages.iter().chain(self.wrapped_packages.iter().flat_map(|wrapped| &wrapped.packages))
+        let wrapped = self.wrapped_packages.iter().filter(|_| self.packages.is_empty());
+        self.packages.iter().chain(wrapped.flat_map(|wrapped| &wrapped.packages))
+    }
+
+    /// The UK depots that collect and deliver, wherever the document has them.
+    pub fn depots(&self) -> [Option<&Depot>; 2] {
+        let header = self.header.as_ref();
+        let delivery = self.delivery_depot.as_ref().or(header.and_then(|header| header.delivery_depot.as_ref()));
+        [header.and_then(|header| header.collection_depot.as_ref()), delivery]
     }
 
     /// The options that are set, each as its code and name.

@@ -13,6 +13,7 @@ mod follow_up;
 mod generated;
 mod message;
 mod number;
+mod older_documents;
 mod outcome;
 mod overrides;
 pub mod report;
@@ -25,6 +26,8 @@ mod trouble;
 #[cfg(feature = "proptest")]
 pub(crate) mod valid_requests;
 
+#[cfg(feature = "transliterate")]
+pub use crate::transliterate::to_ascii;
 pub use catalogue::{CodeTable, codes};
 pub use documents::{DocumentKind, Layout, required_documents};
 pub use follow_up::FollowUpError;
@@ -33,5 +36,3 @@ pub use message::Message;
 pub use number::{CheckDigit, NumberError};
 pub use outcome::{Amount, LinkedError, Outcome, Status};
 pub use totals::{Totals, TotalsError};
-#[cfg(feature = "transliterate")]
-pub use transliterate::to_ascii;

@@ -2,9 +2,15 @@
 
 use std::fmt;
 
+use rust_decimal::RoundingStrategy;
+
 use super::generated::details_builder::{IsUnset, SetItems, SetPackages, SetTotalVolume, SetTotalWeight, State};
 use super::{DetailsBuilder, Package};
 use crate::Decimal;
+use crate::exact::{self, product};
+
+/// The decimal places of a weight or a volume in TNT's guide.
+const PLACES: u32 = 3;
 
 /// What some package lines add up to, exactly.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,8 +30,7 @@ pub struct Totals {
 pub struct TotalsError;
 
 impl Totals {
-    /// Adds up the lines. Nothing is rounded, so sizes finer than a centimetre can give a volume with
-    /// more digits than TNT takes. Validation says so, and you choose how to round it.
+    /// Adds up the lines. Nothing is rounded, so the volume may have more digits than TNT takes.
     pub fn of(packages: &[Package]) -> Result<Self, TotalsError> {
         let items = packages.iter().try_fold(0u32, |items, package| items.checked_add(package.items));
         match (items, Self::weight_of(packages), Self::volume_of(packages)) {
@@ -45,22 +50,22 @@ impl Totals {
     }
 }
 
-// `Decimal`'s checked operations round when they run out of digits, which shows as a lower scale.
-fn product<const N: usize>(factors: [Decimal; N]) -> Option<Decimal> {
-    factors.into_iter().try_fold(Decimal::ONE, |a, b| {
-        a.checked_mul(b).filter(|product| a.is_zero() || b.is_zero() || product.scale() == a.scale() + b.scale())
-    })
+/// A measure as TNT's guide has it. Rounding up never understates what is shipped.
+pub(super) fn rounded_up(measure: Decimal) -> Decimal {
+    measure.round_dp_with_strategy(PLACES, RoundingStrategy::AwayFromZero).normalize()
+}
+
+/// Whether `sum` is above `total` by more than rounding explains.
+pub(super) fn exceeds(sum: Decimal, total: Decimal) -> bool {
+    sum > total && sum.round_dp_with_strategy(PLACES, RoundingStrategy::MidpointTowardZero) > total
 }
 
 fn sum(mut terms: impl Iterator<Item = Option<Decimal>>) -> Option<Decimal> {
-    let add = |a: Decimal, b: Decimal| {
-        a.checked_add(b).filter(|sum| a.is_zero() || b.is_zero() || sum.scale() == a.scale().max(b.scale()))
-    };
-    terms.try_fold(Decimal::ZERO, |sum, term| add(sum, term?)).map(|sum| sum.normalize())
+    terms.try_fold(Decimal::ZERO, |sum, term| exact::add(sum, term?)).map(|sum| sum.normalize())
 }
 
 impl<S: State> DetailsBuilder<S> {
-    /// Sets the packages, and the three totals from them by [`Totals::of`].
+    /// Sets the packages, and the three totals from them, with weight and volume rounded up to three places.
     #[allow(clippy::type_complexity)]
     pub fn packages_with_totals(
         self,
@@ -74,7 +79,8 @@ impl<S: State> DetailsBuilder<S> {
     {
         let packages = packages.into();
         let totals = Totals::of(&packages)?;
-        Ok(self.items(totals.items).total_weight(totals.weight).total_volume(totals.volume).packages(packages))
+        let (weight, volume) = (rounded_up(totals.weight), rounded_up(totals.volume));
+        Ok(self.items(totals.items).total_weight(weight).total_volume(volume).packages(packages))
     }
 }
 

@@ -1,12 +1,15 @@
 //! The common shapes of rule that compare fields, which name them by XML path.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::{Context, Rule};
 use crate::finding::quote;
 use crate::model::{Record, Trail, View, first, select};
+use crate::read::suggest;
 use crate::value::{Buffer, Value};
 use crate::{Decimal, Path};
+
+const MAX_NEAR_MISSES: usize = 100;
 
 /// Once `given` has a value, `needed` must have one.
 pub fn requires(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, given: &str, needed: &'static str) {
@@ -41,7 +44,11 @@ fn demand(
     reason: std::fmt::Arguments<'_>,
 ) {
     if first(record, needed, &mut cx.trail).is_none() {
-        cx.report_at(rule, cx.trail.path().join(needed), format!("{reason}, so {needed} needs a value; add it"));
+        cx.report_at(
+            rule,
+            cx.trail.path().join(needed),
+            format!("{reason}, so {needed} needs a value; {}", rule.advice("add it")),
+        );
     }
 }
 
@@ -61,8 +68,9 @@ pub fn at_most_percent_of(
     // A limit too large to compute is one that no value can exceed.
     let Some(limit) = base.checked_mul(Decimal::new(percent.into(), 2)).map(|limit| limit.normalize()) else { return };
     if base > Decimal::ZERO && actual > limit {
-        let message = format!("{part} is {actual}, more than {percent}% of {whole}; lower it to {limit}");
-        cx.report_at(rule, cx.trail.path().join(part), message).limit(limit).actual(actual);
+        let message =
+            format!("{part} is {actual}, more than {percent}% of {whole}; lower it to {limit}, or correct {whole}");
+        cx.report_at(rule, cx.trail.path().join(part), message).limit(limit).suggest(Some(limit)).actual(actual);
     }
 }
 
@@ -87,8 +95,14 @@ pub(crate) fn unique_by(
             Some(earliest) => earliest == text || !later.insert(text),
         }
     });
+    let tag = path.rsplit('/').next().unwrap_or(path);
     for (at, text) in repeats {
-        cx.report_at(rule, at, format!("{} is used twice as {path}; change or remove one", quote(text))).actual(text);
+        cx.report_at(
+            rule,
+            at,
+            format!("{} is used twice as {tag}; {}", quote(text), rule.advice("change or remove one")),
+        )
+        .actual(text);
     }
 }
 
@@ -96,8 +110,23 @@ pub(crate) fn unique_by(
 pub fn listed_in(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &str, list: &str) {
     let mut listed = HashSet::new();
     values(record, list, &mut cx.trail, |_, value| listed.extend(value.as_text().map(str::trim)));
-    for (at, text) in texts_where(record, path, &mut cx.trail, |text| !listed.contains(text)) {
-        cx.report_at(rule, at, format!("{} matches no {list}; correct it, or add what it refers to", quote(text)))
+    let wrong = texts_where(record, path, &mut cx.trail, |text| !listed.contains(text));
+    let mut times: HashMap<&str, usize> = HashMap::new();
+    for (_, text) in &wrong {
+        *times.entry(text).or_default() += 1;
+    }
+    // Looking for a near miss costs a pass over the list, so a flood of faults gets none.
+    let mut candidates = Vec::from_iter(listed.into_iter().filter(|_| times.len() <= MAX_NEAR_MISSES));
+    candidates.sort_unstable();
+    for (at, text) in wrong {
+        let Some(times) = times.remove(text) else { continue };
+        let elsewhere = if times > 1 { format!(", here and in {} more places", times - 1) } else { String::new() };
+        let meant = suggest(text, candidates.iter().copied());
+        let advice = meant.map_or("correct it, or add what it refers to".to_owned(), |meant| {
+            format!("did you mean {}?", quote(meant))
+        });
+        cx.report_at(rule, at, format!("{} matches no {list}{elsewhere}; {advice}", quote(text)))
+            .suggest(meant)
             .actual(text);
     }
 }

@@ -7,7 +7,7 @@ use std::fmt::Display;
 use jiff::civil::DateTime;
 
 use super::{Policy, UNWRITABLE};
-use crate::model::{Codes, Content, Field, Trail};
+use crate::model::{Codes, Content, Field, Record, Resolved, Trail, View, select};
 use crate::{Element, Finding, Path, Severity, Step};
 
 /// A rule's row in the table, apart from its arguments.
@@ -19,13 +19,27 @@ pub struct Rule {
     pub at: &'static str,
     /// The elements that the rule depends on. It stays quiet when one could not be read.
     pub reads: &'static str,
+    /// The elements whose errors it would only repeat. It stays quiet when one has an error.
+    pub follows: &'static str,
+    /// The path, from the root, of values that this field repeats. What is wrong with one is said there.
+    pub echoes: &'static str,
+    /// What to do, in place of the rule's own advice.
+    pub hint: &'static str,
+}
+
+impl Rule {
+    pub(crate) fn advice<'a>(&self, own: &'a str) -> &'a str {
+        if self.hint.is_empty() { own } else { self.hint }
+    }
 }
 
 pub struct Context<'a> {
     pub(crate) policy: &'a Policy,
     pub(crate) trail: Trail,
-    root: &'a dyn Any,
+    root: &'a dyn Record,
     unread: &'a Unread,
+    /// The places that have an error.
+    faulty: Unread,
     findings: Vec<Finding>,
     not_required: HashSet<Path>,
 }
@@ -40,6 +54,7 @@ impl<'a> Context<'a> {
             trail: Trail::new(T::type_shape().name),
             root,
             unread,
+            faulty: Unread::default(),
             findings: Vec::new(),
             not_required: HashSet::new(),
         }
@@ -71,9 +86,25 @@ impl<'a> Context<'a> {
         self.findings.len()
     }
 
+    /// The finding that was reported last, if the count has grown.
+    pub fn reported_since(&mut self, count: usize) -> Option<&mut Finding> {
+        self.findings.get_mut(count..)?.last_mut()
+    }
+
+    /// Whether the rule's field only repeats this text from elsewhere.
+    pub(crate) fn is_echo(&self, rule: &Rule, text: &str) -> bool {
+        let mut is_echo = false;
+        if !rule.echoes.is_empty() {
+            select(self.root, rule.echoes, &mut Trail::new(""), &mut |_, item| {
+                is_echo |= matches!(item, View::Value(value) if value.as_text() == Some(text));
+            });
+        }
+        is_echo
+    }
+
     /// The value that validation started from, if it is a `T`.
     pub(crate) fn root<T: Any>(&self) -> Option<&'a T> {
-        self.root.downcast_ref()
+        (self.root as &dyn Any).downcast_ref()
     }
 
     pub(crate) fn now(&self) -> Option<DateTime> {
@@ -95,11 +126,20 @@ impl<'a> Context<'a> {
     pub(crate) fn report_at(&mut self, rule: &Rule, path: Path, message: String) -> Reported<'_> {
         let code = self.trail.code(rule.codes);
         let is_waived = rule.name != UNWRITABLE && self.policy.waives(rule.name, code);
-        if is_waived || self.unread.hides(&path, &self.trail, rule.reads) {
+        if is_waived || self.unread.hides(&path, &self.trail, rule.reads) || self.follows_a_fault(rule) {
             return Reported(None);
         }
+        if !rule.warn {
+            self.faulty.add(&path);
+        }
         let severity = if rule.warn { Severity::Warning } else { Severity::Error };
-        Reported(Some(self.findings.push_mut(Finding { severity, code, ..Finding::error(rule.name, path, message) })))
+        let field = Resolved::new(self.root.shape(), &path).keys;
+        let finding = Finding { severity, code, field, ..Finding::error(rule.name, path, message) };
+        Reported(Some(self.findings.push_mut(finding)))
+    }
+
+    fn follows_a_fault(&self, rule: &Rule) -> bool {
+        self.faulty.has_any(&self.trail, rule.follows) || self.unread.has_any(&self.trail, rule.follows)
     }
 }
 
@@ -107,6 +147,13 @@ impl Reported<'_> {
     pub(crate) fn limit(mut self, limit: impl Display) -> Self {
         if let Some(finding) = &mut self.0 {
             finding.limit = Some(limit.to_string());
+        }
+        self
+    }
+
+    pub(crate) fn suggest(mut self, value: Option<impl Display>) -> Self {
+        if let Some(finding) = &mut self.0 {
+            finding.suggestion = value.map(|value| value.to_string());
         }
         self
     }
@@ -130,25 +177,34 @@ impl Unread {
     pub(crate) fn new(paths: &[Path]) -> Self {
         let mut unread = Self::default();
         for path in paths {
-            let Some(last) = path.steps().last() else { continue };
-            unread.places.insert(path.steps().to_vec());
-            for ancestor in path.ancestry().skip(1) {
-                unread.beneath.entry(ancestor.to_vec()).or_default().insert(last.name().to_owned());
-            }
+            unread.add(path);
         }
         unread
     }
 
+    fn add(&mut self, path: &Path) {
+        let Some(last) = path.steps().last() else { return };
+        self.places.insert(path.steps().to_vec());
+        for ancestor in path.ancestry().skip(1) {
+            self.beneath.entry(ancestor.to_vec()).or_default().insert(last.name().to_owned());
+        }
+    }
+
     fn hides(&self, path: &Path, rule_owner: &Trail, reads: &str) -> bool {
-        if self.places.is_empty() {
+        !self.places.is_empty()
+            && (path.ancestry().any(|steps| self.places.contains(steps)) || self.has_any(rule_owner, reads))
+    }
+
+    /// Whether a place with one of these names is beneath the rule's type.
+    fn has_any(&self, rule_owner: &Trail, names: &str) -> bool {
+        if self.places.is_empty() || names.is_empty() {
             return false;
         }
-        let was_unread =
-            |names: &HashSet<String>| reads.split_whitespace().any(|name| names.contains(name.trim_start_matches('@')));
         // A field's rule reads the field's siblings.
         let owner = rule_owner.path();
         let is_field_rule = rule_owner.field().is_some_and(|field| matches!((field.content)(), Content::Value(_)));
-        let owner = owner.ancestry().nth(usize::from(is_field_rule)).and_then(|owner| self.beneath.get(owner));
-        path.ancestry().any(|steps| self.places.contains(steps)) || owner.is_some_and(was_unread)
+        let beneath = owner.ancestry().nth(usize::from(is_field_rule)).and_then(|owner| self.beneath.get(owner));
+        beneath
+            .is_some_and(|beneath| names.split_whitespace().any(|name| beneath.contains(name.trim_start_matches('@'))))
     }
 }

@@ -4,24 +4,15 @@ use std::sync::OnceLock;
 
 use regex_lite::Regex;
 
+use super::number::too_long;
 use super::{Context, NON_ASCII, Rule, UNWRITABLE};
-use crate::Decimal;
 use crate::finding::quote;
 use crate::value::{Buffer, Format, Kind, Value};
 use crate::xml::{forbidden_character, is_plain};
 
-const UNWRITABLE_RULE: Rule = Rule { name: UNWRITABLE, codes: &[], warn: false, at: "", reads: "" };
+const UNWRITABLE_RULE: Rule =
+    Rule { name: UNWRITABLE, codes: &[], warn: false, at: "", reads: "", follows: "", echoes: "", hint: "" };
 const NON_ASCII_RULE: Rule = Rule { name: NON_ASCII, warn: true, ..UNWRITABLE_RULE };
-
-#[diagnostic::on_unimplemented(
-    message = "this rule needs a number, but the field holds `{Self}`",
-    label = "not a number"
-)]
-pub trait Number: Copy + Into<Decimal> {}
-
-impl Number for Decimal {}
-impl Number for u32 {}
-impl Number for i64 {}
 
 /// An XSD pattern, compiled on first use.
 pub struct Pattern(&'static str, OnceLock<Option<Regex>>);
@@ -54,13 +45,25 @@ fn unusual_text(value: &dyn Value, text: &str, cx: &mut Context<'_>) {
             format!("{} holds a control character that XML cannot carry; remove it", cx.name()),
         );
     } else if !text.is_ascii() {
-        let shown = shown(value, text);
-        let message = format!(
-            "{} {shown} is not ASCII, which TNT may garble; it is sent as UTF-8 unless you transliterate it",
-            cx.name()
-        );
-        cx.report(&NON_ASCII_RULE, message);
+        let is_login = cx.trail.owner().is_some_and(|owner| owner.is_credentials());
+        let ascii = ascii_spelling(text).filter(|_| !is_login && value.kind() == Kind::Text);
+        let advice = match &ascii {
+            Some(ascii) => {
+                format!("in ASCII it is {}, which --transliterate or `transliterate()` would send", quote(ascii))
+            }
+            None => "it is sent as UTF-8 unless you respell it".to_owned(),
+        };
+        let message = format!("{} {} is not ASCII, which TNT may garble; {advice}", cx.name(), shown(value, text));
+        cx.report(&NON_ASCII_RULE, message).suggest(ascii);
     }
+}
+
+#[cfg(feature = "transliterate")]
+use crate::transliterate::to_ascii as ascii_spelling;
+
+#[cfg(not(feature = "transliterate"))]
+fn ascii_spelling(_: &str) -> Option<String> {
+    None
 }
 
 fn format(cx: &Context<'_>) -> Format {
@@ -90,7 +93,7 @@ fn judge_text(
 }
 
 pub fn required<T: ?Sized>(_: &T, cx: &mut Context<'_>, rule: &Rule) {
-    cx.report(rule, format!("{} is empty; give it a value", cx.name()));
+    cx.report(rule, format!("{} is empty; {}", cx.name(), rule.advice("give it a value")));
 }
 
 #[inline]
@@ -98,26 +101,45 @@ pub fn max_length(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, limit: 
     let mut buffer = Buffer::new();
     let Ok(text) = value.spell(format(cx), &mut buffer) else { return };
     if text.len() > limit && text.chars().count() > limit {
-        let length = text.chars().count();
-        let advice = if rule.warn { "TNT may refuse more than" } else { "shorten it to" };
-        cx.report(rule, format!("{} is {length} characters long; {advice} {limit}", cx.name()))
-            .limit(limit)
-            .actual(length);
+        report_length(value, text, cx, rule, limit);
+    }
+}
+
+#[cold]
+fn report_length(value: &dyn Value, text: &str, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
+    let length = text.chars().count();
+    if let Some(number) = value.as_number() {
+        return too_long(number, cx, rule, limit, length);
+    }
+    if !cx.is_echo(rule, text) {
+        let message = format!("{} is {length} characters long{}", cx.name(), over_limit(rule, "shorten it to", limit));
+        cx.report(rule, message).limit(limit).actual(length);
     }
 }
 
 pub fn min_length(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
     judge_text(value, cx, rule, |text| {
-        (text.chars().count() < limit)
-            .then(|| (limit.to_string(), format!("is too short; give at least {limit} characters")))
+        let advice = || format!("is shorter than {limit} characters; {}", rule.advice("give all of it"));
+        (text.chars().count() < limit).then(|| (limit.to_string(), advice()))
     });
 }
 
 pub fn digits(value: &impl Value, cx: &mut Context<'_>, rule: &Rule) {
-    judge_text(value, cx, rule, |text| {
-        (!text.bytes().all(|byte| byte.is_ascii_digit()))
-            .then(|| ("0-9".to_owned(), "is not numeric; give digits only".to_owned()))
-    });
+    let Some(text) = value.as_text().filter(|text| !is_digits(text)) else { return };
+    let squeezed = text.replace([' ', '-', '.'], "");
+    let suggestion =
+        Some(squeezed).filter(|digits| !digits.is_empty() && is_digits(digits) && value.kind() != Kind::Secret);
+    let advice =
+        suggestion.as_ref().map_or(rule.advice("give digits only").to_owned(), |digits| format!("write {digits}"));
+    let message = format!("{} {} is not numeric; {advice}", cx.name(), shown(value, text));
+    let reported = cx.report(rule, message).limit("0-9").suggest(suggestion);
+    if value.kind() != Kind::Secret {
+        reported.actual(text);
+    }
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 pub fn forbid(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, characters: &str) {
@@ -139,61 +161,11 @@ pub fn one_of(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, allowed: &[
 pub fn pattern(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, Pattern(source, compiled): &Pattern) {
     let regex = compiled.get_or_init(|| Regex::new(&format!("^(?:{source})$")).ok());
     judge_text(value, cx, rule, |text| match regex {
-        Some(regex) => {
-            (!regex.is_match(text)).then(|| (source.to_string(), format!("has the wrong form; it must match {source}")))
-        }
+        Some(regex) => (!regex.is_match(text)).then(|| {
+            (source.to_string(), format!("has the wrong form; {}", rule.advice(&format!("it must match {source}"))))
+        }),
         None => Some((source.to_string(), format!("cannot be checked, because the pattern {source} is malformed"))),
     });
-}
-
-#[cold]
-fn out_of_range(cx: &mut Context<'_>, rule: &Rule, number: Decimal, relation: &str, limit: Decimal) {
-    let verb = if rule.warn { "should" } else { "must" };
-    cx.report(rule, format!("{} is {number}, but {verb} be {relation} {limit}", cx.name())).limit(limit).actual(number);
-}
-
-#[inline]
-pub fn positive(value: &impl Number, cx: &mut Context<'_>, rule: &Rule) {
-    let number: Decimal = (*value).into();
-    if number.is_zero() || number.is_sign_negative() {
-        out_of_range(cx, rule, number, "above", Decimal::ZERO);
-    }
-}
-
-#[inline]
-pub fn max(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
-    let limit = rule.codes.first().and_then(|&(_, code)| cx.policy.maximum(code)).unwrap_or(limit);
-    if (*value).into() > limit {
-        out_of_range(cx, rule, (*value).into(), "at most", limit);
-    }
-}
-
-pub fn min(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
-    if (*value).into() < limit {
-        out_of_range(cx, rule, (*value).into(), "at least", limit);
-    }
-}
-
-pub fn above(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
-    if (*value).into() <= limit {
-        out_of_range(cx, rule, (*value).into(), "above", limit);
-    }
-}
-
-pub fn below(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
-    if (*value).into() >= limit {
-        out_of_range(cx, rule, (*value).into(), "below", limit);
-    }
-}
-
-pub fn total_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
-    let number = Into::<Decimal>::into(*value).normalize();
-    let significant = number.mantissa().unsigned_abs().checked_ilog10().map_or(1, |log| log + 1);
-    too_many(cx, rule, significant.max(number.scale()) as usize, "digits", limit);
-}
-
-pub fn fraction_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
-    too_many(cx, rule, Into::<Decimal>::into(*value).normalize().scale() as usize, "decimal places", limit);
 }
 
 #[inline]
@@ -202,10 +174,20 @@ pub fn max_items<T>(list: &[T], cx: &mut Context<'_>, rule: &Rule, limit: usize)
 }
 
 #[inline]
-fn too_many(cx: &mut Context<'_>, rule: &Rule, count: usize, what: &str, limit: usize) {
+pub(super) fn too_many(cx: &mut Context<'_>, rule: &Rule, count: usize, what: &str, limit: usize) {
     if count > limit {
-        let advice = if rule.warn { "TNT may refuse more than" } else { "reduce them to" };
-        cx.report(rule, format!("{} has {count} {what}; {advice} {limit}", cx.name())).limit(limit).actual(count);
+        let message = format!("{} has {count} {what}{}", cx.name(), over_limit(rule, "reduce them to", limit));
+        cx.report(rule, message).limit(limit).actual(count);
+    }
+}
+
+/// The end of a message about a limit, with the advice.
+fn over_limit(rule: &Rule, advice: &str, limit: usize) -> String {
+    match (rule.warn, rule.hint) {
+        (true, "") => format!("; TNT may refuse more than {limit}"),
+        (true, hint) => format!(", and TNT may refuse more than {limit}; {hint}"),
+        (false, "") => format!("; {advice} {limit}"),
+        (false, hint) => format!(", and TNT takes {limit}; {hint}"),
     }
 }
 

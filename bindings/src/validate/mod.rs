@@ -2,14 +2,18 @@
 
 #[allow(missing_docs)]
 mod across;
+mod causes;
 #[allow(missing_docs)]
 mod context;
 #[allow(missing_docs)]
 mod field;
+#[allow(missing_docs)]
+mod number;
 mod policy;
 mod valid;
 
 pub(crate) use across::{texts_where, unique_by};
+pub(crate) use causes::keep_causes;
 pub(crate) use context::Unread;
 pub use context::{Context, Rule};
 pub use field::{Pattern, check_text};
@@ -24,6 +28,7 @@ use crate::{Element, Finding, Findings, Path};
 pub mod rules {
     pub use super::across::*;
     pub use super::field::*;
+    pub use super::number::*;
 }
 
 /// A value that cannot be written. No policy waives it, so a [`Valid`] value can always be sent.
@@ -45,7 +50,9 @@ pub trait Check {
 pub trait Validate: Element + Check {
     /// Every error and warning that `policy` does not waive.
     fn findings(&self, policy: &Policy) -> Vec<Finding> {
-        run(self, policy, &Unread::default()).0
+        let (mut findings, _) = run(self, policy, &Unread::default());
+        keep_causes(self, &mut findings);
+        findings
     }
 
     /// Proves the value valid, or lists all that is wrong with it. To keep an invalid value, call

@@ -41,6 +41,11 @@ impl Policy {
         Self { now: None, is_strict: false, codes: Vec::new(), rules: Vec::new(), maxima: Vec::new() }
     }
 
+    /// The same limits and waivers, as of another time.
+    pub fn as_of(self, now: DateTime) -> Self {
+        Self { now: Some(now), ..self }
+    }
+
     /// Waives the findings that carry this code.
     pub fn allow_code(mut self, code: impl Into<Code>) -> Self {
         self.codes.push(code.into());

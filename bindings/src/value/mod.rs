@@ -98,7 +98,7 @@ impl Fault {
         match self {
             Self::Invalid(cause) => cause,
             Self::Negative => "is negative; give a whole number above zero",
-            Self::TooLarge => "has too many digits to be held exactly; shorten it",
+            Self::TooLarge => "has too many digits to be held exactly; round it, or check the number",
         }
     }
 }

@@ -225,7 +225,8 @@ impl<S: Sink> Writer<'_, S> {
 
     #[cold]
     fn refuse(&self, cause: &str) -> Findings {
-        Finding::error(UNWRITABLE, self.trail.path(), format!("{} {cause}", self.trail.name())).into()
+        let finding = Finding::error(UNWRITABLE, self.trail.path(), format!("{} {cause}", self.trail.name()));
+        Finding { field: self.trail.keys(), ..finding }.into()
     }
 }
 

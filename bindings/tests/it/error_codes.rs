@@ -319,6 +319,7 @@ fn batch(cases: &mut Cases) {
     };
     cases.error(362, format!("{BATCH}/CONSIGNMENT[2]/CONNUMBER"), existing("GE123456785NL"), existing("123456782"));
     cases.warning(118, "/ESHIPPER/ACTIVITY/RATE/CONREF[1]", RECEIVER_PAYS.replace("!RATE", ""), RECEIVER_PAYS);
+    cases.warning(369, format!("{DETAILS}/INSURANCEVALUE"), "!INSURANCEVALUE|!INSURANCECURRENCY", "");
     cases.error(997, format!("{DETAILS}/COLOUR"), "DETAILS/COLOUR=red", "");
 }
 
@@ -361,4 +362,61 @@ fn every_code_marked_local_has_a_case() {
     assert_eq!(all().iter().map(|case| case.code).collect::<BTreeSet<_>>(), local);
     assert_eq!((explanations.len(), CodeTable::Rating.explanations().len()), (321, 60));
     assert!(local.len() >= 200);
+}
+
+/// The fault that each alias describes.
+fn fault_of_alias(table: CodeTable, code: u16) -> String {
+    let no_town = |party: &str| format!("{party}/CITY=|{party}/POSTCODE=");
+    let long_province = |party: &str| format!("{party}/PROVINCE={}", "x".repeat(31));
+    let needless_postcode = |party: &str| format!("{party}/COUNTRY=HK|{party}/POSTCODE=999");
+    let set = |party: &str, edit: &str| format!("{party}/{edit}");
+    if table == CodeTable::Rating {
+        let party = if code < 200 { "SENDER" } else { "RECEIVER" };
+        return match (code, code % 100) {
+            (11, _) | (115 | 215, _) => set(party, "COUNTRY=QQ"),
+            (15, _) => "INSURANCEVALUE=much".to_owned(),
+            (16, _) => "SERVICE=".to_owned(),
+            (_, 1) => set(party, "CITY="),
+            (_, 2) => no_town(party),
+            (_, 5) => long_province(party),
+            (_, 6) => needless_postcode(party),
+            (_, 9) => set(party, "POSTCODE=ABCDEF"),
+            (_, 13) => set(party, "POSTCODE="),
+            (_, 14) => set(party, "COUNTRY="),
+            (_, 17) => set(party, "POSTCODE=1"),
+            _ => panic!("rating alias {code} has no case"),
+        };
+    }
+    // The gazetteer's codes come in one run for each party.
+    let in_run = |code: u16| {
+        (["COLLECTIONADDRESS", "SENDER", "RECEIVER", "DELIVERY"][usize::from(code - 526) / 14], (code - 526) % 14)
+    };
+    match code {
+        102 => "DETAILS/COLOUR=red".to_owned(),
+        103 => "PACKAGE/ITEMS=99".to_owned(),
+        324 => "DELIVERY/COMPANYNAME=".to_owned(),
+        359 => format!("{RECEIVER_PAYS}|!RECEIVER/ACCOUNTCOUNTRY"),
+        367 => "DELIVERY/COUNTRY=QQ".to_owned(),
+        _ => match in_run(code) {
+            (party, 0) => no_town(party),
+            (party, 3) => long_province(party),
+            (party, 11) => set(party, "COUNTRY=QQ"),
+            (party, 13) => set(party, "POSTCODE=1"),
+            _ => panic!("shipping alias {code} has no case"),
+        },
+    }
+}
+
+#[test]
+fn the_fault_of_every_alias_raises_the_code_that_stands_for_it() {
+    let mut aliases = 0;
+    for table in [CodeTable::Shipping, CodeTable::Rating] {
+        for entry in table.explanations() {
+            let Checked::LocallyAs(raised) = entry.checked else { continue };
+            let found = findings_after(&fault_of_alias(table, entry.code.get()));
+            assert!(found.iter().any(|finding| finding.code == Some(raised)), "{table:?} {}: {found:?}", entry.code);
+            aliases += 1;
+        }
+    }
+    assert_eq!(aliases, 42);
 }

@@ -45,8 +45,9 @@ fn entities_are_never_expanded() {
 #[test]
 fn very_many_findings_on_one_line_are_all_placed() {
     const COUNT: usize = 20_000;
-    let xml = edited(&format!("+LABEL={}", "<CONREF>x</CONREF><NOPE/>".repeat(COUNT))).replace('\n', "");
-    let found = findings(&xml, &Policy::at(NOW).allow_code(114));
+    let faults: String = (0..COUNT).map(|index| format!("<CONREF>x{index}</CONREF><NOPE/>")).collect();
+    let xml = edited(&format!("+LABEL={faults}")).replace('\n', "");
+    let found = findings(&xml, &Policy::at(NOW));
     assert_eq!(rules(&found), ["unknown-reference", "unknown-name"].repeat(COUNT));
     assert_eq!(found.last().unwrap().location.unwrap().column, xml.rfind("<NOPE/>").unwrap() + 1);
 }

@@ -1,5 +1,6 @@
 //! The bindings, tested through their public API.
 
+mod advice;
 mod edit;
 mod error_codes;
 mod helpers;

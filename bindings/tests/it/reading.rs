@@ -176,7 +176,7 @@ fn json_gets_the_same_care() {
         (r#""11.5""#, "NaN", "not well-formed JSON"),
         (r#""11.5""#, "1 // kg", "no comments"),
         (r#""Rotterdam""#, "[]", "city must be a string"),
-        (r#""Rotterdam""#, r#""""#, "CITY is empty"),
+        (r#""Rotterdam""#, r#""""#, "city is empty"),
         (r#""request""#, r#""result""#, "another kind of message"),
         (r#""3.0""#, r#""3.0","#, "no comma after the last item"),
     ] {

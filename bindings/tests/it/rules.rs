@@ -44,11 +44,15 @@ fn each_rule_speaks_alone() {
         ("DETAILS/ITEMS=4".to_owned(), "totals-items", Warning),
         ("TOTALWEIGHT=11.49".to_owned(), "totals-weight", Warning),
         ("TOTALVOLUME=0.145".to_owned(), "totals-volume", Warning),
-        ("CONTYPE=D|INSURANCEVALUE=1|TOTALVOLUME=-1".to_owned(), "details.total-volume.min", Error),
+        ("CONTYPE=D|SERVICE=15D|INSURANCEVALUE=1|TOTALVOLUME=-1".to_owned(), "details.total-volume.min", Error),
         (options("A B C D"), "options-with-insurance", Warning),
         (options("A B C D E"), "details.options.max-items", Error),
         (FLAGGED.to_owned(), "dangerous-goods-option", Warning),
-        (format!("{FLAGGED}|OPTION=LB|{}", options("HZ")), "excepted-lithium", Warning),
+        (
+            format!("{FLAGGED}|OPTION=LB|DELIVERYINST=Lithium ion batteries|{}", options("HZ")),
+            "excepted-lithium",
+            Warning,
+        ),
         (format!("{}|OPTION=HZ", FLAGGED.replace("!RATE", "")), "rating-dangerous-goods", Warning),
         ("!RATE|OPTION=LB".to_owned(), "dangerous-goods-undeclared", Warning),
         (format!("{FLAGGED}|{WITHIN_UK}"), "un-number-leads-instructions", Error),
@@ -64,11 +68,11 @@ fn each_rule_speaks_alone() {
 fn these_draw_no_finding() {
     for edits in [
         format!("{FLAGGED}|{WITHIN_UK}|DELIVERYINST=3481 batteries"),
-        format!("{FLAGGED}|OPTION=LB"),
+        format!("{FLAGGED}|OPTION=LB|DELIVERYINST=Lithium ion batteries"),
         format!("{NOTHING_ASKED}|!CONSIGNMENT|+ACTIVITY=<BOOK><GROUPCODE>7</GROUPCODE></BOOK>"),
         format!("{NOTHING_ASKED}|!CONSIGNMENT|+ACTIVITY=<SHIP><CONNUMBER>GE123456785NL</CONNUMBER></SHIP>"),
         "SENDER/VAT=DE123456789|SENDER/CONTACTDIALCODE=+31|RECEIVER/COUNTRY=LV|RECEIVER/POSTCODE=LV-1050".to_owned(),
-        "RECEIVER/COUNTRY=IE|RECEIVER/POSTCODE=|DELIVERY/COUNTRY=US|DELIVERY/POSTCODE=97201|TOTALVOLUME=0.146001"
+        "RECEIVER/COUNTRY=HK|RECEIVER/POSTCODE=|DELIVERY/COUNTRY=US|DELIVERY/POSTCODE=97201|TOTALVOLUME=0.146001"
             .to_owned(),
     ] {
         assert_eq!(findings_after(&edits), [], "after {edits}");
@@ -184,7 +188,7 @@ fn extreme_values_are_findings_not_panics() {
                 request
                     .findings(&Policy::at(now))
                     .iter()
-                    .any(|finding| finding.code == Some(codes::PACKAGE_WEIGHT_TOO_LONG))
+                    .any(|finding| finding.is_error() && finding.field.ends_with("packages[0].weight"))
             );
         }
         assert_eq!(Request::from_xml(request.to_xml().unwrap()).unwrap(), request);

@@ -26,7 +26,9 @@ pub fn signature(kind: &str) -> Option<Signature> {
     use Parameter::{Count, Number, Text, XmlPath};
     Some(match kind {
         "required" | "readable" | "positive" | "digits" => Signature::Field(&[]),
-        "min_length" | "max_length" | "max_items" | "total_digits" | "fraction_digits" => Signature::Field(&[Count]),
+        "min_length" | "max_length" | "max_items" | "total_digits" | "whole_digits" | "fraction_digits" => {
+            Signature::Field(&[Count])
+        }
         "min" | "max" | "above" | "below" => Signature::Field(&[Number]),
         "pattern" | "forbid" => Signature::Field(&[Text]),
         "one_of" => Signature::Values,

@@ -138,6 +138,7 @@ fn describe(field: &Field) -> TokenStream {
     let (always, markup) = (options.always, options.markup);
     let default = optional(options.default.as_ref());
     let role = optional(options.role.as_ref());
+    let (unit, mistaken_units) = (optional(options.unit.as_ref()), &options.mistaken_units);
     // The reader raises these rules' codes for values that never reach validation.
     let find = |kind: &str| field.rules.iter().find(|rule| rule.kind == kind);
     let required = find("required").is_some();
@@ -160,6 +161,8 @@ fn describe(field: &Field) -> TokenStream {
             markup: #markup,
             default: #default,
             role: #role,
+            unit: #unit,
+            mistaken_units: &[#(rt::MistakenUnit::new(#mistaken_units)),*],
             codes: rt::ReadCodes {
                 missing: #missing,
                 unreadable: #unreadable,

@@ -28,6 +28,7 @@ use syn::{DeriveInput, parse_macro_input};
 /// | field | `format = YesNo` | How the value is spelt: also `DayFirst` and `HourMinute` |
 /// | field | `default = "S"` | The value of an empty or missing element |
 /// | field | `role = "sender"` | Selects the error codes of a shared type |
+/// | field | `unit = "metres"`, `mistaken_unit("centimetres", 100, 5)` | Its unit; and another that people give, how many make one, and from which value that is likely |
 /// | field | `markup` | Tags inside the element are part of its text |
 #[proc_macro_derive(Element, attributes(xml, validate))]
 pub fn derive_element(input: TokenStream) -> TokenStream {
@@ -37,14 +38,15 @@ pub fn derive_element(input: TokenStream) -> TokenStream {
 /// Derives validation from `#[validate(...)]`. The type must derive `Element` too.
 ///
 /// - On a field: `required`, `readable`, `positive`, `digits`, `min_length(N)`, `max_length(N)`,
-///   `min(N)`, `max(N)`, `above(N)`, `below(N)`, `total_digits(N)`, `fraction_digits(N)`,
+///   `min(N)`, `max(N)`, `above(N)`, `below(N)`, `total_digits(N)`, `whole_digits(N)`, `fraction_digits(N)`,
 ///   `max_items(N)`, `one_of("A", "B")`, `pattern("regex")`, `forbid("chars")`.
 /// - On the type, with XML paths: `requires("A", "B")`, `required_when("A", "B", "value")`,
 ///   `at_most_percent_of("A", 110, "B")`, `unique("A/B")`, `listed_in("A/**/B", "C/B")`.
 /// - On either: `call(function, arguments...)`.
 ///
 /// Each rule also takes `code = 201` or `code(role = 201, ...)`, `warn`, `rule = "name"`,
-/// `at = "PATH"`, `reads = "A B"` and `when = function`.
+/// `at = "PATH"`, `reads = "A B"`, `follows = "A B"`, `echoes = "PATH"`, `hint = "text"`,
+/// `advise = function` and `when = function`.
 #[proc_macro_derive(Validate, attributes(xml, validate))]
 pub fn derive_validate(input: TokenStream) -> TokenStream {
     expand(&parse_macro_input!(input as DeriveInput), validate::emit)

@@ -1,6 +1,7 @@
 //! Reads a type and its `#[xml]` attributes into plain data.
 
 use heck::ToSnakeCase;
+use proc_macro2::TokenStream;
 use syn::ext::IdentExt;
 use syn::{Attribute, Data, DeriveInput, Error, Fields, GenericArgument, Ident, LitInt, LitStr};
 use syn::{PathArguments, Result, Type};
@@ -41,6 +42,9 @@ pub struct Options {
     pub format: Option<Ident>,
     pub default: Option<LitStr>,
     pub role: Option<LitStr>,
+    pub unit: Option<LitStr>,
+    /// Each unit that is often given by mistake: its name, how many make one, and the least likely value.
+    pub mistaken_units: Vec<TokenStream>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -141,6 +145,12 @@ fn field(ident: &Ident, ty: &Type, attributes: &[Attribute]) -> Result<Field> {
                 "format" => options.format = Some(meta.value()?.parse()?),
                 "default" => options.default = Some(meta.value()?.parse()?),
                 "role" => options.role = Some(meta.value()?.parse()?),
+                "unit" => options.unit = Some(meta.value()?.parse()?),
+                "mistaken_unit" => {
+                    let parts;
+                    syn::parenthesized!(parts in meta.input);
+                    options.mistaken_units.push(parts.parse()?);
+                }
                 other => return Err(meta.error(format!("unknown `xml` option `{other}`"))),
             }
             Ok(())

@@ -15,7 +15,11 @@ pub struct Rule {
     pub name: Option<LitStr>,
     pub at: Option<LitStr>,
     pub reads: Option<LitStr>,
+    pub follows: Option<LitStr>,
+    pub echoes: Option<LitStr>,
+    pub hint: Option<LitStr>,
     pub when: Option<Path>,
+    pub advise: Option<Path>,
 }
 
 pub enum Argument {
@@ -60,9 +64,14 @@ impl Rule {
                 "rule" => self.name = Some(input.parse()?),
                 "at" => self.at = Some(input.parse()?),
                 "reads" => self.reads = Some(input.parse()?),
+                "follows" => self.follows = Some(input.parse()?),
+                "echoes" => self.echoes = Some(input.parse()?),
+                "hint" => self.hint = Some(input.parse()?),
+                "advise" => self.advise = Some(input.call(Path::parse_mod_style)?),
                 "when" => self.when = Some(input.call(Path::parse_mod_style)?),
                 _ => {
-                    let help = "expected `code`, `rule`, `at`, `reads` or `when`";
+                    let help =
+                        "expected `code`, `rule`, `at`, `reads`, `follows`, `echoes`, `hint`, `advise` or `when`";
                     return Err(syn::Error::new_spanned(path, help));
                 }
             }
@@ -95,7 +104,11 @@ impl Parse for Rule {
             name: None,
             at: None,
             reads: None,
+            follows: None,
+            echoes: None,
+            hint: None,
             when: None,
+            advise: None,
         };
         if input.peek(token::Paren) {
             let items;

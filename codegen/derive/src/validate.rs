@@ -128,7 +128,14 @@ impl Emitter<'_> {
             }
             _ => {}
         }
-        let call = quote!(#function(#(#subject)*, cx, &RULES[#index] #(, #arguments)*));
+        let mut call = quote!(#function(#(#subject)*, cx, &RULES[#index] #(, #arguments)*));
+        if let Some(advise) = &rule.advise {
+            call = quote!({
+                let before = cx.count();
+                #call;
+                if let Some(finding) = cx.reported_since(before) { #advise(self, finding); }
+            });
+        }
         match &rule.when {
             Some(condition) => quote!(if #condition(self) { #call }),
             None => call,
@@ -139,14 +146,15 @@ impl Emitter<'_> {
         let name = rule.name.as_ref().map_or_else(|| self.default_name(rule, field), LitStr::value);
         let codes = rule.codes_tokens();
         let warn = rule.warn;
-        let at = rule.at.as_ref().map(LitStr::value).unwrap_or_default();
+        let [at, follows, echoes, hint] = [&rule.at, &rule.follows, &rule.echoes, &rule.hint]
+            .map(|text| text.as_ref().map(LitStr::value).unwrap_or_default());
         let mut reads = rule.reads.as_ref().map(LitStr::value).unwrap_or_default();
         if let Some(Signature::Record(_)) = signature(&rule.kind.to_string()) {
             for path in rule.strings().map(LitStr::value) {
                 reads = format!("{reads} {}", path.rsplit('/').next().unwrap_or_default());
             }
         }
-        quote!(rt::Rule { name: #name, codes: #codes, warn: #warn, at: #at, reads: #reads })
+        quote!(rt::Rule { name: #name, codes: #codes, warn: #warn, at: #at, reads: #reads, follows: #follows, echoes: #echoes, hint: #hint })
     }
 
     fn default_name(&self, rule: &Rule, field: Option<&Field>) -> String {

@@ -280,10 +280,16 @@ impl<'t> Joiner<'t> {
             markup: row.is_some_and(|row| row.markup),
             format: None,
             role: row.and_then(|row| row.role.clone()),
+            unit: row.and_then(|row| row.unit.clone()),
+            mistaken_units: Vec::new(),
             default: None,
             builder_default: None,
             rules: Vec::new(),
         };
+        if let Some((name, unit)) = field.unit.as_ref().and_then(|name| self.table.units.get_key_value(name)) {
+            self.used.insert(format!("unit.{name}"));
+            field.mistaken_units.clone_from(&unit.mistaken);
+        }
         if let Some(row) = row {
             let roles = owner.row.map_or(&[][..], |row| &row.roles);
             field.rules =
@@ -313,7 +319,8 @@ impl<'t> Joiner<'t> {
             .enums
             .keys()
             .map(|name| format!("enum.{name}"))
-            .chain(table.codes.keys().map(|name| format!("code.{name}")));
+            .chain(table.codes.keys().map(|name| format!("code.{name}")))
+            .chain(table.units.keys().map(|name| format!("unit.{name}")));
         let unused = messages.chain(types).chain(sets).filter(|row| !self.used.contains(row));
         unused
             .map(|row| {

@@ -52,7 +52,7 @@ pub fn files(module: &Module, catalogue: Option<&Catalogue>, folder: &Path) -> R
 fn module_header<'a>(module: &Module, topics: impl Iterator<Item = &'a str>, has_codes: bool) -> Result<TokenStream> {
     let topics = topics.map(tokens).collect::<Result<Vec<_>>>()?;
     let mut rules = module.records.iter().flat_map(|record| record.body.all_rules());
-    let functions = rules.any(|rule| rule.kind == "call" || rule.when.is_some()).then(|| {
+    let functions = rules.any(|rule| rule.kind == "call" || rule.when.is_some() || rule.advise.is_some()).then(|| {
         quote!(
             use super::rules;
         )

@@ -6,6 +6,7 @@ use quote::quote;
 use super::{doc, tokens};
 use crate::error::Result;
 use crate::ir::{Class, Field, Holder, Place, Record, Rule};
+use crate::table::MistakenUnit;
 
 pub fn items(record: &Record, validates_replies: bool) -> Result<Vec<TokenStream>> {
     let body = &record.body;
@@ -96,6 +97,11 @@ fn field_options(field: &Field) -> Result<Vec<TokenStream>> {
     options.extend(field.format.as_deref().map(tokens).transpose()?.map(|format| quote!(format = #format)));
     options.extend(field.default.iter().map(|default| quote!(default = #default)));
     options.extend(field.role.iter().map(|role| quote!(role = #role)));
+    options.extend(field.unit.iter().map(|unit| quote!(unit = #unit)));
+    for MistakenUnit { name, per, from } in &field.mistaken_units {
+        let [per, from] = [*per, *from].map(Literal::u32_unsuffixed);
+        options.push(quote!(mistaken_unit(#name, #per, #from)));
+    }
     Ok(options)
 }
 
@@ -133,6 +139,10 @@ fn rule(rule: &Rule) -> Result<TokenStream> {
     parts.extend(rule.name.iter().map(|name| format!("rule = {name:?}")));
     parts.extend(rule.at.iter().map(|at| format!("at = {at:?}")));
     parts.extend((!rule.reads.is_empty()).then(|| format!("reads = {:?}", rule.reads.join(" "))));
+    parts.extend((!rule.follows.is_empty()).then(|| format!("follows = {:?}", rule.follows.join(" "))));
+    parts.extend(rule.echoes.iter().map(|path| format!("echoes = {path:?}")));
+    parts.extend(rule.hint.iter().map(|hint| format!("hint = {hint:?}")));
+    parts.extend(rule.advise.iter().map(|function| format!("advise = {function}")));
     parts.extend(rule.when.iter().map(|function| format!("when = {function}")));
     let call =
         tokens(&if parts.is_empty() { rule.kind.clone() } else { format!("{}({})", rule.kind, parts.join(", ")) })?;

@@ -37,7 +37,7 @@ pub struct Create {
     /// Their references in the batch.
     #[xml(name = "CONREF", min = 1)]
     #[validate(required(code = 113))]
-    #[validate(max_length(20))]
+    #[validate(max_length(20, echoes = "CONSIGNMENTBATCH/CONSIGNMENT/CONREF"))]
     #[builder(into)]
     pub references: Vec<String>,
 }
@@ -49,18 +49,19 @@ pub struct Create {
 #[validate(unique("CONREF", code = 114, rule = "duplicate-reference"))]
 #[validate(call(rules::unique_numbers, "CONNUMBER", code = 362, rule = "duplicate-number"))]
 #[validate(call(rules::named_twice, rule = "named-twice"))]
+#[validate(call(rules::names_nothing, warn, rule = "empty-activity", reads = "CONREF CONNUMBER"))]
 #[non_exhaustive]
 pub struct Selection {
     /// Consignments in this request's batch.
     #[xml(name = "CONREF")]
     #[validate(required(code = 113))]
-    #[validate(max_length(20))]
+    #[validate(max_length(20, echoes = "CONSIGNMENTBATCH/CONSIGNMENT/CONREF"))]
     #[builder(default, into)]
     pub references: Vec<String>,
     /// Consignments that were created within the last week.
     #[xml(name = "CONNUMBER")]
     #[validate(required)]
-    #[validate(max_length(15))]
+    #[validate(max_length(15, hint = "give one consignment number"))]
     #[validate(call(rules::plausible_number, warn, rule = "number-mistyped"))]
     #[builder(default, into)]
     pub numbers: Vec<ConsignmentNumber>,

@@ -1389,7 +1389,7 @@ pub mod shipping {
         ),
         explained(
             INSURANCE_AMOUNT_REQUIRED,
-            Checked::LocallyAs(Code::new(349)),
+            Checked::Locally,
             "Insurance is asked for without an amount.",
             "Fill in INSURANCEVALUE.",
         ),

@@ -10,7 +10,7 @@ pub struct Consignment {
     /// Your key for it in this request's activities and in the result.
     #[xml(name = "CONREF")]
     #[validate(required(code = 300))]
-    #[validate(max_length(20))]
+    #[validate(max_length(20, hint = "choose a shorter one here and in each activity, and put yours in CUSTOMERREF"))]
     #[validate(forbid("&<>\"", rule = "reference-characters"))]
     #[builder(into)]
     pub reference: String,
@@ -31,7 +31,7 @@ pub enum ConsignmentContent {
     /// A consignment that was created within the last week.
     #[xml(name = "CONNUMBER")]
     #[validate(required)]
-    #[validate(max_length(15))]
+    #[validate(max_length(15, hint = "give one consignment number"))]
     #[validate(call(rules::plausible_number, warn, rule = "number-mistyped"))]
     Number(ConsignmentNumber),
 }
@@ -53,13 +53,22 @@ impl From<ConsignmentNumber> for ConsignmentContent {
 #[xml(name = "DETAILS")]
 #[allow(clippy::duplicated_attributes)]
 #[validate(requires("GOODSVALUE", "CURRENCY", code = 342, rule = "goods-need-currency"))]
-#[validate(requires("CURRENCY", "GOODSVALUE", code = 344, rule = "currency-needs-goods"))]
+#[validate(requires("INSURANCEVALUE", "GOODSVALUE", code = 351, rule = "insurance-needs-goods"))]
+#[validate(requires(
+    "CURRENCY",
+    "GOODSVALUE",
+    code = 344,
+    rule = "currency-needs-goods",
+    follows = "GOODSVALUE",
+    hint = "add it, or remove CURRENCY"
+))]
 #[validate(
     requires(
         "INSURANCEVALUE",
         "INSURANCECURRENCY",
         code = 347,
         rule = "insurance-needs-currency",
+        follows = "CURRENCY",
         when = rules::has_no_currency
     )
 )]
@@ -70,11 +79,17 @@ impl From<ConsignmentNumber> for ConsignmentContent {
         code = 347,
         warn,
         rule = "insurance-currency-advised",
+        hint = "add it; TNT is said to fall back on CURRENCY",
         when = rules::has_currency
     )
 )]
-#[validate(requires("INSURANCECURRENCY", "INSURANCEVALUE", code = 349, rule = "currency-needs-insurance"))]
-#[validate(requires("INSURANCEVALUE", "GOODSVALUE", code = 351, rule = "insurance-needs-goods"))]
+#[validate(requires(
+    "INSURANCECURRENCY",
+    "INSURANCEVALUE",
+    code = 349,
+    rule = "currency-needs-insurance",
+    hint = "add it, or remove INSURANCECURRENCY"
+))]
 #[validate(
     at_most_percent_of(
         "INSURANCEVALUE",
@@ -83,6 +98,7 @@ impl From<ConsignmentNumber> for ConsignmentContent {
         code = 350,
         rule = "over-insured",
         reads = "CONTYPE",
+        follows = "GOODSVALUE INSURANCEVALUE",
         when = rules::goods_insured_in_own_currency
     )
 )]
@@ -108,7 +124,14 @@ impl From<ConsignmentNumber> for ConsignmentContent {
         when = rules::is_documents
     )
 )]
-#[validate(required_when("RECEIVER/ACCOUNT", "PAYMENTIND", "R", code = 329, rule = "receiver-account"))]
+#[validate(required_when(
+    "RECEIVER/ACCOUNT",
+    "PAYMENTIND",
+    "R",
+    code = 329,
+    rule = "receiver-account",
+    hint = "give the receiver's TNT account, or set PAYMENTIND to S"
+))]
 #[validate(
     call(
         rules::receiver_account_digits,
@@ -118,7 +141,14 @@ impl From<ConsignmentNumber> for ConsignmentContent {
         when = rules::receiver_pays
     )
 )]
-#[validate(required_when("RECEIVER/ACCOUNTCOUNTRY", "PAYMENTIND", "R", code = 358, rule = "receiver-account-country"))]
+#[validate(required_when(
+    "RECEIVER/ACCOUNTCOUNTRY",
+    "PAYMENTIND",
+    "R",
+    code = 358,
+    rule = "receiver-account-country",
+    hint = "give the country where that account is held"
+))]
 #[validate(
     call(
         rules::known_account_country,
@@ -133,9 +163,22 @@ impl From<ConsignmentNumber> for ConsignmentContent {
 #[validate(call(rules::division_from_version, 3.1, warn, rule = "division-advised", at = "DIVISION"))]
 #[validate(call(rules::package_for_customs, code = 119, rule = "package-required", at = "PACKAGE"))]
 #[validate(call(rules::package_for_domestic, code = 119, warn, rule = "package-advised", at = "PACKAGE"))]
-#[validate(call(rules::parcel_count, 99, code = 689, rule = "parcel-count", at = "PACKAGE"))]
-#[validate(call(rules::items_match_packages, warn, rule = "totals-items", at = "ITEMS", reads = "ITEMS"))]
-#[validate(call(rules::weight_covers_packages, warn, rule = "totals-weight", at = "TOTALWEIGHT"))]
+#[validate(call(rules::parcel_count, 99, code = 689, rule = "parcel-count", at = "PACKAGE", follows = "ITEMS"))]
+#[validate(call(
+    rules::items_match_packages,
+    warn,
+    rule = "totals-items",
+    at = "ITEMS",
+    reads = "ITEMS",
+    follows = "ITEMS PACKAGE"
+))]
+#[validate(call(
+    rules::weight_covers_packages,
+    warn,
+    rule = "totals-weight",
+    at = "TOTALWEIGHT",
+    follows = "ITEMS WEIGHT TOTALWEIGHT PACKAGE"
+))]
 #[validate(
     call(
         rules::volume_covers_packages,
@@ -143,6 +186,7 @@ impl From<ConsignmentNumber> for ConsignmentContent {
         rule = "totals-volume",
         at = "TOTALVOLUME",
         reads = "CONTYPE",
+        follows = "ITEMS LENGTH HEIGHT WIDTH TOTALVOLUME PACKAGE",
         when = rules::is_goods
     )
 )]
@@ -154,7 +198,7 @@ impl From<ConsignmentNumber> for ConsignmentContent {
         "Y",
         code = 681,
         rule = "packing-group-required",
-        when = rules::has_no_lithium_option
+        when = rules::has_packing_group
     )
 )]
 #[validate(
@@ -165,13 +209,49 @@ impl From<ConsignmentNumber> for ConsignmentContent {
         code = 681,
         warn,
         rule = "packing-group-advised",
-        when = rules::has_lithium_option
+        hint = "these goods have none, so add one only if TNT asks",
+        when = rules::has_no_packing_group
     )
 )]
-#[validate(call(rules::un_number_leads_instructions, rule = "un-number-leads-instructions", at = "DELIVERYINST"))]
+#[validate(call(
+    rules::un_number_leads_instructions,
+    rule = "un-number-leads-instructions",
+    at = "DELIVERYINST",
+    follows = "UNNUMBER"
+))]
 #[validate(call(rules::dangerous_goods_option, warn, rule = "dangerous-goods-option", at = "OPTION"))]
 #[validate(call(rules::dangerous_goods_undeclared, warn, rule = "dangerous-goods-undeclared", at = "HAZARDOUS"))]
 #[validate(call(rules::excepted_lithium, warn, rule = "excepted-lithium", at = "OPTION"))]
+#[validate(call(rules::lithium_shipping_name, warn, rule = "lithium-shipping-name", at = "DELIVERYINST"))]
+#[validate(call(
+    rules::insurance_option_needs_value,
+    code = 369,
+    warn,
+    rule = "insurance-option-needs-value",
+    at = "INSURANCEVALUE"
+))]
+#[validate(call(
+    rules::receiver_account_unused,
+    warn,
+    rule = "receiver-account-unused",
+    at = "RECEIVER/ACCOUNT",
+    reads = "PAYMENTIND"
+))]
+#[validate(call(rules::service_fits_kind, warn, rule = "service-kind", at = "SERVICE", reads = "CONTYPE"))]
+#[validate(call(rules::stated_parcel_count, 99, code = 689, warn, rule = "parcel-count-advised", at = "ITEMS"))]
+#[validate(call(
+    rules::customs_declaration,
+    warn,
+    rule = "customs-declaration",
+    follows = "CONTYPE PACKAGE GOODSVALUE CURRENCY"
+))]
+#[validate(call(
+    rules::articles_within_goods_value,
+    warn,
+    rule = "articles-above-goods-value",
+    at = "GOODSVALUE",
+    follows = "INVOICEVALUE GOODSVALUE"
+))]
 #[builder(state_mod(vis = "pub(crate)"))]
 #[non_exhaustive]
 pub struct Details {
@@ -208,24 +288,31 @@ pub struct Details {
     #[validate(positive(code = 333))]
     #[validate(max_length(3))]
     pub items: u32,
-    /// The weight of all parcels, in kilograms.
-    #[xml(name = "TOTALWEIGHT")]
+    /// The weight of all parcels.
+    #[xml(name = "TOTALWEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 334))]
     #[validate(readable(code = 335))]
     #[validate(positive(code = 336))]
     #[validate(max_length(8, code = 662))]
     pub total_weight: Decimal,
-    /// The volume of all parcels, in cubic metres. It may be zero for documents.
-    #[xml(name = "TOTALVOLUME")]
+    /// The volume of all parcels. It may be zero for documents.
+    #[xml(name = "TOTALVOLUME", unit = "cubic metres")]
     #[validate(required(code = 337, when = rules::is_goods))]
     #[validate(readable(code = 338))]
-    #[validate(positive(code = 339, reads = "CONTYPE", when = rules::is_goods))]
+    #[validate(
+        positive(
+            code = 339,
+            reads = "CONTYPE",
+            hint = "add up length x width x height of each parcel, and round up",
+            when = rules::is_goods
+        )
+    )]
     #[validate(min(0, when = rules::is_documents))]
     #[validate(max_length(8, code = 663))]
     pub total_volume: Decimal,
     /// The currency of the goods value and of the invoice.
     #[xml(name = "CURRENCY")]
-    #[validate(max_length(3, code = 611))]
+    #[validate(max_length(3, code = 611, hint = "use the three-letter code, such as EUR"))]
     #[validate(call(rules::known_currency, code = 343, rule = "unknown-currency"))]
     #[builder(into)]
     pub currency: Option<Currency>,
@@ -233,33 +320,35 @@ pub struct Details {
     #[xml(name = "GOODSVALUE")]
     #[validate(readable(code = 340))]
     #[validate(positive(code = 341))]
+    #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub goods_value: Option<Decimal>,
     /// The amount to insure.
     #[xml(name = "INSURANCEVALUE")]
     #[validate(readable(code = 345))]
     #[validate(positive(code = 346))]
+    #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub insurance_value: Option<Decimal>,
     /// The currency of the insured amount.
     #[xml(name = "INSURANCECURRENCY")]
-    #[validate(max_length(3, code = 611))]
+    #[validate(max_length(3, code = 611, hint = "use the three-letter code, such as EUR"))]
     #[validate(call(rules::known_currency, code = 348, rule = "unknown-currency"))]
     #[builder(into)]
     pub insurance_currency: Option<Currency>,
     /// The division that offers the service. TNT works it out when this is absent.
     #[xml(name = "DIVISION")]
-    #[validate(max_length(3))]
+    #[validate(max_length(3, hint = "give the division's code, such as G"))]
     #[builder(into)]
     pub division: Option<Division>,
     /// The service.
     #[xml(name = "SERVICE")]
     #[validate(required(code = 352))]
-    #[validate(max_length(4, code = 665))]
+    #[validate(max_length(4, code = 665, hint = "give the service's code, such as 15N, and not its name"))]
     #[builder(into)]
     pub service: Service,
     /// Options on the service.
     #[xml(name = "OPTION")]
-    #[validate(max_items(5))]
-    #[validate(max_length(3, code = 606))]
+    #[validate(max_items(5, hint = "remove those that you can do without"))]
+    #[validate(max_length(3, code = 606, hint = "give one option's code, such as PR, in each OPTION"))]
     #[builder(default, into)]
     pub options: Vec<ServiceOption>,
     /// What the goods are. For UK domestic pallets, it starts with the carton code.
@@ -280,20 +369,31 @@ pub struct Details {
     pub hazardous: Option<bool>,
     /// The UN number of the dangerous goods, digits only.
     #[xml(name = "UNNUMBER")]
-    #[validate(digits(code = 3))]
-    #[validate(min_length(4, code = 368))]
-    #[validate(max_length(4, code = 368))]
+    #[validate(digits(code = 3, hint = "give its digits alone, without UN"))]
+    #[validate(min_length(4, code = 368, hint = "keep any leading zeros"))]
+    #[validate(max_length(4, code = 368, hint = "give one UN number"))]
     #[builder(into)]
     pub un_number: Option<String>,
     /// The packing group of the dangerous goods, such as `II`.
     #[xml(name = "PACKINGGROUP")]
-    #[validate(max_length(4))]
+    #[validate(max_length(4, hint = "give I, II or III"))]
     #[builder(into)]
     pub packing_group: Option<String>,
     /// The parcels, one line for each size. Only consignments within the EU can do without.
     #[xml(name = "PACKAGE")]
-    #[validate(max_items(50, code = 683, rule = "package-lines"))]
-    #[validate(max_items(20, code = 683, warn, rule = "package-lines-advised"))]
+    #[validate(max_items(
+        50,
+        code = 683,
+        rule = "package-lines",
+        hint = "put identical parcels on one line, or split the consignment"
+    ))]
+    #[validate(max_items(
+        20,
+        code = 683,
+        warn,
+        rule = "package-lines-advised",
+        hint = "put identical parcels on one line, or split the consignment"
+    ))]
     #[builder(default, into)]
     pub packages: Vec<Package>,
     /// Your invoice number, for the commercial invoice.
@@ -311,24 +411,35 @@ pub struct Details {
     /// The amount taken off the invoice total.
     #[xml(name = "DISCOUNT")]
     #[validate(readable(code = 3))]
+    #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub discount: Option<Decimal>,
     /// The insurance that you charge the buyer.
     #[xml(name = "INSURANCECHARGES")]
     #[validate(readable(code = 3))]
+    #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub insurance_charges: Option<Decimal>,
     /// The carriage that you charge the buyer.
     #[xml(name = "FREIGHTCHARGES")]
     #[validate(readable(code = 3))]
+    #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub freight_charges: Option<Decimal>,
     /// Anything else that you charge the buyer.
     #[xml(name = "OTHERCHARGES")]
     #[validate(readable(code = 3))]
+    #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub other_charges: Option<Decimal>,
 }
 
 /// A group of identical parcels.
 #[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
 #[xml(name = "PACKAGE")]
+#[validate(call(
+    rules::articles_within_weight,
+    warn,
+    rule = "articles-outweigh-parcels",
+    at = "WEIGHT",
+    follows = "ITEMS WEIGHT"
+))]
 #[non_exhaustive]
 pub struct Package {
     /// How many such parcels there are.
@@ -344,41 +455,63 @@ pub struct Package {
     #[validate(max_length(60, code = 658))]
     #[builder(into)]
     pub description: String,
-    /// The length of one parcel, in metres.
-    #[xml(name = "LENGTH")]
+    /// The length of one parcel.
+    #[xml(
+        name = "LENGTH",
+        unit = "metres",
+        mistaken_unit("centimetres", 100, 5),
+        mistaken_unit("millimetres", 1000, 100)
+    )]
     #[validate(required(code = 404))]
     #[validate(readable(code = 405))]
     #[validate(positive(code = 406))]
-    #[validate(max(2.4, code = 104))]
+    #[validate(max(2.4, code = 104, hint = "repack it, or agree a higher limit with TNT"))]
     #[validate(max_length(7, code = 655))]
     pub length: Decimal,
-    /// The height of one parcel, in metres.
-    #[xml(name = "HEIGHT")]
+    /// The height of one parcel.
+    #[xml(
+        name = "HEIGHT",
+        unit = "metres",
+        mistaken_unit("centimetres", 100, 5),
+        mistaken_unit("millimetres", 1000, 100)
+    )]
     #[validate(required(code = 410))]
     #[validate(readable(code = 411))]
     #[validate(positive(code = 412))]
-    #[validate(max(1.5, code = 105))]
+    #[validate(max(1.5, code = 105, hint = "repack it, or agree a higher limit with TNT"))]
     #[validate(max_length(7, code = 656))]
     pub height: Decimal,
-    /// The width of one parcel, in metres.
-    #[xml(name = "WIDTH")]
+    /// The width of one parcel.
+    #[xml(
+        name = "WIDTH",
+        unit = "metres",
+        mistaken_unit("centimetres", 100, 5),
+        mistaken_unit("millimetres", 1000, 100)
+    )]
     #[validate(required(code = 407))]
     #[validate(readable(code = 408))]
     #[validate(positive(code = 409))]
-    #[validate(max(1.2, code = 106))]
+    #[validate(max(1.2, code = 106, hint = "repack it, or agree a higher limit with TNT"))]
     #[validate(max_length(7, code = 654))]
     pub width: Decimal,
-    /// The weight of **one** parcel, in kilograms, not of the whole line.
-    #[xml(name = "WEIGHT")]
+    /// The weight of **one** parcel, not of the whole line.
+    #[xml(name = "WEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 413))]
     #[validate(readable(code = 414))]
     #[validate(positive(code = 415))]
-    #[validate(max(70, code = 107))]
+    #[validate(
+        max(
+            70,
+            code = 107,
+            hint = "repack it, or agree a higher limit with TNT",
+            advise = rules::advise_on_line_weight
+        )
+    )]
     #[validate(max_length(9, code = 657))]
     pub weight: Decimal,
     /// What the parcels hold, for customs.
     #[xml(name = "ARTICLE")]
-    #[validate(max_items(99, code = 108))]
+    #[validate(max_items(99, code = 108, hint = "merge lines with the same tariff code and origin"))]
     #[builder(default, into)]
     pub articles: Vec<Article>,
 }
@@ -393,8 +526,8 @@ pub struct Article {
     #[validate(required(code = 500))]
     #[validate(readable(code = 501))]
     #[validate(positive(code = 502))]
-    #[validate(max(9999, code = 610, rule = "article-quantity"))]
-    #[validate(max(999, code = 610, warn, rule = "article-quantity-advised"))]
+    #[validate(max(9999, code = 610, rule = "article-quantity", hint = "split the line in two"))]
+    #[validate(max(999, code = 610, warn, rule = "article-quantity-advised", hint = "split the line in two"))]
     pub items: u32,
     /// What the article is.
     #[xml(name = "DESCRIPTION")]
@@ -402,8 +535,8 @@ pub struct Article {
     #[validate(max_length(60, code = 660))]
     #[builder(into)]
     pub description: String,
-    /// The weight of the **whole line**, in kilograms, not of one item.
-    #[xml(name = "WEIGHT")]
+    /// The weight of the **whole line**, not of one item.
+    #[xml(name = "WEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 504))]
     #[validate(readable(code = 505))]
     #[validate(positive(code = 506))]
@@ -414,6 +547,7 @@ pub struct Article {
     #[validate(required(code = 507))]
     #[validate(readable(code = 508))]
     #[validate(positive(code = 509))]
+    #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub invoice_value: Decimal,
     /// The description that customs reads.
     #[xml(name = "INVOICEDESC")]
@@ -423,19 +557,19 @@ pub struct Article {
     pub invoice_description: String,
     /// The Harmonized System code.
     #[xml(name = "HTS", always)]
-    #[validate(max_length(15))]
+    #[validate(max_length(15, hint = "give one code, without spaces or dots"))]
     #[builder(into)]
     pub tariff_code: Option<String>,
     /// Where it was made.
     #[xml(name = "COUNTRY", always)]
     #[validate(required(code = 511))]
-    #[validate(max_length(3, code = 612))]
+    #[validate(max_length(3, code = 612, hint = "use the two-letter code, such as NL"))]
     #[validate(call(rules::known_country, code = 512, rule = "unknown-country"))]
     #[builder(required, with = |value:impl Into<Country>|Some(value.into()))]
     pub origin: Option<Country>,
     /// The export management reference number.
     #[xml(name = "EMRN")]
-    #[validate(max_length(25))]
+    #[validate(max_length(25, hint = "check the number"))]
     #[builder(into)]
     pub export_reference: Option<String>,
 }

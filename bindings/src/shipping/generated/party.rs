@@ -25,6 +25,13 @@ use super::*;
     rule = "postcode-unused",
     at = "POSTCODE"
 ))]
+#[validate(call(
+    rules::postcode_advised,
+    code(sender = 204, collection = 218, receiver = 304, delivery = 316),
+    warn,
+    rule = "postcode-advised",
+    at = "POSTCODE"
+))]
 #[non_exhaustive]
 pub struct Address {
     /// The company's name, or a private person's.
@@ -36,12 +43,20 @@ pub struct Address {
     /// The first address line.
     #[xml(name = "STREETADDRESS1")]
     #[validate(required(code(sender = 202, collection = 216, receiver = 302, delivery = 314)))]
-    #[validate(max_length(30, code(sender = 618, collection = 636, receiver = 627, delivery = 645)))]
+    #[validate(max_length(
+        30,
+        code(sender = 618, collection = 636, receiver = 627, delivery = 645),
+        hint = "move the rest to STREETADDRESS2"
+    ))]
     #[builder(into)]
     pub street1: String,
     /// The second address line.
     #[xml(name = "STREETADDRESS2")]
-    #[validate(max_length(30, code(sender = 619, collection = 637, receiver = 628, delivery = 646)))]
+    #[validate(max_length(
+        30,
+        code(sender = 619, collection = 637, receiver = 628, delivery = 646),
+        hint = "move the rest to STREETADDRESS3"
+    ))]
     #[builder(into)]
     pub street2: Option<String>,
     /// The third address line.
@@ -62,13 +77,21 @@ pub struct Address {
     pub province: Option<String>,
     /// The postcode, in countries that have them.
     #[xml(name = "POSTCODE", always)]
-    #[validate(max_length(9, code(sender = 621, collection = 639, receiver = 630, delivery = 648)))]
+    #[validate(max_length(
+        9,
+        code(sender = 621, collection = 639, receiver = 630, delivery = 648),
+        hint = "leave out the town, spaces and hyphens"
+    ))]
     #[builder(into)]
     pub postcode: Option<String>,
     /// The country.
     #[xml(name = "COUNTRY")]
     #[validate(required(code(sender = 205, collection = 219, receiver = 305, delivery = 317)))]
-    #[validate(max_length(3, code(sender = 622, collection = 640, receiver = 631, delivery = 649)))]
+    #[validate(max_length(
+        3,
+        code(sender = 622, collection = 640, receiver = 631, delivery = 649),
+        hint = "use the two-letter code, such as NL"
+    ))]
     #[validate(call(
         rules::known_country,
         code(sender = 206, collection = 220, receiver = 306, delivery = 318),
@@ -90,19 +113,36 @@ pub struct Contact {
     pub name: String,
     /// The first part of the telephone number: its country or area code.
     #[xml(name = "CONTACTDIALCODE", always)]
-    #[validate(required(code(sender = 209, collection = 222, receiver = 308, delivery = 320)))]
-    #[validate(max_length(7, code(sender = 210, collection = 223, receiver = 309, delivery = 321)))]
+    #[validate(required(
+        code(sender = 209, collection = 222, receiver = 308, delivery = 320),
+        hint = "move the number's country or area code here"
+    ))]
+    #[validate(max_length(
+        7,
+        code(sender = 210, collection = 223, receiver = 309, delivery = 321),
+        hint = "move its last digits to CONTACTTELEPHONE, and leave out spaces"
+    ))]
     #[builder(required, with = |value:impl Into<String>|Some(value.into()))]
     pub dial_code: Option<String>,
     /// The rest of the telephone number.
     #[xml(name = "CONTACTTELEPHONE")]
     #[validate(required(code(sender = 211, collection = 224, receiver = 310, delivery = 322)))]
-    #[validate(max_length(9, code(sender = 212, collection = 225, receiver = 311, delivery = 323)))]
+    #[validate(
+        max_length(
+            9,
+            code(sender = 212, collection = 225, receiver = 311, delivery = 323),
+            advise = rules::advise_on_telephone
+        )
+    )]
     #[builder(into)]
     pub telephone: String,
     /// An e-mail address. TNT notifies the receiver's of the shipment.
     #[xml(name = "CONTACTEMAIL")]
-    #[validate(max_length(50, code(sender = 600, collection = 601, receiver = 602, delivery = 603)))]
+    #[validate(max_length(
+        50,
+        code(sender = 600, collection = 601, receiver = 602, delivery = 603),
+        hint = "give one shorter address, or leave it out"
+    ))]
     #[builder(into)]
     pub email: Option<String>,
 }
@@ -118,7 +158,7 @@ pub struct CollectionPremises {
     pub address: Address,
     /// The VAT number.
     #[xml(name = "VAT")]
-    #[validate(max_length(20, code = 616))]
+    #[validate(max_length(20, code = 616, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]
     pub vat: Option<String>,
     /// Whom the driver should ask for.
@@ -137,7 +177,7 @@ pub struct Receiver {
     pub address: Address,
     /// The VAT number.
     #[xml(name = "VAT")]
-    #[validate(max_length(20, code = 615))]
+    #[validate(max_length(20, code = 615, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]
     pub vat: Option<String>,
     /// Whom TNT should call.
@@ -145,12 +185,12 @@ pub struct Receiver {
     pub contact: Contact,
     /// The TNT account to bill when the receiver pays.
     #[xml(name = "ACCOUNT")]
-    #[validate(max_length(10, code = 605))]
+    #[validate(max_length(10, code = 605, hint = "check the account number"))]
     #[builder(into)]
     pub account: Option<String>,
     /// The country of that account.
     #[xml(name = "ACCOUNTCOUNTRY")]
-    #[validate(max_length(3))]
+    #[validate(max_length(3, hint = "use the two-letter code, such as NL"))]
     #[builder(into)]
     pub account_country: Option<Country>,
 }
@@ -166,7 +206,7 @@ pub struct DeliveryPremises {
     pub address: Address,
     /// The VAT number.
     #[xml(name = "VAT")]
-    #[validate(max_length(20, code = 617))]
+    #[validate(max_length(20, code = 617, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]
     pub vat: Option<String>,
     /// Whom the driver should ask for.

@@ -56,6 +56,9 @@ pub struct PrintedConsignment {
     /// The delivery address.
     #[xml(name = "DELIVERY")]
     pub delivery: Option<PrintedParty>,
+    /// The UK depot that delivers.
+    #[xml(name = "DELIVERYDEPOTNAME")]
+    pub delivery_depot: Option<Depot>,
     /// The volume of all parcels.
     #[xml(name = "TOTALVOLUME")]
     pub total_volume: Option<Measure>,
@@ -163,11 +166,11 @@ pub struct PrintedConsignment {
     #[xml(name = "GROUPCODE")]
     #[builder(into)]
     pub group_code: Option<GroupCode>,
-    /// The package lines. [`PrintedConsignment::all_packages`] has the wrapped ones too.
+    /// The package lines. [`PrintedConsignment::all_packages`] falls back on the wrapped ones.
     #[xml(name = "PACKAGE")]
     #[builder(default, into)]
     pub packages: Vec<PrintedPackage>,
-    /// The package lines of a UK domestic consignment note.
+    /// A UK domestic document's second list of the same package lines, in metres and with no units.
     #[xml(name = "PACKAGES")]
     pub wrapped_packages: Option<PrintedPackages>,
     /// Your invoice number.
@@ -226,7 +229,7 @@ pub struct PrintedHeader {
     /// The UK depot that collects.
     #[xml(name = "COLLECTIONDEPOTNAME")]
     pub collection_depot: Option<Depot>,
-    /// The UK depot that delivers.
+    /// Not where TNT puts it; see [`PrintedConsignment::depots`].
     #[xml(name = "DELIVERYDEPOTNAME")]
     pub delivery_depot: Option<Depot>,
     /// Whatever else the reply held here.
@@ -444,7 +447,7 @@ pub struct PrintedArticle {
     pub extras: Extras,
 }
 
-/// The package lines of a UK domestic consignment note.
+/// A UK domestic document's second list of the same package lines, in metres and with no units.
 #[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
 #[xml(name = "PACKAGES")]
 #[non_exhaustive]

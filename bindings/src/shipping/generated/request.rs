@@ -12,8 +12,14 @@ use super::*;
     code = 115,
     rule = "unknown-reference"
 ))]
-#[validate(call(rules::used_but_never_created, rule = "never-created", reads = "CONREF DETAILS"))]
-#[validate(call(rules::unused_consignment, warn, rule = "unused-consignment", reads = "CONREF DETAILS ACTIVITY"))]
+#[validate(call(rules::used_but_never_created, rule = "never-created", reads = "CONREF DETAILS", follows = "CONREF"))]
+#[validate(call(
+    rules::unused_consignment,
+    warn,
+    rule = "unused-consignment",
+    reads = "CONREF DETAILS ACTIVITY",
+    follows = "CONREF"
+))]
 #[validate(call(rules::created_again, rule = "created-again"))]
 #[validate(call(rules::empty_batch, rule = "empty-batch", at = "CONSIGNMENTBATCH", reads = "ACTIVITY"))]
 #[validate(call(rules::ship_needs_version, 2.2, code = 666, rule = "ship-needs-version", at = "LOGIN/APPVERSION"))]
@@ -58,17 +64,20 @@ pub struct Request {
 pub struct Login {
     /// The user ID.
     #[xml(name = "COMPANY")]
-    #[validate(required(code = 200))]
+    #[validate(required(
+        code = 200,
+        hint = "give the user ID that TNT issued; the tnt command also takes it from TNT_USERNAME"
+    ))]
     #[builder(into)]
     pub username: String,
     /// The password.
     #[xml(name = "PASSWORD")]
-    #[validate(required)]
+    #[validate(required(hint = "give it a value; the tnt command also takes it from TNT_PASSWORD"))]
     #[builder(into)]
     pub password: Secret,
     /// Names the sending application. Keep the default unless TNT gave you another.
     #[xml(name = "APPID", default = "IN")]
-    #[validate(max_length(2, code = 607))]
+    #[validate(max_length(2, code = 607, hint = "use the ID that TNT gave you, or else IN"))]
     #[builder(default = String::from("IN"), into)]
     pub app_id: String,
     /// The interface version. Under 2.0, booking also ships.
@@ -118,7 +127,7 @@ pub struct Batch {
     pub sender: Sender,
     /// The consignments. There may be none when the activities name a group or consignment numbers.
     #[xml(name = "CONSIGNMENT")]
-    #[validate(max_items(50, code = 110))]
+    #[validate(max_items(50, code = 110, hint = "split them over several requests"))]
     #[builder(default, into)]
     pub consignments: Vec<Consignment>,
 }
@@ -135,12 +144,12 @@ pub struct Sender {
     /// The TNT account number. Only receiver-pays consignments can do without it.
     #[xml(name = "ACCOUNT", always)]
     #[validate(digits(code = 207))]
-    #[validate(max_length(10, code = 604))]
+    #[validate(max_length(10, code = 604, hint = "check the account number"))]
     #[builder(into)]
     pub account: Option<String>,
     /// The VAT number.
     #[xml(name = "VAT")]
-    #[validate(max_length(20, code = 614))]
+    #[validate(max_length(20, code = 614, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]
     pub vat: Option<String>,
     /// Whom TNT should call.
@@ -160,10 +169,20 @@ pub struct Sender {
     code = 242,
     rule = "windows-overlap",
     at = "ALTCOLLECTTIME",
-    reads = "FROM TO"
+    reads = "FROM TO",
+    follows = "FROM TO PREFCOLLECTTIME ALTCOLLECTTIME"
 ))]
 #[validate(call(rules::preferred_cut_off, 60, code = 692, rule = "same-day-cut-off", at = "PREFCOLLECTTIME/TO"))]
 #[validate(call(rules::alternative_cut_off, 60, code = 693, rule = "same-day-cut-off", at = "ALTCOLLECTTIME/TO"))]
+#[validate(call(rules::preferred_cut_off, 60, code = 692, warn, rule = "same-day-cut-off", at = "PREFCOLLECTTIME/TO"))]
+#[validate(call(
+    rules::alternative_cut_off,
+    60,
+    code = 693,
+    warn,
+    rule = "same-day-cut-off",
+    at = "ALTCOLLECTTIME/TO"
+))]
 #[non_exhaustive]
 pub struct Collection {
     /// Where to collect, if not at the sender's address.
@@ -174,6 +193,7 @@ pub struct Collection {
     #[validate(required(code = 228))]
     #[validate(readable(code = 228))]
     #[validate(call(rules::not_past, code = 229, rule = "ship-date-past"))]
+    #[validate(call(rules::not_past, code = 229, warn, rule = "ship-date-past"))]
     #[validate(call(rules::within_days, 14, code = 230, rule = "ship-date-too-far"))]
     pub ship_date: Date,
     /// When the parcels can be collected. Left empty, TNT assumes its standard hours.
@@ -191,7 +211,7 @@ pub struct Collection {
     pub instructions: Option<String>,
     /// Where the booking confirmation goes, when [`Book::email_confirmation`] asks for one.
     #[xml(name = "CONFIRMATIONEMAILADDRESS")]
-    #[validate(max_length(60))]
+    #[validate(max_length(60, hint = "give one shorter address"))]
     #[validate(call(rules::email_address, rule = "email-format"))]
     #[builder(into)]
     pub confirmation_email: Option<String>,
@@ -208,7 +228,8 @@ pub struct Collection {
     60,
     code(preferred = 690, alternative = 691),
     rule = "window-too-short",
-    reads = "FROM TO"
+    reads = "FROM TO",
+    follows = "FROM TO"
 ))]
 #[non_exhaustive]
 pub struct Window {

@@ -207,3 +207,11 @@ pub fn email_needs_documents(print: &Print, cx: &mut Context<'_>, rule: &Rule) {
         }
     }
 }
+
+pub fn names_nothing(selection: &Selection, cx: &mut Context<'_>, rule: &Rule) {
+    if selection.is_empty() {
+        let name = cx.name();
+        let effect = if name == "BOOK" { "no van will come" } else { "it does nothing" };
+        cx.report(rule, format!("{name} names no consignment, so {effect}; list each CONREF under it, or remove it"));
+    }
+}

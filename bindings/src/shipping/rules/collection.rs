@@ -2,15 +2,29 @@
 
 use jiff::civil::{Date, Time};
 
-use crate::shipping::{Collection, Window};
+use crate::shipping::{Activity, Collection, Request, Window};
 use crate::validate::{Context, Rule};
 
+/// Whether the request, if there is one, asks for this.
+fn asks(cx: &Context<'_>, is_asked: fn(&Activity) -> bool) -> bool {
+    cx.root::<Request>().is_none_or(|request| is_asked(&request.activity))
+}
+
+fn books(activity: &Activity) -> bool {
+    activity.book.is_some()
+}
+
+/// As an error, it speaks for a request that creates or books, and as a warning for any other.
 pub fn not_past(date: &Date, cx: &mut Context<'_>, rule: &Rule) {
-    if let Some(today) = cx.now().map(|now| now.date()).filter(|today| date < today) {
-        cx.report(rule, format!("the ship date, {date}, has passed; choose {today} or later"))
-            .limit(today)
-            .actual(date);
-    }
+    let Some(today) = cx.now().map(|now| now.date()).filter(|today| date < today) else { return };
+    let message = match (asks(cx, |activity| activity.create.is_some() || books(activity)), rule.warn) {
+        (true, false) => format!("the ship date, {date}, has passed; choose {today} or later"),
+        (false, true) => {
+            format!("the ship date, {date}, has passed; nothing is created or booked, but TNT may still object")
+        }
+        _ => return,
+    };
+    cx.report(rule, message).limit(today).actual(date);
 }
 
 pub fn within_days(date: &Date, cx: &mut Context<'_>, rule: &Rule, days: i64) {
@@ -25,9 +39,15 @@ pub fn within_days(date: &Date, cx: &mut Context<'_>, rule: &Rule, days: i64) {
 pub fn not_before_hour(time: &Time, cx: &mut Context<'_>, rule: &Rule, hour: i8) {
     if time.hour() < hour {
         let (limit, actual) = (format!("{hour:02}:00"), clock(*time));
-        cx.report(rule, format!("{} is {actual}, before TNT's collection hours; use {limit} or later", cx.name()))
-            .limit(limit)
-            .actual(actual);
+        cx.report(
+            rule,
+            format!(
+                "{} is {actual}, before TNT's collection hours; use {limit} or later, on the 24-hour clock",
+                cx.name()
+            ),
+        )
+        .limit(limit)
+        .actual(actual);
     }
 }
 
@@ -35,11 +55,12 @@ pub fn window_length(window: &Window, cx: &mut Context<'_>, rule: &Rule, minutes
     let Some((from, to)) = window.from.zip(window.to) else { return };
     let length = to.duration_since(from).as_mins();
     if length < minutes {
-        let message = format!(
-            "the window from {} to {} is too short; make it at least {minutes} minutes",
-            clock(from),
-            clock(to)
-        );
+        let (start, end) = (clock(from), clock(to));
+        let message = if length < 0 {
+            format!("the window from {start} to {end} ends before it starts; use the 24-hour clock, or swap the two")
+        } else {
+            format!("the window from {start} to {end} is too short; make it at least {minutes} minutes")
+        };
         cx.report(rule, message).limit(minutes).actual(length);
     }
 }
@@ -67,16 +88,22 @@ pub fn alternative_cut_off(collection: &Collection, cx: &mut Context<'_>, rule: 
     cut_off(collection.ship_date, collection.alternative.as_ref().and_then(|window| window.to), cx, rule, minutes);
 }
 
+/// As an error, it speaks for a request that books, and as a warning for any other.
 fn cut_off(date: Date, end: Option<Time>, cx: &mut Context<'_>, rule: &Rule, minutes: i64) {
     let (Some(now), Some(end)) = (cx.now().filter(|now| now.date() == date), end) else { return };
-    if end.duration_since(now.time()).as_secs() <= minutes * 60 {
-        let message = format!(
-            "the collection is today and it is {} now, so a window that ends at {} is too soon; end it more than {minutes} minutes from now, or ship another day",
-            clock(now.time()),
-            clock(end),
-        );
-        cx.report(rule, message).limit(minutes).actual(end.duration_since(now.time()).as_mins());
+    let left = end.duration_since(now.time());
+    if left.as_secs() > minutes * 60 {
+        return;
     }
+    let advice = match (asks(cx, books), rule.warn) {
+        (true, false) => format!("end it more than {minutes} minutes from now, or ship another day"),
+        (false, true) => "nothing is booked, but if TNT objects, leave FROM and TO empty".to_owned(),
+        _ => return,
+    };
+    let (now, end) = (clock(now.time()), clock(end));
+    let message =
+        format!("the collection is today and it is {now} now, so a window that ends at {end} is too soon; {advice}");
+    cx.report(rule, message).limit(minutes).actual(left.as_mins());
 }
 
 fn clock(time: Time) -> String {

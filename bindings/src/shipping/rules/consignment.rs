@@ -1,8 +1,8 @@
-//! Numbers, values, insurance and packages.
+//! Numbers, services and insurance.
 
 use crate::Decimal;
 use crate::model::Record;
-use crate::shipping::{ConsignmentKind, ConsignmentNumber, Country, Currency, Details, Request, Totals, number};
+use crate::shipping::{ConsignmentKind, ConsignmentNumber, Currency, Details, Request, Service, ServiceOption, number};
 use crate::validate::{Context, Rule, unique_by};
 
 pub fn check_digit(number: &ConsignmentNumber, cx: &mut Context<'_>, rule: &Rule) {
@@ -59,6 +59,7 @@ pub fn insurance_cap(details: &Details, cx: &mut Context<'_>, rule: &Rule, cap: 
             format!("INSURANCEVALUE is {value} {currency}, above the most that TNT insures; lower it to {cap}"),
         )
         .limit(cap)
+        .suggest(Some(cap))
         .actual(value);
     }
 }
@@ -82,77 +83,37 @@ pub fn division_from_version(details: &Details, cx: &mut Context<'_>, rule: &Rul
     }
 }
 
-/// The two countries, if the consignment has no package and leaves or enters the EU.
-fn unpacked_outside_eu<'a>(details: &'a Details, cx: &Context<'a>) -> Option<(&'a Country, &'a Country)> {
-    let (origin, destination) = (&cx.root::<Request>()?.batch.sender.origin().country, &details.destination().country);
-    let applies = details.packages.is_empty()
-        && origin.is_known()
-        && destination.is_known()
-        && !(origin.is_in_eu() && destination.is_in_eu());
-    applies.then_some((origin, destination))
-}
-
-pub fn package_for_customs(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    if let Some((origin, destination)) =
-        unpacked_outside_eu(details, cx).filter(|(origin, destination)| origin != destination)
-    {
-        let message = format!(
-            "a consignment from {origin} to {destination} is not within the EU, so it needs a PACKAGE; add one"
-        );
-        cx.report(rule, message).limit(1).actual(0);
-    }
-}
-
-pub fn package_for_domestic(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    if let Some((country, _)) = unpacked_outside_eu(details, cx).filter(|(origin, destination)| origin == destination) {
-        let message = format!("{country} is outside the EU, so TNT may demand a PACKAGE; add one");
-        cx.report(rule, message).limit(1).actual(0);
-    }
-}
-
-fn parcels(details: &Details) -> u64 {
-    details.packages.iter().map(|package| u64::from(package.items)).sum()
-}
-
-pub fn parcel_count(details: &Details, cx: &mut Context<'_>, rule: &Rule, limit: u64) {
-    let parcels = parcels(details);
-    if parcels > limit {
+pub fn insurance_option_needs_value(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    if details.insurance_value.is_none() && details.options.contains(&ServiceOption::INSURANCE) {
         cx.report(
             rule,
-            format!("the package lines hold {parcels} parcels; split them into consignments of at most {limit}"),
-        )
-        .limit(limit)
-        .actual(parcels);
-    }
-}
-
-pub fn items_match_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    let (parcels, items) = (parcels(details), details.items);
-    if !details.packages.is_empty() && parcels != u64::from(items) {
-        cx.report(rule, format!("ITEMS is {items}, but the package lines hold {parcels} parcels; make them agree"))
-            .limit(parcels)
-            .actual(items);
-    }
-}
-
-pub fn weight_covers_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    if let Some(weight) = Totals::weight_of(&details.packages) {
-        covers(details.total_weight, weight, "kg", cx, rule);
-    }
-}
-
-pub fn volume_covers_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    if let Some(volume) = Totals::volume_of(&details.packages) {
-        covers(details.total_volume, volume, "m3", cx, rule);
-    }
-}
-
-fn covers(total: Decimal, sum: Decimal, unit: &str, cx: &mut Context<'_>, rule: &Rule) {
-    if sum > total && total > Decimal::ZERO {
-        let message = format!(
-            "{} is {total}, but the packages add up to {sum} {unit}, which TNT will charge for; make them agree",
-            rule.at
+            "the option IN asks for insurance, but for no amount; add INSURANCEVALUE, or remove the option".to_owned(),
         );
-        cx.report(rule, message).limit(sum).actual(total);
     }
+}
+
+/// Each international service for goods, with its twin for documents.
+const TWINS: [(Service, Option<Service>); 6] = [
+    (Service::EXPRESS, Some(Service::EXPRESS_DOCUMENTS)),
+    (Service::EXPRESS_0900, Some(Service::EXPRESS_0900_DOCUMENTS)),
+    (Service::EXPRESS_1000, Some(Service::EXPRESS_1000_DOCUMENTS)),
+    (Service::EXPRESS_1200, Some(Service::EXPRESS_1200_DOCUMENTS)),
+    (Service::ECONOMY, None),
+    (Service::ECONOMY_1200, None),
+];
+
+pub fn service_fits_kind(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    let service = &details.service;
+    let twins = &TWINS;
+    let (meant_for, held, twin) = if is_documents(details) {
+        let Some((_, twin)) = twins.iter().find(|(goods, _)| goods == service) else { return };
+        ("goods", "documents", twin.as_ref())
+    } else {
+        let Some((twin, _)) = twins.iter().find(|(_, documents)| documents.as_ref() == Some(service)) else { return };
+        ("documents", "goods", Some(twin))
+    };
+    let other = twin.map_or(format!("a service for {held}"), ToString::to_string);
+    let message =
+        format!("SERVICE {service} is for {meant_for}, but CONTYPE says {held}; use {other}, or correct CONTYPE");
+    cx.report(rule, message).suggest(twin).actual(service);
 }

@@ -4,10 +4,20 @@ use super::party::given;
 use crate::shipping::{Details, Request, ServiceOption};
 use crate::validate::{Context, Rule};
 
+/// Neither excepted lithium batteries nor dry ice has a packing group.
+pub fn has_no_packing_group(details: &Details) -> bool {
+    has_lithium_option(details) || details.options.contains(&ServiceOption::DRY_ICE)
+}
+
+pub fn has_packing_group(details: &Details) -> bool {
+    !has_no_packing_group(details)
+}
+
 pub fn has_lithium_option(details: &Details) -> bool {
     details.options.contains(&ServiceOption::LITHIUM_BATTERIES)
 }
 
+#[allow(dead_code, reason = "tables of format 1 name it")]
 pub fn has_no_lithium_option(details: &Details) -> bool {
     !has_lithium_option(details)
 }
@@ -53,5 +63,14 @@ pub fn dangerous_goods_undeclared(details: &Details, cx: &mut Context<'_>, rule:
 pub fn excepted_lithium(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
     if has_lithium_option(details) && details.options.contains(&ServiceOption::HAZARDOUS) {
         cx.report(rule, "excepted lithium batteries take the option LB without HZ; remove one of them".to_owned());
+    }
+}
+
+pub fn lithium_shipping_name(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    let is_named =
+        || details.delivery_instructions.as_ref().is_some_and(|text| text.to_lowercase().contains("lithium"));
+    if has_lithium_option(details) && details.hazardous == Some(true) && !is_named() {
+        let advice = "give the proper shipping name in DELIVERYINST, with the packing instruction that applies";
+        cx.report(rule, format!("TNT wants lithium batteries named on the paperwork; {advice}"));
     }
 }

@@ -4,11 +4,15 @@
 mod activity;
 mod collection;
 mod consignment;
+mod customs;
 mod dangerous_goods;
+mod measures;
 mod party;
 
 pub use activity::*;
 pub use collection::*;
 pub use consignment::*;
+pub use customs::*;
 pub use dangerous_goods::*;
+pub use measures::*;
 pub use party::*;

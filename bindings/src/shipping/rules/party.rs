@@ -3,10 +3,11 @@
 use crate::finding::quote;
 use crate::shipping::countries::{self, Postcodes};
 use crate::shipping::{
-    Address, Batch, CollectionPremises, Consignment, Country, Currency, DeliveryPremises, Details, Payer, Receiver,
-    Sender,
+    Address, Batch, CollectionPremises, Consignment, Contact, Country, Currency, DeliveryPremises, Details, Payer,
+    Receiver, Sender,
 };
 use crate::validate::{Context, Rule};
+use crate::{Finding, Policy, Validate};
 
 /// Text that is there, and is more than whitespace.
 pub(super) fn given(text: &Option<String>) -> Option<&str> {
@@ -15,24 +16,31 @@ pub(super) fn given(text: &Option<String>) -> Option<&str> {
 
 pub fn known_country(country: &Country, cx: &mut Context<'_>, rule: &Rule) {
     if !country.is_known() {
-        let advice = country.suggestion().map_or("an ISO 3166-1 alpha-2 code, such as NL".to_owned(), str::to_owned);
-        cx.report(rule, format!("{} is not a country code; use {advice}", quote(country.as_str()))).actual(country);
+        let suggestion = country.suggestion();
+        let advice = suggestion.unwrap_or("an ISO 3166-1 alpha-2 code, such as NL");
+        let message = format!("{} is not a country code; use {advice}", quote(country.as_str()));
+        cx.report(rule, message).suggest(suggestion).actual(country);
     }
 }
 
 pub fn known_currency(currency: &Currency, cx: &mut Context<'_>, rule: &Rule) {
     if !currency.is_known() {
-        cx.report(
-            rule,
-            format!("{} is not a currency code; use an ISO 4217 code, such as EUR", quote(currency.as_str())),
-        )
-        .actual(currency);
+        let suggestion = currency.suggestion();
+        let advice = suggestion.as_ref().map_or("an ISO 4217 code, such as EUR", Currency::as_str);
+        let message = format!("{} is not a currency code; use {advice}", quote(currency.as_str()));
+        cx.report(rule, message).suggest(suggestion).actual(currency);
     }
 }
 
 pub fn postcode_required(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
     if given(&address.postcode).is_none() && postcodes(address) == Some(Postcodes::Required) {
         cx.report(rule, format!("addresses in {} need a postcode; give one", address.country));
+    }
+}
+
+pub fn postcode_advised(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
+    if given(&address.postcode).is_none() && postcodes(address) == Some(Postcodes::Optional) {
+        cx.report(rule, format!("{} has postcodes, and TNT routes by them; give one if you can", address.country));
     }
 }
 
@@ -50,7 +58,7 @@ pub fn postcode_format(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
     if let (Some(postcode), Some(facts)) = (given(&address.postcode), countries::facts(address.country.as_str())) {
         check_form(
             postcode,
-            postcode,
+            facts.without_prefix(postcode),
             facts.postcode_masks,
             &format_args!("a postcode in {}", address.country),
             cx,
@@ -78,11 +86,13 @@ party!(Sender, CollectionPremises, Receiver, DeliveryPremises);
 
 pub fn vat_format(party: &impl Party, cx: &mut Context<'_>, rule: &Rule) {
     let (address, vat) = party.address_and_vat();
-    let Some(vat) = given(vat) else { return };
-    // A company may be registered in another member state, which its number's prefix then names.
-    let prefixed = vat.split_at_checked(2).map(|(prefix, rest)| (if prefix == "EL" { "GR" } else { prefix }, rest));
-    let own = (address.country.as_str(), vat);
-    let (country, number) = prefixed.filter(|(prefix, _)| countries::facts(prefix).is_some()).unwrap_or(own);
+    let has_format = |country: &str| countries::facts(country).is_some_and(|facts| !facts.vat_masks.is_empty());
+    let Some(vat) = given(vat).filter(|_| has_format(address.country.as_str())) else { return };
+    // A company may be registered in another country, which its number's prefix then names.
+    let prefix = vat.get(..2).unwrap_or_default().to_ascii_uppercase();
+    let prefix = if prefix == "EL" { "GR" } else { &prefix };
+    let is_prefixed = countries::facts(prefix).is_some() && !address.country.fits_vat(vat);
+    let (country, number) = if is_prefixed { (prefix, &vat[2..]) } else { (address.country.as_str(), vat) };
     if let Some(facts) = countries::facts(country) {
         check_form(vat, number, facts.vat_masks, &format_args!("a VAT number in {country}"), cx, rule);
     }
@@ -154,4 +164,33 @@ pub fn known_account_country(details: &Details, cx: &mut Context<'_>, rule: &Rul
     {
         known_country(country, cx, rule);
     }
+}
+
+pub fn receiver_account_unused(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    if let Some(account) = given(&details.receiver.account).filter(|_| !receiver_pays(details)) {
+        let advice = "set PAYMENTIND to R if the receiver should, or remove the account";
+        cx.report(rule, format!("the receiver's ACCOUNT is given, yet the sender pays; {advice}")).actual(account);
+    }
+}
+
+/// Shortening a telephone number destroys it. TNT only wants it split at another place.
+pub fn advise_on_telephone(contact: &Contact, finding: &mut Finding) {
+    let Some(limit) = finding.limit.as_deref().and_then(|limit| limit.parse::<usize>().ok()) else { return };
+    let squeeze = |text: &str| text.replace([' ', '-', '.', '/', '(', ')'], "");
+    let (dial_code, telephone) =
+        (squeeze(contact.dial_code.as_deref().unwrap_or_default()), squeeze(&contact.telephone));
+    let surplus = telephone.chars().count().saturating_sub(limit);
+    let moved: String = dial_code.chars().chain(telephone.chars().take(surplus)).collect();
+    let rest: String = telephone.chars().skip(surplus).collect();
+    let split = Contact::new("-", &moved, &rest);
+    let advice = if surplus == 0 {
+        finding.suggestion = Some(rest.clone());
+        format!("leave out the spaces and signs: {}", quote(&rest))
+    } else if split.findings(&Policy::without_clock()).iter().any(Finding::is_error) {
+        "the whole number is too long for it and CONTACTDIALCODE together, so leave out any extension".to_owned()
+    } else {
+        format!("move leading digits to CONTACTDIALCODE: {} there, and {} here", quote(&moved), quote(&rest))
+    };
+    finding.message =
+        format!("CONTACTTELEPHONE {} has more than {limit} characters; {advice}", quote(&contact.telephone));
 }

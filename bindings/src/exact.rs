@@ -1,0 +1,21 @@
+//! Decimal arithmetic that never rounds. `Decimal`'s own checked operations do, once they run out of
+//! digits, which shows as a lower scale.
+
+use rust_decimal::Decimal;
+
+/// `None` where the sum would overflow or be rounded.
+pub fn add(a: Decimal, b: Decimal) -> Option<Decimal> {
+    a.checked_add(b).filter(|sum| a.is_zero() || b.is_zero() || sum.scale() == a.scale().max(b.scale()))
+}
+
+/// The sum of them all, by [`add`].
+pub fn sum(terms: impl IntoIterator<Item = Decimal>) -> Option<Decimal> {
+    terms.into_iter().try_fold(Decimal::ZERO, add)
+}
+
+/// `None` where the product would overflow or be rounded.
+pub fn product(factors: impl IntoIterator<Item = Decimal>) -> Option<Decimal> {
+    factors.into_iter().try_fold(Decimal::ONE, |a, b| {
+        a.checked_mul(b).filter(|product| a.is_zero() || b.is_zero() || product.scale() == a.scale() + b.scale())
+    })
+}

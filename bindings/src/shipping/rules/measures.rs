@@ -1,0 +1,106 @@
+//! Counts, weights and volumes that must agree.
+
+use crate::shipping::totals::{exceeds, rounded_up};
+use crate::shipping::{Details, Package, Totals};
+use crate::validate::{Context, Rule};
+use crate::{Decimal, Finding, Step, exact};
+
+fn parcels(details: &Details) -> u64 {
+    details.packages.iter().map(|package| u64::from(package.items)).sum()
+}
+
+pub fn parcel_count(details: &Details, cx: &mut Context<'_>, rule: &Rule, limit: u64) {
+    let parcels = parcels(details);
+    if parcels > limit {
+        let message =
+            format!("the package lines hold {parcels} parcels; split them into consignments of at most {limit}");
+        cx.report(rule, message).limit(limit).actual(parcels);
+    }
+}
+
+/// With package lines, those are what TNT counts.
+pub fn stated_parcel_count(details: &Details, cx: &mut Context<'_>, rule: &Rule, limit: u32) {
+    let items = details.items;
+    if items > limit && details.packages.is_empty() {
+        let message = format!(
+            "ITEMS is {items}, and TNT may refuse more than {limit} parcels; count the parcels and not their contents, or split the consignment"
+        );
+        cx.report(rule, message).limit(limit).actual(items);
+    }
+}
+
+pub fn items_match_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    let (parcels, items) = (parcels(details), details.items);
+    if !details.packages.is_empty() && parcels != u64::from(items) {
+        let message = format!(
+            "ITEMS is {items}, but the package lines hold {parcels} parcels, and each parcel gets a label; write {parcels}, or correct the lines"
+        );
+        cx.report(rule, message).limit(parcels).suggest(Some(parcels)).actual(items);
+    }
+}
+
+pub fn weight_covers_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    let total = details.total_weight;
+    let Some(sum) = Totals::weight_of(&details.packages).filter(|&sum| exceeds(sum, total)) else { return };
+    let as_lines = exact::sum(details.packages.iter().map(|package| package.weight));
+    if as_lines.is_none_or(|as_lines| exceeds(as_lines, total) || exceeds(total, as_lines)) {
+        return report_total(total, sum, "kg", cx, rule);
+    }
+    for (index, package) in details.packages.iter().enumerate() {
+        let Some(each) = weight_of_one(package) else { continue };
+        let message = format!(
+            "WEIGHT is for one parcel, so TNT will charge for {sum} kg where TOTALWEIGHT says {total}; if {} is for all {} parcels, write {each}",
+            package.weight, package.items
+        );
+        let path = cx.trail.path().child(Step::element("PACKAGE", Some(index + 1))).join("WEIGHT");
+        cx.report_at(rule, path, message).limit(sum).suggest(Some(each)).actual(package.weight);
+    }
+}
+
+pub fn volume_covers_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    if let Some(sum) = Totals::volume_of(&details.packages).filter(|&sum| exceeds(sum, details.total_volume)) {
+        report_total(details.total_volume, sum, "m3", cx, rule);
+    }
+}
+
+fn report_total(total: Decimal, sum: Decimal, unit: &str, cx: &mut Context<'_>, rule: &Rule) {
+    let rounded = rounded_up(sum);
+    if total > Decimal::ZERO {
+        let message = format!(
+            "{} is {total}, but the packages add up to {sum} {unit}, which TNT will charge for; check that each line measures one parcel, and if so write {rounded}",
+            rule.at
+        );
+        cx.report(rule, message).limit(sum).suggest(Some(rounded)).actual(total);
+    }
+}
+
+/// What one parcel weighs, if the line's weight is that of them all.
+fn weight_of_one(package: &Package) -> Option<Decimal> {
+    package.weight.checked_div(package.items.into()).filter(|_| package.items > 1).map(rounded_up)
+}
+
+pub fn advise_on_line_weight(package: &Package, finding: &mut Finding) {
+    let limit: Option<Decimal> = finding.limit.as_deref().and_then(|limit| limit.parse().ok());
+    let Some((each, limit)) = weight_of_one(package).zip(limit).filter(|(each, limit)| each <= limit) else { return };
+    let Package { weight, items, .. } = package;
+    if finding.suggestion.is_none() {
+        finding.message = format!(
+            "WEIGHT is for one parcel, and must be at most {limit} kilograms; if {weight} is for all {items} parcels, write {each}"
+        );
+        finding.suggestion = Some(each.to_string());
+    }
+}
+
+pub fn articles_within_weight(package: &Package, cx: &mut Context<'_>, rule: &Rule) {
+    if package.articles.is_empty() {
+        return;
+    }
+    let articles = exact::sum(package.articles.iter().map(|article| article.weight));
+    let parcels = exact::product([package.items.into(), package.weight]);
+    if let Some((articles, parcels)) = articles.zip(parcels).filter(|&(articles, parcels)| exceeds(articles, parcels)) {
+        let message = format!(
+            "the articles weigh {articles} kg, more than the {parcels} kg of the parcels that hold them, which customs will query; check both, in kilograms"
+        );
+        cx.report(rule, message).limit(parcels).actual(articles);
+    }
+}
