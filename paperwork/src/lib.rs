@@ -59,6 +59,7 @@ pub struct Pdf {
 /// Renders a document, in the layout that it names unless `options` names one.
 pub fn render(document: &PrintDocument, options: Options) -> Result<Pdf, Error> {
     let layout = options.layout.or(document.layout()).ok_or(Error::UnknownLayout)?;
+    let document = &*document.in_current_shape().map_err(|findings| Error::Unreadable(findings.to_string()))?;
     if document.consignments.is_empty() {
         return Err(Error::NoConsignments);
     }

@@ -40,6 +40,9 @@ pub enum Error {
     /// The PDF library failed.
     #[error("the PDF could not be written: {0}")]
     Pdf(String),
+    /// The document's untyped parts are not XML that can be read.
+    #[error("the document cannot be read: {0}")]
+    Unreadable(String),
 }
 
 /// Something about a rendered document that its user must know.

@@ -103,7 +103,7 @@ fn unit_value(value: Decimal, items: u32) -> Option<String> {
 }
 
 fn sum(amounts: impl IntoIterator<Item = Decimal>) -> Result<Decimal, Error> {
-    amounts.into_iter().try_fold(Decimal::ZERO, parts::add).ok_or(Error::Overflow("invoice amounts"))
+    tnt_bindings::exact::sum(amounts).ok_or(Error::Overflow("invoice amounts"))
 }
 
 fn totals(

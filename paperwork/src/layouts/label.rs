@@ -105,21 +105,14 @@ fn labels_of<'a>(
     Ok((1..=total).zip(packages).map(|(item, package)| Label { consignment, number, package, item, total }).collect())
 }
 
-fn depots(consignment: &PrintedConsignment) -> [Option<&Depot>; 2] {
-    consignment
-        .header
-        .as_ref()
-        .map_or([None; 2], |header| [header.collection_depot.as_ref(), header.delivery_depot.as_ref()])
-}
-
 /// The content of the UK domestic barcode.
 fn routing_data(consignment: &PrintedConsignment, number: &str, item: u64) -> Option<String> {
     let padded = |digits: &str, width: usize| {
-        (digits.len() <= width && digits.bytes().all(|byte| byte.is_ascii_digit()))
-            .then(|| format!("{digits:0>width$}"))
+        digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| format!("{digits:0>width$}"))
     };
-    let [from, to] = depots(consignment).map(|depot| padded(depot?.code.as_deref()?, 3));
-    let account = padded(consignment.sender()?.account.as_deref()?, 10)?;
+    // A depot's code has three digits in TNT's guide, and five on a real label.
+    let [from, to] = consignment.depots().map(|depot| padded(depot?.code.as_deref()?, 3));
+    let account = padded(consignment.sender()?.account.as_deref()?, 10).filter(|account| account.len() == 10)?;
     Some(format!("6{}{account}{}{item:03}{}", from?, number.get(..8)?, to?))
 }
 
@@ -146,7 +139,8 @@ impl Label<'_> {
 
     fn uk_domestic(&self, strips: &mut Strips<'_>) -> Result<(), Error> {
         let consignment = self.consignment;
-        let [from, to] = depots(consignment)
+        let [from, to] = consignment
+            .depots()
             .map(|depot| depot.map(|depot| (show(&depot.code), show(&depot.name))).unwrap_or_default());
         let premium = consignment
             .service
@@ -158,8 +152,12 @@ impl Label<'_> {
             .text(parts::options(consignment), 7.0);
         strips.cells(42.0, &[2.0, 1.0], &[service, self.count()])?;
         let postcode = consignment.destination().map(|party| show(&party.postcode).to_uppercase()).unwrap_or_default();
-        let depot = Block::captioned("Delivery depot").bold(to.0, 38.0).text(to.1, 7.5);
-        strips.cells(70.0, &[1.0, 1.9], &[depot, Block::captioned("Postcode").bold(postcode, 30.0)])?;
+        let depot = Block::captioned("Delivery depot").bold(&to.0, 38.0).text(to.1, 7.5);
+        strips.cells(
+            70.0,
+            &[if to.0.len() > 3 { 1.6 } else { 1.0 }, 1.9],
+            &[depot, Block::captioned("Postcode").bold(postcode, 30.0)],
+        )?;
         self.danger(strips)?;
         strips.cells(strips.free.height - 198.0, &[1.0], &[self.receiver(false)])?;
         let (barcode, digits) = match routing_data(consignment, self.number, self.item) {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
+use tnt_bindings::exact;
 use tnt_bindings::prelude::*;
 
 use crate::Error;
@@ -56,15 +57,10 @@ pub(super) fn total<'a>(measures: impl Iterator<Item = &'a Option<Measure>>) -> 
             continue;
         };
         let sum = sums.entry(unit).or_default();
-        *sum = add(*sum, value).ok_or(Error::Overflow("weights or volumes"))?;
+        *sum = exact::add(*sum, value).ok_or(Error::Overflow("weights or volumes"))?;
     }
     let sums = join(sums.iter().map(|(unit, sum)| format!("{sum} {unit}")), " + ");
     Ok(if is_partial { labelled("at least", sums) } else { sums })
-}
-
-/// `None` where the sum would overflow or be rounded.
-pub(super) fn add(a: Decimal, b: Decimal) -> Option<Decimal> {
-    a.checked_add(b).filter(|sum| sum.checked_sub(a) == Some(b) && sum.checked_sub(b) == Some(a))
 }
 
 pub(super) fn money(amount: Option<Decimal>, currency: &Option<Currency>) -> String {
@@ -75,7 +71,9 @@ pub(super) fn dimensions(package: &PrintedPackage) -> String {
     let sides = [&package.length, &package.width, &package.height];
     let units: Vec<_> = sides.iter().map(|side| quantity(side).map(|(_, unit)| unit)).collect();
     match &units[0] {
+        // Only the list in PACKAGES has no units, and it is in metres.
         Some(unit) if units.iter().all(|other| *other == units[0]) => {
+            let unit = if unit.is_empty() { "m" } else { unit };
             format!("{} {unit}", join(sides.into_iter().flatten().map(|side| show(&side.value)), " × "))
         }
         _ => join(["L", "W", "H"].into_iter().zip(sides).map(|(label, side)| labelled(label, measure(side))), ", "),

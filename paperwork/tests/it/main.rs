@@ -251,3 +251,45 @@ fn dangerous_goods_and_disagreements_are_reported() {
         [Warning::Inconsistent(_)]
     ));
 }
+
+#[test]
+fn a_uk_document_as_tnt_writes_it_lists_each_parcel_once() {
+    let sender = "<SENDER><COMPANYNAME>Sender</COMPANYNAME><ACCOUNT>4455</ACCOUNT></SENDER>";
+    let line = "<PACKAGEDESCRIPTION>Crate</PACKAGEDESCRIPTION><ITEMS>2</ITEMS>";
+    let xml = format!(
+        "<CONSIGNMENTBATCH><CONSIGNMENT marketType='DOMESTIC' originCountry='GB'>\
+         <HEADER>{sender}<COLLECTIONDEPOTNAME depotCode='20001'>York</COLLECTIONDEPOTNAME></HEADER>\
+         <RECEIVER><COMPANYNAME>Receiver</COMPANYNAME></RECEIVER>\
+         <DELIVERYDEPOTNAME depotCode='30002'>Bath</DELIVERYDEPOTNAME><CONNUMBER>765432105</CONNUMBER>\
+         <TOTALITEMS>2</TOTALITEMS><PACKAGES><PACKAGE>{line}</PACKAGE></PACKAGES><PACKAGE>{line}</PACKAGE>\
+         </CONSIGNMENT></CONSIGNMENTBATCH>"
+    );
+    let consignments = PrintDocument::from_xml(xml).unwrap().consignments;
+    let labels = pdf("uk-real", &consignments, Layout::Label);
+    assert_eq!(labels.pages, 2);
+    assert_has(&text(&labels)[0], &["30002", "Bath"]);
+    assert_eq!(
+        scan(&labels, 1, BarcodeFormat::CODE_128),
+        ["6", "20001", "0000004455", "76543210", "002", "30002"].concat()
+    );
+    for layout in [Layout::ConsignmentNote, Layout::DetailManifest] {
+        assert_eq!(text(&pdf("uk-real", &consignments, layout))[0].matches("Crate").count(), 1);
+    }
+}
+
+#[test]
+fn the_older_label_shape_prints() {
+    let package = |description: &str| {
+        format!(
+            "<PACKAGE><HEADER><SENDER><COMPANYNAME>Old sender</COMPANYNAME></SENDER></HEADER>\
+             <CONSIGNMENT><RECEIVER><COMPANYNAME>Receiver</COMPANYNAME></RECEIVER>\
+             <CONNUMBER>GE123456785NL</CONNUMBER><TOTALITEMS>2</TOTALITEMS></CONSIGNMENT>\
+             <PACKAGEDESCRIPTION>{description}</PACKAGEDESCRIPTION><ITEMS>1</ITEMS></PACKAGE>"
+        )
+    };
+    let xml = format!("<CONSIGNMENTBATCH>{}{}</CONSIGNMENTBATCH>", package("Tube"), package("Sack"));
+    let pages =
+        text(&render(&PrintDocument::from_xml(xml).unwrap(), Options::default().layout(Layout::Label)).unwrap());
+    assert_eq!(pages.len(), 2);
+    assert_has(&pages[1], &["Old sender", "Sack", "2 of 2"]);
+}
