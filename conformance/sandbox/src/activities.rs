@@ -23,7 +23,7 @@ pub(crate) fn perform(
     let mut result = ShipmentResult::default();
     result.errors = findings
         .iter()
-        .map(|finding| error(finding.code.unwrap_or(codes::REQUEST_FAILED), &finding.message, owner(finding)))
+        .map(|finding| error(finding.code.unwrap_or(codes::REQUEST_UNREADABLE), &finding.message, owner(finding)))
         .collect();
     let (Some(request), Some(refused)) = (request, findings.iter().map(owner).collect()) else {
         return Ok(Submission { result: result.to_xml()?, documents: HashMap::new() });
@@ -143,8 +143,9 @@ impl Run<'_> {
         let succeeds = self.fault != Some(Fault::FailBook);
         let also_ships = login.version == Some(dec!(2.0));
         let is_first_time = !self.store.has_booked(&login.username);
-        let booking_reference =
-            (succeeds && book.show_booking_reference == Some(true)).then(|| self.store.next_booking_reference());
+        let is_shown =
+            book.show_booking_reference == Some(true) && login.version.is_some_and(|version| version >= dec!(2.2));
+        let booking_reference = (succeeds && is_shown).then(|| self.store.next_booking_reference());
         let mut booked = BookResult::default();
         for (reference, index) in self.targeted(&book.target) {
             let stored = &mut self.store.consignments[index];

@@ -59,17 +59,15 @@ fn consignment(stored: &StoredConsignment, kind: DocumentKind, is_last: bool) ->
         .maybe_dangerous_goods(details.hazardous)
         .maybe_un_number(details.un_number.clone())
         .build();
-    match (kind, details.is_uk_domestic(sender)) {
-        (DocumentKind::ConsignmentNote, false) => {}
-        (DocumentKind::ConsignmentNote, true) => {
-            printed.wrapped_packages = Some(PrintedPackages::builder().packages(packages(details)).build());
-            printed.pdf417_data = Some(format!("SANDBOX|{}|{}|{}", stored.number, details.items, details.total_weight));
-        }
-        (DocumentKind::Label, true) => {
-            printed.packages = packages(details);
-            printed.service_short_name = Some(service_name(&details.service).to_owned());
-        }
-        _ => printed.packages = packages(details),
+    let is_uk = details.is_uk_domestic(sender);
+    if kind != DocumentKind::ConsignmentNote || is_uk {
+        printed.packages = packages(details);
+    }
+    if is_uk {
+        printed.delivery_depot = Some(depot(details.destination()));
+        printed.service_short_name = Some(service_name(&details.service).to_owned());
+        printed.pdf417_data = Some(format!("SANDBOX|{}|{}|{}", stored.number, details.items, details.total_weight));
+        printed.wrapped_packages = Some(wrapped_packages(details));
     }
     if kind == DocumentKind::Invoice {
         add_invoice_fields(&mut printed, details);
@@ -89,7 +87,6 @@ fn header(stored: &StoredConsignment, is_last: bool) -> PrintedHeader {
         .collection(premises.unwrap_or_else(|| party(&sender.address, &sender.contact, &None, &None)))
         .carriage_forward(false)
         .maybe_collection_depot(is_uk.then(|| depot(sender.origin())))
-        .maybe_delivery_depot(is_uk.then(|| depot(details.destination())))
         .build()
 }
 
@@ -114,9 +111,10 @@ fn party(address: &Address, contact: &Contact, vat: &Option<String>, account: &O
 
 fn packages(details: &Details) -> Vec<PrintedPackage> {
     let centimetres = |metres: Decimal| measure(metres.checked_mul(dec!(100)).map(|size| size.normalize()), "cm");
-    let mut previous_items = 0;
+    let mut previous_items = 0u32;
     let lines = details.packages.iter().zip(1..).map(|(package, index)| {
-        previous_items += package.items;
+        let before = previous_items;
+        previous_items = before.saturating_add(package.items);
         PrintedPackage::builder()
             .description(&package.description)
             .length(centimetres(package.length))
@@ -127,11 +125,24 @@ fn packages(details: &Details) -> Vec<PrintedPackage> {
             .volume(measure(Totals::of(std::slice::from_ref(package)).ok().map(|totals| totals.volume), "m3"))
             .index(index)
             .maybe_line_count(details.packages.len().try_into().ok())
-            .previous_items(previous_items - package.items)
+            .previous_items(before)
             .articles(package.articles.iter().map(|line| article(line, index)).collect::<Vec<_>>())
             .build()
     });
     lines.collect()
+}
+
+/// As TNT lists a UK domestic consignment's parcels a second time: in metres, with no units.
+fn wrapped_packages(details: &Details) -> PrintedPackages {
+    let bare = |value: Decimal| Measure::builder().value(value).build();
+    let lines = details.packages.iter().map(|package| {
+        let sized = PrintedPackage::builder()
+            .length(bare(package.length))
+            .height(bare(package.height))
+            .width(bare(package.width));
+        sized.description(&package.description).weight(bare(package.weight)).items(package.items).build()
+    });
+    PrintedPackages::builder().packages(lines.collect::<Vec<_>>()).build()
 }
 
 fn article(article: &Article, package: u32) -> PrintedArticle {
@@ -161,11 +172,9 @@ fn add_invoice_fields(printed: &mut PrintedConsignment, details: &Details) {
         details.freight_charges,
         details.other_charges,
     ];
-    printed.invoice_total = (!goods.is_empty())
-        .then(|| {
-            goods.into_iter().chain(adjustments.into_iter().flatten()).try_fold(Decimal::ZERO, Decimal::checked_add)
-        })
-        .flatten();
+    if !goods.is_empty() {
+        printed.invoice_total = tnt_bindings::exact::sum(goods.into_iter().chain(adjustments.into_iter().flatten()));
+    }
 }
 
 fn articles(details: &Details) -> impl Iterator<Item = &Article> {

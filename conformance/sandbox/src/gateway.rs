@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use tnt_bindings::prelude::*;
-use tnt_bindings::{Finding, Source};
+use tnt_bindings::{Draft, Finding, Source};
 
 use crate::store::{Store, Submission};
 use crate::{Fault, Step, activities};
@@ -58,7 +58,7 @@ pub(crate) fn answer(call: Call<'_>, fault: Option<Fault>, now: DateTime, store:
 }
 
 fn submit(xml: &str, fault: Option<Fault>, now: DateTime, store: &mut Store) -> Option<String> {
-    let (request, findings) = judge(xml, now);
+    let (request, findings) = judge(xml, now, store.agreement.as_ref());
     let submission = match (request, findings.iter().find(|finding| finding.breaks_schema)) {
         (Some(request), _) if !store.accepts(&request.login) => return refused_login(),
         (_, Some(finding)) => parse_error(&finding.message, finding.location.map(|place| (place.line, place.column)))?,
@@ -72,14 +72,26 @@ fn submit(xml: &str, fault: Option<Fault>, now: DateTime, store: &mut Store) -> 
 }
 
 /// The request, if all of it can be read, and all that TNT would hold against it.
-fn judge(xml: &str, now: DateTime) -> (Option<Request>, Vec<Finding>) {
+fn judge(xml: &str, now: DateTime, agreement: Option<&Policy>) -> (Option<Request>, Vec<Finding>) {
     let judged = Source::new(xml.as_bytes()).and_then(|source| {
         let draft = source.read::<Request>()?;
         let request = draft.value().cloned();
         // What our reader corrects, TNT refuses.
         let mut findings: Vec<_> =
             draft.findings().iter().filter(|finding| !finding.is_error() && finding.code.is_some()).cloned().collect();
-        findings.extend(draft.validate(&Policy::at(now)).err().into_iter().flatten().filter(Finding::is_error));
+        let errors = |draft: Draft<'_, Request>, policy: Policy| {
+            draft.validate(&policy).err().into_iter().flatten().filter(Finding::is_error)
+        };
+        let standard = errors(draft, Policy::at(now));
+        match agreement {
+            None => findings.extend(standard),
+            Some(agreement) => {
+                findings.extend(standard.filter(|finding| finding.code.is_none()));
+                findings.extend(
+                    errors(source.read()?, agreement.clone().as_of(now)).filter(|finding| finding.code.is_some()),
+                );
+            }
+        }
         Ok((request, findings))
     });
     judged.unwrap_or_else(|fatal| (None, fatal.into_iter().collect()))

@@ -61,9 +61,14 @@ pub(crate) fn domestic(stored: &StoredConsignment, now: DateTime) -> DomesticQuo
         .build()
 }
 
-/// Validation has bounded the totals' digits, so this cannot overflow.
+/// The greater of the stated totals and the packages counts.
 fn charge(details: &Details, service: &Service, base: Decimal) -> Decimal {
-    let billable = details.total_weight.max(details.total_volume * dec!(200)).ceil();
+    // With the limits waived, a measure could be large enough to overflow.
+    const HEAVIEST: Decimal = dec!(1000000000);
+    let packed = Totals::of(&details.packages).ok();
+    let weight = packed.map_or(details.total_weight, |packed| packed.weight.max(details.total_weight));
+    let volume = packed.map_or(details.total_volume, |packed| packed.volume.max(details.total_volume));
+    let billable = weight.max(volume.saturating_mul(dec!(200))).clamp(Decimal::ZERO, HEAVIEST).ceil();
     let is_timed = service_name(service).contains(':');
     (base + billable * base / dec!(10) + Decimal::from(details.options.len() * 3 + usize::from(is_timed) * 9))
         .round_dp(2)
@@ -94,6 +99,6 @@ pub(crate) fn option_name(option: &ServiceOption) -> &'static str {
 }
 
 pub(crate) fn depot(address: &Address) -> Depot {
-    let number = address.city.bytes().fold(0u32, |hash, byte| (hash * 31 + u32::from(byte)) % 899) + 100;
+    let number = address.city.bytes().fold(0u32, |hash, byte| (hash * 31 + u32::from(byte)) % 89_989) + 10_000;
     Depot::builder().code(number.to_string()).name(address.city.to_uppercase()).build()
 }

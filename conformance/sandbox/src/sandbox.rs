@@ -4,6 +4,7 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::thread::JoinHandle;
 use std::{fmt, io};
 
+use tnt_bindings::Policy;
 use tnt_bindings::jiff::civil::DateTime;
 use tokio::sync::oneshot;
 
@@ -95,6 +96,13 @@ impl SandboxBuilder {
     /// Accepts this login. Once one is given, all that were not are refused.
     pub fn login(mut self, username: impl Into<String>, password: impl Into<String>) -> Self {
         self.state.store.logins.push((username.into(), password.into()));
+        self
+    }
+
+    /// Takes a policy's package maxima and waivers as agreed with TNT. A rule with no TNT code cannot be
+    /// agreed, and still refuses the consignment.
+    pub fn agree_to(mut self, policy: Policy) -> Self {
+        self.state.store.agreement = Some(policy);
         self
     }
 

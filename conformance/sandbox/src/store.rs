@@ -41,6 +41,8 @@ pub(crate) struct Submission {
 #[derive(Default)]
 pub(crate) struct Store {
     pub logins: Vec<(String, String)>,
+    /// The limits and waivers that the customer has agreed.
+    pub agreement: Option<Policy>,
     pub consignments: Vec<StoredConsignment>,
     /// Each consignment's index, by the digits of its number.
     by_digits: HashMap<String, usize>,
