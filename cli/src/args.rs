@@ -181,6 +181,8 @@ pub struct SandboxArgs {
     /// Accept only this made-up login; repeatable [default: accept any]
     #[arg(long, value_name = "USER:PASSWORD")]
     pub login: Vec<String>,
+    #[command(flatten)]
+    pub agreement: AgreementArgs,
 }
 
 #[derive(Args)]
@@ -222,12 +224,21 @@ pub struct ValidationArgs {
     /// The sender's local time, such as 2027-03-01T08:00 [default: the system clock]
     #[arg(long, value_name = "TIME", value_parser = local_time)]
     pub now: Option<DateTime>,
-    /// Waive a code or a rule; repeatable
-    #[arg(long, value_name = "CODE-or-RULE", value_parser = waiver, value_delimiter = ',')]
-    pub allow: Vec<Waiver>,
     /// Fail on warnings too
     #[arg(long)]
     pub strict: bool,
+    /// Respell all text but the login in ASCII
+    #[arg(long)]
+    pub transliterate: bool,
+    #[command(flatten)]
+    pub agreement: AgreementArgs,
+}
+
+#[derive(Args)]
+pub struct AgreementArgs {
+    /// Waive a code or a rule; repeatable
+    #[arg(long, value_name = "CODE-or-RULE", value_parser = waiver, value_delimiter = ',')]
+    pub allow: Vec<Waiver>,
     /// The heaviest parcel that TNT has agreed to
     #[arg(long, value_name = "KG")]
     pub max_weight: Option<Decimal>,

@@ -54,7 +54,10 @@ fn render_one(file: &str, text: Option<&str>, finding: &Finding) -> String {
         }
         None => group.element(origin),
     };
-    let place = if finding.path.steps().is_empty() { String::new() } else { format!("at {}, ", finding.path) };
+    let place = match finding.place() {
+        place if place.is_empty() => place,
+        place => format!("at {place}, "),
+    };
     group = group.element(Level::NOTE.message(escaped(format_args!("{place}rule {}", finding.rule))));
     Renderer::styled().term_width(4 * CONTEXT).render(&[group])
 }
@@ -91,11 +94,13 @@ pub fn to_json(findings: &[Finding]) -> Value {
             "code": finding.code.map(|code| code.get()),
             "rule": finding.rule,
             "path": finding.path.to_string(),
+            "field": finding.field,
             "line": finding.location.map(|location| location.line),
             "column": finding.location.map(|location| location.column),
             "message": finding.message,
             "limit": finding.limit,
             "actual": finding.actual,
+            "suggestion": finding.suggestion,
         })
     };
     findings.iter().map(to_json).collect()
@@ -103,8 +108,9 @@ pub fn to_json(findings: &[Finding]) -> Value {
 
 /// A failure to read the input at all, in the form of a finding.
 pub fn unreadable_file_json(message: &str) -> Value {
-    let mut finding = json!({ "severity": "error", "rule": "unreadable-file", "path": "/", "message": message });
-    for key in ["code", "line", "column", "limit", "actual"] {
+    let mut finding =
+        json!({ "severity": "error", "rule": "unreadable-file", "path": "/", "field": "", "message": message });
+    for key in ["code", "line", "column", "limit", "actual", "suggestion"] {
         finding[key] = Value::Null;
     }
     finding

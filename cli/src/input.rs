@@ -8,7 +8,7 @@ use tnt_bindings::jiff::civil::Weekday;
 use tnt_bindings::prelude::*;
 use tnt_bindings::{Finding, MAX_INPUT_BYTES, Source};
 
-use crate::args::{ShipDate, ValidationArgs, Waiver};
+use crate::args::{AgreementArgs, ShipDate, ValidationArgs, Waiver};
 use crate::exit::{Exit, Failure, Result};
 use crate::{diagnostics, terminal};
 
@@ -65,6 +65,10 @@ impl Input {
                 Some(ShipDate::On(date)) => draft.set_ship_date(date),
                 None => {}
             }
+            let respelt = if args.transliterate { draft.transliterate().len() } else { 0 };
+            if respelt > 0 {
+                terminal::note(format_args!("{}: respelt {respelt} value(s) in ASCII", self.name));
+            }
             request = draft.value().cloned();
             draft.validate(&policy(args, now))
         });
@@ -109,13 +113,17 @@ pub fn variable(name: &str) -> Result<Option<String>> {
 }
 
 fn policy(args: &ValidationArgs, now: DateTime) -> Policy {
-    let mut policy = args.allow.iter().fold(Policy::at(now), |policy, waiver| match *waiver {
+    let policy = agreed_policy(&args.agreement).as_of(now);
+    if args.strict { policy.strict() } else { policy }
+}
+
+pub fn agreed_policy(args: &AgreementArgs) -> Policy {
+    let mut policy = args.allow.iter().fold(Policy::without_clock(), |policy, waiver| match *waiver {
         Waiver::Code(code) => policy.allow_code(code),
         Waiver::Rule(name) => policy.allow_rule(name),
     });
     policy = args.max_weight.into_iter().fold(policy, Policy::max_package_weight);
     policy = args.max_length.into_iter().fold(policy, Policy::max_package_length);
     policy = args.max_height.into_iter().fold(policy, Policy::max_package_height);
-    policy = args.max_width.into_iter().fold(policy, Policy::max_package_width);
-    if args.strict { policy.strict() } else { policy }
+    args.max_width.into_iter().fold(policy, Policy::max_package_width)
 }

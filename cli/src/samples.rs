@@ -14,4 +14,10 @@ pub enum Sample {
     DangerousGoods,
     /// Documents, as JSON
     Documents,
+    /// Handed to the driver who calls anyway, so that no van is booked
+    RegularCollection,
+    /// Collected from your customer, and brought back to you
+    Return,
+    /// The documents of an earlier consignment, by its number
+    Reprint,
 }

@@ -1,11 +1,11 @@
 //! Where requests go.
 
-use tnt_sandbox::Sandbox;
+use tnt_sandbox::{Sandbox, SandboxBuilder};
 use tnt_transport::{Client, ConfigError, LIVE_URL, Pin, blocking};
 
 use crate::args::{TargetArgs, ValidationArgs};
 use crate::exit::{Exit, Failure, Result};
-use crate::input::Input;
+use crate::input::{Input, agreed_policy};
 
 pub struct Target {
     pub client: blocking::Client,
@@ -18,14 +18,7 @@ impl Target {
     /// Checks the options, and starts the sandbox if that is the target. It opens no connection.
     pub fn open(args: &TargetArgs, validation: Option<&ValidationArgs>) -> Result<Self> {
         let invalid = |error: ConfigError| Failure::new(Exit::Usage, error);
-        let now = validation.and_then(|validation| validation.now);
-        let start = || now.into_iter().fold(Sandbox::builder(), |builder, now| builder.time(now)).start();
-        let sandbox = args
-            .service
-            .sandbox
-            .then(start)
-            .transpose()
-            .map_err(|error| Failure::new(Exit::Retry, format_args!("cannot start the sandbox: {error}")))?;
+        let sandbox = args.service.sandbox.then(|| start_sandbox(validation)).transpose()?;
         let (name, mut builder) = match (&sandbox, &args.service.endpoint) {
             (Some(sandbox), _) => {
                 let own_pin = args.pin.is_empty().then(|| sandbox.pin().parse()).transpose().map_err(invalid)?;
@@ -58,4 +51,13 @@ impl Target {
             _ => "endpoint",
         }
     }
+}
+
+fn start_sandbox(validation: Option<&ValidationArgs>) -> Result<Sandbox> {
+    let mut builder = Sandbox::builder();
+    if let Some(validation) = validation {
+        builder = validation.now.into_iter().fold(builder, SandboxBuilder::time);
+        builder = builder.agree_to(agreed_policy(&validation.agreement));
+    }
+    builder.start().map_err(|error| Failure::new(Exit::Retry, format_args!("cannot start the sandbox: {error}")))
 }

@@ -14,6 +14,9 @@ pub fn run(sample: Sample) -> Result<Exit> {
         Sample::ReceiverPays => include_str!("../../samples/receiver-pays.xml"),
         Sample::DangerousGoods => include_str!("../../samples/dangerous-goods.xml"),
         Sample::Documents => include_str!("../../samples/documents.json"),
+        Sample::RegularCollection => include_str!("../../samples/regular-collection.xml"),
+        Sample::Return => include_str!("../../samples/return.xml"),
+        Sample::Reprint => include_str!("../../samples/reprint.xml"),
     };
     let (request, format) = match sample {
         Sample::Documents => (Request::from_json(text), "%Y-%m-%d"),

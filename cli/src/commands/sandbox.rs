@@ -6,6 +6,7 @@ use tnt_sandbox::Sandbox;
 
 use crate::args::SandboxArgs;
 use crate::exit::{Exit, Failure, Result};
+use crate::input::agreed_policy;
 use crate::terminal;
 
 pub fn run(args: &SandboxArgs) -> Result<Exit> {
@@ -17,7 +18,7 @@ pub fn run(args: &SandboxArgs) -> Result<Exit> {
             login.split_once(':').ok_or_else(|| Failure::new(Exit::Usage, "--login takes USER:PASSWORD"))?;
         builder = builder.login(username, password);
     }
-    let sandbox = builder.start().map_err(failed)?;
+    let sandbox = builder.agree_to(agreed_policy(&args.agreement)).start().map_err(failed)?;
     let mut ca = tempfile::Builder::new().prefix("tnt-sandbox-ca-").suffix(".pem").tempfile().map_err(failed)?;
     ca.write_all(sandbox.ca_pem().as_bytes()).map_err(failed)?;
     let path = terminal::escaped(ca.path().display());

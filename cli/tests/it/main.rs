@@ -3,6 +3,7 @@
 mod depot;
 mod mock;
 mod offline;
+mod rehearsal;
 mod reruns;
 mod rescue;
 mod shipping;

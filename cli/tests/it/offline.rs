@@ -7,7 +7,7 @@ use crate::{Desk, NOW, PASSWORD, Ran, sample};
 #[test]
 fn every_sample_is_clean_and_ships() {
     let desk = Desk::new();
-    for name in ["parcel", "uk-domestic", "receiver-pays", "dangerous-goods", "documents"] {
+    for name in ["parcel", "uk-domestic", "receiver-pays", "dangerous-goods", "documents", "return"] {
         desk.write(name, &desk.run(&format!("sample {name}")).expect(0, &[]).out);
         desk.run(&format!("check {name} --strict")).expect(0, &[": ok"]);
         let ran = desk.run(&format!("ship {name} --sandbox")).expect(0, &["created, booked, shipped", "label.pdf"]);
