@@ -6,7 +6,7 @@ use super::{
     Activity, Batch, Book, Consignment, ConsignmentNumber, Contact, Create, Login, Manifest, Payer, Print, Request,
     Selection, Ship, ShowGroupCode, Target, Window,
 };
-use crate::Secret;
+use crate::runtime::value::Secret;
 
 impl Request {
     /// A request for the given activities.

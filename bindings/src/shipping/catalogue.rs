@@ -2,7 +2,8 @@
 
 use super::generated::codes::{rating, shipping};
 use super::{ErrorCode, ReplyError};
-use crate::{Code, Explanation};
+use crate::runtime::explanation::Explanation;
+use crate::runtime::finding::Code;
 
 /// A constant for each shipping error code. The rating codes are in [`codes::rating`].
 pub mod codes {

@@ -6,7 +6,7 @@ use super::{
     ConsignmentKind, Country, Depot, DocumentStatus, PrintDocument, PrintResult, PrintedConsignment, PrintedPackage,
     PrintedParty, ShipmentResult,
 };
-use crate::extras::{Anchor, Markup};
+use crate::runtime::extras::{Anchor, Markup};
 
 /// A document that can be fetched after a submit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

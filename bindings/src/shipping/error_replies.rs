@@ -1,7 +1,8 @@
 //! Making sense of a `runtime_error`, which has no code.
 
 use super::{RuntimeError, codes};
-use crate::{Code, Secret};
+use crate::runtime::finding::Code;
+use crate::runtime::value::Secret;
 
 impl RuntimeError {
     /// The innermost reason, on one line. TNT nests the real one, such as a refused login, as raw

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::report::{Answer, Line, Order, Task};
 use super::{Request, ShipmentResult};
-use crate::finding::quote;
+use crate::runtime::finding::quote;
 
 /// A result reports a failure without saying which consignment number it concerns.
 #[derive(Debug, Clone, PartialEq, Eq)]

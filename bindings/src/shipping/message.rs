@@ -1,7 +1,8 @@
 //! Reading a message whose kind is not known in advance.
 
 use super::{ParseError, PrintDocument, Request, RuntimeError, ShipmentResult};
-use crate::{Element, Finding, Findings, Source};
+use crate::runtime::finding::{Finding, Findings};
+use crate::runtime::source::{Element, Source};
 
 macro_rules! messages {
     ($($(#[$doc:meta])* $variant:ident($type:ident),)+) => {

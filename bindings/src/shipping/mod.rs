@@ -6,13 +6,11 @@
 
 mod activities;
 mod catalogue;
-mod countries;
 mod documents;
 mod error_replies;
 mod follow_up;
 mod generated;
 mod message;
-mod number;
 mod older_documents;
 mod outcome;
 mod overrides;
@@ -26,13 +24,13 @@ mod trouble;
 #[cfg(feature = "proptest")]
 pub(crate) mod valid_requests;
 
+pub use crate::common::{CheckDigit, NumberError};
 #[cfg(feature = "transliterate")]
-pub use crate::transliterate::to_ascii;
+pub use crate::runtime::transliterate::to_ascii;
 pub use catalogue::{CodeTable, codes};
 pub use documents::{DocumentKind, Layout, required_documents};
 pub use follow_up::FollowUpError;
 pub use generated::*;
 pub use message::Message;
-pub use number::{CheckDigit, NumberError};
 pub use outcome::{Amount, LinkedError, Outcome, Status};
 pub use totals::{Totals, TotalsError};

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use super::{PrintDocument, PrintedConsignment};
-use crate::extras::{Anchor, Markup};
-use crate::{Element, Extras, Findings};
+use crate::runtime::extras::{Anchor, Extras, Markup};
+use crate::runtime::finding::Findings;
+use crate::runtime::source::Element;
 
 impl PrintDocument {
     /// This document with all of its consignments in [`consignments`](Self::consignments).

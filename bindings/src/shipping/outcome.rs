@@ -3,12 +3,16 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use rust_decimal::Decimal;
+
 use super::trouble::Trouble;
 use super::{
     CodeTable, ConsignmentNumber, Currency, DomesticQuote, ErrorCode, Price, RatedService, ReplyError, Service,
-    ShipmentResult, number,
+    ShipmentResult,
 };
-use crate::{Code, Decimal, Explanation};
+use crate::common::number;
+use crate::runtime::explanation::Explanation;
+use crate::runtime::finding::Code;
 
 /// All that a result says about one consignment.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -1,9 +1,12 @@
 //! What a caller supplies from outside a request file: the date, the login and agreed limits.
 
 use jiff::civil::Date;
+use rust_decimal::Decimal;
 
 use super::{Login, Request, codes};
-use crate::{Decimal, Draft, Policy, Secret};
+use crate::runtime::source::Draft;
+use crate::runtime::validate::Policy;
+use crate::runtime::value::Secret;
 
 /// These replace the file's value, which may then be absent or a placeholder.
 impl Draft<'_, Request> {

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
+use rust_decimal::Decimal;
 use rust_decimal::RoundingStrategy;
 
 use super::generated::details_builder::{IsUnset, SetItems, SetPackages, SetTotalVolume, SetTotalWeight, State};
 use super::{DetailsBuilder, Package};
-use crate::Decimal;
-use crate::exact::{self, product};
+use crate::runtime::exact;
+use crate::runtime::exact::product;
 
 /// The decimal places of a weight or a volume in TNT's guide.
 const PLACES: u32 = 3;

@@ -3,9 +3,9 @@
 use std::any::Any;
 
 use super::{ActivityEntry, CreateEntry, ErrorCode, ReplyError, ShipmentResult};
-use crate::Markup;
-use crate::model::{Record, View};
-use crate::value::{Buffer, Format};
+use crate::runtime::extras::Markup;
+use crate::runtime::model::{Record, View};
+use crate::runtime::value::{Buffer, Format};
 
 const ERROR: &str = "ERROR";
 const SUCCESS: &str = "SUCCESS";

@@ -5,10 +5,12 @@ use proptest::collection::vec;
 use proptest::option;
 use proptest::prelude::*;
 use proptest::sample::select;
+use rust_decimal::Decimal;
 
 use super::*;
+use crate::runtime::source::Validate;
+use crate::runtime::validate::Policy;
 use crate::strategy::awkward_text;
-use crate::{Decimal, Policy, Validate};
 
 /// Requests that pass validation on any day from two weeks before `ship_date` to the day before it.
 /// They may draw warnings. Each creates, books, ships and prints all of its consignments.

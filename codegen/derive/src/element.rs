@@ -87,9 +87,11 @@ fn sequence(record: &Record) -> (TokenStream, TokenStream) {
 fn print_plain(field: &Field) -> TokenStream {
     let (ident, tags, format, always) = (&field.ident, tags(field), format(field), field.options.always);
     match (field.place, field.holder) {
-        (Place::Element, Holder::One) => quote!(printer.plain_leaf(&self.#ident, #tags, #format)),
+        (Place::Element, Holder::One) => {
+            quote!(printer.plain_leaf(rt::Node::view(&self.#ident).value(), #tags, #format))
+        }
         (Place::Element, Holder::Optional) => quote! {
-            match &self.#ident { Some(value) => printer.plain_leaf(value, #tags, #format), None => !#always }
+            match &self.#ident { Some(value) => printer.plain_leaf(rt::Node::view(value).value(), #tags, #format), None => !#always }
         },
         _ => quote!(false),
     }

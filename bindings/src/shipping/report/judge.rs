@@ -3,7 +3,7 @@
 use super::orders::{Order, Subject, Task};
 use super::prices::Rating;
 use super::verdict::{Answer, Line, Problem, Report};
-use crate::mask_passwords;
+use crate::runtime::read::mask_passwords;
 use crate::shipping::trouble::Trouble;
 use crate::shipping::{CodeTable, DocumentKind, Outcome, ReplyError, Request, ShipmentResult, Status};
 

@@ -1,10 +1,11 @@
 //! The request for a part of what another asks.
 
 use super::orders::{Order, Subject, Task};
+use crate::runtime::source::Validate;
+use crate::runtime::validate::Policy;
 use crate::shipping::{
     Activity, Batch, Book, Consignment, Create, DocumentKind, Manifest, Print, Request, Selection, Ship, Target, codes,
 };
-use crate::{Policy, Validate};
 
 impl Request {
     /// This request's login and sender, with only these orders.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use crate::shipping::number::identity;
+use crate::common::number::identity;
 use crate::shipping::{
     ConsignmentContent, ConsignmentNumber, Details, DocumentKind, GroupCode, Print, Request, Selection, Target,
     required_documents,

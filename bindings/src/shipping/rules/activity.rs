@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 
+use rust_decimal::Decimal;
+
 use super::party::{given, receiver_pays};
-use crate::Decimal;
-use crate::finding::quote;
-use crate::model::Record;
-use crate::shipping::{Activity, Consignment, ConsignmentContent, Details, Print, Request, Selection, Target, number};
-use crate::validate::{Context, Rule, texts_where};
+use crate::common::number;
+use crate::runtime::finding::quote;
+use crate::runtime::model::Record;
+use crate::runtime::validate::{Context, Rule, texts_where};
+use crate::shipping::{Activity, Consignment, ConsignmentContent, Details, Print, Request, Selection, Target};
 
 const BATCH_REFERENCES: &str = "CONSIGNMENTBATCH/CONSIGNMENT/CONREF";
 

@@ -2,8 +2,8 @@
 
 use jiff::civil::{Date, Time};
 
+use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{Activity, Collection, Request, Window};
-use crate::validate::{Context, Rule};
 
 /// Whether the request, if there is one, asks for this.
 fn asks(cx: &Context<'_>, is_asked: fn(&Activity) -> bool) -> bool {

@@ -1,9 +1,11 @@
 //! Numbers, services and insurance.
 
-use crate::Decimal;
-use crate::model::Record;
-use crate::shipping::{ConsignmentKind, ConsignmentNumber, Currency, Details, Request, Service, ServiceOption, number};
-use crate::validate::{Context, Rule, unique_by};
+use rust_decimal::Decimal;
+
+use crate::common::number;
+use crate::runtime::model::Record;
+use crate::runtime::validate::{Context, Rule, unique_by};
+use crate::shipping::{ConsignmentKind, ConsignmentNumber, Currency, Details, Request, Service, ServiceOption};
 
 pub fn check_digit(number: &ConsignmentNumber, cx: &mut Context<'_>, rule: &Rule) {
     if let Err(error) = number.verify() {

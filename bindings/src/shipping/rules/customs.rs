@@ -1,9 +1,11 @@
 //! What a consignment needs to cross a border.
 
+use rust_decimal::Decimal;
+
 use super::consignment::{has_currency, is_goods};
+use crate::runtime::exact;
+use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{Country, Details, Request};
-use crate::validate::{Context, Rule};
-use crate::{Decimal, exact};
 
 /// The two countries, if the consignment has no package and leaves or enters the EU.
 fn unpacked_outside_eu<'a>(details: &'a Details, cx: &Context<'a>) -> Option<(&'a Country, &'a Country)> {

@@ -1,8 +1,8 @@
 //! Dangerous goods.
 
 use super::party::given;
+use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{Details, Request, ServiceOption};
-use crate::validate::{Context, Rule};
 
 /// Neither excepted lithium batteries nor dry ice has a packing group.
 pub fn has_no_packing_group(details: &Details) -> bool {
@@ -35,7 +35,7 @@ pub fn un_number_leads_instructions(details: &Details, cx: &mut Context<'_>, rul
     {
         let message = format!(
             "for dangerous goods within the UK, start DELIVERYINST with the UN number, {}",
-            crate::finding::quote(number)
+            crate::runtime::finding::quote(number)
         );
         cx.report(rule, message).limit(number).actual(instructions);
     }

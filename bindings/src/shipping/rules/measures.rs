@@ -1,9 +1,13 @@
 //! Counts, weights and volumes that must agree.
 
+use rust_decimal::Decimal;
+
+use crate::runtime::exact;
+use crate::runtime::finding::Finding;
+use crate::runtime::path::Step;
+use crate::runtime::validate::{Context, Rule};
 use crate::shipping::totals::{exceeds, rounded_up};
 use crate::shipping::{Details, Package, Totals};
-use crate::validate::{Context, Rule};
-use crate::{Decimal, Finding, Step, exact};
 
 fn parcels(details: &Details) -> u64 {
     details.packages.iter().map(|package| u64::from(package.items)).sum()

@@ -1,13 +1,14 @@
 //! Addresses, accounts and reference data.
 
-use crate::finding::quote;
-use crate::shipping::countries::{self, Postcodes};
+use crate::common::countries;
+use crate::common::countries::Postcodes;
+use crate::runtime::finding::{Finding, quote};
+use crate::runtime::source::Validate;
+use crate::runtime::validate::{Context, Policy, Rule};
 use crate::shipping::{
     Address, Batch, CollectionPremises, Consignment, Contact, Country, Currency, DeliveryPremises, Details, Payer,
     Receiver, Sender,
 };
-use crate::validate::{Context, Rule};
-use crate::{Finding, Policy, Validate};
 
 /// Text that is there, and is more than whitespace.
 pub(super) fn given(text: &Option<String>) -> Option<&str> {

@@ -1,0 +1,193 @@
+//! Reference data: countries, currencies, postcodes and VAT numbers.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use super::{Country, Currency};
+
+pub(crate) struct Facts {
+    code: &'static str,
+    name: &'static str,
+    is_in_eu: bool,
+    pub postcodes: Postcodes,
+    pub postcode_masks: Masks,
+    pub vat_masks: Masks,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Postcodes {
+    Required,
+    Optional,
+    Unused,
+}
+
+/// Forms separated by commas, in which `9` is a digit, `A` a letter and `X` either.
+#[derive(Clone, Copy)]
+pub(crate) struct Masks(pub &'static str);
+
+static FACTS: LazyLock<BTreeMap<&str, Facts>> = LazyLock::new(|| {
+    include_str!("countries.tsv").lines().filter(|line| !line.starts_with('#')).filter_map(parse_row).collect()
+});
+
+/// ISO 3166-1 with Kosovo, and the Netherlands Antilles, which TNT still lists.
+static IS_KNOWN: LazyLock<[bool; 26 * 26]> = LazyLock::new(|| {
+    let mut is_known = [false; 26 * 26];
+    let codes = celes::Country::get_countries().into_iter().map(|country| country.alpha2).chain(["AN"]);
+    codes.filter_map(ordinal).for_each(|ordinal| is_known[ordinal] = true);
+    is_known
+});
+
+fn ordinal(code: &str) -> Option<usize> {
+    match code.as_bytes() {
+        &[first @ b'A'..=b'Z', second @ b'A'..=b'Z'] => {
+            Some(usize::from(first - b'A') * 26 + usize::from(second - b'A'))
+        }
+        _ => None,
+    }
+}
+
+fn parse_row(line: &'static str) -> Option<(&'static str, Facts)> {
+    let [code, name, eu, postcodes, postcode_masks, vat_masks] =
+        line.split('\t').collect::<Vec<_>>().try_into().ok()?;
+    let postcodes = match postcodes {
+        "required" => Postcodes::Required,
+        "optional" => Postcodes::Optional,
+        _ => Postcodes::Unused,
+    };
+    Some((
+        code,
+        Facts {
+            code,
+            name,
+            is_in_eu: eu == "eu",
+            postcodes,
+            postcode_masks: Masks(postcode_masks),
+            vat_masks: Masks(vat_masks),
+        },
+    ))
+}
+
+pub(crate) fn facts(code: &str) -> Option<&'static Facts> {
+    FACTS.get(code)
+}
+
+impl Country {
+    /// Whether it is in today's ISO 3166-1, or is `XK` or `AN`, which TNT takes too.
+    pub fn is_known(&self) -> bool {
+        ordinal(self.as_str()).is_some_and(|ordinal| IS_KNOWN[ordinal])
+    }
+
+    /// Whether it is one of today's 27 EU members.
+    pub fn is_in_eu(&self) -> bool {
+        facts(self.as_str()).is_some_and(|facts| facts.is_in_eu)
+    }
+
+    /// Its English name, in capitals as on an address.
+    pub fn name(&self) -> Option<&'static str> {
+        facts(self.as_str()).map(|facts| facts.name)
+    }
+
+    /// The area within which goods pass no customs. The EU's leaves out some of its members' territories.
+    pub(crate) fn customs_area(&self, postcode: Option<&str>) -> Option<&'static str> {
+        let facts = facts(self.as_str())?;
+        let region = facts.without_prefix(postcode.unwrap_or_default().trim()).trim_start_matches(['-', ' ']).get(..2);
+        Some(match (facts.code, region.unwrap_or_default()) {
+            ("ES", "35" | "38") => "the Canary Islands",
+            ("ES", "51") => "Ceuta",
+            ("ES", "52") => "Melilla",
+            ("AX", _) | ("FI", "22") => "Åland",
+            ("MC", _) => "the EU",
+            ("IM", _) => "GB",
+            ("LI", _) => "CH",
+            ("PR", _) => "US",
+            _ if facts.is_in_eu => "the EU",
+            (code, _) => code,
+        })
+    }
+
+    /// Whether a VAT number has this country's form as it stands.
+    pub(crate) fn fits_vat(&self, number: &str) -> bool {
+        facts(self.as_str()).is_some_and(|facts| facts.vat_masks.matches(number))
+    }
+
+    /// The code that was probably meant, for a country that is not known.
+    pub(crate) fn suggestion(&self) -> Option<&'static str> {
+        match self.as_str().to_ascii_uppercase().as_str() {
+            "UK" | "GREAT BRITAIN" | "ENGLAND" | "SCOTLAND" | "WALES" | "NORTHERN IRELAND" => Some("GB"),
+            "EL" => Some("GR"),
+            text => {
+                let listed =
+                    FACTS.iter().find(|(code, facts)| **code == text || facts.name == text).map(|(code, _)| *code);
+                let letters: String = text.chars().filter(char::is_ascii_alphabetic).collect();
+                listed.or_else(|| letters.parse::<celes::Country>().ok().map(|country| country.alpha2))
+            }
+        }
+    }
+}
+
+impl Currency {
+    /// Whether it is in ISO 4217.
+    pub fn is_known(&self) -> bool {
+        iso_currency::Currency::from_code(self.as_str()).is_some()
+    }
+
+    /// The code that was probably meant, for a currency that is not known.
+    pub(crate) fn suggestion(&self) -> Option<Self> {
+        let code = match self.as_str().to_uppercase().as_str() {
+            "€" | "EURO" | "EUROS" => Self::new("EUR"),
+            "£" | "UKP" | "STG" => Self::new("GBP"),
+            "US$" => Self::new("USD"),
+            other => Self::new(other),
+        };
+        code.is_known().then_some(code)
+    }
+}
+
+impl Facts {
+    /// A postcode without the country's own code before it, as in `LT-01100`.
+    pub(crate) fn without_prefix<'a>(&self, postcode: &'a str) -> &'a str {
+        match postcode.split_at_checked(2) {
+            Some((prefix, rest)) if prefix.eq_ignore_ascii_case(self.code) && self.postcode_masks.matches(rest) => rest,
+            _ => postcode,
+        }
+    }
+}
+
+impl Masks {
+    pub(crate) fn is_empty(self) -> bool {
+        self.0 == "-"
+    }
+
+    pub(crate) fn matches(self, text: &str) -> bool {
+        // A country prefix, as in LV-1050, is often left off.
+        self.0.split(',').flat_map(|mask| [mask, mask.trim_start_matches("AA-")]).any(|mask| {
+            let mut characters = significant(text);
+            let fits = significant(mask).all(|class| {
+                characters.next().is_some_and(|character| match class {
+                    '9' => character.is_ascii_digit(),
+                    'A' => character.is_ascii_alphabetic(),
+                    _ => character.is_ascii_alphanumeric(),
+                })
+            });
+            fits && characters.next().is_none()
+        })
+    }
+}
+
+fn significant(text: &str) -> impl Iterator<Item = char> {
+    text.chars().filter(|character| !matches!(character, ' ' | '-' | '.'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_known_country_has_facts() {
+        assert!(FACTS.keys().all(|code| Country::new(*code).is_known()));
+        assert_eq!(FACTS.len(), IS_KNOWN.iter().filter(|is_known| **is_known).count());
+        let members: Vec<_> = FACTS.values().filter(|facts| facts.is_in_eu).collect();
+        assert_eq!(members.len(), 27);
+        assert!(members.iter().all(|facts| !facts.vat_masks.is_empty()));
+    }
+}

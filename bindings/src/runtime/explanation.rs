@@ -1,0 +1,36 @@
+//! What an error code means.
+
+use crate::runtime::finding::Code;
+
+/// The catalogue's entry for one of TNT's error codes.
+#[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The code.
+    pub code: Code,
+    /// Whether validation catches it.
+    pub checked: Checked,
+    /// What went wrong.
+    pub meaning: &'static str,
+    /// What to do.
+    pub remedy: &'static str,
+}
+
+/// Whether a fault can be found before the request is sent.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Checked {
+    /// Validation raises this code.
+    Locally,
+    /// Validation finds the same fault, and raises this other shipping code.
+    LocallyAs(Code),
+    /// Only TNT raises it, for this reason.
+    OnlyByTnt(&'static str),
+    /// TNT no longer raises it.
+    Retired,
+}
+
+/// Builds an entry of a generated catalogue.
+pub const fn explained(code: Code, checked: Checked, meaning: &'static str, remedy: &'static str) -> Explanation {
+    Explanation { code, checked, meaning, remedy }
+}

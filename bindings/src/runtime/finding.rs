@@ -1,0 +1,222 @@
+//! What reading, validating and writing report.
+
+use std::fmt;
+
+use crate::runtime::path::Path;
+
+/// One of TNT's error numbers. [`shipping::codes`](crate::shipping::codes) names and explains them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Code(u16);
+
+impl Code {
+    /// The code with this number.
+    pub const fn new(number: u16) -> Self {
+        Self(number)
+    }
+
+    /// The number.
+    pub const fn get(self) -> u16 {
+        self.0
+    }
+}
+
+impl From<u16> for Code {
+    fn from(number: u16) -> Self {
+        Self(number)
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// Whether a finding stops a request from being sent.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    /// The request can be sent.
+    Warning,
+    /// The request must be mended first.
+    Error,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Warning => "warning",
+            Self::Error => "error",
+        })
+    }
+}
+
+/// A position in a [`Source`](crate::Source)'s text.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The line, counting from 1.
+    pub line: usize,
+    /// The character on that line, counting from 1.
+    pub column: usize,
+    /// The byte offset into the decoded text.
+    pub offset: usize,
+}
+
+/// One thing that is wrong, or doubtful, in a message. It never holds a password.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// Whether it stops the send.
+    pub severity: Severity,
+    /// The code that TNT gives this fault, if it has one.
+    pub code: Option<Code>,
+    /// The rule's stable name, which [`Policy::allow_rule`](crate::Policy::allow_rule) takes.
+    pub rule: &'static str,
+    /// Where it is in the message.
+    pub path: Path,
+    /// The same place in Rust and JSON names, counting from 0: `batch.consignments[0].reference`.
+    pub field: String,
+    /// Where it is in the text, when the message was read from one.
+    pub location: Option<Location>,
+    /// What is wrong, and what to do.
+    pub message: String,
+    /// The limit that was broken.
+    pub limit: Option<String>,
+    /// The value, length or count that broke it.
+    pub actual: Option<String>,
+    /// The value that was probably meant for this place, where that can be worked out. Nothing applies it.
+    pub suggestion: Option<String>,
+    /// Whether the XSD forbids it, so that TNT would answer with a `parse_error`.
+    pub breaks_schema: bool,
+    /// Whether the message was read from JSON, whose names it then speaks in.
+    pub(crate) is_about_json: bool,
+}
+
+impl Finding {
+    pub(crate) fn error(rule: &'static str, path: Path, message: String) -> Self {
+        Self {
+            severity: Severity::Error,
+            code: None,
+            rule,
+            path,
+            field: String::new(),
+            location: None,
+            message,
+            limit: None,
+            actual: None,
+            suggestion: None,
+            breaks_schema: false,
+            is_about_json: false,
+        }
+    }
+
+    /// Notes the offset. The line and column are counted later, for all findings in one pass.
+    pub(crate) fn at(mut self, offset: Option<usize>) -> Self {
+        self.location = offset.map(|offset| Location { line: 0, column: 0, offset });
+        self
+    }
+
+    /// The place as its user wrote it: [`field`](Self::field) for JSON, else [`path`](Self::path). It is
+    /// empty when the fault concerns the whole input.
+    pub fn place(&self) -> String {
+        match self.path.steps() {
+            _ if self.is_about_json => self.field.clone(),
+            [] => String::new(),
+            _ => self.path.to_string(),
+        }
+    }
+
+    /// Whether the severity is [`Severity::Error`].
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.severity)?;
+        if let Some(code) = self.code {
+            write!(f, " {code}")?;
+        }
+        let place = self.place();
+        if !place.is_empty() {
+            write!(f, " at {place}")?;
+        }
+        if let Some(Location { line, column, .. }) = self.location {
+            write!(f, " (line {line}, column {column})")?;
+        }
+        write!(f, ": {}", self.message)
+    }
+}
+
+/// Why a message could not be read, validated or written: every finding, warnings included.
+///
+/// It derefs to a slice of [`Finding`]s.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Findings(pub(crate) Vec<Finding>);
+
+impl Findings {
+    /// The findings that are errors.
+    pub fn errors(&self) -> impl Iterator<Item = &Finding> {
+        self.0.iter().filter(|finding| finding.is_error())
+    }
+}
+
+impl From<Finding> for Findings {
+    fn from(finding: Finding) -> Self {
+        Self(vec![finding])
+    }
+}
+
+impl std::ops::Deref for Findings {
+    type Target = [Finding];
+
+    fn deref(&self) -> &[Finding] {
+        &self.0
+    }
+}
+
+impl IntoIterator for Findings {
+    type Item = Finding;
+    type IntoIter = std::vec::IntoIter<Finding>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
+impl<'a> IntoIterator for &'a Findings {
+    type Item = &'a Finding;
+    type IntoIter = std::slice::Iter<'a, Finding>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.iter()
+    }
+}
+
+impl fmt::Display for Findings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, finding) in self.0.iter().enumerate() {
+            write!(f, "{}{finding}", if index == 0 { "" } else { "\n" })?;
+        }
+        Ok(())
+    }
+}
+
+// `?` in `main` and `unwrap` print `Debug`, and the reader wants the messages.
+impl fmt::Debug for Findings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Findings {}
+
+/// Quotes outside text for a message: control characters escaped, and the length bounded.
+pub(crate) fn quote(text: &str) -> String {
+    const SHOWN: usize = 60;
+    match text.char_indices().nth(SHOWN) {
+        Some((cut, _)) => format!("{:?}…", &text[..cut]),
+        None => format!("{text:?}"),
+    }
+}

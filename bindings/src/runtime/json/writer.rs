@@ -1,0 +1,75 @@
+//! Serialises a value by walking its shape.
+
+use serde::ser::{Error as _, Serialize, SerializeMap, Serializer};
+
+use super::{EXTRAS_KEY, MESSAGE_KEY, extras};
+use crate::runtime::finding::{Finding, Findings};
+use crate::runtime::model::{Field, Holder, Node, Order, Record, Slot, View};
+use crate::runtime::path::Path;
+use crate::runtime::read::Syntax;
+use crate::runtime::read::rule::UNWRITABLE;
+use crate::runtime::value::{Buffer, Format, Kind};
+
+pub fn serialize<T: Node, S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
+    Item(value.view(), None).serialize(serializer)
+}
+
+pub(crate) fn write(record: &dyn Record) -> Result<String, Findings> {
+    let json = serde_json::to_string_pretty(&Item(View::Record(record), None))
+        .map_err(|error| Finding::error(UNWRITABLE, Path::default(), error.to_string()))?;
+    // serde_json leaves the C1 controls as they are, and a terminal would obey them.
+    let is_c1 = |character: char| character.is_control() && character > '~';
+    let escape =
+        |character: char| if is_c1(character) { format!("\\u{:04x}", u32::from(character)) } else { character.into() };
+    Ok(if json.contains(is_c1) { json.chars().map(escape).collect() } else { json } + "\n")
+}
+
+struct Item<'a>(View<'a>, Option<&'static Field>);
+
+struct List<'a>(&'a dyn Slot, &'static Field);
+
+impl Serialize for Item<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let value = match self.0 {
+            View::Record(record) => return object(record, serializer),
+            View::Value(value) => value,
+        };
+        let mut buffer = Buffer::new();
+        let (format, key) = self.1.map_or((Format::Xsd, "the value"), |field| (Syntax::Json.format(field), field.key));
+        let text =
+            value.spell(format, &mut buffer).map_err(|fault| S::Error::custom(format!("{key} {}", fault.cause())))?;
+        match value.kind() {
+            Kind::Boolean => serializer.serialize_bool(text == "true"),
+            Kind::Count | Kind::Integer => serializer.serialize_i64(text.parse().map_err(S::Error::custom)?),
+            _ => serializer.serialize_str(text),
+        }
+    }
+}
+
+impl Serialize for List<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.items().map(|item| Item(item, Some(self.1))))
+    }
+}
+
+fn object<S: Serializer>(record: &dyn Record, serializer: S) -> Result<S::Ok, S::Error> {
+    let shape = record.shape();
+    let mut map = serializer.serialize_map(None)?;
+    if let Some(message) = shape.message {
+        map.serialize_entry(MESSAGE_KEY, message)?;
+    }
+    for (index, field) in shape.fields.iter().enumerate() {
+        let Some(slot) = record.slot(index) else { continue };
+        // Leaving the key out would mean the default, or no arm at all.
+        let needs_key = field.default.is_some() || shape.order == Order::Choice;
+        match field.holder {
+            _ if slot.count() == 0 && !needs_key => {}
+            Holder::List => map.serialize_entry(field.key, &List(slot, field))?,
+            _ => map.serialize_entry(field.key, &slot.items().next().map(|item| Item(item, Some(field))))?,
+        }
+    }
+    if let Some(kept) = record.extras().filter(|kept| !kept.is_empty()) {
+        map.serialize_entry(EXTRAS_KEY, &extras::to_json(kept))?;
+    }
+    map.end()
+}

@@ -1,0 +1,29 @@
+//! What every service runs on. It knows none of them.
+
+// `missing_docs` is allowed where the public items are only reachable through `__private`.
+#[cfg(feature = "proptest")]
+pub mod arbitrary;
+pub mod exact;
+pub mod explanation;
+pub mod extras;
+pub mod finding;
+#[cfg(feature = "serde")]
+#[allow(missing_docs)]
+pub mod json;
+mod leaf;
+#[allow(missing_docs)]
+pub mod model;
+pub mod path;
+pub mod read;
+pub mod source;
+#[allow(missing_docs)]
+pub mod support;
+#[allow(missing_docs)]
+pub mod syntax;
+#[cfg(feature = "transliterate")]
+pub mod transliterate;
+pub mod validate;
+#[allow(missing_docs)]
+pub mod value;
+#[allow(missing_docs)]
+pub mod xml;

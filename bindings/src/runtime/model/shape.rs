@@ -1,0 +1,180 @@
+//! The static description of a type.
+
+use std::sync::OnceLock;
+
+use crate::runtime::value::{Format, Kind};
+
+pub struct Shape {
+    /// The tag of this type when it is the root.
+    pub name: &'static str,
+    /// The JSON tag of a whole message.
+    pub message: Option<&'static str>,
+    /// TNT's code for a message that breaks the schema.
+    pub malformed: Option<u16>,
+    pub is_reply: bool,
+    pub order: Order,
+    pub fields: &'static [Field],
+    pub members: OnceLock<Vec<Member>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Order {
+    Sequence,
+    Any,
+    Choice,
+}
+
+pub struct Field {
+    /// The XML name; empty for a group or for text content.
+    pub name: &'static str,
+    /// The start and end tags, to be matched in one piece.
+    pub tags: (&'static str, &'static str),
+    /// The Rust and JSON name.
+    pub key: &'static str,
+    pub place: Place,
+    pub holder: Holder,
+    pub min: usize,
+    pub max: usize,
+    pub content: fn() -> Content,
+    pub format: Format,
+    /// The element must be present, but needs no value.
+    pub may_be_empty: bool,
+    /// Validation demands a value.
+    pub required: bool,
+    pub markup: bool,
+    pub default: Option<&'static str>,
+    pub role: Option<&'static str>,
+    pub unit: Option<&'static str>,
+    pub mistaken_units: &'static [MistakenUnit],
+    pub codes: ReadCodes,
+}
+
+/// A smaller unit that people give by mistake.
+pub struct MistakenUnit {
+    pub name: &'static str,
+    /// How many of it make one of the field's unit.
+    pub per: u32,
+    /// The least value that is more likely to be in it than to be too large.
+    pub from: u32,
+}
+
+impl MistakenUnit {
+    pub const fn new(name: &'static str, per: u32, from: u32) -> Self {
+        Self { name, per, from }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Place {
+    Element,
+    Attribute,
+    Text,
+    /// A sequence or choice with no tag of its own.
+    Group,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Holder {
+    One,
+    Optional,
+    List,
+}
+
+#[derive(Clone, Copy)]
+pub enum Content {
+    Value(Kind),
+    Record(&'static Shape),
+}
+
+/// TNT's codes by role; the empty role matches all.
+pub type Codes = &'static [(&'static str, u16)];
+
+pub struct ReadCodes {
+    pub missing: Codes,
+    pub unreadable: Codes,
+    pub negative: Codes,
+    pub too_long: Codes,
+}
+
+/// A child element or group, in a list that flattens the groups in document order.
+pub struct Member {
+    pub field: &'static Field,
+    /// The field's index in the type that owns it.
+    pub index: usize,
+    /// The enclosing groups, outermost first.
+    pub route: Vec<usize>,
+    /// Whether it is a single value, directly in its element.
+    pub is_plain: bool,
+    /// One past the last member inside this one.
+    pub end: usize,
+    /// The members that a choice rules out when this one is present, each with that choice.
+    pub rivals: Vec<(usize, Option<usize>)>,
+}
+
+impl Field {
+    pub fn is_secret(&self) -> bool {
+        matches!((self.content)(), Content::Value(Kind::Secret))
+    }
+
+    /// Whether anything inside this field has the XML name.
+    pub(crate) fn encloses(&self, name: &str) -> bool {
+        matches!((self.content)(), Content::Record(shape) if shape.fields.iter().any(|field| field.name == name || field.encloses(name)))
+    }
+}
+
+impl Shape {
+    /// Whether it holds a secret, and so is a login that must be sent as it is.
+    pub(crate) fn is_credentials(&self) -> bool {
+        self.fields.iter().any(Field::is_secret)
+    }
+
+    pub(crate) fn members(&self) -> &[Member] {
+        self.members.get_or_init(|| {
+            let mut members = Vec::new();
+            self.flatten(&[], &mut members);
+            members
+        })
+    }
+
+    /// Whether an element with no children satisfies this type.
+    pub(crate) fn may_be_childless(&self) -> bool {
+        match self.order {
+            Order::Choice => self.fields.iter().any(may_be_absent),
+            _ => self.fields.iter().all(may_be_absent),
+        }
+    }
+
+    fn flatten(&self, route: &[usize], members: &mut Vec<Member>) {
+        let mut own = Vec::new();
+        for (index, field) in self.fields.iter().enumerate() {
+            if matches!(field.place, Place::Attribute | Place::Text) {
+                continue;
+            }
+            let position = members.len();
+            own.push(position);
+            let is_single_value =
+                field.holder != Holder::List && !field.markup && matches!((field.content)(), Content::Value(_));
+            let is_plain = is_single_value && route.is_empty() && self.order != Order::Choice;
+            members.push(Member { field, index, is_plain, route: route.to_vec(), end: 0, rivals: Vec::new() });
+            if let (Place::Group, Content::Record(group)) = (field.place, (field.content)()) {
+                group.flatten(&[route, &[position]].concat(), members);
+            }
+            members[position].end = members.len();
+        }
+        if self.order == Order::Choice {
+            for &arm in &own {
+                let rivals = own.iter().filter(|&&other| other != arm).map(|&other| (other, route.last().copied()));
+                let end = members[arm].end;
+                members[arm..end].iter_mut().for_each(|member| member.rivals.extend(rivals.clone()));
+            }
+        }
+    }
+}
+
+pub(crate) fn may_be_absent(field: &Field) -> bool {
+    match (field.place, (field.content)()) {
+        (Place::Group, Content::Record(group)) => field.min == 0 || group.may_be_childless(),
+        (Place::Element, _) => field.min == 0,
+        _ => true,
+    }
+}

@@ -1,0 +1,72 @@
+//! Where a walk over a value is. A path is only built from it when there is something to report.
+
+use super::lookup::push_key;
+use super::{Codes, Field, Holder, Place, Shape};
+use crate::runtime::finding::Code;
+use crate::runtime::path::{Path, Step};
+
+#[derive(Clone)]
+pub(crate) struct Trail {
+    root: &'static str,
+    steps: Vec<(&'static Field, Option<usize>)>,
+}
+
+impl Trail {
+    pub(crate) fn new(root: &'static str) -> Self {
+        Self { root, steps: Vec::with_capacity(16) }
+    }
+
+    #[inline]
+    pub(crate) fn enter(&mut self, field: &'static Field, position: Option<usize>) {
+        self.steps.push((field, position));
+    }
+
+    /// Steps to one item of a field, which has an index only if the field is a list.
+    #[inline]
+    pub(crate) fn enter_item(&mut self, field: &'static Field, position: usize) {
+        self.enter(field, (field.holder == Holder::List).then_some(position));
+    }
+
+    #[inline]
+    pub(crate) fn leave(&mut self) {
+        self.steps.pop();
+    }
+
+    pub(crate) fn field(&self) -> Option<&'static Field> {
+        self.steps.last().map(|&(field, _)| field)
+    }
+
+    /// The XML name of the innermost thing that has one.
+    pub(crate) fn name(&self) -> &'static str {
+        self.steps.iter().map(|(field, _)| field.name).rfind(|name| !name.is_empty()).unwrap_or(self.root)
+    }
+
+    pub(crate) fn path(&self) -> Path {
+        let steps = self.steps.iter().filter_map(|&(field, position)| match field.place {
+            Place::Element => Some(Step::element(field.name, position.map(|position| position + 1))),
+            Place::Attribute => Some(Step::attribute(field.name)),
+            Place::Text | Place::Group => None,
+        });
+        Path::new(std::iter::once(Step::element(self.root, None)).chain(steps).collect())
+    }
+
+    /// The path in Rust and JSON names.
+    pub(crate) fn keys(&self) -> String {
+        let mut keys = String::new();
+        for &(field, position) in &self.steps {
+            push_key(&mut keys, field.key, position);
+        }
+        keys
+    }
+
+    /// The type that the current field belongs to, unless that is the root.
+    pub(crate) fn owner(&self) -> Option<&'static Shape> {
+        self.steps.iter().nth_back(1)?.0.shape()
+    }
+
+    /// The code for the innermost role that has one: the collection address is inside the sender.
+    pub(crate) fn code(&self, codes: Codes) -> Option<Code> {
+        let mut roles = self.steps.iter().rev().filter_map(|(field, _)| field.role).chain([""]);
+        roles.find_map(|role| codes.iter().find(|(listed, _)| *listed == role)).map(|&(_, number)| Code::new(number))
+    }
+}

@@ -1,0 +1,133 @@
+//! Where a reader is, and what it has found wrong.
+
+use super::{Fatal, Positions, rule};
+use crate::runtime::finding::{Code, Finding, Severity, quote};
+use crate::runtime::model::{Field, Holder, Shape, Slot, Trail};
+use crate::runtime::path::{Path, Step};
+use crate::runtime::value::Format;
+
+/// Findings take far more memory than the text that causes them, so reading stops after this many.
+const MAX_FINDINGS: usize = 500_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Syntax {
+    Xml,
+    #[cfg(feature = "serde")]
+    Json,
+}
+
+impl Syntax {
+    pub(crate) fn format(self, field: &Field) -> Format {
+        match field.format {
+            Format::YesNo | Format::DayFirst if self != Self::Xml => Format::Xsd,
+            format => format,
+        }
+    }
+}
+
+pub(crate) struct Log {
+    pub trail: Trail,
+    /// Where the thing being read starts in the text.
+    pub offset: Option<usize>,
+    pub positions: Option<Positions>,
+    pub syntax: Syntax,
+    shape: &'static Shape,
+    findings: Vec<Finding>,
+    unread: Vec<Path>,
+}
+
+impl Log {
+    pub(crate) fn new(shape: &'static Shape, syntax: Syntax) -> Self {
+        let trail = Trail::new(shape.name);
+        Self { trail, offset: None, positions: None, syntax, shape, findings: Vec::new(), unread: Vec::new() }
+    }
+
+    pub(crate) fn is_reply(&self) -> bool {
+        self.shape.is_reply
+    }
+
+    pub(crate) fn finish(self) -> (Vec<Finding>, Vec<Path>) {
+        (self.findings, self.unread)
+    }
+
+    /// Steps to the next item of `slot`, which starts at the current offset.
+    #[inline]
+    pub(crate) fn enter(&mut self, field: &'static Field, slot: &dyn Slot) {
+        self.trail.enter(field, (field.holder == Holder::List).then(|| slot.count()));
+        self.note_position();
+    }
+
+    #[inline]
+    pub(crate) fn note_position(&mut self) {
+        if let (Some(positions), Some(offset)) = (&mut self.positions, self.offset) {
+            positions.note(&self.trail, offset);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn within_limit(&self) -> Result<(), Fatal> {
+        if self.findings.len() < MAX_FINDINGS {
+            return Ok(());
+        }
+        Err(Fatal::new(
+            rule::LIMIT,
+            self.offset,
+            format!("reading stopped after {MAX_FINDINGS} findings, which is the limit"),
+        ))
+    }
+
+    /// The current field's name as the user wrote it.
+    pub(crate) fn name(&self) -> &'static str {
+        match self.trail.field() {
+            _ if self.syntax == Syntax::Xml => self.trail.name(),
+            field => field.map_or("the message", |field| field.key),
+        }
+    }
+
+    pub(crate) fn fatal(&mut self, fatal: Fatal) {
+        let mut finding = self.placed(fatal.into_finding(self.trail.path()));
+        finding.code = self.shape.malformed.map(Code::new);
+        // A parser's complaint quotes the input.
+        if finding.rule == rule::MALFORMED && self.trail.field().is_some_and(Field::is_secret) {
+            finding.message =
+                format!("{} is truncated or not well-formed; write `<` as `&lt;` and `&` as `&amp;`", self.name());
+        }
+        self.findings.push(finding);
+    }
+
+    /// Reports broken structure at the current place.
+    pub(crate) fn error(&mut self, rule: &'static str, message: String) -> &mut Finding {
+        let finding = self.placed(Finding::error(rule, self.trail.path(), message).at(self.offset));
+        self.findings.push_mut(Finding { code: self.shape.malformed.map(Code::new), breaks_schema: true, ..finding })
+    }
+
+    fn placed(&self, finding: Finding) -> Finding {
+        Finding { field: self.trail.keys(), is_about_json: self.syntax != Syntax::Xml, ..finding }
+    }
+
+    /// Reports a slip that was corrected.
+    pub(crate) fn corrected(&mut self, rule: &'static str, what: &str) -> &mut Finding {
+        let is_sent_as_written = self.syntax == Syntax::Xml && !self.shape.is_reply;
+        let consequence = if is_sent_as_written { ". TNT would refuse the file as written" } else { "" };
+        let finding = self.error(rule, format!("{what}{consequence}"));
+        finding.severity = Severity::Warning;
+        finding
+    }
+
+    /// Reports a name that the schema lacks.
+    pub(crate) fn unknown(&mut self, step: Step, suggestion: Option<&str>) {
+        let help = suggestion.map_or("remove it".to_owned(), |name| format!("did you mean {name}?"));
+        let message = format!("{} does not belong in {}; {help}", quote(step.name()), self.name());
+        let finding = self.error(rule::UNKNOWN, message);
+        if finding.is_about_json {
+            let separator = if finding.field.is_empty() { "" } else { "." };
+            finding.field = format!("{}{separator}{}", finding.field, step.name().escape_debug());
+        }
+        finding.path = std::mem::take(&mut finding.path).child(step);
+    }
+
+    /// Notes that the current place holds a blank, which validation must not judge.
+    pub(crate) fn mark_unread(&mut self) {
+        self.unread.push(self.trail.path());
+    }
+}

@@ -1,0 +1,142 @@
+//! Puts a leaf's text in its field, for XML and JSON alike.
+
+use super::{Log, Syntax, rule};
+use crate::runtime::finding::{Finding, Severity, quote};
+use crate::runtime::model::{Codes, Content, Field, Holder, Slot, ViewMut};
+use crate::runtime::value::{Buffer, Correction, Fault, Kind, Value};
+
+impl Log {
+    /// Handles the absence of the current field, which the schema demands.
+    pub(crate) fn missing(&mut self, field: &'static Field, slot: &mut dyn Slot) {
+        let name = self.name();
+        if field.default.is_none() && !field.may_be_empty {
+            let code = self.trail.code(field.codes.missing);
+            let finding = self.error(rule::MISSING, format!("{name} is missing; add it"));
+            finding.code = code.or(finding.code);
+            return self.mark_unread();
+        }
+        let supplied = field.default.map_or("an empty one".to_owned(), |default| format!("its default, {default},"));
+        if self.syntax == Syntax::Xml {
+            self.corrected(rule::SUPPLIED, &format!("{name} must be present, so {supplied} was added"));
+        }
+        if let Some(default) = field.default {
+            self.store(field, slot, default, false);
+        }
+    }
+
+    /// Stores trimmed text in the current field. Returns whether the slot gained an item; in a
+    /// reply, the caller keeps text that it did not.
+    #[inline]
+    pub(crate) fn store(&mut self, field: &'static Field, slot: &mut dyn Slot, text: &str, is_reply: bool) -> bool {
+        if text.is_empty() {
+            return self.store_empty(field, slot, is_reply);
+        }
+        let ViewMut::Value(value) = slot.add() else { return false };
+        let format = self.syntax.format(field);
+        // JSON may use the XML's spelling in place of its own.
+        let parsed = value.parse(text, format).or_else(|fault| match format == field.format {
+            true => Err(fault),
+            false => value.parse(text, field.format).map(|_| Some(Correction::Spelling)).map_err(|_| fault),
+        });
+        match parsed {
+            Ok(Some(correction)) => self.report_correction(field, value, text, correction),
+            Ok(None)
+                if !self.is_reply()
+                    && value.kind() == Kind::Code
+                    && text.bytes().any(|byte| byte.is_ascii_lowercase()) =>
+            {
+                if value.parse(&text.to_ascii_uppercase(), field.format).is_ok() {
+                    self.report_correction(field, value, text, Correction::Case);
+                }
+            }
+            Ok(None) => {}
+            Err(fault) => {
+                self.unreadable(field, text, &fault, is_reply);
+                if is_reply {
+                    slot.remove_last();
+                }
+                return !is_reply;
+            }
+        }
+        true
+    }
+
+    fn store_empty(&mut self, field: &'static Field, slot: &mut dyn Slot, is_reply: bool) -> bool {
+        let Content::Value(kind) = (field.content)() else { return false };
+        let name = self.name();
+        if let (Some(default), false) = (field.default, field.required || is_reply) {
+            let finding = self.error(rule::SUPPLIED, format!("{name} is empty, so its default, {default}, is used"));
+            (finding.severity, finding.code, finding.breaks_schema) = (Severity::Warning, None, false);
+            return self.store(field, slot, default, is_reply);
+        }
+        let needs_item = match field.holder {
+            Holder::One => true,
+            Holder::Optional => false,
+            Holder::List => !is_reply && (field.required || field.min > 0),
+        };
+        if !needs_item {
+            if kind.is_number() && !is_reply && self.syntax == Syntax::Xml {
+                self.corrected(rule::DROPPED, &format!("{name} is a number and cannot be empty, so it was left out"));
+            }
+            return false;
+        }
+        slot.add();
+        if !kind.is_text() {
+            let finding = self.value_error(
+                rule::MISSING,
+                field,
+                field.codes.missing,
+                format!("{name} is empty; give it a value"),
+            );
+            finding.actual = Some(String::new());
+        }
+        true
+    }
+
+    #[cold]
+    fn unreadable(&mut self, field: &'static Field, text: &str, fault: &Fault, is_reply: bool) {
+        let codes = match fault {
+            Fault::Negative if !field.codes.negative.is_empty() => field.codes.negative,
+            Fault::TooLarge if !field.codes.too_long.is_empty() => field.codes.too_long,
+            _ => field.codes.unreadable,
+        };
+        let message = format!("{} {} {}", self.name(), quote(text), fault.cause());
+        let finding = self.value_error(rule::UNREADABLE, field, codes, message);
+        finding.actual = Some(text.to_owned());
+        finding.breaks_schema &= matches!(fault, Fault::Invalid(_));
+        if is_reply {
+            finding.severity = Severity::Warning;
+            finding.message.push_str(". It is kept as untyped text");
+        }
+    }
+
+    fn value_error(&mut self, rule: &'static str, field: &Field, codes: Codes, message: String) -> &mut Finding {
+        self.mark_unread();
+        let code = self.trail.code(codes);
+        let finding = self.error(rule, message);
+        (finding.code, finding.breaks_schema) = (code, is_typed_by_schema(field));
+        finding
+    }
+
+    #[cold]
+    fn report_correction(&mut self, field: &Field, value: &dyn Value, text: &str, correction: Correction) {
+        let rule = match correction {
+            Correction::Case => rule::CODE_CASE,
+            Correction::DecimalComma => rule::DECIMAL_COMMA,
+            Correction::Spelling => rule::SPELLING,
+        };
+        let mut buffer = Buffer::new();
+        let spelt = value.spell(self.syntax.format(field), &mut buffer).unwrap_or_default();
+        let what = format!("{} {} was read as {}", self.name(), quote(text), quote(spelt));
+        let code = self.trail.code(field.codes.unreadable);
+        let finding = self.corrected(rule, &what);
+        finding.suggestion = Some(spelt.to_owned());
+        (finding.code, finding.breaks_schema) = (code, is_typed_by_schema(field));
+        finding.actual = Some(text.to_owned());
+    }
+}
+
+/// TNT's XSD types only its numbers; to it, every other value is a string.
+fn is_typed_by_schema(field: &Field) -> bool {
+    matches!((field.content)(), Content::Value(kind) if kind.is_number())
+}

@@ -1,0 +1,93 @@
+//! A message that has been read but not yet accepted.
+
+use std::fmt;
+
+use super::{Element, Source, Validate, json_names};
+use crate::runtime::finding::{Code, Finding, Findings};
+use crate::runtime::path::Path;
+use crate::runtime::read::{Syntax, rule};
+use crate::runtime::validate;
+use crate::runtime::validate::{Policy, Unread, Valid};
+
+/// What [`Source::read`] made of a text: a value, which may have holes, and the findings.
+pub struct Draft<'a, T> {
+    source: &'a Source<'a>,
+    value: T,
+    findings: Vec<Finding>,
+    /// The holes: places that hold a blank because the text gave no readable value.
+    unread: Vec<Path>,
+}
+
+impl<'a, T: Element> Draft<'a, T> {
+    pub(super) fn new(source: &'a Source<'a>, value: T, findings: Vec<Finding>, unread: Vec<Path>) -> Self {
+        Self { source, value, findings, unread }
+    }
+
+    /// What could not be read (errors) and what was corrected (warnings).
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// The value, if all of it could be read.
+    pub fn value(&self) -> Option<&T> {
+        (!self.findings.iter().any(Finding::is_error)).then_some(&self.value)
+    }
+
+    /// The value, or the findings if any is an error.
+    pub fn into_value(self) -> Result<T, Findings> {
+        if self.value().is_some() { Ok(self.value) } else { Err(Findings(self.findings)) }
+    }
+
+    /// Whether the text had no readable value at `path`, such as `/ESHIPPER/LOGIN`.
+    pub(crate) fn lacks(&self, path: &str) -> bool {
+        self.unread.iter().any(|unread| unread.to_string() == path)
+    }
+
+    /// Lets `set` supply the value at `path`, and forgets what was wrong with the one in the text.
+    pub(crate) fn replace(&mut self, path: &str, set: impl FnOnce(&mut T)) {
+        set(&mut self.value);
+        let about_value = [rule::MISSING, rule::UNREADABLE, rule::SPELLING];
+        self.findings.retain(|finding| !about_value.contains(&finding.rule) || finding.path.to_string() != path);
+        self.unread.retain(|unread| unread.to_string() != path);
+    }
+
+    /// Rewrites all text but the login in ASCII, and returns the places that changed.
+    #[cfg(feature = "transliterate")]
+    pub fn transliterate(&mut self) -> Vec<Path> {
+        crate::runtime::transliterate::transliterate(&mut self.value)
+    }
+
+    /// Validates whatever could be read, so that one run reports every fault, each with its line.
+    /// A policy can waive a correction, but not a value that could not be read.
+    pub fn validate(mut self, policy: &Policy) -> Result<Valid<T>, Findings>
+    where
+        T: Validate,
+    {
+        let (mut judged, not_required) = validate::run(&self.value, policy, &Unread::new(&self.unread));
+        // The schema still needs a value there, but the rule whose code the reader gave does not.
+        for finding in self
+            .findings
+            .iter_mut()
+            .filter(|finding| finding.rule == rule::MISSING && not_required.contains(&finding.path))
+        {
+            finding.code = T::type_shape().malformed.map(Code::new);
+        }
+        if self.source.syntax != Syntax::Xml {
+            for finding in &mut judged {
+                json_names::translate(finding, T::type_shape());
+            }
+        }
+        self.findings.retain(|finding| finding.is_error() || !policy.waives(finding.rule, finding.code));
+        self.findings.append(&mut judged);
+        validate::keep_causes(&self.value, &mut self.findings);
+        self.source.locate::<T>(&mut self.findings);
+        self.findings.sort_by_key(|finding| finding.location.map(|location| location.offset));
+        Valid::judge(self.value, self.findings, policy)
+    }
+}
+
+impl<T> fmt::Debug for Draft<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Draft").field("findings", &self.findings).finish_non_exhaustive()
+    }
+}

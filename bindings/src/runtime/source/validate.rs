@@ -1,0 +1,33 @@
+//! Validation, for every generated type.
+
+use super::Element;
+use crate::runtime::finding::{Finding, Findings};
+use crate::runtime::validate::{Check, NON_ASCII, Policy, Unread, Valid, keep_causes, run};
+
+/// Offline validation, by the rules in the constraints table.
+pub trait Validate: Element + Check {
+    /// Every error and warning that `policy` does not waive.
+    fn findings(&self, policy: &Policy) -> Vec<Finding> {
+        let (mut findings, _) = run(self, policy, &Unread::default());
+        keep_causes(self, &mut findings);
+        findings
+    }
+
+    /// Proves the value valid, or lists all that is wrong with it. To keep an invalid value, call
+    /// [`findings`](Self::findings) first.
+    fn validate(self, policy: &Policy) -> Result<Valid<Self>, Findings> {
+        let findings = self.findings(policy);
+        Valid::judge(self, findings, policy)
+    }
+
+    /// The names that [`Policy::allow_rule`] can waive, sorted.
+    fn rule_names() -> Vec<&'static str> {
+        let mut rules = Vec::new();
+        Self::collect_rules(&mut rules);
+        let built_in = crate::runtime::read::rule::CORRECTIONS.into_iter().chain([NON_ASCII]);
+        let mut names: Vec<_> = rules.iter().map(|rule| rule.name).chain(built_in).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+}

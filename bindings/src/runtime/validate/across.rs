@@ -1,0 +1,158 @@
+//! The common shapes of rule that compare fields, which name them by XML path.
+
+use std::collections::{HashMap, HashSet};
+
+use rust_decimal::Decimal;
+
+use super::{Context, Rule};
+use crate::runtime::finding::quote;
+use crate::runtime::model::{Record, Trail, View, first, select};
+use crate::runtime::path::Path;
+use crate::runtime::read::suggest;
+use crate::runtime::value::{Buffer, Value};
+
+const MAX_NEAR_MISSES: usize = 100;
+
+/// Once `given` has a value, `needed` must have one.
+pub fn requires(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, given: &str, needed: &'static str) {
+    if first(record, given, &mut cx.trail).is_some() {
+        demand(record, cx, rule, needed, format_args!("{given} is given"));
+    }
+}
+
+/// `needed` must have a value when `other` is written as `text`.
+pub fn required_when(
+    record: &dyn Record,
+    cx: &mut Context<'_>,
+    rule: &Rule,
+    needed: &'static str,
+    other: &str,
+    text: &str,
+) {
+    let mut applies = false;
+    values(record, other, &mut cx.trail, |trail, value| {
+        applies |= trail.field().is_some_and(|field| value.spell(field.format, &mut Buffer::new()) == Ok(text));
+    });
+    if applies {
+        demand(record, cx, rule, needed, format_args!("{other} is {text}"));
+    }
+}
+
+fn demand(
+    record: &dyn Record,
+    cx: &mut Context<'_>,
+    rule: &Rule,
+    needed: &'static str,
+    reason: std::fmt::Arguments<'_>,
+) {
+    if first(record, needed, &mut cx.trail).is_none() {
+        cx.report_at(
+            rule,
+            cx.trail.path().join(needed),
+            format!("{reason}, so {needed} needs a value; {}", rule.advice("add it")),
+        );
+    }
+}
+
+pub fn at_most_percent_of(
+    record: &dyn Record,
+    cx: &mut Context<'_>,
+    rule: &Rule,
+    part: &'static str,
+    percent: u32,
+    whole: &str,
+) {
+    let mut number = |path: &str| match first(record, path, &mut cx.trail)? {
+        View::Value(value) => value.as_number(),
+        View::Record(_) => None,
+    };
+    let (Some(actual), Some(base)) = (number(part), number(whole)) else { return };
+    // A limit too large to compute is one that no value can exceed.
+    let Some(limit) = base.checked_mul(Decimal::new(percent.into(), 2)).map(|limit| limit.normalize()) else { return };
+    if base > Decimal::ZERO && actual > limit {
+        let message =
+            format!("{part} is {actual}, more than {percent}% of {whole}; lower it to {limit}, or correct {whole}");
+        cx.report_at(rule, cx.trail.path().join(part), message).limit(limit).suggest(Some(limit)).actual(actual);
+    }
+}
+
+pub fn unique(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &str) {
+    unique_by(record, cx, rule, path, |text| text);
+}
+
+/// No two values at `path` may have the same `identity`.
+pub(crate) fn unique_by(
+    record: &dyn Record,
+    cx: &mut Context<'_>,
+    rule: &Rule,
+    path: &str,
+    identity: fn(&str) -> &str,
+) {
+    // The set stays unallocated for a single value.
+    let (mut earliest, mut later) = (None, HashSet::new());
+    let repeats = texts_where(record, path, &mut cx.trail, |text| {
+        let text = identity(text);
+        match earliest {
+            None => earliest.replace(text).is_some(),
+            Some(earliest) => earliest == text || !later.insert(text),
+        }
+    });
+    let tag = path.rsplit('/').next().unwrap_or(path);
+    for (at, text) in repeats {
+        cx.report_at(
+            rule,
+            at,
+            format!("{} is used twice as {tag}; {}", quote(text), rule.advice("change or remove one")),
+        )
+        .actual(text);
+    }
+}
+
+/// Every value at `path` must be among those at `list`.
+pub fn listed_in(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &str, list: &str) {
+    let mut listed = HashSet::new();
+    values(record, list, &mut cx.trail, |_, value| listed.extend(value.as_text().map(str::trim)));
+    let wrong = texts_where(record, path, &mut cx.trail, |text| !listed.contains(text));
+    let mut times: HashMap<&str, usize> = HashMap::new();
+    for (_, text) in &wrong {
+        *times.entry(text).or_default() += 1;
+    }
+    // Looking for a near miss costs a pass over the list, so a flood of faults gets none.
+    let mut candidates = Vec::from_iter(listed.into_iter().filter(|_| times.len() <= MAX_NEAR_MISSES));
+    candidates.sort_unstable();
+    for (at, text) in wrong {
+        let Some(times) = times.remove(text) else { continue };
+        let elsewhere = if times > 1 { format!(", here and in {} more places", times - 1) } else { String::new() };
+        let meant = suggest(text, candidates.iter().copied());
+        let advice = meant.map_or("correct it, or add what it refers to".to_owned(), |meant| {
+            format!("did you mean {}?", quote(meant))
+        });
+        cx.report_at(rule, at, format!("{} matches no {list}{elsewhere}; {advice}", quote(text)))
+            .suggest(meant)
+            .actual(text);
+    }
+}
+
+/// The non-blank texts at `path` that `is_wrong` picks, with their places.
+pub(crate) fn texts_where<'a>(
+    record: &'a dyn Record,
+    path: &str,
+    trail: &mut Trail,
+    mut is_wrong: impl FnMut(&'a str) -> bool,
+) -> Vec<(Path, &'a str)> {
+    let mut wrong = Vec::new();
+    values(record, path, trail, |trail, value| {
+        if let Some(text) = value.as_text().map(str::trim).filter(|text| !text.is_empty() && is_wrong(text)) {
+            wrong.push((trail.path(), text));
+        }
+    });
+    wrong
+}
+
+fn values<'a>(record: &'a dyn Record, path: &str, trail: &mut Trail, mut visit: impl FnMut(&Trail, &'a dyn Value)) {
+    select(record, path, trail, &mut |trail, item| {
+        if let View::Value(value) = item {
+            visit(trail, value);
+        }
+    });
+}

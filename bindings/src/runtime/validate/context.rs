@@ -1,0 +1,212 @@
+//! The state of one validation run.
+
+use std::any::Any;
+use std::collections::{HashMap, HashSet};
+use std::fmt::Display;
+
+use jiff::civil::DateTime;
+
+use super::Policy;
+use crate::runtime::finding::{Finding, Severity};
+use crate::runtime::model::{Codes, Content, Field, Record, Resolved, Trail, View, select};
+use crate::runtime::path::{Path, Step};
+use crate::runtime::read::rule::UNWRITABLE;
+
+/// A rule's row in the table, apart from its arguments.
+pub struct Rule {
+    pub name: &'static str,
+    pub codes: Codes,
+    pub warn: bool,
+    /// The child that a finding points at.
+    pub at: &'static str,
+    /// The elements that the rule depends on. It stays quiet when one could not be read.
+    pub reads: &'static str,
+    /// The elements whose errors it would only repeat. It stays quiet when one has an error.
+    pub follows: &'static str,
+    /// The path, from the root, of values that this field repeats. What is wrong with one is said there.
+    pub echoes: &'static str,
+    /// What to do, in place of the rule's own advice.
+    pub hint: &'static str,
+}
+
+impl Rule {
+    pub(crate) fn advice<'a>(&self, own: &'a str) -> &'a str {
+        if self.hint.is_empty() { own } else { self.hint }
+    }
+}
+
+pub struct Context<'a> {
+    pub(crate) policy: &'a Policy,
+    pub(crate) trail: Trail,
+    root: &'a dyn Record,
+    unread: &'a Unread,
+    /// The places that have an error.
+    faulty: Unread,
+    findings: Vec<Finding>,
+    not_required: HashSet<Path>,
+}
+
+/// The finding just reported, unless it was waived.
+pub(crate) struct Reported<'f>(Option<&'f mut Finding>);
+
+impl<'a> Context<'a> {
+    pub(super) fn new(root: &'a dyn Record, policy: &'a Policy, unread: &'a Unread) -> Self {
+        Self {
+            policy,
+            trail: Trail::new(root.shape().name),
+            root,
+            unread,
+            faulty: Unread::default(),
+            findings: Vec::new(),
+            not_required: HashSet::new(),
+        }
+    }
+
+    /// The findings, and the unread places whose `required` rule turned out not to apply.
+    pub(super) fn finish(self) -> (Vec<Finding>, HashSet<Path>) {
+        (self.findings, self.not_required)
+    }
+
+    pub fn not_required(&mut self) {
+        if !self.unread.places.is_empty() {
+            self.not_required.insert(self.trail.path());
+        }
+    }
+
+    #[inline]
+    pub fn enter(&mut self, field: &'static Field, position: Option<usize>) {
+        self.trail.enter(field, position);
+    }
+
+    #[inline]
+    pub fn leave(&mut self) {
+        self.trail.leave();
+    }
+
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.findings.len()
+    }
+
+    /// The finding that was reported last, if the count has grown.
+    pub fn reported_since(&mut self, count: usize) -> Option<&mut Finding> {
+        self.findings.get_mut(count..)?.last_mut()
+    }
+
+    /// Whether the rule's field only repeats this text from elsewhere.
+    pub(crate) fn is_echo(&self, rule: &Rule, text: &str) -> bool {
+        let mut is_echo = false;
+        if !rule.echoes.is_empty() {
+            select(self.root, rule.echoes, &mut Trail::new(""), &mut |_, item| {
+                is_echo |= matches!(item, View::Value(value) if value.as_text() == Some(text));
+            });
+        }
+        is_echo
+    }
+
+    /// The value that validation started from, if it is a `T`.
+    pub(crate) fn root<T: Any>(&self) -> Option<&'a T> {
+        (self.root as &dyn Any).downcast_ref()
+    }
+
+    pub(crate) fn now(&self) -> Option<DateTime> {
+        self.policy.now
+    }
+
+    /// The XML name of the current place.
+    pub(crate) fn name(&self) -> &'static str {
+        self.trail.name()
+    }
+
+    /// Reports a broken rule at the current place.
+    #[cold]
+    pub(crate) fn report(&mut self, rule: &Rule, message: String) -> Reported<'_> {
+        self.report_at(rule, self.trail.path().join(rule.at), message)
+    }
+
+    #[cold]
+    pub(crate) fn report_at(&mut self, rule: &Rule, path: Path, message: String) -> Reported<'_> {
+        let code = self.trail.code(rule.codes);
+        let is_waived = rule.name != UNWRITABLE && self.policy.waives(rule.name, code);
+        if is_waived || self.unread.hides(&path, &self.trail, rule.reads) || self.follows_a_fault(rule) {
+            return Reported(None);
+        }
+        if !rule.warn {
+            self.faulty.add(&path);
+        }
+        let severity = if rule.warn { Severity::Warning } else { Severity::Error };
+        let field = Resolved::new(self.root.shape(), &path).keys;
+        let finding = Finding { severity, code, field, ..Finding::error(rule.name, path, message) };
+        Reported(Some(self.findings.push_mut(finding)))
+    }
+
+    fn follows_a_fault(&self, rule: &Rule) -> bool {
+        self.faulty.has_any(&self.trail, rule.follows) || self.unread.has_any(&self.trail, rule.follows)
+    }
+}
+
+impl Reported<'_> {
+    pub(crate) fn limit(mut self, limit: impl Display) -> Self {
+        if let Some(finding) = &mut self.0 {
+            finding.limit = Some(limit.to_string());
+        }
+        self
+    }
+
+    pub(crate) fn suggest(mut self, value: Option<impl Display>) -> Self {
+        if let Some(finding) = &mut self.0 {
+            finding.suggestion = value.map(|value| value.to_string());
+        }
+        self
+    }
+
+    pub(crate) fn actual(self, actual: impl Display) {
+        if let Some(finding) = self.0 {
+            finding.actual = Some(actual.to_string());
+        }
+    }
+}
+
+/// The places where a reader left a blank. What is said about those would be a false alarm.
+#[derive(Default)]
+pub(crate) struct Unread {
+    places: HashSet<Vec<Step>>,
+    /// For each ancestor of such a place, the names of the places beneath it.
+    beneath: HashMap<Vec<Step>, HashSet<String>>,
+}
+
+impl Unread {
+    pub(crate) fn new(paths: &[Path]) -> Self {
+        let mut unread = Self::default();
+        for path in paths {
+            unread.add(path);
+        }
+        unread
+    }
+
+    fn add(&mut self, path: &Path) {
+        let Some(last) = path.steps().last() else { return };
+        self.places.insert(path.steps().to_vec());
+        for ancestor in path.ancestry().skip(1) {
+            self.beneath.entry(ancestor.to_vec()).or_default().insert(last.name().to_owned());
+        }
+    }
+
+    fn hides(&self, path: &Path, rule_owner: &Trail, reads: &str) -> bool {
+        !self.places.is_empty()
+            && (path.ancestry().any(|steps| self.places.contains(steps)) || self.has_any(rule_owner, reads))
+    }
+
+    /// Whether a place with one of these names is beneath the rule's type.
+    fn has_any(&self, rule_owner: &Trail, names: &str) -> bool {
+        if self.places.is_empty() || names.is_empty() {
+            return false;
+        }
+        // A field's rule reads the field's siblings.
+        let owner = rule_owner.path();
+        let is_field_rule = rule_owner.field().is_some_and(|field| matches!((field.content)(), Content::Value(_)));
+        let beneath = owner.ancestry().nth(usize::from(is_field_rule)).and_then(|owner| self.beneath.get(owner));
+        beneath
+            .is_some_and(|beneath| names.split_whitespace().any(|name| beneath.contains(name.trim_start_matches('@'))))
+    }
+}

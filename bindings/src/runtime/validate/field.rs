@@ -1,0 +1,204 @@
+//! The rules that judge one field.
+
+use std::sync::OnceLock;
+
+use regex_lite::Regex;
+
+use super::number::too_long;
+use super::{Context, NON_ASCII, Rule};
+use crate::runtime::finding::quote;
+use crate::runtime::read::rule::UNWRITABLE;
+use crate::runtime::syntax::escape::{forbidden_character, is_plain};
+use crate::runtime::value::{Buffer, Format, Kind, Value};
+
+const UNWRITABLE_RULE: Rule =
+    Rule { name: UNWRITABLE, codes: &[], warn: false, at: "", reads: "", follows: "", echoes: "", hint: "" };
+const NON_ASCII_RULE: Rule = Rule { name: NON_ASCII, warn: true, ..UNWRITABLE_RULE };
+
+/// An XSD pattern, compiled on first use.
+pub struct Pattern(&'static str, OnceLock<Option<Regex>>);
+
+impl Pattern {
+    pub const fn new(source: &'static str) -> Self {
+        Self(source, OnceLock::new())
+    }
+}
+
+/// What holds for every value: that it can be written, and that TNT can handle its characters.
+#[inline]
+pub fn check_text(value: &impl Value, cx: &mut Context<'_>) {
+    match value.as_text() {
+        Some(text) if !is_plain(text) => unusual_text(value, text, cx),
+        None if !value.kind().is_number() => {
+            if let Err(fault) = value.spell(format(cx), &mut Buffer::new()) {
+                cx.report(&UNWRITABLE_RULE, format!("{} {}", cx.name(), fault.cause()));
+            }
+        }
+        _ => {}
+    }
+}
+
+#[cold]
+fn unusual_text(value: &dyn Value, text: &str, cx: &mut Context<'_>) {
+    if forbidden_character(text).is_some() {
+        cx.report(
+            &UNWRITABLE_RULE,
+            format!("{} holds a control character that XML cannot carry; remove it", cx.name()),
+        );
+    } else if !text.is_ascii() {
+        let is_login = cx.trail.owner().is_some_and(|owner| owner.is_credentials());
+        let ascii = ascii_spelling(text).filter(|_| !is_login && value.kind() == Kind::Text);
+        let advice = match &ascii {
+            Some(ascii) => {
+                format!("in ASCII it is {}, which --transliterate or `transliterate()` would send", quote(ascii))
+            }
+            None => "it is sent as UTF-8 unless you respell it".to_owned(),
+        };
+        let message = format!("{} {} is not ASCII, which TNT may garble; {advice}", cx.name(), shown(value, text));
+        cx.report(&NON_ASCII_RULE, message).suggest(ascii);
+    }
+}
+
+#[cfg(feature = "transliterate")]
+use crate::runtime::transliterate::to_ascii as ascii_spelling;
+
+#[cfg(not(feature = "transliterate"))]
+fn ascii_spelling(_: &str) -> Option<String> {
+    None
+}
+
+fn format(cx: &Context<'_>) -> Format {
+    cx.trail.field().map_or(Format::Xsd, |field| field.format)
+}
+
+fn shown(value: &dyn Value, text: &str) -> String {
+    if value.kind() == Kind::Secret { "(secret)".to_owned() } else { quote(text) }
+}
+
+/// Runs a test on the value as it will be written, and reports what the test says is wrong.
+#[inline]
+fn judge_text(
+    value: &impl Value,
+    cx: &mut Context<'_>,
+    rule: &Rule,
+    test: impl FnOnce(&str) -> Option<(String, String)>,
+) {
+    let mut buffer = Buffer::new();
+    let Ok(text) = value.spell(format(cx), &mut buffer) else { return };
+    if let Some((limit, advice)) = test(text) {
+        let reported = cx.report(rule, format!("{} {} {advice}", cx.name(), shown(value, text))).limit(limit);
+        if value.kind() != Kind::Secret {
+            reported.actual(text);
+        }
+    }
+}
+
+pub fn required<T: ?Sized>(_: &T, cx: &mut Context<'_>, rule: &Rule) {
+    cx.report(rule, format!("{} is empty; {}", cx.name(), rule.advice("give it a value")));
+}
+
+#[inline]
+pub fn max_length(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
+    let mut buffer = Buffer::new();
+    let Ok(text) = value.spell(format(cx), &mut buffer) else { return };
+    if text.len() > limit && text.chars().count() > limit {
+        report_length(value, text, cx, rule, limit);
+    }
+}
+
+#[cold]
+fn report_length(value: &dyn Value, text: &str, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
+    let length = text.chars().count();
+    if let Some(number) = value.as_number() {
+        return too_long(number, cx, rule, limit, length);
+    }
+    if !cx.is_echo(rule, text) {
+        let message = format!("{} is {length} characters long{}", cx.name(), over_limit(rule, "shorten it to", limit));
+        cx.report(rule, message).limit(limit).actual(length);
+    }
+}
+
+pub fn min_length(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
+    judge_text(value, cx, rule, |text| {
+        let advice = || format!("is shorter than {limit} characters; {}", rule.advice("give all of it"));
+        (text.chars().count() < limit).then(|| (limit.to_string(), advice()))
+    });
+}
+
+pub fn digits(value: &impl Value, cx: &mut Context<'_>, rule: &Rule) {
+    let Some(text) = value.as_text().filter(|text| !is_digits(text)) else { return };
+    let squeezed = text.replace([' ', '-', '.'], "");
+    let suggestion =
+        Some(squeezed).filter(|digits| !digits.is_empty() && is_digits(digits) && value.kind() != Kind::Secret);
+    let advice =
+        suggestion.as_ref().map_or(rule.advice("give digits only").to_owned(), |digits| format!("write {digits}"));
+    let message = format!("{} {} is not numeric; {advice}", cx.name(), shown(value, text));
+    let reported = cx.report(rule, message).limit("0-9").suggest(suggestion);
+    if value.kind() != Kind::Secret {
+        reported.actual(text);
+    }
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub fn forbid(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, characters: &str) {
+    judge_text(value, cx, rule, |text| {
+        let found = text.chars().find(|&character| characters.contains(character))?;
+        Some((characters.to_owned(), format!("holds {found:?}; use none of {characters}")))
+    });
+}
+
+pub fn one_of(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, allowed: &[&str]) {
+    judge_text(value, cx, rule, |text| {
+        let equals =
+            |allowed: &&str| *allowed == text || value.as_number().is_some_and(|number| allowed.parse() == Ok(number));
+        (!allowed.iter().any(equals))
+            .then(|| (allowed.join(", "), format!("is not allowed; use one of {}", allowed.join(", "))))
+    });
+}
+
+pub fn pattern(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, Pattern(source, compiled): &Pattern) {
+    let regex = compiled.get_or_init(|| Regex::new(&format!("^(?:{source})$")).ok());
+    judge_text(value, cx, rule, |text| match regex {
+        Some(regex) => (!regex.is_match(text)).then(|| {
+            (source.to_string(), format!("has the wrong form; {}", rule.advice(&format!("it must match {source}"))))
+        }),
+        None => Some((source.to_string(), format!("cannot be checked, because the pattern {source} is malformed"))),
+    });
+}
+
+#[inline]
+pub fn max_items<T>(list: &[T], cx: &mut Context<'_>, rule: &Rule, limit: usize) {
+    too_many(cx, rule, list.len(), "entries", limit);
+}
+
+#[inline]
+pub(super) fn too_many(cx: &mut Context<'_>, rule: &Rule, count: usize, what: &str, limit: usize) {
+    if count > limit {
+        let message = format!("{} has {count} {what}{}", cx.name(), over_limit(rule, "reduce them to", limit));
+        cx.report(rule, message).limit(limit).actual(count);
+    }
+}
+
+/// The end of a message about a limit, with the advice.
+fn over_limit(rule: &Rule, advice: &str, limit: usize) -> String {
+    match (rule.warn, rule.hint) {
+        (true, "") => format!("; TNT may refuse more than {limit}"),
+        (true, hint) => format!(", and TNT may refuse more than {limit}; {hint}"),
+        (false, "") => format!("; {advice} {limit}"),
+        (false, hint) => format!(", and TNT takes {limit}; {hint}"),
+    }
+}
+
+/// A list must have as many items as its XSD demands.
+#[inline]
+pub fn occurrences<T>(list: &[T], cx: &mut Context<'_>) {
+    let min = cx.trail.field().map_or(0, |field| field.min);
+    if list.len() < min {
+        cx.report(&UNWRITABLE_RULE, format!("{} must appear at least {min} time(s); add it", cx.name()))
+            .limit(min)
+            .actual(list.len());
+    }
+}

@@ -1,0 +1,128 @@
+//! The rules that judge one number.
+
+use rust_decimal::Decimal;
+use rust_decimal::RoundingStrategy;
+
+use super::field::too_many;
+use super::{Context, Rule};
+
+#[diagnostic::on_unimplemented(
+    message = "this rule needs a number, but the field holds `{Self}`",
+    label = "not a number"
+)]
+pub trait Number: Copy + Into<Decimal> {}
+
+impl Number for Decimal {}
+impl Number for u32 {}
+impl Number for i64 {}
+
+#[inline]
+pub fn positive(value: &impl Number, cx: &mut Context<'_>, rule: &Rule) {
+    let number: Decimal = (*value).into();
+    if number.is_zero() || number.is_sign_negative() {
+        out_of_range(cx, rule, number, "above", Decimal::ZERO, None);
+    }
+}
+
+#[inline]
+pub fn max(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
+    let limit = rule.codes.first().and_then(|&(_, code)| cx.policy.maximum(code)).unwrap_or(limit);
+    let number = (*value).into();
+    if number > limit {
+        out_of_range(cx, rule, number, "at most", limit, converted(number, cx, |right| right <= limit));
+    }
+}
+
+pub fn min(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
+    if (*value).into() < limit {
+        out_of_range(cx, rule, (*value).into(), "at least", limit, None);
+    }
+}
+
+pub fn above(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
+    if (*value).into() <= limit {
+        out_of_range(cx, rule, (*value).into(), "above", limit, None);
+    }
+}
+
+pub fn below(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
+    let number = (*value).into();
+    if number >= limit {
+        out_of_range(cx, rule, number, "below", limit, converted(number, cx, |right| right < limit));
+    }
+}
+
+pub fn total_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
+    let number = Into::<Decimal>::into(*value).normalize();
+    too_many(cx, rule, digit_count(number).max(number.scale() as usize), "digits", limit);
+}
+
+pub fn whole_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
+    let number: Decimal = (*value).into();
+    too_many(cx, rule, digit_count(number).saturating_sub(number.scale() as usize), "digits before the point", limit);
+}
+
+pub fn fraction_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
+    too_many(cx, rule, Into::<Decimal>::into(*value).normalize().scale() as usize, "decimal places", limit);
+}
+
+fn digit_count(number: Decimal) -> usize {
+    number.mantissa().unsigned_abs().checked_ilog10().map_or(1, |log| log as usize + 1)
+}
+
+/// A number that takes more than `limit` characters: too precise, or too large.
+pub(super) fn too_long(number: Decimal, cx: &mut Context<'_>, rule: &Rule, limit: usize, length: usize) {
+    let rounded = rounded_to_fit(number, limit);
+    let advice = match (rounded, unit(cx)) {
+        (Some(rounded), _) => format!("round it to {rounded}"),
+        (None, Some(unit)) => format!("check that it is in {unit}"),
+        (None, None) => rule.advice("check the number").to_owned(),
+    };
+    let message =
+        format!("{} is {number}, which takes {length} characters where TNT allows {limit}; {advice}", cx.name());
+    cx.report(rule, message).limit(limit).suggest(rounded).actual(length);
+}
+
+/// It never rounds to nothing what was something.
+fn rounded_to_fit(number: Decimal, characters: usize) -> Option<Decimal> {
+    let at = |places: u32| match number.round_dp(places) {
+        nearest if nearest.is_zero() => number.round_dp_with_strategy(places, RoundingStrategy::AwayFromZero),
+        nearest => nearest,
+    };
+    (0..=number.scale())
+        .rev()
+        .map(|places| at(places).normalize())
+        .find(|rounded| rounded.to_string().len() <= characters)
+}
+
+/// The unit that a number was probably given in, and its value in the right one.
+fn converted(number: Decimal, cx: &Context<'_>, fits: impl Fn(Decimal) -> bool) -> Option<(&'static str, Decimal)> {
+    let mut likely = cx.trail.field()?.mistaken_units.iter().filter(|unit| number >= unit.from.into());
+    likely.find_map(|unit| {
+        Some((unit.name, number.checked_div(unit.per.into()).filter(|&right| fits(right))?.normalize()))
+    })
+}
+
+fn unit(cx: &Context<'_>) -> Option<&'static str> {
+    cx.trail.field()?.unit
+}
+
+#[cold]
+fn out_of_range(
+    cx: &mut Context<'_>,
+    rule: &Rule,
+    number: Decimal,
+    relation: &str,
+    limit: Decimal,
+    converted: Option<(&str, Decimal)>,
+) {
+    let verb = if rule.warn { "should" } else { "must" };
+    let unit = unit(cx).map(|unit| format!(" {unit}")).unwrap_or_default();
+    let advice = match converted {
+        Some((mistaken, right)) => format!("; if that is {mistaken}, write {right}"),
+        None if rule.hint.is_empty() => String::new(),
+        None => format!("; {}", rule.hint),
+    };
+    let message = format!("{} is {number}, but {verb} be {relation} {limit}{unit}{advice}", cx.name());
+    cx.report(rule, message).limit(limit).suggest(converted.map(|(_, right)| right)).actual(number);
+}

@@ -1,0 +1,81 @@
+//! What the caller tells validation.
+
+use jiff::civil::DateTime;
+use rust_decimal::Decimal;
+
+use crate::runtime::finding::Code;
+
+/// The time to judge dates by, and what you have agreed with TNT.
+///
+/// ```
+/// use tnt_bindings::prelude::*;
+///
+/// let policy = Policy::at(date(2027, 3, 1).at(8, 0, 0, 0))
+///     .allow_code(codes::SENDER_STREET1_TOO_LONG)
+///     .allow_rule("non-ascii")
+///     .max_package_weight(dec!(120));
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[must_use]
+pub struct Policy {
+    pub(crate) now: Option<DateTime>,
+    pub(crate) is_strict: bool,
+    codes: Vec<Code>,
+    rules: Vec<String>,
+    maxima: Vec<(Code, Decimal)>,
+}
+
+impl Policy {
+    /// Judges dates as of `now`, the sender's local time.
+    pub fn at(now: DateTime) -> Self {
+        Self { now: Some(now), ..Self::without_clock() }
+    }
+
+    /// Reads the system clock once, in the system's time zone.
+    #[cfg(feature = "clock")]
+    pub fn now() -> Self {
+        Self::at(jiff::ZonedDateTime::now().datetime())
+    }
+
+    /// Skips the rules that need to know the time.
+    pub fn without_clock() -> Self {
+        Self { now: None, is_strict: false, codes: Vec::new(), rules: Vec::new(), maxima: Vec::new() }
+    }
+
+    /// The same limits and waivers, as of another time.
+    pub fn as_of(self, now: DateTime) -> Self {
+        Self { now: Some(now), ..self }
+    }
+
+    /// Waives the findings that carry this code.
+    pub fn allow_code(mut self, code: impl Into<Code>) -> Self {
+        self.codes.push(code.into());
+        self
+    }
+
+    /// Waives a rule; [`Validate::rule_names`](crate::Validate::rule_names) lists them.
+    pub fn allow_rule(mut self, name: impl Into<String>) -> Self {
+        self.rules.push(name.into());
+        self
+    }
+
+    /// Fails validation on warnings too.
+    pub fn strict(mut self) -> Self {
+        self.is_strict = true;
+        self
+    }
+
+    /// Replaces the limit of the `max` rule that has this code.
+    pub(crate) fn with_maximum(mut self, code: Code, limit: Decimal) -> Self {
+        self.maxima.insert(0, (code, limit));
+        self
+    }
+
+    pub(crate) fn maximum(&self, number: u16) -> Option<Decimal> {
+        self.maxima.iter().find(|(code, _)| code.get() == number).map(|&(_, limit)| limit)
+    }
+
+    pub(crate) fn waives(&self, rule: &str, code: Option<Code>) -> bool {
+        code.is_some_and(|code| self.codes.contains(&code)) || self.rules.iter().any(|name| name == rule)
+    }
+}

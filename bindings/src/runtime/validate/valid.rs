@@ -1,0 +1,38 @@
+//! Proof of validation.
+
+use super::Policy;
+use crate::runtime::finding::{Finding, Findings};
+
+/// A value that passed validation. It derefs to the value and cannot be changed.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Valid<T> {
+    value: T,
+    warnings: Vec<Finding>,
+}
+
+impl<T> Valid<T> {
+    pub(crate) fn judge(value: T, findings: Vec<Finding>, policy: &Policy) -> Result<Self, Findings> {
+        if findings.iter().any(|finding| finding.is_error() || policy.is_strict) {
+            return Err(Findings(findings));
+        }
+        Ok(Self { value, warnings: findings })
+    }
+
+    /// What validation found doubtful.
+    pub fn warnings(&self) -> &[Finding] {
+        &self.warnings
+    }
+
+    /// Gives up the proof, so that the value can be changed.
+    pub fn into_inner(self) -> T {
+        self.value
+    }
+}
+
+impl<T> std::ops::Deref for Valid<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}

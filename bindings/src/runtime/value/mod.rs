@@ -1,0 +1,109 @@
+//! Leaf values, and how each is spelt.
+
+mod calendar;
+mod number;
+mod text;
+
+use rust_decimal::Decimal;
+
+pub use number::decimal_literal;
+pub use text::{Secret, parse_variant};
+
+/// Room for any value that is not already text.
+pub type Buffer = arrayvec::ArrayString<64>;
+
+pub trait Value {
+    fn kind(&self) -> Kind;
+
+    /// Sets this value from trimmed text, and says so if the spelling was not TNT's.
+    fn parse(&mut self, text: &str, format: Format) -> Result<Option<Correction>, Fault>;
+
+    fn spell<'a>(&'a self, format: Format, buffer: &'a mut Buffer) -> Result<&'a str, Fault>;
+
+    fn as_text(&self) -> Option<&str> {
+        None
+    }
+
+    fn as_number(&self) -> Option<Decimal> {
+        None
+    }
+
+    #[inline]
+    fn is_blank_text(&self) -> bool {
+        self.as_text().is_some_and(|text| text.chars().all(char::is_whitespace))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Text,
+    Secret,
+    /// An open set of upper-case codes.
+    Code,
+    Enum(&'static [&'static str]),
+    Boolean,
+    Count,
+    Integer,
+    Decimal,
+    Date,
+    Time,
+    DateTime,
+}
+
+impl Kind {
+    /// Whether the type can hold empty text.
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Text | Self::Secret | Self::Code)
+    }
+
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Count | Self::Integer | Self::Decimal)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Format {
+    /// As XML Schema spells the type; JSON uses it too.
+    Xsd,
+    YesNo,
+    /// `DD/MM/YYYY`.
+    DayFirst,
+    /// `HH:MM`.
+    HourMinute,
+}
+
+/// A spelling with only one meaning, which TNT would refuse.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Correction {
+    Case,
+    DecimalComma,
+    Spelling,
+}
+
+/// Why a value cannot be read or written. The text completes "the value ...".
+#[derive(Debug, PartialEq)]
+pub enum Fault {
+    Invalid(String),
+    Negative,
+    TooLarge,
+}
+
+impl Fault {
+    pub(crate) fn invalid(cause: &str) -> Self {
+        Self::Invalid(cause.to_owned())
+    }
+
+    pub(crate) fn cause(&self) -> &str {
+        match self {
+            Self::Invalid(cause) => cause,
+            Self::Negative => "is negative; give a whole number above zero",
+            Self::TooLarge => "has too many digits to be held exactly; round it, or check the number",
+        }
+    }
+}
+
+fn format_into<'a>(buffer: &'a mut Buffer, text: std::fmt::Arguments<'_>) -> Result<&'a str, Fault> {
+    buffer.clear();
+    std::fmt::Write::write_fmt(buffer, text).map_err(|_| Fault::TooLarge)?;
+    Ok(buffer)
+}

@@ -1,0 +1,12 @@
+//! The XML mapping. It is written once against [`events::Events`] and a sink, and runs
+//! on quick-xml or, through [`adapter`], on yaserde.
+
+#[cfg(feature = "yaserde")]
+pub mod adapter;
+mod events;
+mod quick;
+mod reader;
+mod writer;
+
+pub(crate) use reader::{read, root_name, wrong_root};
+pub(crate) use writer::write;

@@ -1,0 +1,272 @@
+//! Events from quick-xml, which leaves nesting, references, forbidden characters and limits to us.
+
+use std::borrow::Cow;
+
+use quick_xml::events::{BytesStart, BytesText, Event as Quick};
+
+use super::events::{Attribute, Event, Events};
+use crate::runtime::finding::quote;
+use crate::runtime::read::{Fatal, MAX_ATTRIBUTES, MAX_DEPTH, rule};
+use crate::runtime::syntax::escape::{Reference, forbidden_character, is_name, resolve, unescape};
+
+const ZERO_WIDTH_SPACE: &str = "\u{FEFF}";
+
+pub(super) struct QuickEvents<'a> {
+    text: &'a str,
+    position: usize,
+    open: Vec<&'a str>,
+    attributes: Vec<Attribute>,
+    start: usize,
+    is_self_closing: bool,
+}
+
+impl<'a> QuickEvents<'a> {
+    pub(super) fn new(text: &'a str) -> Result<Self, Fatal> {
+        if let Some((offset, _)) = forbidden_character(text) {
+            return Err(Fatal::new(
+                rule::MALFORMED,
+                Some(offset),
+                "XML cannot carry this control character; remove it",
+            ));
+        }
+        Ok(Self { text, position: 0, open: Vec::new(), attributes: Vec::new(), start: 0, is_self_closing: false })
+    }
+
+    #[inline]
+    fn rest(&self) -> &'a str {
+        self.text.get(self.position..).unwrap_or_default()
+    }
+
+    #[inline]
+    fn skip(&mut self, bytes: usize) {
+        self.position += bytes;
+    }
+
+    /// Each event gets a fresh reader, as a reader's state would not survive the shortcuts.
+    fn read_event(&mut self) -> quick_xml::Result<Quick<'a>> {
+        // A fresh reader would take this character for a byte-order mark, and drop it.
+        if self.rest().starts_with(ZERO_WIDTH_SPACE) {
+            self.skip(ZERO_WIDTH_SPACE.len());
+            return Ok(Quick::Text(BytesText::from_escaped(ZERO_WIDTH_SPACE)));
+        }
+        let mut reader = quick_xml::Reader::from_str(self.rest());
+        let config = reader.config_mut();
+        (config.allow_dangling_amp, config.allow_unmatched_ends) = (true, true);
+        let event = reader.read_event()?;
+        self.skip(reader.buffer_position() as usize);
+        Ok(event)
+    }
+
+    fn malformed(&self, message: impl Into<String>) -> Fatal {
+        Fatal::new(rule::MALFORMED, Some(self.start), message)
+    }
+
+    fn open(&mut self, name: &'a str) -> Result<Event<'a>, Fatal> {
+        if self.open.len() == MAX_DEPTH {
+            return Err(Fatal::too_deep(Some(self.start)));
+        }
+        self.open.push(name);
+        Ok(Event::Open(Cow::Borrowed(name)))
+    }
+
+    fn open_tag(&mut self, tag: &BytesStart<'_>) -> Result<Event<'a>, Fatal> {
+        let name = self.text.get(self.start + 1..).and_then(|rest| rest.get(..tag.name().0.len())).unwrap_or_default();
+        if !is_name(name) {
+            return Err(self.malformed("this `<` does not start a tag; in text, write it as `&lt;`"));
+        }
+        if self.open.is_empty() && name.eq_ignore_ascii_case("html") {
+            return Err(self.html_page());
+        }
+        self.attributes.clear();
+        for (count, attribute) in tag.attributes().enumerate() {
+            if count == MAX_ATTRIBUTES {
+                let message = format!("{} has more than {MAX_ATTRIBUTES} attributes, which is the limit", quote(name));
+                return Err(Fatal::new(rule::LIMIT, Some(self.start), message));
+            }
+            let attribute = attribute.ok().filter(|attribute| is_name(attribute.key.0)).ok_or_else(|| {
+                self.malformed(format!(
+                    "{} has a repeated or malformed attribute; write each once, as name=\"value\"",
+                    quote(name)
+                ))
+            })?;
+            let (value, has_bare_ampersand) =
+                unescape(&attribute.value.replace(['\n', '\t'], " ")).map_err(|cause| self.malformed(cause))?;
+            self.attributes.push(Attribute { name: attribute.key.0.to_owned(), value, has_bare_ampersand });
+        }
+        self.open(name)
+    }
+
+    fn close_tag(&mut self, name: &str) -> Result<Event<'a>, Fatal> {
+        match self.open.pop() {
+            Some(expected) if expected == name => Ok(Event::Close),
+            Some(expected) => {
+                // A stray end tag can swallow the text after it, which is not for a message.
+                let found = if is_name(name) { quote(name) } else { "something else".to_owned() };
+                Err(self.malformed(format!("{} is still open, but this tag closes {found}", quote(expected))))
+            }
+            None => Err(self.malformed("this end tag has no start tag; remove it")),
+        }
+    }
+
+    fn html_page(&self) -> Fatal {
+        let message = "this is an HTML page, not a TNT message; a proxy or a wrong URL may have answered instead";
+        Fatal::new(rule::WRONG_ROOT, Some(self.start), message)
+    }
+
+    fn truncated(&self) -> Fatal {
+        let inside = self.open.last().map_or("a tag".to_owned(), |name| quote(name));
+        Fatal::new(
+            rule::MALFORMED,
+            Some(self.text.trim_end().len()),
+            format!("the input ends inside {inside}: it is truncated"),
+        )
+    }
+
+    /// Nearly every tag is a bare `<NAME>` or `</NAME>`, which needs none of the general parser.
+    #[inline]
+    fn bare_tag(&mut self) -> Option<Result<Event<'a>, Fatal>> {
+        let current = *self.open.last()?;
+        let rest = self.rest().strip_prefix('<')?;
+        if let Some(length) = end_tag_length(rest, current) {
+            self.skip(length + 1);
+            self.open.pop();
+            return Some(Ok(Event::Close));
+        }
+        let length = rest.bytes().position(|byte| !byte.is_ascii_alphanumeric())?;
+        if rest.as_bytes()[length] != b'>' || !rest.as_bytes()[0].is_ascii_alphabetic() {
+            return None;
+        }
+        self.skip(length + 2);
+        self.attributes.clear();
+        Some(self.open(&rest[..length]))
+    }
+
+    fn any_event(&mut self) -> Result<Event<'a>, Fatal> {
+        loop {
+            self.start = self.position;
+            let event = self.read_event().map_err(|error| match error {
+                quick_xml::Error::Syntax(quick_xml::errors::SyntaxError::InvalidBangMarkup) => {
+                    self.malformed("this `<!` starts no comment or CDATA section; in text, write `<` as `&lt;`")
+                }
+                quick_xml::Error::Syntax(_) => {
+                    self.malformed("this markup is never closed: the input is truncated, or a quote or `>` is missing")
+                }
+                _ => self.malformed("this markup is not well-formed XML"),
+            })?;
+            return match event {
+                Quick::Start(tag) => self.open_tag(&tag),
+                Quick::Empty(tag) => {
+                    self.is_self_closing = true;
+                    self.open_tag(&tag)
+                }
+                Quick::End(tag) => self.close_tag(tag.name().0),
+                Quick::Text(text) if text.starts_with('&') => Ok(Event::BareAmpersand(text.into_inner())),
+                Quick::Text(text) => Ok(Event::Text(text.into_inner())),
+                Quick::CData(text) => Ok(Event::Text(text.into_inner())),
+                Quick::GeneralRef(name) => match resolve(&name) {
+                    Reference::Character(character) => Ok(Event::Text(character.to_string().into())),
+                    Reference::BareAmpersand => Ok(Event::BareAmpersand(format!("&{};", &*name).into())),
+                    Reference::Refused(cause) => Err(self.malformed(cause)),
+                },
+                Quick::PI(instruction) if self.open.is_empty() => Ok(Event::Instruction(instruction.into_inner())),
+                Quick::DocType(kind) if kind.get(..4).is_some_and(|kind| kind.eq_ignore_ascii_case("html")) => {
+                    Err(self.html_page())
+                }
+                Quick::Decl(_) | Quick::DocType(_) if !self.open.is_empty() => {
+                    Err(self.malformed("a declaration belongs at the start of the file; remove this one"))
+                }
+                Quick::Comment(_) | Quick::Decl(_) | Quick::DocType(_) | Quick::PI(_) => continue,
+                Quick::Eof if self.open.is_empty() => Ok(Event::End),
+                Quick::Eof => Err(self.truncated()),
+            };
+        }
+    }
+}
+
+#[inline]
+fn split_at_markup(text: &str) -> Option<(&str, &str)> {
+    text.split_at_checked(text.bytes().position(|byte| byte == b'<' || byte == b'&')?)
+}
+
+/// The length of `/name>`, if `text` starts with that.
+#[inline]
+fn end_tag_length(text: &str, name: &str) -> Option<usize> {
+    text.strip_prefix('/')?.strip_prefix(name)?.starts_with('>').then_some(name.len() + 2)
+}
+
+impl<'a> Events<'a> for QuickEvents<'a> {
+    #[inline]
+    fn next(&mut self) -> Result<Event<'a>, Fatal> {
+        if std::mem::take(&mut self.is_self_closing) {
+            self.open.pop();
+            return Ok(Event::Close);
+        }
+        self.start = self.position;
+        self.bare_tag().unwrap_or_else(|| self.any_event())
+    }
+
+    #[inline]
+    fn offset(&self) -> Option<usize> {
+        Some(self.start)
+    }
+
+    #[inline]
+    fn attributes(&mut self) -> &mut Vec<Attribute> {
+        &mut self.attributes
+    }
+
+    #[inline]
+    fn plain_content(&mut self) -> Option<&'a str> {
+        if self.is_self_closing || !self.attributes.is_empty() {
+            return None;
+        }
+        let (text, after) = split_at_markup(self.rest())?;
+        let length = end_tag_length(after.strip_prefix('<')?, self.open.last()?)?;
+        self.skip(text.len() + 1 + length);
+        self.open.pop();
+        Some(text)
+    }
+
+    #[inline]
+    fn plain_element(&mut self, (start_tag, end_tag): (&str, &str)) -> Option<&'a str> {
+        self.skip_indentation();
+        let (text, after) = split_at_markup(self.rest().strip_prefix(start_tag)?)?;
+        if self.is_self_closing || !after.starts_with(end_tag) {
+            return None;
+        }
+        self.start = self.position;
+        self.skip(start_tag.len() + text.len() + end_tag.len());
+        Some(text)
+    }
+
+    #[inline]
+    fn skip_indentation(&mut self) {
+        let rest = self.rest().as_bytes();
+        let length = rest.iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+        if length > 0 && !self.is_self_closing && rest.get(length) == Some(&b'<') {
+            self.skip(length);
+        }
+    }
+
+    // The nested markup is cut short and need not be well-formed, so only the end tag is looked for.
+    fn raw_content(&mut self) -> Result<String, Fatal> {
+        let mut text = String::new();
+        if !self.is_self_closing {
+            let name = self.open.last().copied().unwrap_or_default();
+            let rest = self.rest();
+            let end_tag = format!("</{name}");
+            let is_whole = |&(end, _): &(usize, &str)| rest[end + end_tag.len()..].trim_start().starts_with('>');
+            let (end, _) = rest.rmatch_indices(&end_tag).find(is_whole).ok_or_else(|| self.truncated())?;
+            let mut raw = &rest[..end];
+            self.skip(raw.len());
+            while !raw.is_empty() {
+                let (outside, inside) = raw.split_once("<![CDATA[").unwrap_or((raw, ""));
+                let (inside, after) = inside.split_once("]]>").unwrap_or((inside, ""));
+                text.push_str(&unescape(outside).map_or_else(|_| outside.to_owned(), |(text, _)| text));
+                text.push_str(inside);
+                raw = after;
+            }
+        }
+        self.next().map(|_| text)
+    }
+}

@@ -1,0 +1,191 @@
+//! Matches an element's children to its type's members, in whatever order they come.
+
+use crate::runtime::model::{Content, Holder, Member, Order, Place, Record, Slot, ViewMut, may_be_absent};
+use crate::runtime::read::{Log, rule};
+
+/// The progress through one element's children.
+pub(super) struct Children<'a> {
+    pub members: &'static [Member],
+    /// How often each member has been seen, in the current repetition of its group.
+    pub counts: &'a mut [usize],
+    /// The member seen last.
+    pub last: Option<usize>,
+    /// Members whose absence an unknown name has already explained.
+    pub misspelt: Vec<usize>,
+    pub is_reply: bool,
+    /// Where the element starts.
+    pub offset: Option<usize>,
+}
+
+impl Children<'_> {
+    /// The member with this name. It is nearly always one of the next few.
+    #[inline]
+    pub(super) fn find(&self, is_wanted: impl Fn(&str) -> bool) -> Option<usize> {
+        let from = self.last.unwrap_or(0);
+        let mut ruled_out = None;
+        for position in (from..self.members.len()).chain(0..from) {
+            if is_wanted(self.members[position].field.name) {
+                if self.rival(position).is_none() {
+                    return Some(position);
+                }
+                ruled_out = Some(position);
+            }
+        }
+        ruled_out
+    }
+
+    /// An arm already seen that rules this member out, and the group that is their choice.
+    #[inline]
+    pub(super) fn rival(&self, position: usize) -> Option<(usize, Option<usize>)> {
+        self.members[position].rivals.iter().copied().find(|&(rival, _)| self.counts[rival] > 0)
+    }
+
+    #[inline]
+    pub(super) fn is_full(&self, position: usize) -> bool {
+        self.members[position].field.holder != Holder::List && self.counts[position] > 0
+    }
+
+    #[inline]
+    pub(super) fn is_behind(&self, position: usize) -> bool {
+        self.last.is_some_and(|last| position < last)
+    }
+
+    /// The element seen so far that the schema lists last.
+    pub(super) fn furthest(&self) -> Option<usize> {
+        (0..self.members.len())
+            .rfind(|&position| self.counts[position] > 0 && self.members[position].field.place == Place::Element)
+    }
+
+    /// The first element name in or at a member, for messages.
+    pub(super) fn first_name(&self, position: usize) -> &'static str {
+        let inside =
+            self.members[position..].iter().zip(&self.counts[position..]).take(self.members[position].end - position);
+        let named = inside.filter(|(member, _)| member.field.place == Place::Element);
+        named.min_by_key(|&(_, &count)| count == 0).map_or("", |(member, _)| member.field.name)
+    }
+
+    /// If this member cannot continue the repeated group it is in, starts the next repetition.
+    #[inline]
+    pub(super) fn repeat_group(&mut self, record: &mut dyn Record, position: usize, log: &mut Log) {
+        let (members, Some(last)) = (self.members, self.last) else { return };
+        let route = &members[position].route;
+        let is_open =
+            |&group: &usize| members[group].field.holder == Holder::List && members[last].route.contains(&group);
+        if !route.iter().any(is_open) {
+            return;
+        }
+        let rival = self.rival(position);
+        if rival.is_none() && !self.is_full(position) && !self.is_behind(position) {
+            return;
+        }
+        let outermost_choice = rival.map_or(Some(usize::MAX), |(_, choice)| choice);
+        let Some(&group) = route.iter().rfind(|&group| is_open(group) && Some(*group) <= outermost_choice) else {
+            return;
+        };
+        if let Some(slot) = self.slot(record, group, log) {
+            self.finish_member(slot, group, log);
+            slot.add();
+        }
+        self.leave_groups(group, log);
+        self.counts[group + 1..members[group].end].fill(0);
+        self.last = Some(group);
+    }
+
+    /// A member's slot, creating the groups on the way. Pair it with `leave_groups`.
+    #[inline]
+    pub(super) fn slot<'r>(
+        &mut self,
+        mut record: &'r mut dyn Record,
+        position: usize,
+        log: &mut Log,
+    ) -> Option<&'r mut dyn Slot> {
+        let member = &self.members[position];
+        member.route.iter().for_each(|&group| log.trail.enter(self.members[group].field, None));
+        for &group in &member.route {
+            let slot = record.slot_mut(self.members[group].index)?;
+            let is_new = std::mem::replace(&mut self.counts[group], 1) == 0;
+            record = if is_new { slot.add() } else { slot.last_item()? }.record()?;
+        }
+        record.slot_mut(member.index)
+    }
+
+    #[inline]
+    pub(super) fn leave_groups(&self, position: usize, log: &mut Log) {
+        self.members[position].route.iter().for_each(|_| log.trail.leave());
+    }
+
+    /// Reports, or supplies, what never came among the members from `start` to `end`.
+    pub(super) fn finish(&mut self, record: &mut dyn Record, start: usize, end: usize, log: &mut Log) {
+        let members = self.members;
+        let own = std::iter::successors(Some(start), |&position| members.get(position).map(|member| member.end));
+        let mut own = own.take_while(|&position| position < end);
+        if record.shape().order == Order::Choice {
+            let seen = own.clone().find(|&arm| self.counts[arm] > 0);
+            return match seen.or_else(|| own.clone().find(|&arm| may_be_absent(members[arm].field))) {
+                Some(arm) => self.finish_field(record, arm, log),
+                None => self.missing_choice(&mut own, log),
+            };
+        }
+        for position in own {
+            let field = members[position].field;
+            if (field.place == Place::Group && self.counts[position] > 0) || self.counts[position] < field.min {
+                self.finish_field(record, position, log);
+            }
+        }
+    }
+
+    fn finish_field(&mut self, record: &mut dyn Record, position: usize, log: &mut Log) {
+        if let Some(slot) = record.slot_mut(self.members[position].index) {
+            self.finish_member(slot, position, log);
+        }
+    }
+
+    fn finish_member(&mut self, slot: &mut dyn Slot, position: usize, log: &mut Log) {
+        let Member { field, end, .. } = self.members[position];
+        let count = self.counts[position];
+        let resume = std::mem::replace(&mut log.offset, self.offset);
+        log.trail.enter(field, None);
+        if field.place == Place::Group {
+            let group = if count > 0 {
+                slot.last_item()
+            } else {
+                (field.min > 0 && (!self.is_reply || field.holder == Holder::One)).then(|| slot.add())
+            };
+            if let Some(ViewMut::Record(group)) = group {
+                self.finish(group, position + 1, end, log);
+            }
+        } else if self.misspelt.contains(&position) {
+            log.mark_unread();
+        } else if count < field.min && !(self.is_reply && field.holder != Holder::One) {
+            log.missing(field, slot);
+        }
+        log.trail.leave();
+        log.offset = resume;
+    }
+
+    fn missing_choice(&mut self, arms: &mut dyn Iterator<Item = usize>, log: &mut Log) {
+        let arms: Vec<usize> = arms.collect();
+        for member in arms.iter().flat_map(|&arm| &self.members[arm..self.members[arm].end]) {
+            if member.field.place == Place::Element {
+                log.trail.enter(member.field, None);
+                log.mark_unread();
+                log.trail.leave();
+            }
+        }
+        if !arms.iter().any(|arm| self.misspelt.contains(arm)) {
+            let names: Vec<_> = arms.iter().map(|&arm| self.first_name(arm)).collect();
+            log.offset = self.offset;
+            log.error(rule::MISSING, format!("{} needs {}; add one", log.name(), names.join(" or ")));
+        }
+    }
+
+    /// The innermost struct around a member that keeps what the schema does not describe.
+    pub(super) fn keeper<'r>(&self, record: &'r mut dyn Record, position: Option<usize>) -> Option<&'r mut dyn Record> {
+        let route = position.map_or(&[][..], |position| &self.members[position].route);
+        let keeps = |&group: &usize| matches!((self.members[group].field.content)(), Content::Record(shape) if shape.order != Order::Choice);
+        let depth = route.iter().rposition(keeps).map_or(0, |depth| depth + 1);
+        route[..depth]
+            .iter()
+            .try_fold(record, |record, &group| record.slot_mut(self.members[group].index)?.last_item()?.record())
+    }
+}

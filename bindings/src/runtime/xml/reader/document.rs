@@ -1,0 +1,69 @@
+//! What stands before and after the root element.
+
+use super::Reader;
+use crate::runtime::extras::{Anchor, Markup};
+use crate::runtime::finding::quote;
+use crate::runtime::model::{Record, Shape};
+use crate::runtime::read::{Fatal, Log, rule};
+use crate::runtime::xml::events::{Event, Events};
+use crate::runtime::xml::quick::QuickEvents;
+use crate::runtime::xml::writer::is_instruction;
+
+pub(crate) fn read(text: &str, record: &mut dyn Record, log: &mut Log) -> Result<(), Fatal> {
+    let mut events = QuickEvents::new(text)?;
+    let (name, instructions) = prolog(&mut events)?;
+    if let Some(extras) = record.extras_mut() {
+        instructions.into_iter().for_each(|instruction| extras.push(Anchor::Start, instruction));
+    }
+    let mut reader = Reader { events, log };
+    reader.root(&name, record)?;
+    loop {
+        match reader.events.next() {
+            Ok(Event::End) => return Ok(()),
+            Ok(Event::Text(text)) if text.trim().is_empty() => {}
+            Ok(Event::Instruction(_)) => {}
+            _ => {
+                let message =
+                    format!("there is more after the end of {name}; a file holds one message, so remove the rest");
+                return Err(Fatal::new(rule::MALFORMED, reader.events.offset(), message));
+            }
+        }
+    }
+}
+
+pub(crate) fn root_name(text: &str) -> Result<(String, usize), Fatal> {
+    let mut events = QuickEvents::new(text)?;
+    let (name, _) = prolog(&mut events)?;
+    Ok((name, events.offset().unwrap_or_default()))
+}
+
+pub(crate) fn wrong_root(found: &str, expected: &[&Shape], offset: Option<usize>) -> Fatal {
+    let expected: Vec<_> = expected.iter().map(|shape| shape.name).collect();
+    Fatal::new(
+        rule::WRONG_ROOT,
+        offset,
+        format!("the root element is {}, but must be {}", quote(found), expected.join(" or ")),
+    )
+}
+
+/// Reads up to the root's start tag.
+fn prolog(events: &mut QuickEvents<'_>) -> Result<(String, Vec<Markup>), Fatal> {
+    let mut instructions = Vec::new();
+    loop {
+        let message = match events.next()? {
+            Event::Open(name) => return Ok((name.into_owned(), instructions)),
+            Event::Instruction(text) => {
+                let (target, data) = text.split_once(char::is_whitespace).unwrap_or((&text, ""));
+                if is_instruction(target, data) {
+                    instructions.push(Markup::Instruction { target: target.to_owned(), data: data.trim().to_owned() });
+                    continue;
+                }
+                "this processing instruction has no valid name; remove it"
+            }
+            Event::Text(text) if text.trim().is_empty() => continue,
+            Event::End => "the input holds no message: it is empty or truncated",
+            _ => "expected a message here, but found text; remove whatever comes before its first `<` or `{`",
+        };
+        return Err(Fatal::new(rule::MALFORMED, events.offset(), message));
+    }
+}

@@ -1,0 +1,95 @@
+//! What has no place in the type: an error in a request, and kept in a reply.
+
+use super::Reader;
+use super::children::Children;
+use crate::runtime::extras::{Anchor, Markup};
+use crate::runtime::finding::Severity;
+use crate::runtime::model::Record;
+use crate::runtime::read::{Fatal, rule};
+use crate::runtime::xml::events::{Event, Events};
+
+impl<'a, E: Events<'a>> Reader<'_, E> {
+    pub(super) fn no_room(&mut self, children: &Children<'_>, position: usize) {
+        let field = children.members[position].field;
+        let parent = self.log.name();
+        self.log.trail.enter(field, None);
+        let finding = match children.rival(position) {
+            Some((rival, _)) => {
+                let message = format!(
+                    "{} cannot stand beside {} in {parent}; keep one of them",
+                    field.name,
+                    children.first_name(rival)
+                );
+                self.log.error(rule::CHOICE, message)
+            }
+            None => self.log.error(
+                rule::REPEATED,
+                format!("{} is repeated, but {parent} takes only one; remove the other", field.name),
+            ),
+        };
+        if children.is_reply {
+            finding.severity = Severity::Warning;
+            finding.message = format!("{parent} has no room for this {}, so it is kept as untyped XML", field.name);
+        }
+        self.log.trail.leave();
+    }
+
+    /// Consumes an element that has no place in the type. A reply keeps it.
+    pub(super) fn set_aside(
+        &mut self,
+        record: &mut dyn Record,
+        children: &Children<'_>,
+        anchor: Option<usize>,
+        name: &str,
+    ) -> Result<(), Fatal> {
+        let element = self.untyped_element(name)?;
+        keep(record, children, anchor, element);
+        Ok(())
+    }
+
+    pub(super) fn stray_text(
+        &mut self,
+        record: &mut dyn Record,
+        children: &Children<'_>,
+        anchor: Option<usize>,
+        text: &str,
+        offset: Option<usize>,
+    ) {
+        if text.trim().is_empty() {
+            return;
+        }
+        if children.is_reply {
+            return keep(record, children, anchor, Markup::Text(text.trim().to_owned()));
+        }
+        let resume = std::mem::replace(&mut self.log.offset, offset);
+        self.log.error(rule::STRAY_TEXT, format!("{} holds elements only; move or remove this text", self.log.name()));
+        self.log.offset = resume;
+    }
+
+    pub(super) fn untyped_element(&mut self, name: &str) -> Result<Markup, Fatal> {
+        let mut content = self.untyped_attributes();
+        let mut text = String::new();
+        loop {
+            let event = self.events.next()?;
+            if let Event::Text(piece) | Event::BareAmpersand(piece) = &event {
+                text.push_str(piece);
+                continue;
+            }
+            content.extend((!text.trim().is_empty()).then(|| Markup::Text(text.trim().to_owned())));
+            text.clear();
+            match event {
+                Event::Open(child) => content.push(self.untyped_element(&child)?),
+                _ => return Ok(Markup::Element { name: name.to_owned(), content }),
+            }
+        }
+    }
+}
+
+pub(super) fn keep(record: &mut dyn Record, children: &Children<'_>, anchor: Option<usize>, markup: Markup) {
+    if let Some(extras) = children.keeper(record, anchor).and_then(|keeper| keeper.extras_mut()) {
+        extras.push(
+            anchor.map_or(Anchor::Start, |position| Anchor::After(children.members[position].field.name.to_owned())),
+            markup,
+        );
+    }
+}

@@ -1,0 +1,117 @@
+//! Leaf elements, and other text.
+
+use std::borrow::Cow;
+
+use super::Reader;
+use crate::runtime::extras::{Anchor, Markup};
+use crate::runtime::model::{Field, Place, Record, Slot};
+use crate::runtime::path::Step;
+use crate::runtime::read::{Fatal, rule};
+use crate::runtime::xml::events::{Event, Events};
+
+/// What a leaf element of a reply held that its typed field could not.
+pub(super) enum Remainder {
+    Nothing,
+    Empty,
+    Inside(Vec<Markup>),
+    Whole(Vec<Markup>),
+}
+
+impl<'a, E: Events<'a>> Reader<'_, E> {
+    #[inline]
+    pub(super) fn leaf(
+        &mut self,
+        field: &'static Field,
+        slot: &mut dyn Slot,
+        is_reply: bool,
+    ) -> Result<Remainder, Fatal> {
+        let (text, mut rest) = match (!field.markup).then(|| self.events.plain_content()).flatten() {
+            Some(text) => (Cow::Borrowed(text), Vec::new()),
+            None => self.leaf_content(field, is_reply).map(|(text, rest)| (Cow::Owned(text), rest))?,
+        };
+        let text = text.trim();
+        Ok(match (self.log.store(field, slot, text, is_reply) || !is_reply, rest.is_empty()) {
+            (true, true) => Remainder::Nothing,
+            (true, false) => Remainder::Inside(rest),
+            (false, true) if text.is_empty() => Remainder::Empty,
+            (false, _) => {
+                rest.extend((!text.is_empty()).then(|| Markup::Text(text.to_owned())));
+                Remainder::Whole(rest)
+            }
+        })
+    }
+
+    /// A leaf's text and, in a reply, the attributes and elements that it should not have.
+    fn leaf_content(&mut self, field: &Field, is_reply: bool) -> Result<(String, Vec<Markup>), Fatal> {
+        let start = self.log.offset;
+        let mut rest = self.untyped_attributes();
+        let text = if field.markup { self.events.raw_content()? } else { self.text_around(field, &mut rest)? };
+        self.log.offset = start;
+        for markup in rest.extract_if(.., |_| !is_reply) {
+            match markup {
+                Markup::Attribute { name, .. } => self.log.unknown(Step::attribute(name), None),
+                Markup::Element { name, .. } => self.log.unknown(Step::element(name, None), None),
+                _ => {}
+            }
+        }
+        Ok((text, rest))
+    }
+
+    /// The text up to the end tag. Elements on the way go to `rest`.
+    fn text_around(&mut self, field: &Field, rest: &mut Vec<Markup>) -> Result<String, Fatal> {
+        let (start, mut text) = (self.log.offset, String::new());
+        loop {
+            let event = self.events.next()?;
+            self.log.offset = self.events.offset();
+            match event {
+                Event::Close | Event::End => return Ok(text),
+                Event::Open(_) if field.is_secret() => return Err(Fatal::new(rule::MALFORMED, start, "")),
+                Event::Open(name) => rest.push(self.untyped_element(&name)?),
+                event => text.push_str(&self.text_of(event)),
+            }
+            self.log.within_limit()?;
+        }
+    }
+
+    pub(super) fn text_of(&mut self, event: Event<'a>) -> Cow<'a, str> {
+        match event {
+            Event::Text(text) => text,
+            Event::BareAmpersand(text) => {
+                self.bare_ampersand();
+                text
+            }
+            _ => Cow::Borrowed(""),
+        }
+    }
+
+    pub(super) fn bare_ampersand(&mut self) {
+        // TNT's own replies have them, and nobody can mend those.
+        if !self.log.is_reply() {
+            self.log.corrected(rule::AMPERSAND, "a bare `&` was read as text; write it as `&amp;`");
+        }
+    }
+
+    pub(super) fn text_content(&mut self, record: &mut dyn Record, text: &str) {
+        if let Some(index) = record.shape().fields.iter().position(|field| field.place == Place::Text) {
+            self.store_own(record, index, text, || Markup::Text(text.to_owned()));
+        }
+    }
+
+    /// Stores an attribute or the text content of `record` itself.
+    pub(super) fn store_own(
+        &mut self,
+        record: &mut dyn Record,
+        index: usize,
+        text: &str,
+        untyped: impl FnOnce() -> Markup,
+    ) {
+        let shape = record.shape();
+        let Some(slot) = record.slot_mut(index) else { return };
+        self.log.enter(&shape.fields[index], slot);
+        let is_stored = self.log.store(&shape.fields[index], slot, text, shape.is_reply);
+        self.log.trail.leave();
+        if let (false, Some(extras)) = (is_stored || text.is_empty(), record.extras_mut()) {
+            extras.push(Anchor::Start, untyped());
+        }
+    }
+}
