@@ -3,21 +3,23 @@
 // The derives name this crate by its public path, here as elsewhere.
 extern crate self as tnt_bindings;
 
-mod common;
+pub mod common;
 mod runtime;
+pub mod services;
 pub mod shipping;
 #[cfg(feature = "proptest")]
 pub mod strategy;
 
+pub use runtime::code::Code;
 pub use runtime::exact;
 pub use runtime::explanation::{Checked, Explanation};
 pub use runtime::extras::{Extra, Extras, Markup};
-pub use runtime::finding::{Code, Finding, Findings, Location, Severity};
+pub use runtime::finding::{Finding, Findings, Location, Severity};
 pub use runtime::path::{Path, Step};
 pub use runtime::read::{MAX_ATTRIBUTES, MAX_DEPTH, MAX_INPUT_BYTES, mask_passwords};
 pub use runtime::source::{Draft, Element, Source, Validate};
 pub use runtime::validate::{Policy, Valid};
-pub use runtime::value::Secret;
+pub use runtime::value::{Base64, Secret, ValueError};
 pub use tnt_derive::{Element, Validate, Value};
 pub use {jiff, rust_decimal::Decimal};
 
@@ -28,7 +30,7 @@ pub mod prelude {
     pub use jiff::civil::{Date, DateTime, Time, date, time};
 
     pub use crate::shipping::*;
-    pub use crate::{Decimal, Element, Findings, Policy, Valid, Validate, dec};
+    pub use crate::{Decimal, Element, Finding, Findings, Policy, Severity, Valid, Validate, dec};
 }
 
 /// What the derives, generated code and the conformance suite call. It may change in any release.

@@ -16,6 +16,8 @@ pub struct Difference {
     pub is_breaking: bool,
     /// What changed.
     pub change: String,
+    /// Texts to search samples and programs for, to find those that it concerns.
+    pub traces: Vec<String>,
 }
 
 impl fmt::Display for Difference {
@@ -59,6 +61,7 @@ pub fn between(old: &Model, new: &Model, table: &Table) -> Vec<Difference> {
             path: path.clone(),
             is_breaking,
             change,
+            traces: Vec::new(),
         }));
     }
     differences.sort_by(|a, b| a.path.cmp(&b.path));
@@ -94,6 +97,8 @@ fn compare(old: &Entry<'_>, new: &Entry<'_>, is_reply: bool) -> Vec<(bool, Strin
         let (was, is) = (outline(&before.children, after), outline(&after.children, before));
         if was != is {
             changes.push((true, format!("the order or grouping of its children is now {is}, was {was}")));
+        } else if before.nillable != after.nillable {
+            changes.push((before.nillable, format!("nillable is {}, was {}", after.nillable, before.nillable)));
         } else if before.is_complex != after.is_complex || before.any_order != after.any_order {
             changes.push((true, "its kind of content changed".to_owned()));
         }
@@ -133,14 +138,10 @@ fn compare_facets(old: &Simple, new: &Simple) -> Vec<(bool, String)> {
 
 /// The content model, reduced to the children that `other` has too.
 fn outline(particles: &[Particle], other: &Element) -> String {
-    fn has(particles: &[Particle], name: &str) -> bool {
-        particles.iter().any(|particle| match particle {
-            Particle::Element(element) => element.name == name,
-            Particle::Group(group) => has(&group.items, name),
-        })
-    }
     let parts = particles.iter().map(|particle| match particle {
-        Particle::Element(element) if has(&other.children, &element.name) => element.name.clone(),
+        Particle::Element(element) if other.children.iter().any(|child| child.has(&element.name)) => {
+            element.name.clone()
+        }
         Particle::Element(_) => String::new(),
         Particle::Group(group) => match outline(&group.items, other) {
             inner if inner.is_empty() => inner,

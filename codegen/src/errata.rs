@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::model::{Model, Particle};
+use crate::model::{Attribute, Base, Element, Group, Model, Occurs, Particle, Simple};
 use crate::{load, normalise, table};
 
 const FILE: &str = "errata.toml";
@@ -22,25 +22,54 @@ struct Errata {
 struct Erratum {
     name: String,
     reason: String,
-    /// Paths of elements that may be absent.
+    /// Paths of elements and attributes that may be absent.
     #[serde(default)]
     optional: Vec<String>,
+    /// Paths at and beneath which no facet, enumeration or greatest count holds.
+    #[serde(default)]
+    unrestricted: Vec<String>,
+    /// Paths of elements that hold text, whatever their type says.
+    #[serde(default)]
+    text: Vec<String>,
+    /// Paths of elements that hold nothing.
+    #[serde(default)]
+    empty: Vec<String>,
+    /// Paths of attributes that the service does not know.
+    #[serde(default)]
+    remove: Vec<String>,
     /// The path of the element that `add` goes after.
     after: Option<String>,
     /// `xs:element` declarations that the vendor left out.
     #[serde(default)]
     add: Vec<String>,
+    /// Whether they follow that element within its arm of a choice, and are no arms of their own.
+    #[serde(default)]
+    same_arm: bool,
 }
 
+type Outcome<T = ()> = std::result::Result<T, String>;
+type Correction = fn(&mut Model, &str) -> Outcome;
+
+/// Applies every correction that can be applied, and fails with those that cannot.
 pub fn apply(model: &mut Model, folder: &Path) -> Result<()> {
     let errata: Errata = table::read_toml(folder, FILE)?.unwrap_or_default();
     let mut errors = Vec::new();
     for erratum in &errata.erratum {
-        let mut outcomes: Vec<_> = erratum.optional.iter().map(|path| make_optional(model, path)).collect();
+        let by_path: [(&[String], Correction); 5] = [
+            (&erratum.optional, make_optional),
+            (&erratum.unrestricted, unrestrict),
+            (&erratum.text, make_text),
+            (&erratum.empty, make_empty),
+            (&erratum.remove, remove_attribute),
+        ];
+        let mut outcomes = Vec::new();
+        for (paths, correct) in by_path {
+            outcomes.extend(paths.iter().map(|path| correct(model, path)));
+        }
         match (&erratum.after, erratum.add.is_empty()) {
-            (Some(after), false) => outcomes.extend(add(model, after, &erratum.add)?),
+            (Some(after), false) => outcomes.extend(add(model, after, erratum)?),
             (None, true) if !outcomes.is_empty() && !erratum.reason.trim().is_empty() => {}
-            _ => outcomes.push(Err("give a `reason`, and either `optional` or both `after` and `add`".to_owned())),
+            _ => outcomes.push(Err("give a `reason`, and either some paths or both `after` and `add`".to_owned())),
         }
         let place = format!("erratum {:?}", erratum.name);
         errors.extend(outcomes.into_iter().filter_map(Outcome::err).map(|cause| Error::new(FILE, &place, cause)));
@@ -48,47 +77,119 @@ pub fn apply(model: &mut Model, folder: &Path) -> Result<()> {
     Error::all(errors)
 }
 
-type Outcome = std::result::Result<(), String>;
-
-fn make_optional(model: &mut Model, path: &str) -> Outcome {
-    let (siblings, index) = find(model, path)?;
-    match std::mem::take(&mut siblings[index].occurs_mut().min) {
-        0 => Err(format!(
-            "{path} is optional in the XSD now, so the vendor has fixed this; delete the path from the erratum"
-        )),
-        _ => Ok(()),
-    }
+fn unless_fixed(has_changed: bool, path: &str, state: &str) -> Outcome {
+    let fixed =
+        || format!("{path} is {state} in the XSD now, so the vendor has fixed this; delete the path from the erratum");
+    has_changed.then_some(()).ok_or_else(fixed)
 }
 
-fn add(model: &mut Model, after: &str, declarations: &[String]) -> Result<Vec<Outcome>> {
-    let (siblings, mut index) = match find(model, after) {
+fn make_optional(model: &mut Model, path: &str) -> Outcome {
+    let was_required = match path.contains('@') {
+        true => std::mem::take(&mut attribute(model, path)?.is_required),
+        false => std::mem::take(&mut element(model, path)?.occurs.min) > 0,
+    };
+    unless_fixed(was_required, path, "optional")
+}
+
+fn unrestrict(model: &mut Model, path: &str) -> Outcome {
+    if path.contains('@') {
+        let value = &mut attribute(model, path)?.value;
+        let before = std::mem::replace(value, Simple::of(value.base));
+        return unless_fixed(before != *value, path, "unrestricted");
+    }
+    let element = element(model, path)?;
+    let before = element.clone();
+    drop_restrictions(element);
+    unless_fixed(before != *element, path, "unrestricted")
+}
+
+fn drop_restrictions(element: &mut Element) {
+    fn in_particle(particle: &mut Particle) {
+        if particle.occurs().repeats() {
+            particle.occurs_mut().max = None;
+        }
+        match particle {
+            Particle::Element(element) => drop_restrictions(element),
+            Particle::Group(group) => group.items.iter_mut().for_each(in_particle),
+        }
+    }
+    for value in element.text.iter_mut().chain(element.attributes.iter_mut().map(|attribute| &mut attribute.value)) {
+        *value = Simple::of(value.base);
+    }
+    element.children.iter_mut().for_each(in_particle);
+}
+
+fn make_text(model: &mut Model, path: &str) -> Outcome {
+    let before = element(model, path)?.text.replace(Simple::of(Base::Text));
+    unless_fixed(before != Some(Simple::of(Base::Text)), path, "text")
+}
+
+fn make_empty(model: &mut Model, path: &str) -> Outcome {
+    let element = element(model, path)?;
+    element.is_complex = true;
+    unless_fixed(element.text.take().is_some(), path, "empty")
+}
+
+fn remove_attribute(model: &mut Model, path: &str) -> Outcome {
+    let name = attribute(model, path)?.name.clone();
+    let (owner, _) = path.split_once("/@").unwrap_or_default();
+    element(model, owner)?.attributes.retain(|attribute| attribute.name != name);
+    Ok(())
+}
+
+fn add(model: &mut Model, after: &str, erratum: &Erratum) -> Result<Vec<Outcome>> {
+    let (siblings, index) = match find(model, after) {
         Ok(found) => found,
         Err(cause) => return Ok(vec![Err(cause)]),
     };
-    let mut outcomes = Vec::new();
-    for declaration in declarations {
+    let (mut outcomes, mut added) = (Vec::new(), Vec::new());
+    for declaration in &erratum.add {
         let mut element = load::fragment(FILE, declaration)?;
         normalise::element(&mut element);
-        if siblings.iter().any(|sibling| sibling.first_name() == element.name) {
+        if siblings.iter().any(|sibling| sibling.has(&element.name)) {
             let (parent, _) = after.rsplit_once('/').unwrap_or_default();
             outcomes.push(Err(format!(
                 "{parent}/{} is in the XSD now, so the vendor has fixed this; delete it from the erratum",
                 element.name
             )));
         } else {
-            index += 1;
-            siblings.insert(index, Particle::Element(element));
+            added.push(Particle::Element(element));
         }
+    }
+    if erratum.same_arm && !added.is_empty() {
+        added.insert(0, siblings[index].clone());
+        siblings[index] = Particle::Group(Group { is_choice: false, occurs: Occurs::ONCE, items: added });
+    } else {
+        siblings.splice(index + 1..index + 1, added);
     }
     Ok(outcomes)
 }
 
+fn gone(path: &str) -> String {
+    format!("{path} is not in the XSD; correct the path, or delete it if the element is gone")
+}
+
+fn attribute<'m>(model: &'m mut Model, path: &str) -> Outcome<&'m mut Attribute> {
+    let (owner, name) = path.split_once("/@").ok_or_else(|| gone(path))?;
+    element(model, owner)?.attributes.iter_mut().find(|attribute| attribute.name == name).ok_or_else(|| gone(path))
+}
+
+fn element<'m>(model: &'m mut Model, path: &str) -> Outcome<&'m mut Element> {
+    if !path.contains('/') {
+        return model.messages.iter_mut().find(|message| message.name == path).ok_or_else(|| gone(path));
+    }
+    let (siblings, index) = find(model, path)?;
+    match &mut siblings[index] {
+        Particle::Element(element) => Ok(element),
+        Particle::Group(_) => Err(gone(path)),
+    }
+}
+
 /// The list that holds the element at `path`, and its index there.
-fn find<'m>(model: &'m mut Model, path: &str) -> std::result::Result<(&'m mut Vec<Particle>, usize), String> {
-    let gone = || format!("{path} is not in the XSD; correct the path, or delete it if the element is gone");
-    let (root, rest) = path.split_once('/').ok_or_else(gone)?;
-    let message = model.messages.iter_mut().find(|message| message.name == root).ok_or_else(gone)?;
-    find_in(&mut message.children, rest).ok_or_else(gone)
+fn find<'m>(model: &'m mut Model, path: &str) -> Outcome<(&'m mut Vec<Particle>, usize)> {
+    let (root, rest) = path.split_once('/').ok_or_else(|| gone(path))?;
+    let message = model.messages.iter_mut().find(|message| message.name == root).ok_or_else(|| gone(path))?;
+    find_in(&mut message.children, rest).ok_or_else(|| gone(path))
 }
 
 fn find_in<'m>(particles: &'m mut Vec<Particle>, path: &str) -> Option<(&'m mut Vec<Particle>, usize)> {

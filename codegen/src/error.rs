@@ -15,14 +15,23 @@ impl Error {
         Self(vec![format!("{file}: {place}{separator}{cause}")])
     }
 
+    pub(crate) fn lines(&self) -> &[String] {
+        &self.0
+    }
+
     /// Fails with all of `errors`, if there are any.
     pub(crate) fn all(errors: impl IntoIterator<Item = Self>) -> Result<()> {
+        let joined = Self::joined(errors);
+        if joined.0.is_empty() { Ok(()) } else { Err(joined) }
+    }
+
+    pub(crate) fn joined(errors: impl IntoIterator<Item = Self>) -> Self {
         let mut lines: Vec<String> = Vec::new();
         for line in errors.into_iter().flat_map(|error| error.0) {
             if !lines.contains(&line) {
                 lines.push(line);
             }
         }
-        if lines.is_empty() { Ok(()) } else { Err(Self(lines)) }
+        Self(lines)
     }
 }

@@ -1,13 +1,17 @@
 //! The Rust items to emit.
 
+use std::collections::BTreeSet;
+
 use crate::model::Occurs;
-use crate::table::MistakenUnit;
+use crate::table::{self, MistakenUnit};
 
 #[derive(Default)]
 pub struct Module {
     /// In the order they are first met, outermost first.
     pub records: Vec<Record>,
     pub value_sets: Vec<ValueSet>,
+    /// The shared types in use, by their Rust paths.
+    pub imports: BTreeSet<String>,
     pub notices: Vec<String>,
 }
 
@@ -22,12 +26,24 @@ pub struct Record {
     pub message: Option<Message>,
     /// Where it was first met.
     pub path: String,
+    pub places: Places,
     pub body: Body,
 }
 
 pub struct Message {
     pub json: String,
+    pub alias: Option<String>,
     pub malformed: Option<u16>,
+}
+
+/// The XML paths where something was met. They are no part of its content, so all are equal.
+#[derive(Default)]
+pub struct Places(pub BTreeSet<String>);
+
+impl PartialEq for Places {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// What must be equal for two places to share a type.
@@ -51,6 +67,10 @@ pub struct Field {
     /// Written even when it has no value.
     pub always: bool,
     pub markup: bool,
+    pub nillable: bool,
+    /// The places of its type that have it.
+    pub places: Places,
+    pub when_empty: Option<String>,
     pub format: Option<String>,
     pub role: Option<String>,
     pub unit: Option<String>,
@@ -115,6 +135,7 @@ pub struct ValueSet {
     pub name: String,
     pub doc: String,
     pub is_open: bool,
+    pub own_parse: bool,
     pub values: Vec<Value>,
 }
 
@@ -151,6 +172,23 @@ impl Field {
                 }
                 Holder::List(occurs) => occurs.min > 0,
             }
+    }
+}
+
+impl Record {
+    /// The places that have this field, if some of this type's do not.
+    pub fn only_places_of<'a>(&self, field: &'a Field) -> impl Iterator<Item = &'a str> {
+        let is_partial = field.places.0 != self.places.0;
+        field.places.0.iter().filter(move |_| is_partial).map(|path| &path[1..])
+    }
+}
+
+impl ValueSet {
+    pub fn declared(name: &str, row: &table::ValueSet, is_open: bool) -> Self {
+        let value =
+            |row: &table::ValueRow| Value { name: row.name.clone(), text: row.text.clone(), doc: row.doc.clone() };
+        let values = row.values.iter().map(value).collect();
+        Self { name: name.to_owned(), doc: row.doc.clone(), is_open, own_parse: row.own_parse, values }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Model {
     /// The root elements, sorted by name.
     pub messages: Vec<Element>,
@@ -25,6 +25,7 @@ pub struct Element {
     /// `xs:all`.
     pub any_order: bool,
     pub default: Option<String>,
+    pub nillable: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -66,12 +67,33 @@ pub struct Simple {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Base {
     Text,
+    Binary,
     Boolean,
     Integer,
     Decimal,
     Date,
     Time,
     DateTime,
+}
+
+impl Model {
+    /// Takes `newer`'s messages in place of those in the files that `is_replaced` picks.
+    pub fn replace(&mut self, newer: Self, is_replaced: impl Fn(&str) -> bool) {
+        self.files.retain(|_, file| !is_replaced(file));
+        self.messages.retain(|message| self.files.contains_key(&message.name));
+        self.notices.retain(|notice| !notice.split_once(':').is_some_and(|(file, _)| is_replaced(file)));
+        self.messages.extend(newer.messages);
+        self.messages.sort_by(|a, b| a.name.cmp(&b.name));
+        self.files.extend(newer.files);
+        self.notices.extend(newer.notices);
+    }
+}
+
+impl Element {
+    /// Whether both have one tag and one content, however often each occurs.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.name == other.name && *self == Self { occurs: self.occurs, nillable: self.nillable, ..other.clone() }
+    }
 }
 
 impl Simple {
@@ -121,6 +143,14 @@ impl Particle {
         match self {
             Self::Element(element) => &element.name,
             Self::Group(group) => group.items.first().map_or("", Self::first_name),
+        }
+    }
+
+    /// Whether an element of this name is in it, through groups alone.
+    pub fn has(&self, name: &str) -> bool {
+        match self {
+            Self::Element(element) => element.name == name,
+            Self::Group(group) => group.items.iter().any(|item| item.has(name)),
         }
     }
 

@@ -3,9 +3,12 @@
 use heck::{ToSnakeCase, ToUpperCamelCase};
 
 /// Names that generated code uses for something else.
-const RESERVED_TYPES: &str = "Box Builder Code Cow Date DateTime Decimal Element Err Extras None Ok Option Result Secret Self Some \
+const RESERVED_TYPES: &str = "Base64 Box Builder Code Cow Date DateTime Decimal Element Err Extras None Ok Option Result Secret Self Some \
                               String Time TypeVisitor Validate Value Vec";
 const RESERVED_FIELDS: &str = "build builder crate extras self super";
+
+/// The JSON key under which a whole message names itself.
+pub const MESSAGE_KEY: &str = "message";
 
 pub fn type_name(xml: &str) -> String {
     with_leading_letter(xml.to_upper_camel_case(), "V")
@@ -22,6 +25,15 @@ pub fn field_name(xml: &str) -> String {
         true => name,
         false => format!("r#{name}"),
     }
+}
+
+/// A file's name without its folder, case, version or extension.
+pub fn file_stem(file: &str) -> String {
+    let name = file.rsplit(['/', '\\']).next().unwrap_or(file).to_lowercase();
+    let name = name.strip_suffix(".xsd").unwrap_or(&name);
+    let words = name.trim_end_matches(|character: char| !character.is_alphabetic());
+    let words = if words.len() < name.len() { words.strip_suffix('v').unwrap_or(words) } else { words };
+    words.chars().filter(|character| character.is_alphanumeric()).collect()
 }
 
 pub fn is_identifier(name: &str) -> bool {

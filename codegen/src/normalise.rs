@@ -30,6 +30,9 @@ fn particle(particle: Particle) -> Particle {
             return Particle::Element(inner);
         }
     };
+    if group.is_choice {
+        make_arms_distinct(&mut group);
+    }
     // With an inner minimum above one, the product would admit counts that the XSD does not.
     if let [only] = group.items.as_mut_slice()
         && (only.occurs().min <= 1 || group.occurs == Occurs::ONCE)
@@ -43,4 +46,23 @@ fn particle(particle: Particle) -> Particle {
         group.occurs = Occurs::ONCE;
     }
     Particle::Group(group)
+}
+
+/// Moves "may be absent" and "may repeat" from the arms to the choice, where that admits the same
+/// documents. Each document then has one value.
+fn make_arms_distinct(choice: &mut Group) {
+    let may_be_empty = choice.may_be_empty();
+    let is_ambiguous = choice.items.iter().filter(|arm| arm.may_be_absent()).count() > 1;
+    if !choice.occurs.repeats() && !is_ambiguous {
+        return;
+    }
+    for occurs in choice.items.iter_mut().map(Particle::occurs_mut) {
+        occurs.min = occurs.min.max(1);
+        if choice.occurs.max.is_none() && choice.occurs.min <= 1 && occurs.min == 1 {
+            occurs.max = Some(1);
+        }
+    }
+    if may_be_empty {
+        choice.occurs.min = 0;
+    }
 }

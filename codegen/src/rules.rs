@@ -47,6 +47,18 @@ pub fn needs_number(kind: &str) -> bool {
     ["positive", "min", "max", "above", "below", "total_digits", "whole_digits", "fraction_digits"].contains(&kind)
 }
 
+fn takes_arguments(kind: &str) -> bool {
+    !["required", "readable", "digits", "positive"].contains(&kind)
+}
+
+/// After the facets are added, no rule may still lack its limit.
+pub fn check_limits(field: &Field) -> Outcome<()> {
+    match field.rules.iter().find(|rule| rule.arguments.is_empty() && takes_arguments(&rule.kind)) {
+        Some(Rule { kind, .. }) => Err(format!("`{kind}` has no `limit`, and the XSD sets none; give one")),
+        None => Ok(()),
+    }
+}
+
 pub fn on_field(row: &FieldRow, field: &Field, roles: &[String]) -> Outcome<Vec<Rule>> {
     if let Some(unknown) = row.rules.keys().find(|key| !FIELD_RULES.contains(&key.as_str())) {
         return Err(format!("`{unknown}` is neither a field option nor one of the rules: {}", FIELD_RULES.join(", ")));
@@ -70,7 +82,9 @@ pub fn on_field(row: &FieldRow, field: &Field, roles: &[String]) -> Outcome<Vec<
             code => RuleRow { code: Some(code.clone()), ..RuleRow::default() },
         };
         let rule = convert(kind, &spec, roles)?;
-        if rule.arguments.is_empty() != ["required", "readable", "digits", "positive"].contains(&kind) {
+        // A table with no limit gives its options to the XSD's facet.
+        let takes_facet = value.is_table() && rule.arguments.is_empty() && takes_arguments(kind);
+        if rule.arguments.is_empty() == takes_arguments(kind) && !takes_facet {
             return Err(format!(
                 "`{kind}` has the wrong arguments; a rule with a limit is written {{ limit = 30, code = 618 }}"
             ));
@@ -102,8 +116,12 @@ pub fn on_type(row: &RuleRow, type_name: &str, roles: &[String]) -> Result<Rule>
     rule.map_err(|cause| Error::new(FILE, &format!("type.{type_name}.rule"), cause))
 }
 
-/// Adds an XSD facet, named apart from any rule of its kind in the table.
+/// Adds an XSD facet: to the table's rule of its kind that has no limit, or else under its own name.
 pub fn add_facet(field: &mut Field, type_name: &str, kind: &str, arguments: Vec<String>) {
+    if let Some(rule) = field.rules.iter_mut().find(|rule| rule.kind == kind && rule.arguments.is_empty()) {
+        rule.arguments = arguments;
+        return;
+    }
     let is_second = field.rules.iter().any(|rule| rule.kind == kind);
     let name = [type_name, field.name.trim_start_matches("r#"), &format!("xsd_{kind}")]
         .map(|part| part.to_kebab_case())

@@ -10,12 +10,16 @@ use crate::error::{Error, Result};
 
 pub const FILE: &str = "constraints.toml";
 
+const SHARED_FOLDER: &str = "common";
+
 /// The version of the three tables' formats. A table without `format` is version 1.
 const FORMAT: i64 = 1;
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Table {
+    /// In the shared table: the Rust module that holds its types.
+    pub module: Option<String>,
     pub message: BTreeMap<String, MessageRow>,
     #[serde(rename = "type")]
     pub types: BTreeMap<String, TypeRow>,
@@ -51,6 +55,8 @@ pub struct MessageRow {
     pub type_name: Option<String>,
     pub json: Option<String>,
     pub reply: bool,
+    /// Another root that it is read under.
+    pub alias: Option<String>,
     pub malformed: Option<u16>,
 }
 
@@ -79,6 +85,9 @@ pub struct FieldRow {
     pub unit: Option<String>,
     pub may_be_empty: bool,
     pub markup: bool,
+    pub when_empty: Option<String>,
+    /// Puts the fields of a reply's group straight into its parent.
+    pub flatten: bool,
     pub call: Vec<RuleRow>,
     /// Every other key is a rule.
     #[serde(flatten)]
@@ -112,6 +121,9 @@ pub struct ValueSet {
     pub doc: String,
     #[serde(default)]
     pub values: Vec<ValueRow>,
+    /// Leaves `FromStr` to hand-written code.
+    #[serde(default)]
+    pub own_parse: bool,
 }
 
 #[derive(Deserialize)]
@@ -125,6 +137,17 @@ pub struct ValueRow {
 impl Table {
     pub fn read(folder: &Path) -> Result<Self> {
         Ok(read_toml(folder, FILE)?.unwrap_or_default())
+    }
+
+    /// The table of shared types that lies beside a service's folder; empty if there is none.
+    pub fn shared_beside(folder: &Path) -> Result<Self> {
+        let shared = Self::read(&folder.join("..").join(SHARED_FOLDER))?;
+        Ok(if shared.module.is_some() { shared } else { Self::default() })
+    }
+
+    /// The set of this name, and whether it is open.
+    pub fn value_set(&self, name: &str) -> Option<(&ValueSet, bool)> {
+        self.enums.get(name).map(|set| (set, false)).or_else(|| Some((self.codes.get(name)?, true)))
     }
 }
 

@@ -39,10 +39,7 @@ fn an_unsupported_construct_is_named_with_its_file_and_path() {
         (r#"<xs:element ref="box" minOccurs="0"/>"#, "the recursive element box"),
         (r#"<xs:element name="a" type="xs:duration"/>"#, "box.xsd: box/a: the type xs:duration"),
         (r#"<xs:element name="a" type="Gone"/>"#, "box/a: the type Gone is not defined"),
-        (
-            r#"<xs:element name="a" type="xs:string" nillable="true"/>"#,
-            "box/a: substitutionGroup, abstract or nillable",
-        ),
+        (r#"<xs:element name="a" type="xs:string" abstract="true"/>"#, "box/a: substitutionGroup or abstract"),
         (
             r#"<xs:element name="a"><xs:simpleType><xs:list itemType="xs:int"/></xs:simpleType></xs:element>"#,
             "box/a: xs:list",
@@ -150,4 +147,55 @@ fn differences_are_marked_compatible_or_breaking() {
             differences.iter().map(|difference| (difference.path.as_str(), difference.is_breaking)).collect();
         assert_eq!(found, Vec::from_iter(expected), "{new}");
     }
+}
+
+#[test]
+fn one_run_reports_every_problem() {
+    for expected in ["box/a: the type xs:duration", "box: xs:any"] {
+        assert_refused(r#"<xs:element name="a" type="xs:duration"/><xs:any/>"#, &[], expected);
+    }
+    let children = format!(r#"{NAME}<xs:element name="size" type="xs:int"/>"#);
+    let rows = format!("{TABLE}name = {{ positive = true }}\nsize = {{ type = \"Date\" }}\ngone = {{}}");
+    let erratum = "[[erratum]]\nname = \"e\"\nreason = \"r\"\noptional = [\"box/lost\"]";
+    for expected in ["`positive` does not apply", "does not fit `Date`", "field.gone", "box/lost"] {
+        assert_refused(&children, &[("constraints.toml", &rows), ("errata.toml", erratum)], expected);
+    }
+}
+
+#[test]
+fn pasting_each_notice_keeps_the_fields_and_ends_the_notices() {
+    let lid =
+        |content: &str| format!(r#"<xs:element name="lid"><xs:complexType>{content}</xs:complexType></xs:element>"#);
+    let inner = lid(&format!("<xs:sequence>{}</xs:sequence>", restricted(r#"<xs:enumeration value="a"/>"#)));
+    let outer = lid(r#"<xs:attribute name="tight" type="xs:boolean"/>"#);
+    let children = format!(
+        r#"{outer}<xs:element name="tin"><xs:complexType><xs:choice>{inner}{NAME}</xs:choice></xs:complexType></xs:element>"#
+    );
+    let generate =
+        |rows: &str| folder(&children, &[("constraints.toml", &format!("{TABLE}{rows}"))]).1.generate().unwrap();
+    let fields = |rust: &str| rust.lines().filter(|line| line.contains("pub ")).map(str::to_owned).collect::<Vec<_>>();
+    let before = generate("");
+    let rows: Vec<&str> = before.notices.iter().map(|notice| notice.split_once('\n').unwrap().1).collect();
+    let after = generate(&rows.join("\n"));
+    assert_eq!(after.notices, [""; 0]);
+    assert_eq!(fields(&after.files["mod.rs"]), fields(&before.files["mod.rs"]));
+}
+
+#[test]
+fn a_change_that_needs_a_table_edit_is_never_called_compatible() {
+    let rows = format!(
+        "{TABLE}name = {{ type = \"Wood\" }}\n[enum.Wood]\ndoc = \"d\"\nvalues = [{{ name = \"Oak\", text = \"oak\", doc = \"d\" }}]"
+    );
+    let oak = r#"<xs:enumeration value="oak"/>"#;
+    let (_folder, before) = folder(&restricted(oak), &[("constraints.toml", &rows)]);
+    let (vendor, _) = folder(&restricted(&format!(r#"{oak}<xs:enumeration value="elm"/>"#)), &[]);
+    let differences = before.diff(&before.clone().with_xsds_from(vendor.path()).unwrap()).unwrap();
+    assert!(matches!(&differences[..], [only] if only.is_breaking && only.change.contains("table")), "{differences:?}");
+}
+
+#[test]
+fn a_table_cannot_take_a_hand_written_name() {
+    let (_folder, schemas) = folder(NAME, &[("constraints.toml", TABLE)]);
+    let error = schemas.reserving(["Carton".to_owned()]).generate().unwrap_err();
+    assert!(error.to_string().contains("hand-written code has the name"));
 }

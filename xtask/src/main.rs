@@ -3,6 +3,7 @@
 mod generate;
 mod install;
 mod process;
+mod service;
 mod suite;
 mod trial;
 mod update;
@@ -26,18 +27,18 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Task {
-    /// Regenerate the bindings from schemas/shipping
+    /// Regenerate the bindings of every service in schemas/
     Codegen {
         /// Write nothing, and fail with a diff if the committed output is stale
         #[arg(long)]
         check: bool,
-        /// Read the XSDs in DIR in place of ours
+        /// Read the XSDs in DIR in place of ours for their service; repeatable
         #[arg(long, value_name = "DIR")]
-        xsd: Option<PathBuf>,
+        xsd: Vec<PathBuf>,
     },
     /// List how the XSDs in DIR differ from ours; exit 1 if they do
     SchemaDiff { dir: PathBuf },
-    /// Show that diff, adopt the XSDs in DIR and regenerate
+    /// Show that diff, rewrite our XSDs to match, and regenerate
     SchemaUpdate { dir: PathBuf },
     /// Generate from each folder of XSDs into a scratch crate, and round-trip every type
     TrySchemas {
@@ -72,7 +73,7 @@ fn main() -> ExitCode {
 
 fn run(task: Task, root: &Path) -> Result<ExitCode> {
     let succeeded = match task {
-        Task::Codegen { check, xsd } => generate::codegen(root, xsd.as_deref(), check)?,
+        Task::Codegen { check, xsd } => generate::codegen(root, &xsd, check)?,
         Task::SchemaDiff { dir } => update::diff(root, &dir)?,
         Task::SchemaUpdate { dir } => update::update(root, &dir).map(|()| true)?,
         Task::TrySchemas { dirs } => trial::try_schemas(root, &dirs).map(|()| true)?,

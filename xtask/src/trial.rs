@@ -15,7 +15,7 @@ edition = "2024"
 [dependencies]
 bon = "3"
 proptest = { version = "1", default-features = false, features = ["std"] }
-tnt-bindings = { path = "../../bindings", features = ["proptest", "serde"] }
+tnt-bindings = { path = "../../bindings", default-features = false, features = ["proptest", "serde", "yaserde"] }
 yaserde = "0.13"
 
 [workspace]

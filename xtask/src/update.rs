@@ -1,37 +1,85 @@
 //! Comparing with, and adopting, a newer set of XSDs.
 
-use std::path::Path;
+use std::fs;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use tnt_codegen::{Difference, Schemas};
 
-use crate::generate::{Output, SCHEMAS, schemas};
+use crate::generate::Output;
+use crate::service::{SCHEMAS, Service};
 
 /// Prints the differences, and returns whether there are none.
 pub fn diff(root: &Path, folder: &Path) -> Result<bool> {
-    let differences = schemas(root, None)?.diff(&schemas(root, Some(folder))?)?;
-    differences.iter().for_each(|difference| println!("{difference}"));
-    if differences.is_empty() {
-        println!("No differences.");
-    }
+    let (_, _, differences) = compare(root, folder)?;
     Ok(differences.is_empty())
 }
 
 pub fn update(root: &Path, folder: &Path) -> Result<()> {
-    diff(root, folder)?;
-    let newer = schemas(root, Some(folder))?;
-    let output = Output::generate(root, &newer).context("nothing was changed, because generation failed")?;
-    // Everything is read before anything is written, in case `folder` is our own.
-    let contents = newer.xsds().map(|(name, path)| Ok((name, std::fs::read(path)?))).collect::<Result<Vec<_>>>()?;
-    for (name, bytes) in contents {
-        let target = root.join(SCHEMAS).join(name);
-        if std::fs::read(&target).ok().as_ref() != Some(&bytes) {
-            std::fs::write(&target, bytes).with_context(|| format!("cannot write {}", target.display()))?;
-            eprintln!("adopted {SCHEMAS}/{name}");
-        }
+    let (services, index, differences) = compare(root, folder)?;
+    if differences.is_empty() {
+        return Ok(());
+    }
+    let service = &services[index];
+    let mut output = Output::generate(root, &services).context("nothing was changed, because generation failed")?;
+    for (name, text) in service.schemas.adoption()? {
+        output.0.insert(Path::new(SCHEMAS).join(&service.name).join(name), text);
     }
     output.write(root)?;
-    eprintln!(
-        "TNT's own XSD files carry no licence to pass them on; see docs/schema-updates.md before you publish them."
-    );
+    let left = Schemas::open(&service.folder)?.diff(&service.schemas)?;
+    ensure!(left.is_empty(), "our XSDs were written, but differ from the new ones: {}", left[0]);
     Ok(())
+}
+
+/// The services, with the new XSDs given to the one at the index.
+fn compare(root: &Path, folder: &Path) -> Result<(Vec<Service>, usize, Vec<Difference>)> {
+    let mut services = Service::all(root)?;
+    let before: Vec<Schemas> = services.iter().map(|service| service.schemas.clone()).collect();
+    let index = Service::take_xsds(&mut services, folder)?;
+    let differences = before[index].diff(&services[index].schemas)?;
+    differences.iter().for_each(|difference| println!("{difference}"));
+    if differences.is_empty() {
+        println!("No differences.");
+    }
+    list_files_to_check(root, &differences);
+    Ok((services, index, differences))
+}
+
+fn list_files_to_check(root: &Path, differences: &[Difference]) {
+    let mut files = Vec::new();
+    if differences.iter().any(|difference| difference.is_breaking) {
+        collect_sources(root, &mut files);
+    }
+    files.sort();
+    for difference in differences.iter().filter(|difference| difference.is_breaking) {
+        let mut concerned =
+            files.iter().filter(|(_, text)| difference.traces.iter().any(|trace| mentions(text, trace))).peekable();
+        if concerned.peek().is_some() {
+            println!("\nThese may need attention, for {}:", difference.path);
+        }
+        for (path, _) in concerned {
+            println!("  {}", path.strip_prefix(root).unwrap_or(path).display());
+        }
+    }
+}
+
+/// `.item` is not mentioned by `.items`.
+fn mentions(text: &str, trace: &str) -> bool {
+    let is_word = |character: char| character.is_alphanumeric() || character == '_';
+    text.split(trace).skip(1).any(|after| !trace.ends_with(is_word) || !after.starts_with(is_word))
+}
+
+/// Samples and hand-written code. Stored formats must never change, so they are left out.
+fn collect_sources(folder: &Path, files: &mut Vec<(PathBuf, String)>) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+        if [".", "target", "generated", "format-", "shipments"].iter().any(|start| name.starts_with(start)) {
+            continue;
+        }
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            collect_sources(&path, files);
+        } else if [".rs", ".xml", ".json", "README.md"].iter().any(|end| name.ends_with(end)) {
+            files.extend(fs::read_to_string(&path).ok().map(|text| (path, text)));
+        }
+    }
 }

@@ -3,10 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::sync::{Mutex, PoisonError};
 
 use tempfile::TempDir;
 
 const REQUEST_XSD: &str = "ShipmentRequestIN.xsd";
+
+const RESULT_XSD: &str = "ShipmentResponseOUT.xsd";
+const VENDORS_WORDS: &str = "All rights reserved";
 
 struct Workspace(TempDir);
 
@@ -86,10 +90,89 @@ impl Workspace {
     }
 
     fn cargo_test(&self, arguments: &[&str]) -> std::io::Result<Output> {
+        // The copies share a target folder, and with it the names of their test programs.
+        static TURN: Mutex<()> = Mutex::new(());
+        let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         let mut command = Command::new(env!("CARGO"));
         command.args(["test", "--offline", "--target-dir", concat!(env!("CARGO_TARGET_TMPDIR"), "/schema-update")]);
         command.args(arguments).current_dir(self.path("")).output()
     }
+}
+
+/// One place of a shared type grows, and new elements have the tags of existing types.
+fn grow_in_ways_that_once_failed(workspace: &Workspace) {
+    let (request, result) = (format!("vendor/{REQUEST_XSD}"), format!("vendor/{RESULT_XSD}"));
+    let text = workspace.read(&request);
+    let lines = text.split_once(r#"<xs:group name="Address">"#).unwrap().1.split_once("</xs:group>").unwrap().0;
+    let city = r#"<xs:element name="CITY""#;
+    let own_lines = lines.replace(city, &format!(r#"<xs:element name="FLOOR" type="xs:string" minOccurs="0"/>{city}"#));
+    let (before, receiver) = text.split_at(text.find(r#"<xs:complexType name="Receiver">"#).unwrap());
+    let receiver = receiver.replacen(r#"<xs:group ref="Address"/>"#, &own_lines, 1);
+    fs::write(workspace.path(&request), format!("{before}{receiver}<!-- {VENDORS_WORDS} -->")).unwrap();
+    let extension = r#"<xs:extension base="Selection"><xs:attribute name="size" type="xs:string"/></xs:extension>"#;
+    let label = format!("<xs:complexType><xs:complexContent>{extension}</xs:complexContent></xs:complexType>");
+    workspace.edit(
+        &request,
+        r#"name="LABEL" type="Selection" minOccurs="0"/>"#,
+        &format!(r#"name="LABEL" minOccurs="0">{label}</xs:element>"#),
+    );
+    let with_value = |tag: &str| {
+        format!(
+            r#"<xs:element name="{tag}" minOccurs="0"><xs:complexType><xs:attribute name="value"/></xs:complexType></xs:element>"#
+        )
+    };
+    let error = r#"<xs:element name="ERROR" type="Error" minOccurs="0" maxOccurs="unbounded"/>"#;
+    let message = r#"<xs:element name="message" type="xs:string" minOccurs="0"/>"#;
+    let customs = format!(
+        r#"<xs:element name="CUSTOMS" minOccurs="0"><xs:complexType><xs:sequence>{error}</xs:sequence></xs:complexType></xs:element>"#
+    );
+    let anchor = r#"<xs:element name="GROUPCODE""#;
+    workspace.edit(
+        &result,
+        anchor,
+        &format!("{}{}{message}{customs}{anchor}", with_value("STATUS"), with_value("AMOUNT")),
+    );
+}
+
+#[test]
+fn versioned_files_with_no_difference_change_nothing() {
+    let workspace = Workspace::new();
+    for name in ["ShipmentRequestIN", "ShipmentResponseOUT", "commonDefinitions"] {
+        fs::rename(workspace.path(&format!("vendor/{name}.xsd")), workspace.path(&format!("vendor/{name}_v3.9.xsd")))
+            .unwrap();
+    }
+    let ours = || {
+        fs::read_dir(workspace.path("schemas/shipping"))
+            .unwrap()
+            .map(|entry| fs::read(entry.unwrap().path()).unwrap())
+            .collect::<Vec<_>>()
+    };
+    let before = ours();
+    expect(workspace.xtask("schema-update vendor"), true, &["No differences"]);
+    assert!(ours() == before);
+    workspace.edit(
+        "vendor/commonDefinitions_v3.9.xsd",
+        r#"base="xs:string"/>"#,
+        r#"base="xs:string"><xs:maxLength value="9"/></xs:restriction>"#,
+    );
+    expect(
+        workspace.xtask("schema-update vendor"),
+        true,
+        &["CONREF: max_length is 9", "need attention", "bindings/tests/it/request.xml"],
+    );
+    expect(workspace.xtask("schema-diff vendor"), true, &["No differences"]);
+}
+
+#[test]
+fn edited_tables_of_format_1_still_build() {
+    let workspace = Workspace::new();
+    copy(&checkout().join("codegen/tests/format-1"), &workspace.path("schemas/shipping"));
+    let own = r#"{ name = "NIGHT", text = "29N", doc = "Agreed with our depot." }, { name = "EXPRESS","#;
+    workspace.edit("schemas/shipping/constraints.toml", r#"{ name = "EXPRESS","#, own);
+    expect(workspace.xtask("codegen"), true, &[]);
+    let test = r#"#[test] fn kept() { assert_eq!(tnt_bindings::shipping::Service::NIGHT, "29N"); }"#;
+    fs::write(workspace.path("bindings/tests/edited.rs"), test).unwrap();
+    expect(workspace.cargo_test(&["--test", "edited"]), true, &["1 passed"]);
 }
 
 #[test]
@@ -102,6 +185,7 @@ fn a_grown_schema_is_enforced_and_old_programs_still_build() {
         anchor,
         &format!(r#"<xs:element name="CARBON_OFFSET" type="xs:decimal" minOccurs="0"/>{anchor}"#),
     );
+    grow_in_ways_that_once_failed(&workspace);
     workspace.restrict("HTS", "", r#"<xs:maxLength value="10"/>"#);
     workspace.restrict(
         "PACKINGGROUP",
@@ -121,10 +205,12 @@ fn a_grown_schema_is_enforced_and_old_programs_still_build() {
         &["notice: ESHIPPER/CONSIGNMENTBATCH/CONSIGNMENT/DETAILS/CARBON_OFFSET has no row"],
     );
     expect(workspace.xtask("codegen --check"), true, &[]);
+    expect(workspace.xtask("schema-diff vendor"), true, &["No differences"]);
+    assert!(!workspace.read(&format!("schemas/shipping/{REQUEST_XSD}")).contains(VENDORS_WORDS));
 
     // The crate's own helpers and tests are the programs written against the old bindings.
     copy(&checkout().join("xtask/tests/schema_update/updated.rs"), &workspace.path("bindings/tests/updated.rs"));
-    expect(workspace.cargo_test(&["--test", "updated"]), true, &["1 passed"]);
+    expect(workspace.cargo_test(&["--test", "updated"]), true, &["3 passed"]);
     expect(
         workspace.cargo_test(&["--test", "it", "--", "helpers", "reading", "error_codes"]),
         true,

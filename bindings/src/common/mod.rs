@@ -1,8 +1,10 @@
 //! The values that the services share, and the reference data about them.
 
 pub(crate) mod countries;
+mod generated;
 pub(crate) mod number;
+mod options;
+pub(crate) mod rules;
 
+pub use generated::*;
 pub use number::{CheckDigit, NumberError};
-
-pub use crate::shipping::{ConsignmentNumber, Country, Currency};

@@ -7,7 +7,9 @@ use super::ConsignmentNumber;
 use crate::runtime::finding::quote;
 
 /// A way to compute a consignment number's last digit from the eight before it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum CheckDigit {
     /// The weighted scheme of the Universal Postal Union.
@@ -17,7 +19,7 @@ pub enum CheckDigit {
 }
 
 /// Why text is not a consignment number.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct NumberError(String);
 
 const LARGEST_SERIAL: u32 = 99_999_999;

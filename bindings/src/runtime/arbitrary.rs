@@ -8,7 +8,7 @@ use proptest::sample::select;
 use proptest::strategy::Union;
 use rust_decimal::Decimal;
 
-use crate::runtime::model::{Content, Field, Holder, Order, Place, Record, Shape, ViewMut};
+use crate::runtime::model::{Content, Field, Holder, Order, Place, Record, Shape, Trail, ViewMut, may_be_absent};
 use crate::runtime::source::Element;
 use crate::runtime::value::{Buffer, Format, Kind};
 
@@ -19,7 +19,7 @@ pub fn any_value<T: Element + Debug>() -> BoxedStrategy<T> {
         fill(&mut value, &fields);
         value
     };
-    fields(T::type_shape()).prop_map(build).boxed()
+    fields(T::type_shape(), &mut Trail::new(T::type_shape())).prop_map(build).boxed()
 }
 
 /// Text that is hard on XML and on form encoding, with no whitespace around it.
@@ -70,23 +70,45 @@ enum Item {
     Record(Fields),
 }
 
-fn fields(shape: &'static Shape) -> BoxedStrategy<Fields> {
-    let each = shape.fields.iter().enumerate().map(|(index, field)| (Just(index), items(field)));
-    match shape.order {
-        Order::Choice => Union::new(each).prop_map(|arm| vec![arm]).boxed(),
-        _ => each.collect::<Vec<_>>().boxed(),
+fn fields(shape: &'static Shape, trail: &mut Trail) -> BoxedStrategy<Fields> {
+    let mut each = Vec::new();
+    for (index, field) in shape.fields.iter().enumerate() {
+        if trail.admits(field) {
+            trail.enter(field, None);
+            each.push((Just(index), items(field, trail)));
+            trail.leave();
+        }
     }
+    if shape.order != Order::Choice {
+        return each.boxed();
+    }
+    // Arms with nothing in them look alike in XML, where the first that may be empty stands for all.
+    let empty_arm = shape.fields.iter().position(may_be_absent);
+    let is_distinct = move |(index, items): &(usize, Vec<Item>)| {
+        empty_arm.is_none_or(|first| first == *index) || !is_empty(&shape.fields[*index], items)
+    };
+    Union::new(each).prop_filter("an empty arm", is_distinct).prop_map(|arm| vec![arm]).boxed()
 }
 
-fn items(field: &'static Field) -> BoxedStrategy<Vec<Item>> {
+/// Whether nothing is written for these items.
+fn is_empty(field: &Field, items: &[Item]) -> bool {
+    let Some(group) = field.shape().filter(|_| field.place == Place::Group) else {
+        return items.is_empty() && field.min == 0;
+    };
+    items.iter().all(|item| {
+        matches!(item, Item::Record(fields) if fields.iter().all(|(index, items)| is_empty(&group.fields[*index], items)))
+    })
+}
+
+fn items(field: &'static Field, trail: &mut Trail) -> BoxedStrategy<Vec<Item>> {
     let item = match (field.content)() {
-        Content::Record(shape) => fields(shape).prop_map(Item::Record).boxed(),
+        Content::Record(shape) => fields(shape, trail).prop_map(Item::Record).boxed(),
         Content::Value(kind) => leaf(kind, field.format).prop_map(Item::Text).boxed(),
     };
     let is_container = field.place != Place::Attribute && matches!((field.content)(), Content::Record(_));
     let counts = match field.holder {
         Holder::One => 1..=1,
-        Holder::Optional => usize::from(field.min > 0 && is_container)..=1,
+        Holder::Optional => usize::from(field.min > 0 && is_container && !field.nillable)..=1,
         Holder::List => field.min..=field.max.min(field.min + 2),
     };
     vec(item, counts).boxed()
@@ -97,13 +119,14 @@ fn leaf(kind: Kind, format: Format) -> BoxedStrategy<String> {
         let days = jiff::civil::date(year, month, 1).days_in_month();
         jiff::civil::date(year, month, day % days + 1).to_string()
     });
-    let seconds = if format == Format::HourMinute { 0..1u8 } else { 0..60 };
+    let seconds = if matches!(format, Format::HourMinute | Format::CompactTime) { 0..1u8 } else { 0..60 };
     let time =
         (0..24u8, 0..60u8, seconds).prop_map(|(hour, minute, second)| format!("{hour:02}:{minute:02}:{second:02}"));
     match kind {
         Kind::Text | Kind::Secret => awkward_text(),
         Kind::Code => awkward_text().prop_map(|text| text.to_ascii_uppercase()).boxed(),
         Kind::Enum(names) => select(names).prop_map(str::to_owned).boxed(),
+        Kind::Binary => select(&["AA==", "+/8=", "cGFyY2Vs"][..]).prop_map(str::to_owned).boxed(),
         Kind::Boolean => any::<bool>().prop_map(|flag| flag.to_string()).boxed(),
         Kind::Count => prop_oneof![0..100u32, any::<u32>()].prop_map(|count| count.to_string()).boxed(),
         Kind::Integer => any::<i64>().prop_map(|number| number.to_string()).boxed(),

@@ -1,9 +1,9 @@
 //! What an error code means.
 
-use crate::runtime::finding::Code;
+use crate::runtime::code::Code;
 
 /// The catalogue's entry for one of TNT's error codes.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Explanation {
     /// The code.
@@ -17,12 +17,12 @@ pub struct Explanation {
 }
 
 /// Whether a fault can be found before the request is sent.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Checked {
     /// Validation raises this code.
     Locally,
-    /// Validation finds the same fault, and raises this other shipping code.
+    /// Validation finds the same fault, and raises this other code.
     LocallyAs(Code),
     /// Only TNT raises it, for this reason.
     OnlyByTnt(&'static str),

@@ -4,17 +4,17 @@
 ///
 /// Unknown elements and attributes end up here, and so does a known element whose value could not
 /// be read; its typed field is then `None`. It derefs to a slice of [`Extra`]s.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Extras(pub(crate) Vec<Extra>);
 
 /// One piece of untyped XML.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Extra {
     pub(crate) anchor: Anchor,
     pub(crate) markup: Markup,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Anchor {
     Start,
     /// After the known elements with this name.
@@ -24,7 +24,7 @@ pub(crate) enum Anchor {
 }
 
 /// Untyped XML.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Markup {
     /// An element.

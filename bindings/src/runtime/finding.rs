@@ -2,38 +2,13 @@
 
 use std::fmt;
 
+use crate::runtime::code::Code;
 use crate::runtime::path::Path;
-
-/// One of TNT's error numbers. [`shipping::codes`](crate::shipping::codes) names and explains them.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Code(u16);
-
-impl Code {
-    /// The code with this number.
-    pub const fn new(number: u16) -> Self {
-        Self(number)
-    }
-
-    /// The number.
-    pub const fn get(self) -> u16 {
-        self.0
-    }
-}
-
-impl From<u16> for Code {
-    fn from(number: u16) -> Self {
-        Self(number)
-    }
-}
-
-impl fmt::Display for Code {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
 
 /// Whether a finding stops a request from being sent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 pub enum Severity {
     /// The request can be sent.
     Warning,
@@ -51,7 +26,8 @@ impl fmt::Display for Severity {
 }
 
 /// A position in a [`Source`](crate::Source)'s text.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Location {
     /// The line, counting from 1.
@@ -62,8 +38,12 @@ pub struct Location {
     pub offset: usize,
 }
 
+// Spelt out, serde would try to borrow it from the input.
+type RuleName = &'static str;
+
 /// One thing that is wrong, or doubtful, in a message. It never holds a password.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Finding {
     /// Whether it stops the send.
@@ -71,7 +51,8 @@ pub struct Finding {
     /// The code that TNT gives this fault, if it has one.
     pub code: Option<Code>,
     /// The rule's stable name, which [`Policy::allow_rule`](crate::Policy::allow_rule) takes.
-    pub rule: &'static str,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "stored_rule"))]
+    pub rule: RuleName,
     /// Where it is in the message.
     pub path: Path,
     /// The same place in Rust and JSON names, counting from 0: `batch.consignments[0].reference`.
@@ -152,7 +133,8 @@ impl fmt::Display for Finding {
 /// Why a message could not be read, validated or written: every finding, warnings included.
 ///
 /// It derefs to a slice of [`Finding`]s.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Findings(pub(crate) Vec<Finding>);
 
 impl Findings {
@@ -211,6 +193,28 @@ impl fmt::Debug for Findings {
 }
 
 impl std::error::Error for Findings {}
+
+/// Keeps one copy of each rule name for ever, so that findings from any release can be loaded.
+#[cfg(feature = "serde")]
+fn stored_rule<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<RuleName, D::Error> {
+    use std::collections::BTreeSet;
+    use std::sync::{Mutex, PoisonError};
+
+    const MAX_NAMES: usize = 10_000;
+    const LONGEST_NAME: usize = 200;
+    static NAMES: Mutex<BTreeSet<RuleName>> = Mutex::new(BTreeSet::new());
+    let name: String = serde::Deserialize::deserialize(deserializer)?;
+    let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(&known) = names.get(name.as_str()) {
+        return Ok(known);
+    }
+    if names.len() == MAX_NAMES || name.len() > LONGEST_NAME {
+        return Err(serde::de::Error::custom(format!("{} is not the name of a rule", quote(&name))));
+    }
+    let name: RuleName = name.leak();
+    names.insert(name);
+    Ok(name)
+}
 
 /// Quotes outside text for a message: control characters escaped, and the length bounded.
 pub(crate) fn quote(text: &str) -> String {

@@ -3,7 +3,7 @@
 use jiff::civil::{Date, DateTime, Time};
 use rust_decimal::Decimal;
 
-use crate::runtime::value::Secret;
+use crate::runtime::value::{Base64, Secret};
 
 /// Lets a type that implements `Value` be a field.
 #[doc(hidden)]
@@ -46,7 +46,9 @@ __leaf!(String, String::new());
 __leaf!(Secret, Secret::default());
 __leaf!(bool, false);
 __leaf!(u32, 0);
+__leaf!(u64, 0);
 __leaf!(i64, 0);
+__leaf!(Base64, Base64::default());
 __leaf!(Decimal, Decimal::ZERO);
 __leaf!(Date, Date::MAX);
 __leaf!(Time, Time::MIN);
@@ -62,6 +64,13 @@ macro_rules! __text_like {
 
             rt::leaf!($type, $blank);
             rt::element_serde!($type);
+            rt::leaf_yaserde!($type);
+
+            impl AsRef<str> for $type {
+                fn as_ref(&self) -> &str {
+                    self.as_str()
+                }
+            }
 
             impl rt::Value for $type {
                 fn kind(&self) -> rt::Kind {
@@ -92,6 +101,17 @@ macro_rules! __text_like {
 #[macro_export]
 macro_rules! __open_code {
     ($type:ident) => {
+        $crate::__open_code!($type, own_parse);
+
+        impl std::str::FromStr for $type {
+            type Err = std::convert::Infallible;
+
+            fn from_str(text: &str) -> Result<Self, Self::Err> {
+                Ok(Self::new(text))
+            }
+        }
+    };
+    ($type:ident, own_parse) => {
         impl $type {
             /// Takes any text as it is. Validation judges it later.
             pub fn new(text: impl Into<String>) -> Self {
@@ -113,6 +133,18 @@ macro_rules! __open_code {
         impl From<String> for $type {
             fn from(text: String) -> Self {
                 Self::new(text)
+            }
+        }
+
+        impl From<&String> for $type {
+            fn from(text: &String) -> Self {
+                Self::new(text)
+            }
+        }
+
+        impl PartialEq<&String> for $type {
+            fn eq(&self, text: &&String) -> bool {
+                self.as_str() == text.as_str()
             }
         }
 
@@ -145,6 +177,14 @@ macro_rules! __closed_enum {
                 match self {
                     $(Self::$variant => $name,)+
                 }
+            }
+        }
+
+        impl std::str::FromStr for $type {
+            type Err = $crate::ValueError;
+
+            fn from_str(text: &str) -> Result<Self, Self::Err> {
+                $crate::__private::parse_text([$(Self::$variant),+][0], text)
             }
         }
 

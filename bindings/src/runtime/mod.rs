@@ -3,6 +3,7 @@
 // `missing_docs` is allowed where the public items are only reachable through `__private`.
 #[cfg(feature = "proptest")]
 pub mod arbitrary;
+pub mod code;
 pub mod exact;
 pub mod explanation;
 pub mod extras;

@@ -6,10 +6,12 @@ use std::fmt;
 /// A place in a message. It displays like an XPath:
 /// `/ESHIPPER/CONSIGNMENTBATCH/CONSIGNMENT[2]/DETAILS/ITEMS`.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Path(Vec<Step>);
 
 /// One element or attribute on a [`Path`].
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Step {
     name: Cow<'static, str>,
     index: Option<usize>,

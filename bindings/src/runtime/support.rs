@@ -12,12 +12,14 @@ pub use crate::runtime::json::{deserialize, serialize};
 pub use crate::runtime::model::*;
 pub use crate::runtime::syntax::printer::Printer;
 pub use crate::runtime::validate::{Check, Context, Pattern, Rule, check_text, rules};
-pub use crate::runtime::value::{Buffer, Correction, Fault, Format, Kind, Value, decimal_literal, parse_variant};
+pub use crate::runtime::value::{
+    Buffer, Correction, Fault, Format, Kind, Value, decimal_literal, parse_text, parse_variant,
+};
 #[cfg(feature = "yaserde")]
 pub use crate::runtime::xml::adapter;
 pub use crate::{
     __closed_enum as closed_enum, __element_proptest as element_proptest, __element_serde as element_serde,
-    __element_yaserde as element_yaserde, __leaf as leaf, __open_code as open_code,
+    __element_yaserde as element_yaserde, __leaf as leaf, __leaf_yaserde as leaf_yaserde, __open_code as open_code,
 };
 
 /// Every name that a generated file uses.
@@ -31,15 +33,15 @@ pub mod generated {
 
     pub use super::TypeVisitor;
     pub use crate::dec;
+    pub use crate::runtime::code::Code;
     pub use crate::runtime::extras::Extras;
-    pub use crate::runtime::finding::Code;
-    pub use crate::runtime::value::Secret;
+    pub use crate::runtime::value::{Base64, Secret};
 }
 
 /// Every name that a generated error catalogue uses.
 pub mod catalogue {
+    pub use crate::runtime::code::{Code, CodeFamily};
     pub use crate::runtime::explanation::{Checked, Explanation, explained};
-    pub use crate::runtime::finding::Code;
 }
 
 // Each integration has an empty twin, so that derived code follows this crate's features and not
@@ -105,6 +107,44 @@ macro_rules! __element_yaserde {
 #[macro_export]
 #[cfg(not(feature = "yaserde"))]
 macro_rules! __element_yaserde {
+    ($type:ident) => {};
+}
+
+#[doc(hidden)]
+#[macro_export]
+#[cfg(feature = "yaserde")]
+macro_rules! __leaf_yaserde {
+    ($type:ident) => {
+        impl rt::yaserde::YaSerialize for $type {
+            fn serialize<W: std::io::Write>(
+                &self,
+                writer: &mut rt::yaserde::ser::Serializer<W>,
+            ) -> rt::yaserde::Result<()> {
+                rt::adapter::serialize_leaf(self.as_str(), stringify!($type), writer)
+            }
+            fn serialize_attributes(
+                &self,
+                attributes: Vec<rt::xml_rs::attribute::OwnedAttribute>,
+                namespace: rt::xml_rs::namespace::Namespace,
+            ) -> rt::yaserde::Result<(Vec<rt::xml_rs::attribute::OwnedAttribute>, rt::xml_rs::namespace::Namespace)>
+            {
+                Ok((attributes, namespace))
+            }
+        }
+        impl rt::yaserde::YaDeserialize for $type {
+            fn deserialize<R: std::io::Read>(
+                reader: &mut rt::yaserde::de::Deserializer<R>,
+            ) -> rt::yaserde::Result<Self> {
+                rt::adapter::deserialize_leaf(reader)
+            }
+        }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+#[cfg(not(feature = "yaserde"))]
+macro_rules! __leaf_yaserde {
     ($type:ident) => {};
 }
 

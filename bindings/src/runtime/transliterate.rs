@@ -17,7 +17,7 @@ pub fn to_ascii(text: &str) -> Option<String> {
 /// Rewrites all text but the login, and returns the places that changed.
 pub(crate) fn transliterate(record: &mut dyn Record) -> Vec<Path> {
     let mut changed = Vec::new();
-    let mut trail = Trail::new(record.shape().name);
+    let mut trail = Trail::new(record.shape());
     rewrite(record, &mut trail, &mut changed);
     changed
 }

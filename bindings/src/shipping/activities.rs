@@ -19,6 +19,13 @@ impl Request {
         let activity = Activity::everything(&batch);
         Self::new(login, batch, activity)
     }
+
+    /// A copy with an empty password, to store or log. Set `login.password` again before sending it.
+    pub fn without_password(&self) -> Self {
+        let mut request = self.clone();
+        request.login.password = Secret::default();
+        request
+    }
 }
 
 impl Login {

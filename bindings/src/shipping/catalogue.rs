@@ -2,8 +2,8 @@
 
 use super::generated::codes::{rating, shipping};
 use super::{ErrorCode, ReplyError};
+use crate::runtime::code::Code;
 use crate::runtime::explanation::Explanation;
-use crate::runtime::finding::Code;
 
 /// A constant for each shipping error code. The rating codes are in [`codes::rating`].
 pub mod codes {
@@ -13,6 +13,8 @@ pub mod codes {
 
 /// One of TNT's two tables of error codes, whose numbers overlap.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum CodeTable {
     /// The codes that validation raises, and those everywhere in a result but under RATE.

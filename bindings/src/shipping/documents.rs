@@ -7,14 +7,19 @@ use super::{
     PrintedParty, ShipmentResult,
 };
 use crate::runtime::extras::{Anchor, Markup};
+use crate::runtime::finding::quote;
+use crate::runtime::value::{ValueError, parse_variant};
 
 /// A document that can be fetched after a submit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum DocumentKind {
     /// The address labels.
     Label,
     /// The consignment notes.
+    #[cfg_attr(feature = "serde", serde(rename = "connote"))]
     ConsignmentNote,
     /// The manifest, in detail or as a summary.
     Manifest,
@@ -24,6 +29,8 @@ pub enum DocumentKind {
 
 /// How a document is meant to be printed. A manifest has two layouts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Layout {
     /// An address label for each parcel.
@@ -66,6 +73,24 @@ impl DocumentKind {
 impl fmt::Display for DocumentKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.as_str())
+    }
+}
+
+impl AsRef<str> for DocumentKind {
+    fn as_ref(&self) -> &str {
+        self.as_str()
+    }
+}
+
+impl std::str::FromStr for DocumentKind {
+    type Err = ValueError;
+
+    fn from_str(text: &str) -> Result<Self, ValueError> {
+        let names: Vec<&str> = Self::ALL.iter().map(|kind| kind.as_str()).collect();
+        match parse_variant(text.trim(), &names) {
+            Ok((index, _)) => Ok(Self::ALL[index]),
+            Err(fault) => Err(ValueError(format!("{} {}", quote(text), fault.cause()))),
+        }
     }
 }
 

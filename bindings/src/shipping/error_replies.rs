@@ -1,7 +1,7 @@
 //! Making sense of a `runtime_error`, which has no code.
 
 use super::{RuntimeError, codes};
-use crate::runtime::finding::Code;
+use crate::runtime::code::Code;
 use crate::runtime::value::Secret;
 
 impl RuntimeError {

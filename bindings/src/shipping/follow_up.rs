@@ -7,7 +7,7 @@ use super::{Request, ShipmentResult};
 use crate::runtime::finding::quote;
 
 /// A result reports a failure without saying which consignment number it concerns.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct FollowUpError {
     reference: String,
 }

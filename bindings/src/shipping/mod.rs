@@ -9,7 +9,7 @@ mod catalogue;
 mod documents;
 mod error_replies;
 mod follow_up;
-mod generated;
+pub(crate) mod generated;
 mod message;
 mod older_documents;
 mod outcome;

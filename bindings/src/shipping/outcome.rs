@@ -11,11 +11,12 @@ use super::{
     ShipmentResult,
 };
 use crate::common::number;
+use crate::runtime::code::Code;
 use crate::runtime::explanation::Explanation;
-use crate::runtime::finding::Code;
 
 /// All that a result says about one consignment.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Outcome<'a> {
     /// Your reference.
@@ -41,6 +42,8 @@ pub struct Outcome<'a> {
 
 /// How one activity went for one consignment.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Status {
     /// The result has no entry for it.
@@ -55,7 +58,8 @@ pub enum Status {
 }
 
 /// A sum of money.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Amount {
     /// How much.
@@ -65,7 +69,8 @@ pub struct Amount {
 }
 
 /// An error in a result, with the table that its code is from.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct LinkedError<'a> {
     /// The error as TNT sent it.

@@ -14,7 +14,8 @@ use crate::runtime::exact::product;
 const PLACES: u32 = 3;
 
 /// What some package lines add up to, exactly.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Totals {
     /// The number of parcels.
@@ -26,7 +27,7 @@ pub struct Totals {
 }
 
 /// The totals have too many digits to be computed exactly.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct TotalsError;
 

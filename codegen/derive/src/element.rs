@@ -15,6 +15,7 @@ pub fn emit(record: &Record) -> TokenStream {
     };
     let message = optional(record.message.as_ref());
     let malformed = optional(record.malformed.as_ref());
+    let (alias, code_family) = (optional(record.alias.as_ref()), optional(record.code_family.as_ref()));
     let is_reply = record.extras.is_some();
     let (blank, accessors) = if record.is_choice { choice(record) } else { sequence(record) };
     quote! {
@@ -23,6 +24,9 @@ pub fn emit(record: &Record) -> TokenStream {
 
             static SHAPE: rt::Shape = rt::Shape {
                 name: #name,
+                alias: #alias,
+                code_family: #code_family,
+                size: ::core::mem::size_of::<#ident>(),
                 message: #message,
                 malformed: #malformed,
                 is_reply: #is_reply,
@@ -87,6 +91,7 @@ fn sequence(record: &Record) -> (TokenStream, TokenStream) {
 fn print_plain(field: &Field) -> TokenStream {
     let (ident, tags, format, always) = (&field.ident, tags(field), format(field), field.options.always);
     match (field.place, field.holder) {
+        _ if !field.options.only_in.is_empty() => quote!(false),
         (Place::Element, Holder::One) => {
             quote!(printer.plain_leaf(rt::Node::view(&self.#ident).value(), #tags, #format))
         }
@@ -138,6 +143,7 @@ fn describe(field: &Field) -> TokenStream {
     };
     let (tags, format) = (tags(field), format(field));
     let (always, markup) = (options.always, options.markup);
+    let (nillable, only_in, when_empty) = (options.nillable, &options.only_in, optional(options.when_empty.as_ref()));
     let default = optional(options.default.as_ref());
     let role = optional(options.role.as_ref());
     let (unit, mistaken_units) = (optional(options.unit.as_ref()), &options.mistaken_units);
@@ -161,6 +167,9 @@ fn describe(field: &Field) -> TokenStream {
             may_be_empty: #always,
             required: #required,
             markup: #markup,
+            nillable: #nillable,
+            only_in: &[#(#only_in),*],
+            when_empty: #when_empty,
             default: #default,
             role: #role,
             unit: #unit,

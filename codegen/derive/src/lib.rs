@@ -21,14 +21,19 @@ use syn::{DeriveInput, parse_macro_input};
 /// |---|---|---|
 /// | type | `name = "X"` | Its tag when it is the root |
 /// | type | `message = "x"`, `malformed = 997` | A whole message: its JSON tag, and the code for broken structure |
+/// | type | `alias = "Y"` | Another root that the message is read under |
+/// | type | `codes = FAMILY` | Whose error codes its rules raise |
 /// | type | `any_order` | `xs:all` |
 /// | field | `name = "X"`, `attribute = "x"`, `text`, `group`, `extras` | Where the field lives |
 /// | field | `always` | Written even when it has no value |
 /// | field | `min = N`, `max = N` | The bounds of a `Vec` |
-/// | field | `format = YesNo` | How the value is spelt: also `DayFirst` and `HourMinute` |
+/// | field | `format = YesNo` | How the value is spelt: also `DayFirst`, `HourMinute`, `CompactDate`, `CompactTime` and `DateAndTime` |
 /// | field | `default = "S"` | The value of an empty or missing element |
 /// | field | `role = "sender"` | Selects the error codes of a shared type |
 /// | field | `unit = "metres"`, `mistaken_unit("centimetres", 100, 5)` | Its unit; and another that people give, how many make one, and from which value that is likely |
+/// | field | `when_empty = "0"` | The value of an element that is present but empty |
+/// | field | `nillable` | `xsi:nil` means no value |
+/// | field | `only_in = "A/B"` | Repeatable: the only places of a shared type that have this field |
 /// | field | `markup` | Tags inside the element are part of its text |
 #[proc_macro_derive(Element, attributes(xml, validate))]
 pub fn derive_element(input: TokenStream) -> TokenStream {
@@ -53,7 +58,7 @@ pub fn derive_validate(input: TokenStream) -> TokenStream {
 }
 
 /// Makes a leaf value: a closed set from an enum whose variants carry `#[xml(name = "N")]`, or an
-/// open set from a newtype around `Cow<'static, str>`.
+/// open set from a newtype around `Cow<'static, str>`, on which `#[xml(own_parse)]` leaves `FromStr` to you.
 #[proc_macro_derive(Value, attributes(xml))]
 pub fn derive_value(input: TokenStream) -> TokenStream {
     value::emit(&parse_macro_input!(input as DeriveInput)).unwrap_or_else(syn::Error::into_compile_error).into()

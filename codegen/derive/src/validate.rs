@@ -57,7 +57,9 @@ impl Emitter<'_> {
         // Blank text has no value to judge, unless nothing else would report it.
         let judge_blank = field.holder != Holder::Optional && required.is_empty();
         let conditions = field.rules.iter().filter(|rule| rule.kind == "required").flat_map(|rule| &rule.when);
+        let in_place = (!field.options.only_in.is_empty()).then(|| quote!(rt::rules::in_place(&fields[#index], cx);));
         let each = quote! {
+            #in_place
             cx.enter(&fields[#index], position);
             #(if !#conditions(self) { cx.not_required(); })*
             if rt::Check::is_blank(value) { #required }

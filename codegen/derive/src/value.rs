@@ -10,7 +10,11 @@ pub fn emit(input: &DeriveInput) -> Result<TokenStream> {
     let ident = &input.ident;
     match &input.data {
         Data::Struct(data) if matches!(&data.fields, Fields::Unnamed(fields) if fields.unnamed.len() == 1) => {
-            Ok(quote!(::tnt_bindings::__private::open_code!(#ident);))
+            let mut options = Vec::new();
+            for attribute in xml_attributes(&input.attrs) {
+                options.push(attribute.parse_args::<syn::Ident>()?);
+            }
+            Ok(quote!(::tnt_bindings::__private::open_code!(#ident #(, #options)*);))
         }
         Data::Enum(data) if !data.variants.is_empty() => {
             let variants = data.variants.iter().map(|variant| &variant.ident);

@@ -4,16 +4,18 @@ use super::{Joiner, Owner, holder, row_path};
 use crate::error::{Error, Result};
 use crate::ir::{Class, Field, Holder, Item, Place, Value, ValueSet};
 use crate::model::{Attribute, Base, Occurs, Simple};
-use crate::table::{FILE, FieldRow, Table};
+use crate::table::{FILE, FieldRow};
 use crate::{names, rules};
 
 /// Each built-in type, with the XSD type it stands for. The first of a kind is the default.
-const BUILT_IN: [(&str, Base, Class); 9] = [
+const BUILT_IN: [(&str, Base, Class); 11] = [
     ("String", Base::Text, Class::Text),
     ("Secret", Base::Text, Class::Text),
     ("bool", Base::Boolean, Class::OtherValue),
     ("i64", Base::Integer, Class::Number),
     ("u32", Base::Integer, Class::Number),
+    ("u64", Base::Integer, Class::Number),
+    ("Base64", Base::Binary, Class::OtherValue),
     ("Decimal", Base::Decimal, Class::Number),
     ("Date", Base::Date, Class::OtherValue),
     ("Time", Base::Time, Class::OtherValue),
@@ -21,16 +23,21 @@ const BUILT_IN: [(&str, Base, Class); 9] = [
 ];
 
 /// Each spelling, with the type it applies to and its name in the derive.
-const FORMATS: [(&str, &str, &str); 3] =
-    [("Y/N", "bool", "YesNo"), ("DD/MM/YYYY", "Date", "DayFirst"), ("HH:MM", "Time", "HourMinute")];
-
-pub(super) fn is_value_type(name: &str, table: &Table) -> bool {
-    BUILT_IN.iter().any(|(built_in, ..)| *built_in == name)
-        || table.enums.contains_key(name)
-        || table.codes.contains_key(name)
-}
+const FORMATS: [(&str, &str, &str); 6] = [
+    ("Y/N", "bool", "YesNo"),
+    ("DD/MM/YYYY", "Date", "DayFirst"),
+    ("YYYYMMDD", "Date", "CompactDate"),
+    ("HH:MM", "Time", "HourMinute"),
+    ("HHMM", "Time", "CompactTime"),
+    ("YYYY-MM-DDTHH:MM:SS", "DateTime", "DateAndTime"),
+];
 
 impl<'t> Joiner<'t> {
+    pub(super) fn is_value_type(&self, name: &str) -> bool {
+        BUILT_IN.iter().any(|(built_in, ..)| *built_in == name)
+            || self.table.value_set(name).or(self.tables.shared.value_set(name)).is_some()
+    }
+
     pub(super) fn attribute(&mut self, attribute: &Attribute, owner: &Owner<'t>) -> Result<Field> {
         let row = self.row(&format!("@{}", attribute.name), owner);
         let occurs = Occurs { min: usize::from(attribute.is_required), max: Some(1) };
@@ -71,14 +78,8 @@ impl<'t> Joiner<'t> {
                 simple.base
             )));
         }
-        let mut field = self.field(
-            place,
-            &hint,
-            item,
-            holder(occurs, owner.is_reply || (may_be_empty && !occurs.repeats())),
-            row,
-            owner,
-        )?;
+        let holder = holder(occurs, owner.is_reply || (may_be_empty && !occurs.repeats()));
+        let mut field = self.field(place, &hint, None, (item, holder), row, owner)?;
         field.always = field.holder == Holder::Optional && occurs.min > 0;
         if let Some(format) = row.and_then(|row| row.format.as_deref()) {
             let known =
@@ -104,7 +105,7 @@ impl<'t> Joiner<'t> {
                 vec![if *kind == "pattern" { format!("{value:?}") } else { value.clone() }],
             );
         }
-        if !simple.enumeration.is_empty() && !is_enumerated {
+        if !simple.enumeration.is_empty() && !is_enumerated && !is_flag(simple, &field) {
             rules::add_facet(
                 &mut field,
                 &owner.name,
@@ -112,6 +113,7 @@ impl<'t> Joiner<'t> {
                 simple.enumeration.iter().map(|value| format!("{value:?}")).collect(),
             );
         }
+        rules::check_limits(&field).map_err(fail)?;
         Ok(field)
     }
 
@@ -126,7 +128,9 @@ impl<'t> Joiner<'t> {
         owner: &Owner<'_>,
     ) -> std::result::Result<(Item, bool), String> {
         let item = |name: &str, class: Class| Item { type_name: name.to_owned(), class };
-        let named = row.and_then(|row| row.type_name.as_deref());
+        let is_huge = |(rule, limit): &(&str, String)| *rule == "max" && limit.parse::<i64>().is_err();
+        let needs_u64 = simple.base == Base::Integer && simple.facets.iter().any(is_huge);
+        let named = row.and_then(|row| row.type_name.as_deref()).or(needs_u64.then_some("u64"));
         if row.is_none()
             && simple.base == Base::Text
             && !simple.enumeration.is_empty()
@@ -145,16 +149,10 @@ impl<'t> Joiner<'t> {
                 simple.base
             )),
             (_, name) => {
-                let (kind, declared) = match (self.table.enums.get(name), self.table.codes.get(name)) {
-                    (Some(declared), _) => ("enum", declared),
-                    (None, Some(declared)) => ("code", declared),
-                    (None, None) => {
-                        return Err(format!(
-                            "the type `{name}` is neither built in nor declared under `enum` or `code`"
-                        ));
-                    }
+                let shared = self.tables.shared.value_set(name);
+                let Some((declared, is_open)) = self.table.value_set(name).or(shared) else {
+                    return Err(format!("the type `{name}` is neither built in nor declared under `enum` or `code`"));
                 };
-                let is_open = kind == "code";
                 if let Some(new) = simple
                     .enumeration
                     .iter()
@@ -162,18 +160,13 @@ impl<'t> Joiner<'t> {
                 {
                     return Err(format!("the XSD allows {new:?}; add it to the values of enum.{name}"));
                 }
-                let values = declared.values.iter().map(|value| Value {
-                    name: value.name.clone(),
-                    text: value.text.clone(),
-                    doc: value.doc.clone(),
-                });
-                if self.used.insert(format!("{kind}.{name}")) {
-                    self.module.value_sets.push(ValueSet {
-                        name: name.to_owned(),
-                        doc: declared.doc.clone(),
-                        is_open,
-                        values: values.collect(),
-                    });
+                let is_first = self.used.insert(format!("{}.{name}", if is_open { "code" } else { "enum" }));
+                match shared.and(self.tables.shared.module.as_ref()) {
+                    Some(module) => {
+                        self.module.imports.insert(format!("{module}::{name}"));
+                    }
+                    None if is_first => self.module.value_sets.push(ValueSet::declared(name, declared, is_open)),
+                    None => {}
                 }
                 let is_enumerated = !is_open && declared.values.len() == simple.enumeration.len();
                 Ok((item(name, if is_open { Class::Text } else { Class::OtherValue }), is_enumerated))
@@ -192,7 +185,13 @@ impl<'t> Joiner<'t> {
             values.push(Value { name, text: text.clone(), doc: format!("`{text}`.") });
         }
         for name in self.candidates(None, hint, owner).ok()? {
-            let set = ValueSet { name: name.clone(), doc: format!("The values of `{hint}`."), is_open: false, values };
+            let set = ValueSet {
+                name: name.clone(),
+                doc: format!("The values of `{hint}`."),
+                is_open: false,
+                own_parse: false,
+                values,
+            };
             match self.module.value_sets.iter().find(|existing| existing.name == name) {
                 Some(existing) if *existing == set => return Some(name),
                 None if self.module.record(&name).is_none() && name != owner.name => {
@@ -207,8 +206,12 @@ impl<'t> Joiner<'t> {
 
     /// A default as a Rust expression.
     fn expression(&self, text: &str, item: &Item) -> std::result::Result<String, String> {
-        let variant =
-            self.table.enums.get(&item.type_name).and_then(|set| set.values.iter().find(|value| value.text == text));
+        let variant = self
+            .table
+            .value_set(&item.type_name)
+            .or(self.tables.shared.value_set(&item.type_name))
+            .filter(|(_, is_open)| !is_open)
+            .and_then(|(set, _)| set.values.iter().find(|value| value.text == text));
         match (item.class, item.type_name.as_str(), variant) {
             (_, name, Some(variant)) => Ok(format!("{name}::{}", variant.name)),
             (Class::Text, name, _) => Ok(format!("{name}::from({text:?})")),
@@ -217,4 +220,11 @@ impl<'t> Joiner<'t> {
             (_, name, _) => Err(format!("{text:?} cannot be the default of a `{name}`")),
         }
     }
+}
+
+/// Whether the field's spelling admits just what the XSD lists.
+fn is_flag(simple: &Simple, field: &Field) -> bool {
+    let mut listed = simple.enumeration.clone();
+    listed.sort();
+    field.format.as_deref() == Some("YesNo") && listed == ["N", "Y"]
 }

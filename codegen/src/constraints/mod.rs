@@ -1,34 +1,83 @@
 //! Stage 4: joins the model with the constraints table, giving the Rust items.
 
+mod field;
 mod leaf;
+mod naming;
+mod sharing;
+mod unused;
 
 use std::collections::BTreeSet;
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
 
 use crate::error::{Error, Result};
-use crate::ir::{Body, Class, Field, Holder, Item, Message, Module, Place, Record};
+use crate::ir::{Body, Class, Field, Holder, Item, Message, Module, Place, Places, Record};
 use crate::model::{Element, Group, Model, Occurs, Particle};
 use crate::table::{FILE, FieldRow, MessageRow, Table, TypeRow};
 use crate::{names, rules};
 
-pub fn apply(model: &Model, table: &Table) -> Result<Module> {
-    let module = Module { notices: model.notices.clone(), ..Module::default() };
-    let mut joiner = Joiner { table, module, used: BTreeSet::new() };
-    for root in &model.messages {
-        joiner.message(root, &model.files[&root.name])?;
+/// All that is joined with the model.
+pub struct Tables {
+    pub own: Table,
+    pub shared: Table,
+    /// The type names that hand-written code has taken.
+    pub reserved: BTreeSet<String>,
+}
+
+pub fn apply(model: &Model, tables: &Tables) -> Result<Module> {
+    // An element with no row takes after one with a row, which may come later.
+    let precedents = join(model, tables, Vec::new()).precedents;
+    let mut joiner = join(model, tables, precedents);
+    let mut errors = std::mem::take(&mut joiner.errors);
+    let is_whole = errors.is_empty();
+    errors.extend(joiner.unused_rows(model, is_whole));
+    if is_whole {
+        errors.extend(rules::check_paths(&joiner.module).err());
     }
-    Error::all(joiner.unused_rows(model))?;
-    rules::check_paths(&joiner.module)?;
+    Error::all(errors)?;
     joiner.module.value_sets.sort_by(|a, b| a.name.cmp(&b.name));
+    joiner.module.notices.splice(0..0, model.notices.iter().cloned());
+    joiner.module.notices.extend(joiner.unlisted.into_iter().map(|(_, notice)| notice));
     Ok(joiner.module)
 }
 
+fn join<'t>(model: &'t Model, tables: &'t Tables, precedents: Vec<Precedent>) -> Joiner<'t> {
+    let mut joiner = Joiner {
+        tables,
+        table: &tables.own,
+        module: Module::default(),
+        used: BTreeSet::new(),
+        precedents,
+        unlisted: Vec::new(),
+        errors: Vec::new(),
+    };
+    for root in &model.messages {
+        if let Err(error) = joiner.message(root, &model.files[&root.name]) {
+            joiner.errors.push(error);
+        }
+    }
+    joiner
+}
+
 struct Joiner<'t> {
+    tables: &'t Tables,
     table: &'t Table,
     module: Module,
     /// The table's rows that matched something, by their TOML path.
     used: BTreeSet<String>,
+    precedents: Vec<Precedent>,
+    /// The TOML path of each row that the table lacks, with its notice.
+    unlisted: Vec<(String, String)>,
+    /// The faults that joining went on after.
+    errors: Vec<Error>,
+}
+
+/// An element whose row names its type.
+struct Precedent {
+    element: Element,
+    is_reply: bool,
+    type_name: String,
+    field_name: String,
 }
 
 /// The type whose fields are being made.
@@ -40,6 +89,14 @@ struct Owner<'a> {
     file: String,
     xsd: &'a str,
     is_reply: bool,
+    /// Whether it has a tag of its own.
+    is_element: bool,
+}
+
+impl Owner<'_> {
+    fn is_root(&self) -> bool {
+        self.is_element && self.path.matches('/').count() == 1
+    }
 }
 
 /// What a type is made from: an element, or a group inside one.
@@ -60,11 +117,12 @@ impl<'t> Joiner<'t> {
             file: String::new(),
             xsd,
             is_reply: row.reply,
+            is_element: false,
         };
         let item = self.record(Origin::Element(root), row.type_name.as_deref(), &root.name, &outside)?;
         if let Some(record) = self.module.records.iter_mut().find(|record| record.name == item.type_name) {
             let json = row.json.clone().unwrap_or_else(|| item.type_name.to_snake_case());
-            record.message = Some(Message { json, malformed: row.malformed });
+            record.message = Some(Message { json, alias: row.alias.clone(), malformed: row.malformed });
         }
         Ok(())
     }
@@ -78,113 +136,110 @@ impl<'t> Joiner<'t> {
         for name in self.candidates(named, hint, outer)? {
             let row = named.and_then(|name| self.table.types.get(name));
             let file = row.and_then(|row| row.module.clone()).unwrap_or_else(|| outer.file.clone());
-            let owner = Owner { name: name.clone(), row, path: path.clone(), file, ..outer.clone() };
+            let owner =
+                Owner { name: name.clone(), row, path: path.clone(), file, is_element: tag.is_some(), ..outer.clone() };
             let (position, value_sets) = (self.module.records.len(), self.module.value_sets.len());
-            let body = self.body(origin, &owner)?;
+            let (unlisted, errors) = (self.unlisted.len(), self.errors.len());
+            let body = self.body(origin, &owner);
             let item =
                 Item { type_name: name.clone(), class: if body.is_choice { Class::Choice } else { Class::Struct } };
-            match self.module.record(&name) {
+            match self.module.records.iter_mut().find(|record| record.name == name) {
                 None if self.module.value_sets.iter().all(|set| set.name != name) => {
                     let doc = row
                         .and_then(|row| row.doc.clone())
                         .unwrap_or_else(|| format!("The content of `{}`.", &path[1..]));
                     self.used.insert(format!("type.{name}"));
-                    self.module
-                        .records
-                        .insert(position, Record { name, doc, file: owner.file, tag, message: None, path, body });
+                    let places = Places([path.clone()].into());
+                    let record = Record { name, doc, file: owner.file, tag, message: None, path, places, body };
+                    self.module.records.insert(position, record);
                     return Ok(item);
                 }
-                Some(existing) if existing.body == body => return Ok(item),
-                Some(existing) if named.is_some() => {
-                    let cause = format!(
-                        "{} and {path} no longer have the same content; give one of them another `type`",
-                        existing.path
-                    );
-                    return Err(Error::new(FILE, &format!("type.{name}"), cause));
+                // A field that failed is missing, which says nothing about the content.
+                Some(_) if self.errors.len() > errors => return Ok(item),
+                Some(existing) if existing.body == body || named.is_some() => {
+                    let first = existing.path.clone();
+                    return sharing::add_place(existing, body, &path).map(|()| item).map_err(|field| {
+                        let cause = format!(
+                            "{first} and {path} no longer have the same content, at `{field}`; give one of them another `type`, with a copy of these rows and rules"
+                        );
+                        Error::new(FILE, &format!("type.{name}"), cause)
+                    });
                 }
                 _ => {
                     self.module.records.truncate(position);
                     self.module.value_sets.truncate(value_sets);
+                    self.unlisted.truncate(unlisted);
                 }
             }
         }
         Err(Error::new(FILE, &path, "every name for its type is taken; give it a `type`"))
     }
 
-    /// The names to try for a type, best first.
-    fn candidates(&self, named: Option<&str>, hint: &str, outer: &Owner<'_>) -> Result<Vec<String>> {
-        match named {
-            Some(name)
-                if names::is_identifier(name)
-                    && !names::is_reserved_type(name)
-                    && !leaf::is_value_type(name, self.table) =>
-            {
-                Ok(vec![name.to_owned()])
-            }
-            Some(name) => Err(Error::new(
-                FILE,
-                &format!("{}/{hint}", outer.path),
-                format!("{name:?} cannot name a struct; choose another `type`"),
-            )),
-            None => {
-                let own = names::type_name(hint);
-                let candidates =
-                    [own.clone(), format!("{}{own}", outer.name), names::type_name(&format!("{} {hint}", outer.path))];
-                let is_free = |name: &String| {
-                    !names::is_reserved_type(name)
-                        && !self.table.types.contains_key(name)
-                        && !leaf::is_value_type(name, self.table)
-                };
-                Ok(candidates.into_iter().filter(is_free).collect())
-            }
-        }
-    }
-
-    fn body(&mut self, origin: Origin<'_>, owner: &Owner<'t>) -> Result<Body> {
+    fn body(&mut self, origin: Origin<'_>, owner: &Owner<'t>) -> Body {
         let extensible_builder = owner.row.is_some_and(|row| row.extensible_builder);
         let mut body = Body { is_reply: owner.is_reply, extensible_builder, ..Body::default() };
-        let items = match origin {
+        let mut fields = Vec::new();
+        match origin {
             Origin::Group { is_choice, items } => {
                 body.is_choice = is_choice;
-                items
+                self.children(items, is_choice, owner, &mut fields);
             }
             Origin::Element(element) => {
                 body.any_order = element.any_order;
-                for attribute in &element.attributes {
-                    body.fields.push(self.attribute(attribute, owner)?);
-                }
-                if let Some(text) = &element.text {
-                    body.fields.push(self.text(text, !element.children.is_empty(), owner)?);
-                }
-                &element.children
+                fields.extend(element.attributes.iter().map(|attribute| self.attribute(attribute, owner)));
+                fields.extend(element.text.iter().map(|text| self.text(text, !element.children.is_empty(), owner)));
+                self.children(&element.children, false, owner, &mut fields);
             }
-        };
-        let mut rest = items;
-        while let [first, ..] = rest {
-            let (field, taken) = match (self.run(rest, owner)?, first) {
-                (Some((key, length)), _) => {
-                    let run = Group { is_choice: body.is_choice, occurs: Occurs::ONCE, items: rest[..length].to_vec() };
-                    (self.group(&run, &key, owner)?, length)
-                }
-                (None, Particle::Element(element)) => (self.element(element, owner)?, 1),
-                (None, Particle::Group(group)) => {
-                    let kind = if group.is_choice { "choice" } else { "sequence" };
-                    (self.group(group, &format!("{kind}({})", first.first_name()), owner)?, 1)
-                }
-            };
-            body.fields.push(field);
-            rest = &rest[taken..];
         }
+        body.fields = self.successes(fields);
         if body.is_choice {
-            body.fields
-                .iter_mut()
-                .for_each(|field| field.name = field.name.trim_start_matches("r#").to_upper_camel_case());
+            for field in &mut body.fields {
+                field.name = field.name.trim_start_matches("r#").to_upper_camel_case();
+            }
         }
-        check_field_names(&body, owner)?;
+        self.errors.extend(check_field_names(&body, owner).err());
         let declared =
             owner.row.iter().flat_map(|row| row.rule.iter().map(|rule| rules::on_type(rule, &owner.name, &row.roles)));
-        body.rules = declared.collect::<Result<_>>()?;
-        Ok(body)
+        body.rules = self.successes(declared.collect());
+        body
+    }
+
+    /// Notes the failures, so that one run reports them all.
+    fn successes<T>(&mut self, outcomes: Vec<Result<T>>) -> Vec<T> {
+        let mut successes = Vec::new();
+        for outcome in outcomes {
+            match outcome {
+                Ok(value) => successes.push(value),
+                Err(error) => self.errors.push(error),
+            }
+        }
+        successes
+    }
+
+    fn children(&mut self, items: &[Particle], is_choice: bool, owner: &Owner<'t>, fields: &mut Vec<Result<Field>>) {
+        let mut rest = items;
+        while let [first, ..] = rest {
+            let mut taken = 1;
+            match (self.run(rest, owner), first) {
+                (Err(error), _) => fields.push(Err(error)),
+                (Ok(Some((key, length))), _) => {
+                    let run = Group { is_choice, occurs: Occurs::ONCE, items: rest[..length].to_vec() };
+                    fields.push(self.group(&run, &key, owner));
+                    taken = length;
+                }
+                (Ok(None), Particle::Element(element)) => fields.push(self.element(element, is_choice, owner)),
+                (Ok(None), Particle::Group(group)) => {
+                    let key = group_key(group, owner);
+                    if owner.is_reply && !group.occurs.repeats() && self.row(&key, owner).is_some_and(|row| row.flatten)
+                    {
+                        self.children(&group.items, false, owner, fields);
+                    } else {
+                        fields.push(self.group(group, &key, owner));
+                    }
+                }
+            }
+            rest = &rest[taken..];
+        }
     }
 
     /// The row, keyed `FIRST..LAST`, that groups a run of elements starting here, and its length.
@@ -201,15 +256,52 @@ impl<'t> Joiner<'t> {
         Ok(Some((key.clone(), 1 + items.iter().position(|item| item.first_name() == last).ok_or_else(gone)?)))
     }
 
-    fn element(&mut self, element: &Element, owner: &Owner<'t>) -> Result<Field> {
+    fn element(&mut self, element: &Element, is_arm: bool, owner: &Owner<'t>) -> Result<Field> {
         let row = self.row(&element.name, owner);
-        let place = Place::Element(element.name.clone());
-        if let (Some(text), false) = (&element.text, element.is_complex) {
-            return self.leaf(place, text, element.occurs, element.default.as_deref(), row, owner);
+        let mut field = match (&element.text, element.is_complex) {
+            (Some(text), false) => {
+                let place = Place::Element(element.name.clone());
+                self.leaf(place, text, element.occurs, element.default.as_deref(), row, owner)?
+            }
+            _ => self.complex_element(element, is_arm, row, owner)?,
+        };
+        field.nillable = element.nillable;
+        if element.nillable && element.occurs == Occurs::ONCE {
+            field.holder = Holder::Optional;
+            field.always = true;
         }
-        let item =
-            self.record(Origin::Element(element), row.and_then(|row| row.type_name.as_deref()), &element.name, owner)?;
-        let mut field = self.field(place, &element.name, item, holder(element.occurs, owner.is_reply), row, owner)?;
+        if element.nillable && element.occurs.repeats() {
+            let notice =
+                format!("{}/{} repeats, so a nil one has no place in its list", &owner.path[1..], element.name);
+            self.module.notices.push(notice);
+        }
+        Ok(field)
+    }
+
+    fn complex_element(
+        &mut self,
+        element: &Element,
+        is_arm: bool,
+        row: Option<&FieldRow>,
+        owner: &Owner<'t>,
+    ) -> Result<Field> {
+        let inherited = self.precedent(element, owner).filter(|_| row.is_none());
+        let named = row.and_then(|row| row.type_name.as_deref());
+        let type_name = named.or(inherited.as_ref().map(|inherited| inherited.type_name.as_str()));
+        let item = self.record(Origin::Element(element), type_name, &element.name, owner)?;
+        let holder = holder(element.occurs, owner.is_reply && !is_arm);
+        let name = inherited.and_then(|inherited| inherited.field_name);
+        let mut field =
+            self.field(Place::Element(element.name.clone()), &element.name, name, (item, holder), row, owner)?;
+        if let Some(type_name) = named {
+            let (type_name, field_name) = (type_name.to_owned(), field.name.clone());
+            self.precedents.push(Precedent {
+                element: element.clone(),
+                is_reply: owner.is_reply,
+                type_name,
+                field_name,
+            });
+        }
         field.always = row.is_some_and(|row| row.may_be_empty) && field.holder == Holder::One;
         if field.always && !self.module.record(&field.item.type_name).is_some_and(|record| record.body.has_default()) {
             return Err(Error::new(
@@ -241,101 +333,26 @@ impl<'t> Joiner<'t> {
             owner,
         )?;
         let hint = if group.is_choice { format!("{} choice", group.items[0].first_name()) } else { hint };
-        self.field(Place::Group, &hint, item, holder(group.occurs, owner.is_reply && group.is_choice), row, owner)
-    }
-
-    /// The parts that every kind of field has.
-    fn field(
-        &mut self,
-        place: Place,
-        hint: &str,
-        item: Item,
-        holder: Holder,
-        row: Option<&FieldRow>,
-        owner: &Owner<'_>,
-    ) -> Result<Field> {
-        let name = row.and_then(|row| row.name.clone()).unwrap_or_else(|| names::field_name(hint));
-        if row.is_none() && !self.table.types.is_empty() {
-            let notice = format!(
-                "{}/{hint} has no row in {FILE}; it is `{}::{name}`, of type `{}`",
-                &owner.path[1..],
-                owner.name,
-                item.type_name
-            );
-            self.module.notices.push(notice + ". Add a row to name, document and limit it");
-        }
-        let unnamed = match &place {
-            Place::Element(tag) => format!("The `{tag}` element."),
-            Place::Attribute(tag) => format!("The `{tag}` attribute."),
-            Place::Text => "The element's text.".to_owned(),
-            Place::Group => "A group of elements with no tag of its own.".to_owned(),
-        };
-        let mut field = Field {
-            name,
-            doc: row.and_then(|row| row.doc.clone()).unwrap_or(unnamed),
-            place,
-            item,
-            holder,
-            always: false,
-            markup: row.is_some_and(|row| row.markup),
-            format: None,
-            role: row.and_then(|row| row.role.clone()),
-            unit: row.and_then(|row| row.unit.clone()),
-            mistaken_units: Vec::new(),
-            default: None,
-            builder_default: None,
-            rules: Vec::new(),
-        };
-        if let Some((name, unit)) = field.unit.as_ref().and_then(|name| self.table.units.get_key_value(name)) {
-            self.used.insert(format!("unit.{name}"));
-            field.mistaken_units.clone_from(&unit.mistaken);
-        }
-        if let Some(row) = row {
-            let roles = owner.row.map_or(&[][..], |row| &row.roles);
-            field.rules =
-                rules::on_field(row, &field, roles).map_err(|cause| Error::new(FILE, &row_path(owner, hint), cause))?;
-        }
-        if let Holder::List(Occurs { max: Some(max), .. }) = holder {
-            rules::add_facet(&mut field, &owner.name, "max_items", vec![max.to_string()]);
-        }
-        Ok(field)
+        let holder = holder(group.occurs, owner.is_reply && group.is_choice);
+        self.field(Place::Group, key, Some(names::field_name(&hint)), (item, holder), row, owner)
     }
 
     fn row(&mut self, key: &str, owner: &Owner<'t>) -> Option<&'t FieldRow> {
         self.used.insert(row_path(owner, key));
         owner.row?.field.get(key)
     }
+}
 
-    fn unused_rows(&self, model: &Model) -> Vec<Error> {
-        let table = self.table;
-        let messages =
-            table.message.keys().filter(|name| !model.files.contains_key(*name)).map(|name| format!("message.{name}"));
-        let types = table.types.iter().flat_map(|(name, row)| {
-            let is_used = self.used.contains(&format!("type.{name}"));
-            let fields = row.field.keys().filter(move |_| is_used).map(move |key| format!("type.{name}.field.{key}"));
-            fields.chain([format!("type.{name}")])
-        });
-        let sets = table
-            .enums
-            .keys()
-            .map(|name| format!("enum.{name}"))
-            .chain(table.codes.keys().map(|name| format!("code.{name}")))
-            .chain(table.units.keys().map(|name| format!("unit.{name}")));
-        let unused = messages.chain(types).chain(sets).filter(|row| !self.used.contains(row));
-        unused
-            .map(|row| {
-                let owner = row.split('.').nth(1).and_then(|name| self.module.record(name));
-                let place = owner.map_or("the XSDs".to_owned(), |record| record.path[1..].to_owned());
-                Error::new(
-                    FILE,
-                    &row,
-                    format!(
-                        "this row matches nothing in {place}; correct its key, or delete it if the element is gone"
-                    ),
-                )
-            })
-            .collect()
-    }
+/// A group's key names its first element. A row stays its group's when a new element goes before that.
+fn group_key(group: &Group, owner: &Owner<'_>) -> String {
+    let kind = if group.is_choice { "choice" } else { "sequence" };
+    let own = format!("{kind}({})", group.items.first().map_or("", Particle::first_name));
+    let keys = owner.row.iter().flat_map(|row| row.field.keys());
+    let names_a_member = |key: &&String| {
+        let name = key.strip_prefix(kind).and_then(|rest| rest.strip_prefix('(')?.strip_suffix(')'));
+        name.is_some_and(|name| group.items.iter().any(|item| item.has(name)))
+    };
+    keys.filter(names_a_member).min_by_key(|key| **key != own).cloned().unwrap_or(own)
 }
 
 fn row_path(owner: &Owner<'_>, key: &str) -> String {
@@ -352,8 +369,8 @@ fn holder(occurs: Occurs, lenient: bool) -> Holder {
 }
 
 fn check_field_names(body: &Body, owner: &Owner<'_>) -> Result<()> {
-    let mut seen = BTreeSet::new();
-    match body.fields.iter().find(|field| !names::is_identifier(&field.name) || !seen.insert(&field.name)) {
+    let mut seen = BTreeSet::from_iter(owner.is_root().then_some(names::MESSAGE_KEY));
+    match body.fields.iter().find(|field| !names::is_identifier(&field.name) || !seen.insert(field.name.as_str())) {
         Some(field) => {
             let cause = format!(
                 "the field name {:?} in {} is repeated or is not valid Rust; give another `name`",

@@ -1,6 +1,7 @@
 //! Stage 5: the Rust items as formatted files.
 
 mod codes;
+mod docs;
 mod record;
 
 use std::collections::BTreeMap;
@@ -23,7 +24,7 @@ pub fn files(module: &Module, catalogue: Option<&Catalogue>, folder: &Path) -> R
     let validates_replies =
         module.records.iter().any(|record| record.body.is_reply && record.body.all_rules().next().is_some());
     for record in &module.records {
-        topics.entry(&record.file).or_default().extend(record::items(record, validates_replies)?);
+        topics.entry(&record.file).or_default().extend(record::items(record, validates_replies, catalogue)?);
     }
     let is_split = topics.keys().any(|topic| !topic.is_empty());
     for set in &module.value_sets {
@@ -49,6 +50,17 @@ pub fn files(module: &Module, catalogue: Option<&Catalogue>, folder: &Path) -> R
     Ok(files)
 }
 
+/// The one file of a module of shared types.
+pub fn shared_file(sets: &[ValueSet], folder: &Path) -> Result<String> {
+    let mut items = vec![quote!(
+        use tnt_bindings::__private::generated::*;
+    )];
+    for set in sets {
+        items.extend(value_set(set)?);
+    }
+    format(&items, folder)
+}
+
 fn module_header<'a>(module: &Module, topics: impl Iterator<Item = &'a str>, has_codes: bool) -> Result<TokenStream> {
     let topics = topics.map(tokens).collect::<Result<Vec<_>>>()?;
     let mut rules = module.records.iter().flat_map(|record| record.body.all_rules());
@@ -62,8 +74,10 @@ fn module_header<'a>(module: &Module, topics: impl Iterator<Item = &'a str>, has
             pub mod codes;
         )
     });
+    let imports = module.imports.iter().map(|path| tokens(path)).collect::<Result<Vec<_>>>()?;
     Ok(quote! {
         #codes
+        #(pub use #imports;)*
         #(mod #topics;)*
         #(pub use #topics::*;)*
         use tnt_bindings::__private::generated::*;
@@ -94,9 +108,11 @@ fn value_set(set: &ValueSet) -> Result<Vec<TokenStream>> {
             pub enum #name { #(#value_docs #[xml(name = #texts)] #names,)* }
         }]);
     }
+    let own_parse = set.own_parse.then(|| quote!(#[xml(own_parse)]));
     let mut items = vec![quote! {
         #docs
         #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Value)]
+        #own_parse
         pub struct #name(Cow<'static, str>);
     }];
     items.extend(

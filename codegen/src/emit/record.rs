@@ -3,32 +3,33 @@
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
-use super::{doc, tokens};
+use super::{doc, docs, tokens};
+use crate::catalogue::Catalogue;
 use crate::error::Result;
 use crate::ir::{Class, Field, Holder, Place, Record, Rule};
 use crate::table::MistakenUnit;
 
-pub fn items(record: &Record, validates_replies: bool) -> Result<Vec<TokenStream>> {
+pub fn items(record: &Record, validates_replies: bool, catalogue: Option<&Catalogue>) -> Result<Vec<TokenStream>> {
     let body = &record.body;
     let (name, docs) = (tokens(&record.name)?, doc(&record.doc));
     let default = body.has_default().then(|| quote!(Default,));
     let builder = (!body.is_choice).then(|| quote!(Builder,));
     let validate = (!body.is_reply || validates_replies).then(|| quote!(, Validate));
-    let options = type_options(record);
+    let options = type_options(record, catalogue);
     let rules = body.rules.iter().map(rule).collect::<Result<Vec<_>>>()?;
     let builder_state = body.extensible_builder.then(|| quote!(#[builder(state_mod(vis = "pub(crate)"))]));
     // Clippy takes two rules that share an argument for one attribute written twice.
     let repeats = (rules.len() > 1).then(|| quote!(#[allow(clippy::duplicated_attributes)]));
     let head = quote! {
         #docs
-        #[derive(Debug, Clone, #default PartialEq, #builder Element #validate)]
+        #[derive(Debug, Clone, #default PartialEq, Eq, Hash, #builder Element #validate)]
         #options
         #repeats
         #(#rules)*
         #builder_state
         #[non_exhaustive]
     };
-    let fields = body.fields.iter().map(|field| member(field, body.is_choice)).collect::<Result<Vec<_>>>()?;
+    let fields = body.fields.iter().map(|field| member(record, field, catalogue)).collect::<Result<Vec<_>>>()?;
     if body.is_choice {
         // Boxing by size would let a schema update change a variant's type.
         let mut items = vec![quote!(#head #[allow(clippy::large_enum_variant)] pub enum #name { #(#fields),* })];
@@ -44,13 +45,15 @@ pub fn items(record: &Record, validates_replies: bool) -> Result<Vec<TokenStream
     Ok(vec![quote!(#head pub struct #name { #(#fields,)* #extras })])
 }
 
-fn type_options(record: &Record) -> Option<TokenStream> {
+fn type_options(record: &Record, catalogue: Option<&Catalogue>) -> Option<TokenStream> {
     let mut options: Vec<_> = record.tag.iter().map(|tag| quote!(name = #tag)).collect();
     if let Some(message) = &record.message {
         let json = &message.json;
         options.push(quote!(message = #json));
+        options.extend(message.alias.iter().map(|alias| quote!(alias = #alias)));
         options.extend(message.malformed.map(Literal::u16_unsuffixed).map(|code| quote!(malformed = #code)));
     }
+    options.extend(catalogue.and_then(|catalogue| catalogue.service.as_ref()).map(|_| quote!(codes = codes::FAMILY)));
     options.extend(record.body.any_order.then(|| quote!(any_order)));
     (!options.is_empty()).then(|| quote!(#[xml(#(#options),*)]))
 }
@@ -63,17 +66,19 @@ fn conversion(choice: &Record, arm: &Field) -> Result<Option<TokenStream>> {
         .then(|| quote!(impl From<#item> for #name { fn from(value: #item) -> Self { Self::#variant(value) } })))
 }
 
-fn member(field: &Field, is_variant: bool) -> Result<TokenStream> {
-    let (name, item, docs) = (tokens(&field.name)?, tokens(&field.item.type_name)?, doc(&field.doc));
+fn member(record: &Record, field: &Field, catalogue: Option<&Catalogue>) -> Result<TokenStream> {
+    let (name, item) = (tokens(&field.name)?, tokens(&field.item.type_name)?);
+    let docs = doc(&docs::field(record, field, catalogue));
     let ty = match field.holder {
         Holder::One => item.clone(),
         Holder::Optional => quote!(Option<#item>),
         Holder::List(_) => quote!(Vec<#item>),
     };
-    let options = field_options(field)?;
+    let mut options = field_options(field)?;
+    options.extend(record.only_places_of(field).map(|path| quote!(only_in = #path)));
     let rules = field.rules.iter().map(rule).collect::<Result<Vec<_>>>()?;
     let attributes = quote!(#docs #[xml(#(#options),*)] #(#rules)*);
-    if is_variant {
+    if record.body.is_choice {
         return Ok(quote!(#attributes #name(#ty)));
     }
     let builder = builder_options(field, &item)?;
@@ -93,6 +98,8 @@ fn field_options(field: &Field) -> Result<Vec<TokenStream>> {
         options.extend(occurs.max.map(Literal::usize_unsuffixed).map(|max| quote!(max = #max)));
     }
     options.extend(field.always.then(|| quote!(always)));
+    options.extend(field.nillable.then(|| quote!(nillable)));
+    options.extend(field.when_empty.iter().map(|text| quote!(when_empty = #text)));
     options.extend(field.markup.then(|| quote!(markup)));
     options.extend(field.format.as_deref().map(tokens).transpose()?.map(|format| quote!(format = #format)));
     options.extend(field.default.iter().map(|default| quote!(default = #default)));

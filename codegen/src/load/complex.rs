@@ -7,7 +7,7 @@ use xsd_parser::models::schema::{MaxOccurs, QName};
 
 use super::simple::is_built_in;
 use super::{Loader, local_name};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Attribute, Base, Element, Group, Occurs, Particle, Simple};
 
 impl<'a> Loader<'a> {
@@ -32,6 +32,7 @@ impl<'a> Loader<'a> {
             is_complex: false,
             any_order: false,
             default: declaration.default.clone(),
+            nillable: declaration.nillable == Some(true),
         };
         let outcome = self.element_content(declaration, &mut element);
         self.path.pop();
@@ -46,6 +47,7 @@ impl<'a> Loader<'a> {
             |loader| &loader.groups,
             Self::group_definition,
         )?;
+        Error::all(std::mem::take(&mut self.errors))?;
         match <[Particle; 1]>::try_from(group.items) {
             Ok([Particle::Element(element)]) => Ok(element),
             _ => Err(self.error("`xsd` must hold exactly one xs:element".to_owned())),
@@ -53,8 +55,8 @@ impl<'a> Loader<'a> {
     }
 
     fn element_content(&mut self, declaration: &'a xs::ElementType, element: &mut Element) -> Result<()> {
-        if declaration.substitution_group.is_some() || declaration.abstract_ || declaration.nillable == Some(true) {
-            return Err(self.unsupported("substitutionGroup, abstract or nillable"));
+        if declaration.substitution_group.is_some() || declaration.abstract_ {
+            return Err(self.unsupported("substitutionGroup or abstract"));
         }
         if let Some(name) = &declaration.type_ {
             self.named_type(name, element)?;
@@ -164,13 +166,17 @@ impl<'a> Loader<'a> {
         }
         let mut items = Vec::new();
         for content in &group.content {
-            items.push(match content {
+            let item = match content {
                 Item::Annotation(_) => continue,
-                Item::Element(element) => Particle::Element(self.element(element)?),
-                Item::Sequence(inner) | Item::Group(inner) => Particle::Group(self.group(inner, false)?),
-                Item::Choice(inner) => Particle::Group(self.group(inner, true)?),
-                other => return Err(self.unsupported_kind(other)),
-            });
+                Item::Element(element) => self.element(element).map(Particle::Element),
+                Item::Sequence(inner) | Item::Group(inner) => self.group(inner, false).map(Particle::Group),
+                Item::Choice(inner) => self.group(inner, true).map(Particle::Group),
+                other => Err(self.unsupported_kind(other)),
+            };
+            match item {
+                Ok(item) => items.push(item),
+                Err(error) => self.errors.push(error),
+            }
         }
         Ok(Group { is_choice, occurs, items })
     }

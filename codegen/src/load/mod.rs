@@ -7,41 +7,88 @@ mod complex;
 mod simple;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+pub use simple::{INTEGERS, XSD_NAMESPACE, integer};
 use xsd_parser::Parser;
 use xsd_parser::models::schema::QName;
 use xsd_parser::models::schema::xs::{self, SchemaContent};
 
 use crate::error::{Error, Result};
 use crate::model::{Element, Model};
+use crate::names;
 
-pub fn load(xsds: &BTreeMap<String, PathBuf>) -> Result<Model> {
-    let mut files = BTreeMap::new();
-    for (name, path) in xsds {
-        let text = std::fs::read_to_string(path).map_err(|error| Error::new(path.display(), "", error))?;
-        files.insert(name.as_str(), parse(name, &text)?);
-    }
-    let included: BTreeSet<&str> = files.values().flat_map(includes).collect();
-    let mut model = Model::default();
-    for entry in files.keys().filter(|name| !included.contains(*name)) {
-        let mut loader = Loader::default();
-        loader.add_file(entry, &files, &mut BTreeSet::new())?;
-        for message in loader.roots()? {
-            if let Some(other) = model.files.insert(message.name.clone(), entry.to_string()) {
-                return Err(Error::new(entry, &message.name, format!("{other} declares a message with this root too")));
+/// XSD files by name.
+pub type Files = BTreeMap<String, PathBuf>;
+
+/// The messages that `xsds` declare. What they include may be in `fallback` too.
+pub fn load(xsds: &Files, fallback: &Files) -> Result<Model> {
+    let (mut files, mut errors) = (BTreeMap::new(), Vec::new());
+    let shadowed = |name: &String| xsds.keys().any(|own| names::file_stem(own) == names::file_stem(name));
+    for (name, path) in fallback.iter().filter(|(name, _)| !shadowed(name)).chain(xsds) {
+        match read(name, path) {
+            Ok(schema) => {
+                files.insert(name.as_str(), schema);
             }
-            model.messages.push(message);
+            Err(error) => errors.push(error),
+        }
+    }
+    Error::all(std::mem::take(&mut errors))?;
+    let included: BTreeSet<&str> =
+        files.values().flat_map(includes).filter_map(|name| Some(find(&files, name)?.0)).collect();
+    let (mut model, mut roots, mut referenced) = (Model::default(), Vec::new(), BTreeSet::new());
+    for entry in xsds.keys().filter(|name| !included.contains(name.as_str())) {
+        let mut loader = Loader::default();
+        match loader.add_file(entry, &files, &mut BTreeSet::new()).and_then(|()| loader.roots()) {
+            Ok(found) => roots.extend(found.into_iter().map(|(file, root)| (entry, file, root))),
+            Err(error) => errors.push(error),
         }
         model.notices.append(&mut loader.notices);
+        referenced.append(&mut loader.referenced);
     }
-    if model.messages.is_empty() {
-        return Err(Error::new(xsds.keys().cloned().collect::<Vec<_>>().join(", "), "", "no root element was found"));
+    // An included file may declare what only another of its includers uses.
+    roots.retain(|(entry, file, root)| entry == file || !referenced.contains(&root.name));
+    for (entry, file, root) in roots {
+        match model.files.get(&root.name) {
+            Some(_) if entry != file && model.messages.contains(&root) => {}
+            Some(other) => {
+                errors.push(Error::new(entry, &root.name, format!("{other} declares a message with this root too")));
+            }
+            None => {
+                model.files.insert(root.name.clone(), entry.clone());
+                model.messages.push(root);
+            }
+        }
     }
     model.messages.sort_by(|a, b| a.name.cmp(&b.name));
     model.notices.sort();
     model.notices.dedup();
-    Ok(model)
+    Error::all(errors).map(|()| model)
+}
+
+/// The names of the global elements in these files, and the stems of the files that they include.
+pub fn outline(xsds: &Files) -> Result<(BTreeSet<String>, BTreeSet<String>)> {
+    let (mut globals, mut included) = (BTreeSet::new(), BTreeSet::new());
+    for (name, path) in xsds {
+        let schema = read(name, path)?;
+        included.extend(includes(&schema).map(names::file_stem));
+        for content in schema.content {
+            if let SchemaContent::Element(element) = content {
+                globals.extend(element.name);
+            }
+        }
+    }
+    Ok((globals, included))
+}
+
+fn read(name: &str, path: &Path) -> Result<xs::Schema> {
+    parse(name, &std::fs::read_to_string(path).map_err(|error| Error::new(path.display(), "", error))?)
+}
+
+/// The file with this name, or else with this name but for a version.
+fn find<'a>(files: &'a BTreeMap<&str, xs::Schema>, wanted: &str) -> Option<(&'a str, &'a xs::Schema)> {
+    let similar = || files.iter().find(|(name, _)| names::file_stem(name) == names::file_stem(wanted));
+    files.get_key_value(wanted).or_else(similar).map(|(name, schema)| (*name, schema))
 }
 
 /// Loads one `xs:element`, for an erratum.
@@ -89,6 +136,8 @@ struct Loader<'a> {
     file: &'a str,
     path: Vec<String>,
     notices: Vec<String>,
+    /// The faults that loading went on after.
+    errors: Vec<Error>,
 }
 
 impl<'a> Loader<'a> {
@@ -98,7 +147,7 @@ impl<'a> Loader<'a> {
         files: &'a BTreeMap<&str, xs::Schema>,
         seen: &mut BTreeSet<&'a str>,
     ) -> Result<()> {
-        let Some(schema) = files.get(name) else {
+        let Some((name, schema)) = find(files, name) else {
             return Err(self.error(format!("it includes {name}, which is not in the folder")));
         };
         if !seen.insert(name) {
@@ -128,24 +177,26 @@ impl<'a> Loader<'a> {
     }
 
     /// The global elements that nothing refers to.
-    fn roots(&mut self) -> Result<Vec<Element>> {
+    fn roots(&mut self) -> Result<Vec<(&'a str, Element)>> {
         let mut globals = Vec::new();
-        for (file, declaration) in self.elements.clone().into_values() {
+        for (name, (file, declaration)) in self.elements.clone() {
             self.file = file;
-            globals.push((file, self.element(declaration)));
+            let loaded = self.element(declaration);
+            let skipped = Error::all(std::mem::take(&mut self.errors));
+            globals.push((name, file, loaded.and_then(|element| skipped.map(|()| element))));
         }
-        let (mut roots, mut errors) = (Vec::new(), Vec::new());
-        for ((file, loaded), name) in globals.into_iter().zip(self.elements.keys()) {
+        let (mut roots, mut in_roots, mut in_parts) = (Vec::new(), Vec::new(), Vec::new());
+        for (name, file, loaded) in globals {
             match loaded {
-                Err(error) => errors.push((self.referenced.contains(*name), error)),
-                Ok(_) if self.referenced.contains(*name) => {}
-                Ok(element) if element.is_complex => roots.push(element),
+                Err(error) if self.referenced.contains(name) => in_parts.push(error),
+                Err(error) => in_roots.push(error),
+                Ok(_) if self.referenced.contains(name) => {}
+                Ok(element) if element.is_complex => roots.push((file, element)),
                 Ok(_) => self.notices.push(format!("{file}: {name} is declared, but no message uses it")),
             }
         }
         // A fault shows under every element around it; the root's path says the most.
-        errors.sort_by_key(|(is_referenced, _)| *is_referenced);
-        errors.into_iter().next().map_or(Ok(roots), |(_, error)| Err(error))
+        Error::all(if in_roots.is_empty() { in_parts } else { in_roots }).map(|()| roots)
     }
 
     /// Runs `expand` on a global definition, within its file.

@@ -7,7 +7,34 @@ use super::{Loader, local_name};
 use crate::error::Result;
 use crate::model::{Base, Simple};
 
-pub(super) const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
+pub const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
+
+/// The built-in integer types, with their least and greatest values where 64 bits are not the limit.
+pub const INTEGERS: [(&str, Option<i128>, Option<i128>); 13] = [
+    ("integer", None, None),
+    ("long", None, None),
+    ("int", Some(i32::MIN as i128), Some(i32::MAX as i128)),
+    ("short", Some(i16::MIN as i128), Some(i16::MAX as i128)),
+    ("byte", Some(i8::MIN as i128), Some(i8::MAX as i128)),
+    ("unsignedLong", Some(0), Some(u64::MAX as i128)),
+    ("unsignedInt", Some(0), Some(u32::MAX as i128)),
+    ("unsignedShort", Some(0), Some(u16::MAX as i128)),
+    ("unsignedByte", Some(0), Some(u8::MAX as i128)),
+    ("nonNegativeInteger", Some(0), None),
+    ("positiveInteger", Some(1), None),
+    ("nonPositiveInteger", None, Some(0)),
+    ("negativeInteger", None, Some(-1)),
+];
+
+pub fn integer(min: Option<i128>, max: Option<i128>) -> Simple {
+    let mut simple = Simple::of(Base::Integer);
+    for (rule, bound) in [("min", min), ("max", max)] {
+        if let Some(bound) = bound {
+            simple.restrict(rule, bound.to_string());
+        }
+    }
+    simple
+}
 
 pub(super) fn is_built_in(name: &QName) -> bool {
     name.namespace().is_some_and(|namespace| &namespace[..] == XSD_NAMESPACE.as_bytes())
@@ -18,24 +45,15 @@ impl<'a> Loader<'a> {
         if !is_built_in(name) {
             return self.within("type", name, |loader| &loader.simple_types, Self::simple_type);
         }
-        let integer = |min: Option<i64>, max: Option<i64>| {
-            let mut simple = Simple::of(Base::Integer);
-            for (rule, bound) in [("min", min), ("max", max)] {
-                bound.into_iter().for_each(|bound| simple.restrict(rule, bound.to_string()));
-            }
-            simple
-        };
+        if let Some(&(_, min, max)) = INTEGERS.iter().find(|(integer, ..)| *integer == local_name(name)) {
+            return Ok(integer(min, max));
+        }
         Ok(match local_name(name).as_str() {
             "string" | "normalizedString" | "token" | "anyURI" => Simple::of(Base::Text),
             "boolean" => Simple::of(Base::Boolean),
             // Money and weights must be exact, whatever the schema calls them.
             "decimal" | "float" | "double" => Simple::of(Base::Decimal),
-            "integer" | "long" => integer(None, None),
-            "int" => integer(Some(i32::MIN.into()), Some(i32::MAX.into())),
-            "short" => integer(Some(i16::MIN.into()), Some(i16::MAX.into())),
-            "unsignedInt" => integer(Some(0), Some(u32::MAX.into())),
-            "nonNegativeInteger" => integer(Some(0), None),
-            "positiveInteger" => integer(Some(1), None),
+            "base64Binary" => Simple::of(Base::Binary),
             "date" => Simple::of(Base::Date),
             "time" => Simple::of(Base::Time),
             "dateTime" => Simple::of(Base::DateTime),

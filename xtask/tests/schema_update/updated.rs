@@ -20,3 +20,29 @@ fn the_additions_round_trip_and_are_enforced() {
         ["details.packing-group.one-of", "article.tariff-code.xsd-max-length"]
     );
 }
+
+#[test]
+fn what_one_place_of_a_shared_type_gains_is_refused_elsewhere() {
+    let mut request = Request::from_xml(include_str!("it/request.xml")).unwrap();
+    request.batch.consignments[0].details_mut().unwrap().receiver.address.floor = Some("2".to_owned());
+    request.activity.print.as_mut().unwrap().label.as_mut().unwrap().size = Some("A6".to_owned());
+    let xml = request.to_xml().unwrap();
+    assert!(xml.contains("<FLOOR>2</FLOOR><CITY>Basel") && xml.contains(r#"<LABEL size="A6">"#));
+    assert_eq!(Request::from_xml_strict(&xml).unwrap(), request);
+    assert_eq!(request.findings(&Policy::without_clock()), []);
+    assert!(Request::from_xml(xml.replace("<CITY>Bern", "<FLOOR>2</FLOOR><CITY>Bern")).is_err());
+    request.batch.sender.address.floor = Some("2".to_owned());
+    assert!(request.findings(&Policy::without_clock())[0].message.contains("only in"));
+    assert!(request.to_xml().is_err());
+}
+
+#[test]
+fn new_elements_hide_no_name_and_reuse_their_like() {
+    let xml = r#"<document><STATUS value="1"/><message>hi</message><CUSTOMS><ERROR><CODE>7</CODE></ERROR></CUSTOMS></document>"#;
+    let result = ShipmentResult::from_xml(xml).unwrap();
+    assert_eq!(ShipmentResult::from_json(result.to_json().unwrap()).unwrap(), result);
+    assert!(!result.is_success() && !Status::Failed.succeeded());
+    let (status, amount): (Option<ShipmentResultStatus>, Option<ShipmentResultAmount>) = (result.status, result.amount);
+    let errors: Vec<ReplyError> = result.customs.unwrap().error;
+    assert_eq!((status.is_some(), amount.is_some(), errors.len()), (true, false, 1));
+}

@@ -105,7 +105,7 @@ fn object(tree: &Tree, record: &mut dyn Record, log: &mut Log) -> Result<(), Fat
     if shape.order == Order::Choice {
         if !seen.contains(&true) {
             let keys: Vec<_> = shape.fields.iter().map(|field| field.key).collect();
-            log.error(rule::MISSING, format!("{} needs one of the keys {}", log.name(), keys.join(", ")));
+            log.missing_choice(format!("{} needs one of the keys {}", log.name(), keys.join(", ")));
             log.mark_unread();
         }
         return Ok(());

@@ -40,7 +40,10 @@ impl Serialize for Item<'_> {
             value.spell(format, &mut buffer).map_err(|fault| S::Error::custom(format!("{key} {}", fault.cause())))?;
         match value.kind() {
             Kind::Boolean => serializer.serialize_bool(text == "true"),
-            Kind::Count | Kind::Integer => serializer.serialize_i64(text.parse().map_err(S::Error::custom)?),
+            Kind::Count | Kind::Integer => match text.parse() {
+                Ok(number) => serializer.serialize_i64(number),
+                Err(_) => serializer.serialize_u64(text.parse().map_err(S::Error::custom)?),
+            },
             _ => serializer.serialize_str(text),
         }
     }

@@ -2,11 +2,17 @@
 
 use std::sync::OnceLock;
 
+use crate::runtime::code::CodeFamily;
 use crate::runtime::value::{Format, Kind};
 
 pub struct Shape {
     /// The tag of this type when it is the root.
     pub name: &'static str,
+    /// Another root that a reply is known to come under.
+    pub alias: Option<&'static str>,
+    pub code_family: Option<&'static CodeFamily>,
+    /// The bytes that one value takes, without what it points to.
+    pub size: usize,
     /// The JSON tag of a whole message.
     pub message: Option<&'static str>,
     /// TNT's code for a message that breaks the schema.
@@ -42,6 +48,11 @@ pub struct Field {
     /// Validation demands a value.
     pub required: bool,
     pub markup: bool,
+    pub nillable: bool,
+    /// Where its type is shared and only some places have this field: the XML paths of those.
+    pub only_in: &'static [&'static str],
+    /// What an empty element stands for.
+    pub when_empty: Option<&'static str>,
     pub default: Option<&'static str>,
     pub role: Option<&'static str>,
     pub unit: Option<&'static str>,
@@ -116,6 +127,11 @@ impl Field {
         matches!((self.content)(), Content::Value(Kind::Secret))
     }
 
+    /// Completes "the field ..." where it stands outside its places.
+    pub(crate) fn out_of_place(&self) -> String {
+        format!("is allowed only in {}; remove it here", self.only_in.join(" and "))
+    }
+
     /// Whether anything inside this field has the XML name.
     pub(crate) fn encloses(&self, name: &str) -> bool {
         matches!((self.content)(), Content::Record(shape) if shape.fields.iter().any(|field| field.name == name || field.encloses(name)))
@@ -123,6 +139,10 @@ impl Field {
 }
 
 impl Shape {
+    pub(crate) fn has_root(&self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name) || self.alias == Some(name)
+    }
+
     /// Whether it holds a secret, and so is a login that must be sent as it is.
     pub(crate) fn is_credentials(&self) -> bool {
         self.fields.iter().any(Field::is_secret)

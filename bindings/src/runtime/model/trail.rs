@@ -2,17 +2,17 @@
 
 use super::lookup::push_key;
 use super::{Codes, Field, Holder, Place, Shape};
-use crate::runtime::finding::Code;
+use crate::runtime::code::Code;
 use crate::runtime::path::{Path, Step};
 
 #[derive(Clone)]
 pub(crate) struct Trail {
-    root: &'static str,
+    root: &'static Shape,
     steps: Vec<(&'static Field, Option<usize>)>,
 }
 
 impl Trail {
-    pub(crate) fn new(root: &'static str) -> Self {
+    pub(crate) fn new(root: &'static Shape) -> Self {
         Self { root, steps: Vec::with_capacity(16) }
     }
 
@@ -38,7 +38,7 @@ impl Trail {
 
     /// The XML name of the innermost thing that has one.
     pub(crate) fn name(&self) -> &'static str {
-        self.steps.iter().map(|(field, _)| field.name).rfind(|name| !name.is_empty()).unwrap_or(self.root)
+        self.steps.iter().map(|(field, _)| field.name).rfind(|name| !name.is_empty()).unwrap_or(self.root.name)
     }
 
     pub(crate) fn path(&self) -> Path {
@@ -47,7 +47,7 @@ impl Trail {
             Place::Attribute => Some(Step::attribute(field.name)),
             Place::Text | Place::Group => None,
         });
-        Path::new(std::iter::once(Step::element(self.root, None)).chain(steps).collect())
+        Path::new(std::iter::once(Step::element(self.root.name, None)).chain(steps).collect())
     }
 
     /// The path in Rust and JSON names.
@@ -67,6 +67,31 @@ impl Trail {
     /// The code for the innermost role that has one: the collection address is inside the sender.
     pub(crate) fn code(&self, codes: Codes) -> Option<Code> {
         let mut roles = self.steps.iter().rev().filter_map(|(field, _)| field.role).chain([""]);
-        roles.find_map(|role| codes.iter().find(|(listed, _)| *listed == role)).map(|&(_, number)| Code::new(number))
+        roles.find_map(|role| codes.iter().find(|(listed, _)| *listed == role)).map(|&(_, number)| self.code_of(number))
+    }
+
+    #[inline]
+    pub(crate) fn code_of(&self, number: u16) -> Code {
+        Code::of(self.root.code_family, number)
+    }
+
+    /// The code for a message that breaks the schema.
+    pub(crate) fn malformed(&self) -> Option<Code> {
+        self.root.malformed.map(|number| self.code_of(number))
+    }
+
+    /// Whether the schema has this field at the current place.
+    #[inline]
+    pub(crate) fn admits(&self, field: &Field) -> bool {
+        field.only_in.is_empty() || self.is_among_places_of(field)
+    }
+
+    fn is_among_places_of(&self, field: &Field) -> bool {
+        if self.root.message.is_none() {
+            // A part could go anywhere, but a group has no tag to carry an attribute.
+            return field.place != Place::Attribute || self.field().is_none_or(|outer| outer.place != Place::Group);
+        }
+        let path = self.path();
+        field.only_in.iter().any(|place| place.split('/').eq(path.steps().iter().map(Step::name)))
     }
 }

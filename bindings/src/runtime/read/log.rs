@@ -1,7 +1,7 @@
 //! Where a reader is, and what it has found wrong.
 
 use super::{Fatal, Positions, rule};
-use crate::runtime::finding::{Code, Finding, Severity, quote};
+use crate::runtime::finding::{Finding, Severity, quote};
 use crate::runtime::model::{Field, Holder, Shape, Slot, Trail};
 use crate::runtime::path::{Path, Step};
 use crate::runtime::value::Format;
@@ -19,7 +19,8 @@ pub(crate) enum Syntax {
 impl Syntax {
     pub(crate) fn format(self, field: &Field) -> Format {
         match field.format {
-            Format::YesNo | Format::DayFirst if self != Self::Xml => Format::Xsd,
+            Format::YesNo | Format::DayFirst | Format::CompactDate if self != Self::Xml => Format::Xsd,
+            Format::CompactTime if self != Self::Xml => Format::HourMinute,
             format => format,
         }
     }
@@ -38,7 +39,7 @@ pub(crate) struct Log {
 
 impl Log {
     pub(crate) fn new(shape: &'static Shape, syntax: Syntax) -> Self {
-        let trail = Trail::new(shape.name);
+        let trail = Trail::new(shape);
         Self { trail, offset: None, positions: None, syntax, shape, findings: Vec::new(), unread: Vec::new() }
     }
 
@@ -53,8 +54,13 @@ impl Log {
     /// Steps to the next item of `slot`, which starts at the current offset.
     #[inline]
     pub(crate) fn enter(&mut self, field: &'static Field, slot: &dyn Slot) {
+        let is_admitted = self.trail.admits(field);
         self.trail.enter(field, (field.holder == Holder::List).then(|| slot.count()));
         self.note_position();
+        if !is_admitted && !self.is_reply() {
+            self.error(rule::UNKNOWN, format!("{} {}", self.name(), field.out_of_place()));
+            self.mark_unread();
+        }
     }
 
     #[inline]
@@ -86,7 +92,7 @@ impl Log {
 
     pub(crate) fn fatal(&mut self, fatal: Fatal) {
         let mut finding = self.placed(fatal.into_finding(self.trail.path()));
-        finding.code = self.shape.malformed.map(Code::new);
+        finding.code = self.trail.malformed();
         // A parser's complaint quotes the input.
         if finding.rule == rule::MALFORMED && self.trail.field().is_some_and(Field::is_secret) {
             finding.message =
@@ -98,7 +104,7 @@ impl Log {
     /// Reports broken structure at the current place.
     pub(crate) fn error(&mut self, rule: &'static str, message: String) -> &mut Finding {
         let finding = self.placed(Finding::error(rule, self.trail.path(), message).at(self.offset));
-        self.findings.push_mut(Finding { code: self.shape.malformed.map(Code::new), breaks_schema: true, ..finding })
+        self.findings.push_mut(Finding { code: self.trail.malformed(), breaks_schema: true, ..finding })
     }
 
     fn placed(&self, finding: Finding) -> Finding {

@@ -50,6 +50,11 @@ pub(crate) mod rule {
     pub const DECIMAL_COMMA: &str = "decimal-comma";
     pub const SPELLING: &str = "value-spelling";
 
+    /// The faults, which no policy waives.
+    pub const FAULTS: [&str; 11] = [
+        LIMIT, ENCODING, MALFORMED, WRONG_ROOT, UNKNOWN, REPEATED, CHOICE, STRAY_TEXT, MISSING, UNREADABLE, UNWRITABLE,
+    ];
+
     /// The corrections, which are warnings and can be waived.
     pub const CORRECTIONS: [&str; 8] =
         [ORDER, SUPPLIED, DROPPED, TAG_CASE, CODE_CASE, AMPERSAND, DECIMAL_COMMA, SPELLING];

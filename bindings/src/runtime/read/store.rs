@@ -24,6 +24,13 @@ impl Log {
         }
     }
 
+    /// Reports that the current field, a choice, has none of its arms.
+    pub(crate) fn missing_choice(&mut self, message: String) {
+        let code = self.trail.field().and_then(|field| self.trail.code(field.codes.missing));
+        let finding = self.error(rule::MISSING, message);
+        finding.code = code.or(finding.code);
+    }
+
     /// Stores trimmed text in the current field. Returns whether the slot gained an item; in a
     /// reply, the caller keeps text that it did not.
     #[inline]
@@ -63,6 +70,9 @@ impl Log {
 
     fn store_empty(&mut self, field: &'static Field, slot: &mut dyn Slot, is_reply: bool) -> bool {
         let Content::Value(kind) = (field.content)() else { return false };
+        if let Some(meaning) = field.when_empty.filter(|meaning| !meaning.is_empty()) {
+            return self.store(field, slot, meaning, is_reply);
+        }
         let name = self.name();
         if let (Some(default), false) = (field.default, field.required || is_reply) {
             let finding = self.error(rule::SUPPLIED, format!("{name} is empty, so its default, {default}, is used"));

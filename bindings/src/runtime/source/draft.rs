@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::{Element, Source, Validate, json_names};
-use crate::runtime::finding::{Code, Finding, Findings};
+use crate::runtime::finding::{Finding, Findings};
+use crate::runtime::model::Trail;
 use crate::runtime::path::Path;
 use crate::runtime::read::{Syntax, rule};
 use crate::runtime::validate;
@@ -70,7 +71,7 @@ impl<'a, T: Element> Draft<'a, T> {
             .iter_mut()
             .filter(|finding| finding.rule == rule::MISSING && not_required.contains(&finding.path))
         {
-            finding.code = T::type_shape().malformed.map(Code::new);
+            finding.code = Trail::new(T::type_shape()).malformed();
         }
         if self.source.syntax != Syntax::Xml {
             for finding in &mut judged {
@@ -79,6 +80,7 @@ impl<'a, T: Element> Draft<'a, T> {
         }
         self.findings.retain(|finding| finding.is_error() || !policy.waives(finding.rule, finding.code));
         self.findings.append(&mut judged);
+        self.findings.extend(policy.unknown_rules(T::rule_names));
         validate::keep_causes(&self.value, &mut self.findings);
         self.source.locate::<T>(&mut self.findings);
         self.findings.sort_by_key(|finding| finding.location.map(|location| location.offset));

@@ -3,6 +3,7 @@
 mod draft;
 mod element;
 mod json_names;
+pub(crate) mod messages;
 mod validate;
 
 use std::borrow::Cow;
@@ -85,10 +86,7 @@ impl<'a> Source<'a> {
     /// Which of these messages the text holds.
     pub(crate) fn identify(&self, shapes: &[&'static Shape]) -> Result<usize, Findings> {
         let found = match self.syntax {
-            Syntax::Xml => xml::root_name(&self.text).and_then(|(name, offset)| {
-                let index = shapes.iter().position(|shape| shape.name.eq_ignore_ascii_case(&name));
-                index.ok_or_else(|| xml::wrong_root(&name, shapes, Some(offset)))
-            }),
+            Syntax::Xml => xml::identify(&self.text, shapes),
             #[cfg(feature = "serde")]
             Syntax::Json => crate::runtime::json::identify(&self.text, shapes),
         };

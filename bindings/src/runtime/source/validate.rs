@@ -10,6 +10,7 @@ pub trait Validate: Element + Check {
     fn findings(&self, policy: &Policy) -> Vec<Finding> {
         let (mut findings, _) = run(self, policy, &Unread::default());
         keep_causes(self, &mut findings);
+        findings.extend(policy.unknown_rules(Self::rule_names));
         findings
     }
 

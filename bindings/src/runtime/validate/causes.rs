@@ -48,7 +48,7 @@ fn merge_empty_blocks(root: &dyn Record, findings: &mut Vec<Finding>) {
         missing: errors.filter(|finding| finding.rule == MISSING).map(|finding| finding.path.steps()).collect(),
     };
     let mut blocks = EmptyBlocks::new();
-    search.collect(root, &mut Trail::new(root.shape().name), &mut blocks);
+    search.collect(root, &mut Trail::new(root.shape()), &mut blocks);
     if blocks.is_empty() {
         return;
     }

@@ -53,7 +53,7 @@ impl<'a> Context<'a> {
     pub(super) fn new(root: &'a dyn Record, policy: &'a Policy, unread: &'a Unread) -> Self {
         Self {
             policy,
-            trail: Trail::new(root.shape().name),
+            trail: Trail::new(root.shape()),
             root,
             unread,
             faulty: Unread::default(),
@@ -97,7 +97,7 @@ impl<'a> Context<'a> {
     pub(crate) fn is_echo(&self, rule: &Rule, text: &str) -> bool {
         let mut is_echo = false;
         if !rule.echoes.is_empty() {
-            select(self.root, rule.echoes, &mut Trail::new(""), &mut |_, item| {
+            select(self.root, rule.echoes, &mut Trail::new(self.root.shape()), &mut |_, item| {
                 is_echo |= matches!(item, View::Value(value) if value.as_text() == Some(text));
             });
         }

@@ -7,6 +7,7 @@ use regex_lite::Regex;
 use super::number::too_long;
 use super::{Context, NON_ASCII, Rule};
 use crate::runtime::finding::quote;
+use crate::runtime::model::Field;
 use crate::runtime::read::rule::UNWRITABLE;
 use crate::runtime::syntax::escape::{forbidden_character, is_plain};
 use crate::runtime::value::{Buffer, Format, Kind, Value};
@@ -192,13 +193,26 @@ fn over_limit(rule: &Rule, advice: &str, limit: usize) -> String {
     }
 }
 
+/// Reports a field of a shared type that has a value where the schema lacks it.
+pub fn in_place(field: &'static Field, cx: &mut Context<'_>) {
+    if !cx.trail.admits(field) {
+        cx.enter(field, None);
+        cx.report(&UNWRITABLE_RULE, format!("{} {}", field.name, field.out_of_place()));
+        cx.leave();
+    }
+}
+
 /// A list must have as many items as its XSD demands.
 #[inline]
 pub fn occurrences<T>(list: &[T], cx: &mut Context<'_>) {
     let min = cx.trail.field().map_or(0, |field| field.min);
     if list.len() < min {
-        cx.report(&UNWRITABLE_RULE, format!("{} must appear at least {min} time(s); add it", cx.name()))
-            .limit(min)
-            .actual(list.len());
+        let codes = cx.trail.field().map_or(&[][..], |field| field.codes.missing);
+        cx.report(
+            &Rule { codes, ..UNWRITABLE_RULE },
+            format!("{} must appear at least {min} time(s); add it", cx.name()),
+        )
+        .limit(min)
+        .actual(list.len());
     }
 }

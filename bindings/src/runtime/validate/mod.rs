@@ -34,6 +34,7 @@ pub mod rules {
 }
 
 pub(crate) const NON_ASCII: &str = "non-ascii";
+const UNKNOWN_RULE: &str = "unknown-rule";
 
 #[allow(missing_docs)]
 pub trait Check {

@@ -14,6 +14,7 @@ pub trait Number: Copy + Into<Decimal> {}
 
 impl Number for Decimal {}
 impl Number for u32 {}
+impl Number for u64 {}
 impl Number for i64 {}
 
 #[inline]
@@ -26,7 +27,7 @@ pub fn positive(value: &impl Number, cx: &mut Context<'_>, rule: &Rule) {
 
 #[inline]
 pub fn max(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
-    let limit = rule.codes.first().and_then(|&(_, code)| cx.policy.maximum(code)).unwrap_or(limit);
+    let limit = rule.codes.first().and_then(|&(_, code)| cx.policy.maximum(cx.trail.code_of(code))).unwrap_or(limit);
     let number = (*value).into();
     if number > limit {
         out_of_range(cx, rule, number, "at most", limit, converted(number, cx, |right| right <= limit));

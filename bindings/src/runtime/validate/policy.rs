@@ -3,7 +3,11 @@
 use jiff::civil::DateTime;
 use rust_decimal::Decimal;
 
-use crate::runtime::finding::Code;
+use super::UNKNOWN_RULE;
+use crate::runtime::code::Code;
+use crate::runtime::finding::{Finding, Severity, quote};
+use crate::runtime::path::Path;
+use crate::runtime::read::suggest;
 
 /// The time to judge dates by, and what you have agreed with TNT.
 ///
@@ -15,13 +19,13 @@ use crate::runtime::finding::Code;
 ///     .allow_rule("non-ascii")
 ///     .max_package_weight(dec!(120));
 /// ```
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Policy {
     pub(crate) now: Option<DateTime>,
     pub(crate) is_strict: bool,
     codes: Vec<Code>,
-    rules: Vec<String>,
+    rules: Vec<(String, bool)>,
     maxima: Vec<(Code, Decimal)>,
 }
 
@@ -47,15 +51,15 @@ impl Policy {
         Self { now: Some(now), ..self }
     }
 
-    /// Waives the findings that carry this code.
+    /// Waives the findings that carry this code. A bare number is Shipping's.
     pub fn allow_code(mut self, code: impl Into<Code>) -> Self {
         self.codes.push(code.into());
         self
     }
 
-    /// Waives a rule; [`Validate::rule_names`](crate::Validate::rule_names) lists them.
-    pub fn allow_rule(mut self, name: impl Into<String>) -> Self {
-        self.rules.push(name.into());
+    /// `is_known` says whether any service has a rule of this name.
+    pub(crate) fn with_waiver(mut self, name: String, is_known: bool) -> Self {
+        self.rules.push((name, is_known));
         self
     }
 
@@ -71,11 +75,28 @@ impl Policy {
         self
     }
 
-    pub(crate) fn maximum(&self, number: u16) -> Option<Decimal> {
-        self.maxima.iter().find(|(code, _)| code.get() == number).map(|&(_, limit)| limit)
+    pub(crate) fn maximum(&self, wanted: Code) -> Option<Decimal> {
+        self.maxima.iter().find(|(code, _)| *code == wanted).map(|&(_, limit)| limit)
     }
 
     pub(crate) fn waives(&self, rule: &str, code: Option<Code>) -> bool {
-        code.is_some_and(|code| self.codes.contains(&code)) || self.rules.iter().any(|name| name == rule)
+        code.is_some_and(|code| self.codes.contains(&code)) || self.rules.iter().any(|(name, _)| name == rule)
+    }
+
+    /// A warning for each waiver that names no rule, and so waives nothing.
+    pub(crate) fn unknown_rules(&self, own_names: fn() -> Vec<&'static str>) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        for (name, _) in self.rules.iter().filter(|(_, is_known)| !is_known) {
+            let names = own_names();
+            if names.contains(&name.as_str()) {
+                continue;
+            }
+            let meant = suggest(name, names.into_iter());
+            let advice = meant.map_or("`rule_names()` lists them".to_owned(), |meant| format!("did you mean {meant}?"));
+            let message = format!("the policy waives {}, but no rule has that name; {advice}", quote(name));
+            let finding = Finding::error(UNKNOWN_RULE, Path::default(), message);
+            findings.push(Finding { severity: Severity::Warning, suggestion: meant.map(str::to_owned), ..finding });
+        }
+        findings
     }
 }

@@ -1,10 +1,10 @@
 //! Proof of validation.
 
-use super::Policy;
+use super::{Policy, UNKNOWN_RULE};
 use crate::runtime::finding::{Finding, Findings};
 
 /// A value that passed validation. It derefs to the value and cannot be changed.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Valid<T> {
     value: T,
     warnings: Vec<Finding>,
@@ -12,7 +12,7 @@ pub struct Valid<T> {
 
 impl<T> Valid<T> {
     pub(crate) fn judge(value: T, findings: Vec<Finding>, policy: &Policy) -> Result<Self, Findings> {
-        if findings.iter().any(|finding| finding.is_error() || policy.is_strict) {
+        if findings.iter().any(|finding| finding.is_error() || (policy.is_strict && finding.rule != UNKNOWN_RULE)) {
             return Err(Findings(findings));
         }
         Ok(Self { value, warnings: findings })

@@ -10,6 +10,10 @@ impl Value for Date {
     }
 
     fn parse(&mut self, text: &str, format: Format) -> Result<Option<Correction>, Fault> {
+        if format == Format::CompactDate {
+            *self = compact_date(text).ok_or_else(|| Fault::invalid("is not a date; write a real one as YYYYMMDD"))?;
+            return Ok(None);
+        }
         let day_first = format == Format::DayFirst;
         let wanted = if day_first { "DD/MM/YYYY" } else { "YYYY-MM-DD" };
         let unreadable = || Fault::Invalid(format!("is not a date; write it as {wanted}"));
@@ -34,6 +38,7 @@ impl Value for Date {
         let (year, month, day) = (self.year(), self.month(), self.day());
         match format {
             _ if year < 0 => Err(Fault::invalid("has a negative year")),
+            Format::CompactDate => format_into(buffer, format_args!("{year:04}{month:02}{day:02}")),
             Format::DayFirst => format_into(buffer, format_args!("{day:02}/{month:02}/{year:04}")),
             _ => format_into(buffer, format_args!("{year:04}-{month:02}-{day:02}")),
         }
@@ -46,7 +51,7 @@ impl Value for Time {
     }
 
     fn parse(&mut self, text: &str, format: Format) -> Result<Option<Correction>, Fault> {
-        if format != Format::HourMinute {
+        if !matches!(format, Format::HourMinute | Format::CompactTime) {
             let local = text.parse().ok().filter(|_| !has_zone(text));
             *self = local.ok_or_else(|| Fault::invalid("is not a local time; write it as HH:MM:SS"))?;
             return Ok(None);
@@ -67,9 +72,10 @@ impl Value for Time {
 
     fn spell<'a>(&'a self, format: Format, buffer: &'a mut Buffer) -> Result<&'a str, Fault> {
         match format {
-            Format::HourMinute if self.second() != 0 || self.subsec_nanosecond() != 0 => {
+            Format::HourMinute | Format::CompactTime if self.second() != 0 || self.subsec_nanosecond() != 0 => {
                 Err(Fault::invalid("has seconds, which HH:MM cannot carry; give a whole minute"))
             }
+            Format::CompactTime => format_into(buffer, format_args!("{:02}{:02}", self.hour(), self.minute())),
             Format::HourMinute => format_into(buffer, format_args!("{:02}:{:02}", self.hour(), self.minute())),
             _ => format_into(buffer, format_args!("{self}")),
         }
@@ -81,16 +87,23 @@ impl Value for DateTime {
         Kind::DateTime
     }
 
-    fn parse(&mut self, text: &str, _: Format) -> Result<Option<Correction>, Fault> {
+    fn parse(&mut self, text: &str, format: Format) -> Result<Option<Correction>, Fault> {
         let has_zone = text.split_once(['T', 't', ' ']).is_some_and(|(_, time)| has_zone(time));
-        let local = text.parse().ok().filter(|_| !has_zone);
+        let local = text.parse().ok().filter(|_| !has_zone && (format != Format::DateAndTime || text.contains(':')));
         *self = local.ok_or_else(|| Fault::invalid("is not a local date and time; write YYYY-MM-DDTHH:MM:SS"))?;
-        Ok(None)
+        let is_whole = text.contains('T') && text.matches(':').count() == 2;
+        Ok((format == Format::DateAndTime && !is_whole).then_some(Correction::Spelling))
     }
 
     fn spell<'a>(&'a self, _: Format, buffer: &'a mut Buffer) -> Result<&'a str, Fault> {
         format_into(buffer, format_args!("{self}"))
     }
+}
+
+fn compact_date(text: &str) -> Option<Date> {
+    let (year, rest) = text.split_at_checked(4).filter(|_| text.len() == "YYYYMMDD".len())?;
+    let (month, day) = rest.split_at_checked(2)?;
+    Date::new(number(year, 4)?, number(month, 2)?, number(day, 2)?).ok()
 }
 
 /// jiff would accept an offset and drop it.

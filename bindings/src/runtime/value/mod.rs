@@ -1,13 +1,17 @@
 //! Leaf values, and how each is spelt.
 
+mod binary;
 mod calendar;
 mod number;
 mod text;
 
 use rust_decimal::Decimal;
 
+pub use binary::Base64;
 pub use number::decimal_literal;
 pub use text::{Secret, parse_variant};
+
+use crate::runtime::finding::quote;
 
 /// Room for any value that is not already text.
 pub type Buffer = arrayvec::ArrayString<64>;
@@ -41,6 +45,7 @@ pub enum Kind {
     /// An open set of upper-case codes.
     Code,
     Enum(&'static [&'static str]),
+    Binary,
     Boolean,
     Count,
     Integer,
@@ -53,7 +58,7 @@ pub enum Kind {
 impl Kind {
     /// Whether the type can hold empty text.
     pub fn is_text(self) -> bool {
-        matches!(self, Self::Text | Self::Secret | Self::Code)
+        matches!(self, Self::Text | Self::Secret | Self::Code | Self::Binary)
     }
 
     pub fn is_number(self) -> bool {
@@ -70,6 +75,12 @@ pub enum Format {
     DayFirst,
     /// `HH:MM`.
     HourMinute,
+    /// `YYYYMMDD`.
+    CompactDate,
+    /// `HHMM`.
+    CompactTime,
+    /// `YYYY-MM-DDTHH:MM:SS`, where a date alone will not do.
+    DateAndTime,
 }
 
 /// A spelling with only one meaning, which TNT would refuse.
@@ -99,6 +110,25 @@ impl Fault {
             Self::Negative => "is negative; give a whole number above zero",
             Self::TooLarge => "has too many digits to be held exactly; round it, or check the number",
         }
+    }
+}
+
+/// Why text is not a value of the type that it was parsed as.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct ValueError(pub(crate) String);
+
+impl std::fmt::Display for ValueError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for ValueError {}
+
+pub fn parse_text<T: Value>(mut blank: T, text: &str) -> Result<T, ValueError> {
+    match blank.parse(text.trim(), Format::Xsd) {
+        Ok(_) => Ok(blank),
+        Err(fault) => Err(ValueError(format!("{} {}", quote(text), fault.cause()))),
     }
 }
 

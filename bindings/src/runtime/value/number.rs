@@ -143,6 +143,7 @@ macro_rules! integer_value {
 }
 
 integer_value!(u32, Kind::Count);
+integer_value!(u64, Kind::Count);
 integer_value!(i64, Kind::Integer);
 
 /// Spreadsheets write 3 as `3.0`. `3.000` is refused, because many countries write 3000 that way.

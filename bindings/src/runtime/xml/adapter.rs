@@ -17,8 +17,9 @@ use super::writer::write_to;
 use crate::runtime::finding::{Finding, Findings};
 use crate::runtime::model::{Content, Node, Record, Shape};
 use crate::runtime::read::{Fatal, Log, MAX_ATTRIBUTES, MAX_DEPTH, Syntax, rule};
-use crate::runtime::syntax::escape::escape;
+use crate::runtime::syntax::escape::{escape, forbidden_character};
 use crate::runtime::syntax::printer::Sink;
+use crate::runtime::value::{Value, parse_text};
 
 pub fn deserialize<T: Node + Record, R: Read>(reader: &mut Deserializer<R>) -> yaserde::Result<T> {
     let mut value = T::blank();
@@ -167,6 +168,26 @@ pub fn serialize<W: Write>(record: &dyn Record, writer: &mut Serializer<W>) -> y
         depth += usize::from(matches!(piece, Piece::Open(..)));
     }
     Ok(())
+}
+
+pub fn serialize_leaf<W: Write>(text: &str, name: &str, writer: &mut Serializer<W>) -> yaserde::Result<()> {
+    if forbidden_character(text).is_some() {
+        return Err(format!("{name} holds a control character that XML cannot carry; remove it").into());
+    }
+    yaserde::primitives::serialize_primitives(&text, name, writer, ToString::to_string)
+}
+
+/// It leaves the end tag, which a yaserde-derived parent expects to consume.
+pub fn deserialize_leaf<T: Node + Value, R: Read>(reader: &mut Deserializer<R>) -> yaserde::Result<T> {
+    let mut text = String::new();
+    reader.next_event()?;
+    while !matches!(reader.peek()?, ReadEvent::EndElement { .. }) {
+        match reader.next_event()? {
+            ReadEvent::Characters(piece) | ReadEvent::CData(piece) => text.push_str(&piece),
+            _ => return Err("a code holds text only".into()),
+        }
+    }
+    parse_text(T::blank(), &text).map_err(|error| error.to_string().into())
 }
 
 /// Adds the value's own attributes, for a yaserde-derived parent that flattens it.

@@ -8,5 +8,5 @@ mod quick;
 mod reader;
 mod writer;
 
-pub(crate) use reader::{read, root_name, wrong_root};
+pub(crate) use reader::{identify, read};
 pub(crate) use writer::write;

@@ -9,6 +9,8 @@ use crate::runtime::syntax::escape::{forbidden_character, is_name};
 use crate::runtime::syntax::printer::{Layout, Printer, Sink};
 use crate::runtime::value::{Buffer, Value};
 
+const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
 pub(crate) fn write(record: &dyn Record, layout: Layout) -> Result<String, Findings> {
     let mut printer = Printer::new(layout);
     write_to(&mut printer, record.shape().name, record)?;
@@ -16,7 +18,7 @@ pub(crate) fn write(record: &dyn Record, layout: Layout) -> Result<String, Findi
 }
 
 pub(super) fn write_to(sink: &mut impl Sink, name: &str, record: &dyn Record) -> Result<(), Findings> {
-    let mut writer = Writer { sink, trail: Trail::new(record.shape().name), attributes: Vec::new() };
+    let mut writer = Writer { sink, trail: Trail::new(record.shape()), attributes: Vec::new() };
     for extra in record.extras().into_iter().flat_map(|extras| extras.iter()) {
         if let Markup::Instruction { target, data } = &extra.markup {
             if !is_instruction(target, data) {
@@ -76,8 +78,15 @@ impl<S: Sink> Writer<'_, S> {
             let index = printer.map_or(next, |printer| record.print_plain(next, printer));
             let Some(field) = fields.get(index) else { return Ok(()) };
             next = index + 1;
-            let (Some(slot), false) = (record.slot(index), field.place == Place::Attribute) else { continue };
+            let Some(slot) = record.slot(index) else { continue };
             let count = slot.count();
+            if count > 0 && !self.trail.admits(field) && !record.shape().is_reply {
+                self.trail.enter(field, None);
+                return Err(self.refuse(&field.out_of_place()));
+            }
+            if field.place == Place::Attribute {
+                continue;
+            }
             for position in 0..count {
                 self.trail.enter_item(field, position);
                 match (slot.item(position), field.place) {
@@ -139,11 +148,14 @@ impl<S: Sink> Writer<'_, S> {
             self.trail.enter(field, None);
             return Err(self.refuse(&format!("must appear at least {} time(s)", field.min)));
         }
-        if field.place == Place::Element
-            && matches!((field.content)(), Content::Value(_))
-            && !pending.iter().any(is_original)
-        {
+        let is_nil = field.nillable && field.holder != Holder::List;
+        let is_leaf = field.place == Place::Element && matches!((field.content)(), Content::Value(_));
+        if (is_leaf || is_nil) && !pending.iter().any(is_original) {
             self.sink.open(field.name);
+            if is_nil {
+                self.sink.attribute("xmlns:xsi", XSI);
+                self.sink.attribute("xsi:nil", "true");
+            }
             self.sink.close(field.name);
         }
         Ok(())
@@ -155,7 +167,7 @@ impl<S: Sink> Writer<'_, S> {
             if let Markup::Attribute { name, value } = markup {
                 // Reading drops this declaration, as nearly always nothing uses it.
                 if name.starts_with("xsi:") && !self.attributes.iter().any(|name| name == "xmlns:xsi") {
-                    self.attribute("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")?;
+                    self.attribute("xmlns:xsi", XSI)?;
                 }
                 self.attribute(name, value)?;
             }

@@ -3,7 +3,7 @@
 use super::*;
 
 /// What TNT should do. [`Activity::everything`] asks for all of it.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "ACTIVITY")]
 #[validate(call(rules::no_activity, warn, rule = "no-activity"))]
 #[non_exhaustive]
@@ -29,12 +29,14 @@ pub struct Activity {
 }
 
 /// The consignments to create.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "CREATE")]
 #[validate(unique("CONREF", code = 114, rule = "duplicate-reference"))]
 #[non_exhaustive]
 pub struct Create {
     /// Their references in the batch.
+    ///
+    /// Required (error 113). At most 20 characters.
     #[xml(name = "CONREF", min = 1)]
     #[validate(required(code = 113))]
     #[validate(max_length(20, echoes = "CONSIGNMENTBATCH/CONSIGNMENT/CONREF"))]
@@ -43,7 +45,7 @@ pub struct Create {
 }
 
 /// Some consignments. Name each once: by its reference, or by its number.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "RATE")]
 #[allow(clippy::duplicated_attributes)]
 #[validate(unique("CONREF", code = 114, rule = "duplicate-reference"))]
@@ -53,12 +55,16 @@ pub struct Create {
 #[non_exhaustive]
 pub struct Selection {
     /// Consignments in this request's batch.
+    ///
+    /// Required (error 113). At most 20 characters.
     #[xml(name = "CONREF")]
     #[validate(required(code = 113))]
     #[validate(max_length(20, echoes = "CONSIGNMENTBATCH/CONSIGNMENT/CONREF"))]
     #[builder(default, into)]
     pub references: Vec<String>,
     /// Consignments that were created within the last week.
+    ///
+    /// Required. At most 15 characters. Rule `number-mistyped` (warning).
     #[xml(name = "CONNUMBER")]
     #[validate(required)]
     #[validate(max_length(15, hint = "give one consignment number"))]
@@ -68,7 +74,7 @@ pub struct Selection {
 }
 
 /// An order for a collection.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "BOOK")]
 #[non_exhaustive]
 pub struct Book {
@@ -97,11 +103,13 @@ pub struct Book {
 }
 
 /// A whole group, or some consignments; never both.
-#[derive(Debug, Clone, PartialEq, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Element, Validate)]
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant)]
 pub enum Target {
     /// Every consignment in this group.
+    ///
+    /// Required.
     #[xml(name = "GROUPCODE")]
     #[validate(required)]
     Group(GroupCode),
@@ -123,7 +131,7 @@ impl From<Selection> for Target {
 }
 
 /// An order to hand consignments to TNT's operations.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "SHIP")]
 #[non_exhaustive]
 pub struct Ship {
@@ -134,7 +142,7 @@ pub struct Ship {
 }
 
 /// The documents to produce.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "PRINT")]
 #[validate(call(rules::email_needs_documents, rule = "email-needs-documents"))]
 #[non_exhaustive]
@@ -159,6 +167,8 @@ pub struct Print {
     #[xml(name = "EMAILTO")]
     pub email_to: Option<EmailTo>,
     /// The reply address of that e-mail.
+    ///
+    /// Rule `email-format`.
     #[xml(name = "EMAILFROM")]
     #[validate(call(rules::email_address, rule = "email-format"))]
     #[builder(into)]
@@ -166,7 +176,7 @@ pub struct Print {
 }
 
 /// An order for a manifest.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "MANIFEST")]
 #[non_exhaustive]
 pub struct Manifest {
@@ -177,7 +187,7 @@ pub struct Manifest {
 }
 
 /// Where TNT e-mails the documents.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "EMAILTO")]
 #[non_exhaustive]
 pub struct EmailTo {
@@ -186,6 +196,8 @@ pub struct EmailTo {
     #[builder(into)]
     pub template: Option<String>,
     /// The e-mail address.
+    ///
+    /// Rule `email-format`.
     #[xml(text)]
     #[validate(call(rules::email_address, rule = "email-format"))]
     #[builder(into)]
@@ -193,7 +205,7 @@ pub struct EmailTo {
 }
 
 /// Asks for a new group's code by being present.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "SHOW_GROUPCODE")]
 #[non_exhaustive]
 pub struct ShowGroupCode {}

@@ -3,11 +3,13 @@
 use super::*;
 
 /// One shipment to one receiver.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "CONSIGNMENT")]
 #[non_exhaustive]
 pub struct Consignment {
     /// Your key for it in this request's activities and in the result.
+    ///
+    /// Required (error 300). At most 20 characters. None of `"&<>\""`.
     #[xml(name = "CONREF")]
     #[validate(required(code = 300))]
     #[validate(max_length(20, hint = "choose a shorter one here and in each activity, and put yours in CUSTOMERREF"))]
@@ -21,7 +23,7 @@ pub struct Consignment {
 }
 
 /// Whether a consignment is new or was created earlier.
-#[derive(Debug, Clone, PartialEq, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Element, Validate)]
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant)]
 pub enum ConsignmentContent {
@@ -29,6 +31,8 @@ pub enum ConsignmentContent {
     #[xml(name = "DETAILS")]
     Details(Details),
     /// A consignment that was created within the last week.
+    ///
+    /// Required. At most 15 characters. Rule `number-mistyped` (warning).
     #[xml(name = "CONNUMBER")]
     #[validate(required)]
     #[validate(max_length(15, hint = "give one consignment number"))]
@@ -49,7 +53,7 @@ impl From<ConsignmentNumber> for ConsignmentContent {
 }
 
 /// Everything about a new consignment.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "DETAILS")]
 #[allow(clippy::duplicated_attributes)]
 #[validate(requires("GOODSVALUE", "CURRENCY", code = 342, rule = "goods-need-currency"))]
@@ -262,26 +266,37 @@ pub struct Details {
     #[xml(name = "DELIVERY", role = "delivery")]
     pub delivery: Option<DeliveryPremises>,
     /// A number from your own range, if TNT has given you one.
+    ///
+    /// Rule `check-digit` (error 361).
     #[xml(name = "CONNUMBER")]
     #[validate(call(rules::check_digit, code = 361, rule = "check-digit"))]
     #[builder(into)]
     pub number: Option<ConsignmentNumber>,
     /// Your reference for the paperwork and for tracking.
+    ///
+    /// At most 24 characters (error 664).
     #[xml(name = "CUSTOMERREF", always)]
     #[validate(max_length(24, code = 664))]
     #[builder(into)]
     pub customer_reference: Option<String>,
     /// Goods or documents.
+    ///
+    /// Required (error 326). Well-formed (error 327).
     #[xml(name = "CONTYPE")]
     #[validate(required(code = 326))]
     #[validate(readable(code = 327))]
     pub kind: ConsignmentKind,
     /// Who pays for the carriage.
+    ///
+    /// Well-formed (error 328).
     #[xml(name = "PAYMENTIND", default = "S")]
     #[validate(readable(code = 328))]
     #[builder(default = Payer::Sender)]
     pub payer: Payer,
     /// The number of parcels.
+    ///
+    /// Required (error 331). Well-formed (error 332). Above zero (error 333). At most 3 characters. Rule
+    /// `totals-items` (warning). Rule `parcel-count-advised`, with `99` (warning 689).
     #[xml(name = "ITEMS")]
     #[validate(required(code = 331))]
     #[validate(readable(code = 332))]
@@ -289,6 +304,9 @@ pub struct Details {
     #[validate(max_length(3))]
     pub items: u32,
     /// The weight of all parcels.
+    ///
+    /// In kilograms. Required (error 334). Well-formed (error 335). Above zero (error 336). At most 8
+    /// characters (error 662). Rule `totals-weight` (warning).
     #[xml(name = "TOTALWEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 334))]
     #[validate(readable(code = 335))]
@@ -296,6 +314,10 @@ pub struct Details {
     #[validate(max_length(8, code = 662))]
     pub total_weight: Decimal,
     /// The volume of all parcels. It may be zero for documents.
+    ///
+    /// In cubic metres. Required, in some cases (error 337). Well-formed (error 338). Above zero, in some
+    /// cases (error 339). At least 0, in some cases. At most 8 characters (error 663). Rule
+    /// `totals-volume` (warning).
     #[xml(name = "TOTALVOLUME", unit = "cubic metres")]
     #[validate(required(code = 337, when = rules::is_goods))]
     #[validate(readable(code = 338))]
@@ -311,52 +333,75 @@ pub struct Details {
     #[validate(max_length(8, code = 663))]
     pub total_volume: Decimal,
     /// The currency of the goods value and of the invoice.
+    ///
+    /// At most 3 characters (error 611). Rule `unknown-currency` (error 343).
     #[xml(name = "CURRENCY")]
     #[validate(max_length(3, code = 611, hint = "use the three-letter code, such as EUR"))]
     #[validate(call(rules::known_currency, code = 343, rule = "unknown-currency"))]
     #[builder(into)]
     pub currency: Option<Currency>,
     /// What the goods are worth.
+    ///
+    /// Well-formed (error 340). Above zero (error 341). At most 12 digits before the point (warning). Rule
+    /// `articles-above-goods-value` (warning).
     #[xml(name = "GOODSVALUE")]
     #[validate(readable(code = 340))]
     #[validate(positive(code = 341))]
     #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub goods_value: Option<Decimal>,
     /// The amount to insure.
+    ///
+    /// Well-formed (error 345). Above zero (error 346). At most 12 digits before the point (warning). Rule
+    /// `insurance-cap`, with `25000.0` (error 350). Rule `insurance-cap-documents`, with `500.0` (error
+    /// 350). Rule `insurance-option-needs-value` (warning 369).
     #[xml(name = "INSURANCEVALUE")]
     #[validate(readable(code = 345))]
     #[validate(positive(code = 346))]
     #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub insurance_value: Option<Decimal>,
     /// The currency of the insured amount.
+    ///
+    /// At most 3 characters (error 611). Rule `unknown-currency` (error 348).
     #[xml(name = "INSURANCECURRENCY")]
     #[validate(max_length(3, code = 611, hint = "use the three-letter code, such as EUR"))]
     #[validate(call(rules::known_currency, code = 348, rule = "unknown-currency"))]
     #[builder(into)]
     pub insurance_currency: Option<Currency>,
     /// The division that offers the service. TNT works it out when this is absent.
+    ///
+    /// At most 3 characters. Rule `division-advised`, with `3.1` (warning).
     #[xml(name = "DIVISION")]
     #[validate(max_length(3, hint = "give the division's code, such as G"))]
     #[builder(into)]
     pub division: Option<Division>,
     /// The service.
+    ///
+    /// Required (error 352). At most 4 characters (error 665). Rule `service-kind` (warning).
     #[xml(name = "SERVICE")]
     #[validate(required(code = 352))]
     #[validate(max_length(4, code = 665, hint = "give the service's code, such as 15N, and not its name"))]
     #[builder(into)]
     pub service: Service,
     /// Options on the service.
+    ///
+    /// At most 5 entries. At most 3 characters (error 606). Rule `options-with-insurance`, with `5`
+    /// (warning). Rule `dangerous-goods-option` (warning). Rule `excepted-lithium` (warning).
     #[xml(name = "OPTION")]
     #[validate(max_items(5, hint = "remove those that you can do without"))]
     #[validate(max_length(3, code = 606, hint = "give one option's code, such as PR, in each OPTION"))]
     #[builder(default, into)]
     pub options: Vec<ServiceOption>,
     /// What the goods are. For UK domestic pallets, it starts with the carton code.
+    ///
+    /// At most 90 characters (error 667).
     #[xml(name = "DESCRIPTION", always)]
     #[validate(max_length(90, code = 667))]
     #[builder(into)]
     pub description: Option<String>,
     /// A note for the driver who delivers. For UK domestic dangerous goods, it starts with the UN number.
+    ///
+    /// At most 60 characters (error 661). Rule `un-number-leads-instructions`. Rule
+    /// `lithium-shipping-name` (warning).
     #[xml(name = "DELIVERYINST", always)]
     #[validate(max_length(60, code = 661))]
     #[builder(into)]
@@ -365,9 +410,13 @@ pub struct Details {
     #[xml(name = "CUSTOMCONTROLIN", format = YesNo)]
     pub customs_controlled: Option<bool>,
     /// Whether it holds dangerous goods, excepted lithium batteries included.
+    ///
+    /// Rule `dangerous-goods-undeclared` (warning).
     #[xml(name = "HAZARDOUS", format = YesNo)]
     pub hazardous: Option<bool>,
     /// The UN number of the dangerous goods, digits only.
+    ///
+    /// Digits only (error 3). At least 4 characters (error 368). At most 4 characters (error 368).
     #[xml(name = "UNNUMBER")]
     #[validate(digits(code = 3, hint = "give its digits alone, without UN"))]
     #[validate(min_length(4, code = 368, hint = "keep any leading zeros"))]
@@ -375,11 +424,16 @@ pub struct Details {
     #[builder(into)]
     pub un_number: Option<String>,
     /// The packing group of the dangerous goods, such as `II`.
+    ///
+    /// At most 4 characters.
     #[xml(name = "PACKINGGROUP")]
     #[validate(max_length(4, hint = "give I, II or III"))]
     #[builder(into)]
     pub packing_group: Option<String>,
     /// The parcels, one line for each size. Only consignments within the EU can do without.
+    ///
+    /// At most 50 entries (error 683). At most 20 entries (warning 683). Rule `package-required` (error
+    /// 119). Rule `package-advised` (warning 119). Rule `parcel-count`, with `99` (error 689).
     #[xml(name = "PACKAGE")]
     #[validate(max_items(
         50,
@@ -409,21 +463,29 @@ pub struct Details {
     #[builder(into)]
     pub incoterms: Option<String>,
     /// The amount taken off the invoice total.
+    ///
+    /// Well-formed (error 3). At most 12 digits before the point (warning).
     #[xml(name = "DISCOUNT")]
     #[validate(readable(code = 3))]
     #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub discount: Option<Decimal>,
     /// The insurance that you charge the buyer.
+    ///
+    /// Well-formed (error 3). At most 12 digits before the point (warning).
     #[xml(name = "INSURANCECHARGES")]
     #[validate(readable(code = 3))]
     #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub insurance_charges: Option<Decimal>,
     /// The carriage that you charge the buyer.
+    ///
+    /// Well-formed (error 3). At most 12 digits before the point (warning).
     #[xml(name = "FREIGHTCHARGES")]
     #[validate(readable(code = 3))]
     #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub freight_charges: Option<Decimal>,
     /// Anything else that you charge the buyer.
+    ///
+    /// Well-formed (error 3). At most 12 digits before the point (warning).
     #[xml(name = "OTHERCHARGES")]
     #[validate(readable(code = 3))]
     #[validate(whole_digits(12, warn, hint = "check the amount"))]
@@ -431,7 +493,7 @@ pub struct Details {
 }
 
 /// A group of identical parcels.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "PACKAGE")]
 #[validate(call(
     rules::articles_within_weight,
@@ -443,6 +505,9 @@ pub struct Details {
 #[non_exhaustive]
 pub struct Package {
     /// How many such parcels there are.
+    ///
+    /// Required (error 400). Well-formed (error 401). Above zero (error 402). At most 5 characters (error
+    /// 609).
     #[xml(name = "ITEMS")]
     #[validate(required(code = 400))]
     #[validate(readable(code = 401))]
@@ -450,12 +515,17 @@ pub struct Package {
     #[validate(max_length(5, code = 609))]
     pub items: u32,
     /// What the parcels are.
+    ///
+    /// Required (error 403). At most 60 characters (error 658).
     #[xml(name = "DESCRIPTION")]
     #[validate(required(code = 403))]
     #[validate(max_length(60, code = 658))]
     #[builder(into)]
     pub description: String,
     /// The length of one parcel.
+    ///
+    /// In metres. Required (error 404). Well-formed (error 405). Above zero (error 406). At most 2.4
+    /// (error 104). At most 7 characters (error 655).
     #[xml(
         name = "LENGTH",
         unit = "metres",
@@ -469,6 +539,9 @@ pub struct Package {
     #[validate(max_length(7, code = 655))]
     pub length: Decimal,
     /// The height of one parcel.
+    ///
+    /// In metres. Required (error 410). Well-formed (error 411). Above zero (error 412). At most 1.5
+    /// (error 105). At most 7 characters (error 656).
     #[xml(
         name = "HEIGHT",
         unit = "metres",
@@ -482,6 +555,9 @@ pub struct Package {
     #[validate(max_length(7, code = 656))]
     pub height: Decimal,
     /// The width of one parcel.
+    ///
+    /// In metres. Required (error 407). Well-formed (error 408). Above zero (error 409). At most 1.2
+    /// (error 106). At most 7 characters (error 654).
     #[xml(
         name = "WIDTH",
         unit = "metres",
@@ -495,6 +571,9 @@ pub struct Package {
     #[validate(max_length(7, code = 654))]
     pub width: Decimal,
     /// The weight of **one** parcel, not of the whole line.
+    ///
+    /// In kilograms. Required (error 413). Well-formed (error 414). Above zero (error 415). At most 70
+    /// (error 107). At most 9 characters (error 657). Rule `articles-outweigh-parcels` (warning).
     #[xml(name = "WEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 413))]
     #[validate(readable(code = 414))]
@@ -510,6 +589,8 @@ pub struct Package {
     #[validate(max_length(9, code = 657))]
     pub weight: Decimal,
     /// What the parcels hold, for customs.
+    ///
+    /// At most 99 entries (error 108).
     #[xml(name = "ARTICLE")]
     #[validate(max_items(99, code = 108, hint = "merge lines with the same tariff code and origin"))]
     #[builder(default, into)]
@@ -517,11 +598,14 @@ pub struct Package {
 }
 
 /// A line of the commercial invoice.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "ARTICLE")]
 #[non_exhaustive]
 pub struct Article {
     /// The quantity.
+    ///
+    /// Required (error 500). Well-formed (error 501). Above zero (error 502). At most 9999 (error 610). At
+    /// most 999 (warning 610).
     #[xml(name = "ITEMS")]
     #[validate(required(code = 500))]
     #[validate(readable(code = 501))]
@@ -530,12 +614,17 @@ pub struct Article {
     #[validate(max(999, code = 610, warn, rule = "article-quantity-advised", hint = "split the line in two"))]
     pub items: u32,
     /// What the article is.
+    ///
+    /// Required (error 503). At most 60 characters (error 660).
     #[xml(name = "DESCRIPTION")]
     #[validate(required(code = 503))]
     #[validate(max_length(60, code = 660))]
     #[builder(into)]
     pub description: String,
     /// The weight of the **whole line**, not of one item.
+    ///
+    /// In kilograms. Required (error 504). Well-formed (error 505). Above zero (error 506). At most 9
+    /// characters (error 659).
     #[xml(name = "WEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 504))]
     #[validate(readable(code = 505))]
@@ -543,6 +632,9 @@ pub struct Article {
     #[validate(max_length(9, code = 659))]
     pub weight: Decimal,
     /// The value of the **whole line**, not of one item, in the consignment's currency.
+    ///
+    /// Required (error 507). Well-formed (error 508). Above zero (error 509). At most 12 digits before the
+    /// point (warning).
     #[xml(name = "INVOICEVALUE")]
     #[validate(required(code = 507))]
     #[validate(readable(code = 508))]
@@ -550,17 +642,23 @@ pub struct Article {
     #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub invoice_value: Decimal,
     /// The description that customs reads.
+    ///
+    /// Required (error 510). At most 78 characters (error 613).
     #[xml(name = "INVOICEDESC")]
     #[validate(required(code = 510))]
     #[validate(max_length(78, code = 613))]
     #[builder(into)]
     pub invoice_description: String,
     /// The Harmonized System code.
+    ///
+    /// At most 15 characters.
     #[xml(name = "HTS", always)]
     #[validate(max_length(15, hint = "give one code, without spaces or dots"))]
     #[builder(into)]
     pub tariff_code: Option<String>,
     /// Where it was made.
+    ///
+    /// Required (error 511). At most 3 characters (error 612). Rule `unknown-country` (error 512).
     #[xml(name = "COUNTRY", always)]
     #[validate(required(code = 511))]
     #[validate(max_length(3, code = 612, hint = "use the two-letter code, such as NL"))]
@@ -568,6 +666,8 @@ pub struct Article {
     #[builder(required, with = |value:impl Into<Country>|Some(value.into()))]
     pub origin: Option<Country>,
     /// The export management reference number.
+    ///
+    /// At most 25 characters.
     #[xml(name = "EMRN")]
     #[validate(max_length(25, hint = "check the number"))]
     #[builder(into)]

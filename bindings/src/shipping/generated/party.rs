@@ -3,7 +3,7 @@
 use super::*;
 
 /// A postal address, for any of the four parties.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[allow(clippy::duplicated_attributes)]
 #[validate(call(
     rules::postcode_required,
@@ -35,12 +35,16 @@ use super::*;
 #[non_exhaustive]
 pub struct Address {
     /// The company's name, or a private person's.
+    ///
+    /// Required (error 201, 215, 301, 313). At most 50 characters (error 625, 643, 634, 652).
     #[xml(name = "COMPANYNAME")]
     #[validate(required(code(sender = 201, collection = 215, receiver = 301, delivery = 313)))]
     #[validate(max_length(50, code(sender = 625, collection = 643, receiver = 634, delivery = 652)))]
     #[builder(into)]
     pub company: String,
     /// The first address line.
+    ///
+    /// Required (error 202, 216, 302, 314). At most 30 characters (error 618, 636, 627, 645).
     #[xml(name = "STREETADDRESS1")]
     #[validate(required(code(sender = 202, collection = 216, receiver = 302, delivery = 314)))]
     #[validate(max_length(
@@ -51,6 +55,8 @@ pub struct Address {
     #[builder(into)]
     pub street1: String,
     /// The second address line.
+    ///
+    /// At most 30 characters (error 619, 637, 628, 646).
     #[xml(name = "STREETADDRESS2")]
     #[validate(max_length(
         30,
@@ -60,22 +66,32 @@ pub struct Address {
     #[builder(into)]
     pub street2: Option<String>,
     /// The third address line.
+    ///
+    /// At most 30 characters (error 620, 638, 629, 647).
     #[xml(name = "STREETADDRESS3")]
     #[validate(max_length(30, code(sender = 620, collection = 638, receiver = 629, delivery = 647)))]
     #[builder(into)]
     pub street3: Option<String>,
     /// The town, as TNT spells it.
+    ///
+    /// Required (error 203, 217, 303, 315). At most 30 characters (error 623, 641, 632, 650).
     #[xml(name = "CITY")]
     #[validate(required(code(sender = 203, collection = 217, receiver = 303, delivery = 315)))]
     #[validate(max_length(30, code(sender = 623, collection = 641, receiver = 632, delivery = 650)))]
     #[builder(into)]
     pub city: String,
     /// The province, state or county.
+    ///
+    /// At most 30 characters (error 624, 642, 633, 651).
     #[xml(name = "PROVINCE")]
     #[validate(max_length(30, code(sender = 624, collection = 642, receiver = 633, delivery = 651)))]
     #[builder(into)]
     pub province: Option<String>,
     /// The postcode, in countries that have them.
+    ///
+    /// At most 9 characters (error 621, 639, 630, 648). Rule `postcode-required` (error 204, 218, 304,
+    /// 316). Rule `postcode-format` (warning 521, 522, 524, 525). Rule `postcode-unused` (warning 544,
+    /// 530, 558, 572). Rule `postcode-advised` (warning 204, 218, 304, 316).
     #[xml(name = "POSTCODE", always)]
     #[validate(max_length(
         9,
@@ -85,6 +101,9 @@ pub struct Address {
     #[builder(into)]
     pub postcode: Option<String>,
     /// The country.
+    ///
+    /// Required (error 205, 219, 305, 317). At most 3 characters (error 622, 640, 631, 649). Rule
+    /// `unknown-country` (error 206, 220, 306, 318).
     #[xml(name = "COUNTRY")]
     #[validate(required(code(sender = 205, collection = 219, receiver = 305, delivery = 317)))]
     #[validate(max_length(
@@ -102,16 +121,20 @@ pub struct Address {
 }
 
 /// A person to call, for any of the four parties.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[non_exhaustive]
 pub struct Contact {
     /// The person's name.
+    ///
+    /// Required (error 208, 221, 307, 319). At most 22 characters (error 626, 644, 635, 653).
     #[xml(name = "CONTACTNAME")]
     #[validate(required(code(sender = 208, collection = 221, receiver = 307, delivery = 319)))]
     #[validate(max_length(22, code(sender = 626, collection = 644, receiver = 635, delivery = 653)))]
     #[builder(into)]
     pub name: String,
     /// The first part of the telephone number: its country or area code.
+    ///
+    /// Required (error 209, 222, 308, 320). At most 7 characters (error 210, 223, 309, 321).
     #[xml(name = "CONTACTDIALCODE", always)]
     #[validate(required(
         code(sender = 209, collection = 222, receiver = 308, delivery = 320),
@@ -125,6 +148,8 @@ pub struct Contact {
     #[builder(required, with = |value:impl Into<String>|Some(value.into()))]
     pub dial_code: Option<String>,
     /// The rest of the telephone number.
+    ///
+    /// Required (error 211, 224, 310, 322). At most 9 characters (error 212, 225, 311, 323).
     #[xml(name = "CONTACTTELEPHONE")]
     #[validate(required(code(sender = 211, collection = 224, receiver = 310, delivery = 322)))]
     #[validate(
@@ -137,6 +162,8 @@ pub struct Contact {
     #[builder(into)]
     pub telephone: String,
     /// An e-mail address. TNT notifies the receiver's of the shipment.
+    ///
+    /// At most 50 characters (error 600, 601, 602, 603).
     #[xml(name = "CONTACTEMAIL")]
     #[validate(max_length(
         50,
@@ -148,7 +175,7 @@ pub struct Contact {
 }
 
 /// Where parcels are collected, when that is not the sender's address.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "COLLECTIONADDRESS")]
 #[validate(call(rules::vat_format, warn, rule = "vat-format", at = "VAT"))]
 #[non_exhaustive]
@@ -157,6 +184,8 @@ pub struct CollectionPremises {
     #[xml(group)]
     pub address: Address,
     /// The VAT number.
+    ///
+    /// At most 20 characters (error 616). Rule `vat-format` (warning).
     #[xml(name = "VAT")]
     #[validate(max_length(20, code = 616, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]
@@ -167,7 +196,7 @@ pub struct CollectionPremises {
 }
 
 /// Who receives a consignment.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "RECEIVER")]
 #[validate(call(rules::vat_format, warn, rule = "vat-format", at = "VAT"))]
 #[non_exhaustive]
@@ -176,6 +205,8 @@ pub struct Receiver {
     #[xml(group)]
     pub address: Address,
     /// The VAT number.
+    ///
+    /// At most 20 characters (error 615). Rule `vat-format` (warning).
     #[xml(name = "VAT")]
     #[validate(max_length(20, code = 615, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]
@@ -184,11 +215,15 @@ pub struct Receiver {
     #[xml(group)]
     pub contact: Contact,
     /// The TNT account to bill when the receiver pays.
+    ///
+    /// At most 10 characters (error 605).
     #[xml(name = "ACCOUNT")]
     #[validate(max_length(10, code = 605, hint = "check the account number"))]
     #[builder(into)]
     pub account: Option<String>,
     /// The country of that account.
+    ///
+    /// At most 3 characters.
     #[xml(name = "ACCOUNTCOUNTRY")]
     #[validate(max_length(3, hint = "use the two-letter code, such as NL"))]
     #[builder(into)]
@@ -196,7 +231,7 @@ pub struct Receiver {
 }
 
 /// Where a consignment is delivered, when that is not the receiver's address.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "DELIVERY")]
 #[validate(call(rules::vat_format, warn, rule = "vat-format", at = "VAT"))]
 #[non_exhaustive]
@@ -205,6 +240,8 @@ pub struct DeliveryPremises {
     #[xml(group)]
     pub address: Address,
     /// The VAT number.
+    ///
+    /// At most 20 characters (error 617). Rule `vat-format` (warning).
     #[xml(name = "VAT")]
     #[validate(max_length(20, code = 617, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]

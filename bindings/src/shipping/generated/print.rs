@@ -4,7 +4,7 @@ use super::*;
 
 /// The data of labels, consignment notes, a manifest or invoices. [`PrintDocument::layout`] says
 /// which.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "CONSIGNMENTBATCH", message = "print_document")]
 #[non_exhaustive]
 pub struct PrintDocument {
@@ -35,7 +35,7 @@ pub struct PrintDocument {
 }
 
 /// A consignment, as the documents show it.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "CONSIGNMENT")]
 #[non_exhaustive]
 pub struct PrintedConsignment {
@@ -207,7 +207,7 @@ pub struct PrintedConsignment {
 }
 
 /// The sender's side of a printed consignment.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "HEADER")]
 #[non_exhaustive]
 pub struct PrintedHeader {
@@ -239,7 +239,7 @@ pub struct PrintedHeader {
 }
 
 /// An address and contact, as the documents show them.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "SENDER")]
 #[non_exhaustive]
 pub struct PrintedParty {
@@ -306,7 +306,7 @@ pub struct PrintedParty {
 }
 
 /// A UK depot.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "COLLECTIONDEPOTNAME")]
 #[non_exhaustive]
 pub struct Depot {
@@ -325,7 +325,7 @@ pub struct Depot {
 }
 
 /// A length, weight or volume.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "TOTALVOLUME")]
 #[non_exhaustive]
 pub struct Measure {
@@ -343,7 +343,7 @@ pub struct Measure {
 }
 
 /// A service, as the documents show it.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "SERVICE")]
 #[non_exhaustive]
 pub struct PrintedService {
@@ -362,7 +362,7 @@ pub struct PrintedService {
 }
 
 /// A group of identical parcels, as the documents show it.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "PACKAGE")]
 #[non_exhaustive]
 pub struct PrintedPackage {
@@ -408,7 +408,7 @@ pub struct PrintedPackage {
 }
 
 /// A line of the commercial invoice, as the documents show it.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "ARTICLE")]
 #[non_exhaustive]
 pub struct PrintedArticle {
@@ -448,7 +448,7 @@ pub struct PrintedArticle {
 }
 
 /// A UK domestic document's second list of the same package lines, in metres and with no units.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "PACKAGES")]
 #[non_exhaustive]
 pub struct PrintedPackages {

@@ -3,7 +3,7 @@
 use super::*;
 
 /// The prices for a UK domestic consignment, in pounds. It does not name its consignment.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "priceResponse")]
 #[non_exhaustive]
 pub struct DomesticQuote {
@@ -85,7 +85,7 @@ pub struct DomesticQuote {
 }
 
 /// The UK domestic services that deliver on one day.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "availableDeliveries")]
 #[non_exhaustive]
 pub struct AvailableDelivery {
@@ -106,7 +106,7 @@ pub struct AvailableDelivery {
 }
 
 /// A list of UK domestic services with their prices.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "ratedServices")]
 #[non_exhaustive]
 pub struct RatedServices {
@@ -121,7 +121,7 @@ pub struct RatedServices {
 }
 
 /// A UK domestic service with its price.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "ratedService")]
 #[non_exhaustive]
 pub struct RatedService {
@@ -170,7 +170,7 @@ pub struct RatedService {
 }
 
 /// The surcharges on a UK domestic service.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "surcharges")]
 #[non_exhaustive]
 pub struct Surcharges {
@@ -185,7 +185,7 @@ pub struct Surcharges {
 }
 
 /// One surcharge.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[non_exhaustive]
 pub struct Surcharge {
     /// Its code.

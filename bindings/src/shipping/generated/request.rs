@@ -3,7 +3,10 @@
 use super::*;
 
 /// A shipping request: who asks, for which consignments, and what to do with them.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+///
+/// **Serialised, as XML or through `serde`, it holds its password.** Store
+/// [`without_password`](Self::without_password).
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "ESHIPPER", message = "request", malformed = 997)]
 #[allow(clippy::duplicated_attributes)]
 #[validate(listed_in(
@@ -50,6 +53,8 @@ pub struct Request {
     #[xml(name = "LOGIN")]
     pub login: Login,
     /// The sender and the consignments.
+    ///
+    /// Rule `empty-batch`.
     #[xml(name = "CONSIGNMENTBATCH")]
     pub batch: Batch,
     /// What TNT should do.
@@ -58,11 +63,13 @@ pub struct Request {
 }
 
 /// The credentials that TNT issued, and the interface version.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "LOGIN")]
 #[non_exhaustive]
 pub struct Login {
     /// The user ID.
+    ///
+    /// Required (error 200).
     #[xml(name = "COMPANY")]
     #[validate(required(
         code = 200,
@@ -71,16 +78,23 @@ pub struct Login {
     #[builder(into)]
     pub username: String,
     /// The password.
+    ///
+    /// Required.
     #[xml(name = "PASSWORD")]
     #[validate(required(hint = "give it a value; the tnt command also takes it from TNT_PASSWORD"))]
     #[builder(into)]
     pub password: Secret,
     /// Names the sending application. Keep the default unless TNT gave you another.
+    ///
+    /// At most 2 characters (error 607).
     #[xml(name = "APPID", default = "IN")]
     #[validate(max_length(2, code = 607, hint = "use the ID that TNT gave you, or else IN"))]
     #[builder(default = String::from("IN"), into)]
     pub app_id: String,
     /// The interface version. Under 2.0, booking also ships.
+    ///
+    /// Required (error 668). Well-formed (error 3). At most 5 characters (error 608). One of `"2.0",
+    /// "2.1", "2.2", "3.0", "3.1"`.
     #[xml(name = "APPVERSION", default = "3.0")]
     #[validate(required(code = 668))]
     #[validate(readable(code = 3))]
@@ -91,7 +105,7 @@ pub struct Login {
 }
 
 /// The consignments that leave one sender in one collection.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "CONSIGNMENTBATCH")]
 #[allow(clippy::duplicated_attributes)]
 #[validate(unique("CONSIGNMENT/CONREF", code = 114, rule = "duplicate-reference"))]
@@ -126,6 +140,8 @@ pub struct Batch {
     #[xml(name = "SENDER", role = "sender")]
     pub sender: Sender,
     /// The consignments. There may be none when the activities name a group or consignment numbers.
+    ///
+    /// At most 50 entries (error 110).
     #[xml(name = "CONSIGNMENT")]
     #[validate(max_items(50, code = 110, hint = "split them over several requests"))]
     #[builder(default, into)]
@@ -133,7 +149,7 @@ pub struct Batch {
 }
 
 /// The account holder who sends the consignments.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "SENDER")]
 #[validate(call(rules::vat_format, warn, rule = "vat-format", at = "VAT"))]
 #[non_exhaustive]
@@ -142,12 +158,16 @@ pub struct Sender {
     #[xml(group)]
     pub address: Address,
     /// The TNT account number. Only receiver-pays consignments can do without it.
+    ///
+    /// Digits only (error 207). At most 10 characters (error 604).
     #[xml(name = "ACCOUNT", always)]
     #[validate(digits(code = 207))]
     #[validate(max_length(10, code = 604, hint = "check the account number"))]
     #[builder(into)]
     pub account: Option<String>,
     /// The VAT number.
+    ///
+    /// At most 20 characters (error 614). Rule `vat-format` (warning).
     #[xml(name = "VAT")]
     #[validate(max_length(20, code = 614, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]
@@ -161,7 +181,7 @@ pub struct Sender {
 }
 
 /// When and where the driver comes. It is needed even when nothing is booked.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "COLLECTION")]
 #[allow(clippy::duplicated_attributes)]
 #[validate(call(
@@ -189,6 +209,9 @@ pub struct Collection {
     #[xml(name = "COLLECTIONADDRESS", role = "collection")]
     pub premises: Option<CollectionPremises>,
     /// The day of collection.
+    ///
+    /// Required (error 228). Well-formed (error 228). Rule `ship-date-past` (error 229). Rule
+    /// `ship-date-past` (warning 229). Rule `ship-date-too-far`, with `14` (error 230).
     #[xml(name = "SHIPDATE", format = DayFirst)]
     #[validate(required(code = 228))]
     #[validate(readable(code = 228))]
@@ -201,15 +224,21 @@ pub struct Collection {
     #[builder(default)]
     pub preferred: Window,
     /// A second window, such as the afternoon when you close for lunch.
+    ///
+    /// Rule `windows-overlap` (error 242).
     #[xml(name = "ALTCOLLECTTIME", role = "alternative")]
     pub alternative: Option<Window>,
     /// A note for the driver who collects.
+    ///
+    /// At most 60 characters (error 248). At most 24 characters (warning 248).
     #[xml(name = "COLLINSTRUCTIONS", always)]
     #[validate(max_length(60, code = 248, rule = "collection-instructions-length"))]
     #[validate(max_length(24, code = 248, warn, rule = "collection-instructions-length-advised"))]
     #[builder(into)]
     pub instructions: Option<String>,
     /// Where the booking confirmation goes, when [`Book::email_confirmation`] asks for one.
+    ///
+    /// At most 60 characters. Rule `email-format`.
     #[xml(name = "CONFIRMATIONEMAILADDRESS")]
     #[validate(max_length(60, hint = "give one shorter address"))]
     #[validate(call(rules::email_address, rule = "email-format"))]
@@ -218,7 +247,7 @@ pub struct Collection {
 }
 
 /// A span of local time in which the driver may come. Give both ends, or neither.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "PREFCOLLECTTIME")]
 #[allow(clippy::duplicated_attributes)]
 #[validate(requires("TO", "FROM", code(preferred = 232, alternative = 237), rule = "window-needs-start"))]
@@ -234,11 +263,15 @@ pub struct Collection {
 #[non_exhaustive]
 pub struct Window {
     /// When the parcels are ready.
+    ///
+    /// Well-formed (error 233, 238). Rule `collection-hours`, with `9` (error 365, 366).
     #[xml(name = "FROM", always, format = HourMinute)]
     #[validate(readable(code(preferred = 233, alternative = 238)))]
     #[validate(call(rules::not_before_hour, 9, code(preferred = 365, alternative = 366), rule = "collection-hours"))]
     pub from: Option<Time>,
     /// The latest time to collect.
+    ///
+    /// Well-formed (error 235, 240). Rule `collection-hours`, with `9` (error 365, 366).
     #[xml(name = "TO", always, format = HourMinute)]
     #[validate(readable(code(preferred = 235, alternative = 240)))]
     #[validate(call(rules::not_before_hour, 9, code(preferred = 365, alternative = 366), rule = "collection-hours"))]

@@ -3,7 +3,7 @@
 use super::*;
 
 /// What TNT did with a request. [`ShipmentResult::consignments`] gathers it by consignment.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "document", message = "result")]
 #[non_exhaustive]
 pub struct ShipmentResult {
@@ -42,7 +42,7 @@ pub struct ShipmentResult {
 }
 
 /// Whether one consignment was created.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "CREATE")]
 #[non_exhaustive]
 pub struct CreateEntry {
@@ -64,7 +64,7 @@ pub struct CreateEntry {
 }
 
 /// When a consignment should be collected and arrive, in local time.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "TRANSITTIMES")]
 #[non_exhaustive]
 pub struct TransitTimes {
@@ -84,7 +84,7 @@ pub struct TransitTimes {
 }
 
 /// The deadlines for a collection, in local time.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "serviceCallCutOffTimes")]
 #[non_exhaustive]
 pub struct CutOffTimes {
@@ -104,7 +104,7 @@ pub struct CutOffTimes {
 }
 
 /// The outcome of rating.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "RATE")]
 #[non_exhaustive]
 pub struct RateResult {
@@ -127,7 +127,7 @@ pub struct RateResult {
 }
 
 /// An error in a result.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "ERROR")]
 #[non_exhaustive]
 pub struct ReplyError {
@@ -150,7 +150,7 @@ pub struct ReplyError {
 }
 
 /// The estimated price of one service.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "PRICE")]
 #[non_exhaustive]
 pub struct Price {
@@ -191,7 +191,7 @@ pub struct Price {
 }
 
 /// The outcome of booking.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "BOOK")]
 #[non_exhaustive]
 pub struct BookResult {
@@ -206,7 +206,7 @@ pub struct BookResult {
 }
 
 /// Whether one consignment was booked, or shipped.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "CONSIGNMENT")]
 #[non_exhaustive]
 pub struct ActivityEntry {
@@ -235,7 +235,7 @@ pub struct ActivityEntry {
 }
 
 /// The outcome of the SHIP activity.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "SHIP")]
 #[non_exhaustive]
 pub struct ShipResult {
@@ -254,7 +254,7 @@ pub struct ShipResult {
 }
 
 /// The outcome of printing.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "PRINT")]
 #[non_exhaustive]
 pub struct PrintResult {
@@ -289,7 +289,7 @@ pub struct PrintResult {
 }
 
 /// Whether one document was produced.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "CONNOTE")]
 #[non_exhaustive]
 pub struct DocumentStatus {
@@ -308,7 +308,7 @@ pub struct DocumentStatus {
 }
 
 /// TNT's reply when a request breaks its schema. Nothing was created.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "parse_error", message = "parse_error")]
 #[non_exhaustive]
 pub struct ParseError {
@@ -333,7 +333,7 @@ pub struct ParseError {
 }
 
 /// TNT's reply when it could not process a call, for a bad login among other reasons.
-#[derive(Debug, Clone, Default, PartialEq, Builder, Element)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "runtime_error", message = "runtime_error")]
 #[non_exhaustive]
 pub struct RuntimeError {

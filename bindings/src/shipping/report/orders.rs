@@ -11,6 +11,8 @@ use crate::shipping::{
 
 /// One thing that TNT can be asked to do for a consignment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Task {
     /// Store it and give it a number.
@@ -27,6 +29,7 @@ pub enum Task {
 
 /// A consignment, or a group of them.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Subject {
     /// The consignment's CONREF.
@@ -39,6 +42,7 @@ pub struct Subject {
 
 /// All that a request asks for one subject.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Order {
     /// Whom it is for.

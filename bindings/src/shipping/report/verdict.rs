@@ -6,7 +6,8 @@ use super::orders::{Subject, Task};
 use crate::shipping::{Amount, CodeTable, GroupCode, LinkedError, ReplyError};
 
 /// What became of everything that was asked.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Report {
     /// One for each consignment and group, in the request's order. Those that only the result
@@ -21,7 +22,8 @@ pub struct Report {
 }
 
 /// What became of one consignment, or of a group as a whole.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Line {
     /// Whom it is about.
@@ -38,6 +40,8 @@ pub struct Line {
 
 /// What a result says of one task.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 pub enum Answer {
     /// TNT did it.
     Done,
@@ -48,7 +52,8 @@ pub enum Answer {
 }
 
 /// An error in a result.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Problem {
     /// The error, cleared of the request's password.

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use rust_decimal::Decimal;
 
-use super::party::{given, receiver_pays};
+use super::party::receiver_pays;
 use crate::common::number;
+use crate::common::rules::given;
 use crate::runtime::finding::quote;
 use crate::runtime::model::Record;
 use crate::runtime::validate::{Context, Rule, texts_where};

@@ -1,6 +1,6 @@
 //! Dangerous goods.
 
-use super::party::given;
+use crate::common::rules::given;
 use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{Details, Request, ServiceOption};
 

@@ -16,3 +16,5 @@ pub use customs::*;
 pub use dangerous_goods::*;
 pub use measures::*;
 pub use party::*;
+
+pub use crate::common::rules::*;

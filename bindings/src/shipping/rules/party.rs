@@ -1,70 +1,18 @@
 //! Addresses, accounts and reference data.
 
 use crate::common::countries;
-use crate::common::countries::Postcodes;
+use crate::common::rules::{Place, check_form, given, known_country};
 use crate::runtime::finding::{Finding, quote};
 use crate::runtime::source::Validate;
 use crate::runtime::validate::{Context, Policy, Rule};
 use crate::shipping::{
-    Address, Batch, CollectionPremises, Consignment, Contact, Country, Currency, DeliveryPremises, Details, Payer,
-    Receiver, Sender,
+    Address, Batch, CollectionPremises, Consignment, Contact, Country, DeliveryPremises, Details, Payer, Receiver,
+    Sender,
 };
 
-/// Text that is there, and is more than whitespace.
-pub(super) fn given(text: &Option<String>) -> Option<&str> {
-    text.as_deref().map(str::trim).filter(|text| !text.is_empty())
-}
-
-pub fn known_country(country: &Country, cx: &mut Context<'_>, rule: &Rule) {
-    if !country.is_known() {
-        let suggestion = country.suggestion();
-        let advice = suggestion.unwrap_or("an ISO 3166-1 alpha-2 code, such as NL");
-        let message = format!("{} is not a country code; use {advice}", quote(country.as_str()));
-        cx.report(rule, message).suggest(suggestion).actual(country);
-    }
-}
-
-pub fn known_currency(currency: &Currency, cx: &mut Context<'_>, rule: &Rule) {
-    if !currency.is_known() {
-        let suggestion = currency.suggestion();
-        let advice = suggestion.as_ref().map_or("an ISO 4217 code, such as EUR", Currency::as_str);
-        let message = format!("{} is not a currency code; use {advice}", quote(currency.as_str()));
-        cx.report(rule, message).suggest(suggestion).actual(currency);
-    }
-}
-
-pub fn postcode_required(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
-    if given(&address.postcode).is_none() && postcodes(address) == Some(Postcodes::Required) {
-        cx.report(rule, format!("addresses in {} need a postcode; give one", address.country));
-    }
-}
-
-pub fn postcode_advised(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
-    if given(&address.postcode).is_none() && postcodes(address) == Some(Postcodes::Optional) {
-        cx.report(rule, format!("{} has postcodes, and TNT routes by them; give one if you can", address.country));
-    }
-}
-
-pub fn postcode_unused(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
-    if let (Some(postcode), Some(Postcodes::Unused)) = (given(&address.postcode), postcodes(address)) {
-        cx.report(rule, format!("{} has no postcodes; leave POSTCODE empty", address.country)).actual(postcode);
-    }
-}
-
-fn postcodes(address: &Address) -> Option<Postcodes> {
-    countries::facts(address.country.as_str()).map(|facts| facts.postcodes)
-}
-
-pub fn postcode_format(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
-    if let (Some(postcode), Some(facts)) = (given(&address.postcode), countries::facts(address.country.as_str())) {
-        check_form(
-            postcode,
-            facts.without_prefix(postcode),
-            facts.postcode_masks,
-            &format_args!("a postcode in {}", address.country),
-            cx,
-            rule,
-        );
+impl Place for Address {
+    fn country_and_postcode(&self) -> (&Country, Option<&str>) {
+        (&self.country, given(&self.postcode))
     }
 }
 
@@ -96,24 +44,6 @@ pub fn vat_format(party: &impl Party, cx: &mut Context<'_>, rule: &Rule) {
     let (country, number) = if is_prefixed { (prefix, &vat[2..]) } else { (address.country.as_str(), vat) };
     if let Some(facts) = countries::facts(country) {
         check_form(vat, number, facts.vat_masks, &format_args!("a VAT number in {country}"), cx, rule);
-    }
-}
-
-fn check_form(
-    whole: &str,
-    part: &str,
-    masks: countries::Masks,
-    what: &dyn std::fmt::Display,
-    cx: &mut Context<'_>,
-    rule: &Rule,
-) {
-    if !masks.is_empty() && !masks.matches(part) {
-        let forms = masks.0.replace(',', " or ");
-        let message = format!(
-            "{} does not look like {what}; check it against {forms}, where 9 is a digit, A a letter and X either",
-            quote(whole)
-        );
-        cx.report(rule, message).limit(forms).actual(whole);
     }
 }
 

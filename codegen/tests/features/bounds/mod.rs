@@ -3,7 +3,7 @@
 use tnt_bindings::__private::generated::*;
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "crate", message = "crate")]
 #[non_exhaustive]
 pub struct Crate {
@@ -12,6 +12,8 @@ pub struct Crate {
     #[builder(into)]
     pub nested: Option<String>,
     /// The `some` element.
+    ///
+    /// At most 3 entries.
     #[xml(name = "some", min = 2, max = 3)]
     #[validate(max_items(3))]
     #[builder(into)]

@@ -3,7 +3,7 @@
 use tnt_bindings::__private::generated::*;
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "crate", message = "crate")]
 #[non_exhaustive]
 pub struct Crate {
@@ -14,7 +14,7 @@ pub struct Crate {
 }
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Element, Validate)]
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant)]
 pub enum CrateChoice {
@@ -39,7 +39,7 @@ impl From<CrateChoiceFruitGroup> for CrateChoice {
 }
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[non_exhaustive]
 pub struct CrateChoiceFruitGroup {
     /// The `fruit` element.
@@ -53,7 +53,7 @@ pub struct CrateChoiceFruitGroup {
 }
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Element, Validate)]
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant)]
 pub enum CrateChoiceFruitGroupChoice {

@@ -3,11 +3,13 @@
 use tnt_bindings::__private::generated::*;
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "crate", message = "crate")]
 #[non_exhaustive]
 pub struct Crate {
     /// The `mark` element.
+    ///
+    /// At most 4 characters. At least 2 characters. Matches `"[A-Z]+\\$?"`.
     #[xml(name = "mark")]
     #[validate(max_length(4))]
     #[validate(min_length(2))]
@@ -15,6 +17,8 @@ pub struct Crate {
     #[builder(into)]
     pub mark: String,
     /// The `price` element.
+    ///
+    /// Above 0. At most 2 decimal places. At most 99.5. At most 3 digits.
     #[xml(name = "price")]
     #[validate(above(0))]
     #[validate(fraction_digits(2))]

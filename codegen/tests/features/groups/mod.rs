@@ -3,7 +3,7 @@
 use tnt_bindings::__private::generated::*;
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "crate", message = "crate")]
 #[non_exhaustive]
 pub struct Crate {
@@ -21,7 +21,7 @@ pub struct Crate {
 }
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[non_exhaustive]
 pub struct CrateNameGroup {
     /// The `name` element.
@@ -35,7 +35,7 @@ pub struct CrateNameGroup {
 }
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Element, Validate)]
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant)]
 pub enum CrateChoice {
@@ -48,7 +48,7 @@ pub enum CrateChoice {
 }
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[non_exhaustive]
 pub struct CrateFromGroup {
     /// The `from` element.

@@ -3,7 +3,7 @@
 use tnt_bindings::__private::generated::*;
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "crate", message = "crate")]
 #[non_exhaustive]
 pub struct Crate {
@@ -16,7 +16,7 @@ pub struct Crate {
 }
 
 /// The content of `crate/lid`.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "lid")]
 #[non_exhaustive]
 pub struct Lid {
@@ -27,7 +27,7 @@ pub struct Lid {
 }
 
 /// The content of `crate/base`.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "base")]
 #[non_exhaustive]
 pub struct Base {

@@ -3,7 +3,7 @@
 use tnt_bindings::__private::generated::*;
 
 /// The content of `crate`.
-#[derive(Debug, Clone, PartialEq, Builder, Element, Validate)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "crate", message = "crate")]
 #[non_exhaustive]
 pub struct Crate {

@@ -1,7 +1,7 @@
 //! Matches an element's children to its type's members, in whatever order they come.
 
 use crate::runtime::model::{Content, Holder, Member, Order, Place, Record, Slot, ViewMut, may_be_absent};
-use crate::runtime::read::{Log, rule};
+use crate::runtime::read::Log;
 
 /// The progress through one element's children.
 pub(super) struct Children<'a> {
@@ -175,7 +175,7 @@ impl Children<'_> {
         if !arms.iter().any(|arm| self.misspelt.contains(arm)) {
             let names: Vec<_> = arms.iter().map(|&arm| self.first_name(arm)).collect();
             log.offset = self.offset;
-            log.error(rule::MISSING, format!("{} needs {}; add one", log.name(), names.join(" or ")));
+            log.missing_choice(format!("{} needs {}; add one", log.name(), names.join(" or ")));
         }
     }
 

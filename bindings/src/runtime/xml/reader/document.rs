@@ -1,5 +1,7 @@
 //! What stands before and after the root element.
 
+use std::collections::HashSet;
+
 use super::Reader;
 use crate::runtime::extras::{Anchor, Markup};
 use crate::runtime::finding::quote;
@@ -31,14 +33,34 @@ pub(crate) fn read(text: &str, record: &mut dyn Record, log: &mut Log) -> Result
     }
 }
 
-pub(crate) fn root_name(text: &str) -> Result<(String, usize), Fatal> {
+/// Which of these messages the text holds. Where several share its root, its children tell.
+pub(crate) fn identify(text: &str, shapes: &[&Shape]) -> Result<usize, Fatal> {
     let mut events = QuickEvents::new(text)?;
     let (name, _) = prolog(&mut events)?;
-    Ok((name, events.offset().unwrap_or_default()))
+    let candidates: Vec<usize> = (0..shapes.len()).filter(|&index| shapes[index].has_root(&name)).collect();
+    let first = *candidates.first().ok_or_else(|| wrong_root(&name, shapes, events.offset()))?;
+    let mut depth = 1;
+    while candidates.len() > 1 && depth > 0 {
+        match events.next() {
+            Ok(Event::Open(child)) => {
+                let owner = candidates.iter().find(|&&index| depth == 1 && shapes[index].route_to(&child).is_some());
+                if let Some(&owner) = owner {
+                    return Ok(owner);
+                }
+                depth += 1;
+            }
+            Ok(Event::Close) => depth -= 1,
+            // Reading reports the fault, with its place.
+            Ok(Event::End) | Err(_) => break,
+            Ok(_) => {}
+        }
+    }
+    Ok(first)
 }
 
 pub(crate) fn wrong_root(found: &str, expected: &[&Shape], offset: Option<usize>) -> Fatal {
-    let expected: Vec<_> = expected.iter().map(|shape| shape.name).collect();
+    let mut seen = HashSet::new();
+    let expected: Vec<_> = expected.iter().map(|shape| shape.name).filter(|name| seen.insert(*name)).collect();
     Fatal::new(
         rule::WRONG_ROOT,
         offset,

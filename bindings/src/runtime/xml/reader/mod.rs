@@ -7,7 +7,7 @@ mod surplus;
 mod text;
 
 use children::Children;
-pub(crate) use document::{read, root_name, wrong_root};
+pub(crate) use document::{identify, read, wrong_root};
 use surplus::keep;
 use text::Remainder;
 
@@ -30,7 +30,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         self.log.offset = self.events.offset();
         self.log.note_position();
         // A part may stand under any tag, because several elements can share its type.
-        if shape.message.is_some() && name != shape.name {
+        if shape.message.is_some() && name != shape.name && shape.alias != Some(name) {
             if shape.is_reply || !name.eq_ignore_ascii_case(shape.name) {
                 return Err(wrong_root(name, &[shape], self.events.offset()));
             }
@@ -143,6 +143,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
             self.log.corrected(rule::ORDER, &what);
         }
         let remainder = match (field.content)() {
+            _ if field.nillable && self.take_nil(field) => self.nil(name)?,
             Content::Value(_) => self.leaf(field, slot, children.is_reply)?,
             Content::Record(_) => {
                 slot.add().record().map_or(Ok(()), |child| self.record(child))?;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Reader;
 use crate::runtime::extras::{Anchor, Markup};
-use crate::runtime::model::{Field, Place, Record, Slot};
+use crate::runtime::model::{Field, Holder, Place, Record, Slot};
 use crate::runtime::path::Step;
 use crate::runtime::read::{Fatal, rule};
 use crate::runtime::xml::events::{Event, Events};
@@ -39,6 +39,32 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
                 Remainder::Whole(rest)
             }
         })
+    }
+
+    /// Whether the element just opened says that it is nil. A list has no room for that, so there the
+    /// attribute stays, and is treated as unknown.
+    pub(super) fn take_nil(&mut self, field: &Field) -> bool {
+        let attributes = self.events.attributes();
+        let Some(index) = attributes.iter().position(|attribute| attribute.name == "xsi:nil") else { return false };
+        let is_nil = match attributes[index].value.trim() {
+            "true" | "1" if field.holder != Holder::List => true,
+            "false" | "0" => false,
+            _ => return false,
+        };
+        attributes.remove(index);
+        is_nil
+    }
+
+    pub(super) fn nil(&mut self, name: &str) -> Result<Remainder, Fatal> {
+        let Markup::Element { content, .. } = self.untyped_element(name)? else { return Ok(Remainder::Nothing) };
+        if content.is_empty() {
+            return Ok(Remainder::Nothing);
+        }
+        if self.log.is_reply() {
+            return Ok(Remainder::Whole(content));
+        }
+        self.log.error(rule::STRAY_TEXT, format!("{name} is nil, yet has content; remove that, or xsi:nil"));
+        Ok(Remainder::Nothing)
     }
 
     /// A leaf's text and, in a reply, the attributes and elements that it should not have.

@@ -1,0 +1,104 @@
+//! The enum of one service's messages.
+
+use super::{Element, Source};
+use crate::runtime::finding::{Finding, Findings};
+
+/// Declares `Message`. The first request is what JSON without a `"message"` key holds.
+macro_rules! messages {
+    (
+        $(#[$doc:meta])*
+        requests { $($(#[$request_doc:meta])* $request:ident($request_type:ident),)+ }
+        replies { $($(#[$reply_doc:meta])* $reply:ident($reply_type:ident),)+ }
+    ) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        #[allow(clippy::large_enum_variant)]
+        pub enum Message {
+            $($(#[$request_doc])* $request($request_type),)+
+            $($(#[$reply_doc])* $reply($reply_type),)+
+        }
+
+        const _: () = {
+            use $crate::runtime::finding::{Finding, Findings};
+            use $crate::runtime::model::Shape;
+            use $crate::runtime::source::messages::read_as;
+            use $crate::runtime::source::{Element, Source, Validate};
+            use $crate::runtime::validate::Policy;
+
+            type Reader = fn(&Source<'_>) -> Result<(Message, Vec<Finding>), Findings>;
+            type Checker = fn(&Source<'_>, &Policy) -> Result<Vec<Finding>, Findings>;
+
+            impl Message {
+                /// Reads whichever message the source holds, with the warnings from reading it. XML is
+                /// told by its root, and JSON by its `"message"` key, without which it is a request.
+                pub fn read(source: &Source<'_>) -> Result<(Self, Vec<Finding>), Findings> {
+                    let readers: &[Reader] = &[
+                        $(|source| read_as(source, Self::$request),)+
+                        $(|source| read_as(source, Self::$reply),)+
+                    ];
+                    readers[source.identify(&Self::shapes())?](source)
+                }
+
+                /// Reads whichever message the XML holds.
+                pub fn from_xml(input: impl AsRef<[u8]>) -> Result<Self, Findings> {
+                    Self::read(&Source::xml(input.as_ref())?).map(|(message, _)| message)
+                }
+
+                /// See [`Element::to_xml`].
+                pub fn to_xml(&self) -> Result<String, Findings> {
+                    match self {
+                        $(Self::$request(message) => message.to_xml(),)+
+                        $(Self::$reply(message) => message.to_xml(),)+
+                    }
+                }
+
+                /// See [`Element::to_xml_pretty`].
+                pub fn to_xml_pretty(&self) -> Result<String, Findings> {
+                    match self {
+                        $(Self::$request(message) => message.to_xml_pretty(),)+
+                        $(Self::$reply(message) => message.to_xml_pretty(),)+
+                    }
+                }
+
+                /// See [`Element::to_json`].
+                #[cfg(feature = "serde")]
+                pub fn to_json(&self) -> Result<String, Findings> {
+                    match self {
+                        $(Self::$request(message) => message.to_json(),)+
+                        $(Self::$reply(message) => message.to_json(),)+
+                    }
+                }
+
+                /// Whether it is sent to TNT, and is no reply.
+                pub fn is_request(&self) -> bool {
+                    matches!(self, $(Self::$request(_))|+)
+                }
+
+                pub(crate) fn shapes() -> Vec<&'static Shape> {
+                    vec![$($request_type::type_shape(),)+ $($reply_type::type_shape(),)+]
+                }
+
+                pub(crate) fn rule_names() -> Vec<&'static str> {
+                    [$($request_type::rule_names(),)+].concat()
+                }
+
+                /// A reply is read as the first request, whose reader then names the mistake.
+                pub(crate) fn check(source: &Source<'_>, policy: &Policy) -> Result<Vec<Finding>, Findings> {
+                    let checkers: &[Checker] = &[
+                        $(|source, policy| Ok(source.read::<$request_type>()?.validate(policy)?.warnings().to_vec()),)+
+                    ];
+                    checkers.get(source.identify(&Self::shapes())?).unwrap_or(&checkers[0])(source, policy)
+                }
+            }
+        };
+    };
+}
+
+pub(crate) use messages;
+
+pub(crate) fn read_as<T: Element, M>(source: &Source<'_>, wrap: fn(T) -> M) -> Result<(M, Vec<Finding>), Findings> {
+    let draft = source.read()?;
+    let warnings = draft.findings().to_vec();
+    Ok((wrap(draft.into_value()?), warnings))
+}

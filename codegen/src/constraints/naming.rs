@@ -1,0 +1,66 @@
+//! The names of types that the table does not name, and of those that it does.
+
+use super::{Joiner, Owner};
+use crate::error::{Error, Result};
+use crate::model::Element;
+use crate::names;
+use crate::table::FILE;
+
+/// What an element with no row takes from a like one that has a row.
+pub(super) struct Inherited {
+    pub type_name: String,
+    pub field_name: Option<String>,
+}
+
+impl Joiner<'_> {
+    /// The names to try for a type, best first.
+    pub(super) fn candidates(&self, named: Option<&str>, hint: &str, outer: &Owner<'_>) -> Result<Vec<String>> {
+        match named {
+            Some(name) if self.tables.reserved.contains(name) => Err(Error::new(
+                FILE,
+                &format!("{}/{hint}", outer.path),
+                format!("hand-written code has the name {name:?} already; choose another `type`"),
+            )),
+            Some(name) if names::is_identifier(name) && !names::is_reserved_type(name) && !self.is_value_type(name) => {
+                Ok(vec![name.to_owned()])
+            }
+            Some(name) => Err(Error::new(
+                FILE,
+                &format!("{}/{hint}", outer.path),
+                format!("{name:?} cannot name a struct; choose another `type`"),
+            )),
+            None => {
+                let own = names::type_name(hint);
+                let candidates =
+                    [own.clone(), format!("{}{own}", outer.name), names::type_name(&format!("{} {hint}", outer.path))];
+                let is_free = |name: &String| {
+                    !names::is_reserved_type(name)
+                        && !self.table.types.contains_key(name)
+                        && !self.is_value_type(name)
+                        && !self.is_taken(name)
+                };
+                Ok(candidates.into_iter().filter(is_free).collect())
+            }
+        }
+    }
+
+    /// Whether hand-written code, or another type's builder, has this name.
+    fn is_taken(&self, name: &str) -> bool {
+        let is_type = |name: &str| self.table.types.contains_key(name) || self.module.record(name).is_some();
+        self.tables.reserved.contains(name) || name.strip_suffix("Builder").is_some_and(is_type)
+    }
+
+    pub(super) fn precedent(&self, element: &Element, owner: &Owner<'_>) -> Option<Inherited> {
+        let mut precedents = self.precedents.iter().filter(|precedent| precedent.is_reply == owner.is_reply);
+        let precedent = precedents.find(|precedent| precedent.element.is_like(element))?;
+        let mut siblings = owner.row.iter().flat_map(|row| &row.field);
+        let is_free = !siblings
+            .any(|(key, row)| row.name.clone().unwrap_or_else(|| names::field_name(key)) == precedent.field_name);
+        // A list's name is a plural, and an arm's is no field name.
+        let fits = !element.occurs.repeats()
+            && !precedent.element.occurs.repeats()
+            && !precedent.field_name.starts_with(char::is_uppercase);
+        let field_name = (is_free && fits).then(|| precedent.field_name.clone());
+        Some(Inherited { type_name: precedent.type_name.clone(), field_name })
+    }
+}

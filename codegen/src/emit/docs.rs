@@ -1,0 +1,63 @@
+//! A field's doc, with what the table and the XSD say of its unit, limits and codes.
+
+use crate::catalogue::Catalogue;
+use crate::ir::{Field, Place, Record, Rule};
+
+pub fn field(record: &Record, field: &Field, catalogue: Option<&Catalogue>) -> String {
+    let mut facts: Vec<String> = field.unit.iter().map(|unit| format!("In {unit}.")).collect();
+    let points_here = |rule: &&Rule| matches!(&field.place, Place::Element(tag) if rule.at.as_ref() == Some(tag));
+    for rule in field.rules.iter().chain(record.body.rules.iter().filter(points_here)) {
+        let Some(demand) = demand(rule) else { continue };
+        let spell = |(_, code): &(String, u16)| catalogue.map_or(code.to_string(), |catalogue| catalogue.spell(*code));
+        let mut codes: Vec<String> = rule.codes.iter().map(spell).collect();
+        codes.dedup();
+        let condition = if rule.when.is_some() && rule.kind != "call" { ", in some cases" } else { "" };
+        let fact = match (rule.warn, codes.join(", ")) {
+            (false, codes) if codes.is_empty() => format!("{demand}{condition}."),
+            (false, codes) => format!("{demand}{condition} (error {codes})."),
+            (true, codes) => format!("{demand}{condition} ({}).", format!("warning {codes}").trim_end()),
+        };
+        if !facts.contains(&fact) {
+            facts.push(fact);
+        }
+    }
+    let places: Vec<String> = record.only_places_of(field).map(|path| format!("`{path}`")).collect();
+    if !places.is_empty() {
+        facts.push(format!("Only in {}.", places.join(", ")));
+    }
+    format!("{}\n\n{}", field.doc, facts.join(" "))
+}
+
+/// `None` for a bound that only says how many bits the XSD's integer has.
+fn demand(rule: &Rule) -> Option<String> {
+    let limit = rule.arguments.first().map_or("", String::as_str);
+    if limit.parse::<i128>().is_ok_and(|limit| limit.abs() >= i32::MAX.into()) {
+        return None;
+    }
+    Some(match rule.kind.as_str() {
+        "required" => "Required".to_owned(),
+        "readable" => "Well-formed".to_owned(),
+        "digits" => "Digits only".to_owned(),
+        "positive" => "Above zero".to_owned(),
+        "min" => format!("At least {limit}"),
+        "max" => format!("At most {limit}"),
+        "above" => format!("Above {limit}"),
+        "below" => format!("Below {limit}"),
+        "min_length" => format!("At least {limit} characters"),
+        "max_length" => format!("At most {limit} characters"),
+        "max_items" => format!("At most {limit} entries"),
+        "total_digits" => format!("At most {limit} digits"),
+        "whole_digits" => format!("At most {limit} digits before the point"),
+        "fraction_digits" => format!("At most {limit} decimal places"),
+        "one_of" => format!("One of `{}`", rule.arguments.join(", ")),
+        "pattern" => format!("Matches `{limit}`"),
+        "forbid" => format!("None of `{limit}`"),
+        _ => {
+            let name = rule.name.as_deref().unwrap_or(limit.trim_start_matches("rules::"));
+            match rule.arguments.get(1).filter(|_| rule.kind == "call") {
+                Some(limit) => format!("Rule `{name}`, with `{limit}`"),
+                None => format!("Rule `{name}`"),
+            }
+        }
+    })
+}

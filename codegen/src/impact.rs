@@ -1,0 +1,88 @@
+//! What the differences between two sets of XSDs do to the generated code. A difference is compatible
+//! only if the tables still apply, and every field keeps its name, its type and its rules.
+
+use crate::diff::Difference;
+use crate::error::Result;
+use crate::ir::{Field, Holder, Module, Place, Record};
+
+pub fn judge(differences: &mut [Difference], old: &Module, new: &Result<Module>) {
+    let problems = match new {
+        Ok(new) => old.records.iter().flat_map(|record| lost(record, new)).collect(),
+        Err(error) => error.lines().iter().map(|line| (line.clone(), "a table needs an edit".to_owned())).collect(),
+    };
+    mark_breaking(differences, problems);
+    for difference in differences {
+        difference.traces = traces(difference, old);
+    }
+}
+
+/// Each problem is a text that names its places, and what to say of it.
+fn mark_breaking(differences: &mut [Difference], problems: Vec<(String, String)>) {
+    for (places, note) in problems {
+        let words: Vec<&str> = places.split([' ', ',', ';', ':']).map(|word| word.trim_start_matches('/')).collect();
+        let is_at = |difference: &Difference| words.contains(&difference.path.as_str());
+        let is_beneath = |difference: &Difference| {
+            words.iter().any(|word| difference.path.strip_prefix(word).is_some_and(|rest| rest.starts_with('/')))
+        };
+        let tests: [&dyn Fn(&Difference) -> bool; 3] = [&is_at, &is_beneath, &|_| true];
+        let Some(is_suspect) = tests.into_iter().find(|test| differences.iter().any(test)) else { continue };
+        if differences.iter().any(|difference| is_suspect(difference) && difference.is_breaking) {
+            continue;
+        }
+        for difference in differences.iter_mut().filter(|difference| is_suspect(difference)) {
+            difference.is_breaking = true;
+            difference.change = format!("{}; {note}", difference.change);
+        }
+    }
+}
+
+fn lost(old: &Record, new: &Module) -> Vec<(String, String)> {
+    let places = old.places.0.iter().cloned().collect::<Vec<_>>().join(" ");
+    let Some(new) = new.record(&old.name) else { return vec![(places, format!("the type `{}` goes", old.name))] };
+    let is_kept = |field: &Field| {
+        let is_list = |field: &Field| matches!(field.holder, Holder::List(_));
+        new.body.fields.iter().any(|other| {
+            (&other.name, &other.item, other.is_demanded()) == (&field.name, &field.item, field.is_demanded())
+                && (other.holder == field.holder || (is_list(other) && is_list(field)))
+        })
+    };
+    let changed = old.body.fields.iter().filter(|field| !is_kept(field));
+    let mut problems: Vec<_> = changed
+        .map(|field| {
+            (format!("{places} {}", paths(field).join(" ")), format!("`{}::{}` changes", old.name, field.name))
+        })
+        .collect();
+    if old.body.has_default() && !new.body.has_default() {
+        problems.push((places, format!("`{}` loses its default", old.name)));
+    }
+    problems
+}
+
+fn paths(field: &Field) -> Vec<String> {
+    let step = match &field.place {
+        Place::Element(tag) => format!("/{tag}"),
+        Place::Attribute(name) => format!("/@{name}"),
+        Place::Text | Place::Group => return Vec::new(),
+    };
+    field.places.0.iter().map(|place| format!("{}{step}", &place[1..])).collect()
+}
+
+/// The old field's tag and name; for something new, its parent's tag and builder.
+fn traces(difference: &Difference, old: &Module) -> Vec<String> {
+    let (parent, tag) = difference.path.rsplit_once('/').unwrap_or(("", &difference.path));
+    let mut fields = old.records.iter().flat_map(|record| &record.body.fields);
+    if let Some(Field { name, .. }) = fields.find(|field| paths(field).contains(&difference.path)) {
+        let in_xml = tag.strip_prefix('@').map_or(format!("<{tag}>"), |name| format!(" {name}="));
+        return vec![in_xml, format!("<{tag}/>"), format!("<{tag} "), format!(".{name}"), format!("\"{name}\":")];
+    }
+    let owners = old.records.iter().filter(|record| record.places.0.contains(&format!("/{parent}")));
+    let parent_tag = parent.rsplit('/').next().unwrap_or(tag);
+    let mut traces = vec![format!("<{parent_tag}>"), format!("<{parent_tag} ")];
+    for owner in owners {
+        traces.push(format!("{}::builder", owner.name));
+        let holders = old.records.iter().flat_map(|record| &record.body.fields);
+        let holders = holders.filter(|field| field.item.type_name == owner.name);
+        traces.extend(holders.map(|field| format!("\"{}\":", field.name.to_lowercase())));
+    }
+    traces
+}
