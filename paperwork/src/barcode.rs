@@ -4,8 +4,8 @@ use barcoders::sym::code39::Code39;
 use barcoders::sym::code128::Code128;
 use rxing::pdf417::encoder::PDF417;
 
-use crate::Error;
 use crate::page::{Area, Mark, Page};
+use crate::report::Error;
 
 const DOT: f32 = 72.0 / 203.0;
 const QUIET_MODULES: usize = 10;

@@ -1,9 +1,9 @@
 //! Rows of boxes that run on over A4 pages.
 
-use crate::Error;
 use crate::barcode::Barcode;
 use crate::font::Fonts;
 use crate::page::{A4, Area, Mark, Page};
+use crate::report::Error;
 use crate::text::{Align, Block, draw_cells};
 
 const MARGIN: f32 = 36.0;

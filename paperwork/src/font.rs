@@ -5,7 +5,7 @@ use skrifa::instance::{LocationRef, Size};
 use skrifa::metrics::GlyphMetrics;
 use skrifa::{FontRef, MetadataProvider};
 
-use crate::Error;
+use crate::report::Error;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Weight {

@@ -13,7 +13,7 @@ pub use report::{Error, Warning};
 use tnt_bindings::shipping::{Layout, PrintDocument};
 
 /// What labels are printed on. The other documents are always A4.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LabelStock {
     /// One label on each 4 × 6 inch page, for thermal printers.
@@ -24,7 +24,7 @@ pub enum LabelStock {
 }
 
 /// How to render a document.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Options {
     layout: Option<Layout>,
@@ -44,7 +44,7 @@ impl Options {
 }
 
 /// A rendered document.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[must_use]
 pub struct Pdf {

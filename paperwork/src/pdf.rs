@@ -11,9 +11,9 @@ use krilla::paint::Fill;
 use krilla::surface::Surface;
 use krilla::text::{GlyphId, KrillaGlyph};
 
-use crate::Error;
 use crate::font::Fonts;
 use crate::page::{Area, Mark, Page};
+use crate::report::Error;
 
 const BLACK: u8 = 0;
 const SHADE: u8 = 228;

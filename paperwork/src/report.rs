@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// Why a document cannot be rendered. Consignments are named by position, counting from 1.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The document has no stylesheet instruction, and the options name no layout.
@@ -46,7 +46,7 @@ pub enum Error {
 }
 
 /// Something about a rendered document that its user must know.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Warning {
     /// The font lacks this character, or its script needs shaping. It is printed as `�`.

@@ -1,8 +1,8 @@
 //! Text that wraps, and shrinks if it must, but never leaves its box.
 
-use crate::Error;
 use crate::font::{Face, Fonts, Weight};
 use crate::page::{Area, Mark, Page};
+use crate::report::Error;
 
 pub(crate) const PADDING: f32 = 3.0;
 const LINE_HEIGHT: f32 = 1.2;

@@ -6,8 +6,10 @@ use tnt_bindings::shipping::{DocumentKind, PrintDocument, Request, ShipmentResul
 use tnt_bindings::{Secret, Valid};
 use tokio::runtime::{Builder, Handle, Runtime};
 
+use crate::builder::ConfigError;
+use crate::error::Error;
 use crate::journal::{Earlier, Options, Receipt, RecoverError, Store, StoreError, Submission};
-use crate::{AccessKey, ConfigError, Error, Reply, Shipment};
+use crate::reply::{AccessKey, Reply, Shipment};
 
 /// A blocking [`Client`](crate::Client), from [`build_blocking`](crate::ClientBuilder::build_blocking).
 #[derive(Debug, Clone)]

@@ -9,7 +9,8 @@ use hyper::Uri;
 use crate::client::{Client, Limits};
 use crate::connect::{Connector, ProxyChoice};
 use crate::http::Http;
-use crate::{Pin, tls};
+use crate::pin::Pin;
+use crate::tls;
 
 /// TNT's live service. A request sent here books a real van.
 pub const LIVE_URL: &str = "https://express.tnt.com/expressconnect/shipping/ship";

@@ -7,7 +7,7 @@ use bytes::Bytes;
 use tnt_bindings::Code;
 use tnt_bindings::shipping::codes;
 
-use crate::Pin;
+use crate::pin::Pin;
 use crate::tls::PinMismatch;
 
 pub(crate) type BoxError = Box<dyn StdError + Send + Sync>;
@@ -25,7 +25,7 @@ struct Details {
 }
 
 /// What kind of failure a [`Cause`] is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum CauseKind {
     /// The name lookup, the connection or the proxy failed.

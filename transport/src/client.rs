@@ -9,9 +9,11 @@ use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, Request, Ship
 use tnt_bindings::{Element, Secret, Valid};
 use tracing::Instrument;
 
+use crate::builder::ClientBuilder;
+use crate::cause::{Cause, CauseKind};
+use crate::error::{Error, Incomplete};
 use crate::http::{Failure, Http, Reuse, form};
-use crate::reply::{WrongReply, is_whole, read};
-use crate::{AccessKey, Cause, CauseKind, ClientBuilder, Documents, Error, Incomplete, Reply, Shipment};
+use crate::reply::{AccessKey, Documents, Reply, Shipment, WrongReply, is_whole, read};
 
 const MAX_SECRETS: usize = 256;
 const BASE_TIMEOUT: Duration = Duration::from_secs(60);

@@ -13,8 +13,10 @@ use hyper_util::client::proxy::matcher::{Intercept, Matcher};
 use rustls::RootCertStore;
 use tower_service::Service;
 
+use crate::builder::ConfigError;
 use crate::cause::BoxError;
-use crate::{ConfigError, Pin, tls};
+use crate::pin::Pin;
+use crate::tls;
 
 pub(crate) type Connection = SendRequest<Full<Bytes>>;
 

@@ -12,6 +12,7 @@ mod http;
 pub mod journal;
 mod pin;
 mod reply;
+mod stored;
 mod tls;
 
 pub use builder::{ClientBuilder, ConfigError, LIVE_URL};

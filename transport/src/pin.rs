@@ -7,7 +7,8 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use rustls::pki_types::TrustAnchor;
 
-use crate::{ConfigError, tls};
+use crate::builder::ConfigError;
+use crate::tls;
 
 const PREFIX: &str = "sha256//";
 

@@ -9,15 +9,17 @@ use tnt_bindings::shipping::report::{Answer, Report, Task};
 use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, Request, ShipmentResult, codes};
 use tnt_bindings::{Secret, mask_passwords};
 
-use crate::{Cause, CauseKind, ConfigError, Refusal};
+use crate::builder::ConfigError;
+use crate::cause::{Cause, CauseKind};
+use crate::error::Refusal;
 
 /// Fetches a submission's result and documents. It needs no login, so it is a secret: `Debug` hides
 /// it, and it has no `Display`.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct AccessKey(Secret);
 
 /// A typed reply with TNT's bytes. It derefs to the value.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Reply<T> {
     pub(crate) value: T,
     pub(crate) bytes: Bytes,
@@ -28,7 +30,9 @@ pub type Documents = BTreeMap<DocumentKind, Reply<PrintDocument>>;
 
 /// Everything that one submit produced. Ask for its [`report`](Self::report): the result may hold errors,
 /// or pass over what was asked.
-#[derive(Debug, Clone, PartialEq)]
+///
+/// Serialised, it holds the access key.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Shipment {
     /// Fetches it all again, for 26 days.

@@ -163,8 +163,7 @@ impl Run<'_> {
         if orders.is_empty() || !has_result || archive.folder.is_input(FOLLOW_UP) {
             return Ok(());
         }
-        let mut follow_up = self.place.request.with_orders(&orders);
-        follow_up.login.password = "".into();
+        let follow_up = self.place.request.with_orders(&orders).without_password();
         let xml = follow_up.to_xml_pretty().map_err(|findings| Failure::new(Exit::Rejected, findings))?;
         archive.folder.write(FOLLOW_UP, xml.as_bytes())?;
         let path = archive.folder.path(FOLLOW_UP);

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use tnt_bindings::prelude::*;
 use tnt_bindings::{Code, Finding};
 
+use crate::fault::Fault;
 use crate::store::{Store, StoredConsignment, Submission};
-use crate::{Fault, documents, prices};
+use crate::{documents, prices};
 
 /// A fault within one consignment stops only that one; any other stops the whole request.
 pub(crate) fn perform(

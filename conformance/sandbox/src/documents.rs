@@ -2,8 +2,8 @@
 
 use tnt_bindings::prelude::*;
 
-use crate::StoredConsignment;
 use crate::prices::{depot, option_name, service_name};
+use crate::store::StoredConsignment;
 
 pub(crate) fn build(
     kind: DocumentKind,

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use tnt_bindings::prelude::*;
 use tnt_bindings::{Draft, Finding, Source};
 
+use crate::activities;
+use crate::fault::{Fault, Step};
 use crate::store::{Store, Submission};
-use crate::{Fault, Step, activities};
 
 const FAILED: &str = "The sandbox could not complete this call";
 

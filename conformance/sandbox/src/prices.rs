@@ -2,7 +2,7 @@
 
 use tnt_bindings::prelude::*;
 
-use crate::StoredConsignment;
+use crate::store::StoredConsignment;
 
 const INVENTED: &str = "invented sandbox price";
 

@@ -8,9 +8,11 @@ use tnt_bindings::Policy;
 use tnt_bindings::jiff::civil::DateTime;
 use tokio::sync::oneshot;
 
+use crate::fault::{Fault, Received, Step};
 use crate::server::PATH;
 use crate::state::{Shared, State};
-use crate::{Fault, Received, Step, StoredConsignment, certificates, server};
+use crate::store::StoredConsignment;
+use crate::{certificates, server};
 
 /// A running stand-in for TNT. It has its own thread, so it serves async and blocking tests alike,
 /// and it stops when dropped.

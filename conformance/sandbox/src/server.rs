@@ -16,9 +16,9 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::oneshot;
 use tokio_rustls::TlsAcceptor;
 
+use crate::fault::{Fault, Received, Step};
 use crate::gateway::{self, Call};
 use crate::state::Shared;
-use crate::{Fault, Received, Step};
 
 pub(crate) const PATH: &str = "/expressconnect/shipping/ship";
 const FORM: &str = "application/x-www-form-urlencoded";

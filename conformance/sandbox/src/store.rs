@@ -9,7 +9,7 @@ const CONSIGNMENT_LIFE: SignedDuration = SignedDuration::from_hours(7 * 24);
 const REPLY_LIFE: SignedDuration = SignedDuration::from_hours(26 * 24);
 
 /// A consignment that the sandbox created.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct StoredConsignment {
     /// Its number.

@@ -209,3 +209,10 @@ fn secrets_stay_out_of_logs_and_errors_even_when_tnt_quotes_them() {
     assert!(shown.contains("tnt.submit") && shown.contains("tnt.fetch") && shown.contains("bad *** for ***"));
     assert!(!shown.contains("sandbox-secret") && !shown.contains("5544332211"));
 }
+
+#[test]
+fn a_shipment_and_a_pin_can_be_stored() {
+    let (sandbox, client) = start();
+    let stored = (client.ship(&valid(request())).unwrap(), sandbox.pin().parse::<tnt_transport::Pin>().unwrap());
+    assert_eq!(stored, serde_json::from_str(&serde_json::to_string(&stored).unwrap()).unwrap());
+}

@@ -6,8 +6,8 @@ use super::parts::{self, field, join, labelled, measure, money, show};
 use crate::flow::{BODY_SIZE, Column, Flow};
 use crate::font::Fonts;
 use crate::page::Page;
+use crate::report::{Error, Warning};
 use crate::text::{Align, Block};
-use crate::{Error, Warning};
 
 const DECLARATION: &str = "I declare that this invoice is true and complete, and that the contents, value and origin of this consignment are as it states.";
 

@@ -3,11 +3,12 @@
 use tnt_bindings::prelude::*;
 
 use super::parts::{self, join, labelled, show};
+use crate::LabelStock;
 use crate::barcode::Barcode;
 use crate::font::Fonts;
 use crate::page::{A4, Area, Page};
+use crate::report::{Error, Warning};
 use crate::text::{Align, Block, draw_cells};
-use crate::{Error, LabelStock, Warning};
 
 const THERMAL: (f32, f32) = (4.0 * 72.0, 6.0 * 72.0);
 

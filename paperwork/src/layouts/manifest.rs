@@ -3,11 +3,11 @@
 use tnt_bindings::prelude::*;
 
 use super::parts::{self, field, join, labelled, measure, show};
-use crate::Error;
 use crate::barcode::Barcode;
 use crate::flow::{Column, Flow};
 use crate::font::Fonts;
 use crate::page::Page;
+use crate::report::Error;
 use crate::text::{Align, Block};
 
 pub(super) fn detail(document: &PrintDocument, fonts: &Fonts) -> Result<Vec<Page>, Error> {

@@ -8,9 +8,10 @@ mod parts;
 
 use tnt_bindings::shipping::{Layout, PrintDocument, PrintedConsignment};
 
+use crate::LabelStock;
 use crate::font::Fonts;
 use crate::page::Page;
-use crate::{Error, LabelStock, Warning};
+use crate::report::{Error, Warning};
 
 pub(crate) fn title(layout: Layout) -> &'static str {
     match layout {

@@ -6,8 +6,8 @@ use std::fmt::Display;
 use tnt_bindings::exact;
 use tnt_bindings::prelude::*;
 
-use crate::Error;
 use crate::flow::{BODY_SIZE, Column, Flow};
+use crate::report::Error;
 use crate::text::{Align, Block};
 
 pub(super) const LIABILITY: &str =

@@ -83,8 +83,7 @@ struct Record {
 
 impl Submission {
     pub(super) fn new(request: &Request) -> Self {
-        let mut request = request.clone();
-        request.login.password = "".into();
+        let request = request.without_password();
         Self {
             id: new_id(),
             submitted_at: Timestamp::now(),
