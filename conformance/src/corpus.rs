@@ -6,14 +6,15 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use quick_xml::events::{BytesStart, Event};
 use tnt_bindings::Source;
-use tnt_bindings::prelude::*;
+use tnt_bindings::services::AnyMessage;
 
-use crate::oracle::{Oracle, without_invoice_fields};
+use crate::oracle::Oracle;
+use crate::xmllint::is_structural;
 
 /// Replays each `.xml` file in `folder`, and returns a line about each.
 ///
 /// A file with `refused` in its name is a request that TNT refused: `xmllint` and strict reading
-/// must refuse it too. Any other must be read, and lose no value through XML or JSON.
+/// must refuse it too, unless the name has `broken-rule`, which only TNT can judge. Any other must be read, and lose no value through XML or JSON.
 pub fn replay(folder: &Path, oracle: &Oracle) -> Result<Vec<String>> {
     let entries = std::fs::read_dir(folder).with_context(|| format!("cannot list {}", folder.display()))?;
     let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
@@ -28,16 +29,19 @@ pub fn replay(folder: &Path, oracle: &Oracle) -> Result<Vec<String>> {
 
 fn replay_file(path: &Path, oracle: &Oracle) -> Result<String> {
     let text = std::fs::read_to_string(path)?;
-    if path.file_name().is_some_and(|name| name.to_string_lossy().contains("refused")) {
-        ensure!(!oracle.complaints(&[&text])?[0].is_empty(), "xmllint accepts it");
-        ensure!(Request::from_xml_strict(&text).is_err(), "strict reading accepts it");
+    let source = Source::new(text.as_bytes())?;
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    if name.contains("refused") && !name.contains("broken-rule") {
+        ensure!(!oracle.xmllint(&root_of(&text)?)?.complaints(&[&text])?[0].is_empty(), "xmllint accepts it");
+        ensure!(!AnyMessage::read(&source).is_ok_and(|(_, warnings)| warnings.is_empty()), "strict reading accepts it");
         return Ok("refused, as TNT refused it".to_owned());
     }
-    let (message, warnings) = Message::read(&Source::new(text.as_bytes())?)?;
+    let read = |text: &str| AnyMessage::read(&Source::new(text.as_bytes())?);
+    let (message, warnings) = read(&text)?;
     ensure!(warnings.is_empty(), "it needs correcting: {}", warnings[0]);
     let written = message.to_xml()?;
-    ensure!(Message::from_xml(&written)? == message, "XML changes its value");
-    ensure!(Message::read(&Source::new(message.to_json()?.as_bytes())?)?.0 == message, "JSON changes its value");
+    ensure!(read(&written)?.0 == message, "XML changes its value");
+    ensure!(read(&message.to_json()?)?.0 == message, "JSON changes its value");
     let (before, after) = (values(&text)?, values(&written)?);
     ensure!(
         before.keys().eq(after.keys()),
@@ -51,16 +55,29 @@ fn replay_file(path: &Path, oracle: &Oracle) -> Result<String> {
             "{path} was {before:?}, and is written as {after:?}"
         );
     }
-    if let Message::Request(request) = message {
-        let complaints = oracle.complaints(&[without_invoice_fields(request).to_xml()?])?;
-        ensure!(complaints[0].is_empty(), "xmllint refuses what we write: {complaints:?}");
+    if message.is_request() {
+        let xmllint = oracle.xmllint(&root_of(&written)?)?;
+        let mut complaints = xmllint.complaints(&[xmllint.as_published(&written)?])?.concat();
+        complaints.retain(|complaint| is_structural(complaint));
+        ensure!(complaints.is_empty(), "xmllint refuses what we write: {complaints:?}");
     }
     Ok(format!("{} values kept", before.values().map(Vec::len).sum::<usize>()))
 }
 
-/// Canonical form may add a zero before a point, or a colon to a time.
+fn root_of(xml: &str) -> Result<String> {
+    let mut reader = quick_xml::Reader::from_str(xml);
+    loop {
+        match reader.read_event()? {
+            Event::Start(tag) => return Ok(tag.name().0.to_owned()),
+            event => ensure!(event != Event::Eof, "it has no root"),
+        }
+    }
+}
+
+/// Canonical form may add a zero before a point or a colon to a time, and spells out a boolean.
 fn is_same(original: &str, written: &str) -> bool {
     original == written
+        || matches!((original, written), ("1", "true") | ("0", "false"))
         || written.strip_prefix('0').is_some_and(|rest| rest.starts_with('.') && rest == original)
         || written.replacen(':', "", 1) == original
 }

@@ -39,7 +39,7 @@ impl Coverage {
     }
 
     fn expect_in(&mut self, shape: &Shape, parent: &str) {
-        for field in shape.fields {
+        for field in shape.fields.iter().filter(|field| belongs(field, parent)) {
             let (path, label) = locate(field, parent);
             if shape.order == Order::Choice {
                 self.add(parent, &format!("arm {}", field.key), 0);
@@ -60,7 +60,7 @@ impl Coverage {
 
     fn record_in(&mut self, record: &dyn Record, parent: &str) {
         for (index, field) in record.shape().fields.iter().enumerate() {
-            let Some(slot) = record.slot(index) else { continue };
+            let Some(slot) = record.slot(index).filter(|_| belongs(field, parent)) else { continue };
             let (path, label) = locate(field, parent);
             if record.shape().order == Order::Choice {
                 self.add(parent, &format!("arm {}", field.key), 1);
@@ -81,6 +81,10 @@ impl Coverage {
             }
         }
     }
+}
+
+fn belongs(field: &Field, parent: &str) -> bool {
+    field.only_in.is_empty() || field.only_in.contains(&parent)
 }
 
 /// A field's path and, if it has no tag of its own, a prefix that tells it from its parent.

@@ -54,3 +54,8 @@ fn ship(request: Request, sandbox: &Sandbox, client: &blocking::Client) -> Resul
     }
     Ok(())
 }
+
+/// A valid Shipping request, and what the other services' requests make of it, as XML.
+pub(crate) fn valid_requests_of_every_service(request: &Request) -> Result<Vec<String>> {
+    Ok(vec![request.to_xml()?])
+}

@@ -10,6 +10,7 @@ pub mod oracle;
 pub mod round_trip;
 pub mod soak;
 pub mod workload;
+mod xmllint;
 
 /// Compiles and runs the Rust example in the README.
 #[cfg(doctest)]

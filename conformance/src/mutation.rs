@@ -26,7 +26,8 @@ pub(crate) fn mutate(xml: &str, mutation: Mutation, choice: usize) -> Result<Str
         .iter()
         .filter(|element| mutation != Mutation::Swap || element.next_sibling_element().is_some())
         .collect();
-    let element = candidates[choice % candidates.len()];
+    let Some(position) = choice.checked_rem(candidates.len()) else { return Ok(xml.to_owned()) };
+    let element = candidates[position];
     let (mut range, name) = (element.range(), element.tag_name().name());
     let own = &xml[range.clone()];
     let replacement = match (mutation, element.next_sibling_element()) {

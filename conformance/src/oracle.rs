@@ -1,73 +1,118 @@
 //! `xmllint` as the judge of what we write and of what we refuse.
 
 use std::collections::BTreeMap;
+use std::fmt::Debug;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use proptest::prelude::any;
 use proptest::strategy::{Strategy, ValueTree};
-use tnt_bindings::prelude::*;
-use tnt_bindings::strategy::valid_request;
+use tnt_bindings::__private::{TypeVisitor, WithSerde, WithYaserde};
+use tnt_bindings::Element;
+use tnt_bindings::services::Api;
+use tnt_bindings::strategy::{any_value, valid_request};
+use tnt_codegen::Schemas;
 
 use crate::Run;
-use crate::exchange::SHIP_DATE;
+use crate::exchange::{SHIP_DATE, valid_requests_of_every_service};
 use crate::mutation::{MUTATIONS, mutate};
+use crate::xmllint::{Xmllint, is_structural};
 
-const INSTALL_HINT: &str =
-    "xmllint is needed, and cannot be run; install it with `apt-get install libxml2-utils` or `brew install libxml2`";
 const FILES_PER_CALL: u32 = 250;
 
-/// `xmllint` with a request XSD.
+/// How many mutations of each kind `xmllint` refused.
+pub type Refused = BTreeMap<String, u32>;
+
+/// `xmllint` with the XSDs of every service.
 #[derive(Debug)]
 pub struct Oracle {
-    xsd: PathBuf,
+    services: Vec<Schemas>,
+}
+
+/// A service's folder of schemas.
+pub fn schemas_of(api: Api) -> Result<Schemas> {
+    Ok(Schemas::open(Path::new(env!("CARGO_MANIFEST_DIR")).join("../schemas").join(api.name()))?)
 }
 
 impl Oracle {
-    /// Uses the request XSD in `folder`. It fails if `xmllint` is missing.
-    pub fn new(folder: &Path) -> Result<Self> {
-        Command::new("xmllint").arg("--version").output().context(INSTALL_HINT)?;
-        let xsd = folder.join("ShipmentRequestIN.xsd");
-        ensure!(xsd.is_file(), "{} does not exist", xsd.display());
-        Ok(Self { xsd })
+    /// Uses the XSDs in `folders` for the services whose roots they declare, and ours for the others.
+    pub fn new(folders: &[PathBuf]) -> Result<Self> {
+        let mut services = Api::ALL.iter().copied().map(schemas_of).collect::<Result<Vec<_>>>()?;
+        for folder in folders {
+            let likeness = services.iter().map(|schemas| schemas.likeness(folder)).collect::<Result<Vec<_>, _>>()?;
+            let best = (0..services.len()).max_by_key(|&index| likeness[index]).filter(|&index| likeness[index][0] > 0);
+            let best = best.with_context(|| format!("the XSDs in {} have the root of no service", folder.display()))?;
+            services[best] = services[best].clone().with_xsds_from(folder)?;
+        }
+        Ok(Self { services })
     }
 
     /// Generated requests must be accepted, and their mutations refused by strict reading whenever
-    /// `xmllint` refuses them. Returns how many it refused, of each kind.
-    pub fn check(&self, run: Run) -> Result<BTreeMap<String, u32>> {
-        let mut runner = run.runner();
-        let strategy = (any::<Request>(), valid_request(SHIP_DATE), any::<u32>());
-        let mut refused: BTreeMap<_, _> = MUTATIONS.iter().map(|mutation| (mutation.name(), 0)).collect();
+    /// `xmllint` refuses them. Returns what it refused, for each kind of request.
+    pub fn check(&self, run: Run) -> Result<BTreeMap<&'static str, Refused>> {
+        self.check_valid_requests(run)?;
+        let mut visitor = Requests { oracle: self, run, outcome: Ok(BTreeMap::new()) };
+        for api in Api::ALL {
+            api.visit_types(&mut visitor);
+        }
+        visitor.outcome
+    }
+
+    /// The judge of the request with this root.
+    pub(crate) fn xmllint(&self, root: &str) -> Result<Xmllint> {
+        for schemas in &self.services {
+            let Some(xsd) = schemas.xsd_of(root)? else { continue };
+            let published = schemas.published_paths()?;
+            let unpublished = schemas.paths()?.into_iter().filter(|path| !published.contains(path)).collect();
+            return Ok(Xmllint { xsd, unpublished });
+        }
+        Err(anyhow!("no XSD declares {root}"))
+    }
+
+    fn check_valid_requests(&self, run: Run) -> Result<()> {
+        let (mut runner, strategy) = (run.runner(), valid_request(SHIP_DATE));
+        let mut by_root: BTreeMap<String, Vec<String>> = BTreeMap::new();
+        for _ in 0..run.cases {
+            let request = strategy.new_tree(&mut runner).map_err(|reason| anyhow!("{reason}"))?.current();
+            for xml in valid_requests_of_every_service(&request)? {
+                let root = roxmltree::Document::parse(&xml)?.root_element().tag_name().name().to_owned();
+                by_root.entry(root).or_default().push(xml);
+            }
+        }
+        for (root, documents) in by_root {
+            let xmllint = self.xmllint(&root)?;
+            for batch in documents.chunks(FILES_PER_CALL as usize) {
+                let batch = batch.iter().map(|xml| xmllint.as_published(xml)).collect::<Result<Vec<_>>>()?;
+                for (xml, complaints) in batch.iter().zip(xmllint.complaints(&batch)?) {
+                    ensure!(complaints.is_empty(), "xmllint refuses a valid request: {complaints:?}\n{xml}");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn check_arbitrary<T: Element + Debug>(&self, run: Run) -> Result<Refused> {
+        let xmllint = self.xmllint(T::type_shape().name)?;
+        let (mut runner, strategy) = (run.runner(), (any_value::<T>(), any::<u32>()));
+        let mut refused: Refused = MUTATIONS.iter().map(|mutation| (mutation.name(), 0)).collect();
+        let structural = |complaints: Vec<String>| complaints.into_iter().find(|line| is_structural(line));
         for start in (0..run.cases).step_by(FILES_PER_CALL as usize) {
-            let (mut arbitrary, mut valid, mut mutants, mut kinds) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+            let (mut arbitrary, mut mutants, mut kinds) = (Vec::new(), Vec::new(), Vec::new());
             for case in start..run.cases.min(start + FILES_PER_CALL) {
-                let (any_request, valid_request, choice) =
-                    strategy.new_tree(&mut runner).map_err(|reason| anyhow!("{reason}"))?.current();
-                let (xml, mutation) =
-                    (without_invoice_fields(any_request).to_xml()?, MUTATIONS[case as usize % MUTATIONS.len()]);
+                let (request, choice) = strategy.new_tree(&mut runner).map_err(|reason| anyhow!("{reason}"))?.current();
+                let xml = xmllint.as_published(&request.to_xml()?)?;
+                let mutation = MUTATIONS[case as usize % MUTATIONS.len()];
                 mutants.push(mutate(&xml, mutation, choice as usize)?);
                 kinds.push(mutation.name());
                 arbitrary.push(xml);
-                valid.push(valid_request.to_xml()?);
             }
-            for (xml, complaints) in valid.iter().zip(self.complaints(&valid)?) {
-                ensure!(complaints.is_empty(), "xmllint refuses a valid request: {complaints:?}\n{xml}");
-            }
-            // Facets are validation's business, and arbitrary values ignore them.
-            let structural = |complaints: Vec<String>| {
-                complaints
-                    .into_iter()
-                    .find(|line| !line.contains("[facet '") && !line.contains("of the local atomic type"))
-            };
-            for (xml, complaint) in arbitrary.iter().zip(self.complaints(&arbitrary)?.into_iter().map(structural)) {
+            for (xml, complaint) in arbitrary.iter().zip(xmllint.complaints(&arbitrary)?.into_iter().map(structural)) {
                 ensure!(complaint.is_none(), "xmllint refuses a generated request: {complaint:?}\n{xml}");
             }
-            for ((xml, kind), complaint) in
-                mutants.iter().zip(kinds).zip(self.complaints(&mutants)?.into_iter().map(structural))
-            {
+            let complaints = xmllint.complaints(&mutants)?.into_iter().map(structural);
+            for ((xml, kind), complaint) in mutants.iter().zip(kinds).zip(complaints) {
                 ensure!(
-                    complaint.is_none() || Request::from_xml_strict(xml).is_err(),
+                    complaint.is_none() || T::from_xml_strict(xml).is_err(),
                     "strict reading accepts what xmllint refuses: {complaint:?}\n{xml}"
                 );
                 *refused.entry(kind).or_default() += u32::from(complaint.is_some());
@@ -79,43 +124,21 @@ impl Oracle {
         );
         Ok(refused)
     }
-
-    /// What `xmllint` holds against each document.
-    pub(crate) fn complaints(&self, documents: &[impl AsRef<[u8]>]) -> Result<Vec<Vec<String>>> {
-        let folder = tempfile::tempdir()?;
-        let names: Vec<_> = (0..documents.len()).map(|index| format!("{index}.xml")).collect();
-        names
-            .iter()
-            .zip(documents)
-            .try_for_each(|(name, document)| std::fs::write(folder.path().join(name), document))?;
-        let mut command = Command::new("xmllint");
-        command
-            .args(["--nonet", "--noout", "--schema"])
-            .arg(self.xsd.canonicalize()?)
-            .args(&names)
-            .current_dir(folder.path());
-        let output = command.output().context(INSTALL_HINT)?;
-        let report = String::from_utf8_lossy(&output.stderr);
-        let verdict = |name: &String| {
-            let (prefix, pass) = (format!("{name}:"), format!("{name} validates"));
-            let complaints: Vec<_> =
-                report.lines().filter(|line| line.starts_with(&prefix)).map(str::to_owned).collect();
-            ensure!(
-                complaints.is_empty() == report.lines().any(|line| line == pass),
-                "xmllint gave no clear verdict on {name}:\n{report}"
-            );
-            Ok(complaints)
-        };
-        names.iter().map(verdict).collect()
-    }
 }
 
-/// TNT's XSD lacks these.
-pub(crate) fn without_invoice_fields(mut request: Request) -> Request {
-    for details in request.batch.consignments.iter_mut().filter_map(Consignment::details_mut) {
-        (details.invoice_number, details.purchase_order_number, details.incoterms) = (None, None, None);
-        (details.discount, details.insurance_charges, details.freight_charges, details.other_charges) =
-            (None, None, None, None);
+struct Requests<'a> {
+    oracle: &'a Oracle,
+    run: Run,
+    outcome: Result<BTreeMap<&'static str, Refused>>,
+}
+
+impl TypeVisitor for Requests<'_> {
+    fn visit<T: Element + Debug + PartialEq + WithSerde + WithYaserde>(&mut self) {
+        let shape = T::type_shape();
+        let (Ok(by_root), Some(_), false) = (&mut self.outcome, shape.message, shape.is_reply) else { return };
+        match self.oracle.check_arbitrary::<T>(self.run).context(shape.name) {
+            Ok(refused) => by_root.extend([(shape.name, refused)]),
+            Err(error) => self.outcome = Err(error),
+        }
     }
-    request
 }

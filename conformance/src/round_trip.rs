@@ -7,6 +7,7 @@ use anyhow::{Result, anyhow, ensure};
 use proptest::test_runner::TestCaseError;
 use tnt_bindings::__private::{TypeVisitor, WithSerde, WithYaserde};
 use tnt_bindings::Element;
+use tnt_bindings::services::Api;
 use tnt_bindings::strategy::any_value;
 
 use crate::Run;
@@ -24,10 +25,12 @@ pub struct Report {
     pub coverage: Coverage,
 }
 
-/// Round-trips every type, and fails unless the messages covered the whole schema.
+/// Round-trips every type of every service, and fails unless the messages covered the whole schema.
 pub fn check(run: Run, sabotage: Option<Sabotage>) -> Result<Report> {
     let mut suite = Suite { run, sabotage, outcome: Ok(Report::default()) };
-    tnt_bindings::shipping::visit_types(&mut suite);
+    for api in Api::ALL {
+        api.visit_types(&mut suite);
+    }
     let report = suite.outcome?;
     let gaps = report.coverage.gaps();
     ensure!(gaps.is_empty(), "{} cases did not cover the schema; never seen:\n  {}", run.cases, gaps.join("\n  "));

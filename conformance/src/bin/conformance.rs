@@ -1,6 +1,6 @@
 //! The long run behind `cargo xtask conformance`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -20,9 +20,9 @@ struct Args {
     /// The same seed gives the same cases
     #[arg(long, default_value_t = 1, value_name = "S")]
     seed: u64,
-    /// Give xmllint the request XSD in DIR, in place of ours
+    /// Give xmllint the XSDs in DIR, in place of ours for their service; repeatable
     #[arg(long, value_name = "DIR")]
-    xsd: Option<PathBuf>,
+    xsd: Vec<PathBuf>,
     /// Replay the .xml files in DIR; repeatable
     #[arg(long, value_name = "DIR")]
     corpus: Vec<PathBuf>,
@@ -40,9 +40,7 @@ fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     let run = Run { cases: args.cases, seed: args.seed };
-    let oracle = Oracle::new(
-        &args.xsd.clone().unwrap_or_else(|| Path::new(env!("CARGO_MANIFEST_DIR")).join("../schemas/shipping")),
-    )?;
+    let oracle = Oracle::new(&args.xsd)?;
     for folder in &args.corpus {
         corpus::replay(folder, &oracle)?.iter().for_each(|line| println!("{line}"));
     }
@@ -55,7 +53,11 @@ fn run(args: &Args) -> Result<()> {
     println!("{}", report.coverage);
     println!("round trips: {} types, {} cases each, through quick-xml, yaserde and JSON", report.types, run.cases);
     println!("sandbox: {} valid requests arrived unchanged", run.cases);
-    println!("xmllint: accepted {0} arbitrary and {0} valid requests", run.cases);
-    println!("xmllint: of {} mutations it refused {refused:?}, and so did strict reading", run.cases);
+    for (root, refused) in refused {
+        println!(
+            "xmllint, {root}: accepted {0} requests; of {0} mutations it refused {refused:?}, and so did strict reading",
+            run.cases
+        );
+    }
     Ok(())
 }

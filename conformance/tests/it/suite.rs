@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use tnt_conformance::{Run, exchange, round_trip};
+use tnt_bindings::services::Api;
+use tnt_conformance::{Run, exchange, oracle, round_trip};
 
 const QUICK: Run = Run { cases: 128, seed: 1 };
 
@@ -10,8 +11,7 @@ const QUICK: Run = Run { cases: 128, seed: 1 };
 fn every_type_round_trips_and_the_whole_schema_is_covered() {
     let report = round_trip::check(QUICK, None).unwrap();
     // The paths come from the XSDs here, so a field that the generator dropped would show.
-    let schemas = tnt_codegen::Schemas::open(concat!(env!("CARGO_MANIFEST_DIR"), "/../schemas/shipping")).unwrap();
-    let paths = schemas.paths().unwrap();
+    let paths: Vec<_> = Api::ALL.iter().flat_map(|&api| oracle::schemas_of(api).unwrap().paths().unwrap()).collect();
     assert_eq!(report.coverage.paths().collect::<BTreeSet<_>>(), paths.iter().map(String::as_str).collect());
 }
 
