@@ -1,5 +1,6 @@
 //! Comparing with, and adopting, a newer set of XSDs.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -26,7 +27,8 @@ pub fn update(root: &Path, folder: &Path) -> Result<()> {
         output.0.insert(Path::new(SCHEMAS).join(&service.name).join(name), text);
     }
     output.write(root)?;
-    let left = Schemas::open(&service.folder)?.diff(&service.schemas)?;
+    let ours = Schemas::open(&service.folder)?;
+    let left = ours.diff(&ours.clone().with_xsds_from(folder)?)?;
     ensure!(left.is_empty(), "our XSDs were written, but differ from the new ones: {}", left[0]);
     Ok(())
 }
@@ -46,19 +48,20 @@ fn compare(root: &Path, folder: &Path) -> Result<(Vec<Service>, usize, Vec<Diffe
 }
 
 fn list_files_to_check(root: &Path, differences: &[Difference]) {
-    let mut files = Vec::new();
-    if differences.iter().any(|difference| difference.is_breaking) {
-        collect_sources(root, &mut files);
+    let breaking: Vec<_> = differences.iter().filter(|difference| difference.is_breaking).collect();
+    if breaking.is_empty() {
+        return;
     }
+    let mut files = Vec::new();
+    collect_sources(root, &mut files);
     files.sort();
-    for difference in differences.iter().filter(|difference| difference.is_breaking) {
-        let mut concerned =
-            files.iter().filter(|(_, text)| difference.traces.iter().any(|trace| mentions(text, trace))).peekable();
-        if concerned.peek().is_some() {
-            println!("\nThese may need attention, for {}:", difference.path);
-        }
-        for (path, _) in concerned {
-            println!("  {}", path.strip_prefix(root).unwrap_or(path).display());
+    println!("\nThese samples and programs may need attention:");
+    for (path, text) in &files {
+        let mentioned =
+            breaking.iter().filter(|difference| difference.traces.iter().any(|trace| mentions(text, trace)));
+        let tags: BTreeSet<&str> = mentioned.filter_map(|difference| difference.path.rsplit('/').next()).collect();
+        if !tags.is_empty() {
+            println!("  {}: {}", path.strip_prefix(root).unwrap_or(path).display(), Vec::from_iter(tags).join(", "));
         }
     }
 }

@@ -255,7 +255,7 @@ fn dangerous_goods_and_disagreements_are_reported() {
 #[test]
 fn a_uk_document_as_tnt_writes_it_lists_each_parcel_once() {
     let sender = "<SENDER><COMPANYNAME>Sender</COMPANYNAME><ACCOUNT>4455</ACCOUNT></SENDER>";
-    let line = "<PACKAGEDESCRIPTION>Crate</PACKAGEDESCRIPTION><ITEMS>2</ITEMS>";
+    let line = "<GOODSDESC>Crate</GOODSDESC><ITEMS>2</ITEMS>";
     let xml = format!(
         "<CONSIGNMENTBATCH><CONSIGNMENT marketType='DOMESTIC' originCountry='GB'>\
          <HEADER>{sender}<COLLECTIONDEPOTNAME depotCode='20001'>York</COLLECTIONDEPOTNAME></HEADER>\
@@ -284,7 +284,7 @@ fn the_older_label_shape_prints() {
             "<PACKAGE><HEADER><SENDER><COMPANYNAME>Old sender</COMPANYNAME></SENDER></HEADER>\
              <CONSIGNMENT><RECEIVER><COMPANYNAME>Receiver</COMPANYNAME></RECEIVER>\
              <CONNUMBER>GE123456785NL</CONNUMBER><TOTALITEMS>2</TOTALITEMS></CONSIGNMENT>\
-             <PACKAGEDESCRIPTION>{description}</PACKAGEDESCRIPTION><ITEMS>1</ITEMS></PACKAGE>"
+             <GOODSDESC>{description}</GOODSDESC><ITEMS>1</ITEMS></PACKAGE>"
         )
     };
     let xml = format!("<CONSIGNMENTBATCH>{}{}</CONSIGNMENTBATCH>", package("Tube"), package("Sack"));
