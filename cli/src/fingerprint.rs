@@ -24,7 +24,7 @@ fn hash(request: &Request, target: &str, ship_date: Date) -> String {
         xml.batch(&request.batch, ship_date);
         xml.activity(&request.activity);
     });
-    let digest = ring::digest::digest(&ring::digest::SHA256, xml.0.as_bytes());
+    let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, xml.0.as_bytes());
     digest.as_ref().iter().map(|byte| format!("{byte:02x}")).collect()
 }
 

@@ -32,7 +32,7 @@ impl Pin {
     /// `der` is a whole SubjectPublicKeyInfo.
     pub(crate) fn of_key(der: &[u8]) -> Self {
         let mut pin = [0; 32];
-        pin.copy_from_slice(ring::digest::digest(&ring::digest::SHA256, der).as_ref());
+        pin.copy_from_slice(aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, der).as_ref());
         Self(pin)
     }
 

@@ -41,8 +41,7 @@ pub(crate) fn roots(added: &[Vec<u8>]) -> Result<Arc<RootCertStore>, ConfigError
 
 pub(crate) fn config(roots: &Arc<RootCertStore>, pins: Vec<Pin>) -> Result<ClientConfig, ConfigError> {
     // Named explicitly, since a program with two providers has no default.
-    #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds quickly and without CMake")]
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
+    let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
     let ordinary =
         WebPkiServerVerifier::builder_with_provider(roots.clone(), provider.clone()).build().map_err(|_| {
             ConfigError("there are no trust roots; install the system's CA certificates, or add a root".to_owned())

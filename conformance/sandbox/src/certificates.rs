@@ -24,13 +24,12 @@ pub(crate) fn generate(address: IpAddr) -> Result<Identity, Box<dyn std::error::
     server.use_authority_key_identifier_extension = true;
     let key = KeyPair::generate()?;
     let chain = vec![server.signed_by(&key, &intermediate)?.der().clone(), intermediate.der().clone()];
-    #[allow(deprecated, reason = "the client uses ring too")]
-    let provider = rustls::crypto::ring::default_provider();
+    let provider = rustls::crypto::aws_lc_rs::default_provider();
     let config = ServerConfig::builder_with_provider(Arc::new(provider))
         .with_safe_default_protocol_versions()?
         .with_no_client_auth()
         .with_single_cert(chain, PrivatePkcs8KeyDer::from(key.serialize_der()).into())?;
-    let digest = ring::digest::digest(&ring::digest::SHA256, &key.subject_public_key_info());
+    let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, &key.subject_public_key_info());
     let pin = format!("sha256//{}", base64::engine::general_purpose::STANDARD.encode(digest));
     Ok(Identity { config: Arc::new(config), root_pem: root.pem(), pin })
 }

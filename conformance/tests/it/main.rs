@@ -1,7 +1,5 @@
 //! The quick conformance run, and the client against the sandbox and against mock servers.
 
-#![allow(deprecated, reason = "rustls deprecates its ring provider, which the client uses")]
-
 mod chaos;
 mod client;
 mod endings;

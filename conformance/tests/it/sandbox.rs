@@ -19,7 +19,10 @@ use crate::setup::{request, start, valid};
 fn post(sandbox: &Sandbox, payload: &str) -> (String, String) {
     let mut roots = rustls::RootCertStore::empty();
     roots.add(CertificateDer::from_pem_slice(sandbox.ca_pem().as_bytes()).unwrap()).unwrap();
-    let config = Arc::new(rustls::ClientConfig::builder().with_root_certificates(roots).with_no_client_auth());
+    let config = rustls::ClientConfig::builder_with_provider(rustls::crypto::aws_lc_rs::default_provider().into());
+    let config = Arc::new(
+        config.with_safe_default_protocol_versions().unwrap().with_root_certificates(roots).with_no_client_auth(),
+    );
     let (address, path) = sandbox.url().trim_start_matches("https://").split_once('/').unwrap();
     let connection = rustls::ClientConnection::new(config, "localhost".try_into().unwrap()).unwrap();
     let mut stream = rustls::StreamOwned::new(connection, std::net::TcpStream::connect(address).unwrap());

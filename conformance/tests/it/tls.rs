@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use rcgen::{BasicConstraints, Certificate, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
+use rustls::SupportedProtocolVersion;
+use rustls::crypto::{CryptoProvider, aws_lc_rs};
 use rustls::pki_types::PrivatePkcs8KeyDer;
 use tnt_transport::{CauseKind, Error, Pin};
 
@@ -56,12 +58,25 @@ impl Chain {
 
     /// Closes each socket `wait` after the reply, with no close_notify.
     pub fn serve_reply(&self, appended: &[&Certificate], reply: String, wait: Duration) -> Mock {
+        self.serve_with(aws_lc_rs::default_provider(), rustls::ALL_VERSIONS, appended, reply, wait)
+    }
+
+    fn serve_with(
+        &self,
+        provider: CryptoProvider,
+        versions: &[&'static SupportedProtocolVersion],
+        appended: &[&Certificate],
+        reply: String,
+        wait: Duration,
+    ) -> Mock {
         let chain = [&self.leaf, &self.intermediate]
             .iter()
             .chain(appended)
             .map(|certificate| certificate.der().clone())
             .collect();
-        let config = rustls::ServerConfig::builder()
+        let config = rustls::ServerConfig::builder_with_provider(provider.into())
+            .with_protocol_versions(versions)
+            .unwrap()
             .with_no_client_auth()
             .with_single_cert(chain, PrivatePkcs8KeyDer::from(self.key.serialize_der()).into());
         let config = Arc::new(config.unwrap());
@@ -176,4 +191,18 @@ fn unsafe_settings_are_refused_before_any_connection() {
         assert!(message.contains(cause) && !message.contains("hunter2"), "{message}");
     }
     assert!("sha256//short".parse::<Pin>().is_err());
+}
+
+#[test]
+fn pins_hold_with_a_hybrid_key_exchange_and_with_tls_1_2() {
+    let (chain, other) = (Chain::good("a"), Chain::good("b"));
+    let hybrid_only =
+        CryptoProvider { kx_groups: vec![aws_lc_rs::kx_group::X25519MLKEM768], ..aws_lc_rs::default_provider() };
+    for (provider, version) in
+        [(hybrid_only, &rustls::version::TLS13), (aws_lc_rs::default_provider(), &rustls::version::TLS12)]
+    {
+        let server = chain.serve_with(provider, &[version], &[], mock::ok("COMPLETE:1"), Duration::ZERO);
+        assert_eq!(refusal(&server, &[&chain], &other.pins()).kind(), CauseKind::PinMismatch);
+        submit(&server, &[&chain], &chain.pins()[..1]).unwrap();
+    }
 }

@@ -83,7 +83,7 @@ pub(super) async fn write_patiently(store: &impl Store, name: &str, value: &[u8]
 
 /// A name for whatever these parts identify.
 pub(super) fn name_of(kind: &str, parts: &[&str]) -> String {
-    let mut digest = ring::digest::Context::new(&ring::digest::SHA256);
+    let mut digest = aws_lc_rs::digest::Context::new(&aws_lc_rs::digest::SHA256);
     for part in parts {
         digest.update(&(part.len() as u64).to_be_bytes());
         digest.update(part.as_bytes());
