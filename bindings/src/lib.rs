@@ -4,11 +4,17 @@
 extern crate self as tnt_bindings;
 
 pub mod common;
+#[cfg(feature = "label")]
+pub mod label;
+#[cfg(feature = "pricing")]
+pub mod pricing;
 mod runtime;
 pub mod services;
 pub mod shipping;
 #[cfg(feature = "proptest")]
 pub mod strategy;
+#[cfg(feature = "tracking")]
+pub mod tracking;
 
 pub use runtime::code::Code;
 pub use runtime::exact;

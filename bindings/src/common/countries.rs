@@ -87,6 +87,16 @@ impl Country {
         facts(self.as_str()).map(|facts| facts.name)
     }
 
+    /// The currency that it uses, where it has just one. Currencies that are only units of account do not count.
+    pub fn currency(&self) -> Option<Currency> {
+        let mut used = iso_currency::Currency::from_country(self.as_str().parse().ok()?);
+        used.retain(|currency| !currency.is_fund() && currency.is_superseded().is_none());
+        match used[..] {
+            [only] => Some(only.code().into()),
+            _ => None,
+        }
+    }
+
     /// The area within which goods pass no customs. The EU's leaves out some of its members' territories.
     pub(crate) fn customs_area(&self, postcode: Option<&str>) -> Option<&'static str> {
         let facts = facts(self.as_str())?;
@@ -158,9 +168,13 @@ impl Masks {
         self.0 == "-"
     }
 
-    pub(crate) fn matches(self, text: &str) -> bool {
+    pub(crate) fn each(self) -> impl Iterator<Item = &'static str> + Clone {
         // A country prefix, as in LV-1050, is often left off.
-        self.0.split(',').flat_map(|mask| [mask, mask.trim_start_matches("AA-")]).any(|mask| {
+        self.0.split(',').flat_map(|mask| [mask, mask.trim_start_matches("AA-")])
+    }
+
+    pub(crate) fn matches(self, text: &str) -> bool {
+        self.each().any(|mask| {
             let mut characters = significant(text);
             let fits = significant(mask).all(|class| {
                 characters.next().is_some_and(|character| match class {
@@ -174,7 +188,7 @@ impl Masks {
     }
 }
 
-fn significant(text: &str) -> impl Iterator<Item = char> {
+pub(crate) fn significant(text: &str) -> impl Iterator<Item = char> {
     text.chars().filter(|character| !matches!(character, ' ' | '-' | '.'))
 }
 

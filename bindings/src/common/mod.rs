@@ -4,6 +4,8 @@ pub(crate) mod countries;
 mod generated;
 pub(crate) mod number;
 mod options;
+#[cfg(any(feature = "label", feature = "pricing"))]
+pub(crate) mod postcode_faults;
 pub(crate) mod rules;
 
 pub use generated::*;

@@ -2,4 +2,10 @@
 
 super::services! {
     Shipping(shipping),
+    #[cfg(feature = "label")]
+    Label(label),
+    #[cfg(feature = "pricing")]
+    Pricing(pricing),
+    #[cfg(feature = "tracking")]
+    Tracking(tracking),
 }

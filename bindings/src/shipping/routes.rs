@@ -1,11 +1,22 @@
 //! Where a consignment starts and ends, and what follows from that.
 
-use super::{Address, Consignment, ConsignmentContent, Details, Sender, ServiceOption};
+use jiff::civil::{DateTime, Time, time};
+
+use super::{Address, Collection, Consignment, ConsignmentContent, Details, Sender, ServiceOption};
 
 impl Sender {
     /// Where the parcels are collected: the collection address, or else the sender's.
     pub fn origin(&self) -> &Address {
         self.collection.premises.as_ref().map_or(&self.address, |premises| &premises.address)
+    }
+}
+
+impl Collection {
+    /// When the parcels are ready: at the start of the preferred window, or of the hours that TNT
+    /// assumes without one.
+    pub fn starts_at(&self) -> DateTime {
+        const ASSUMED_START: Time = time(9, 0, 0, 0);
+        self.ship_date.to_datetime(self.preferred.from.unwrap_or(ASSUMED_START))
     }
 }
 

@@ -215,6 +215,7 @@ impl<'t> Joiner<'t> {
         match (item.class, item.type_name.as_str(), variant) {
             (_, name, Some(variant)) => Ok(format!("{name}::{}", variant.name)),
             (Class::Text, name, _) => Ok(format!("{name}::from({text:?})")),
+            (_, "bool", _) if text.parse::<bool>().is_ok() => Ok(text.to_owned()),
             (_, "Decimal", _) if text.parse::<f64>().is_ok() => Ok(format!("dec!({text})")),
             (Class::Number, ..) if text.parse::<u32>().is_ok() => Ok(text.to_owned()),
             (_, name, _) => Err(format!("{text:?} cannot be the default of a `{name}`")),

@@ -19,7 +19,7 @@ pub fn items(catalogue: &Catalogue) -> Result<Vec<TokenStream>> {
     if let Some(service) = &catalogue.service {
         let (prefix, digits) = (&catalogue.prefix, Literal::usize_unsuffixed(catalogue.digits));
         items.push(quote! {
-            pub(super) const FAMILY: &CodeFamily = &CodeFamily { service: #service, prefix: #prefix, digits: #digits };
+            pub(crate) const FAMILY: &CodeFamily = &CodeFamily { service: #service, prefix: #prefix, digits: #digits };
         });
     }
     for table in &catalogue.tables {

@@ -62,6 +62,12 @@ impl Shape {
         })
     }
 
+    /// How many children with this XML name the schema allows.
+    #[cfg(any(feature = "label", feature = "tracking"))]
+    pub(crate) fn most_of(&self, name: &str) -> usize {
+        self.descendant(name).map_or(1, |field| field.max)
+    }
+
     /// A field with this XML name at any depth, a child before any other.
     pub(crate) fn descendant(&self, name: &str) -> Option<&'static Field> {
         let child = self.route_to(name).and_then(|mut route| route.pop());

@@ -20,7 +20,7 @@ impl Log {
             self.corrected(rule::SUPPLIED, &format!("{name} must be present, so {supplied} was added"));
         }
         if let Some(default) = field.default {
-            self.store(field, slot, default, false);
+            self.store_default(field, slot, default);
         }
     }
 
@@ -68,16 +68,25 @@ impl Log {
         true
     }
 
+    /// A default is spelt as in XML, whatever is being read.
+    fn store_default(&mut self, field: &'static Field, slot: &mut dyn Slot, text: &str) -> bool {
+        let ViewMut::Value(value) = slot.add() else { return false };
+        if let Err(fault) = value.parse(text, field.format) {
+            self.unreadable(field, text, &fault, false);
+        }
+        true
+    }
+
     fn store_empty(&mut self, field: &'static Field, slot: &mut dyn Slot, is_reply: bool) -> bool {
         let Content::Value(kind) = (field.content)() else { return false };
-        if let Some(meaning) = field.when_empty.filter(|meaning| !meaning.is_empty()) {
-            return self.store(field, slot, meaning, is_reply);
+        if let Some(meaning) = field.when_empty {
+            return self.store_default(field, slot, meaning);
         }
         let name = self.name();
         if let (Some(default), false) = (field.default, field.required || is_reply) {
             let finding = self.error(rule::SUPPLIED, format!("{name} is empty, so its default, {default}, is used"));
             (finding.severity, finding.code, finding.breaks_schema) = (Severity::Warning, None, false);
-            return self.store(field, slot, default, is_reply);
+            return self.store_default(field, slot, default);
         }
         let needs_item = match field.holder {
             Holder::One => true,

@@ -1,0 +1,28 @@
+//! The messages of ExpressLabel, which gives the data for the routing label that depots sort by.
+//!
+//! [`from_shipment`] makes the [`Request`]s for what Shipping created, and [`Request::outcomes`] says
+//! what the [`Response`] did with each consignment. `tnt-paperwork` draws the labels.
+
+mod from_shipping;
+pub(crate) mod generated;
+mod outcome;
+mod products;
+mod rules;
+
+pub use from_shipping::{Conversion, Plan, Unlabelled, from_shipment};
+pub use generated::codes::label as codes;
+pub use generated::*;
+pub use outcome::{Answer, Outcome};
+pub use products::ProductCode;
+
+crate::runtime::source::messages::messages! {
+    /// Either of the ExpressLabel messages.
+    requests {
+        /// A request.
+        Request(Request),
+    }
+    replies {
+        /// Its reply.
+        Response(Response),
+    }
+}

@@ -1,0 +1,202 @@
+//! The functions that `constraints.toml` names. The table supplies each one's limits, code,
+//! severity and place.
+
+use std::collections::HashSet;
+
+use jiff::civil::DateTime;
+
+use super::{Address, Consignment, Country, PieceLine, Pieces};
+pub use crate::common::postcode_faults::*;
+pub use crate::common::rules::*;
+use crate::runtime::finding::quote;
+use crate::runtime::path::{Path, Step};
+use crate::runtime::validate::{Context, Rule};
+
+impl Place for Address {
+    fn country_and_postcode(&self) -> (&Country, Option<&str>) {
+        (&self.country, given(&self.postcode))
+    }
+}
+
+impl Pieces {
+    /// The sequence numbers, if they are a list of whole numbers above zero.
+    pub fn numbers(&self) -> Option<Vec<u32>> {
+        parse_sequence(&self.sequence_numbers)
+    }
+}
+
+impl Consignment {
+    fn is_within(&self, country: &str) -> bool {
+        self.sender.country == country && self.delivery.country == country
+    }
+
+    /// The length of a number in this consignment's own domestic system, if it has one.
+    fn domestic_length(&self, french: usize, italian: usize) -> Option<usize> {
+        [("FR", french), ("IT", italian)]
+            .into_iter()
+            .find(|(country, _)| self.is_within(country))
+            .map(|(_, length)| length)
+    }
+
+    fn has_plain_number(&self) -> bool {
+        let is_allowed = |byte: u8| byte.is_ascii_digit() || (self.is_within("IT") && byte.is_ascii_uppercase());
+        self.identity.number.as_str().bytes().all(is_allowed)
+    }
+}
+
+pub fn number_is_digits(consignment: &Consignment, cx: &mut Context<'_>, rule: &Rule) {
+    let number = &consignment.identity.number;
+    if !consignment.has_plain_number() {
+        let advice = number
+            .digits()
+            .map_or("give digits only".to_owned(), |digits| format!("write {digits}, without the letters"));
+        let message = format!("consignmentNumber {} is not numeric; {advice}", quote(number.as_str()));
+        cx.report(rule, message).suggest(number.digits()).actual(number);
+    }
+}
+
+pub fn number_length(
+    consignment: &Consignment,
+    cx: &mut Context<'_>,
+    rule: &Rule,
+    usual: usize,
+    french: usize,
+    italian: usize,
+) {
+    let domestic = consignment.domestic_length(french, italian);
+    let length = consignment.identity.number.as_str().len();
+    if length > 0 && consignment.has_plain_number() && length != usual && Some(length) != domestic {
+        let wanted = domestic.unwrap_or(usual);
+        let message = format!("consignmentNumber has {length} characters, where TNT takes {wanted}; check the number");
+        cx.report(rule, message).limit(wanted).actual(length);
+    }
+}
+
+pub fn domestic_number_length(
+    consignment: &Consignment,
+    cx: &mut Context<'_>,
+    rule: &Rule,
+    french: usize,
+    italian: usize,
+) {
+    let length = consignment.identity.number.as_str().len();
+    if let Some(wanted) = consignment.domestic_length(french, italian).filter(|&wanted| wanted != length) {
+        let country = &consignment.sender.country;
+        let message = format!(
+            "a consignmentNumber within {country} has {wanted} characters, so TNT may refuse this one of {length}; ask TNT for a range"
+        );
+        cx.report(rule, message).limit(wanted).actual(length);
+    }
+}
+
+pub fn at_most_days_ahead(time: &DateTime, cx: &mut Context<'_>, rule: &Rule, limit: i64) {
+    let Some(now) = cx.now() else { return };
+    let days = time.date().duration_since(now.date()).as_hours() / 24;
+    if days > limit {
+        let message = format!(
+            "the collection is {days} days ahead, and TNT may refuse more than {limit}; ask for the label nearer the day"
+        );
+        cx.report(rule, message).limit(limit).actual(days);
+    }
+}
+
+pub fn town_or_postcode(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
+    if given(&address.town).is_none() && given(&address.postcode).is_none() {
+        cx.report(rule, "town is empty; give it, with its postcode".to_owned());
+    }
+}
+
+pub fn town_beside_postcode(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
+    if given(&address.town).is_none() && given(&address.postcode).is_some() {
+        cx.report(rule, "town is empty, which TNT takes only if the postcode names one place; give it".to_owned());
+    }
+}
+
+pub fn french_postcode(consignment: &Consignment, cx: &mut Context<'_>, rule: &Rule) {
+    if consignment.is_within("FR") {
+        postcode_required(&consignment.delivery, cx, rule);
+    }
+}
+
+pub fn delivery_postcode(consignment: &Consignment, cx: &mut Context<'_>, rule: &Rule) {
+    postcode_required(&consignment.delivery, cx, rule);
+}
+
+pub fn french_pieces(consignment: &Consignment, cx: &mut Context<'_>, rule: &Rule, limit: u32) {
+    let total = consignment.total_pieces;
+    if consignment.is_within("FR") && total > limit {
+        let message =
+            format!("a consignment within FR has {limit} piece, and this has {total}; make one for each parcel");
+        cx.report(rule, message).limit(limit).actual(total);
+    }
+}
+
+pub fn sequence_list(text: &str, cx: &mut Context<'_>, rule: &Rule) {
+    if parse_sequence(text).is_none() {
+        let message = format!("{} is not a list of numbers from 1; write it as in 3,4,5", quote(text));
+        cx.report(rule, message).actual(text);
+    }
+}
+
+pub fn pieces_in_line(line: &PieceLine, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
+    let count = count(line);
+    if count > limit && line.pieces.len() <= limit {
+        let message = format!("this line has {count} pieces, and TNT takes {limit}; split the line");
+        cx.report(rule, message).limit(limit).actual(count);
+    }
+}
+
+pub fn total_covers_pieces(consignment: &Consignment, cx: &mut Context<'_>, rule: &Rule) {
+    let (listed, total) = (consignment.piece_lines.iter().map(count).sum::<usize>(), consignment.total_pieces);
+    if listed > total as usize {
+        let message = format!(
+            "totalNumberOfPieces is {total}, but the lines list {listed}; write {listed}, or correct the lines"
+        );
+        cx.report(rule, message).limit(listed).suggest(Some(listed)).actual(total);
+    }
+}
+
+pub fn sequence_within_total(consignment: &Consignment, cx: &mut Context<'_>, rule: &Rule) {
+    let total = consignment.total_pieces;
+    if let Some((path, number)) = first_number(consignment, cx, |number| number > total) {
+        let message =
+            format!("there is no piece {number} among {total}; number them from 1, or correct totalNumberOfPieces");
+        cx.report_at(rule, path, message).limit(total).actual(number);
+    }
+}
+
+pub fn sequence_unique(consignment: &Consignment, cx: &mut Context<'_>, rule: &Rule) {
+    let mut seen = HashSet::new();
+    if let Some((path, number)) = first_number(consignment, cx, |number| !seen.insert(number)) {
+        let message = format!(
+            "piece {number} is listed twice, so two labels would be alike; number them across the whole consignment"
+        );
+        cx.report_at(rule, path, message).actual(number);
+    }
+}
+
+/// The first sequence number that `is_wrong` picks, with its place.
+fn first_number(
+    consignment: &Consignment,
+    cx: &Context<'_>,
+    mut is_wrong: impl FnMut(u32) -> bool,
+) -> Option<(Path, u32)> {
+    for (line, line_position) in consignment.piece_lines.iter().zip(1..) {
+        for (pieces, position) in line.pieces.iter().zip(1..) {
+            let Some(number) = pieces.numbers().into_iter().flatten().find(|&number| is_wrong(number)) else {
+                continue;
+            };
+            let path = cx.trail.path().child(Step::element("pieceLine", Some(line_position)));
+            return Some((path.child(Step::element("pieces", Some(position))).join("sequenceNumbers"), number));
+        }
+    }
+    None
+}
+
+fn count(line: &PieceLine) -> usize {
+    line.pieces.iter().filter_map(Pieces::numbers).map(|numbers| numbers.len()).sum()
+}
+
+fn parse_sequence(text: &str) -> Option<Vec<u32>> {
+    text.split(',').map(|number| number.trim().parse().ok().filter(|&number| number > 0)).collect()
+}

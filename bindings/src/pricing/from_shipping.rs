@@ -1,0 +1,136 @@
+//! From a Shipping consignment to a price check, and from a quote back.
+
+use rust_decimal::Decimal;
+
+use super::{
+    Account, Address, Insurance, Measurements, Options, PieceLine, PriceCheck, Product, ProductOption, Quote, Totals,
+};
+use crate::common::{Currency, ServiceOption};
+use crate::runtime::finding::{Finding, Findings};
+use crate::runtime::path::Path;
+use crate::shipping::{self, Consignment, Details, Sender};
+
+/// Which services to price.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scope {
+    /// The consignment's own, with its options and insurance.
+    OrderedService,
+    /// Every service on the route. TNT takes no options then, so the prices leave them out.
+    AllServices,
+}
+
+impl PriceCheck {
+    /// The price check for a Shipping consignment, with its CONREF as the rate ID.
+    ///
+    /// Without a `currency`, it takes that of any insurance, else that of the sender's country, else that
+    /// of the goods. It fails for a consignment with no details, for dangerous goods, which TNT does not
+    /// price, and where insurance would need an exchange rate.
+    pub fn for_consignment(
+        sender: &Sender,
+        consignment: &Consignment,
+        scope: Scope,
+        currency: Option<&Currency>,
+    ) -> Result<Self, Findings> {
+        let details = consignment
+            .details()
+            .ok_or_else(|| refusal("no-details", "it is named by its number alone, and a price needs its DETAILS"))?;
+        if details.has_dangerous_goods() {
+            return Err(refusal(
+                "rating-dangerous-goods",
+                "TNT does not price dangerous goods here; ask TNT for the price",
+            ));
+        }
+        let insured_in = details.insurance_value.and(details.insurance_currency.as_ref().or(details.currency.as_ref()));
+        let currency = currency
+            .or(insured_in)
+            .cloned()
+            .or_else(|| sender.address.country.currency())
+            .or_else(|| details.currency.clone());
+        let currency =
+            currency.ok_or_else(|| refusal("no-currency", "the sender's country has no single currency; name one"))?;
+        let mut product = Product::builder().kind(details.kind).maybe_division(details.division.as_ref()).build();
+        let mut insurance = None;
+        if scope == Scope::OrderedService {
+            let options: Vec<_> =
+                details.options.iter().map(|code| ProductOption::builder().code(code).build()).collect();
+            product.service = Some(details.service.clone());
+            product.options = (!options.is_empty()).then(|| Options::builder().items(options).build());
+            insurance = insurance_of(details, &currency)?;
+        }
+        let account = sender.account.as_ref().filter(|number| !number.trim().is_empty());
+        let (totals, piece_lines) = measures(details);
+        Ok(Self::builder()
+            .rate_id(consignment.reference.trim())
+            .sender(address(sender.origin()))
+            .delivery(address(details.destination()))
+            .collection_time(sender.collection.starts_at())
+            .product(product)
+            .maybe_account(
+                account.map(|number| Account::builder().number(number).country(&sender.address.country).build()),
+            )
+            .maybe_insurance(insurance)
+            .payer(details.payer)
+            .currency(currency)
+            .breakdown(true)
+            .totals(totals)
+            .piece_lines(piece_lines)
+            .build())
+    }
+}
+
+impl Quote {
+    /// Orders this service with its options, and returns the options that the consignment loses.
+    ///
+    /// It keeps those that describe the contents, whatever the quote holds: dangerous goods, and
+    /// insurance that has an amount.
+    pub fn apply_to(&self, details: &mut Details) -> Vec<ServiceOption> {
+        let is_insured = details.insurance_value.is_some();
+        let is_kept =
+            |option: &ServiceOption| option.is_dangerous_goods() || (is_insured && *option == ServiceOption::INSURANCE);
+        let others = details.options.drain(..).filter(|option| !self.options.contains(option));
+        let (kept, lost): (Vec<_>, Vec<_>) = others.partition(is_kept);
+        details.options = [self.options.clone(), kept].concat();
+        details.service = self.service.clone();
+        if self.division.is_some() {
+            details.division.clone_from(&self.division);
+        }
+        lost
+    }
+}
+
+fn refusal(rule: &'static str, message: &str) -> Findings {
+    Finding::error(rule, Path::default(), message.to_owned()).into()
+}
+
+fn address(address: &shipping::Address) -> Address {
+    Address::builder().country(&address.country).town(&address.city).maybe_postcode(address.postcode.as_ref()).build()
+}
+
+fn insurance_of(details: &Details, currency: &Currency) -> Result<Option<Insurance>, Findings> {
+    let Some(value) = details.insurance_value else { return Ok(None) };
+    if [&details.insurance_currency, &details.currency].into_iter().flatten().any(|other| other != currency) {
+        let message = format!("TNT prices insurance with the goods' value in one currency; give both in {currency}");
+        return Err(refusal("insurance-currency", &message));
+    }
+    // Documents are insured without a goods value.
+    Ok(Some(Insurance::builder().value(value).goods_value(details.goods_value.unwrap_or(value)).build()))
+}
+
+/// Shipping lets totals and packages disagree, and charges for the greater. Pricing refuses that, so the
+/// lines go only where they are the whole story.
+fn measures(details: &Details) -> (Totals, Vec<PieceLine>) {
+    let packed = shipping::Totals::of(&details.packages).ok().filter(|_| !details.packages.is_empty());
+    let weight = packed.map_or(details.total_weight, |packed| packed.weight.max(details.total_weight));
+    let volume = packed.map_or(details.total_volume, |packed| packed.volume.max(details.total_volume));
+    let pieces = packed.map_or(details.items, |packed| packed.items.max(details.items));
+    let totals =
+        Totals::builder().weight(weight).maybe_volume((volume > Decimal::ZERO).then_some(volume)).pieces(pieces);
+    let line = |package: &shipping::Package| {
+        let size = Measurements::builder().length(package.length).width(package.width).height(package.height);
+        PieceLine::builder().pieces(package.items).measurements(size.weight(package.weight).build()).build()
+    };
+    let agree = packed
+        .is_some_and(|packed| packed.items == pieces && weight.saturating_sub(packed.weight) < Decimal::new(1, 3));
+    (totals.build(), details.packages.iter().filter(|_| agree).map(line).collect())
+}

@@ -1,0 +1,46 @@
+//! The messages of ExpressConnect Pricing, and of its town lookup.
+//!
+//! [`PriceCheck::for_consignment`] asks what a Shipping consignment would cost, [`Response::answer`]
+//! gathers its [`Quote`]s, and [`Quote::apply_to`] puts the chosen one back. A [`TownRequest`] asks how
+//! TNT spells a place.
+
+mod answer;
+mod from_shipping;
+pub(crate) mod generated;
+mod rules;
+
+pub use answer::{Answer, Quote};
+pub use from_shipping::Scope;
+pub use generated::codes::pricing as codes;
+pub use generated::*;
+
+crate::runtime::source::messages::messages! {
+    /// Any of the Pricing messages.
+    requests {
+        /// A price request.
+        Request(Request),
+        /// A town lookup.
+        TownRequest(TownRequest),
+    }
+    replies {
+        /// Prices, or the failure of either request.
+        Response(Response),
+        /// The towns that a lookup found.
+        TownResponse(TownResponse),
+    }
+}
+
+impl Request {
+    /// A request in the latest version.
+    pub fn new(checks: impl Into<Vec<PriceCheck>>) -> Self {
+        Self::builder().checks(checks).build()
+    }
+}
+
+impl TownRequest {
+    /// A lookup in one country, by town, by postcode or by both.
+    pub fn new(country: impl Into<Country>, town: Option<&str>, postcode: Option<&str>) -> Self {
+        let search = TownSearch::builder().country(country).maybe_town(town).maybe_postcode(postcode);
+        Self::builder().search(search.build()).build()
+    }
+}

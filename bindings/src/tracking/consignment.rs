@@ -1,0 +1,81 @@
+//! Reading a tracked consignment.
+
+use std::fmt;
+
+use jiff::civil::{Date, Time};
+
+use super::generated::codes::FAMILY;
+use super::{Consignment, Country, Event, ReplyError, Response, Summary};
+use crate::runtime::code::Code;
+use crate::runtime::value::Secret;
+
+impl Consignment {
+    /// False where this entry only says that TNT does not know a number or reference.
+    pub fn is_found(&self) -> bool {
+        self.summary != Some(Summary::NOT_FOUND)
+    }
+
+    /// Whether its summary says so.
+    pub fn is_delivered(&self) -> bool {
+        self.summary == Some(Summary::DELIVERED)
+    }
+
+    /// The sender's country.
+    pub fn origin_country(&self) -> Option<&Country> {
+        self.origin.as_ref()?.code.as_ref()
+    }
+
+    /// The day of collection.
+    pub fn collected_on(&self) -> Option<Date> {
+        self.collection_day.as_ref()?.date
+    }
+
+    /// The day of delivery.
+    pub fn delivered_on(&self) -> Option<Date> {
+        self.delivery_day.as_ref()?.date
+    }
+
+    /// The expected delivery, which TNT tells only for your own consignments.
+    pub fn due_on(&self) -> Option<Date> {
+        self.shipment.as_ref()?.due_day.as_ref()?.date
+    }
+
+    /// The link to the proof of delivery, without the line breaks that TNT may put in it. Anyone who has
+    /// it can open it, so keep it out of logs.
+    pub fn proof_of_delivery_link(&self) -> Option<Secret> {
+        Some(self.proof_of_delivery.as_ref()?.expose().split_whitespace().collect::<String>().into())
+    }
+}
+
+impl Event {
+    /// Its day, at the depot.
+    pub fn date(&self) -> Option<Date> {
+        self.local_day.as_ref()?.date
+    }
+
+    /// Its time, at the depot. Times at two depots cannot be compared.
+    pub fn time(&self) -> Option<Time> {
+        self.local_time.as_ref()?.time
+    }
+}
+
+impl Response {
+    /// The reasons why there is no answer.
+    pub fn all_errors(&self) -> &[ReplyError] {
+        self.errors.as_ref().map_or(&[], |errors| &errors.items)
+    }
+}
+
+impl ReplyError {
+    /// Its code; see [`Code::explanation`].
+    pub fn code(&self) -> Option<Code> {
+        Some(Code::of(Some(FAMILY), self.code_text.as_deref()?.parse().ok()?))
+    }
+}
+
+impl fmt::Display for ReplyError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let code = self.code_text.as_ref().map(|code| format!("{code}: ")).unwrap_or_default();
+        write!(f, "{code}{}", self.message.as_deref().unwrap_or("no reason given"))
+    }
+}
