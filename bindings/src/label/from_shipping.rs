@@ -2,13 +2,15 @@
 
 use std::collections::HashMap;
 
+use jiff::civil::Date;
+
 use super::{
     Account, Address, Consignment, Contact, Identity, Measurements, PieceLine, Pieces, Product, ProductCode, Request,
 };
 use crate::common::{ConsignmentNumber, Payer, Service};
 use crate::runtime::finding::{Finding, Findings, quote};
 use crate::runtime::path::Path;
-use crate::runtime::source::{Element, Validate};
+use crate::runtime::source::{Draft, Element, Validate};
 use crate::runtime::validate::{Policy, Valid};
 use crate::shipping::report::Report;
 use crate::shipping::{self, Details, Sender, ShipmentResult};
@@ -233,4 +235,13 @@ fn shorten(consignment: &mut Consignment, finding: &Finding) -> Option<()> {
     };
     *text = text.chars().take(limit).collect::<String>().trim_end().to_owned();
     Some(())
+}
+
+impl Draft<'_, Request> {
+    /// Moves every collection to this day, at the same time.
+    pub fn set_ship_date(&mut self, date: Date) {
+        for consignment in &mut self.value_mut().consignments {
+            consignment.collection_time = date.to_datetime(consignment.collection_time.time());
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! From a Shipping consignment to a price check, and from a quote back.
 
+use jiff::civil::Date;
 use rust_decimal::Decimal;
 
 use super::{
@@ -8,6 +9,7 @@ use super::{
 use crate::common::{Currency, ServiceOption};
 use crate::runtime::finding::{Finding, Findings};
 use crate::runtime::path::Path;
+use crate::runtime::source::Draft;
 use crate::shipping::{self, Consignment, Details, Sender};
 
 /// Which services to price.
@@ -133,4 +135,13 @@ fn measures(details: &Details) -> (Totals, Vec<PieceLine>) {
     let agree = packed
         .is_some_and(|packed| packed.items == pieces && weight.saturating_sub(packed.weight) < Decimal::new(1, 3));
     (totals.build(), details.packages.iter().filter(|_| agree).map(line).collect())
+}
+
+impl Draft<'_, super::Request> {
+    /// Moves every collection to this day, at the same time.
+    pub fn set_ship_date(&mut self, date: Date) {
+        for check in &mut self.value_mut().checks {
+            check.collection_time = date.to_datetime(check.collection_time.time());
+        }
+    }
 }

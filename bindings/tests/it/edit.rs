@@ -13,7 +13,12 @@ pub fn request() -> Request {
 /// Applies edits separated by `|`: `A/B=text` sets or adds an element, `!A/B` removes one, and
 /// `+A=<raw/>` appends to one. A path's first name may be at any depth.
 pub fn edited(edits: &str) -> String {
-    edits.split('|').filter(|edit| !edit.is_empty()).fold(REQUEST.to_owned(), |xml, edit| apply(&xml, edit))
+    edit(REQUEST, edits)
+}
+
+/// As [`edited`], for any XML.
+pub fn edit(xml: &str, edits: &str) -> String {
+    edits.split('|').filter(|edit| !edit.is_empty()).fold(xml.to_owned(), |xml, edit| apply(&xml, edit))
 }
 
 fn apply(xml: &str, edit: &str) -> String {

@@ -39,6 +39,10 @@ impl<'a, T: Element> Draft<'a, T> {
         if self.value().is_some() { Ok(self.value) } else { Err(Findings(self.findings)) }
     }
 
+    pub(crate) fn value_mut(&mut self) -> &mut T {
+        &mut self.value
+    }
+
     /// Whether the text had no readable value at `path`, such as `/ESHIPPER/LOGIN`.
     pub(crate) fn lacks(&self, path: &str) -> bool {
         self.unread.iter().any(|unread| unread.to_string() == path)
@@ -46,7 +50,7 @@ impl<'a, T: Element> Draft<'a, T> {
 
     /// Lets `set` supply the value at `path`, and forgets what was wrong with the one in the text.
     pub(crate) fn replace(&mut self, path: &str, set: impl FnOnce(&mut T)) {
-        set(&mut self.value);
+        set(self.value_mut());
         let about_value = [rule::MISSING, rule::UNREADABLE, rule::SPELLING];
         self.findings.retain(|finding| !about_value.contains(&finding.rule) || finding.path.to_string() != path);
         self.unread.retain(|unread| unread.to_string() != path);

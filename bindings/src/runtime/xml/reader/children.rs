@@ -75,7 +75,9 @@ impl Children<'_> {
             return;
         }
         let rival = self.rival(position);
-        if rival.is_none() && !self.is_full(position) && !self.is_behind(position) {
+        // An empty element of a reply is not counted, but it was there.
+        let is_again = position == last && members[position].field.holder != Holder::List;
+        if rival.is_none() && !is_again && !self.is_full(position) && !self.is_behind(position) {
             return;
         }
         let outermost_choice = rival.map_or(Some(usize::MAX), |(_, choice)| choice);
