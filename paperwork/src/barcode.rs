@@ -1,46 +1,86 @@
-//! Vector barcodes whose bars fall on the dots of a 203 dpi printer.
+//! Barcodes, whose bars fall on a printer's dots.
+
+use std::sync::Arc;
 
 use barcoders::sym::code39::Code39;
 use barcoders::sym::code128::Code128;
 use rxing::pdf417::encoder::PDF417;
 
-use crate::page::{Area, Mark, Page};
+use crate::options::Resolution;
+use crate::page::{Area, Bars, Bitmap, Mark, Page};
 use crate::report::Error;
 
-const DOT: f32 = 72.0 / 203.0;
+pub(crate) const MILLIMETRE: f32 = 72.0 / 25.4;
 const QUIET_MODULES: usize = 10;
-const DOTS_PER_MODULE: [u8; 2] = [3, 2];
+const NARROWEST_MODULE: f32 = 0.245 * MILLIMETRE;
+const USUAL_MODULE: f32 = 0.38 * MILLIMETRE;
+const WIDEST_MODULE: f32 = 0.64 * MILLIMETRE;
 
-/// Rows of modules, `true` for black.
+// The encoder takes these letters for commands.
+const SET_B: char = '\u{181}';
+const SET_C: char = '\u{106}';
+const FNC1: char = '\u{179}';
+
 pub(crate) struct Barcode {
     data: String,
-    rows: Vec<Vec<bool>>,
+    modules: Arc<Bitmap>,
 }
 
 impl Barcode {
-    pub(crate) fn code39(data: &str) -> Result<Self, Error> {
-        let modules = Code39::new(data).map_err(|_| refused(data))?.encode();
-        // The encoder's wide bars are two modules; at this size the standard wants more, so three.
+    fn new(data: &str, rows: Vec<Vec<bool>>) -> Self {
+        Self { data: data.to_owned(), modules: Arc::new(Bitmap(rows)) }
+    }
+
+    /// From narrow and wide bars. The encoder's wide ones may be two modules; at this size the standards
+    /// want more, so three.
+    fn of_two_widths(data: &str, modules: &[u8]) -> Self {
         let runs = modules
             .chunk_by(|a, b| a == b)
             .flat_map(|run| std::iter::repeat_n(run[0] == 1, if run.len() > 1 { 3 } else { 1 }));
-        Ok(Self { data: data.to_owned(), rows: vec![runs.collect()] })
+        Self::new(data, vec![runs.collect()])
+    }
+
+    /// `commands` is the data with the encoder's commands in it.
+    fn code128(data: &str, commands: &str) -> Result<Self, Error> {
+        if data.is_empty() || !data.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic()) {
+            return Err(refused(data));
+        }
+        let modules = Code128::new(commands).map_err(|_| refused(data))?.encode();
+        Ok(Self::new(data, vec![modules.into_iter().map(|module| module == 1).collect()]))
+    }
+
+    pub(crate) fn code39(data: &str) -> Result<Self, Error> {
+        Ok(Self::of_two_widths(data, &Code39::new(data).map_err(|_| refused(data))?.encode()))
+    }
+
+    #[cfg(feature = "label")]
+    pub(crate) fn code128_b(data: &str) -> Result<Self, Error> {
+        Self::code128(data, &format!("{SET_B}{data}"))
+    }
+
+    /// Subset C holds pairs, so an odd last digit goes in subset B.
+    #[cfg(feature = "label")]
+    pub(crate) fn code128_c(data: &str) -> Result<Self, Error> {
+        if !is_digits(data) {
+            return Err(refused(data));
+        }
+        match data.split_at(data.len() / 2 * 2) {
+            (pairs, "") => Self::code128(data, &format!("{SET_C}{pairs}")),
+            (pairs, last) => Self::code128(data, &format!("{SET_C}{pairs}{SET_B}{last}")),
+        }
+    }
+
+    /// An odd count of digits is refused, since the encoder would add a check digit.
+    #[cfg(feature = "label")]
+    pub(crate) fn interleaved_2_of_5(data: &str) -> Result<Self, Error> {
+        let code = barcoders::sym::tf::TF::interleaved(data).ok().filter(|_| data.len().is_multiple_of(2));
+        Ok(Self::of_two_widths(data, &code.ok_or_else(|| refused(data))?.encode()))
     }
 
     /// Code 128 with a leading FNC1.
     pub(crate) fn ucc128(data: &str) -> Result<Self, Error> {
-        const SET_B: char = '\u{181}';
-        const SET_C: char = '\u{106}';
-        const FNC1: char = '\u{179}';
-        // The encoder would take some letters beyond ASCII for commands.
-        if !data.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
-            return Err(refused(data));
-        }
-        let is_digit_pairs = data.len().is_multiple_of(2) && data.bytes().all(|byte| byte.is_ascii_digit());
-        let modules = Code128::new(format!("{}{FNC1}{data}", if is_digit_pairs { SET_C } else { SET_B }))
-            .map_err(|_| refused(data))?
-            .encode();
-        Ok(Self { data: data.to_owned(), rows: vec![modules.into_iter().map(|module| module == 1).collect()] })
+        let set = if data.len().is_multiple_of(2) && is_digits(data) { SET_C } else { SET_B };
+        Self::code128(data, &format!("{set}{FNC1}{data}"))
     }
 
     pub(crate) fn pdf417(data: &str) -> Result<Self, Error> {
@@ -54,42 +94,57 @@ impl Barcode {
         encoder.generateBarcodeLogic(data, ERROR_CORRECTION_LEVEL).map_err(|_| refused(data))?;
         let matrix = encoder.getBarcodeMatrix().as_ref().ok_or_else(|| refused(data))?.getScaledMatrix(1, 1);
         // The encoder lists its rows from the bottom.
-        Ok(Self {
-            data: data.to_owned(),
-            rows: matrix.iter().rev().map(|row| row.iter().map(|&module| module == 1).collect()).collect(),
-        })
+        Ok(Self::new(data, matrix.iter().rev().map(|row| row.iter().map(|&module| module == 1).collect()).collect()))
+    }
+
+    /// The narrowest area that holds it at any resolution.
+    #[cfg(feature = "label")]
+    pub(crate) fn least_area(&self) -> f32 {
+        (self.modules.width() + 2 * QUIET_MODULES) as f32 * 3.0 * Resolution::Dpi300.dot()
     }
 
     /// The least height at which a stacked code's rows are three modules high.
     pub(crate) fn stacked_height(&self) -> f32 {
-        self.rows.len() as f32 * 3.0 * f32::from(DOTS_PER_MODULE[0]) * DOT + DOT
+        (self.modules.0.len() as f32 * 9.0 + 1.0) * Resolution::default().dot()
     }
 
     /// Centres it in `area`, which nothing else may touch, as that holds the quiet zones too.
-    pub(crate) fn draw(&self, page: &mut Page, area: Area) -> Result<(), Error> {
-        let modules = self.rows.first().map_or(0, Vec::len);
-        let mut widths = DOTS_PER_MODULE.into_iter().map(|dots| f32::from(dots) * DOT);
-        let module = widths
-            .find(|module| (modules + 2 * QUIET_MODULES) as f32 * module <= area.width)
-            .ok_or_else(|| refused(&self.data))?;
-        let on_a_dot = |length: f32| (length / DOT).floor() * DOT;
-        let (left, height) = (
-            on_a_dot(area.x + (area.width - modules as f32 * module) / 2.0),
-            on_a_dot(area.height / self.rows.len() as f32),
-        );
-        for (index, row) in self.rows.iter().enumerate() {
-            let (mut position, y) = (0, on_a_dot(area.y) + index as f32 * height);
-            for run in row.chunk_by(|a, b| a == b) {
-                let bar = Area { x: left + position as f32 * module, y, width: run.len() as f32 * module, height };
-                // A hair narrower, so that no rasteriser rounds a bar into the next dot.
-                page.marks.extend(
-                    run[0].then(|| Mark::Black(Area { x: bar.x + DOT / 20.0, width: bar.width - DOT / 10.0, ..bar })),
-                );
-                position += run.len();
-            }
-        }
-        Ok(())
+    pub(crate) fn draw(&self, page: &mut Page, area: Area) {
+        self.draw_at_least(page, area, None);
     }
+
+    pub(crate) fn draw_at_least(&self, page: &mut Page, area: Area, least_width: Option<f32>) {
+        page.marks.push(Mark::Bars(Bars { modules: self.modules.clone(), area, least_width, data: self.data.clone() }));
+    }
+}
+
+/// Each bar, in whole dots: its left, top, width and height.
+pub(crate) fn in_dots(bars: &Bars, resolution: Resolution) -> Result<Vec<[u32; 4]>, Error> {
+    let (Bars { modules, area, .. }, dot) = (bars, resolution.dot());
+    let module = dots_per_module(bars, dot).ok_or_else(|| refused(&bars.data))?;
+    let left = ((area.x + area.width / 2.0) / dot - (modules.width() as u32 * module) as f32 / 2.0) as u32;
+    let (top, height) = ((area.y / dot) as u32, (area.height / modules.0.len() as f32 / dot) as u32);
+    let bar = |(row, column, length): (usize, usize, usize)| {
+        [left + column as u32 * module, top + row as u32 * height, length as u32 * module, height]
+    };
+    Ok(modules.runs().map(bar).collect())
+}
+
+/// The fewest that give the least width, or else the most that fit.
+fn dots_per_module(bars: &Bars, dot: f32) -> Option<u32> {
+    let width = |dots: u32, modules: usize| dots as f32 * dot * modules as f32;
+    let widest = if bars.least_width.is_some() { WIDEST_MODULE } else { USUAL_MODULE };
+    let modules = bars.modules.width();
+    let fitting = (1..10).filter(|&dots| {
+        (NARROWEST_MODULE..=widest).contains(&width(dots, 1))
+            && width(dots, modules + 2 * QUIET_MODULES) <= bars.area.width
+    });
+    let wide_enough = bars.least_width.and_then(|least| fitting.clone().find(|&dots| width(dots, modules) >= least));
+    wide_enough.or(fitting.max())
+}
+
+fn is_digits(data: &str) -> bool {
+    data.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 fn refused(data: &str) -> Error {

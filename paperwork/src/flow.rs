@@ -54,7 +54,7 @@ impl<'a> Flow<'a> {
 
     pub(crate) fn barcode(&mut self, barcode: &Barcode, height: f32, caption: &Block) -> Result<(), Error> {
         let mut area = self.take(height + caption.height(body().width, self.fonts));
-        barcode.draw(&mut self.page, area.take_top(height))?;
+        barcode.draw(&mut self.page, area.take_top(height));
         caption.draw(&mut self.page, area, self.fonts)
     }
 

@@ -1,9 +1,9 @@
-//! The embedded fonts: DejaVu Sans Condensed, regular and bold.
+//! The embedded fonts, regular and bold.
 
 use skrifa::charmap::Charmap;
 use skrifa::instance::{LocationRef, Size};
 use skrifa::metrics::GlyphMetrics;
-use skrifa::{FontRef, MetadataProvider};
+use skrifa::{FontRef, MetadataProvider, OutlineGlyphCollection};
 
 use crate::report::Error;
 
@@ -21,6 +21,7 @@ pub(crate) struct Fonts {
 pub(crate) struct Face {
     pub embedded: krilla::text::Font,
     charmap: Charmap<'static>,
+    pub outlines: OutlineGlyphCollection<'static>,
     metrics: GlyphMetrics<'static>,
     units_per_em: f32,
 }
@@ -29,16 +30,35 @@ pub(crate) struct Glyph {
     pub id: u32,
     /// In ems.
     pub advance: f32,
-    /// The character drawn, which is U+FFFD in place of one that cannot be.
+    /// The character drawn, which is U+FFFD or `?` in place of one that cannot be.
     pub character: char,
 }
 
 impl Fonts {
-    pub(crate) fn load() -> Result<Self, Error> {
+    /// DejaVu Sans Condensed.
+    pub(crate) fn condensed() -> Result<Self, Error> {
         Ok(Self {
             regular: Face::load(dejavu::sans_condensed::regular())?,
             bold: Face::load(dejavu::sans_condensed::bold())?,
         })
+    }
+
+    /// Liberation Sans, which has Arial's metrics.
+    #[cfg(feature = "label")]
+    pub(crate) fn arial() -> Result<Self, Error> {
+        use skrifa::attribute::{self, Style};
+
+        let face = |weight: attribute::Weight| {
+            let is_wanted = |(family, data): &(&str, &[u8])| {
+                let attributes = FontRef::new(data).map(|font| font.attributes());
+                *family == "Liberation Sans"
+                    && attributes.is_ok_and(|own| (own.weight, own.style) == (weight, Style::Normal))
+            };
+            Face::load(
+                oxml_layout::bundled_fonts::bundled_font_data().into_iter().find(is_wanted).unwrap_or_default().1,
+            )
+        };
+        Ok(Self { regular: face(attribute::Weight::NORMAL)?, bold: face(attribute::Weight::BOLD)? })
     }
 
     pub(crate) fn face(&self, weight: Weight) -> &Face {
@@ -53,6 +73,7 @@ impl Face {
         Ok(Self {
             embedded: krilla::text::Font::new(data.into(), 0).ok_or_else(unreadable)?,
             charmap: font.charmap(),
+            outlines: font.outline_glyphs(),
             metrics: font.glyph_metrics(Size::unscaled(), LocationRef::default()),
             units_per_em: font.metrics(Size::unscaled(), LocationRef::default()).units_per_em.into(),
         })
@@ -63,7 +84,10 @@ impl Face {
         let needs_shaping = matches!(character, '\u{590}'..='\u{8FF}' | '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{FB1D}'..='\u{FEFF}');
         let (character, id) = match self.charmap.map(character) {
             Some(id) if !needs_shaping && !character.is_control() => (character, id),
-            _ => (char::REPLACEMENT_CHARACTER, self.charmap.map(char::REPLACEMENT_CHARACTER).unwrap_or_default()),
+            _ => match self.charmap.map(char::REPLACEMENT_CHARACTER) {
+                Some(id) => (char::REPLACEMENT_CHARACTER, id),
+                None => ('?', self.charmap.map('?').unwrap_or_default()),
+            },
         };
         Glyph {
             id: id.to_u32(),

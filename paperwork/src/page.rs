@@ -1,5 +1,7 @@
 //! A page as a list of marks. Lengths are in points, from the top left corner.
 
+use std::sync::Arc;
+
 use crate::font::Weight;
 
 pub(crate) const A4: (f32, f32) = (595.276, 841.89);
@@ -19,9 +21,57 @@ pub(crate) struct Page {
 }
 
 pub(crate) enum Mark {
-    Text { x: f32, baseline: f32, size: f32, weight: Weight, text: String },
+    Text(Text),
     Black(Area),
     Shade(Area),
+    /// Each output puts its bars on its own dots.
+    Bars(Bars),
+    /// Black and white pixels, stretched over the area.
+    #[cfg_attr(not(feature = "label"), expect(dead_code, reason = "only routing labels have a logo"))]
+    Image(Arc<Bitmap>, Area),
+}
+
+pub(crate) struct Text {
+    pub x: f32,
+    pub baseline: f32,
+    pub size: f32,
+    /// Below 1, the letters are narrowed to fit.
+    pub stretch: f32,
+    pub weight: Weight,
+    /// For text on a black area.
+    pub is_white: bool,
+    pub text: String,
+}
+
+/// Rows of equal length, `true` for black.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Bitmap(pub Vec<Vec<bool>>);
+
+/// A barcode's modules, centred in an area that holds its quiet zones too.
+pub(crate) struct Bars {
+    pub modules: Arc<Bitmap>,
+    pub area: Area,
+    /// How wide the code should be, where the area allows it.
+    pub least_width: Option<f32>,
+    /// What it holds, for an error.
+    pub data: String,
+}
+
+impl Bitmap {
+    pub(crate) fn width(&self) -> usize {
+        self.0.first().map_or(0, Vec::len)
+    }
+
+    /// Each black run, as its row, its first column and its length.
+    pub(crate) fn runs(&self) -> impl Iterator<Item = (usize, usize, usize)> {
+        self.0.iter().enumerate().flat_map(|(index, row)| {
+            let mut end = 0;
+            row.chunk_by(|a, b| a == b).filter_map(move |run| {
+                end += run.len();
+                run[0].then_some((index, end - run.len(), run.len()))
+            })
+        })
+    }
 }
 
 impl Area {

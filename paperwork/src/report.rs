@@ -1,4 +1,4 @@
-//! What can go wrong, and what is worth saying.
+//! What comes out, what can go wrong, and what is worth saying.
 
 use std::fmt;
 
@@ -21,7 +21,7 @@ pub enum Error {
         element: &'static str,
     },
     /// The parcel count cannot be right.
-    #[error("the document asks for {count} labels, and the limit is {limit}; check ITEMS and TOTALITEMS")]
+    #[error("the document asks for {count} labels, and the limit is {limit}; check its count of parcels")]
     TooManyLabels {
         /// How many labels it asks for.
         count: u64,
@@ -43,18 +43,29 @@ pub enum Error {
     /// The document's untyped parts are not XML that can be read.
     #[error("the document cannot be read: {0}")]
     Unreadable(String),
+    /// ZPL was asked for a document that is not a label.
+    #[error("only labels can be printed as ZPL")]
+    NotALabel,
+    /// The reply names no symbology for a barcode, or one that is not known.
+    #[error("the barcode's symbology, {0:?}, is not one that can be printed")]
+    Symbology(String),
+    /// The logo is not an image that can be used.
+    #[error("the logo cannot be used: {0}")]
+    Logo(String),
 }
 
 /// Something about a rendered document that its user must know.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Warning {
-    /// The font lacks this character, or its script needs shaping. It is printed as `�`.
+    /// The font lacks this character, or its script needs shaping. It is printed as `�` or `?`.
     UnsupportedCharacter(char),
     /// This consignment holds dangerous goods, for which TNT demands an ExpressLabel label.
     DangerousGoods(String),
     /// The document disagrees with itself, or lacks something; the text says what was printed.
     Inconsistent(String),
+    /// This consignment's label is TNT's dummy, which must not go on a parcel.
+    TestLabel(String),
 }
 
 impl fmt::Display for Warning {
@@ -63,7 +74,7 @@ impl fmt::Display for Warning {
             Self::UnsupportedCharacter(character) => {
                 write!(
                     f,
-                    "the character {character:?} (U+{:04X}) cannot be printed, and shows as \u{FFFD}",
+                    "the character {character:?} (U+{:04X}) cannot be printed, and shows as a placeholder",
                     u32::from(*character)
                 )
             }
@@ -73,7 +84,34 @@ impl fmt::Display for Warning {
                     "{number} holds dangerous goods; TNT requires a label from its ExpressLabel service in place of this one"
                 )
             }
+            Self::TestLabel(number) => write!(f, "{number} has TNT's test label, which must not go on a parcel"),
             Self::Inconsistent(text) => f.write_str(text),
         }
     }
+}
+
+/// A rendered document.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[must_use]
+pub struct Pdf {
+    /// The file. The same document and options always give the same bytes.
+    pub bytes: Vec<u8>,
+    /// The number of pages.
+    pub pages: usize,
+    /// What whoever prints it must be told.
+    pub warnings: Vec<Warning>,
+}
+
+/// Rendered labels, for a printer that speaks ZPL II.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[must_use]
+pub struct Zpl {
+    /// The commands, to send to the printer as they are. They are ASCII.
+    pub text: String,
+    /// The number of labels.
+    pub labels: usize,
+    /// What whoever prints them must be told.
+    pub warnings: Vec<Warning>,
 }

@@ -1,12 +1,12 @@
 //! Text that wraps, and shrinks if it must, but never leaves its box.
 
 use crate::font::{Face, Fonts, Weight};
-use crate::page::{Area, Mark, Page};
+use crate::page::{Area, Mark, Page, Text};
 use crate::report::Error;
 
 pub(crate) const PADDING: f32 = 3.0;
 const LINE_HEIGHT: f32 = 1.2;
-const SMALLEST_SIZE: f32 = 4.5;
+pub(crate) const SMALLEST_SIZE: f32 = 4.5;
 const CAPTION_SIZE: f32 = 6.0;
 
 /// Paragraphs for one box.
@@ -76,7 +76,8 @@ impl Block {
                     Align::Centre => spare / 2.0,
                     Align::Right => spare,
                 };
-            page.marks.push(Mark::Text { x, baseline: top + size * 0.94, size, weight, text });
+            let baseline = top + size * 0.94;
+            page.marks.push(Mark::Text(Text { x, baseline, size, stretch: 1.0, weight, is_white: false, text }));
             top += size * LINE_HEIGHT;
         }
         Ok(())

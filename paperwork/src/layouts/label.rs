@@ -3,18 +3,18 @@
 use tnt_bindings::prelude::*;
 
 use super::parts::{self, join, labelled, show};
-use crate::LabelStock;
 use crate::barcode::Barcode;
 use crate::font::Fonts;
-use crate::page::{A4, Area, Page};
+use crate::options::LabelStock;
+use crate::page::{Area, Page};
 use crate::report::{Error, Warning};
+use crate::sheets::{MAX_PER_DOCUMENT, places};
 use crate::text::{Align, Block, draw_cells};
 
 const THERMAL: (f32, f32) = (4.0 * 72.0, 6.0 * 72.0);
 
 /// The UK barcode has three digits for the parcel's number.
 const MAX_PER_CONSIGNMENT: u64 = 999;
-const MAX_PER_DOCUMENT: u64 = 10_000;
 
 struct Label<'a> {
     consignment: &'a PrintedConsignment,
@@ -44,7 +44,7 @@ pub(super) fn pages(
             return Err(Error::TooManyLabels { count: labels.len() as u64, limit: MAX_PER_DOCUMENT });
         }
     }
-    let (size, places) = places(stock);
+    let (size, places) = places(stock, THERMAL);
     let sheet = |labels: &[Label<'_>]| {
         let mut page = Page::new(size);
         for (label, &free) in labels.iter().zip(&places) {
@@ -58,17 +58,6 @@ pub(super) fn pages(
         Ok(page)
     };
     labels.chunks(places.len()).map(sheet).collect()
-}
-
-fn places(stock: LabelStock) -> ((f32, f32), Vec<Area>) {
-    match stock {
-        LabelStock::Thermal => (THERMAL, vec![Page::new(THERMAL).area().inset(6.0)]),
-        LabelStock::A4 => {
-            let mut sheet = Page::new(A4).area().inset(13.0);
-            let halves = [sheet.take_top(sheet.height / 2.0), sheet];
-            (A4, halves.iter().flat_map(|half| half.columns(&[1.0, 1.0])).map(|quarter| quarter.inset(4.0)).collect())
-        }
-    }
 }
 
 fn labels_of<'a>(
@@ -244,7 +233,7 @@ impl Strips<'_> {
     /// It has no frame, so that its quiet zones stay clear.
     fn barcode(&mut self, barcode: &Barcode, height: f32, caption: Block) -> Result<(), Error> {
         self.free.take_top(8.0);
-        barcode.draw(self.page, self.free.take_top(height))?;
+        barcode.draw(self.page, self.free.take_top(height));
         caption.aligned(Align::Centre).draw(self.page, self.free.take_top(26.0), self.fonts)
     }
 }

@@ -8,8 +8,8 @@ mod parts;
 
 use tnt_bindings::shipping::{Layout, PrintDocument, PrintedConsignment};
 
-use crate::LabelStock;
 use crate::font::Fonts;
+use crate::options::LabelStock;
 use crate::page::Page;
 use crate::report::{Error, Warning};
 

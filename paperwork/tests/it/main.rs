@@ -2,6 +2,7 @@
 //! `PAPERWORK_OUT=DIR` also saves them there, to be looked at.
 
 mod documents;
+mod routing;
 
 use anyd::GrayImage;
 use hayro::hayro_syntax::Pdf as Parsed;

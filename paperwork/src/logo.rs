@@ -1,0 +1,50 @@
+//! A caller's image, in black and white.
+
+use std::io::Cursor;
+use std::sync::Arc;
+
+use crate::page::Bitmap;
+use crate::report::Error;
+
+/// The logo's box is about 370 × 180 dots at 300 dpi, so more than this shows nothing more.
+const MOST_KEPT: (usize, usize) = (372, 180);
+const MOST_PIXELS: usize = 16_000_000;
+
+/// An image for the logo's box on a routing label. Darker than half grey is black.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Logo(pub(crate) Arc<Bitmap>);
+
+impl Logo {
+    /// From rows of `width` pixels, top row first, where 0 is black and 255 white.
+    pub fn from_grey(width: usize, pixels: &[u8]) -> Result<Self, Error> {
+        if pixels.is_empty() || !pixels.len().is_multiple_of(width) {
+            return Err(Error::Logo(format!("{} pixels do not make rows of {width}", pixels.len())));
+        }
+        let height = pixels.len() / width;
+        let step = width.div_ceil(MOST_KEPT.0).max(height.div_ceil(MOST_KEPT.1));
+        let rows =
+            pixels.chunks(width).step_by(step).map(|row| row.iter().step_by(step).map(|&grey| grey < 128).collect());
+        Ok(Self(Arc::new(Bitmap(rows.collect()))))
+    }
+
+    /// From a PNG file. What is transparent is white.
+    pub fn from_png(file: &[u8]) -> Result<Self, Error> {
+        let unreadable = |error: png::DecodingError| Error::Logo(format!("it is not a readable PNG file ({error})"));
+        let mut decoder = png::Decoder::new(Cursor::new(file));
+        decoder.set_transformations(png::Transformations::normalize_to_color8());
+        let mut reader = decoder.read_info().map_err(unreadable)?;
+        let pixels = (reader.info().width as usize).saturating_mul(reader.info().height as usize);
+        let size = reader.output_buffer_size().filter(|_| pixels <= MOST_PIXELS);
+        let mut buffer = vec![0; size.ok_or_else(|| Error::Logo(format!("it has more than {MOST_PIXELS} pixels")))?];
+        let frame = reader.next_frame(&mut buffer).map_err(unreadable)?;
+        let greys: Vec<u8> = buffer[..frame.buffer_size()].chunks(frame.color_type.samples()).map(on_white).collect();
+        Self::from_grey(frame.width as usize, &greys)
+    }
+}
+
+/// One or three samples of colour, perhaps followed by one of opacity.
+fn on_white(samples: &[u8]) -> u8 {
+    let (colour, opacity) = samples.split_at(if samples.len() > 2 { 3 } else { 1 });
+    let darkness = 255 - colour.iter().map(|&sample| usize::from(sample)).sum::<usize>() / colour.len();
+    255 - (darkness * usize::from(*opacity.first().unwrap_or(&255)) / 255) as u8
+}

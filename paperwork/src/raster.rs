@@ -1,0 +1,81 @@
+//! A line of text as dots, for what a printer's own font cannot show.
+
+use ab_glyph_rasterizer::{Point, Rasterizer, point};
+use skrifa::instance::Size;
+use skrifa::outline::OutlinePen;
+
+use crate::font::Face;
+use crate::page::Bitmap;
+
+/// The room above and beneath the baseline, in ems.
+pub(crate) const ASCENT: f32 = 1.0;
+const DESCENT: f32 = 0.3;
+/// How much of a dot a stroke must cover. Below a half, so that thin strokes survive.
+const COVERAGE: f32 = 0.4;
+
+/// `size` is in dots.
+pub(crate) fn line(text: &str, face: &Face, size: f32, stretch: f32) -> Bitmap {
+    let width = (face.width(text) * size * stretch).ceil() as usize + 2;
+    let height = ((ASCENT + DESCENT) * size).ceil() as usize;
+    let origin = point(0.0, (ASCENT * size).round());
+    let mut pen = Pen { rasterizer: Rasterizer::new(width, height), origin, stretch, start: origin, last: origin };
+    for character in text.chars() {
+        let glyph = face.glyph(character);
+        if let Some(outline) = face.outlines.get(glyph.id.into()) {
+            let outcome = outline.draw(Size::new(size), &mut pen);
+            debug_assert!(outcome.is_ok(), "the fonts are our own");
+        }
+        pen.origin.x += glyph.advance * size * stretch;
+    }
+    let mut rows = vec![vec![false; width]; height];
+    pen.rasterizer.for_each_pixel_2d(|x, y, coverage| rows[y as usize][x as usize] = coverage >= COVERAGE);
+    Bitmap(rows)
+}
+
+struct Pen {
+    rasterizer: Rasterizer,
+    /// Where the current glyph starts, on the baseline.
+    origin: Point,
+    stretch: f32,
+    start: Point,
+    last: Point,
+}
+
+impl Pen {
+    /// An accent can reach beyond the line's box, where the rasteriser has no room.
+    fn place(&self, x: f32, y: f32) -> Point {
+        let (width, height) = self.rasterizer.dimensions();
+        let x = (self.origin.x + x * self.stretch).clamp(0.0, width as f32 - 1.0);
+        point(x, (self.origin.y - y).clamp(0.0, height as f32))
+    }
+}
+
+impl OutlinePen for Pen {
+    fn move_to(&mut self, x: f32, y: f32) {
+        self.start = self.place(x, y);
+        self.last = self.start;
+    }
+
+    fn line_to(&mut self, x: f32, y: f32) {
+        let end = self.place(x, y);
+        self.rasterizer.draw_line(self.last, end);
+        self.last = end;
+    }
+
+    fn quad_to(&mut self, cx: f32, cy: f32, x: f32, y: f32) {
+        let end = self.place(x, y);
+        self.rasterizer.draw_quad(self.last, self.place(cx, cy), end);
+        self.last = end;
+    }
+
+    fn curve_to(&mut self, cx0: f32, cy0: f32, cx1: f32, cy1: f32, x: f32, y: f32) {
+        let end = self.place(x, y);
+        self.rasterizer.draw_cubic(self.last, self.place(cx0, cy0), self.place(cx1, cy1), end);
+        self.last = end;
+    }
+
+    fn close(&mut self) {
+        self.rasterizer.draw_line(self.last, self.start);
+        self.last = self.start;
+    }
+}

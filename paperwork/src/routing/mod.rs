@@ -1,0 +1,97 @@
+//! ExpressLabel's routing labels, in the standard, Italian and French layouts.
+//!
+//! ```no_run
+//! use tnt_bindings::{Element, label::Response};
+//! use tnt_paperwork::routing::{Options, render_zpl};
+//!
+//! let response = Response::from_xml(std::fs::read("routing-label.xml")?)?;
+//! std::fs::write("routing-label.zpl", render_zpl(&response, &Options::default())?.text)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod french;
+mod parcel;
+mod pen;
+mod standard;
+
+use parcel::Parcel;
+use pen::Pen;
+use tnt_bindings::label::Response;
+
+use crate::font::Fonts;
+pub use crate::logo::Logo;
+use crate::options::{LabelStock, Resolution};
+use crate::page::Page;
+use crate::report::{Error, Pdf, Warning, Zpl};
+use crate::sheets::{MAX_PER_DOCUMENT, places};
+use crate::{barcode, pdf, zpl};
+
+const STOCK: (f32, f32) = (100.0 * barcode::MILLIMETRE, 150.0 * barcode::MILLIMETRE);
+
+/// How to render routing labels.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+#[must_use]
+pub struct Options {
+    stock: LabelStock,
+    resolution: Resolution,
+    logo: Option<Logo>,
+}
+
+impl Options {
+    /// Prints a PDF on this stock. Thermal labels are 100 × 150 mm.
+    pub fn label_stock(self, stock: LabelStock) -> Self {
+        Self { stock, ..self }
+    }
+
+    /// Puts the bars on this printer's dots.
+    pub fn resolution(self, resolution: Resolution) -> Self {
+        Self { resolution, ..self }
+    }
+
+    /// Prints this in place of the plain word TNT.
+    pub fn logo(self, logo: Logo) -> Self {
+        Self { logo: Some(logo), ..self }
+    }
+}
+
+/// Renders a label for each piece in the reply, as PDF.
+pub fn render(response: &Response, options: &Options) -> Result<Pdf, Error> {
+    let (fonts, mut warnings) = (Fonts::arial()?, Vec::new());
+    let pages = lay_out(response, options.stock, options.logo.as_ref(), &fonts, &mut warnings)?;
+    pdf::write(&pages, &fonts, "Routing label", options.resolution, warnings)
+}
+
+/// Renders a label for each piece in the reply, as ZPL.
+pub fn render_zpl(response: &Response, options: &Options) -> Result<Zpl, Error> {
+    let (fonts, mut warnings) = (Fonts::arial()?, Vec::new());
+    let pages = lay_out(response, LabelStock::Thermal, options.logo.as_ref(), &fonts, &mut warnings)?;
+    zpl::write(&pages, &fonts, options.resolution, warnings)
+}
+
+fn lay_out(
+    response: &Response,
+    stock: LabelStock,
+    logo: Option<&Logo>,
+    fonts: &Fonts,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Page>, Error> {
+    let parcels = parcel::parcels(response, warnings)?;
+    let count = parcels.len() as u64;
+    if count > MAX_PER_DOCUMENT {
+        return Err(Error::TooManyLabels { count, limit: MAX_PER_DOCUMENT });
+    }
+    let (size, places) = places(stock, STOCK);
+    let sheet = |parcels: &[Parcel<'_>]| {
+        let mut page = Page::new(size);
+        for (parcel, &place) in parcels.iter().zip(&places) {
+            let mut pen = Pen::new(&mut page, place, fonts);
+            if parcel.is_within("FR") {
+                french::draw(&mut pen, parcel, logo)?
+            } else {
+                standard::draw(&mut pen, parcel, logo)?
+            }
+        }
+        Ok(page)
+    };
+    parcels.chunks(places.len()).map(sheet).collect()
+}

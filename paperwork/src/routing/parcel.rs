@@ -1,0 +1,122 @@
+//! One label's data, as every layout reads it.
+
+use tnt_bindings::label::{self, PrintedAddress, Rendered, Response, RoutedPiece, Routing, Symbology};
+
+use crate::barcode::Barcode;
+use crate::report::{Error, Warning};
+
+/// The most depots that the standard label has room for.
+pub(super) const MOST_STOPS: usize = 4;
+/// The most characters of the instructions that the French label prints.
+pub(super) const MOST_INSTRUCTIONS: usize = 65;
+
+pub(super) struct Parcel<'a> {
+    pub routing: &'a Routing,
+    pub piece: &'a RoutedPiece,
+    pub number: &'a str,
+    pub barcode: &'a label::Barcode,
+}
+
+pub(super) fn parcels<'a>(response: &'a Response, warnings: &mut Vec<Warning>) -> Result<Vec<Parcel<'a>>, Error> {
+    let mut parcels = Vec::new();
+    for (consignment, position) in response.consignments.iter().zip(1..) {
+        let missing = |element: &'static str| Error::Missing { consignment: position, element };
+        let routing = consignment.routing.as_ref().ok_or(missing("consignmentLabelData"))?;
+        let number = routing.number.as_ref().ok_or(missing("consignmentNumber"))?.as_str();
+        for piece in &consignment.pieces {
+            let barcode = piece.barcode.as_ref().filter(|barcode| barcode.data.is_some()).ok_or(missing("barcode"))?;
+            parcels.push(Parcel { routing, piece, number, barcode });
+        }
+        let last = parcels.last().filter(|_| !consignment.pieces.is_empty()).ok_or(missing("pieceLabelData"))?;
+        warnings.extend(last.what_is_left_out().map(|what| Warning::Inconsistent(format!("{number} has {what}"))));
+        warnings.extend(consignment.is_test_label().then(|| Warning::TestLabel(number.to_owned())));
+    }
+    let refused = response.broken_rules.iter().map(|rule| (&rule.key, rule.to_string()));
+    for (key, cause) in refused.chain(response.faults.iter().map(|fault| (&fault.key, "TNT failed".to_owned()))) {
+        warnings.push(Warning::Inconsistent(format!(
+            "{} has no label: {cause}",
+            key.as_deref().unwrap_or("a consignment")
+        )));
+    }
+    if parcels.is_empty() { Err(Error::NoConsignments) } else { Ok(parcels) }
+}
+
+impl Parcel<'_> {
+    /// Whether it is a domestic label of this country.
+    pub(super) fn is_within(&self, country: &str) -> bool {
+        let origin = self.routing.sender.as_ref().and_then(|sender| sender.country.as_ref());
+        origin.is_some_and(|origin| *origin == country)
+            && self.routing.market.as_ref().is_some_and(|market| text(&market.text) == "DOM")
+    }
+
+    pub(super) fn has_option(&self, id: &str) -> bool {
+        self.routing.options.iter().any(|option| text(&option.id) == id)
+    }
+
+    pub(super) fn product(&self) -> &str {
+        self.routing.product.as_ref().map_or("", |product| text(&product.text))
+    }
+
+    /// One option by its name, and several by their codes.
+    pub(super) fn options(&self) -> String {
+        match &self.routing.options[..] {
+            [only] => only.text.as_deref().unwrap_or(text(&only.id)).to_owned(),
+            several => several.iter().map(|option| text(&option.id)).collect::<Vec<_>>().join(" "),
+        }
+    }
+
+    pub(super) fn count(&self, word: &str) -> String {
+        let [own, total] = [self.piece.number, self.routing.total_pieces]
+            .map(|number| number.map_or("?".to_owned(), |number| number.to_string()));
+        format!("{own} {word} {total}")
+    }
+
+    pub(super) fn account(&self) -> &str {
+        self.routing.account.as_ref().map_or("", |account| text(&account.number))
+    }
+
+    pub(super) fn contact_name(&self) -> &str {
+        self.routing.contact.as_ref().map_or("", |contact| text(&contact.name))
+    }
+
+    pub(super) fn collection_date(&self, format: &str) -> String {
+        self.routing.collection_date.map(|date| date.strftime(format).to_string()).unwrap_or_default()
+    }
+
+    fn what_is_left_out(&self) -> Option<String> {
+        if self.is_within("FR") {
+            let is_long = text(&self.routing.instructions).chars().count() > MOST_INSTRUCTIONS;
+            return is_long
+                .then(|| format!("longer instructions than the {MOST_INSTRUCTIONS} characters that its label prints"));
+        }
+        let is_long = self.routing.route.as_ref().is_some_and(|route| route.stops.len() > MOST_STOPS);
+        is_long.then(|| format!("more depots on its way than the {MOST_STOPS} that its label prints"))
+    }
+}
+
+pub(super) fn text(value: &Option<String>) -> &str {
+    value.as_deref().unwrap_or_default()
+}
+
+pub(super) fn printed(value: &Option<Rendered>) -> &str {
+    value.as_ref().and_then(Rendered::printed).unwrap_or_default()
+}
+
+/// The five lines. The province and the third address line are never printed.
+pub(super) fn address_lines(address: &Option<PrintedAddress>, postcode_first: bool) -> [String; 5] {
+    let Some(address) = address else { return Default::default() };
+    let (town, postcode) = (text(&address.town), text(&address.postcode));
+    let place = if postcode_first { format!("{postcode} {town}") } else { format!("{town} {postcode}") };
+    let country = address.country.as_ref().map_or("", |country| country.as_str());
+    [text(&address.name), text(&address.street1), text(&address.street2), &place, country].map(str::to_owned)
+}
+
+pub(super) fn encode(barcode: &label::Barcode) -> Result<Barcode, Error> {
+    let data = text(&barcode.data);
+    match &barcode.symbology {
+        Some(kind) if *kind == Symbology::CODE_128_C => Barcode::code128_c(data),
+        Some(kind) if *kind == Symbology::CODE_128_B => Barcode::code128_b(data),
+        Some(kind) if *kind == Symbology::INTERLEAVED_2_OF_5 => Barcode::interleaved_2_of_5(data),
+        other => Err(Error::Symbology(other.iter().flat_map(|kind| kind.as_str().chars()).take(20).collect())),
+    }
+}
