@@ -18,6 +18,14 @@ pub enum Step {
     Result,
     /// The fetch of a document.
     Document(DocumentKind),
+    /// An ExpressLabel request.
+    Label,
+    /// A price request.
+    Price,
+    /// A town lookup.
+    Towns,
+    /// A tracking request.
+    Track,
 }
 
 /// One way for a call to go wrong. Unless it says otherwise, the sandbox acts on the call first,
@@ -45,6 +53,12 @@ pub enum Fault {
     FailBook,
     /// On a submit, gives `SUCCESS=N` for each hand-over.
     FailShip,
+    /// Outside Shipping, refuses the first consignment or price check, or the search, with this code.
+    BrokenRule(u16),
+    /// Outside Shipping, says that the service failed. ExpressLabel does so for the first consignment.
+    ServiceFailure,
+    /// Answers a label request with TNT's dummy label.
+    TestLabel,
 }
 
 /// One call that the sandbox received.
@@ -53,7 +67,7 @@ pub enum Fault {
 pub struct Received {
     /// What kind of call it was.
     pub step: Step,
-    /// The decoded `xml_in` field. It holds a password or an access key, so `Debug` leaves it out.
+    /// The decoded `xml_in` field, or the bare body. It may hold a password or an access key, so `Debug` leaves it out.
     pub payload: String,
     /// The fault that it met.
     pub fault: Option<Fault>,

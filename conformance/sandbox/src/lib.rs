@@ -1,15 +1,19 @@
 #![doc = include_str!("../README.md")]
 
-mod activities;
 mod certificates;
-mod documents;
 mod fault;
-mod gateway;
+mod journey;
+mod label;
 mod prices;
+mod pricing;
+mod query;
 mod sandbox;
 mod server;
+mod shipping;
 mod state;
 mod store;
+mod towns;
+mod tracking;
 
 pub use fault::{Fault, Received, Step};
 pub use sandbox::{Sandbox, SandboxBuilder};

@@ -4,7 +4,9 @@ use tnt_bindings::prelude::*;
 
 use crate::store::StoredConsignment;
 
-const INVENTED: &str = "invented sandbox price";
+pub(crate) const INVENTED: &str = "invented sandbox price";
+pub(crate) const BASE: Decimal = dec!(24);
+pub(crate) const UK_BASE: Decimal = dec!(7);
 
 pub(crate) fn international(stored: &StoredConsignment, reference: &str) -> Price {
     let details = &stored.details;
@@ -20,7 +22,7 @@ pub(crate) fn international(stored: &StoredConsignment, reference: &str) -> Pric
         .maybe_option(details.options.first())
         .maybe_option_description(details.options.first().map(option_name))
         .currency(currency)
-        .amount(charge(details, &details.service, dec!(24)))
+        .amount(charge(details, &details.service, BASE))
         .available(true)
         .build()
 }
@@ -39,7 +41,7 @@ pub(crate) fn domestic(stored: &StoredConsignment, now: DateTime) -> DomesticQuo
             .service(service)
             .description(service_name(service))
             .division(Division::DOMESTIC)
-            .charge(charge(details, service, dec!(7)))
+            .charge(charge(details, service, UK_BASE))
             .guaranteed(true)
             .discount(dec!(0.00))
             .surcharges(Surcharges::builder().items([fuel]).build())
@@ -63,16 +65,21 @@ pub(crate) fn domestic(stored: &StoredConsignment, now: DateTime) -> DomesticQuo
 
 /// The greater of the stated totals and the packages counts.
 fn charge(details: &Details, service: &Service, base: Decimal) -> Decimal {
-    // With the limits waived, a measure could be large enough to overflow.
-    const HEAVIEST: Decimal = dec!(1000000000);
     let packed = Totals::of(&details.packages).ok();
     let weight = packed.map_or(details.total_weight, |packed| packed.weight.max(details.total_weight));
     let volume = packed.map_or(details.total_volume, |packed| packed.volume.max(details.total_volume));
+    tariff(service, details.options.len(), weight, volume, base)
+}
+
+/// The price without VAT.
+pub(crate) fn tariff(service: &Service, options: usize, weight: Decimal, volume: Decimal, base: Decimal) -> Decimal {
+    // With the limits waived, a measure could be large enough to overflow.
+    const HEAVIEST: Decimal = dec!(1000000000);
     let billable = weight.max(volume.saturating_mul(dec!(200))).clamp(Decimal::ZERO, HEAVIEST).ceil();
-    let is_timed = service_name(service).contains(':');
-    (base + billable * base / dec!(10) + Decimal::from(details.options.len() * 3 + usize::from(is_timed) * 9))
-        .round_dp(2)
-        .trunc_with_scale(2)
+    let name = service_name(service);
+    let base = if name.contains("Economy") { base * dec!(0.75) } else { base };
+    let extras = options * 3 + usize::from(name.contains(':')) * 9;
+    (base + billable * base / dec!(10) + Decimal::from(extras)).round_dp(2).trunc_with_scale(2)
 }
 
 pub(crate) fn service_name(service: &Service) -> &'static str {

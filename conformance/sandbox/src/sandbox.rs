@@ -5,10 +5,12 @@ use std::thread::JoinHandle;
 use std::{fmt, io};
 
 use tnt_bindings::Policy;
+use tnt_bindings::common::ConsignmentNumber;
 use tnt_bindings::jiff::civil::DateTime;
 use tokio::sync::oneshot;
 
 use crate::fault::{Fault, Received, Step};
+use crate::journey::Turn;
 use crate::server::PATH;
 use crate::state::{Shared, State};
 use crate::store::StoredConsignment;
@@ -42,7 +44,7 @@ impl Sandbox {
         SandboxBuilder { address: (Ipv4Addr::LOCALHOST, 0).into(), state: State::default() }
     }
 
-    /// The endpoint.
+    /// The endpoint. It is Shipping's, and a client finds the other services from it.
     pub fn url(&self) -> &str {
         &self.url
     }
@@ -70,6 +72,25 @@ impl Sandbox {
     /// Stops the clock at this local time. Consignments expire after 7 days, and replies after 26.
     pub fn set_time(&self, now: DateTime) {
         self.shared.lock().fixed_time = Some(now);
+    }
+
+    /// Delivers a consignment now, whatever the clock says. Returns whether it has been shipped.
+    #[must_use]
+    pub fn deliver(&self, number: impl Into<ConsignmentNumber>) -> bool {
+        self.steer(&number.into(), Turn::Deliver)
+    }
+
+    /// Holds a consignment where it is, until it is [delivered](Self::deliver). Returns whether it has
+    /// been shipped.
+    #[must_use]
+    pub fn delay(&self, number: impl Into<ConsignmentNumber>) -> bool {
+        self.steer(&number.into(), Turn::Delay)
+    }
+
+    fn steer(&self, number: &ConsignmentNumber, turn: Turn) -> bool {
+        let mut state = self.shared.lock();
+        let now = state.now();
+        state.store.steer(number, turn, now)
     }
 
     /// Every call so far, in order.

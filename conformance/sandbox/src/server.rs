@@ -6,10 +6,12 @@ use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::thread::JoinHandle;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use bytes::Bytes;
 use http_body_util::{BodyExt, Either, Full, Limited};
 use hyper::body::{Body, Frame, Incoming};
-use hyper::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use hyper::header::{AUTHORIZATION, CONTENT_LENGTH, CONTENT_TYPE};
 use hyper::{Method, Request, Response, StatusCode};
 use hyper_util::rt::TokioIo;
 use tokio::net::{TcpListener, TcpStream};
@@ -17,10 +19,21 @@ use tokio::sync::oneshot;
 use tokio_rustls::TlsAcceptor;
 
 use crate::fault::{Fault, Received, Step};
-use crate::gateway::{self, Call};
+use crate::query::{Query, Refusal};
+use crate::shipping::{self, Call};
 use crate::state::Shared;
+use crate::{label, pricing, towns, tracking};
 
 pub(crate) const PATH: &str = "/expressconnect/shipping/ship";
+/// Each path, with its first step, and whether its XML comes in a form.
+const ROUTES: [(&str, Step, bool); 6] = [
+    (PATH, Step::Submit, true),
+    ("/", Step::Submit, true),
+    ("/expresslabel/documentation/getlabel", Step::Label, false),
+    ("/expressconnect/pricing/getprice", Step::Price, false),
+    ("/expressconnect/pricing/gettownpost", Step::Towns, false),
+    ("/expressconnect/track.do", Step::Track, true),
+];
 const FORM: &str = "application/x-www-form-urlencoded";
 
 /// Percent-encoding can triple the largest request.
@@ -85,42 +98,76 @@ async fn serve(stream: TcpStream, connection: u64, tls: TlsAcceptor, shared: Sha
 }
 
 async fn respond(request: Request<Incoming>, connection: u64, shared: &Shared) -> io::Result<Reply> {
-    if request.uri().path() != PATH {
+    let Some(&(_, step, wants_form)) = ROUTES.iter().find(|(path, ..)| *path == request.uri().path()) else {
         return Ok(page(StatusCode::NOT_FOUND));
-    }
+    };
     let is_form = request.method() == Method::POST
         && request.headers().get(CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(FORM.as_bytes()));
+    let login = basic_login(&request);
     let body = Limited::new(request.into_body(), MAX_BODY_BYTES).collect().await.map_err(io::Error::other)?.to_bytes();
-    let field = form_urlencoded::parse(&body).find(|(name, _)| is_form && name == "xml_in");
-    let (fault, text) = act(field.map(|(_, payload)| payload.into_owned()).unwrap_or_default(), connection, shared);
+    let payload = match wants_form {
+        true => form_urlencoded::parse(&body).find(|(name, _)| is_form && name == "xml_in").unwrap_or_default().1,
+        false => String::from_utf8_lossy(&body),
+    };
+    let (fault, answer) = act(step, login, payload.into_owned(), connection, shared);
     if let Some(Fault::Stall(time)) = fault {
         tokio::time::sleep(time).await;
     }
-    match (fault, text) {
+    // TNT labels Shipping's XML as a form, too.
+    let kind = if step == Step::Submit { FORM } else { "text/xml" };
+    match (fault, answer) {
         (Some(Fault::DropBefore | Fault::DropAfter), _) => Err(io::ErrorKind::ConnectionReset.into()),
         (Some(Fault::HtmlPage), _) => Ok(page(StatusCode::OK)),
-        (Some(Fault::Http500), _) | (_, None) => Ok(page(StatusCode::INTERNAL_SERVER_ERROR)),
-        (Some(Fault::Truncate), Some(text)) => {
+        (Some(Fault::Http500), _) | (_, Err(Refusal::Failed)) => Ok(page(StatusCode::INTERNAL_SERVER_ERROR)),
+        (_, Err(Refusal::Login)) => Ok(page(StatusCode::UNAUTHORIZED)),
+        (_, Err(Refusal::Unreadable(reason))) => {
+            Ok(reply(StatusCode::NOT_ACCEPTABLE, "text/plain", Either::Left(format!("Error 406: {reason}").into())))
+        }
+        (Some(Fault::Truncate), Ok(text)) => {
             let half = Bytes::from(text.clone()).slice(..text.len() / 2);
             let mut reply =
-                reply(StatusCode::OK, FORM, Either::Right(CutShort { part: Some(half), is_flushed: false }));
+                reply(StatusCode::OK, kind, Either::Right(CutShort { part: Some(half), is_flushed: false }));
             reply.headers_mut().insert(CONTENT_LENGTH, text.len().into());
             Ok(reply)
         }
-        // TNT labels its XML as a form, too.
-        (_, Some(text)) => Ok(reply(StatusCode::OK, FORM, Either::Left(text.into()))),
+        (_, Ok(text)) => Ok(reply(StatusCode::OK, kind, Either::Left(text.into()))),
     }
 }
 
-/// The call's fault, and the reply's text unless it is HTTP 500.
-fn act(payload: String, connection: u64, shared: &Shared) -> (Option<Fault>, Option<String>) {
+fn basic_login(request: &Request<Incoming>) -> Option<(String, String)> {
+    let token = request.headers().get(AUTHORIZATION)?.to_str().ok()?.strip_prefix("Basic ")?;
+    let login = String::from_utf8(STANDARD.decode(token.trim()).ok()?).ok()?;
+    login.split_once(':').map(|(username, password)| (username.to_owned(), password.to_owned()))
+}
+
+/// The call's fault, and the reply's text.
+fn act(
+    route: Step,
+    login: Option<(String, String)>,
+    payload: String,
+    connection: u64,
+    shared: &Shared,
+) -> (Option<Fault>, Result<String, Refusal>) {
     let mut state = shared.lock();
     let call = Call::parse(&payload);
-    let (step, now) = (call.step(), state.now());
+    let (step, now) = (if route == Step::Submit { call.step() } else { route }, state.now());
     let fault = state.next_fault(step);
-    let text = gateway::answer(call, fault, now, &mut state.store);
+    let username = login.filter(|(username, password)| state.store.accepts(username, password)).map(|login| login.0);
+    let answer = match (route, username) {
+        (Step::Submit, _) => shipping::answer(call, fault, now, &mut state.store).ok_or(Refusal::Failed),
+        (_, None) => Err(Refusal::Login),
+        (_, Some(username)) => {
+            let query = Query { xml: &payload, username: &username, fault, now, store: &state.store };
+            match route {
+                Step::Label => label::answer(&query),
+                Step::Price => pricing::answer(&query),
+                Step::Towns => towns::answer(&query),
+                _ => tracking::answer(&query),
+            }
+        }
+    };
     state.received.push(Received { step, payload, fault, connection });
-    (fault, text)
+    (fault, answer)
 }
 
 fn page(status: StatusCode) -> Reply {

@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use tnt_bindings::jiff::SignedDuration;
 use tnt_bindings::prelude::*;
 
+use crate::journey::Turn;
+
 const CONSIGNMENT_LIFE: SignedDuration = SignedDuration::from_hours(7 * 24);
 const REPLY_LIFE: SignedDuration = SignedDuration::from_hours(26 * 24);
 
@@ -46,6 +48,8 @@ pub(crate) struct Store {
     pub consignments: Vec<StoredConsignment>,
     /// Each consignment's index, by the digits of its number.
     by_digits: HashMap<String, usize>,
+    /// What each consignment, by its index, was last told to do, and when.
+    pub turns: HashMap<usize, (Turn, DateTime)>,
     /// Each group's owner.
     groups: HashMap<GroupCode, String>,
     submissions: HashMap<String, (DateTime, Submission)>,
@@ -54,12 +58,16 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    pub(crate) fn accepts(&self, login: &Login) -> bool {
-        self.logins.is_empty()
-            || self
-                .logins
-                .iter()
-                .any(|(username, password)| *username == login.username && password == login.password.expose())
+    pub(crate) fn accepts(&self, username: &str, password: &str) -> bool {
+        self.logins.is_empty() || self.logins.iter().any(|login| login.0 == username && login.1 == password)
+    }
+
+    /// Returns whether the consignment has been shipped, and so has a journey to change.
+    pub(crate) fn steer(&mut self, number: &ConsignmentNumber, turn: Turn, now: DateTime) -> bool {
+        let index = number.digits().and_then(|digits| self.by_digits.get(digits));
+        let Some(&index) = index.filter(|&&index| self.consignments[index].times_shipped > 0) else { return false };
+        self.turns.insert(index, (turn, now));
+        true
     }
 
     /// Returns the access key, which is above `u32::MAX` as TNT's can be.

@@ -1,11 +1,13 @@
-//! The protocol: what a payload asks for, and the text that answers it.
+//! Shipping's protocol: what a payload asks for, and the text that answers it.
+
+mod activities;
+mod documents;
 
 use std::collections::HashMap;
 
 use tnt_bindings::prelude::*;
 use tnt_bindings::{Draft, Finding, Source};
 
-use crate::activities;
 use crate::fault::{Fault, Step};
 use crate::store::{Store, Submission};
 
@@ -61,7 +63,9 @@ pub(crate) fn answer(call: Call<'_>, fault: Option<Fault>, now: DateTime, store:
 fn submit(xml: &str, fault: Option<Fault>, now: DateTime, store: &mut Store) -> Option<String> {
     let (request, findings) = judge(xml, now, store.agreement.as_ref());
     let submission = match (request, findings.iter().find(|finding| finding.breaks_schema)) {
-        (Some(request), _) if !store.accepts(&request.login) => return refused_login(),
+        (Some(request), _) if !store.accepts(&request.login.username, request.login.password.expose()) => {
+            return refused_login();
+        }
         (_, Some(finding)) => parse_error(&finding.message, finding.location.map(|place| (place.line, place.column)))?,
         // Our reader forgives this, and takes JSON too.
         _ if !xml.starts_with('<') && (xml.contains("<?xml") || !xml.trim_start().starts_with('<')) => {

@@ -5,9 +5,11 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use tnt_bindings::prelude::*;
 use tnt_bindings::{Code, Finding};
 
+use super::documents;
 use crate::fault::Fault;
+use crate::prices;
+use crate::query::is_unknown_town;
 use crate::store::{Store, StoredConsignment, Submission};
-use crate::{documents, prices};
 
 /// A fault within one consignment stops only that one; any other stops the whole request.
 pub(crate) fn perform(
@@ -98,6 +100,7 @@ impl Run<'_> {
             _ if members.iter().any(|&index| self.store.consignments[index].reference == reference) => {
                 Err(codes::DUPLICATE_REFERENCE_IN_GROUP)
             }
+            _ if is_unknown_town(&details.receiver.address.city) => Err(codes::RECEIVER_CITY_NOT_FOUND),
             Some(own) if self.store.is_taken(own) => Err(codes::DUPLICATE_NUMBER),
             Some(own) => Ok(own.clone()),
             None => self.store.next_number().ok_or(codes::IDENTIFIER_NOT_ALLOCATED),
