@@ -2,8 +2,11 @@
 
 use anyhow::{Context, Result, anyhow, ensure};
 use proptest::test_runner::TestCaseError;
+use tnt_bindings::label::Conversion;
 use tnt_bindings::prelude::*;
+use tnt_bindings::pricing::{self, PriceCheck, Scope, TownRequest};
 use tnt_bindings::strategy::valid_request;
+use tnt_bindings::tracking::Search;
 use tnt_sandbox::{Sandbox, Step};
 use tnt_transport::{Client, blocking};
 
@@ -57,5 +60,29 @@ fn ship(request: Request, sandbox: &Sandbox, client: &blocking::Client) -> Resul
 
 /// A valid Shipping request, and what the other services' requests make of it, as XML.
 pub(crate) fn valid_requests_of_every_service(request: &Request) -> Result<Vec<String>> {
-    Ok(vec![request.to_xml()?])
+    let (policy, Batch { sender, consignments, .. }) = (Policy::at(NOW), &request.batch);
+    let (mut requests, mut created) = (vec![request.to_xml()?], ShipmentResult::default());
+    for consignment in consignments {
+        let entry = CreateEntry::builder().reference(&consignment.reference).number("GE123456785NL").success(true);
+        created.create.push(entry.build());
+        for scope in [Scope::AllServices, Scope::OrderedService] {
+            let check = PriceCheck::for_consignment(sender, consignment, scope, None);
+            if let Ok(prices) = check.and_then(|check| pricing::Request::new([check]).validate(&policy)) {
+                requests.push(prices.to_xml()?);
+            }
+        }
+    }
+    for labels in Conversion::default().shorten().plan(request, &request.report(&created), &policy).requests {
+        requests.push(labels.to_xml()?);
+    }
+    let origin = sender.origin();
+    requests.push(TownRequest::new(&origin.country, Some(&origin.city), origin.postcode.as_deref()).to_xml()?);
+    let references = Search::references(consignments.iter().map(|consignment| &consignment.reference));
+    let account = Search::account("200300400", &origin.country, SHIP_DATE, SHIP_DATE).proof_of_delivery();
+    for search in [references, account] {
+        for tracking in search.validate(&policy).into_iter().flatten() {
+            requests.push(tracking.to_xml()?);
+        }
+    }
+    Ok(requests)
 }

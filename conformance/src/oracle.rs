@@ -79,6 +79,11 @@ impl Oracle {
                 by_root.entry(root).or_default().push(xml);
             }
         }
+        for api in Api::ALL {
+            let schemas = schemas_of(*api)?;
+            let is_tried = by_root.keys().any(|root| schemas.xsd_of(root).is_ok_and(|xsd| xsd.is_some()));
+            ensure!(is_tried, "no valid request of {} was made", api.name());
+        }
         for (root, documents) in by_root {
             let xmllint = self.xmllint(&root)?;
             for batch in documents.chunks(FILES_PER_CALL as usize) {

@@ -15,6 +15,9 @@ use crate::tls;
 /// TNT's live service. A request sent here books a real van.
 pub const LIVE_URL: &str = "https://express.tnt.com/expressconnect/shipping/ship";
 
+/// Shipping's path at TNT. With this path or none, a client calls each other service at TNT's path for it.
+pub const SHIPPING_PATH: &str = "/expressconnect/shipping/ship";
+
 /// A setting that cannot work.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]

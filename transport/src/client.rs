@@ -1,30 +1,22 @@
-//! The exchange: submit, then fetch. What is retried, and what never is.
+//! The client: one connection core, with its limits and retries, under every service's exchange.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use futures_util::future::join_all;
-use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, Request, ShipmentResult, Target, codes};
-use tnt_bindings::{Element, Secret, Valid};
-use tracing::Instrument;
+use tnt_bindings::Secret;
 
 use crate::builder::ClientBuilder;
-use crate::cause::{Cause, CauseKind};
-use crate::error::{Error, Incomplete};
-use crate::http::{Failure, Http, Reuse, form};
-use crate::reply::{AccessKey, Documents, Reply, Shipment, WrongReply, is_whole, read};
+use crate::http::Http;
 
 const MAX_SECRETS: usize = 256;
-const BASE_TIMEOUT: Duration = Duration::from_secs(60);
-const TIME_PER_CONSIGNMENT: Duration = Duration::from_secs(10);
-const TIME_PER_GROUP: Duration = Duration::from_secs(600);
+pub(crate) const BASE_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// An async client, for Tokio. Clones share their connections.
 #[derive(Clone)]
 pub struct Client {
-    http: Arc<Http>,
-    limits: Limits,
+    pub(crate) http: Arc<Http>,
+    pub(crate) limits: Limits,
     /// The passwords last used, which TNT's replies to a fetch may quote.
     secrets: Arc<Mutex<Vec<Secret>>>,
 }
@@ -39,6 +31,9 @@ pub(crate) struct Limits {
 impl Client {
     /// Starts a client for a URL: [`LIVE_URL`](crate::LIVE_URL), or a sandbox's. There is no default,
     /// because a live booking sends a van. Plain HTTP is refused, except to loopback.
+    ///
+    /// Shipping is called at the URL itself. If its path is empty or Shipping's, each other service is
+    /// called at TNT's path for it on the same host, and else at the URL itself too.
     pub fn builder(url: impl Into<String>) -> ClientBuilder {
         ClientBuilder::new(url.into())
     }
@@ -60,156 +55,19 @@ impl Client {
         self.http.uri().to_string()
     }
 
-    /// [`submit`](Self::submit), then [`fetch`](Self::fetch).
-    ///
-    /// Dropping this future, or a crash, loses the access key, and calling it again books again. A
-    /// [`Journal`](crate::Journal) guards against both.
-    pub async fn ship(&self, request: &Valid<Request>) -> Result<Shipment, Error> {
-        let key = self.submit(request).await?;
-        self.fetch(&key).await
-    }
-
-    /// Sends a request. The key means that TNT stored it, not that TNT found it valid.
-    ///
-    /// It is sent again only after a failure to connect, or when TNT says that it received no data.
-    pub async fn submit(&self, request: &Valid<Request>) -> Result<AccessKey, Error> {
-        self.submit_part(request).await
-    }
-
-    /// Sends a request that was made from a valid one.
-    pub(crate) async fn submit_part(&self, request: &Request) -> Result<AccessKey, Error> {
-        self.hide(&request.login.password);
-        let span = tracing::info_span!(
-            "tnt.submit",
-            endpoint = self.http.uri().host(),
-            consignments = request.batch.consignments.len()
-        );
-        let unwritable = |findings| {
-            Error::NotSent(Cause::new(CauseKind::Unreadable, "the request cannot be written").because(findings))
-        };
-        let body = form(&request.to_xml().map_err(unwritable)?);
-        let timeout = self.limits.timeout.unwrap_or_else(|| default_timeout(request));
-        let attempt = || async {
-            let reply =
-                self.http.post(body.clone(), Reuse::Never, timeout, is_whole).await.map_err(
-                    |failure| match failure {
-                        Failure::BeforeSending(cause) => Error::NotSent(cause),
-                        Failure::AfterSending(cause) => Error::OutcomeUnknown(cause),
-                    },
-                )?;
-            if let Some(key) = AccessKey::from_reply(&reply) {
-                return Ok(key);
-            }
-            read(reply, &[request.login.password.expose()], |_| None).map(Reply::into_value).map_err(
-                |wrong| match wrong {
-                    WrongReply::Refused(refusal) => Error::Refused(refusal),
-                    WrongReply::Failed(cause) => Error::OutcomeUnknown(cause),
-                },
-            )
-        };
-        let was_not_acted_on = |error: &Error| match error {
-            Error::NotSent(cause) => cause.may_pass(),
-            Error::Refused(refusal) => refusal.code() == codes::NO_DATA,
-            _ => false,
-        };
-        self.retrying(attempt, was_not_acted_on).instrument(span).await
-    }
-
-    /// Fetches the result, then every document that it marks CREATED, concurrently.
-    pub async fn fetch(&self, key: &AccessKey) -> Result<Shipment, Error> {
-        let result = self.get_result(key).await.map_err(|wrong| match wrong {
-            WrongReply::Refused(refusal) => Error::Refused(refusal),
-            WrongReply::Failed(cause) => incomplete(key, None, cause).into(),
-        })?;
-        let mut documents = Documents::new();
-        match self.fetch_documents(key, &result.created_documents(), &mut documents).await {
-            Ok(()) => Ok(Shipment { key: key.clone(), result, documents }),
-            Err(failure) => Err(Incomplete { result: Some(result), documents, ..*failure }.into()),
-        }
-    }
-
-    /// Fetches the result. A request that broke TNT's schema is [`Error::Refused`] here.
-    pub async fn result(&self, key: &AccessKey) -> Result<Reply<ShipmentResult>, Error> {
-        self.get_result(key).await.map_err(|wrong| match wrong {
-            WrongReply::Refused(refusal) => Error::Refused(refusal),
-            WrongReply::Failed(cause) => single_fetch_error(incomplete(key, None, cause)),
-        })
-    }
-
-    /// Fetches one document. TNT answers HTTP 500 for one that the result does not mark CREATED.
-    pub async fn document(&self, key: &AccessKey, kind: DocumentKind) -> Result<Reply<PrintDocument>, Error> {
-        self.get_document(key, kind).await.map_err(|cause| single_fetch_error(incomplete(key, Some(kind), cause)))
-    }
-
-    /// Adds each document that comes, and returns the first failure.
-    pub(crate) async fn fetch_documents(
-        &self,
-        key: &AccessKey,
-        kinds: &[DocumentKind],
-        documents: &mut Documents,
-    ) -> Result<(), Box<Incomplete>> {
-        let outcomes = join_all(kinds.iter().map(|&kind| self.get_document(key, kind))).await;
-        let mut first_failure = None;
-        for (&kind, outcome) in kinds.iter().zip(outcomes) {
-            match outcome {
-                Ok(document) => {
-                    documents.insert(kind, document);
-                }
-                Err(cause) => {
-                    first_failure.get_or_insert_with(|| Box::new(incomplete(key, Some(kind), cause)));
-                }
-            }
-        }
-        first_failure.map_or(Ok(()), Err)
+    pub(crate) fn passwords(&self) -> Vec<Secret> {
+        self.secrets().clone()
     }
 
     fn secrets(&self) -> MutexGuard<'_, Vec<Secret>> {
         self.secrets.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    async fn get_result(&self, key: &AccessKey) -> Result<Reply<ShipmentResult>, WrongReply> {
-        let expected = |message| if let Message::Result(result) = message { Some(result) } else { None };
-        self.get("result", key, expected).await.map_err(|wrong| match wrong {
-            // Only a parse error is about the request. Any other refusal is of this fetch, and must
-            // not suggest that nothing was created.
-            WrongReply::Refused(refusal) if refusal.code() == codes::MALFORMED_REQUEST => WrongReply::Refused(refusal),
-            wrong => WrongReply::Failed(into_cause(wrong)),
-        })
-    }
-
-    async fn get_document(&self, key: &AccessKey, kind: DocumentKind) -> Result<Reply<PrintDocument>, Cause> {
-        let expected = |message| if let Message::PrintDocument(document) = message { Some(document) } else { None };
-        self.get(kind.as_str(), key, expected).await.map_err(into_cause)
-    }
-
-    async fn get<T>(
+    pub(crate) async fn retrying<T, E, F>(
         &self,
-        what: &'static str,
-        key: &AccessKey,
-        expected: fn(Message) -> Option<T>,
-    ) -> Result<Reply<T>, WrongReply> {
-        let body = form(&format!("GET_{}:{}", what.to_ascii_uppercase(), key.expose()));
-        let attempt = || async {
-            let reply = self
-                .http
-                .post(body.clone(), Reuse::IfIdle, self.limits.timeout.unwrap_or(BASE_TIMEOUT), is_whole)
-                .await;
-            let reply = reply
-                .map_err(|(Failure::BeforeSending(cause) | Failure::AfterSending(cause))| WrongReply::Failed(cause))?;
-            let passwords = self.secrets().clone();
-            let secrets: Vec<&str> = passwords.iter().map(Secret::expose).chain([key.expose()]).collect();
-            read(reply, &secrets, expected)
-        };
-        let may_pass = |wrong: &WrongReply| match wrong {
-            WrongReply::Failed(cause) => cause.may_pass(),
-            WrongReply::Refused(refusal) => refusal.code() == codes::NO_DATA,
-        };
-        self.retrying(attempt, may_pass)
-            .instrument(tracing::info_span!("tnt.fetch", endpoint = self.http.uri().host(), what))
-            .await
-    }
-
-    async fn retrying<T, E, F>(&self, attempt: impl Fn() -> F, should_retry: impl Fn(&E) -> bool) -> Result<T, E>
+        attempt: impl Fn() -> F,
+        should_retry: impl Fn(&E) -> bool,
+    ) -> Result<T, E>
     where
         F: Future<Output = Result<T, E>>,
     {
@@ -231,62 +89,11 @@ impl Client {
     }
 }
 
-fn into_cause(wrong: WrongReply) -> Cause {
-    match wrong {
-        WrongReply::Failed(cause) => cause,
-        WrongReply::Refused(refusal) => {
-            Cause::new(CauseKind::Service(refusal.code), format!("TNT reported: {}", refusal.message))
-                .with_reply(refusal.reply)
-        }
-    }
-}
-
-fn single_fetch_error(failure: Incomplete) -> Error {
-    if failure.cause.kind() == CauseKind::Unreadable { Error::Unreadable(failure.cause) } else { failure.into() }
-}
-
-fn incomplete(key: &AccessKey, failed_document: Option<DocumentKind>, cause: Cause) -> Incomplete {
-    Incomplete { key: key.clone(), result: None, documents: Documents::new(), failed_document, cause }
-}
-
-fn default_timeout(request: &Request) -> Duration {
-    let activity = &request.activity;
-    let targets = activity.book.iter().map(|book| &book.target).chain(activity.ship.iter().map(|ship| &ship.target));
-    let by_number = targets.clone().filter_map(Target::selection).map(|selection| selection.numbers.len()).max();
-    let consignments = u32::try_from(request.batch.consignments.len() + by_number.unwrap_or(0)).unwrap_or(u32::MAX);
-    let has_group = targets.into_iter().any(|target| target.selection().is_none());
-    BASE_TIMEOUT + TIME_PER_CONSIGNMENT * consignments + TIME_PER_GROUP * u32::from(has_group)
-}
-
 impl fmt::Debug for Client {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Client")
             .field("endpoint", &self.http.uri().host())
             .field("limits", &self.limits)
             .finish_non_exhaustive()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use tnt_bindings::prelude::*;
-
-    use super::*;
-
-    #[test]
-    fn the_default_timeout_grows_with_the_batch() {
-        let address = Address::builder().company("A").street1("B").city("C").country("NL").build();
-        let contact = Contact::builder().name("D").dial_code("1").telephone("2").build();
-        let collection = Collection::builder().ship_date(date(2027, 1, 4)).build();
-        let batch = Batch::builder()
-            .sender(Sender::builder().address(address).contact(contact).collection(collection).build())
-            .build();
-        let seconds = |target: Target| {
-            default_timeout(&Request::new(Login::new("u", "p"), batch.clone(), Activity::book_and_ship(target)))
-                .as_secs()
-        };
-        assert_eq!(seconds(Selection::by_number(["1"]).into()), 70);
-        assert_eq!(seconds(Selection::by_number(["1"; 50]).into()), 560);
-        assert_eq!(seconds(GroupCode::new("7").into()), 660);
     }
 }

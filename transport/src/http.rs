@@ -1,4 +1,4 @@
-//! One form-encoded POST, and whether any of it can have left.
+//! One POST, and whether any of it can have left.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -6,7 +6,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use http_body_util::Full;
 use hyper::body::Incoming;
-use hyper::header::{CONTENT_TYPE, HOST, USER_AGENT};
+use hyper::header::{AUTHORIZATION, CONTENT_TYPE, HOST, HeaderValue, USER_AGENT};
 use hyper::{Request, Response, StatusCode, Uri};
 use tokio::time::{Instant, timeout, timeout_at};
 
@@ -38,8 +38,19 @@ pub(crate) enum Reuse {
     IfIdle,
 }
 
-pub(crate) fn form(payload: &str) -> Bytes {
-    form_urlencoded::Serializer::new(String::new()).append_pair("xml_in", payload).finish().into()
+/// What is sent.
+#[derive(Clone)]
+pub(crate) struct Post {
+    /// `None` is the endpoint's own.
+    pub path: Option<&'static str>,
+    pub content_type: &'static str,
+    pub authorization: Option<HeaderValue>,
+    pub body: Bytes,
+}
+
+pub(crate) fn form(payload: &str) -> Post {
+    let body = form_urlencoded::Serializer::new(String::new()).append_pair("xml_in", payload).finish().into();
+    Post { path: None, content_type: "application/x-www-form-urlencoded", authorization: None, body }
 }
 
 impl Http {
@@ -53,7 +64,7 @@ impl Http {
 
     pub(crate) async fn post(
         &self,
-        form: Bytes,
+        post: Post,
         reuse: Reuse,
         limit: Duration,
         is_whole: IsWhole,
@@ -65,7 +76,7 @@ impl Http {
             None => self.connect(limit.min(self.connect_timeout)).await.map_err(Failure::BeforeSending)?,
         };
         let timed_out = || Cause::new(CauseKind::Timeout, format!("no complete reply came within {limit:?}"));
-        let response = match timeout_at(deadline, self.send(&mut connection, form)).await {
+        let response = match timeout_at(deadline, self.send(&mut connection, post)).await {
             Ok(outcome) => outcome.map_err(|error| Failure::AfterSending(interrupted().because(error)))?,
             Err(_) => return Err(Failure::AfterSending(timed_out())),
         };
@@ -96,12 +107,14 @@ impl Http {
         outcome.map_err(|error| Cause::connecting(host, proxy, error))
     }
 
-    async fn send(&self, connection: &mut Connection, form: Bytes) -> Result<Response<Incoming>, BoxError> {
-        let request = Request::post(self.uri.path_and_query().map_or("/", |path| path.as_str()))
+    async fn send(&self, connection: &mut Connection, post: Post) -> Result<Response<Incoming>, BoxError> {
+        let own_path = self.uri.path_and_query().map_or("/", |path| path.as_str());
+        let mut request = Request::post(post.path.unwrap_or(own_path))
             .header(HOST, self.authority())
-            .header(CONTENT_TYPE, "application/x-www-form-urlencoded")
+            .header(CONTENT_TYPE, post.content_type)
             .header(USER_AGENT, concat!(env!("CARGO_PKG_NAME"), "/", env!("CARGO_PKG_VERSION")))
-            .body(Full::new(form))?;
+            .body(Full::new(post.body))?;
+        request.headers_mut().extend(post.authorization.map(|value| (AUTHORIZATION, value)));
         connection.ready().await?;
         Ok(connection.send_request(request).await?)
     }

@@ -121,6 +121,11 @@ pub(crate) enum WrongReply {
     Failed(Cause),
 }
 
+pub(crate) fn without_secrets(text: &str, secrets: &[&str]) -> String {
+    let secrets = secrets.iter().map(|secret| secret.trim()).filter(|secret| !secret.is_empty());
+    secrets.fold(mask_passwords(text), |text, secret| text.replace(secret, "***")).replace(char::is_control, " ")
+}
+
 /// Reads a reply, and hands a message that is no error to `expected`. TNT's text is cleared of
 /// `secrets`, because its errors quote what they were sent.
 pub(crate) fn read<T>(
@@ -128,10 +133,7 @@ pub(crate) fn read<T>(
     secrets: &[&str],
     expected: fn(Message) -> Option<T>,
 ) -> Result<Reply<T>, WrongReply> {
-    let clear = |text: &str| {
-        let secrets = secrets.iter().map(|secret| secret.trim()).filter(|secret| !secret.is_empty());
-        secrets.fold(mask_passwords(text), |text, secret| text.replace(secret, "***")).replace(char::is_control, " ")
-    };
+    let clear = |text: &str| without_secrets(text, secrets);
     let cause = match Message::from_xml(&reply) {
         Ok(Message::ParseError(error)) => {
             let place = error.line.zip(error.column).map(|(line, column)| format!(" (line {line}, column {column})"));

@@ -5,6 +5,7 @@ mod client;
 mod endings;
 mod journal;
 mod mock;
+mod queries;
 mod sandbox;
 mod setup;
 mod suite;

@@ -1,7 +1,12 @@
 //! The client, for code that is not async.
 
+#[cfg(any(feature = "label", feature = "pricing", feature = "tracking"))]
+mod queries;
+
 use std::sync::Arc;
 
+#[cfg(feature = "tracking")]
+pub use queries::Pages;
 use tnt_bindings::shipping::{DocumentKind, PrintDocument, Request, ShipmentResult};
 use tnt_bindings::{Secret, Valid};
 use tokio::runtime::{Builder, Handle, Runtime};

@@ -1,0 +1,62 @@
+//! From a town to the door: looks it up, quotes, books the cheapest service, labels it and tracks it.
+
+mod shop;
+
+use tnt_bindings::label;
+use tnt_bindings::prelude::*;
+use tnt_bindings::pricing::{self, PriceCheck, Scope, TownRequest};
+use tnt_bindings::tracking::{Filter, Search};
+use tnt_paperwork::routing;
+use tnt_sandbox::Sandbox;
+use tnt_transport::Credentials;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> shop::Result<()> {
+    let sandbox = Sandbox::start()?;
+    let client = shop::client(&sandbox)?;
+    let (credentials, policy) = (Credentials::from(&shop::login()), Policy::now());
+    let mut order = shop::order()?;
+
+    let address = &mut order.receiver.address;
+    let lookup = TownRequest::new(&address.country, None, address.postcode.as_deref()).validate(&policy)?;
+    let towns = client.towns(&credentials, &lookup).await?.into_value().towns;
+    let [town] = &towns[..] else { return Err("the postcode does not name one town".into()) };
+    address.city = town.name.clone().ok_or("the town has no name")?;
+    println!("{} it is", address.city);
+
+    let batch = shop::batch([Consignment::new("order-1", order.clone())])?;
+    let check = PriceCheck::for_consignment(&batch.sender, &batch.consignments[0], Scope::AllServices, None)?;
+    let prices = client.prices(&credentials, &pricing::Request::new([check]).validate(&policy)?).await?;
+    let answer = prices.answer("order-1");
+    let cheapest = answer.cheapest().ok_or("there is no price")?;
+    println!("{} costs {} {}", cheapest.service, cheapest.total, cheapest.currency);
+    cheapest.apply_to(&mut order);
+
+    let batch = shop::batch([Consignment::new("order-1", order)])?;
+    let request = Request::ship_everything(shop::login(), batch).validate(&policy)?;
+    let shipment = client.ship(&request).await?;
+    let number = shipment.result.consignment("order-1").and_then(|outcome| outcome.number).ok_or("it has no number")?;
+    println!("booked as {number}");
+
+    let plan = label::from_shipment(&request, &shipment.result, &policy);
+    assert_eq!(plan.unlabelled, []);
+    for labels in &plan.requests {
+        // TNT gives ExpressLabel a login of its own, but the sandbox takes any.
+        let reply = client.label(&credentials, labels).await?;
+        assert!(labels.outcomes(&reply).iter().all(|outcome| outcome.answer == label::Answer::Labelled));
+        let zpl = routing::render_zpl(&reply, &routing::Options::default())?;
+        println!("{} routing label, {} bytes of ZPL", zpl.labels, zpl.text.len());
+    }
+
+    assert!(sandbox.deliver(number));
+    let found = client.track(&credentials, Search::numbers([number]).validate(&policy)?).consignments().await?;
+    // TNT reuses numbers, so another sender's consignment can come with ours.
+    let ours = Filter::default().origin("NL");
+    let found: Vec<_> = found.iter().filter(|consignment| ours.matches(consignment)).collect();
+    let [consignment] = found[..] else { return Err("the number does not name one consignment".into()) };
+    for event in consignment.events.iter().rev() {
+        println!("  {}", event.description.as_deref().unwrap_or_default());
+    }
+    assert!(consignment.is_delivered());
+    Ok(())
+}

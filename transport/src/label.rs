@@ -1,0 +1,34 @@
+//! ExpressLabel's exchange.
+
+use tnt_bindings::Valid;
+use tnt_bindings::label::{Message, Request, Response};
+use tnt_bindings::services::AnyMessage;
+
+use crate::client::Client;
+use crate::query::{Credentials, Exchange, QueryError};
+use crate::reply::Reply;
+
+const LABEL: Exchange<Response> = Exchange {
+    name: "label",
+    path: "/expresslabel/documentation/getlabel",
+    is_form: false,
+    judge: |message| match message {
+        AnyMessage::Label(Message::Response(response)) => Some(Ok(response)),
+        _ => None,
+    },
+    is_partial: |response| !response.faults.is_empty(),
+};
+
+impl Client {
+    /// Asks ExpressLabel for the data of routing labels. It books nothing, and retries TNT's faults.
+    ///
+    /// A batch can half succeed, and a reply can be TNT's dummy: [`Request::outcomes`] tells, for each
+    /// consignment.
+    pub async fn label(
+        &self,
+        credentials: &Credentials,
+        request: &Valid<Request>,
+    ) -> Result<Reply<Response>, QueryError> {
+        self.query(&LABEL, credentials, &**request).await
+    }
+}

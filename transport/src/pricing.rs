@@ -1,0 +1,90 @@
+//! The exchanges of Pricing and of the town lookup.
+
+use tnt_bindings::Valid;
+use tnt_bindings::pricing::{BrokenRule, Message, Request, Response, TownRequest, TownResponse, codes};
+use tnt_bindings::services::AnyMessage;
+
+use crate::client::Client;
+use crate::query::{Credentials, Exchange, QueryError};
+use crate::reply::Reply;
+
+const PRICES: Exchange<Response> = Exchange {
+    name: "prices",
+    path: "/expressconnect/pricing/getprice",
+    is_form: false,
+    judge: |message| match message {
+        AnyMessage::Pricing(Message::Response(response)) => Some(failure_of_all(&response).map_or(Ok(response), Err)),
+        _ => None,
+    },
+    is_partial: |response| {
+        let has_failed = response.errors.as_ref().is_some_and(|errors| !errors.runtime_errors.is_empty());
+        has_failed || response.broken_rules().iter().any(may_pass)
+    },
+};
+
+const TOWNS: Exchange<TownResponse> = Exchange {
+    name: "towns",
+    path: "/expressconnect/pricing/gettownpost",
+    is_form: false,
+    judge: |message| match message {
+        AnyMessage::Pricing(Message::TownResponse(response)) => Some(Ok(response)),
+        AnyMessage::Pricing(Message::Response(response)) => {
+            failure_of_all(&response).or_else(|| response.broken_rules().first().map(refusal)).map(Err)
+        }
+        _ => None,
+    },
+    is_partial: |_| false,
+};
+
+impl Client {
+    /// Asks for prices. It creates nothing, and retries TNT's own failures.
+    ///
+    /// One price check can fail beside others that do not: see [`Response::answer`].
+    pub async fn prices(
+        &self,
+        credentials: &Credentials,
+        request: &Valid<Request>,
+    ) -> Result<Reply<Response>, QueryError> {
+        self.query(&PRICES, credentials, &**request).await
+    }
+
+    /// Looks up towns and their postcodes.
+    pub async fn towns(
+        &self,
+        credentials: &Credentials,
+        request: &Valid<TownRequest>,
+    ) -> Result<Reply<TownResponse>, QueryError> {
+        self.query(&TOWNS, credentials, &**request).await
+    }
+}
+
+/// What failed the whole request, if it has no price.
+fn failure_of_all(response: &Response) -> Option<QueryError> {
+    let errors = response.errors.as_ref().filter(|_| response.responses.is_empty())?;
+    let words = |reason: &Option<String>, detail: &Option<String>| {
+        let detail = detail.as_ref().map(|detail| format!(" ({detail})")).unwrap_or_default();
+        format!("{}{detail}", reason.as_deref().unwrap_or("no reason given"))
+    };
+    if errors.broken_rules.iter().any(|rule| rule.code() == Some(codes::LOGIN_REFUSED)) {
+        return Some(QueryError::LoginRefused(codes::LOGIN_REFUSED.to_string()));
+    }
+    if let Some(error) = errors.parse_errors.first() {
+        let message = words(&error.reason, &error.source_text);
+        return Some(QueryError::Refused { code: Some(codes::MALFORMED_REQUEST), message });
+    }
+    if let Some(error) = errors.runtime_errors.first() {
+        return Some(QueryError::ServiceFailed(words(&error.reason, &error.source_text)));
+    }
+    errors.broken_rules.iter().find(|rule| rule.is_error() && rule.rate_id.is_none()).map(refusal)
+}
+
+fn refusal(rule: &BrokenRule) -> QueryError {
+    match may_pass(rule) {
+        true => QueryError::ServiceFailed(rule.to_string()),
+        false => QueryError::Refused { code: rule.code(), message: rule.to_string() },
+    }
+}
+
+fn may_pass(rule: &BrokenRule) -> bool {
+    rule.is_error() && matches!(rule.code(), Some(codes::SERVER_FAILED | codes::NO_RATES | codes::EMPTY_REQUEST))
+}

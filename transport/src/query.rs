@@ -1,0 +1,190 @@
+//! One call to a service that books nothing: Basic auth, and retries that are always safe.
+
+use std::sync::{Mutex, PoisonError};
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use hyper::header::HeaderValue;
+use tnt_bindings::services::AnyMessage;
+use tnt_bindings::shipping::Login;
+use tnt_bindings::{Code, Element, Secret, Source};
+use tracing::Instrument;
+
+use crate::builder::SHIPPING_PATH;
+use crate::cause::{Cause, CauseKind};
+use crate::client::{BASE_TIMEOUT, Client};
+use crate::http::{Failure, Post, Reuse, form};
+use crate::reply::{Reply, without_secrets};
+
+/// A login for ExpressLabel, Pricing or Tracking. `Debug` hides the password.
+///
+/// Pricing and Tracking take Shipping's login, and ExpressLabel has its own.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Credentials {
+    username: String,
+    password: Secret,
+}
+
+/// Why a call that books nothing failed. Making it again can do no harm; [`is_retryable`](Self::is_retryable)
+/// says whether it can help. Its text holds no secret.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum QueryError {
+    /// The request cannot be sent as it is.
+    #[error("the request was not sent: {0}")]
+    Unsendable(String),
+    /// TNT answered HTTP 401, or its own code for a bad login.
+    #[error("TNT refused the login ({0})")]
+    LoginRefused(String),
+    /// TNT answered HTTP 406: it could not read the request, for this reason.
+    #[error("TNT could not read the request (HTTP 406): {0}")]
+    NotAcceptable(String),
+    /// TNT refused the whole request.
+    #[error("TNT refused the request: {message}")]
+    #[non_exhaustive]
+    Refused {
+        /// Its code, if it gave one.
+        code: Option<Code>,
+        /// Its words.
+        message: String,
+    },
+    /// TNT says that it failed, and did so again on each retry.
+    #[error("TNT failed: {0}")]
+    ServiceFailed(String),
+    /// No reply came, or none that can be read.
+    #[error("the call failed")]
+    Failed(#[source] Cause),
+}
+
+/// How one kind of request is sent, and what its reply means.
+pub(crate) struct Exchange<T> {
+    pub name: &'static str,
+    /// TNT's path for it.
+    pub path: &'static str,
+    /// Whether the XML goes in a form field, and not bare.
+    pub is_form: bool,
+    /// `None` for a message that answers another kind of request.
+    pub judge: fn(AnyMessage) -> Option<Result<T, QueryError>>,
+    /// Whether TNT failed on a part of it, which another attempt may mend.
+    pub is_partial: fn(&T) -> bool,
+}
+
+impl Credentials {
+    /// A user ID and its password.
+    pub fn new(username: impl Into<String>, password: impl Into<Secret>) -> Self {
+        Self { username: username.into(), password: password.into() }
+    }
+
+    fn token(&self) -> Result<Secret, QueryError> {
+        if self.username.contains(':') {
+            return Err(QueryError::Unsendable("Basic authentication cannot carry a user ID with a colon".to_owned()));
+        }
+        Ok(STANDARD.encode(format!("{}:{}", self.username, self.password.expose())).into())
+    }
+}
+
+impl From<&Login> for Credentials {
+    fn from(login: &Login) -> Self {
+        Self::new(&login.username, &login.password)
+    }
+}
+
+impl QueryError {
+    /// Whether the same call can give another answer later. The client has retried it already.
+    pub fn is_retryable(&self) -> bool {
+        match self {
+            Self::ServiceFailed(_) => true,
+            Self::Failed(cause) => cause.may_pass(),
+            _ => false,
+        }
+    }
+
+    fn without(self, secrets: &[&str]) -> Self {
+        let clear = |text: String| without_secrets(&text, secrets);
+        match self {
+            Self::NotAcceptable(text) => Self::NotAcceptable(clear(text)),
+            Self::Refused { code, message } => Self::Refused { code, message: clear(message) },
+            Self::ServiceFailed(text) => Self::ServiceFailed(clear(text)),
+            other => other,
+        }
+    }
+}
+
+impl Client {
+    pub(crate) async fn query<T>(
+        &self,
+        exchange: &Exchange<T>,
+        credentials: &Credentials,
+        request: &impl Element,
+    ) -> Result<Reply<T>, QueryError> {
+        let xml = request.to_xml().map_err(|findings| QueryError::Unsendable(findings.to_string()))?;
+        let token = credentials.token()?;
+        let post = self.post_for(exchange, xml, &token)?;
+        let secrets = [credentials.password.expose(), token.expose()];
+        // A reply that is partly good is worth more than a later attempt's error.
+        let partial = Mutex::new(None);
+        let attempt = || async {
+            let reply = self.ask_once(exchange, post.clone(), &secrets).await?;
+            if !(exchange.is_partial)(&reply) {
+                return Ok(reply);
+            }
+            *partial.lock().unwrap_or_else(PoisonError::into_inner) = Some(reply);
+            Err(QueryError::ServiceFailed(String::new()))
+        };
+        let span = tracing::info_span!("tnt.query", endpoint = self.http.uri().host(), what = exchange.name);
+        let outcome = self.retrying(attempt, QueryError::is_retryable).instrument(span).await;
+        outcome.or_else(|error| partial.into_inner().unwrap_or_else(PoisonError::into_inner).ok_or(error))
+    }
+
+    fn post_for<T>(&self, exchange: &Exchange<T>, xml: String, token: &Secret) -> Result<Post, QueryError> {
+        let mut authorization = HeaderValue::try_from(format!("Basic {}", token.expose()))
+            .map_err(|_| QueryError::Unsendable("the login cannot be put in a header".to_owned()))?;
+        authorization.set_sensitive(true);
+        let path = ["/", SHIPPING_PATH].contains(&self.http.uri().path()).then_some(exchange.path);
+        let (content_type, body) = match exchange.is_form {
+            true => {
+                let Post { content_type, body, .. } = form(&xml);
+                (content_type, body)
+            }
+            false => ("text/xml; charset=utf-8", xml.into()),
+        };
+        Ok(Post { path, content_type, authorization: Some(authorization), body })
+    }
+
+    async fn ask_once<T>(&self, exchange: &Exchange<T>, post: Post, secrets: &[&str]) -> Result<Reply<T>, QueryError> {
+        let outcome = self.http.post(post, Reuse::IfIdle, self.limits.timeout.unwrap_or(BASE_TIMEOUT), is_whole).await;
+        let bytes = outcome.map_err(|(Failure::BeforeSending(cause) | Failure::AfterSending(cause))| {
+            by_status(cause).without(secrets)
+        })?;
+        let cause = match read(&bytes).map(exchange.judge) {
+            Ok(Some(Ok(value))) => return Ok(Reply { value, bytes }),
+            Ok(Some(Err(error))) => return Err(error.without(secrets)),
+            Ok(None) => Cause::new(CauseKind::Unreadable, "the reply is another kind of message than was asked for"),
+            Err(findings) => Cause::new(CauseKind::Unreadable, "the reply is not a TNT message")
+                .because(without_secrets(&findings.to_string(), secrets)),
+        };
+        Err(QueryError::Failed(cause.with_reply(bytes)))
+    }
+}
+
+fn read(bytes: &[u8]) -> Result<AnyMessage, tnt_bindings::Findings> {
+    AnyMessage::read(&Source::new(bytes)?).map(|(message, _)| message)
+}
+
+fn is_whole(reply: &[u8]) -> bool {
+    reply.trim_ascii_end().ends_with(b">") && read(reply).is_ok()
+}
+
+fn by_status(cause: Cause) -> QueryError {
+    /// A reason is one line; anything longer is a web page.
+    const LONGEST_REASON: usize = 1000;
+    match cause.kind() {
+        CauseKind::Status(401) => QueryError::LoginRefused("HTTP 401".to_owned()),
+        CauseKind::Status(406) => {
+            let reason = cause.reply().filter(|reply| !reply.is_empty() && reply.len() <= LONGEST_REASON);
+            let reason = String::from_utf8_lossy(reason.unwrap_or(b"no reason given"));
+            QueryError::NotAcceptable(reason.trim().trim_start_matches("Error 406:").trim().to_owned())
+        }
+        _ => QueryError::Failed(cause),
+    }
+}

@@ -1,0 +1,108 @@
+//! Tracking's exchange, page by page.
+
+use std::collections::{HashSet, VecDeque};
+
+use tnt_bindings::services::AnyMessage;
+use tnt_bindings::tracking::{Consignment, Message, Request, Response, codes};
+use tnt_bindings::{MAX_INPUT_BYTES, Valid};
+
+use crate::cause::{Cause, CauseKind};
+use crate::client::Client;
+use crate::query::{Credentials, Exchange, QueryError};
+use crate::reply::Reply;
+
+/// The most pages that follow one request. A server that never stops must not keep its caller for ever.
+const MAX_PAGES: usize = 2_000;
+
+const TRACK: Exchange<Response> = Exchange {
+    name: "track",
+    path: "/expressconnect/track.do",
+    is_form: true,
+    judge: |message| match message {
+        AnyMessage::Tracking(Message::Response(response)) => Some(failure(&response).map_or(Ok(response), Err)),
+        _ => None,
+    },
+    is_partial: |_| false,
+};
+
+/// The replies to some tracking requests. Nothing is sent until a page is asked for.
+#[derive(Debug)]
+#[must_use = "nothing is sent until a page is asked for"]
+pub struct Pages {
+    client: Client,
+    credentials: Credentials,
+    requests: VecDeque<Request>,
+    /// The continuation keys that the first request has been given.
+    keys: HashSet<String>,
+}
+
+impl Client {
+    /// Tracks what these requests name; [`Search::validate`](tnt_bindings::tracking::Search::validate)
+    /// makes them.
+    pub fn track(&self, credentials: &Credentials, requests: impl IntoIterator<Item = Valid<Request>>) -> Pages {
+        let requests = requests.into_iter().map(Valid::into_inner).collect();
+        Pages { client: self.clone(), credentials: credentials.clone(), requests, keys: HashSet::new() }
+    }
+}
+
+impl Pages {
+    /// The next page, or `None` after the last. A request's pages end when its key repeats.
+    ///
+    /// After an error, or if this future is dropped, the next call asks for the same page again.
+    pub async fn next_page(&mut self) -> Option<Result<Reply<Response>, QueryError>> {
+        let request = self.requests.front_mut()?;
+        if self.keys.len() == MAX_PAGES {
+            return Some(Err(too_much(format!("TNT offers more than {MAX_PAGES} pages, which is the limit"))));
+        }
+        self.keys.extend(request.continuation_key.clone());
+        let page = match self.client.query(&TRACK, &self.credentials, &*request).await {
+            Ok(page) => page,
+            Err(error) => return Some(Err(error)),
+        };
+        request.continuation_key = page.continuation_key.clone().filter(|key| !self.keys.contains(key));
+        if request.continuation_key.is_none() {
+            self.requests.pop_front();
+            self.keys.clear();
+        }
+        Some(Ok(page))
+    }
+
+    /// The consignments of all pages, those that were not found among them. It fails at the first error,
+    /// and once the pages add up to [`MAX_INPUT_BYTES`]; take more than that page by page.
+    pub async fn consignments(mut self) -> Result<Vec<Consignment>, QueryError> {
+        let (mut consignments, mut weight) = (Vec::new(), 0);
+        while let Some(page) = self.next_page().await.transpose()? {
+            // An empty element takes far more memory than text.
+            weight += page.bytes().len().max(page.consignments.len() * size_of::<Consignment>());
+            if weight > MAX_INPUT_BYTES {
+                return Err(too_much(format!(
+                    "the pages hold more than {} MiB, which is the limit",
+                    MAX_INPUT_BYTES >> 20
+                )));
+            }
+            consignments.append(&mut page.into_value().consignments);
+        }
+        Ok(consignments)
+    }
+}
+
+fn too_much(message: String) -> QueryError {
+    QueryError::Failed(Cause::new(CauseKind::TooLarge, message))
+}
+
+fn failure(response: &Response) -> Option<QueryError> {
+    response.errors.as_ref()?;
+    let errors = response.all_errors();
+    let has = |code| errors.iter().any(|error| error.code() == Some(code));
+    let message = match errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ") {
+        words if words.is_empty() => "no reason given".to_owned(),
+        words => words,
+    };
+    Some(if has(codes::LOGIN_REFUSED) {
+        QueryError::LoginRefused(format!("error {}", codes::LOGIN_REFUSED))
+    } else if has(codes::SERVER_FAILED) {
+        QueryError::ServiceFailed(message)
+    } else {
+        QueryError::Refused { code: errors.iter().find_map(|error| error.code()), message }
+    })
+}
