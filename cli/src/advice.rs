@@ -4,13 +4,16 @@ use std::fmt::Display;
 
 use tnt_bindings::prelude::*;
 use tnt_bindings::shipping::report::{Answer, Report, Task};
+use tnt_bindings::{Code, label};
 use tnt_transport::journal::{Receipt, RecoverError, StoreError, Verdict};
-use tnt_transport::{CauseKind, Error};
+use tnt_transport::{CauseKind, Error, QueryError};
 
 use crate::exit::{Exit, Failure};
 
 pub const AFTER_UNKNOWN: &str = "TNT may have booked it, and cannot recognise a repeat. Ask TNT whether the consignment exists; \
                                  only if it does not, run the same command with --resubmit";
+const OWN_AUTHORITY: &str =
+    "if the server or a proxy has its own certificate authority, give that certificate with --ca";
 pub const ONLY_FETCH: &str = "run the same command again to finish; it will only fetch";
 
 pub fn for_error(error: &Error) -> Failure {
@@ -27,9 +30,7 @@ pub fn for_error(error: &Error) -> Failure {
             failure(Exit::Rejected).help(format_args!("nothing was created. {remedy}"))
         }
         Error::OutcomeUnknown(_) => failure(Exit::Unknown).help(AFTER_UNKNOWN),
-        _ if kind == Some(CauseKind::Tls) => failure(Exit::Retry).help(format_args!(
-            "if the server or a proxy has its own certificate authority, give that certificate with --ca; {next}"
-        )),
+        _ if kind == Some(CauseKind::Tls) => failure(Exit::Retry).help(format_args!("{OWN_AUTHORITY}; {next}")),
         _ if error.is_retryable() || error.may_resubmit() => failure(Exit::Retry).help(next),
         _ if matches!(kind, Some(CauseKind::PinMismatch | CauseKind::Status(407))) => {
             failure(Exit::Retry).help(format_args!("mend that setting, then {next}"))
@@ -37,6 +38,52 @@ pub fn for_error(error: &Error) -> Failure {
         _ => failure(Exit::Rejected)
             .help("trying again will not help. Check the key and the target; TNT keeps replies for 26 days"),
     }
+}
+
+/// For a call that books nothing.
+pub fn for_query(error: &QueryError) -> Failure {
+    let failure = |exit: Exit| Failure::caused_by(exit, error);
+    match error {
+        QueryError::LoginRefused(_) => failure(Exit::Rejected).help("check TNT_USERNAME and TNT_PASSWORD"),
+        QueryError::Refused { code, .. } => with_remedies(failure(Exit::Rejected), *code),
+        _ if error.is_retryable() => {
+            failure(Exit::Retry).help("this call books nothing, so it is safe to make it again")
+        }
+        QueryError::Failed(cause) => match cause.kind() {
+            CauseKind::Tls => failure(Exit::Retry).help(OWN_AUTHORITY),
+            CauseKind::PinMismatch | CauseKind::Status(407) => failure(Exit::Retry).help("mend that setting"),
+            _ => failure(Exit::Rejected).help("trying again will not help; check the target"),
+        },
+        _ => failure(Exit::Rejected),
+    }
+}
+
+pub fn for_label_query(error: &QueryError) -> Failure {
+    match error {
+        QueryError::LoginRefused(_) => {
+            for_query(error).help("ExpressLabel has its own login; set TNT_LABEL_USERNAME and TNT_LABEL_PASSWORD")
+        }
+        _ => for_query(error),
+    }
+}
+
+/// `None` if the consignment has its labels.
+pub fn for_label(outcome: &label::Outcome) -> Option<Failure> {
+    let failure = |exit: Exit| Failure::new(exit, format_args!("no routing label for {outcome}"));
+    Some(match &outcome.answer {
+        label::Answer::Labelled => return None,
+        label::Answer::Refused(rules) => {
+            with_remedies(failure(Exit::Rejected), rules.iter().filter_map(label::BrokenRule::code))
+        }
+        label::Answer::Fault => failure(Exit::Retry).help("TNT's faults often pass"),
+        _ => failure(Exit::Rejected).help("ask TNT whether your ExpressLabel login is live"),
+    })
+}
+
+pub fn with_remedies(failure: Failure, codes: impl IntoIterator<Item = Code>) -> Failure {
+    let mut remedies: Vec<&str> = codes.into_iter().filter_map(|code| Some(code.explanation()?.remedy)).collect();
+    remedies.dedup();
+    if remedies.is_empty() { failure } else { failure.help(remedies.join(" ")) }
 }
 
 pub fn for_store(error: &StoreError) -> Failure {

@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use tnt_bindings::prelude::*;
-use tnt_paperwork::Options;
+use tnt_bindings::services::AnyMessage;
 use tnt_transport::Error;
 use tnt_transport::journal::Submission;
 
-use crate::args::Paper;
+use crate::args::OutputArgs;
+use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::{Folder, PARTIAL, RESULT, UNREADABLE, file_name};
 use crate::input::Input;
-use crate::pdf;
 use crate::record::Record;
 
 pub struct Archive {
@@ -75,29 +75,38 @@ impl Archive {
         Ok(Some(self.folder.path(&name)))
     }
 
-    /// Makes the PDFs that are missing, and the labels anew if `paper` is given.
-    pub fn save_pdfs(&self, paper: Option<Paper>) -> Result<()> {
+    /// Makes the PDFs and ZPL that are missing, and the labels anew if their paper or printer is given.
+    pub fn save_drawings(&self, args: &OutputArgs, has_routing_label: bool) -> Result<()> {
+        let drawing = Drawing { has_routing_label, ..Drawing::for_folder(args) };
         let mut outcomes = Vec::new();
         for &kind in DocumentKind::ALL {
+            let is_label = kind == DocumentKind::Label;
             for number in 1..self.record.next_number(kind.as_str()).max(2) {
-                let (xml, pdf) = (file_name(kind.as_str(), number, "xml"), file_name(kind.as_str(), number, "pdf"));
-                let is_wanted = !self.folder.has(&pdf) || (kind == DocumentKind::Label && paper.is_some());
-                if self.folder.has(&xml) && is_wanted {
-                    let outcome = self.save_pdf(kind, &xml, &pdf, paper.unwrap_or(Paper::Thermal));
+                let [xml, pdf, zpl] =
+                    ["xml", "pdf", "zpl"].map(|extension| file_name(kind.as_str(), number, extension));
+                let wanted = [
+                    (!self.folder.has(&pdf) || (is_label && args.paper.is_some())).then(|| (pdf, drawing.clone())),
+                    (is_label && args.zpl && (!self.folder.has(&zpl) || args.dpi.is_some()))
+                        .then(|| (zpl, drawing.as_zpl())),
+                ];
+                for (name, drawing) in wanted.into_iter().flatten().filter(|_| self.folder.has(&xml)) {
                     let advice = format!("the booking is not affected, and {xml} is saved; run the same command again");
-                    outcomes.push(outcome.map_err(|failure| failure.help(advice)));
+                    outcomes
+                        .push(self.save_drawing(kind, &xml, &name, &drawing).map_err(|failure| failure.help(advice)));
                 }
             }
         }
         first_failure(outcomes.into_iter())
     }
 
-    fn save_pdf(&self, kind: DocumentKind, xml: &str, pdf: &str, paper: Paper) -> Result<()> {
-        let Message::PrintDocument(document) = Input::read(&self.folder.path(xml))?.message(false)? else {
+    fn save_drawing(&self, kind: DocumentKind, xml: &str, name: &str, drawing: &Drawing) -> Result<()> {
+        let AnyMessage::Shipping(Message::PrintDocument(document)) =
+            Input::read(&self.folder.path(xml))?.message(false)?
+        else {
             return Err(Failure::new(Exit::Rejected, format_args!("{xml} is not a print document")));
         };
-        let options = Options::default().layout(document.layout().unwrap_or(kind.into())).label_stock(paper.into());
-        self.folder.write(pdf, &pdf::render(&document, options, Path::new(xml))?.0)
+        let layout = document.layout().unwrap_or(kind.into());
+        self.folder.write(name, &drawing.document(&document, Some(layout), Path::new(xml))?.bytes)
     }
 
     /// The first result, if it is there and says that TNT did something.

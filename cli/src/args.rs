@@ -1,70 +1,16 @@
-//! The command line.
+//! The options of Shipping's commands, and those that all commands share.
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, ValueEnum};
+use tnt_bindings::Code;
+use tnt_bindings::label::ProductCode;
 use tnt_bindings::prelude::*;
-use tnt_paperwork::LabelStock;
+use tnt_bindings::services::Api;
+use tnt_paperwork::{LabelStock, Resolution};
 use tnt_transport::Pin;
-
-use crate::samples::Sample;
-
-const EXIT_STATUS: &str = "Exit status:
-  0  done
-  1  the input has errors, or TNT refused all or part of it
-  2  wrong usage, or a file that cannot be opened or written
-  3  a network or TLS failure; running the same command again is safe
-  4  the submit may have reached TNT, and its outcome is unknown
-
-TNT_USERNAME and TNT_PASSWORD override a request's login.";
-
-#[derive(Parser)]
-#[command(name = "tnt", version, about = "Check, ship and print TNT ExpressConnect consignments", after_help = EXIT_STATUS)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Validate requests offline
-    Check(CheckArgs),
-    /// Print any message in canonical form, without applying the business rules
-    Convert(ConvertArgs),
-    /// Check and submit a request, and save its result and documents
-    #[command(after_help = EXIT_STATUS)]
-    Ship(ShipArgs),
-    /// Save the result and documents of an earlier submission
-    Fetch(FetchArgs),
-    /// Render a label, consignment note, manifest or invoice as PDF
-    Print(PrintArgs),
-    /// Say what a TNT error code means, and what to do
-    Explain {
-        /// The code's number
-        code: u16,
-    },
-    /// Print the pin of each certificate in a PEM file
-    Pin {
-        /// The file, or - for standard input
-        #[arg(value_name = "CERT.pem")]
-        certificates: PathBuf,
-    },
-    /// Serve a local stand-in for TNT
-    Sandbox(SandboxArgs),
-    /// Print a request to start from, dated the next weekday
-    Sample {
-        /// Which one
-        #[arg(default_value = "parcel")]
-        name: Sample,
-    },
-    /// Print a shell's completion script
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
-}
 
 #[derive(Args)]
 pub struct CheckArgs {
@@ -109,9 +55,28 @@ pub struct ShipArgs {
     #[command(flatten)]
     pub output: OutputArgs,
     #[command(flatten)]
+    pub routing: RoutingArgs,
+    #[command(flatten)]
     pub target: TargetArgs,
     #[command(flatten)]
     pub validation: ValidationArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Routing label")]
+pub struct RoutingArgs {
+    /// Also ask ExpressLabel for the label that depots sort by, which dangerous goods need
+    #[arg(long)]
+    pub routing_label: bool,
+    /// Cut names and descriptions that fit Shipping but not the routing label
+    #[arg(long, requires = "routing_label")]
+    pub shorten: bool,
+    /// The product that TNT assigned you for a service, such as 15N=200:EX; repeatable
+    #[arg(long, value_name = "SERVICE=DIGITS:ID", value_parser = product, requires = "routing_label")]
+    pub product: Vec<(Service, ProductCode)>,
+    /// A PNG image to print in place of the word TNT
+    #[arg(long, value_name = "FILE", requires = "routing_label")]
+    pub logo: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -135,21 +100,47 @@ pub struct OutputArgs {
     /// What labels are printed on; stored labels are printed anew [default: 4x6]
     #[arg(long)]
     pub paper: Option<Paper>,
+    /// Save labels as ZPL too
+    #[arg(long)]
+    pub zpl: bool,
+    /// The printer's dots per inch; stored labels are printed anew [default: 203]
+    #[arg(long)]
+    pub dpi: Option<Dpi>,
+}
+
+#[derive(Args)]
+pub struct DrawingArgs {
+    /// The file to write: ZPL if it ends in .zpl, and else PDF
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// What labels are printed on
+    #[arg(long, default_value = "4x6")]
+    pub paper: Paper,
+    /// The printer's dots per inch
+    #[arg(long, default_value = "203")]
+    pub dpi: Dpi,
+    /// A PNG image to print on a routing label, in place of the word TNT
+    #[arg(long, value_name = "FILE")]
+    pub logo: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Dpi {
+    #[value(name = "203")]
+    Coarse,
+    #[value(name = "300")]
+    Fine,
 }
 
 #[derive(Args)]
 pub struct PrintArgs {
-    /// A print document in XML or JSON; - is standard input
+    /// A print document or an ExpressLabel reply, in XML or JSON; - is standard input
     pub file: PathBuf,
-    /// The PDF to write
-    #[arg(short, long, value_name = "OUT.pdf")]
-    pub output: PathBuf,
     /// The layout, where the file does not say
     #[arg(long)]
     pub kind: Option<Kind>,
-    /// What labels are printed on
-    #[arg(long, default_value = "4x6")]
-    pub paper: Paper,
+    #[command(flatten)]
+    pub drawing: DrawingArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -181,6 +172,9 @@ pub struct SandboxArgs {
     /// Accept only this made-up login; repeatable [default: accept any]
     #[arg(long, value_name = "USER:PASSWORD")]
     pub login: Vec<String>,
+    /// Take orders on standard input: `deliver NUMBER`, `delay NUMBER` or `now TIME`
+    #[arg(long)]
+    pub commands: bool,
     #[command(flatten)]
     pub agreement: AgreementArgs,
 }
@@ -261,21 +255,30 @@ pub enum ShipDate {
 
 #[derive(Clone)]
 pub enum Waiver {
-    Code(u16),
+    /// A bare number is waived in every service that has it.
+    Codes(Vec<Code>),
     Rule(&'static str),
 }
 
 fn ship_date(text: &str) -> Result<ShipDate, &'static str> {
-    let date = Date::strptime("%Y-%m-%d", text).or_else(|_| Date::strptime("%d/%m/%Y", text));
-    match date {
-        _ if text == "next" => Ok(ShipDate::Next),
-        // Anything shorter has a two-digit year, or leaves out a zero.
-        Ok(date) if text.len() == "YYYY-MM-DD".len() => Ok(ShipDate::On(date)),
-        _ => Err("give a real date as YYYY-MM-DD or DD/MM/YYYY, or `next`"),
+    match text {
+        "next" => Ok(ShipDate::Next),
+        _ => day(text).map(ShipDate::On).map_err(|_| "give a real date as YYYY-MM-DD or DD/MM/YYYY, or `next`"),
     }
 }
 
-fn local_time(text: &str) -> Result<DateTime, &'static str> {
+pub fn day(text: &str) -> Result<Date, &'static str> {
+    let date = Date::strptime("%Y-%m-%d", text).or_else(|_| Date::strptime("%d/%m/%Y", text));
+    // Anything shorter has a two-digit year, or leaves out a zero.
+    date.ok().filter(|_| text.len() == "YYYY-MM-DD".len()).ok_or("give a real date as YYYY-MM-DD or DD/MM/YYYY")
+}
+
+fn product(text: &str) -> Result<(Service, ProductCode), String> {
+    let (service, code) = text.split_once('=').ok_or("give the service and its product, as in 15N=200:EX")?;
+    Ok((service.trim().to_ascii_uppercase().into(), code.parse().map_err(|error| format!("{error}"))?))
+}
+
+pub fn local_time(text: &str) -> Result<DateTime, &'static str> {
     let formats = ["%Y-%m-%dT%H:%M", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M"];
     formats
         .iter()
@@ -290,12 +293,17 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 /// A misspelt waiver would silently waive nothing.
 fn waiver(text: &str) -> Result<Waiver, &'static str> {
-    match text.parse() {
-        Ok(code) => CodeTable::Shipping.explain(code).map(|_| Waiver::Code(code)).ok_or("TNT has no such shipping code"),
-        Err(_) => Request::rule_names().into_iter().find(|name| *name == text).map(Waiver::Rule).ok_or(
+    let codes: Vec<Code> = Api::ALL.iter().filter_map(|api| api.parse_code(text)).collect();
+    if codes.is_empty() {
+        let rule = Api::ALL.iter().flat_map(|api| api.rule_names()).find(|name| *name == text);
+        return rule.map(Waiver::Rule).ok_or(
             "no rule that can be waived has this name; a finding shows its rule, and one about unreadable input cannot be waived",
-        ),
+        );
     }
+    // Pricing's numbers overlap Shipping's, so only the P names them.
+    let is_meant = |code: &Code| code.to_string().starts_with('P') == text.starts_with(['P', 'p']);
+    let known: Vec<Code> = codes.into_iter().filter(|code| is_meant(code) && code.explanation().is_some()).collect();
+    if known.is_empty() { Err("TNT has no such code") } else { Ok(Waiver::Codes(known)) }
 }
 
 impl From<Kind> for Layout {
@@ -306,6 +314,15 @@ impl From<Kind> for Layout {
             Kind::Manifest => Self::DetailManifest,
             Kind::Summary => Self::SummaryManifest,
             Kind::Invoice => Self::Invoice,
+        }
+    }
+}
+
+impl From<Dpi> for Resolution {
+    fn from(dpi: Dpi) -> Self {
+        match dpi {
+            Dpi::Coarse => Self::Dpi203,
+            Dpi::Fine => Self::Dpi300,
         }
     }
 }

@@ -1,19 +1,38 @@
 //! Findings, as a compiler shows them and as JSON.
 
+use std::io::IsTerminal;
+
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use serde_json::{Value, json};
 use tnt_bindings::{Finding, Source};
 
-use crate::terminal::{escaped, is_unsafe};
+use crate::exit::Result;
+use crate::terminal::{self, escaped, is_unsafe};
 
 /// How many characters of a long line are shown on each side of the caret.
 const CONTEXT: usize = 60;
 
-pub fn render(file: &str, source: Option<&Source<'_>>, findings: &[Finding]) -> String {
-    if findings.is_empty() {
-        return String::new();
+/// How many findings a terminal is shown. A file or a pipe gets them all.
+const MOST_ON_A_TERMINAL: usize = 100;
+
+/// Writes findings to standard error, one at a time.
+pub fn show(file: &str, source: Option<&Source<'_>>, findings: &[Finding]) {
+    for text in each(file, source, findings, std::io::stderr().is_terminal()) {
+        terminal::write_diagnostics(&text);
     }
-    let (file, text) = (escaped(file), source.map(Source::masked_text));
+}
+
+/// Each finding's text, made when it is asked for.
+pub fn each(
+    file: &str,
+    source: Option<&Source<'_>>,
+    findings: &[Finding],
+    is_terminal: bool,
+) -> impl Iterator<Item = String> {
+    let text = source.filter(|_| !findings.is_empty()).map(Source::masked_text);
+    // A link to a proof of delivery is a secret, and could be on any line.
+    let text = text.filter(|text| !["<POD", "proof_of_delivery"].iter().any(|name| text.contains(name)));
+    let file = escaped(file);
     // Where the login's structure is broken, the password could be anywhere on the line.
     let is_broken_login = |finding: &&Finding| {
         finding.is_error()
@@ -22,11 +41,15 @@ pub fn render(file: &str, source: Option<&Source<'_>>, findings: &[Finding]) -> 
     };
     let hidden: std::collections::HashSet<_> =
         findings.iter().filter(is_broken_login).filter_map(|finding| Some(finding.location?.line)).collect();
-    let is_shown = |finding: &Finding| finding.location.is_some_and(|location| !hidden.contains(&location.line));
-    findings
-        .iter()
-        .map(|finding| render_one(&file, text.as_deref().filter(|_| is_shown(finding)), finding) + "\n\n")
-        .collect()
+    let (shown, rest) =
+        findings.split_at(if is_terminal { findings.len().min(MOST_ON_A_TERMINAL) } else { findings.len() });
+    let count =
+        (!rest.is_empty()).then(|| format!("... and {} more; send the output to a file to see them all\n", rest.len()));
+    let render = move |finding: &Finding| {
+        let has_excerpt = finding.location.is_some_and(|location| !hidden.contains(&location.line));
+        render_one(&file, text.as_deref().filter(|_| has_excerpt), finding) + "\n\n"
+    };
+    shown.iter().map(render).chain(count)
 }
 
 fn render_one(file: &str, text: Option<&str>, finding: &Finding) -> String {
@@ -87,23 +110,38 @@ fn excerpt(text: &str, offset: usize) -> (String, std::ops::Range<usize>) {
     (before + &after, caret)
 }
 
-pub fn to_json(findings: &[Finding]) -> Value {
-    let to_json = |finding: &Finding| {
-        json!({
-            "severity": finding.severity.to_string(),
-            "code": finding.code.map(|code| code.get()),
-            "rule": finding.rule,
-            "path": finding.path.to_string(),
-            "field": finding.field,
-            "line": finding.location.map(|location| location.line),
-            "column": finding.location.map(|location| location.column),
-            "message": finding.message,
-            "limit": finding.limit,
-            "actual": finding.actual,
-            "suggestion": finding.suggestion,
-        })
-    };
-    findings.iter().map(to_json).collect()
+/// Prints an object on one line, with `findings` added to it one at a time.
+pub fn json_line(object: &Value, findings: &[Finding]) -> Result<()> {
+    const AT_ONCE: usize = 100;
+    let mut object = terminal::json_text(object);
+    object.pop();
+    terminal::write(&(object + ",\"findings\":["))?;
+    for (index, findings) in findings.chunks(AT_ONCE).enumerate() {
+        let texts: Vec<String> = findings.iter().map(|finding| terminal::json_text(&to_json(finding))).collect();
+        terminal::write(&format!("{}{}", if index == 0 { "" } else { "," }, texts.join(",")))?;
+    }
+    terminal::write("]}\n")
+}
+
+fn to_json(finding: &Finding) -> Value {
+    // A code with a prefix or leading zeros is no number.
+    let code = finding.code.map(|code| match code.to_string() {
+        spelt if spelt == code.get().to_string() => json!(code.get()),
+        spelt => json!(spelt),
+    });
+    json!({
+        "severity": finding.severity.to_string(),
+        "code": code,
+        "rule": finding.rule,
+        "path": finding.path.to_string(),
+        "field": finding.field,
+        "line": finding.location.map(|location| location.line),
+        "column": finding.location.map(|location| location.column),
+        "message": finding.message,
+        "limit": finding.limit,
+        "actual": finding.actual,
+        "suggestion": finding.suggestion,
+    })
 }
 
 /// A failure to read the input at all, in the form of a finding.

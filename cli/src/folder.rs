@@ -12,6 +12,7 @@ use crate::terminal;
 
 // The file names are part of the stored format.
 pub const RESULT: &str = "result";
+pub const ROUTING_LABEL: &str = "routing-label";
 pub const FOLLOW_UP: &str = "follow-up.xml";
 pub const UNREADABLE: &str = "unreadable-reply.txt";
 pub const PARTIAL: &str = "partial-reply";
@@ -71,10 +72,11 @@ impl Folder {
         fs::remove_file(self.path(name)).map_err(|error| Failure::file("remove", &self.path(name), error))
     }
 
-    /// The results, documents and PDFs that are there.
+    /// The results, documents and drawings that are there.
     pub fn replies(&self) -> Vec<String> {
         let numbered = |number: usize| {
-            let documents = DocumentKind::ALL.iter().flat_map(|kind| [(kind.as_str(), "xml"), (kind.as_str(), "pdf")]);
+            let stems = DocumentKind::ALL.iter().map(|kind| kind.as_str()).chain([ROUTING_LABEL]);
+            let documents = stems.flat_map(|stem| ["xml", "pdf", "zpl"].map(|extension| (stem, extension)));
             let names =
                 [(RESULT, "xml")].into_iter().chain(documents).map(|(stem, kind)| file_name(stem, number, kind));
             names.filter(|name| self.has(name)).collect::<Vec<_>>()

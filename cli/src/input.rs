@@ -1,12 +1,13 @@
 //! Reading files, and turning the options into overrides and a policy.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{IsTerminal, Read};
 use std::path::Path;
 
 use tnt_bindings::jiff::civil::Weekday;
 use tnt_bindings::prelude::*;
-use tnt_bindings::{Finding, MAX_INPUT_BYTES, Source};
+use tnt_bindings::services::{AnyMessage, Api};
+use tnt_bindings::{Draft, MAX_INPUT_BYTES, Source, label, pricing};
 
 use crate::args::{AgreementArgs, ShipDate, ValidationArgs, Waiver};
 use crate::exit::{Exit, Failure, Result};
@@ -18,13 +19,14 @@ pub struct Input {
 }
 
 /// A request file after validation.
-pub struct Checked<'a> {
+pub struct Checked<'a, T = Request> {
+    name: &'a str,
     source: Option<Source<'a>>,
     /// The request, if all of it could be read, whether or not it is valid.
-    pub request: Option<Request>,
+    pub request: Option<T>,
     /// The sender's local time.
     pub now: DateTime,
-    pub verdict: std::result::Result<Valid<Request>, Findings>,
+    pub verdict: std::result::Result<Valid<T>, Findings>,
 }
 
 impl Input {
@@ -42,29 +44,56 @@ impl Input {
     }
 
     /// Reads any message, and shows what was wrong with it.
-    pub fn message(&self, strict: bool) -> Result<Message> {
+    pub fn message(&self, strict: bool) -> Result<AnyMessage> {
         let source = Source::new(&self.bytes);
-        let (message, findings) = match source.as_ref().map_err(Clone::clone).and_then(Message::read) {
+        let (message, findings) = match source.as_ref().map_err(Clone::clone).and_then(AnyMessage::read) {
             Ok((message, warnings)) => ((!strict || warnings.is_empty()).then_some(message), warnings),
-            Err(findings) => (None, findings.to_vec()),
+            Err(findings) => (None, findings.into_iter().collect()),
         };
-        terminal::write_diagnostics(&diagnostics::render(&self.name, source.as_ref().ok(), &findings));
+        diagnostics::show(&self.name, source.as_ref().ok(), &findings);
         message.ok_or_else(|| Failure::new(Exit::Rejected, format_args!("{} has {}", self.name, tally(&findings))))
+    }
+
+    /// Whose message it is. What cannot be told is Shipping's, whose reader then says why.
+    pub fn api(&self) -> Api {
+        Source::new(&self.bytes).and_then(|source| Api::of(&source)).unwrap_or(Api::Shipping)
+    }
+
+    pub fn is_price_request(&self) -> bool {
+        Source::new(&self.bytes).is_ok_and(|source| source.read::<pricing::Request>().is_ok())
     }
 
     pub fn check(&self, args: &ValidationArgs) -> Result<Checked<'_>> {
         let (username, password) = (variable("TNT_USERNAME")?, variable("TNT_PASSWORD")?);
-        let now = args.now.unwrap_or_else(system_time);
-        let source = Source::new(&self.bytes);
-        let mut request = None;
-        let verdict = source.as_ref().map_err(Clone::clone).and_then(Source::read::<Request>).and_then(|mut draft| {
+        Ok(self.check_as::<Request>(args, |draft, date| {
             username.into_iter().for_each(|username| draft.set_username(username));
             password.into_iter().for_each(|password| draft.set_password(password));
-            match args.date {
-                Some(ShipDate::Next) => draft.set_ship_date(next_weekday(now.date())),
-                Some(ShipDate::On(date)) => draft.set_ship_date(date),
-                None => {}
-            }
+            date.into_iter().for_each(|date| draft.set_ship_date(date));
+        }))
+    }
+
+    pub fn check_label(&self, args: &ValidationArgs) -> Checked<'_, label::Request> {
+        self.check_as::<label::Request>(args, |draft, date| date.into_iter().for_each(|date| draft.set_ship_date(date)))
+    }
+
+    pub fn check_prices(&self, args: &ValidationArgs) -> Checked<'_, pricing::Request> {
+        self.check_as::<pricing::Request>(args, |draft, date| {
+            date.into_iter().for_each(|date| draft.set_ship_date(date))
+        })
+    }
+
+    /// `supply` puts in what comes from outside the file, and is given the ship date if that does.
+    fn check_as<T: Validate + Clone>(
+        &self,
+        args: &ValidationArgs,
+        supply: impl FnOnce(&mut Draft<'_, T>, Option<Date>),
+    ) -> Checked<'_, T> {
+        let now = args.now.unwrap_or_else(system_time);
+        let date = args.date.map(|date| if let ShipDate::On(date) = date { date } else { next_weekday(now.date()) });
+        let source = Source::new(&self.bytes);
+        let mut request = None;
+        let verdict = source.as_ref().map_err(Clone::clone).and_then(Source::read::<T>).and_then(|mut draft| {
+            supply(&mut draft, date);
             let respelt = if args.transliterate { draft.transliterate().len() } else { 0 };
             if respelt > 0 {
                 terminal::note(format_args!("{}: respelt {respelt} value(s) in ASCII", self.name));
@@ -72,17 +101,36 @@ impl Input {
             request = draft.value().cloned();
             draft.validate(&policy(args, now))
         });
-        Ok(Checked { source: source.ok(), request, now, verdict })
+        Checked { name: &self.name, source: source.ok(), request, now, verdict }
     }
 }
 
-impl Checked<'_> {
+impl<T> Checked<'_, T> {
     pub fn findings(&self) -> &[Finding] {
         self.verdict.as_ref().map_or_else(|findings| &findings[..], Valid::warnings)
     }
 
-    pub fn render(&self, file: &str) -> String {
-        diagnostics::render(file, self.source.as_ref(), self.findings())
+    /// The findings, as standard error will show them.
+    pub fn render(&self) -> String {
+        diagnostics::each(self.name, self.source.as_ref(), self.findings(), std::io::stderr().is_terminal()).collect()
+    }
+
+    /// Shows the findings, and gives the request if it is valid.
+    pub fn accepted(&self) -> Result<&Valid<T>> {
+        let Ok(valid) = &self.verdict else { return Err(self.refusal()) };
+        diagnostics::show(self.name, self.source.as_ref(), self.findings());
+        Ok(valid)
+    }
+
+    /// Shows the findings that stop it.
+    pub fn refusal(&self) -> Failure {
+        diagnostics::show(self.name, self.source.as_ref(), self.findings());
+        Failure::new(Exit::Rejected, format_args!("{} has {}, so nothing was sent", self.name, tally(self.findings())))
+    }
+
+    /// The warnings, or all findings if it is not valid.
+    pub fn into_findings(self) -> std::result::Result<Vec<Finding>, Findings> {
+        self.verdict.map(|valid| valid.warnings().to_vec())
     }
 }
 
@@ -94,6 +142,14 @@ pub fn tally(findings: &[Finding]) -> String {
         .map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }))
         .collect::<Vec<_>>()
         .join(" and ")
+}
+
+/// Shows the findings of a request that was made from arguments or from another request.
+pub fn accepted<T>(verdict: std::result::Result<T, Findings>, what: &str) -> Result<T> {
+    verdict.map_err(|findings| {
+        let causes: Vec<String> = findings.iter().map(|finding| finding.message.clone()).collect();
+        Failure::new(Exit::Rejected, format_args!("{what}: {}", causes.join(". ")))
+    })
 }
 
 pub fn system_time() -> DateTime {
@@ -112,15 +168,15 @@ pub fn variable(name: &str) -> Result<Option<String>> {
     }
 }
 
-fn policy(args: &ValidationArgs, now: DateTime) -> Policy {
+pub fn policy(args: &ValidationArgs, now: DateTime) -> Policy {
     let policy = agreed_policy(&args.agreement).as_of(now);
     if args.strict { policy.strict() } else { policy }
 }
 
 pub fn agreed_policy(args: &AgreementArgs) -> Policy {
-    let mut policy = args.allow.iter().fold(Policy::without_clock(), |policy, waiver| match *waiver {
-        Waiver::Code(code) => policy.allow_code(code),
-        Waiver::Rule(name) => policy.allow_rule(name),
+    let mut policy = args.allow.iter().fold(Policy::without_clock(), |policy, waiver| match waiver {
+        Waiver::Codes(codes) => codes.iter().copied().fold(policy, Policy::allow_code),
+        Waiver::Rule(name) => policy.allow_rule(*name),
     });
     policy = args.max_weight.into_iter().fold(policy, Policy::max_package_weight);
     policy = args.max_length.into_iter().fold(policy, Policy::max_package_length);

@@ -3,16 +3,20 @@
 mod advice;
 mod archive;
 mod args;
+mod command_line;
 mod commands;
 mod diagnostics;
+mod drawing;
 mod exit;
 mod fingerprint;
 mod folder;
 mod input;
 mod interrupt;
-mod pdf;
+mod login;
 mod place;
+mod query_args;
 mod record;
+mod routing;
 mod samples;
 mod summary;
 mod target;
@@ -24,7 +28,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use args::{Cli, Command};
+use command_line::{Cli, Command};
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
@@ -32,8 +36,12 @@ fn main() -> ExitCode {
         Command::Convert(args) => commands::convert::run(&args),
         Command::Ship(args) => commands::ship::run(&args),
         Command::Fetch(args) => commands::fetch::run(&args),
+        Command::Label(args) => commands::label::run(&args),
+        Command::Quote(args) => commands::quote::run(&args),
+        Command::Towns(args) => commands::towns::run(&args),
+        Command::Track(args) => commands::track::run(&args),
         Command::Print(args) => commands::print::run(&args),
-        Command::Explain { code } => commands::explain::run(code),
+        Command::Explain { code, service } => commands::explain::run(&code, service),
         Command::Pin { certificates } => commands::pin::run(&certificates),
         Command::Sandbox(args) => commands::sandbox::run(&args),
         Command::Sample { name } => commands::sample::run(name),

@@ -20,4 +20,14 @@ pub enum Sample {
     Return,
     /// The documents of an earlier consignment, by its number
     Reprint,
+    /// An ExpressLabel request, for `tnt label`
+    Label,
+    /// A price request, for `tnt quote`
+    #[value(alias = "pricing", alias = "quote")]
+    Price,
+    /// A town lookup
+    Towns,
+    /// A tracking request
+    #[value(alias = "tracking")]
+    Track,
 }

@@ -17,17 +17,33 @@ pub struct Summary<'a> {
     pub is_replayed: bool,
     pub submitted_at: Option<Timestamp>,
     pub skipped: &'a [Subject],
+    /// The references that have a routing label, if those were asked for.
+    pub labelled: Option<&'a [String]>,
 }
 
 /// Ends a run that has no result to show.
 pub fn fail(failure: Failure, json: bool, findings: &[Finding]) -> Exit {
     if json {
-        let line = json!({ "exit": failure.exit as u8, "message": failure.message, "findings": diagnostics::to_json(findings) });
-        if let Err(unwritten) = terminal::json_line(&line) {
+        let line = json!({ "exit": failure.exit as u8, "message": failure.message });
+        if let Err(unwritten) = diagnostics::json_line(&line, findings) {
             terminal::report(unwritten);
         }
     }
     terminal::report(failure)
+}
+
+/// Ends a command that books nothing. With `json`, `line` is printed, with the first failure's status.
+pub fn conclude_query(mut line: Value, failures: Vec<Failure>, json: bool, findings: &[Finding]) -> Result<Exit> {
+    let exit = failures.first().map_or(Exit::Done, |failure| failure.exit);
+    if json {
+        line["exit"] = json!(exit as u8);
+        line["message"] = json!(failures.first().map(|failure| &failure.message));
+        diagnostics::json_line(&line, findings)?;
+    }
+    for failure in failures {
+        terminal::report(failure);
+    }
+    Ok(exit)
 }
 
 impl Summary<'_> {
@@ -104,6 +120,7 @@ impl Summary<'_> {
             "booked": status(Task::Book),
             "shipped": status(Task::Ship),
             "documents": documents.collect::<serde_json::Map<_, _>>(),
+            "routing_label": self.labelled.map(|labelled| line.subject.reference.as_ref().is_some_and(|own| labelled.contains(own))),
             "skipped": self.skipped.contains(&line.subject),
             "price": line.price.as_ref().map(amount_json),
             "booking_reference": line.booking_reference,

@@ -1,11 +1,13 @@
 //! Where requests go.
 
+use tnt_bindings::prelude::{DateTime, Policy};
 use tnt_sandbox::{Sandbox, SandboxBuilder};
-use tnt_transport::{Client, ConfigError, LIVE_URL, Pin, blocking};
+use tnt_transport::{Client, ConfigError, LIVE_URL, Pin, SHIPPING_PATH, blocking};
 
 use crate::args::{TargetArgs, ValidationArgs};
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{Input, agreed_policy};
+use crate::terminal;
 
 pub struct Target {
     pub client: blocking::Client,
@@ -17,15 +19,21 @@ pub struct Target {
 impl Target {
     /// Checks the options, and starts the sandbox if that is the target. It opens no connection.
     pub fn open(args: &TargetArgs, validation: Option<&ValidationArgs>) -> Result<Self> {
+        let agreement = validation.map(|validation| agreed_policy(&validation.agreement));
+        Self::open_at(args, validation.and_then(|validation| validation.now), agreement)
+    }
+
+    /// `now` and `agreement` are for the sandbox.
+    pub fn open_at(args: &TargetArgs, now: Option<DateTime>, agreement: Option<Policy>) -> Result<Self> {
         let invalid = |error: ConfigError| Failure::new(Exit::Usage, error);
-        let sandbox = args.service.sandbox.then(|| start_sandbox(validation)).transpose()?;
+        let sandbox = args.service.sandbox.then(|| start_sandbox(now, agreement)).transpose()?;
         let (name, mut builder) = match (&sandbox, &args.service.endpoint) {
             (Some(sandbox), _) => {
                 let own_pin = args.pin.is_empty().then(|| sandbox.pin().parse()).transpose().map_err(invalid)?;
                 let builder = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy();
                 ("sandbox", own_pin.into_iter().fold(builder, |builder, pin| builder.pin(pin)))
             }
-            (None, Some(url)) => (url.as_str(), Client::builder(url)),
+            (None, Some(url)) => (url.as_str(), Client::builder(with_path(url))),
             (None, None) => (LIVE_URL, Client::builder(LIVE_URL)),
         };
         for path in &args.ca {
@@ -43,6 +51,13 @@ impl Target {
         self.sandbox.is_some()
     }
 
+    /// Says so, if what the user is about to read is made up.
+    pub fn note_if_invented(&self, what: &str) {
+        if self.is_in_process() {
+            terminal::note(format_args!("this was the sandbox, which invents {what}"));
+        }
+    }
+
     /// A word for folder names.
     pub fn kind(&self) -> &'static str {
         match self.name.as_str() {
@@ -53,11 +68,14 @@ impl Target {
     }
 }
 
-fn start_sandbox(validation: Option<&ValidationArgs>) -> Result<Sandbox> {
-    let mut builder = Sandbox::builder();
-    if let Some(validation) = validation {
-        builder = validation.now.into_iter().fold(builder, SandboxBuilder::time);
-        builder = builder.agree_to(agreed_policy(&validation.agreement));
-    }
+/// A URL with no path at all stands for TNT's paths on that host.
+fn with_path(url: &str) -> String {
+    let is_bare = url.split_once("://").is_some_and(|(_, rest)| !rest.contains(['/', '?', '#']));
+    if is_bare { format!("{url}{SHIPPING_PATH}") } else { url.to_owned() }
+}
+
+fn start_sandbox(now: Option<DateTime>, agreement: Option<Policy>) -> Result<Sandbox> {
+    let builder = now.into_iter().fold(Sandbox::builder(), SandboxBuilder::time);
+    let builder = agreement.into_iter().fold(builder, SandboxBuilder::agree_to);
     builder.start().map_err(|error| Failure::new(Exit::Retry, format_args!("cannot start the sandbox: {error}")))
 }

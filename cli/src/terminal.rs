@@ -37,10 +37,31 @@ pub fn line(text: impl Display) -> Result<()> {
 }
 
 pub fn json_line(json: &serde_json::Value) -> Result<()> {
+    write(&(json_text(json) + "\n"))
+}
+
+pub fn json_text(json: &serde_json::Value) -> String {
+    let text = json.to_string();
     let escape = |character: char| {
         if is_unsafe(character) { format!("\\u{:04x}", u32::from(character)) } else { character.into() }
     };
-    write(&(json.to_string().chars().map(escape).collect::<String>() + "\n"))
+    if text.contains(is_unsafe) { text.chars().map(escape).collect() } else { text }
+}
+
+/// Prints rows in columns. Those at `right` are aligned to the right.
+pub fn table(rows: &[Vec<String>], right: &[usize]) -> Result<()> {
+    let width = |column: usize| rows.iter().filter_map(|row| Some(escaped(row.get(column)?).chars().count())).max();
+    // One cell that is out of all proportion must not pad every row.
+    const WIDEST: usize = 60;
+    let widths: Vec<usize> = (0..).map_while(width).map(|width| width.min(WIDEST)).collect();
+    for row in rows {
+        let pad = |(column, (cell, &width)): (usize, (&String, &usize))| match right.contains(&column) {
+            true => format!("{:>width$}", escaped(cell)),
+            false => format!("{:<width$}", escaped(cell)),
+        };
+        line(row.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end())?;
+    }
+    Ok(())
 }
 
 /// Writes text that is already safe to standard error. If that fails, there is nowhere to say so.

@@ -1,12 +1,15 @@
 //! `tnt check`.
 
+use std::io::IsTerminal;
 use std::path::Path;
 
 use serde_json::json;
+use tnt_bindings::services::Api;
+use tnt_bindings::{Finding, Findings, Source};
 
-use crate::args::CheckArgs;
+use crate::args::{CheckArgs, ValidationArgs};
 use crate::exit::{Exit, Result};
-use crate::input::{Input, tally};
+use crate::input::{Input, policy, system_time, tally};
 use crate::{diagnostics, terminal};
 
 pub fn run(args: &CheckArgs) -> Result<Exit> {
@@ -24,16 +27,39 @@ pub fn run(args: &CheckArgs) -> Result<Exit> {
 
 fn check(path: &Path, args: &CheckArgs) -> Result<Exit> {
     let input = Input::read(path)?;
-    let checked = input.check(&args.validation)?;
+    let verdict = judge(&input, &args.validation)?;
+    let findings = verdict.as_ref().map_or_else(|findings| &findings[..], Vec::as_slice);
     if args.json {
-        terminal::json_line(&json!({ "file": input.name, "findings": diagnostics::to_json(checked.findings()) }))?;
+        diagnostics::json_line(&json!({ "file": input.name }), findings)?;
     } else {
-        terminal::write(&checked.render(&input.name))?;
-        terminal::line(match (&checked.verdict, tally(checked.findings())) {
+        let source = Source::new(&input.bytes).ok();
+        for text in diagnostics::each(&input.name, source.as_ref(), findings, std::io::stdout().is_terminal()) {
+            terminal::write(&text)?;
+        }
+        terminal::line(match (&verdict, tally(findings)) {
             (Ok(_), tally) if tally.is_empty() => format!("{}: ok", input.name),
             (Ok(_), tally) => format!("{}: ok, with {tally}", input.name),
             (Err(_), tally) => format!("{}: {tally}", input.name),
         })?;
     }
-    Ok(if checked.verdict.is_ok() { Exit::Done } else { Exit::Rejected })
+    Ok(if verdict.is_ok() { Exit::Done } else { Exit::Rejected })
+}
+
+fn judge(input: &Input, args: &ValidationArgs) -> Result<std::result::Result<Vec<Finding>, Findings>> {
+    let is_adjusted = args.date.is_some() || args.transliterate;
+    Ok(match input.api() {
+        Api::Shipping => input.check(args)?.into_findings(),
+        Api::Label => input.check_label(args).into_findings(),
+        Api::Pricing if is_adjusted && input.is_price_request() => input.check_prices(args).into_findings(),
+        api => {
+            if is_adjusted {
+                terminal::warning(format_args!(
+                    "{}: --date and --transliterate do not apply to this message",
+                    input.name
+                ));
+            }
+            let policy = policy(args, args.now.unwrap_or_else(system_time));
+            Source::new(&input.bytes).and_then(|source| api.check(&source, &policy))
+        }
+    })
 }

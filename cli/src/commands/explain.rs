@@ -1,27 +1,41 @@
 //! `tnt explain`.
 
-use tnt_bindings::Checked;
-use tnt_bindings::shipping::CodeTable;
+use tnt_bindings::services::Api;
+use tnt_bindings::{Checked, Explanation};
 
 use crate::exit::{Exit, Failure, Result};
 use crate::terminal;
 
-pub fn run(code: u16) -> Result<Exit> {
-    let tables = [(CodeTable::Shipping, "Shipping error"), (CodeTable::Rating, "Rating error (inside RATE)")];
-    let entries = tables.into_iter().filter_map(|(table, title)| {
-        let explanation = table.explain(code)?;
-        let checked = match explanation.checked {
+pub fn run(code: &str, service: Option<Api>) -> Result<Exit> {
+    let mut found = entries(service.unwrap_or(Api::Shipping), code);
+    // Shipping's numbers are its own, unless they are spelt as another service spells them.
+    if service.is_none() && (found.is_empty() || code.starts_with('0')) {
+        found = Api::ALL.iter().flat_map(|&api| entries(api, code)).collect();
+    }
+    if found.is_empty() {
+        let tables = service.map_or("none of TNT's tables".to_owned(), |api| format!("no {} table", api.name()));
+        return Err(Failure::new(Exit::Rejected, format_args!("{code} is in {tables} of error codes")));
+    }
+    terminal::write(&found.join("\n")).map(|()| Exit::Done)
+}
+
+fn entries(api: Api, code: &str) -> Vec<String> {
+    let code = api.parse_code(code);
+    let entry = |&(table, explanations): &(&str, &[Explanation])| {
+        let Explanation { code, meaning, remedy, checked, .. } =
+            explanations.iter().find(|entry| Some(entry.code) == code)?;
+        let checked = match checked {
             Checked::Locally => "`tnt check` finds it.".to_owned(),
             Checked::LocallyAs(other) => format!("`tnt check` finds it, and reports it as {other}."),
             Checked::OnlyByTnt(why) => format!("Only TNT raises it: {why}."),
             _ => "It is retired: TNT no longer raises it.".to_owned(),
         };
-        Some(format!("{title} {code}\n  {}\n  What to do: {}\n  {checked}\n", explanation.meaning, explanation.remedy))
-    });
-    match entries.collect::<Vec<_>>().join("\n") {
-        text if text.is_empty() => {
-            Err(Failure::new(Exit::Rejected, format_args!("{code} is in neither of TNT's tables of error codes")))
-        }
-        text => terminal::write(&text).map(|()| Exit::Done),
-    }
+        let (initial, rest) = table.split_at(1);
+        let place = if table == "rating" { " (inside RATE)" } else { "" };
+        Some(format!(
+            "{}{rest} error{place} {code}\n  {meaning}\n  What to do: {remedy}\n  {checked}\n",
+            initial.to_uppercase()
+        ))
+    };
+    api.code_tables().iter().filter_map(entry).collect()
 }

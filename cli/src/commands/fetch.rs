@@ -51,8 +51,9 @@ fn fetch(args: &FetchArgs) -> Result<Exit> {
         problem.hide(key.expose());
     }
     fetched.failures.extend(advice::for_report(&report));
-    fetched.failures.extend(archive.save_pdfs(args.output.paper).err());
+    fetched.failures.extend(archive.save_drawings(&args.output, false).err());
     let summary = Summary {
+        labelled: None,
         report: &report,
         folder: &archive.folder,
         is_replayed: fetched.is_replayed,

@@ -4,11 +4,15 @@ pub mod check;
 pub mod convert;
 pub mod explain;
 pub mod fetch;
+pub mod label;
 pub mod pin;
 pub mod print;
+pub mod quote;
 pub mod sample;
 pub mod sandbox;
 pub mod ship;
+pub mod towns;
+pub mod track;
 
 use clap::CommandFactory;
 
@@ -16,6 +20,6 @@ use crate::exit::{Exit, Result};
 
 pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut crate::args::Cli::command(), "tnt", &mut script);
+    clap_complete::generate(shell, &mut crate::command_line::Cli::command(), "tnt", &mut script);
     crate::terminal::write(&String::from_utf8_lossy(&script)).map(|()| Exit::Done)
 }

@@ -1,27 +1,37 @@
 //! `tnt print`.
 
-use tnt_bindings::shipping::Message;
-use tnt_paperwork::Options;
+use tnt_bindings::services::AnyMessage;
+use tnt_bindings::{label, shipping};
 
 use crate::args::PrintArgs;
+use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::Input;
-use crate::{pdf, terminal};
+use crate::terminal;
 
 pub fn run(args: &PrintArgs) -> Result<Exit> {
+    let drawing = Drawing::for_file(&args.drawing)?;
     let input = Input::read(&args.file)?;
-    let Message::PrintDocument(document) = input.message(false)? else {
-        return Err(Failure::new(
-            Exit::Rejected,
-            format_args!("{} is not a label, consignment note, manifest or invoice", input.name),
-        ));
+    let drawn = match input.message(false)? {
+        AnyMessage::Shipping(shipping::Message::PrintDocument(document)) => {
+            drawing.document(&document, args.kind.map(Into::into), &args.file)?
+        }
+        AnyMessage::Label(label::Message::Response(response)) => {
+            if response.consignments.is_empty() {
+                response.broken_rules.iter().for_each(terminal::warning);
+            }
+            drawing.routing(&response, &args.file)?
+        }
+        other => {
+            let what = "a label, consignment note, manifest, invoice or ExpressLabel reply";
+            let failure = Failure::new(Exit::Rejected, format_args!("{} is not {what}", input.name));
+            let is_label_request = matches!(other, AnyMessage::Label(_));
+            return Err(if is_label_request {
+                failure.help("it is a request, which `tnt label` sends")
+            } else {
+                failure
+            });
+        }
     };
-    let options = args
-        .kind
-        .into_iter()
-        .fold(Options::default().label_stock(args.paper.into()), |options, kind| options.layout(kind.into()));
-    let (bytes, pages) = pdf::render(&document, options, &args.file)?;
-    std::fs::write(&args.output, bytes).map_err(|error| Failure::file("write", &args.output, error))?;
-    terminal::note(format_args!("wrote {} ({pages} page{})", args.output.display(), if pages == 1 { "" } else { "s" }));
-    Ok(Exit::Done)
+    drawn.save(&args.drawing.output).map(|()| Exit::Done)
 }

@@ -2,10 +2,13 @@
 
 use tnt_bindings::prelude::*;
 
-use crate::exit::{Exit, Failure, Result};
+use crate::exit::{Exit, Result};
 use crate::input::{next_weekday, system_time};
 use crate::samples::Sample;
 use crate::terminal;
+
+/// The day of collection in every sample file.
+const SAMPLE_DATE: Date = date(2026, 12, 30);
 
 pub fn run(sample: Sample) -> Result<Exit> {
     let text = match sample {
@@ -17,13 +20,17 @@ pub fn run(sample: Sample) -> Result<Exit> {
         Sample::RegularCollection => include_str!("../../samples/regular-collection.xml"),
         Sample::Return => include_str!("../../samples/return.xml"),
         Sample::Reprint => include_str!("../../samples/reprint.xml"),
+        Sample::Label => include_str!("../../samples/label.xml"),
+        Sample::Price => include_str!("../../samples/price.xml"),
+        Sample::Towns => include_str!("../../samples/towns.xml"),
+        Sample::Track => include_str!("../../samples/track.xml"),
     };
-    let (request, format) = match sample {
-        Sample::Documents => (Request::from_json(text), "%Y-%m-%d"),
-        _ => (Request::from_xml(text), "%d/%m/%Y"),
-    };
-    let old = request.map_err(|findings| Failure::new(Exit::Rejected, findings))?.batch.sender.collection.ship_date;
     // The text is edited, not rewritten, to keep its comments.
-    let [old, new] = [old, next_weekday(system_time().date())].map(|date| date.strftime(format).to_string());
-    terminal::write(&text.replace(&old, &new)).map(|()| Exit::Done)
+    let mut text = text.to_owned();
+    for format in ["%Y-%m-%d", "%d/%m/%Y"] {
+        let [old, new] =
+            [SAMPLE_DATE, next_weekday(system_time().date())].map(|date| date.strftime(format).to_string());
+        text = text.replace(&old, &new);
+    }
+    terminal::write(&text).map(|()| Exit::Done)
 }

@@ -10,9 +10,10 @@ use crate::archive::Archive;
 use crate::args::{ShipArgs, ShipDate};
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::FOLLOW_UP;
-use crate::input::{Checked, Input, tally};
+use crate::input::{Checked, Input};
 use crate::place::{Place, has_record};
 use crate::record::State;
+use crate::routing::Labeller;
 use crate::summary::{self, Summary};
 use crate::target::Target;
 use crate::watch::Watch;
@@ -20,9 +21,9 @@ use crate::{advice, terminal};
 
 struct Run<'a> {
     args: &'a ShipArgs,
-    input: &'a Input,
     checked: &'a Checked<'a>,
     place: Place<'a>,
+    labeller: Option<Labeller<'a>>,
 }
 
 pub fn run(args: &ShipArgs) -> Result<Exit> {
@@ -31,14 +32,14 @@ pub fn run(args: &ShipArgs) -> Result<Exit> {
         let target = Target::open(&args.target, Some(&args.validation))?;
         let input = Input::read(&args.file)?;
         let checked = input.check(&args.validation)?;
-        let outcome = ship(args, &target, &input, &checked);
+        let outcome = ship(args, &target, &checked);
         Ok(outcome.unwrap_or_else(|failure| summary::fail(failure, json, checked.findings())))
     };
     Ok(read_and_ship().unwrap_or_else(|failure| summary::fail(failure, json, &[])))
 }
 
-fn ship(args: &ShipArgs, target: &Target, input: &Input, checked: &Checked<'_>) -> Result<Exit> {
-    let Some(request) = &checked.request else { return Err(invalid(input, checked)) };
+fn ship(args: &ShipArgs, target: &Target, checked: &Checked<'_>) -> Result<Exit> {
+    let Some(request) = &checked.request else { return Err(checked.refusal()) };
     let is_date_relative = args.validation.date == Some(ShipDate::Next);
     let mut options = Options::default();
     if is_date_relative {
@@ -50,9 +51,11 @@ fn ship(args: &ShipArgs, target: &Target, input: &Input, checked: &Checked<'_>) 
     let path = place.folder()?;
     // Validation only matters for a submit: a stored shipment stays readable once its date has passed.
     if checked.verdict.is_err() && !has_record(&path) {
-        return Err(invalid(input, checked));
+        return Err(checked.refusal());
     }
-    let run = Run { args, input, checked, place };
+    let labeller =
+        args.routing.routing_label.then(|| Labeller::new(args, target, &request.login, checked.now)).transpose()?;
+    let run = Run { args, checked, place, labeller };
     if target.is_in_process() {
         let (archive, journal) = run.place.open_in_memory(&path)?;
         run.through(&journal, archive)
@@ -65,8 +68,7 @@ fn ship(args: &ShipArgs, target: &Target, input: &Input, checked: &Checked<'_>) 
 impl Run<'_> {
     fn through(&self, journal: &Journal<impl Store>, archive: Archive) -> Result<Exit> {
         hand_over_keys(&archive, journal, &self.place)?;
-        let watch =
-            Watch::new(archive, self.checked.render(&self.input.name), self.place.fingerprint(), self.args.output.json);
+        let watch = Watch::new(archive, self.checked.render(), self.place.fingerprint(), self.args.output.json);
         let observer = watch.clone();
         let mut options = self.place.options.clone().observe(move |event| observer.observe(event));
         if self.args.resubmit {
@@ -85,17 +87,21 @@ impl Run<'_> {
         let is_held_back = self.checked.verdict.is_err()
             && (!receipt.remaining.is_empty() || self.args.resubmit && !receipt.in_doubt.is_empty());
         if is_held_back && receipt.submissions.iter().all(|submission| submission.created_nothing()) {
-            return Err(invalid(self.input, self.checked));
+            return Err(self.checked.refusal());
         }
         let mut failures = advice::for_receipt(receipt);
         if is_held_back {
             failures.retain(|failure| failure.exit != Exit::Rejected);
-            failures.push(invalid(self.input, self.checked));
+            failures.push(self.checked.refusal());
         }
         self.explain_what_was_not_sent(receipt, archive);
         failures.extend(self.save(receipt, archive));
+        let labelled = self
+            .labeller
+            .as_ref()
+            .map(|labeller| labeller.save(self.place.request, receipt, &archive.folder, &mut failures));
         if self.place.target.is_in_process() {
-            terminal::note("this was the sandbox: nothing was booked, and its prices are invented");
+            terminal::note("this was the sandbox: nothing was booked, and its prices and routing are invented");
         }
         if receipt.submissions.iter().all(|submission| submission.result.is_none()) && !failures.is_empty() {
             let first = failures.remove(0);
@@ -111,6 +117,7 @@ impl Run<'_> {
             is_replayed: receipt.is_replayed(),
             submitted_at: receipt.submissions.last().map(|submission| submission.submitted_at),
             skipped: &receipt.skipped,
+            labelled: labelled.as_deref(),
         };
         summary.conclude(failures, self.args.output.json)
     }
@@ -144,7 +151,7 @@ impl Run<'_> {
             )),
             other => failures.extend(other.and_then(Result::err)),
         }
-        failures.extend(archive.save_pdfs(self.args.output.paper).err());
+        failures.extend(archive.save_drawings(&self.args.output, self.args.routing.routing_label).err());
         failures.extend(self.save_follow_up(receipt, archive).err());
         let unsaved = receipt.unsaved.as_ref().map(advice::for_store);
         failures.extend(
@@ -185,9 +192,4 @@ fn hand_over_keys(archive: &Archive, journal: &Journal<impl Store>, place: &Plac
         }
     }
     Ok(())
-}
-
-fn invalid(input: &Input, checked: &Checked<'_>) -> Failure {
-    terminal::write_diagnostics(&checked.render(&input.name));
-    Failure::new(Exit::Rejected, format_args!("{} has {}, so nothing was sent", input.name, tally(checked.findings())))
 }

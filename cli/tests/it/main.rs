@@ -3,9 +3,11 @@
 mod depot;
 mod mock;
 mod offline;
+mod queries;
 mod rehearsal;
 mod reruns;
 mod rescue;
+mod routing;
 mod shipping;
 mod stored;
 
@@ -60,9 +62,17 @@ impl Desk {
             .current_dir(self.0.path())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
-        for variable in
-            ["TNT_USERNAME", "TNT_PASSWORD", "HTTPS_PROXY", "https_proxy", "NO_PROXY", "no_proxy", "CLICOLOR_FORCE"]
-        {
+        for variable in [
+            "TNT_USERNAME",
+            "TNT_PASSWORD",
+            "TNT_LABEL_USERNAME",
+            "TNT_LABEL_PASSWORD",
+            "HTTPS_PROXY",
+            "https_proxy",
+            "NO_PROXY",
+            "no_proxy",
+            "CLICOLOR_FORCE",
+        ] {
             command.env_remove(variable);
         }
         command

@@ -103,7 +103,10 @@ fn explain_pin_and_completions() {
     let desk = Desk::new();
     desk.run("explain 301").expect(0, &["The receiver's company name is empty", "Rating error"]);
     desk.run("explain 227").expect(0, &["Only TNT raises it"]);
-    desk.run("explain 9999").expect(1, &["neither"]);
+    desk.run("explain 8888").expect(1, &["none of TNT's tables"]);
+    desk.run("explain P13").expect(0, &["list prices"]);
+    desk.run("explain 7003 --service tracking").expect(0, &["nothing to look for"]);
+    desk.run("explain 7003 --service label").expect(0, &["pieces"]);
     desk.run("completions bash").expect(0, &["--resubmit"]);
     let sandbox = tnt_sandbox::Sandbox::start().unwrap();
     desk.write("two.pem", &sandbox.ca_pem().repeat(2));

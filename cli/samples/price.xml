@@ -1,0 +1,44 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- With no id in its product, this prices every service. `tnt quote` takes a Shipping request too. -->
+<priceRequest>
+  <appId>PC</appId>
+  <appVersion>3.2</appVersion>
+  <priceCheck>
+    <rateId>order-1043</rateId>
+    <sender>
+      <country>NL</country>
+      <town>Rotterdam</town>
+      <postcode>3011 AB</postcode>
+    </sender>
+    <delivery>
+      <country>DE</country>
+      <town>Hamburg</town>
+      <postcode>20457</postcode>
+    </delivery>
+    <collectionDateTime>2026-12-30T13:00:00</collectionDateTime>
+    <product>
+      <type>N</type>
+    </product>
+    <account>
+      <accountNumber>200300400</accountNumber>
+      <accountCountry>NL</accountCountry>
+    </account>
+    <currency>EUR</currency>
+    <priceBreakDown>true</priceBreakDown>
+    <consignmentDetails>
+      <totalWeight>8.4</totalWeight>
+      <totalVolume>0.06</totalVolume>
+      <totalNumberOfPieces>1</totalNumberOfPieces>
+    </consignmentDetails>
+    <pieceLine>
+      <numberOfPieces>1</numberOfPieces>
+      <pieceMeasurements>
+        <length>0.5</length>
+        <width>0.4</width>
+        <height>0.3</height>
+        <weight>8.4</weight>
+      </pieceMeasurements>
+      <pallet>false</pallet>
+    </pieceLine>
+  </priceCheck>
+</priceRequest>

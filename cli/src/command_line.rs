@@ -1,0 +1,88 @@
+//! The commands.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+use tnt_bindings::services::Api;
+
+use crate::args::{CheckArgs, ConvertArgs, FetchArgs, PrintArgs, SandboxArgs, ShipArgs};
+use crate::query_args::{LabelArgs, QuoteArgs, TownsArgs, TrackArgs};
+use crate::samples::Sample;
+
+const EXIT_STATUS: &str = "Exit status:
+  0  done
+  1  the input has errors, or TNT refused all or part of it
+  2  wrong usage, or a file that cannot be opened or written
+  3  a network or TLS failure; running the same command again is safe
+  4  the submit may have reached TNT, and its outcome is unknown
+
+TNT_USERNAME and TNT_PASSWORD override a request's login, and are the login for the other
+services. ExpressLabel prefers TNT_LABEL_USERNAME and TNT_LABEL_PASSWORD.";
+
+#[derive(Parser)]
+#[command(name = "tnt", version, about = "Quote, check, ship, label and track TNT ExpressConnect consignments", after_help = EXIT_STATUS)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Validate requests offline
+    Check(CheckArgs),
+    /// Print any message in canonical form, without applying the business rules
+    Convert(ConvertArgs),
+    /// Check and submit a request, and save its result and documents
+    #[command(after_help = EXIT_STATUS)]
+    Ship(ShipArgs),
+    /// Save the result and documents of an earlier submission
+    Fetch(FetchArgs),
+    /// Check and send an ExpressLabel request, and render its routing labels
+    Label(LabelArgs),
+    /// Price a Shipping request or a price request, and create nothing
+    Quote(QuoteArgs),
+    /// Look up how TNT spells a town, and its postcodes
+    Towns(TownsArgs),
+    /// Show where consignments are
+    Track(TrackArgs),
+    /// Render a print document or an ExpressLabel reply as PDF, or labels as ZPL
+    Print(PrintArgs),
+    /// Say what a TNT error code means, and what to do
+    Explain {
+        /// The code, such as 227 or P13
+        #[arg(value_parser = code)]
+        code: String,
+        /// Whose code it is [default: Shipping's, or else any that has it]
+        #[arg(long, value_name = "NAME", value_parser = service)]
+        service: Option<Api>,
+    },
+    /// Print the pin of each certificate in a PEM file
+    Pin {
+        /// The file, or - for standard input
+        #[arg(value_name = "CERT.pem")]
+        certificates: PathBuf,
+    },
+    /// Serve a local stand-in for TNT
+    Sandbox(SandboxArgs),
+    /// Print a request to start from, dated the next weekday
+    Sample {
+        /// Which one
+        #[arg(default_value = "parcel")]
+        name: Sample,
+    },
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn code(text: &str) -> Result<String, &'static str> {
+    let is_code = Api::ALL.iter().any(|api| api.parse_code(text).is_some());
+    is_code.then(|| text.to_owned()).ok_or("give a code such as 227 or P13")
+}
+
+fn service(text: &str) -> Result<Api, String> {
+    let names: Vec<_> = Api::ALL.iter().map(|api| api.name()).collect();
+    Api::named(&text.to_ascii_lowercase()).ok_or_else(|| format!("give one of {}", names.join(", ")))
+}

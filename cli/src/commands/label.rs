@@ -1,0 +1,64 @@
+//! `tnt label`.
+
+use serde_json::{Value, json};
+use tnt_bindings::label::{Answer, Outcome, Request};
+
+use crate::drawing::Drawing;
+use crate::exit::{Exit, Failure, Result};
+use crate::input::{Checked, Input};
+use crate::query_args::LabelArgs;
+use crate::target::Target;
+use crate::{advice, login, summary, terminal};
+
+pub fn run(args: &LabelArgs) -> Result<Exit> {
+    let read_and_send = || {
+        let target = Target::open(&args.target, Some(&args.validation))?;
+        let input = Input::read(&args.file)?;
+        let checked = input.check_label(&args.validation);
+        Ok(send(args, &target, &checked)
+            .unwrap_or_else(|failure| summary::fail(failure, args.json, checked.findings())))
+    };
+    Ok(read_and_send().unwrap_or_else(|failure| summary::fail(failure, args.json, &[])))
+}
+
+fn send(args: &LabelArgs, target: &Target, checked: &Checked<'_, Request>) -> Result<Exit> {
+    let drawing = Drawing::for_file(&args.drawing)?;
+    let request = checked.accepted()?;
+    let credentials = login::label_credentials(target, None)?;
+    let outcome = terminal::while_waiting("Fetching the routing labels", || target.client.label(&credentials, request));
+    let reply = outcome.map_err(|error| advice::for_label_query(&error))?;
+    target.note_if_invented("its routing");
+    let outcomes = request.outcomes(&reply);
+    let mut failures: Vec<Failure> = outcomes.iter().filter_map(advice::for_label).collect();
+    if let Some(path) = &args.reply {
+        failures.extend(std::fs::write(path, reply.bytes()).err().map(|error| Failure::file("write", path, error)));
+    }
+    let mut file = None;
+    if !reply.consignments.is_empty() {
+        // The refusals are among the failures already.
+        let mut labels = reply.into_value();
+        labels.broken_rules.clear();
+        labels.faults.clear();
+        match drawing.routing(&labels, &args.file).and_then(|drawn| drawn.save(&args.drawing.output)) {
+            Ok(()) => file = Some(args.drawing.output.display().to_string()),
+            Err(failure) => failures.insert(0, failure),
+        }
+    }
+    for outcome in outcomes.iter().filter(|outcome| !args.json && outcome.answer == Answer::Labelled) {
+        terminal::line(outcome)?;
+    }
+    let line = json!({ "file": file, "consignments": outcomes.iter().map(outcome_json).collect::<Value>() });
+    summary::conclude_query(line, failures, args.json, checked.findings())
+}
+
+fn outcome_json(outcome: &Outcome) -> Value {
+    let (answer, rules) = match &outcome.answer {
+        Answer::Labelled => ("labelled", &[][..]),
+        Answer::TestLabel => ("test_label", &[][..]),
+        Answer::Refused(rules) => ("refused", &rules[..]),
+        Answer::Fault => ("fault", &[][..]),
+        _ => ("not_answered", &[][..]),
+    };
+    let errors: Value = rules.iter().map(|rule| json!({ "code": rule.number, "message": rule.description })).collect();
+    json!({ "key": outcome.key, "answer": answer, "errors": errors })
+}

@@ -1,0 +1,44 @@
+//! `tnt towns`.
+
+use serde_json::{Value, json};
+use tnt_bindings::pricing::{Town, TownRequest};
+use tnt_bindings::{Policy, Validate};
+
+use crate::exit::{Exit, Result};
+use crate::input::accepted;
+use crate::query_args::TownsArgs;
+use crate::target::Target;
+use crate::{advice, login, summary, terminal};
+
+pub fn run(args: &TownsArgs) -> Result<Exit> {
+    Ok(look_up(args).unwrap_or_else(|failure| summary::fail(failure, args.json, &[])))
+}
+
+fn look_up(args: &TownsArgs) -> Result<Exit> {
+    let target = Target::open(&args.target, None)?;
+    let request = TownRequest::new(&args.country, args.town.as_deref(), args.postcode.as_deref());
+    let request = accepted(request.validate(&Policy::without_clock()), "the lookup was not sent")?;
+    request.warnings().iter().for_each(|warning| terminal::warning(&warning.message));
+    let credentials = login::credentials(&target, None)?;
+    let outcome = terminal::while_waiting("Looking up", || target.client.towns(&credentials, &request));
+    let reply = outcome.map_err(|error| advice::for_query(&error))?;
+    target.note_if_invented("its few towns");
+    if !args.json {
+        print(&reply.towns)?;
+    }
+    let town_json = |town: &Town| json!({ "town": town.name, "postcode_from": town.postcode_from, "postcode_to": town.postcode_to });
+    let line = json!({ "towns": reply.towns.iter().map(town_json).collect::<Value>() });
+    summary::conclude_query(line, Vec::new(), args.json, request.warnings())
+}
+
+fn print(towns: &[Town]) -> Result<()> {
+    if towns.is_empty() {
+        return terminal::line("No town matches. Try the postcode alone, or the town's local name.");
+    }
+    let mut rows = vec![["Town", "From", "To"].map(str::to_owned).to_vec()];
+    let cells = |town: &Town| {
+        [&town.name, &town.postcode_from, &town.postcode_to].map(|cell| cell.clone().unwrap_or_default()).to_vec()
+    };
+    rows.extend(towns.iter().map(cells));
+    terminal::table(&rows, &[])
+}

@@ -1,0 +1,30 @@
+//! The login for the services whose requests hold none.
+
+use tnt_bindings::shipping::Login;
+use tnt_transport::Credentials;
+
+use crate::exit::{Exit, Failure, Result};
+use crate::input::variable;
+use crate::target::Target;
+
+/// From the environment, or else from a Shipping file.
+pub fn credentials(target: &Target, file: Option<&Login>) -> Result<Credentials> {
+    let given = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
+    let username = variable("TNT_USERNAME")?.or(file.and_then(|login| given(&login.username)));
+    let password = variable("TNT_PASSWORD")?.or(file.and_then(|login| given(login.password.expose())));
+    match (username, password) {
+        (Some(username), Some(password)) => Ok(Credentials::new(username, password)),
+        _ if target.is_in_process() => Ok(Credentials::new("sandbox-user", "sandbox-secret")),
+        _ => Err(Failure::new(Exit::Usage, "there is no login").help("set TNT_USERNAME and TNT_PASSWORD")),
+    }
+}
+
+/// ExpressLabel's own login, if it is set. Half of it is never joined with half of another.
+pub fn label_credentials(target: &Target, file: Option<&Login>) -> Result<Credentials> {
+    const ADVICE: &str = "set TNT_LABEL_USERNAME and TNT_LABEL_PASSWORD";
+    match (variable("TNT_LABEL_USERNAME")?, variable("TNT_LABEL_PASSWORD")?) {
+        (Some(username), Some(password)) => Ok(Credentials::new(username, password)),
+        (None, None) => credentials(target, file).map_err(|failure| failure.help(ADVICE)),
+        _ => Err(Failure::new(Exit::Usage, "only half of ExpressLabel's login is set").help(ADVICE)),
+    }
+}

@@ -1,0 +1,104 @@
+//! The options of the commands that book nothing.
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args};
+use tnt_bindings::prelude::*;
+
+use crate::args::{DrawingArgs, TargetArgs, ValidationArgs, day, local_time};
+
+#[derive(Args)]
+pub struct LabelArgs {
+    /// An ExpressLabel request in XML or JSON; - is standard input
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub drawing: DrawingArgs,
+    /// Also save TNT's reply, which `tnt print` renders again
+    #[arg(long, value_name = "FILE")]
+    pub reply: Option<PathBuf>,
+    /// Print the outcome as one line of JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub target: TargetArgs,
+    #[command(flatten)]
+    pub validation: ValidationArgs,
+}
+
+#[derive(Args)]
+pub struct QuoteArgs {
+    /// A Shipping request or a price request, in XML or JSON; - is standard input
+    pub file: PathBuf,
+    /// The currency for a Shipping request [default: that of any insurance, or of the sender's country]
+    #[arg(long, value_name = "CODE", value_parser = capitals::<Currency>)]
+    pub currency: Option<Currency>,
+    /// Print the prices as one line of JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub target: TargetArgs,
+    #[command(flatten)]
+    pub validation: ValidationArgs,
+}
+
+#[derive(Args)]
+pub struct TownsArgs {
+    /// The country's two letters
+    #[arg(value_parser = capitals::<Country>)]
+    pub country: Country,
+    /// The town
+    #[arg(long)]
+    pub town: Option<String>,
+    /// The postcode
+    #[arg(long)]
+    pub postcode: Option<String>,
+    /// Print the towns as one line of JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub target: TargetArgs,
+}
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("subject").args(["numbers", "reference", "account"]).required(true).multiple(true)))]
+pub struct TrackArgs {
+    /// Consignment numbers, with or without their letters
+    #[arg(value_name = "NUMBER")]
+    pub numbers: Vec<String>,
+    /// Your references (CUSTOMERREF). Beside numbers, they narrow what those find
+    #[arg(long, value_name = "R", num_args = 1..)]
+    pub reference: Vec<String>,
+    /// List the consignments of this account of yours
+    #[arg(long, value_name = "N", requires_all = ["origin", "from"], conflicts_with = "numbers")]
+    pub account: Option<String>,
+    /// The sender's country, which is the account's too
+    #[arg(long, value_name = "CC", value_parser = capitals::<Country>)]
+    pub origin: Option<Country>,
+    /// The first day of collection
+    #[arg(long, value_name = "DATE", value_parser = day)]
+    pub from: Option<Date>,
+    /// The last day of collection [default: the first for an account, and else none]
+    #[arg(long, value_name = "DATE", value_parser = day, requires = "from")]
+    pub to: Option<Date>,
+    /// Look among domestic consignments, as those within the UK and France need
+    #[arg(long)]
+    pub domestic: bool,
+    /// Show the link to the proof of delivery, which anyone who has it can open
+    #[arg(long, requires = "origin", alias = "pod")]
+    pub proof_of_delivery: bool,
+    /// The language of TNT's texts, such as de_DE
+    #[arg(long)]
+    pub locale: Option<String>,
+    /// The local time for --sandbox, such as 2027-03-01T08:00 [default: the system clock]
+    #[arg(long, value_name = "TIME", value_parser = local_time)]
+    pub now: Option<DateTime>,
+    /// Print the consignments as one line of JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub target: TargetArgs,
+}
+
+fn capitals<T: From<String>>(text: &str) -> Result<T, &'static str> {
+    Ok(text.trim().to_ascii_uppercase().into())
+}
