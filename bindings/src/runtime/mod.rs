@@ -21,6 +21,7 @@ pub mod source;
 pub mod support;
 #[allow(missing_docs)]
 pub mod syntax;
+pub mod tally;
 #[cfg(feature = "transliterate")]
 pub mod transliterate;
 pub mod validate;

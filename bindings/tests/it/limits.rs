@@ -1,7 +1,7 @@
 //! Input that is too large, too deep, or out to do harm.
 
 use tnt_bindings::prelude::*;
-use tnt_bindings::{MAX_ATTRIBUTES, MAX_DEPTH, MAX_INPUT_BYTES, Source};
+use tnt_bindings::{MAX_ATTRIBUTES, MAX_DEPTH, MAX_FINDINGS, MAX_INPUT_BYTES, Severity, Source};
 
 use crate::edit::{NOW, REQUEST, edited, findings, request, rules};
 
@@ -30,6 +30,38 @@ fn size_depth_and_attributes_are_limited() {
         [MAX_ATTRIBUTES, MAX_ATTRIBUTES + 1].map(|count| refusal(attributes(count))),
         [None, Some("input-limit")]
     );
+}
+
+#[test]
+fn small_parts_cannot_fill_the_memory() {
+    let flood =
+        |before: &str, part: &str, count: usize, after: &str| refusal([before, &part.repeat(count), after].concat());
+    let refusals = [
+        flood("<CONSIGNMENTBATCH>", "<CONSIGNMENT/>", 100_000, "</CONSIGNMENTBATCH>"),
+        flood(r#"{"message":"print_document","consignments":["#, "{},", 100_000, "{}]}"),
+        flood(r#"{"login":["#, "1,", 2_500_000, "1]}"),
+        flood("", "<?a?>", 1001, "<document/>"),
+    ];
+    assert_eq!(refusals, [Some("input-limit"); 4]);
+    let tracked = format!("<TrackResponse>{}</TrackResponse>", "<Consignment/>".repeat(500_000));
+    assert_eq!(tnt_bindings::tracking::Response::from_xml(tracked).unwrap_err()[0].rule, "input-limit");
+}
+
+#[test]
+fn findings_are_capped_and_only_errors_make_a_request_invalid() {
+    let last = |found: Vec<Finding>| found.into_iter().find(|finding| finding.rule == "input-limit").unwrap().severity;
+    let mut request = request();
+    let ConsignmentContent::Details(details) = &mut request.batch.consignments[0].content else { panic!() };
+    let mut article = details.packages[0].articles[0].clone();
+    article.description = "é".to_owned();
+    details.packages[0].articles = vec![article; MAX_FINDINGS + 1];
+    let found = request.findings(&Policy::at(NOW));
+    assert_eq!(found.iter().filter(|finding| !finding.is_error()).count(), MAX_FINDINGS + 1);
+    assert_eq!(last(found), Severity::Warning);
+    let slips = edited(&format!("+LABEL={}", "<conref>order-1042</conref>".repeat(MAX_FINDINGS + 9)));
+    let source = Source::new(slips.as_bytes()).unwrap();
+    let draft = source.read::<Request>().unwrap();
+    assert_eq!((draft.findings().len(), draft.value().is_some()), (MAX_FINDINGS + 1, true));
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! The `tnt` program, run as users run it.
 
 mod depot;
+#[cfg(target_os = "linux")]
+mod memory;
 mod mock;
 mod offline;
 mod queries;

@@ -4,6 +4,7 @@
 //! is ISO 8601, and a whole message names itself under `"message"`.
 
 mod extras;
+mod parse;
 mod reader;
 mod tree;
 mod writer;

@@ -1,8 +1,9 @@
 //! Fills a value from a JSON tree.
 
-use serde::de::{Deserialize, Deserializer, Error as _};
+use serde::de::{Deserializer, Error as _};
 
-use super::tree::{Json, Tree};
+use super::parse::{outline, parse};
+use super::tree::{Json, Tree, without_exponent};
 use super::{EXTRAS_KEY, MESSAGE_KEY, extras};
 use crate::runtime::finding::{Finding, Findings, quote};
 use crate::runtime::model::{Content, Field, Holder, Node, Order, Place, Record, Shape, Slot, ViewMut, may_be_absent};
@@ -11,12 +12,12 @@ use crate::runtime::read::{Fatal, Log, Syntax, rule, suggest};
 use crate::runtime::value::{Format, Kind};
 
 pub(crate) fn read(text: &str, record: &mut dyn Record, log: &mut Log) -> Result<(), Fatal> {
-    root(&Tree::parse(text)?, record, log)
+    root(&parse(text)?, record, log)
 }
 
 /// The message that the JSON names; without a name, the first of `shapes`.
 pub(crate) fn identify(text: &str, shapes: &[&Shape]) -> Result<usize, Fatal> {
-    which_message(&Tree::parse(text)?, shapes)
+    which_message(&outline(text)?, shapes)
 }
 
 pub fn deserialize<'de, T: Node, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
@@ -40,7 +41,7 @@ pub fn deserialize<'de, T: Node, D: Deserializer<'de>>(deserializer: D) -> Resul
     Ok(value)
 }
 
-fn which_message(tree: &Tree, shapes: &[&Shape]) -> Result<usize, Fatal> {
+fn which_message(tree: &Tree<'_>, shapes: &[&Shape]) -> Result<usize, Fatal> {
     let index = match tree.get(MESSAGE_KEY) {
         None => Some(0),
         Some(Json::Text(name)) => shapes.iter().position(|shape| shape.message == Some(name.trim())),
@@ -50,22 +51,22 @@ fn which_message(tree: &Tree, shapes: &[&Shape]) -> Result<usize, Fatal> {
         let names: Vec<_> = shapes.iter().filter_map(|shape| shape.message).map(quote).collect();
         Fatal::new(
             rule::WRONG_ROOT,
-            tree.offset,
+            tree.offset(),
             format!("this is another kind of message: {MESSAGE_KEY:?} must be {}", names.join(" or ")),
         )
     })
 }
 
-fn root(tree: &Tree, record: &mut dyn Record, log: &mut Log) -> Result<(), Fatal> {
+fn root(tree: &Tree<'_>, record: &mut dyn Record, log: &mut Log) -> Result<(), Fatal> {
     if record.shape().message.is_some() {
         which_message(tree, &[record.shape()])?;
     }
-    log.offset = tree.offset;
+    log.offset = tree.offset();
     log.note_position();
     object(tree, record, log)
 }
 
-fn object(tree: &Tree, record: &mut dyn Record, log: &mut Log) -> Result<(), Fatal> {
+fn object(tree: &Tree<'_>, record: &mut dyn Record, log: &mut Log) -> Result<(), Fatal> {
     let Json::Object(pairs) = &tree.json else {
         wrong_type("an object", log);
         return Ok(());
@@ -73,12 +74,12 @@ fn object(tree: &Tree, record: &mut dyn Record, log: &mut Log) -> Result<(), Fat
     let shape = record.shape();
     let (mut seen, mut misspelt) = (vec![false; shape.fields.len()], vec![false; shape.fields.len()]);
     for (key, child) in pairs {
-        log.offset = child.offset;
+        log.offset = child.offset();
         log.within_limit()?;
         let Some(index) = shape.fields.iter().position(|field| field.key == key) else {
-            match (key.as_str(), record.extras_mut()) {
+            match (key.as_ref(), record.extras_mut()) {
                 (MESSAGE_KEY, _) if shape.message.is_some() => {}
-                (EXTRAS_KEY, Some(kept)) => extras::read(child, kept)?,
+                (EXTRAS_KEY, Some(kept)) => extras::read(child, kept, &mut log.budget)?,
                 _ => {
                     let by_tag =
                         shape.fields.iter().find(|field| field.name.eq_ignore_ascii_case(key)).map(|field| field.key);
@@ -88,7 +89,7 @@ fn object(tree: &Tree, record: &mut dyn Record, log: &mut Log) -> Result<(), Fat
                         .iter()
                         .zip(&mut misspelt)
                         .for_each(|(field, flag)| *flag |= Some(field.key) == suggestion);
-                    log.unknown(Step::element(key.clone(), None), suggestion);
+                    log.unknown(Step::element(key.to_string(), None), suggestion);
                 }
             }
             continue;
@@ -101,7 +102,7 @@ fn object(tree: &Tree, record: &mut dyn Record, log: &mut Log) -> Result<(), Fat
             seen[index] = member(child, &shape.fields[index], slot, log)?;
         }
     }
-    log.offset = tree.offset;
+    log.offset = tree.offset();
     if shape.order == Order::Choice {
         if !seen.contains(&true) {
             let keys: Vec<_> = shape.fields.iter().map(|field| field.key).collect();
@@ -131,10 +132,10 @@ fn is_optional_group(field: &Field) -> bool {
 }
 
 /// Returns whether the key gave the field what it needs.
-fn member(tree: &Tree, field: &'static Field, slot: &mut dyn Slot, log: &mut Log) -> Result<bool, Fatal> {
+fn member(tree: &Tree<'_>, field: &'static Field, slot: &mut dyn Slot, log: &mut Log) -> Result<bool, Fatal> {
     let items = match (&tree.json, field.holder) {
         (Json::Null, holder) => return Ok(holder == Holder::Optional),
-        (Json::List(items), Holder::List) => items.as_slice(),
+        (Json::List(items), Holder::List) => &items[..],
         (_, Holder::List) => {
             log.trail.enter(field, None);
             wrong_type("a list", log);
@@ -144,7 +145,7 @@ fn member(tree: &Tree, field: &'static Field, slot: &mut dyn Slot, log: &mut Log
         _ => std::slice::from_ref(tree),
     };
     for item in items {
-        log.offset = item.offset;
+        log.offset = item.offset();
         log.within_limit()?;
         log.enter(field, slot);
         match (field.content)() {
@@ -156,9 +157,15 @@ fn member(tree: &Tree, field: &'static Field, slot: &mut dyn Slot, log: &mut Log
     Ok(items.len() >= field.min)
 }
 
-fn leaf(json: &Json, kind: Kind, field: &'static Field, slot: &mut dyn Slot, log: &mut Log) {
+fn leaf(json: &Json<'_>, kind: Kind, field: &'static Field, slot: &mut dyn Slot, log: &mut Log) {
     let text = match (json, kind) {
-        (Json::Text(text) | Json::Number(text), _) => text.trim(),
+        (Json::Text(text), _) => text.trim(),
+        (Json::Number(number), _) => {
+            let digits = without_exponent(number);
+            log.budget.spend(digits.len());
+            log.store(field, slot, &digits, false);
+            return;
+        }
         (Json::Boolean(true), Kind::Boolean) => "true",
         (Json::Boolean(false), Kind::Boolean) => "false",
         _ => {

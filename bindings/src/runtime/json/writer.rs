@@ -19,9 +19,18 @@ pub(crate) fn write(record: &dyn Record) -> Result<String, Findings> {
         .map_err(|error| Finding::error(UNWRITABLE, Path::default(), error.to_string()))?;
     // serde_json leaves the C1 controls as they are, and a terminal would obey them.
     let is_c1 = |character: char| character.is_control() && character > '~';
-    let escape =
-        |character: char| if is_c1(character) { format!("\\u{:04x}", u32::from(character)) } else { character.into() };
-    Ok(if json.contains(is_c1) { json.chars().map(escape).collect() } else { json } + "\n")
+    if !json.contains(is_c1) {
+        return Ok(json + "\n");
+    }
+    let mut escaped = String::with_capacity(json.len());
+    for character in json.chars() {
+        if is_c1(character) {
+            escaped.push_str(&format!("\\u{:04x}", u32::from(character)));
+        } else {
+            escaped.push(character);
+        }
+    }
+    Ok(escaped + "\n")
 }
 
 struct Item<'a>(View<'a>, Option<&'static Field>);
@@ -72,7 +81,7 @@ fn object<S: Serializer>(record: &dyn Record, serializer: S) -> Result<S::Ok, S:
         }
     }
     if let Some(kept) = record.extras().filter(|kept| !kept.is_empty()) {
-        map.serialize_entry(EXTRAS_KEY, &extras::to_json(kept))?;
+        map.serialize_entry(EXTRAS_KEY, &extras::pieces(kept))?;
     }
     map.end()
 }

@@ -9,10 +9,7 @@ use crate::runtime::finding::{Findings, quote};
 use crate::runtime::path::Path;
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Findings> {
-    if bytes.len() > MAX_INPUT_BYTES {
-        let message = format!("the input is larger than {} MiB, which is the limit", MAX_INPUT_BYTES >> 20);
-        return Err(Fatal::new(rule::LIMIT, None, message).into_finding(Path::default()).into());
-    }
+    within_limit(bytes, "the input")?;
     let text = match (bytes, Encoding::for_bom(bytes)) {
         ([0xFF, 0xFE, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..], _) => {
             return Err(refuse("", "the input is UTF-32 or is not text; save it as UTF-8"));
@@ -27,10 +24,19 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Findings> {
             Err(_) => transcode(bytes, legacy_encoding(bytes)?)?,
         },
     };
+    within_limit(text.as_bytes(), "as UTF-8, the input")?;
     Ok(match memchr::memchr(b'\r', text.as_bytes()) {
         Some(_) => Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")),
         None => text,
     })
+}
+
+fn within_limit(bytes: &[u8], what: &str) -> Result<(), Findings> {
+    if bytes.len() <= MAX_INPUT_BYTES {
+        return Ok(());
+    }
+    let message = format!("{what} is larger than {} MiB, which is the limit", MAX_INPUT_BYTES >> 20);
+    Err(Fatal::new(rule::LIMIT, None, message).into_finding(Path::default()).into())
 }
 
 fn legacy_encoding(bytes: &[u8]) -> Result<&'static Encoding, Findings> {

@@ -1,13 +1,11 @@
 //! Where a reader is, and what it has found wrong.
 
-use super::{Fatal, Positions, rule};
+use super::{Budget, Fatal, Positions, rule};
 use crate::runtime::finding::{Finding, Severity, quote};
 use crate::runtime::model::{Field, Holder, Shape, Slot, Trail};
 use crate::runtime::path::{Path, Step};
+use crate::runtime::tally::{MAX_FINDINGS, Tally};
 use crate::runtime::value::Format;
-
-/// Findings take far more memory than the text that causes them, so reading stops after this many.
-const MAX_FINDINGS: usize = 500_000;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Syntax {
@@ -32,22 +30,38 @@ pub(crate) struct Log {
     pub offset: Option<usize>,
     pub positions: Option<Positions>,
     pub syntax: Syntax,
+    pub budget: Budget,
     shape: &'static Shape,
     findings: Vec<Finding>,
+    /// How many of the findings are in the tally. A new one's severity may still change.
+    counted: usize,
+    tally: Tally,
     unread: Vec<Path>,
 }
 
 impl Log {
     pub(crate) fn new(shape: &'static Shape, syntax: Syntax) -> Self {
         let trail = Trail::new(shape);
-        Self { trail, offset: None, positions: None, syntax, shape, findings: Vec::new(), unread: Vec::new() }
+        Self {
+            trail,
+            offset: None,
+            positions: None,
+            syntax,
+            budget: Budget::default(),
+            shape,
+            findings: Vec::new(),
+            counted: 0,
+            tally: Tally::default(),
+            unread: Vec::new(),
+        }
     }
 
     pub(crate) fn is_reply(&self) -> bool {
         self.shape.is_reply
     }
 
-    pub(crate) fn finish(self) -> (Vec<Finding>, Vec<Path>) {
+    pub(crate) fn finish(mut self) -> (Vec<Finding>, Vec<Path>) {
+        self.findings.extend(self.tally.notices().filter(|notice| !notice.is_error()));
         (self.findings, self.unread)
     }
 
@@ -56,6 +70,7 @@ impl Log {
     pub(crate) fn enter(&mut self, field: &'static Field, slot: &dyn Slot) {
         let is_admitted = self.trail.admits(field);
         self.trail.enter(field, (field.holder == Holder::List).then(|| slot.count()));
+        self.budget.spend_on(field);
         self.note_position();
         if !is_admitted && !self.is_reply() {
             self.error(rule::UNKNOWN, format!("{} {}", self.name(), field.out_of_place()));
@@ -71,15 +86,29 @@ impl Log {
     }
 
     #[inline]
-    pub(crate) fn within_limit(&self) -> Result<(), Fatal> {
-        if self.findings.len() < MAX_FINDINGS {
-            return Ok(());
+    pub(crate) fn within_limit(&mut self) -> Result<(), Fatal> {
+        if self.findings.len() > self.counted {
+            self.count_findings()?;
         }
-        Err(Fatal::new(
-            rule::LIMIT,
-            self.offset,
-            format!("reading stopped after {MAX_FINDINGS} findings, which is the limit"),
-        ))
+        self.budget.check(self.offset)
+    }
+
+    pub(crate) fn lists_warnings(&self) -> bool {
+        !self.tally.is_past_limit(Severity::Warning)
+    }
+
+    /// Drops the warnings beyond the limit. Too many errors end the reading.
+    #[cold]
+    fn count_findings(&mut self) -> Result<(), Fatal> {
+        let mut new = self.findings.split_off(self.counted);
+        new.retain(|finding| self.tally.admits(finding.severity));
+        self.findings.append(&mut new);
+        self.counted = self.findings.len();
+        if self.tally.is_past_limit(Severity::Error) {
+            let message = format!("reading stopped after {MAX_FINDINGS} errors, which is the limit");
+            return Err(Fatal::new(rule::LIMIT, self.offset, message));
+        }
+        Ok(())
     }
 
     /// The current field's name as the user wrote it.
@@ -134,6 +163,7 @@ impl Log {
 
     /// Notes that the current place holds a blank, which validation must not judge.
     pub(crate) fn mark_unread(&mut self) {
+        self.budget.spend_on_path();
         self.unread.push(self.trail.path());
     }
 }

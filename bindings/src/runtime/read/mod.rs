@@ -1,5 +1,6 @@
 //! From bytes to a value with its findings, for XML and JSON alike.
 
+mod budget;
 mod decode;
 mod log;
 mod mask;
@@ -7,6 +8,8 @@ mod positions;
 mod store;
 mod suggest;
 
+pub(crate) use budget::Budget;
+pub use budget::MAX_VALUE_BYTES;
 pub(crate) use decode::decode;
 pub(crate) use log::{Log, Syntax};
 pub use mask::mask_passwords;
@@ -27,7 +30,7 @@ pub const MAX_ATTRIBUTES: usize = 64;
 
 /// Every rule that the readers raise. They judge the text, so the table does not declare them.
 pub(crate) mod rule {
-    pub const LIMIT: &str = "input-limit";
+    pub const LIMIT: &str = crate::runtime::tally::LIMIT_RULE;
     pub const ENCODING: &str = "encoding";
     pub const MALFORMED: &str = "malformed";
     pub const WRONG_ROOT: &str = "wrong-root";

@@ -139,6 +139,9 @@ impl Log {
 
     #[cold]
     fn report_correction(&mut self, field: &Field, value: &dyn Value, text: &str, correction: Correction) {
+        if !self.lists_warnings() {
+            return;
+        }
         let rule = match correction {
             Correction::Case => rule::CODE_CASE,
             Correction::DecimalComma => rule::DECIMAL_COMMA,

@@ -1,7 +1,5 @@
 //! Which characters XML can carry, and how.
 
-use std::borrow::Cow;
-
 /// The first character that XML 1.0 cannot carry, even as a reference, with its offset.
 pub(crate) fn forbidden_character(text: &str) -> Option<(usize, char)> {
     // 0xEF starts U+FFFE and U+FFFF. No early exit within a chunk, so that it vectorises.
@@ -39,26 +37,24 @@ pub(crate) fn is_plain(text: &str) -> bool {
 /// Parsers turn a literal carriage return into a line feed, and line breaks and tabs in an
 /// attribute into spaces, so those become references too. So do the C1 controls, which a terminal
 /// would obey.
-pub(crate) fn escape(text: &str, in_attribute: bool) -> Cow<'_, str> {
+pub(crate) fn push_escaped(out: &mut String, text: &str, in_attribute: bool) {
     let needs_reference = |c: char| match c {
         '"' | '\n' | '\t' => in_attribute,
         _ => matches!(c, '<' | '>' | '&') || c.is_control(),
     };
     if !text.contains(needs_reference) {
-        return Cow::Borrowed(text);
+        return out.push_str(text);
     }
-    let mut escaped = String::with_capacity(text.len() + 16);
     for character in text.chars() {
         match character {
-            _ if !needs_reference(character) => escaped.push(character),
-            '<' => escaped.push_str("&lt;"),
-            '>' => escaped.push_str("&gt;"),
-            '&' => escaped.push_str("&amp;"),
-            '"' => escaped.push_str("&quot;"),
-            _ => escaped.push_str(&format!("&#{};", u32::from(character))),
+            _ if !needs_reference(character) => out.push(character),
+            '<' => out.push_str("&lt;"),
+            '>' => out.push_str("&gt;"),
+            '&' => out.push_str("&amp;"),
+            '"' => out.push_str("&quot;"),
+            _ => out.extend(["&#", itoa::Buffer::new().format(u32::from(character)), ";"]),
         }
     }
-    Cow::Owned(escaped)
 }
 
 pub(crate) enum Reference {

@@ -1,6 +1,6 @@
 //! The sink that makes a string.
 
-use super::escape::{escape, is_plain};
+use super::escape::{is_plain, push_escaped};
 use crate::runtime::value::{Buffer, Format, Value};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -105,12 +105,14 @@ impl Sink for Printer {
     }
 
     fn attribute(&mut self, name: &str, value: &str) {
-        self.out.extend([" ", name, "=\"", &escape(value, true), "\""]);
+        self.out.extend([" ", name, "=\""]);
+        push_escaped(&mut self.out, value, true);
+        self.out.push('"');
     }
 
     fn text(&mut self, text: &str) {
         self.end_open_tag();
-        self.out.push_str(&escape(text, false));
+        push_escaped(&mut self.out, text, false);
         self.last = Last::Text;
     }
 

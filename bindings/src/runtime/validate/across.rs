@@ -9,9 +9,11 @@ use crate::runtime::finding::quote;
 use crate::runtime::model::{Record, Trail, View, first, select};
 use crate::runtime::path::Path;
 use crate::runtime::read::suggest;
+use crate::runtime::tally::MAX_FINDINGS;
 use crate::runtime::value::{Buffer, Value};
 
-const MAX_NEAR_MISSES: usize = 100;
+/// The most pairs of texts that are compared, to find what was meant.
+const MAX_COMPARISONS: usize = 500_000;
 
 /// Once `given` has a value, `needed` must have one.
 pub fn requires(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, given: &str, needed: &'static str) {
@@ -118,7 +120,8 @@ pub fn listed_in(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &
         *times.entry(text).or_default() += 1;
     }
     // Looking for a near miss costs a pass over the list, so a flood of faults gets none.
-    let mut candidates = Vec::from_iter(listed.into_iter().filter(|_| times.len() <= MAX_NEAR_MISSES));
+    let is_flood = times.len().saturating_mul(listed.len()) > MAX_COMPARISONS;
+    let mut candidates = Vec::from_iter(listed.into_iter().filter(|_| !is_flood));
     candidates.sort_unstable();
     for (at, text) in wrong {
         let Some(times) = times.remove(text) else { continue };
@@ -133,7 +136,8 @@ pub fn listed_in(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &
     }
 }
 
-/// The non-blank texts at `path` that `is_wrong` picks, with their places.
+/// The non-blank texts at `path` that `is_wrong` picks, with their places. It stops one past the limit on
+/// findings, which is enough to reach that.
 pub(crate) fn texts_where<'a>(
     record: &'a dyn Record,
     path: &str,
@@ -143,7 +147,7 @@ pub(crate) fn texts_where<'a>(
     let mut wrong = Vec::new();
     values(record, path, trail, |trail, value| {
         if let Some(text) = value.as_text().map(str::trim).filter(|text| !text.is_empty() && is_wrong(text)) {
-            wrong.push((trail.path(), text));
+            wrong.extend((wrong.len() <= MAX_FINDINGS).then(|| (trail.path(), text)));
         }
     });
     wrong

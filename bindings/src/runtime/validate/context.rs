@@ -1,16 +1,17 @@
 //! The state of one validation run.
 
 use std::any::Any;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fmt::Display;
 
 use jiff::civil::DateTime;
 
 use super::Policy;
 use crate::runtime::finding::{Finding, Severity};
-use crate::runtime::model::{Codes, Content, Field, Record, Resolved, Trail, View, select};
+use crate::runtime::model::{Codes, Content, Field, Record, Resolved, Trail, select};
 use crate::runtime::path::{Path, Step};
 use crate::runtime::read::rule::UNWRITABLE;
+use crate::runtime::tally::Tally;
 
 /// A rule's row in the table, apart from its arguments.
 pub struct Rule {
@@ -30,6 +31,10 @@ pub struct Rule {
 }
 
 impl Rule {
+    fn severity(&self) -> Severity {
+        if self.warn { Severity::Warning } else { Severity::Error }
+    }
+
     pub(crate) fn advice<'a>(&self, own: &'a str) -> &'a str {
         if self.hint.is_empty() { own } else { self.hint }
     }
@@ -43,7 +48,10 @@ pub struct Context<'a> {
     /// The places that have an error.
     faulty: Unread,
     findings: Vec<Finding>,
+    tally: Tally,
     not_required: HashSet<Path>,
+    /// The texts at each path that a rule says it echoes.
+    echoed: BTreeMap<&'static str, HashSet<&'a str>>,
 }
 
 /// The finding just reported, unless it was waived.
@@ -58,18 +66,21 @@ impl<'a> Context<'a> {
             unread,
             faulty: Unread::default(),
             findings: Vec::new(),
+            tally: Tally::default(),
             not_required: HashSet::new(),
+            echoed: BTreeMap::new(),
         }
     }
 
     /// The findings, and the unread places whose `required` rule turned out not to apply.
-    pub(super) fn finish(self) -> (Vec<Finding>, HashSet<Path>) {
+    pub(super) fn finish(mut self) -> (Vec<Finding>, HashSet<Path>) {
+        self.findings.extend(self.tally.notices());
         (self.findings, self.not_required)
     }
 
     pub fn not_required(&mut self) {
         if !self.unread.places.is_empty() {
-            self.not_required.insert(self.trail.path());
+            self.not_required.extend(Some(self.trail.path()).filter(|path| self.unread.places.contains(path.steps())));
         }
     }
 
@@ -94,14 +105,16 @@ impl<'a> Context<'a> {
     }
 
     /// Whether the rule's field only repeats this text from elsewhere.
-    pub(crate) fn is_echo(&self, rule: &Rule, text: &str) -> bool {
-        let mut is_echo = false;
-        if !rule.echoes.is_empty() {
-            select(self.root, rule.echoes, &mut Trail::new(self.root.shape()), &mut |_, item| {
-                is_echo |= matches!(item, View::Value(value) if value.as_text() == Some(text));
+    pub(crate) fn is_echo(&mut self, rule: &Rule, text: &str) -> bool {
+        let root = self.root;
+        let gather = || {
+            let mut texts = HashSet::new();
+            select(root, rule.echoes, &mut Trail::new(root.shape()), &mut |_, item| {
+                texts.extend(item.value().and_then(|value| value.as_text()));
             });
-        }
-        is_echo
+            texts
+        };
+        !rule.echoes.is_empty() && self.echoed.entry(rule.echoes).or_insert_with(gather).contains(text)
     }
 
     /// The value that validation started from, if it is a `T`.
@@ -121,6 +134,9 @@ impl<'a> Context<'a> {
     /// Reports a broken rule at the current place.
     #[cold]
     pub(crate) fn report(&mut self, rule: &Rule, message: String) -> Reported<'_> {
+        if self.tally.is_past_limit(rule.severity()) {
+            return Reported(None);
+        }
         self.report_at(rule, self.trail.path().join(rule.at), message)
     }
 
@@ -131,10 +147,13 @@ impl<'a> Context<'a> {
         if is_waived || self.unread.hides(&path, &self.trail, rule.reads) || self.follows_a_fault(rule) {
             return Reported(None);
         }
+        let severity = rule.severity();
+        if !self.tally.admits(severity) {
+            return Reported(None);
+        }
         if !rule.warn {
             self.faulty.add(&path);
         }
-        let severity = if rule.warn { Severity::Warning } else { Severity::Error };
         let field = Resolved::new(self.root.shape(), &path).keys;
         let finding = Finding { severity, code, field, ..Finding::error(rule.name, path, message) };
         Reported(Some(self.findings.push_mut(finding)))

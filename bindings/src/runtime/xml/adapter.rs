@@ -17,7 +17,7 @@ use super::writer::write_to;
 use crate::runtime::finding::{Finding, Findings};
 use crate::runtime::model::{Content, Node, Record, Shape};
 use crate::runtime::read::{Fatal, Log, MAX_ATTRIBUTES, MAX_DEPTH, Syntax, rule};
-use crate::runtime::syntax::escape::{escape, forbidden_character};
+use crate::runtime::syntax::escape::{forbidden_character, push_escaped};
 use crate::runtime::syntax::printer::Sink;
 use crate::runtime::value::{Value, parse_text};
 
@@ -246,7 +246,9 @@ impl Sink for Recording {
     }
 
     fn text(&mut self, text: &str) {
-        self.0.push(Piece::Escaped(escape(text, false).into_owned()));
+        let mut escaped = String::new();
+        push_escaped(&mut escaped, text, false);
+        self.0.push(Piece::Escaped(escaped));
     }
 
     fn close(&mut self, _: &str) {

@@ -4,6 +4,7 @@
 #[cfg(feature = "yaserde")]
 pub mod adapter;
 mod events;
+mod pending;
 mod quick;
 mod reader;
 mod writer;

@@ -1,6 +1,7 @@
 //! Walks a value in schema order and feeds a [`Sink`].
 
-use crate::runtime::extras::{Anchor, Extra, Markup};
+use super::pending::{Due, Pending};
+use crate::runtime::extras::Markup;
 use crate::runtime::finding::{Finding, Findings, quote};
 use crate::runtime::model::{Content, Field, Holder, Place, Record, Trail, View};
 use crate::runtime::read::MAX_ATTRIBUTES;
@@ -44,9 +45,6 @@ struct Writer<'s, S> {
     attributes: Vec<String>,
 }
 
-/// A struct's untyped content that is still to be written.
-type Pending<'a> = Vec<&'a Extra>;
-
 impl<S: Sink> Writer<'_, S> {
     fn element(&mut self, name: &str, record: &dyn Record) -> Result<(), Findings> {
         self.open(name);
@@ -59,13 +57,13 @@ impl<S: Sink> Writer<'_, S> {
                 self.trail.leave();
             }
         }
-        let mut pending = pending(record);
+        let mut pending = Pending::of(record);
         if !pending.is_empty() {
-            self.untyped(take(&mut pending, |extra| extra.anchor == Anchor::Start))?;
+            self.untyped(pending.take(Due::Start))?;
         }
         self.content(record, &mut pending)?;
         if !pending.is_empty() {
-            self.untyped(pending.into_iter().map(|extra| &extra.markup))?;
+            self.untyped(pending.into_rest())?;
         }
         self.sink.close(name);
         Ok(())
@@ -101,10 +99,7 @@ impl<S: Sink> Writer<'_, S> {
                 self.absent(field, record.shape().is_reply, pending)?;
             }
             if !pending.is_empty() {
-                self.untyped(take(
-                    pending,
-                    |extra| matches!(&extra.anchor, Anchor::After(name) if name == field.name),
-                ))?;
+                self.untyped(pending.take(Due::After(field.name)))?;
             }
         }
     }
@@ -113,9 +108,9 @@ impl<S: Sink> Writer<'_, S> {
         if group.extras().is_none() {
             return self.content(group, outer);
         }
-        let mut own = pending(group);
+        let mut own = Pending::of(group);
         self.content(group, &mut own)?;
-        self.untyped(own.into_iter().map(|extra| &extra.markup))
+        self.untyped(own.into_rest())
     }
 
     fn leaf(
@@ -130,9 +125,9 @@ impl<S: Sink> Writer<'_, S> {
         if field.place == Place::Text {
             return self.text(text);
         }
-        let is_inside = |extra: &Extra| matches!(&extra.anchor, Anchor::Inside(name, item) if name == field.name && *item == position);
-        let (attributes, elements): (Vec<_>, Vec<_>) =
-            take(pending, is_inside).partition(|markup| matches!(markup, Markup::Attribute { .. }));
+        let (attributes, elements): (Vec<_>, Vec<_>) = pending
+            .take(Due::Inside(field.name, position))
+            .partition(|markup| matches!(markup, Markup::Attribute { .. }));
         self.open(field.name);
         self.untyped(attributes.into_iter())?;
         self.text(text)?;
@@ -143,14 +138,13 @@ impl<S: Sink> Writer<'_, S> {
 
     /// Supplies an element that must be present, unless its unreadable original is pending.
     fn absent(&mut self, field: &'static Field, is_reply: bool, pending: &Pending<'_>) -> Result<(), Findings> {
-        let is_original = |extra: &&Extra| matches!(&extra.markup, Markup::Element { name, .. } if name == field.name);
         if field.holder == Holder::List && !is_reply {
             self.trail.enter(field, None);
             return Err(self.refuse(&format!("must appear at least {} time(s)", field.min)));
         }
         let is_nil = field.nillable && field.holder != Holder::List;
         let is_leaf = field.place == Place::Element && matches!((field.content)(), Content::Value(_));
-        if (is_leaf || is_nil) && !pending.iter().any(is_original) {
+        if (is_leaf || is_nil) && !pending.has_element(field.name) {
             self.sink.open(field.name);
             if is_nil {
                 self.sink.attribute("xmlns:xsi", XSI);
@@ -232,12 +226,4 @@ impl<S: Sink> Writer<'_, S> {
         let finding = Finding::error(UNWRITABLE, self.trail.path(), format!("{} {cause}", self.trail.name()));
         Finding { field: self.trail.keys(), ..finding }.into()
     }
-}
-
-fn pending(record: &dyn Record) -> Pending<'_> {
-    record.extras().map_or_else(Vec::new, |extras| extras.iter().collect())
-}
-
-fn take<'a, F: Fn(&Extra) -> bool>(pending: &mut Pending<'a>, is_due: F) -> std::vec::IntoIter<&'a Markup> {
-    pending.extract_if(.., |extra| is_due(extra)).map(|extra| &extra.markup).collect::<Vec<_>>().into_iter()
 }

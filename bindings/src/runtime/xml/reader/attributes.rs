@@ -24,7 +24,10 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
                     seen.push(index);
                     self.store_own(record, index, value.trim(), || markup.clone());
                 }
-                (None, Some(extras)) => extras.push(Anchor::Start, markup),
+                (None, Some(extras)) => {
+                    self.log.budget.spend_on_untyped(1, 0);
+                    extras.push(Anchor::Start, markup);
+                }
                 (None, None) => self
                     .log
                     .unknown(Step::attribute(name.clone()), suggest(name, declared().map(|(_, field)| field.name))),

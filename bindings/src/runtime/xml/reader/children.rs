@@ -86,6 +86,7 @@ impl Children<'_> {
         };
         if let Some(slot) = self.slot(record, group, log) {
             self.finish_member(slot, group, log);
+            log.budget.spend_on(members[group].field);
             slot.add();
         }
         self.leave_groups(group, log);
@@ -106,6 +107,9 @@ impl Children<'_> {
         for &group in &member.route {
             let slot = record.slot_mut(self.members[group].index)?;
             let is_new = std::mem::replace(&mut self.counts[group], 1) == 0;
+            if is_new {
+                log.budget.spend_on(self.members[group].field);
+            }
             record = if is_new { slot.add() } else { slot.last_item()? }.record()?;
         }
         record.slot_mut(member.index)

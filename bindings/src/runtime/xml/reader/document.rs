@@ -11,6 +11,8 @@ use crate::runtime::xml::events::{Event, Events};
 use crate::runtime::xml::quick::QuickEvents;
 use crate::runtime::xml::writer::is_instruction;
 
+const MAX_INSTRUCTIONS: usize = 1000;
+
 pub(crate) fn read(text: &str, record: &mut dyn Record, log: &mut Log) -> Result<(), Fatal> {
     let mut events = QuickEvents::new(text)?;
     let (name, instructions) = prolog(&mut events)?;
@@ -74,6 +76,11 @@ fn prolog(events: &mut QuickEvents<'_>) -> Result<(String, Vec<Markup>), Fatal> 
     loop {
         let message = match events.next()? {
             Event::Open(name) => return Ok((name.into_owned(), instructions)),
+            Event::Instruction(_) if instructions.len() == MAX_INSTRUCTIONS => {
+                let message =
+                    format!("there are more than {MAX_INSTRUCTIONS} processing instructions, which is the limit");
+                return Err(Fatal::new(rule::LIMIT, events.offset(), message));
+            }
             Event::Instruction(text) => {
                 let (target, data) = text.split_once(char::is_whitespace).unwrap_or((&text, ""));
                 if is_instruction(target, data) {

@@ -59,6 +59,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
             return;
         }
         if children.is_reply {
+            self.log.budget.spend_on_untyped(1, 0);
             return keep(record, children, anchor, Markup::Text(text.trim().to_owned()));
         }
         let resume = std::mem::replace(&mut self.log.offset, offset);
@@ -67,7 +68,13 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
     }
 
     pub(super) fn untyped_element(&mut self, name: &str) -> Result<Markup, Fatal> {
+        self.untyped_at(name, 0)
+    }
+
+    fn untyped_at(&mut self, name: &str, depth: usize) -> Result<Markup, Fatal> {
         let mut content = self.untyped_attributes();
+        self.log.budget.spend_on_untyped(1 + content.len(), depth);
+        self.log.within_limit()?;
         let mut text = String::new();
         loop {
             let event = self.events.next()?;
@@ -75,10 +82,13 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
                 text.push_str(piece);
                 continue;
             }
-            content.extend((!text.trim().is_empty()).then(|| Markup::Text(text.trim().to_owned())));
+            if !text.trim().is_empty() {
+                self.log.budget.spend_on_untyped(1, depth);
+                content.push(Markup::Text(text.trim().to_owned()));
+            }
             text.clear();
             match event {
-                Event::Open(child) => content.push(self.untyped_element(&child)?),
+                Event::Open(child) => content.push(self.untyped_at(&child, depth + 1)?),
                 _ => return Ok(Markup::Element { name: name.to_owned(), content }),
             }
         }

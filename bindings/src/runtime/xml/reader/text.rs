@@ -71,6 +71,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
     fn leaf_content(&mut self, field: &Field, is_reply: bool) -> Result<(String, Vec<Markup>), Fatal> {
         let start = self.log.offset;
         let mut rest = self.untyped_attributes();
+        self.log.budget.spend_on_untyped(rest.len(), 0);
         let text = if field.markup { self.events.raw_content()? } else { self.text_around(field, &mut rest)? };
         self.log.offset = start;
         for markup in rest.extract_if(.., |_| !is_reply) {
@@ -112,7 +113,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
 
     pub(super) fn bare_ampersand(&mut self) {
         // TNT's own replies have them, and nobody can mend those.
-        if !self.log.is_reply() {
+        if !self.log.is_reply() && self.log.lists_warnings() {
             self.log.corrected(rule::AMPERSAND, "a bare `&` was read as text; write it as `&amp;`");
         }
     }

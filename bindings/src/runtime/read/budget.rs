@@ -1,0 +1,62 @@
+//! An estimate of the memory that the values read take. An empty element can take a thousand times its text.
+
+use super::{Fatal, rule};
+use crate::runtime::model::{Content, Field, Holder};
+
+/// The most memory that one message's values may take, beside their text: 192 MiB.
+pub const MAX_VALUE_BYTES: usize = 192 << 20;
+
+/// What an allocator takes for a short text.
+const ALLOCATION: usize = 32;
+const PATH: usize = 1024;
+const UNTYPED_NODE: usize = 256;
+/// What each level adds to an untyped node when it is written with indentation.
+const UNTYPED_LEVEL: usize = 32;
+
+#[derive(Default)]
+pub(crate) struct Budget {
+    spent: usize,
+}
+
+impl Budget {
+    #[inline]
+    pub(crate) fn spend(&mut self, bytes: usize) {
+        self.spent += bytes;
+    }
+
+    /// One item of a field. Only a list takes new room for it, and twice that while it grows.
+    #[inline]
+    pub(crate) fn spend_on(&mut self, field: &Field) {
+        self.spend(ALLOCATION);
+        if field.holder == Holder::List {
+            self.spend(match (field.content)() {
+                Content::Record(shape) => 2 * shape.size,
+                Content::Value(_) => 2 * size_of::<String>(),
+            });
+        }
+    }
+
+    /// Elements, attributes or texts that the schema lacks, this far beneath one that it has.
+    pub(crate) fn spend_on_untyped(&mut self, count: usize, depth: usize) {
+        self.spend(count * (UNTYPED_NODE + depth * UNTYPED_LEVEL));
+    }
+
+    /// The path of a value that could not be read.
+    pub(crate) fn spend_on_path(&mut self) {
+        self.spend(PATH);
+    }
+
+    #[inline]
+    pub(crate) fn check(&self, offset: Option<usize>) -> Result<(), Fatal> {
+        if self.spent <= MAX_VALUE_BYTES { Ok(()) } else { Err(exhausted(offset)) }
+    }
+}
+
+#[cold]
+fn exhausted(offset: Option<usize>) -> Fatal {
+    let message = format!(
+        "the message has too many parts: they would take more than {} MiB of memory, which is the limit; split it",
+        MAX_VALUE_BYTES >> 20
+    );
+    Fatal::new(rule::LIMIT, offset, message)
+}

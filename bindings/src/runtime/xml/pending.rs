@@ -1,0 +1,57 @@
+//! A struct's untyped content that is still to be written.
+
+use std::collections::BTreeMap;
+
+use crate::runtime::extras::{Anchor, Markup};
+use crate::runtime::model::Record;
+
+/// A borrowed [`Anchor`].
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Due<'a> {
+    Start,
+    After(&'a str),
+    Inside(&'a str, usize),
+}
+
+/// Each piece has its position among all of them.
+pub(super) struct Pending<'a>(BTreeMap<Due<'a>, Vec<(usize, &'a Markup)>>);
+
+type Pieces<'a> = std::vec::IntoIter<&'a Markup>;
+
+impl<'a> Pending<'a> {
+    #[inline]
+    pub(super) fn of(record: &'a dyn Record) -> Self {
+        let mut pending = Self(BTreeMap::new());
+        for (position, extra) in record.extras().into_iter().flat_map(|extras| extras.iter().enumerate()) {
+            let due = match &extra.anchor {
+                Anchor::Start => Due::Start,
+                Anchor::After(name) => Due::After(name),
+                Anchor::Inside(name, item) => Due::Inside(name, *item),
+            };
+            pending.0.entry(due).or_default().push((position, &extra.markup));
+        }
+        pending
+    }
+
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn has_element(&self, wanted: &str) -> bool {
+        self.0.values().flatten().any(|(_, markup)| matches!(markup, Markup::Element { name, .. } if name == wanted))
+    }
+
+    pub(super) fn take(&mut self, due: Due<'a>) -> Pieces<'a> {
+        in_order(self.0.remove(&due).unwrap_or_default())
+    }
+
+    pub(super) fn into_rest(self) -> Pieces<'a> {
+        in_order(self.0.into_values().flatten().collect())
+    }
+}
+
+fn in_order(mut pieces: Vec<(usize, &Markup)>) -> Pieces<'_> {
+    pieces.sort_by_key(|&(position, _)| position);
+    pieces.into_iter().map(|(_, markup)| markup).collect::<Vec<_>>().into_iter()
+}
