@@ -10,12 +10,16 @@ pub fn add(a: Decimal, b: Decimal) -> Option<Decimal> {
 
 /// The sum of them all, by [`add`].
 pub fn sum(terms: impl IntoIterator<Item = Decimal>) -> Option<Decimal> {
-    terms.into_iter().try_fold(Decimal::ZERO, add)
+    let mut terms = terms.into_iter();
+    let first = terms.next().unwrap_or(Decimal::ZERO);
+    terms.try_fold(first, add)
 }
 
 /// `None` where the product would overflow or be rounded.
 pub fn product(factors: impl IntoIterator<Item = Decimal>) -> Option<Decimal> {
-    factors.into_iter().try_fold(Decimal::ONE, |a, b| {
+    let mut factors = factors.into_iter();
+    let first = factors.next().unwrap_or(Decimal::ONE);
+    factors.try_fold(first, |a, b| {
         a.checked_mul(b).filter(|product| a.is_zero() || b.is_zero() || product.scale() == a.scale() + b.scale())
     })
 }

@@ -30,9 +30,11 @@ impl Tally {
 
     /// A finding for each severity of which some are not listed.
     pub(crate) fn notices(&self) -> impl Iterator<Item = Finding> {
-        [Severity::Warning, Severity::Error].into_iter().filter(|&severity| self.is_past_limit(severity)).map(|severity| {
-            let message = format!("only the first {MAX_FINDINGS} {severity}s are listed, which is the limit");
-            Finding { severity, ..Finding::error(LIMIT_RULE, Path::default(), message) }
-        })
+        [Severity::Warning, Severity::Error].into_iter().filter(|&severity| self.is_past_limit(severity)).map(
+            |severity| {
+                let message = format!("only the first {MAX_FINDINGS} {severity}s are listed, which is the limit");
+                Finding { severity, ..Finding::error(LIMIT_RULE, Path::default(), message) }
+            },
+        )
     }
 }

@@ -66,12 +66,17 @@ fn sequence(record: &Record) -> (TokenStream, TokenStream) {
         Self { #(#idents: rt::EmptySlot::empty(),)* #(#extras: ::core::default::Default::default())* }
     };
     let printed = record.fields.iter().map(print_plain);
+    let read = record.fields.iter().map(read_plain);
     let count = idents.len();
     let accessors = quote! {
         #[allow(unused_variables)]
         fn print_plain(&self, from: usize, printer: &mut rt::Printer) -> usize {
             #(if from <= #indices && !(#printed) { return #indices; })*
             #count
+        }
+        #[allow(unused_variables)]
+        fn read_plain(&mut self, from: usize, run: &mut rt::PlainRun<'_, '_>) {
+            #(if from <= #indices && !(#read) { return; })*
         }
         fn slot(&self, index: usize) -> Option<&dyn rt::Slot> {
             match index { #(#indices => Some(&self.#idents),)* _ => None }
@@ -99,6 +104,17 @@ fn print_plain(field: &Field) -> TokenStream {
             match &self.#ident { Some(value) => printer.plain_leaf(rt::Node::view(value).value(), #tags, #format), None => !#always }
         },
         _ => quote!(false),
+    }
+}
+
+/// An expression that reads a field if it is one plain value, and says whether to go on.
+fn read_plain(field: &Field) -> TokenStream {
+    let (ident, tags, format) = (&field.ident, tags(field), format(field));
+    let is_single_element = matches!((field.place, field.holder), (Place::Element, Holder::One | Holder::Optional));
+    if is_single_element && field.options.only_in.is_empty() && !field.options.markup {
+        quote!(run.leaf(&mut self.#ident, #tags, #format))
+    } else {
+        quote!(false)
     }
 }
 
@@ -141,7 +157,7 @@ fn describe(field: &Field) -> TokenStream {
             options.max.as_ref().map_or(quote!(usize::MAX), ToTokens::to_token_stream),
         ),
     };
-    let (tags, format) = (tags(field), format(field));
+    let format = format(field);
     let (always, markup) = (options.always, options.markup);
     let (nillable, only_in, when_empty) = (options.nillable, &options.only_in, optional(options.when_empty.as_ref()));
     let default = optional(options.default.as_ref());
@@ -156,7 +172,6 @@ fn describe(field: &Field) -> TokenStream {
     quote! {
         rt::Field {
             name: #name,
-            tags: #tags,
             key: #key,
             place: rt::Place::#place,
             holder: rt::Holder::#holder,

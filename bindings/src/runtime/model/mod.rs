@@ -2,12 +2,15 @@
 //! written once against this.
 
 mod lookup;
+mod plain;
 mod record;
 mod select;
 mod shape;
 mod trail;
 
 pub(crate) use lookup::Resolved;
+pub use plain::PlainRun;
+pub(crate) use plain::has_lower_case;
 pub use record::{EmptySlot, Node, Record, Slot, View, ViewMut};
 pub(crate) use select::{first, select};
 pub(crate) use shape::may_be_absent;

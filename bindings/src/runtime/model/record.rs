@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::{Content, Shape};
+use super::{Content, PlainRun, Shape};
 use crate::runtime::extras::Extras;
 use crate::runtime::syntax::printer::Printer;
 use crate::runtime::value::Value;
@@ -19,6 +19,8 @@ pub trait Record: Any {
     fn print_plain(&self, from: usize, _: &mut Printer) -> usize {
         from
     }
+    /// Its counterpart: reads the fields from index `from` for as long as `run` goes on.
+    fn read_plain(&mut self, _from: usize, _run: &mut PlainRun<'_, '_>) {}
     fn extras(&self) -> Option<&Extras> {
         None
     }

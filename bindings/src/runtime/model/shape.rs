@@ -20,7 +20,7 @@ pub struct Shape {
     pub is_reply: bool,
     pub order: Order,
     pub fields: &'static [Field],
-    pub members: OnceLock<Vec<Member>>,
+    pub members: OnceLock<Members>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,8 +33,6 @@ pub enum Order {
 pub struct Field {
     /// The XML name; empty for a group or for text content.
     pub name: &'static str,
-    /// The start and end tags, to be matched in one piece.
-    pub tags: (&'static str, &'static str),
     /// The Rust and JSON name.
     pub key: &'static str,
     pub place: Place,
@@ -107,6 +105,16 @@ pub struct ReadCodes {
     pub too_long: Codes,
 }
 
+/// What a reader needs to know of a type at each element, worked out once.
+pub struct Members {
+    pub list: Vec<Member>,
+    pub has_attributes: bool,
+    /// The index of the field that holds the element's own text.
+    pub text: Option<usize>,
+    /// The members that must be present, unless groups or a choice make that harder to say.
+    pub demanded: Option<Vec<usize>>,
+}
+
 /// A child element or group, in a list that flattens the groups in document order.
 pub struct Member {
     pub field: &'static Field,
@@ -148,11 +156,18 @@ impl Shape {
         self.fields.iter().any(Field::is_secret)
     }
 
-    pub(crate) fn members(&self) -> &[Member] {
+    #[inline]
+    pub(crate) fn members(&self) -> &Members {
         self.members.get_or_init(|| {
-            let mut members = Vec::new();
-            self.flatten(&[], &mut members);
-            members
+            let mut list = Vec::new();
+            self.flatten(&[], &mut list);
+            let is_flat = self.order != Order::Choice && list.iter().all(|member| member.field.place == Place::Element);
+            Members {
+                has_attributes: self.fields.iter().any(|field| field.place == Place::Attribute),
+                text: self.fields.iter().position(|field| field.place == Place::Text),
+                demanded: is_flat.then(|| (0..list.len()).filter(|&position| list[position].field.min > 0).collect()),
+                list,
+            }
         })
     }
 
@@ -172,8 +187,7 @@ impl Shape {
             }
             let position = members.len();
             own.push(position);
-            let is_single_value =
-                field.holder != Holder::List && !field.markup && matches!((field.content)(), Content::Value(_));
+            let is_single_value = field.holder != Holder::List && matches!((field.content)(), Content::Value(_));
             let is_plain = is_single_value && route.is_empty() && self.order != Order::Choice;
             members.push(Member { field, index, is_plain, route: route.to_vec(), end: 0, rivals: Vec::new() });
             if let (Place::Group, Content::Record(group)) = (field.place, (field.content)()) {

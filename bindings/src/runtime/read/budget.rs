@@ -24,10 +24,15 @@ impl Budget {
         self.spent += bytes;
     }
 
+    #[inline]
+    pub(crate) fn spend_on_values(&mut self, count: usize) {
+        self.spend(count * ALLOCATION);
+    }
+
     /// One item of a field. Only a list takes new room for it, and twice that while it grows.
     #[inline]
     pub(crate) fn spend_on(&mut self, field: &Field) {
-        self.spend(ALLOCATION);
+        self.spend_on_values(1);
         if field.holder == Holder::List {
             self.spend(match (field.content)() {
                 Content::Record(shape) => 2 * shape.size,

@@ -66,16 +66,21 @@ impl Log {
     }
 
     /// Steps to the next item of `slot`, which starts at the current offset.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn enter(&mut self, field: &'static Field, slot: &dyn Slot) {
         let is_admitted = self.trail.admits(field);
         self.trail.enter(field, (field.holder == Holder::List).then(|| slot.count()));
         self.budget.spend_on(field);
         self.note_position();
         if !is_admitted && !self.is_reply() {
-            self.error(rule::UNKNOWN, format!("{} {}", self.name(), field.out_of_place()));
-            self.mark_unread();
+            self.out_of_place(field);
         }
+    }
+
+    #[cold]
+    fn out_of_place(&mut self, field: &Field) {
+        self.error(rule::UNKNOWN, format!("{} {}", self.name(), field.out_of_place()));
+        self.mark_unread();
     }
 
     #[inline]

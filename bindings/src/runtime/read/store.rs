@@ -2,7 +2,7 @@
 
 use super::{Log, Syntax, rule};
 use crate::runtime::finding::{Finding, Severity, quote};
-use crate::runtime::model::{Codes, Content, Field, Holder, Slot, ViewMut};
+use crate::runtime::model::{Codes, Content, Field, Holder, Slot, ViewMut, has_lower_case};
 use crate::runtime::value::{Buffer, Correction, Fault, Kind, Value};
 
 impl Log {
@@ -33,39 +33,50 @@ impl Log {
 
     /// Stores trimmed text in the current field. Returns whether the slot gained an item; in a
     /// reply, the caller keeps text that it did not.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn store(&mut self, field: &'static Field, slot: &mut dyn Slot, text: &str, is_reply: bool) -> bool {
         if text.is_empty() {
             return self.store_empty(field, slot, is_reply);
         }
         let ViewMut::Value(value) = slot.add() else { return false };
-        let format = self.syntax.format(field);
-        // JSON may use the XML's spelling in place of its own.
-        let parsed = value.parse(text, format).or_else(|fault| match format == field.format {
-            true => Err(fault),
-            false => value.parse(text, field.format).map(|_| Some(Correction::Spelling)).map_err(|_| fault),
-        });
-        match parsed {
-            Ok(Some(correction)) => self.report_correction(field, value, text, correction),
-            Ok(None)
-                if !self.is_reply()
-                    && value.kind() == Kind::Code
-                    && text.bytes().any(|byte| byte.is_ascii_lowercase()) =>
-            {
-                if value.parse(&text.to_ascii_uppercase(), field.format).is_ok() {
-                    self.report_correction(field, value, text, Correction::Case);
-                }
-            }
-            Ok(None) => {}
-            Err(fault) => {
-                self.unreadable(field, text, &fault, is_reply);
-                if is_reply {
-                    slot.remove_last();
-                }
-                return !is_reply;
-            }
+        let parsed = value.parse(text, self.syntax.format(field));
+        if matches!(parsed, Ok(None)) && !self.is_lower_case_code(value, text) {
+            return true;
         }
-        true
+        let Err(fault) = self.correct(field, value, text, parsed) else { return true };
+        self.unreadable(field, text, &fault, is_reply);
+        if is_reply {
+            slot.remove_last();
+        }
+        !is_reply
+    }
+
+    #[inline]
+    fn is_lower_case_code(&self, value: &dyn Value, text: &str) -> bool {
+        !self.is_reply() && value.kind() == Kind::Code && has_lower_case(text)
+    }
+
+    /// Makes what it can of text that was not just as it should be.
+    #[cold]
+    fn correct(
+        &mut self,
+        field: &Field,
+        value: &mut dyn Value,
+        text: &str,
+        parsed: Result<Option<Correction>, Fault>,
+    ) -> Result<(), Fault> {
+        let correction = match parsed {
+            Ok(Some(correction)) => correction,
+            Ok(None) if value.parse(&text.to_ascii_uppercase(), field.format).is_ok() => Correction::Case,
+            Ok(None) => return Ok(()),
+            // JSON may use the XML's spelling in place of its own.
+            Err(_) if self.syntax.format(field) != field.format && value.parse(text, field.format).is_ok() => {
+                Correction::Spelling
+            }
+            Err(fault) => return Err(fault),
+        };
+        self.report_correction(field, value, text, correction);
+        Ok(())
     }
 
     /// A default is spelt as in XML, whatever is being read.

@@ -1,4 +1,5 @@
-//! XML as text: which characters it carries, and how tags are printed. It knows no message type.
+//! XML as text: which characters it carries, and how plain tags are printed and scanned. It knows no message type.
 
 pub(crate) mod escape;
 pub(crate) mod printer;
+pub(crate) mod scan;

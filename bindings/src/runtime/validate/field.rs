@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use regex_lite::Regex;
 
-use super::number::too_long;
+use super::number::{longest_spelling, too_long};
 use super::{Context, NON_ASCII, Rule};
 use crate::runtime::finding::quote;
 use crate::runtime::model::Field;
@@ -98,8 +98,11 @@ pub fn required<T: ?Sized>(_: &T, cx: &mut Context<'_>, rule: &Rule) {
     cx.report(rule, format!("{} is empty; {}", cx.name(), rule.advice("give it a value")));
 }
 
-#[inline]
+#[inline(always)]
 pub fn max_length(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
+    if value.as_number().is_some_and(|number| longest_spelling(number) <= limit) {
+        return;
+    }
     let mut buffer = Buffer::new();
     let Ok(text) = value.spell(format(cx), &mut buffer) else { return };
     if text.len() > limit && text.chars().count() > limit {

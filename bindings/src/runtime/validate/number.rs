@@ -29,9 +29,15 @@ pub fn positive(value: &impl Number, cx: &mut Context<'_>, rule: &Rule) {
 pub fn max(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
     let limit = rule.codes.first().and_then(|&(_, code)| cx.policy.maximum(cx.trail.code_of(code))).unwrap_or(limit);
     let number = (*value).into();
-    if number > limit {
+    if !is_plainly_within(number, limit) && number > limit {
         out_of_range(cx, rule, number, "at most", limit, converted(number, cx, |right| right <= limit));
     }
+}
+
+/// Spares most comparisons the work of bringing both to one scale.
+#[inline]
+fn is_plainly_within(number: Decimal, limit: Decimal) -> bool {
+    limit.is_sign_positive() && number.scale() >= limit.scale() && number.mantissa() <= limit.mantissa()
 }
 
 pub fn min(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
@@ -67,8 +73,17 @@ pub fn fraction_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, l
     too_many(cx, rule, Into::<Decimal>::into(*value).normalize().scale() as usize, "decimal places", limit);
 }
 
+/// The most characters that it can take, with a sign and a point.
+#[inline]
+pub(super) fn longest_spelling(number: Decimal) -> usize {
+    digit_count(number).max(number.scale() as usize + 1) + 2
+}
+
+#[inline]
 fn digit_count(number: Decimal) -> usize {
-    number.mantissa().unsigned_abs().checked_ilog10().map_or(1, |log| log as usize + 1)
+    let digits = number.mantissa().unsigned_abs();
+    let log = u32::try_from(digits).map_or_else(|_| digits.checked_ilog10(), u32::checked_ilog10);
+    log.map_or(1, |log| log as usize + 1)
 }
 
 /// A number that takes more than `limit` characters: too precise, or too large.

@@ -75,6 +75,7 @@ impl Policy {
         self
     }
 
+    #[inline]
     pub(crate) fn maximum(&self, wanted: Code) -> Option<Decimal> {
         self.maxima.iter().find(|(code, _)| *code == wanted).map(|&(_, limit)| limit)
     }

@@ -57,8 +57,11 @@ impl Value for Time {
             return Ok(None);
         }
         let unreadable = || Fault::invalid("is not a time of day; write it as HH:MM, on the 24-hour clock");
-        let short =
-            if text.matches(':').count() == 2 { text.strip_suffix(":00").ok_or_else(unreadable)? } else { text };
+        let short = if text.len() > "HH:MM".len() && text.matches(':').count() == 2 {
+            text.strip_suffix(":00").ok_or_else(unreadable)?
+        } else {
+            text
+        };
         let (hour, minute) = match short.split_once([':', '.']) {
             Some(parts) => parts,
             None => short.split_at_checked(2).ok_or_else(unreadable)?,

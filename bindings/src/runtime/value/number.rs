@@ -64,6 +64,10 @@ impl Value for Decimal {
     }
 
     fn parse(&mut self, text: &str, _: Format) -> Result<Option<Correction>, Fault> {
+        if let Some(number) = short_decimal(text) {
+            *self = number;
+            return Ok(None);
+        }
         let correction;
         (*self, correction) = match plain_decimal(text.as_bytes()) {
             Ok(number) => (number, None),
@@ -99,6 +103,20 @@ impl Value for Decimal {
     fn as_number(&self) -> Option<Decimal> {
         Some(*self)
     }
+}
+
+/// Nearly every number has a few digits and no sign, and then needs no wide arithmetic.
+#[inline]
+fn short_decimal(text: &str) -> Option<Decimal> {
+    let (mut mantissa, mut scale) = (0u32, None);
+    for (byte, following) in text.bytes().zip((0..text.len() as u32).rev()) {
+        match byte {
+            b'0'..=b'9' => mantissa = mantissa.checked_mul(10)?.checked_add((byte - b'0').into())?,
+            b'.' if scale.is_none() && (1..10).contains(&following) => scale = Some(following),
+            _ => return None,
+        }
+    }
+    (!text.is_empty()).then(|| Decimal::from_parts(mantissa, 0, 0, false, scale.unwrap_or(0)))
 }
 
 fn with_decimal_comma(text: &str) -> Result<Decimal, Fault> {

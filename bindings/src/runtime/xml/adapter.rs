@@ -48,7 +48,7 @@ struct YaserdeEvents<'r, R: Read> {
     is_nested: bool,
     /// The namespaces of each open element.
     scopes: Vec<Namespace>,
-    attributes: Vec<Attribute>,
+    attributes: Vec<Attribute<'static>>,
     in_secret: bool,
 }
 
@@ -86,7 +86,7 @@ impl<R: Read> YaserdeEvents<'_, R> {
         let attributes = attributes.into_iter().map(|attribute| (attribute.name.borrow().to_repr(), attribute.value));
         self.attributes = declarations
             .chain(attributes)
-            .map(|(name, value)| Attribute { name, value, has_bare_ampersand: false })
+            .map(|(name, value)| Attribute { name: name.into(), value: value.into(), has_bare_ampersand: false })
             .collect();
         self.scopes.push(scope);
         self.in_secret = self.is_nested && !self.shape.is_reply && has_secret(self.shape, &name);
@@ -125,7 +125,7 @@ impl<R: Read> Events<'static> for YaserdeEvents<'_, R> {
         None
     }
 
-    fn attributes(&mut self) -> &mut Vec<Attribute> {
+    fn attributes(&mut self) -> &mut Vec<Attribute<'static>> {
         &mut self.attributes
     }
 

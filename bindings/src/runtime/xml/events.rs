@@ -14,9 +14,9 @@ pub(super) enum Event<'a> {
     End,
 }
 
-pub(super) struct Attribute {
-    pub name: String,
-    pub value: String,
+pub(super) struct Attribute<'a> {
+    pub name: Cow<'a, str>,
+    pub value: Cow<'a, str>,
     pub has_bare_ampersand: bool,
 }
 
@@ -27,7 +27,7 @@ pub(super) trait Events<'a> {
     fn offset(&self) -> Option<usize>;
 
     /// The attributes of the element just opened.
-    fn attributes(&mut self) -> &mut Vec<Attribute>;
+    fn attributes(&mut self) -> &mut Vec<Attribute<'a>>;
 
     /// A shortcut: when the element just opened holds nothing but plain text, consumes the rest of
     /// it and returns that text.
@@ -35,14 +35,13 @@ pub(super) trait Events<'a> {
         None
     }
 
-    /// A shortcut: when the next thing is this very element with plain text, consumes it and returns
-    /// that text.
-    fn plain_element(&mut self, _tags: (&str, &str)) -> Option<&'a str> {
+    /// For shortcuts: the text that is still to be read, if the parser has it as text.
+    fn unread(&self) -> Option<&'a str> {
         None
     }
 
-    /// Skips whitespace before a tag, where the caller would ignore it.
-    fn skip_indentation(&mut self) {}
+    /// Goes on at this end of the [`unread`](Self::unread) text.
+    fn skip_to(&mut self, _rest: &str) {}
 
     /// Consumes the rest of the element just opened and returns it as text, tags and all.
     fn raw_content(&mut self) -> Result<String, Fatal>;

@@ -8,6 +8,7 @@ use super::events::{Attribute, Event, Events};
 use crate::runtime::finding::quote;
 use crate::runtime::read::{Fatal, MAX_ATTRIBUTES, MAX_DEPTH, rule};
 use crate::runtime::syntax::escape::{Reference, forbidden_character, is_name, resolve, unescape};
+use crate::runtime::syntax::scan;
 
 const ZERO_WIDTH_SPACE: &str = "\u{FEFF}";
 
@@ -15,7 +16,7 @@ pub(super) struct QuickEvents<'a> {
     text: &'a str,
     position: usize,
     open: Vec<&'a str>,
-    attributes: Vec<Attribute>,
+    attributes: Vec<Attribute<'a>>,
     start: usize,
     is_self_closing: bool,
 }
@@ -91,7 +92,11 @@ impl<'a> QuickEvents<'a> {
             })?;
             let (value, has_bare_ampersand) =
                 unescape(&attribute.value.replace(['\n', '\t'], " ")).map_err(|cause| self.malformed(cause))?;
-            self.attributes.push(Attribute { name: attribute.key.0.to_owned(), value, has_bare_ampersand });
+            self.attributes.push(Attribute {
+                name: attribute.key.0.to_owned().into(),
+                value: value.into(),
+                has_bare_ampersand,
+            });
         }
         self.open(name)
     }
@@ -122,25 +127,27 @@ impl<'a> QuickEvents<'a> {
         )
     }
 
-    /// Nearly every tag is a bare `<NAME>` or `</NAME>`, which needs none of the general parser.
-    #[inline]
-    fn bare_tag(&mut self) -> Option<Result<Event<'a>, Fatal>> {
-        let current = *self.open.last()?;
-        let rest = self.rest().strip_prefix('<')?;
-        if let Some(length) = end_tag_length(rest, current) {
-            self.skip(length + 1);
+    /// Nearly every tag is a bare `<NAME>` or `</NAME>`, or has one simple attribute. Those need none of
+    /// the general parser.
+    #[inline(always)]
+    fn plain_tag(&mut self) -> Option<Event<'a>> {
+        if let Some(rest) = scan::end_tag(self.rest(), self.open.last()?) {
+            self.skip_to(rest);
             self.open.pop();
-            return Some(Ok(Event::Close));
+            return Some(Event::Close);
         }
-        let length = rest.bytes().position(|byte| !byte.is_ascii_alphanumeric())?;
-        if rest.as_bytes()[length] != b'>' || !rest.as_bytes()[0].is_ascii_alphabetic() {
-            return None;
-        }
-        self.skip(length + 2);
+        let (name, rest) = scan::name(self.rest().strip_prefix('<')?).filter(|_| self.open.len() < MAX_DEPTH)?;
+        let attribute = scan::attribute(rest);
+        self.skip_to(attribute.map_or(rest, |(_, rest)| rest).strip_prefix('>')?);
         self.attributes.clear();
-        Some(self.open(&rest[..length]))
+        if let Some(((name, value), _)) = attribute {
+            self.attributes.push(Attribute { name: name.into(), value: value.into(), has_bare_ampersand: false });
+        }
+        self.open.push(name);
+        Some(Event::Open(Cow::Borrowed(name)))
     }
 
+    #[inline(never)]
     fn any_event(&mut self) -> Result<Event<'a>, Fatal> {
         loop {
             self.start = self.position;
@@ -183,26 +190,15 @@ impl<'a> QuickEvents<'a> {
     }
 }
 
-#[inline]
-fn split_at_markup(text: &str) -> Option<(&str, &str)> {
-    text.split_at_checked(text.bytes().position(|byte| byte == b'<' || byte == b'&')?)
-}
-
-/// The length of `/name>`, if `text` starts with that.
-#[inline]
-fn end_tag_length(text: &str, name: &str) -> Option<usize> {
-    text.strip_prefix('/')?.strip_prefix(name)?.starts_with('>').then_some(name.len() + 2)
-}
-
 impl<'a> Events<'a> for QuickEvents<'a> {
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Result<Event<'a>, Fatal> {
         if std::mem::take(&mut self.is_self_closing) {
             self.open.pop();
             return Ok(Event::Close);
         }
         self.start = self.position;
-        self.bare_tag().unwrap_or_else(|| self.any_event())
+        self.plain_tag().map_or_else(|| self.any_event(), Ok)
     }
 
     #[inline]
@@ -211,7 +207,7 @@ impl<'a> Events<'a> for QuickEvents<'a> {
     }
 
     #[inline]
-    fn attributes(&mut self) -> &mut Vec<Attribute> {
+    fn attributes(&mut self) -> &mut Vec<Attribute<'a>> {
         &mut self.attributes
     }
 
@@ -220,32 +216,20 @@ impl<'a> Events<'a> for QuickEvents<'a> {
         if self.is_self_closing || !self.attributes.is_empty() {
             return None;
         }
-        let (text, after) = split_at_markup(self.rest())?;
-        let length = end_tag_length(after.strip_prefix('<')?, self.open.last()?)?;
-        self.skip(text.len() + 1 + length);
+        let (text, rest) = scan::content(self.rest())?;
+        self.skip_to(scan::end_tag(rest, self.open.last()?)?);
         self.open.pop();
         Some(text)
     }
 
     #[inline]
-    fn plain_element(&mut self, (start_tag, end_tag): (&str, &str)) -> Option<&'a str> {
-        self.skip_indentation();
-        let (text, after) = split_at_markup(self.rest().strip_prefix(start_tag)?)?;
-        if self.is_self_closing || !after.starts_with(end_tag) {
-            return None;
-        }
-        self.start = self.position;
-        self.skip(start_tag.len() + text.len() + end_tag.len());
-        Some(text)
+    fn unread(&self) -> Option<&'a str> {
+        (!self.is_self_closing).then(|| self.rest())
     }
 
     #[inline]
-    fn skip_indentation(&mut self) {
-        let rest = self.rest().as_bytes();
-        let length = rest.iter().take_while(|byte| byte.is_ascii_whitespace()).count();
-        if length > 0 && !self.is_self_closing && rest.get(length) == Some(&b'<') {
-            self.skip(length);
-        }
+    fn skip_to(&mut self, rest: &str) {
+        self.position = self.text.len() - rest.len();
     }
 
     // The nested markup is cut short and need not be well-formed, so only the end tag is looked for.

@@ -1,19 +1,27 @@
 //! Attributes.
 
+use arrayvec::ArrayVec;
+
 use super::Reader;
 use crate::runtime::extras::{Anchor, Markup};
 use crate::runtime::model::{Field, Place, Record};
 use crate::runtime::path::Step;
-use crate::runtime::read::suggest;
+use crate::runtime::read::{MAX_ATTRIBUTES, suggest};
+use crate::runtime::syntax::scan::trimmed;
 use crate::runtime::xml::events::{Attribute, Events};
 
 impl<'a, E: Events<'a>> Reader<'_, E> {
     pub(super) fn attributes(&mut self, record: &mut dyn Record) {
         let shape = record.shape();
         let declared = || shape.fields.iter().enumerate().filter(|(_, field)| field.place == Place::Attribute);
-        let mut seen = Vec::new();
-        for markup in self.untyped_attributes() {
-            let Markup::Attribute { name, value } = &markup else { continue };
+        let mut seen = ArrayVec::<usize, MAX_ATTRIBUTES>::new();
+        // Taken and put back, so that its room serves every element.
+        let mut attributes = std::mem::take(self.events.attributes());
+        for attribute in attributes.drain(..) {
+            if !self.is_content(&attribute) {
+                continue;
+            }
+            let name = &*attribute.name;
             let is_named =
                 |field: &Field| field.name == name || (!shape.is_reply && field.name.eq_ignore_ascii_case(name));
             match (declared().find(|(index, field)| is_named(field) && !seen.contains(index)), record.extras_mut()) {
@@ -22,17 +30,18 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
                         self.corrected_case(name, field.name);
                     }
                     seen.push(index);
-                    self.store_own(record, index, value.trim(), || markup.clone());
+                    self.store_own(record, index, trimmed(&attribute.value), || untyped(&attribute));
                 }
                 (None, Some(extras)) => {
                     self.log.budget.spend_on_untyped(1, 0);
-                    extras.push(Anchor::Start, markup);
+                    extras.push(Anchor::Start, untyped(&attribute));
                 }
                 (None, None) => self
                     .log
-                    .unknown(Step::attribute(name.clone()), suggest(name, declared().map(|(_, field)| field.name))),
+                    .unknown(Step::attribute(name.to_owned()), suggest(name, declared().map(|(_, field)| field.name))),
             }
         }
+        *self.events.attributes() = attributes;
         for (index, field) in
             declared().filter(|(index, field)| field.min > 0 && !shape.is_reply && !seen.contains(index))
         {
@@ -44,22 +53,25 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         }
     }
 
-    /// The attributes of the element just opened, without those that only instruct a validator.
-    #[inline]
+    /// The attributes of the element just opened.
     pub(super) fn untyped_attributes(&mut self) -> Vec<Markup> {
-        let mut kept = Vec::new();
-        for Attribute { name, value, has_bare_ampersand } in std::mem::take(self.events.attributes()) {
-            if has_bare_ampersand {
-                self.bare_ampersand();
-            }
-            let is_schema_hint = ["xmlns:xsi", "xmlns:xsd", "xsi:schemaLocation", "xsi:noNamespaceSchemaLocation"]
-                .contains(&name.as_str());
-            let is_unused_prefix =
-                !self.log.is_reply() && (name.starts_with("xmlns:") || (name == "xmlns" && value.is_empty()));
-            if !is_schema_hint && !is_unused_prefix {
-                kept.push(Markup::Attribute { name, value });
-            }
-        }
-        kept
+        let attributes = std::mem::take(self.events.attributes());
+        attributes.iter().filter(|attribute| self.is_content(attribute)).map(untyped).collect()
     }
+
+    /// False for an attribute that only instructs a validator. It reports a bare `&` in either kind.
+    fn is_content(&mut self, Attribute { name, value, has_bare_ampersand }: &Attribute<'_>) -> bool {
+        if *has_bare_ampersand {
+            self.bare_ampersand();
+        }
+        let is_schema_hint =
+            matches!(&**name, "xmlns:xsi" | "xmlns:xsd" | "xsi:schemaLocation" | "xsi:noNamespaceSchemaLocation");
+        let is_unused_prefix =
+            !self.log.is_reply() && (name.starts_with("xmlns:") || (name == "xmlns" && value.is_empty()));
+        !is_schema_hint && !is_unused_prefix
+    }
+}
+
+fn untyped(attribute: &Attribute<'_>) -> Markup {
+    Markup::Attribute { name: attribute.name.to_string(), value: attribute.value.to_string() }
 }

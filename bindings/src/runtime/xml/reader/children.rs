@@ -10,6 +10,8 @@ pub(super) struct Children<'a> {
     pub counts: &'a mut [usize],
     /// The member seen last.
     pub last: Option<usize>,
+    /// The last member that writing is sure to place, which untyped content follows.
+    pub anchor: Option<usize>,
     /// Members whose absence an unknown name has already explained.
     pub misspelt: Vec<usize>,
     pub is_reply: bool,
@@ -18,6 +20,14 @@ pub(super) struct Children<'a> {
 }
 
 impl Children<'_> {
+    /// Notes that this member has been read.
+    #[inline]
+    pub(super) fn note(&mut self, position: usize) {
+        self.counts[position] += 1;
+        self.last = Some(position);
+        self.anchor = Some(position);
+    }
+
     /// The member with this name. It is nearly always one of the next few.
     #[inline]
     pub(super) fn find(&self, is_wanted: impl Fn(&str) -> bool) -> Option<usize> {

@@ -8,15 +8,14 @@ mod text;
 
 use children::Children;
 pub(crate) use document::{identify, read, wrong_root};
-use surplus::keep;
-use text::Remainder;
+use surplus::Remainder;
 
 use super::events::{Event, Events};
-use crate::runtime::extras::{Anchor, Markup};
 use crate::runtime::finding::quote;
-use crate::runtime::model::{Content, Holder, Order, Place, Record};
+use crate::runtime::model::{Content, Order, PlainRun, Record};
 use crate::runtime::path::Step;
 use crate::runtime::read::{Fatal, Log, rule, suggest};
+use crate::runtime::syntax::scan::{self, trimmed};
 
 pub(super) struct Reader<'l, E> {
     pub events: E,
@@ -42,32 +41,44 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
     fn record(&mut self, record: &mut dyn Record) -> Result<(), Fatal> {
         let shape = record.shape();
         let members = shape.members();
-        let (mut on_stack, mut on_heap) = ([0; 40], Vec::new());
-        let counts = on_stack.get_mut(..members.len()).unwrap_or_else(|| {
-            on_heap.resize(members.len(), 0);
-            &mut on_heap
-        });
         let offset = self.events.offset();
-        let mut children =
-            Children { members, counts, last: None, misspelt: Vec::new(), is_reply: shape.is_reply, offset };
-        if !self.events.attributes().is_empty() || shape.fields.iter().any(|field| field.place == Place::Attribute) {
+        if members.has_attributes || !self.events.attributes().is_empty() {
             self.attributes(record);
         }
-        let has_text = shape.fields.iter().any(|field| field.place == Place::Text);
-        let (mut text, mut text_offset, mut anchor) = (String::new(), None, None);
+        if let Some(index) = members.text.filter(|_| members.list.is_empty())
+            && let Some(text) = self.events.plain_content()
+        {
+            self.text_content(record, index, trimmed(text));
+            return Ok(());
+        }
+        let (mut on_stack, mut on_heap) = ([0; 32], Vec::new());
+        let counts = on_stack.get_mut(..members.list.len()).unwrap_or_else(|| {
+            on_heap.resize(members.list.len(), 0);
+            &mut on_heap
+        });
+        let is_reply = shape.is_reply;
+        let mut children = Children {
+            members: &members.list,
+            counts,
+            last: None,
+            anchor: None,
+            misspelt: Vec::new(),
+            is_reply,
+            offset,
+        };
+        let (mut text, mut text_offset) = (String::new(), None);
         loop {
             if text.is_empty() {
                 self.plain_children(record, &mut children);
-                self.events.skip_indentation();
             }
             let event = self.events.next()?;
             self.log.offset = self.events.offset();
             match event {
                 Event::Open(name) => {
-                    if !text.is_empty() && !has_text {
-                        self.stray_text(record, &children, anchor, &std::mem::take(&mut text), text_offset);
+                    if !text.is_empty() && members.text.is_none() {
+                        self.stray_text(record, &children, &std::mem::take(&mut text), text_offset);
                     }
-                    self.child(record, &mut children, &mut anchor, &name)?;
+                    self.child(record, &mut children, &name)?;
                 }
                 Event::Close | Event::End => break,
                 event => {
@@ -79,41 +90,39 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
             }
             self.log.within_limit()?;
         }
-        if has_text {
+        if let Some(index) = members.text {
             self.log.offset = offset;
-            self.text_content(record, text.trim());
+            self.text_content(record, index, text.trim());
         } else if !text.is_empty() {
-            self.stray_text(record, &children, anchor, &text, text_offset);
+            self.stray_text(record, &children, &text, text_offset);
         }
-        children.finish(record, 0, members.len(), self.log);
+        let is_missing = |&position: &usize| children.counts[position] < members.list[position].field.min;
+        if members.demanded.as_ref().is_none_or(|demanded| demanded.iter().any(is_missing)) {
+            children.finish(record, 0, members.list.len(), self.log);
+        }
         Ok(())
     }
 
-    /// Reads a request's values for as long as they come just as the schema lists them.
-    #[inline]
+    /// Reads single values for as long as they come in the schema's order, and are just as they should be.
     fn plain_children(&mut self, record: &mut dyn Record, children: &mut Children<'_>) {
+        let Some(rest) = self.events.unread().map(scan::after_indentation) else { return };
         let start = children.last.map_or(0, |last| last + 1);
-        for (position, member) in children.members.iter().enumerate().skip(start) {
-            let is_due = member.is_plain && !children.is_reply && children.counts[position] == 0;
-            let Some(text) = is_due.then(|| self.events.plain_element(member.field.tags)).flatten() else { return };
-            let Some(slot) = record.slot_mut(member.index) else { return };
-            self.log.offset = self.events.offset();
-            self.log.enter(member.field, slot);
-            self.log.store(member.field, slot, text.trim(), false);
-            self.log.trail.leave();
-            (children.counts[position], children.last) = (1, Some(position));
+        // Positions are noted by the general way.
+        let first = children.members.get(start).filter(|first| first.is_plain && self.log.positions.is_none());
+        let mut run = PlainRun::new(rest, &mut children.counts[start..], children.is_reply);
+        if let Some(first) = first {
+            record.read_plain(first.index, &mut run);
+        }
+        self.events.skip_to(run.rest);
+        if let Some(last) = run.last {
+            self.log.budget.spend_on_values(last + 1);
+            children.last = Some(start + last);
+            children.anchor = children.last;
         }
     }
 
-    /// `anchor` is the last member that writing is sure to place, which untyped content follows.
-    fn child(
-        &mut self,
-        record: &mut dyn Record,
-        children: &mut Children<'_>,
-        anchor: &mut Option<usize>,
-        name: &str,
-    ) -> Result<(), Fatal> {
-        let exact = children.find(|member| member == name);
+    fn child(&mut self, record: &mut dyn Record, children: &mut Children<'_>, name: &str) -> Result<(), Fatal> {
+        let exact = children.find(|member| scan::after(name, member) == Some(""));
         let Some(position) =
             exact.or_else(|| children.find(|member| !children.is_reply && member.eq_ignore_ascii_case(name)))
         else {
@@ -123,14 +132,14 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
                 children.misspelt.extend(meant.filter(|meant| !children.misspelt.contains(meant)));
                 self.log.unknown(Step::element(name.to_owned(), None), suggestion);
             }
-            return self.set_aside(record, children, *anchor, name);
+            return self.set_aside(record, children, children.anchor, name);
         };
         let field = children.members[position].field;
         children.repeat_group(record, position, self.log);
         if children.is_full(position) || children.rival(position).is_some() {
             self.no_room(children, position);
             // Written any earlier, it would take the other's place when it is read again.
-            return self.set_aside(record, children, children.furthest().max(*anchor), name);
+            return self.set_aside(record, children, children.furthest().max(children.anchor), name);
         }
         let is_misplaced = children.is_behind(position) && !children.is_reply && record.shape().order != Order::Any;
         let Some(slot) = children.slot(record, position, self.log) else { return Ok(()) };
@@ -153,27 +162,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         let item = slot.count().saturating_sub(1);
         self.log.trail.leave();
         children.leave_groups(position, self.log);
-        children.last = Some(position);
-        // An unreadable value still takes its place, so that the next one counts as a repeat.
-        children.counts[position] += usize::from(match remainder {
-            Remainder::Nothing | Remainder::Inside(_) => true,
-            Remainder::Whole(_) => field.holder == Holder::Optional,
-            Remainder::Empty => false,
-        });
-        if !matches!(remainder, Remainder::Empty) || field.min > 0 {
-            *anchor = Some(position);
-        }
-        match remainder {
-            Remainder::Nothing | Remainder::Empty => {}
-            Remainder::Whole(content) => {
-                keep(record, children, *anchor, Markup::Element { name: name.to_owned(), content })
-            }
-            Remainder::Inside(content) => {
-                if let Some(extras) = children.keeper(record, *anchor).and_then(|keeper| keeper.extras_mut()) {
-                    content.into_iter().for_each(|markup| extras.push(Anchor::Inside(name.to_owned(), item), markup));
-                }
-            }
-        }
+        children.note_with(remainder, record, position, item);
         Ok(())
     }
 

@@ -4,9 +4,55 @@ use super::Reader;
 use super::children::Children;
 use crate::runtime::extras::{Anchor, Markup};
 use crate::runtime::finding::Severity;
-use crate::runtime::model::Record;
+use crate::runtime::model::{Holder, Record};
 use crate::runtime::read::{Fatal, rule};
 use crate::runtime::xml::events::{Event, Events};
+
+/// What a leaf element of a reply held that its typed field could not.
+pub(super) enum Remainder {
+    Nothing,
+    Empty,
+    Inside(Vec<Markup>),
+    Whole(Vec<Markup>),
+}
+
+impl Remainder {
+    /// For a leaf whose field stays without a value.
+    pub(super) fn unstored(text: &str, mut rest: Vec<Markup>) -> Self {
+        if !text.is_empty() {
+            rest.push(Markup::Text(text.to_owned()));
+        }
+        if rest.is_empty() { Self::Empty } else { Self::Whole(rest) }
+    }
+}
+
+impl Children<'_> {
+    /// Notes that a member has been read as its field's `item`, and keeps what is left of it.
+    #[inline]
+    pub(super) fn note_with(&mut self, remainder: Remainder, record: &mut dyn Record, position: usize, item: usize) {
+        let field = self.members[position].field;
+        self.last = Some(position);
+        match remainder {
+            Remainder::Nothing => self.note(position),
+            Remainder::Empty if field.min > 0 => self.anchor = Some(position),
+            Remainder::Empty => {}
+            Remainder::Whole(content) => {
+                // An unreadable value still takes its place, so that the next one counts as a repeat.
+                self.counts[position] += usize::from(field.holder == Holder::Optional);
+                self.anchor = Some(position);
+                keep(record, self, self.anchor, Markup::Element { name: field.name.to_owned(), content });
+            }
+            Remainder::Inside(content) => {
+                self.note(position);
+                if let Some(extras) = self.keeper(record, self.anchor).and_then(|keeper| keeper.extras_mut()) {
+                    for markup in content {
+                        extras.push(Anchor::Inside(field.name.to_owned(), item), markup);
+                    }
+                }
+            }
+        }
+    }
+}
 
 impl<'a, E: Events<'a>> Reader<'_, E> {
     pub(super) fn no_room(&mut self, children: &Children<'_>, position: usize) {
@@ -51,7 +97,6 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         &mut self,
         record: &mut dyn Record,
         children: &Children<'_>,
-        anchor: Option<usize>,
         text: &str,
         offset: Option<usize>,
     ) {
@@ -60,7 +105,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         }
         if children.is_reply {
             self.log.budget.spend_on_untyped(1, 0);
-            return keep(record, children, anchor, Markup::Text(text.trim().to_owned()));
+            return keep(record, children, children.anchor, Markup::Text(text.trim().to_owned()));
         }
         let resume = std::mem::replace(&mut self.log.offset, offset);
         self.log.error(rule::STRAY_TEXT, format!("{} holds elements only; move or remove this text", self.log.name()));
@@ -95,7 +140,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
     }
 }
 
-pub(super) fn keep(record: &mut dyn Record, children: &Children<'_>, anchor: Option<usize>, markup: Markup) {
+fn keep(record: &mut dyn Record, children: &Children<'_>, anchor: Option<usize>, markup: Markup) {
     if let Some(extras) = children.keeper(record, anchor).and_then(|keeper| keeper.extras_mut()) {
         extras.push(
             anchor.map_or(Anchor::Start, |position| Anchor::After(children.members[position].field.name.to_owned())),

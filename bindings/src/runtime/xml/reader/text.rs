@@ -3,19 +3,13 @@
 use std::borrow::Cow;
 
 use super::Reader;
+use super::surplus::Remainder;
 use crate::runtime::extras::{Anchor, Markup};
-use crate::runtime::model::{Field, Holder, Place, Record, Slot};
+use crate::runtime::model::{Field, Holder, Record, Slot};
 use crate::runtime::path::Step;
 use crate::runtime::read::{Fatal, rule};
+use crate::runtime::syntax::scan::trimmed;
 use crate::runtime::xml::events::{Event, Events};
-
-/// What a leaf element of a reply held that its typed field could not.
-pub(super) enum Remainder {
-    Nothing,
-    Empty,
-    Inside(Vec<Markup>),
-    Whole(Vec<Markup>),
-}
 
 impl<'a, E: Events<'a>> Reader<'_, E> {
     #[inline]
@@ -25,19 +19,16 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         slot: &mut dyn Slot,
         is_reply: bool,
     ) -> Result<Remainder, Fatal> {
-        let (text, mut rest) = match (!field.markup).then(|| self.events.plain_content()).flatten() {
+        let (text, rest) = match (!field.markup).then(|| self.events.plain_content()).flatten() {
             Some(text) => (Cow::Borrowed(text), Vec::new()),
             None => self.leaf_content(field, is_reply).map(|(text, rest)| (Cow::Owned(text), rest))?,
         };
-        let text = text.trim();
-        Ok(match (self.log.store(field, slot, text, is_reply) || !is_reply, rest.is_empty()) {
-            (true, true) => Remainder::Nothing,
-            (true, false) => Remainder::Inside(rest),
-            (false, true) if text.is_empty() => Remainder::Empty,
-            (false, _) => {
-                rest.extend((!text.is_empty()).then(|| Markup::Text(text.to_owned())));
-                Remainder::Whole(rest)
-            }
+        let text = trimmed(&text);
+        let is_stored = self.log.store(field, slot, text, is_reply) || !is_reply;
+        Ok(match is_stored {
+            true if rest.is_empty() => Remainder::Nothing,
+            true => Remainder::Inside(rest),
+            false => Remainder::unstored(text, rest),
         })
     }
 
@@ -118,10 +109,8 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         }
     }
 
-    pub(super) fn text_content(&mut self, record: &mut dyn Record, text: &str) {
-        if let Some(index) = record.shape().fields.iter().position(|field| field.place == Place::Text) {
-            self.store_own(record, index, text, || Markup::Text(text.to_owned()));
-        }
+    pub(super) fn text_content(&mut self, record: &mut dyn Record, index: usize, text: &str) {
+        self.store_own(record, index, text, || Markup::Text(text.to_owned()));
     }
 
     /// Stores an attribute or the text content of `record` itself.
