@@ -12,6 +12,8 @@ fn every_type_round_trips_and_the_whole_schema_is_covered() {
     let report = round_trip::check(QUICK, None).unwrap();
     // The paths come from the XSDs here, so a field that the generator dropped would show.
     let paths: Vec<_> = Api::ALL.iter().flat_map(|&api| oracle::schemas_of(api).unwrap().paths().unwrap()).collect();
+    // A prime marks the second element of a name.
+    let paths: Vec<_> = paths.iter().map(|path| path.replace('\'', "")).collect();
     assert_eq!(report.coverage.paths().collect::<BTreeSet<_>>(), paths.iter().map(String::as_str).collect());
 }
 
