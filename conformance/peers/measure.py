@@ -1,8 +1,10 @@
 """Times lxml and karrio-tnt on one file, for `cargo xtask bench`.
 
-Usage: measure.py FILE XSD SECONDS. Prints the median seconds of each task as a JSON list.
+Usage: measure.py FILE XSD MODULE SECONDS, where MODULE has karrio's classes and XSD may be empty.
+Prints the median seconds of each task as a JSON list.
 """
 
+import importlib
 import io
 import json
 import statistics
@@ -11,7 +13,6 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from karrio.schemas.tnt import shipping_request
 from lxml import etree
 
 Plain = tuple[str, dict[str, str], str | None, list["Plain"]]
@@ -41,19 +42,19 @@ def add_children(parent: etree._Element, children: list[Plain]) -> etree._Elemen
     return parent
 
 
-def main(file: str, xsd: str, seconds: str) -> None:
+def main(file: str, xsd: str, module: str, seconds: str) -> None:
     xml = Path(file).read_bytes()
-    schema = etree.XMLSchema(etree.parse(xsd))
+    schema = etree.XMLSchema(etree.parse(xsd)) if xsd else None
     tree = etree.fromstring(xml)
     plain = to_plain(tree)
-    # karrio has classes for the request only.
-    request = shipping_request.parseString(xml, silence=True) if tree.tag == "ESHIPPER" else None
+    karrio = importlib.import_module(f"karrio.schemas.tnt.{module}")
+    message = karrio.parseString(xml, silence=True, print_warnings=False)
     tasks = [
-        lambda: schema.assertValid(etree.fromstring(xml)),
-        request and (lambda: shipping_request.parseString(xml, silence=True)),
+        schema and (lambda: schema.assertValid(etree.fromstring(xml))),
+        lambda: karrio.parseString(xml, silence=True, print_warnings=False),
         lambda: etree.tostring(add_children(etree.Element(plain[0]), plain[3]), encoding="UTF-8"),
         lambda: etree.tostring(tree, encoding="UTF-8"),
-        request and (lambda: request.export(io.StringIO(), 0, pretty_print=False)),
+        lambda: message.export(io.StringIO(), 0, pretty_print=False),
     ]
     print(json.dumps([task and median(task, float(seconds)) for task in tasks]))
 

@@ -1,7 +1,10 @@
 //! The inputs of the benchmarks.
 
 use anyhow::{Context, Result};
+use tnt_bindings::label;
 use tnt_bindings::prelude::*;
+use tnt_paperwork::{render, render_zpl, routing};
+use tnt_transport::{Client, Credentials};
 
 use crate::exchange::{NOW, SHIP_DATE};
 
@@ -28,11 +31,95 @@ pub fn request(consignments: usize, packages: usize) -> Result<Request> {
     Ok(Request::ship_everything(login, batch))
 }
 
-/// The label document that the sandbox makes for the sample request.
+/// The label document that the sandbox makes for the sample request with one parcel.
 pub fn label() -> Result<PrintDocument> {
+    labels().map(|(address, _)| address)
+}
+
+/// That document, and the routing label.
+fn labels() -> Result<(PrintDocument, label::Response)> {
     let sandbox = tnt_sandbox::Sandbox::builder().time(NOW).start()?;
-    let client =
-        tnt_transport::Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build_blocking()?;
-    let mut shipment = client.ship(&request(1, 2)?.validate(&policy())?)?;
-    Ok(shipment.documents.remove(&DocumentKind::Label).context("the sandbox made no label")?.into_value())
+    let client = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build_blocking()?;
+    let Request { login, mut batch, .. } = request(1, 1)?;
+    if let ConsignmentContent::Details(details) = &mut batch.consignments[0].content {
+        details.packages[0].items = 1;
+        details.packages[0].weight = details.total_weight;
+        details.items = 1;
+    }
+    let request = Request::ship_everything(login, batch).validate(&policy())?;
+    let mut shipment = client.ship(&request)?;
+    let address = shipment.documents.remove(&DocumentKind::Label).context("the sandbox made no label")?;
+    let plan = label::from_shipment(&request, &shipment.result, &policy());
+    let routing =
+        client.label(&Credentials::from(&request.login), plan.requests.first().context("it has no label")?)?;
+    Ok((address.into_value(), routing.into_value()))
+}
+
+/// How many labels are drawn at once.
+pub const LABEL_COUNTS: [usize; 2] = [100, 1000];
+
+/// One kind of label, in one output.
+pub struct Drawing {
+    /// What it is called in a table.
+    pub name: &'static str,
+    labels: (PrintDocument, label::Response),
+    draw: fn(&PrintDocument, &label::Response) -> Result<usize>,
+}
+
+impl Drawing {
+    /// Each kind in each output.
+    pub fn all() -> Result<[Self; 4]> {
+        let labels = labels()?;
+        let drawing = |name, draw| Self { name, labels: labels.clone(), draw };
+        Ok([
+            drawing("address, PDF", |address, _| Ok(render(address, Default::default())?.bytes.len())),
+            drawing("address, ZPL", |address, _| Ok(render_zpl(address, Default::default())?.text.len())),
+            drawing("routing, PDF", |_, reply| Ok(routing::render(reply, &Default::default())?.bytes.len())),
+            drawing("routing, ZPL", |_, reply| Ok(routing::render_zpl(reply, &Default::default())?.text.len())),
+        ])
+    }
+
+    /// A call that draws this many labels.
+    pub fn of(&self, count: usize) -> impl Fn() -> Result<usize> {
+        let (mut address, mut routing) = self.labels.clone();
+        address.consignments = vec![address.consignments[0].clone(); count];
+        routing.consignments = vec![routing.consignments[0].clone(); count];
+        move || (self.draw)(&address, &routing)
+    }
+}
+
+/// A tracking reply, with its text in CDATA as TNT sends it.
+pub fn tracking_reply(consignments: usize, events: usize) -> String {
+    let event = "<StatusData><StatusCode>TR</StatusCode>\
+        <StatusDescription><![CDATA[On its way to the next depot]]></StatusDescription>\
+        <LocalEventDate format=\"YYYYMMDD\">20270302</LocalEventDate><LocalEventTime format=\"HHMM\">1745</LocalEventTime>\
+        <Depot>RTM</Depot><DepotName><![CDATA[Rotterdam]]></DepotName></StatusData>";
+    let consignment = |serial: usize| {
+        format!(
+            "<Consignment access=\"public\"><ConsignmentNumber>7000{serial:05}</ConsignmentNumber>\
+             <CustomerReference><![CDATA[PO-{serial}]]></CustomerReference>\
+             <CollectionDate format=\"YYYYMMDD\">20270302</CollectionDate><DeliveryTown><![CDATA[BASEL]]></DeliveryTown>\
+             <SummaryCode>INT</SummaryCode><PieceQuantity>3</PieceQuantity>{}</Consignment>",
+            event.repeat(events)
+        )
+    };
+    format!("<TrackResponse>{}</TrackResponse>", (0..consignments).map(consignment).collect::<String>())
+}
+
+/// A price reply with this many services, each with three charges.
+pub fn price_reply(services: usize) -> String {
+    let charge = "<chargeElement><chargeItem>1</chargeItem><chargeCategory>SURCHARGE</chargeCategory>\
+        <chargeCode>FSI00</chargeCode><description>Fuel</description><chargeValue>3.96</chargeValue>\
+        <vatIndicator>true</vatIndicator></chargeElement>";
+    let service = format!(
+        "<ratedService><product><id>48N</id><productDesc>Economy</productDesc></product>\
+         <totalPrice>47.52</totalPrice><totalPriceExclVat>39.60</totalPriceExclVat><vatAmount>7.92</vatAmount>\
+         <chargeElements>{}</chargeElements></ratedService>",
+        charge.repeat(3)
+    );
+    format!(
+        "<document><requestId>1</requestId><priceResponse><ratedServices><rateId>order-0</rateId>\
+         <currency>EUR</currency>{}</ratedServices></priceResponse></document>",
+        service.repeat(services)
+    )
 }

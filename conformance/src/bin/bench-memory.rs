@@ -9,9 +9,7 @@ fn main() -> Result<()> {
     let policy = workload::policy();
     // The reference data is loaded on first use.
     workload::request(1, 1)?.validate(&policy)?;
-    println!(
-        "\n| Request | Peak heap to read + validate, with the input (target ≤ 5×) | Allocations to validate |\n|---|--:|--:|"
-    );
+    println!("\n| Request | Peak heap to read + validate, with the input | Allocations to validate |\n|---|--:|--:|");
     for (consignments, packages) in [(50, 1), (50, 20), (500, 20)] {
         let request = workload::request(consignments, packages)?;
         let xml = request.to_xml()?;
@@ -26,6 +24,18 @@ fn main() -> Result<()> {
             1.0 + reading.bytes_max as f64 / xml.len() as f64,
             validating.count_total
         );
+    }
+    let [few, many] = workload::LABEL_COUNTS;
+    println!("\n| Labels: peak heap in MB | {few} | {many} |\n|---|--:|--:|");
+    for drawing in workload::Drawing::all()? {
+        print!("| {} |", drawing.name);
+        for count in workload::LABEL_COUNTS {
+            let (draw, mut outcome) = (drawing.of(count), Ok(0));
+            let heap = allocation_counter::measure(|| outcome = draw());
+            outcome?;
+            print!(" {:.1} |", heap.bytes_max as f64 / 1e6);
+        }
+        println!();
     }
     Ok(())
 }

@@ -1,0 +1,129 @@
+//! Reading and writing, beside the peers.
+
+use std::hint::black_box;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+use quick_xml::events::Event;
+use tnt_bindings::prelude::*;
+use tnt_bindings::{pricing, tracking};
+use tnt_conformance::workload;
+
+use crate::timing::{ROUNDS, TIME_PER_TURN, measure, median, print_heading, print_row};
+
+const ROWS: [&str; 8] = [
+    "read: bare quick-xml loop",
+    "read: tnt-bindings, validating a request",
+    "read: lxml, with XSD validation",
+    "read: karrio-tnt",
+    "write: tnt-bindings",
+    "write: lxml, building and serialising a tree",
+    "write: lxml, serialising a built tree",
+    "write: karrio-tnt",
+];
+
+/// Each with the rows that it divides.
+const RATIOS: [(&str, usize, usize); 5] = [
+    ("read: our time against the bare loop's", 1, 0),
+    ("read: our speed against lxml's", 2, 1),
+    ("read: our speed against karrio-tnt's", 3, 1),
+    ("write: our speed against lxml's, serialising only", 6, 4),
+    ("write: our speed against karrio-tnt's", 7, 4),
+];
+
+/// Seconds, in the order of `ROWS`.
+type Round = [Option<f64>; ROWS.len()];
+
+struct Input {
+    name: &'static str,
+    xml: String,
+    xsd: &'static str,
+    /// karrio's module for it, if there is one.
+    karrio: &'static str,
+    /// The seconds that we take to read it, and to write it.
+    ours: fn(&str) -> Result<[f64; 2]>,
+}
+
+pub fn print(python: &str) -> Result<()> {
+    let inputs = inputs()?;
+    let mut rounds: Vec<Vec<Round>> = vec![Vec::new(); inputs.len()];
+    for _ in 0..ROUNDS {
+        for (input, rounds) in inputs.iter().zip(&mut rounds) {
+            rounds.push(round(input, python)?);
+        }
+    }
+    let heading = |input: &Input| format!("{} ({:.1} kB)", input.name, input.xml.len() as f64 / 1000.0);
+    print_heading("Milliseconds", inputs.iter().map(heading).collect());
+    let print_medians = |name: &str, figure: &dyn Fn(&Round) -> Option<f64>, spell: fn(f64) -> String| {
+        print_row(name, rounds.iter().map(|rounds| median(rounds.iter().filter_map(figure)).map(spell)));
+    };
+    for (row, name) in ROWS.iter().enumerate() {
+        print_medians(name, &|round| round[row], |seconds| format!("{:.3}", seconds * 1000.0));
+    }
+    print_heading("Ratios", inputs.iter().map(|input| input.name.to_owned()).collect());
+    for (name, above, beneath) in RATIOS {
+        print_medians(name, &|round| Some(round[above]? / round[beneath]?), |ratio| format!("{ratio:.2}×"));
+    }
+    Ok(())
+}
+
+fn inputs() -> Result<Vec<Input>> {
+    let shipping = |name: &'static str, consignments: usize, packages: usize| -> Result<Input> {
+        let xml = workload::request(consignments, packages)?.to_xml()?;
+        Ok(Input { name, xml, xsd: "shipping/ShipmentRequestIN.xsd", karrio: "shipping_request", ours: request })
+    };
+    Ok(vec![
+        shipping("1 × 1", 1, 1)?,
+        shipping("50 × 20", 50, 20)?,
+        Input {
+            name: "tracking",
+            xml: workload::tracking_reply(50, 20),
+            xsd: "tracking/TrackResponse.xsd",
+            karrio: "tracking_response",
+            ours: reply::<tracking::Response>,
+        },
+        // TNT's XSD refuses every known price reply.
+        Input {
+            name: "prices",
+            xml: workload::price_reply(10),
+            xsd: "",
+            karrio: "rating_response",
+            ours: reply::<pricing::Response>,
+        },
+    ])
+}
+
+fn request(xml: &str) -> Result<[f64; 2]> {
+    let (request, policy) = (Request::from_xml(xml)?, workload::policy());
+    let read = measure(|| Ok(Request::from_xml(xml)?.validate(&policy)?))?;
+    Ok([read.seconds, measure(|| Ok(request.to_xml()?))?.seconds])
+}
+
+fn reply<T: Element>(xml: &str) -> Result<[f64; 2]> {
+    let reply = T::from_xml_strict(xml)?;
+    Ok([measure(|| Ok(T::from_xml(xml)?))?.seconds, measure(|| Ok(reply.to_xml()?))?.seconds])
+}
+
+fn round(input: &Input, python: &str) -> Result<Round> {
+    let bare = measure(|| bare_loop(&input.xml))?.seconds;
+    let [read, write] = (input.ours)(&input.xml)?;
+    let file = tempfile::NamedTempFile::new()?;
+    std::fs::write(file.path(), &input.xml)?;
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut peers = Command::new(python);
+    peers.arg(root.join("peers/measure.py")).arg(file.path()).current_dir(root.join("../schemas"));
+    let output = peers.args([input.xsd, input.karrio, &TIME_PER_TURN.as_secs_f64().to_string()]).output()?;
+    ensure!(output.status.success(), "the peers failed: {}", String::from_utf8_lossy(&output.stderr));
+    let [lxml_read, karrio_read, lxml_build, lxml_write, karrio_write] = serde_json::from_slice(&output.stdout)?;
+    Ok([Some(bare), Some(read), lxml_read, karrio_read, Some(write), lxml_build, lxml_write, karrio_write])
+}
+
+fn bare_loop(xml: &str) -> Result<usize> {
+    let mut reader = quick_xml::Reader::from_str(xml);
+    let mut events = 0;
+    while black_box(reader.read_event()?) != Event::Eof {
+        events += 1;
+    }
+    Ok(events)
+}

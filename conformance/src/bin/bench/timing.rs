@@ -1,0 +1,50 @@
+//! Medians of repeated calls.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+/// Contenders take turns for this many rounds, so that a busy moment hits them all.
+pub const ROUNDS: usize = 5;
+pub const TIME_PER_TURN: Duration = Duration::from_millis(200);
+
+/// What one call takes, with the freeing of its result.
+#[derive(Clone, Copy)]
+pub struct Cost {
+    pub seconds: f64,
+    /// Only Linux tells.
+    pub page_faults: Option<f64>,
+}
+
+pub fn measure<T>(work: impl Fn() -> Result<T>) -> Result<Cost> {
+    let (turn, faults_before, mut samples) = (Instant::now(), page_faults(), Vec::new());
+    while samples.len() < 3 || turn.elapsed() < TIME_PER_TURN {
+        let start = Instant::now();
+        drop(black_box(work()?));
+        samples.push(start.elapsed().as_secs_f64());
+    }
+    let page_faults = page_faults().zip(faults_before).map(|(after, before)| (after - before) / samples.len() as f64);
+    Ok(Cost { seconds: median(samples).unwrap_or_default(), page_faults })
+}
+
+pub fn median(samples: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let mut samples = Vec::from_iter(samples);
+    samples.sort_by(f64::total_cmp);
+    samples.get(samples.len() / 2).copied()
+}
+
+/// A row of a Markdown table.
+pub fn print_row(name: &str, cells: impl IntoIterator<Item = Option<String>>) {
+    let cells: Vec<String> = cells.into_iter().map(|cell| cell.unwrap_or_else(|| "n/a".to_owned())).collect();
+    println!("| {name} | {} |", cells.join(" | "));
+}
+
+pub fn print_heading(name: &str, columns: Vec<String>) {
+    println!("\n| {name} | {} |\n|---|{}", columns.join(" | "), "--:|".repeat(columns.len()));
+}
+
+fn page_faults() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/stat").ok()?;
+    status.rsplit_once(')')?.1.split_whitespace().nth(7)?.parse().ok()
+}
