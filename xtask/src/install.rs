@@ -10,13 +10,22 @@ use crate::process::{cargo, run, write};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const LIBRARIES: [&str; 5] = ["tnt-bindings", "tnt-derive", "tnt-paperwork", "tnt-sandbox", "tnt-transport"];
-const USER_DEPENDENCIES: [&str; 3] = ["tnt-bindings", "tnt-transport", "tnt-sandbox"];
+const USER_DEPENDENCIES: [&str; 4] = ["tnt-bindings", "tnt-paperwork", "tnt-sandbox", "tnt-transport"];
+
+const COMMANDS: [&str; 5] = [
+    "towns CH --postcode 4051 --sandbox",
+    "quote parcel.xml --sandbox",
+    "ship parcel.xml --sandbox --out out --routing-label --zpl",
+    "label label.xml --sandbox -o label.pdf",
+    "track 111111111 --sandbox",
+];
 
 struct Trial {
     outside: PathBuf,
     /// Shared by both routes, so that the dependencies are built once.
     target: PathBuf,
     example: String,
+    examples: PathBuf,
 }
 
 pub fn check(root: &Path) -> Result<()> {
@@ -27,8 +36,12 @@ pub fn check(root: &Path) -> Result<()> {
         .nth(1)
         .and_then(|rest| rest.split("```").next())
         .context("the README has no Rust example")?;
-    let trial =
-        Trial { outside: outside.path().to_owned(), target: root.join("target/scratch"), example: example.to_owned() };
+    let trial = Trial {
+        outside: outside.path().to_owned(),
+        target: root.join("target/scratch"),
+        example: example.to_owned(),
+        examples: root.join("transport/examples"),
+    };
     trial.by_packages(root).context("installing from the packages")?;
     trial.by_git(root).context("installing from a git URL (which sees committed work only)")?;
     println!("Both install routes work.");
@@ -74,9 +87,15 @@ impl Trial {
         let home = self.outside.join(route);
         run(install.args(["--debug", "--root"]).arg(&home))?;
         let tnt = || Command::new(home.join("bin/tnt"));
-        run(tnt().arg("sample").stdout(fs::File::create(home.join("request.xml"))?))?;
-        run(tnt().args(["ship", "request.xml", "--sandbox", "--out", "out"]).current_dir(&home))?;
-        ensure!(fs::read(home.join("out/label.pdf"))?.starts_with(b"%PDF"), "the installed tnt made no label");
+        for sample in ["parcel", "label"] {
+            run(tnt().args(["sample", sample]).stdout(fs::File::create(home.join(format!("{sample}.xml")))?))?;
+        }
+        for arguments in COMMANDS {
+            run(tnt().args(arguments.split(' ')).current_dir(&home))?;
+        }
+        for (file, start) in [("out/label.pdf", "%PDF"), ("out/routing-label.zpl", "^XA"), ("label.pdf", "%PDF")] {
+            ensure!(fs::read(home.join(file))?.starts_with(start.as_bytes()), "the installed tnt made no {file}");
+        }
         Ok(())
     }
 
@@ -89,7 +108,12 @@ impl Trial {
             &format!("[package]\nname = \"user\"\nedition = \"2024\"\n\n[dependencies]\n{dependencies}{tokio}\n"),
         )?;
         write(&project.join("src/main.rs"), &self.example)?;
-        run(self.cargo().current_dir(project).args(config).arg("run"))
+        write(&project.join("src/bin/journey.rs"), &fs::read_to_string(self.examples.join("journey.rs"))?)?;
+        write(&project.join("src/bin/shop/mod.rs"), &fs::read_to_string(self.examples.join("shop/mod.rs"))?)?;
+        for program in ["user", "journey"] {
+            run(self.cargo().current_dir(&project).args(config).args(["run", "--bin", program]))?;
+        }
+        Ok(())
     }
 
     fn cargo(&self) -> Command {

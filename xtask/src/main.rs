@@ -57,6 +57,8 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
+    /// The tests that are slow to build: schema updates that compile, and ZPL through a renderer
+    SlowTests,
     /// Measure reading, validating and writing beside the nearest peers
     Bench,
     /// Package the crates, then install and use them outside the checkout
@@ -79,6 +81,7 @@ fn run(task: Task, root: &Path) -> Result<ExitCode> {
         Task::TrySchemas { dirs } => trial::try_schemas(root, &dirs).map(|()| true)?,
         Task::Conformance { arguments } => suite::with_arguments(root, "conformance", &arguments)?,
         Task::Soak { arguments } => suite::with_arguments(root, "soak", &arguments)?,
+        Task::SlowTests => suite::slow_tests(root).map(|()| true)?,
         Task::Bench => suite::bench(root).map(|()| true)?,
         Task::CheckInstall => install::check(root).map(|()| true)?,
     };

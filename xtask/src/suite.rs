@@ -13,6 +13,16 @@ pub fn with_arguments(root: &Path, name: &str, arguments: &[OsString]) -> Result
     Ok(program(root, name).args(arguments).status().context("cannot run cargo")?.success())
 }
 
+pub fn slow_tests(root: &Path) -> Result<()> {
+    let test = || {
+        let mut command = cargo(root);
+        command.args(["test", "--workspace"]);
+        command
+    };
+    run(test().args(["--test", "schema_update", "--", "--ignored"]))?;
+    run(test().args(["--features", "tnt-conformance/printer", "--test", "printer"]))
+}
+
 pub fn bench(root: &Path) -> Result<()> {
     let environment = root.join("target/bench-python");
     let python = environment.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" });

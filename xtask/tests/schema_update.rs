@@ -8,7 +8,6 @@ use std::sync::{Mutex, PoisonError};
 use tempfile::TempDir;
 
 const REQUEST_XSD: &str = "ShipmentRequestIN.xsd";
-
 const RESULT_XSD: &str = "ShipmentResponseOUT.xsd";
 const VENDORS_WORDS: &str = "All rights reserved";
 
@@ -164,6 +163,7 @@ fn versioned_files_with_no_difference_change_nothing() {
 }
 
 #[test]
+#[ignore = "it builds the bindings again; `cargo xtask slow-tests` runs it"]
 fn edited_tables_of_format_1_still_build() {
     let workspace = Workspace::new();
     copy(&checkout().join("codegen/tests/format-1"), &workspace.path("schemas/shipping"));
@@ -176,6 +176,7 @@ fn edited_tables_of_format_1_still_build() {
 }
 
 #[test]
+#[ignore = "it builds the bindings again; `cargo xtask slow-tests` runs it"]
 fn a_grown_schema_is_enforced_and_old_programs_still_build() {
     let workspace = Workspace::new();
     expect(workspace.xtask("schema-diff vendor"), true, &["No differences"]);
