@@ -50,6 +50,11 @@ struct Erratum {
 type Outcome<T = ()> = std::result::Result<T, String>;
 type Correction = fn(&mut Model, &str) -> Outcome;
 
+pub fn unrestricted_paths(folder: &Path) -> Result<Vec<String>> {
+    let errata: Errata = table::read_toml(folder, FILE)?.unwrap_or_default();
+    Ok(errata.erratum.into_iter().flat_map(|erratum| erratum.unrestricted).collect())
+}
+
 /// Applies every correction that can be applied, and fails with those that cannot.
 pub fn apply(model: &mut Model, folder: &Path) -> Result<()> {
     let errata: Errata = table::read_toml(folder, FILE)?.unwrap_or_default();

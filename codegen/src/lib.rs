@@ -154,6 +154,11 @@ impl Schemas {
         Ok(diff::paths(&self.model()?))
     }
 
+    /// The XML paths whose facets the errata lift.
+    pub fn unrestricted_paths(&self) -> Result<Vec<String>> {
+        errata::unrestricted_paths(&self.folder)
+    }
+
     fn model(&self) -> Result<Model> {
         let mut model = load::load(&self.own, &Files::new())?;
         let newer = load::load(&self.newer, &self.own)?;

@@ -64,7 +64,7 @@ impl Oracle {
             let Some(xsd) = schemas.xsd_of(root)? else { continue };
             let published = schemas.published_paths()?;
             let unpublished = schemas.paths()?.into_iter().filter(|path| !published.contains(path)).collect();
-            return Ok(Xmllint { xsd, unpublished });
+            return Ok(Xmllint { xsd, unpublished, unrestricted: schemas.unrestricted_paths()? });
         }
         Err(anyhow!("no XSD declares {root}"))
     }
@@ -89,7 +89,8 @@ impl Oracle {
             for batch in documents.chunks(FILES_PER_CALL as usize) {
                 let batch = batch.iter().map(|xml| xmllint.as_published(xml)).collect::<Result<Vec<_>>>()?;
                 for (xml, complaints) in batch.iter().zip(xmllint.complaints(&batch)?) {
-                    ensure!(complaints.is_empty(), "xmllint refuses a valid request: {complaints:?}\n{xml}");
+                    let is_accepted = complaints.iter().all(|complaint| xmllint.is_erratum(complaint));
+                    ensure!(is_accepted, "xmllint refuses a valid request: {complaints:?}\n{xml}");
                 }
             }
         }

@@ -13,6 +13,8 @@ pub(crate) struct Xmllint {
     pub xsd: PathBuf,
     /// The paths that errata add, and that the XSD therefore lacks.
     pub unpublished: Vec<String>,
+    /// The paths whose facets errata lift.
+    pub unrestricted: Vec<String>,
 }
 
 /// Facets and integer sizes are validation's business, and arbitrary values ignore them.
@@ -36,6 +38,15 @@ impl Xmllint {
             }
         }
         Ok(published)
+    }
+
+    /// Whether a complaint is only about a facet that an erratum lifts.
+    pub(crate) fn is_erratum(&self, complaint: &str) -> bool {
+        let subject = |path: &String| match path.rsplit('/').collect::<Vec<_>>()[..] {
+            [last, element, ..] if last.starts_with('@') => format!("Element '{element}', attribute '{}':", &last[1..]),
+            ref names => format!("Element '{}':", names[0]),
+        };
+        !is_structural(complaint) && self.unrestricted.iter().any(|path| complaint.contains(&subject(path)))
     }
 
     /// What `xmllint` holds against each document.
