@@ -4,7 +4,7 @@
 
 use tnt_bindings::prelude::*;
 use tnt_bindings::services::AnyMessage;
-use tnt_bindings::{Finding, Source};
+use tnt_bindings::Source;
 
 fn read(text: &str) -> Result<(AnyMessage, Vec<Finding>), Findings> {
     AnyMessage::read(&Source::new(text.as_bytes())?)
