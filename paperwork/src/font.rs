@@ -1,5 +1,7 @@
 //! The embedded fonts, regular and bold.
 
+use std::cell::Cell;
+
 use skrifa::charmap::Charmap;
 use skrifa::instance::{LocationRef, Size};
 use skrifa::metrics::GlyphMetrics;
@@ -16,6 +18,8 @@ pub(crate) enum Weight {
 pub(crate) struct Fonts {
     regular: Face,
     bold: Face,
+    /// How much has been set in them, in characters.
+    work: Cell<usize>,
 }
 
 pub(crate) struct Face {
@@ -40,6 +44,7 @@ impl Fonts {
         Ok(Self {
             regular: Face::load(dejavu::sans_condensed::regular())?,
             bold: Face::load(dejavu::sans_condensed::bold())?,
+            work: Cell::new(0),
         })
     }
 
@@ -58,7 +63,15 @@ impl Fonts {
                 oxml_layout::bundled_fonts::bundled_font_data().into_iter().find(is_wanted).unwrap_or_default().1,
             )
         };
-        Ok(Self { regular: face(attribute::Weight::NORMAL)?, bold: face(attribute::Weight::BOLD)? })
+        Ok(Self { regular: face(attribute::Weight::NORMAL)?, bold: face(attribute::Weight::BOLD)?, work: Cell::new(0) })
+    }
+
+    /// Counts one box of text that is about to be laid out. A small document can ask for no end of them.
+    pub(crate) fn spend(&self, characters: usize) -> Result<(), Error> {
+        const PER_BOX: usize = 150;
+        const MOST: usize = 80_000_000;
+        self.work.set(self.work.get() + PER_BOX + characters);
+        if self.work.get() > MOST { Err(Error::TooLarge) } else { Ok(()) }
     }
 
     pub(crate) fn face(&self, weight: Weight) -> &Face {

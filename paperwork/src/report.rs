@@ -49,6 +49,9 @@ pub enum Error {
     /// The reply names no symbology for a barcode, or one that is not known.
     #[error("the barcode's symbology, {0:?}, is not one that can be printed")]
     Symbology(String),
+    /// Drawing it would take too much time or memory.
+    #[error("the document is too large to draw at once; split it")]
+    TooLarge,
     /// The logo is not an image that can be used.
     #[error("the logo cannot be used: {0}")]
     Logo(String),

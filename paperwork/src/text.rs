@@ -50,7 +50,7 @@ impl Block {
     }
 
     fn with(mut self, text: &str, size: f32, weight: Weight) -> Self {
-        let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        let text = single_spaced(text);
         self.paragraphs.extend((!text.is_empty()).then_some(Paragraph { text, size, weight }));
         self
     }
@@ -62,11 +62,7 @@ impl Block {
 
     pub(crate) fn draw(&self, page: &mut Page, area: Area, fonts: &Fonts) -> Result<(), Error> {
         let area = area.inset(PADDING);
-        let mut attempts = (0..=16u8).map(|step| self.lines(area.width, 1.0 - 0.05 * f32::from(step), fonts));
-        let lines = attempts.find(|lines| height(lines) <= area.height + 0.01).ok_or_else(|| {
-            let longest = self.paragraphs.iter().max_by_key(|paragraph| paragraph.text.len());
-            Error::TextTooLong(longest.into_iter().flat_map(|paragraph| paragraph.text.chars()).take(30).collect())
-        })?;
+        let lines = self.fitted(area, fonts)?;
         let mut top = area.y;
         for Paragraph { text, size, weight } in lines {
             let spare = area.width - fonts.face(weight).width(&text) * size;
@@ -81,6 +77,21 @@ impl Block {
             top += size * LINE_HEIGHT;
         }
         Ok(())
+    }
+
+    /// The lines, at the largest size that fits.
+    fn fitted(&self, area: Area, fonts: &Fonts) -> Result<Vec<Paragraph>, Error> {
+        let length: usize = self.paragraphs.iter().map(|paragraph| paragraph.text.len()).sum();
+        for step in 0..=16u8 {
+            // Most boxes have been measured once before.
+            fonts.spend(2 * length)?;
+            let lines = self.lines(area.width, 1.0 - 0.05 * f32::from(step), fonts);
+            if height(&lines) <= area.height + 0.01 {
+                return Ok(lines);
+            }
+        }
+        let longest = self.paragraphs.iter().max_by_key(|paragraph| paragraph.text.len());
+        Err(Error::TextTooLong(longest.into_iter().flat_map(|paragraph| paragraph.text.chars()).take(30).collect()))
     }
 
     fn lines(&self, width: f32, scale: f32, fonts: &Fonts) -> Vec<Paragraph> {
@@ -99,6 +110,14 @@ impl Block {
         });
         lines.collect()
     }
+}
+
+pub(crate) fn single_spaced(text: &str) -> String {
+    let mut spaced = String::new();
+    for word in text.split_whitespace() {
+        spaced.extend([if spaced.is_empty() { "" } else { " " }, word]);
+    }
+    spaced
 }
 
 fn height(lines: &[Paragraph]) -> f32 {

@@ -11,6 +11,8 @@ use crate::page::{Area, Bitmap, Mark, Page, Text};
 use crate::report::{Error, Warning, Zpl};
 use crate::{barcode, raster};
 
+/// Only thousands of labels full of graphics come near this.
+const MOST_BYTES: usize = 200 << 20;
 /// The least height and width that a printer scales its font to.
 const SMALLEST_FONT: u32 = 10;
 /// Font 0 is at most this share of the width of the fonts that text is laid out in.
@@ -27,6 +29,9 @@ pub(crate) fn write(
     let mut writer = Writer { text: String::new(), fonts, resolution, unsupported: BTreeSet::new() };
     for page in pages {
         writer.page(page)?;
+        if writer.text.len() > MOST_BYTES {
+            return Err(Error::TooLarge);
+        }
     }
     warnings.extend(writer.unsupported.into_iter().map(Warning::UnsupportedCharacter));
     Ok(Zpl { text: writer.text, labels: pages.len(), warnings })
@@ -101,7 +106,7 @@ impl Writer<'_> {
             let is_black = |column: usize| column < width && row[column * row.len() / width];
             for start in (0..width).step_by(8) {
                 let byte = (start..start + 8).fold(0u8, |byte, column| byte << 1 | u8::from(is_black(column)));
-                hex += &format!("{byte:02X}");
+                hex.extend([byte >> 4, byte & 15].map(|digit| char::from(b"0123456789ABCDEF"[usize::from(digit)])));
             }
         }
         self.line(format!("^FO{x},{y}{reverse}^GFA,{0},{0},{row_bytes},{hex}^FS", row_bytes * height));

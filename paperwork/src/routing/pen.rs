@@ -7,7 +7,7 @@ use crate::font::{Fonts, Weight};
 use crate::logo::Logo;
 use crate::page::{Area, Mark, Page, Text};
 use crate::report::Error;
-use crate::text::SMALLEST_SIZE;
+use crate::text::{SMALLEST_SIZE, single_spaced};
 
 pub(super) const WIDTH: f32 = 270.0;
 pub(super) const HEIGHT: f32 = 406.0;
@@ -169,7 +169,8 @@ impl<'a> Pen<'a> {
     /// The text, narrowed and shrunk to fit the room, and its width.
     fn fitted(&self, text: &str, style: Style, room: f32) -> Result<(Text, f32), Error> {
         let Style { size, weight, is_white } = style;
-        let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        self.fonts.spend(text.len())?;
+        let text = single_spaced(text);
         let ems = self.fonts.face(weight).width(&text);
         let size = (room / (ems * NARROW)).max(SMALLEST_SIZE).min(size);
         let stretch = (room / (ems * size)).min(1.0);

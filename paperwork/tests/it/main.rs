@@ -85,6 +85,13 @@ fn another_decoder_reads_the_pdf417() {
 }
 
 #[test]
+fn a_document_with_no_end_of_text_is_refused() {
+    let endless =
+        documents::changed(ordinary(), |consignment| consignment.customer_reference = Some("x".repeat(41_000_000)));
+    assert_eq!(render(&document(&[endless]), Options::default().layout(Layout::Label)), Err(Error::TooLarge));
+}
+
+#[test]
 fn there_is_one_label_for_each_parcel() {
     let pages = text(&pdf("ordinary", &[ordinary()], Layout::Label));
     assert_eq!(pages.len(), 3);
