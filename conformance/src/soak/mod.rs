@@ -38,7 +38,8 @@ const FAULTS: [Fault; 10] = [
     Fault::StorageError,
     Fault::FailBook,
     Fault::FailShip,
-    Fault::Stall(Duration::from_secs(600)),
+    // Only a little longer than the timeout: a stalled handshake cannot notice that its client has gone.
+    Fault::Stall(Duration::from_secs(2)),
 ];
 
 /// How often each thing happened.
