@@ -4,6 +4,7 @@
 use rust_decimal::Decimal;
 
 /// `None` where the sum would overflow or be rounded.
+#[inline]
 pub fn add(a: Decimal, b: Decimal) -> Option<Decimal> {
     a.checked_add(b).filter(|sum| a.is_zero() || b.is_zero() || sum.scale() == a.scale().max(b.scale()))
 }
@@ -16,6 +17,7 @@ pub fn sum(terms: impl IntoIterator<Item = Decimal>) -> Option<Decimal> {
 }
 
 /// `None` where the product would overflow or be rounded.
+#[inline]
 pub fn product(factors: impl IntoIterator<Item = Decimal>) -> Option<Decimal> {
     let mut factors = factors.into_iter();
     let first = factors.next().unwrap_or(Decimal::ONE);

@@ -161,7 +161,7 @@ macro_rules! __open_code {
         }
 
         $crate::__text_like!($type, Self(std::borrow::Cow::Borrowed("")), rt::Kind::Code, |code, text| {
-            *code = Self::new(text);
+            *code = Self(rt::code_text(text));
             Ok(None)
         });
     };

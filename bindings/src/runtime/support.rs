@@ -14,7 +14,7 @@ pub use crate::runtime::model::*;
 pub use crate::runtime::syntax::printer::Printer;
 pub use crate::runtime::validate::{Check, Context, Pattern, Rule, check_text, rules};
 pub use crate::runtime::value::{
-    Buffer, Correction, Fault, Format, Kind, Value, decimal_literal, parse_text, parse_variant,
+    Buffer, Correction, Fault, Format, Kind, Value, code_text, decimal_literal, parse_text, parse_variant,
 };
 #[cfg(feature = "yaserde")]
 pub use crate::runtime::xml::adapter;

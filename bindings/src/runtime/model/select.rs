@@ -11,20 +11,32 @@ pub(crate) fn select<'a>(
 ) {
     let any_depth = path.strip_prefix("**/");
     let wanted = any_depth.unwrap_or(path);
-    let (name, rest) = wanted.split_once('/').unwrap_or((wanted, ""));
-    let name = name.strip_prefix('@').unwrap_or(name);
+    let (name, rest) = wanted.split_at(wanted.bytes().position(|byte| byte == b'/').unwrap_or(wanted.len()));
+    let step = Step { name: name.trim_start_matches('@'), is_at_any_depth: any_depth.is_some(), rest: rest.get(1..) };
+    follow(record, &step, trail, visit);
+}
+
+/// The first name of a path, and the others.
+struct Step<'p> {
+    name: &'p str,
+    is_at_any_depth: bool,
+    rest: Option<&'p str>,
+}
+
+fn follow<'a>(record: &'a dyn Record, step: &Step<'_>, trail: &mut Trail, visit: &mut dyn FnMut(&Trail, View<'a>)) {
     for (index, field) in record.shape().fields.iter().enumerate() {
-        let matches = field.name == name;
-        if !matches && field.place != Place::Group && !(any_depth.is_some() && field.encloses(name)) {
+        let matches = field.name == step.name;
+        if !matches && field.place != Place::Group && !(step.is_at_any_depth && field.encloses(step.name)) {
             continue;
         }
         let Some(slot) = record.slot(index) else { continue };
         for (position, item) in slot.items().enumerate() {
             trail.enter_item(field, position);
-            match item {
-                _ if matches && rest.is_empty() => visit(trail, item),
-                View::Record(child) => select(child, if matches { rest } else { path }, trail, visit),
-                View::Value(_) => {}
+            match (item, matches, step.rest) {
+                (_, true, None) => visit(trail, item),
+                (View::Record(child), true, Some(rest)) => select(child, rest, trail, visit),
+                (View::Record(child), false, _) => follow(child, step, trail, visit),
+                (View::Value(_), ..) => {}
             }
             trail.leave();
         }

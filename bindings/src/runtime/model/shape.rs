@@ -111,8 +111,8 @@ pub struct Members {
     pub has_attributes: bool,
     /// The index of the field that holds the element's own text.
     pub text: Option<usize>,
-    /// The members that must be present, unless groups or a choice make that harder to say.
-    pub demanded: Option<Vec<usize>>,
+    /// The members that must be present, and how often, unless groups or a choice make that harder to say.
+    pub demanded: Option<Vec<(usize, usize)>>,
 }
 
 /// A child element or group, in a list that flattens the groups in document order.
@@ -162,10 +162,11 @@ impl Shape {
             let mut list = Vec::new();
             self.flatten(&[], &mut list);
             let is_flat = self.order != Order::Choice && list.iter().all(|member| member.field.place == Place::Element);
+            let least = list.iter().map(|member| member.field.min);
             Members {
                 has_attributes: self.fields.iter().any(|field| field.place == Place::Attribute),
                 text: self.fields.iter().position(|field| field.place == Place::Text),
-                demanded: is_flat.then(|| (0..list.len()).filter(|&position| list[position].field.min > 0).collect()),
+                demanded: is_flat.then(|| least.enumerate().filter(|&(_, least)| least > 0).collect()),
                 list,
             }
         })

@@ -4,7 +4,10 @@
 pub(crate) fn forbidden_character(text: &str) -> Option<(usize, char)> {
     // 0xEF starts U+FFFE and U+FFFF. No early exit within a chunk, so that it vectorises.
     let is_suspect = |byte: u8| ((byte < 0x20) & (byte != b'\n') & (byte != b'\t') & (byte != b'\r')) | (byte == 0xEF);
-    let has_suspect = |chunk: &[u8]| chunk.iter().fold(false, |any, &byte| any | is_suspect(byte));
+    let has_suspect = |chunk: &[u8]| {
+        let is_printable = chunk.iter().fold(0, |most: u8, byte| most.max(byte.wrapping_sub(0x20))) < 0xEF - 0x20;
+        !is_printable && chunk.iter().fold(false, |any, &byte| any | is_suspect(byte))
+    };
     if !text.as_bytes().chunks(1024).any(has_suspect) {
         return None;
     }

@@ -1,6 +1,6 @@
 //! The common shapes of rule that compare fields, which name them by XML path.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use rust_decimal::Decimal;
 
@@ -91,7 +91,7 @@ pub(crate) fn unique_by(
     identity: fn(&str) -> &str,
 ) {
     // The set stays unallocated for a single value.
-    let (mut earliest, mut later) = (None, HashSet::new());
+    let (mut earliest, mut later) = (None, BTreeSet::new());
     let repeats = texts_where(record, path, &mut cx.trail, |text| {
         let text = identity(text);
         match earliest {

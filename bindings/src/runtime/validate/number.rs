@@ -25,7 +25,7 @@ pub fn positive(value: &impl Number, cx: &mut Context<'_>, rule: &Rule) {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn max(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
     let limit = rule.codes.first().and_then(|&(_, code)| cx.policy.maximum(cx.trail.code_of(code))).unwrap_or(limit);
     let number = (*value).into();

@@ -9,7 +9,7 @@ use rust_decimal::Decimal;
 
 pub use binary::Base64;
 pub use number::decimal_literal;
-pub use text::{Secret, parse_variant};
+pub use text::{Secret, code_text, parse_variant};
 
 use crate::runtime::finding::quote;
 

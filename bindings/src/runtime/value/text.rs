@@ -1,6 +1,8 @@
 //! Text, secrets, flags and enumerations.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::sync::LazyLock;
 
 use secrecy::{ExposeSecret, SecretString};
 
@@ -104,6 +106,15 @@ impl Value for bool {
             (_, false) => "false",
         })
     }
+}
+
+/// Most codes are two capitals, and those need no allocation of their own.
+pub fn code_text(text: &str) -> Cow<'static, str> {
+    static PAIRS: LazyLock<String> =
+        LazyLock::new(|| ('A'..='Z').flat_map(|first| ('A'..='Z').flat_map(move |second| [first, second])).collect());
+    let &[first @ b'A'..=b'Z', second @ b'A'..=b'Z'] = text.as_bytes() else { return text.to_owned().into() };
+    let start = 2 * (26 * usize::from(first - b'A') + usize::from(second - b'A'));
+    PAIRS[start..start + 2].into()
 }
 
 pub fn parse_variant(text: &str, names: &[&str]) -> Result<(usize, Option<Correction>), Fault> {

@@ -96,7 +96,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         } else if !text.is_empty() {
             self.stray_text(record, &children, &text, text_offset);
         }
-        let is_missing = |&position: &usize| children.counts[position] < members.list[position].field.min;
+        let is_missing = |&(position, least): &(usize, usize)| children.counts[position] < least;
         if members.demanded.as_ref().is_none_or(|demanded| demanded.iter().any(is_missing)) {
             children.finish(record, 0, members.list.len(), self.log);
         }
