@@ -57,7 +57,7 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
-    /// The tests that are slow to build: schema updates that compile, and ZPL through a renderer
+    /// The tests that are slow to build: schema updates, compile errors, and ZPL through a renderer
     SlowTests,
     /// Measure reading, validating and writing beside the nearest peers
     Bench,

@@ -2,6 +2,7 @@
 //! the expected messages.
 
 #[test]
+#[ignore = "it builds the bindings again; `cargo xtask slow-tests` runs it"]
 fn mistakes_are_reported_where_they_are() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }
