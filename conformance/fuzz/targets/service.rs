@@ -2,9 +2,9 @@
 
 #![no_main]
 
+use tnt_bindings::Source;
 use tnt_bindings::prelude::*;
 use tnt_bindings::services::AnyMessage;
-use tnt_bindings::Source;
 
 fn read(text: &str) -> Result<(AnyMessage, Vec<Finding>), Findings> {
     AnyMessage::read(&Source::new(text.as_bytes())?)
