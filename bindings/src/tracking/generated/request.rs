@@ -2,7 +2,8 @@
 
 use super::*;
 
-/// Asks where some consignments are. It holds no login. [`Search`](super::Search) makes these.
+/// Asks where some consignments are. It holds no login. [`Search`](crate::tracking::Search) makes
+/// these.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(
     name = "TrackRequest",

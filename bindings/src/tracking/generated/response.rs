@@ -13,7 +13,7 @@ use super::*;
 #[non_exhaustive]
 pub struct Response {
     /// The consignments, in any order. **One number can give several unrelated ones**; see
-    /// [`Filter`](super::Filter).
+    /// [`Filter`](crate::tracking::Filter).
     #[xml(name = "Consignment")]
     #[builder(default, into)]
     pub consignments: Vec<Consignment>,
