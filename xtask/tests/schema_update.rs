@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::{Mutex, PoisonError};
+use std::time::SystemTime;
 
 use tempfile::TempDir;
 
@@ -92,6 +93,9 @@ impl Workspace {
         // The copies share a target folder, and with it the names of their test programs.
         static TURN: Mutex<()> = Mutex::new(());
         let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        // Cargo goes by dates, and would take the other copy's newer build for this one's.
+        let root = fs::File::options().append(true).open(self.path("bindings/src/lib.rs"))?;
+        root.set_modified(SystemTime::now())?;
         let mut command = Command::new(env!("CARGO"));
         command.args(["test", "--offline", "--target-dir", concat!(env!("CARGO_TARGET_TMPDIR"), "/schema-update")]);
         command.args(arguments).current_dir(self.path("")).output()
