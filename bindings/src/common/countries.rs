@@ -1,6 +1,6 @@
 //! Reference data: countries, currencies, postcodes and VAT numbers.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::{Country, Currency};
@@ -25,17 +25,52 @@ pub(crate) enum Postcodes {
 #[derive(Clone, Copy)]
 pub(crate) struct Masks(pub &'static str);
 
-static FACTS: LazyLock<BTreeMap<&str, Facts>> = LazyLock::new(|| {
-    include_str!("countries.tsv").lines().filter(|line| !line.starts_with('#')).filter_map(parse_row).collect()
+/// By the [`ordinal`] of the country's code.
+static FACTS: LazyLock<Vec<Option<Facts>>> = LazyLock::new(|| {
+    let mut table: Vec<_> = (0..26 * 26).map(|_| None).collect();
+    let rows = include_str!("countries.tsv").lines().filter(|line| !line.starts_with('#'));
+    for (ordinal, facts) in rows.filter_map(parse_row) {
+        table[ordinal] = Some(facts);
+    }
+    table
 });
 
-/// ISO 3166-1 with Kosovo, and the Netherlands Antilles, which TNT still lists.
-static IS_KNOWN: LazyLock<[bool; 26 * 26]> = LazyLock::new(|| {
-    let mut is_known = [false; 26 * 26];
-    let codes = celes::Country::get_countries().into_iter().map(|country| country.alpha2).chain(["AN"]);
-    codes.filter_map(ordinal).for_each(|ordinal| is_known[ordinal] = true);
-    is_known
+/// What people call countries, beyond their codes and listed names.
+const EVERYDAY_NAMES: [(&str, &[&str]); 19] = [
+    ("AE", &["UAE"]),
+    ("BA", &["Bosnia"]),
+    ("BN", &["Brunei"]),
+    ("CI", &["Ivory Coast"]),
+    ("CV", &["Cabo Verde"]),
+    ("CZ", &["Czech Republic"]),
+    ("GB", &["UK", "Great Britain", "England", "Scotland", "Wales", "Northern Ireland"]),
+    ("GR", &["EL"]),
+    ("KR", &["Republic of Korea"]),
+    ("MK", &["Macedonia"]),
+    ("MM", &["Burma"]),
+    ("MO", &["Macau"]),
+    ("NL", &["Holland", "The Netherlands"]),
+    ("PS", &["Palestine"]),
+    ("RU", &["Russia"]),
+    ("SZ", &["Swaziland"]),
+    ("TL", &["East Timor"]),
+    ("TR", &["Turkiye", "Türkiye"]),
+    ("US", &["America"]),
+];
+
+/// Each country's code, by the [`spelling`] of everything that may be written for it.
+static BY_SPELLING: LazyLock<HashMap<String, &str>> = LazyLock::new(|| {
+    let official =
+        iso_country::data::all().into_iter().flat_map(|iso| [iso.alpha3, iso.name].map(|name| (name, iso.alpha2)));
+    let listed = FACTS.iter().flatten().flat_map(|facts| [facts.code, facts.name].map(|name| (name, facts.code)));
+    let everyday = EVERYDAY_NAMES.iter().flat_map(|(code, names)| names.iter().map(|name| (*name, *code)));
+    official.chain(listed).chain(everyday).map(|(name, code)| (spelling(name), code)).collect()
 });
+
+/// A name without regard to case, spaces and punctuation.
+fn spelling(name: &str) -> String {
+    name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_uppercase).collect()
+}
 
 fn ordinal(code: &str) -> Option<usize> {
     match code.as_bytes() {
@@ -46,7 +81,7 @@ fn ordinal(code: &str) -> Option<usize> {
     }
 }
 
-fn parse_row(line: &'static str) -> Option<(&'static str, Facts)> {
+fn parse_row(line: &'static str) -> Option<(usize, Facts)> {
     let [code, name, eu, postcodes, postcode_masks, vat_masks] =
         line.split('\t').collect::<Vec<_>>().try_into().ok()?;
     let postcodes = match postcodes {
@@ -55,7 +90,7 @@ fn parse_row(line: &'static str) -> Option<(&'static str, Facts)> {
         _ => Postcodes::Unused,
     };
     Some((
-        code,
+        ordinal(code)?,
         Facts {
             code,
             name,
@@ -68,13 +103,13 @@ fn parse_row(line: &'static str) -> Option<(&'static str, Facts)> {
 }
 
 pub(crate) fn facts(code: &str) -> Option<&'static Facts> {
-    FACTS.get(code)
+    FACTS[ordinal(code)?].as_ref()
 }
 
 impl Country {
     /// Whether it is in today's ISO 3166-1, or is `XK` or `AN`, which TNT takes too.
     pub fn is_known(&self) -> bool {
-        ordinal(self.as_str()).is_some_and(|ordinal| IS_KNOWN[ordinal])
+        facts(self.as_str()).is_some()
     }
 
     /// Whether it is one of today's 27 EU members.
@@ -122,16 +157,7 @@ impl Country {
 
     /// The code that was probably meant, for a country that is not known.
     pub(crate) fn suggestion(&self) -> Option<&'static str> {
-        match self.as_str().to_ascii_uppercase().as_str() {
-            "UK" | "GREAT BRITAIN" | "ENGLAND" | "SCOTLAND" | "WALES" | "NORTHERN IRELAND" => Some("GB"),
-            "EL" => Some("GR"),
-            text => {
-                let listed =
-                    FACTS.iter().find(|(code, facts)| **code == text || facts.name == text).map(|(code, _)| *code);
-                let letters: String = text.chars().filter(char::is_ascii_alphabetic).collect();
-                listed.or_else(|| letters.parse::<celes::Country>().ok().map(|country| country.alpha2))
-            }
-        }
+        BY_SPELLING.get(&spelling(self.as_str())).copied()
     }
 }
 
@@ -190,18 +216,4 @@ impl Masks {
 
 pub(crate) fn significant(text: &str) -> impl Iterator<Item = char> {
     text.chars().filter(|character| !matches!(character, ' ' | '-' | '.'))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_known_country_has_facts() {
-        assert!(FACTS.keys().all(|code| Country::new(*code).is_known()));
-        assert_eq!(FACTS.len(), IS_KNOWN.iter().filter(|is_known| **is_known).count());
-        let members: Vec<_> = FACTS.values().filter(|facts| facts.is_in_eu).collect();
-        assert_eq!(members.len(), 27);
-        assert!(members.iter().all(|facts| !facts.vat_masks.is_empty()));
-    }
 }

@@ -2,7 +2,7 @@
 
 use tnt_bindings::prelude::*;
 
-use crate::edit::{edited, request};
+use crate::edit::{edited, findings_after, request, rules};
 
 #[test]
 fn check_digits_follow_both_schemes() {
@@ -45,8 +45,25 @@ fn the_required_documents_depend_on_kind_and_route() {
 }
 
 #[test]
+fn the_known_countries_are_those_of_iso_3166_and_two_more() {
+    let codes = ('A'..='Z').flat_map(|first| ('A'..='Z').map(move |second| format!("{first}{second}")));
+    let known: Vec<_> = codes.map(Country::new).filter(Country::is_known).collect();
+    let mut expected: Vec<_> = iso_country::data::all().iter().map(|iso| iso.alpha2).chain(["AN", "XK"]).collect();
+    expected.sort_unstable();
+    assert_eq!(known.iter().map(Country::as_str).collect::<Vec<_>>(), expected);
+
+    let members: Vec<_> = known.into_iter().filter(Country::is_in_eu).collect();
+    assert_eq!(members.len(), 27);
+    for member in members {
+        let found = findings_after(&format!("SENDER/COUNTRY={member}|SENDER/VAT=1"));
+        assert!(rules(&found).contains(&"vat-format"), "{member} has no form for VAT numbers");
+    }
+}
+
+#[test]
 fn an_unknown_country_gets_a_suggestion() {
-    for (wrong, right) in [("UK", "GB"), ("EL", "GR"), ("DEU", "DE"), ("FRANCE", "FR")] {
+    let names = [("FRANCE", "FR"), ("Holland", "NL"), ("Vietnam", "VN"), ("United States of America", "US")];
+    for (wrong, right) in [("UK", "GB"), ("EL", "GR"), ("DEU", "DE"), ("U.S.A.", "US")].into_iter().chain(names) {
         let found =
             Request::from_xml(edited(&format!("SENDER/COUNTRY={wrong}"))).unwrap().findings(&Policy::without_clock());
         assert!(found.last().unwrap().message.ends_with(&format!("use {right}")), "{found:?}");
