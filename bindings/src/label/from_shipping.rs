@@ -8,8 +8,7 @@ use super::{
     Account, Address, Consignment, Contact, Identity, Measurements, PieceLine, Pieces, Product, ProductCode, Request,
 };
 use crate::common::{ConsignmentNumber, Payer, Service};
-use crate::runtime::finding::{Finding, Findings, quote};
-use crate::runtime::path::Path;
+use crate::runtime::finding::{Finding, Findings, quote, refusal};
 use crate::runtime::source::{Draft, Element, Validate};
 use crate::runtime::validate::{Policy, Valid};
 use crate::shipping::report::Report;
@@ -72,13 +71,10 @@ impl Conversion {
             let number = report.line(reference).and_then(|line| line.subject.number.as_ref());
             let converted = match (consignment.details(), number) {
                 (Some(details), Some(number)) => self.convert(reference, number, &request.batch.sender, details),
-                (Some(_), None) => {
-                    Err(refusal("not-created", "it has no number, because TNT has not created it".to_owned()))
+                (Some(_), None) => Err(refusal("not-created", "it has no number, because TNT has not created it")),
+                (None, _) => {
+                    Err(refusal("no-details", "it is named by its number alone, and a label needs its DETAILS"))
                 }
-                (None, _) => Err(refusal(
-                    "no-details",
-                    "it is named by its number alone, and a label needs its DETAILS".to_owned(),
-                )),
             };
             match converted.and_then(|converted| self.checked(converted, policy, &mut plan.shortened)) {
                 Ok(converted) => ready.push(converted),
@@ -123,10 +119,7 @@ impl Conversion {
         details: &Details,
     ) -> Result<Consignment, Findings> {
         if details.packages.is_empty() {
-            return Err(refusal(
-                "no-packages",
-                "it has no PACKAGE, and a label needs each parcel's size and weight".to_owned(),
-            ));
+            return Err(refusal("no-packages", "it has no PACKAGE, and a label needs each parcel's size and weight"));
         }
         let identity = Identity::builder()
             .number(number.digits().unwrap_or(number.as_str()))
@@ -166,10 +159,6 @@ impl Conversion {
     }
 }
 
-fn refusal(rule: &'static str, message: String) -> Findings {
-    Finding::error(rule, Path::default(), message).into()
-}
-
 fn address(address: &shipping::Address) -> Address {
     Address::builder()
         .name(&address.company)
@@ -206,7 +195,7 @@ fn piece_lines(details: &Details) -> Result<(Vec<PieceLine>, u32), Findings> {
     let (mut lines, mut listed) = (Vec::new(), 0u32);
     for (package, identifier) in details.packages.iter().zip(1..) {
         let Some(last) = listed.checked_add(package.items).filter(|&last| last <= MOST_LISTED) else {
-            return Err(refusal("parcel-count", "it has far too many parcels to label; check ITEMS".to_owned()));
+            return Err(refusal("parcel-count", "it has far too many parcels to label; check ITEMS"));
         };
         let numbers: Vec<String> = (listed + 1..=last).map(|number| number.to_string()).collect();
         listed = last;

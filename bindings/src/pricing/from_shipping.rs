@@ -7,8 +7,7 @@ use super::{
     Account, Address, Insurance, Measurements, Options, PieceLine, PriceCheck, Product, ProductOption, Quote, Totals,
 };
 use crate::common::{Currency, ServiceOption};
-use crate::runtime::finding::{Finding, Findings};
-use crate::runtime::path::Path;
+use crate::runtime::finding::{Findings, refusal};
 use crate::runtime::source::Draft;
 use crate::shipping::{self, Consignment, Details, Sender};
 
@@ -101,10 +100,6 @@ impl Quote {
     }
 }
 
-fn refusal(rule: &'static str, message: &str) -> Findings {
-    Finding::error(rule, Path::default(), message.to_owned()).into()
-}
-
 fn address(address: &shipping::Address) -> Address {
     Address::builder().country(&address.country).town(&address.city).maybe_postcode(address.postcode.as_ref()).build()
 }
@@ -113,7 +108,7 @@ fn insurance_of(details: &Details, currency: &Currency) -> Result<Option<Insuran
     let Some(value) = details.insurance_value else { return Ok(None) };
     if [&details.insurance_currency, &details.currency].into_iter().flatten().any(|other| other != currency) {
         let message = format!("TNT prices insurance with the goods' value in one currency; give both in {currency}");
-        return Err(refusal("insurance-currency", &message));
+        return Err(refusal("insurance-currency", message));
     }
     // Documents are insured without a goods value.
     Ok(Some(Insurance::builder().value(value).goods_value(details.goods_value.unwrap_or(value)).build()))

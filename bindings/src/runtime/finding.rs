@@ -144,6 +144,12 @@ impl Findings {
     }
 }
 
+/// Why a whole message cannot be made.
+#[cfg(any(feature = "label", feature = "pricing"))]
+pub(crate) fn refusal(rule: &'static str, message: impl Into<String>) -> Findings {
+    Finding::error(rule, Path::default(), message.into()).into()
+}
+
 impl From<Finding> for Findings {
     fn from(finding: Finding) -> Self {
         Self(vec![finding])
