@@ -14,7 +14,8 @@ use crate::xmllint::is_structural;
 /// Replays each `.xml` file in `folder`, and returns a line about each.
 ///
 /// A file with `refused` in its name is a request that TNT refused: `xmllint` and strict reading
-/// must refuse it too, unless the name has `broken-rule`, which only TNT can judge. Any other must be read, and lose no value through XML or JSON.
+/// must refuse it too, unless the name has `broken-rule`, which only TNT can judge. Any other
+/// must be read, and lose no value through XML or JSON.
 pub fn replay(folder: &Path, oracle: &Oracle) -> Result<Vec<String>> {
     let entries = std::fs::read_dir(folder).with_context(|| format!("cannot list {}", folder.display()))?;
     let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;

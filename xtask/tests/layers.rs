@@ -4,12 +4,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The runtime's parts. Each may import those before it.
-const RUNTIME: [&str; 15] = [
+const RUNTIME: [&str; 16] = [
     "exact",
     "code",
     "explanation",
     "path",
     "finding",
+    "tally",
     "extras",
     "value",
     "syntax",

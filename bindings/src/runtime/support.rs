@@ -9,7 +9,6 @@ pub use {xml as xml_rs, yaserde};
 
 #[cfg(feature = "serde")]
 pub use crate::runtime::json::{deserialize, serialize};
-pub use crate::runtime::model::PlainRun;
 pub use crate::runtime::model::*;
 pub use crate::runtime::syntax::printer::Printer;
 pub use crate::runtime::validate::{Check, Context, Pattern, Rule, check_text, rules};
