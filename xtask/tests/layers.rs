@@ -41,6 +41,13 @@ fn assert_ignorant(part: &str, other: &str) {
 }
 
 #[test]
+fn the_bindings_have_no_unit_tests_since_none_would_run() {
+    for file in sources(Path::new("../bindings/src")) {
+        assert!(!fs::read_to_string(&file).unwrap_or_default().contains("#[test]"), "{}", file.display());
+    }
+}
+
+#[test]
 fn the_runtime_is_layered() {
     for (index, part) in RUNTIME.iter().enumerate() {
         assert!(sources(&Path::new("../bindings/src/runtime").join(part))[0].exists(), "{part} is gone");
