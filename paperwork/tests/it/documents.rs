@@ -1,6 +1,11 @@
 //! Consignments to print.
 
+use tnt_bindings::label::Response;
 use tnt_bindings::prelude::*;
+use tnt_paperwork::routing::Logo;
+
+/// The barcode of [`reply`].
+pub const BARCODE: &str = "1100123456785001000000004711";
 
 pub fn document(consignments: &[PrintedConsignment]) -> PrintDocument {
     PrintDocument::builder().consignments(consignments).build()
@@ -130,4 +135,34 @@ pub fn worst_case() -> PrintedConsignment {
         }
         worst.packages[0].articles = vec![worst.packages[0].articles[0].clone(); 99];
     })
+}
+
+/// Its parcels are listed twice, and its depots have long codes.
+pub fn uk_as_tnt_writes_it() -> PrintedConsignment {
+    let sender = "<SENDER><COMPANYNAME>Sender</COMPANYNAME><ACCOUNT>4455</ACCOUNT></SENDER>";
+    let line = "<GOODSDESC>Crate</GOODSDESC><ITEMS>2</ITEMS>";
+    let xml = format!(
+        "<CONSIGNMENTBATCH><CONSIGNMENT marketType='DOMESTIC' originCountry='GB'>\
+         <HEADER>{sender}<COLLECTIONDEPOTNAME depotCode='20001'>York</COLLECTIONDEPOTNAME></HEADER>\
+         <RECEIVER><COMPANYNAME>Receiver</COMPANYNAME></RECEIVER>\
+         <DELIVERYDEPOTNAME depotCode='30002'>Bath</DELIVERYDEPOTNAME><CONNUMBER>765432105</CONNUMBER>\
+         <TOTALITEMS>2</TOTALITEMS><PACKAGES><PACKAGE>{line}</PACKAGE></PACKAGES><PACKAGE>{line}</PACKAGE>\
+         </CONSIGNMENT></CONSIGNMENTBATCH>"
+    );
+    PrintDocument::from_xml(xml).unwrap().consignments.remove(0)
+}
+
+/// A routing label, with each text replaced.
+pub fn reply(replacements: &[(&str, &str)]) -> Response {
+    let replace = |xml: String, (from, to): &(&str, &str)| {
+        assert!(xml.contains(from), "{from}");
+        xml.replace(from, to)
+    };
+    Response::from_xml(replacements.iter().fold(include_str!("routing-label.xml").to_owned(), replace)).unwrap()
+}
+
+pub fn half_black_logo() -> Logo {
+    let mut png = Vec::new();
+    png::Encoder::new(&mut png, 2, 1).write_header().unwrap().write_image_data(&[0, 255]).unwrap();
+    Logo::from_png(&png).unwrap()
 }

@@ -1,17 +1,13 @@
-//! The PDFs, read back by a rasteriser, barcode decoders and a text extractor that are not ours.
+//! The PDFs, read back by a text extractor that is not ours. The conformance crate scans them.
 //! `PAPERWORK_OUT=DIR` also saves them there, to be looked at.
 
 mod documents;
 mod routing;
 
-use anyd::GrayImage;
-use hayro::hayro_syntax::Pdf as Parsed;
-use hayro::{RenderCache, RenderSettings};
-use rxing::BarcodeFormat;
 use tnt_bindings::prelude::*;
 use tnt_paperwork::{Error, LabelStock, Options, Pdf, Warning, render};
 
-use documents::{document, ordinary, uk_domestic, worst_case};
+use documents::{document, ordinary, uk_as_tnt_writes_it, uk_domestic, worst_case};
 
 const LAYOUTS: [Layout; 5] =
     [Layout::Label, Layout::ConsignmentNote, Layout::DetailManifest, Layout::SummaryManifest, Layout::Invoice];
@@ -32,56 +28,6 @@ fn text(pdf: &Pdf) -> Vec<String> {
 
 fn assert_has(page: &str, expected: &[&str]) {
     expected.iter().for_each(|part| assert!(page.contains(part), "{part:?} is not in {page:?}"));
-}
-
-/// One page as a 203 dpi thermal printer would put it down: black or white dots.
-fn printed(pdf: &Pdf, page: usize) -> GrayImage {
-    let parsed = Parsed::new(pdf.bytes.clone()).unwrap();
-    let settings = RenderSettings { x_scale: 203.0 / 72.0, y_scale: 203.0 / 72.0, ..RenderSettings::default() };
-    let raster = hayro::render(&parsed.pages()[page], &RenderCache::new(), &Default::default(), &settings);
-    let dots = raster.data().iter().map(|pixel| if pixel.a > 127 && pixel.r < 64 { 0 } else { 255 }).collect();
-    GrayImage::from_raw(raster.width().into(), raster.height().into(), dots)
-}
-
-fn scan(pdf: &Pdf, page: usize, format: BarcodeFormat) -> String {
-    let image = printed(pdf, page);
-    rxing::helpers::detect_in_luma(image.pixels().to_vec(), image.width() as u32, image.height() as u32, Some(format))
-        .unwrap()
-        .getText()
-        .to_owned()
-}
-
-#[test]
-fn barcodes_scan_at_203_dpi() {
-    for (layout, page) in [(Layout::Label, 2), (Layout::ConsignmentNote, 1), (Layout::DetailManifest, 0)] {
-        assert_eq!(scan(&pdf("ordinary", &[ordinary()], layout), page, BarcodeFormat::CODE_39), "GE123456785NL");
-    }
-    assert_eq!(
-        scan(&pdf("uk", &[uk_domestic()], Layout::Label), 1, BarcodeFormat::CODE_128),
-        ["6", "051", "0200300400", "12345678", "002", "112"].concat()
-    );
-    assert_eq!(
-        scan(&pdf("uk", &[uk_domestic()], Layout::ConsignmentNote), 0, BarcodeFormat::PDF_417),
-        "123456785|3|Zürich & Co"
-    );
-    let lettered = documents::changed(uk_domestic(), |consignment| consignment.number = Some("GE123456785GB".into()));
-    assert_eq!(
-        scan(&pdf("uk-lettered", &[lettered], Layout::Label), 0, BarcodeFormat::CODE_128),
-        "60510200300400GE123456001112"
-    );
-}
-
-/// rxing encodes PDF417 for us, so it could read its own mistakes back. This decoder knows only ASCII.
-#[test]
-fn another_decoder_reads_the_pdf417() {
-    let data = "123456785|3|Zurich & Co";
-    let note = documents::changed(uk_domestic(), |consignment| consignment.pdf417_data = Some(data.into()));
-    let dots = printed(&pdf("uk-ascii", &[note], Layout::ConsignmentNote), 0);
-    // It averages 3 × 3 pixels, which would blur a module, so each dot becomes 2 × 2.
-    let (width, height) = (dots.width() * 2, dots.height() * 2);
-    let pixels = (0..width * height).map(|index| dots.get(index % width / 2, index / width / 2)).collect();
-    let symbol = anyd::codes::pdf417::scan(&GrayImage::from_raw(width, height, pixels).as_frame()).unwrap();
-    assert_eq!(symbol.text().unwrap(), data);
 }
 
 #[test]
@@ -121,7 +67,7 @@ fn there_is_one_label_for_each_parcel() {
     let sheets =
         render(&document(&[bare]), Options::default().layout(Layout::Label).label_stock(LabelStock::A4)).unwrap();
     assert_has(&text(&sheets)[0], &["1 of 5", "4 of 5"]);
-    assert_eq!((sheets.pages, scan(&sheets, 1, BarcodeFormat::CODE_39).as_str()), (2, "GE123456785NL"));
+    assert_eq!(sheets.pages, 2);
 }
 
 #[test]
@@ -262,24 +208,10 @@ fn dangerous_goods_and_disagreements_are_reported() {
 
 #[test]
 fn a_uk_document_as_tnt_writes_it_lists_each_parcel_once() {
-    let sender = "<SENDER><COMPANYNAME>Sender</COMPANYNAME><ACCOUNT>4455</ACCOUNT></SENDER>";
-    let line = "<GOODSDESC>Crate</GOODSDESC><ITEMS>2</ITEMS>";
-    let xml = format!(
-        "<CONSIGNMENTBATCH><CONSIGNMENT marketType='DOMESTIC' originCountry='GB'>\
-         <HEADER>{sender}<COLLECTIONDEPOTNAME depotCode='20001'>York</COLLECTIONDEPOTNAME></HEADER>\
-         <RECEIVER><COMPANYNAME>Receiver</COMPANYNAME></RECEIVER>\
-         <DELIVERYDEPOTNAME depotCode='30002'>Bath</DELIVERYDEPOTNAME><CONNUMBER>765432105</CONNUMBER>\
-         <TOTALITEMS>2</TOTALITEMS><PACKAGES><PACKAGE>{line}</PACKAGE></PACKAGES><PACKAGE>{line}</PACKAGE>\
-         </CONSIGNMENT></CONSIGNMENTBATCH>"
-    );
-    let consignments = PrintDocument::from_xml(xml).unwrap().consignments;
+    let consignments = [uk_as_tnt_writes_it()];
     let labels = pdf("uk-real", &consignments, Layout::Label);
     assert_eq!(labels.pages, 2);
     assert_has(&text(&labels)[0], &["30002", "Bath"]);
-    assert_eq!(
-        scan(&labels, 1, BarcodeFormat::CODE_128),
-        ["6", "20001", "0000004455", "76543210", "002", "30002"].concat()
-    );
     for layout in [Layout::ConsignmentNote, Layout::DetailManifest] {
         assert_eq!(text(&pdf("uk-real", &consignments, layout))[0].matches("Crate").count(), 1);
     }

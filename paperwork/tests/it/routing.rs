@@ -1,25 +1,11 @@
 //! Routing labels, and labels as ZPL.
 
-use rxing::BarcodeFormat;
-use tnt_bindings::Element;
 use tnt_bindings::label::Response;
 use tnt_paperwork::routing::{Logo, Options, render, render_zpl};
 use tnt_paperwork::{Error, LabelStock, Pdf, Resolution, Warning};
 
-use crate::documents::{document, ordinary};
-use crate::{assert_has, printed, scan, text};
-
-const REPLY: &str = include_str!("routing-label.xml");
-const BARCODE: &str = "1100123456785001000000004711";
-const DOTS_PER_POINT: f32 = 203.0 / 72.0;
-
-fn reply(replacements: &[(&str, &str)]) -> Response {
-    let replace = |xml: String, (from, to): &(&str, &str)| {
-        assert!(xml.contains(from), "{from}");
-        xml.replace(from, to)
-    };
-    Response::from_xml(replacements.iter().fold(REPLY.to_owned(), replace)).unwrap()
-}
+use crate::documents::{BARCODE, document, half_black_logo, ordinary, reply};
+use crate::{assert_has, text};
 
 fn pdf(replacements: &[(&str, &str)]) -> Pdf {
     render(&reply(replacements), &Options::default()).unwrap()
@@ -27,12 +13,6 @@ fn pdf(replacements: &[(&str, &str)]) -> Pdf {
 
 fn within(country: &'static str) -> [(&'static str, &'static str); 2] {
     [(">NL<", country), (">INT<", ">DOM<")]
-}
-
-/// Whether a point of the 270 × 406 frame, which is centred on 100 × 150 mm, is black.
-fn is_black(pdf: &Pdf, x: f32, y: f32) -> bool {
-    let [x, y] = [x + 6.73, y + 9.6].map(|points| (points * DOTS_PER_POINT) as usize);
-    printed(pdf, 0).get(x, y) == 0
 }
 
 /// The text of each field, as a printer decodes it.
@@ -47,29 +27,6 @@ fn fields(zpl: &str) -> Vec<String> {
         String::from_utf8(bytes).unwrap()
     };
     zpl.split("^FH_^FD").skip(1).map(|rest| decode(rest.split('^').next().unwrap())).collect()
-}
-
-#[test]
-fn every_symbology_scans_at_203_dpi() {
-    for (symbology, data, format) in [
-        ("128C", BARCODE, BarcodeFormat::CODE_128),
-        ("128C", "123456785001000000004711", BarcodeFormat::CODE_128),
-        ("128B", "RL12345678501", BarcodeFormat::CODE_128),
-        ("2of5Int", "6942003004000017", BarcodeFormat::ITF),
-    ] {
-        assert_eq!(scan(&pdf(&[("128C", symbology), (BARCODE, data)]), 0, format), data);
-    }
-}
-
-#[test]
-fn the_bars_are_as_large_as_tnt_demands() {
-    let dots = printed(&pdf(&[]), 0);
-    let inside = 30..dots.width() - 30;
-    let black: Vec<usize> = inside.filter(|&x| dots.get(x, 980) == 0).collect();
-    // 189 modules of three dots, which is 71 mm.
-    assert_eq!(black[black.len() - 1] - black[0] + 1, 189 * 3);
-    let height = (830..1130).filter(|&y| dots.get(black[0] + 1, y) == 0).count();
-    assert!(height >= 30 * 8, "{height}");
 }
 
 #[test]
@@ -90,13 +47,6 @@ fn dangerous_goods_are_marked_in_place_of_the_sort_split() {
     let page = text(&pdf(&[("<collectionDate>", "<option id='HZ'>Dangerous</option><collectionDate>")])).remove(0);
     assert_has(&page, &["HAZARDOUS", "PR HZ"]);
     assert_eq!([text(&pdf(&[])).remove(0), page].map(|page| page.contains('§')), [true, false]);
-}
-
-#[test]
-fn a_highlighted_value_is_white_on_black() {
-    let heavy = pdf(&[(r#""yes">4.25kg"#, r#""highlighted">44.25kg"#)]);
-    assert_eq!([&pdf(&[]), &heavy].map(|pdf| is_black(pdf, 69.3, 90.0)), [false, true]);
-    assert!(is_black(&heavy, 206.0, 44.0), "the customs box is always black");
 }
 
 #[test]
@@ -127,11 +77,7 @@ fn four_labels_go_on_a_sheet() {
 
 #[test]
 fn a_logo_takes_the_place_of_the_word() {
-    let mut png = Vec::new();
-    png::Encoder::new(&mut png, 2, 1).write_header().unwrap().write_image_data(&[0, 255]).unwrap();
-    let options = Options::default().logo(Logo::from_png(&png).unwrap());
-    let with_logo = render(&reply(&[]), &options).unwrap();
-    assert_eq!([20.0, 70.0].map(|x| is_black(&with_logo, x, 8.0)), [true, false]);
+    let options = Options::default().logo(half_black_logo());
     assert!(!fields(&render_zpl(&reply(&[]), &options).unwrap().text).contains(&"TNT".to_owned()));
     assert!(Logo::from_png(b"GIF89a").is_err());
 }
