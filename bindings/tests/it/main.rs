@@ -14,4 +14,5 @@ mod reports;
 mod rules;
 mod secrets;
 mod service_codes;
+mod shortcuts;
 mod tracking;

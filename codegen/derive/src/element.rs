@@ -107,14 +107,14 @@ fn print_plain(field: &Field) -> TokenStream {
     }
 }
 
-/// An expression that reads a field if it is one plain value, and says whether to go on.
+/// An expression that reads a field if it is plain, and says whether to go on.
 fn read_plain(field: &Field) -> TokenStream {
     let (ident, tags, format) = (&field.ident, tags(field), format(field));
-    let is_single_element = matches!((field.place, field.holder), (Place::Element, Holder::One | Holder::Optional));
-    if is_single_element && field.options.only_in.is_empty() && !field.options.markup {
-        quote!(run.leaf(&mut self.#ident, #tags, #format))
-    } else {
-        quote!(false)
+    match (field.place, field.holder) {
+        _ if !field.options.only_in.is_empty() || field.options.markup => quote!(false),
+        (Place::Element, Holder::List) => quote!(run.list(&mut self.#ident, #tags, #format)),
+        (Place::Element, _) => quote!(run.leaf(&mut self.#ident, #tags, #format)),
+        _ => quote!(false),
     }
 }
 

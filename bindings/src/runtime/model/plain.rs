@@ -1,10 +1,13 @@
-//! Reading a run of values that are just as they should be, with no dynamic call and nothing to report.
+//! Reading a run of values that are just as they should be, with nothing to report.
 
-use super::{Slot, ViewMut};
+use super::{Record, Slot, ViewMut};
 use crate::runtime::syntax::scan;
-use crate::runtime::value::{Format, Kind};
+use crate::runtime::value::{Format, Kind, Value};
 
-/// The text that [`Record::read_plain`](super::Record::read_plain) reads from.
+/// A run ends once its lists take this many bytes, so that the reader can check its budget.
+const MAX_LISTED_BYTES: usize = 1 << 20;
+
+/// The text that [`Record::read_plain`] reads from.
 pub struct PlainRun<'a, 'c> {
     pub(crate) rest: &'a str,
     /// How often each field has been seen, from the first of the run.
@@ -13,11 +16,19 @@ pub struct PlainRun<'a, 'c> {
     next: usize,
     /// The last field that was read, counting from the first of the run.
     pub(crate) last: Option<usize>,
+    pub(crate) taken: Taken,
+}
+
+/// What a run has read, at any depth.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Taken {
+    pub elements: usize,
+    pub listed_bytes: usize,
 }
 
 impl<'a, 'c> PlainRun<'a, 'c> {
     pub(crate) fn new(rest: &'a str, counts: &'c mut [usize], is_reply: bool) -> Self {
-        Self { rest, counts, is_reply, next: 0, last: None }
+        Self { rest, counts, is_reply, next: 0, last: None, taken: Taken::default() }
     }
 
     /// Reads the next field if its element is next, and says whether the run goes on. It leaves alone
@@ -30,19 +41,77 @@ impl<'a, 'c> PlainRun<'a, 'c> {
         end.strip_prefix(end_tag).is_some_and(|rest| self.store(slot, text, format, rest))
     }
 
+    /// As [`leaf`](Self::leaf), for a list whose items are plain values, or hold nothing else.
+    pub fn list(&mut self, slot: &mut dyn Slot, (start_tag, end_tag): (&str, &str), format: Format) -> bool {
+        self.next += 1;
+        while let Some(inside) = scan::after(self.rest, start_tag) {
+            if self.taken.listed_bytes > MAX_LISTED_BYTES {
+                return false;
+            }
+            let taken_before = self.taken;
+            let end = match slot.add() {
+                ViewMut::Value(value) => self.listed_value(value, inside, format),
+                ViewMut::Record(record) => self.listed_record(record, inside),
+            };
+            let Some(rest) = end.and_then(|end| scan::after(end, end_tag)) else {
+                slot.remove_last();
+                self.taken = taken_before;
+                return false;
+            };
+            self.advance(rest);
+        }
+        !self.rest.starts_with("</")
+    }
+
+    fn listed_value(&mut self, value: &mut dyn Value, inside: &'a str, format: Format) -> Option<&'a str> {
+        let (text, end) = scan::content(inside)?;
+        let text = scan::trimmed(text);
+        self.taken.listed_bytes += size_of::<String>();
+        (!text.is_empty() && self.parse(value, text, format)).then_some(end)
+    }
+
+    fn listed_record(&mut self, record: &mut dyn Record, inside: &'a str) -> Option<&'a str> {
+        let shape = record.shape();
+        let members = shape.members();
+        let demanded = members.demanded.as_ref().filter(|_| !members.has_attributes && members.text.is_none())?;
+        let mut counts = [0; 32];
+        let counts = counts.get_mut(..members.list.len())?;
+        let mut inner = PlainRun::new(scan::after_indentation(inside), counts, shape.is_reply);
+        inner.taken = self.taken;
+        inner.taken.listed_bytes += shape.size;
+        record.read_plain(0, &mut inner);
+        self.taken = inner.taken;
+        demanded.iter().all(|&(position, least)| inner.counts[position] >= least).then_some(inner.rest)
+    }
+
     fn store(&mut self, slot: &mut impl Slot, text: &str, format: Format, rest: &'a str) -> bool {
-        let (text, position) = (scan::trimmed(text), self.next - 1);
-        let Some(count @ 0) = self.counts.get_mut(position).filter(|_| !text.is_empty()) else { return false };
+        let text = scan::trimmed(text);
+        if text.is_empty() || self.counts.get(self.next - 1) != Some(&0) {
+            return false;
+        }
         let ViewMut::Value(value) = slot.add() else { return false };
-        let needs_capitals = !self.is_reply && value.kind() == Kind::Code && has_lower_case(text);
-        if needs_capitals || !matches!(value.parse(text, format), Ok(None)) {
+        if !self.parse(value, text, format) {
             slot.remove_last();
             return false;
         }
-        *count = 1;
-        self.last = Some(position);
-        self.rest = scan::after_indentation(rest);
+        self.advance(rest);
         true
+    }
+
+    #[inline(always)]
+    fn parse(&self, value: &mut dyn Value, text: &str, format: Format) -> bool {
+        let needs_capitals = !self.is_reply && value.kind() == Kind::Code && has_lower_case(text);
+        !needs_capitals && matches!(value.parse(text, format), Ok(None))
+    }
+
+    /// Steps past one element of the current field.
+    #[inline]
+    fn advance(&mut self, rest: &'a str) {
+        let position = self.next - 1;
+        self.counts[position] += 1;
+        self.last = Some(position);
+        self.taken.elements += 1;
+        self.rest = scan::after_indentation(rest);
     }
 }
 

@@ -122,7 +122,7 @@ pub struct Member {
     pub index: usize,
     /// The enclosing groups, outermost first.
     pub route: Vec<usize>,
-    /// Whether it is a single value, directly in its element.
+    /// Whether it is a value or a list, directly in its element.
     pub is_plain: bool,
     /// One past the last member inside this one.
     pub end: usize,
@@ -188,8 +188,8 @@ impl Shape {
             }
             let position = members.len();
             own.push(position);
-            let is_single_value = field.holder != Holder::List && matches!((field.content)(), Content::Value(_));
-            let is_plain = is_single_value && route.is_empty() && self.order != Order::Choice;
+            let is_value_or_list = field.holder == Holder::List || matches!((field.content)(), Content::Value(_));
+            let is_plain = is_value_or_list && route.is_empty() && self.order != Order::Choice;
             members.push(Member { field, index, is_plain, route: route.to_vec(), end: 0, rivals: Vec::new() });
             if let (Place::Group, Content::Record(group)) = (field.place, (field.content)()) {
                 group.flatten(&[route, &[position]].concat(), members);

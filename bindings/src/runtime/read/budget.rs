@@ -29,14 +29,20 @@ impl Budget {
         self.spend(count * ALLOCATION);
     }
 
-    /// One item of a field. Only a list takes new room for it, and twice that while it grows.
+    /// A list takes twice its items' room while it grows.
+    #[inline]
+    pub(crate) fn spend_on_lists(&mut self, item_bytes: usize) {
+        self.spend(2 * item_bytes);
+    }
+
+    /// One item of a field. Only a list takes new room for it.
     #[inline]
     pub(crate) fn spend_on(&mut self, field: &Field) {
         self.spend_on_values(1);
         if field.holder == Holder::List {
-            self.spend(match (field.content)() {
-                Content::Record(shape) => 2 * shape.size,
-                Content::Value(_) => 2 * size_of::<String>(),
+            self.spend_on_lists(match (field.content)() {
+                Content::Record(shape) => shape.size,
+                Content::Value(_) => size_of::<String>(),
             });
         }
     }

@@ -12,7 +12,7 @@ use surplus::Remainder;
 
 use super::events::{Event, Events};
 use crate::runtime::finding::quote;
-use crate::runtime::model::{Content, Order, PlainRun, Record};
+use crate::runtime::model::{Content, Holder, Member, Order, PlainRun, Record};
 use crate::runtime::path::Step;
 use crate::runtime::read::{Fatal, Log, rule, suggest};
 use crate::runtime::syntax::scan::{self, trimmed};
@@ -103,10 +103,11 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         Ok(())
     }
 
-    /// Reads single values for as long as they come in the schema's order, and are just as they should be.
+    /// Reads values and lists for as long as they come in the schema's order, and are just as they should be.
     fn plain_children(&mut self, record: &mut dyn Record, children: &mut Children<'_>) {
         let Some(rest) = self.events.unread().map(scan::after_indentation) else { return };
-        let start = children.last.map_or(0, |last| last + 1);
+        let may_repeat = |member: &Member| member.is_plain && member.field.holder == Holder::List;
+        let start = children.last.map_or(0, |last| last + usize::from(!may_repeat(&children.members[last])));
         // Positions are noted by the general way.
         let first = children.members.get(start).filter(|first| first.is_plain && self.log.positions.is_none());
         let mut run = PlainRun::new(rest, &mut children.counts[start..], children.is_reply);
@@ -115,7 +116,8 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         }
         self.events.skip_to(run.rest);
         if let Some(last) = run.last {
-            self.log.budget.spend_on_values(last + 1);
+            self.log.budget.spend_on_values(run.taken.elements);
+            self.log.budget.spend_on_lists(run.taken.listed_bytes);
             children.last = Some(start + last);
             children.anchor = children.last;
         }
