@@ -73,7 +73,7 @@ impl<'a, 'c> PlainRun<'a, 'c> {
     fn listed_record(&mut self, record: &mut dyn Record, inside: &'a str) -> Option<&'a str> {
         let shape = record.shape();
         let members = shape.members();
-        let demanded = members.demanded.as_ref().filter(|_| !members.has_attributes && members.text.is_none())?;
+        let demanded = members.demanded.as_ref().filter(|_| members.is_plain)?;
         let mut counts = [0; 32];
         let counts = counts.get_mut(..members.list.len())?;
         let mut inner = PlainRun::new(scan::after_indentation(inside), counts, shape.is_reply);

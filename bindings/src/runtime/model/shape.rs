@@ -111,6 +111,8 @@ pub struct Members {
     pub has_attributes: bool,
     /// The index of the field that holds the element's own text.
     pub text: Option<usize>,
+    /// Whether it has nothing but plain members.
+    pub is_plain: bool,
     /// The members that must be present, and how often, unless groups or a choice make that harder to say.
     pub demanded: Option<Vec<(usize, usize)>>,
 }
@@ -166,6 +168,7 @@ impl Shape {
             Members {
                 has_attributes: self.fields.iter().any(|field| field.place == Place::Attribute),
                 text: self.fields.iter().position(|field| field.place == Place::Text),
+                is_plain: list.len() == self.fields.len() && list.iter().all(|member| member.is_plain),
                 demanded: is_flat.then(|| least.enumerate().filter(|&(_, least)| least > 0).collect()),
                 list,
             }
