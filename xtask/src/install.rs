@@ -50,9 +50,9 @@ pub fn check(root: &Path) -> Result<()> {
 
 impl Trial {
     fn by_packages(&self, root: &Path) -> Result<()> {
-        // A new folder each time: Cargo would check against its cached copies of the last packages made there.
+        // Cargo's own check would build the dependencies anew for each package. They are all built below.
         let packed = self.outside.join("packed");
-        run(cargo(root).args(["package", "--workspace", "--allow-dirty", "--target-dir"]).arg(&packed))?;
+        run(cargo(root).args(["package", "--workspace", "--allow-dirty", "--no-verify", "--target-dir"]).arg(&packed))?;
         let unpacked = |name: &str| self.outside.join(format!("{name}-{VERSION}"));
         for name in LIBRARIES.into_iter().chain(["tnt-cli", "tnt-codegen"]) {
             // -m dates the files now; Cargo would take a package's fixed dates for an unchanged crate.
@@ -70,6 +70,7 @@ impl Trial {
         let config = self.outside.join("packages.toml");
         write(&config, &format!("[patch.crates-io]\n{patches}"))?;
         let config = ["--config", config.to_str().context("the temporary folder's name is not UTF-8")?];
+        run(self.cargo().current_dir(unpacked("tnt-codegen")).args(config).arg("check"))?;
         self.install_and_ship(
             "packages",
             self.cargo().args(config).args(["install", "--path"]).arg(unpacked("tnt-cli")),
@@ -118,7 +119,9 @@ impl Trial {
 
     fn cargo(&self) -> Command {
         let mut command = cargo(&self.outside);
-        command.env("CARGO_TARGET_DIR", &self.target).env("CARGO_PROFILE_DEV_DEBUG", "false");
+        command.env("CARGO_TARGET_DIR", &self.target);
+        // A git install builds its dependencies so, by the workspace's profile. The rest can then share them.
+        command.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_PROFILE_DEV_DEBUG_ASSERTIONS", "false");
         command
     }
 }
