@@ -9,13 +9,10 @@ use crate::timing::{Cost, ROUNDS, measure, median, print_heading, print_row};
 pub fn print_requests() -> Result<()> {
     const CONSIGNMENTS: [usize; 3] = [50, 500, 5000];
     let policy = workload::policy();
-    let (mut reading, mut writing) = (Vec::new(), Vec::new());
-    for consignments in CONSIGNMENTS {
-        let request = workload::request(consignments, 20)?;
-        let xml = request.to_xml()?;
-        reading.push(rounds(|| Ok(Request::from_xml(&xml)?.validate(&policy)?))?);
-        writing.push(rounds(|| Ok(request.to_xml()?))?);
-    }
+    let requests = CONSIGNMENTS.iter().map(|&count| workload::request(count, 20)).collect::<Result<Vec<_>>>()?;
+    let texts = requests.iter().map(|request| Ok(request.to_xml()?)).collect::<Result<Vec<_>>>()?;
+    let reading = in_turns(&texts, |xml| Ok(Request::from_xml(xml)?.validate(&policy)?))?;
+    let writing = in_turns(&requests, |request| Ok(request.to_xml()?))?;
     print_heading("Request", CONSIGNMENTS.map(|count| format!("{count} × 20")).into());
     for (task, costs) in [("read and validate", reading), ("write", writing)] {
         print_times(task, &costs);
@@ -28,16 +25,26 @@ pub fn print_requests() -> Result<()> {
 pub fn print_labels() -> Result<()> {
     print_heading("Labels", workload::LABEL_COUNTS.map(|count| count.to_string()).into());
     for drawing in Drawing::all()? {
-        let costs = workload::LABEL_COUNTS.iter().map(|&count| rounds(drawing.of(count)));
-        print_times(drawing.name, &costs.collect::<Result<Vec<_>>>()?);
+        let batches = workload::LABEL_COUNTS.map(|count| drawing.of(count));
+        print_times(drawing.name, &in_turns(&batches, |draw| draw())?);
     }
     Ok(())
 }
 
-fn rounds<T>(work: impl Fn() -> Result<T>) -> Result<Cost> {
-    let costs = (0..ROUNDS).map(|_| measure(&work)).collect::<Result<Vec<_>>>()?;
+/// The cost of `work` on each of the inputs.
+fn in_turns<I, T>(inputs: &[I], work: impl Fn(&I) -> Result<T>) -> Result<Vec<Cost>> {
+    let mut rounds = vec![Vec::new(); inputs.len()];
+    for _ in 0..ROUNDS {
+        for (input, costs) in inputs.iter().zip(&mut rounds) {
+            costs.push(measure(|| work(input))?);
+        }
+    }
+    Ok(rounds.iter().map(|costs| median_cost(costs)).collect())
+}
+
+fn median_cost(costs: &[Cost]) -> Cost {
     let seconds = median(costs.iter().map(|cost| cost.seconds)).unwrap_or_default();
-    Ok(Cost { seconds, page_faults: median(costs.iter().filter_map(|cost| cost.page_faults)) })
+    Cost { seconds, page_faults: median(costs.iter().filter_map(|cost| cost.page_faults)) }
 }
 
 /// Each time, with its ratio to the one before.
