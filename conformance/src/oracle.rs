@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use proptest::prelude::any;
-use proptest::strategy::{Strategy, ValueTree};
+use proptest::strategy::{BoxedStrategy, Strategy, ValueTree};
 use tnt_bindings::__private::{TypeVisitor, WithSerde, WithYaserde};
-use tnt_bindings::Element;
 use tnt_bindings::services::Api;
 use tnt_bindings::strategy::{any_value, valid_request};
+use tnt_bindings::{Element, Findings};
 use tnt_codegen::Schemas;
 
 use crate::Run;
@@ -51,11 +51,11 @@ impl Oracle {
     /// `xmllint` refuses them. Returns what it refused, for each kind of request.
     pub fn check(&self, run: Run) -> Result<BTreeMap<&'static str, Refused>> {
         self.check_valid_requests(run)?;
-        let mut visitor = Requests { oracle: self, run, outcome: Ok(BTreeMap::new()) };
+        let mut kinds = RequestKinds(Vec::new());
         for api in Api::ALL {
-            api.visit_types(&mut visitor);
+            api.visit_types(&mut kinds);
         }
-        visitor.outcome
+        kinds.0.iter().map(|kind| Ok((kind.root, self.check_arbitrary(kind, run).context(kind.root)?))).collect()
     }
 
     /// The judge of the request with this root.
@@ -97,16 +97,16 @@ impl Oracle {
         Ok(())
     }
 
-    fn check_arbitrary<T: Element + Debug>(&self, run: Run) -> Result<Refused> {
-        let xmllint = self.xmllint(T::type_shape().name)?;
-        let (mut runner, strategy) = (run.runner(), (any_value::<T>(), any::<u32>()));
+    fn check_arbitrary(&self, request: &RequestKind, run: Run) -> Result<Refused> {
+        let xmllint = self.xmllint(request.root)?;
+        let (mut runner, strategy) = (run.runner(), (&request.documents, any::<u32>()));
         let mut refused: Refused = MUTATIONS.iter().map(|mutation| (mutation.name(), 0)).collect();
         let structural = |complaints: Vec<String>| complaints.into_iter().find(|line| is_structural(line));
         for start in (0..run.cases).step_by(FILES_PER_CALL as usize) {
             let (mut arbitrary, mut mutants, mut kinds) = (Vec::new(), Vec::new(), Vec::new());
             for case in start..run.cases.min(start + FILES_PER_CALL) {
-                let (request, choice) = strategy.new_tree(&mut runner).map_err(|reason| anyhow!("{reason}"))?.current();
-                let xml = xmllint.as_published(&request.to_xml()?)?;
+                let (written, choice) = strategy.new_tree(&mut runner).map_err(|reason| anyhow!("{reason}"))?.current();
+                let xml = xmllint.as_published(&written?)?;
                 let mutation = MUTATIONS[case as usize % MUTATIONS.len()];
                 mutants.push(mutate(&xml, mutation, choice as usize)?);
                 kinds.push(mutation.name());
@@ -118,7 +118,7 @@ impl Oracle {
             let complaints = xmllint.complaints(&mutants)?.into_iter().map(structural);
             for ((xml, kind), complaint) in mutants.iter().zip(kinds).zip(complaints) {
                 ensure!(
-                    complaint.is_none() || T::from_xml_strict(xml).is_err(),
+                    complaint.is_none() || !(request.reads_strictly)(xml),
                     "strict reading accepts what xmllint refuses: {complaint:?}\n{xml}"
                 );
                 *refused.entry(kind).or_default() += u32::from(complaint.is_some());
@@ -132,19 +132,24 @@ impl Oracle {
     }
 }
 
-struct Requests<'a> {
-    oracle: &'a Oracle,
-    run: Run,
-    outcome: Result<BTreeMap<&'static str, Refused>>,
+/// A request without its type, so that the check is compiled once and not for each type visited.
+struct RequestKind {
+    root: &'static str,
+    documents: BoxedStrategy<Result<String, Findings>>,
+    reads_strictly: fn(&str) -> bool,
 }
 
-impl TypeVisitor for Requests<'_> {
+struct RequestKinds(Vec<RequestKind>);
+
+impl TypeVisitor for RequestKinds {
     fn visit<T: Element + Debug + PartialEq + WithSerde + WithYaserde>(&mut self) {
         let shape = T::type_shape();
-        let (Ok(by_root), Some(_), false) = (&mut self.outcome, shape.message, shape.is_reply) else { return };
-        match self.oracle.check_arbitrary::<T>(self.run).context(shape.name) {
-            Ok(refused) => by_root.extend([(shape.name, refused)]),
-            Err(error) => self.outcome = Err(error),
+        if shape.message.is_some() && !shape.is_reply {
+            self.0.push(RequestKind {
+                root: shape.name,
+                documents: any_value::<T>().prop_map(|request| request.to_xml()).boxed(),
+                reads_strictly: |xml| T::from_xml_strict(xml).is_ok(),
+            });
         }
     }
 }

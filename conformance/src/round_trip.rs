@@ -4,8 +4,9 @@ use std::cell::RefCell;
 use std::fmt::Debug;
 
 use anyhow::{Result, anyhow, ensure};
+use proptest::strategy::{BoxedStrategy, Strategy};
 use proptest::test_runner::TestCaseError;
-use tnt_bindings::__private::{TypeVisitor, WithSerde, WithYaserde};
+use tnt_bindings::__private::{Record, Shape, TypeVisitor, WithSerde, WithYaserde};
 use tnt_bindings::Element;
 use tnt_bindings::services::Api;
 use tnt_bindings::strategy::any_value;
@@ -27,41 +28,60 @@ pub struct Report {
 
 /// Round-trips every type of every service, and fails unless the messages covered the whole schema.
 pub fn check(run: Run, sabotage: Option<Sabotage>) -> Result<Report> {
-    let mut suite = Suite { run, sabotage, outcome: Ok(Report::default()) };
+    let mut subjects = Subjects(Vec::new());
     for api in Api::ALL {
-        api.visit_types(&mut suite);
+        api.visit_types(&mut subjects);
     }
-    let report = suite.outcome?;
+    let mut report = Report { types: subjects.0.len(), coverage: Coverage::default() };
+    for subject in &subjects.0 {
+        subject.check(run, sabotage, &mut report.coverage)?;
+    }
     let gaps = report.coverage.gaps();
     ensure!(gaps.is_empty(), "{} cases did not cover the schema; never seen:\n  {}", run.cases, gaps.join("\n  "));
     Ok(report)
 }
 
-struct Suite {
-    run: Run,
-    sabotage: Option<Sabotage>,
-    outcome: Result<Report>,
+/// A generated type, boxed so that proptest's runner is compiled once and not for each type.
+struct Subject {
+    name: &'static str,
+    shape: &'static Shape,
+    values: BoxedStrategy<Box<dyn Value>>,
 }
 
-impl TypeVisitor for Suite {
-    fn visit<T: Element + Debug + PartialEq + WithSerde + WithYaserde>(&mut self) {
-        let Ok(report) = &mut self.outcome else { return };
-        let is_message = T::type_shape().message.is_some();
-        report.types += 1;
+impl Subject {
+    fn check(&self, run: Run, sabotage: Option<Sabotage>, coverage: &mut Coverage) -> Result<()> {
+        let is_message = self.shape.message.is_some();
         if is_message {
-            report.coverage.expect(T::type_shape());
+            coverage.expect(self.shape);
         }
-        let coverage = RefCell::new(&mut report.coverage);
-        let outcome = self.run.runner().run(&any_value::<T>(), |value| {
-            round_trip(&value, self.sabotage).map_err(|error| TestCaseError::fail(format!("{error:#}")))?;
+        let coverage = RefCell::new(coverage);
+        let outcome = run.runner().run(&self.values, |value| {
+            value.round_trip(sabotage).map_err(|error| TestCaseError::fail(format!("{error:#}")))?;
             if is_message {
-                coverage.borrow_mut().record(&value);
+                coverage.borrow_mut().record(&*value);
             }
             Ok(())
         });
-        if let Err(error) = outcome {
-            self.outcome = Err(anyhow!("{} (seed {}): {error}", std::any::type_name::<T>(), self.run.seed));
-        }
+        outcome.map_err(|error| anyhow!("{} (seed {}): {error}", self.name, run.seed))
+    }
+}
+
+struct Subjects(Vec<Subject>);
+
+impl TypeVisitor for Subjects {
+    fn visit<T: Element + Debug + PartialEq + WithSerde + WithYaserde>(&mut self) {
+        let values = any_value::<T>().prop_map(|value| -> Box<dyn Value> { Box::new(value) }).boxed();
+        self.0.push(Subject { name: std::any::type_name::<T>(), shape: T::type_shape(), values });
+    }
+}
+
+trait Value: Record + Debug {
+    fn round_trip(&self, sabotage: Option<Sabotage>) -> Result<()>;
+}
+
+impl<T: Element + Debug + PartialEq + WithSerde + WithYaserde> Value for T {
+    fn round_trip(&self, sabotage: Option<Sabotage>) -> Result<()> {
+        round_trip(self, sabotage)
     }
 }
 
