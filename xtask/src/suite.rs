@@ -19,7 +19,7 @@ pub fn slow_tests(root: &Path) -> Result<()> {
         command.args(["test", "--workspace"]);
         command
     };
-    run(test().args(["--test", "schema_update", "--test", "compile_fail", "--", "--ignored"]))?;
+    run(test().args(["--tests", "--", "--ignored"]))?;
     run(test().args(["--features", "tnt-conformance/printer", "--test", "printer"]))
 }
 

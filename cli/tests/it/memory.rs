@@ -20,6 +20,7 @@ fn a_print_document_of_empty_consignments_is_refused() {
 }
 
 #[test]
+#[ignore = "it reads megabytes in a debug build; `cargo xtask slow-tests` runs it"]
 fn a_flood_of_bad_references_is_listed_up_to_the_limit() {
     let references: String = (0..350_000).map(|serial| format!("<CONREF>x{serial}</CONREF>")).collect();
     let desk = Desk::with_request(&[("</LABEL>", &format!("{references}</LABEL>"))]);
@@ -29,6 +30,7 @@ fn a_flood_of_bad_references_is_listed_up_to_the_limit() {
 }
 
 #[test]
+#[ignore = "it reads megabytes in a debug build; `cargo xtask slow-tests` runs it"]
 fn a_result_of_unknown_elements_is_refused() {
     let desk = Desk::new();
     desk.write("in.xml", &format!("<document>{}</document>", "<a/>".repeat(2_250_000)));
