@@ -4,15 +4,15 @@ use anyhow::Result;
 use tnt_bindings::prelude::*;
 use tnt_conformance::workload::{self, Drawing};
 
-use crate::timing::{Cost, ROUNDS, measure, median, print_heading, print_row};
+use crate::timing::{Cost, in_turns, measure, median, print_heading, print_row};
 
 pub fn print_requests() -> Result<()> {
     const CONSIGNMENTS: [usize; 3] = [50, 500, 5000];
     let policy = workload::policy();
     let requests = CONSIGNMENTS.iter().map(|&count| workload::request(count, 20)).collect::<Result<Vec<_>>>()?;
     let texts = requests.iter().map(|request| Ok(request.to_xml()?)).collect::<Result<Vec<_>>>()?;
-    let reading = in_turns(&texts, |xml| Ok(Request::from_xml(xml)?.validate(&policy)?))?;
-    let writing = in_turns(&requests, |request| Ok(request.to_xml()?))?;
+    let reading = costs_of(&texts, |xml| Ok(Request::from_xml(xml)?.validate(&policy)?))?;
+    let writing = costs_of(&requests, |request| Ok(request.to_xml()?))?;
     print_heading("Request", CONSIGNMENTS.map(|count| format!("{count} × 20")).into());
     for (task, costs) in [("read and validate", reading), ("write", writing)] {
         print_times(task, &costs);
@@ -26,19 +26,14 @@ pub fn print_labels() -> Result<()> {
     print_heading("Labels", workload::LABEL_COUNTS.map(|count| count.to_string()).into());
     for drawing in Drawing::all()? {
         let batches = workload::LABEL_COUNTS.map(|count| drawing.of(count));
-        print_times(drawing.name, &in_turns(&batches, |draw| draw())?);
+        print_times(drawing.name, &costs_of(&batches, |draw| draw())?);
     }
     Ok(())
 }
 
 /// The cost of `work` on each of the inputs.
-fn in_turns<I, T>(inputs: &[I], work: impl Fn(&I) -> Result<T>) -> Result<Vec<Cost>> {
-    let mut rounds = vec![Vec::new(); inputs.len()];
-    for _ in 0..ROUNDS {
-        for (input, costs) in inputs.iter().zip(&mut rounds) {
-            costs.push(measure(|| work(input))?);
-        }
-    }
+fn costs_of<I, T>(inputs: &[I], work: impl Fn(&I) -> Result<T>) -> Result<Vec<Cost>> {
+    let rounds = in_turns(inputs, |input| measure(|| work(input)))?;
     Ok(rounds.iter().map(|costs| median_cost(costs)).collect())
 }
 

@@ -10,7 +10,7 @@ use tnt_bindings::prelude::*;
 use tnt_bindings::{pricing, tracking};
 use tnt_conformance::workload;
 
-use crate::timing::{ROUNDS, TIME_PER_TURN, measure, median, print_heading, print_row};
+use crate::timing::{TIME_PER_TURN, in_turns, measure, median, print_heading, print_row};
 
 const ROWS: [&str; 8] = [
     "read: bare quick-xml loop",
@@ -47,12 +47,7 @@ struct Input {
 
 pub fn print(python: &str) -> Result<()> {
     let inputs = inputs()?;
-    let mut rounds: Vec<Vec<Round>> = vec![Vec::new(); inputs.len()];
-    for _ in 0..ROUNDS {
-        for (input, rounds) in inputs.iter().zip(&mut rounds) {
-            rounds.push(round(input, python)?);
-        }
-    }
+    let rounds = in_turns(&inputs, |input| round(input, python))?;
     let heading = |input: &Input| format!("{} ({:.1} kB)", input.name, input.xml.len() as f64 / 1000.0);
     print_heading("Milliseconds", inputs.iter().map(heading).collect());
     let print_medians = |name: &str, figure: &dyn Fn(&Round) -> Option<f64>, spell: fn(f64) -> String| {

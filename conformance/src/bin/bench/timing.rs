@@ -5,8 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-/// Contenders take turns for this many rounds, so that a busy moment hits them all.
-pub const ROUNDS: usize = 5;
+const ROUNDS: usize = 5;
 pub const TIME_PER_TURN: Duration = Duration::from_millis(200);
 
 /// What one call takes, with the freeing of its result.
@@ -15,6 +14,17 @@ pub struct Cost {
     pub seconds: f64,
     /// Only Linux tells.
     pub page_faults: Option<f64>,
+}
+
+/// Each input's outcome in each round. The inputs take turns, so that a busy moment hits them all.
+pub fn in_turns<I, T>(inputs: &[I], turn: impl Fn(&I) -> Result<T>) -> Result<Vec<Vec<T>>> {
+    let mut outcomes: Vec<Vec<T>> = inputs.iter().map(|_| Vec::new()).collect();
+    for _ in 0..ROUNDS {
+        for (input, outcomes) in inputs.iter().zip(&mut outcomes) {
+            outcomes.push(turn(input)?);
+        }
+    }
+    Ok(outcomes)
 }
 
 pub fn measure<T>(work: impl Fn() -> Result<T>) -> Result<Cost> {
