@@ -81,27 +81,26 @@ trait Value: Record + Debug {
 
 impl<T: Element + Debug + PartialEq + WithSerde + WithYaserde> Value for T {
     fn round_trip(&self, sabotage: Option<Sabotage>) -> Result<()> {
-        round_trip(self, sabotage)
+        let xml = self.to_xml()?;
+        let read = T::from_xml_strict(sabotage.map_or_else(|| xml.clone(), |sabotage| sabotage(xml.clone())))?;
+        ensure!(read == *self, "quick-xml read another value from {xml}");
+        ensure!(read.to_xml()? == xml, "writing is not stable for {xml}");
+        ensure!(T::from_xml_strict(self.to_xml_pretty()?)? == *self, "indenting changed the value of {xml}");
+
+        let by_yaserde = yaserde::ser::to_string(self)?;
+        let read: T = yaserde::de::from_str(&by_yaserde)?;
+        ensure!(read == *self, "yaserde read another value from {by_yaserde}");
+        ensure!(yaserde::ser::to_string(&read)? == by_yaserde, "yaserde's writing is not stable for {by_yaserde}");
+        ensure!(T::from_xml_strict(&by_yaserde)? == *self, "quick-xml disagrees with yaserde on {by_yaserde}");
+        ensure!(yaserde::de::from_str::<T>(&xml)? == *self, "yaserde disagrees with quick-xml on {xml}");
+
+        let json = self.to_json()?;
+        let read = T::from_json(&json)?;
+        ensure!(read == *self && read.to_json()? == json, "JSON changed the value of {json}");
+        ensure!(
+            serde_json::from_value::<T>(serde_json::to_value(self)?)? == *self,
+            "serde changed the value of {json}"
+        );
+        Ok(())
     }
-}
-
-fn round_trip<T: Element + PartialEq + WithSerde + WithYaserde>(value: &T, sabotage: Option<Sabotage>) -> Result<()> {
-    let xml = value.to_xml()?;
-    let read = T::from_xml_strict(sabotage.map_or_else(|| xml.clone(), |sabotage| sabotage(xml.clone())))?;
-    ensure!(read == *value, "quick-xml read another value from {xml}");
-    ensure!(read.to_xml()? == xml, "writing is not stable for {xml}");
-    ensure!(T::from_xml_strict(value.to_xml_pretty()?)? == *value, "indenting changed the value of {xml}");
-
-    let by_yaserde = yaserde::ser::to_string(value)?;
-    let read: T = yaserde::de::from_str(&by_yaserde)?;
-    ensure!(read == *value, "yaserde read another value from {by_yaserde}");
-    ensure!(yaserde::ser::to_string(&read)? == by_yaserde, "yaserde's writing is not stable for {by_yaserde}");
-    ensure!(T::from_xml_strict(&by_yaserde)? == *value, "quick-xml disagrees with yaserde on {by_yaserde}");
-    ensure!(yaserde::de::from_str::<T>(&xml)? == *value, "yaserde disagrees with quick-xml on {xml}");
-
-    let json = value.to_json()?;
-    let read = T::from_json(&json)?;
-    ensure!(read == *value && read.to_json()? == json, "JSON changed the value of {json}");
-    ensure!(serde_json::from_value::<T>(serde_json::to_value(value)?)? == *value, "serde changed the value of {json}");
-    Ok(())
 }
