@@ -25,10 +25,8 @@
 //! [`Journal::settle`] is called.
 
 mod call;
-mod folder;
 mod item;
 mod ledger;
-mod memory;
 mod options;
 mod progress;
 mod receipt;
@@ -41,11 +39,9 @@ use std::sync::Arc;
 use tnt_bindings::Valid;
 use tnt_bindings::shipping::Request;
 
-pub use folder::{FolderStore, create_private_folder, write_atomically};
-pub use memory::MemoryStore;
 pub use options::{Event, Options};
 pub use receipt::{Receipt, Verdict};
-pub use store::{Store, StoreError};
+pub use store::{FolderStore, MemoryStore, Store, StoreError, create_private_folder, write_atomically};
 pub use submission::{Earlier, Stage, Submission};
 
 use crate::client::Client;

@@ -6,7 +6,7 @@ use std::{fmt, io};
 
 use tokio::sync::Notify;
 
-use super::store::Store;
+use super::Store;
 
 /// A [`Store`] that is gone when the process ends. Clones share their content.
 #[derive(Clone, Default)]

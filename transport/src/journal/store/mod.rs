@@ -1,10 +1,16 @@
 //! Where a journal keeps its records.
 
+mod folder;
+mod memory;
+
 use std::io;
 use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+
+pub use folder::{FolderStore, create_private_folder, write_atomically};
+pub use memory::MemoryStore;
 
 /// The version of every record. A later release reads this one, or migrates it.
 const FORMAT: u64 = 1;

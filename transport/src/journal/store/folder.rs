@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::store::Store;
+use super::Store;
 
 /// Names share this many lock files, which bounds the open files of a call. Processes must agree on it.
 const LOCK_FILES: u32 = 61;
