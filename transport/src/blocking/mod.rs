@@ -7,13 +7,18 @@ use std::sync::Arc;
 
 #[cfg(feature = "tracking")]
 pub use queries::Pages;
+use tnt_bindings::jiff::civil::Date;
 use tnt_bindings::shipping::{DocumentKind, PrintDocument, Request, ShipmentResult};
 use tnt_bindings::{Secret, Valid};
 use tokio::runtime::{Builder, Handle, Runtime};
+use tracing::Instrument;
+use tracing::instrument::WithSubscriber;
 
 use crate::builder::ConfigError;
 use crate::error::Error;
-use crate::journal::{Earlier, Options, Receipt, RecoverError, Store, StoreError, Submission};
+use crate::journal::{
+    Earlier, Entry, Options, Pruned, Receipt, RecoverError, Resolution, ResolveError, Store, StoreError, Submission,
+};
 use crate::reply::{AccessKey, Reply, Shipment};
 
 /// A blocking [`Client`](crate::Client), from [`build_blocking`](crate::ClientBuilder::build_blocking).
@@ -76,6 +81,7 @@ impl Client {
             return runtime.block_on(call);
         }
         // Tokio panics when one runtime is entered from another's thread.
+        let call = call.in_current_span().with_current_subscriber();
         let outcome = std::thread::scope(|scope| scope.spawn(|| runtime.block_on(call)).join());
         outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
@@ -85,6 +91,12 @@ impl<S: Store> Journal<S> {
     /// A journal in `store`, which may hold one already.
     pub fn new(client: Client, store: S) -> Self {
         Self { inner: crate::Journal::new(client.inner.clone(), store), client }
+    }
+
+    /// See [`Journal::scope`](crate::Journal::scope).
+    #[must_use]
+    pub fn scope(self, name: impl Into<String>) -> Self {
+        Self { inner: self.inner.scope(name), client: self.client }
     }
 
     /// See [`Journal::ship`](crate::Journal::ship).
@@ -105,6 +117,31 @@ impl<S: Store> Journal<S> {
     /// See [`Journal::history`](crate::Journal::history).
     pub fn history(&self, request: &Request, options: &Options) -> Result<Vec<Submission>, StoreError> {
         self.client.wait(self.inner.history(request, options))
+    }
+
+    /// See [`Journal::preview`](crate::Journal::preview).
+    pub fn preview(&self, request: &Request, options: &Options) -> Result<Receipt, StoreError> {
+        self.client.wait(self.inner.preview(request, options))
+    }
+
+    /// See [`Journal::submission`](crate::Journal::submission).
+    pub fn submission(&self, id: &str) -> Result<Option<Submission>, StoreError> {
+        self.client.wait(self.inner.submission(id))
+    }
+
+    /// See [`Journal::list`](crate::Journal::list).
+    pub fn list(&self) -> Result<Vec<Entry>, StoreError> {
+        self.client.wait(self.inner.list())
+    }
+
+    /// See [`Journal::resolve`](crate::Journal::resolve).
+    pub fn resolve(&self, id: &str, resolution: Resolution) -> Result<Entry, ResolveError> {
+        self.client.wait(self.inner.resolve(id, resolution))
+    }
+
+    /// See [`Journal::prune`](crate::Journal::prune).
+    pub fn prune(&self, before: Date, today: Date) -> Result<Pruned, StoreError> {
+        self.client.wait(self.inner.prune(before, today))
     }
 
     /// See [`Journal::settle`](crate::Journal::settle).

@@ -1,104 +1,119 @@
-//! Splits a request into the things that are guarded, and names each.
+//! Splits a request into the things that are guarded, and gives each its keys.
 
-use tnt_bindings::shipping::report::{Order, Task};
-use tnt_bindings::shipping::{ConsignmentNumber, Request};
+use std::collections::HashMap;
 
+use tnt_bindings::shipping::Request;
+use tnt_bindings::shipping::report::{Order, Subject, Task};
+
+use super::error::StoreError;
 use super::options::Options;
-use super::store::name_of;
+use super::records::{OrderKind, names};
 
 /// A new consignment, the collection of an existing one or of a group, or their paperwork.
+#[derive(Clone)]
 pub(super) struct Item {
     pub order: Order,
-    /// The record that holds the histories of everything with this identity.
-    pub slot: String,
-    /// Tells apart consignments in one slot, where the references alone say too little.
-    pub receiver: Option<Receiver>,
-    /// The record that may lead to the history in which its number was made.
-    pub link: Option<String>,
+    pub kind: OrderKind,
+    /// The keys under which it is stored.
+    pub keys: Vec<String>,
+    /// The keys under which it is looked for: its own, and those in the scope's other names.
+    pub lookups: Vec<String>,
+    /// The names that format 1 used for it, in each name of the scope.
+    pub slots: Vec<String>,
 }
 
-#[derive(Clone, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(super) struct Receiver {
-    company: String,
-    postcode: String,
+/// The first of `scopes` is the one to store under.
+pub(super) fn items(request: &Request, scopes: &[String], options: &Options) -> Result<Vec<Item>, StoreError> {
+    check_identifiers(request, options)?;
+    let mut in_scopes = scopes.iter().map(|scope| items_in(scope, request, options));
+    let mut items = in_scopes.next().unwrap_or_default();
+    for others in in_scopes {
+        for (item, other) in items.iter_mut().zip(others) {
+            item.lookups.extend(other.lookups);
+            item.slots.extend(other.slots);
+        }
+    }
+    Ok(items)
 }
 
-impl Receiver {
-    pub(super) fn may_be(&self, other: &Self) -> bool {
-        self.company == other.company || (!self.postcode.is_empty() && self.postcode == other.postcode)
+impl Item {
+    fn new(order: Order, kind: OrderKind, key: String) -> Self {
+        Self { order, kind, keys: vec![key.clone()], lookups: vec![key.clone()], slots: vec![key] }
+    }
+
+    pub(super) fn reference(&self) -> &str {
+        self.order.subject.reference.as_deref().unwrap_or_default()
     }
 }
 
-pub(super) fn items(request: &Request, target: &str, options: &Options) -> Vec<Item> {
+fn items_in(scope: &str, request: &Request, options: &Options) -> Vec<Item> {
     let mut items = Vec::new();
     let mut paperwork = Vec::new();
     for order in request.orders() {
-        let Some(existing) = existing_name(&order) else {
-            items.push(new_consignment(order, request, target, options));
+        let Some((kind, subject)) = existing(&order.subject) else {
+            items.push(new_consignment(order, request, scope, options));
             continue;
         };
         let (binding, harmless): (Vec<Task>, Vec<Task>) = order.tasks.iter().partition(|task| task.is_binding());
         if !binding.is_empty() {
-            let link = order.subject.number.as_ref().map(|number| link_name(target, number));
-            let slot = name_of("collection", &[target, &existing]);
-            items.push(Item { order: Order::new(order.subject.clone(), binding), slot, receiver: None, link });
+            items.push(Item::new(Order::new(order.subject.clone(), binding), kind, names::collection(scope, &subject)));
         }
         if !harmless.is_empty() {
-            paperwork.push((existing, Order::new(order.subject, harmless)));
+            paperwork.push((subject, Order::new(order.subject, harmless)));
         }
     }
     // A manifest or a reprint is made anew for any other request, since that does no harm.
-    let asked = paperwork.iter().flat_map(|(name, order)| order.tasks.iter().map(move |task| format!("{name} {task}")));
-    let context: Vec<String> = items.iter().map(|item| item.slot.clone()).chain(asked).collect();
-    let context = name_of("context", &[&context.join("\n")]);
-    for (existing, order) in paperwork {
-        items.push(Item {
-            order,
-            slot: name_of("paperwork", &[target, &existing, &context]),
-            receiver: None,
-            link: None,
-        });
+    let mut context: Vec<String> = items.iter().flat_map(|item| item.slots.clone()).collect();
+    for (subject, order) in &paperwork {
+        context.extend(order.tasks.iter().map(|task| format!("{subject} {task}")));
+    }
+    for (subject, order) in paperwork {
+        items.push(Item::new(order, OrderKind::Paperwork, names::paperwork(scope, &subject, &context)));
     }
     items
 }
 
-pub(super) fn link_name(target: &str, number: &ConsignmentNumber) -> String {
-    name_of("number", &[target, digits(number)])
-}
-
-fn existing_name(order: &Order) -> Option<String> {
-    let group = order.subject.group.as_ref().map(|code| format!("group {}", code.as_str().trim()));
-    group.or_else(|| order.subject.number.as_ref().map(|number| format!("number {}", digits(number))))
-}
-
-fn digits(number: &ConsignmentNumber) -> &str {
-    number.digits().unwrap_or(number.as_str().trim())
-}
-
-fn new_consignment(order: Order, request: &Request, target: &str, options: &Options) -> Item {
-    let reference = order.subject.reference.as_deref().unwrap_or_default();
-    if let Some(identifier) = options.identifiers.get(reference) {
-        return Item { slot: name_of("identified", &[target, identifier]), order, receiver: None, link: None };
-    }
-    let details = request.details_of(reference);
-    let account = trimmed(&request.batch.sender.account).trim_start_matches('0');
-    let customer_reference = details.map_or("", |details| trimmed(&details.customer_reference));
-    let receiver = details.filter(|_| customer_reference.is_empty()).map(|details| Receiver {
-        company: squeezed(&details.receiver.address.company),
-        postcode: squeezed(trimmed(&details.receiver.address.postcode)),
-    });
-    Item {
-        slot: name_of("consignment", &[target, account, reference, customer_reference]),
-        order,
-        receiver,
-        link: None,
+fn existing(subject: &Subject) -> Option<(OrderKind, String)> {
+    match (&subject.group, &subject.number) {
+        (Some(code), _) => Some((OrderKind::Group(code.clone()), names::group_subject(code))),
+        (None, Some(number)) => Some((OrderKind::Number(number.clone()), names::number_subject(number))),
+        (None, None) => None,
     }
 }
 
-fn trimmed(text: &Option<String>) -> &str {
-    text.as_deref().unwrap_or_default().trim()
+fn new_consignment(order: Order, request: &Request, scope: &str, options: &Options) -> Item {
+    let reference = order.subject.reference.clone().unwrap_or_default();
+    if let Some(identifier) = options.identifiers.get(&reference) {
+        return Item::new(order, OrderKind::Consignment, names::identified(scope, identifier));
+    }
+    let mut item = Item::new(order, OrderKind::Consignment, names::referenced(scope, request, &reference));
+    if let Some(details) = request.details_of(&reference)
+        && names::trimmed(&details.customer_reference).is_empty()
+    {
+        item.keys = names::by_receiver(&item.slots[0], &details.receiver.address);
+        item.lookups.clone_from(&item.keys);
+    }
+    item
 }
 
-fn squeezed(text: &str) -> String {
-    text.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_uppercase).collect()
+/// A mistake here would store an order under another key than the next call uses.
+fn check_identifiers(request: &Request, options: &Options) -> Result<(), StoreError> {
+    let refuse = |cause: String| Err(StoreError::Usage(format!("`Options::identify` {cause}")));
+    let consignments = &request.batch.consignments;
+    let is_listed = |reference: &&String| consignments.iter().any(|listed| listed.reference.trim() == *reference);
+    let stray = options.identifiers.keys().find(|reference| !is_listed(reference));
+    let mut owners = HashMap::new();
+    for reference in consignments.iter().filter(|listed| listed.details().is_some()).map(|new| new.reference.trim()) {
+        let Some(identifier) = options.identifiers.get(reference) else {
+            let Some(stray) = stray else { continue };
+            return refuse(format!("names the CONREF {stray:?}, which the request lacks, and not {reference:?}"));
+        };
+        if identifier.trim().is_empty() {
+            return refuse(format!("gives the CONREF {reference:?} an empty identifier"));
+        }
+        if let Some(other) = owners.insert(identifier, reference).filter(|other| *other != reference) {
+            return refuse(format!("gives the CONREFs {other:?} and {reference:?} the same identifier"));
+        }
+    }
+    Ok(())
 }

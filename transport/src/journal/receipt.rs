@@ -1,29 +1,43 @@
 //! The answer to a call of the journal.
 
-use tnt_bindings::shipping::report::{Order, Report, Subject};
+use std::collections::BTreeMap;
+use std::fmt;
 
-use super::store::StoreError;
+use serde::{Deserialize, Serialize};
+use tnt_bindings::jiff::civil::Date;
+use tnt_bindings::shipping::report::{Order, Report, Subject};
+use tnt_bindings::shipping::{ConsignmentNumber, Country, DocumentKind, GroupCode, PrintDocument};
+
+use super::error::StoreError;
+use super::state::State;
 use super::submission::Submission;
 use crate::error::Error;
 
 /// What became of a request, over this call and all earlier ones.
-#[derive(Debug)]
+///
+/// Serialised, it holds access keys. An error in it keeps its kind and its text, but not its source.
+#[derive(Debug, Serialize, Deserialize)]
 #[must_use = "the verdict says whether the request was carried out"]
 #[non_exhaustive]
 pub struct Receipt {
     /// What to do next.
     pub verdict: Verdict,
+    /// Each consignment that the request names, and each member of a group that it books.
+    pub orders: Vec<OrderReceipt>,
     /// Every consignment in every activity and document, and the errors that still stand.
     pub report: Report,
-    /// The submits that hold any part of the request, oldest first, with their results and documents.
+    /// The submits that did any part of the request, oldest first, with their results and documents.
     pub submissions: Vec<Submission>,
     /// What TNT had before this call, and was not sent again.
     pub skipped: Vec<Subject>,
-    /// What TNT has with other details than the request's. TNT cannot amend it, so nothing was sent for it.
+    /// The [conflicts](Conflict), each with the earlier consignment's number. Nothing was sent for them.
     pub changed: Vec<Subject>,
     /// What TNT may or may not have done. It is not sent again without
     /// [`Options::resubmit`](super::Options::resubmit).
     pub in_doubt: Vec<Subject>,
+    /// The entries to ask TNT about, and then to [resolve](super::Journal::resolve). One may be an earlier
+    /// order with the same references.
+    pub to_resolve: Vec<Entry>,
     /// What another call would send.
     pub remaining: Vec<Order>,
     /// The submit or fetch that failed in this call.
@@ -33,20 +47,98 @@ pub struct Receipt {
 }
 
 /// How a call of the journal ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Verdict {
     /// Everything that was asked is done.
     Done,
-    /// Something was refused, or cannot be amended. Mend the cause, and make the call again.
+    /// Something was refused, or is a [`Conflict`]. Fix the cause, and make the call again.
     Failed,
-    /// A submit or fetch failed in a way that may pass. Make the same call later.
+    /// A submit or fetch failed for a temporary reason. Make the same call later.
     TryAgain,
-    /// TNT's result passes over something that was asked. Ask TNT about it.
+    /// TNT's result leaves out something that was asked. Ask TNT about it.
     Unanswered,
     /// A submit may have reached TNT, and there is no result. Ask TNT about it.
     Unknown,
+}
+
+/// What became of one consignment.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OrderReceipt {
+    /// Its CONREF.
+    pub reference: Option<String>,
+    /// Its [entry](Entry::id) in the journal, if it has one.
+    pub id: Option<String>,
+    /// Its number, once TNT has it.
+    pub number: Option<ConsignmentNumber>,
+    /// Where it stands.
+    pub state: State,
+    /// The ship date that TNT has. In a corrected batch, it can differ from the request's.
+    pub ship_date: Option<Date>,
+    /// Why it was not sent.
+    pub conflict: Option<Conflict>,
+    /// For a new order, an earlier one with the same references whose ship date has not passed.
+    pub upcoming: Option<Entry>,
+}
+
+/// The journal cannot tell whether a consignment is an earlier order or a new one, so it sent nothing for it.
+///
+/// If it is the same order, leave it out of the request. If it is another, make the call with
+/// [`Options::new_orders`](super::Options::new_orders).
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// The earlier order.
+    pub earlier: Entry,
+    /// The fields that differ, such as `details.receiver.address.city`.
+    pub fields: Vec<String>,
+    /// Why it may be the same order.
+    pub reason: ConflictReason,
+}
+
+/// Why a consignment with an earlier order's references may be that order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ConflictReason {
+    /// Both have the same ship date.
+    SameShipDate,
+    /// The earlier one's batch is incomplete, or this request repeats another order of that batch.
+    UnfinishedBatch,
+    /// The ship date comes from the clock, or was changed while the earlier one's outcome was unknown.
+    DateMayHaveMoved,
+}
+
+/// A consignment in the journal, or a group's BOOK and SHIP while those are not done.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Entry {
+    /// Its name, for [`Journal::resolve`](super::Journal::resolve).
+    pub id: String,
+    /// Its CONREF. A group has none.
+    pub reference: Option<String>,
+    /// Its CUSTOMERREF.
+    pub customer_reference: Option<String>,
+    /// Its number, once TNT has given one.
+    pub number: Option<ConsignmentNumber>,
+    /// The ship date that TNT has, or else the one that was last asked for.
+    pub ship_date: Date,
+    /// Where it stands.
+    pub state: State,
+    /// The group that it is in, or stands for.
+    pub group: Option<GroupCode>,
+    /// The receiver's company.
+    pub receiver: Option<String>,
+    /// The country where it is collected.
+    pub origin: Country,
+    /// The country where it is delivered.
+    pub destination: Option<Country>,
+    /// Where its documents are, as given to [`Options::folder`](super::Options::folder).
+    pub folder: Option<String>,
+    /// The [submission](Submission::id) that it was last part of.
+    pub submission: String,
 }
 
 impl Receipt {
@@ -58,5 +150,42 @@ impl Receipt {
     /// Whether this call sent nothing, and answers from earlier submissions.
     pub fn is_replayed(&self) -> bool {
         !self.submissions.is_empty() && self.submissions.iter().all(|submission| submission.replayed)
+    }
+
+    /// The consignment with this CONREF.
+    pub fn order(&self, reference: &str) -> Option<&OrderReceipt> {
+        self.orders.iter().find(|order| order.reference.as_deref() == Some(reference.trim()))
+    }
+
+    /// The latest document of each kind that shows the consignment with this CONREF, without the other
+    /// consignments on it.
+    pub fn documents(&self, reference: &str) -> BTreeMap<DocumentKind, PrintDocument> {
+        let mut documents = BTreeMap::new();
+        let Some(number) = self.order(reference).and_then(|order| order.number.as_ref()) else { return documents };
+        for (&kind, reply) in self.submissions.iter().flat_map(|submission| &submission.documents) {
+            let mut document = PrintDocument::clone(reply);
+            document.consignments.retain(|shown| shown.number.as_ref().is_some_and(|shown| shown.is_same_as(number)));
+            if !document.consignments.is_empty() {
+                documents.insert(kind, document);
+            }
+        }
+        documents
+    }
+}
+
+/// Such as `order-1 (GE123456785NL) to Example GmbH, for 2027-03-02`.
+impl fmt::Display for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.reference, &self.number, &self.group) {
+            (Some(reference), Some(number), _) => write!(f, "{reference} ({number})")?,
+            (Some(reference), None, _) => f.write_str(reference)?,
+            (None, Some(number), _) => number.fmt(f)?,
+            (None, None, Some(code)) => write!(f, "group {code}")?,
+            (None, None, None) => f.write_str(&self.id)?,
+        }
+        if let Some(receiver) = &self.receiver {
+            write!(f, " to {receiver}")?;
+        }
+        write!(f, ", for {}", self.ship_date)
     }
 }

@@ -1,24 +1,22 @@
 //! One request that was sent, and what came of it.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::{fmt, io};
+use std::collections::BTreeMap;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use tnt_bindings::Element;
 use tnt_bindings::jiff::Timestamp;
+use tnt_bindings::jiff::civil::Date;
 use tnt_bindings::shipping::report::{Answer, Report};
 use tnt_bindings::shipping::{DocumentKind, Request, ShipmentResult};
 
-use super::store::{Store, StoreError, encode, new_id, read_record, write_patiently};
+use super::records::{StoredStage, SubmissionRecord, names};
 use crate::client::Client;
 use crate::error::Error;
 use crate::reply::{AccessKey, Documents, Reply};
 
-const RECORD: &str = "record";
-const RESULT: &str = "result";
-
-/// One submit, as the journal knows it.
-#[derive(Debug, Clone)]
+/// One submit, as the journal knows it. Serialised, it holds the access key.
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Submission {
     /// Its name in the journal.
@@ -37,11 +35,21 @@ pub struct Submission {
     pub result: Option<Reply<ShipmentResult>>,
     /// The documents that came.
     pub documents: Documents,
+    /// What its caller gave to [`Options::folder`](super::Options::folder).
+    pub folder: Option<String>,
     /// Its failed activities may have been repeated without the journal.
+    #[serde(skip)]
     pub(super) is_adopted: bool,
+    /// How far it had got when it was read, if it was never committed to be sent.
+    #[serde(skip)]
+    pub(super) uncommitted: Option<StoredStage>,
+    #[serde(skip)]
+    pub(super) in_doubt_since: Option<Timestamp>,
+    /// The IDs of its orders. Format 1 did not keep them.
+    #[serde(skip)]
+    pub(super) orders: Vec<String>,
+    #[serde(skip)]
     pub(super) report: Report,
-    /// The parts that the store has as they are here.
-    saved: BTreeSet<&'static str>,
 }
 
 /// How far a submit got.
@@ -72,20 +80,18 @@ pub struct Earlier {
     pub documents: BTreeMap<DocumentKind, Vec<u8>>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Record {
-    submitted_at: String,
-    request: String,
-    stage: Stage,
-    key: Option<String>,
-    adopted: bool,
-}
-
 impl Submission {
+    /// Whether TNT certainly did nothing with it.
+    pub fn created_nothing(&self) -> bool {
+        let is_refusal =
+            |result: &Reply<ShipmentResult>| result.changed_nothing() && result.created_documents().is_empty();
+        self.stage == Stage::NothingCreated || self.result.as_ref().is_some_and(is_refusal)
+    }
+
     pub(super) fn new(request: &Request) -> Self {
         let request = request.without_password();
         Self {
-            id: new_id(),
+            id: names::new_id(),
             submitted_at: Timestamp::now(),
             replayed: false,
             report: request.report(&ShipmentResult::default()),
@@ -94,102 +100,75 @@ impl Submission {
             key: None,
             result: None,
             documents: Documents::new(),
+            folder: None,
             is_adopted: false,
-            saved: BTreeSet::new(),
+            uncommitted: None,
+            in_doubt_since: None,
+            orders: Vec::new(),
         }
     }
 
-    pub(super) fn adopted(request: &Request, earlier: Earlier) -> Self {
+    pub(super) fn adopted(request: &Request, earlier: &Earlier) -> Self {
         let mut submission = Self { is_adopted: true, ..Self::new(request) };
         submission.submitted_at = earlier.submitted_at.unwrap_or(submission.submitted_at);
-        if let Some(key) = earlier.key {
+        if let Some(key) = earlier.key.clone() {
             submission.accept(key);
         }
-        if let Some(result) = earlier.result.and_then(reply) {
+        if let Some(result) = earlier.result.clone().and_then(read_reply) {
             submission.set_result(result);
         }
         submission.documents =
-            earlier.documents.into_iter().filter_map(|(kind, xml)| Some((kind, reply(xml)?))).collect();
+            earlier.documents.iter().filter_map(|(&kind, xml)| Some((kind, read_reply(xml.clone())?))).collect();
         submission
     }
 
-    /// `None` if it was never recorded, and so never sent. A reply that is damaged is fetched again.
-    pub(super) async fn load(store: &impl Store, id: &str) -> Result<Option<Self>, StoreError> {
-        let name = part_name(id, RECORD);
-        let Some(record) = read_record::<Record>(store, &name).await? else { return Ok(None) };
-        let mut submission = Self::from_record(id, record).ok_or(StoreError::Damaged(name))?;
-        let Some(result) = store.read(&part_name(id, RESULT)).await?.and_then(reply) else {
-            return Ok(Some(submission));
-        };
-        submission.set_result(result);
-        submission.saved.insert(RESULT);
-        for kind in submission.missing_documents() {
-            if let Some(document) = store.read(&part_name(id, kind.as_str())).await?.and_then(reply) {
-                submission.documents.insert(kind, document);
-                submission.saved.insert(kind.as_str());
-            }
-        }
-        Ok(Some(submission))
-    }
-
-    fn from_record(id: &str, record: Record) -> Option<Self> {
+    /// `None` if the record is damaged.
+    pub(super) fn from_record(id: &str, record: SubmissionRecord) -> Option<Self> {
         let mut submission = Self {
             id: id.to_owned(),
-            submitted_at: record.submitted_at.parse().ok()?,
+            submitted_at: record.submitted_at,
             replayed: true,
-            stage: record.stage,
             key: record.key.map(|key| key.parse()).transpose().ok()?,
+            folder: record.folder,
             is_adopted: record.adopted,
+            uncommitted: Some(record.stage)
+                .filter(|stage| matches!(stage, StoredStage::Preparing | StoredStage::Withdrawn)),
+            in_doubt_since: record.in_doubt_since,
+            orders: record.orders,
             ..Self::new(&Request::from_xml(record.request).ok()?)
         };
-        if record.stage == Stage::NothingCreated {
-            submission.refuse();
+        match record.stage {
+            StoredStage::Preparing | StoredStage::Withdrawn | StoredStage::NothingCreated => submission.refuse(),
+            StoredStage::Submitting => {}
+            StoredStage::Accepted => submission.stage = Stage::Accepted,
         }
-        submission.saved.insert(RECORD);
         Some(submission)
     }
 
-    /// The first write, after which the request may leave.
-    pub(super) async fn save_intent(&mut self, store: &impl Store) -> io::Result<()> {
-        store.write(&part_name(&self.id, RECORD), &self.record()?).await?;
-        self.saved.insert(RECORD);
-        Ok(())
-    }
-
-    /// Writes what is new. The record goes first, so that no result stands beside a stale one.
-    pub(super) async fn save(&mut self, store: &impl Store) -> io::Result<()> {
-        let record = if self.saved.contains(RECORD) { Vec::new() } else { self.record()? };
-        let result = self.result.iter().map(|result| (RESULT, result.bytes()));
-        let documents = self.documents.iter().map(|(kind, document)| (kind.as_str(), document.bytes()));
-        let parts: Vec<_> = [(RECORD, record.as_slice())].into_iter().chain(result).chain(documents).collect();
-        for (part, bytes) in parts {
-            if !self.saved.contains(part) {
-                write_patiently(store, &part_name(&self.id, part), bytes).await?;
-                self.saved.insert(part);
-            }
-        }
-        Ok(())
-    }
-
-    fn record(&self) -> io::Result<Vec<u8>> {
-        encode(&Record {
-            submitted_at: self.submitted_at.to_string(),
-            request: self.request.to_xml().map_err(io::Error::other)?,
-            stage: self.stage,
+    pub(super) fn to_record(&self) -> std::io::Result<SubmissionRecord> {
+        Ok(SubmissionRecord {
+            submitted_at: self.submitted_at,
+            request: self.request.to_xml().map_err(std::io::Error::other)?,
+            stage: match self.stage {
+                Stage::Submitting => StoredStage::Submitting,
+                Stage::NothingCreated => StoredStage::NothingCreated,
+                Stage::Accepted => StoredStage::Accepted,
+            },
             key: self.key.as_ref().map(|key| key.expose().to_owned()),
             adopted: self.is_adopted,
+            in_doubt_since: self.in_doubt_since,
+            orders: self.orders.clone(),
+            folder: self.folder.clone(),
         })
     }
 
     pub(super) fn accept(&mut self, key: AccessKey) {
         self.key = Some(key);
         self.stage = Stage::Accepted;
-        self.saved.remove(RECORD);
     }
 
     pub(super) fn refuse(&mut self) {
         self.stage = Stage::NothingCreated;
-        self.saved.remove(RECORD);
         for (_, answer) in self.report.lines.iter_mut().flat_map(|line| &mut line.answers) {
             *answer = Answer::Failed;
         }
@@ -200,33 +179,18 @@ impl Submission {
         self.result = Some(result);
     }
 
-    /// Whether TNT certainly did nothing with it.
-    pub fn created_nothing(&self) -> bool {
-        let is_refusal =
-            |result: &Reply<ShipmentResult>| result.changed_nothing() && result.created_documents().is_empty();
-        self.stage == Stage::NothingCreated || self.result.as_ref().is_some_and(is_refusal)
+    pub(super) fn ship_date(&self) -> Date {
+        self.request.batch.sender.collection.ship_date
     }
 
-    /// Whether a result names some of this submission's consignments, and creates no others.
-    pub(super) fn is_answered_by(&self, result: &ShipmentResult) -> bool {
-        let orders = self.request.orders();
-        let is_ours = |reference: Option<&str>| {
-            reference.is_some() && orders.iter().any(|order| order.subject.reference.as_deref() == reference)
-        };
-        let report = self.request.report(result);
-        let has_success =
-            report.lines[..orders.len()].iter().any(|line| line.tasks_with(Answer::Done).any(|task| task.is_binding()));
-        let names_ours = result.consignments().iter().any(|outcome| is_ours(outcome.reference));
-        (has_success || names_ours) && result.create.iter().all(|entry| is_ours(entry.reference.as_deref()))
+    /// Whether it has a key that has not yet given its result.
+    pub(super) fn awaits_result(&self) -> bool {
+        self.stage == Stage::Accepted && self.result.is_none()
     }
 
     pub(super) fn missing_documents(&self) -> Vec<DocumentKind> {
         let created = self.result.iter().flat_map(|result| result.created_documents());
         created.filter(|kind| !self.documents.contains_key(kind)).collect()
-    }
-
-    pub(super) fn has_more_to_fetch(&self) -> bool {
-        self.stage == Stage::Accepted && (self.result.is_none() || !self.missing_documents().is_empty())
     }
 
     /// Fetches the result unless there is one: a later answer never replaces it.
@@ -244,7 +208,7 @@ impl Submission {
         Ok(())
     }
 
-    pub(super) async fn fetch_missing(&mut self, client: &Client) -> Result<(), Error> {
+    pub(super) async fn fetch_documents(&mut self, client: &Client) -> Result<(), Error> {
         let Some(key) = &self.key else { return Ok(()) };
         let Err(mut failure) = client.fetch_documents(key, &self.missing_documents(), &mut self.documents).await else {
             return Ok(());
@@ -262,11 +226,8 @@ impl Submission {
     }
 }
 
-fn part_name(id: &str, part: &str) -> String {
-    format!("submission-{id}-{part}")
-}
-
-fn reply<T: Element>(bytes: Vec<u8>) -> Option<Reply<T>> {
+/// `None` if it is damaged. It is then fetched again.
+pub(super) fn read_reply<T: Element>(bytes: Vec<u8>) -> Option<Reply<T>> {
     Some(Reply { value: T::from_xml(&bytes).ok()?, bytes: bytes.into() })
 }
 

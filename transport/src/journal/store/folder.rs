@@ -1,15 +1,15 @@
 //! A store in a folder: a file for each value, and the system's file locks.
 
-use std::collections::BTreeSet;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::Store;
+use tempfile::NamedTempFile;
 
-/// Names share this many lock files, which bounds the open files of a call. Processes must agree on it.
-const LOCK_FILES: u32 = 61;
+use super::{Store, folder_locks};
+
+const LOCKS: &str = "locks";
 const LOCK_POLL: Duration = Duration::from_millis(20);
 
 /// A [`Store`] that the processes on one machine can share. Only its owner can read it.
@@ -29,38 +29,97 @@ impl Store for FolderStore {
     type Lock = Vec<File>;
 
     async fn lock(&self, names: &[String]) -> io::Result<Vec<File>> {
-        let folder = self.path.join("locks");
-        // Taking them in one order rules out deadlock.
-        let numbers: BTreeSet<u32> =
-            names.iter().map(|name| name.bytes().map(u32::from).sum::<u32>() % LOCK_FILES).collect();
-        let files = on_disk(self.path.clone(), move |_| {
-            create_private_folder(&folder)?;
-            let open = |number: u32| File::options().create(true).append(true).open(folder.join(number.to_string()));
-            numbers.into_iter().map(open).collect::<io::Result<Vec<_>>>()
-        });
-        let files = files.await?;
-        for file in &files {
-            while let Err(refusal) = file.try_lock() {
-                match refusal {
-                    TryLockError::WouldBlock => tokio::time::sleep(LOCK_POLL).await,
-                    TryLockError::Error(error) => return Err(error),
-                }
+        loop {
+            let names = names.to_vec();
+            let attempt = move |path: &Path| folder_locks::try_lock(&locks_of(path)?, &names);
+            if let Some(file) = on_disk(self.path.clone(), attempt).await? {
+                return Ok(vec![file]);
             }
+            tokio::time::sleep(LOCK_POLL).await;
         }
-        Ok(files)
     }
 
     async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
-        match on_disk(self.path.join(name), |path| fs::read(path)).await {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-            outcome => outcome.map(Some),
-        }
+        on_disk(self.path.join(name), read_if_present).await
     }
 
     async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
-        let value = value.to_vec();
-        on_disk(self.path.join(name), move |path| write_atomically(path, &value)).await
+        self.replace(name, value, |_| Ok(true)).await.map(drop)
     }
+
+    async fn write_if(&self, name: &str, expected: Option<&[u8]>, value: &[u8]) -> io::Result<bool> {
+        let expected = expected.map(<[u8]>::to_vec);
+        self.replace(name, value, move |path| Ok(read_if_present(path)? == expected)).await
+    }
+
+    async fn list(&self, prefix: &str) -> io::Result<Vec<String>> {
+        let prefix = prefix.to_owned();
+        on_disk(self.path.clone(), move |path| file_names(path, &prefix)).await
+    }
+
+    async fn delete(&self, name: &str) -> io::Result<()> {
+        match on_disk(self.path.join(name), |path| fs::remove_file(path)).await {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+            outcome => outcome,
+        }
+    }
+}
+
+impl FolderStore {
+    /// Replaces a file if `may_replace` agrees. No other writer can come between the two.
+    async fn replace(
+        &self,
+        name: &str,
+        value: &[u8],
+        may_replace: impl FnOnce(&Path) -> io::Result<bool> + Send + 'static,
+    ) -> io::Result<bool> {
+        let (folder, value) = (self.path.clone(), value.to_vec());
+        let replace = move |path: &Path| {
+            let locks = locks_of(&folder)?;
+            let file = synced_file(&folder, &value)?;
+            let turn = folder_locks::wait_for_turn(&locks)?;
+            if !may_replace(path)? {
+                return Ok(false);
+            }
+            file.persist(path)?;
+            drop(turn);
+            sync_folder(&folder)?;
+            Ok(true)
+        };
+        on_disk(self.path.join(name), replace).await
+    }
+}
+
+fn locks_of(store: &Path) -> io::Result<PathBuf> {
+    let locks = store.join(LOCKS);
+    if !locks.is_dir() {
+        create_private_folder(&locks)?;
+    }
+    Ok(locks)
+}
+
+fn read_if_present(path: &Path) -> io::Result<Option<Vec<u8>>> {
+    match fs::read(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+fn file_names(folder: &Path, prefix: &str) -> io::Result<Vec<String>> {
+    let entries = match fs::read_dir(folder) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+        entries => entries?,
+    };
+    let mut names = Vec::new();
+    for entry in entries {
+        let Ok(name) = entry?.file_name().into_string() else { continue };
+        // Temporary files have a dot in their name.
+        if name.starts_with(prefix) && name != LOCKS && !name.contains('.') {
+            names.push(name);
+        }
+    }
+    names.sort_unstable();
+    Ok(names)
 }
 
 /// Works off the runtime's threads, and names the path in an error.
@@ -92,11 +151,15 @@ pub fn create_private_folder(path: &Path) -> io::Result<()> {
 /// Writes a file that only its owner can read. After a crash, it is either whole or as it was.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    synced_file(folder, bytes)?.persist(path)?;
+    sync_folder(folder)
+}
+
+fn synced_file(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+    let mut file = NamedTempFile::new_in(folder)?;
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
-    file.persist(path)?;
-    sync_folder(folder)
+    Ok(file)
 }
 
 /// Only Unix can open a folder to sync it.

@@ -1,6 +1,6 @@
 //! A store for tests, and for programs that only need to guard against themselves.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{fmt, io};
 
@@ -14,7 +14,7 @@ pub struct MemoryStore(Arc<Shared>);
 
 #[derive(Default)]
 struct Shared {
-    values: Mutex<HashMap<String, Vec<u8>>>,
+    values: Mutex<BTreeMap<String, Vec<u8>>>,
     locked: Mutex<HashSet<String>>,
     released: Notify,
 }
@@ -44,6 +44,26 @@ impl Store for MemoryStore {
 
     async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
         unpoisoned(&self.0.values).insert(name.to_owned(), value.to_vec());
+        Ok(())
+    }
+
+    async fn write_if(&self, name: &str, expected: Option<&[u8]>, value: &[u8]) -> io::Result<bool> {
+        let mut values = unpoisoned(&self.0.values);
+        if values.get(name).map(Vec::as_slice) != expected {
+            return Ok(false);
+        }
+        values.insert(name.to_owned(), value.to_vec());
+        Ok(true)
+    }
+
+    async fn list(&self, prefix: &str) -> io::Result<Vec<String>> {
+        let values = unpoisoned(&self.0.values);
+        let names = values.range(prefix.to_owned()..).map(|(name, _)| name);
+        Ok(names.take_while(|name| name.starts_with(prefix)).cloned().collect())
+    }
+
+    async fn delete(&self, name: &str) -> io::Result<()> {
+        unpoisoned(&self.0.values).remove(name);
         Ok(())
     }
 }

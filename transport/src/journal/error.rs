@@ -1,0 +1,54 @@
+//! How a call of the journal can fail.
+
+use std::io;
+
+use crate::error::Error;
+
+/// Why the journal could not act. Nothing was sent.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StoreError {
+    /// The store could not be locked, read or written.
+    #[error("the journal cannot be read or written")]
+    Io(#[from] io::Error),
+    /// The record with this name is missing, or cannot be understood.
+    #[error("the journal's record {0} is damaged, so it is unknown what was submitted")]
+    Damaged(String),
+    /// A later release wrote it, in this format.
+    #[error("the journal was written by a newer release (format {0})")]
+    Newer(u64),
+    /// An argument of the call cannot be right, as when [`Options::identify`](super::Options::identify)
+    /// names a CONREF that the request lacks.
+    #[error("{0}")]
+    Usage(String),
+}
+
+/// Why [`Journal::recover`](super::Journal::recover) did not take a key.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RecoverError {
+    /// The store failed.
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    /// The key's result or documents did not come.
+    #[error(transparent)]
+    Fetch(#[from] Error),
+    /// The journal has no such submission, or the key leads to other consignments.
+    #[error("this access key belongs to another submission")]
+    Mismatch,
+}
+
+/// Why [`Journal::resolve`](super::Journal::resolve) changed nothing.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ResolveError {
+    /// The store failed.
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    /// The journal has no entry with this ID.
+    #[error("the journal has no entry {0:?}")]
+    NoSuchEntry(String),
+    /// The resolution contradicts what the journal knows.
+    #[error("{0}")]
+    Contradicted(String),
+}

@@ -1,0 +1,271 @@
+//! Turns the records of format 1 into today's.
+//!
+//! Format 1 kept every shipment under one key in one record, a slot. A slot is migrated when a call first
+//! meets it: its shipments become orders, and then an index replaces the slot. Until that last write the slot
+//! stands as it was, so a migration that is interrupted simply starts again.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::ErrorKind;
+
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
+use tnt_bindings::Element;
+use tnt_bindings::jiff::civil::Date;
+use tnt_bindings::shipping::report::Subject;
+use tnt_bindings::shipping::{GroupCode, Request, ShipmentResult};
+
+use super::{
+    Attempt, BatchRecord, Booking, Ending, FORMAT, IndexRecord, OrderKind, OrderRecord, Resolved, SubmissionRecord,
+    add_once, decode, encode, format_of, names,
+};
+use crate::journal::error::StoreError;
+use crate::journal::store::Store;
+
+const SLOT_PREFIXES: [&str; 4] = ["consignment-", "identified-", "collection-", "paperwork-"];
+pub const RUN: &str = "run-";
+
+#[derive(Deserialize)]
+struct Slot {
+    histories: Vec<History>,
+}
+
+#[derive(Deserialize)]
+struct History {
+    id: String,
+    /// Present if the consignment had no CUSTOMERREF.
+    receiver: Option<IgnoredAny>,
+    dates: BTreeSet<Date>,
+    has_relative_date: bool,
+    steps: Vec<Step>,
+    is_finished: bool,
+    is_accepted: bool,
+    run: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Step {
+    submission: String,
+    reference: Option<String>,
+    is_written_off: bool,
+}
+
+/// Leads from a number or a run to a history.
+#[derive(Deserialize)]
+struct Link {
+    slot: String,
+    history: String,
+}
+
+#[derive(Deserialize)]
+struct Run {
+    members: Vec<Link>,
+}
+
+/// Migrates the record with this name, if it is of format 1.
+pub async fn migrate(store: &impl Store, name: &str, scopes: &[String]) -> Result<(), StoreError> {
+    if !name.starts_with(names::NUMBER) {
+        return migrate_slot(store, name, scopes).await;
+    }
+    let Some((bytes, link)) = read_format_1::<Link>(store, name).await? else { return Ok(()) };
+    migrate_slot(store, &link.slot, scopes).await?;
+    let index = IndexRecord { orders: vec![link.history], ..IndexRecord::default() };
+    store.write_if(name, Some(&bytes), &encode(&index)?).await?;
+    Ok(())
+}
+
+/// Migrates every slot.
+pub async fn migrate_all(store: &impl Store) -> Result<(), StoreError> {
+    for prefix in SLOT_PREFIXES {
+        for name in store.list(prefix).await? {
+            migrate_slot(store, &name, &[]).await?;
+        }
+    }
+    Ok(())
+}
+
+/// The slots of a run are migrated together, so that every order of a batch exists.
+async fn migrate_slot(store: &impl Store, name: &str, scopes: &[String]) -> Result<(), StoreError> {
+    let names = slots_tied_to(store, name).await?;
+    if names.is_empty() {
+        return Ok(());
+    }
+    let _lock = store.lock(&names).await?;
+    let mut replacements = Vec::new();
+    for name in names {
+        if let Some((bytes, slot)) = read_format_1::<Slot>(store, &name).await? {
+            let index = write_orders(store, &name, &slot, scopes).await?;
+            replacements.push((name, bytes, index));
+        }
+    }
+    for (name, bytes, index) in replacements {
+        store.write_if(&name, Some(&bytes), &encode(&index)?).await?;
+    }
+    Ok(())
+}
+
+async fn slots_tied_to(store: &impl Store, first: &str) -> Result<Vec<String>, StoreError> {
+    let (mut slots, mut runs) = (BTreeSet::new(), BTreeSet::new());
+    let mut waiting = BTreeSet::from([first.to_owned()]);
+    while let Some(name) = waiting.pop_first() {
+        let Some((_, slot)) = read_format_1::<Slot>(store, &name).await? else { continue };
+        slots.insert(name);
+        for run in slot.histories.into_iter().filter_map(|history| history.run) {
+            if runs.insert(run.clone()) {
+                let members = read_run(store, &run).await?.members.into_iter().map(|member| member.slot);
+                waiting.extend(members.filter(|member| !slots.contains(member)));
+            }
+        }
+    }
+    Ok(slots.into_iter().collect())
+}
+
+/// Returns the index that is to replace the slot.
+async fn write_orders(
+    store: &impl Store,
+    name: &str,
+    slot: &Slot,
+    scopes: &[String],
+) -> Result<IndexRecord, StoreError> {
+    let mut indexes: BTreeMap<String, IndexRecord> = BTreeMap::new();
+    for history in &slot.histories {
+        let Some(order) = order_of(store, name, history).await? else { continue };
+        if let Some(run) = &history.run {
+            let members = read_run(store, run).await?.members;
+            let batch =
+                BatchRecord { ship_date: None, orders: members.into_iter().map(|member| member.history).collect() };
+            store.write_if(&names::batch(batch_id(run)), None, &encode(&batch)?).await?;
+        }
+        if let OrderKind::Group(code) = &order.kind {
+            list_members(store, name, code, scopes).await?;
+        }
+        store.write_if(&names::order(&order.id), None, &encode(&order)?).await?;
+        let is_closed = history.is_finished && history.run.is_none() && !name.starts_with("collection-");
+        for key in &order.keys {
+            if is_closed {
+                for date in order.dates() {
+                    add_once(&mut indexes.entry(names::day(key, date)).or_default().orders, order.id.clone());
+                }
+                indexes.entry(key.clone()).or_default().note_closed(&order);
+            } else {
+                indexes.entry(key.clone()).or_default().orders.push(order.id.clone());
+            }
+        }
+    }
+    let own = indexes.remove(name).unwrap_or_default();
+    // No call uses these before the slot is replaced.
+    for (name, index) in indexes {
+        store.write_if(&name, None, &encode(&index)?).await?;
+    }
+    Ok(own)
+}
+
+/// `None` if nothing of it was ever sent.
+async fn order_of(store: &impl Store, slot: &str, history: &History) -> Result<Option<OrderRecord>, StoreError> {
+    let mut sent = Vec::new();
+    for step in &history.steps {
+        // Format 1 wrote a submission's record last, so one that is missing never left.
+        sent.extend(read_request(store, &step.submission).await?.map(|request| (step, request)));
+    }
+    let Some((_, first_request)) = sent.first() else { return Ok(None) };
+    let damaged = || StoreError::Damaged(slot.to_owned());
+    let mut order = OrderRecord::new(history.id.clone(), kind_of(slot, &sent).ok_or_else(damaged)?);
+    let receiver = sent.iter().rev().find_map(|(step, request)| request.details_of(step.reference.as_deref()?));
+    order.keys = match receiver.filter(|_| history.receiver.is_some()) {
+        Some(details) => names::by_receiver(slot, &details.receiver.address),
+        None => vec![slot.to_owned()],
+    };
+    let bookings: Vec<Booking> =
+        sent.iter().map(|(_, request)| Booking::of(&request.batch.sender.collection)).collect();
+    let first = Booking::of(&first_request.batch.sender.collection);
+    for &ship_date in &history.dates {
+        let mut on_date: Vec<Booking> = bookings.iter().copied().filter(|sent| sent.ship_date == ship_date).collect();
+        if on_date.is_empty() {
+            on_date.push(Booking { ship_date, ..first });
+        }
+        on_date.into_iter().for_each(|booking| add_once(&mut order.bookings, booking));
+    }
+    order.has_relative_date = history.has_relative_date;
+    order.batches = history.run.iter().map(|run| batch_id(run).to_owned()).collect();
+    order.ending = history.is_accepted.then_some(Ending::Abandoned);
+    for (step, _) in sent {
+        order.attempts.push(Attempt {
+            submission: step.submission.clone(),
+            reference: step.reference.clone(),
+            members: Vec::new(),
+            resolution: step.is_written_off.then_some(Resolved::NotSent),
+        });
+    }
+    Ok(Some(order))
+}
+
+/// The name of a slot holds its number or group only as a hash, so those are taken from its request.
+fn kind_of(slot: &str, sent: &[(&Step, Request)]) -> Option<OrderKind> {
+    if slot.starts_with("paperwork-") {
+        return Some(OrderKind::Paperwork);
+    }
+    if !slot.starts_with("collection-") {
+        return Some(OrderKind::Consignment);
+    }
+    let (step, request) = sent.first()?;
+    let binding = request.orders().into_iter().filter(|order| order.tasks.iter().any(|task| task.is_binding()));
+    let mut subjects: Vec<Subject> = binding.map(|order| order.subject).collect();
+    subjects.retain(|subject| subject.reference == step.reference);
+    if let Some(code) = subjects.iter().find_map(|subject| subject.group.clone()) {
+        return Some(OrderKind::Group(code));
+    }
+    // Several numbers with no CONREF cannot be told apart here. Each is found by its own key all the same.
+    subjects.into_iter().find_map(|subject| subject.number).map(OrderKind::Number)
+}
+
+/// Format 1 did not list a group's members, so they are searched for, once. A store that cannot list its
+/// names is left to the group's manifest.
+async fn list_members(store: &impl Store, slot: &str, code: &GroupCode, scopes: &[String]) -> Result<(), StoreError> {
+    let subject = names::group_subject(code);
+    let Some(scope) = scopes.iter().find(|scope| names::collection(scope, &subject) == slot) else { return Ok(()) };
+    let all = match store.list(names::SUBMISSION).await {
+        Err(error) if error.kind() == ErrorKind::Unsupported => return Ok(()),
+        all => all?,
+    };
+    let mut numbers = Vec::new();
+    for id in all.iter().filter_map(|name| names::submission_id(name)) {
+        let Some(request) = read_request(store, id).await? else { continue };
+        let result = store.read(&names::submission(id, names::RESULT)).await?;
+        let Some(result) = result.and_then(|bytes| ShipmentResult::from_xml(bytes).ok()) else { continue };
+        if request.batch.group_code.as_ref().or(result.group_code.as_ref()) == Some(code) {
+            numbers.extend(result.create.into_iter().filter_map(|entry| entry.number));
+        }
+    }
+    let name = names::members(scope, code);
+    let stored = store.read(&name).await?;
+    let mut index: IndexRecord = stored.as_deref().map(|bytes| decode(&name, bytes)).transpose()?.unwrap_or_default();
+    numbers.into_iter().for_each(|number| add_once(&mut index.numbers, number));
+    Ok(store.write(&name, &encode(&index)?).await?)
+}
+
+async fn read_request(store: &impl Store, id: &str) -> Result<Option<Request>, StoreError> {
+    let name = names::submission(id, names::RECORD);
+    let Some(bytes) = store.read(&name).await? else { return Ok(None) };
+    let record: SubmissionRecord = decode(&name, &bytes)?;
+    Request::from_xml(record.request).map(Some).map_err(|_| StoreError::Damaged(name))
+}
+
+async fn read_run(store: &impl Store, name: &str) -> Result<Run, StoreError> {
+    let run = read_format_1(store, name).await?;
+    run.map(|(_, run)| run).ok_or_else(|| StoreError::Damaged(name.to_owned()))
+}
+
+async fn read_format_1<T: DeserializeOwned>(
+    store: &impl Store,
+    name: &str,
+) -> Result<Option<(Vec<u8>, T)>, StoreError> {
+    let Some(bytes) = store.read(name).await? else { return Ok(None) };
+    if format_of(name, &bytes)? == FORMAT {
+        return Ok(None);
+    }
+    let record = decode(name, &bytes)?;
+    Ok(Some((bytes, record)))
+}
+
+fn batch_id(run: &str) -> &str {
+    run.trim_start_matches(RUN)
+}

@@ -1,0 +1,216 @@
+//! The calls to TNT, and the storing of what they bring.
+
+use tnt_bindings::jiff::Timestamp;
+use tnt_bindings::shipping::report::{Order, Subject, Task};
+use tnt_bindings::shipping::{DocumentKind, GroupCode, Request, codes};
+
+use super::{Call, record_result};
+use crate::cause::{Cause, CauseKind};
+use crate::error::Error;
+use crate::journal::decide::Decision;
+use crate::journal::error::StoreError;
+use crate::journal::options::Event;
+use crate::journal::records::{OrderKind, StoredStage, SubmissionRecord, decode, encode, names};
+use crate::journal::session::{Halt, Session, all_of, patiently, update};
+use crate::journal::store::Store;
+use crate::journal::submission::Submission;
+
+impl<S: Store> Call<S> {
+    pub(super) async fn submit(&mut self, request: &Request, id: &str) {
+        self.options.announce(Event::Submitting(&self.session.snapshot.submissions[id]));
+        match self.client.submit_part(request).await {
+            Ok(key) => self.submission(id).accept(key),
+            Err(error) => {
+                if error.may_resubmit() {
+                    self.submission(id).refuse();
+                } else {
+                    self.submission(id).in_doubt_since = Some(Timestamp::now());
+                }
+                self.failure = Some(error);
+            }
+        }
+        let saved = save_stage(&mut self.session, id).await;
+        let submission = &self.session.snapshot.submissions[id];
+        self.options.announce(match (&submission.key, &saved) {
+            (Some(_), Ok(())) => Event::Accepted(submission),
+            (Some(_), Err(_)) => Event::KeyNotStored(submission),
+            (None, _) => Event::NotAccepted(submission),
+        });
+        self.unsaved = saved.err();
+        if submission.awaits_result() {
+            self.fetch_result(id).await;
+            self.fetch_documents(id).await;
+        }
+    }
+
+    /// Tries each key that has not given its result. Returns whether there was any.
+    pub(super) async fn fetch_missing_results(&mut self) -> bool {
+        let snapshot = &self.session.snapshot;
+        let mut waiting: Vec<(String, bool)> = Vec::new();
+        for order in self.candidates.iter().map(|id| &snapshot.orders[id]) {
+            let last = order.attempts.last().filter(|last| snapshot.submissions[&last.submission].awaits_result());
+            waiting.extend(
+                last.map(|last| (last.submission.clone(), last.resolution.is_some() || order.ending.is_some())),
+            );
+        }
+        waiting.sort_unstable();
+        waiting.dedup_by(|later, first| later.0 == first.0);
+        for (id, is_resolved) in &waiting {
+            let failure = self.failure.take();
+            self.fetch_result(id).await;
+            // The caller has said what became of it, so a key that gives nothing holds nothing up.
+            if *is_resolved {
+                self.delayed.remove(id);
+                self.failure = None;
+            }
+            self.failure = self.failure.take().or(failure);
+        }
+        !waiting.is_empty()
+    }
+
+    async fn fetch_result(&mut self, id: &str) {
+        self.options.announce(Event::Fetching(&self.session.snapshot.submissions[id]));
+        let client = self.client.clone();
+        let fetched = self.submission(id).fetch_result(&client).await;
+        if fetched.as_ref().is_err_and(|error| !is_lost(error)) {
+            self.delayed.insert(id.to_owned());
+        }
+        let saved = match save_stage(&mut self.session, id).await {
+            Ok(()) => record_result(&self.session, id).await,
+            failed => failed,
+        };
+        let is_own = !self.session.snapshot.submissions[id].replayed;
+        if is_own || self.unsaved.is_none() {
+            self.unsaved = saved.err();
+        }
+        // That an earlier request was refused is no failure of this one.
+        if let Err(error) = fetched
+            && (is_own || !error.may_resubmit())
+        {
+            self.failure = Some(error);
+        }
+    }
+
+    pub(super) async fn fetch_documents(&mut self, id: &str) {
+        let submission = &self.session.snapshot.submissions[id];
+        if submission.missing_documents().is_empty() {
+            return;
+        }
+        if submission.replayed {
+            self.options.announce(Event::Fetching(submission));
+        }
+        let stored: Vec<DocumentKind> = submission.documents.keys().copied().collect();
+        let client = self.client.clone();
+        if let Err(error) = self.submission(id).fetch_documents(&client).await {
+            self.failure = Some(error);
+        }
+        if self.unsaved.is_none() {
+            self.unsaved = save_documents(&self.session, id, &stored).await.err();
+        }
+    }
+
+    /// Asks TNT who is in a group, where members may have joined without the journal and the group's code
+    /// can no longer be used.
+    pub(super) async fn discover_members(&mut self) -> Result<(), Halt> {
+        for item in self.items.clone() {
+            let OrderKind::Group(code) = &item.kind else { continue };
+            let group = self.group(code);
+            let is_begun = item.order.tasks.iter().any(|&task| group.is_begun(task));
+            if is_begun && !group.knows_every_member && group.whole.doubts.is_empty() {
+                let members = self.members_on_manifest(&item.order.subject, code).await;
+                let members = members.map_err(|error| self.failure = Some(error)).ok();
+                self.discovered.insert(code.clone(), members);
+                self.load().await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Printing changes nothing at TNT, so this is not recorded.
+    async fn members_on_manifest(&self, group: &Subject, code: &GroupCode) -> Result<Vec<Subject>, Error> {
+        let mut request = self.request.with_orders(&[Order::new(group.clone(), [Task::Print(DocumentKind::Manifest)])]);
+        if let Some(print) = &mut request.activity.print {
+            (print.email_to, print.email_from) = (None, None);
+        }
+        let shipment = self.client.fetch(&self.client.submit_part(&request).await?).await?;
+        let Some(manifest) = shipment.documents.get(&DocumentKind::Manifest) else {
+            let is_gone = |code| [codes::UNKNOWN_GROUP, codes::GROUP_INVALID].contains(&code);
+            if shipment.result.all_errors().iter().any(|error| error.code().is_some_and(is_gone)) {
+                return Ok(Vec::new());
+            }
+            let message = format!("TNT made no manifest of group {code}, so it is unknown who has joined it");
+            return Err(Error::NotSent(Cause::new(CauseKind::Unreadable, message)));
+        };
+        let mut members = Vec::new();
+        for shown in manifest.consignments.iter().filter(|shown| shown.number.is_some()) {
+            let member = members.push_mut(Subject::default());
+            (member.reference, member.number) = (shown.reference.clone(), shown.number.clone());
+        }
+        Ok(members)
+    }
+
+    /// Notes when each doubt was first reported, so that a later resubmit can tell that the submit had ended.
+    pub(super) async fn mark_doubts(&mut self, decisions: &[Decision]) {
+        for doubt in self.doubts(decisions) {
+            if self.unsaved.is_some() || self.delayed.contains(&doubt.submission) {
+                continue;
+            }
+            self.submission(&doubt.submission).in_doubt_since.get_or_insert_with(Timestamp::now);
+            self.unsaved = save_stage(&mut self.session, &doubt.submission).await.err();
+        }
+    }
+
+    fn submission(&mut self, id: &str) -> &mut Submission {
+        self.session.snapshot.submissions.get_mut(id).expect("a snapshot has the submissions of its orders")
+    }
+}
+
+/// Adds what the session knows of a submission to its record. A key that another writer stored is kept.
+pub(super) async fn save_stage(session: &mut Session<impl Store>, id: &str) -> Result<(), StoreError> {
+    let name = names::submission(id, names::RECORD);
+    let ours = session.snapshot.submissions[id].to_record()?;
+    let change = |stored: Option<&[u8]>| {
+        let Some(stored) = stored else { return Ok(Some(encode(&ours)?)) };
+        let stored: SubmissionRecord = decode(&name, stored)?;
+        let mut merged = stored.clone();
+        merged.in_doubt_since = stored.in_doubt_since.or(ours.in_doubt_since);
+        if ours.key.is_some() || (stored.key.is_none() && ours.stage != StoredStage::Submitting) {
+            (merged.stage, merged.key) = (ours.stage, ours.key.clone());
+        }
+        Ok((merged != stored).then(|| encode(&merged)).transpose()?)
+    };
+    let written = update(&*session.store, &name, session.version(&name).map(<[u8]>::to_vec), change).await?;
+    session.remember(name, written);
+    Ok(())
+}
+
+pub(super) async fn save_result(session: &Session<impl Store>, id: &str) -> Result<(), StoreError> {
+    let Some(result) = &session.snapshot.submissions[id].result else { return Ok(()) };
+    let name = names::submission(id, names::RESULT);
+    Ok(patiently(|| session.store.write(&name, result.bytes())).await?)
+}
+
+/// Writes the documents of a submission, except those that are `stored`.
+pub(super) async fn save_documents(
+    session: &Session<impl Store>,
+    id: &str,
+    stored: &[DocumentKind],
+) -> Result<(), StoreError> {
+    let mut writes = Vec::new();
+    for (kind, document) in session.snapshot.submissions[id].documents.iter().filter(|(kind, _)| !stored.contains(kind))
+    {
+        let name = names::submission(id, kind.as_str());
+        writes.push(async move { patiently(|| session.store.write(&name, document.bytes())).await });
+    }
+    all_of(writes).await?;
+    Ok(())
+}
+
+/// Whether TNT answered a fetch of the result, and could not say what became of the request.
+fn is_lost(error: &Error) -> bool {
+    match error.cause().map(|cause| cause.kind()) {
+        Some(CauseKind::Service(_)) => true,
+        Some(CauseKind::Status(status)) => status != 407 && !error.is_retryable(),
+        _ => error.may_resubmit(),
+    }
+}

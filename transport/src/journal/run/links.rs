@@ -1,0 +1,112 @@
+//! The records that lead from a number or a group to an order. They can only be written once TNT has answered.
+
+use tnt_bindings::shipping::report::Task;
+use tnt_bindings::shipping::{ConsignmentNumber, GroupCode};
+
+use super::{Call, exchange};
+use crate::journal::content::Grouping;
+use crate::journal::decide::Decision;
+use crate::journal::error::StoreError;
+use crate::journal::records::{IndexRecord, OrderKind, OrderRecord, add_once, decode, encode, names};
+use crate::journal::session::{Session, all_of, update};
+use crate::journal::store::Store;
+
+/// What to do where a number leads to another order already.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::journal) enum IfTaken {
+    /// TNT has just given the number out, so the other order's use of it is over.
+    Replace,
+    Keep,
+}
+
+impl<S: Store> Call<S> {
+    /// Writes any link that a crash, or a resolution without a scope, has left out.
+    pub(super) async fn repair_links(&mut self, decisions: &[Decision]) -> Result<(), StoreError> {
+        let (session, mut repairs) = (&self.session, Vec::new());
+        for (_, decision) in self.consignments(decisions) {
+            let Some(order) = decision.own_order().map(|id| &session.snapshot.orders[id]) else { continue };
+            // Where the result that started a group was lost, the request can supply its code.
+            let is_unnamed = session.snapshot.grouping_of(order) == Grouping::Started;
+            let group = self.as_stored.batch.group_code.as_ref().filter(|_| is_unnamed);
+            repairs.push(async move {
+                link_order(session, order, IfTaken::Keep).await?;
+                link_member(session, order, group).await
+            });
+        }
+        all_of(repairs).await.map(drop)
+    }
+}
+
+/// The links go first. If they cannot be written, the result is fetched again later.
+pub(super) async fn record_result(session: &Session<impl Store>, id: &str) -> Result<(), StoreError> {
+    link_numbers(session, id).await?;
+    exchange::save_result(session, id).await
+}
+
+pub(super) async fn link_numbers(session: &Session<impl Store>, id: &str) -> Result<(), StoreError> {
+    let snapshot = &session.snapshot;
+    let submission = &snapshot.submissions[id];
+    let (mut created, mut members) = (Vec::new(), Vec::new());
+    for order in snapshot.orders.values().filter(|order| order.attempts.iter().any(|attempt| attempt.submission == id))
+    {
+        if snapshot.creation_of(order).is_some_and(|(creation, _)| creation.id == id) {
+            let if_taken = if submission.is_adopted { IfTaken::Keep } else { IfTaken::Replace };
+            created.push(link_order(session, order, if_taken));
+        }
+        if matches!(order.kind, OrderKind::Group(_)) {
+            let lines = submission.report.lines.iter().filter(|line| line.answer(Task::Create).is_none());
+            let numbers = lines.filter_map(|line| line.subject.number.as_ref());
+            members.extend(numbers.map(|number| link_number(session, order, number, IfTaken::Keep)));
+        }
+    }
+    all_of(created).await?;
+    all_of(members).await.map(drop)
+}
+
+/// Lets a consignment's number and its group lead to it, once it has a number.
+pub(in crate::journal) async fn link_order(
+    session: &Session<impl Store>,
+    order: &OrderRecord,
+    if_taken: IfTaken,
+) -> Result<(), StoreError> {
+    let Some(number) = session.snapshot.number_of(order) else { return Ok(()) };
+    link_number(session, order, &number, if_taken).await?;
+    link_member(session, order, session.snapshot.group_of(order)).await
+}
+
+async fn link_number(
+    session: &Session<impl Store>,
+    order: &OrderRecord,
+    number: &ConsignmentNumber,
+    if_taken: IfTaken,
+) -> Result<(), StoreError> {
+    let Some(scope) = scope_of(session, order) else { return Ok(()) };
+    let name = names::origin_of_number(scope, number);
+    let link = encode(&IndexRecord { orders: vec![order.id.clone()], ..IndexRecord::default() })?;
+    let guess = if if_taken == IfTaken::Replace { None } else { session.store.read(&name).await? };
+    let change = |stored: Option<&[u8]>| {
+        let is_wanted = stored.is_none_or(|stored| if_taken == IfTaken::Replace && stored != link);
+        Ok(is_wanted.then(|| link.clone()))
+    };
+    update(&*session.store, &name, guess, change).await.map(drop)
+}
+
+async fn link_member(
+    session: &Session<impl Store>,
+    order: &OrderRecord,
+    group: Option<&GroupCode>,
+) -> Result<(), StoreError> {
+    let Some((scope, code)) = scope_of(session, order).zip(group) else { return Ok(()) };
+    let name = names::members(scope, code);
+    let change = |stored: Option<&[u8]>| {
+        let mut members: IndexRecord = stored.map(|bytes| decode(&name, bytes)).transpose()?.unwrap_or_default();
+        let is_missing = !members.orders.contains(&order.id);
+        add_once(&mut members.orders, order.id.clone());
+        Ok(is_missing.then(|| encode(&members)).transpose()?)
+    };
+    update(&*session.store, &name, session.store.read(&name).await?, change).await.map(drop)
+}
+
+fn scope_of<'a>(session: &'a Session<impl Store>, order: &'a OrderRecord) -> Option<&'a String> {
+    order.scope.as_ref().or(session.snapshot.scopes.first())
+}

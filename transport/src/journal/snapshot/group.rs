@@ -1,0 +1,147 @@
+//! How far a group's BOOK and SHIP have got, member by member.
+
+use tnt_bindings::shipping::GroupCode;
+use tnt_bindings::shipping::report::{Answer, Subject, Task};
+
+use super::Snapshot;
+use super::evidence::{self, is_collection};
+use super::progress::Progress;
+use crate::journal::records::{OrderRecord, add_once, names};
+use crate::journal::state::OrderState;
+
+#[derive(Clone, Default)]
+pub(in crate::journal) struct GroupProgress {
+    /// The group's own attempts. Each answer is the worst of its members'.
+    pub whole: Progress,
+    /// Those that TNT has or may have.
+    pub members: Vec<Progress>,
+    /// Whether the journal started the group, and has met no member that it did not create.
+    pub knows_every_member: bool,
+}
+
+impl GroupProgress {
+    /// `discovered` are members that TNT has listed.
+    pub fn of(snapshot: &Snapshot, code: &GroupCode, discovered: &[Subject]) -> Self {
+        let mut group = Self::default();
+        let mut is_started_here = false;
+        for order in snapshot.created_members(code).into_iter().rev() {
+            group.add(Progress::of_consignment(snapshot, order));
+        }
+        for subject in discovered.iter().cloned().chain(snapshot.named_members(code)) {
+            group.add(match &subject.number {
+                Some(number) => Progress::of_number(snapshot, number, subject.reference.as_deref()),
+                None => Progress::of_other(snapshot, subject),
+            });
+        }
+        group.members.sort_by(|one, other| one.creator.cmp(&other.creator));
+        let creators = || group.members.iter().map(|member| snapshot.orders.get(member.creator.as_ref()?));
+        for order in creators().flatten() {
+            is_started_here |= snapshot.creation_of(order).is_some_and(|(sent, _)| sent.report.group_code.is_some());
+        }
+        group.knows_every_member = is_started_here && creators().all(|order| order.is_some());
+        let is_given_up = |member: &Progress| {
+            let order = member.creator.as_ref().and_then(|id| snapshot.orders.get(id));
+            order.is_some_and(|order| order.ending.is_some()) && !member.is_done(&[Task::Book, Task::Ship])
+        };
+        group.members.retain(|member| !is_given_up(member));
+        group.sum_up(snapshot, code);
+        group
+    }
+
+    /// Whether naming the group's code would repeat this task for some member.
+    pub fn is_begun(&self, task: Task) -> bool {
+        let is_begun = |progress: &Progress| progress.done_in.contains_key(&task) || !progress.doubts.is_empty();
+        is_begun(&self.whole) || self.members.iter().any(is_begun)
+    }
+
+    fn add(&mut self, member: Progress) {
+        let subject = &member.line.subject;
+        let is_same = |other: &Progress| match (&subject.number, &other.line.subject.number) {
+            (Some(number), Some(other)) => number.is_same_as(other),
+            _ => member.creator.is_none() && subject.reference == other.line.subject.reference,
+        };
+        if !self.members.iter().any(is_same) {
+            self.members.push(member);
+        }
+    }
+
+    fn sum_up(&mut self, snapshot: &Snapshot, code: &GroupCode) {
+        let mut whole = Progress::default();
+        let orders = snapshot.listed(snapshot.group_keys(code));
+        for order in &orders {
+            for mut evidence in evidence::of_order(snapshot, order, |_, sent| evidence::group_line(sent).cloned()) {
+                evidence.line.answers.retain(|&(task, _)| is_collection(task));
+                whole.add_own(&evidence);
+            }
+        }
+        whole = whole.finish();
+        whole.line.subject.group = Some(code.clone());
+        let attempts = orders.iter().flat_map(|order| &order.attempts);
+        whole.submissions =
+            attempts.filter_map(|attempt| Some(snapshot.committed(&attempt.submission)?.id.clone())).collect();
+        for task in [Task::Book, Task::Ship] {
+            let given: Vec<Answer> = self.members.iter().filter_map(|member| member.line.answer(task)).collect();
+            let worst =
+                [Answer::NotAnswered, Answer::Failed, Answer::Done].into_iter().find(|worst| given.contains(worst));
+            let Some(worst) = worst else { continue };
+            whole.line.answers.retain(|&(asked, _)| asked != task);
+            whole.line.answers.push((task, worst));
+            add_once(&mut whole.own_tasks, task);
+        }
+        for doubt in self.members.iter().flat_map(|member| &member.doubts) {
+            if orders.iter().any(|order| order.id == doubt.order) {
+                add_once(&mut whole.doubts, doubt.clone());
+            }
+        }
+        self.whole = whole;
+    }
+}
+
+impl Snapshot {
+    /// The members that the journal created, or may have.
+    pub(in crate::journal) fn created_members(&self, code: &GroupCode) -> Vec<&OrderRecord> {
+        let mut members = self.listed(self.in_scopes(|scope| names::members(scope, code)));
+        // A refused member may have been sent again for another group.
+        members.retain(|order| self.group_of(order).is_none_or(|own| own == code));
+        members.retain(|order| self.number_of(order).is_some() || self.state_of(order) == OrderState::InDoubt);
+        members
+    }
+
+    pub(in crate::journal) fn is_group_attempt(&self, code: &GroupCode, submission: &str) -> bool {
+        let orders = self.listed(self.group_keys(code));
+        orders.iter().flat_map(|order| &order.attempts).any(|attempt| attempt.submission == submission)
+    }
+
+    /// The members that the group's results or format 1 name, those with a number first.
+    pub(in crate::journal) fn named_members(&self, code: &GroupCode) -> Vec<Subject> {
+        let orders = self.listed(self.group_keys(code));
+        let attempts = orders.iter().flat_map(|order| &order.attempts);
+        let submissions = attempts.filter_map(|attempt| self.committed(&attempt.submission));
+        let mut subjects = Vec::new();
+        let mut nameless = Vec::new();
+        for submission in submissions {
+            let lines = submission.report.lines.iter().filter(|line| {
+                let is_collected = line.answers.iter().any(|&(task, _)| is_collection(task));
+                line.subject.group.is_none() && is_collected && line.answer(Task::Create).is_none()
+            });
+            // A later result for the whole group has every member again.
+            if evidence::group_line(submission).is_some()
+                && !submission.report.lines.iter().all(|line| line.subject.group.is_some())
+            {
+                nameless.clear();
+            }
+            for subject in lines.map(|line| line.subject.clone()) {
+                if subject.number.is_some() { subjects.push(subject) } else { nameless.push(subject) }
+            }
+        }
+        for index in
+            self.in_scopes(|scope| names::members(scope, code)).iter().filter_map(|name| self.indexes.get(name))
+        {
+            for number in &index.numbers {
+                subjects.push_mut(Subject::default()).number = Some(number.clone());
+            }
+        }
+        subjects.append(&mut nameless);
+        subjects
+    }
+}
