@@ -10,7 +10,7 @@ use tnt_paperwork::{Error, LabelStock, Options, Pdf, Resolution, Warning, Zpl};
 use crate::args::{DrawingArgs, OutputArgs};
 use crate::exit::{Exit, Failure, Result};
 use crate::input::Input;
-use crate::terminal;
+use crate::output::terminal;
 
 #[derive(Clone, Default)]
 pub struct Drawing {

@@ -11,7 +11,7 @@ use tnt_bindings::{Draft, MAX_INPUT_BYTES, Source, label, pricing};
 
 use crate::args::{AgreementArgs, ShipDate, ValidationArgs, Waiver};
 use crate::exit::{Exit, Failure, Result};
-use crate::{diagnostics, terminal};
+use crate::output::{diagnostics, terminal};
 
 pub struct Input {
     pub name: String,

@@ -1,27 +1,21 @@
 //! The `tnt` command: a thin layer over the libraries.
 
-mod advice;
-mod archive;
 mod args;
 mod command_line;
 mod commands;
-mod diagnostics;
 mod drawing;
 mod exit;
-mod fingerprint;
 mod folder;
 mod input;
 mod interrupt;
+mod legacy;
 mod login;
+mod output;
 mod place;
 mod query_args;
-mod record;
 mod routing;
 mod samples;
-mod summary;
 mod target;
-mod terminal;
-mod unjournalled;
 mod watch;
 
 use std::process::ExitCode;
@@ -29,6 +23,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use command_line::{Cli, Command};
+use output::terminal;
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {

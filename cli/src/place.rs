@@ -6,12 +6,14 @@ use tnt_bindings::prelude::*;
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::{FolderStore, MemoryStore, Options, Store, Submission};
 
-use crate::archive::Archive;
 use crate::exit::{Exit, Failure, Result};
+use crate::folder::archive::Archive;
+use crate::folder::record::{self, Record, State};
 use crate::folder::{FOLLOW_UP, Folder};
-use crate::record::{self, Record, State};
+use crate::legacy;
+use crate::legacy::fingerprint;
+use crate::output::advice;
 use crate::target::Target;
-use crate::{advice, fingerprint, unjournalled};
 
 const DEFAULT_PARENT: &str = "shipments";
 const JOURNAL: &str = ".journal";
@@ -44,7 +46,7 @@ impl Place<'_> {
         let journal = self.origin_journal()?.unwrap_or_else(|| parent.join(JOURNAL));
         let history = if journal.is_dir() { self.history(&self.journal_in(&journal))? } else { Vec::new() };
         let Some(first) = history.first() else {
-            let mended = unjournalled::find_mended(parent, self.request, &self.target.name);
+            let mended = legacy::find_mended(parent, self.request, &self.target.name);
             return Ok(
                 mended.unwrap_or_else(|| self.default_folder(&fingerprint::dated(self.request, &self.target.name)))
             );
@@ -72,7 +74,7 @@ impl Place<'_> {
                 self.adopt(self.request, &mut archive, &journal)?;
             }
         } else if is_same_target && is_unjournalled && archive.record.request.is_some() {
-            let part = unjournalled::mended_part(path, self.request)?.ok_or_else(|| occupied(&archive.folder))?;
+            let part = legacy::mended_part(path, self.request)?.ok_or_else(|| occupied(&archive.folder))?;
             self.adopt(&part, &mut archive, &journal)?;
         } else if !is_known && !(is_same_target && (self.out.is_none() || archive.folder.is_input(FOLLOW_UP))) {
             return Err(occupied(&archive.folder));
@@ -114,7 +116,7 @@ impl Place<'_> {
     }
 
     fn adopt(&self, request: &Request, archive: &mut Archive, journal: &Journal<impl Store>) -> Result<()> {
-        let earlier = unjournalled::earlier(archive.folder.root(), &archive.record)?;
+        let earlier = legacy::earlier(archive.folder.root(), &archive.record)?;
         journal.adopt(request, self.options, earlier).map_err(|error| advice::for_store(&error))?;
         archive.record.submissions.clear();
         Ok(())

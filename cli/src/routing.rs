@@ -12,8 +12,9 @@ use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::{Folder, ROUTING_LABEL, file_name};
 use crate::input::agreed_policy;
+use crate::login;
+use crate::output::{advice, terminal};
 use crate::target::Target;
-use crate::{advice, login, terminal};
 
 const AGAIN: &str = "the booking is not affected; run the same command again, and it fetches only the label";
 

@@ -7,7 +7,7 @@ use tnt_transport::{Client, ConfigError, LIVE_URL, Pin, SHIPPING_PATH, blocking}
 use crate::args::{TargetArgs, ValidationArgs};
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{Input, agreed_policy};
-use crate::terminal;
+use crate::output::terminal;
 
 pub struct Target {
     pub client: blocking::Client,

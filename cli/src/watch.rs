@@ -6,11 +6,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tnt_transport::AccessKey;
 use tnt_transport::journal::{Event, Submission};
 
-use crate::archive::Archive;
 use crate::exit::{Exit, Failure, Result};
-use crate::record::State;
-use crate::terminal::{self, Waiting};
-use crate::{advice, interrupt};
+use crate::folder::archive::Archive;
+use crate::folder::record::State;
+use crate::interrupt;
+use crate::output::advice;
+use crate::output::terminal::{self, Waiting};
 
 #[derive(Clone)]
 pub struct Watch(Arc<Mutex<Watched>>);

@@ -10,7 +10,7 @@ use tnt_bindings::{Finding, Findings, Source};
 use crate::args::{CheckArgs, ValidationArgs};
 use crate::exit::{Exit, Result};
 use crate::input::{Input, policy, system_time, tally};
-use crate::{diagnostics, terminal};
+use crate::output::{diagnostics, terminal};
 
 pub fn run(args: &CheckArgs) -> Result<Exit> {
     let mut worst = Exit::Done;

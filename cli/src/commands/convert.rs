@@ -3,7 +3,7 @@
 use crate::args::{ConvertArgs, Format};
 use crate::exit::{Exit, Failure, Result};
 use crate::input::Input;
-use crate::terminal;
+use crate::output::terminal;
 
 pub fn run(args: &ConvertArgs) -> Result<Exit> {
     let message = Input::read(&args.file)?.message(args.strict)?;

@@ -4,7 +4,7 @@ use tnt_bindings::services::Api;
 use tnt_bindings::{Checked, Explanation};
 
 use crate::exit::{Exit, Failure, Result};
-use crate::terminal;
+use crate::output::terminal;
 
 pub fn run(code: &str, service: Option<Api>) -> Result<Exit> {
     let mut found = entries(service.unwrap_or(Api::Shipping), code);

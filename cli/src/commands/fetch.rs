@@ -8,15 +8,15 @@ use tnt_transport::blocking::Journal;
 use tnt_transport::journal::FolderStore;
 use tnt_transport::{AccessKey, CauseKind, Error};
 
-use crate::archive::{Archive, first_failure};
 use crate::args::FetchArgs;
 use crate::exit::{Exit, Failure, Result};
+use crate::folder::archive::{Archive, first_failure};
+use crate::folder::record::{Entry, Record, State};
 use crate::folder::{Folder, RESULT, file_name};
 use crate::input::{Input, variable};
-use crate::record::{Entry, Record, State};
-use crate::summary::{self, Summary};
+use crate::output::summary::{self, Summary};
+use crate::output::{advice, terminal};
 use crate::target::Target;
-use crate::{advice, terminal};
 
 const FETCHING: &str = "Fetching the result and documents";
 

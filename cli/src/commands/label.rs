@@ -6,9 +6,10 @@ use tnt_bindings::label::{Answer, Outcome, Request};
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{Checked, Input};
+use crate::login;
+use crate::output::{advice, summary, terminal};
 use crate::query_args::LabelArgs;
 use crate::target::Target;
-use crate::{advice, login, summary, terminal};
 
 pub fn run(args: &LabelArgs) -> Result<Exit> {
     let read_and_send = || {

@@ -21,5 +21,5 @@ use crate::exit::{Exit, Result};
 pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut crate::command_line::Cli::command(), "tnt", &mut script);
-    crate::terminal::write(&String::from_utf8_lossy(&script)).map(|()| Exit::Done)
+    crate::output::terminal::write(&String::from_utf8_lossy(&script)).map(|()| Exit::Done)
 }

@@ -6,7 +6,7 @@ use tnt_transport::Pin;
 
 use crate::exit::{Exit, Failure, Result};
 use crate::input::Input;
-use crate::terminal;
+use crate::output::terminal;
 
 pub fn run(path: &Path) -> Result<Exit> {
     let input = Input::read(path)?;

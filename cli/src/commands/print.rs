@@ -7,7 +7,7 @@ use crate::args::PrintArgs;
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::Input;
-use crate::terminal;
+use crate::output::terminal;
 
 pub fn run(args: &PrintArgs) -> Result<Exit> {
     let drawing = Drawing::for_file(&args.drawing)?;

@@ -8,9 +8,10 @@ use tnt_transport::{Credentials, Reply};
 
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{Checked, Input, accepted, policy};
+use crate::login;
+use crate::output::{advice, summary, terminal};
 use crate::query_args::QuoteArgs;
 use crate::target::Target;
-use crate::{advice, login, summary, terminal};
 
 /// The answers, and what could not be asked.
 #[derive(Default)]

@@ -4,8 +4,8 @@ use tnt_bindings::prelude::*;
 
 use crate::exit::{Exit, Result};
 use crate::input::{next_weekday, system_time};
+use crate::output::terminal;
 use crate::samples::Sample;
-use crate::terminal;
 
 /// The day of collection in every sample file.
 const SAMPLE_DATE: Date = date(2026, 12, 30);

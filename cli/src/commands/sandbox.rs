@@ -8,7 +8,7 @@ use tnt_sandbox::Sandbox;
 use crate::args::{SandboxArgs, local_time};
 use crate::exit::{Exit, Failure, Result};
 use crate::input::agreed_policy;
-use crate::terminal;
+use crate::output::terminal;
 
 pub fn run(args: &SandboxArgs) -> Result<Exit> {
     let failed = |error: io::Error| Failure::new(Exit::Usage, format_args!("cannot serve on {}: {error}", args.listen));

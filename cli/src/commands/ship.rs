@@ -6,18 +6,18 @@ use tnt_bindings::shipping::report::{Order, Task};
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::{Options, Receipt, Store, Verdict};
 
-use crate::archive::Archive;
 use crate::args::{ShipArgs, ShipDate};
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::FOLLOW_UP;
+use crate::folder::archive::Archive;
+use crate::folder::record::State;
 use crate::input::{Checked, Input};
+use crate::output::summary::{self, Summary};
+use crate::output::{advice, terminal};
 use crate::place::{Place, has_record};
-use crate::record::State;
 use crate::routing::Labeller;
-use crate::summary::{self, Summary};
 use crate::target::Target;
 use crate::watch::Watch;
-use crate::{advice, terminal};
 
 struct Run<'a> {
     args: &'a ShipArgs,

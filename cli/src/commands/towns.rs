@@ -6,9 +6,10 @@ use tnt_bindings::{Policy, Validate};
 
 use crate::exit::{Exit, Result};
 use crate::input::accepted;
+use crate::login;
+use crate::output::{advice, summary, terminal};
 use crate::query_args::TownsArgs;
 use crate::target::Target;
-use crate::{advice, login, summary, terminal};
 
 pub fn run(args: &TownsArgs) -> Result<Exit> {
     Ok(look_up(args).unwrap_or_else(|failure| summary::fail(failure, args.json, &[])))

@@ -9,9 +9,10 @@ use tnt_bindings::tracking::{Consignment, Event, Filter, Search, Summary};
 
 use crate::exit::{Exit, Result};
 use crate::input::accepted;
+use crate::login;
+use crate::output::{advice, summary, terminal};
 use crate::query_args::TrackArgs;
 use crate::target::Target;
-use crate::{advice, login, summary, terminal};
 
 pub fn run(args: &TrackArgs) -> Result<Exit> {
     Ok(track(args).unwrap_or_else(|failure| summary::fail(failure, args.json, &[])))

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use tnt_bindings::{Finding, Source};
 
 use crate::exit::Result;
-use crate::terminal::{self, escaped, is_unsafe};
+use crate::output::terminal::{self, escaped, is_unsafe};
 
 /// How many characters of a long line are shown on each side of the caret.
 const CONTEXT: usize = 60;

@@ -1,5 +1,8 @@
 //! An output folder: locked, private, and written atomically.
 
+pub mod archive;
+pub mod record;
+
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -8,7 +11,7 @@ use tnt_bindings::shipping::DocumentKind;
 use tnt_transport::journal::{create_private_folder, write_atomically};
 
 use crate::exit::{Failure, Result};
-use crate::terminal;
+use crate::output::terminal;
 
 // The file names are part of the stored format.
 pub const RESULT: &str = "result";

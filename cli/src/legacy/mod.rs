@@ -1,5 +1,7 @@
 //! Output folders that no journal knows: those of format 1 that have none, and those moved away from theirs.
 
+pub mod fingerprint;
+
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
@@ -8,8 +10,8 @@ use tnt_bindings::shipping::report::Order;
 use tnt_transport::journal::Earlier;
 
 use crate::exit::{Exit, Failure, Result};
+use crate::folder::record::{self, Record, State};
 use crate::folder::{RESULT, file_name, read_if_present};
-use crate::record::{self, Record, State};
 
 /// After this, TNT has forgotten the consignments, and a file with the same references is a new shipment.
 const CONSIGNMENT_LIFE: Duration = Duration::from_secs(7 * 86_400);

@@ -8,7 +8,7 @@ use tnt_bindings::shipping::report::{Answer, Line, Problem, Report, Subject, Tas
 
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::Folder;
-use crate::{advice, diagnostics, terminal};
+use crate::output::{advice, diagnostics, terminal};
 
 pub struct Summary<'a> {
     pub report: &'a Report,

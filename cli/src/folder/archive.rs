@@ -10,9 +10,9 @@ use tnt_transport::journal::Submission;
 use crate::args::OutputArgs;
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
+use crate::folder::record::Record;
 use crate::folder::{Folder, PARTIAL, RESULT, UNREADABLE, file_name};
 use crate::input::Input;
-use crate::record::Record;
 
 pub struct Archive {
     pub folder: Folder,

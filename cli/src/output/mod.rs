@@ -1,0 +1,6 @@
+//! What the user reads: diagnostics, summaries and advice, and the terminal that shows them.
+
+pub mod advice;
+pub mod diagnostics;
+pub mod summary;
+pub mod terminal;
