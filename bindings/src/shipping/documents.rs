@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{
-    ConsignmentKind, Country, Depot, DocumentStatus, PrintDocument, PrintResult, PrintedConsignment, PrintedPackage,
-    PrintedParty, ShipmentResult,
+    ConsignmentKind, Country, Depot, Details, DocumentStatus, PrintDocument, PrintResult, PrintedConsignment,
+    PrintedPackage, PrintedParty, ShipmentResult,
 };
 use crate::runtime::extras::{Anchor, Markup};
 use crate::runtime::finding::quote;
@@ -182,6 +182,29 @@ impl PrintedConsignment {
         self.market_type.as_deref() == Some("DOMESTIC")
             && self.origin_country.as_ref().is_some_and(|country| *country == "GB")
     }
+
+    /// Whether it may be the consignment with these details. Wherever it shows a customer reference, or a
+    /// receiver's company, first street line or postcode, the letters and digits must agree.
+    pub fn is_for(&self, details: &Details) -> bool {
+        let parties = [(&self.receiver, &details.receiver.address), (&self.delivery, details.destination())];
+        let has_parties = parties.iter().all(|(party, own)| {
+            party.as_ref().is_none_or(|party| {
+                agrees(&party.company, Some(&own.company))
+                    && agrees(&party.street1, Some(&own.street1))
+                    && agrees(&party.postcode, own.postcode.as_deref())
+            })
+        });
+        has_parties && agrees(&self.customer_reference, details.customer_reference.as_deref())
+    }
+}
+
+fn agrees(shown: &Option<String>, own: Option<&str>) -> bool {
+    let plain = |text: Option<&str>| -> String {
+        let characters = text.unwrap_or_default().chars();
+        characters.filter(|character| character.is_alphanumeric()).flat_map(char::to_uppercase).collect()
+    };
+    let shown = plain(shown.as_deref());
+    shown.is_empty() || shown == plain(own)
 }
 
 fn has_address(party: &PrintedParty) -> bool {

@@ -1,9 +1,9 @@
-//! What a caller supplies from outside a request file: the date, the login and agreed limits.
+//! What a caller supplies from outside a request file: the date, the login, the group and agreed limits.
 
 use jiff::civil::Date;
 use rust_decimal::Decimal;
 
-use super::{Login, Request, codes};
+use super::{GroupCode, Login, Request, Target, codes};
 use crate::runtime::source::Draft;
 use crate::runtime::validate::Policy;
 use crate::runtime::value::Secret;
@@ -27,6 +27,34 @@ impl Draft<'_, Request> {
     pub fn set_password(&mut self, password: impl Into<Secret>) {
         self.supply_login();
         self.replace("/ESHIPPER/LOGIN/PASSWORD", |request| request.login.password = password.into());
+    }
+
+    /// Adds the new consignments to this group, in place of any other or a new one, and gives its code to
+    /// each activity that names a group. Returns whether the request has either.
+    #[must_use = "if it is false, the code was not used"]
+    pub fn set_group_code(&mut self, code: &GroupCode) -> bool {
+        let activity = &mut self.value_mut().activity;
+        let manifest = activity.print.as_mut().and_then(|print| print.manifest.as_mut());
+        let targets = [
+            ("BOOK", activity.book.as_mut().map(|book| &mut book.target)),
+            ("SHIP", activity.ship.as_mut().map(|ship| &mut ship.target)),
+            ("PRINT/MANIFEST", manifest.map(|manifest| &mut manifest.target)),
+        ];
+        let mut paths = Vec::new();
+        for (name, target) in targets {
+            if let Some(Target::Group(own)) = target {
+                own.clone_from(code);
+                paths.push(format!("/ESHIPPER/ACTIVITY/{name}/GROUPCODE"));
+            }
+        }
+        if paths.is_empty() && activity.create.is_none() {
+            return false;
+        }
+        activity.show_group_code = None;
+        self.value_mut().batch.group_code = Some(code.clone());
+        paths.push("/ESHIPPER/CONSIGNMENTBATCH/GROUPCODE".to_owned());
+        paths.iter().for_each(|path| self.replace(path, |_| {}));
+        true
     }
 
     fn supply_login(&mut self) {

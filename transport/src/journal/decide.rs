@@ -165,10 +165,21 @@ impl Table<'_> {
     fn is_exact(&self, known: &Known<'_>, wanted: &Wanted<'_>) -> bool {
         let is_same_run =
             known.record.has_relative_date && self.now.relative_since.is_some_and(|day| day <= known.sent_on);
-        let is_same = |booking: &Booking| {
-            booking.times == self.now.booking.times && (is_same_run || self.is_this_date(booking.ship_date))
+        let is_same_date = |date: Date| {
+            let is_asked_for = date == self.now.booking.ship_date && !self.is_later_run(known);
+            is_same_run || is_asked_for || self.now.repeated_dates.contains(&date)
         };
+        let is_same = |booking: &Booking| booking.times == self.now.booking.times && is_same_date(booking.ship_date);
         known.has_content_of(wanted) && known.record.bookings.iter().any(is_same)
+    }
+
+    /// "The next weekday" is Monday on both Friday and Saturday, and those may be two orders.
+    fn is_later_run(&self, known: &Known<'_>) -> bool {
+        known.record.has_relative_date
+            && self.now.relative_since.is_some_and(|day| day > known.sent_on)
+            && known.state == OrderState::Done
+            && known.is_batch_complete
+            && known.record.bookings.len() == 1
     }
 
     /// Its own BOOK or SHIP failed, or it was created for this date and is only now to be booked.

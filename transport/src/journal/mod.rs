@@ -125,9 +125,9 @@ impl<S: Store> Journal<S> {
     }
 
     /// The stored submissions that hold any part of this request, or an order that holds it back, oldest
-    /// first. It calls nobody.
+    /// first. It calls nobody, and does not wait for other calls.
     pub async fn history(&self, request: &Request, options: &Options) -> Result<Vec<Submission>, StoreError> {
-        self.open(request, options).await?.history().await
+        self.call(request, options).await?.history().await
     }
 
     /// The submission with this ID, with its result and documents. It calls nobody.

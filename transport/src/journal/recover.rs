@@ -1,9 +1,8 @@
 //! Whether an access key is that of a submission which lacks one.
 
 use tnt_bindings::shipping::report::{Answer, Task};
-use tnt_bindings::shipping::{Details, PrintedConsignment, ShipmentResult};
+use tnt_bindings::shipping::{PrintedConsignment, ShipmentResult};
 
-use super::records::names::{letters_and_digits, trimmed};
 use super::submission::Submission;
 use crate::reply::Shipment;
 
@@ -15,7 +14,7 @@ pub(super) fn belongs_to(shipment: &Shipment, submission: &Submission) -> bool {
         let created = shipment.result.create.iter().find(|entry| entry.number.as_ref().is_some_and(is_it));
         let details = created.and_then(|entry| submission.request.details_of(entry.reference.as_deref()?));
         let date = shown.header.as_ref().and_then(|header| header.ship_date);
-        details.is_none_or(|details| shows(shown, details) && date.is_none_or(|date| date == submission.ship_date()))
+        details.is_none_or(|details| shown.is_for(details) && date.is_none_or(|date| date == submission.ship_date()))
     };
     let mut shown = shipment.documents.values().flat_map(|document| &document.consignments);
     has_references(&shipment.result, submission) && shown.all(is_shown_rightly)
@@ -35,20 +34,4 @@ fn has_references(result: &ShipmentResult, submission: &Submission) -> bool {
     // A result for a part of the batch is that of another submit.
     let leaves_out = asked.iter().any(|line| line.answer(Task::Create) == Some(Answer::NotAnswered));
     (has_success || names_ours) && result.create.iter().all(|entry| is_new(entry.reference.as_deref())) && !leaves_out
-}
-
-fn shows(shown: &PrintedConsignment, details: &Details) -> bool {
-    let agrees = |shown: &Option<String>, own: &str| {
-        trimmed(shown).is_empty() || letters_and_digits(trimmed(shown)) == letters_and_digits(own)
-    };
-    let receiver = &details.receiver.address;
-    let parties = [(&shown.receiver, receiver), (&shown.delivery, details.destination())];
-    let has_parties = parties.iter().all(|(party, own)| {
-        party.as_ref().is_none_or(|party| {
-            agrees(&party.company, &own.company)
-                && agrees(&party.street1, &own.street1)
-                && agrees(&party.postcode, trimmed(&own.postcode))
-        })
-    });
-    has_parties && agrees(&shown.customer_reference, trimmed(&details.customer_reference))
 }

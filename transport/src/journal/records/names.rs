@@ -112,7 +112,7 @@ pub fn trimmed(text: &Option<String>) -> &str {
 }
 
 /// Text without its case, spaces and punctuation.
-pub fn letters_and_digits(text: &str) -> String {
+fn letters_and_digits(text: &str) -> String {
     text.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_uppercase).collect()
 }
 

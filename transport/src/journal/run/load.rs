@@ -61,9 +61,12 @@ impl<S: Store> Call<S> {
 
     /// The request's ship date, and those of the submissions that it repeats.
     pub(super) fn ship_dates(&self) -> Vec<Date> {
+        [self.booking().ship_date].into_iter().chain(self.repeated_dates()).collect()
+    }
+
+    pub(super) fn repeated_dates(&self) -> Vec<Date> {
         let repeated = self.options.repeat_of.iter().filter_map(|id| self.session.snapshot.submissions.get(id));
-        let own = self.as_stored.batch.sender.collection.ship_date;
-        [own].into_iter().chain(repeated.map(|submission| submission.ship_date())).collect()
+        repeated.map(|submission| submission.ship_date()).collect()
     }
 
     /// The groups that the request's activities name.

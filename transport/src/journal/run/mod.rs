@@ -150,6 +150,7 @@ impl<S: Store> Call<S> {
     }
 
     pub(super) async fn history(mut self) -> Result<Vec<Submission>, StoreError> {
+        self.load_unlocked().await?;
         let decisions = self.decide();
         let snapshot = &self.session.snapshot;
         let mut ids = BTreeSet::from_iter(self.sources(&decisions));
@@ -197,7 +198,9 @@ impl<S: Store> Call<S> {
         let id = submission.id.clone();
         let snapshot = &self.session.snapshot;
         let creations = numbers.iter().filter_map(|number| snapshot.creation_of(snapshot.creator_of(number)?));
-        if creations.into_iter().any(|(other, _)| other.id != id && other.key == submission.key) {
+        let is_taken = creations.into_iter().any(|(other, _)| other.id != id && other.key == submission.key);
+        let mut scopes = submission.orders.iter().filter_map(|order| snapshot.orders.get(order)?.scope.as_ref());
+        if is_taken || scopes.any(|scope| !snapshot.scopes.contains(scope)) {
             return Err(RecoverError::Mismatch);
         }
         self.session.snapshot.submissions.insert(id.clone(), submission);

@@ -20,7 +20,7 @@ impl<S: Store> Call<S> {
         let circumstances = Circumstances {
             today: self.today,
             booking: self.booking(),
-            repeated_dates: self.ship_dates(),
+            repeated_dates: self.repeated_dates(),
             relative_since: self.options.relative_since,
             sends_conflicts: self.options.sends_conflicts,
             unfinished_numbers: numbers.filter(|order| snapshot.state_of(order).is_open()).collect(),
