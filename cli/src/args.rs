@@ -12,6 +12,8 @@ use tnt_bindings::services::Api;
 use tnt_paperwork::{LabelStock, Resolution};
 use tnt_transport::Pin;
 
+use crate::journal_args::JournalChoice;
+
 #[derive(Args)]
 pub struct CheckArgs {
     /// Requests in XML or JSON; - is standard input
@@ -20,6 +22,9 @@ pub struct CheckArgs {
     /// Print one line of JSON for each file
     #[arg(long)]
     pub json: bool,
+    /// Check a Shipping request as `tnt ship --group` would send it
+    #[arg(long, value_name = "CODE", value_parser = group_code)]
+    pub group: Option<GroupCode>,
     #[command(flatten)]
     pub validation: ValidationArgs,
 }
@@ -52,6 +57,14 @@ pub struct ShipArgs {
     /// Send again what has an unknown outcome, once TNT has confirmed that it was not booked
     #[arg(long)]
     pub resubmit: bool,
+    /// Send this request's conflicts as new orders; the command is still safe to repeat
+    #[arg(long)]
+    pub new: bool,
+    /// Add the new consignments to this group, and use its code wherever an activity names a group
+    #[arg(long, value_name = "CODE", value_parser = group_code)]
+    pub group: Option<GroupCode>,
+    #[command(flatten)]
+    pub journal: JournalChoice,
     #[command(flatten)]
     pub output: OutputArgs,
     #[command(flatten)]
@@ -86,6 +99,8 @@ pub struct FetchArgs {
     /// Where to save it all
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
+    #[command(flatten)]
+    pub journal: JournalChoice,
     #[command(flatten)]
     pub output: OutputArgs,
     #[command(flatten)]
@@ -271,6 +286,11 @@ pub fn day(text: &str) -> Result<Date, &'static str> {
     let date = Date::strptime("%Y-%m-%d", text).or_else(|_| Date::strptime("%d/%m/%Y", text));
     // Anything shorter has a two-digit year, or leaves out a zero.
     date.ok().filter(|_| text.len() == "YYYY-MM-DD".len()).ok_or("give a real date as YYYY-MM-DD or DD/MM/YYYY")
+}
+
+fn group_code(text: &str) -> Result<GroupCode, &'static str> {
+    let code = text.trim();
+    if code.is_empty() { Err("give the code that TNT returned when the group was started") } else { Ok(code.into()) }
 }
 
 fn product(text: &str) -> Result<(Service, ProductCode), String> {

@@ -6,18 +6,20 @@ use clap::{Parser, Subcommand};
 use tnt_bindings::services::Api;
 
 use crate::args::{CheckArgs, ConvertArgs, FetchArgs, PrintArgs, SandboxArgs, ShipArgs};
+use crate::journal_args::JournalArgs;
 use crate::query_args::{LabelArgs, QuoteArgs, TownsArgs, TrackArgs};
 use crate::samples::Sample;
 
 const EXIT_STATUS: &str = "Exit status:
   0  done
-  1  the input has errors, or TNT refused all or part of it
+  1  the input has errors, TNT refused all or part of it, or an order is in conflict
   2  wrong usage, or a file that cannot be opened or written
   3  a network or TLS failure; running the same command again is safe
   4  the submit may have reached TNT, and its outcome is unknown
 
 TNT_USERNAME and TNT_PASSWORD override a request's login, and are the login for the other
-services. ExpressLabel prefers TNT_LABEL_USERNAME and TNT_LABEL_PASSWORD.";
+services. ExpressLabel prefers TNT_LABEL_USERNAME and TNT_LABEL_PASSWORD.
+TNT_JOURNAL and TNT_SCOPE are the defaults of --journal and --scope.";
 
 #[derive(Parser)]
 #[command(name = "tnt", version, about = "Quote, check, ship, label and track TNT ExpressConnect consignments", after_help = EXIT_STATUS)]
@@ -37,6 +39,8 @@ pub enum Command {
     Ship(ShipArgs),
     /// Save the result and documents of an earlier submission
     Fetch(FetchArgs),
+    /// List, resolve or delete what the journal holds; it calls nobody
+    Journal(JournalArgs),
     /// Check and send an ExpressLabel request, and render its routing labels
     Label(LabelArgs),
     /// Price a Shipping request or a price request, and create nothing

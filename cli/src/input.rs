@@ -63,13 +63,20 @@ impl Input {
         Source::new(&self.bytes).is_ok_and(|source| source.read::<pricing::Request>().is_ok())
     }
 
-    pub fn check(&self, args: &ValidationArgs) -> Result<Checked<'_>> {
+    pub fn check(&self, args: &ValidationArgs, group: Option<&GroupCode>) -> Result<Checked<'_>> {
         let (username, password) = (variable("TNT_USERNAME")?, variable("TNT_PASSWORD")?);
-        Ok(self.check_as::<Request>(args, |draft, date| {
+        let mut is_group_unused = false;
+        let checked = self.check_as::<Request>(args, |draft, date| {
             username.into_iter().for_each(|username| draft.set_username(username));
             password.into_iter().for_each(|password| draft.set_password(password));
             date.into_iter().for_each(|date| draft.set_ship_date(date));
-        }))
+            is_group_unused = group.is_some_and(|code| !draft.set_group_code(code));
+        });
+        if is_group_unused && checked.request.is_some() {
+            let message = format!("--group does not apply to {}, which creates nothing and names no group", self.name);
+            return Err(Failure::new(Exit::Usage, message).help("to book a group, start from `tnt sample close-group`"));
+        }
+        Ok(checked)
     }
 
     pub fn check_label(&self, args: &ValidationArgs) -> Checked<'_, label::Request> {

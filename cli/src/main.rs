@@ -8,6 +8,8 @@ mod exit;
 mod folder;
 mod input;
 mod interrupt;
+mod journal_args;
+mod journals;
 mod legacy;
 mod login;
 mod output;
@@ -31,6 +33,7 @@ fn main() -> ExitCode {
         Command::Convert(args) => commands::convert::run(&args),
         Command::Ship(args) => commands::ship::run(&args),
         Command::Fetch(args) => commands::fetch::run(&args),
+        Command::Journal(args) => commands::journal::run(&args),
         Command::Label(args) => commands::label::run(&args),
         Command::Quote(args) => commands::quote::run(&args),
         Command::Towns(args) => commands::towns::run(&args),

@@ -4,95 +4,94 @@ use std::path::{Path, PathBuf};
 
 use tnt_bindings::prelude::*;
 use tnt_transport::blocking::Journal;
-use tnt_transport::journal::{FolderStore, MemoryStore, Options, Store, Submission};
+use tnt_transport::journal::{FolderStore, MemoryStore, Options, Receipt, Store, Submission};
 
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::archive::Archive;
 use crate::folder::record::{self, Record, State};
 use crate::folder::{FOLLOW_UP, Folder};
-use crate::legacy;
-use crate::legacy::fingerprint;
-use crate::output::advice;
+use crate::journals::{self, DEFAULT_PARENT};
+use crate::legacy::{self, Importer};
+use crate::output::{advice, terminal};
 use crate::target::Target;
-
-const DEFAULT_PARENT: &str = "shipments";
-const JOURNAL: &str = ".journal";
 
 pub struct Place<'a> {
     pub request: &'a Request,
     pub input: &'a Path,
     pub out: Option<&'a Path>,
     pub target: &'a Target,
-    pub options: &'a Options,
+    pub named_journal: Option<PathBuf>,
+    pub scope: Option<String>,
+    pub today: Date,
     pub is_date_relative: bool,
 }
 
+/// A journal, and what it holds of the request.
+struct Guard {
+    path: PathBuf,
+    scope: Option<String>,
+    journal: Journal<FolderStore>,
+    history: Vec<Submission>,
+}
+
 impl Place<'_> {
-    pub fn fingerprint(&self) -> String {
-        let hash = if self.is_date_relative { fingerprint::undated } else { fingerprint::dated };
-        hash(self.request, &self.target.name)
+    /// What the journal must know to recognise the request. `record` is the output folder's.
+    pub fn options(&self, record: Option<&Record>) -> Options {
+        let options = Options::default().today(self.today);
+        if !self.is_date_relative {
+            return options;
+        }
+        // One --out is one shipment, however much later the command is repeated.
+        let repeated = record.filter(|_| self.out.is_some() || self.target.is_in_process());
+        let repeated = repeated.into_iter().flat_map(Record::effective_submissions);
+        repeated.fold(options.relative_date(self.today), Options::repeat_of)
     }
 
-    /// The output folder. It creates nothing.
-    pub fn folder(&self) -> Result<PathBuf> {
-        if let Some(out) = self.out {
-            return Ok(out.to_owned());
-        }
-        let own = self.default_folder(&self.fingerprint());
+    /// Whether a folder or a journal may hold any of the request. It creates nothing.
+    pub fn is_stored(&self) -> Result<bool> {
+        let own = self.own_folder();
         if has_record(&own) || self.target.is_in_process() {
-            return Ok(own);
+            return Ok(has_record(&own));
         }
-        let parent = Path::new(DEFAULT_PARENT);
-        let journal = self.origin_journal()?.unwrap_or_else(|| parent.join(JOURNAL));
-        let history = if journal.is_dir() { self.history(&self.journal_in(&journal))? } else { Vec::new() };
-        let Some(first) = history.first() else {
-            let mended = legacy::find_mended(parent, self.request, &self.target.name);
-            return Ok(
-                mended.unwrap_or_else(|| self.default_folder(&fingerprint::dated(self.request, &self.target.name)))
-            );
-        };
-        let named = self.default_folder(&fingerprint::dated(&first.request, &self.target.name));
-        // A folder that the journal took over has another name.
-        Ok(if has_record(&named) { named } else { find_holder(parent, first).unwrap_or(named) })
+        Ok(!self.guard(&own, None)?.history.is_empty())
     }
 
     /// Locks the folder, and opens a journal that knows all that the folder does.
-    pub fn open(&self, path: &Path) -> Result<(Archive, Journal<FolderStore>)> {
-        let mut archive = self.open_archive(path)?;
-        let is_unjournalled = archive.record.journal.is_none();
-        let origin = self.origin_journal()?;
-        let known = archive.record.journal.clone().filter(|journal| path.join(journal).is_dir());
-        let default = if self.out.is_some() { PathBuf::from(JOURNAL) } else { Path::new("..").join(JOURNAL) };
-        let location = known.or(origin.clone()).unwrap_or(default);
-        let journal = self.journal_in(&path.join(&location));
-        let is_same_target = archive.record.target == self.target.name;
-        let is_known = is_same_target && path.join(&location).is_dir() && !self.history(&journal)?.is_empty();
+    pub fn open(&self) -> Result<(Archive, Journal<FolderStore>)> {
+        let path = self.folder()?;
+        let mut archive = self.open_archive(&path)?;
+        let guard = self.guard(&path, Some(&archive.record))?;
         if archive.record.state == State::NothingCreated {
-            archive.record.target.clone_from(&self.target.name);
-        } else if is_same_target && archive.record.request == Some(self.fingerprint()) {
-            if !is_known || is_unjournalled {
-                self.adopt(self.request, &mut archive, &journal)?;
-            }
-        } else if is_same_target && is_unjournalled && archive.record.request.is_some() {
-            let part = legacy::mended_part(path, self.request)?.ok_or_else(|| occupied(&archive.folder))?;
-            self.adopt(&part, &mut archive, &journal)?;
-        } else if !is_known && !(is_same_target && (self.out.is_none() || archive.folder.is_input(FOLLOW_UP))) {
-            return Err(occupied(&archive.folder));
+            archive.record.request = Some(self.hash());
+        } else if !self.belongs_in(&mut archive, &guard)? {
+            return Err(self.occupied(&archive));
         }
-        archive.record.journal = Some(location);
-        Ok((archive, journal))
+        if self
+            .named_journal
+            .as_ref()
+            .is_some_and(|named| *named != guard.path && !journals::is_same(named, &guard.path))
+        {
+            terminal::note(format_args!("the journal in {} has this request, so it is used", guard.path.display()));
+        }
+        archive.record.target.clone_from(&self.target.name);
+        archive.record.journal = Some(self.path_from(&path, &guard.path));
+        archive.record.scope = guard.scope;
+        Ok((archive, guard.journal))
     }
 
     /// The in-process sandbox forgets everything, so only a stored success of this very request stands.
-    pub fn open_in_memory(&self, path: &Path) -> Result<(Archive, Journal<MemoryStore>)> {
-        let mut archive = self.open_archive(path)?;
+    pub fn open_in_memory(&self) -> Result<(Archive, Journal<MemoryStore>)> {
+        if self.named_journal.is_some() {
+            terminal::note("--sandbox forgets everything, so it does not use the journal");
+        }
+        let mut archive = self.open_archive(&self.own_folder())?;
         let journal = Journal::new(self.target.client.clone(), MemoryStore::default());
         let result = archive.stored_success()?;
-        let is_same = archive.record.request == Some(self.fingerprint());
+        let is_same = archive.record.request == Some(self.hash());
         let is_whole =
             |result: &ShipmentResult| self.request.report(result).is_success() && archive.has_documents_of(result);
         if is_same && result.as_ref().is_some_and(is_whole) {
-            self.adopt(self.request, &mut archive, &journal)?;
+            self.importer().import(&mut archive, &journal)?;
             return Ok((archive, journal));
         }
         let is_related = |result: &ShipmentResult| {
@@ -100,13 +99,126 @@ impl Place<'_> {
         };
         let is_ours = archive.record.target == self.target.name && (is_same || result.as_ref().is_none_or(is_related));
         if !is_ours && archive.record.state != State::NothingCreated {
-            return Err(occupied(&archive.folder));
+            return Err(self.occupied(&archive));
         }
         for name in archive.folder.replies().iter().map(String::as_str).chain([FOLLOW_UP]) {
             archive.folder.remove(name)?;
         }
-        archive.record = Record::new(&self.target.name, None);
+        archive.record = Record::new(&self.target.name, Some(self.hash()));
         Ok((archive, journal))
+    }
+
+    /// Adds the folders of earlier orders that were stored without one.
+    pub fn find_folders(&self, receipt: &mut Receipt, journal: &Journal<impl Store>) {
+        let conflicts = receipt.orders.iter_mut().filter_map(|order| order.conflict.as_mut());
+        for earlier in conflicts.map(|conflict| &mut conflict.earlier).filter(|earlier| earlier.folder.is_none()) {
+            let Ok(Some(submission)) = journal.submission(&earlier.submission) else { continue };
+            let out = self.out.filter(|out| holds(out, &submission)).map(Path::to_owned);
+            earlier.folder = out.or_else(|| self.folder_of(&submission)).map(|folder| folder.display().to_string());
+        }
+    }
+
+    /// Without `--out`, a corrected file goes on in the folder that has the rest of its batch.
+    fn folder(&self) -> Result<PathBuf> {
+        let own = self.own_folder();
+        if self.out.is_some() || has_record(&own) {
+            return Ok(own);
+        }
+        let Guard { path, scope, journal, .. } = self.guard(&own, None)?;
+        for folder in self.importer().candidates()? {
+            let mut archive = self.open_archive(&folder)?;
+            if archive.record.journal.is_none() && self.importer().import(&mut archive, &journal)? {
+                archive.record.journal = Some(self.path_from(&folder, &path));
+                archive.record.scope.clone_from(&scope);
+                archive.save_record()?;
+            }
+        }
+        let preview = journal.preview(self.request, &self.options(None)).map_err(|error| advice::for_store(&error))?;
+        let Some(earlier) = preview.submissions.first().and_then(|first| self.folder_of(first)) else { return Ok(own) };
+        let is_continued = !preview.skipped.is_empty() || !preview.in_doubt.is_empty();
+        let is_unused = Record::peek(&earlier)?.is_some_and(|record| record.state == State::NothingCreated);
+        Ok(if is_continued || is_unused { earlier } else { own })
+    }
+
+    fn own_folder(&self) -> PathBuf {
+        let is_undated = self.is_date_relative && self.target.is_in_process();
+        self.out.map_or_else(|| legacy::default_folder(self.request, self.target, is_undated), Path::to_owned)
+    }
+
+    /// The folder under the default parent that has a submission's files.
+    fn folder_of(&self, submission: &Submission) -> Option<PathBuf> {
+        let parent = Path::new(DEFAULT_PARENT);
+        if let Some(folder) = &submission.folder {
+            return Some(parent.join(Path::new(folder).file_name()?)).filter(|folder| holds(folder, submission));
+        }
+        // A journal of format 1 did not keep it.
+        let named = legacy::default_folder(&submission.request, self.target, false);
+        let others = || parent.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+        holds(&named, submission).then_some(named).or_else(|| others().find(|folder| holds(folder, submission)))
+    }
+
+    /// The first journal that has sent any of the request, since no other can guard it. If there is none,
+    /// the one that the user has named.
+    fn guard(&self, folder: &Path, record: Option<&Record>) -> Result<Guard> {
+        let own = record.and_then(|record| Some((journals::of_record(folder, record)?, record.scope.clone())));
+        let default = self.out.map_or_else(journals::default, |out| out.join(journals::NAME));
+        let others = self.named_journal.iter().chain([&default]).map(|path| (path.clone(), None));
+        let candidates: Vec<_> = own.into_iter().chain(self.origin_journal()?).chain(others).collect();
+        let mut fallback = None;
+        for (path, scope) in candidates {
+            let scope = self.scope.clone().or(scope);
+            let journal = journals::open(self.target, &path, scope.as_deref());
+            let history =
+                if path.is_dir() { journal.history(self.request, &self.options(record)) } else { Ok(Vec::new()) };
+            let guard = Guard { history: history.map_err(|error| advice::for_store(&error))?, path, scope, journal };
+            if guard.history.iter().any(|submission| !submission.created_nothing()) {
+                return Ok(guard);
+            }
+            if fallback.is_none() || Some(&guard.path) == self.named_journal.as_ref() {
+                fallback = Some(guard);
+            }
+        }
+        Ok(fallback.expect("the default is always a candidate"))
+    }
+
+    /// A follow-up is guarded by the journal that it came from, or a rerun of its original would repeat it.
+    fn origin_journal(&self) -> Result<Option<(PathBuf, Option<String>)>> {
+        let Some(folder) = self.input.parent().filter(|_| self.input.ends_with(FOLLOW_UP)) else { return Ok(None) };
+        let record = Record::peek(folder)?.filter(|record| record.target == self.target.name || self.scope.is_some());
+        Ok(record.and_then(|record| Some((journals::of_record(folder, &record)?, record.scope))))
+    }
+
+    /// Whether the request goes with what a used folder holds. It imports what the journal lacks.
+    fn belongs_in(&self, archive: &mut Archive, guard: &Guard) -> Result<bool> {
+        let record = &archive.record;
+        if guard.history.iter().any(|submission| record.holds(submission)) {
+            return Ok(true);
+        }
+        if record.target != self.target.name {
+            return Ok(false);
+        }
+        let is_own = self.out.is_none() || record.request == Some(self.hash()) || archive.folder.is_input(FOLLOW_UP);
+        let mut is_journalled = record.journal.is_some() && record.scope == guard.scope;
+        for id in record.effective_submissions() {
+            is_journalled &= guard.journal.submission(id).map_err(|error| advice::for_store(&error))?.is_some();
+        }
+        let is_imported = !is_journalled && self.importer().import(archive, &guard.journal)?;
+        Ok(is_imported || is_own)
+    }
+
+    /// How a folder's record names its journal. A default one is relative, so that both can move together.
+    fn path_from(&self, folder: &Path, journal: &Path) -> PathBuf {
+        let inside = folder.join(journals::NAME);
+        let beside = Path::new("..").join(journals::NAME);
+        if journal == inside || journals::is_same(journal, &inside) {
+            journals::NAME.into()
+        } else if (self.out.is_none() && journal == journals::default())
+            || journals::is_same(journal, &folder.join(&beside))
+        {
+            beside
+        } else {
+            journal.canonicalize().unwrap_or_else(|_| journal.to_owned())
+        }
     }
 
     fn open_archive(&self, path: &Path) -> Result<Archive> {
@@ -115,44 +227,38 @@ impl Place<'_> {
         Ok(Archive { folder, record })
     }
 
-    fn adopt(&self, request: &Request, archive: &mut Archive, journal: &Journal<impl Store>) -> Result<()> {
-        let earlier = legacy::earlier(archive.folder.root(), &archive.record)?;
-        journal.adopt(request, self.options, earlier).map_err(|error| advice::for_store(&error))?;
-        archive.record.submissions.clear();
-        Ok(())
+    fn hash(&self) -> String {
+        legacy::request_hash(self.request, self.target, self.is_date_relative)
     }
 
-    /// A follow-up is guarded by the journal that it came from, or a rerun of its original would repeat it.
-    fn origin_journal(&self) -> Result<Option<PathBuf>> {
-        let Some(folder) = self.input.parent().filter(|_| self.input.ends_with(FOLLOW_UP)) else { return Ok(None) };
-        let record = Record::peek(folder)?.filter(|record| record.target == self.target.name);
-        Ok(record.and_then(|record| folder.join(record.journal?).canonicalize().ok()))
+    fn importer(&self) -> Importer<'_> {
+        Importer {
+            request: self.request,
+            target: self.target,
+            today: self.today,
+            is_date_relative: self.is_date_relative,
+        }
     }
 
-    fn history(&self, journal: &Journal<FolderStore>) -> Result<Vec<Submission>> {
-        journal.history(self.request, self.options).map_err(|error| advice::for_store(&error))
-    }
-
-    fn journal_in(&self, folder: &Path) -> Journal<FolderStore> {
-        Journal::new(self.target.client.clone(), FolderStore::new(folder))
-    }
-
-    fn default_folder(&self, fingerprint: &str) -> PathBuf {
-        Path::new(DEFAULT_PARENT).join(format!("{}-{}", self.target.kind(), &fingerprint[..16]))
+    fn occupied(&self, Archive { folder, record }: &Archive) -> Failure {
+        let message = format!("{folder} holds another request, or this one for another target, so nothing was sent");
+        let if_new = "if this is a new order, leave out --out, and it gets a folder of its own under shipments/";
+        let has_moved = record.target != self.target.name && record.journal.is_some() && !self.target.is_in_process();
+        let help = match has_moved {
+            true => format!(
+                "if TNT has changed its address, add --scope {}; {if_new}",
+                record.scope.as_ref().unwrap_or(&record.target)
+            ),
+            false => if_new.to_owned(),
+        };
+        Failure::new(Exit::Usage, message).help(help)
     }
 }
 
-pub fn has_record(folder: &Path) -> bool {
+fn has_record(folder: &Path) -> bool {
     folder.join(record::FILE).exists()
 }
 
-fn find_holder(parent: &Path, submission: &Submission) -> Option<PathBuf> {
-    let holds = |record: Record| record.submissions.iter().any(|entry| entry.id == submission.id);
-    let mut folders = parent.read_dir().ok()?.flatten().map(|entry| entry.path());
-    folders.find(|folder| Record::peek(folder).ok().flatten().is_some_and(holds))
-}
-
-fn occupied(folder: &Folder) -> Failure {
-    Failure::new(Exit::Usage, format_args!("{folder} holds another request, or this one for another target"))
-        .help("choose another --out, which ships everything in this file anew")
+fn holds(folder: &Path, submission: &Submission) -> bool {
+    Record::peek(folder).ok().flatten().is_some_and(|record| record.holds(submission))
 }

@@ -20,6 +20,10 @@ pub enum Sample {
     Return,
     /// The documents of an earlier consignment, by its number
     Reprint,
+    /// The day's first consignment: it starts a group, and books nothing
+    StartGroup,
+    /// The end of the day: one collection and one manifest for a whole group
+    CloseGroup,
     /// An ExpressLabel request, for `tnt label`
     Label,
     /// A price request, for `tnt quote`

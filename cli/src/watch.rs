@@ -8,7 +8,6 @@ use tnt_transport::journal::{Event, Submission};
 
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::archive::Archive;
-use crate::folder::record::State;
 use crate::interrupt;
 use crate::output::advice;
 use crate::output::terminal::{self, Waiting};
@@ -21,13 +20,12 @@ pub struct Watched {
     pub waiting: Option<Waiting>,
     /// Shown only if something is submitted.
     findings: String,
-    fingerprint: String,
     json: bool,
 }
 
 impl Watch {
-    pub fn new(archive: Archive, findings: String, fingerprint: String, json: bool) -> Self {
-        Self(Arc::new(Mutex::new(Watched { archive, waiting: None, findings, fingerprint, json })))
+    pub fn new(archive: Archive, findings: String, json: bool) -> Self {
+        Self(Arc::new(Mutex::new(Watched { archive, waiting: None, findings, json })))
     }
 
     pub fn lock(&self) -> MutexGuard<'_, Watched> {
@@ -51,9 +49,6 @@ impl Watched {
     fn begin_submit(&mut self, submission: &Submission) {
         interrupt::begin_submit(self.json);
         terminal::write_diagnostics(&self.findings);
-        if self.archive.record.state == State::NothingCreated {
-            self.archive.record.request = Some(self.fingerprint.clone());
-        }
         self.archive.record.note(submission);
         warn_if_failed(self.archive.clear_refusal());
         warn_if_failed(self.archive.save_record());

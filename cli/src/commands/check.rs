@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde_json::json;
 use tnt_bindings::services::Api;
+use tnt_bindings::shipping::GroupCode;
 use tnt_bindings::{Finding, Findings, Source};
 
 use crate::args::{CheckArgs, ValidationArgs};
@@ -27,7 +28,7 @@ pub fn run(args: &CheckArgs) -> Result<Exit> {
 
 fn check(path: &Path, args: &CheckArgs) -> Result<Exit> {
     let input = Input::read(path)?;
-    let verdict = judge(&input, &args.validation)?;
+    let verdict = judge(&input, &args.validation, args.group.as_ref())?;
     let findings = verdict.as_ref().map_or_else(|findings| &findings[..], Vec::as_slice);
     if args.json {
         diagnostics::json_line(&json!({ "file": input.name }), findings)?;
@@ -45,10 +46,17 @@ fn check(path: &Path, args: &CheckArgs) -> Result<Exit> {
     Ok(if verdict.is_ok() { Exit::Done } else { Exit::Rejected })
 }
 
-fn judge(input: &Input, args: &ValidationArgs) -> Result<std::result::Result<Vec<Finding>, Findings>> {
+fn judge(
+    input: &Input,
+    args: &ValidationArgs,
+    group: Option<&GroupCode>,
+) -> Result<std::result::Result<Vec<Finding>, Findings>> {
     let is_adjusted = args.date.is_some() || args.transliterate;
+    if group.is_some() && input.api() != Api::Shipping {
+        terminal::warning(format_args!("{}: --group does not apply to this message", input.name));
+    }
     Ok(match input.api() {
-        Api::Shipping => input.check(args)?.into_findings(),
+        Api::Shipping => input.check(args, group)?.into_findings(),
         Api::Label => input.check_label(args).into_findings(),
         Api::Pricing if is_adjusted && input.is_price_request() => input.check_prices(args).into_findings(),
         api => {

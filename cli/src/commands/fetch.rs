@@ -1,11 +1,12 @@
 //! `tnt fetch`.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use tnt_bindings::Secret;
 use tnt_bindings::prelude::*;
 use tnt_transport::blocking::Journal;
-use tnt_transport::journal::FolderStore;
+use tnt_transport::journal::{self, FolderStore, RecoverError, Submission};
 use tnt_transport::{AccessKey, CauseKind, Error};
 
 use crate::args::FetchArgs;
@@ -17,6 +18,7 @@ use crate::input::{Input, variable};
 use crate::output::summary::{self, Summary};
 use crate::output::{advice, terminal};
 use crate::target::Target;
+use crate::{journals, legacy};
 
 const FETCHING: &str = "Fetching the result and documents";
 
@@ -41,8 +43,8 @@ fn fetch(args: &FetchArgs) -> Result<Exit> {
     let folder = Folder::open(&args.out, None)?;
     let record = Record::load(&folder)?.unwrap_or_else(|| Record::new(&target.name, None));
     let mut archive = Archive { folder, record };
-    let mut fetched = match journalled_submission(&archive, &target, &key) {
-        Some((journal, id)) => finish_submission(&journal, &id, &key, &mut archive)?,
+    let mut fetched = match recover(args, &target, &key, &mut archive)? {
+        Some(fetched) => fetched,
         None => fetch_alone(&target, &key, &mut archive)?,
     };
     let mut report = fetched.request.map_or_else(|| fetched.result.report(), |request| request.report(&fetched.result));
@@ -57,8 +59,9 @@ fn fetch(args: &FetchArgs) -> Result<Exit> {
         report: &report,
         folder: &archive.folder,
         is_replayed: fetched.is_replayed,
-        submitted_at: None,
-        skipped: &[],
+        files: archive.folder.replies(),
+        receipt: None,
+        findings: &[],
     };
     summary.conclude(fetched.failures, args.output.json)
 }
@@ -71,32 +74,56 @@ fn read_key(argument: &str) -> Result<AccessKey> {
     text.parse().map_err(|error| Failure::new(Exit::Usage, error))
 }
 
-/// The submission of `tnt ship` that has this key, or else the latest that is waiting for one.
-fn journalled_submission(
-    archive: &Archive,
-    target: &Target,
-    key: &AccessKey,
-) -> Option<(Journal<FolderStore>, String)> {
-    let record = &archive.record;
-    let path = archive.folder.root().join(record.journal.as_ref().filter(|_| record.target == target.name)?);
+/// Finishes the submission of `tnt ship` that the key belongs to. `None` if no journal is waiting for it.
+fn recover(args: &FetchArgs, target: &Target, key: &AccessKey, archive: &mut Archive) -> Result<Option<Fetched>> {
+    let named = args.journal.folder.named()?;
+    let scope = args.journal.scope()?.or(archive.record.scope.clone());
+    let own = journals::of_record(archive.folder.root(), &archive.record).or(named.clone());
+    let is_same_target = archive.record.target == target.name || scope.is_some();
+    let (location, waiting) = (own.filter(|_| is_same_target), waiting_submission(&archive.record, key));
+    if let Some((location, id)) = location.zip(waiting) {
+        let journal = journals::open(target, &location, scope.as_deref());
+        let recovered = terminal::while_waiting(FETCHING, || journal.recover(&id, key));
+        return Ok(Some(save(recovered.map_err(|error| advice::for_recovery(&error))?, archive)));
+    }
+    let Some(location) = named.filter(|_| archive.record.state == State::NothingCreated) else { return Ok(None) };
+    let journal = journals::open(target, &journals::existing(location.clone())?, scope.as_deref());
+    let Some(submission) = recover_any(&journal, key)? else {
+        terminal::note("the journal was not waiting for this key, so it is unchanged");
+        return Ok(None);
+    };
+    archive.record = Record::new(&target.name, Some(legacy::request_hash(&submission.request, target, false)));
+    (archive.record.journal, archive.record.scope) = (Some(location), scope);
+    Ok(Some(save(submission, archive)))
+}
+
+/// The folder's submission that has this key, or else its latest that is waiting for one.
+fn waiting_submission(record: &Record, key: &AccessKey) -> Option<String> {
     let has_key = |entry: &&Entry| entry.access_key.as_deref() == Some(key.expose());
     let is_waiting = |entry: &&Entry| entry.state == State::Submitting;
     let entry = record.submissions.iter().find(has_key).or(record.submissions.iter().rfind(is_waiting))?;
-    path.is_dir().then(|| (Journal::new(target.client.clone(), FolderStore::new(path)), entry.id.clone()))
+    Some(entry.id.clone())
 }
 
-fn finish_submission(
-    journal: &Journal<FolderStore>,
-    id: &str,
-    key: &AccessKey,
-    archive: &mut Archive,
-) -> Result<Fetched> {
-    let is_replayed = archive.record.entry(id).files.contains_key(RESULT);
-    let recovered = terminal::while_waiting(FETCHING, || journal.recover(id, key));
-    let submission = recovered.map_err(|error| advice::for_recovery(&error))?;
+/// Offers the key to each submission that is in doubt.
+fn recover_any(journal: &Journal<FolderStore>, key: &AccessKey) -> Result<Option<Submission>> {
+    let mut entries = journal.list().map_err(|error| advice::for_store(&error))?;
+    entries.retain(|entry| entry.state == journal::State::InDoubt);
+    let submissions: BTreeSet<String> = entries.into_iter().map(|entry| entry.submission).collect();
+    for id in submissions.iter().rev() {
+        match terminal::while_waiting(FETCHING, || journal.recover(id, key)) {
+            Err(RecoverError::Mismatch) => {}
+            outcome => return outcome.map(Some).map_err(|error| advice::for_recovery(&error)),
+        }
+    }
+    Ok(None)
+}
+
+fn save(submission: Submission, archive: &mut Archive) -> Fetched {
+    let is_replayed = archive.record.entry(&submission.id).files.contains_key(RESULT);
     let failures = Vec::from_iter(archive.save_submissions(std::slice::from_ref(&submission)).err());
     let result = submission.result.map(|result| result.into_value()).unwrap_or_default();
-    Ok(Fetched { result, request: Some(submission.request), is_replayed, failures })
+    Fetched { result, request: Some(submission.request), is_replayed, failures }
 }
 
 fn fetch_alone(target: &Target, key: &AccessKey, archive: &mut Archive) -> Result<Fetched> {
@@ -153,7 +180,7 @@ fn claim(target: &Target, key: &AccessKey, archive: &mut Archive) -> Result<bool
     // A fetch that got nothing, with a mistyped key for one, has no claim on the folder.
     if record.request.is_some() || has_replies {
         let failure = Failure::new(Exit::Usage, format_args!("{} holds another submission", archive.folder));
-        return Err(failure.help("choose another --out"));
+        return Err(failure.help("check the key; a folder holds the replies to one shipment"));
     }
     archive.record = Record::new(&target.name, None);
     archive.record.add_key(key);

@@ -4,6 +4,7 @@ pub mod check;
 pub mod convert;
 pub mod explain;
 pub mod fetch;
+pub mod journal;
 pub mod label;
 pub mod pin;
 pub mod print;

@@ -35,7 +35,7 @@ pub fn run(args: &QuoteArgs) -> Result<Exit> {
             let checked = input.check_prices(&args.validation);
             (price_request(args, &target, &checked), checked.findings().to_vec())
         } else {
-            let checked = input.check(&args.validation)?;
+            let checked = input.check(&args.validation, None)?;
             let findings = if checked.request.is_some() { Vec::new() } else { checked.findings().to_vec() };
             (price_shipment(args, &target, &checked), findings)
         };

@@ -20,6 +20,8 @@ pub fn run(sample: Sample) -> Result<Exit> {
         Sample::RegularCollection => include_str!("../../samples/regular-collection.xml"),
         Sample::Return => include_str!("../../samples/return.xml"),
         Sample::Reprint => include_str!("../../samples/reprint.xml"),
+        Sample::StartGroup => include_str!("../../samples/start-group.xml"),
+        Sample::CloseGroup => include_str!("../../samples/close-group.xml"),
         Sample::Label => include_str!("../../samples/label.xml"),
         Sample::Price => include_str!("../../samples/price.xml"),
         Sample::Towns => include_str!("../../samples/towns.xml"),

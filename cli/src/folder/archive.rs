@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use tnt_bindings::prelude::*;
 use tnt_bindings::services::AnyMessage;
 use tnt_transport::Error;
-use tnt_transport::journal::Submission;
+use tnt_transport::journal::{Receipt, Submission};
 
 use crate::args::OutputArgs;
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::record::Record;
-use crate::folder::{Folder, PARTIAL, RESULT, UNREADABLE, file_name};
+use crate::folder::record::{Entry, Record};
+use crate::folder::{Folder, PARTIAL, RESULT, ROUTING_LABEL, UNREADABLE, file_name};
 use crate::input::Input;
 
 pub struct Archive {
@@ -20,6 +20,11 @@ pub struct Archive {
 }
 
 impl Archive {
+    /// The folder of the journal that guards this one.
+    pub fn journal(&self) -> Option<PathBuf> {
+        self.folder.root().join(self.record.journal.as_ref()?).canonicalize().ok()
+    }
+
     pub fn save_record(&self) -> Result<()> {
         self.record.save(&self.folder)
     }
@@ -28,6 +33,24 @@ impl Archive {
     pub fn clear_refusal(&self) -> Result<()> {
         self.folder.remove(&self.next_result_name())?;
         self.folder.remove(UNREADABLE)
+    }
+
+    pub fn save_receipt(&mut self, receipt: &Receipt) -> Result<()> {
+        let saved = self.save_submissions(&receipt.submissions);
+        let before = self.record.state;
+        self.record.note_verdict(receipt);
+        if self.record.state == before { saved } else { saved.and(self.save_record()) }
+    }
+
+    /// The files that belong to these submissions. The folder may hold those of an earlier order too.
+    pub fn files_of(&self, submissions: &[Submission]) -> Vec<String> {
+        let is_other = |entry: &&Entry| submissions.iter().all(|submission| submission.id != entry.id);
+        let others = self.record.submissions.iter().filter(is_other).flat_map(|entry| &entry.files);
+        let others: Vec<String> = others.map(|(stem, &number)| file_name(stem, number, "")).collect();
+        let mut files = self.folder.replies();
+        files.retain(|name| !others.iter().any(|start| name.starts_with(start)));
+        files.retain(|name| !submissions.is_empty() || !name.starts_with(ROUTING_LABEL));
+        files
     }
 
     /// Saves what the folder lacks. The record goes first, so that no result stands beside a stale one.

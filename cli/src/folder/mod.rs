@@ -29,6 +29,8 @@ pub struct Folder {
     path: PathBuf,
     /// The file that the command reads, which is never replaced or removed.
     input: Option<PathBuf>,
+    /// Whether another run was using it when this one came.
+    pub was_busy: bool,
     /// The system releases it when the process ends, however that happens.
     _lock: File,
 }
@@ -36,8 +38,13 @@ pub struct Folder {
 impl Folder {
     /// Creates the folder if need be, and waits until no other run is using it.
     pub fn open(path: &Path, input: Option<&Path>) -> Result<Self> {
-        let lock = lock(path).map_err(|error| Failure::file("use the folder", path, error))?;
-        Ok(Self { path: path.to_owned(), input: input.and_then(|input| input.canonicalize().ok()), _lock: lock })
+        let (lock, was_busy) = lock(path).map_err(|error| Failure::file("use the folder", path, error))?;
+        Ok(Self {
+            path: path.to_owned(),
+            input: input.and_then(|input| input.canonicalize().ok()),
+            was_busy,
+            _lock: lock,
+        })
     }
 
     pub fn root(&self) -> &Path {
@@ -99,19 +106,20 @@ pub fn read_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
     }
 }
 
-fn lock(folder: &Path) -> io::Result<File> {
+/// Also returns whether it had to wait.
+fn lock(folder: &Path) -> io::Result<(File, bool)> {
     create_private_folder(folder)?;
     let mut options = File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     let lock = options.create(true).append(true).open(folder.join(".lock"))?;
     match lock.try_lock() {
-        Err(TryLockError::WouldBlock) => {
-            terminal::while_waiting("Waiting for another tnt that is using this folder", || lock.lock())?
-        }
-        other => other?,
+        Ok(()) => return Ok((lock, false)),
+        Err(TryLockError::Error(error)) => return Err(error),
+        Err(TryLockError::WouldBlock) => {}
     }
-    Ok(lock)
+    terminal::while_waiting("Waiting for another tnt that is using this folder", || lock.lock())?;
+    Ok((lock, true))
 }
 
 impl std::fmt::Display for Folder {

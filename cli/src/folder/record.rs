@@ -1,11 +1,13 @@
 //! `record.json`: whose an output folder is, its access keys, and which file came from which submit.
+//!
+//! It is written from what the journal reports. Only the journal decides what is sent.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use tnt_transport::AccessKey;
-use tnt_transport::journal::{Stage, Submission};
+use tnt_transport::journal::{Receipt, Stage, Submission, Verdict};
 
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::{Folder, read_if_present};
@@ -25,6 +27,9 @@ pub struct Record {
     /// The journal's folder, from this one. Without it, this record alone guards the request.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub journal: Option<PathBuf>,
+    /// The name under which the journal has its orders, if that is not the target's URL.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scope: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub submissions: Vec<Entry>,
 }
@@ -61,6 +66,7 @@ impl Record {
             state: State::NothingCreated,
             access_keys: Vec::new(),
             journal: None,
+            scope: None,
             submissions: Vec::new(),
         }
     }
@@ -69,7 +75,9 @@ impl Record {
         let record = Self::peek(folder.root())?;
         if record.is_none() && folder.has_replies() {
             let failure = Failure::new(Exit::Usage, format_args!("{folder} holds documents, but no {FILE}"));
-            return Err(failure.help("choose another --out"));
+            return Err(
+                failure.help(format_args!("put {FILE} back; if the documents are not this request's, move them away"))
+            );
         }
         Ok(record)
     }
@@ -81,7 +89,8 @@ impl Record {
         // serde's messages quote values, and one of those is the key.
         let damaged = |_| {
             let message = format!("{FILE} in {folder} is damaged, so it is unknown whether this request was submitted");
-            Failure::new(Exit::Unknown, message).help("ask TNT before you ship it into another folder")
+            Failure::new(Exit::Unknown, message)
+                .help("restore it from a backup, or ask TNT what it has before you ship it again")
         };
         let json: serde_json::Value = serde_json::from_slice(&bytes).map_err(damaged)?;
         if let Some(format) = json["format"].as_u64().filter(|&format| format > FORMAT) {
@@ -128,6 +137,25 @@ impl Record {
             Some(State::Submitting) if states.any(|state| state == State::Accepted) => State::InDoubt,
             latest => latest.unwrap_or(State::NothingCreated),
         };
+    }
+
+    /// Takes in what only a whole call shows.
+    pub fn note_verdict(&mut self, receipt: &Receipt) {
+        self.state = match (self.state, receipt.verdict) {
+            (State::Accepted, Verdict::Unknown) => State::InDoubt,
+            (State::Submitting | State::InDoubt, Verdict::Done) => State::Accepted,
+            (state, _) => state,
+        };
+    }
+
+    /// The IDs of the submissions that TNT acted on, or may have.
+    pub fn effective_submissions(&self) -> impl Iterator<Item = &str> {
+        let entries = self.submissions.iter().filter(|entry| entry.state != State::NothingCreated);
+        entries.map(|entry| entry.id.as_str())
+    }
+
+    pub fn holds(&self, submission: &Submission) -> bool {
+        self.submissions.iter().any(|entry| entry.id == submission.id)
     }
 
     /// The number that the next file with this stem gets.

@@ -1,82 +1,155 @@
-//! Output folders that no journal knows: those of format 1 that have none, and those moved away from theirs.
+//! Imports output folders that no journal knows: those of the first release, and those that have lost theirs.
+//!
+//! Such a folder has only a hash of its request. So it is recognised by that hash, or by the references in its
+//! result and the receivers on its documents.
 
-pub mod fingerprint;
+mod fingerprint;
+mod replies;
+mod search;
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
 
 use tnt_bindings::prelude::*;
-use tnt_bindings::shipping::report::Order;
-use tnt_transport::journal::Earlier;
+use tnt_transport::blocking::Journal;
+use tnt_transport::journal::{Earlier, Options, Store};
 
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::record::{self, Record, State};
-use crate::folder::{RESULT, file_name, read_if_present};
+use crate::folder::archive::Archive;
+use crate::folder::record::{Record, State};
+use crate::folder::{RESULT, file_name};
+use crate::input::next_weekday;
+use crate::journals::DEFAULT_PARENT;
+use crate::output::advice;
+use crate::target::Target;
+use replies::Replies;
 
-/// After this, TNT has forgotten the consignments, and a file with the same references is a new shipment.
-const CONSIGNMENT_LIFE: Duration = Duration::from_secs(7 * 86_400);
+/// Stands for what differs in a request whose hash differs, so that the journal reports a conflict.
+const UNKNOWN_CONTENT: &str = "not kept in the folder";
+/// In a record, the ID of a submit that the journal has under another.
+const NO_SUBMISSION: &str = "imported";
 
-/// All that the folder knows of its submit.
-pub fn earlier(folder: &Path, record: &Record) -> Result<Earlier> {
-    if record.next_number(RESULT) > 2 {
-        let message = format!("{} holds several submits, and its journal is missing", folder.display());
-        return Err(Failure::new(Exit::Unknown, message).help("put the folder back beside its .journal"));
+pub struct Importer<'a> {
+    pub request: &'a Request,
+    pub target: &'a Target,
+    pub today: Date,
+    pub is_date_relative: bool,
+}
+
+/// How the request relates to a folder's. Each holds the folder's request, as far as it can be known.
+enum Relation {
+    Same(Request),
+    /// The folder's request failed in part, and this one looks like its correction.
+    Corrects(Request),
+    /// The folder's request succeeded for the same references, receivers and date.
+    Differs(Request),
+}
+
+/// The `request` in a record.
+pub fn request_hash(request: &Request, target: &Target, is_undated: bool) -> String {
+    let hash = if is_undated { fingerprint::undated } else { fingerprint::dated };
+    hash(request, &target.name)
+}
+
+pub fn default_folder(request: &Request, target: &Target, is_undated: bool) -> PathBuf {
+    Path::new(DEFAULT_PARENT).join(format!("{}-{}", target.kind(), &request_hash(request, target, is_undated)[..16]))
+}
+
+impl Importer<'_> {
+    /// The folders under the default parent that have no journal, and may hold any of the request.
+    pub fn candidates(&self) -> Result<Vec<PathBuf>> {
+        let mut folders = search::recent_without_journal()?;
+        let undated = default_folder(self.request, self.target, true);
+        if !folders.contains(&undated) {
+            folders.push(undated);
+        }
+        let is_candidate = |record: Record| record.journal.is_none() && record.target == self.target.name;
+        folders.retain(|folder| Record::peek(folder).ok().flatten().is_some_and(is_candidate));
+        Ok(folders)
     }
-    let mut earlier = Earlier::default();
-    earlier.submitted_at = written_at(folder).and_then(|time| time.try_into().ok());
-    earlier.result = stored(folder, RESULT)?;
-    // Under `submitting`, a key is that of an attempt before.
-    earlier.key = record.last_key().filter(|_| record.state != State::Submitting);
-    for &kind in DocumentKind::ALL {
-        earlier.documents.extend(stored(folder, kind.as_str())?.map(|bytes| (kind, bytes)));
+
+    /// Tells the journal what the folder knows of the request. Returns whether the request continues the folder's.
+    pub fn import(&self, archive: &mut Archive, journal: &Journal<impl Store>) -> Result<bool> {
+        if archive.record.state == State::NothingCreated || archive.record.request.is_none() {
+            return Ok(false);
+        }
+        let replies = Replies::read(archive.folder.root(), &archive.record)?;
+        let Some(relation) = self.relation(&archive.record, &replies) else { return Ok(false) };
+        if archive.record.next_number(RESULT) > 2 {
+            let message = format!("{} holds several submits, and its journal is missing or was pruned", archive.folder);
+            let help = "put the journal back, or name it with --journal; the documents in the folder are still valid";
+            return Err(Failure::new(Exit::Unknown, message).help(help));
+        }
+        let (Relation::Same(request) | Relation::Corrects(request) | Relation::Differs(request)) = &relation;
+        let mut earlier = replies.earlier.clone();
+        // The first release let `tnt fetch` finish a folder with any key.
+        if !replies.belong_to(request) {
+            earlier = Earlier::default();
+        }
+        let options = self.options_for(request, &archive.record);
+        journal.adopt(request, &options, earlier.clone()).map_err(|error| advice::for_store(&error))?;
+        if matches!(relation, Relation::Differs(_)) {
+            return Ok(false);
+        }
+        let history = journal.history(request, &options).map_err(|error| advice::for_store(&error))?;
+        let adopted = history.iter().rfind(|submission| submission.key == earlier.key);
+        list_files(archive, adopted.map_or(NO_SUBMISSION, |submission| &submission.id));
+        if !replies.belong_to(request) {
+            archive.record.submissions[0].id = NO_SUBMISSION.to_owned();
+            archive.record.submissions[0].state = State::NothingCreated;
+            adopted.into_iter().for_each(|submission| archive.record.note(submission));
+        }
+        Ok(true)
     }
-    Ok(earlier)
-}
 
-/// The part of `request` that the folder's result is about, if that failed in part and `request` looks
-/// like its mended file. Such a folder has only a hash of its own request.
-pub fn mended_part(folder: &Path, request: &Request) -> Result<Option<Request>> {
-    let result = stored(folder, RESULT)?.and_then(|bytes| ShipmentResult::from_xml(bytes).ok());
-    let Some(result) = result.filter(|result| !result.is_success() && !result.changed_nothing()) else {
-        return Ok(None);
-    };
-    let mut printed = Vec::new();
-    for kind in DocumentKind::ALL {
-        let document = stored(folder, kind.as_str())?.and_then(|bytes| PrintDocument::from_xml(bytes).ok());
-        printed.extend(document.into_iter().flat_map(|document| document.consignments));
+    fn relation(&self, record: &Record, replies: &Replies) -> Option<Relation> {
+        if record.request == Some(request_hash(self.request, self.target, false)) {
+            return Some(Relation::Same(self.request.clone()));
+        }
+        if self.has_undated_hash(record) {
+            let date = replies.ship_date().or(replies.written_on.map(next_weekday));
+            return Some(Relation::Same(on(date, self.request.clone())));
+        }
+        let result = replies.result.as_ref().filter(|result| !result.changed_nothing())?;
+        let mut part = on(replies.ship_date(), replies.part_of(self.request)?);
+        if !result.is_success() {
+            return Some(Relation::Corrects(part));
+        }
+        for details in part.batch.consignments.iter_mut().filter_map(Consignment::details_mut) {
+            details.description = Some(UNKNOWN_CONTENT.to_owned());
+        }
+        (replies.ship_date() == Some(ship_date(self.request))).then_some(Relation::Differs(part))
     }
-    let was_created = |order: &Order| {
-        let Some(reference) = order.subject.reference.as_deref() else { return false };
-        let Some((outcome, details)) = result.consignment(reference).zip(request.details_of(reference)) else {
-            return false;
-        };
-        let is_it = |item: &&PrintedConsignment| {
-            item.number.as_ref().zip(outcome.number).is_some_and(|(one, other)| one.is_same_as(other))
-        };
-        outcome.created.succeeded()
-            && printed.iter().filter(is_it).all(|item| item.customer_reference == details.customer_reference)
-    };
-    let orders: Vec<Order> = request.orders().into_iter().filter(was_created).collect();
-    Ok((!orders.is_empty()).then(|| request.with_orders(&orders)))
+
+    fn has_undated_hash(&self, record: &Record) -> bool {
+        record.request == Some(request_hash(self.request, self.target, true))
+    }
+
+    fn options_for(&self, earlier: &Request, record: &Record) -> Options {
+        if !self.has_undated_hash(record) {
+            return Options::default().today(self.today);
+        }
+        let is_of_today = self.is_date_relative && ship_date(earlier) == ship_date(self.request);
+        let sent_on = if is_of_today { self.today } else { ship_date(earlier).yesterday().unwrap_or(self.today) };
+        Options::default().today(sent_on).relative_date(sent_on)
+    }
 }
 
-/// The recent folder under `parent` that `request` is the mended file of.
-pub fn find_mended(parent: &Path, request: &Request, target: &str) -> Option<PathBuf> {
-    let is_recent =
-        |folder: &PathBuf| written_at(folder).is_some_and(|time| time.elapsed().unwrap_or_default() < CONSIGNMENT_LIFE);
-    let is_match = |folder: &PathBuf| {
-        let is_candidate =
-            |record: Record| record.journal.is_none() && record.request.is_some() && record.target == target;
-        Record::peek(folder).ok().flatten().is_some_and(is_candidate)
-            && matches!(mended_part(folder, request), Ok(Some(_)))
-    };
-    parent.read_dir().ok()?.flatten().map(|entry| entry.path()).filter(is_recent).find(is_match)
+/// Makes the folder's files those of one submission, so that the next one's are numbered.
+fn list_files(archive: &mut Archive, id: &str) {
+    let stems = DocumentKind::ALL.iter().map(|kind| kind.as_str()).chain([RESULT]);
+    let stems = stems.filter(|stem| archive.folder.has(&file_name(stem, 1, "xml")));
+    let files = stems.map(|stem| (stem.to_owned(), 1)).collect();
+    let state = if archive.record.state == State::Submitting { State::Submitting } else { State::Accepted };
+    archive.record.submissions.clear();
+    let entry = archive.record.entry(id);
+    (entry.state, entry.files) = (state, files);
 }
 
-fn stored(folder: &Path, stem: &str) -> Result<Option<Vec<u8>>> {
-    read_if_present(&folder.join(file_name(stem, 1, "xml")))
+fn ship_date(request: &Request) -> Date {
+    request.batch.sender.collection.ship_date
 }
 
-fn written_at(folder: &Path) -> Option<SystemTime> {
-    folder.join(record::FILE).metadata().ok()?.modified().ok()
+fn on(date: Option<Date>, mut request: Request) -> Request {
+    request.batch.sender.collection.ship_date = date.unwrap_or(ship_date(&request));
+    request
 }

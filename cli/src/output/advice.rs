@@ -5,13 +5,13 @@ use std::fmt::Display;
 use tnt_bindings::prelude::*;
 use tnt_bindings::shipping::report::{Answer, Report, Task};
 use tnt_bindings::{Code, label};
-use tnt_transport::journal::{Receipt, RecoverError, StoreError, Verdict};
+use tnt_transport::journal::{RecoverError, StoreError};
 use tnt_transport::{CauseKind, Error, QueryError};
 
 use crate::exit::{Exit, Failure};
 
-pub const AFTER_UNKNOWN: &str = "TNT may have booked it, and cannot recognise a repeat. Ask TNT whether the consignment exists; \
-                                 only if it does not, run the same command with --resubmit";
+pub const AFTER_UNKNOWN: &str = "TNT may have booked it, and cannot recognise a repeat. Ask TNT whether the consignment exists. \
+                                 If it does not, run the same command with --resubmit";
 const OWN_AUTHORITY: &str =
     "if the server or a proxy has its own certificate authority, give that certificate with --ca";
 pub const ONLY_FETCH: &str = "run the same command again to finish; it will only fetch";
@@ -88,9 +88,8 @@ pub fn with_remedies(failure: Failure, codes: impl IntoIterator<Item = Code>) ->
 
 pub fn for_store(error: &StoreError) -> Failure {
     match error {
-        StoreError::Damaged(_) => {
-            Failure::caused_by(Exit::Unknown, error).help("ask TNT before you ship it into another folder")
-        }
+        StoreError::Damaged(_) => Failure::caused_by(Exit::Unknown, error)
+            .help("restore the journal from a backup, or ask TNT what it has before you ship this again"),
         StoreError::Newer(_) => Failure::caused_by(Exit::Usage, error).help("upgrade tnt"),
         _ => Failure::caused_by(Exit::Usage, error),
     }
@@ -100,62 +99,8 @@ pub fn for_recovery(error: &RecoverError) -> Failure {
     match error {
         RecoverError::Store(error) => for_store(error),
         RecoverError::Fetch(error) => for_error(error),
-        _ => Failure::new(Exit::Rejected, error).help("check the key, or choose another --out"),
+        _ => Failure::new(Exit::Rejected, error).help("check the key and the target; nothing was changed"),
     }
-}
-
-/// Everything that a receipt holds against the run, the gravest first.
-pub fn for_receipt(receipt: &Receipt) -> Vec<Failure> {
-    let mut failures = Vec::new();
-    let in_doubt = list(&receipt.in_doubt);
-    let is_unknown = receipt.verdict == Verdict::Unknown;
-    match &receipt.failure {
-        Some(error @ (Error::OutcomeUnknown(_) | Error::Incomplete(_))) if is_unknown => {
-            failures.push(Failure::caused_by(Exit::Unknown, error).help(AFTER_UNKNOWN));
-        }
-        Some(error @ Error::OutcomeUnknown(_)) => {
-            failures
-                .push(Failure::caused_by(Exit::Retry, error).help("it books nothing, so run the same command again"));
-        }
-        other => failures.extend(other.as_ref().map(for_error)),
-    }
-    if is_unknown && failures.iter().all(|failure| failure.exit != Exit::Unknown) {
-        let message = format!("an earlier run began to submit {in_doubt}, and its outcome is unknown");
-        failures.insert(0, Failure::new(Exit::Unknown, message).help(AFTER_UNKNOWN));
-    }
-    if receipt.verdict == Verdict::Unanswered {
-        let failure =
-            Failure::new(Exit::Rejected, format_args!("the stored results leave open what became of {in_doubt}"));
-        failures.push(failure.help(
-            "ask TNT, and see whether a follow-up was shipped; only if it is still to be done, run the same command with --resubmit",
-        ));
-    }
-    if !receipt.changed.is_empty() {
-        let message =
-            format!("TNT has {} with other details, and cannot amend it, so it was not sent", list(&receipt.changed));
-        failures.push(Failure::new(Exit::Rejected, message).help(
-            "undo the change, or ask TNT to cancel the consignment and ship the new details under another CONREF",
-        ));
-    }
-    if receipt.failure.is_none() {
-        failures.extend(for_remaining(receipt));
-    }
-    failures
-}
-
-fn for_remaining(receipt: &Receipt) -> Option<Failure> {
-    let mut missing = Vec::new();
-    for order in &receipt.remaining {
-        let what = match order.tasks.contains(&Task::Create) {
-            true => "not created".to_owned(),
-            false => format!("no {}", list(order.tasks.iter().map(|&task| noun(task)))),
-        };
-        missing.push(format!("{}: {what}", order.subject));
-    }
-    let failure =
-        Failure::new(Exit::Rejected, format_args!("TNT did not do all that was asked. {}", missing.join("; ")));
-    let advice = "mend any cause that TNT gave and run the same command again; it asks only for what is missing";
-    (!missing.is_empty()).then(|| failure.help(advice))
 }
 
 /// For a result whose request is not at hand.
@@ -170,15 +115,6 @@ pub fn for_report(report: &Report) -> Option<Failure> {
     }
     let is_empty = report.lines.is_empty() && report.problems.is_empty();
     (is_empty && !report.is_success()).then(|| Failure::new(Exit::Rejected, "TNT's result is empty"))
-}
-
-fn noun(task: Task) -> String {
-    match task {
-        Task::Rate => "price".to_owned(),
-        Task::Book => "booking".to_owned(),
-        Task::Ship => "hand-over".to_owned(),
-        other => other.to_string(),
-    }
 }
 
 pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {

@@ -2,5 +2,6 @@
 
 pub mod advice;
 pub mod diagnostics;
+pub mod receipt;
 pub mod summary;
 pub mod terminal;

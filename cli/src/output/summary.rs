@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 use tnt_bindings::Finding;
-use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::prelude::*;
-use tnt_bindings::shipping::report::{Answer, Line, Problem, Report, Subject, Task};
+use tnt_bindings::shipping::report::{Answer, Line, Problem, Report, Task};
+use tnt_transport::journal::{Conflict, Entry, OrderReceipt, Receipt, State};
 
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::Folder;
@@ -13,10 +13,12 @@ use crate::output::{advice, diagnostics, terminal};
 pub struct Summary<'a> {
     pub report: &'a Report,
     pub folder: &'a Folder,
+    pub files: Vec<String>,
     /// Whether this run sent nothing, and shows what is stored.
     pub is_replayed: bool,
-    pub submitted_at: Option<Timestamp>,
-    pub skipped: &'a [Subject],
+    /// What the journal said, and the ship date that was asked for. `tnt fetch` has neither.
+    pub receipt: Option<(&'a Receipt, Date)>,
+    pub findings: &'a [Finding],
     /// The references that have a routing label, if those were asked for.
     pub labelled: Option<&'a [String]>,
 }
@@ -55,8 +57,8 @@ impl Summary<'_> {
             let mut line = self.to_json();
             line["exit"] = json!(exit as u8);
             line["message"] = json!(failures.first().map(|failure| &failure.message));
-            terminal::json_line(&line)?;
-        } else {
+            diagnostics::json_line(&line, self.findings)?;
+        } else if failures.is_empty() || self.has_result() {
             self.print()?;
         }
         for failure in failures {
@@ -65,10 +67,31 @@ impl Summary<'_> {
         Ok(exit)
     }
 
+    fn has_result(&self) -> bool {
+        self.receipt.is_none_or(|(receipt, _)| receipt.submissions.iter().any(|submission| submission.result.is_some()))
+    }
+
+    fn order(&self, line: &Line) -> Option<&OrderReceipt> {
+        let is_it =
+            |order: &&OrderReceipt| order.reference == line.subject.reference && order.number == line.subject.number;
+        self.receipt?.0.orders.iter().find(is_it).filter(|_| line.subject.group.is_none())
+    }
+
+    /// What the journal adds to a consignment's line.
+    fn remark(&self, line: &Line) -> Option<String> {
+        let (order, (receipt, asked_for)) = (self.order(line)?, self.receipt?);
+        if order.state == State::Conflict {
+            return Some("; in conflict, so not sent".to_owned());
+        }
+        let date = order.ship_date.filter(|&date| date != asked_for && receipt.skipped.contains(&line.subject))?;
+        let verb = if line.answer(Task::Book) == Some(Answer::Done) { "booked" } else { "created" };
+        Some(format!("; already {verb} for {date}, not {asked_for}"))
+    }
+
     fn print(&self) -> Result<()> {
         let Report { lines, problems, group_code, unassigned_prices, .. } = self.report;
         for line in lines {
-            terminal::line(line)?;
+            terminal::line(format_args!("{line}{}", self.remark(line).unwrap_or_default()))?;
         }
         if let Some(code) = group_code {
             terminal::line(format_args!("Group code: {code}"))?;
@@ -88,19 +111,25 @@ impl Summary<'_> {
         if lines.iter().any(|line| line.first_time_trader) {
             terminal::line("TNT flags you as a first-time trader: leave the parcels open for the driver to inspect.")?;
         }
-        terminal::line(format_args!("Saved in {}: {}", self.folder, self.folder.replies().join(", ")))
+        if self.files.is_empty() {
+            return Ok(());
+        }
+        terminal::line(format_args!("Saved in {}: {}", self.folder, self.files.join(", ")))
     }
 
     fn to_json(&self) -> Value {
         let consignments = self.report.lines.iter().filter(|line| line.subject.group.is_none());
+        let receipt = self.receipt.map(|(receipt, _)| receipt);
+        let submitted_at = receipt.and_then(|receipt| Some(receipt.submissions.last()?.submitted_at));
         json!({
             "folder": self.folder.to_string(),
-            "files": self.folder.replies(),
+            "files": self.files,
             "replayed": self.is_replayed,
-            "submitted_at": self.submitted_at.map(|time| format!("{time:.0}")),
+            "submitted_at": submitted_at.map(|time| format!("{time:.0}")),
             "group_code": self.report.group_code,
             "consignments": consignments.map(|line| self.line_json(line)).collect::<Value>(),
             "unassigned_prices": self.report.unassigned_prices.iter().map(amount_json).collect::<Value>(),
+            "to_resolve": receipt.iter().flat_map(|receipt| &receipt.to_resolve).map(entry_json).collect::<Value>(),
             "errors": self.report.problems.iter().map(problem_json).collect::<Value>(),
         })
     }
@@ -112,7 +141,12 @@ impl Summary<'_> {
             Some(answer) => (answer == Answer::Done).into(),
         };
         let documents = DocumentKind::ALL.iter().map(|&kind| (kind.to_string(), status(Task::Print(kind))));
+        let order = self.order(line);
         json!({
+            "id": order.and_then(|order| order.id.as_ref()),
+            "state": order.map(|order| order.state),
+            "ship_date": order.and_then(|order| order.ship_date),
+            "conflict": order.and_then(|order| order.conflict.as_ref()).map(conflict_json),
             "reference": line.subject.reference,
             "number": line.subject.number,
             "created": status(Task::Create),
@@ -121,12 +155,39 @@ impl Summary<'_> {
             "shipped": status(Task::Ship),
             "documents": documents.collect::<serde_json::Map<_, _>>(),
             "routing_label": self.labelled.map(|labelled| line.subject.reference.as_ref().is_some_and(|own| labelled.contains(own))),
-            "skipped": self.skipped.contains(&line.subject),
+            "skipped": self.receipt.is_some_and(|(receipt, _)| receipt.skipped.contains(&line.subject)),
             "price": line.price.as_ref().map(amount_json),
             "booking_reference": line.booking_reference,
             "first_time_trader": line.first_time_trader,
         })
     }
+}
+
+pub fn entry_json(entry: &Entry) -> Value {
+    json!({
+        "id": entry.id,
+        "reference": entry.reference,
+        "customer_reference": entry.customer_reference,
+        "number": entry.number,
+        "ship_date": entry.ship_date,
+        "state": entry.state,
+        "group_code": entry.group,
+        "receiver": entry.receiver,
+        "origin": entry.origin,
+        "destination": entry.destination,
+        "folder": entry.folder,
+    })
+}
+
+fn conflict_json(Conflict { earlier, fields, reason, .. }: &Conflict) -> Value {
+    json!({
+        "number": earlier.number,
+        "fields": fields,
+        "reason": reason,
+        "id": earlier.id,
+        "ship_date": earlier.ship_date,
+        "folder": earlier.folder,
+    })
 }
 
 fn amount_json(amount: &Amount) -> Value {

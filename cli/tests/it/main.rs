@@ -69,6 +69,8 @@ impl Desk {
             "TNT_PASSWORD",
             "TNT_LABEL_USERNAME",
             "TNT_LABEL_PASSWORD",
+            "TNT_JOURNAL",
+            "TNT_SCOPE",
             "HTTPS_PROXY",
             "https_proxy",
             "NO_PROXY",

@@ -83,7 +83,7 @@ fn a_consignment_that_changed_is_not_sent_but_the_rest_is() {
     ship(&depot, "").expect(1, &[]);
     write_three(&depot.desk, ["Bern", "Basel", "Basel"]);
     for more in ["", "--resubmit"] {
-        ship(&depot, more).expect(1, &["TNT has a (GE700000013NL) with other details, and cannot amend it"]);
+        ship(&depot, more).expect(1, &["a was not sent", "a (GE700000013NL)", "cannot amend"]);
     }
     assert_eq!(depot.vans(), [(1, 1); 3]);
 }

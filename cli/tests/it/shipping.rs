@@ -140,9 +140,9 @@ fn folders_belong_to_one_request_and_one_target() {
     depot.ship("--date 2026-12-31").expect(2, &["another request"]);
     depot.desk.run(&format!("ship request.xml --sandbox --now {NOW} --out out")).expect(2, &["another target"]);
     depot.desk.run(&format!("ship request.xml --sandbox --now {NOW}")).expect(0, &["sandbox-"]);
-    // `next` means another day after midnight, but it is still the same command.
-    for now in [NOW, "2026-12-30T00:01"] {
-        depot.desk.run(&format!("ship request.xml {} --date next --now {now}", depot.target)).expect(0, &["endpoint-"]);
+    // `next` means another day after midnight, so the same command may be a retry or the next order.
+    for (now, exit) in [(NOW, 0), ("2026-12-30T00:01", 1)] {
+        depot.desk.run(&format!("ship request.xml {} --date next --now {now}", depot.target)).expect(exit, &["endpoint-"]);
     }
     assert_eq!(depot.submits(), 2);
     depot.desk.run("ship request.xml").expect(2, &["--sandbox"]);

@@ -1,0 +1,92 @@
+//! The options of `tnt journal`, and those that choose a journal.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use tnt_bindings::prelude::{Date, DateTime};
+
+use crate::args::{day, local_time};
+use crate::exit::Result;
+use crate::input::variable;
+use crate::journals;
+
+#[derive(Args)]
+pub struct JournalArgs {
+    #[command(subcommand)]
+    pub action: Action,
+    #[command(flatten)]
+    pub folder: JournalFolder,
+    /// Print the outcome as one line of JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Action {
+    /// Show one row for each consignment, oldest first
+    List {
+        /// Only those that are in doubt or incomplete
+        #[arg(long)]
+        open: bool,
+    },
+    /// Record what you have learned about a consignment
+    Resolve {
+        /// Its ID, from `tnt journal list`
+        id: String,
+        #[command(flatten)]
+        resolution: ResolutionArgs,
+    },
+    /// Delete closed consignments, with their addresses, documents and keys
+    Prune {
+        /// Only those with an earlier ship date; it cannot be after today
+        #[arg(long, value_name = "DATE", value_parser = day)]
+        before: Date,
+        /// The sender's local time, such as 2027-03-01T08:00 [default: the system clock]
+        #[arg(long, value_name = "TIME", value_parser = local_time)]
+        now: Option<DateTime>,
+    },
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct ResolutionArgs {
+    /// TNT did all that was asked, and gave this number; for a group, give its code
+    #[arg(long, value_name = "NUMBER")]
+    pub booked: Option<String>,
+    /// TNT does not have it, so the next run sends it
+    #[arg(long)]
+    pub not_sent: bool,
+    /// It is no longer wanted; nothing is cancelled at TNT
+    #[arg(long)]
+    pub abandon: bool,
+}
+
+#[derive(Args)]
+pub struct JournalChoice {
+    #[command(flatten)]
+    pub folder: JournalFolder,
+    /// Store orders under this name in place of the target's URL, which may change [default: TNT_SCOPE]
+    #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    scope: Option<String>,
+}
+
+#[derive(Args)]
+pub struct JournalFolder {
+    /// The journal's folder [default: TNT_JOURNAL, else .journal in --out, else shipments/.journal]
+    #[arg(long, value_name = "DIR", global = true)]
+    journal: Option<PathBuf>,
+}
+
+impl JournalChoice {
+    pub fn scope(&self) -> Result<Option<String>> {
+        if self.scope.is_some() { Ok(self.scope.clone()) } else { variable("TNT_SCOPE") }
+    }
+}
+
+impl JournalFolder {
+    /// The folder that the user has named, as an absolute path.
+    pub fn named(&self) -> Result<Option<PathBuf>> {
+        let from_environment = || std::env::var_os("TNT_JOURNAL").filter(|value| !value.is_empty()).map(PathBuf::from);
+        self.journal.clone().or_else(from_environment).map(|path| journals::checked(&path)).transpose()
+    }
+}

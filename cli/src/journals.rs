@@ -1,0 +1,54 @@
+//! Where journals are on the disk.
+
+use std::path::{Path, PathBuf};
+
+use tnt_transport::blocking::Journal;
+use tnt_transport::journal::FolderStore;
+
+use crate::exit::{Exit, Failure, Result};
+use crate::folder::record::Record;
+use crate::target::Target;
+
+/// Holds the output folders that `--out` does not name.
+pub const DEFAULT_PARENT: &str = "shipments";
+/// A journal's name, inside the default parent or an `--out`.
+pub const NAME: &str = ".journal";
+
+pub fn default() -> PathBuf {
+    Path::new(DEFAULT_PARENT).join(NAME)
+}
+
+pub fn open(target: &Target, path: &Path, scope: Option<&str>) -> Journal<FolderStore> {
+    let journal = Journal::new(target.client.clone(), FolderStore::new(path));
+    scope.into_iter().fold(journal, Journal::scope)
+}
+
+/// The journal that an output folder names, if it is still there.
+pub fn of_record(folder: &Path, record: &Record) -> Option<PathBuf> {
+    Some(folder.join(record.journal.as_ref()?)).filter(|path| path.is_dir())
+}
+
+/// Refuses a folder that holds a journal and is not one, since an empty journal guards nothing.
+pub fn checked(path: &Path) -> Result<PathBuf> {
+    let absolute = std::path::absolute(path).map_err(|error| Failure::file("use", path, error))?;
+    let record = Record::peek(path).ok().flatten();
+    let meant = record.and_then(|record| of_record(path, &record)).unwrap_or_else(|| path.join(NAME));
+    if meant.is_dir() && !is_same(&meant, path) {
+        let failure = Failure::new(Exit::Usage, format_args!("{} is not a journal, but has one", path.display()));
+        return Err(failure.help(format_args!("give {}", meant.display())));
+    }
+    Ok(absolute)
+}
+
+/// A mistyped name must not look like a journal with nothing open.
+pub fn existing(path: PathBuf) -> Result<PathBuf> {
+    if path.is_dir() {
+        return Ok(path);
+    }
+    let failure = Failure::new(Exit::Usage, format_args!("there is no journal in {}", path.display()));
+    Err(failure.help("name its folder with --journal or TNT_JOURNAL; `tnt ship --out DIR` keeps one in DIR/.journal"))
+}
+
+pub fn is_same(one: &Path, other: &Path) -> bool {
+    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+}

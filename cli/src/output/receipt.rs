@@ -1,0 +1,144 @@
+//! The errors, notes and next steps that follow from the journal's receipt.
+
+use std::path::Path;
+
+use tnt_bindings::jiff::tz::TimeZone;
+use tnt_bindings::shipping::report::Task;
+use tnt_transport::Error;
+use tnt_transport::journal::{Conflict, ConflictReason, Entry, Receipt, Verdict};
+
+use super::advice::{self, AFTER_UNKNOWN, list};
+use super::terminal;
+use crate::exit::{Exit, Failure};
+
+/// Everything that a receipt holds against the run, the gravest first. `journal` is the journal's folder.
+pub fn failures(receipt: &Receipt, journal: Option<&Path>) -> Vec<Failure> {
+    let mut failures = Vec::new();
+    let in_doubt = list(&receipt.in_doubt);
+    let is_unknown = receipt.verdict == Verdict::Unknown;
+    let if_done = how_to_resolve(&receipt.to_resolve, journal);
+    let after_unknown = format!("{AFTER_UNKNOWN}.{if_done}");
+    match &receipt.failure {
+        Some(error @ (Error::OutcomeUnknown(_) | Error::Incomplete(_))) if is_unknown => {
+            failures.push(Failure::caused_by(Exit::Unknown, error).help(&after_unknown));
+        }
+        Some(error @ Error::OutcomeUnknown(_)) => {
+            failures
+                .push(Failure::caused_by(Exit::Retry, error).help("it books nothing, so run the same command again"));
+        }
+        other => failures.extend(other.as_ref().map(advice::for_error)),
+    }
+    if is_unknown && failures.iter().all(|failure| failure.exit != Exit::Unknown) {
+        let message = format!("an earlier run began to submit {in_doubt}, and its outcome is unknown");
+        failures.insert(0, Failure::new(Exit::Unknown, message).help(&after_unknown));
+    }
+    if receipt.verdict == Verdict::Unanswered {
+        let failure =
+            Failure::new(Exit::Rejected, format_args!("the stored results leave open what became of {in_doubt}"));
+        failures.push(failure.help(format_args!(
+            "ask TNT, and see whether a follow-up was shipped. If it is still to be done, run the same command with --resubmit.{if_done}",
+        )));
+    }
+    for order in &receipt.orders {
+        let reference = order.reference.as_deref().unwrap_or_default();
+        failures.extend(order.conflict.as_ref().map(|conflict| for_conflict(reference, conflict)));
+    }
+    if receipt.failure.is_none() {
+        failures.extend(for_remaining(receipt));
+    }
+    failures
+}
+
+/// Says what was not sent again, what is in doubt, and what resembles an earlier order.
+pub fn show_notes(receipt: &Receipt) {
+    let effective = receipt.submissions.iter().rfind(|submission| !submission.created_nothing());
+    let is_replayed = receipt.is_replayed() && receipt.changed.is_empty();
+    if let Some(earlier) = effective.filter(|_| is_replayed) {
+        terminal::note(format_args!(
+            "this request was submitted before, on {} for collection on {}, so it is not sent again; a second order needs other references or another ship date",
+            earlier.submitted_at.to_zoned_datetime(TimeZone::system()).strftime("%Y-%m-%d at %H:%M %Z"),
+            earlier.request.batch.sender.collection.ship_date,
+        ));
+    } else if !receipt.skipped.is_empty() {
+        terminal::note(format_args!("skipped what TNT has done already for {}", list(&receipt.skipped)));
+    }
+    for entry in &receipt.to_resolve {
+        terminal::note(format_args!("in doubt: {entry}; its ID is {}", entry.id));
+    }
+    for earlier in receipt.orders.iter().filter_map(|order| order.upcoming.as_ref()) {
+        terminal::note(format_args!("this is a new order; TNT also has an earlier one with its references: {earlier}"));
+    }
+}
+
+fn how_to_resolve(entries: &[Entry], journal: Option<&Path>) -> String {
+    let Some(journal) = journal else { return String::new() };
+    let (id, number) = match entries {
+        [Entry { id, number: Some(number), .. }] => (id.as_str(), number.as_str()),
+        [Entry { id, reference: None, group: Some(code), .. }] => (id.as_str(), code.as_str()),
+        [only] => (only.id.as_str(), "NUMBER"),
+        _ => ("ID", "NUMBER"),
+    };
+    let command = format!("tnt journal resolve {id} --booked {} --journal {}", quoted(number), quoted(&near(journal)));
+    format!(" If TNT did all that was asked, run `{command}`, and then the same command as now")
+}
+
+fn for_conflict(reference: &str, Conflict { earlier, fields, reason, .. }: &Conflict) -> Failure {
+    let cause = match reason {
+        ConflictReason::SameShipDate => "It has the same references and ship date",
+        ConflictReason::UnfinishedBatch => "It has the same references, and its batch may be the one in this file",
+        _ => "It has the same references, and only the day may have moved on",
+    };
+    let folder = earlier.folder.as_ref().map(|folder| format!(", saved in {}", near(Path::new(folder))));
+    let differences =
+        if fields.is_empty() { "No field differs".to_owned() } else { format!("These differ: {}", list(fields)) };
+    let message = format!(
+        "{reference} was not sent, because it is in conflict with an earlier order: {earlier}{}. {cause}. {differences}",
+        folder.unwrap_or_default()
+    );
+    let has_only_moved = fields.iter().all(|field| field.ends_with("ship_date"));
+    let to_see_it = if has_only_moved {
+        format!("give --date {} to see it again", earlier.ship_date)
+    } else {
+        "undo the change".to_owned()
+    };
+    Failure::new(Exit::Rejected, message).help(format_args!(
+        "TNT cannot amend a consignment. If it is the same order, leave it out of the file, or {to_see_it}. If it is another order, run the same command with --new"
+    ))
+}
+
+fn for_remaining(receipt: &Receipt) -> Option<Failure> {
+    let mut missing = Vec::new();
+    for order in &receipt.remaining {
+        let what = match order.tasks.contains(&Task::Create) {
+            true => "not created".to_owned(),
+            false => format!("no {}", list(order.tasks.iter().map(|&task| noun(task)))),
+        };
+        missing.push(format!("{}: {what}", order.subject));
+    }
+    let failure =
+        Failure::new(Exit::Rejected, format_args!("TNT did not do all that was asked. {}", missing.join("; ")));
+    let advice = "fix any cause that TNT gave and run the same command again; it asks only for what is missing";
+    (!missing.is_empty()).then(|| failure.help(advice))
+}
+
+fn noun(task: Task) -> String {
+    match task {
+        Task::Rate => "price".to_owned(),
+        Task::Book => "booking".to_owned(),
+        Task::Ship => "hand-over".to_owned(),
+        other => other.to_string(),
+    }
+}
+
+/// The path from the current directory, if it is inside that.
+fn near(path: &Path) -> String {
+    let here = Path::new(".").canonicalize().unwrap_or_default();
+    let inside = path.strip_prefix(here).ok().filter(|inside| !inside.as_os_str().is_empty());
+    inside.unwrap_or(path).display().to_string()
+}
+
+/// As one word for a shell.
+fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|character| character.is_alphanumeric() || "/._-".contains(character));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+}
