@@ -9,7 +9,8 @@ use anyhow::{Context, Result, ensure};
 use crate::process::{cargo, run, write};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-const LIBRARIES: [&str; 5] = ["tnt-bindings", "tnt-derive", "tnt-paperwork", "tnt-sandbox", "tnt-transport"];
+const LIBRARIES: [&str; 6] =
+    ["tnt-bindings", "tnt-derive", "tnt-paperwork", "tnt-sandbox", "tnt-stores", "tnt-transport"];
 const USER_DEPENDENCIES: [&str; 4] = ["tnt-bindings", "tnt-paperwork", "tnt-sandbox", "tnt-transport"];
 
 const COMMANDS: [&str; 5] = [
@@ -71,6 +72,7 @@ impl Trial {
         write(&config, &format!("[patch.crates-io]\n{patches}"))?;
         let config = ["--config", config.to_str().context("the temporary folder's name is not UTF-8")?];
         run(self.cargo().current_dir(unpacked("tnt-codegen")).args(config).arg("check"))?;
+        run(self.cargo().current_dir(unpacked("tnt-stores")).args(config).args(["check", "--all-features"]))?;
         self.install_and_ship(
             "packages",
             self.cargo().args(config).args(["install", "--path"]).arg(unpacked("tnt-cli")),

@@ -1,0 +1,120 @@
+//! The table of names and values, in the SQL that both databases share.
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use sqlx::{Database, Pool};
+use tokio::sync::Semaphore;
+
+/// A database that takes longer than this counts as down.
+pub const TIMEOUT: Duration = Duration::from_secs(60);
+
+/// `$1` is the name, and the values follow.
+pub struct Statement<'a> {
+    pub sql: &'static str,
+    pub name: &'a str,
+    pub values: &'a [&'a [u8]],
+    /// If so, the database adds a `RETURNING` clause, so that there is a row for each one changed.
+    pub is_write: bool,
+}
+
+/// A share of the user's pool.
+#[derive(Debug)]
+pub struct Share<DB: Database> {
+    pub pool: Pool<DB>,
+    turns: Arc<Semaphore>,
+}
+
+impl<DB: Database> Share<DB> {
+    pub fn of(pool: Pool<DB>) -> Self {
+        let half = pool.options().get_max_connections() as usize / 2;
+        Self { pool, turns: Arc::new(Semaphore::new(half.max(1))) }
+    }
+
+    /// Runs `work`, which may take one connection, once the share has room.
+    pub async fn run<T>(&self, work: impl Future<Output = sqlx::Result<T>>) -> io::Result<T> {
+        let _turn = self.turns.acquire().await.map_err(io::Error::other)?;
+        in_time(work).await
+    }
+}
+
+impl<DB: Database> Clone for Share<DB> {
+    fn clone(&self) -> Self {
+        Self { pool: self.pool.clone(), turns: self.turns.clone() }
+    }
+}
+
+pub async fn in_time<T>(work: impl Future<Output = sqlx::Result<T>>) -> io::Result<T> {
+    match tokio::time::timeout(TIMEOUT, work).await {
+        // The driver's text includes that of its source.
+        Ok(outcome) => outcome.map_err(|error| io::Error::other(error.to_string())),
+        Err(_) => Err(io::Error::new(io::ErrorKind::TimedOut, format!("the database did not answer in {TIMEOUT:?}"))),
+    }
+}
+
+pub trait Table: Sync {
+    /// The first column of each row.
+    fn run(&self, statement: Statement<'_>) -> impl Future<Output = io::Result<Vec<Vec<u8>>>> + Send;
+}
+
+pub async fn read(table: &impl Table, name: &str) -> io::Result<Option<Vec<u8>>> {
+    let sql = "SELECT value FROM tnt_journal WHERE name = $1";
+    Ok(table.run(Statement { sql, name, values: &[], is_write: false }).await?.pop())
+}
+
+pub async fn list(table: &impl Table, prefix: &str) -> io::Result<Vec<String>> {
+    // A tilde sorts after every character of a name.
+    let sql = "SELECT name FROM tnt_journal WHERE name >= $1 AND name < ($1 || '~') ORDER BY name";
+    let names = table.run(Statement { sql, name: prefix, values: &[], is_write: false }).await?;
+    names.into_iter().map(|name| String::from_utf8(name).map_err(io::Error::other)).collect()
+}
+
+pub async fn write(table: &impl Table, name: &str, value: &[u8]) -> io::Result<()> {
+    let sql = "INSERT INTO tnt_journal (name, value) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = $2";
+    change(table, sql, name, &[value]).await.map(drop)
+}
+
+pub async fn write_if(table: &impl Table, name: &str, expected: Option<&[u8]>, value: &[u8]) -> io::Result<bool> {
+    const INSERT: &str = "INSERT INTO tnt_journal (name, value) VALUES ($1, $2) ON CONFLICT (name) DO NOTHING";
+    const UPDATE: &str = "UPDATE tnt_journal SET value = $2 WHERE name = $1 AND value = $3";
+    match expected {
+        None => change(table, INSERT, name, &[value]).await,
+        Some(expected) => change(table, UPDATE, name, &[value, expected]).await,
+    }
+}
+
+pub async fn delete(table: &impl Table, name: &str) -> io::Result<()> {
+    change(table, "DELETE FROM tnt_journal WHERE name = $1", name, &[]).await.map(drop)
+}
+
+/// Returns whether a row changed.
+async fn change(table: &impl Table, sql: &'static str, name: &str, values: &[&[u8]]) -> io::Result<bool> {
+    Ok(!table.run(Statement { sql, name, values, is_write: true }).await?.is_empty())
+}
+
+/// Every method of `Store` but `lock`, for a type that is a [`Table`].
+macro_rules! store_methods {
+    () => {
+        async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
+            $crate::table::read(self, name).await
+        }
+
+        async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
+            $crate::table::write(self, name, value).await
+        }
+
+        async fn write_if(&self, name: &str, expected: Option<&[u8]>, value: &[u8]) -> io::Result<bool> {
+            $crate::table::write_if(self, name, expected, value).await
+        }
+
+        async fn list(&self, prefix: &str) -> io::Result<Vec<String>> {
+            $crate::table::list(self, prefix).await
+        }
+
+        async fn delete(&self, name: &str) -> io::Result<()> {
+            $crate::table::delete(self, name).await
+        }
+    };
+}
+pub(crate) use store_methods;
