@@ -9,6 +9,7 @@ mod mutation;
 pub mod oracle;
 pub mod round_trip;
 pub mod soak;
+pub mod stores;
 pub mod workload;
 mod xmllint;
 

@@ -142,7 +142,10 @@ fn folders_belong_to_one_request_and_one_target() {
     depot.desk.run(&format!("ship request.xml --sandbox --now {NOW}")).expect(0, &["sandbox-"]);
     // `next` means another day after midnight, so the same command may be a retry or the next order.
     for (now, exit) in [(NOW, 0), ("2026-12-30T00:01", 1)] {
-        depot.desk.run(&format!("ship request.xml {} --date next --now {now}", depot.target)).expect(exit, &["endpoint-"]);
+        depot
+            .desk
+            .run(&format!("ship request.xml {} --date next --now {now}", depot.target))
+            .expect(exit, &["endpoint-"]);
     }
     assert_eq!(depot.submits(), 2);
     depot.desk.run("ship request.xml").expect(2, &["--sandbox"]);

@@ -1,42 +1,49 @@
 //! The long run behind `cargo xtask soak`.
 
+use std::path::PathBuf;
+use std::process::ExitCode;
+
 use anyhow::Result;
 use clap::Parser;
-use tnt_conformance::soak::{self, Memory, Tally};
+use tnt_conformance::soak::{self, Memory, Tally, Through};
+use tnt_conformance::stores::{Kind, Scratch};
 
-/// Most of a shipment's time is spent waiting, so several sandboxes run side by side.
+/// Most of an order's time is spent waiting, so several sandboxes run side by side.
 const LANES: usize = 4;
 
 #[derive(Parser)]
 #[command(
     bin_name = "cargo xtask soak",
-    about = "Shipments through the journal and the sandbox, with faults at every step"
+    about = "Simulated shops that ship through the journal and the sandbox, with faults at every step"
 )]
 struct Args {
-    /// How many requests to ship
-    #[arg(long, default_value_t = 100_000, value_name = "N")]
-    shipments: usize,
-    /// The same seed gives the same shipments
+    /// The least number of orders to ship
+    #[arg(long, alias = "shipments", default_value_t = 100_000, value_name = "N")]
+    orders: usize,
+    /// The same seed gives the same streams of orders and faults
     #[arg(long, default_value_t = 1, value_name = "S")]
     seed: u64,
+    /// Where the journal is kept
+    #[arg(long, default_value = "memory")]
+    store: Kind,
+    /// Ship with this `tnt` program in place of the library
+    #[arg(long, value_name = "PATH", conflicts_with = "store")]
+    tnt: Option<PathBuf>,
 }
 
-fn main() -> Result<()> {
+fn main() -> Result<ExitCode> {
     let args = Args::parse();
+    let scratch = Scratch::new(args.store)?;
+    let through = args.tnt.map_or(Through::Library(scratch.location.clone(), Memory::Kept), Through::Program);
     let start = |lane: usize| {
-        let shipments = (args.shipments + lane) / LANES;
+        let (orders, through) = ((args.orders + lane) / LANES, through.clone());
         let seed = args.seed.wrapping_mul(LANES as u64).wrapping_add(lane as u64);
-        std::thread::spawn(move || soak::run(shipments, seed, Memory::Kept))
+        std::thread::spawn(move || soak::run(orders, seed, &through))
     };
-    let mut total = Tally::new();
+    let mut total = Tally::default();
     for lane in (0..LANES).map(start).collect::<Vec<_>>() {
-        for (what, times) in lane.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))? {
-            *total.entry(what).or_default() += times;
-        }
+        total.merge(lane.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
     }
-    for (what, times) in total {
-        println!("{times:>9} {what}");
-    }
-    println!("None was doubled, and none is unaccounted for.");
-    Ok(())
+    println!("{total}");
+    Ok(if total.broken.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -1,74 +1,67 @@
-//! A store that sometimes fails, before or after it has written.
+//! A store that sometimes fails, before or after it has written, and sometimes loses a lock.
 
 use std::io;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use tnt_transport::journal::{MemoryStore, Store};
+use tnt_transport::journal::Store;
 
-#[derive(Clone)]
+use super::Tally;
+use crate::stores::AnyStore;
+
+const ACCESSES_PER_FAULT: usize = 600;
+const LOCKS_PER_LOSS: usize = 10;
+
 pub(super) struct FlakyStore {
-    inner: MemoryStore,
-    weather: Arc<Mutex<Weather>>,
-}
-
-struct Weather {
-    /// `None` once it is calm.
-    random: Option<fastrand::Rng>,
-    faults: usize,
+    pub inner: AnyStore,
+    /// `None` if nothing is to go wrong.
+    pub faults: Option<Arc<Mutex<(fastrand::Rng, Tally)>>>,
 }
 
 impl FlakyStore {
-    pub(super) fn new(random: fastrand::Rng) -> Self {
-        Self {
-            inner: MemoryStore::default(),
-            weather: Arc::new(Mutex::new(Weather { random: Some(random), faults: 0 })),
-        }
-    }
-
-    pub(super) fn calm_down(&self) {
-        self.weather().random = None;
-    }
-
-    pub(super) fn forget(&mut self) {
-        self.inner = MemoryStore::default();
-    }
-
-    pub(super) fn faults(&self) -> usize {
-        self.weather().faults
-    }
-
     /// Yields too, so that a crash can come between any two steps.
-    async fn chance(&self) -> io::Result<()> {
+    async fn fail_sometimes(&self) -> io::Result<()> {
         tokio::task::yield_now().await;
-        let mut weather = self.weather();
-        if weather.random.as_mut().is_some_and(|random| random.usize(..300) == 0) {
-            weather.faults += 1;
-            return Err(io::ErrorKind::StorageFull.into());
+        if self.happens("faults of the store", ACCESSES_PER_FAULT) {
+            Err(io::ErrorKind::StorageFull.into())
+        } else {
+            Ok(())
         }
-        Ok(())
     }
 
-    fn weather(&self) -> MutexGuard<'_, Weather> {
-        self.weather.lock().unwrap_or_else(PoisonError::into_inner)
+    fn happens(&self, what: &'static str, one_in: usize) -> bool {
+        let Some(faults) = &self.faults else { return false };
+        let (random, tally) = &mut *faults.lock().unwrap_or_else(PoisonError::into_inner);
+        let happens = random.usize(..one_in) == 0;
+        tally.count(what, usize::from(happens));
+        happens
+    }
+
+    async fn around<T>(&self, write: impl Future<Output = io::Result<T>>) -> io::Result<T> {
+        self.fail_sometimes().await?;
+        let outcome = write.await?;
+        self.fail_sometimes().await.map(|()| outcome)
     }
 }
 
 impl Store for FlakyStore {
-    type Lock = <MemoryStore as Store>::Lock;
+    type Lock = Option<<AnyStore as Store>::Lock>;
 
     async fn lock(&self, names: &[String]) -> io::Result<Self::Lock> {
-        self.chance().await?;
-        self.inner.lock(names).await
+        self.fail_sometimes().await?;
+        let lock = self.inner.lock(names).await?;
+        Ok((!self.happens("lost locks", LOCKS_PER_LOSS)).then_some(lock))
     }
 
     async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
-        self.chance().await?;
+        self.fail_sometimes().await?;
         self.inner.read(name).await
     }
 
     async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
-        self.chance().await?;
-        self.inner.write(name, value).await?;
-        self.chance().await
+        self.around(self.inner.write(name, value)).await
+    }
+
+    async fn write_if(&self, name: &str, expected: Option<&[u8]>, value: &[u8]) -> io::Result<bool> {
+        self.around(self.inner.write_if(name, expected, value)).await
     }
 }

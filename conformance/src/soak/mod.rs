@@ -1,32 +1,44 @@
-//! Shipments through the journal and the sandbox, with everything going wrong that can.
+//! Simulated shops that ship through the journal and the sandbox, with everything going wrong that can.
 //!
-//! A shipment is a request of one to three consignments. The seed fixes the shipments and the stream
-//! of faults; which call meets which fault depends on timing.
+//! Each shop keeps its own list of orders, which is compared with the sandbox's. The seed fixes the streams of
+//! orders and faults; which call meets which fault depends on timing.
 
-mod clerk;
+mod audit;
+mod command;
+mod driver;
 mod flaky_store;
+mod job;
+mod library;
+mod orders;
+mod shop;
+mod tnt;
 
-use std::collections::{BTreeMap, HashMap};
-use std::time::{Duration, Instant};
+use std::path::PathBuf;
+use std::time::Duration;
 
-use anyhow::{Result, ensure};
-use tnt_bindings::prelude::*;
-use tnt_sandbox::{Fault, Sandbox, StoredConsignment};
-use tnt_transport::journal::{Journal, Receipt, Store};
-use tnt_transport::{Client, ClientBuilder};
-use tokio::task::JoinSet;
+use anyhow::Result;
+use tnt_sandbox::{Fault, Sandbox};
 
 use crate::exchange::NOW;
+use crate::stores::Location;
 use crate::workload;
-use clerk::{Clerk, State};
-use flaky_store::FlakyStore;
+pub use audit::{Promise, Tally};
+use command::Program;
+use driver::{Call, DONE, Driver, Round};
+use library::Library;
+use orders::days_after;
+use shop::{Shop, World};
+use tnt::Tnt;
 
-/// A sandbox remembers every call, so a long run changes to a new one after this many shipments.
-const PER_SANDBOX: usize = 250;
-const AT_A_TIME: usize = 64;
-/// After this many, the faults stop, and whatever is still unfinished is given a few more.
-const STORMY_ROUNDS: usize = 6;
-const CALM_ROUNDS: usize = 4;
+/// A sandbox remembers every call, so a long run changes to a new one, with new shops.
+const SHOPS_PER_SANDBOX: usize = 64;
+/// Roughly; it only sets how many shops a short run has.
+const ORDERS_PER_SHOP: usize = 22;
+const ROUNDS_PER_DAY: usize = 8;
+/// The days that have faults, counted from the first. The second list has a holiday, in which TNT forgets.
+const DAYS: [[i64; 4]; 2] = [[0, 1, 2, 3], [0, 1, 9, 10]];
+/// On the day after, nothing goes wrong, and a job that outlasts this many rounds is stuck.
+const CALM_ROUNDS: usize = 60;
 
 const FAULTS: [Fault; 10] = [
     Fault::DropBefore,
@@ -42,10 +54,16 @@ const FAULTS: [Fault; 10] = [
     Fault::Stall(Duration::from_secs(2)),
 ];
 
-/// How often each thing happened.
-pub type Tally = BTreeMap<&'static str, usize>;
+/// How the shops ship.
+#[derive(Debug, Clone)]
+pub enum Through {
+    /// `Journal`, on the store at this place.
+    Library(Location, Memory),
+    /// The `tnt` program at this path.
+    Program(PathBuf),
+}
 
-/// Whether the clerks keep their journal. Without it, the run must fail.
+/// Whether the shops keep their journal. Without it, the run must fail.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Memory {
     /// The store survives a restart.
@@ -54,156 +72,105 @@ pub enum Memory {
     Lost,
 }
 
-/// Fails if any consignment is doubled, or is at the sandbox without its clerk having been told.
-pub fn run(shipments: usize, seed: u64, memory: Memory) -> Result<Tally> {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let mut tally = Tally::new();
-    let template = workload::request(1, 1)?;
-    for first in (0..shipments).step_by(PER_SANDBOX) {
-        let numbers = first..shipments.min(first + PER_SANDBOX);
-        let clerks = numbers.map(|number| Clerk::new(number, &template, random.fork())).collect();
+/// Ships at least this many orders. It has passed if [`Tally::broken`] is empty.
+pub fn run(orders: usize, seed: u64, through: &Through) -> Result<Tally> {
+    let (mut random, mut tally) = (fastrand::Rng::with_seed(seed), Tally::default());
+    for days in DAYS.iter().cycle().skip(usize::from(seed.is_multiple_of(2))) {
+        let left = orders.saturating_sub(tally.events.get("orders").copied().unwrap_or_default());
+        if left == 0 {
+            break;
+        }
         let sandbox = Sandbox::builder().time(NOW).start()?;
-        let mut wave =
-            Wave { sandbox, clerks, store: FlakyStore::new(random.fork()), random: random.fork(), tally: &mut tally };
-        wave.run(memory)?;
+        let driver: Box<dyn Driver> = match through {
+            Through::Library(location, memory) => Box::new(Library::new(&sandbox, location, *memory, random.fork())),
+            Through::Program(tnt) => Box::new(Program::new(&sandbox, tnt)?),
+        };
+        let shops = 0..left.div_ceil(ORDERS_PER_SHOP).min(SHOPS_PER_SANDBOX);
+        let shops = shops.map(|position| Shop::new(position, random.fork())).collect();
+        let world = World {
+            tnt: Tnt::new(&sandbox, NOW)?,
+            template: workload::request(1, 1)?,
+            tally: Tally::default(),
+            resolutions: Vec::new(),
+            takes_orders: true,
+            is_within_a_week: *days == DAYS[0],
+        };
+        tally.merge(Simulation { sandbox: &sandbox, driver, shops, world, random: random.fork() }.run(days)?);
     }
     Ok(tally)
 }
 
-struct Wave<'a> {
-    sandbox: Sandbox,
-    clerks: Vec<Clerk>,
-    store: FlakyStore,
+struct Simulation<'a> {
+    sandbox: &'a Sandbox,
+    driver: Box<dyn Driver + 'a>,
+    shops: Vec<Shop>,
+    world: World<'a>,
     random: fastrand::Rng,
-    tally: &'a mut Tally,
 }
 
-/// A clerk's position, and what its call said if it waited for that.
-type Heard = (usize, Option<Receipt>);
+impl Simulation<'_> {
+    fn run(mut self, days: &[i64; 4]) -> Result<Tally> {
+        for &day in days {
+            self.begin_day(day);
+            for _ in 0..ROUNDS_PER_DAY {
+                self.round(true)?;
+            }
+        }
+        self.begin_day(days[3] + 1);
+        self.world.takes_orders = false;
+        for _ in 0..CALM_ROUNDS {
+            self.round(false)?;
+        }
+        let World { mut tnt, mut tally, .. } = self.world;
+        tnt.refresh()?;
+        for job in self.shops.iter().flat_map(Shop::jobs) {
+            audit::check_at_end(job, &tnt, &mut tally);
+        }
+        tally.count("faults met by calls", self.sandbox.received().iter().filter(|call| call.fault.is_some()).count());
+        tally.merge(self.driver.tally());
+        Ok(tally)
+    }
 
-impl Wave<'_> {
-    fn run(&mut self, memory: Memory) -> Result<()> {
+    fn begin_day(&mut self, day: i64) {
+        self.world.tnt.now = days_after(NOW.date(), day).to_datetime(NOW.time());
+        self.sandbox.set_time(self.world.tnt.now);
+    }
+
+    /// Each shop makes one call, and then acts on its answer.
+    fn round(&mut self, has_faults: bool) -> Result<()> {
+        let calls: Vec<Call> =
+            self.shops.iter_mut().filter_map(|shop| shop.next_call(&mut self.world, has_faults)).collect();
+        if calls.is_empty() {
+            return Ok(());
+        }
+        let crash_after = (has_faults && self.random.usize(..4) == 0).then(|| self.random.usize(..calls.len()));
+        if has_faults {
+            self.start_faults();
+        }
+        let answers = self.driver.ship(&calls, Round { now: self.world.tnt.now, has_faults, crash_after })?;
+        self.world.tnt.refresh()?;
+        self.sandbox.script(|_| None);
+        for (call, answer) in calls.iter().zip(answers) {
+            self.world.tally.count("calls", 1);
+            self.world.tally.count("calls that were raced", usize::from(call.is_raced));
+            self.world.tally.count("calls cut off or failed by the store", usize::from(answer.is_none()));
+            // What a racer did next is not known, so any other answer may be out of date.
+            if let Some(answer) = answer.filter(|answer| answer.exit == DONE || !call.is_raced) {
+                self.shops[call.shop].hear(&answer, &mut self.world)?;
+            }
+        }
+        for refusal in self.driver.resolve(&std::mem::take(&mut self.world.resolutions))? {
+            self.world.tally.note_broken(Promise::NeverStuck, format!("a true resolution was refused: {refusal}"));
+        }
+        Ok(())
+    }
+
+    fn start_faults(&mut self) {
         let mut random = self.random.fork();
         // A stall costs a whole timeout, so it is rarer than the others.
         self.sandbox.script(move |_| {
             let fault = FAULTS.get(random.usize(..FAULTS.len() * 8)).copied();
             fault.filter(|fault| !matches!(fault, Fault::Stall(_)) || random.usize(..100) == 0)
         });
-        for round in 0..STORMY_ROUNDS + CALM_ROUNDS {
-            let is_stormy = round < STORMY_ROUNDS;
-            if round == STORMY_ROUNDS {
-                self.sandbox.script(|_| None);
-                self.store.calm_down();
-            }
-            if memory == Memory::Lost {
-                self.store.forget();
-            }
-            let heard = self.round(is_stormy)?;
-            let at_tnt = self.consignments_once_idle()?;
-            for (position, receipt) in heard {
-                if let Some(event) = self.clerks[position].hear(receipt, &at_tnt) {
-                    self.count(event, 1);
-                }
-            }
-        }
-        self.audit()
     }
-
-    /// One life of the process. A stormy one may end in a crash, which drops every task where it is.
-    fn round(&mut self, is_stormy: bool) -> Result<Vec<Heard>> {
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-        let journal = Journal::new(self.client(is_stormy).build()?, self.store.clone());
-        let mut waiting: Vec<usize> =
-            (0..self.clerks.len()).filter(|&at| self.clerks[at].state == State::Working).collect();
-        let crashes = is_stormy && !waiting.is_empty() && self.random.bool();
-        let lasts = if crashes { self.random.usize(..waiting.len()) } else { usize::MAX };
-        self.count("restarts after a crash", usize::from(crashes));
-        let mut heard = Vec::new();
-        runtime.block_on(async {
-            let mut calls = JoinSet::new();
-            while heard.len() < lasts {
-                while calls.len() < AT_A_TIME
-                    && let Some(position) = waiting.pop()
-                {
-                    self.call(position, &journal, is_stormy, &mut calls)?;
-                }
-                let Some(answer) = calls.join_next().await else { break };
-                heard.push(answer?);
-            }
-            anyhow::Ok(())
-        })?;
-        Ok(heard)
-    }
-
-    fn call(
-        &mut self,
-        position: usize,
-        journal: &Journal<impl Store>,
-        is_stormy: bool,
-        calls: &mut JoinSet<Heard>,
-    ) -> Result<()> {
-        let (request, options, resubmits) = self.clerks[position].next_call()?;
-        // Only one caller at a time can know that TNT lacks a consignment.
-        let races = is_stormy && !resubmits && self.random.usize(..8) == 0;
-        let is_dropped = is_stormy && self.random.usize(..8) == 0;
-        let patience = if is_dropped { Duration::from_millis(self.random.u64(..30)) } else { Duration::from_secs(600) };
-        self.count("calls", 1);
-        self.count("racing calls", usize::from(races));
-        self.count("impatient calls", usize::from(is_dropped));
-        let journal = journal.clone();
-        calls.spawn(async move {
-            if races {
-                let (journal, request, options) = (journal.clone(), request.clone(), options.clone());
-                tokio::spawn(async move { journal.ship_with(&request, &options).await });
-            }
-            let answer = tokio::time::timeout(patience, journal.ship_with(&request, &options)).await;
-            // What a racer does next is not heard, so this answer may be out of date.
-            (position, answer.ok().and_then(Result::ok).filter(|receipt| !races || receipt.is_success()))
-        });
-        Ok(())
-    }
-
-    fn client(&self, is_stormy: bool) -> ClientBuilder {
-        let client = Client::builder(self.sandbox.url()).add_roots(self.sandbox.ca_pem()).no_proxy();
-        let timeout = Duration::from_secs(if is_stormy { 1 } else { 120 });
-        client.retries(1).backoff(Duration::from_millis(1)).timeout(timeout)
-    }
-
-    fn consignments_once_idle(&self) -> Result<HashMap<String, Vec<StoredConsignment>>> {
-        let began = Instant::now();
-        while self.sandbox.open_connections() > 0 {
-            ensure!(began.elapsed() < Duration::from_secs(60), "the sandbox still has connections");
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        let mut by_reference: HashMap<_, Vec<_>> = HashMap::new();
-        for stored in self.sandbox.consignments() {
-            by_reference.entry(stored.reference.clone()).or_default().push(stored);
-        }
-        Ok(by_reference)
-    }
-
-    fn audit(&mut self) -> Result<()> {
-        let at_tnt = self.consignments_once_idle()?;
-        for (reference, copies) in &at_tnt {
-            let is_single = matches!(&copies[..], [only] if only.times_booked <= 1 && only.times_shipped <= 1);
-            ensure!(is_single, "{reference} was doubled");
-        }
-        for clerk in &self.clerks {
-            *self.tally.entry(clerk.account_for(&at_tnt)?).or_default() += 1;
-        }
-        self.count("shipments", self.clerks.len());
-        self.count("consignments at the sandbox", at_tnt.len());
-        self.count("faults met by calls", self.sandbox.received().iter().filter(|call| call.fault.is_some()).count());
-        self.count("faults of the store", self.store.faults());
-        Ok(())
-    }
-
-    fn count(&mut self, what: &'static str, times: usize) {
-        *self.tally.entry(what).or_default() += times;
-    }
-}
-
-/// The policy under which a clerk's mistake gets as far as the sandbox.
-fn policy() -> Policy {
-    Policy::at(NOW).allow_code(codes::RECEIVER_CITY_MISSING)
 }

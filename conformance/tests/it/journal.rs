@@ -9,7 +9,6 @@ use std::time::Duration;
 use tnt_bindings::prelude::*;
 use tnt_bindings::shipping::report::{Answer, Task};
 use tnt_conformance::exchange::{NOW, SHIP_DATE};
-use tnt_conformance::soak::{self, Memory};
 use tnt_conformance::workload;
 use tnt_sandbox::{Fault, Sandbox, Step};
 use tnt_transport::blocking::Journal;
@@ -320,20 +319,4 @@ fn a_full_store_sends_nothing_or_hands_over_the_key() {
     assert!(matches!(journal.recover(id, &foreign), Err(RecoverError::Mismatch)));
     journal.recover(id, key).unwrap();
     assert_eq!(journal.ship(&valid(request())).unwrap().report, receipt.report);
-}
-
-#[test]
-fn a_short_soak_doubles_nothing_and_fails_without_the_journal() {
-    let tally = soak::run(120, 7, Memory::Kept).unwrap();
-    for what in [
-        "mended batches",
-        "racing calls",
-        "impatient calls",
-        "restarts after a crash",
-        "faults of the store",
-        "ended as done",
-    ] {
-        assert!(tally[what] > 0, "{tally:#?}");
-    }
-    assert!(soak::run(40, 7, Memory::Lost).unwrap_err().to_string().contains("was doubled"));
 }

@@ -1,0 +1,115 @@
+//! What passes between a shop and the journal, whether it uses the library or the command.
+
+use std::fmt;
+use std::time::Duration;
+
+use anyhow::Result;
+use serde::Deserialize;
+use tnt_bindings::jiff::Timestamp;
+use tnt_bindings::prelude::*;
+use tnt_transport::journal::{Resolution, State};
+
+use super::Tally;
+
+/// A way to reach the journal.
+pub(super) trait Driver {
+    /// Makes the calls in one life of the shops' process. A call that is not heard has no answer.
+    fn ship(&mut self, calls: &[Call], round: Round) -> Result<Vec<Option<Answer>>>;
+
+    /// Each has its shop's position, and an entry's ID. Returns the refusals.
+    fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<String>>;
+
+    fn tally(&mut self) -> Tally {
+        Tally::default()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Round {
+    pub now: DateTime,
+    pub has_faults: bool,
+    /// The process crashes once this many calls have ended.
+    pub crash_after: Option<usize>,
+}
+
+#[derive(Clone)]
+pub(super) struct Call {
+    pub shop: usize,
+    pub request: Request,
+    pub sends_conflicts: bool,
+    /// When TNT said that it has nothing of what is in doubt.
+    pub resubmit: Option<Timestamp>,
+    /// Whether a colleague makes the same call at the same time.
+    pub is_raced: bool,
+    /// The part of a call's usual time after which the caller gives up.
+    pub patience: Option<f64>,
+}
+
+/// It has the names of `tnt ship --json`.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Answer {
+    pub exit: u8,
+    pub consignments: Vec<Row>,
+    pub to_resolve: Vec<Doubt>,
+    pub group_code: Option<GroupCode>,
+    pub errors: Vec<Refusal>,
+    pub message: Option<String>,
+}
+
+#[derive(Debug, Deserialize)]
+pub(super) struct Row {
+    pub reference: Option<String>,
+    pub id: Option<String>,
+    pub number: Option<ConsignmentNumber>,
+    pub state: Option<State>,
+}
+
+#[derive(Debug, Deserialize)]
+pub(super) struct Doubt {
+    pub id: String,
+    pub reference: Option<String>,
+    pub number: Option<ConsignmentNumber>,
+    pub group_code: Option<GroupCode>,
+}
+
+#[derive(Debug, Deserialize)]
+pub(super) struct Refusal {
+    pub reference: Option<String>,
+}
+
+pub(super) const DONE: u8 = 0;
+pub(super) const FAILED: u8 = 1;
+pub(super) const TRY_AGAIN: u8 = 3;
+pub(super) const UNKNOWN: u8 = 4;
+
+impl Answer {
+    pub fn row(&self, reference: &str) -> Option<&Row> {
+        self.consignments.iter().find(|row| row.reference.as_deref() == Some(reference))
+    }
+
+    pub fn has(&self, reference: &str, state: State) -> bool {
+        self.row(reference).is_some_and(|row| row.state == Some(state))
+    }
+
+    pub fn refuses(&self, reference: &str) -> bool {
+        self.errors.iter().any(|error| error.reference.as_deref() == Some(reference))
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "exit {}", self.exit)?;
+        for Row { reference, number, state, .. } in &self.consignments {
+            write!(f, "; {reference:?} {:?} {state:?}", number.as_ref().map(ConsignmentNumber::as_str))?;
+        }
+        write!(f, "; {} in doubt; {}", self.to_resolve.len(), self.message.as_deref().unwrap_or_default())
+    }
+}
+
+impl Round {
+    /// A stall must outlast it.
+    pub fn timeout(self) -> Duration {
+        Duration::from_secs(if self.has_faults { 1 } else { 120 })
+    }
+}

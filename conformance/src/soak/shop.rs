@@ -1,0 +1,277 @@
+//! A shop, which does what each answer advises. It knows nothing of the journal's rules.
+
+use anyhow::Result;
+use tnt_bindings::jiff::Timestamp;
+use tnt_bindings::prelude::*;
+use tnt_transport::journal::{Resolution, State};
+
+use super::Tally;
+use super::audit::{self, Promise};
+use super::driver::{Answer, Call, DONE, Doubt, FAILED};
+use super::job::{Job, Stage, Status, WRONG_TOWN};
+use super::orders::{OrderBook, days_after};
+use super::tnt::Tnt;
+
+const OPEN_JOBS: usize = 3;
+
+pub(super) struct Shop {
+    position: usize,
+    book: OrderBook,
+    open: Vec<Job>,
+    pub ended: Vec<Job>,
+    /// The open job of the last call.
+    current: usize,
+    resubmit: Option<Timestamp>,
+    /// It has put a whole file off to a later day, and ships nothing else until that is answered.
+    is_correcting: bool,
+    random: fastrand::Rng,
+}
+
+/// What all shops share in a round.
+pub(super) struct World<'a> {
+    pub tnt: Tnt<'a>,
+    pub template: Request,
+    pub tally: Tally,
+    pub resolutions: Vec<(usize, String, Resolution)>,
+    pub takes_orders: bool,
+    /// Whether TNT keeps every consignment to the end, as staged bookings and groups need.
+    pub is_within_a_week: bool,
+}
+
+impl Shop {
+    pub fn new(position: usize, mut random: fastrand::Rng) -> Self {
+        let book = OrderBook::new(position, random.fork());
+        Self {
+            position,
+            book,
+            open: Vec::new(),
+            ended: Vec::new(),
+            current: 0,
+            resubmit: None,
+            is_correcting: false,
+            random,
+        }
+    }
+
+    pub fn jobs(&self) -> impl Iterator<Item = &Job> {
+        self.ended.iter().chain(&self.open)
+    }
+
+    pub fn next_call(&mut self, world: &mut World<'_>, has_faults: bool) -> Option<Call> {
+        if self.resubmit.is_none() && !self.is_correcting {
+            let has_room = self.open.is_empty() || (self.open.len() < OPEN_JOBS && self.random.usize(..5) == 0);
+            if world.takes_orders && has_room {
+                let details = world.template.batch.consignments[0].details()?;
+                self.open.push(self.book.fresh(
+                    details,
+                    world.tnt.now.date(),
+                    world.is_within_a_week,
+                    &mut world.tally,
+                ));
+            }
+            self.current = (self.current + 1) % self.open.len().max(1);
+        }
+        let (job, resubmit) = (self.open.get_mut(self.current)?, self.resubmit.take());
+        let call = Call {
+            shop: self.position,
+            request: job.request(&world.template),
+            sends_conflicts: job.sends_conflicts,
+            resubmit,
+            is_raced: has_faults && self.random.usize(..8) == 0,
+            patience: (has_faults && self.random.usize(..10) == 0).then(|| self.random.f64()),
+        };
+        let references: Vec<&String> = job.in_file().map(|order| &order.reference).collect();
+        job.log.push(format!(
+            "{}: {:?} of {references:?} for {}; new {}, resubmit {}, raced {}",
+            world.tnt.now.date(),
+            job.stage(),
+            job.ship_date,
+            call.sends_conflicts,
+            resubmit.is_some(),
+            call.is_raced
+        ));
+        Some(call)
+    }
+
+    pub fn hear(&mut self, answer: &Answer, world: &mut World<'_>) -> Result<()> {
+        let job = &mut self.open[self.current];
+        job.log.push(format!("  {answer}"));
+        job.group = job.group.take().or(answer.group_code.clone());
+        self.is_correcting = false;
+        let is_expired = job.ship_date < world.tnt.now.date();
+        if answer.exit == DONE {
+            self.accept(answer, world);
+        } else if job.stage() == Some(Stage::ChangeTimes) {
+            world.tally.count("changes undone", 1);
+            job.advance();
+        } else if !answer.to_resolve.is_empty() {
+            self.ask_tnt(answer, world)?;
+        } else if answer.exit == FAILED && is_expired {
+            self.put_off(answer, world);
+        } else if answer.exit == FAILED {
+            self.correct(answer, world);
+        }
+        self.end_if_done(world);
+        Ok(())
+    }
+
+    fn accept(&mut self, answer: &Answer, world: &mut World<'_>) {
+        let job = &mut self.open[self.current];
+        if job.stage() == Some(Stage::ChangeTimes) {
+            world.tally.break_promise(Promise::NeverDropped, "new collection times did not reach TNT", job);
+        }
+        self.take_out(answer, world, |_, _| true);
+    }
+
+    /// Takes the journal's word that these orders are done, and checks it.
+    fn take_out(&mut self, answer: &Answer, world: &mut World<'_>, is_done: impl Fn(&Job, usize) -> bool) {
+        let job = &mut self.open[self.current];
+        for position in 0..job.orders.len() {
+            if job.orders[position].status != Status::InFile || !is_done(job, position) {
+                continue;
+            }
+            let order = &mut job.orders[position];
+            let has_number = |number: &ConsignmentNumber| order.number.as_ref() == Some(number);
+            let by_number = answer.consignments.iter().find(|row| row.number.as_ref().is_some_and(has_number));
+            order.number = by_number.or(answer.row(&order.reference)).and_then(|row| row.number.clone());
+            order.status = Status::Out;
+            audit::check_done(job, &job.orders[position], &world.tnt, &mut world.tally);
+        }
+    }
+
+    /// The ship date has passed. What is done leaves the file, and the rest gets a new date.
+    fn put_off(&mut self, answer: &Answer, world: &mut World<'_>) {
+        world.tally.count("files put off after their date", 1);
+        if self.open[self.current].stage() != Some(Stage::CloseGroup) {
+            self.take_out(answer, world, |job, position| answer.has(&job.orders[position].reference, State::Done));
+        }
+        self.open[self.current].move_to(days_after(world.tnt.now.date(), 1));
+    }
+
+    fn correct(&mut self, answer: &Answer, world: &mut World<'_>) {
+        // TNT has no documents for what it has forgotten.
+        let is_forgotten = |job: &Job, position: usize| {
+            world.tnt.find(job, &job.orders[position]).is_some_and(|stored| world.tnt.has_forgotten(stored))
+        };
+        let job = &self.open[self.current];
+        let is_lost =
+            |position: usize| answer.has(&job.orders[position].reference, State::Done) && is_forgotten(job, position);
+        let lost: Vec<bool> = (0..job.orders.len()).map(is_lost).collect();
+        self.take_out(answer, world, |_, position| lost[position]);
+
+        let has_conflict = self.settle_conflicts(answer, world);
+        let is_alone = self.open.len() == 1;
+        let job = &mut self.open[self.current];
+        let mut is_unfinished = false;
+        let may_give_up = matches!(job.stage(), Some(Stage::Everything | Stage::Quote | Stage::JoinGroup));
+        for order in job.orders.iter_mut().filter(|order| order.status == Status::InFile) {
+            let Some(row) = answer.row(&order.reference).filter(|row| row.state == Some(State::Incomplete)) else {
+                continue;
+            };
+            let is_refused = answer.refuses(&order.reference) && order.details.receiver.address.city == WRONG_TOWN;
+            match (self.random.usize(..8), &row.id) {
+                (0, Some(id)) if may_give_up => {
+                    world.tally.count("rows abandoned", 1);
+                    world.resolutions.push((self.position, id.clone(), Resolution::Abandon));
+                    order.status = Status::GivenUp;
+                }
+                (1, _) if is_refused => {
+                    world.tally.count("rows removed", 1);
+                    order.status = Status::GivenUp;
+                }
+                _ if is_refused => {
+                    world.tally.count("rows corrected", 1);
+                    order.details.receiver.address.city = "Basel".to_owned();
+                    is_unfinished = true;
+                }
+                _ => is_unfinished |= row.number.is_some(),
+            }
+        }
+        let later = days_after(job.ship_date, 1);
+        let is_soon = later < days_after(job.first_ship_date, 7);
+        if is_unfinished && is_alone && is_soon && !has_conflict && self.random.bool() {
+            world.tally.count("whole files put off by a day", 1);
+            job.move_to(later);
+            self.is_correcting = true;
+        }
+    }
+
+    /// Leaves out what is the same order, and else says that the conflicts are new. Returns whether there were any.
+    fn settle_conflicts(&mut self, answer: &Answer, world: &mut World<'_>) -> bool {
+        let job = &mut self.open[self.current];
+        let conflicts: Vec<usize> =
+            (0..job.orders.len()).filter(|&at| answer.has(&job.orders[at].reference, State::Conflict)).collect();
+        for &position in &conflicts {
+            let Some(number) = world.tnt.find(job, &job.orders[position]).map(|stored| stored.number.clone()) else {
+                world.tally.count("conflicts sent as new", 1);
+                job.sends_conflicts = true;
+                continue;
+            };
+            world.tally.count("conflicts left out", 1);
+            (job.orders[position].number, job.orders[position].status) = (Some(number), Status::Out);
+        }
+        !conflicts.is_empty()
+    }
+
+    /// A doubt about another file's order is left to that file's turn.
+    fn ask_tnt(&mut self, answer: &Answer, world: &mut World<'_>) -> Result<()> {
+        let job = &self.open[self.current];
+        let is_own = |doubt: &&Doubt| match doubt.reference {
+            None if doubt.number.is_none() => doubt.group_code == job.group,
+            _ => answer.consignments.iter().any(|row| row.id.as_ref() == Some(&doubt.id)),
+        };
+        let mut resolutions = Vec::new();
+        for doubt in answer.to_resolve.iter().filter(is_own) {
+            resolutions.push((self.position, doubt.id.clone(), what_tnt_says(doubt, job, world)?));
+        }
+        let is_all_unsent = resolutions.len() == answer.to_resolve.len()
+            && resolutions.iter().all(|(_, _, resolution)| *resolution == Resolution::NotSent);
+        if is_all_unsent && job.ship_date >= world.tnt.now.date() && self.random.bool() {
+            world.tally.count("resubmits after asking TNT", 1);
+            self.resubmit = Some(Timestamp::now());
+            return Ok(());
+        }
+        world.tally.count("doubts resolved after asking TNT", resolutions.len());
+        world.resolutions.append(&mut resolutions);
+        let group = job.in_file().find_map(|order| world.tnt.find(job, order)?.group_code.clone());
+        let job = &mut self.open[self.current];
+        job.group = job.group.take().or(group);
+        Ok(())
+    }
+
+    fn end_if_done(&mut self, world: &mut World<'_>) {
+        let job = &mut self.open[self.current];
+        if job.stage().is_some() && job.in_file().next().is_none() {
+            job.advance();
+        }
+        if job.stage().is_some() {
+            return;
+        }
+        let ended = self.open.remove(self.current);
+        self.is_correcting = false;
+        if world.takes_orders {
+            self.open.extend(self.book.sequel(&ended, world.tnt.now.date(), &mut world.tally));
+        }
+        self.ended.push(ended);
+    }
+}
+
+/// If TNT did a part of what is in doubt, it is asked to do the rest.
+fn what_tnt_says(doubt: &Doubt, job: &Job, world: &World<'_>) -> Result<Resolution> {
+    let is_group = doubt.reference.is_none() && doubt.number.is_none();
+    let orders = job.orders.iter().filter(|order| is_group || Some(&order.reference) == doubt.reference.as_ref());
+    let copies: Vec<_> =
+        orders.filter(|order| order.status == Status::InFile).filter_map(|order| world.tnt.find(job, order)).collect();
+    let was_created = doubt.number.is_some() || is_group;
+    let has_effect = copies.iter().any(|stored| !was_created || stored.times_booked + stored.times_shipped > 0);
+    if !has_effect {
+        return Ok(Resolution::NotSent);
+    }
+    if job.stage().is_some_and(Stage::books) {
+        copies.iter().try_for_each(|stored| world.tnt.finish(stored, job, &world.template))?;
+    }
+    Ok(Resolution::Booked(match doubt.group_code.as_ref().filter(|_| is_group) {
+        Some(code) => code.as_str().into(),
+        None => copies[0].number.clone(),
+    }))
+}
