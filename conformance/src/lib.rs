@@ -10,6 +10,7 @@ pub mod oracle;
 pub mod round_trip;
 pub mod soak;
 pub mod stores;
+pub mod timing;
 pub mod workload;
 mod xmllint;
 

@@ -51,16 +51,20 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
-    /// Put shipments through the journal and the sandbox, with faults at every step
+    /// Let simulated shops ship through the journal and the sandbox, with faults at every step
     #[command(disable_help_flag = true)]
     Soak {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
-    /// The tests that are slow to build: schema updates, compile errors, and ZPL through a renderer
+    /// The tests that are slow or need a server: schema updates, compile errors, renderers and PostgreSQL
     SlowTests,
-    /// Measure reading, validating and writing beside the nearest peers
-    Bench,
+    /// Measure reading, validating and writing beside the nearest peers, and the journal beside the bare client
+    Bench {
+        /// Only the journal, which needs PostgreSQL's server and no Python
+        #[arg(long)]
+        journal: bool,
+    },
     /// Package the crates, then install and use them outside the checkout
     CheckInstall,
 }
@@ -82,7 +86,8 @@ fn run(task: Task, root: &Path) -> Result<ExitCode> {
         Task::Conformance { arguments } => suite::with_arguments(root, "conformance", &arguments)?,
         Task::Soak { arguments } => suite::with_arguments(root, "soak", &arguments)?,
         Task::SlowTests => suite::slow_tests(root).map(|()| true)?,
-        Task::Bench => suite::bench(root).map(|()| true)?,
+        Task::Bench { journal: true } => suite::bench_journal(root).map(|()| true)?,
+        Task::Bench { .. } => suite::bench(root).and_then(|()| suite::bench_journal(root)).map(|()| true)?,
         Task::CheckInstall => install::check(root).map(|()| true)?,
     };
     Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })

@@ -36,6 +36,13 @@ pub fn bench(root: &Path) -> Result<()> {
     run(&mut program(root, "bench-memory"))
 }
 
+/// It starts `worker` and `tnt`, which it finds beside itself.
+pub fn bench_journal(root: &Path) -> Result<()> {
+    run(cargo(root).args(["build", "--quiet", "--release", "--package", "tnt-conformance", "--package", "tnt-cli"]))?;
+    let target = root.join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()));
+    run(&mut Command::new(target.join("release/bench-journal")))
+}
+
 /// It runs in the caller's folder, where the paths among the arguments start.
 fn program(root: &Path, name: &str) -> Command {
     let mut command = cargo(Path::new("."));

@@ -2,8 +2,8 @@
 
 mod postgres;
 
-use std::io;
 use std::path::PathBuf;
+use std::{fmt, io};
 
 use anyhow::Result;
 use clap::ValueEnum;
@@ -44,7 +44,8 @@ pub enum Location {
 pub struct Scratch {
     /// Where it is.
     pub location: Location,
-    _server: Option<Server>,
+    /// Its server, if it needs one.
+    pub server: Option<Server>,
     _folder: TempDir,
 }
 
@@ -68,7 +69,28 @@ impl Scratch {
             Kind::Sqlite => Location::Sqlite(folder.path().join("journal.sqlite")),
             Kind::Postgres => Location::Postgres(server.insert(Server::start()?).url()),
         };
-        Ok(Self { location, _server: server, _folder: folder })
+        Ok(Self { location, server, _folder: folder })
+    }
+}
+
+/// Reads what [`Display`](fmt::Display) writes.
+impl From<String> for Location {
+    fn from(text: String) -> Self {
+        match text {
+            _ if text.starts_with("postgres://") => Self::Postgres(text),
+            _ if text.ends_with(".sqlite") => Self::Sqlite(text.into()),
+            _ => Self::Folder(text.into()),
+        }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Memory(_) => f.write_str("memory"),
+            Self::Folder(path) | Self::Sqlite(path) => path.display().fmt(f),
+            Self::Postgres(url) => f.write_str(url),
+        }
     }
 }
 

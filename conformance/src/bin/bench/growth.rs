@@ -4,7 +4,7 @@ use anyhow::Result;
 use tnt_bindings::prelude::*;
 use tnt_conformance::workload::{self, Drawing};
 
-use crate::timing::{Cost, in_turns, measure, median, print_heading, print_row};
+use tnt_conformance::timing::{Cost, in_turns, measure, median, print_heading, print_row};
 
 pub fn print_requests() -> Result<()> {
     const CONSIGNMENTS: [usize; 3] = [50, 500, 5000];

@@ -2,7 +2,6 @@
 
 mod growth;
 mod messages;
-mod timing;
 
 use anyhow::{Context, Result};
 

@@ -10,7 +10,7 @@ use tnt_bindings::prelude::*;
 use tnt_bindings::{pricing, tracking};
 use tnt_conformance::workload;
 
-use crate::timing::{TIME_PER_TURN, in_turns, measure, median, print_heading, print_row};
+use tnt_conformance::timing::{TIME_PER_TURN, in_turns, measure, median, print_heading, print_row};
 
 const ROWS: [&str; 8] = [
     "read: bare quick-xml loop",

@@ -6,11 +6,13 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 const ROUNDS: usize = 5;
+/// The least time that [`measure`] takes.
 pub const TIME_PER_TURN: Duration = Duration::from_millis(200);
 
 /// What one call takes, with the freeing of its result.
 #[derive(Clone, Copy)]
 pub struct Cost {
+    /// The median.
     pub seconds: f64,
     /// Only Linux tells.
     pub page_faults: Option<f64>,
@@ -27,6 +29,7 @@ pub fn in_turns<I, T>(inputs: &[I], turn: impl Fn(&I) -> Result<T>) -> Result<Ve
     Ok(outcomes)
 }
 
+/// Repeats `work` for one turn.
 pub fn measure<T>(work: impl Fn() -> Result<T>) -> Result<Cost> {
     let (turn, faults_before, mut samples) = (Instant::now(), page_faults(), Vec::new());
     while samples.len() < 3 || turn.elapsed() < TIME_PER_TURN {
@@ -38,6 +41,7 @@ pub fn measure<T>(work: impl Fn() -> Result<T>) -> Result<Cost> {
     Ok(Cost { seconds: median(samples).unwrap_or_default(), page_faults })
 }
 
+/// `None` if there are no samples.
 pub fn median(samples: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut samples = Vec::from_iter(samples);
     samples.sort_by(f64::total_cmp);
@@ -50,6 +54,7 @@ pub fn print_row(name: &str, cells: impl IntoIterator<Item = Option<String>>) {
     println!("| {name} | {} |", cells.join(" | "));
 }
 
+/// The start of a Markdown table.
 pub fn print_heading(name: &str, columns: Vec<String>) {
     println!("\n| {name} | {} |\n|---|{}", columns.join(" | "), "--:|".repeat(columns.len()));
 }

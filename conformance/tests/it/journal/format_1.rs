@@ -1,0 +1,142 @@
+//! Journals that a release wrote. The files in `journal-1` were written by it: never change them.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use tnt_bindings::prelude::*;
+use tnt_conformance::exchange::NOW;
+use tnt_transport::blocking::Journal;
+use tnt_transport::journal::{MemoryStore, Options, Resolution, State, Store, Verdict};
+
+use super::{NEXT_DAY, NEXT_WEEK, Shop, heavier, on, with};
+use crate::setup::builder_for;
+
+/// The endpoint that they were written for.
+const URL: &str = "https://127.0.0.1:47810/expressconnect/shipping/ship";
+const ALL: [&str; 7] = ["success", "no-customer-reference", "partly-failed", "unknown", "identify", "staged", "group"];
+
+fn folder(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it/journal-1").join(name)
+}
+
+fn request(name: &str, number: usize) -> Request {
+    let mut request = Request::from_xml(std::fs::read(folder(name).join(format!("{number}.xml"))).unwrap()).unwrap();
+    request.login.password = "sandbox-secret".into();
+    request
+}
+
+/// A shop with that journal, whose sandbox has nothing yet.
+async fn shop(name: &str) -> Shop {
+    let mut shop = Shop::new();
+    for file in folder(name).join("store").read_dir().unwrap().map(Result::unwrap) {
+        shop.store.write(file.file_name().to_str().unwrap(), &std::fs::read(file.path()).unwrap()).await.unwrap();
+    }
+    shop.journal = shop.journal.scope(URL);
+    shop
+}
+
+/// Gives the sandbox what TNT had when the journal was written.
+fn send_again(shop: &Shop, request: Request) {
+    let request = request.validate(&Policy::at(NOW).allow_code(codes::RECEIVER_CITY_MISSING)).unwrap();
+    builder_for(&shop.sandbox).build_blocking().unwrap().ship(&request).unwrap();
+}
+
+#[tokio::test]
+async fn a_success_is_replayed_with_its_documents_and_guards_its_own_date() {
+    for name in ["success", "no-customer-reference", "identify"] {
+        let shop = shop(name).await;
+        let options =
+            if name == "identify" { Options::default().identify("order-0", "id-1") } else { Options::default() };
+        let receipt = shop.ship_with(&request(name, 1), &options, Verdict::Done);
+        assert!(receipt.is_replayed() && receipt.documents("order-0").contains_key(&DocumentKind::Label), "{name}");
+        shop.conflict(&heavier(request(name, 1)), &options);
+        assert!(shop.sandbox.received().is_empty(), "{name}");
+        assert!(!shop.ship_with(&on(NEXT_WEEK, request(name, 1)), &options, Verdict::Done).is_replayed());
+    }
+}
+
+#[tokio::test]
+async fn a_batch_that_failed_in_part_is_finished_on_another_date() {
+    let shop = shop("partly-failed").await;
+    shop.sandbox.inject(tnt_sandbox::Step::Submit, tnt_sandbox::Fault::FailShip);
+    send_again(&shop, request("partly-failed", 1));
+    let corrected = with(request("partly-failed", 1), 1, |details| details.receiver.address.city = "Basel".into());
+    shop.ship(&on(NEXT_DAY, corrected), Verdict::Done);
+    assert_eq!((shop.vans(), shop.states()), (vec![(1, 1); 3], vec![State::Done; 3]));
+}
+
+#[tokio::test]
+async fn an_unknown_outcome_holds_until_it_is_resolved() {
+    let shop = shop("unknown").await;
+    send_again(&shop, request("unknown", 1));
+    let id = shop.journal.list().unwrap().remove(0).id;
+    shop.ship(&on(NEXT_WEEK, request("unknown", 1)), Verdict::Unknown);
+    shop.journal.resolve(&id, Resolution::Booked("GE700000013NL".into())).unwrap();
+    shop.ship(&request("unknown", 1), Verdict::Done);
+    assert_eq!(shop.vans(), [(1, 1)]);
+}
+
+#[tokio::test]
+async fn a_staged_booking_is_not_repeated_on_any_date() {
+    let shop = shop("staged").await;
+    (1..=2).for_each(|number| send_again(&shop, request("staged", number)));
+    assert!([1, 2].iter().all(|&number| shop.ship(&request("staged", number), Verdict::Done).is_replayed()));
+    shop.ship(&on(NEXT_WEEK, request("staged", 2)), Verdict::Done);
+    assert_eq!(shop.vans(), [(1, 1)]);
+}
+
+#[tokio::test]
+async fn the_late_member_of_a_group_is_booked_and_the_others_are_not() {
+    let shop = shop("group").await;
+    (1..=3).for_each(|number| send_again(&shop, request("group", number)));
+    let receipt = shop.ship(&request("group", 2), Verdict::Done);
+    assert_eq!(receipt.submissions.last().unwrap().documents[&DocumentKind::Manifest].consignments.len(), 3);
+    assert_eq!(shop.vans(), [(1, 1); 3]);
+}
+
+/// It stops for good after some writes, as a process does that is killed.
+struct Dying(MemoryStore, AtomicUsize);
+
+impl Store for Dying {
+    type Lock = <MemoryStore as Store>::Lock;
+
+    async fn lock(&self, names: &[String]) -> io::Result<Self::Lock> {
+        self.0.lock(names).await
+    }
+
+    async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
+        self.0.read(name).await
+    }
+
+    async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
+        let is_alive = self.1.fetch_update(Ordering::SeqCst, Ordering::SeqCst, |left| left.checked_sub(1)).is_ok();
+        if is_alive { self.0.write(name, value).await } else { Err(io::Error::other("killed")) }
+    }
+
+    async fn list(&self, prefix: &str) -> io::Result<Vec<String>> {
+        self.0.list(prefix).await
+    }
+}
+
+#[tokio::test]
+async fn a_migration_that_stops_after_any_write_loses_nothing() {
+    for name in ALL {
+        let expected = shop(name).await.journal.list().unwrap();
+        assert!(!expected.is_empty(), "{name}");
+        for writes in 0.. {
+            let shop = shop(name).await;
+            let client = builder_for(&shop.sandbox).build_blocking().unwrap();
+            let has_finished = Journal::new(client, Dying(shop.store.clone(), AtomicUsize::new(writes))).list().is_ok();
+            let options =
+                if name == "identify" { Options::default().identify("order-0", "id-1") } else { Options::default() };
+            let receipt = shop.journal.preview(&request(name, 1), &options).unwrap();
+            assert!(receipt.orders.iter().all(|order| order.id.is_some()), "{name}, after {writes} writes");
+            assert_eq!(shop.journal.list().unwrap(), expected, "{name}, after {writes} writes");
+            if has_finished {
+                assert!(writes > 0, "{name} had nothing to migrate");
+                break;
+            }
+        }
+    }
+}

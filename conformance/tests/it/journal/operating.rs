@@ -1,0 +1,125 @@
+//! Listing, resolving and pruning, and what a backend gets from a call.
+
+use std::io;
+use std::sync::{Arc, Mutex};
+
+use tnt_bindings::prelude::*;
+use tnt_conformance::exchange::{NOW, SHIP_DATE};
+use tnt_sandbox::{Fault, Step};
+use tnt_transport::journal::{Options, Receipt, Resolution, ResolveError, State, Store, StoreError, Verdict};
+
+use super::{NEXT_DAY, NEXT_WEEK, Shop, heavier, numbered, on, one, second_refused, three};
+
+#[test]
+fn list_has_one_entry_for_each_consignment_in_each_state() {
+    let shop = Shop::new();
+    shop.ship(&numbered(1), Verdict::Done);
+    shop.ship_into(Fault::DropAfter, &numbered(2), Verdict::Unknown);
+    shop.ship_into(Fault::FailBook, &numbered(3), Verdict::Failed);
+    shop.resolve(&shop.ship_into(Fault::FailBook, &numbered(4), Verdict::Failed), "order-0", Resolution::Abandon);
+    assert_eq!(shop.states(), [State::Done, State::InDoubt, State::Incomplete, State::Abandoned]);
+    let first = shop.journal.list().unwrap().remove(0);
+    assert_eq!(first.to_string(), "order-0 (GE700000013NL) to Sample Cycles & Repairs AG, for 2027-03-02");
+    assert_eq!(first.customer_reference.as_deref(), Some("PO-1"));
+}
+
+#[test]
+fn an_order_that_is_resolved_as_booked_gets_only_its_documents() {
+    let shop = Shop::new();
+    let lost = shop.ship_into(Fault::DropAfter, &one(), Verdict::Unknown);
+    assert_eq!(shop.resolve(&lost, "order-0", Resolution::Booked("GE700000013NL".into())), State::Done);
+    assert_eq!(shop.ship(&one(), Verdict::Done).documents("order-0").len(), DocumentKind::ALL.len());
+    assert_eq!(shop.vans(), [(1, 1)]);
+}
+
+#[test]
+fn an_order_that_is_resolved_as_not_sent_is_sent() {
+    let shop = Shop::new();
+    let lost = shop.ship_into(Fault::DropBefore, &one(), Verdict::Unknown);
+    assert_eq!(shop.resolve(&lost, "order-0", Resolution::NotSent), State::Incomplete);
+    shop.ship(&one(), Verdict::Done);
+    assert_eq!((shop.vans(), shop.states()), (vec![(1, 1)], vec![State::Done]));
+}
+
+#[test]
+fn a_resolution_that_cannot_be_true_changes_nothing() {
+    let shop = Shop::new();
+    let done = shop.ship(&numbered(1), Verdict::Done).orders[0].id.clone().unwrap();
+    let lost = shop.ship_into(Fault::DropAfter, &numbered(2), Verdict::Unknown).to_resolve[0].id.clone();
+    let booked = |number: &str| Resolution::Booked(number.into());
+    for (id, resolution) in [
+        (&done, Resolution::NotSent),
+        (&done, booked("GE700000027NL")),
+        (&lost, booked("GE700000013NL")),
+        (&lost, booked("no number")),
+    ] {
+        assert!(matches!(shop.journal.resolve(id, resolution), Err(ResolveError::Contradicted(_))));
+    }
+    assert!(matches!(shop.journal.resolve("../other", Resolution::Abandon), Err(ResolveError::NoSuchEntry(_))));
+    assert_eq!(shop.states(), [State::Done, State::InDoubt]);
+}
+
+#[tokio::test]
+async fn prune_leaves_nothing_of_a_closed_order_and_keeps_an_open_batch() {
+    let shop = Shop::new();
+    shop.ship(&numbered(1), Verdict::Done);
+    shop.ship(&on(NEXT_DAY, numbered(1)), Verdict::Done);
+    let failed = shop.ship(&second_refused(three()), Verdict::Failed);
+    assert!(matches!(shop.journal.prune(SHIP_DATE, NOW.date()), Err(StoreError::Usage(_))));
+    let pruned = shop.journal.prune(NEXT_DAY, NEXT_DAY).unwrap();
+    assert_eq!((pruned.deleted, pruned.kept), (1, 3));
+    assert!(shop.ship(&on(NEXT_DAY, numbered(1)), Verdict::Done).is_replayed());
+    shop.resolve(&failed, "order-1", Resolution::Abandon);
+    assert_eq!(shop.journal.prune(NEXT_WEEK, NEXT_WEEK).unwrap().deleted, 4);
+    assert_eq!(shop.store.list("").await.unwrap(), Vec::<String>::new());
+}
+
+#[test]
+fn a_receipt_survives_json_and_gives_each_order_its_own_documents() {
+    let shop = Shop::new();
+    shop.ship(&one(), Verdict::Done);
+    shop.sandbox.script(|step| (step == Step::Document(DocumentKind::Invoice)).then_some(Fault::Http500));
+    let receipt = shop.ship(&heavier(three()), Verdict::TryAgain);
+    let json = serde_json::to_string(&*receipt).unwrap();
+    let read: Receipt = serde_json::from_str(&json).unwrap();
+    assert_eq!(
+        (&read.orders, &read.report, serde_json::to_string(&read).unwrap()),
+        (&receipt.orders, &receipt.report, json.clone())
+    );
+    assert!(read.failure.as_ref().unwrap().is_retryable() && !json.contains("sandbox-secret"));
+    let labels = &read.documents("order-2")[&DocumentKind::Label].consignments;
+    assert_eq!(labels.iter().map(|label| &label.number).collect::<Vec<_>>(), [&read.order("order-2").unwrap().number]);
+    assert!(read.documents("order-0").is_empty());
+}
+
+#[derive(Clone, Default)]
+struct Log(Arc<Mutex<Vec<u8>>>);
+
+impl io::Write for Log {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn the_work_stays_in_the_callers_span_and_trouble_is_a_warning_that_names_the_order() {
+    let (shop, log) = (Shop::new(), Log::default());
+    let writer = log.clone();
+    let subscriber =
+        tracing_subscriber::fmt().with_max_level(tracing::Level::DEBUG).with_writer(move || writer.clone());
+    tracing::subscriber::with_default(subscriber.finish(), || {
+        let _span = tracing::info_span!("checkout").entered();
+        shop.ship(&numbered(1), Verdict::Done);
+        shop.conflict(&heavier(numbered(1)), &Options::default());
+        shop.ship_into(Fault::DropAfter, &numbered(2), Verdict::Unknown);
+    });
+    let log = String::from_utf8(log.0.lock().unwrap().clone()).unwrap();
+    let has_line = |parts: &[&str]| log.lines().any(|line| parts.iter().all(|part| line.contains(part)));
+    assert!(has_line(&["checkout:tnt.submit"]), "{log}");
+    assert!(has_line(&["WARN checkout", "in conflict", "order-0", "PO-1"]), "{log}");
+    assert!(has_line(&["WARN checkout", "unknown", "order-0", "PO-2"]), "{log}");
+}
