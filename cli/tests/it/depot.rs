@@ -36,6 +36,16 @@ impl Depot {
         self.desk.run(&self.arguments(more))
     }
 
+    /// With no `--out`, unless `more` has one, and with an empty town left for TNT to refuse.
+    pub fn ship_at(&self, now: &str, more: &str) -> Ran {
+        self.sandbox.set_time(now.parse().unwrap());
+        self.desk.run(&format!("ship request.xml {} --now {now} --allow 303 {more}", self.target))
+    }
+
+    pub fn edit(&self, from: &str, to: &str) {
+        self.desk.write("request.xml", &self.desk.read("request.xml").replace(from, to));
+    }
+
     pub fn submits(&self) -> usize {
         self.sandbox.received().iter().filter(|call| call.step == Step::Submit).count()
     }

@@ -1,6 +1,9 @@
 //! The `tnt` program, run as users run it.
 
+mod conflicts;
 mod depot;
+mod groups;
+mod journal;
 #[cfg(target_os = "linux")]
 mod memory;
 mod mock;

@@ -19,7 +19,7 @@ pub fn write_three(desk: &Desk, towns: [&str; 3]) {
 }
 
 fn ship(depot: &Depot, more: &str) -> Ran {
-    depot.desk.run(&format!("ship request.xml {} --now {NOW} --allow 303 {more}", depot.target))
+    depot.ship_at(NOW, more)
 }
 
 #[test]

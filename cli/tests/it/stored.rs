@@ -101,3 +101,90 @@ fn a_folder_with_no_journal_guards_against_its_mended_file() {
         assert_eq!(depot.vans(), [(1, 1); 3]);
     }
 }
+
+#[test]
+fn a_folder_with_no_journal_is_not_taken_for_another_customers() {
+    let depot = Depot::new();
+    write_three(&depot.desk, ["Basel", "", "Basel"]);
+    depot.edit("<CUSTOMERREF>PO-77310</CUSTOMERREF>", "");
+    strip_journal(&depot.desk, depot.ship_at(NOW, "--json").expect(1, &[]).json()["folder"].as_str().unwrap());
+    write_three(&depot.desk, ["Bern"; 3]);
+    for (from, to) in
+        [("<CUSTOMERREF>PO-77310</CUSTOMERREF>", ""), ("Sample", "Other"), ("Mustergasse", "Weg"), ("4051", "3011")]
+    {
+        depot.edit(from, to);
+    }
+    depot.ship_at(NOW, "").expect(0, &[]);
+    assert_eq!(depot.vans(), [(1, 1); 5]);
+}
+
+#[test]
+fn an_edit_after_the_success_of_a_folder_with_no_journal_is_a_conflict() {
+    for (from, to) in [("<TOTALWEIGHT>11.5", "<TOTALWEIGHT>12"), ("Mustergasse", "Musterweg")] {
+        let depot = Depot::new();
+        strip_journal(&depot.desk, depot.ship_at(NOW, "--json").expect(0, &[]).json()["folder"].as_str().unwrap());
+        depot.edit(from, to);
+        depot.ship_at(NOW, "").expect(1, &["in conflict", "GE700000013NL"]);
+        depot.edit(to, from);
+        depot.ship_at(NOW, "").expect(0, &["submitted before", ALL_FILES]);
+        assert_eq!(depot.submits(), 1);
+    }
+}
+
+#[test]
+fn another_orders_key_does_not_finish_a_folder_with_no_journal() {
+    let depot = Depot::new();
+    depot.ship("").expect(0, &[]);
+    let key = depot.key();
+    depot.edit("Sample Cycles", "Other Cycles");
+    depot.sandbox.inject(Step::Submit, Fault::DropBefore);
+    depot.ship_at(NOW, "--out lost").expect(4, &[]);
+    strip_journal(&depot.desk, "lost");
+    depot.desk.run(&format!("fetch {key} {} --out lost", depot.target)).expect(0, &[]);
+    depot.ship_at(NOW, "--out lost").expect(4, &["outcome is unknown"]);
+    let files = depot.ship_at(NOW, "--out lost --resubmit --json").expect(0, &[]).json()["files"].to_string();
+    assert!(files.contains("label-2.pdf") && !files.contains("label.pdf"), "{files}");
+}
+
+/// A desk with the folders and the journal in `journal-1/{name}`, and the options that open them.
+fn with_journal_1(name: &str) -> (Depot, &'static str) {
+    fn copy_all(from: &Path, to: &Path) {
+        std::fs::create_dir_all(to).unwrap();
+        for entry in from.read_dir().unwrap().map(Result::unwrap) {
+            match entry.path().is_dir() {
+                true => copy_all(&entry.path(), &to.join(entry.file_name())),
+                false => drop(std::fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
+            }
+        }
+    }
+    let depot = Depot::new();
+    copy_all(&fixture("../journal-1").join(name), &depot.desk.path(""));
+    (depot, "--scope https://127.0.0.1:47811/expressconnect/shipping/ship")
+}
+
+#[test]
+fn a_success_in_a_journal_of_format_1_still_guards() {
+    let (depot, scope) = with_journal_1("success");
+    let folder = "shipments/endpoint-233a08da69babe2e";
+    depot.ship_at(NOW, scope).expect(0, &["submitted before", folder, "label.pdf"]);
+    depot.edit("Mustergasse", "Musterweg");
+    depot.ship_at(NOW, scope).expect(1, &["in conflict", &format!("saved in {folder}")]);
+    depot.desk.run("journal list").expect(0, &["order-1042", "done"]);
+
+    let (later, scope) = with_journal_1("next-day");
+    later.ship_at("2027-01-05T08:00", &format!("{scope} --out out --date next")).expect(0, &["submitted before"]);
+    assert_eq!((depot.submits(), later.submits()), (0, 0));
+}
+
+#[test]
+fn what_is_unfinished_in_a_journal_of_format_1_is_finished() {
+    let (depot, scope) = with_journal_1("unknown");
+    depot.ship("").expect(2, &["another target", scope]);
+    depot.ship(scope).expect(4, &["outcome is unknown"]);
+    depot.ship("--resubmit").expect(0, &[ALL_FILES]);
+
+    let (depot, scope) = with_journal_1("partly-failed");
+    write_three(&depot.desk, ["Basel"; 3]);
+    depot.ship_at(NOW, scope).expect(0, &["skipped", "shipments/endpoint-d33fcd40b826eb6f", "label-2.pdf"]);
+    assert_eq!(depot.sandbox.consignments().iter().map(|stored| &stored.reference).collect::<Vec<_>>(), ["b"]);
+}

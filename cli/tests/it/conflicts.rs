@@ -1,0 +1,122 @@
+//! Orders that `tnt ship` could mistake for earlier ones.
+
+use std::time::Duration;
+
+use serde_json::json;
+use tnt_sandbox::{Fault, Step};
+
+use crate::depot::{ALL_FILES, Depot};
+use crate::reruns::write_three;
+use crate::{NOW, Ran};
+
+#[test]
+fn the_live_run_after_a_rehearsal_is_a_conflict_and_new_sends_it_once() {
+    for out in ["", "--out out"] {
+        let depot = Depot::new();
+        depot.ship_at(NOW, out).expect(0, &[]);
+        depot.edit("sandbox-user", "live-user");
+        let named = ["GE700000013NL", "2026-12-30", "saved in", "login.username", "leave it out", "--new"];
+        let ran = depot.ship_at(NOW, &format!("{out} --json")).expect(1, &named);
+        assert!(!ran.err.contains("cancel") && !ran.err.contains("--out"), "{}", ran.err);
+        let (line, conflict) = (ran.json(), &ran.json()["consignments"][0]["conflict"]);
+        assert_eq!((&conflict["number"], &conflict["fields"]), (&json!("GE700000013NL"), &json!(["login.username"])));
+        assert_eq!(line["files"], json!([]), "the rehearsal's label is not this order's");
+        for _ in 0..2 {
+            let line = depot.ship_at(NOW, &format!("{out} --new --json")).expect(0, &[]).json();
+            let label = line["files"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .find_map(|name| name.as_str().filter(|name| name.starts_with("label")));
+            let label = depot.desk.read(&format!("{}/{}", line["folder"].as_str().unwrap(), label.unwrap()));
+            assert!(label.contains("GE700000027NL") && line["consignments"][0]["conflict"].is_null());
+        }
+        assert_eq!(depot.vans(), [(1, 1); 2]);
+    }
+}
+
+#[test]
+fn one_file_on_five_mornings_is_five_orders_or_a_conflict() {
+    let depot = Depot::new();
+    depot.ship_at("2027-01-04T08:00", "--date next").expect(0, &["Submitting"]);
+    for day in 5..=8 {
+        let now = format!("2027-01-0{day}T08:00");
+        depot.ship_at(&now, "--date next").expect(1, &["in conflict", &format!("--date 2027-01-0{day}")]);
+        depot.ship_at(&now, "--date next --new").expect(0, &["Submitting"]);
+        depot.ship_at(&now, "--date next").expect(0, &["submitted before"]);
+    }
+    assert_eq!(depot.vans(), [(1, 1); 5]);
+}
+
+#[test]
+fn next_with_out_is_one_shipment_for_ever() {
+    let depot = Depot::new();
+    depot.ship_at(NOW, "--date next --out out").expect(0, &[]);
+    for now in ["2026-12-30T08:00", "2027-06-01T08:00"] {
+        depot.ship_at(now, "--date next --out out").expect(0, &["already booked for 2026-12-30"]);
+    }
+    assert_eq!(depot.submits(), 1);
+}
+
+#[test]
+fn a_corrected_batch_says_on_each_line_for_which_date_it_is_booked() {
+    let depot = Depot::new();
+    write_three(&depot.desk, ["Basel", "", "Basel"]);
+    depot.ship_at(NOW, "").expect(1, &[]);
+    write_three(&depot.desk, ["Basel"; 3]);
+    let out = depot.ship_at(NOW, "--date 2026-12-31").expect(0, &[]).out;
+    let has_date = out.lines().take(3).map(|line| line.ends_with("already booked for 2026-12-30, not 2026-12-31"));
+    assert_eq!(has_date.collect::<Vec<_>>(), [true, false, true], "{out}");
+}
+
+#[test]
+fn a_standing_order_ships_again_after_fetch_has_finished_the_last() {
+    let depot = Depot::new();
+    depot.sandbox.script(|step| (step == Step::Result).then_some(Fault::Http500));
+    depot.ship("--journal books").expect(3, &[]);
+    depot.sandbox.script(|_| None);
+    depot.desk.run(&format!("fetch {} {} --out out", depot.key(), depot.target)).expect(0, &[ALL_FILES]);
+    let notes = ["Submitting", "also has an earlier one", "GE700000013NL"];
+    depot.ship_at(NOW, "--journal books --date 2026-12-31").expect(0, &notes);
+}
+
+#[test]
+fn fetch_refuses_another_orders_key() {
+    let depot = Depot::new();
+    depot.ship("").expect(0, &[]);
+    depot.edit("Sample Cycles", "Other Cycles");
+    depot.sandbox.inject(Step::Submit, Fault::DropBefore);
+    depot.ship_at(NOW, "--out lost").expect(4, &[]);
+    depot.desk.run(&format!("fetch {} {} --out lost", depot.key(), depot.target)).expect(1, &["another submission"]);
+    depot.ship_at(NOW, "--out lost").expect(4, &[]);
+    assert!(!depot.desk.path("lost/label.xml").exists());
+}
+
+#[test]
+fn two_resubmits_at_once_send_once_even_if_the_reply_is_lost() {
+    for second_out in ["out", "other"] {
+        let depot = Depot::new();
+        depot.sandbox.inject(Step::Submit, Fault::DropBefore);
+        depot.ship("--journal books").expect(4, &[]);
+        depot.sandbox.inject(Step::Submit, Fault::Stall(Duration::from_secs(600)));
+        let arguments = depot.arguments("--journal books --resubmit --timeout 4");
+        let both = [arguments.clone(), arguments.replace("--out out", &format!("--out {second_out}"))];
+        for child in both.map(|arguments| depot.desk.command(&arguments).spawn().unwrap()) {
+            Ran::from(child.wait_with_output().unwrap()).expect(4, &[]);
+        }
+        assert_eq!(depot.vans(), [(1, 1)]);
+    }
+}
+
+#[test]
+fn no_message_advises_another_out() {
+    let depot = Depot::new();
+    write_three(&depot.desk, ["Basel", "", "Basel"]);
+    depot.ship_at(NOW, "--out out").expect(1, &[]);
+    write_three(&depot.desk, ["Basel"; 3]);
+    depot.sandbox.inject(Step::Submit, Fault::DropAfter);
+    for _ in 0..2 {
+        let ran = depot.ship_at(NOW, "--out out").expect(4, &["tnt journal resolve"]);
+        assert!(!ran.err.contains("--out") && !ran.err.contains("another folder"), "{}", ran.err);
+    }
+}

@@ -1,0 +1,41 @@
+//! A day's consignments in one group, with one collection and one manifest.
+
+use crate::Desk;
+use crate::depot::Depot;
+
+#[test]
+fn the_samples_start_a_group_and_close_the_day_and_a_late_member_is_not_left_behind() {
+    let depot = Depot::new();
+    let ship = |name: &str, more: &str| {
+        depot.desk.run(&format!("ship {name} {} --now {} --date 2026-12-30 {more}", depot.target, crate::NOW))
+    };
+    for name in ["start-group", "close-group"] {
+        depot.desk.write(name, &depot.desk.run(&format!("sample {name}")).out);
+        depot.desk.run(&format!("check {name} --strict")).expect(0, &[]);
+    }
+    let join = |reference: &str, more: &str| {
+        depot.desk.write(reference, &depot.desk.read("start-group").replace("order-1047", reference));
+        ship(reference, more)
+    };
+    join("yesterday", "").expect(0, &["Group code: 4000001"]);
+    ship("start-group", "").expect(0, &["Group code: 4000002", "label.pdf"]);
+    join("second", "--group 4000002").expect(0, &["created"]);
+    assert_eq!(depot.vans(), [(0, 0); 3]);
+    ship("close-group", "--group 4000002").expect(0, &["group 4000002: booked, shipped", "manifest.pdf"]);
+    join("late", "--group 4000002").expect(0, &[]);
+    let line = ship("close-group", "--group 4000002 --json").expect(0, &[]).json();
+    let manifest = depot.desk.read(&format!("{}/manifest-2.xml", line["folder"].as_str().unwrap()));
+    assert!(
+        ["GE700000027NL", "GE700000035NL", "GE700000044NL"].iter().all(|number| manifest.contains(number)),
+        "{manifest}"
+    );
+    ship("close-group", "--group 4000002").expect(0, &["submitted before"]);
+    assert_eq!(depot.vans(), [(0, 0), (1, 1), (1, 1), (1, 1)]);
+}
+
+#[test]
+fn a_group_that_would_not_be_used_is_refused() {
+    let desk = Desk::new();
+    desk.write("reprint", &desk.run("sample reprint").out);
+    desk.run("ship reprint --sandbox --group 4000001").expect(2, &["--group does not apply"]);
+}
