@@ -68,3 +68,19 @@ fn nothing_knows_a_service_but_itself_and_shipping() {
         parts.iter().filter(|other| !may_know(other)).for_each(|other| assert_ignorant(part, other));
     }
 }
+
+#[test]
+fn the_journal_decides_without_io_and_its_stores_know_no_record() {
+    for (part, unknown) in [
+        ("decide", &["async ", "Store", "Client", "::now()"][..]),
+        ("snapshot", &["async ", "Store", "Client", "::now()"]),
+        ("session", &["Client"]),
+        ("records", &["decide::", "snapshot::"]),
+        ("store", &["records::", "tnt_bindings"]),
+    ] {
+        for file in sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../transport/src/journal").join(part)) {
+            let text = fs::read_to_string(&file).unwrap();
+            assert_eq!(unknown.iter().find(|word| text.contains(**word)), None, "{}", file.display());
+        }
+    }
+}
