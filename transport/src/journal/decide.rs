@@ -207,10 +207,8 @@ impl Table<'_> {
     }
 
     fn unless_forgotten(&self, known: &Known<'_>, wanted: &Wanted<'_>, same: fn(String) -> Decision) -> Decision {
-        let is_old = known
-            .record
-            .created_on
-            .is_some_and(|day| day <= self.now.today && days_between(day, self.now.today) >= WEEK);
+        // Format 1 did not keep the caller's date, so only TNT's answer counts there.
+        let is_old = known.record.created_on.is_some() && known.is_forgotten_by(self.now.today);
         let lacks_task = wanted.tasks.iter().any(|task| task.is_binding() && !known.done.contains(task));
         let is_certain = matches!(known.state, OrderState::Incomplete | OrderState::Done);
         if (is_old || known.is_unknown_to_tnt) && lacks_task && is_certain {
@@ -225,6 +223,10 @@ impl Table<'_> {
 }
 
 impl Known<'_> {
+    pub(super) fn is_forgotten_by(&self, today: Date) -> bool {
+        self.sent_on <= today && days_between(self.sent_on, today) >= WEEK
+    }
+
     fn id(&self) -> String {
         self.record.id.clone()
     }

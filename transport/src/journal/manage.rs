@@ -116,7 +116,13 @@ async fn try_to_resolve(
     id: &str,
     resolution: &Resolution,
 ) -> Result<Result<Option<Entry>, String>, Halt> {
-    let Some(order) = try_to_visit(session, id).await? else { return Ok(Ok(None)) };
+    let Some(mut order) = try_to_visit(session, id).await? else { return Ok(Ok(None)) };
+    if let Some((position, number)) = session.snapshot.given_number(&order)
+        && *resolution != Resolution::Booked(number)
+    {
+        order.withdraw_resolution(position);
+        session.change_order(id, |stored| stored.clone_from(&order));
+    }
     let Some(entry) = session.snapshot.entry_of(&order) else { return Ok(Ok(None)) };
     if let Resolution::Booked(number) = resolution {
         session.load_numbers(std::slice::from_ref(number)).await?;

@@ -186,7 +186,7 @@ impl<S: Store> Journal<S> {
     }
 
     /// Records what you have learned about an [entry](Entry::id), and returns the entry as it now stands. It
-    /// calls nobody.
+    /// calls nobody. A number that was given by mistake can be replaced by another resolution.
     pub async fn resolve(&self, id: &str, resolution: Resolution) -> Result<Entry, ResolveError> {
         to_the_end(manage::resolve(self.store.clone(), id.to_owned(), resolution)).await
     }

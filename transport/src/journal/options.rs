@@ -19,6 +19,7 @@ pub struct Options {
     /// Only doubts from before this time are sent again.
     pub(super) resubmit_before: Option<Timestamp>,
     pub(super) sends_conflicts: bool,
+    pub(super) asks_for_members: bool,
     pub(super) relative_since: Option<Date>,
     pub(super) repeat_of: Vec<String>,
     pub(super) today: Option<Date>,
@@ -72,6 +73,13 @@ impl Options {
         self
     }
 
+    /// Asks TNT who is in a group whenever its booking is repeated. Use it if members can join without this
+    /// journal. Otherwise TNT is asked only once the journal has met such a member, or did not start the group.
+    pub fn ask_for_members(mut self) -> Self {
+        self.asks_for_members = true;
+        self
+    }
+
     /// Says that the ship date was worked out from the clock, as "tomorrow" is, so that a retry after
     /// midnight has another one. `since` is the day on which you first tried to ship this request.
     ///
@@ -120,6 +128,7 @@ impl fmt::Debug for Options {
             .field("identifiers", &self.identifiers)
             .field("resubmit_before", &self.resubmit_before)
             .field("sends_conflicts", &self.sends_conflicts)
+            .field("asks_for_members", &self.asks_for_members)
             .field("relative_since", &self.relative_since)
             .field("repeat_of", &self.repeat_of)
             .field("today", &self.today)

@@ -96,6 +96,8 @@ pub struct Conflict {
     pub fields: Vec<String>,
     /// Why it may be the same order.
     pub reason: ConflictReason,
+    /// Whether the earlier order was booked or shipped. If not, and it is in no group, nobody will collect it.
+    pub is_collected: bool,
 }
 
 /// Why a consignment with an earlier order's references may be that order.

@@ -9,6 +9,7 @@ use tnt_sandbox::{Fault, Step};
 use tnt_transport::journal::{Options, Receipt, Resolution, ResolveError, State, Store, StoreError, Verdict};
 
 use super::{NEXT_DAY, NEXT_WEEK, Shop, heavier, numbered, on, one, second_refused, three};
+use crate::setup::{builder_for, valid};
 
 #[test]
 fn list_has_one_entry_for_each_consignment_in_each_state() {
@@ -122,4 +123,25 @@ fn the_work_stays_in_the_callers_span_and_trouble_is_a_warning_that_names_the_or
     assert!(has_line(&["checkout:tnt.submit"]), "{log}");
     assert!(has_line(&["WARN checkout", "in conflict", "order-0", "PO-1"]), "{log}");
     assert!(has_line(&["WARN checkout", "unknown", "order-0", "PO-2"]), "{log}");
+}
+
+#[test]
+fn a_wrong_number_puts_the_order_back_in_doubt_and_gives_no_documents() {
+    let shop = Shop::new();
+    builder_for(&shop.sandbox).build_blocking().unwrap().ship(&valid(numbered(2))).unwrap();
+    let lost = shop.ship_into(Fault::DropAfter, &one(), Verdict::Unknown);
+    for (number, cause) in [("GE700000013NL", "another receiver or reference"), ("GE123456785NL", "does not know it")] {
+        shop.resolve(&lost, "order-0", Resolution::Booked(number.into()));
+        let receipt = shop.ship(&one(), Verdict::Unknown);
+        assert!(serde_json::to_string(&receipt.failure).unwrap().contains(cause), "{:?}", receipt.failure);
+        assert!(
+            receipt.skipped.is_empty() && receipt.submissions.iter().all(|submission| submission.documents.is_empty())
+        );
+        assert_eq!(shop.states(), [State::InDoubt]);
+    }
+    for number in ["GE700000013NL", "GE700000027NL"] {
+        shop.resolve(&lost, "order-0", Resolution::Booked(number.into()));
+    }
+    assert_eq!(shop.ship(&one(), Verdict::Done).orders[0].number, Some("GE700000027NL".into()));
+    assert_eq!(shop.vans(), [(1, 1); 2]);
 }

@@ -169,6 +169,12 @@ impl OrderRecord {
         }
     }
 
+    /// Takes back an attempt's resolution, with the later attempts that relied on it.
+    pub(super) fn withdraw_resolution(&mut self, position: usize) {
+        self.attempts.truncate(position + 1);
+        self.attempts[position].resolution = None;
+    }
+
     /// The days under which it must be found.
     pub(super) fn dates(&self) -> impl Iterator<Item = Date> {
         self.bookings.iter().map(|booking| booking.ship_date).chain(self.disputed_dates.iter().copied())

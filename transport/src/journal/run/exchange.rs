@@ -116,7 +116,8 @@ impl<S: Store> Call<S> {
             let OrderKind::Group(code) = &item.kind else { continue };
             let group = self.group(code);
             let is_begun = item.order.tasks.iter().any(|&task| group.is_begun(task));
-            if is_begun && !group.knows_every_member && group.whole.doubts.is_empty() {
+            let may_have_others = self.options.asks_for_members || !group.knows_every_member;
+            if is_begun && may_have_others && group.whole.doubts.is_empty() {
                 let members = self.members_on_manifest(&item.order.subject, code).await;
                 let members = members.map_err(|error| self.failure = Some(error)).ok();
                 self.discovered.insert(code.clone(), members);

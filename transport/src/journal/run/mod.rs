@@ -6,6 +6,7 @@ mod links;
 mod load;
 mod plan;
 mod receipt;
+mod verify;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::io;
@@ -112,19 +113,19 @@ impl<S: Store> Call<S> {
     }
 
     pub(super) async fn ship(mut self) -> Result<Shipped, StoreError> {
-        let (decisions, skipped, outgoing) = loop {
+        let (decisions, mut skipped, outgoing) = loop {
             match self.prepare().await {
                 Ok(prepared) => break prepared,
                 Err(halt) => self.restart(halt).await?,
             }
         };
-        let mut has_forgotten_order = false;
-        if let Some((request, id)) = outgoing {
-            self.submit(&request, &id).await;
-            let orders =
-                decisions.iter().filter_map(|decision| self.session.snapshot.orders.get(decision.own_order()?));
-            has_forgotten_order = orders.into_iter().any(|order| self.session.snapshot.is_unknown_to_tnt(order));
+        if let Some((request, id)) = &outgoing {
+            self.submit(request, id).await;
         }
+        self.verify_given_numbers(&decisions, &mut skipped).await;
+        let snapshot = &self.session.snapshot;
+        let mut orders = decisions.iter().filter_map(|decision| snapshot.orders.get(decision.own_order()?));
+        let has_forgotten_order = outgoing.is_some() && orders.any(|order| snapshot.is_unknown_to_tnt(order));
         self.mark_doubts(&decisions).await;
         Ok(Shipped { receipt: self.into_receipt(&decisions, skipped), has_forgotten_order })
     }
@@ -137,7 +138,8 @@ impl<S: Store> Call<S> {
                 Err(halt) => self.restart(halt).await?,
             }
         };
-        let skipped = self.skipped(&decisions);
+        let mut skipped = self.skipped(&decisions);
+        self.verify_given_numbers(&decisions, &mut skipped).await;
         Ok(self.into_receipt(&decisions, skipped))
     }
 

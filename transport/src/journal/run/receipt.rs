@@ -164,7 +164,8 @@ impl<S: Store> Call<S> {
             fields.push("group_code".to_owned());
         }
         fields.extend(booking_differences(&known.booking, &self.booking()));
-        Some(Conflict { earlier: snapshot.entry_of(order)?, fields, reason })
+        let is_collected = [Task::Book, Task::Ship].iter().any(|task| known.done.contains(task));
+        Some(Conflict { earlier: snapshot.entry_of(order)?, fields, reason, is_collected })
     }
 
     fn entries(&self, ids: BTreeSet<&str>) -> Vec<Entry> {

@@ -67,6 +67,19 @@ impl Snapshot {
         evidence::creation(self, order)?.line.subject.number
     }
 
+    /// A consignment's number, with the position of its attempt, if that rests on the caller's word alone.
+    pub(super) fn given_number(&self, order: &OrderRecord) -> Option<(usize, ConsignmentNumber)> {
+        let creation = evidence::creation(self, order).filter(|creation| creation.submission.result.is_none())?;
+        let position = order.attempts.iter().position(|attempt| attempt == creation.attempt)?;
+        let has_booked = |later: &evidence::Evidence<'_>| later.line.answers.iter().any(|(task, _)| task.is_binding());
+        let is_built_on = evidence::of_consignment(self, order)
+            .iter()
+            .skip_while(|other| other.attempt != creation.attempt)
+            .skip(1)
+            .any(has_booked);
+        Some((position, creation.line.subject.number?)).filter(|_| !is_built_on)
+    }
+
     /// The submission that holds a consignment's details, and its CONREF there.
     pub(super) fn creation_of<'a>(&'a self, order: &'a OrderRecord) -> Option<(&'a Submission, &'a str)> {
         let creation = evidence::creation(self, order)?;
