@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use tnt_bindings::prelude::*;
 use tnt_transport::blocking::Journal;
-use tnt_transport::journal::{FolderStore, MemoryStore, Options, Receipt, Store, Submission};
+use tnt_transport::journal::{self, FolderStore, MemoryStore, Options, OrderReceipt, Receipt, Store, Submission};
 
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::archive::Archive;
@@ -66,11 +66,7 @@ impl Place<'_> {
         } else if !self.belongs_in(&mut archive, &guard)? {
             return Err(self.occupied(&archive));
         }
-        if self
-            .named_journal
-            .as_ref()
-            .is_some_and(|named| *named != guard.path && !journals::is_same(named, &guard.path))
-        {
+        if self.is_other_than_named(&guard.path) {
             terminal::note(format_args!("the journal in {} has this request, so it is used", guard.path.display()));
         }
         archive.record.target.clone_from(&self.target.name);
@@ -133,7 +129,7 @@ impl Place<'_> {
                 archive.save_record()?;
             }
         }
-        let preview = journal.preview(self.request, &self.options(None)).map_err(|error| advice::for_store(&error))?;
+        let preview = self.preview(&journal, None)?;
         let Some(earlier) = preview.submissions.first().and_then(|first| self.folder_of(first)) else { return Ok(own) };
         let is_continued = !preview.skipped.is_empty() || !preview.in_doubt.is_empty();
         let is_unused = Record::peek(&earlier)?.is_some_and(|record| record.state == State::NothingCreated);
@@ -162,7 +158,7 @@ impl Place<'_> {
     fn guard(&self, folder: &Path, record: Option<&Record>) -> Result<Guard> {
         let own = record.and_then(|record| Some((journals::of_record(folder, record)?, record.scope.clone())));
         let default = self.out.map_or_else(journals::default, |out| out.join(journals::NAME));
-        let others = self.named_journal.iter().chain([&default]).map(|path| (path.clone(), None));
+        let others = [&default].into_iter().chain(&self.named_journal).map(|path| (path.clone(), None));
         let candidates: Vec<_> = own.into_iter().chain(self.origin_journal()?).chain(others).collect();
         let mut fallback = None;
         for (path, scope) in candidates {
@@ -172,6 +168,7 @@ impl Place<'_> {
                 if path.is_dir() { journal.history(self.request, &self.options(record)) } else { Ok(Vec::new()) };
             let guard = Guard { history: history.map_err(|error| advice::for_store(&error))?, path, scope, journal };
             if guard.history.iter().any(|submission| !submission.created_nothing()) {
+                self.refuse_if_split(&guard, record)?;
                 return Ok(guard);
             }
             if fallback.is_none() || Some(&guard.path) == self.named_journal.as_ref() {
@@ -181,11 +178,48 @@ impl Place<'_> {
         Ok(fallback.expect("the default is always a candidate"))
     }
 
+    /// A run has one journal. If that is not the named one, the named one would never hear of the other rows.
+    fn refuse_if_split(&self, guard: &Guard, record: Option<&Record>) -> Result<()> {
+        if !self.is_other_than_named(&guard.path) {
+            return Ok(());
+        }
+        let preview = self.preview(&guard.journal, record)?;
+        let is_known = |order: &&OrderReceipt| order.id.is_some() || order.state != journal::State::Incomplete;
+        if preview.orders.iter().all(|order| is_known(&order)) {
+            return Ok(());
+        }
+        let known = advice::list(preview.orders.iter().filter(is_known).filter_map(|order| order.reference.as_deref()));
+        let message = format!(
+            "the journal in {} has {known}, and the rest of this file belongs in the named one, so nothing was sent",
+            guard.path.display()
+        );
+        Err(Failure::new(Exit::Usage, message)
+            .help(format_args!("ship {known} from one file and the rest from another, with the same CONREFs")))
+    }
+
+    fn is_other_than_named(&self, path: &Path) -> bool {
+        self.named_journal.as_ref().is_some_and(|named| named != path && !journals::is_same(named, path))
+    }
+
+    fn preview(&self, journal: &Journal<FolderStore>, record: Option<&Record>) -> Result<Receipt> {
+        journal.preview(self.request, &self.options(record)).map_err(|error| advice::for_store(&error))
+    }
+
     /// A follow-up is guarded by the journal that it came from, or a rerun of its original would repeat it.
     fn origin_journal(&self) -> Result<Option<(PathBuf, Option<String>)>> {
         let Some(folder) = self.input.parent().filter(|_| self.input.ends_with(FOLLOW_UP)) else { return Ok(None) };
         let record = Record::peek(folder)?.filter(|record| record.target == self.target.name || self.scope.is_some());
-        Ok(record.and_then(|record| Some((journals::of_record(folder, &record)?, record.scope))))
+        let Some(record) = record.filter(|record| record.journal.is_some()) else { return Ok(None) };
+        match journals::of_record(folder, &record) {
+            None if self.named_journal.is_none() => {
+                let message = format!(
+                    "the journal that {} came from is missing, so it is unknown whether it was shipped",
+                    self.input.display()
+                );
+                Err(Failure::new(Exit::Usage, message).help("put the journal back, or name it with --journal"))
+            }
+            journal => Ok(journal.map(|journal| (journal, record.scope))),
+        }
     }
 
     /// Whether the request goes with what a used folder holds. It imports what the journal lacks.
@@ -197,8 +231,15 @@ impl Place<'_> {
         if record.target != self.target.name {
             return Ok(false);
         }
-        let is_own = self.out.is_none() || record.request == Some(self.hash()) || archive.folder.is_input(FOLLOW_UP);
-        let mut is_journalled = record.journal.is_some() && record.scope == guard.scope;
+        let has_hash = record.request == Some(self.hash());
+        let creates = self.request.activity.create.is_some();
+        // A booking by number or of a group may go in the folder of the request that created them.
+        let continues =
+            !creates && self.preview(&guard.journal, Some(record))?.orders.iter().any(|order| order.id.is_some());
+        let is_own = self.out.is_none() || has_hash || continues || archive.folder.is_input(FOLLOW_UP);
+        // A journal that was copied only in part can have the submission, and not find the order.
+        let has_lost_order = has_hash && creates && record.state == State::Accepted && guard.history.is_empty();
+        let mut is_journalled = record.journal.is_some() && record.scope == guard.scope && !has_lost_order;
         for id in record.effective_submissions() {
             is_journalled &= guard.journal.submission(id).map_err(|error| advice::for_store(&error))?.is_some();
         }
@@ -242,14 +283,21 @@ impl Place<'_> {
 
     fn occupied(&self, Archive { folder, record }: &Archive) -> Failure {
         let message = format!("{folder} holds another request, or this one for another target, so nothing was sent");
-        let if_new = "if this is a new order, leave out --out, and it gets a folder of its own under shipments/";
+        let journal = journals::of_record(folder.root(), record).filter(|_| self.named_journal.is_none());
+        let keep_journal = journal.map(|path| {
+            format!(" and add --journal {}, so that it is still checked against this folder's orders", path.display())
+        });
+        let if_new = format!(
+            "if this is a new order, leave out --out{}; it then gets a folder of its own under shipments/",
+            keep_journal.unwrap_or_default()
+        );
         let has_moved = record.target != self.target.name && record.journal.is_some() && !self.target.is_in_process();
         let help = match has_moved {
             true => format!(
                 "if TNT has changed its address, add --scope {}; {if_new}",
                 record.scope.as_ref().unwrap_or(&record.target)
             ),
-            false => if_new.to_owned(),
+            false => if_new,
         };
         Failure::new(Exit::Usage, message).help(help)
     }

@@ -86,6 +86,10 @@ fn recover(args: &FetchArgs, target: &Target, key: &AccessKey, archive: &mut Arc
         let recovered = terminal::while_waiting(FETCHING, || journal.recover(&id, key));
         return Ok(Some(save(recovered.map_err(|error| advice::for_recovery(&error))?, archive)));
     }
+    if named.is_none() && archive.record.state == State::NothingCreated && journals::default().is_dir() {
+        let default = journals::default();
+        terminal::note(format_args!("to finish an order that is in doubt, add --journal {}", default.display()));
+    }
     let Some(location) = named.filter(|_| archive.record.state == State::NothingCreated) else { return Ok(None) };
     let journal = journals::open(target, &journals::existing(location.clone())?, scope.as_deref());
     let Some(submission) = recover_any(&journal, key)? else {

@@ -24,7 +24,8 @@ pub fn run(args: &JournalArgs) -> Result<Exit> {
     });
     match outcome {
         Ok(line) => summary::conclude_query(line, Vec::new(), args.json, &[]),
-        Err(failure) => Ok(summary::fail(failure, args.json, &[])),
+        // Status 4 is about a submit, and these commands make none.
+        Err(failure) => Ok(summary::fail(Failure { exit: failure.exit.min(Exit::Usage), ..failure }, args.json, &[])),
     }
 }
 

@@ -73,6 +73,10 @@ impl Run<'_> {
         if let Ok(folder) = archive.folder.root().canonicalize() {
             options = options.folder(folder.to_string_lossy());
         }
+        // Each output folder may have its own journal, so a member may have joined through another.
+        if self.place.named_journal.is_none() {
+            options = options.ask_for_members();
+        }
         if self.args.new {
             options = options.new_orders();
         }
@@ -100,12 +104,12 @@ impl Run<'_> {
         if is_held_back && receipt.submissions.iter().all(|submission| submission.created_nothing()) {
             return Err(self.checked.refusal());
         }
-        let mut failures = receipt::failures(receipt, archive.journal().as_deref());
+        let mut failures = receipt::failures(receipt, self.place.request, archive.journal().as_deref());
         if is_held_back {
             failures.retain(|failure| failure.exit != Exit::Rejected);
             failures.push(self.checked.refusal());
         }
-        receipt::show_notes(receipt);
+        receipt::show_notes(receipt, self.place.request);
         failures.extend(self.save(receipt, archive));
         let labelled = self
             .labeller

@@ -89,7 +89,7 @@ pub fn with_remedies(failure: Failure, codes: impl IntoIterator<Item = Code>) ->
 pub fn for_store(error: &StoreError) -> Failure {
     match error {
         StoreError::Damaged(_) => Failure::caused_by(Exit::Unknown, error)
-            .help("restore the journal from a backup, or ask TNT what it has before you ship this again"),
+            .help("restore the journal from a backup. Without one, ask TNT about the order; only if TNT lacks it, ship it under another CONREF"),
         StoreError::Newer(_) => Failure::caused_by(Exit::Usage, error).help("upgrade tnt"),
         _ => Failure::caused_by(Exit::Usage, error),
     }

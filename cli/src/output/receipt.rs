@@ -4,15 +4,16 @@ use std::path::Path;
 
 use tnt_bindings::jiff::tz::TimeZone;
 use tnt_bindings::shipping::report::Task;
+use tnt_bindings::shipping::{Request, Sender};
 use tnt_transport::Error;
-use tnt_transport::journal::{Conflict, ConflictReason, Entry, Receipt, Verdict};
+use tnt_transport::journal::{Conflict, ConflictReason, Entry, Receipt, State, Submission, Verdict};
 
 use super::advice::{self, AFTER_UNKNOWN, list};
 use super::terminal;
 use crate::exit::{Exit, Failure};
 
 /// Everything that a receipt holds against the run, the gravest first. `journal` is the journal's folder.
-pub fn failures(receipt: &Receipt, journal: Option<&Path>) -> Vec<Failure> {
+pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) -> Vec<Failure> {
     let mut failures = Vec::new();
     let in_doubt = list(&receipt.in_doubt);
     let is_unknown = receipt.verdict == Verdict::Unknown;
@@ -41,26 +42,39 @@ pub fn failures(receipt: &Receipt, journal: Option<&Path>) -> Vec<Failure> {
     }
     for order in &receipt.orders {
         let reference = order.reference.as_deref().unwrap_or_default();
-        failures.extend(order.conflict.as_ref().map(|conflict| for_conflict(reference, conflict)));
+        failures.extend(order.conflict.as_ref().map(|conflict| for_conflict(reference, conflict, receipt)));
     }
     if receipt.failure.is_none() {
         failures.extend(for_remaining(receipt));
+    }
+    let is_created = receipt.orders.iter().any(|order| order.number.is_some());
+    if is_created && request.activity.show_group_code.is_some() && receipt.report.group_code.is_none() {
+        let failure = Failure::new(Exit::Rejected, "the code of the new group is not known");
+        failures.push(failure.help("ask TNT for it, and run the same command with --group CODE"));
     }
     failures
 }
 
 /// Says what was not sent again, what is in doubt, and what resembles an earlier order.
-pub fn show_notes(receipt: &Receipt) {
-    let effective = receipt.submissions.iter().rfind(|submission| !submission.created_nothing());
+pub fn show_notes(receipt: &Receipt, request: &Request) {
+    let effective = || receipt.submissions.iter().filter(|submission| !submission.created_nothing());
+    let books = |submission: &&Submission| submission.request.activity.book.is_some();
+    let latest = effective().rfind(books).or(effective().next_back());
     let is_replayed = receipt.is_replayed() && receipt.changed.is_empty();
-    if let Some(earlier) = effective.filter(|_| is_replayed) {
+    if let Some(earlier) = latest.filter(|_| is_replayed) {
         terminal::note(format_args!(
-            "this request was submitted before, on {} for collection on {}, so it is not sent again; a second order needs other references or another ship date",
+            "this request was submitted before, on {} for collection on {}, so it is not sent again",
             earlier.submitted_at.to_zoned_datetime(TimeZone::system()).strftime("%Y-%m-%d at %H:%M %Z"),
             earlier.request.batch.sender.collection.ship_date,
         ));
     } else if !receipt.skipped.is_empty() {
         terminal::note(format_args!("skipped what TNT has done already for {}", list(&receipt.skipped)));
+    }
+    let earlier = effective().rfind(|submission| submission.replayed && books(submission));
+    if earlier.is_some_and(|earlier| has_other_arrangements(&earlier.request.batch.sender, &request.batch.sender)) {
+        terminal::warning(
+            "the sender's contact, VAT number or collection instructions have changed since the booking; TNT keeps the earlier ones, so tell TNT if it matters",
+        );
     }
     for entry in &receipt.to_resolve {
         terminal::note(format_args!("in doubt: {entry}; its ID is {}", entry.id));
@@ -68,6 +82,21 @@ pub fn show_notes(receipt: &Receipt) {
     for earlier in receipt.orders.iter().filter_map(|order| order.upcoming.as_ref()) {
         terminal::note(format_args!("this is a new order; TNT also has an earlier one with its references: {earlier}"));
     }
+}
+
+/// These are no part of an order's content, so a change to them is no conflict.
+fn has_other_arrangements(earlier: &Sender, now: &Sender) -> bool {
+    let text = |value: &Option<String>| value.as_deref().unwrap_or_default().trim().to_owned();
+    let outline = |sender: &Sender| {
+        let contact = sender.collection.premises.as_ref().map_or(&sender.contact, |premises| &premises.contact);
+        [
+            text(&sender.collection.instructions),
+            text(&sender.vat),
+            contact.name.trim().to_owned(),
+            contact.telephone.trim().to_owned(),
+        ]
+    };
+    outline(earlier) != outline(now)
 }
 
 fn how_to_resolve(entries: &[Entry], journal: Option<&Path>) -> String {
@@ -82,8 +111,12 @@ fn how_to_resolve(entries: &[Entry], journal: Option<&Path>) -> String {
     format!(" If TNT did all that was asked, run `{command}`, and then the same command as now")
 }
 
-fn for_conflict(reference: &str, Conflict { earlier, fields, reason, .. }: &Conflict) -> Failure {
+fn for_conflict(reference: &str, conflict: &Conflict, receipt: &Receipt) -> Failure {
+    let Conflict { earlier, fields, reason, .. } = conflict;
     let cause = match reason {
+        ConflictReason::SameShipDate if fields.is_empty() => {
+            "It was sent on an earlier day, when --date next gave the same date"
+        }
         ConflictReason::SameShipDate => "It has the same references and ship date",
         ConflictReason::UnfinishedBatch => "It has the same references, and its batch may be the one in this file",
         _ => "It has the same references, and only the day may have moved on",
@@ -95,15 +128,31 @@ fn for_conflict(reference: &str, Conflict { earlier, fields, reason, .. }: &Conf
         "{reference} was not sent, because it is in conflict with an earlier order: {earlier}{}. {cause}. {differences}",
         folder.unwrap_or_default()
     );
-    let has_only_moved = fields.iter().all(|field| field.ends_with("ship_date"));
-    let to_see_it = if has_only_moved {
-        format!("give --date {} to see it again", earlier.ship_date)
-    } else {
-        "undo the change".to_owned()
+    Failure::new(Exit::Rejected, message).help(ways_out(conflict, receipt))
+}
+
+fn ways_out(Conflict { earlier, fields, is_collected, .. }: &Conflict, receipt: &Receipt) -> String {
+    let has_moved = fields.is_empty() || fields.iter().any(|field| field.ends_with("ship_date"));
+    // Going back to the earlier date would send the file's other rows again.
+    let is_whole_file = receipt
+        .orders
+        .iter()
+        .all(|order| order.conflict.as_ref().is_some_and(|conflict| conflict.earlier.ship_date == earlier.ship_date));
+    let or_undo = match (has_moved, is_whole_file) {
+        (false, _) => ", or undo the change".to_owned(),
+        (true, true) if fields.len() <= 1 => format!(", or give --date {} to see it again", earlier.ship_date),
+        (true, _) => String::new(),
     };
-    Failure::new(Exit::Rejected, message).help(format_args!(
-        "TNT cannot amend a consignment. If it is the same order, leave it out of the file, or {to_see_it}. If it is another order, run the same command with --new"
-    ))
+    let in_its_place = if fields.iter().any(|field| field == "login.username") {
+        " The earlier one was sent with another login; if that was a test, use --new."
+    } else if !is_collected && earlier.group.is_none() && earlier.state == State::Done {
+        " The earlier one was never booked or shipped, so nobody will collect it; to send this one in its place, use --new."
+    } else {
+        ""
+    };
+    format!(
+        "TNT cannot amend a consignment.{in_its_place} If the earlier one is to stand for this order, leave it out of the file{or_undo}. If this is another order, run the same command with --new"
+    )
 }
 
 fn for_remaining(receipt: &Receipt) -> Option<Failure> {
@@ -117,7 +166,7 @@ fn for_remaining(receipt: &Receipt) -> Option<Failure> {
     }
     let failure =
         Failure::new(Exit::Rejected, format_args!("TNT did not do all that was asked. {}", missing.join("; ")));
-    let advice = "fix any cause that TNT gave and run the same command again; it asks only for what is missing";
+    let advice = "fix any cause that TNT gave and run the same command again; it asks only for what is missing. Keep each row's CONREF and CUSTOMERREF, also if you remove a row, since a row with other references is sent as a new order";
     (!missing.is_empty()).then(|| failure.help(advice))
 }
 

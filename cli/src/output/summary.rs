@@ -79,13 +79,14 @@ impl Summary<'_> {
 
     /// What the journal adds to a consignment's line.
     fn remark(&self, line: &Line) -> Option<String> {
-        let (order, (receipt, asked_for)) = (self.order(line)?, self.receipt?);
+        let (order, (_, asked_for)) = (self.order(line)?, self.receipt?);
         if order.state == State::Conflict {
             return Some("; in conflict, so not sent".to_owned());
         }
-        let date = order.ship_date.filter(|&date| date != asked_for && receipt.skipped.contains(&line.subject))?;
-        let verb = if line.answer(Task::Book) == Some(Answer::Done) { "booked" } else { "created" };
-        Some(format!("; already {verb} for {date}, not {asked_for}"))
+        let is_binding = line.tasks_with(Answer::Done).any(Task::is_binding);
+        let date = order.ship_date.filter(|&date| date != asked_for && is_binding)?;
+        let state = if line.answer(Task::Book) == Some(Answer::Done) { "already booked" } else { "TNT has it" };
+        Some(format!("; {state} for {date}, not {asked_for}"))
     }
 
     fn print(&self) -> Result<()> {

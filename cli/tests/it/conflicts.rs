@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use serde_json::json;
+use tnt_bindings::prelude::*;
 use tnt_sandbox::{Fault, Step};
 
 use crate::depot::{ALL_FILES, Depot};
@@ -119,4 +120,38 @@ fn no_message_advises_another_out() {
         let ran = depot.ship_at(NOW, "--out out").expect(4, &["tnt journal resolve"]);
         assert!(!ran.err.contains("--out") && !ran.err.contains("another folder"), "{}", ran.err);
     }
+}
+
+#[test]
+fn going_back_to_the_earlier_date_is_advised_only_where_it_sends_nothing() {
+    let depot = Depot::new();
+    write_three(&depot.desk, ["Basel"; 3]);
+    depot.ship_at(NOW, "--date next").expect(0, &[]);
+    depot.edit("<CONREF>c<", "<CONREF>d<");
+    let ran = depot.ship_at("2026-12-30T08:00", "--date next").expect(1, &["d: GE", "leave it out"]);
+    assert!(!ran.err.contains("give --date") && !ran.err.contains("undo"), "{}", ran.err);
+}
+
+#[test]
+fn a_conflict_says_when_nobody_will_collect_the_earlier_order() {
+    let depot = Depot::new();
+    let mut request = Request::from_xml(depot.desk.read("request.xml")).unwrap();
+    request.activity = Activity::quote(&request.batch);
+    depot.desk.write("quote.xml", &request.to_xml().unwrap());
+    depot.desk.run(&depot.arguments("").replace("request.xml", "quote.xml")).expect(0, &[]);
+    depot.edit("15N", "48N");
+    depot.ship("").expect(1, &["never booked or shipped", "details.service"]);
+
+    request.batch.consignments.clear();
+    request.activity = Activity::book_and_ship(Selection::by_number(["GE700000013NL"]));
+    depot.desk.write("request.xml", &request.to_xml().unwrap());
+    depot.ship("").expect(0, &["booked, shipped"]);
+}
+
+#[test]
+fn other_collection_instructions_after_the_booking_are_a_warning() {
+    let depot = Depot::new();
+    assert!(![(); 2].iter().any(|()| depot.ship("").expect(0, &[]).err.contains("warning")));
+    depot.edit("Loading bay 2", "Loading bay 9");
+    depot.ship("").expect(0, &["collection instructions have changed"]);
 }

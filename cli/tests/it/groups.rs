@@ -22,7 +22,7 @@ fn the_samples_start_a_group_and_close_the_day_and_a_late_member_is_not_left_beh
     join("second", "--group 4000002").expect(0, &["created"]);
     assert_eq!(depot.vans(), [(0, 0); 3]);
     ship("close-group", "--group 4000002").expect(0, &["group 4000002: booked, shipped", "manifest.pdf"]);
-    join("late", "--group 4000002").expect(0, &[]);
+    join("late", "--group 4000002 --out another-journal").expect(0, &[]);
     let line = ship("close-group", "--group 4000002 --json").expect(0, &[]).json();
     let manifest = depot.desk.read(&format!("{}/manifest-2.xml", line["folder"].as_str().unwrap()));
     assert!(

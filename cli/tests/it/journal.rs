@@ -128,3 +128,37 @@ fn a_scope_keeps_guarding_when_the_host_changes() {
         .expect(0, &["submitted before"]);
     assert_eq!(moved.submits(), 0);
 }
+
+#[test]
+fn a_file_is_not_split_between_two_journals() {
+    let depot = Depot::new();
+    write_three(&depot.desk, ["Basel"; 3]);
+    depot.ship_at(NOW, "").expect(0, &[]);
+    depot.edit("<CONREF>c<", "<CONREF>d<");
+    depot.ship_at(NOW, "--journal books").expect(2, &["shipments/.journal has a, b,", "nothing was sent"]);
+    assert_eq!(depot.submits(), 1);
+}
+
+#[test]
+fn a_follow_up_is_not_sent_without_its_journal() {
+    let depot = Depot::new();
+    depot.sandbox.inject(Step::Submit, Fault::FailBook);
+    depot.ship("--journal books").expect(1, &[]);
+    std::fs::rename(depot.desk.path("books"), depot.desk.path("moved")).unwrap();
+    let follow_up = |more: &str| -> Ran {
+        let mut command = depot.desk.command(&format!("ship out/follow-up.xml {} --now {NOW} {more}", depot.target));
+        command.env("TNT_PASSWORD", crate::PASSWORD).output().unwrap().into()
+    };
+    follow_up("").expect(2, &["is missing", "--journal"]);
+    follow_up("--journal moved").expect(0, &["booked"]);
+}
+
+#[test]
+fn a_folder_guards_when_its_journal_has_lost_an_index() {
+    let depot = Depot::new();
+    depot.ship("").expect(0, &[]);
+    let mut files = depot.desk.path("out/.journal").read_dir().unwrap().flatten();
+    let index = files.find(|file| file.file_name().to_string_lossy().starts_with("consignment-")).unwrap();
+    std::fs::remove_file(index.path()).unwrap();
+    depot.ship("").expect(0, &["submitted before"]);
+}
