@@ -8,7 +8,7 @@ use super::tnt::{Tnt, is_collected};
 
 /// How many broken promises are described in full.
 const EXAMPLES: usize = 3;
-const LOG_LINES: usize = 20;
+const LOG_LINES: usize = 40;
 
 /// What the journal promises.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

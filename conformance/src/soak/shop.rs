@@ -71,13 +71,15 @@ impl Shop {
             }
             self.current = (self.current + 1) % self.open.len().max(1);
         }
+        // A second resubmit would also cover another file's doubt that the first has uncovered.
+        let may_race = has_faults && (self.resubmit.is_none() || self.open.len() == 1);
         let (job, resubmit) = (self.open.get_mut(self.current)?, self.resubmit.take());
         let call = Call {
             shop: self.position,
             request: job.request(&world.template),
             sends_conflicts: job.sends_conflicts,
             resubmit,
-            is_raced: has_faults && self.random.usize(..8) == 0,
+            is_raced: may_race && self.random.usize(..8) == 0,
             patience: (has_faults && self.random.usize(..10) == 0).then(|| self.random.f64()),
         };
         let references: Vec<&String> = job.in_file().map(|order| &order.reference).collect();

@@ -219,3 +219,28 @@ fn a_call_reads_no_more_when_its_key_has_many_orders() {
     let (few, many) = (bytes_read_after(3), bytes_read_after(300));
     assert!(few > 0 && many < few + 100, "{few} {many}");
 }
+
+#[test]
+fn an_order_does_not_inherit_the_date_of_another_files_refused_row() {
+    let shop = Shop::new();
+    let other_file = |rows: usize| {
+        let Request { login, mut batch, .. } =
+            with(three(), 0, |details| details.customer_reference = Some("other".into()));
+        batch.consignments.truncate(rows);
+        Request::ship_everything(login, batch)
+    };
+    shop.ship(&on(NEXT_DAY, second_refused(three())), Verdict::Failed);
+    shop.ship(&other_file(1), Verdict::Done);
+    shop.ship(&other_file(2), Verdict::Done);
+    assert!(shop.ship(&on(NEXT_DAY, other_file(2)), Verdict::Done).skipped.is_empty());
+}
+
+#[test]
+fn a_resubmit_does_not_cover_what_was_only_waiting_for_its_result() {
+    let shop = Shop::new();
+    shop.sandbox.script(|step| (step == Step::Result).then_some(Fault::Http500));
+    shop.ship(&one(), Verdict::TryAgain);
+    shop.sandbox.script(|step| (step == Step::Result).then_some(Fault::StorageError));
+    shop.ship_with(&one(), &Options::default().resubmit(), Verdict::Unknown);
+    assert_eq!(shop.submits(), 1);
+}

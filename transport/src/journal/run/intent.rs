@@ -26,12 +26,10 @@ impl<S: Store> Call<S> {
         parts: &[Vec<Order>],
     ) -> Result<(), Halt> {
         let closed = self.closed_orders(decisions);
-        let is_corrected_batch = self
-            .consignments(decisions)
-            .any(|(_, decision)| matches!(decision, Decision::Same(_) | Decision::Rebook(_)));
+        let continued = self.continued_batches(decisions);
         self.note_rebookings(decisions, parts);
         for (index, item) in self.items.clone().iter().enumerate().filter(|&(index, _)| !parts[index].is_empty()) {
-            let id = self.order_for(item, &mut decisions[index], is_corrected_batch);
+            let id = self.order_for(item, &mut decisions[index], &continued);
             let reference = item.order.subject.reference.clone().filter(|_| {
                 matches!(item.kind, OrderKind::Consignment)
                     || self.session.snapshot.orders[&id].kind != OrderKind::Consignment
@@ -81,8 +79,19 @@ impl<S: Store> Call<S> {
         }
     }
 
+    /// The batches of the earlier orders that the request repeats.
+    fn continued_batches(&self, decisions: &[Decision]) -> Vec<String> {
+        let mut batches = Vec::new();
+        for (_, decision) in self.consignments(decisions) {
+            if let Decision::Same(id) | Decision::Rebook(id) = decision {
+                batches.extend(self.session.snapshot.orders[id].batches.iter().cloned());
+            }
+        }
+        batches
+    }
+
     /// Returns the ID of the order that the item is to be stored as, which is made if need be.
-    fn order_for(&mut self, item: &Item, decision: &mut Decision, is_corrected_batch: bool) -> String {
+    fn order_for(&mut self, item: &Item, decision: &mut Decision, continued: &[String]) -> String {
         let mut order = OrderRecord::new(names::new_id(), item.kind.clone());
         let mut new = NewOrder::default();
         match decision.clone() {
@@ -95,7 +104,7 @@ impl<S: Store> Call<S> {
             Decision::New(decided) => new = decided,
         }
         if let Some(id) = &new.retry_of {
-            order = self.unsent_order(id, is_corrected_batch);
+            order = self.unsent_order(id, continued);
         }
         for id in &new.overruled {
             self.session.change_order(id, |earlier| earlier.ignores_batches = true);
@@ -111,14 +120,15 @@ impl<S: Store> Call<S> {
     }
 
     /// An order that TNT does not have, ready for another try.
-    fn unsent_order(&mut self, id: &str, is_corrected_batch: bool) -> OrderRecord {
+    fn unsent_order(&mut self, id: &str, continued: &[String]) -> OrderRecord {
         let snapshot = &self.session.snapshot;
         let mut order = snapshot.orders[id].clone();
         // A key may yet give a result for what was written off. The last refusal stays, in case of a crash.
         let last = snapshot.creation_of(&order).map(|(submission, _)| submission.id.clone());
         order.attempts.retain(|attempt| attempt.resolution.is_some() || Some(&attempt.submission) == last.as_ref());
         order.disputed_dates.clear();
-        if !is_corrected_batch {
+        // Only a correction of its own batch keeps its earlier dates. Any other request may be another order.
+        if !order.batches.iter().any(|batch| continued.contains(batch)) {
             order.bookings.clear();
         }
         order

@@ -54,7 +54,7 @@ pub(super) struct Call<S: Store> {
     items: Vec<Item>,
     /// The orders that the items' keys lead to.
     candidates: Vec<String>,
-    /// For a resubmit, the submissions that existed before the call, each with the start of its doubt.
+    /// For a resubmit, the submissions that were in doubt before the call, each with the start of its doubt.
     submitted_before: HashMap<String, Option<Timestamp>>,
     /// The submissions whose result is delayed, as opposed to lost.
     delayed: HashSet<String>,
@@ -105,8 +105,10 @@ impl<S: Store> Call<S> {
     pub(super) async fn open(mut self) -> Result<Self, StoreError> {
         if self.options.resubmit_before.is_some() {
             self.load_unlocked().await?;
-            let submissions = self.session.snapshot.submissions.values().filter(|sent| sent.uncommitted.is_none());
-            self.submitted_before = submissions.map(|sent| (sent.id.clone(), sent.in_doubt_since)).collect();
+            for doubt in self.doubts(&self.decide()) {
+                let since = self.session.snapshot.submissions[&doubt.submission].in_doubt_since;
+                self.submitted_before.insert(doubt.submission, since);
+            }
         }
         self.lock_and_load().await?;
         Ok(self)

@@ -73,7 +73,8 @@ impl<S: Store> Call<S> {
         let submission = &self.session.snapshot.submissions[id];
         let Some(limit) = self.options.resubmit_before else { return false };
         let is_unchanged = self.submitted_before.get(id) == Some(&submission.in_doubt_since);
-        let had_ended = submission.in_doubt_since.is_some() || !self.has_waited;
+        // With a key, it was only waiting for its result until a call reported it as unknown.
+        let had_ended = submission.in_doubt_since.is_some() || (!self.has_waited && !submission.awaits_result());
         let is_early = submission.in_doubt_since.unwrap_or(submission.submitted_at) <= limit;
         !self.delayed.contains(id) && (submission.is_adopted || (is_unchanged && had_ended && is_early))
     }

@@ -33,17 +33,22 @@ impl<S: Store> Call<S> {
         let rows = self.rows(decisions);
         let orders = self.order_receipts(&rows);
         let report = self.report(&rows, decisions);
-        let (mut lost, mut in_doubt) = (Vec::new(), Vec::new());
+        let (mut lost, mut delayed, mut in_doubt) = (Vec::new(), Vec::new(), Vec::new());
         for row in rows.iter().filter(|row| !row.is_member) {
-            let mut doubts = self.doubts_of(row.item, row.decision);
-            doubts.retain(|doubt| !self.delayed.contains(&doubt.submission));
+            let doubts = self.doubts_of(row.item, row.decision).into_iter();
+            let (waiting, mut doubts): (Vec<_>, Vec<_>) =
+                doubts.partition(|doubt| self.delayed.contains(&doubt.submission));
+            delayed.extend(waiting);
             in_doubt.extend((!doubts.is_empty()).then(|| row.line.subject.clone()));
             lost.append(&mut doubts);
         }
+        // A resubmit would cover these too, so the caller must ask TNT about them as well.
+        let submissions = &self.session.snapshot.submissions;
+        delayed.retain(|doubt| !lost.is_empty() && submissions[&doubt.submission].in_doubt_since.is_some());
         Receipt {
             verdict: self.verdict(&report, &lost),
             changed: orders.iter().filter_map(changed_subject).collect(),
-            to_resolve: self.entries(lost.iter().map(|doubt| doubt.order.as_str()).collect()),
+            to_resolve: self.entries(lost.iter().chain(&delayed).map(|doubt| doubt.order.as_str()).collect()),
             remaining: joined(&self.parts(decisions)),
             submissions: self
                 .sources(decisions)
