@@ -79,14 +79,15 @@ pub(super) struct NewOrder {
 pub(super) fn decide(known: &[Known<'_>], wanted: &[Wanted<'_>], now: &Circumstances<'_>) -> Vec<Decision> {
     let mut table = Table { now, corrected: now.unfinished_numbers.clone(), repeated: Vec::new() };
     for wanted in wanted {
-        for known in known.iter().filter(|known| known.shares_key(wanted)) {
-            if known.state.is_open() && known.has_receiver_of(wanted) {
-                table.corrected.push(known.record);
-            }
-            if known.state.may_be_at_tnt() && table.is_exact(known, wanted) {
-                table.repeated.push(known.record);
-            }
-        }
+        let under_key = || known.iter().filter(|known| known.shares_key(wanted));
+        // What was left open before this very consignment was done is another file's row.
+        let since_done =
+            under_key().take_while(|known| known.state != OrderState::Done || !known.has_content_of(wanted));
+        let open = since_done.filter(|known| known.state.is_open() && known.has_receiver_of(wanted));
+        table.corrected.extend(open.map(|known| known.record));
+        let exact = under_key().filter(|known| known.state.may_be_at_tnt() && table.is_exact(known, wanted));
+        let exact: Vec<&OrderRecord> = exact.map(|known| known.record).collect();
+        table.repeated.extend(exact);
     }
     wanted.iter().map(|wanted| table.decide(known, wanted)).collect()
 }

@@ -244,3 +244,16 @@ fn a_resubmit_does_not_cover_what_was_only_waiting_for_its_result() {
     shop.ship_with(&one(), &Options::default().resubmit(), Verdict::Unknown);
     assert_eq!(shop.submits(), 1);
 }
+
+#[test]
+fn a_repeat_is_no_correction_of_a_row_that_another_file_took_over() {
+    let shop = Shop::new();
+    let Request { login, mut batch, .. } = with(three(), 1, |details| details.total_weight += dec!(1));
+    batch.consignments = vec![batch.consignments.remove(1)];
+    let other_file = Request::ship_everything(login, batch);
+    shop.ship(&second_refused(three()), Verdict::Failed);
+    shop.ship_into(Fault::FailBook, &on(NEXT_WEEK, other_file), Verdict::Failed);
+    let as_new = Options::default().new_orders();
+    shop.ship_with(&three(), &as_new, Verdict::Done);
+    assert!(shop.ship_with(&on(NEXT_DAY, three()), &as_new, Verdict::Done).skipped.is_empty());
+}

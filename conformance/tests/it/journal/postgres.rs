@@ -42,7 +42,9 @@ fn processes_share_it_and_may_be_killed() {
 async fn it_cannot_starve_a_pool_of_one() {
     let server = Server::start().unwrap();
     let pool = pool(&server).await;
-    let use_pool = async { drop(sqlx::query("SELECT 1").execute(&pool).await.unwrap()) };
+    let use_pool = async {
+        sqlx::query("SELECT 1").execute(&pool).await.unwrap();
+    };
     stores::calls_that_wait_leave_the_pool_free(PostgresStore::new(pool.clone()).await.unwrap(), use_pool).await;
 }
 

@@ -14,7 +14,7 @@ use tnt_transport::journal::{
     Event, FolderStore, MemoryStore, Options, Receipt, RecoverError, Store, StoreError, Verdict,
 };
 
-use super::{NEXT_WEEK, Shop, on, second_refused, three, with};
+use super::{NEXT_WEEK, Shop, numbered, on, one, second_refused, three, with};
 use crate::mock::{self, Mock};
 use crate::setup::{builder, builder_for, count, request, start, valid};
 
@@ -166,6 +166,34 @@ fn a_group_is_booked_once_and_a_mended_member_joins_it() {
     shop.ship(&closing, Verdict::Done);
     assert!(shop.ship(&closing, Verdict::Done).is_replayed());
     assert_eq!(shop.vans(), [(1, 1); 6]);
+}
+
+#[test]
+fn a_refused_member_that_is_sent_again_alone_has_left_its_group() {
+    let shop = Shop::new();
+    let created = |mut request: Request, group: Option<&GroupCode>| {
+        request.batch.group_code = group.cloned();
+        request.activity = Activity::create(&request.batch);
+        request
+    };
+    let without_rows = |activity: Activity, group: Option<&GroupCode>| {
+        let mut request = created(one(), group);
+        request.batch.consignments.clear();
+        request.activity = activity;
+        request
+    };
+    let mut opening = numbered(1);
+    opening.batch.consignments[0].reference = "first".to_owned();
+    opening.activity = Activity::create(&opening.batch).and_start_group();
+    let group = shop.ship(&opening, Verdict::Done).report.group_code.clone().unwrap();
+    let refused = with(one(), 0, |details| details.receiver.address.city.clear());
+    shop.ship(&created(refused, Some(&group)), Verdict::Failed);
+    let alone = shop.ship(&created(one(), None), Verdict::Done).order("order-0").unwrap().number.clone().unwrap();
+
+    shop.ship(&without_rows(Activity::book_and_ship(group.clone()), Some(&group)), Verdict::Done);
+    assert_eq!(shop.vans(), [(1, 1), (0, 0)]);
+    shop.ship(&without_rows(Activity::book_and_ship(Selection::by_number([alone])), None), Verdict::Done);
+    assert_eq!(shop.vans(), [(1, 1); 2]);
 }
 
 #[test]

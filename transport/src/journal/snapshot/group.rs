@@ -6,6 +6,7 @@ use tnt_bindings::shipping::report::{Answer, Subject, Task};
 use super::Snapshot;
 use super::evidence::{self, is_collection};
 use super::progress::Progress;
+use crate::journal::content::Grouping;
 use crate::journal::records::{OrderRecord, add_once, names};
 use crate::journal::state::OrderState;
 
@@ -101,10 +102,21 @@ impl Snapshot {
     /// The members that the journal created, or may have.
     pub(in crate::journal) fn created_members(&self, code: &GroupCode) -> Vec<&OrderRecord> {
         let mut members = self.listed(self.in_scopes(|scope| names::members(scope, code)));
-        // A refused member may have been sent again for another group.
-        members.retain(|order| self.group_of(order).is_none_or(|own| own == code));
+        members.retain(|order| self.may_be_in_group(order, code));
         members.retain(|order| self.number_of(order).is_some() || self.state_of(order) == OrderState::InDoubt);
         members
+    }
+
+    /// A consignment that was refused for one group may have been sent again for another, or for none.
+    pub(super) fn may_be_in_group(&self, order: &OrderRecord, code: &GroupCode) -> bool {
+        let Some((creation, _)) = self.creation_of(order) else { return false };
+        let earlier = order.attempts.iter().take_while(|attempt| attempt.submission != creation.id);
+        let mut refusals = earlier.filter_map(|attempt| self.committed(&attempt.submission));
+        match self.grouping_of(order) {
+            Grouping::In(own) => own == code,
+            Grouping::Started => !refusals.any(|refusal| refusal.request.batch.group_code.as_ref() == Some(code)),
+            Grouping::None => false,
+        }
     }
 
     pub(in crate::journal) fn is_group_attempt(&self, code: &GroupCode, submission: &str) -> bool {

@@ -53,9 +53,13 @@ impl Progress {
                     || evidence.submission.submitted_at.duration_until(creation.submission.submitted_at)
                         < CLOCK_TOLERANCE
             };
+            let covers_it = |evidence: &Evidence<'_>| match &evidence.order.kind {
+                OrderKind::Group(code) => snapshot.may_be_in_group(order, code),
+                _ => true,
+            };
             let member = Member { id: Some(&order.id), subject };
-            for evidence in collections(snapshot, &member).iter().filter(|evidence| is_ours(evidence)) {
-                progress.add(evidence);
+            for evidence in collections(snapshot, &member).into_iter().filter(is_ours).filter(covers_it) {
+                progress.add(&evidence);
             }
         }
         progress.finish()
