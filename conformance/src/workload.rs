@@ -23,8 +23,8 @@ pub fn request(consignments: usize, packages: usize) -> Result<Request> {
     let totals = Totals::of(&details.packages)?;
     (details.items, details.total_weight, details.total_volume) = (totals.items, totals.weight, totals.volume);
     let articles = details.packages.iter().flat_map(|package| &package.articles);
-    details.goods_value =
-        details.goods_value.max(tnt_bindings::exact::sum(articles.map(|article| article.invoice_value)));
+    details.goods_value = tnt_bindings::exact::sum(articles.map(|article| article.invoice_value));
+    details.insurance_value = details.insurance_value.min(details.goods_value);
     batch.consignments =
         (0..consignments).map(|index| Consignment::new(format!("order-{index}"), details.clone())).collect();
     batch.sender.collection.ship_date = SHIP_DATE;

@@ -7,6 +7,8 @@ mod options;
 #[cfg(any(feature = "label", feature = "pricing"))]
 pub(crate) mod postcode_faults;
 pub(crate) mod rules;
+mod tax_number;
 
 pub use generated::*;
 pub use number::{CheckDigit, NumberError};
+pub use tax_number::TaxNumberKind;

@@ -3,13 +3,15 @@
 //! [`from_shipment`] makes the [`Request`]s for what Shipping created, and [`Request::outcomes`] says
 //! what the [`Response`] did with each consignment. `tnt-paperwork` draws the labels.
 
+mod fit;
 mod from_shipping;
 pub(crate) mod generated;
 mod outcome;
+mod pieces;
 mod products;
 mod rules;
 
-pub use from_shipping::{Conversion, Plan, Unlabelled, from_shipment};
+pub use from_shipping::{Check, Conversion, Plan, Shipped, Unlabelled, from_shipment};
 pub use generated::codes::label as codes;
 pub use generated::*;
 pub use outcome::{Answer, Outcome};

@@ -22,7 +22,7 @@ pub struct Outcome {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Answer {
-    /// The reply has a label for each piece.
+    /// The reply has its number, and one label for each piece that was asked for.
     Labelled,
     /// The reply has TNT's dummy, which must not go on a parcel. Ask TNT why.
     TestLabel,
@@ -30,7 +30,7 @@ pub enum Answer {
     Refused(Vec<BrokenRule>),
     /// TNT failed on it. Asking again may help.
     Fault,
-    /// The reply passes over it, or over some of its pieces.
+    /// The reply passes over it, or has another number or other pieces than were asked for.
     NotAnswered,
 }
 
@@ -44,12 +44,11 @@ impl Request {
             // A rule with no key is about the whole request.
             let applies = |rule: &&BrokenRule| is_own(&rule.key) || (rule.key.is_none() && routed.is_none());
             let broken: Vec<BrokenRule> = response.broken_rules.iter().filter(applies).cloned().collect();
-            let pieces = consignment.piece_lines.iter().flat_map(|line| &line.pieces);
-            let asked = pieces.filter_map(Pieces::numbers).flatten().count();
+            let is_single = response.consignments.iter().filter(|routed| is_own(&routed.key)).count() == 1;
             let answer = match routed {
                 _ if !broken.is_empty() => Answer::Refused(broken),
                 Some(routed) if routed.is_test_label() => Answer::TestLabel,
-                Some(routed) if routed.routing.is_some() && routed.pieces.len() >= asked => Answer::Labelled,
+                Some(routed) if is_single && routed.answers(consignment) => Answer::Labelled,
                 _ if response.faults.iter().any(|fault| is_own(&fault.key) || fault.key.is_none()) => Answer::Fault,
                 _ => Answer::NotAnswered,
             };
@@ -67,6 +66,19 @@ impl Response {
 }
 
 impl RoutedConsignment {
+    /// Whether it has the number, and a barcode for each piece that was asked for, and no other.
+    fn answers(&self, asked: &super::Consignment) -> bool {
+        let number = self.routing.as_ref().and_then(|routing| routing.number.as_ref());
+        let listed = asked.piece_lines.iter().flat_map(|line| &line.pieces).filter_map(Pieces::numbers);
+        let mut wanted: Vec<Option<u32>> = listed.flatten().map(Some).collect();
+        let mut given: Vec<Option<u32>> = self.pieces.iter().map(|piece| piece.number).collect();
+        wanted.sort_unstable();
+        given.sort_unstable();
+        let has_barcodes =
+            self.pieces.iter().all(|piece| piece.barcode.as_ref().is_some_and(|barcode| barcode.data.is_some()));
+        number.is_some_and(|number| number.is_same_as(&asked.identity.number)) && given == wanted && has_barcodes
+    }
+
     /// Whether it is TNT's dummy: addressed to "TEST LABEL", or with a barcode of zeros.
     pub fn is_test_label(&self) -> bool {
         let name = self.routing.as_ref().and_then(|routing| routing.delivery.as_ref()?.name.as_deref());
@@ -112,7 +124,9 @@ impl fmt::Display for Outcome {
                 write!(f, "refused, {}", rules.iter().map(ToString::to_string).collect::<Vec<_>>().join("; "))
             }
             Answer::Fault => f.write_str("TNT failed to make the label"),
-            Answer::NotAnswered => f.write_str("TNT's reply lacks some or all of its labels"),
+            Answer::NotAnswered => {
+                f.write_str("TNT's reply lacks some or all of its labels, or has others than were asked for")
+            }
         }
     }
 }

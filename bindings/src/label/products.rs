@@ -7,7 +7,8 @@ use crate::runtime::finding::quote;
 use crate::runtime::value::ValueError;
 use crate::shipping::{Details, Sender};
 
-/// What ExpressLabel calls a service. It parses from its digits and ID, as in `200:EX`.
+/// What ExpressLabel calls a service. It parses from its digits and ID, as in `200:EX`, and any
+/// options, as in `100:EX+SA`.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -18,6 +19,9 @@ pub struct ProductCode {
     pub id: String,
     /// An option that makes part of the product.
     pub option: Option<ServiceOption>,
+    /// Any others that do.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub more_options: Vec<ServiceOption>,
 }
 
 const INTERNATIONAL: [u32; 3] = [2, 0, 0];
@@ -27,14 +31,30 @@ const SPANISH_EXPRESS: [u32; 3] = [1, 0, 9];
 impl ProductCode {
     /// A product that TNT has assigned to you.
     pub fn new(digits: [u32; 3], id: impl Into<String>) -> Self {
-        Self { digits, id: id.into(), option: None }
+        Self { digits, id: id.into(), option: None, more_options: Vec::new() }
+    }
+
+    /// All the options that make part of it.
+    pub fn options(&self) -> impl Iterator<Item = &ServiceOption> {
+        self.option.iter().chain(&self.more_options)
+    }
+
+    /// A first digit that names neither market fits both.
+    pub(super) fn is_for(&self, sender: &Sender, details: &Details) -> bool {
+        self.digits[0] == Self::line_of_business(sender, details)
+            || ![INTERNATIONAL[0], DOMESTIC[0]].contains(&self.digits[0])
+    }
+
+    pub(super) fn line_of_business(sender: &Sender, details: &Details) -> u32 {
+        let is_abroad = sender.origin().country != details.destination().country;
+        if is_abroad || details.division == Some(Division::INTERNATIONAL) { INTERNATIONAL[0] } else { DOMESTIC[0] }
     }
 
     /// The product that is usual for this consignment's service and market, if one is known.
     pub fn usual(sender: &Sender, details: &Details) -> Option<Self> {
         let (origin, service) = (&sender.origin().country, details.service.as_str().trim());
         let division = details.division.as_ref();
-        if *origin != details.destination().country || division == Some(&Division::INTERNATIONAL) {
+        if Self::line_of_business(sender, details) == INTERNATIONAL[0] {
             return express_or_economy(service).map(|id| Self::new(INTERNATIONAL, id));
         }
         let hour = service.strip_suffix(['N', 'D']).unwrap_or(service);
@@ -83,10 +103,18 @@ impl FromStr for ProductCode {
     fn from_str(text: &str) -> Result<Self, ValueError> {
         let parsed = text.trim().split_once(':').and_then(|(digits, id)| {
             let digits: Vec<u32> = digits.chars().map(|digit| digit.to_digit(10)).collect::<Option<_>>()?;
-            Some(Self::new(digits.try_into().ok()?, id.to_ascii_uppercase())).filter(|_| !id.is_empty())
+            let id = id.to_ascii_uppercase();
+            let codes: Vec<&str> = id.split(['+', ':', ',']).map(str::trim).collect();
+            let mut options = codes[1..].iter().copied().map(ServiceOption::new);
+            let product = Self::new(digits.try_into().ok()?, codes[0]);
+            Some(Self { option: options.next(), more_options: options.collect(), ..product })
+                .filter(|_| !codes.contains(&""))
         });
         parsed.ok_or_else(|| {
-            ValueError(format!("{} is not a product; give its three digits and its ID, as in 200:EX", quote(text)))
+            ValueError(format!(
+                "{} is not a product; give its three digits, its ID and any options, as in 200:EX or 100:EX+SA",
+                quote(text)
+            ))
         })
     }
 }

@@ -26,7 +26,7 @@ impl Pieces {
 }
 
 impl Consignment {
-    fn is_within(&self, country: &str) -> bool {
+    pub(super) fn is_within(&self, country: &str) -> bool {
         self.sender.country == country && self.delivery.country == country
     }
 
@@ -153,6 +153,25 @@ pub fn total_covers_pieces(consignment: &Consignment, cx: &mut Context<'_>, rule
             "totalNumberOfPieces is {total}, but the lines list {listed}; write {listed}, or correct the lines"
         );
         cx.report(rule, message).limit(listed).suggest(Some(listed)).actual(total);
+    }
+}
+
+pub fn pieces_left_out(consignment: &Consignment, cx: &mut Context<'_>, rule: &Rule) {
+    const MOST_NAMED: usize = 20;
+    let pieces = consignment.piece_lines.iter().flat_map(|line| &line.pieces);
+    let listed: HashSet<u32> = pieces.filter_map(Pieces::numbers).flatten().collect();
+    let total = consignment.total_pieces;
+    let missing = (1..=total).filter(|number| !listed.contains(number));
+    let mut named: Vec<String> = missing.take(MOST_NAMED + 1).map(|number| number.to_string()).collect();
+    if let Some(last) = named.get_mut(MOST_NAMED) {
+        "and more".clone_into(last);
+    }
+    if !named.is_empty() && !listed.is_empty() {
+        let message = format!(
+            "of {total} pieces, these get no label: {}; list them, unless they have labels already",
+            named.join(", ")
+        );
+        cx.report(rule, message).limit(listed.len()).actual(total);
     }
 }
 

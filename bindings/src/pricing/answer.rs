@@ -1,5 +1,6 @@
 //! A reply, seen one price check at a time.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use jiff::civil::DateTime;
@@ -7,7 +8,8 @@ use rust_decimal::Decimal;
 
 use super::generated::codes::FAMILY;
 use super::{
-    BrokenRule, Charge, Currency, CutOffTimes, Division, Level, RatedService, Response, Service, ServiceOption, codes,
+    BrokenRule, Charge, Currency, CutOffTimes, Division, Level, PriceCheck, RatedService, Response, Service,
+    ServiceOption, codes,
 };
 use crate::runtime::code::Code;
 
@@ -24,6 +26,9 @@ pub struct Answer {
     pub warnings: Vec<BrokenRule>,
     /// How many of its prices lack a service, a total or a currency, and so are no quotes.
     pub incomplete: usize,
+    /// If it has no price, TNT's words for any failure of its own in the reply. Asking again may help.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub failures: Vec<String>,
 }
 
 /// The price of one service. It is an estimate.
@@ -75,6 +80,11 @@ impl Response {
                 }
             }
         }
+        if answer.quotes.is_empty() && answer.errors.is_empty() {
+            let failures = self.errors.iter().flat_map(|errors| &errors.runtime_errors);
+            answer.failures =
+                failures.map(|failure| failure.reason.as_deref().unwrap_or("no reason given").to_owned()).collect();
+        }
         answer.quotes.sort_by(|a, b| (&a.currency, a.total).cmp(&(&b.currency, b.total)));
         answer
     }
@@ -108,6 +118,16 @@ impl Answer {
     /// Whether it has a price, and no error.
     pub fn is_success(&self) -> bool {
         self.errors.is_empty() && !self.quotes.is_empty()
+    }
+
+    /// The quote for the service of this price check with exactly its options.
+    pub fn quote_for(&self, check: &PriceCheck) -> Option<&Quote> {
+        let product = check.product.as_ref()?;
+        let asked: HashSet<&ServiceOption> = product.option_codes().collect();
+        let is_it = |quote: &&Quote| {
+            product.service.as_ref() == Some(&quote.service) && HashSet::from_iter(&quote.options) == asked
+        };
+        self.quotes.iter().find(is_it)
     }
 
     /// The lowest price, unless the price check failed.

@@ -5,20 +5,67 @@ use rust_decimal::Decimal;
 
 use super::{
     Account, Address, Insurance, Measurements, Options, PieceLine, PriceCheck, Product, ProductOption, Quote, Totals,
+    codes,
 };
 use crate::common::{Currency, ServiceOption};
-use crate::runtime::finding::{Findings, refusal};
-use crate::runtime::source::Draft;
+use crate::runtime::finding::{Finding, Findings, refusal};
+use crate::runtime::source::{Draft, Validate};
+use crate::runtime::validate::Policy;
 use crate::shipping::{self, Consignment, Details, Sender};
 
 /// Which services to price.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Scope {
-    /// The consignment's own, with its options and insurance.
+    /// The consignment's own, with its options and insurance. An insured value implies the option IN.
     OrderedService,
     /// Every service on the route. TNT takes no options then, so the prices leave them out.
     AllServices,
+}
+
+/// How Shipping's consignments become price checks.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+#[must_use]
+pub struct Conversion {
+    currency: Option<Currency>,
+    has_pallets: bool,
+}
+
+impl Conversion {
+    /// Asks for prices in this currency.
+    pub fn currency(self, currency: impl Into<Currency>) -> Self {
+        Self { currency: Some(currency.into()), ..self }
+    }
+
+    /// Prices the packages as pallets. Shipping marks those by a carton code, and TNT's list of them is not public.
+    pub fn pallets(self) -> Self {
+        Self { has_pallets: true, ..self }
+    }
+
+    /// As [`PriceCheck::for_consignment`], with a warning for whatever the price leaves out. Insurance that
+    /// Shipping takes and Pricing refuses is left out.
+    pub fn check(
+        &self,
+        sender: &Sender,
+        consignment: &Consignment,
+        scope: Scope,
+    ) -> Result<(PriceCheck, Vec<Finding>), Findings> {
+        let mut check = PriceCheck::for_consignment(sender, consignment, scope, self.currency.as_ref())?;
+        let mut warnings = Vec::new();
+        if let Some(cause) = insurance_refusal(&check) {
+            check.insurance = None;
+            if let Some(product) = &mut check.product {
+                product.options = options(product.option_codes().filter(|code| **code != ServiceOption::INSURANCE));
+            }
+            let message = format!("the price leaves out the insurance, which Pricing would refuse: {}", cause.message);
+            warnings.push(Finding::warning("insurance-not-priced", message));
+        }
+        if self.has_pallets {
+            check.piece_lines.iter_mut().for_each(|line| line.pallet = true);
+            warnings.extend(why_no_pallets(&check).map(|cause| Finding::warning("pallets-not-priced", cause)));
+        }
+        Ok((check, warnings))
+    }
 }
 
 impl PriceCheck {
@@ -26,7 +73,7 @@ impl PriceCheck {
     ///
     /// Without a `currency`, it takes that of any insurance, else that of the sender's country, else that
     /// of the goods. It fails for a consignment with no details, for dangerous goods, which TNT does not
-    /// price, and where insurance would need an exchange rate.
+    /// price, and where insurance would need an exchange rate. [`Conversion`] has more choices.
     pub fn for_consignment(
         sender: &Sender,
         consignment: &Consignment,
@@ -53,10 +100,10 @@ impl PriceCheck {
         let mut product = Product::builder().kind(details.kind).maybe_division(details.division.as_ref()).build();
         let mut insurance = None;
         if scope == Scope::OrderedService {
-            let options: Vec<_> =
-                details.options.iter().map(|code| ProductOption::builder().code(code).build()).collect();
+            let is_implied = details.insurance_value.is_some() && !details.options.contains(&ServiceOption::INSURANCE);
+            let implied = is_implied.then_some(ServiceOption::INSURANCE);
             product.service = Some(details.service.clone());
-            product.options = (!options.is_empty()).then(|| Options::builder().items(options).build());
+            product.options = options(details.options.iter().chain(&implied));
             insurance = insurance_of(details, &currency)?;
         }
         let account = sender.account.as_ref().filter(|number| !number.trim().is_empty());
@@ -86,18 +133,36 @@ impl Quote {
     /// It keeps those that describe the contents, whatever the quote holds: dangerous goods, and
     /// insurance that has an amount.
     pub fn apply_to(&self, details: &mut Details) -> Vec<ServiceOption> {
-        let is_insured = details.insurance_value.is_some();
-        let is_kept =
-            |option: &ServiceOption| option.is_dangerous_goods() || (is_insured && *option == ServiceOption::INSURANCE);
-        let others = details.options.drain(..).filter(|option| !self.options.contains(option));
-        let (kept, lost): (Vec<_>, Vec<_>) = others.partition(is_kept);
-        details.options = [self.options.clone(), kept].concat();
+        let lost = details.set_options(&self.options);
         details.service = self.service.clone();
         if self.division.is_some() {
             details.division.clone_from(&self.division);
         }
         lost
     }
+}
+
+fn options<'a>(codes: impl Iterator<Item = &'a ServiceOption>) -> Option<Options> {
+    let items: Vec<_> = codes.map(|code| ProductOption::builder().code(code).build()).collect();
+    (!items.is_empty()).then(|| Options::builder().items(items).build())
+}
+
+/// Shipping lets documents be insured for more than they are worth, and takes the option IN with no amount.
+fn insurance_refusal(check: &PriceCheck) -> Option<Finding> {
+    let findings = super::Request::new([check.clone()]).findings(&Policy::without_clock());
+    findings
+        .into_iter()
+        .find(|finding| [Some(codes::OVER_INSURED), Some(codes::INSURANCE_MISSING)].contains(&finding.code))
+}
+
+fn why_no_pallets(check: &PriceCheck) -> Option<&'static str> {
+    if check.sender.country != "GB" || check.delivery.country != "GB" {
+        return Some("it is priced as parcels, since Pricing knows pallets only within the UK");
+    }
+    check
+        .piece_lines
+        .is_empty()
+        .then_some("it is priced as parcels, since a pallet needs PACKAGE lines that match the totals")
 }
 
 fn address(address: &shipping::Address) -> Address {

@@ -7,10 +7,11 @@
 mod answer;
 mod from_shipping;
 pub(crate) mod generated;
+mod relevance;
 mod rules;
 
 pub use answer::{Answer, Quote};
-pub use from_shipping::Scope;
+pub use from_shipping::{Conversion, Scope};
 pub use generated::codes::pricing as codes;
 pub use generated::*;
 

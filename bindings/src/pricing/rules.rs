@@ -17,7 +17,7 @@ impl Place for Address {
 }
 
 impl Product {
-    fn option_codes(&self) -> impl Iterator<Item = &ServiceOption> {
+    pub(super) fn option_codes(&self) -> impl Iterator<Item = &ServiceOption> {
         self.options.iter().flat_map(|options| &options.items).map(|option| &option.code)
     }
 }

@@ -91,6 +91,11 @@ impl Finding {
         }
     }
 
+    #[cfg(any(feature = "label", feature = "pricing"))]
+    pub(crate) fn warning(rule: &'static str, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(rule, Path::default(), message.into()) }
+    }
+
     /// Notes the offset. The line and column are counted later, for all findings in one pass.
     pub(crate) fn at(mut self, offset: Option<usize>) -> Self {
         self.location = offset.map(|offset| Location { line: 0, column: 0, offset });

@@ -1,9 +1,9 @@
-//! What a caller supplies from outside a request file: the date, the login, the group and agreed limits.
+//! What a caller supplies from outside a request file: the date, the login, the group, the service and agreed limits.
 
 use jiff::civil::Date;
 use rust_decimal::Decimal;
 
-use super::{GroupCode, Login, Request, Target, codes};
+use super::{Details, GroupCode, Login, Request, Service, ServiceOption, Target, codes};
 use crate::runtime::source::Draft;
 use crate::runtime::validate::Policy;
 use crate::runtime::value::Secret;
@@ -57,11 +57,48 @@ impl Draft<'_, Request> {
         true
     }
 
+    /// Orders this service for every new consignment.
+    pub fn set_service(&mut self, service: &Service) {
+        for index in 0..self.value_mut().batch.consignments.len() {
+            let path = format!("/ESHIPPER/CONSIGNMENTBATCH/CONSIGNMENT[{}]/DETAILS/SERVICE", index + 1);
+            self.replace(&path, |request| {
+                if let Some(details) = request.batch.consignments[index].details_mut() {
+                    details.service = service.clone();
+                }
+            });
+        }
+    }
+
+    /// Calls [`Details::set_options`] for every new consignment. Returns each CONREF with an option that it loses.
+    pub fn set_options(&mut self, options: &[ServiceOption]) -> Vec<(String, ServiceOption)> {
+        let mut lost = Vec::new();
+        for consignment in &mut self.value_mut().batch.consignments {
+            let own = consignment.details_mut().map(|details| details.set_options(options)).unwrap_or_default();
+            lost.extend(own.into_iter().map(|option| (consignment.reference.clone(), option)));
+        }
+        lost
+    }
+
     fn supply_login(&mut self) {
         const LOGIN: &str = "/ESHIPPER/LOGIN";
         if self.lacks(LOGIN) {
             self.replace(LOGIN, |request| request.login = Login::new("", ""));
         }
+    }
+}
+
+impl Details {
+    /// Orders these options in place of its own, and returns those that it loses.
+    ///
+    /// It keeps those that describe the contents: dangerous goods, and insurance that has an amount.
+    pub fn set_options(&mut self, options: &[ServiceOption]) -> Vec<ServiceOption> {
+        let is_insured = self.insurance_value.is_some();
+        let is_kept =
+            |option: &ServiceOption| option.is_dangerous_goods() || (is_insured && *option == ServiceOption::INSURANCE);
+        let others = self.options.drain(..).filter(|option| !options.contains(option));
+        let (kept, lost): (Vec<_>, Vec<_>) = others.partition(is_kept);
+        self.options = [options, &kept].concat();
+        lost
     }
 }
 

@@ -83,7 +83,7 @@ fn what_tnt_takes_but_nobody_meant_is_a_warning() {
         ("RECEIVER/ACCOUNT=123|RECEIVER/ACCOUNTCOUNTRY=CH".to_owned(), "receiver-account-unused"),
         ("!INSURANCEVALUE|!INSURANCECURRENCY".to_owned(), "insurance-option-needs-value"),
         (format!("{no_packages}|DETAILS/ITEMS=120"), "parcel-count-advised"),
-        ("GOODSVALUE=1234567890123".to_owned(), "details.goods-value.whole-digits"),
+        ("GOODSVALUE=1000000000100|ARTICLE/INVOICEVALUE=999999999900".to_owned(), "details.goods-value.whole-digits"),
         ("RECEIVER/COUNTRY=HR|RECEIVER/POSTCODE=".to_owned(), "postcode-advised"),
         (
             "!PACKAGE|!ARTICLE|DETAILS/ITEMS=1|DELIVERY/COUNTRY=ES|DELIVERY/POSTCODE=38001".to_owned(),

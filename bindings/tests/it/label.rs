@@ -173,8 +173,15 @@ fn five_consignments_go_in_a_request_and_one_that_was_not_created_in_none() {
 #[test]
 fn a_reply_is_judged_by_consignment() {
     let routed = |key: &str, pieces: usize, barcode: &str| {
-        let piece = format!("<pieceLabelData><barcode symbology='128C'>{barcode}</barcode></pieceLabelData>");
-        format!("<consignment key='{key}'>{}<consignmentLabelData/></consignment>", piece.repeat(pieces))
+        let piece = |piece: usize| {
+            format!(
+                "<pieceLabelData><pieceNumber>{piece}</pieceNumber><barcode symbology='128C'>{barcode}</barcode></pieceLabelData>"
+            )
+        };
+        let (pieces, number) = ((1..=pieces).map(piece).collect::<String>(), converted("").identity.number);
+        let routing =
+            format!("<consignmentLabelData><consignmentNumber>{number}</consignmentNumber></consignmentLabelData>");
+        format!("<consignment key='{key}'>{pieces}{routing}</consignment>")
     };
     let refused = "<brokenRules key='c'><errorCode>4010</errorCode></brokenRules>";
     let body = [&routed("a", 3, "12"), &routed("b", 3, "00"), &routed("e", 2, "12"), refused, "<fault key='d'/>"];

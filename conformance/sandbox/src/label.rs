@@ -102,6 +102,7 @@ fn routing(consignment: &Consignment) -> Routing {
     };
     let in_eu = sender.country.is_in_eu() && delivery.country.is_in_eu();
     let is_road = in_eu || home(consignment).is_some();
+    let is_free = is_road && consignment.customs_controlled != Some(true);
     let collected = consignment.collection_time.date();
     let due = collected.saturating_add(if product.id.starts_with("EC") { 3 } else { 1 }.days());
     let described = |id: &str, text: &str| Described::builder().id(id).text(text).build();
@@ -123,7 +124,7 @@ fn routing(consignment: &Consignment) -> Routing {
         .collection_date(collected)
         .market(shown(if home(consignment).is_some() { "DOM" } else { "INT" }, true))
         .transport(shown(if is_road { "ROAD" } else { "AIR" }, true))
-        .free_circulation(rendered("C", if is_road { RenderInstruction::NO } else { RenderInstruction::HIGHLIGHTED }))
+        .free_circulation(rendered("C", if is_free { RenderInstruction::NO } else { RenderInstruction::HIGHLIGHTED }))
         .sort_split("2")
         .xray(shown("X-RAY", !is_road))
         .origin_depot(Depot::builder().code("SBX").build())

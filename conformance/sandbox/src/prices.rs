@@ -68,7 +68,8 @@ fn charge(details: &Details, service: &Service, base: Decimal) -> Decimal {
     let packed = Totals::of(&details.packages).ok();
     let weight = packed.map_or(details.total_weight, |packed| packed.weight.max(details.total_weight));
     let volume = packed.map_or(details.total_volume, |packed| packed.volume.max(details.total_volume));
-    tariff(service, details.options.len(), weight, volume, base)
+    let implies_insurance = details.insurance_value.is_some() && !details.options.contains(&ServiceOption::INSURANCE);
+    tariff(service, details.options.len() + usize::from(implies_insurance), weight, volume, base)
 }
 
 /// The price without VAT.

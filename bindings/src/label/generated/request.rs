@@ -71,6 +71,13 @@ pub struct Request {
     follows = "totalNumberOfPieces sequenceNumbers pieces"
 ))]
 #[validate(call(rules::sequence_unique, warn, rule = "sequence-repeated", follows = "sequenceNumbers pieces"))]
+#[validate(call(
+    rules::pieces_left_out,
+    warn,
+    rule = "pieces-left-out",
+    at = "totalNumberOfPieces",
+    follows = "totalNumberOfPieces sequenceNumbers pieces pieceLine"
+))]
 #[non_exhaustive]
 pub struct Consignment {
     /// Your name for it, under which the reply answers.
@@ -105,7 +112,8 @@ pub struct Consignment {
     #[xml(name = "delivery", role = "delivery")]
     #[validate(required(code = 4001))]
     pub delivery: Address,
-    /// Whom to ask for on delivery.
+    /// Whom to ask for on delivery. The standard label prints it in place of the sender, and the Italian
+    /// one as the sender.
     #[xml(name = "contact")]
     pub contact: Option<Contact>,
     /// The service, in ExpressLabel's own codes.
@@ -156,7 +164,7 @@ pub struct Consignment {
     /// The number of all its parcels, of which a request may cover only some.
     ///
     /// Required (error 7001). At most 999 (error 7003). At most 99 (warning 7003). Rule `french-pieces`,
-    /// with `1` (warning). Rule `total-covers-pieces` (error 7002).
+    /// with `1` (warning). Rule `total-covers-pieces` (error 7002). Rule `pieces-left-out` (warning).
     #[xml(name = "totalNumberOfPieces")]
     #[validate(required(code = 7001))]
     #[validate(max(999, code = 7003, rule = "total-pieces", hint = "split the consignment"))]

@@ -256,6 +256,14 @@ impl From<ConsignmentNumber> for ConsignmentContent {
     at = "GOODSVALUE",
     follows = "INVOICEVALUE GOODSVALUE"
 ))]
+#[validate(call(
+    rules::articles_cover_goods_value,
+    warn,
+    rule = "articles-below-goods-value",
+    at = "GOODSVALUE",
+    follows = "INVOICEVALUE GOODSVALUE PACKAGE ARTICLE"
+))]
+#[validate(call(rules::tariff_code_length, 6, warn, rule = "tariff-code-short", follows = "HTS"))]
 #[builder(state_mod(vis = "pub(crate)"))]
 #[non_exhaustive]
 pub struct Details {
@@ -343,7 +351,7 @@ pub struct Details {
     /// What the goods are worth.
     ///
     /// Well-formed (error 340). Above zero (error 341). At most 12 digits before the point (warning). Rule
-    /// `articles-above-goods-value` (warning).
+    /// `articles-above-goods-value` (warning). Rule `articles-below-goods-value` (warning).
     #[xml(name = "GOODSVALUE")]
     #[validate(readable(code = 340))]
     #[validate(positive(code = 341))]

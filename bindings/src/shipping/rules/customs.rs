@@ -3,7 +3,10 @@
 use rust_decimal::Decimal;
 
 use super::consignment::{has_currency, is_goods};
+use crate::common::rules::given;
 use crate::runtime::exact;
+use crate::runtime::finding::quote;
+use crate::runtime::path::Step;
 use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{Country, Details, Request};
 
@@ -45,16 +48,54 @@ pub fn customs_declaration(details: &Details, cx: &mut Context<'_>, rule: &Rule)
     let Some(&(.., place)) = parts.iter().find(|(is_there, ..)| !is_there).filter(|_| is_goods(details)) else {
         return;
     };
-    let Some(origin) = cx.root::<Request>().map(|request| request.batch.sender.origin()) else { return };
-    let [from, to] =
-        [origin, details.destination()].map(|address| address.country.customs_area(address.postcode.as_deref()));
-    if let Some((from, to)) = from.zip(to).filter(|(from, to)| from != to) {
+    if let Some((from, to)) = customs_border(details, cx) {
         let missing: Vec<&str> = parts.iter().filter(|(is_there, ..)| !is_there).map(|&(_, name, _)| name).collect();
         let message = format!(
             "goods from {from} to {to} pass customs, which will hold them without a full invoice; add {}",
             missing.join(", ")
         );
         cx.report_at(rule, cx.trail.path().join(place), message);
+    }
+}
+
+/// The two customs areas, if they differ.
+fn customs_border(details: &Details, cx: &Context<'_>) -> Option<(&'static str, &'static str)> {
+    let origin = cx.root::<Request>()?.batch.sender.origin();
+    let [from, to] =
+        [origin, details.destination()].map(|address| address.country.customs_area(address.postcode.as_deref()));
+    from.zip(to).filter(|(from, to)| from != to)
+}
+
+pub fn tariff_code_length(details: &Details, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
+    for (package, line) in details.packages.iter().zip(1..) {
+        for (article, position) in package.articles.iter().zip(1..) {
+            let Some(code) = given(&article.tariff_code) else { continue };
+            let digits = code.bytes().filter(u8::is_ascii_digit).count();
+            if digits >= limit || customs_border(details, cx).is_none() {
+                continue;
+            }
+            let path = cx.trail.path().child(Step::element("PACKAGE", Some(line)));
+            let path = path.child(Step::element("ARTICLE", Some(position))).join("HTS");
+            let message = format!(
+                "HTS {} has {digits} digits, and customs needs at least {limit}; give the whole code, with any leading zero",
+                quote(code)
+            );
+            cx.report_at(rule, path, message).limit(limit).actual(code);
+        }
+    }
+}
+
+pub fn articles_cover_goods_value(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    let articles = details.packages.iter().flat_map(|package| &package.articles);
+    let Some((stated, sum)) = details.goods_value.zip(exact::sum(articles.map(|article| article.invoice_value))) else {
+        return;
+    };
+    // With no article at all, the invoice has one line for the whole value.
+    if sum < stated && details.packages.iter().any(|package| !package.articles.is_empty()) {
+        let message = format!(
+            "GOODSVALUE is {stated}, but the articles are worth only {sum}, so the invoice declares the rest on a line that customs will query; add the missing ARTICLE, or give each INVOICEVALUE for its whole line"
+        );
+        cx.report(rule, message).limit(sum).actual(stated);
     }
 }
 

@@ -42,7 +42,10 @@ pub fn un_number_leads_instructions(details: &Details, cx: &mut Context<'_>, rul
 }
 
 pub fn dangerous_goods_option(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    if flagged_in_uk(details, cx) == Some(false) && !details.options.iter().any(ServiceOption::is_dangerous_goods) {
+    let is_abroad = cx
+        .root::<Request>()
+        .is_some_and(|request| request.batch.sender.origin().country != details.destination().country);
+    if details.hazardous == Some(true) && is_abroad && !details.options.iter().any(ServiceOption::is_dangerous_goods) {
         cx.report(
             rule,
             "international dangerous goods need their option; add the one that TNT approved, such as HZ, LQ or LB"

@@ -1,7 +1,7 @@
 //! Addresses, accounts and reference data.
 
-use crate::common::countries;
 use crate::common::rules::{Place, check_form, given, known_country};
+use crate::common::{TaxNumberKind, countries};
 use crate::runtime::finding::{Finding, quote};
 use crate::runtime::source::Validate;
 use crate::runtime::validate::{Context, Policy, Rule};
@@ -37,6 +37,9 @@ pub fn vat_format(party: &impl Party, cx: &mut Context<'_>, rule: &Rule) {
     let (address, vat) = party.address_and_vat();
     let has_format = |country: &str| countries::facts(country).is_some_and(|facts| !facts.vat_masks.is_empty());
     let Some(vat) = given(vat).filter(|_| has_format(address.country.as_str())) else { return };
+    if TaxNumberKind::of(vat) != TaxNumberKind::Vat {
+        return;
+    }
     // A company may be registered in another country, which its number's prefix then names.
     let prefix = vat.get(..2).unwrap_or_default().to_ascii_uppercase();
     let prefix = if prefix == "EL" { "GR" } else { &prefix };

@@ -164,15 +164,15 @@ fn add_invoice_fields(printed: &mut PrintedConsignment, details: &Details) {
     printed.incoterms.clone_from(&details.incoterms);
     (printed.discount, printed.insurance_charges) = (details.discount, details.insurance_charges);
     (printed.freight_charges, printed.other_charges) = (details.freight_charges, details.other_charges);
-    let lines: Vec<_> = articles(details).map(|article| article.invoice_value).collect();
-    let goods = if lines.is_empty() { details.goods_value.into_iter().collect() } else { lines };
+    let lines = tnt_bindings::exact::sum(articles(details).map(|article| article.invoice_value));
+    let goods = lines.filter(|_| articles(details).next().is_some()).max(details.goods_value);
     let adjustments = [
         details.discount.map(|discount| -discount),
         details.insurance_charges,
         details.freight_charges,
         details.other_charges,
     ];
-    if !goods.is_empty() {
+    if goods.is_some() {
         printed.invoice_total = tnt_bindings::exact::sum(goods.into_iter().chain(adjustments.into_iter().flatten()));
     }
 }

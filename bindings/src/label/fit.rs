@@ -1,0 +1,45 @@
+//! Changes that make a value which fits Shipping fit the label too. The findings supply the limits.
+
+use rust_decimal::Decimal;
+
+use super::{Consignment, PieceLine};
+use crate::runtime::finding::Finding;
+
+/// Cuts the text that a finding calls too long, if it is one that a parcel can arrive without.
+pub(super) fn shorten(consignment: &mut Consignment, finding: &Finding) -> Option<()> {
+    let limit: usize = finding.limit.as_deref()?.parse().ok()?;
+    let text = match (finding.rule, finding.path.steps().get(2)?.name()) {
+        ("address.name.max-length", "sender") => &mut consignment.sender.name,
+        ("address.name.max-length", _) => &mut consignment.delivery.name,
+        ("contact.name.max-length", _) => consignment.contact.as_mut()?.name.as_mut()?,
+        ("piece-line.description.max-length", _) => &mut line_of(consignment, finding)?.description,
+        _ => return None,
+    };
+    *text = text.chars().take(limit).collect::<String>().trim_end().to_owned();
+    Some(())
+}
+
+/// Raises the size or weight that a finding calls too small, and says so.
+pub(super) fn raise_to_least(consignment: &mut Consignment, finding: &Finding) -> Option<String> {
+    let least: Decimal = finding.limit.as_deref()?.parse().ok()?;
+    let name = finding.rule.strip_prefix("measurements.")?.strip_suffix(".min")?;
+    let size = &mut line_of(consignment, finding)?.measurements;
+    let value = match name {
+        "length" => &mut size.length,
+        "width" => &mut size.width,
+        "height" => &mut size.height,
+        "weight" => &mut size.weight,
+        _ => return None,
+    };
+    if *value <= Decimal::ZERO {
+        return None;
+    }
+    let own = std::mem::replace(value, least);
+    Some(format!(
+        "a parcel's {name} is {own}, and its label is asked for with {least}, the least that ExpressLabel takes"
+    ))
+}
+
+fn line_of<'a>(consignment: &'a mut Consignment, finding: &Finding) -> Option<&'a mut PieceLine> {
+    consignment.piece_lines.get_mut(finding.path.steps().get(2)?.index()? - 1)
+}

@@ -1,0 +1,68 @@
+//! A piece line for every parcel of a Shipping consignment.
+
+use rust_decimal::{Decimal, RoundingStrategy};
+
+use super::{Measurements, PieceLine, Pieces};
+use crate::common::ConsignmentKind;
+use crate::common::rules::given;
+use crate::runtime::finding::{Findings, refusal};
+use crate::shipping::{Details, Package, Totals};
+
+/// Far above any label's limit, which validation states. It only keeps the lists from filling the memory.
+const MOST_LISTED: u32 = 100_000;
+const WEIGHT_PLACES: u32 = 3;
+
+/// The lines, with their parcels numbered across the consignment, and the number of those. `size` is that
+/// of each parcel that no PACKAGE describes.
+pub(super) fn piece_lines(details: &Details, size: Option<[Decimal; 3]>) -> Result<(Vec<PieceLine>, u32), Findings> {
+    let others = other_parcels(details, size)?;
+    let (mut lines, mut listed) = (Vec::new(), 0u32);
+    for (package, identifier) in details.packages.iter().chain(&others).zip(1..) {
+        let last = listed.checked_add(package.items).filter(|&last| last <= MOST_LISTED).ok_or_else(too_many)?;
+        let numbers: Vec<String> = (listed + 1..=last).map(|number| number.to_string()).collect();
+        listed = last;
+        let size = Measurements::builder().length(package.length).width(package.width).height(package.height);
+        let line = PieceLine::builder()
+            .identifier(identifier)
+            .description(&package.description)
+            .measurements(size.weight(package.weight).build())
+            .pieces([Pieces::builder().sequence_numbers(numbers.join(",")).build()]);
+        lines.push(line.build());
+    }
+    Ok((lines, listed))
+}
+
+/// The parcels that ITEMS counts and no PACKAGE describes. They share the weight that is left.
+fn other_parcels(details: &Details, size: Option<[Decimal; 3]>) -> Result<Option<Package>, Findings> {
+    let packed = Totals::of(&details.packages).map_err(|_| too_many())?;
+    let count = details.items.saturating_sub(packed.items);
+    let weight = details.total_weight.saturating_sub(packed.weight);
+    let (items, listed) = (details.items, packed.items);
+    let [length, width, height] = match size {
+        _ if count == 0 && listed > 0 => return Ok(None),
+        Some(size) if count > 0 && weight > Decimal::ZERO => size,
+        _ if count > 0 && weight <= Decimal::ZERO => {
+            let message = format!(
+                "ITEMS is {items}, but the PACKAGE lines hold {listed}, and TOTALWEIGHT leaves no weight for the others; correct one of those"
+            );
+            return Err(refusal("parcels-without-weight", message));
+        }
+        _ if listed == 0 => {
+            return Err(refusal("no-packages", "it has no PACKAGE, and a label needs each parcel's size and weight"));
+        }
+        _ => {
+            let message = format!(
+                "ITEMS is {items}, but the PACKAGE lines hold {listed}, and a label needs each parcel's size and weight"
+            );
+            return Err(refusal("parcels-without-package", message));
+        }
+    };
+    let each = (weight / Decimal::from(count)).round_dp_with_strategy(WEIGHT_PLACES, RoundingStrategy::AwayFromZero);
+    let kind = if details.kind == ConsignmentKind::Documents { "Documents" } else { "Goods" };
+    let package = Package::builder().items(count).description(given(&details.description).unwrap_or(kind));
+    Ok(Some(package.length(length).width(width).height(height).weight(each.normalize()).build()))
+}
+
+fn too_many() -> Findings {
+    refusal("parcel-count", "it has far too many parcels to label; check ITEMS")
+}
