@@ -9,6 +9,7 @@ use tnt_bindings::tracking::{Filter, Search};
 use tnt_paperwork::routing;
 use tnt_sandbox::Sandbox;
 use tnt_transport::Credentials;
+use tnt_transport::journal::{Journal, MemoryStore};
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> shop::Result<()> {
@@ -34,11 +35,16 @@ async fn main() -> shop::Result<()> {
 
     let batch = shop::batch([Consignment::new("order-1", order)])?;
     let request = Request::ship_everything(shop::login(), batch).validate(&policy)?;
-    let shipment = client.ship(&request).await?;
-    let number = shipment.result.consignment("order-1").and_then(|outcome| outcome.number).ok_or("it has no number")?;
+    // A booked consignment cannot change, so its label is checked first.
+    let conversion = label::Conversion::default();
+    assert_eq!(conversion.check(&request, &policy).unlabelled, []);
+    // A real shop needs a store that outlives the process.
+    let receipt = Journal::new(client.clone(), MemoryStore::default()).ship(&request).await?;
+    assert!(receipt.is_success());
+    let number = receipt.order("order-1").and_then(|order| order.number.as_ref()).ok_or("it has no number")?;
     println!("booked as {number}");
 
-    let plan = label::from_shipment(&request, &shipment.result, &policy);
+    let plan = receipt.label_plan(&conversion, &policy);
     assert_eq!(plan.unlabelled, []);
     for labels in &plan.requests {
         // TNT gives ExpressLabel a login of its own, but the sandbox takes any.

@@ -28,6 +28,8 @@ mod content;
 mod decide;
 mod error;
 mod item;
+#[cfg(feature = "label")]
+mod labels;
 mod manage;
 mod options;
 mod prune;
@@ -58,7 +60,7 @@ pub use error::{RecoverError, ResolveError, StoreError};
 pub use manage::Resolution;
 pub use options::{Event, Options};
 pub use prune::Pruned;
-pub use receipt::{Conflict, ConflictReason, Entry, OrderReceipt, Receipt, Verdict};
+pub use receipt::{Conflict, ConflictReason, Created, Entry, OrderReceipt, Receipt, Verdict};
 pub use state::State;
 pub use store::{FolderStore, MemoryStore, Store, checks, create_private_folder, write_atomically};
 pub use submission::{Earlier, Stage, Submission};

@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use tnt_bindings::jiff::civil::Date;
 use tnt_bindings::shipping::report::{Order, Report, Subject};
-use tnt_bindings::shipping::{ConsignmentNumber, Country, DocumentKind, GroupCode, PrintDocument};
+use tnt_bindings::shipping::{ConsignmentNumber, Country, Details, DocumentKind, GroupCode, PrintDocument, Sender};
 
 use super::error::StoreError;
 use super::state::State;
@@ -77,10 +77,22 @@ pub struct OrderReceipt {
     pub state: State,
     /// The ship date that TNT has. In a corrected batch, it can differ from the request's.
     pub ship_date: Option<Date>,
+    /// What TNT has, if the journal created it.
+    pub created: Option<Created>,
     /// Why it was not sent.
     pub conflict: Option<Conflict>,
     /// For a new order, an earlier one with the same references whose ship date has not passed.
     pub upcoming: Option<Entry>,
+}
+
+/// A consignment as it was created, whatever a later request says.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Created {
+    /// Its sender, with the date and times of its booking.
+    pub sender: Sender,
+    /// Its details.
+    pub details: Details,
 }
 
 /// The journal cannot tell whether a consignment is an earlier order or a new one, so it sent nothing for it.

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::journal::content::{Grouping, booking_differences};
 use crate::journal::decide::Decision;
 use crate::journal::item::Item;
-use crate::journal::receipt::{Conflict, ConflictReason, Entry, OrderReceipt, Receipt, Verdict};
+use crate::journal::receipt::{Conflict, ConflictReason, Created, Entry, OrderReceipt, Receipt, Verdict};
 use crate::journal::records::{OrderKind, add_once};
 use crate::journal::snapshot::{Doubt, Progress, merge};
 use crate::journal::state::State;
@@ -149,6 +149,7 @@ impl<S: Store> Call<S> {
                 _ => State::Done,
             },
             ship_date: snapshot.booked_in(progress).map(Submission::ship_date),
+            created: self.created(progress),
             conflict: match decision {
                 Decision::Conflict(id, reason) => self.conflict(item, id, *reason),
                 _ => None,
@@ -158,6 +159,17 @@ impl<S: Store> Call<S> {
                 _ => None,
             },
         }
+    }
+
+    fn created(&self, progress: &Progress) -> Option<Created> {
+        let snapshot = &self.session.snapshot;
+        let booked = &snapshot.booked_in(progress)?.request.batch.sender.collection;
+        let (creation, reference) = snapshot.creation_of(snapshot.orders.get(progress.creator.as_ref()?)?)?;
+        let mut sender = creation.request.batch.sender.clone();
+        sender.collection.ship_date = booked.ship_date;
+        sender.collection.preferred.clone_from(&booked.preferred);
+        sender.collection.alternative.clone_from(&booked.alternative);
+        Some(Created { sender, details: creation.request.details_of(reference)?.clone() })
     }
 
     fn conflict(&self, item: &Item, id: &str, reason: ConflictReason) -> Option<Conflict> {
