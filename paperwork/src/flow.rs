@@ -2,6 +2,7 @@
 
 use crate::barcode::Barcode;
 use crate::font::Fonts;
+use crate::logo::Logo;
 use crate::page::{A4, Area, Mark, Page};
 use crate::report::Error;
 use crate::text::{Align, Block, draw_cells};
@@ -82,15 +83,19 @@ impl<'a> Flow<'a> {
         Ok(())
     }
 
-    /// Heads every page with the title and what it is about, and numbers them.
-    pub(crate) fn finish(mut self, title: &str, subject: &Block) -> Result<Vec<Page>, Error> {
+    /// Heads every page with the logo, the title and what it is about, and numbers them.
+    pub(crate) fn finish(mut self, title: &str, subject: &Block, logo: Option<&Logo>) -> Result<Vec<Page>, Error> {
         self.done.push(self.page);
         let count = self.done.len();
         for (page, number) in self.done.iter_mut().zip(1..) {
             let mut area = page.area().inset(MARGIN);
-            let head = area.take_top(HEAD_HEIGHT).columns(&[1.0, 1.0]);
-            Block::default().bold(title, 18.0).draw(page, head[0], self.fonts)?;
-            subject.clone().aligned(Align::Right).draw(page, head[1], self.fonts)?;
+            let head = area.take_top(HEAD_HEIGHT).columns(&[0.7, 2.0, 2.0]);
+            match logo {
+                Some(logo) => page.marks.push(logo.within(head[0].inset(3.0))),
+                None => Block::default().bold("TNT", 24.0).draw(page, head[0], self.fonts)?,
+            }
+            Block::default().bold(title, 18.0).draw(page, head[1], self.fonts)?;
+            subject.clone().aligned(Align::Right).draw(page, head[2], self.fonts)?;
             area.take_top(body().height);
             Block::default()
                 .text(format!("Page {number} of {count}"), 7.5)

@@ -1,10 +1,10 @@
 #![doc = include_str!("../README.md")]
 
+mod additions;
 mod barcode;
 mod flow;
 mod font;
 mod layouts;
-#[cfg(feature = "label")]
 mod logo;
 mod options;
 mod page;
@@ -17,7 +17,9 @@ mod sheets;
 mod text;
 mod zpl;
 
+pub use additions::Additions;
 use font::Fonts;
+pub use logo::Logo;
 pub use options::{LabelStock, Options, Resolution};
 use page::Page;
 pub use report::{Error, Pdf, Warning, Zpl};
@@ -25,9 +27,14 @@ use tnt_bindings::shipping::{Layout, PrintDocument};
 
 /// Renders a document, in the layout that it names unless `options` names one.
 pub fn render(document: &PrintDocument, options: Options) -> Result<Pdf, Error> {
+    render_with(document, options, &Additions::default())
+}
+
+/// As [`render`], with a logo, a reason for export or the day of printing.
+pub fn render_with(document: &PrintDocument, options: Options, additions: &Additions) -> Result<Pdf, Error> {
     let layout = options.layout.or(document.layout()).ok_or(Error::UnknownLayout)?;
     let (fonts, mut warnings) = (Fonts::condensed()?, Vec::new());
-    let pages = lay_out(document, layout, options.stock, &fonts, &mut warnings)?;
+    let pages = lay_out(document, layout, options.stock, additions, &fonts, &mut warnings)?;
     pdf::write(&pages, &fonts, layouts::title(layout), Resolution::default(), warnings)
 }
 
@@ -38,7 +45,7 @@ pub fn render_zpl(document: &PrintDocument, resolution: Resolution) -> Result<Zp
         return Err(Error::NotALabel);
     }
     let (fonts, mut warnings) = (Fonts::condensed()?, Vec::new());
-    let pages = lay_out(document, Layout::Label, LabelStock::Thermal, &fonts, &mut warnings)?;
+    let pages = lay_out(document, Layout::Label, LabelStock::Thermal, &Additions::default(), &fonts, &mut warnings)?;
     zpl::write(&pages, &fonts, resolution, warnings)
 }
 
@@ -46,6 +53,7 @@ fn lay_out(
     document: &PrintDocument,
     layout: Layout,
     stock: LabelStock,
+    additions: &Additions,
     fonts: &Fonts,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Page>, Error> {
@@ -53,5 +61,5 @@ fn lay_out(
     if document.consignments.is_empty() {
         return Err(Error::NoConsignments);
     }
-    layouts::lay_out(document, layout, stock, fonts, warnings)
+    layouts::lay_out(document, layout, stock, additions, fonts, warnings)
 }

@@ -1,16 +1,14 @@
 //! A caller's image, in black and white.
 
-use std::io::Cursor;
 use std::sync::Arc;
 
-use crate::page::Bitmap;
+use crate::page::{Area, Bitmap, Mark};
 use crate::report::Error;
 
 /// The logo's box is about 370 × 180 dots at 300 dpi, so more than this shows nothing more.
 const MOST_KEPT: (usize, usize) = (372, 180);
-const MOST_PIXELS: usize = 16_000_000;
 
-/// An image for the logo's box on a routing label. Darker than half grey is black.
+/// An image for the head of a paper, or the logo's box on a routing label. Darker than half grey is black.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Logo(pub(crate) Arc<Bitmap>);
 
@@ -27,10 +25,21 @@ impl Logo {
         Ok(Self(Arc::new(Bitmap(rows.collect()))))
     }
 
-    /// From a PNG file. What is transparent is white.
+    /// The image in the middle of `area`, as large as fits without distortion.
+    pub(crate) fn within(&self, area: Area) -> Mark {
+        let (columns, rows) = (self.0.width() as f32, self.0.0.len() as f32);
+        let pixel = (area.width / columns).min(area.height / rows);
+        let (width, height) = (columns * pixel, rows * pixel);
+        let (x, y) = (area.x + (area.width - width) / 2.0, area.y + (area.height - height) / 2.0);
+        Mark::Image(self.0.clone(), Area { x, y, width, height })
+    }
+
+    /// From a PNG file. What is transparent is white. It needs the default feature `label`.
+    #[cfg(feature = "label")]
     pub fn from_png(file: &[u8]) -> Result<Self, Error> {
+        const MOST_PIXELS: usize = 16_000_000;
         let unreadable = |error: png::DecodingError| Error::Logo(format!("it is not a readable PNG file ({error})"));
-        let mut decoder = png::Decoder::new(Cursor::new(file));
+        let mut decoder = png::Decoder::new(std::io::Cursor::new(file));
         decoder.set_transformations(png::Transformations::normalize_to_color8());
         let mut reader = decoder.read_info().map_err(unreadable)?;
         let pixels = (reader.info().width as usize).saturating_mul(reader.info().height as usize);
@@ -43,6 +52,7 @@ impl Logo {
 }
 
 /// One or three samples of colour, perhaps followed by one of opacity.
+#[cfg(feature = "label")]
 fn on_white(samples: &[u8]) -> u8 {
     let (colour, opacity) = samples.split_at(if samples.len() > 2 { 3 } else { 1 });
     let darkness = 255 - colour.iter().map(|&sample| usize::from(sample)).sum::<usize>() / colour.len();

@@ -27,7 +27,6 @@ pub(crate) enum Mark {
     /// Each output puts its bars on its own dots.
     Bars(Bars),
     /// Black and white pixels, stretched over the area.
-    #[cfg_attr(not(feature = "label"), expect(dead_code, reason = "only routing labels have a logo"))]
     Image(Arc<Bitmap>, Area),
 }
 

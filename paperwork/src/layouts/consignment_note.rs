@@ -3,6 +3,7 @@
 use tnt_bindings::prelude::*;
 
 use super::parts::{self, field, measure, money, show};
+use crate::additions::Additions;
 use crate::barcode::Barcode;
 use crate::flow::Flow;
 use crate::font::Fonts;
@@ -10,15 +11,26 @@ use crate::page::Page;
 use crate::report::Error;
 use crate::text::{Align, Block};
 
-pub(super) fn pages(consignment: &PrintedConsignment, number: &str, fonts: &Fonts) -> Result<Vec<Page>, Error> {
+pub(super) fn pages(
+    consignment: &PrintedConsignment,
+    number: &str,
+    additions: &Additions,
+    fonts: &Fonts,
+) -> Result<Vec<Page>, Error> {
     // Nothing within the UK passes customs.
     let second = if consignment.is_uk_domestic() { "Carrier's copy" } else { "Customs copy" };
-    let mut pages = copy(consignment, number, "Receiver's copy", fonts)?;
-    pages.extend(copy(consignment, number, second, fonts)?);
+    let mut pages = copy(consignment, number, "Receiver's copy", additions, fonts)?;
+    pages.extend(copy(consignment, number, second, additions, fonts)?);
     Ok(pages)
 }
 
-fn copy(consignment: &PrintedConsignment, number: &str, name: &str, fonts: &Fonts) -> Result<Vec<Page>, Error> {
+fn copy(
+    consignment: &PrintedConsignment,
+    number: &str,
+    name: &str,
+    additions: &Additions,
+    fonts: &Fonts,
+) -> Result<Vec<Page>, Error> {
     let mut flow = Flow::new(fonts);
     flow.barcode(&Barcode::code39(number)?, 44.0, &Block::default().bold(number, 12.0).aligned(Align::Centre))?;
     parts::danger_row(&mut flow, consignment)?;
@@ -36,10 +48,9 @@ fn copy(consignment: &PrintedConsignment, number: &str, name: &str, fonts: &Font
         field("Total weight", measure(&consignment.total_weight)),
         field("Total volume", measure(&consignment.total_volume)),
     ])?;
-    let insured_in = consignment.insurance_currency.clone().or(consignment.currency.clone());
     flow.row(&[
         field("Value of goods", money(consignment.goods_value, &consignment.currency)),
-        field("Insured for", money(consignment.insurance_value, &insured_in)),
+        field("Insured for", parts::insurance(consignment)),
         field("Tariff code", show(&consignment.tariff_code)),
         field("Sender's reference", show(&consignment.reference)),
     ])?;
@@ -51,10 +62,14 @@ fn copy(consignment: &PrintedConsignment, number: &str, name: &str, fonts: &Font
         flow.barcode(&barcode, barcode.stacked_height(), &Block::default())?;
     }
     let signers = [
-        "Sender: name, signature, date",
+        "Sender: name, signature, date, time",
         "Collected for TNT: name, signature, date, time",
         "Received: name, signature, date, time",
     ];
-    parts::signatures(&mut flow, parts::LIABILITY, &signers)?;
-    flow.finish(super::title(Layout::ConsignmentNote), &Block::default().bold(name, 12.0).text(number, 9.0))
+    parts::signatures(&mut flow, parts::CONDITIONS, &signers)?;
+    flow.finish(
+        super::title(Layout::ConsignmentNote),
+        &Block::default().bold(name, 12.0).text(number, 9.0),
+        additions.logo.as_ref(),
+    )
 }

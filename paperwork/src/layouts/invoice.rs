@@ -2,7 +2,9 @@
 
 use tnt_bindings::prelude::*;
 
+use super::invoice_lines::{self, sum};
 use super::parts::{self, field, join, labelled, measure, money, show};
+use crate::additions::Additions;
 use crate::flow::{BODY_SIZE, Column, Flow};
 use crate::font::Fonts;
 use crate::page::Page;
@@ -10,6 +12,8 @@ use crate::report::{Error, Warning};
 use crate::text::{Align, Block};
 
 const DECLARATION: &str = "I declare that this invoice is true and complete, and that the contents, value and origin of this consignment are as it states.";
+
+const LINE_TO_WRITE_ON: f32 = 28.0;
 
 const COLUMNS: [Column; 7] = [
     ("Description", 5.0, Align::Left),
@@ -23,6 +27,7 @@ const COLUMNS: [Column; 7] = [
 
 pub(super) fn pages(
     consignment: &PrintedConsignment,
+    additions: &Additions,
     fonts: &Fonts,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Page>, Error> {
@@ -31,25 +36,25 @@ pub(super) fn pages(
     flow.row(&[
         field("Invoice number", show(&consignment.invoice_number)),
         field("Purchase order", show(&consignment.purchase_order_number)),
-        field("Ship date", parts::ship_date(consignment)),
+        field("Invoice and ship date", parts::ship_date(consignment)),
         field("Customer reference", show(&consignment.customer_reference)),
     ])?;
     parts::parties(&mut flow, consignment, ["Seller", "Buyer"])?;
-    flow.row(&[
+    let terms = [
+        field("Reason for export", show(&additions.export_reason)),
         field("Incoterms", show(&consignment.incoterms)),
         field("Currency", show(&consignment.currency)),
         field("Parcels", show(&consignment.total_items)),
         field("Gross weight", measure(&consignment.total_weight)),
-    ])?;
+    ];
+    flow.tall_row(&[2.5, 1.0, 1.0, 1.0, 1.2], &terms, LINE_TO_WRITE_ON)?;
     flow.gap();
-    let articles = articles(consignment);
+    let (articles, goods) = invoice_lines::of(consignment, warnings)?;
     let mut rows: Vec<_> = articles.iter().map(line).collect();
-    let values: Option<Vec<_>> = articles.iter().map(|article| article.invoice_value).collect();
-    let goods = values.map(sum).transpose()?;
     let quantity = articles.iter().map(|article| article.items.map(u64::from)).sum::<Option<u64>>();
     let weight = parts::total(articles.iter().map(|article| &article.weight))?;
     rows.push(vec![
-        "Goods".to_owned(),
+        "Subtotal".to_owned(),
         String::new(),
         String::new(),
         show(&quantity),
@@ -63,19 +68,8 @@ pub(super) fn pages(
     flow.finish(
         super::title(Layout::Invoice),
         &Block::default().bold(labelled("Consignment", show(&consignment.number)), 11.0),
+        additions.logo.as_ref(),
     )
-}
-
-/// The articles or, without any, one line for the whole consignment.
-fn articles(consignment: &PrintedConsignment) -> Vec<PrintedArticle> {
-    let mut articles: Vec<_> = consignment.all_packages().flat_map(|package| &package.articles).cloned().collect();
-    if articles.is_empty() {
-        let whole = PrintedArticle::builder()
-            .invoice_description(parts::goods(consignment))
-            .maybe_invoice_value(consignment.goods_value);
-        articles.push(whole.maybe_tariff_code(consignment.tariff_code.clone()).build());
-    }
-    articles
 }
 
 fn line(article: &PrintedArticle) -> Vec<String> {
@@ -102,10 +96,6 @@ fn unit_value(value: Decimal, items: u32) -> Option<String> {
     Some(format!("{}{unit}", if is_exact { "" } else { "≈" }))
 }
 
-fn sum(amounts: impl IntoIterator<Item = Decimal>) -> Result<Decimal, Error> {
-    tnt_bindings::exact::sum(amounts).ok_or(Error::Overflow("invoice amounts"))
-}
-
 fn totals(
     flow: &mut Flow<'_>,
     consignment: &PrintedConsignment,
@@ -121,15 +111,17 @@ fn totals(
     let computed =
         goods.map(|goods| sum(adjustments.iter().filter_map(|(_, amount)| *amount).chain([goods]))).transpose()?;
     let number = show(&consignment.number);
+    let total = consignment.invoice_total.max(computed);
+    let mut warn = |text: String| warnings.push(Warning::Inconsistent(format!("{number} {text}")));
     match (consignment.invoice_total, computed) {
-        (Some(stated), Some(computed)) if stated != computed => {
-            warnings.push(Warning::Inconsistent(format!(
-                "{number} has INVOICETOTAL {stated}, which was printed, but its lines and charges come to {computed}"
-            )));
-        }
-        (None, None) => warnings
-            .push(Warning::Inconsistent(format!("{number} lacks a value for its goods, so its invoice has no total"))),
+        (Some(stated), Some(computed)) if stated != computed => warn(format!(
+            "has INVOICETOTAL {stated}, but its lines and charges come to {computed}; the greater was printed"
+        )),
+        (None, None) => warn("lacks a value for its goods, so its invoice has no total".to_owned()),
         _ => {}
+    }
+    if let Some((total, value)) = total.zip(consignment.goods_value).filter(|(total, value)| total < value) {
+        warn(format!("has GOODSVALUE {value}, and its discount brings the invoice total down to {total}"));
     }
     let right = |block: Block| block.aligned(Align::Right);
     flow.keep_together(90.0);
@@ -140,6 +132,6 @@ fn totals(
             0.0,
         )?;
     }
-    let total = ["Invoice total".to_owned(), money(consignment.invoice_total.or(computed), &consignment.currency)];
+    let total = ["Invoice total".to_owned(), money(total, &consignment.currency)];
     flow.tall_row(&[11.0, 3.6], &total.map(|text| right(Block::default().bold(text, 11.0))), 0.0)
 }

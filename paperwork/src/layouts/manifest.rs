@@ -3,6 +3,7 @@
 use tnt_bindings::prelude::*;
 
 use super::parts::{self, field, join, labelled, measure, show};
+use crate::additions::Additions;
 use crate::barcode::Barcode;
 use crate::flow::{Column, Flow};
 use crate::font::Fonts;
@@ -10,9 +11,9 @@ use crate::page::Page;
 use crate::report::Error;
 use crate::text::{Align, Block};
 
-pub(super) fn detail(document: &PrintDocument, fonts: &Fonts) -> Result<Vec<Page>, Error> {
-    const BLOCK_START: f32 = 210.0;
-    let mut flow = Flow::new(fonts);
+pub(super) fn detail(document: &PrintDocument, additions: &Additions, fonts: &Fonts) -> Result<Vec<Page>, Error> {
+    const BLOCK_START: f32 = 240.0;
+    let mut flow = begin(additions, fonts)?;
     for consignment in &document.consignments {
         flow.keep_together(BLOCK_START);
         if let Some(number) = &consignment.number {
@@ -35,12 +36,17 @@ pub(super) fn detail(document: &PrintDocument, fonts: &Fonts) -> Result<Vec<Page
         );
         flow.row(&[
             field("Service", join([parts::service(consignment), parts::options(consignment)], ", ")),
-            field(
-                "Goods",
-                join([parts::goods(consignment), parts::money(consignment.goods_value, &consignment.currency)], ", "),
-            ),
+            field("Goods", parts::goods(consignment)),
             field("Delivery instructions", show(&consignment.delivery_instructions)),
             field("Size", size),
+        ])?;
+        let [from, to] =
+            consignment.depots().map(|depot| depot.map(|depot| join([show(&depot.code), show(&depot.name)], " ")));
+        flow.row(&[
+            field("Value of goods", parts::money(consignment.goods_value, &consignment.currency)),
+            field("Insured for", parts::insurance(consignment)),
+            field("Sending depot", show(&from)),
+            field("Receiving depot", show(&to)),
         ])?;
         parts::package_table(&mut flow, consignment)?;
         flow.gap();
@@ -54,10 +60,10 @@ pub(super) fn detail(document: &PrintDocument, fonts: &Fonts) -> Result<Vec<Page
         total("Total weight", weight),
         total("Total volume", volume),
     ])?;
-    finish(flow, document, Layout::DetailManifest)
+    finish(flow, document, Layout::DetailManifest, additions)
 }
 
-pub(super) fn summary(document: &PrintDocument, fonts: &Fonts) -> Result<Vec<Page>, Error> {
+pub(super) fn summary(document: &PrintDocument, additions: &Additions, fonts: &Fonts) -> Result<Vec<Page>, Error> {
     const COLUMNS: [Column; 7] = [
         ("Consignment", 2.5, Align::Left),
         ("Reference", 2.1, Align::Left),
@@ -67,7 +73,7 @@ pub(super) fn summary(document: &PrintDocument, fonts: &Fonts) -> Result<Vec<Pag
         ("Weight", 1.7, Align::Right),
         ("Volume", 1.8, Align::Right),
     ];
-    let mut flow = Flow::new(fonts);
+    let mut flow = begin(additions, fonts)?;
     let mut pickups: Vec<&PrintedConsignment> = document.consignments.iter().collect();
     pickups.dedup_by(|a, b| a.sender() == b.sender() && a.origin() == b.origin());
     for consignment in pickups {
@@ -107,7 +113,7 @@ pub(super) fn summary(document: &PrintDocument, fonts: &Fonts) -> Result<Vec<Pag
         volume,
     ]);
     flow.table(&COLUMNS, &rows, true)?;
-    finish(flow, document, Layout::SummaryManifest)
+    finish(flow, document, Layout::SummaryManifest, additions)
 }
 
 /// The consignments, parcels, weight and volume.
@@ -126,7 +132,22 @@ fn totals(document: &PrintDocument) -> Result<[String; 4], Error> {
     ])
 }
 
-fn finish(mut flow: Flow<'_>, document: &PrintDocument, layout: Layout) -> Result<Vec<Page>, Error> {
+/// TNT's data has no pickup ID, so the driver writes it in.
+fn begin<'a>(additions: &Additions, fonts: &'a Fonts) -> Result<Flow<'a>, Error> {
+    const LINE_TO_WRITE_ON: f32 = 26.0;
+    let mut flow = Flow::new(fonts);
+    let printed_on = show(&additions.printed_on.map(|date| date.strftime("%d %b %Y")));
+    flow.tall_row(&[1.0, 1.0], &[field("Pickup ID", ""), field("Printed on", printed_on)], LINE_TO_WRITE_ON)?;
+    flow.gap();
+    Ok(flow)
+}
+
+fn finish(
+    mut flow: Flow<'_>,
+    document: &PrintDocument,
+    layout: Layout,
+    additions: &Additions,
+) -> Result<Vec<Page>, Error> {
     parts::signatures(
         &mut flow,
         parts::LIABILITY,
@@ -144,5 +165,9 @@ fn finish(mut flow: Flow<'_>, document: &PrintDocument, layout: Layout) -> Resul
         })
         .collect();
     let span = join(dates.values().next().into_iter().chain(dates.values().skip(1).last()), " to ");
-    flow.finish(super::title(layout), &Block::default().bold(span, 12.0).text(labelled("Group", show(&group)), 9.0))
+    flow.finish(
+        super::title(layout),
+        &Block::default().bold(span, 12.0).text(labelled("Group", show(&group)), 9.0),
+        additions.logo.as_ref(),
+    )
 }

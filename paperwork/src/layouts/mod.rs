@@ -2,12 +2,14 @@
 
 mod consignment_note;
 mod invoice;
+mod invoice_lines;
 mod label;
 mod manifest;
 mod parts;
 
 use tnt_bindings::shipping::{Layout, PrintDocument, PrintedConsignment};
 
+use crate::additions::Additions;
 use crate::font::Fonts;
 use crate::options::LabelStock;
 use crate::page::Page;
@@ -27,22 +29,23 @@ pub(crate) fn lay_out(
     document: &PrintDocument,
     layout: Layout,
     stock: LabelStock,
+    additions: &Additions,
     fonts: &Fonts,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Page>, Error> {
     let mut pages = Vec::new();
     match layout {
         Layout::Label => pages = label::pages(document, stock, fonts, warnings)?,
-        Layout::DetailManifest => pages = manifest::detail(document, fonts)?,
-        Layout::SummaryManifest => pages = manifest::summary(document, fonts)?,
+        Layout::DetailManifest => pages = manifest::detail(document, additions, fonts)?,
+        Layout::SummaryManifest => pages = manifest::summary(document, additions, fonts)?,
         Layout::ConsignmentNote => {
             for (consignment, position) in document.consignments.iter().zip(1..) {
-                pages.extend(consignment_note::pages(consignment, number(consignment, position)?, fonts)?);
+                pages.extend(consignment_note::pages(consignment, number(consignment, position)?, additions, fonts)?);
             }
         }
         Layout::Invoice => {
             for consignment in &document.consignments {
-                pages.extend(invoice::pages(consignment, fonts, warnings)?);
+                pages.extend(invoice::pages(consignment, additions, fonts, warnings)?);
             }
         }
         _ => return Err(Error::UnknownLayout),

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
+use tnt_bindings::common::TaxNumberKind;
 use tnt_bindings::exact;
 use tnt_bindings::prelude::*;
 
@@ -12,6 +13,10 @@ use crate::text::{Align, Block};
 
 pub(super) const LIABILITY: &str =
     "Carriage is subject to TNT's terms and conditions, which limit its liability for loss, damage and delay.";
+
+pub(super) const CONDITIONS: &str = "The CMR Convention or the Warsaw Convention, whichever applies, limits TNT's liability \
+    for loss, damage and delay. The sender accepts TNT's general conditions, which govern this contract. If no service or \
+    payer is chosen, the fastest service is provided, and charged to the sender.";
 
 /// Text for a value that may be absent.
 pub(super) fn show(value: &Option<impl Display>) -> String {
@@ -105,16 +110,9 @@ pub(super) fn goods(consignment: &PrintedConsignment) -> String {
 
 pub(super) fn payment(consignment: &PrintedConsignment) -> String {
     match consignment.payer {
-        Some(Payer::Receiver) => join(
-            [
-                "Receiver pays".to_owned(),
-                labelled(
-                    "account",
-                    consignment.receiver.as_ref().map(|party| show(&party.account)).unwrap_or_default(),
-                ),
-            ],
-            ", ",
-        ),
+        Some(Payer::Receiver) => {
+            join(["Receiver pays".to_owned(), labelled("account", receivers_account(consignment))], ", ")
+        }
         Some(_) => "Sender pays".to_owned(),
         None => String::new(),
     }
@@ -144,6 +142,20 @@ pub(super) fn contact(party: &PrintedParty) -> String {
     join([show(&party.contact_name), labelled("tel.", join([&party.dial_code, &party.telephone].map(show), " "))], ", ")
 }
 
+/// The number under its own name, unless it starts with that.
+fn tax_number(number: &str) -> String {
+    let kind = TaxNumberKind::of(number).to_string();
+    if number.to_uppercase().starts_with(&kind) { number.to_owned() } else { labelled(&kind, number) }
+}
+
+pub(super) fn insurance(consignment: &PrintedConsignment) -> String {
+    money(consignment.insurance_value, &consignment.insurance_currency.clone().or(consignment.currency.clone()))
+}
+
+pub(super) fn receivers_account(consignment: &PrintedConsignment) -> String {
+    consignment.receiver.as_ref().map(|party| show(&party.account)).unwrap_or_default()
+}
+
 /// A whole address, with its contact and VAT number.
 pub(super) fn party(caption: &str, party: Option<&PrintedParty>) -> Block {
     let Some(party) = party else { return Block::captioned(caption) };
@@ -152,7 +164,7 @@ pub(super) fn party(caption: &str, party: Option<&PrintedParty>) -> Block {
         show(&party.country_name),
         contact(party),
         show(&party.email),
-        labelled("VAT", show(&party.vat)),
+        party.vat.as_deref().map(tax_number).unwrap_or_default(),
     ]);
     lines.fold(Block::captioned(caption).bold(show(&party.company), 9.5), |block, line| block.text(line, BODY_SIZE))
 }
@@ -177,7 +189,10 @@ pub(super) fn elsewhere<'a>(place: Option<&'a PrintedParty>, party: Option<&Prin
     let outline = |party: &PrintedParty| {
         (party.company.clone(), street(party), town(party), party.country_name.clone(), contact(party))
     };
-    place.filter(|place| party.is_none_or(|party| outline(place) != outline(party)))
+    let differs = |place: &PrintedParty, party: &PrintedParty| {
+        outline(place) != outline(party) || (place.vat.is_some() && place.vat != party.vat)
+    };
+    place.filter(|place| party.is_none_or(|party| differs(place, party)))
 }
 
 pub(super) fn danger_row(flow: &mut Flow<'_>, consignment: &PrintedConsignment) -> Result<(), Error> {
@@ -193,6 +208,7 @@ pub(super) fn dispatch_row(flow: &mut Flow<'_>, consignment: &PrintedConsignment
         field("Ship date", ship_date(consignment)),
         field("Customer reference", show(&consignment.customer_reference)),
         field("Carriage", payment(consignment)),
+        field("Receiver's account", receivers_account(consignment)),
     ])
 }
 
@@ -219,7 +235,7 @@ pub(super) fn package_table(flow: &mut Flow<'_>, consignment: &PrintedConsignmen
 pub(super) fn signatures(flow: &mut Flow<'_>, statement: &str, signers: &[&str]) -> Result<(), Error> {
     const BOX_HEIGHT: f32 = 56.0;
     flow.gap();
-    flow.keep_together(BOX_HEIGHT + 36.0);
+    flow.keep_together(BOX_HEIGHT + 42.0);
     flow.row(&[Block::default().text(statement, 7.5)])?;
     let boxes: Vec<_> = signers.iter().map(|signer| Block::captioned(signer)).collect();
     flow.tall_row(&vec![1.0; boxes.len()], &boxes, BOX_HEIGHT)

@@ -8,6 +8,8 @@ use crate::report::Error;
 const RIGHT: f32 = WIDTH - 2.5;
 /// How far a baseline is beneath the top of its text, in ems.
 const ASCENT: f32 = 0.9;
+/// They leave 5 mm clear beneath the cash amount, and above the digits.
+const BARCODE_ROWS: (f32, f32) = (303.5, 378.5);
 const HEADING: [&str; 3] = ["Service Client : +33(0)825 033 033", "Fax : +33(0)825 031 021", "Web : www.tnt.fr"];
 
 pub(super) fn draw(pen: &mut Pen<'_>, parcel: &Parcel<'_>, logo: Option<&Logo>) -> Result<(), Error> {
@@ -17,7 +19,7 @@ pub(super) fn draw(pen: &mut Pen<'_>, parcel: &Parcel<'_>, logo: Option<&Logo>) 
     consignment(pen, parcel)?;
     addresses(pen, parcel)?;
     delivery(pen, parcel)?;
-    pen.main_barcode(&encode(parcel.barcode)?, (292.0, 387.0), 76.0);
+    pen.main_barcode(&encode(parcel.barcode)?, BARCODE_ROWS, 76.0);
     pen.centred(below((3.0, 394.0, RIGHT), regular(8.0)), regular(8.0), text(&parcel.barcode.data))
 }
 
@@ -30,8 +32,7 @@ fn consignment(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
     put(pen, (138.0, 62.0, RIGHT), bold_up_to(&options, 19, 12.0, 9.0).white(), &options)?;
     put(pen, (3.0, 62.0, 72.0), bold(12.0), &parcel.count("sur"))?;
     pen.rendered(below((75.0, 62.0, 133.0), bold(12.0)), bold(12.0), &parcel.piece.weight)?;
-    if let Some(barcode) = parcel.piece.customer_barcode.as_ref().filter(|barcode| barcode.data.is_some()) {
-        let barcode = encode(barcode)?;
+    if let Some(Ok(barcode)) = parcel.customer_barcode() {
         // A long reference does not fit TNT's 200 points on whole dots, and takes the whole row.
         let columns = if barcode.least_area() <= 200.0 { (60.0, 260.0) } else { (1.0, WIDTH - 1.0) };
         pen.barcode(&barcode, columns, (77.0, 95.0));
@@ -44,6 +45,8 @@ fn consignment(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
 }
 
 fn addresses(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
+    // TNT's French layout has no place for this mark, and a parcel must not go without it.
+    put(pen, (157.0, 99.0, RIGHT), bold(14.0), if parcel.has_option("HZ") { "HAZARDOUS" } else { "" })?;
     let department: String = postcode(parcel).chars().take(2).collect();
     put(pen, (157.0, 113.0, RIGHT), bold(42.0), &department)?;
     put(pen, (3.0, 122.0, 22.0), regular(7.0), "Exp:")?;

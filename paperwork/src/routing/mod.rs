@@ -16,7 +16,7 @@ mod standard;
 
 use parcel::Parcel;
 use pen::Pen;
-use tnt_bindings::label::Response;
+use tnt_bindings::label::{Response, RoutedConsignment};
 
 use crate::font::Fonts;
 pub use crate::logo::Logo;
@@ -66,6 +66,11 @@ pub fn render_zpl(response: &Response, options: &Options) -> Result<Zpl, Error> 
     let (fonts, mut warnings) = (Fonts::arial()?, Vec::new());
     let pages = lay_out(response, LabelStock::Thermal, options.logo.as_ref(), &fonts, &mut warnings)?;
     zpl::write(&pages, &fonts, options.resolution, warnings)
+}
+
+/// Whether one consignment's labels can be drawn. Rendering fails for a whole reply, so leave out those that cannot.
+pub fn check(consignment: &RoutedConsignment, options: &Options) -> Result<(), Error> {
+    render_zpl(&Response::builder().consignments([consignment.clone()]).build(), options).map(drop)
 }
 
 fn lay_out(

@@ -2,6 +2,7 @@
 
 use tnt_bindings::label::{self, PrintedAddress, Rendered, Response, RoutedPiece, Routing, Symbology};
 
+use super::pen::WIDTH;
 use crate::barcode::Barcode;
 use crate::report::{Error, Warning};
 
@@ -25,7 +26,9 @@ pub(super) fn parcels<'a>(response: &'a Response, warnings: &mut Vec<Warning>) -
         let number = routing.number.as_ref().ok_or(missing("consignmentNumber"))?.as_str();
         for piece in &consignment.pieces {
             let barcode = piece.barcode.as_ref().filter(|barcode| barcode.data.is_some()).ok_or(missing("barcode"))?;
-            parcels.push(Parcel { routing, piece, number, barcode });
+            if let Some(Err(cause)) = parcels.push_mut(Parcel { routing, piece, number, barcode }).customer_barcode() {
+                warnings.push(Warning::Inconsistent(format!("{number} has no barcode of its reference: {cause}")));
+            }
         }
         let last = parcels.last().filter(|_| !consignment.pieces.is_empty()).ok_or(missing("pieceLabelData"))?;
         warnings.extend(last.what_is_left_out().map(|what| Warning::Inconsistent(format!("{number} has {what}"))));
@@ -81,6 +84,14 @@ impl Parcel<'_> {
 
     pub(super) fn collection_date(&self, format: &str) -> String {
         self.routing.collection_date.map(|date| date.strftime(format).to_string()).unwrap_or_default()
+    }
+
+    /// The French label's barcode of the reference, which a parcel can arrive without.
+    pub(super) fn customer_barcode(&self) -> Option<Result<Barcode, Error>> {
+        let barcode =
+            self.piece.customer_barcode.as_ref().filter(|barcode| barcode.data.is_some() && self.is_within("FR"))?;
+        let too_wide = || Error::Barcode(text(&barcode.data).chars().take(40).collect());
+        Some(encode(barcode).and_then(|code| if code.least_area() <= WIDTH - 2.0 { Ok(code) } else { Err(too_wide()) }))
     }
 
     fn what_is_left_out(&self) -> Option<String> {

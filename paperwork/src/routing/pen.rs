@@ -130,14 +130,11 @@ impl<'a> Pen<'a> {
         (top, bottom): (f32, f32),
         logo: Option<&Logo>,
     ) -> Result<(), Error> {
-        let Some(Logo(bitmap)) = logo else {
+        let Some(logo) = logo else {
             let size = 0.85 * (bottom - top);
             return self.centred((left, (top + bottom) / 2.0 + 0.36 * size, right), bold(size), "TNT");
         };
-        let (columns, rows) = (bitmap.width() as f32, bitmap.0.len() as f32);
-        let pixel = ((right - left) / columns).min((bottom - top) / rows);
-        let (x, y) = ((left + right - columns * pixel) / 2.0, (top + bottom - rows * pixel) / 2.0);
-        self.page.marks.push(Mark::Image(bitmap.clone(), self.area((x, x + columns * pixel), (y, y + rows * pixel))));
+        self.page.marks.push(logo.within(self.area((left, right), (top, bottom))));
         Ok(())
     }
 

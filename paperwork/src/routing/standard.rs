@@ -1,6 +1,6 @@
 //! The standard label, and its Italian variant.
 
-use tnt_bindings::label::{RenderInstruction, Stop};
+use tnt_bindings::label::{RenderInstruction, Rendered, Stop};
 
 use super::parcel::{MOST_STOPS, Parcel, address_lines, encode, printed, text};
 use super::pen::{Pen, WIDTH, bold, bold_up_to, regular};
@@ -67,7 +67,6 @@ fn grid(pen: &mut Pen<'_>) {
     for y in [122.5, 221.5, 249.5] {
         pen.dashes(y, 135, 270);
     }
-    pen.black((204.0, 237.0), (0.0, 47.0));
     pen.black((134.0, WIDTH), (47.0, 100.0));
 }
 
@@ -81,8 +80,21 @@ fn handling(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
     pen.rendered((x, 15.0, 202.0), bold(14.0), &routing.transport)?;
     pen.text((94.0, 29.0, 202.0), bold(14.0), if is_hazardous { "HAZARDOUS" } else { "" })?;
     pen.rendered((94.0, 43.0, 202.0), bold(14.0), &routing.xray)?;
-    pen.centred((205.0, 31.0, 236.0), bold(35.0).white(), printed(&routing.free_circulation))?;
+    free_circulation(pen, &routing.free_circulation)?;
     pen.centred((238.5, 31.0, 268.5), bold(35.0), if is_hazardous { "" } else { text(&routing.sort_split) })
+}
+
+/// The box is black even when it is empty, unless the mark is to be black on white.
+fn free_circulation(pen: &mut Pen<'_>, mark: &Option<Rendered>) -> Result<(), Error> {
+    let is_plain =
+        mark.as_ref().is_some_and(|mark| mark.printed().is_some() && mark.instruction == Some(RenderInstruction::YES));
+    if is_plain {
+        pen.down(204.5, 0.0, 47.0);
+        pen.down(236.5, 0.0, 47.0);
+    } else {
+        pen.black((204.0, 237.0), (0.0, 47.0));
+    }
+    pen.centred((205.0, 31.0, 236.0), if is_plain { bold(35.0) } else { bold(35.0).white() }, printed(mark))
 }
 
 fn consignment(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {

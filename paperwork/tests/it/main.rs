@@ -233,3 +233,36 @@ fn the_older_label_shape_prints() {
     assert_eq!(pages.len(), 2);
     assert_has(&pages[1], &["Old sender", "Sack", "2 of 2"]);
 }
+
+#[test]
+fn an_invoice_declares_the_greater_of_its_articles_and_the_goods_value() {
+    for (value, stated, total) in
+        [(dec!(1000.00), None, "1020.75"), (dec!(1000.00), Some(dec!(860.75)), "1020.75"), (dec!(5), None, "860.75")]
+    {
+        let changed =
+            documents::changed(ordinary(), |own| (own.goods_value, own.invoice_total) = (Some(value), stated));
+        let invoice = pdf("differing", &[changed], Layout::Invoice);
+        assert_has(&text(&invoice)[0], &["Subtotal", &format!("Invoice total {total} EUR")]);
+        assert!(invoice.warnings[0].to_string().contains("its articles are worth 840.00"));
+    }
+}
+
+#[test]
+fn the_papers_have_every_box_of_tnts_own() {
+    let consignment = documents::changed(uk_domestic(), |own| own.insurance_value = Some(dec!(150.00)));
+    for (layout, parts) in [
+        (
+            Layout::ConsignmentNote,
+            &["TNT Consignment note", "CMR", "Warsaw", "TNT's general", "fastest", "RECEIVER'S ACCOUNT 200300400"][..],
+        ),
+        (
+            Layout::DetailManifest,
+            &["PICKUP ID", "PRINTED ON", "SENDING DEPOT 51 LEEDS", "RECEIVING DEPOT 112", "INSURED FOR 150.00 EUR"],
+        ),
+        (Layout::Invoice, &["REASON FOR EXPORT", "DATE 02 Mar 2027", "Subtotal", "INCOTERMS DAP"]),
+    ] {
+        // The extractor may or may not put a space between a caption and its value.
+        let page = text(&pdf("boxes", std::slice::from_ref(&consignment), layout))[0].replace(' ', "");
+        parts.iter().for_each(|part| assert_has(&page, &[&part.replace(' ', "")]));
+    }
+}

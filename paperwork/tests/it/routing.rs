@@ -102,3 +102,38 @@ fn address_labels_come_as_zpl_at_either_resolution() {
         assert!(fields(&zpl.text).contains(&"Delivery company".to_owned()));
     }
 }
+
+#[test]
+fn a_reference_that_no_barcode_can_hold_costs_only_that_barcode() {
+    let own = "</barcode><barcodeForCustomer symbology='128B'>n°12</barcodeForCustomer>";
+    let drawn = pdf(&[&within(">FR<")[..], &[("</barcode>", own)]].concat());
+    assert!(drawn.pages == 1 && drawn.warnings[0].to_string().contains("no barcode of its reference"));
+}
+
+#[test]
+fn the_french_barcode_has_five_millimetres_clear_above_and_below() {
+    const CLEAR_DOTS: u32 = 40;
+    let zpl = render_zpl(&reply(&within(">FR<")), &Options::default()).unwrap().text;
+    let numbers = |line: &str| -> Vec<u32> {
+        line.split(|sign: char| !sign.is_ascii_digit()).filter_map(|part| part.parse().ok()).collect()
+    };
+    let boxes: Vec<Vec<u32>> = zpl.lines().filter(|line| line.contains("^GB")).map(numbers).collect();
+    let (top, height) = boxes.last().map(|bar| (bar[1], bar[3])).unwrap();
+    let above = boxes.iter().map(|black| black[1] + black[3]).filter(|&bottom| bottom <= top).max().unwrap();
+    let digits = numbers(zpl.lines().find(|line| line.contains(BARCODE)).unwrap());
+    assert!(
+        top - above >= CLEAR_DOTS && digits[1] - digits[3] - (top + height) >= CLEAR_DOTS,
+        "{top} {height} {above} {digits:?}"
+    );
+}
+
+#[test]
+fn the_free_circulation_mark_follows_its_instruction() {
+    for (instruction, expected) in [("yes", Some(false)), ("highlighted", Some(true)), ("no", None)] {
+        let mut response = reply(&[]);
+        let mark = tnt_bindings::label::Rendered::builder().instruction(instruction).text("C").build();
+        response.consignments[0].routing.as_mut().unwrap().free_circulation = Some(mark);
+        let zpl = render_zpl(&response, &Options::default()).unwrap().text;
+        assert_eq!(zpl.lines().find(|line| line.ends_with("^FDC^FS")).map(|line| line.contains("^FR")), expected);
+    }
+}
