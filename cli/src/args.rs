@@ -26,6 +26,10 @@ pub struct CheckArgs {
     #[arg(long, value_name = "CODE", value_parser = group_code)]
     pub group: Option<GroupCode>,
     #[command(flatten)]
+    pub choice: ChoiceArgs,
+    #[command(flatten)]
+    pub routing: RoutingArgs,
+    #[command(flatten)]
     pub validation: ValidationArgs,
 }
 
@@ -64,6 +68,8 @@ pub struct ShipArgs {
     #[arg(long, value_name = "CODE", value_parser = group_code)]
     pub group: Option<GroupCode>,
     #[command(flatten)]
+    pub choice: ChoiceArgs,
+    #[command(flatten)]
     pub journal: JournalChoice,
     #[command(flatten)]
     pub output: OutputArgs,
@@ -76,20 +82,33 @@ pub struct ShipArgs {
 }
 
 #[derive(Args)]
+pub struct ChoiceArgs {
+    /// Order this service, such as 48N, in place of the file's
+    #[arg(id = "ordered_service", long = "service", value_name = "CODE", value_parser = code::<Service>)]
+    pub service: Option<Service>,
+    /// Order this option in place of the file's, but for insurance and dangerous goods; repeatable
+    #[arg(long = "option", value_name = "CODE", value_parser = code::<ServiceOption>, value_delimiter = ',')]
+    pub options: Vec<ServiceOption>,
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Routing label")]
 pub struct RoutingArgs {
-    /// Also ask ExpressLabel for the label that depots sort by, which dangerous goods need
+    /// Also ask ExpressLabel for the label that depots sort by, which dangerous goods need. It is checked before anything is sent
     #[arg(long)]
     pub routing_label: bool,
     /// Cut names and descriptions that fit Shipping but not the routing label
     #[arg(long, requires = "routing_label")]
     pub shorten: bool,
-    /// The product that TNT assigned you for a service, such as 15N=200:EX; repeatable
+    /// The product that TNT assigned you for a service, such as 15N=200:EX, or S=100:EX+SA with an option; repeatable
     #[arg(long, value_name = "SERVICE=DIGITS:ID", value_parser = product, requires = "routing_label")]
     pub product: Vec<(Service, ProductCode)>,
-    /// A PNG image to print in place of the word TNT
-    #[arg(long, value_name = "FILE", requires = "routing_label")]
-    pub logo: Option<PathBuf>,
+    /// Print the delivery contact in place of the sender's address
+    #[arg(long, requires = "routing_label")]
+    pub delivery_contact: bool,
+    /// The size in metres of each parcel that no PACKAGE describes, such as 0.33x0.24x0.01
+    #[arg(long, alias = "size", value_name = "LxWxH", value_parser = size, requires = "routing_label")]
+    pub parcel_size: Option<[Decimal; 3]>,
 }
 
 #[derive(Args)]
@@ -121,22 +140,37 @@ pub struct OutputArgs {
     /// The printer's dots per inch; stored labels are printed anew [default: 203]
     #[arg(long)]
     pub dpi: Option<Dpi>,
+    /// A PNG image in place of the word TNT, on the note, manifest, invoice and routing label; the folder keeps it
+    #[arg(long, value_name = "FILE")]
+    pub logo: Option<PathBuf>,
+    /// The invoice's reason for export, such as Sale; the folder keeps it [default: left to write in]
+    #[arg(long, value_name = "TEXT")]
+    pub export_reason: Option<String>,
 }
 
 #[derive(Args)]
 pub struct DrawingArgs {
-    /// The file to write: ZPL if it ends in .zpl, and else PDF
+    /// The file to write; - is standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
+    /// What to write [default: ZPL if OUT ends in .zpl, and else PDF]
+    #[arg(long, ignore_case = true)]
+    pub format: Option<PrintFormat>,
     /// What labels are printed on
     #[arg(long, default_value = "4x6")]
     pub paper: Paper,
     /// The printer's dots per inch
     #[arg(long, default_value = "203")]
     pub dpi: Dpi,
-    /// A PNG image to print on a routing label, in place of the word TNT
+    /// A PNG image in place of the word TNT, on a note, manifest, invoice or routing label
     #[arg(long, value_name = "FILE")]
     pub logo: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum PrintFormat {
+    Pdf,
+    Zpl,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -154,6 +188,9 @@ pub struct PrintArgs {
     /// The layout, where the file does not say
     #[arg(long)]
     pub kind: Option<Kind>,
+    /// The invoice's reason for export, such as Sale [default: left to write in]
+    #[arg(long, value_name = "TEXT")]
+    pub export_reason: Option<String>,
     #[command(flatten)]
     pub drawing: DrawingArgs,
 }
@@ -291,6 +328,19 @@ pub fn day(text: &str) -> Result<Date, &'static str> {
 fn group_code(text: &str) -> Result<GroupCode, &'static str> {
     let code = text.trim();
     if code.is_empty() { Err("give the code that TNT returned when the group was started") } else { Ok(code.into()) }
+}
+
+fn code<T: From<String>>(text: &str) -> Result<T, &'static str> {
+    let code = text.trim().to_ascii_uppercase();
+    if code.is_empty() { Err("give a code") } else { Ok(code.into()) }
+}
+
+fn size(text: &str) -> Result<[Decimal; 3], &'static str> {
+    let side = |side: &str| Decimal::from_str_exact(side.trim()).ok().filter(|side| *side > Decimal::ZERO);
+    let sides: Option<Vec<Decimal>> = text.split(['x', 'X', '×']).map(side).collect();
+    sides
+        .and_then(|sides| sides.try_into().ok())
+        .ok_or("give the length, width and height in metres, as in 0.33x0.24x0.01")
 }
 
 fn product(text: &str) -> Result<(Service, ProductCode), String> {

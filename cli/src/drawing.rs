@@ -2,24 +2,30 @@
 
 use std::path::Path;
 
-use tnt_bindings::label::Response;
+use tnt_bindings::label::{Response, RoutedConsignment};
+use tnt_bindings::prelude::Date;
 use tnt_bindings::shipping::{Layout, PrintDocument};
-use tnt_paperwork::routing::{self, Logo};
-use tnt_paperwork::{Error, LabelStock, Options, Pdf, Resolution, Warning, Zpl};
+use tnt_paperwork::{Additions, Error, LabelStock, Logo, Options, Pdf, Resolution, Warning, Zpl, routing};
 
 use crate::args::{DrawingArgs, OutputArgs};
+use crate::destination::Destination;
 use crate::exit::{Exit, Failure, Result};
-use crate::input::Input;
-use crate::output::terminal;
+use crate::folder::{EXPORT_REASON, Folder, LOGO};
+use crate::input::{Input, system_time};
+use crate::output::{advice, terminal};
 
 #[derive(Clone, Default)]
 pub struct Drawing {
     pub is_zpl: bool,
     pub stock: LabelStock,
     pub resolution: Resolution,
-    pub logo: Option<Logo>,
-    /// Whether the routing label that dangerous goods need is being made too.
-    pub has_routing_label: bool,
+    /// With its PNG file.
+    pub logo: Option<(Logo, Vec<u8>)>,
+    pub export_reason: Option<String>,
+    /// The default is the system's date.
+    pub today: Option<Date>,
+    /// Whether the caller says which dangerous goods lack their routing label.
+    pub is_danger_reported: bool,
     /// For a second form of something whose warnings have been shown.
     pub is_quiet: bool,
 }
@@ -31,24 +37,39 @@ pub struct Drawn {
 }
 
 impl Drawing {
-    pub fn for_file(args: &DrawingArgs) -> Result<Self> {
-        let is_zpl = args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zpl"));
+    pub fn for_file(args: &DrawingArgs, destination: &Destination) -> Result<Self> {
+        let is_zpl = destination.is_zpl;
         let drawing = Self { is_zpl, stock: args.paper.into(), resolution: args.dpi.into(), ..Self::default() };
         if is_zpl && drawing.stock != LabelStock::Thermal {
             return Err(Failure::new(Exit::Usage, "ZPL is for thermal stock").help("leave out --paper, or write a PDF"));
         }
-        drawing.with_logo(args.logo.as_deref())
+        Ok(Self { logo: args.logo.as_deref().map(read_logo).transpose()?, ..drawing })
     }
 
-    pub fn for_folder(args: &OutputArgs) -> Self {
-        let (stock, resolution) = (args.paper.map(Into::into), args.dpi.map(Into::into));
-        Self { stock: stock.unwrap_or_default(), resolution: resolution.unwrap_or_default(), ..Self::default() }
+    pub fn for_folder(args: &OutputArgs) -> Result<Self> {
+        Ok(Self {
+            stock: args.paper.map(Into::into).unwrap_or_default(),
+            resolution: args.dpi.map(Into::into).unwrap_or_default(),
+            logo: args.logo.as_deref().map(read_logo).transpose()?,
+            export_reason: args.export_reason.clone(),
+            ..Self::default()
+        })
     }
 
-    pub fn with_logo(self, path: Option<&Path>) -> Result<Self> {
-        let Some(path) = path else { return Ok(self) };
-        let logo = Logo::from_png(&Input::read(path)?.bytes).map_err(|error| Failure::file("use", path, error))?;
-        Ok(Self { logo: Some(logo), ..self })
+    /// Stores the logo and the reason for export, or takes the stored ones, so that a later run does not lose them.
+    pub fn share_with(&mut self, folder: &Folder) -> Result<()> {
+        match &self.logo {
+            Some((_, file)) => folder.write(LOGO, file)?,
+            None => self.logo = folder.has(LOGO).then(|| read_logo(&folder.path(LOGO))).transpose()?,
+        }
+        match &self.export_reason {
+            Some(reason) => folder.write(EXPORT_REASON, reason.as_bytes())?,
+            None => {
+                self.export_reason =
+                    folder.read(EXPORT_REASON)?.map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+            }
+        }
+        Ok(())
     }
 
     /// The same labels again, as ZPL.
@@ -59,7 +80,7 @@ impl Drawing {
     pub fn document(&self, document: &PrintDocument, layout: Option<Layout>, origin: &Path) -> Result<Drawn> {
         let options = layout.into_iter().fold(Options::default().label_stock(self.stock), Options::layout);
         let outcome = match (self.is_zpl, layout) {
-            (false, _) => tnt_paperwork::render(document, options).map(Drawn::from),
+            (false, _) => tnt_paperwork::render_with(document, options, &self.additions()).map(Drawn::from),
             (true, None) => tnt_paperwork::render_zpl(document, self.resolution).map(Drawn::from),
             (true, Some(layout)) => {
                 let mut document = document.clone();
@@ -71,13 +92,34 @@ impl Drawing {
     }
 
     pub fn routing(&self, response: &Response, origin: &Path) -> Result<Drawn> {
-        let options = routing::Options::default().label_stock(self.stock).resolution(self.resolution);
-        let options = self.logo.clone().into_iter().fold(options, routing::Options::logo);
+        let options = self.routing_options();
         let outcome = match self.is_zpl {
             true => routing::render_zpl(response, &options).map(Drawn::from),
             false => routing::render(response, &options).map(Drawn::from),
         };
         self.conclude(outcome, origin)
+    }
+
+    /// Whether one consignment's routing labels can be drawn.
+    pub fn check(&self, routed: &RoutedConsignment) -> Result<()> {
+        routing::check(routed, &self.routing_options()).map_err(|error| {
+            let key = routed.key.as_deref().unwrap_or("a consignment");
+            Failure::new(
+                Exit::Rejected,
+                format_args!("no routing label for {key}: TNT's reply cannot be drawn: {error}"),
+            )
+        })
+    }
+
+    fn routing_options(&self) -> routing::Options {
+        let options = routing::Options::default().label_stock(self.stock).resolution(self.resolution);
+        self.logo.iter().map(|(logo, _)| logo.clone()).fold(options, routing::Options::logo)
+    }
+
+    fn additions(&self) -> Additions {
+        let additions = Additions::default().printed_on(self.today.unwrap_or_else(|| system_time().date()));
+        let additions = self.logo.iter().map(|(logo, _)| logo.clone()).fold(additions, Additions::logo);
+        self.export_reason.iter().fold(additions, Additions::export_reason)
     }
 
     fn conclude(&self, outcome: std::result::Result<Drawn, Error>, origin: &Path) -> Result<Drawn> {
@@ -91,9 +133,9 @@ impl Drawing {
         })?;
         for warning in drawn.warnings.iter().filter(|_| !self.is_quiet) {
             let advice = match warning {
-                Warning::DangerousGoods(_) if self.has_routing_label => continue,
-                Warning::DangerousGoods(_) => "; `tnt ship --routing-label` fetches it, and books nothing again",
-                _ => "",
+                Warning::DangerousGoods(_) if self.is_danger_reported => continue,
+                Warning::DangerousGoods(_) => format!("; {}", advice::GET_ROUTING_LABEL),
+                _ => String::new(),
             };
             terminal::warning(format_args!("{}: {warning}{advice}", origin.display()));
         }
@@ -101,13 +143,9 @@ impl Drawing {
     }
 }
 
-impl Drawn {
-    pub fn save(&self, path: &Path) -> Result<()> {
-        std::fs::write(path, &self.bytes).map_err(|error| Failure::file("write", path, error))?;
-        let plural = if self.pages == 1 { "" } else { "s" };
-        terminal::note(format_args!("wrote {} ({} page{plural})", path.display(), self.pages));
-        Ok(())
-    }
+fn read_logo(path: &Path) -> Result<(Logo, Vec<u8>)> {
+    let file = Input::read(path)?.bytes;
+    Ok((Logo::from_png(&file).map_err(|error| Failure::file("use", path, error))?, file))
 }
 
 impl From<Pdf> for Drawn {

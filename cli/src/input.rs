@@ -9,7 +9,7 @@ use tnt_bindings::prelude::*;
 use tnt_bindings::services::{AnyMessage, Api};
 use tnt_bindings::{Draft, MAX_INPUT_BYTES, Source, label, pricing};
 
-use crate::args::{AgreementArgs, ShipDate, ValidationArgs, Waiver};
+use crate::args::{AgreementArgs, ChoiceArgs, ShipDate, ValidationArgs, Waiver};
 use crate::exit::{Exit, Failure, Result};
 use crate::output::{diagnostics, terminal};
 
@@ -63,20 +63,40 @@ impl Input {
         Source::new(&self.bytes).is_ok_and(|source| source.read::<pricing::Request>().is_ok())
     }
 
-    pub fn check(&self, args: &ValidationArgs, group: Option<&GroupCode>) -> Result<Checked<'_>> {
-        let (username, password) = (variable("TNT_USERNAME")?, variable("TNT_PASSWORD")?);
-        let mut is_group_unused = false;
+    pub fn check(&self, args: &ValidationArgs, choice: &ChoiceArgs, group: Option<&GroupCode>) -> Result<Checked<'_>> {
+        let (supply, mut is_group_unused) = (supply(choice)?, false);
         let checked = self.check_as::<Request>(args, |draft, date| {
-            username.into_iter().for_each(|username| draft.set_username(username));
-            password.into_iter().for_each(|password| draft.set_password(password));
-            date.into_iter().for_each(|date| draft.set_ship_date(date));
+            supply(draft, date);
             is_group_unused = group.is_some_and(|code| !draft.set_group_code(code));
         });
+        let is_new = |request: &Request| request.batch.consignments.iter().any(|listed| listed.details().is_some());
+        if choice.is_given() && checked.request.as_ref().is_some_and(|request| !is_new(request)) {
+            let message = format!("--service and --option do not apply to {}, which has no new consignment", self.name);
+            return Err(Failure::new(Exit::Usage, message));
+        }
         if is_group_unused && checked.request.is_some() {
             let message = format!("--group does not apply to {}, which creates nothing and names no group", self.name);
             return Err(Failure::new(Exit::Usage, message).help("to book a group, start from `tnt sample close-group`"));
         }
         Ok(checked)
+    }
+
+    /// Reads a Shipping request for its price alone, and shows the findings that affect that.
+    pub fn read_for_pricing(
+        &self,
+        args: &ValidationArgs,
+        choice: &ChoiceArgs,
+    ) -> Result<(Option<Request>, Vec<Finding>)> {
+        let (supply, now) = (supply(choice)?, args.now.unwrap_or_else(system_time));
+        let source = Source::new(&self.bytes);
+        let read = source.as_ref().map_err(Clone::clone).and_then(Source::read::<Request>).and_then(|mut draft| {
+            self.adjust(&mut draft, args, now, supply);
+            draft.for_pricing(&policy(args, now))
+        });
+        let (request, findings) =
+            read.map_or_else(|findings| (None, findings.to_vec()), |(request, findings)| (Some(request), findings));
+        diagnostics::show(&self.name, source.as_ref().ok(), &findings);
+        Ok((request, findings))
     }
 
     pub fn check_label(&self, args: &ValidationArgs) -> Checked<'_, label::Request> {
@@ -96,20 +116,53 @@ impl Input {
         supply: impl FnOnce(&mut Draft<'_, T>, Option<Date>),
     ) -> Checked<'_, T> {
         let now = args.now.unwrap_or_else(system_time);
-        let date = args.date.map(|date| if let ShipDate::On(date) = date { date } else { next_weekday(now.date()) });
         let source = Source::new(&self.bytes);
         let mut request = None;
         let verdict = source.as_ref().map_err(Clone::clone).and_then(Source::read::<T>).and_then(|mut draft| {
-            supply(&mut draft, date);
-            let respelt = if args.transliterate { draft.transliterate().len() } else { 0 };
-            if respelt > 0 {
-                terminal::note(format_args!("{}: respelt {respelt} value(s) in ASCII", self.name));
-            }
+            self.adjust(&mut draft, args, now, supply);
             request = draft.value().cloned();
             draft.validate(&policy(args, now))
         });
         Checked { name: &self.name, source: source.ok(), request, now, verdict }
     }
+
+    fn adjust<T: Validate>(
+        &self,
+        draft: &mut Draft<'_, T>,
+        args: &ValidationArgs,
+        now: DateTime,
+        supply: impl FnOnce(&mut Draft<'_, T>, Option<Date>),
+    ) {
+        supply(
+            draft,
+            args.date.map(|date| if let ShipDate::On(date) = date { date } else { next_weekday(now.date()) }),
+        );
+        let respelt = if args.transliterate { draft.transliterate().len() } else { 0 };
+        if respelt > 0 {
+            terminal::note(format_args!("{}: respelt {respelt} value(s) in ASCII", self.name));
+        }
+    }
+}
+
+impl ChoiceArgs {
+    pub fn is_given(&self) -> bool {
+        self.service.is_some() || !self.options.is_empty()
+    }
+}
+
+/// Puts the login from the environment, the date, the service and the options into a Shipping request.
+fn supply(choice: &ChoiceArgs) -> Result<impl FnOnce(&mut Draft<'_, Request>, Option<Date>)> {
+    let (username, password) = (variable("TNT_USERNAME")?, variable("TNT_PASSWORD")?);
+    Ok(move |draft: &mut Draft<'_, Request>, date: Option<Date>| {
+        username.into_iter().for_each(|username| draft.set_username(username));
+        password.into_iter().for_each(|password| draft.set_password(password));
+        date.into_iter().for_each(|date| draft.set_ship_date(date));
+        choice.service.iter().for_each(|service| draft.set_service(service));
+        let lost = if choice.options.is_empty() { Vec::new() } else { draft.set_options(&choice.options) };
+        for (reference, option) in lost {
+            terminal::note(format_args!("{reference} loses the option {option}; add --option {option} to keep it"));
+        }
+    })
 }
 
 impl<T> Checked<'_, T> {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use tnt_bindings::prelude::*;
 
-use crate::args::{DrawingArgs, TargetArgs, ValidationArgs, day, local_time};
+use crate::args::{ChoiceArgs, DrawingArgs, TargetArgs, ValidationArgs, day, local_time};
 
 #[derive(Args)]
 pub struct LabelArgs {
@@ -32,6 +32,11 @@ pub struct QuoteArgs {
     /// The currency for a Shipping request [default: that of any insurance, or of the sender's country]
     #[arg(long, value_name = "CODE", value_parser = capitals::<Currency>)]
     pub currency: Option<Currency>,
+    /// Price the packages of a Shipping request as pallets, within the UK
+    #[arg(long)]
+    pub pallet: bool,
+    #[command(flatten)]
+    pub choice: ChoiceArgs,
     /// Print the prices as one line of JSON
     #[arg(long)]
     pub json: bool,

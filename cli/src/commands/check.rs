@@ -5,13 +5,13 @@ use std::path::Path;
 
 use serde_json::json;
 use tnt_bindings::services::Api;
-use tnt_bindings::shipping::GroupCode;
 use tnt_bindings::{Finding, Findings, Source};
 
 use crate::args::{CheckArgs, ValidationArgs};
 use crate::exit::{Exit, Result};
-use crate::input::{Input, policy, system_time, tally};
+use crate::input::{Input, agreed_policy, policy, system_time, tally};
 use crate::output::{diagnostics, terminal};
+use crate::routing;
 
 pub fn run(args: &CheckArgs) -> Result<Exit> {
     let mut worst = Exit::Done;
@@ -28,7 +28,7 @@ pub fn run(args: &CheckArgs) -> Result<Exit> {
 
 fn check(path: &Path, args: &CheckArgs) -> Result<Exit> {
     let input = Input::read(path)?;
-    let verdict = judge(&input, &args.validation, args.group.as_ref())?;
+    let verdict = judge(&input, args)?;
     let findings = verdict.as_ref().map_or_else(|findings| &findings[..], Vec::as_slice);
     if args.json {
         diagnostics::json_line(&json!({ "file": input.name }), findings)?;
@@ -46,17 +46,42 @@ fn check(path: &Path, args: &CheckArgs) -> Result<Exit> {
     Ok(if verdict.is_ok() { Exit::Done } else { Exit::Rejected })
 }
 
-fn judge(
-    input: &Input,
-    args: &ValidationArgs,
-    group: Option<&GroupCode>,
-) -> Result<std::result::Result<Vec<Finding>, Findings>> {
-    let is_adjusted = args.date.is_some() || args.transliterate;
-    if group.is_some() && input.api() != Api::Shipping {
-        terminal::warning(format_args!("{}: --group does not apply to this message", input.name));
+/// The warnings, or all findings if it is not valid.
+type Verdict = std::result::Result<Vec<Finding>, Vec<Finding>>;
+
+fn judge(input: &Input, args: &CheckArgs) -> Result<Verdict> {
+    if input.api() == Api::Shipping {
+        return judge_shipment(input, args);
     }
-    Ok(match input.api() {
-        Api::Shipping => input.check(args, group)?.into_findings(),
+    if args.group.is_some() || args.choice.is_given() || args.routing.routing_label {
+        terminal::warning(format_args!(
+            "{}: --group, --service, --option and --routing-label apply only to Shipping",
+            input.name
+        ));
+    }
+    Ok(judge_query(input, &args.validation).map_err(|findings| findings.to_vec()))
+}
+
+fn judge_shipment(input: &Input, args: &CheckArgs) -> Result<Verdict> {
+    let checked = input.check(&args.validation, &args.choice, args.group.as_ref())?;
+    let (mut findings, mut is_valid) = (checked.findings().to_vec(), checked.verdict.is_ok());
+    // A fault of the shipment would only be reported twice.
+    let has_error = findings.iter().any(Finding::is_error);
+    if let Some(request) = checked.request.as_ref().filter(|_| args.routing.routing_label && !has_error) {
+        let more = routing::check::findings(
+            request,
+            &args.routing,
+            &agreed_policy(&args.validation.agreement).as_of(checked.now),
+        );
+        is_valid &= !more.iter().any(|finding| finding.is_error() || args.validation.strict);
+        findings.extend(more);
+    }
+    Ok(if is_valid { Ok(findings) } else { Err(findings) })
+}
+
+fn judge_query(input: &Input, args: &ValidationArgs) -> std::result::Result<Vec<Finding>, Findings> {
+    let is_adjusted = args.date.is_some() || args.transliterate;
+    match input.api() {
         Api::Label => input.check_label(args).into_findings(),
         Api::Pricing if is_adjusted && input.is_price_request() => input.check_prices(args).into_findings(),
         api => {
@@ -69,5 +94,5 @@ fn judge(
             let policy = policy(args, args.now.unwrap_or_else(system_time));
             Source::new(&input.bytes).and_then(|source| api.check(&source, &policy))
         }
-    })
+    }
 }

@@ -10,6 +10,7 @@ use tnt_transport::journal::{self, FolderStore, RecoverError, Submission};
 use tnt_transport::{AccessKey, CauseKind, Error};
 
 use crate::args::FetchArgs;
+use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::archive::{Archive, first_failure};
 use crate::folder::record::{Entry, Record, State};
@@ -40,6 +41,7 @@ fn fetch(args: &FetchArgs) -> Result<Exit> {
     let target = Target::open(&args.target, None)?;
     let password = Secret::from(variable("TNT_PASSWORD")?.unwrap_or_default());
     target.client.hide(&password);
+    let mut drawing = Drawing::for_folder(&args.output)?;
     let folder = Folder::open(&args.out, None)?;
     let record = Record::load(&folder)?.unwrap_or_else(|| Record::new(&target.name, None));
     let mut archive = Archive { folder, record };
@@ -53,7 +55,8 @@ fn fetch(args: &FetchArgs) -> Result<Exit> {
         problem.hide(key.expose());
     }
     fetched.failures.extend(advice::for_report(&report));
-    fetched.failures.extend(archive.save_drawings(&args.output, false).err());
+    fetched.failures.extend(drawing.share_with(&archive.folder).err());
+    fetched.failures.extend(archive.save_drawings(&args.output, &drawing).err());
     let summary = Summary {
         labelled: None,
         report: &report,

@@ -1,8 +1,9 @@
 //! `tnt label`.
 
 use serde_json::{Value, json};
-use tnt_bindings::label::{Answer, Outcome, Request};
+use tnt_bindings::label::{Answer, Outcome, Request, Response};
 
+use crate::destination::Destination;
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{Checked, Input};
@@ -23,30 +24,42 @@ pub fn run(args: &LabelArgs) -> Result<Exit> {
 }
 
 fn send(args: &LabelArgs, target: &Target, checked: &Checked<'_, Request>) -> Result<Exit> {
-    let drawing = Drawing::for_file(&args.drawing)?;
+    let destination = Destination::of(&args.drawing)?;
+    if destination.path.is_none() && args.json {
+        return Err(Failure::new(Exit::Usage, "the labels and --json cannot both go to standard output"));
+    }
+    let drawing = Drawing::for_file(&args.drawing, &destination)?;
     let request = checked.accepted()?;
     let credentials = login::label_credentials(target, None)?;
     let outcome = terminal::while_waiting("Fetching the routing labels", || target.client.label(&credentials, request));
     let reply = outcome.map_err(|error| advice::for_label_query(&error))?;
     target.note_if_invented("its routing");
-    let outcomes = request.outcomes(&reply);
+    let mut outcomes = request.outcomes(&reply);
     let mut failures: Vec<Failure> = outcomes.iter().filter_map(advice::for_label).collect();
     if let Some(path) = &args.reply {
         failures.extend(std::fs::write(path, reply.bytes()).err().map(|error| Failure::file("write", path, error)));
     }
+    let mut labels = Response::default();
+    for outcome in outcomes.iter_mut().filter(|outcome| matches!(outcome.answer, Answer::Labelled | Answer::TestLabel))
+    {
+        let Some(routed) = reply.consignment(&outcome.key) else { continue };
+        match drawing.check(routed) {
+            Ok(()) => labels.consignments.push(routed.clone()),
+            Err(failure) => {
+                failures.push(failure);
+                outcome.answer = Answer::NotAnswered;
+            }
+        }
+    }
     let mut file = None;
-    if !reply.consignments.is_empty() {
-        // The refusals are among the failures already.
-        let mut labels = reply.into_value();
-        labels.broken_rules.clear();
-        labels.faults.clear();
-        match drawing.routing(&labels, &args.file).and_then(|drawn| drawn.save(&args.drawing.output)) {
+    if !labels.consignments.is_empty() {
+        match drawing.routing(&labels, &args.file).and_then(|drawn| destination.write(&drawn)) {
             Ok(()) => file = Some(args.drawing.output.display().to_string()),
             Err(failure) => failures.insert(0, failure),
         }
     }
     for outcome in outcomes.iter().filter(|outcome| !args.json && outcome.answer == Answer::Labelled) {
-        terminal::line(outcome)?;
+        if destination.path.is_some() { terminal::line(outcome)? } else { terminal::note(outcome) }
     }
     let line = json!({ "file": file, "consignments": outcomes.iter().map(outcome_json).collect::<Value>() });
     summary::conclude_query(line, failures, args.json, checked.findings())

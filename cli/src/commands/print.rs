@@ -4,21 +4,31 @@ use tnt_bindings::services::AnyMessage;
 use tnt_bindings::{label, shipping};
 
 use crate::args::PrintArgs;
+use crate::destination::Destination;
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::Input;
 use crate::output::terminal;
 
 pub fn run(args: &PrintArgs) -> Result<Exit> {
-    let drawing = Drawing::for_file(&args.drawing)?;
+    let destination = Destination::of(&args.drawing)?;
+    let drawing =
+        Drawing { export_reason: args.export_reason.clone(), ..Drawing::for_file(&args.drawing, &destination)? };
+    let mut exit = Exit::Done;
     let input = Input::read(&args.file)?;
     let drawn = match input.message(false)? {
         AnyMessage::Shipping(shipping::Message::PrintDocument(document)) => {
             drawing.document(&document, args.kind.map(Into::into), &args.file)?
         }
-        AnyMessage::Label(label::Message::Response(response)) => {
+        AnyMessage::Label(label::Message::Response(mut response)) => {
             if response.consignments.is_empty() {
                 response.broken_rules.iter().for_each(terminal::warning);
+            }
+            response
+                .consignments
+                .retain(|routed| drawing.check(routed).map_err(|failure| exit = terminal::report(failure)).is_ok());
+            if response.consignments.is_empty() && exit != Exit::Done {
+                return Ok(exit);
             }
             drawing.routing(&response, &args.file)?
         }
@@ -33,5 +43,5 @@ pub fn run(args: &PrintArgs) -> Result<Exit> {
             });
         }
     };
-    drawn.save(&args.drawing.output).map(|()| Exit::Done)
+    destination.write(&drawn).map(|()| exit)
 }

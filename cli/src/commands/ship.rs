@@ -1,12 +1,14 @@
 //! `tnt ship`, which can be run again at any point without booking twice.
 
 use tnt_bindings::jiff::Timestamp;
+use tnt_bindings::label::Unlabelled;
 use tnt_bindings::prelude::*;
-use tnt_bindings::shipping::report::{Order, Task};
+use tnt_bindings::shipping::report::{Order, Subject, Task};
 use tnt_transport::blocking::Journal;
-use tnt_transport::journal::{Receipt, Store};
+use tnt_transport::journal::{Options, Receipt, Store};
 
 use crate::args::{ShipArgs, ShipDate};
+use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::FOLLOW_UP;
 use crate::folder::archive::Archive;
@@ -14,7 +16,7 @@ use crate::input::{Checked, Input};
 use crate::output::summary::{self, Summary};
 use crate::output::{advice, receipt, terminal};
 use crate::place::Place;
-use crate::routing::Labeller;
+use crate::routing::{self, Labeller};
 use crate::target::Target;
 use crate::watch::Watch;
 
@@ -23,6 +25,9 @@ struct Run<'a> {
     checked: &'a Checked<'a>,
     place: Place<'a>,
     labeller: Option<Labeller<'a>>,
+    /// The consignments that would get no routing label.
+    unlabelled: Vec<Unlabelled>,
+    drawing: Drawing,
     began: Timestamp,
 }
 
@@ -31,7 +36,7 @@ pub fn run(args: &ShipArgs) -> Result<Exit> {
     let read_and_ship = || {
         let target = Target::open(&args.target, Some(&args.validation))?;
         let input = Input::read(&args.file)?;
-        let checked = input.check(&args.validation, args.group.as_ref())?;
+        let checked = input.check(&args.validation, &args.choice, args.group.as_ref())?;
         let outcome = ship(args, &target, &checked, began);
         Ok(outcome.unwrap_or_else(|failure| summary::fail(failure, json, checked.findings())))
     };
@@ -56,7 +61,12 @@ fn ship(args: &ShipArgs, target: &Target, checked: &Checked<'_>, began: Timestam
     }
     let labeller =
         args.routing.routing_label.then(|| Labeller::new(args, target, &request.login, checked.now)).transpose()?;
-    let run = Run { args, checked, place, labeller, began };
+    let drawing = Drawing { today: Some(place.today), is_danger_reported: true, ..Drawing::for_folder(&args.output)? };
+    let unlabelled = labeller.as_ref().map(|labeller| labeller.check(request)).unwrap_or_default();
+    if !unlabelled.is_empty() && !place.is_stored()? {
+        return Err(refuse_unlabelled(&unlabelled));
+    }
+    let run = Run { args, checked, place, labeller, unlabelled, drawing, began };
     if target.is_in_process() {
         let (archive, journal) = run.place.open_in_memory()?;
         run.through(&journal, archive)
@@ -84,6 +94,7 @@ impl Run<'_> {
         if self.args.resubmit && !archive.folder.was_busy {
             options = options.resubmit_before(self.began);
         }
+        self.check_labels(journal, &options)?;
         let watch = Watch::new(archive, self.checked.render(), self.args.output.json);
         let observer = watch.clone();
         let options = options.observe(move |event| observer.observe(event));
@@ -96,6 +107,22 @@ impl Run<'_> {
         let mut receipt = outcome.map_err(|error| advice::for_store(&error))?;
         self.place.find_folders(&mut receipt, journal);
         self.conclude(&receipt, &mut watched.archive)
+    }
+
+    /// What TNT has already cannot change, so only a consignment that may still be created stops the run.
+    fn check_labels(&self, journal: &Journal<impl Store>, options: &Options) -> Result<()> {
+        if self.unlabelled.is_empty() || self.checked.verdict.is_err() {
+            return Ok(());
+        }
+        let preview = journal.preview(self.place.request, options).map_err(|error| advice::for_store(&error))?;
+        let may_be_created = |unlabelled: &&Unlabelled| {
+            let is_it = |subject: &Subject| subject.reference.as_ref() == Some(&unlabelled.reference);
+            let is_new =
+                preview.remaining.iter().any(|order| is_it(&order.subject) && order.tasks.contains(&Task::Create));
+            is_new || (self.args.resubmit && preview.in_doubt.iter().any(is_it))
+        };
+        let stopping: Vec<Unlabelled> = self.unlabelled.iter().filter(may_be_created).cloned().collect();
+        if stopping.is_empty() { Ok(()) } else { Err(refuse_unlabelled(&stopping)) }
     }
 
     fn conclude(&self, receipt: &Receipt, archive: &mut Archive) -> Result<Exit> {
@@ -111,10 +138,15 @@ impl Run<'_> {
         }
         receipt::show_notes(receipt, self.place.request);
         failures.extend(self.save(receipt, archive));
-        let labelled = self
-            .labeller
-            .as_ref()
-            .map(|labeller| labeller.save(self.place.request, receipt, &archive.folder, &mut failures));
+        let mut drawing = self.drawing.clone();
+        failures.extend(drawing.share_with(&archive.folder).err());
+        failures.extend(archive.save_drawings(&self.args.output, &drawing).err());
+        match &self.labeller {
+            Some(labeller) => failures.extend(labeller.save(receipt, &archive.folder, &drawing)),
+            None => failures.extend(routing::draw(&archive.folder, &drawing, &self.args.output).err()),
+        }
+        let labelled = routing::labelled(&archive.folder);
+        routing::warn_of_dangerous_goods(receipt, &labelled);
         if self.place.target.is_in_process() {
             terminal::note("this was the sandbox: nothing was booked, and its prices and routing are invented");
         }
@@ -125,7 +157,7 @@ impl Run<'_> {
             is_replayed: receipt.is_replayed(),
             receipt: Some((receipt, self.place.request.batch.sender.collection.ship_date)),
             findings: self.checked.findings(),
-            labelled: labelled.as_deref(),
+            labelled: self.labeller.is_some().then_some(&labelled),
         };
         summary.conclude(failures, self.args.output.json)
     }
@@ -141,7 +173,6 @@ impl Run<'_> {
             )),
             other => failures.extend(other.and_then(Result::err)),
         }
-        failures.extend(archive.save_drawings(&self.args.output, self.args.routing.routing_label).err());
         failures.extend(self.save_follow_up(receipt, archive).err());
         let unsaved = receipt.unsaved.as_ref().map(advice::for_store);
         failures.extend(
@@ -167,6 +198,15 @@ impl Run<'_> {
         terminal::note(format_args!("{} asks only for what failed; to ship it, set TNT_PASSWORD", path.display()));
         Ok(())
     }
+}
+
+/// Shows each cause.
+fn refuse_unlabelled(unlabelled: &[Unlabelled]) -> Failure {
+    for failure in unlabelled.iter().flat_map(|unlabelled| routing::check::failures(unlabelled, false)) {
+        terminal::report(failure);
+    }
+    let references = advice::list(unlabelled.iter().map(|unlabelled| &unlabelled.reference));
+    Failure::new(Exit::Rejected, format_args!("{references} would get no routing label, so nothing was sent"))
 }
 
 /// Gives the journal any key that only the folder could store.

@@ -11,7 +11,7 @@ use crate::args::OutputArgs;
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::record::{Entry, Record};
-use crate::folder::{Folder, PARTIAL, RESULT, ROUTING_LABEL, UNREADABLE, file_name};
+use crate::folder::{Folder, PARTIAL, RESULT, ROUTING_LABEL, ROUTING_REQUEST, UNREADABLE, file_name};
 use crate::input::Input;
 
 pub struct Archive {
@@ -50,6 +50,8 @@ impl Archive {
         let mut files = self.folder.replies();
         files.retain(|name| !others.iter().any(|start| name.starts_with(start)));
         files.retain(|name| !submissions.is_empty() || !name.starts_with(ROUTING_LABEL));
+        let requests = (1..).map(|number| file_name(ROUTING_REQUEST, number, "xml"));
+        files.extend(requests.take_while(|name| !submissions.is_empty() && self.folder.has(name)));
         files
     }
 
@@ -98,17 +100,18 @@ impl Archive {
         Ok(Some(self.folder.path(&name)))
     }
 
-    /// Makes the PDFs and ZPL that are missing, and the labels anew if their paper or printer is given.
-    pub fn save_drawings(&self, args: &OutputArgs, has_routing_label: bool) -> Result<()> {
-        let drawing = Drawing { has_routing_label, ..Drawing::for_folder(args) };
+    /// Makes the PDFs and ZPL that are missing, and anew those that an option changes.
+    pub fn save_drawings(&self, args: &OutputArgs, drawing: &Drawing) -> Result<()> {
         let mut outcomes = Vec::new();
         for &kind in DocumentKind::ALL {
             let is_label = kind == DocumentKind::Label;
+            let has_reason = kind == DocumentKind::Invoice && args.export_reason.is_some();
+            let is_restyled = if is_label { args.paper.is_some() } else { args.logo.is_some() || has_reason };
             for number in 1..self.record.next_number(kind.as_str()).max(2) {
                 let [xml, pdf, zpl] =
                     ["xml", "pdf", "zpl"].map(|extension| file_name(kind.as_str(), number, extension));
                 let wanted = [
-                    (!self.folder.has(&pdf) || (is_label && args.paper.is_some())).then(|| (pdf, drawing.clone())),
+                    (!self.folder.has(&pdf) || is_restyled).then(|| (pdf, drawing.clone())),
                     (is_label && args.zpl && (!self.folder.has(&zpl) || args.dpi.is_some()))
                         .then(|| (zpl, drawing.as_zpl())),
                 ];

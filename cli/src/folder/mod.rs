@@ -16,6 +16,10 @@ use crate::output::terminal;
 // The file names are part of the stored format.
 pub const RESULT: &str = "result";
 pub const ROUTING_LABEL: &str = "routing-label";
+pub const ROUTING_REQUEST: &str = "routing-label-request";
+pub const ROUTING_STATE: &str = ".routing-label.json";
+pub const LOGO: &str = ".logo.png";
+pub const EXPORT_REASON: &str = ".export-reason.txt";
 pub const FOLLOW_UP: &str = "follow-up.xml";
 pub const UNREADABLE: &str = "unreadable-reply.txt";
 pub const PARTIAL: &str = "partial-reply";

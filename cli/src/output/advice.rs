@@ -14,6 +14,7 @@ pub const AFTER_UNKNOWN: &str = "TNT may have booked it, and cannot recognise a 
                                  If it does not, run the same command with --resubmit";
 const OWN_AUTHORITY: &str =
     "if the server or a proxy has its own certificate authority, give that certificate with --ca";
+pub const GET_ROUTING_LABEL: &str = "`tnt ship --routing-label` fetches it, and books nothing again";
 pub const ONLY_FETCH: &str = "run the same command again to finish; it will only fetch";
 
 pub fn for_error(error: &Error) -> Failure {

@@ -19,8 +19,8 @@ pub struct Summary<'a> {
     /// What the journal said, and the ship date that was asked for. `tnt fetch` has neither.
     pub receipt: Option<(&'a Receipt, Date)>,
     pub findings: &'a [Finding],
-    /// The references that have a routing label, if those were asked for.
-    pub labelled: Option<&'a [String]>,
+    /// The numbers that have a routing label, if those were asked for.
+    pub labelled: Option<&'a [ConsignmentNumber]>,
 }
 
 /// Ends a run that has no result to show.
@@ -155,7 +155,7 @@ impl Summary<'_> {
             "booked": status(Task::Book),
             "shipped": status(Task::Ship),
             "documents": documents.collect::<serde_json::Map<_, _>>(),
-            "routing_label": self.labelled.map(|labelled| line.subject.reference.as_ref().is_some_and(|own| labelled.contains(own))),
+            "routing_label": self.labelled.map(|labelled| line.subject.number.as_ref().is_some_and(|own| labelled.iter().any(|other| other.is_same_as(own)))),
             "skipped": self.receipt.is_some_and(|(receipt, _)| receipt.skipped.contains(&line.subject)),
             "price": line.price.as_ref().map(amount_json),
             "booking_reference": line.booking_reference,

@@ -1,20 +1,26 @@
-//! The routing labels of `tnt ship`. They are fetched after the booking, and never affect it.
+//! The routing labels of `tnt ship`. They are checked before the booking, and fetched after it.
+
+pub mod check;
+mod choices;
+mod stored;
 
 use std::path::Path;
 
-use tnt_bindings::label::{self, Answer, Conversion, Plan, RoutedConsignment};
+use tnt_bindings::label::{self, Answer, Outcome, Plan, Unlabelled};
 use tnt_bindings::prelude::*;
 use tnt_transport::Credentials;
-use tnt_transport::journal::{Receipt, Submission};
+use tnt_transport::journal::Receipt;
 
-use crate::args::ShipArgs;
+use crate::args::{OutputArgs, ShipArgs};
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::{Folder, ROUTING_LABEL, file_name};
-use crate::input::agreed_policy;
+use crate::folder::{Folder, ROUTING_LABEL, ROUTING_REQUEST, file_name};
+use crate::input::{accepted, agreed_policy};
 use crate::login;
 use crate::output::{advice, terminal};
 use crate::target::Target;
+use choices::Choices;
+use stored::State;
 
 const AGAIN: &str = "the booking is not affected; run the same command again, and it fetches only the label";
 
@@ -22,156 +28,217 @@ pub struct Labeller<'a> {
     args: &'a ShipArgs,
     target: &'a Target,
     credentials: Credentials,
-    conversion: Conversion,
+    choices: Choices,
     policy: Policy,
-    drawing: Drawing,
+}
+
+/// One run's work on a folder's labels.
+struct Labelling<'a> {
+    folder: &'a Folder,
+    drawing: &'a Drawing,
+    labels: label::Response,
+    state: State,
+    /// TNT's last reply, byte for byte.
+    reply: Option<(label::Response, Vec<u8>)>,
+    failures: Vec<Failure>,
 }
 
 impl<'a> Labeller<'a> {
     /// It fails on a wrong option, before anything is booked.
     pub fn new(args: &'a ShipArgs, target: &'a Target, login: &Login, now: DateTime) -> Result<Self> {
-        let mut conversion = if args.routing.shorten { Conversion::default().shorten() } else { Conversion::default() };
-        for (service, product) in &args.routing.product {
-            conversion = conversion.product(service, product.clone());
-        }
         // A file with no login is refused, or has been shipped already; either is said later.
         let credentials = match login::label_credentials(target, Some(login)) {
             Err(_) if login.password.expose().is_empty() => Credentials::from(login),
             other => other?,
         };
         let policy = agreed_policy(&args.validation.agreement).as_of(now);
-        let drawing = Drawing::for_folder(&args.output).with_logo(args.routing.logo.as_deref())?;
-        Ok(Self { args, target, credentials, conversion, policy, drawing })
+        Ok(Self { args, target, credentials, choices: Choices::of(&args.routing), policy })
     }
 
-    /// Fetches the labels that the folder lacks, and returns the references that have one.
-    pub fn save(
-        &self,
-        request: &Request,
-        receipt: &Receipt,
-        folder: &Folder,
-        failures: &mut Vec<Failure>,
-    ) -> Vec<String> {
-        let mut labels = match stored(folder) {
-            Ok(stored) => stored,
-            Err(failure) => {
-                failures.push(failure);
-                return Vec::new();
-            }
+    /// The new consignments that would get no label.
+    pub fn check(&self, request: &Request) -> Vec<Unlabelled> {
+        self.choices.conversion().check(request, &self.policy).unlabelled
+    }
+
+    /// Fetches the labels that the folder lacks, and returns what went wrong.
+    pub fn save(&self, receipt: &Receipt, folder: &Folder, drawing: &Drawing) -> Vec<Failure> {
+        self.fetch_missing(receipt, folder, drawing).unwrap_or_else(|failure| vec![unaffected(failure)])
+    }
+
+    fn fetch_missing(&self, receipt: &Receipt, folder: &Folder, drawing: &Drawing) -> Result<Vec<Failure>> {
+        // The sandbox in this process gives every run the same numbers.
+        let is_new_run = self.target.is_in_process() && !receipt.is_replayed();
+        let before = stored::labels(folder)?;
+        let (mut state, asked, labels) = if is_new_run {
+            Default::default()
+        } else {
+            (State::read(folder)?, stored::asked(folder)?, before.clone())
         };
-        let before = labels.clone();
-        let mut replies = Vec::new();
-        for part in as_created(request, receipt, &mut labels) {
-            let plan = self.conversion.plan(&part, &receipt.report, &self.policy);
-            failures.extend(explain(&plan));
-            for request in &plan.requests {
-                replies.extend(self.fetch(request, &mut labels, failures));
+        state.choices.add(&self.choices);
+        let plan = receipt.label_plan(&state.choices.conversion(), &self.policy);
+        if plan.requests.is_empty() && plan.unlabelled.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut work = Labelling { folder, drawing, labels, state, reply: None, failures: explain(&plan) };
+        let planned = with_edits(&plan, &asked);
+        work.forget_wrong_labels(&planned);
+        let requests = requests_for(&planned, asked);
+        stored::save_requests(&requests, folder)?;
+        for (request, number) in requests.into_iter().zip(1..) {
+            let mut missing = request;
+            missing.consignments.retain(|wanted| planned.contains(wanted) && !work.is_answered(wanted));
+            if missing.consignments.is_empty() {
+                continue;
+            }
+            match accepted(missing.validate(&self.policy), "the label request cannot be sent") {
+                Ok(request) => {
+                    self.fetch(&request, &folder.path(&file_name(ROUTING_REQUEST, number, "xml")), &mut work)
+                }
+                Err(failure) => work.failures.push(unaffected(failure)),
             }
         }
-        // One whole reply is kept byte for byte.
-        let bytes = replies.pop().filter(|(response, _)| *response == labels).map(|(_, bytes)| bytes);
-        failures.extend(self.write(&labels, bytes, labels != before, folder).err().map(|failure| failure.help(AGAIN)));
-        labels.consignments.into_iter().filter_map(|routed| routed.key).collect()
+        for wanted in planned.iter().filter(|wanted| !work.is_answered(wanted)) {
+            if work.labels.consignment(&wanted.key).is_some() {
+                terminal::warning(format_args!("{}: the folder still has its earlier routing label", wanted.key));
+            }
+        }
+        if work.labels != before {
+            work.write_labels()?;
+        }
+        work.state.write(folder)?;
+        draw(folder, drawing, &self.args.output)?;
+        Ok(work.failures)
     }
 
-    fn fetch(
-        &self,
-        request: &Valid<label::Request>,
-        labels: &mut label::Response,
-        failures: &mut Vec<Failure>,
-    ) -> Option<(label::Response, Vec<u8>)> {
+    /// `file` is where the request is saved.
+    fn fetch(&self, request: &Valid<label::Request>, file: &Path, work: &mut Labelling<'_>) {
         for warning in request.warnings().iter().filter(|warning| warning.rule != "non-ascii") {
             terminal::warning(format_args!("routing label: {}", warning.message));
         }
         let outcome = terminal::while_waiting("Fetching the routing labels", || {
             self.target.client.label(&self.credentials, request)
         });
-        let reply = outcome.map_err(|error| failures.push(unaffected(advice::for_label_query(&error)))).ok()?;
-        for outcome in request.outcomes(&reply) {
-            failures.extend(advice::for_label(&outcome).map(unaffected));
-            labels
-                .consignments
-                .extend(reply.consignment(&outcome.key).filter(|_| outcome.answer == Answer::Labelled).cloned());
+        let reply = match outcome {
+            Ok(reply) => reply,
+            Err(error) => return work.failures.push(unaffected(advice::for_label_query(&error))),
+        };
+        for (outcome, wanted) in request.outcomes(&reply).into_iter().zip(&request.consignments) {
+            let Some(routed) = reply.consignment(&outcome.key).filter(|_| outcome.answer == Answer::Labelled) else {
+                work.failures.extend(for_outcome(&outcome, file));
+                continue;
+            };
+            match work.drawing.check(routed) {
+                Ok(()) => work.add(wanted, routed),
+                Err(failure) => work.failures.push(unaffected(failure)),
+            }
         }
         let bytes = reply.bytes().to_vec();
-        Some((reply.into_value(), bytes))
+        work.reply = Some((reply.into_value(), bytes));
+    }
+}
+
+impl Labelling<'_> {
+    /// Those of other orders in the folder stay, and so does an outdated one until its successor has come.
+    fn forget_wrong_labels(&mut self, planned: &[label::Consignment]) {
+        let wrong: Vec<_> = planned.iter().filter(|wanted| !stored::has_labels(wanted, &self.labels)).collect();
+        self.labels.consignments.retain(|routed| {
+            self.drawing.check(routed).is_ok() && wrong.iter().all(|wanted| routed.key.as_ref() != Some(&wanted.key))
+        });
     }
 
-    fn write(&self, labels: &label::Response, bytes: Option<Vec<u8>>, is_new: bool, folder: &Folder) -> Result<()> {
-        let [xml, pdf, zpl] = ["xml", "pdf", "zpl"].map(|extension| file_name(ROUTING_LABEL, 1, extension));
-        let output = &self.args.output;
-        let wants_zpl = output.zpl || folder.has(&zpl);
-        if is_new {
-            // No drawing may outlast the data that it was made from.
-            folder.remove(&pdf)?;
-            folder.remove(&zpl)?;
+    fn is_answered(&self, wanted: &label::Consignment) -> bool {
+        self.state.answered.contains(wanted) && self.labels.consignment(&wanted.key).is_some()
+    }
+
+    fn add(&mut self, wanted: &label::Consignment, routed: &label::RoutedConsignment) {
+        self.labels.consignments.retain(|earlier| earlier.key != routed.key);
+        self.labels.consignments.push(routed.clone());
+        self.state.answered.retain(|earlier| earlier.key != wanted.key);
+        self.state.answered.push(wanted.clone());
+    }
+
+    fn write_labels(&self) -> Result<()> {
+        let [xml, pdf, zpl] = label_files();
+        let had_zpl = self.folder.has(&zpl);
+        // No drawing may outlast the data that it was made from.
+        self.folder.remove(&pdf)?;
+        self.folder.remove(&zpl)?;
+        if self.labels.consignments.is_empty() {
+            return self.folder.remove(&xml);
         }
-        if labels.consignments.is_empty() {
-            return folder.remove(&xml);
-        }
-        if is_new {
-            let own = labels.to_xml().map_err(|findings| Failure::new(Exit::Rejected, findings))?;
-            folder.write(&xml, &bytes.unwrap_or(own.into_bytes()))?;
-        }
-        let is_restyled = output.dpi.is_some() || self.args.routing.logo.is_some();
-        if !folder.has(&pdf) || is_restyled || output.paper.is_some() {
-            folder.write(&pdf, &self.drawing.routing(labels, Path::new(&xml))?.bytes)?;
-        }
-        if wants_zpl && (!folder.has(&zpl) || is_restyled) {
-            folder.write(&zpl, &self.drawing.as_zpl().routing(labels, Path::new(&xml))?.bytes)?;
+        let own = self.labels.to_xml().map_err(|findings| Failure::new(Exit::Rejected, findings))?;
+        let whole = self.reply.as_ref().filter(|(response, _)| *response == self.labels).map(|(_, bytes)| &bytes[..]);
+        self.folder.write(&xml, whole.unwrap_or(own.as_bytes()))?;
+        if had_zpl {
+            self.folder.write(&zpl, &self.drawing.as_zpl().routing(&self.labels, Path::new(&xml))?.bytes)?;
         }
         Ok(())
     }
 }
 
-/// A file that is damaged is fetched again.
-fn stored(folder: &Folder) -> Result<label::Response> {
-    let bytes = folder.read(&file_name(ROUTING_LABEL, 1, "xml"))?;
-    Ok(bytes.and_then(|bytes| label::Response::from_xml(bytes).ok()).unwrap_or_default())
+/// Draws the folder's routing labels, where a drawing is missing or the options change it.
+pub fn draw(folder: &Folder, drawing: &Drawing, output: &OutputArgs) -> Result<()> {
+    let ([xml, pdf, zpl], labels) = (label_files(), stored::labels(folder)?);
+    if labels.consignments.is_empty() {
+        return Ok(());
+    }
+    let is_restyled = output.dpi.is_some() || output.logo.is_some();
+    if !folder.has(&pdf) || is_restyled || output.paper.is_some() {
+        folder.write(&pdf, &drawing.routing(&labels, Path::new(&xml))?.bytes)?;
+    }
+    let needs_zpl =
+        if folder.has(&zpl) { is_restyled } else { output.zpl || folder.has(&file_name("label", 1, "zpl")) };
+    if needs_zpl {
+        folder.write(&zpl, &drawing.as_zpl().routing(&labels, Path::new(&xml))?.bytes)?;
+    }
+    Ok(())
 }
 
-/// The consignments that still need a label, each in the request that created it, since the file or its
-/// date may have changed since. It drops stored labels that belong to an earlier consignment.
-fn as_created(request: &Request, receipt: &Receipt, labels: &mut label::Response) -> Vec<Request> {
-    let mut parts: Vec<Request> = Vec::new();
-    for consignment in &request.batch.consignments {
-        let reference = consignment.reference.trim();
-        let Some(number) = receipt.report.line(reference).and_then(|line| line.subject.number.as_ref()) else {
-            continue;
-        };
-        let creator = receipt.submissions.iter().rfind(|submission| has_created(submission, reference));
-        let is_fresh = creator.is_some_and(|submission| !submission.replayed);
-        let is_own = |routed: &RoutedConsignment| routed.key.as_deref() == Some(reference);
-        let has_number = |routed: &RoutedConsignment| {
-            routed
-                .routing
-                .as_ref()
-                .and_then(|routing| routing.number.as_ref())
-                .is_some_and(|own| own.is_same_as(number))
-        };
-        labels.consignments.retain(|routed| !is_own(routed) || (has_number(routed) && !is_fresh));
-        if labels.consignments.iter().any(is_own) {
-            continue;
-        }
-        let source = creator.map_or(request, |submission| &submission.request);
-        let own =
-            source.batch.consignments.iter().find(|other| other.reference.trim() == reference).unwrap_or(consignment);
-        if parts.last().is_none_or(|part| part.batch.sender != source.batch.sender) {
-            parts.push_mut(source.clone()).batch.consignments.clear();
-        }
-        if let Some(part) = parts.last_mut() {
-            part.batch.consignments.push(own.clone());
+fn label_files() -> [String; 3] {
+    ["xml", "pdf", "zpl"].map(|extension| file_name(ROUTING_LABEL, 1, extension))
+}
+
+fn with_edits(plan: &Plan, asked: &[label::Consignment]) -> Vec<label::Consignment> {
+    let mut planned: Vec<_> = plan.requests.iter().flat_map(|request| stored::as_saved(request).consignments).collect();
+    for wanted in &mut planned {
+        if stored::keep_edits(wanted, asked) {
+            terminal::note(format_args!("{}: its label is asked for with the place as you spelt it", wanted.key));
         }
     }
-    parts
+    planned
 }
 
-fn has_created(submission: &Submission, reference: &str) -> bool {
-    let outcome = submission.result.as_ref().and_then(|result| result.consignment(reference));
-    outcome.is_some_and(|outcome| outcome.created.succeeded())
+/// What this run plans, after what earlier runs asked for the folder's other orders.
+fn requests_for(planned: &[label::Consignment], mut asked: Vec<label::Consignment>) -> Vec<label::Request> {
+    asked.retain(|earlier| planned.iter().all(|wanted| wanted.key != earlier.key));
+    asked.extend_from_slice(planned);
+    label::Request::split(asked)
 }
 
-/// Says what was shortened, and returns what cannot be asked for.
+/// The numbers that have a routing label in the folder.
+pub fn labelled(folder: &Folder) -> Vec<ConsignmentNumber> {
+    let labels = stored::labels(folder).unwrap_or_default().consignments.into_iter();
+    labels.filter_map(|routed| routed.routing?.number).collect()
+}
+
+/// An address label must not go on dangerous goods.
+pub fn warn_of_dangerous_goods(receipt: &Receipt, labelled: &[ConsignmentNumber]) {
+    for order in receipt
+        .orders
+        .iter()
+        .filter(|order| order.created.as_ref().is_some_and(|created| created.details.has_dangerous_goods()))
+    {
+        let Some(number) =
+            order.number.as_ref().filter(|number| !labelled.iter().any(|other| other.is_same_as(number)))
+        else {
+            continue;
+        };
+        let warning = tnt_paperwork::Warning::DangerousGoods(number.to_string());
+        terminal::warning(format_args!("{warning}; {}", advice::GET_ROUTING_LABEL));
+    }
+}
+
+/// Says what was changed, and returns what cannot be asked for.
 fn explain(plan: &Plan) -> Vec<Failure> {
     for (reference, finding) in &plan.shortened {
         let name = finding.path.steps().last().map_or("", |step| step.name());
@@ -180,22 +247,22 @@ fn explain(plan: &Plan) -> Vec<Failure> {
             finding.limit.as_deref().unwrap_or("fewer")
         ));
     }
-    let mut failures = Vec::new();
-    for unlabelled in &plan.unlabelled {
-        for finding in unlabelled.findings.errors() {
-            let advice = match finding.rule {
-                "unknown-product" => "give it with --product, as in 15N=200:EX",
-                "address.name.max-length" | "piece-line.description.max-length" => {
-                    "pass --shorten to cut it on the label only"
-                }
-                _ => "write an ExpressLabel request for it (`tnt sample label`), and send that with `tnt label`",
-            };
-            let failure =
-                Failure::new(Exit::Rejected, format_args!("{} has no routing label: {finding}", unlabelled.reference));
-            failures.push(unaffected(failure.help(advice)));
-        }
+    for (reference, finding) in &plan.warnings {
+        terminal::warning(format_args!("{reference}: {}", finding.message));
     }
-    failures
+    plan.unlabelled.iter().flat_map(|unlabelled| check::failures(unlabelled, true)).collect()
+}
+
+fn for_outcome(outcome: &Outcome, file: &Path) -> Option<Failure> {
+    let failure = advice::for_label(outcome)?;
+    if !matches!(outcome.answer, Answer::Refused(_)) {
+        return Some(unaffected(failure));
+    }
+    let (remedy, pdf) = (failure.help.clone().unwrap_or_default(), file.with_extension("pdf"));
+    let (file, pdf) = (file.display(), pdf.display());
+    Some(failure.help(format_args!(
+        "{remedy} A booked consignment cannot change, so edit {file}. Then run the same command again, or send it with `tnt label {file} -o {pdf}` and the same target and login; the booking is not affected"
+    )))
 }
 
 fn unaffected(failure: Failure) -> Failure {

@@ -1,0 +1,58 @@
+//! Where `-o` sends a drawing, and in which format.
+
+use std::io::{IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use crate::args::{DrawingArgs, PrintFormat};
+use crate::drawing::Drawn;
+use crate::exit::{Exit, Failure, Result};
+use crate::output::terminal;
+
+/// Other endings, such as `.prn`, promise no format.
+const FORMATS: [&str; 18] = [
+    "pdf", "zpl", "html", "htm", "xml", "json", "png", "jpg", "jpeg", "gif", "bmp", "tif", "tiff", "svg", "ps", "epl",
+    "doc", "docx",
+];
+
+pub struct Destination {
+    /// `None` is standard output.
+    pub path: Option<PathBuf>,
+    pub is_zpl: bool,
+}
+
+impl Destination {
+    pub fn of(args: &DrawingArgs) -> Result<Self> {
+        let path = Some(args.output.clone()).filter(|path| path != Path::new("-"));
+        let extension = args.output.extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase());
+        let promised = extension.as_deref().filter(|extension| FORMATS.contains(extension));
+        let is_zpl = args.format.map_or(promised == Some("zpl"), |format| format == PrintFormat::Zpl);
+        let format = if is_zpl { "zpl" } else { "pdf" };
+        if let Some(promised) = promised.filter(|promised| *promised != format) {
+            let (name, format) = (args.output.display(), format.to_uppercase());
+            terminal::warning(format_args!(
+                "{name} will hold {format}, though its name promises {}",
+                promised.to_uppercase()
+            ));
+        }
+        if path.is_none() && !is_zpl && std::io::stdout().is_terminal() {
+            return Err(
+                Failure::new(Exit::Usage, "a PDF cannot be shown on a terminal").help("pipe it, or name a file")
+            );
+        }
+        Ok(Self { path, is_zpl })
+    }
+
+    pub fn write(&self, drawn: &Drawn) -> Result<()> {
+        let name = self.path.as_deref().unwrap_or(Path::new("standard output"));
+        let mut out = std::io::stdout();
+        // A printer that has gone away has not printed the label, so a broken pipe is an error here.
+        let written = match &self.path {
+            Some(path) => std::fs::write(path, &drawn.bytes),
+            None => out.write_all(&drawn.bytes).and_then(|()| out.flush()),
+        };
+        written.map_err(|error| Failure::file("write", name, error))?;
+        let plural = if drawn.pages == 1 { "" } else { "s" };
+        terminal::note(format_args!("wrote {} ({} page{plural})", name.display(), drawn.pages));
+        Ok(())
+    }
+}
