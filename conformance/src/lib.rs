@@ -2,6 +2,7 @@
 //!
 //! `cargo test` runs it briefly, and `cargo xtask conformance` at length.
 
+pub mod agreement;
 pub mod corpus;
 pub mod coverage;
 pub mod exchange;
@@ -32,11 +33,15 @@ pub struct Run {
 
 impl Run {
     fn runner(self) -> TestRunner {
+        self.runner_shrinking(2000)
+    }
+
+    fn runner_shrinking(self, max_shrink_iters: u32) -> TestRunner {
         TestRunner::new(Config {
             cases: self.cases,
             rng_seed: RngSeed::Fixed(self.seed),
             failure_persistence: None,
-            max_shrink_iters: 2000,
+            max_shrink_iters,
             ..Config::default()
         })
     }

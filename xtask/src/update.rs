@@ -30,6 +30,11 @@ pub fn update(root: &Path, folder: &Path) -> Result<()> {
     let ours = Schemas::open(&service.folder)?;
     let left = ours.diff(&ours.clone().with_xsds_from(folder)?)?;
     ensure!(left.is_empty(), "our XSDs were written, but differ from the new ones: {}", left[0]);
+    if differences.iter().any(|difference| difference.path.starts_with("ESHIPPER/")) {
+        println!(
+            "\nGive each new field of the request a row in docs/fields.md, which says where it goes. A test checks that."
+        );
+    }
     Ok(())
 }
 
@@ -76,7 +81,8 @@ fn mentions(text: &str, trace: &str) -> bool {
 fn collect_sources(folder: &Path, files: &mut Vec<(PathBuf, String)>) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
-        if [".", "target", "generated", "format-", "shipments"].iter().any(|start| name.starts_with(start)) {
+        if [".", "target", "generated", "format-", "journal-", "shipments"].iter().any(|start| name.starts_with(start))
+        {
             continue;
         }
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {

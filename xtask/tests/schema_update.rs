@@ -207,7 +207,7 @@ fn a_grown_schema_is_enforced_and_old_programs_still_build() {
     expect(
         workspace.xtask("schema-update vendor"),
         true,
-        &["notice: ESHIPPER/CONSIGNMENTBATCH/CONSIGNMENT/DETAILS/CARBON_OFFSET has no row"],
+        &["notice: ESHIPPER/CONSIGNMENTBATCH/CONSIGNMENT/DETAILS/CARBON_OFFSET has no row", "docs/fields.md"],
     );
     expect(workspace.xtask("codegen --check"), true, &[]);
     expect(workspace.xtask("schema-diff vendor"), true, &["No differences"]);

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::Parser;
 use tnt_conformance::oracle::Oracle;
-use tnt_conformance::{Run, corpus, exchange, round_trip};
+use tnt_conformance::{Run, agreement, corpus, exchange, round_trip};
 
 #[derive(Parser)]
 #[command(
@@ -40,6 +40,8 @@ fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     let run = Run { cases: args.cases, seed: args.seed };
+    // Drawing and reading back a dozen pages takes far longer than any other case.
+    let drawn = Run { cases: args.cases.div_ceil(10), ..run };
     let oracle = Oracle::new(&args.xsd)?;
     for folder in &args.corpus {
         corpus::replay(folder, &oracle)?.iter().for_each(|line| println!("{line}"));
@@ -47,12 +49,13 @@ fn run(args: &Args) -> Result<()> {
     eprintln!("Running {} cases from seed {}...", run.cases, run.seed);
     let (report, outside) = std::thread::scope(|scope| {
         let outside = scope.spawn(|| exchange::check(run).and_then(|()| oracle.check(run)));
-        (round_trip::check(run, None), outside.join())
+        (round_trip::check(run, None).and_then(|report| agreement::check(drawn).map(|()| report)), outside.join())
     });
     let (report, refused) = (report?, outside.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
     println!("{}", report.coverage);
     println!("round trips: {} types, {} cases each, through quick-xml, yaserde and JSON", report.types, run.cases);
     println!("sandbox: {} valid requests arrived unchanged", run.cases);
+    println!("agreement: the papers, labels and price requests of {} requests say what those say", drawn.cases);
     for (root, refused) in refused {
         println!(
             "xmllint, {root}: accepted {0} requests; of {0} mutations it refused {refused:?}, and so did strict reading",

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use tnt_bindings::services::Api;
-use tnt_conformance::{Run, exchange, oracle, round_trip};
+use tnt_conformance::{Run, agreement, exchange, oracle, round_trip};
 
 const QUICK: Run = Run { cases: 128, seed: 1 };
 
@@ -20,6 +20,22 @@ fn every_type_round_trips_and_the_whole_schema_is_covered() {
 #[test]
 fn valid_requests_survive_the_exchange() {
     exchange::check(Run { cases: 24, ..QUICK }).unwrap();
+}
+
+#[test]
+fn papers_labels_and_price_requests_agree_with_their_shipment() {
+    agreement::check(Run { cases: 24, ..QUICK }).unwrap();
+}
+
+#[test]
+fn every_shipping_field_has_a_row_that_says_where_it_goes() {
+    let table = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/fields.md")).unwrap();
+    let mut paths = Vec::from_iter(oracle::schemas_of(Api::Shipping).unwrap().paths().unwrap());
+    if let Err(error) = agreement::fields::check(&paths, &table) {
+        panic!("{error}");
+    }
+    paths.push("ESHIPPER/CONSIGNMENTBATCH/CONSIGNMENT/DETAILS/NOT_YET_KNOWN".to_owned());
+    assert!(agreement::fields::check(&paths, &table).unwrap_err().to_string().contains("| `DETAILS/NOT_YET_KNOWN` |"));
 }
 
 /// Splits `xml` around the first `name` element that has content.
