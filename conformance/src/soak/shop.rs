@@ -144,6 +144,7 @@ impl Shop {
     /// The ship date has passed. What is done leaves the file, and the rest gets a new date.
     fn put_off(&mut self, answer: &Answer, world: &mut World<'_>) {
         world.tally.count("files put off after their date", 1);
+        self.settle_conflicts(answer, world);
         if self.open[self.current].stage() != Some(Stage::CloseGroup) {
             self.take_out(answer, world, |job, position| answer.has(&job.orders[position].reference, State::Done));
         }
