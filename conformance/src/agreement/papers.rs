@@ -108,7 +108,8 @@ fn invoice(case: &Case<'_>) -> Result<Vec<String>> {
         let total = goods - details.discount.unwrap_or_default() + details.freight_charges.unwrap_or_default();
         expected.push(format!("Invoice total {total} {}", details.currency.as_ref().map_or("", Currency::as_str)));
     }
-    if listed.is_some() && listed < details.goods_value {
+    if let Some((listed, stated)) = listed.zip(details.goods_value).filter(|(listed, stated)| listed < stated) {
+        expected.extend(["Goods not listed above".to_owned(), (stated - listed).to_string()]);
         ensure!(
             case.warnings.iter().any(|finding| finding.rule == "articles-below-goods-value"),
             "validation was silent"
