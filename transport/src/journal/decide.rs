@@ -196,8 +196,12 @@ impl Table<'_> {
     }
 
     fn is_in_corrected_batch(&self, known: &Known<'_>) -> bool {
+        let is_mate = |open: &&OrderRecord| {
+            let mut own = open.batches.iter().filter(|batch| !open.left_batches.contains(batch));
+            open.id != known.record.id && own.any(|batch| known.record.batches.contains(batch))
+        };
         known.state == OrderState::Done
-            && shares_batch(known.record, &self.corrected)
+            && self.corrected.iter().any(is_mate)
             && days_between(known.booking.ship_date, self.now.booking.ship_date) < WEEK
     }
 

@@ -33,6 +33,9 @@ pub(super) struct OrderRecord {
     pub created_on: Option<Date>,
     pub has_relative_date: bool,
     pub batches: Vec<String>,
+    /// Those of its batches that it was refused in, before a request that may be another file sent it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_batches: Vec<String>,
     /// Whether the caller has said that its batches need no longer hold back later orders under its key.
     pub ignores_batches: bool,
     pub attempts: Vec<Attempt>,
@@ -163,6 +166,7 @@ impl OrderRecord {
             created_on: None,
             has_relative_date: false,
             batches: Vec::new(),
+            left_batches: Vec::new(),
             ignores_batches: false,
             attempts: Vec::new(),
             ending: None,

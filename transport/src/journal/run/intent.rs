@@ -127,10 +127,10 @@ impl<S: Store> Call<S> {
         let last = snapshot.creation_of(&order).map(|(submission, _)| submission.id.clone());
         order.attempts.retain(|attempt| attempt.resolution.is_some() || Some(&attempt.submission) == last.as_ref());
         order.disputed_dates.clear();
-        // Only a correction of its own batch keeps its dates and batches. Any other request may be another order.
+        // Only a correction of its own batch keeps its earlier dates. Any other request may be another order.
         if !order.batches.iter().any(|batch| continued.contains(batch)) {
             order.bookings.clear();
-            order.batches.clear();
+            order.left_batches.clone_from(&order.batches);
         }
         order
     }
