@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use tnt_transport::Client;
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::FolderStore;
 
@@ -21,6 +22,12 @@ pub fn default() -> PathBuf {
 pub fn open(target: &Target, path: &Path, scope: Option<&str>) -> Journal<FolderStore> {
     let journal = Journal::new(target.client.clone(), FolderStore::new(path));
     scope.into_iter().fold(journal, Journal::scope)
+}
+
+/// For what never calls TNT. A journal still needs a client.
+pub fn offline(path: PathBuf) -> Result<Journal<FolderStore>> {
+    let client = Client::builder("https://localhost/").no_proxy().build_blocking();
+    Ok(Journal::new(client.map_err(|error| Failure::new(Exit::Usage, error))?, FolderStore::new(path)))
 }
 
 /// The journal that an output folder names, if it is still there.

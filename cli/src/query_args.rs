@@ -48,9 +48,8 @@ pub struct QuoteArgs {
 
 #[derive(Args)]
 pub struct TownsArgs {
-    /// The country's two letters
-    #[arg(value_parser = capitals::<Country>)]
-    pub country: Country,
+    /// The country's two letters, or a file with a town request; - is standard input
+    pub country: String,
     /// The town
     #[arg(long)]
     pub town: Option<String>,
@@ -66,17 +65,21 @@ pub struct TownsArgs {
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("subject").args(["numbers", "reference", "account"]).required(true).multiple(true)))]
+#[command(group(ArgGroup::new("countries").args(["origin", "account_country"]).multiple(true)))]
 pub struct TrackArgs {
-    /// Consignment numbers, with or without their letters
+    /// Consignment numbers as you have them, or an output folder, or a file: a list, a tracking request or the output of `tnt journal list --json`. - is standard input
     #[arg(value_name = "NUMBER")]
     pub numbers: Vec<String>,
     /// Your references (CUSTOMERREF). Beside numbers, they narrow what those find
     #[arg(long, value_name = "R", num_args = 1..)]
     pub reference: Vec<String>,
-    /// List the consignments of this account of yours
-    #[arg(long, value_name = "N", requires_all = ["origin", "from"], conflicts_with = "numbers")]
+    /// Keep only this account's consignments. Without numbers, and with --from, list them all
+    #[arg(long, value_name = "N", requires = "countries")]
     pub account: Option<String>,
-    /// The sender's country, which is the account's too
+    /// The country where the account is held [default: the origin]
+    #[arg(long, value_name = "CC", value_parser = capitals::<Country>, requires = "account")]
+    pub account_country: Option<Country>,
+    /// The country where it is collected, which for a return is the customer's
     #[arg(long, value_name = "CC", value_parser = capitals::<Country>)]
     pub origin: Option<Country>,
     /// The first day of collection
@@ -89,7 +92,7 @@ pub struct TrackArgs {
     #[arg(long)]
     pub domestic: bool,
     /// Show the link to the proof of delivery, which anyone who has it can open
-    #[arg(long, requires = "origin", alias = "pod")]
+    #[arg(long, alias = "pod")]
     pub proof_of_delivery: bool,
     /// The language of TNT's texts, such as de_DE
     #[arg(long)]

@@ -10,6 +10,7 @@ use tnt_paperwork::routing;
 use tnt_sandbox::Sandbox;
 use tnt_transport::Credentials;
 use tnt_transport::journal::{Journal, MemoryStore};
+use tnt_transport::poll::Answer;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> shop::Result<()> {
@@ -55,11 +56,10 @@ async fn main() -> shop::Result<()> {
     }
 
     assert!(sandbox.deliver(number));
-    let found = client.track(&credentials, Search::numbers([number]).validate(&policy)?).consignments().await?;
     // TNT reuses numbers, so another sender's consignment can come with ours.
-    let ours = Filter::default().origin("NL");
-    let found: Vec<_> = found.iter().filter(|consignment| ours.matches(consignment)).collect();
-    let [consignment] = found[..] else { return Err("the number does not name one consignment".into()) };
+    let poll = client.poll(&credentials, &Search::numbers([number]), &Filter::default().origin("NL")).await?;
+    let [(_, Answer::Found(found))] = &poll.answers[..] else { return Err("it was not found".into()) };
+    let [consignment] = &found[..] else { return Err("the number does not name one consignment".into()) };
     for event in consignment.events.iter().rev() {
         println!("  {}", event.description.as_deref().unwrap_or_default());
     }

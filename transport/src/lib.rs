@@ -13,6 +13,8 @@ pub mod journal;
 #[cfg(feature = "label")]
 mod label;
 mod pin;
+#[cfg(feature = "tracking")]
+pub mod poll;
 #[cfg(feature = "pricing")]
 mod pricing;
 #[cfg(any(feature = "label", feature = "pricing", feature = "tracking"))]

@@ -53,9 +53,7 @@ impl FromStr for Pin {
     fn from_str(text: &str) -> Result<Self, ConfigError> {
         let digest =
             text.trim().strip_prefix(PREFIX).and_then(|encoded| STANDARD.decode(encoded).ok()?.try_into().ok());
-        digest
-            .map(Self)
-            .ok_or_else(|| ConfigError(format!("a pin is {PREFIX} and 44 Base64 characters; `tnt pin` prints one")))
+        digest.map(Self).ok_or_else(|| ConfigError(format!("a pin is {PREFIX} and 44 Base64 characters")))
     }
 }
 

@@ -168,7 +168,10 @@ impl Client {
 }
 
 fn read(bytes: &[u8]) -> Result<AnyMessage, tnt_bindings::Findings> {
-    AnyMessage::read(&Source::new(bytes)?).map(|(message, _)| message)
+    let message = Source::new(bytes).and_then(|source| AnyMessage::read(&source)).map(|(message, _)| message);
+    #[cfg(feature = "tracking")]
+    let message = message.or_else(|findings| crate::tracking::read_damaged(bytes).ok_or(findings));
+    message
 }
 
 fn is_whole(reply: &[u8]) -> bool {

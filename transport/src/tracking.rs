@@ -4,7 +4,7 @@ use std::collections::{HashSet, VecDeque};
 
 use tnt_bindings::services::AnyMessage;
 use tnt_bindings::tracking::{Consignment, Message, Request, Response, codes};
-use tnt_bindings::{MAX_INPUT_BYTES, Valid};
+use tnt_bindings::{Element, MAX_INPUT_BYTES, Valid};
 
 use crate::cause::{Cause, CauseKind};
 use crate::client::Client;
@@ -34,14 +34,21 @@ pub struct Pages {
     requests: VecDeque<Request>,
     /// The continuation keys that the first request has been given.
     keys: HashSet<String>,
+    is_cut_short: bool,
 }
 
 impl Client {
     /// Tracks what these requests name; [`Search::validate`](tnt_bindings::tracking::Search::validate)
-    /// makes them.
+    /// makes them. [`poll`](Self::poll) does the same, and gives an answer for each number.
     pub fn track(&self, credentials: &Credentials, requests: impl IntoIterator<Item = Valid<Request>>) -> Pages {
         let requests = requests.into_iter().map(Valid::into_inner).collect();
-        Pages { client: self.clone(), credentials: credentials.clone(), requests, keys: HashSet::new() }
+        Pages {
+            client: self.clone(),
+            credentials: credentials.clone(),
+            requests,
+            keys: HashSet::new(),
+            is_cut_short: false,
+        }
     }
 }
 
@@ -61,16 +68,28 @@ impl Pages {
         };
         request.continuation_key = page.continuation_key.clone().filter(|key| !self.keys.contains(key));
         if request.continuation_key.is_none() {
+            self.is_cut_short |= page.continuation_key.is_some();
             self.requests.pop_front();
             self.keys.clear();
         }
         Some(Ok(page))
     }
 
+    /// Whether TNT has repeated a continuation key, so that there may be more than the pages hold.
+    pub fn is_cut_short(&self) -> bool {
+        self.is_cut_short
+    }
+
     /// The consignments of all pages, those that were not found among them. It fails at the first error,
     /// and once the pages add up to [`MAX_INPUT_BYTES`]; take more than that page by page.
     pub async fn consignments(mut self) -> Result<Vec<Consignment>, QueryError> {
-        let (mut consignments, mut weight) = (Vec::new(), 0);
+        let mut consignments = Vec::new();
+        self.append_to(&mut consignments).await.map(|()| consignments)
+    }
+
+    /// What came before an error stays in `consignments`.
+    pub(crate) async fn append_to(&mut self, consignments: &mut Vec<Consignment>) -> Result<(), QueryError> {
+        let mut weight = 0;
         while let Some(page) = self.next_page().await.transpose()? {
             // An empty element takes far more memory than text.
             weight += page.bytes().len().max(page.consignments.len() * size_of::<Consignment>());
@@ -82,8 +101,25 @@ impl Pages {
             }
             consignments.append(&mut page.into_value().consignments);
         }
-        Ok(consignments)
+        Ok(())
     }
+}
+
+/// Reads a reply that has characters which XML forbids, with `�` in their place. They come from names that
+/// others have typed, and must not cost the whole page.
+pub(crate) fn read_damaged(reply: &[u8]) -> Option<AnyMessage> {
+    let is_allowed = |sign: char| matches!(sign, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..);
+    let text = String::from_utf8_lossy(reply).replace(|sign: char| !is_allowed(sign), "\u{FFFD}");
+    let mut parts = text.split("&#");
+    let mut clean = parts.next()?.to_owned();
+    for part in parts {
+        let forbidden = part.split_once(';').filter(|(number, _)| {
+            let code = number.strip_prefix('x').map_or(number.parse(), |hex| u32::from_str_radix(hex, 16));
+            code.is_ok_and(|code| !char::from_u32(code).is_some_and(is_allowed))
+        });
+        clean.extend(forbidden.map_or(["&#", part], |(_, rest)| ["\u{FFFD}", rest]));
+    }
+    Response::from_xml(clean).ok().map(|response| AnyMessage::Tracking(Message::Response(response)))
 }
 
 fn too_much(message: String) -> QueryError {

@@ -9,7 +9,34 @@ use super::{Consignment, Country, Event, ReplyError, Response, Summary};
 use crate::runtime::code::Code;
 use crate::runtime::value::Secret;
 
+/// Where a consignment stands, by its [`Summary`].
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum State {
+    /// On its way.
+    InTransit,
+    /// Delivered.
+    Delivered,
+    /// Something is wrong; see the events.
+    Exception,
+    /// TNT does not know it, or not yet.
+    NotFound,
+    /// A code that these bindings do not know, or none.
+    Unknown(Option<Summary>),
+}
+
 impl Consignment {
+    /// Its summary, in a form that `match` takes.
+    pub fn state(&self) -> State {
+        match &self.summary {
+            Some(code) if *code == Summary::IN_TRANSIT => State::InTransit,
+            Some(code) if *code == Summary::DELIVERED => State::Delivered,
+            Some(code) if *code == Summary::EXCEPTION => State::Exception,
+            Some(code) if *code == Summary::NOT_FOUND => State::NotFound,
+            other => State::Unknown(other.clone()),
+        }
+    }
+
     /// False where this entry only says that TNT does not know a number or reference.
     pub fn is_found(&self) -> bool {
         self.summary != Some(Summary::NOT_FOUND)

@@ -6,7 +6,7 @@ use jiff::civil::Date;
 
 use super::{Consignment, Country};
 
-/// Picks consignments by what you know of yours. One that lacks a fact that is asked for does not match.
+/// Picks consignments by what you know of yours. One that does not state a fact is kept, since it may be yours.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Filter {
@@ -34,13 +34,9 @@ impl Filter {
 
     /// Whether it is kept.
     pub fn matches(&self, consignment: &Consignment) -> bool {
-        let is_own =
-            |wanted: &String| consignment.reference.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(wanted.trim()));
-        self.origin.as_ref().is_none_or(|origin| consignment.origin_country() == Some(origin))
-            && (self.references.is_empty() || self.references.iter().any(is_own))
-            && self
-                .collected
-                .as_ref()
-                .is_none_or(|days| consignment.collected_on().is_some_and(|day| days.contains(&day)))
+        let is_wanted = |own: &String| self.references.iter().any(|wanted| own.eq_ignore_ascii_case(wanted.trim()));
+        self.origin.as_ref().zip(consignment.origin_country()).is_none_or(|(wanted, own)| wanted == own)
+            && (self.references.is_empty() || consignment.reference.as_ref().is_none_or(is_wanted))
+            && self.collected.as_ref().zip(consignment.collected_on()).is_none_or(|(days, day)| days.contains(&day))
     }
 }

@@ -1,16 +1,16 @@
 //! Short ways to ask where consignments are.
 
-use std::collections::HashSet;
-use std::hash::Hash;
+use std::collections::{HashMap, HashSet};
 
 use jiff::civil::Date;
 
+use super::key::{Key, Kind};
 use super::{
     Account, AccountSearch, Complete, ConsignmentNumber, Country, Criteria, Day, Detail, KeySearch, Keys, Level,
     Market, Period, PeriodEnd, ProofOfDelivery, Request, Sections, Subject, SummaryOnly,
 };
 use crate::dec;
-use crate::runtime::finding::Findings;
+use crate::runtime::finding::{Findings, refusal};
 use crate::runtime::source::{Element, Validate};
 use crate::runtime::validate::{Policy, Valid};
 
@@ -27,6 +27,11 @@ use crate::runtime::validate::{Policy, Valid};
 pub struct Search {
     /// One for each request.
     subjects: Vec<Subject>,
+    keys: Vec<Key>,
+    /// A request that is sent as it is.
+    written: Option<Request>,
+    /// The number of days, if there are too many.
+    excess_days: Option<i64>,
     market: Option<Market>,
     origin: Option<Country>,
     locale: Option<String>,
@@ -35,23 +40,55 @@ pub struct Search {
 }
 
 impl Search {
-    /// Any count of TNT's numbers, with or without their letters.
+    /// The longest period of [`account`](Self::account), which takes a call for every few days.
+    pub const MAX_DAYS: i64 = 93;
+
+    /// Any count of TNT's numbers, with or without their letters. Spaces and hyphens are not sent.
+    /// [`pasted_numbers`](super::pasted_numbers) finds the numbers in a text.
     pub fn numbers(numbers: impl IntoIterator<Item = impl Into<ConsignmentNumber>>) -> Self {
-        let numbers = numbers.into_iter().map(|number| number.into().as_str().trim().to_ascii_uppercase().into());
-        Self::by_keys(numbers, "ConsignmentNumber", Keys::Numbers)
+        let keys = numbers.into_iter().map(|number| Key::new(number.into().to_string(), Kind::Number));
+        Self::by_keys(keys, "ConsignmentNumber", |sent| Keys::Numbers(sent.iter().map(Into::into).collect()))
     }
 
     /// Any count of your references: Shipping's CUSTOMERREF.
     pub fn references(references: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self::by_keys(references.into_iter().map(Into::into), "CustomerReference", Keys::References)
+        let keys = references.into_iter().map(|reference| Key::new(reference.into(), Kind::Reference));
+        Self::by_keys(keys, "CustomerReference", |sent| Keys::References(sent.to_vec()))
     }
 
-    /// The consignments of an account of yours that were collected from one day to another.
+    /// The consignments of an account of yours that were collected from one day to another. A period that TNT
+    /// would refuse is split, up to [`MAX_DAYS`](Self::MAX_DAYS).
     pub fn account(number: impl Into<String>, country: impl Into<Country>, from: Date, to: Date) -> Self {
         let account = Account::builder().number(number).country(country).build();
-        let origin = account.country.clone();
-        let period = Period::builder().from(from.into()).end(PeriodEnd::On(to.into())).build();
-        Self::new(vec![AccountSearch::builder().account(account).period(period).build().into()]).origin(origin)
+        let excess_days = Some(period(from, to).days()).filter(|&days| days > Self::MAX_DAYS);
+        let periods = if excess_days.is_some() { vec![period(from, to)] } else { split(from, to) };
+        let subject = |period: Period| AccountSearch::builder().account(account.clone()).period(period).build().into();
+        Self { excess_days, ..Self::new(periods.into_iter().map(subject).collect()) }.origin(&account.country)
+    }
+
+    /// A request of your own. It is sent as it is, whatever else is set.
+    pub fn from_request(request: Request) -> Self {
+        let keys = match &request.criteria.subject {
+            Subject::Keys(search) => Key::all_of(&search.keys),
+            Subject::Account(_) => Vec::new(),
+        };
+        Self { keys, written: Some(request), ..Self::new(Vec::new()) }
+    }
+
+    /// Has TNT keep only this account's consignments, among those with the numbers or references.
+    pub fn of_account(mut self, number: impl Into<String>, country: impl Into<Country>) -> Self {
+        let account = Account::builder().number(number).country(country).build();
+        for subject in &mut self.subjects {
+            if let Subject::Keys(search) = subject {
+                search.accounts.push(account.clone());
+            }
+        }
+        self
+    }
+
+    /// Its numbers or references in their order, each once.
+    pub fn keys(&self) -> &[Key] {
+        &self.keys
     }
 
     /// The sender's country. Without it, the request is in the older version, which has no proof of
@@ -95,23 +132,46 @@ impl Search {
                 .detail(Detail::builder().level(self.level()).build())
                 .build()
         };
-        self.subjects.iter().map(request).collect()
+        self.written.iter().cloned().chain(self.subjects.iter().map(request)).collect()
     }
 
     /// The requests as a client takes them, or the findings of the first that is not valid.
     pub fn validate(&self, policy: &Policy) -> Result<Vec<Valid<Request>>, Findings> {
+        if let Some(days) = self.excess_days {
+            let message =
+                format!("the period has {days} days, and a search takes {}; search it in parts", Self::MAX_DAYS);
+            let mut findings = refusal("period-length", message);
+            findings.0[0].code = Some(super::codes::PERIOD_TOO_LONG);
+            return Err(findings);
+        }
         self.requests().into_iter().map(|request| request.validate(policy)).collect()
     }
 
     fn new(subjects: Vec<Subject>) -> Self {
-        Self { subjects, market: None, origin: None, locale: None, wants_events: true, wants_proof: false }
+        Self {
+            subjects,
+            keys: Vec::new(),
+            written: None,
+            excess_days: None,
+            market: None,
+            origin: None,
+            locale: None,
+            wants_events: true,
+            wants_proof: false,
+        }
     }
 
-    fn by_keys<T: Clone + Eq + Hash>(keys: impl Iterator<Item = T>, tag: &str, wrap: fn(Vec<T>) -> Keys) -> Self {
-        let mut seen = HashSet::new();
-        let keys: Vec<T> = keys.filter(|key| seen.insert(key.clone())).collect();
-        let batches = keys.chunks(Keys::type_shape().most_of(tag));
-        Self::new(batches.map(|batch| KeySearch::builder().keys(wrap(batch.to_vec())).build().into()).collect())
+    fn by_keys(keys: impl Iterator<Item = Key>, tag: &str, wrap: fn(&[String]) -> Keys) -> Self {
+        let (mut seen, size) = (HashSet::new(), Keys::type_shape().most_of(tag));
+        let mut keys: Vec<Key> = keys.filter(|key| seen.insert(key.given().to_owned())).collect();
+        let (mut sent, mut positions) = (Vec::new(), HashMap::new());
+        for key in &mut keys {
+            let position = *positions.entry(key.sent.clone()).or_insert(sent.len());
+            sent.extend((position == sent.len()).then(|| key.sent.clone()));
+            key.request = position / size;
+        }
+        let subjects = sent.chunks(size).map(|batch| KeySearch::builder().keys(wrap(batch)).build().into());
+        Self { keys, ..Self::new(subjects.collect()) }
     }
 
     fn level(&self) -> Level {
@@ -122,6 +182,24 @@ impl Search {
         let proof = self.wants_proof.then(|| ProofOfDelivery::builder().build());
         Complete::builder().sections(sections.build()).maybe_proof_of_delivery(proof).build().into()
     }
+}
+
+fn period(from: Date, to: Date) -> Period {
+    Period::builder().from(from.into()).end(PeriodEnd::On(to.into())).build()
+}
+
+/// Periods that are as long as validation allows without a warning.
+fn split(from: Date, to: Date) -> Vec<Period> {
+    let (mut periods, mut first, mut last) = (Vec::new(), from, from.min(to));
+    while let Some(next) = last.tomorrow().ok().filter(|_| from <= last && last < to) {
+        if !period(first, next).findings(&Policy::without_clock()).is_empty() {
+            periods.push(period(first, last));
+            first = next;
+        }
+        last = next;
+    }
+    periods.push(period(first, to));
+    periods
 }
 
 impl From<Date> for Day {

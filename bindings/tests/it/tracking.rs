@@ -2,7 +2,7 @@
 
 use tnt_bindings::prelude::*;
 use tnt_bindings::services::Api;
-use tnt_bindings::tracking::{Filter, Response, Search, codes};
+use tnt_bindings::tracking::{Filter, Response, Search, State, codes, pasted_numbers};
 
 use crate::service_codes::{case, findings, hold};
 
@@ -84,6 +84,7 @@ fn codes_are_open_times_are_local_and_the_proof_is_a_secret() {
     let found = &response.unwrap().consignments[0];
     let event = &found.events[0];
     assert_eq!((found.summary.as_ref().unwrap().as_str(), event.status.as_ref().unwrap().as_str()), ("NEW", "ZZZ"));
+    assert_eq!(found.state(), State::Unknown(Some("NEW".into())));
     assert_eq!(event.time(), Some(Time::constant(9, 5, 0, 0)));
     assert_eq!(found.proof_of_delivery_link().unwrap().expose(), "https://example.com/proof?key=hunter2");
     assert!(!format!("{found:?}").contains("hunter2"));
@@ -97,4 +98,52 @@ fn an_error_is_read_under_either_root() {
         let found: Vec<_> = response.all_errors().iter().filter_map(|error| error.code()).collect();
         assert_eq!(found, [codes::PERIOD_INVALID, codes::LOGIN_REFUSED]);
     }
+}
+
+#[test]
+fn numbers_are_read_as_people_paste_them() {
+    for (text, numbers) in [
+        ("111 111 111", &["111 111 111"][..]),
+        ("111-111-111;ge 7000 0001 3 nl\r\n\"22222222\",", &["111-111-111", "ge 7000 0001 3 nl", "22222222"]),
+        ("22222222 33333333", &["22222222", "33333333"]),
+        ("GE 700000013 NL", &["GE 700000013 NL"]),
+        ("111111111 222\u{A0}222\u{A0}222 333333333\u{200E}", &["111111111", "222 222 222", "333333333"]),
+        ("7542 3456 7860 2105", &["7542 3456 7860 2105"]),
+    ] {
+        assert_eq!(pasted_numbers(text).unwrap(), numbers);
+    }
+    for text in
+        ["555", "1111111111", "1.11111E+08", "2027-03-01", "22222222-22222229", "PO-77310", "111 111 111 222 222 222"]
+    {
+        let error = pasted_numbers(&format!("111111111\n{text}")).unwrap_err();
+        assert_eq!((error.line, error.text.as_str()), (2, text));
+    }
+    assert!(xml(&Search::numbers(["ge 7000-0001 3nl"]))[0].contains(">GE700000013NL<"));
+}
+
+#[test]
+fn a_long_period_is_split_without_a_gap_up_to_its_limit() {
+    let first = date(2027, 1, 30);
+    let day = |number: i64| first.checked_add(tnt_bindings::jiff::Span::new().days(number - 1)).unwrap();
+    for days in 1..=Search::MAX_DAYS {
+        let requests = xml(&Search::account("200300400", "NL", first, day(days)));
+        assert_eq!(requests.len(), (1..=days).step_by(3).count());
+        for (request, start) in requests.iter().zip((1..=days).step_by(3)) {
+            let [from, to] = [start, days.min(start + 2)].map(|number| day(number).strftime("%Y%m%d").to_string());
+            assert!(request.contains(&format!("{from}</DateFrom>")) && request.contains(&format!("{to}</DateTo>")));
+        }
+    }
+    let refusal =
+        |to: Date| Search::account("200300400", "NL", first, to).validate(&Policy::without_clock()).unwrap_err();
+    assert_eq!(
+        [day(Search::MAX_DAYS + 1), day(0)].map(|to| refusal(to)[0].code),
+        [codes::PERIOD_TOO_LONG, codes::PERIOD_REVERSED].map(Some)
+    );
+}
+
+#[test]
+fn a_filter_keeps_what_does_not_state_the_value() {
+    let bare = Response::from_xml("<TrackResponse><Consignment/></TrackResponse>").unwrap();
+    let filter = Filter::default().origin("GB").reference("a").collected(date(2027, 1, 1)..=date(2027, 1, 2));
+    assert!(filter.matches(&bare.consignments[0]));
 }

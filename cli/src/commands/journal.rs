@@ -2,7 +2,6 @@
 
 use serde_json::{Value, json};
 use tnt_bindings::prelude::*;
-use tnt_transport::Client;
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::{Entry, FolderStore, Resolution, ResolveError};
 
@@ -12,9 +11,6 @@ use crate::journal_args::{Action, JournalArgs, ResolutionArgs};
 use crate::journals;
 use crate::output::summary::{self, entry_json};
 use crate::output::{advice, terminal};
-
-/// A journal needs a client, and these commands never use it.
-const NO_TARGET: &str = "https://localhost/";
 
 pub fn run(args: &JournalArgs) -> Result<Exit> {
     let outcome = open(args).and_then(|journal| match &args.action {
@@ -35,8 +31,7 @@ fn open(args: &JournalArgs) -> Result<Journal<FolderStore>> {
         terminal::warning(missing.message);
         missing.help.iter().for_each(terminal::help);
     }
-    let client = Client::builder(NO_TARGET).no_proxy().build_blocking();
-    Ok(Journal::new(client.map_err(|error| Failure::new(Exit::Usage, error))?, FolderStore::new(path)))
+    journals::offline(path)
 }
 
 fn list(journal: &Journal<FolderStore>, only_open: bool, json: bool) -> Result<Value> {

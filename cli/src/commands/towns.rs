@@ -1,11 +1,14 @@
 //! `tnt towns`.
 
+use std::path::Path;
+
 use serde_json::{Value, json};
-use tnt_bindings::pricing::{Town, TownRequest};
+use tnt_bindings::pricing::{Message, Town, TownRequest};
+use tnt_bindings::services::AnyMessage;
 use tnt_bindings::{Policy, Validate};
 
-use crate::exit::{Exit, Result};
-use crate::input::accepted;
+use crate::exit::{Exit, Failure, Result};
+use crate::input::{Input, accepted};
 use crate::login;
 use crate::output::{advice, summary, terminal};
 use crate::query_args::TownsArgs;
@@ -17,8 +20,7 @@ pub fn run(args: &TownsArgs) -> Result<Exit> {
 
 fn look_up(args: &TownsArgs) -> Result<Exit> {
     let target = Target::open(&args.target, None)?;
-    let request = TownRequest::new(&args.country, args.town.as_deref(), args.postcode.as_deref());
-    let request = accepted(request.validate(&Policy::without_clock()), "the lookup was not sent")?;
+    let request = accepted(request(args)?.validate(&Policy::without_clock()), "the lookup was not sent")?;
     request.warnings().iter().for_each(|warning| terminal::warning(&warning.message));
     let credentials = login::credentials(&target, None)?;
     let outcome = terminal::while_waiting("Looking up", || target.client.towns(&credentials, &request));
@@ -30,6 +32,21 @@ fn look_up(args: &TownsArgs) -> Result<Exit> {
     let town_json = |town: &Town| json!({ "town": town.name, "postcode_from": town.postcode_from, "postcode_to": town.postcode_to });
     let line = json!({ "towns": reply.towns.iter().map(town_json).collect::<Value>() });
     summary::conclude_query(line, Vec::new(), args.json, request.warnings())
+}
+
+fn request(args: &TownsArgs) -> Result<TownRequest> {
+    let (country, path) = (args.country.trim(), Path::new(&args.country));
+    if country != "-" && (country.len() == 2 || !path.is_file()) {
+        return Ok(TownRequest::new(country.to_ascii_uppercase(), args.town.as_deref(), args.postcode.as_deref()));
+    }
+    if args.town.is_some() || args.postcode.is_some() {
+        let failure = Failure::new(Exit::Usage, "a town request names its own town and postcode");
+        return Err(failure.help("leave out --town and --postcode"));
+    }
+    match Input::read(path)?.message(false)? {
+        AnyMessage::Pricing(Message::TownRequest(request)) => Ok(request),
+        _ => Err(Failure::new(Exit::Rejected, format_args!("{} is not a town request", path.display()))),
+    }
 }
 
 fn print(towns: &[Town]) -> Result<()> {

@@ -72,7 +72,7 @@ fn every_consignment_of_a_number_is_shown_until_it_is_narrowed() {
         column(&line["consignments"], "origin").join(" ")
     };
     assert_eq!(["", "--origin us", "--reference DEMO-NL-4"].map(origins), ["NL US", "US", "NL"]);
-    desk.run("track 444444444 555 --sandbox").expect(0, &["names several consignments", "555: not found"]);
+    desk.run("track 444444444 555555555 --sandbox").expect(0, &["names several consignments", "555555555: not found"]);
 }
 
 #[test]
@@ -82,8 +82,8 @@ fn json_is_one_line_whatever_fails() {
         ("quote missing.xml --sandbox", 2),
         ("label missing.xml --sandbox -o l.pdf", 2),
         ("towns QQ --town X --sandbox", 1),
-        ("track --account 1 --origin NL --from 2027-03-01 --to 2027-04-01 --sandbox", 1),
-        ("track 1 --endpoint http://127.0.0.1:9", 2),
+        ("track --account 1 --origin NL --from 2027-03-01 --to 2027-08-01 --sandbox", 1),
+        ("track 111111111 --endpoint http://127.0.0.1:9", 2),
     ] {
         assert_eq!(desk.run(&format!("{arguments} --json")).expect(status, &[]).json()["exit"], status, "{arguments}");
     }

@@ -168,3 +168,37 @@ fn the_sandbox_moves_a_consignment_along() {
     sandbox.set_time(date(2027, 3, 9).at(8, 0, 0, 0));
     assert_eq!(states(), [Summary::DELIVERED, Summary::EXCEPTION, Summary::DELIVERED, Summary::NOT_FOUND]);
 }
+
+#[test]
+fn a_poll_of_ten_thousand_accounts_for_each_while_one_call_in_ten_fails() {
+    use tnt_transport::poll::Answer;
+    let (sandbox, _) = crate::setup::start();
+    let client = crate::setup::builder_for(&sandbox).retries(0).build_blocking().unwrap();
+    let mut faults = [Fault::Http500, Fault::Truncate, Fault::DropAfter, Fault::HtmlPage].into_iter().cycle();
+    let mut calls = 0;
+    sandbox.script(move |step| {
+        calls += usize::from(step == Step::Track);
+        (step == Step::Track && calls % 10 == 0).then(|| faults.next()).flatten()
+    });
+    let numbers: Vec<String> = (0..10_000).map(|serial| format!("GE {} NL", 111_110_000 + serial)).collect();
+    let poll = client.poll(&login(), &Search::numbers(&numbers), &tracking::Filter::default()).unwrap();
+    assert!(poll.answers.iter().map(|(key, _)| key.given()).eq(&numbers));
+    for (position, (key, answer)) in poll.answers.iter().enumerate() {
+        let is_right = match answer {
+            _ if position / 50 % 10 == 9 => matches!(answer, Answer::Unanswered(cause) if cause.is_retryable()),
+            Answer::Found(found) => key.given() == "GE 111111111 NL" && found[0].is_delivered(),
+            other => key.given() != "GE 111111111 NL" && matches!(other, Answer::NotFound),
+        };
+        assert!(is_right, "{key:?} {answer:?}");
+    }
+    assert_eq!((poll.failures.len(), poll.is_complete()), (20, false));
+}
+
+#[test]
+fn a_poll_does_not_keep_trying_a_refused_login() {
+    let (mock, client) = always(status("401 Unauthorized", ""));
+    let search = Search::numbers((0..200).map(|serial| (111_110_000 + serial).to_string()));
+    let poll = client.poll(&login(), &search, &tracking::Filter::default()).unwrap();
+    assert!(poll.answers.iter().all(|(_, answer)| matches!(answer, tnt_transport::poll::Answer::Unanswered(_))));
+    assert_eq!((poll.answers.len(), mock.requests().len()), (200, 1));
+}

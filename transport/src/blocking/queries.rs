@@ -53,6 +53,17 @@ impl Client {
         self.wait(self.inner.towns(credentials, request))
     }
 
+    /// See [`Client::poll`](crate::Client::poll).
+    #[cfg(feature = "tracking")]
+    pub fn poll(
+        &self,
+        credentials: &Credentials,
+        search: &tracking::Search,
+        filter: &tracking::Filter,
+    ) -> Result<crate::poll::Poll, tnt_bindings::Findings> {
+        self.wait(self.inner.poll(credentials, search, filter))
+    }
+
     /// See [`Client::track`](crate::Client::track).
     #[cfg(feature = "tracking")]
     pub fn track(
@@ -66,6 +77,11 @@ impl Client {
 
 #[cfg(feature = "tracking")]
 impl Pages {
+    /// See [`Pages::is_cut_short`](crate::Pages::is_cut_short).
+    pub fn is_cut_short(&self) -> bool {
+        self.inner.is_cut_short()
+    }
+
     /// See [`Pages::consignments`](crate::Pages::consignments).
     pub fn consignments(self) -> Result<Vec<tracking::Consignment>, QueryError> {
         self.client.wait(self.inner.consignments())

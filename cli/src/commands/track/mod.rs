@@ -1,163 +1,213 @@
 //! `tnt track`.
 
+mod show;
+mod sources;
+
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use serde_json::{Value, json};
-use tnt_bindings::Policy;
-use tnt_bindings::jiff::civil::{Date, Time};
-use tnt_bindings::tracking::{Consignment, Event, Filter, Search, Summary};
+use tnt_bindings::jiff::civil::Date;
+use tnt_bindings::prelude::Country;
+use tnt_bindings::tracking::{Access, Filter, Key, Search};
+use tnt_bindings::{Finding, Policy};
+use tnt_transport::poll::{Answer, Poll};
 
-use crate::exit::{Exit, Result};
+use crate::exit::{Exit, Failure, Result};
 use crate::input::accepted;
 use crate::login;
 use crate::output::{advice, summary, terminal};
 use crate::query_args::TrackArgs;
 use crate::target::Target;
+use sources::{Known, Route, Source};
+
+/// A search, and what narrows its answers.
+struct Part {
+    search: Search,
+    filter: Filter,
+    /// The place of each of its keys among all that were given.
+    positions: Vec<usize>,
+    /// The references that a number's source gives for it.
+    references: HashMap<String, String>,
+}
 
 pub fn run(args: &TrackArgs) -> Result<Exit> {
     Ok(track(args).unwrap_or_else(|failure| summary::fail(failure, args.json, &[])))
 }
 
 fn track(args: &TrackArgs) -> Result<Exit> {
+    check_filters(args)?;
+    let parts = parts(args)?;
+    let warnings = validate(&parts)?;
     let target = Target::open_at(&args.target, args.now, None)?;
-    let requests = accepted(search(args).validate(&Policy::without_clock()), "the search was not sent")?;
-    let warnings = requests.first().map(|request| request.warnings().to_vec()).unwrap_or_default();
-    warnings.iter().for_each(|warning| terminal::warning(&warning.message));
-    if args.domestic && args.origin.is_none() {
-        terminal::warning("without --origin, TNT may not know which country's domestic consignments to search");
+    let credentials = login::credentials(&target, None)?;
+    let (mut poll, mut answers) = (Poll::default(), Vec::new());
+    for Part { search, filter, positions, references } in &parts {
+        let outcome = terminal::while_waiting("Tracking", || target.client.poll(&credentials, search, filter));
+        let mut own = accepted(outcome, "the search was not sent")?;
+        drop_strangers(&mut own, references);
+        answers.extend(positions.iter().zip(own.answers));
+        poll.others.append(&mut own.others);
+        poll.failures.append(&mut own.failures);
+        poll.left_out += own.left_out;
+        poll.is_cut_short |= own.is_cut_short;
     }
-    let pages = target.client.track(&login::credentials(&target, None)?, requests);
-    let mut consignments =
-        terminal::while_waiting("Tracking", || pages.consignments()).map_err(|error| advice::for_query(&error))?;
-    let (found, filter) = (consignments.len(), filter(args));
-    consignments.retain(|consignment| !consignment.is_found() || filter.matches(consignment));
-    if consignments.len() < found {
-        terminal::note(format_args!("left out {} of another origin, reference or date", found - consignments.len()));
-    }
-    warn_of_shared_numbers(&consignments);
+    answers.sort_by_key(|&(position, _)| position);
+    poll.answers = answers.into_iter().map(|(_, answer)| answer).collect();
+    show::warnings(&poll, args);
     target.note_if_invented("its journeys");
-    if args.json {
-        let line = json!({ "consignments": consignments.iter().map(|consignment| to_json(consignment, args)).collect::<Value>() });
-        return summary::conclude_query(line, Vec::new(), true, &warnings);
+    if !args.json {
+        show::text(&poll, args)?;
     }
-    if consignments.is_empty() {
-        terminal::line("No consignment matches.")?;
-    }
-    consignments.iter().try_for_each(|consignment| print(consignment, args)).map(|()| Exit::Done)
+    summary::conclude_query(show::json(&poll, args), failures(&poll), args.json, &warnings)
 }
 
-fn search(args: &TrackArgs) -> Search {
-    let mut search = match (&args.account, &args.origin, args.from) {
-        (Some(account), Some(country), Some(from)) => Search::account(account, country, from, args.to.unwrap_or(from)),
-        _ if args.numbers.is_empty() => Search::references(&args.reference),
-        _ => Search::numbers(&args.numbers),
-    };
-    search = args.origin.iter().fold(search, Search::origin);
-    search = args.locale.iter().fold(search, Search::locale);
-    if args.domestic {
-        search = search.domestic();
+/// A filter that nothing can match would pass as "not found".
+fn check_filters(args: &TrackArgs) -> Result<()> {
+    if args.from.zip(args.to).is_some_and(|(from, to)| to < from) {
+        return Err(Failure::new(Exit::Rejected, "--to is before --from; swap them"));
     }
-    if args.proof_of_delivery { search.proof_of_delivery() } else { search }
+    if let Some(country) = args.origin.iter().chain(&args.account_country).find(|country| !country.is_known()) {
+        let failure = Failure::new(Exit::Rejected, format_args!("{country} is not a country code"));
+        return Err(failure.help("give its two ISO letters, such as GB or NL"));
+    }
+    Ok(())
 }
 
-/// What the search itself does not narrow by.
-fn filter(args: &TrackArgs) -> Filter {
-    let mut filter = Filter::default();
-    if !args.numbers.is_empty() || args.account.is_some() {
-        filter = args.reference.iter().fold(filter, Filter::reference);
-    }
-    if args.account.is_none() {
-        filter = args.origin.iter().fold(filter, Filter::origin);
-        filter =
-            args.from.into_iter().fold(filter, |filter, from| filter.collected(from..=args.to.unwrap_or(Date::MAX)));
-    }
-    filter
-}
-
-fn warn_of_shared_numbers(consignments: &[Consignment]) {
-    let mut counts = HashMap::new();
-    for number in consignments.iter().filter_map(|consignment| consignment.number.as_ref()) {
-        let count = counts.entry(number).or_insert(0);
-        *count += 1;
-        if *count == 2 {
-            terminal::warning(format_args!(
-                "{number} names several consignments; tell yours with --origin, --reference or --from"
-            ));
+/// What is not of the login's accounts, and has another reference than the journal, is a stranger's.
+fn drop_strangers(poll: &mut Poll, references: &HashMap<String, String>) {
+    for (key, answer) in &mut poll.answers {
+        let (Answer::Found(found), Some(reference)) = (&mut *answer, references.get(key.given())) else { continue };
+        let filter = Filter::default().reference(reference);
+        poll.left_out += found.extract_if(.., |own| own.access != Some(Access::FULL) && !filter.matches(own)).count();
+        if found.is_empty() {
+            *answer = Answer::NotFound;
         }
     }
 }
 
-fn print(consignment: &Consignment, args: &TrackArgs) -> Result<()> {
-    let state = match &consignment.summary {
-        Some(code) if *code == Summary::DELIVERED => "delivered".to_owned(),
-        Some(code) if *code == Summary::IN_TRANSIT => "on its way".to_owned(),
-        Some(code) if *code == Summary::EXCEPTION => "held up".to_owned(),
-        Some(code) if *code == Summary::NOT_FOUND => "not found".to_owned(),
-        code => format!("in state {}", code.as_ref().map_or("unknown", Summary::as_str)),
-    };
-    let destination =
-        consignment.destination.as_ref().and_then(|country| country.code.as_ref()).map(ToString::to_string);
-    let destination = advice::list(consignment.delivery_town.iter().chain(&destination));
-    let facts = [
-        Some(state),
-        consignment.reference.as_ref().map(|reference| format!("reference {reference}")),
-        consignment.origin_country().map(|country| format!("from {country}")),
-        (!destination.is_empty()).then(|| format!("to {destination}")),
-        consignment.collected_on().map(|day| format!("collection {day}")),
-        consignment.due_on().filter(|_| !consignment.is_delivered()).map(|day| format!("due {day}")),
-        consignment.signatory.as_ref().map(|name| format!("signed by {name}")),
-    ];
-    let number = consignment.number.as_ref().map_or("(no number)", |number| number.as_str());
-    terminal::line(format_args!("{number}: {}", facts.into_iter().flatten().collect::<Vec<_>>().join("; ")))?;
-    let row = |event: &Event| {
-        let cells = [
-            None,
-            event.date().map(|day| day.to_string()),
-            event.time().map(minute),
-            event.depot_name.clone().or(event.depot.clone()),
-            event.description.clone().or(event.status.as_ref().map(ToString::to_string)),
-        ];
-        cells.map(Option::unwrap_or_default).to_vec()
-    };
-    // TNT lists the newest first, and a timeline reads downwards.
-    terminal::table(&consignment.events.iter().rev().map(row).collect::<Vec<_>>(), &[])?;
-    proof(consignment, args).map_or(Ok(()), |link| terminal::line(format_args!("  Proof of delivery: {link}")))
-}
-
-fn to_json(consignment: &Consignment, args: &TrackArgs) -> Value {
-    let event_json = |event: &Event| {
-        json!({
-            "date": event.date(),
-            "time": event.time().map(minute),
-            "code": event.status,
-            "description": event.description,
-            "depot": event.depot,
-            "depot_name": event.depot_name,
-        })
-    };
-    let mut json = json!({
-        "number": consignment.number,
-        "summary": consignment.summary,
-        "reference": consignment.reference,
-        "origin": consignment.origin_country(),
-        "destination": consignment.destination.as_ref().and_then(|country| country.code.as_ref()),
-        "town": consignment.delivery_town,
-        "collected": consignment.collected_on(),
-        "due": consignment.due_on(),
-        "delivered": consignment.delivered_on(),
-        "signatory": consignment.signatory,
-        "events": consignment.events.iter().map(event_json).collect::<Value>(),
-    });
-    if args.proof_of_delivery {
-        json["proof_of_delivery"] = json!(proof(consignment, args));
+fn parts(args: &TrackArgs) -> Result<Vec<Part>> {
+    let route = Route { origin: args.origin.clone(), is_domestic: args.domestic };
+    if args.domestic && args.origin.is_none() {
+        terminal::warning("without --origin, TNT may not know which country's domestic consignments to search");
     }
-    json
+    if args.numbers.is_empty() {
+        return Ok(vec![without_numbers(args, &route)?]);
+    }
+    let (mut parts, mut by_route) = (Vec::new(), Vec::<(Route, Vec<String>)>::new());
+    let (mut positions, mut references, mut count) = (HashMap::new(), HashMap::new(), 0);
+    for source in sources::read(&args.numbers)? {
+        match source {
+            Source::Request(_) if args.account.is_some() || args.domestic || args.locale.is_some() => {
+                let failure = Failure::new(Exit::Usage, "a request file is sent as it is");
+                return Err(failure.help("leave out --account, --domestic and --locale, and put them in the file"));
+            }
+            Source::Request(request) => {
+                let search = Search::from_request(*request);
+                let first = count;
+                count += search.keys().len();
+                let (filter, positions) = (filter(args, &route), (first..count).collect());
+                parts.push(Part { search, filter, positions, references: HashMap::new() });
+            }
+            Source::Number(number, own) => {
+                let Known { route: own, reference } =
+                    own.unwrap_or_else(|| Known { route: route.clone(), reference: None });
+                references.extend(reference.map(|reference| (number.clone(), reference)));
+                positions.entry(number.clone()).or_insert(count);
+                count += 1;
+                match by_route.iter_mut().find(|(known, _)| *known == own) {
+                    Some((_, numbers)) => numbers.push(number),
+                    None => by_route.push((own, vec![number])),
+                }
+            }
+        }
+    }
+    for (route, numbers) in by_route {
+        let search = narrowed(Search::numbers(numbers), args, &route)?;
+        let positions = search.keys().iter().map(|key| positions[key.given()]).collect();
+        parts.push(Part { search, filter: filter(args, &route), positions, references: references.clone() });
+    }
+    Ok(parts)
 }
 
-fn proof(consignment: &Consignment, args: &TrackArgs) -> Option<String> {
-    consignment.proof_of_delivery_link().filter(|_| args.proof_of_delivery).map(|link| link.expose().to_owned())
+fn without_numbers(args: &TrackArgs, route: &Route) -> Result<Part> {
+    let (search, filter) = match (account(args), args.from) {
+        (Some((account, country)), Some(from)) => {
+            let by_reference = args.reference.iter().fold(Filter::default(), Filter::reference);
+            (Search::account(account, country, from, args.to.unwrap_or(from)), by_reference)
+        }
+        _ if args.reference.is_empty() => {
+            let failure = Failure::new(Exit::Usage, "an account alone does not say what to track");
+            return Err(failure.help("add --from, or numbers, or --reference"));
+        }
+        _ => (Search::references(&args.reference), filter(args, route)),
+    };
+    let positions = (0..search.keys().len()).collect();
+    Ok(Part { search: narrowed(search, args, route)?, filter, positions, references: HashMap::new() })
 }
 
-fn minute(time: Time) -> String {
-    time.strftime("%H:%M").to_string()
+fn account(args: &TrackArgs) -> Option<(&String, &Country)> {
+    args.account.as_ref().zip(args.account_country.as_ref().or(args.origin.as_ref()))
+}
+
+fn narrowed(mut search: Search, args: &TrackArgs, route: &Route) -> Result<Search> {
+    search = route.origin.iter().fold(search, Search::origin);
+    search = args.locale.iter().fold(search, Search::locale);
+    if let Some((account, country)) = account(args) {
+        search = search.of_account(account, country);
+    }
+    if route.is_domestic {
+        search = search.domestic();
+    }
+    if args.proof_of_delivery && route.origin.is_none() {
+        let failure = Failure::new(Exit::Usage, "a proof of delivery needs the country of collection");
+        return Err(failure.help("give it with --origin"));
+    }
+    Ok(if args.proof_of_delivery { search.proof_of_delivery() } else { search })
+}
+
+/// What TNT does not narrow by.
+fn filter(args: &TrackArgs, route: &Route) -> Filter {
+    let filter = args.reference.iter().fold(Filter::default(), Filter::reference);
+    let filter = route.origin.iter().fold(filter, Filter::origin);
+    args.from.into_iter().fold(filter, |filter, from| filter.collected(from..=args.to.unwrap_or(Date::MAX)))
+}
+
+/// Nothing is sent unless all can be. It shows the warnings, and returns them.
+fn validate(parts: &[Part]) -> Result<Vec<Finding>> {
+    let mut warnings: Vec<Finding> = Vec::new();
+    for part in parts {
+        for request in accepted(part.search.validate(&Policy::without_clock()), "the search was not sent")? {
+            for warning in request.warnings() {
+                if warnings.iter().all(|shown| shown.message != warning.message) {
+                    terminal::warning(&warnings.push_mut(warning.clone()).message);
+                }
+            }
+        }
+    }
+    Ok(warnings)
+}
+
+/// One for each cause, with what it left unanswered.
+fn failures(poll: &Poll) -> Vec<Failure> {
+    const MOST_NAMED: usize = 5;
+    let mut causes: Vec<(Failure, Vec<&Key>)> = Vec::new();
+    for error in &poll.failures {
+        let failure = advice::for_query(error);
+        let is_its = |answer: &Answer| matches!(answer, Answer::Unanswered(cause) if Arc::ptr_eq(cause, error));
+        let keys = poll.answers.iter().filter(|(_, answer)| is_its(answer)).map(|(key, _)| key);
+        match causes.iter_mut().find(|(known, _)| known.message == failure.message) {
+            Some((_, known)) => known.extend(keys),
+            None => causes.push((failure, keys.collect())),
+        }
+    }
+    let worded = |(mut failure, keys): (Failure, Vec<&Key>)| {
+        let what = match keys.len() {
+            0 => "the list is incomplete".to_owned(),
+            1..=MOST_NAMED => format!("no answer for {}", advice::list(keys.iter().map(|key| key.given()))),
+            count => format!("no answer for {count} of those asked for"),
+        };
+        failure.message = format!("{what}: {}", failure.message);
+        failure
+    };
+    causes.into_iter().map(worded).collect()
 }

@@ -1,0 +1,90 @@
+//! One number or reference that was asked for, and the consignments that answer it.
+
+use super::pasted::compact;
+use super::{Consignment, Country, Keys};
+
+/// A number or reference of a [`Search`](super::Search).
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Key {
+    given: String,
+    pub(super) sent: String,
+    kind: Kind,
+    pub(super) request: usize,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    Number,
+    Reference,
+    AlternativeNumber,
+}
+
+impl Key {
+    pub(super) fn new(given: String, kind: Kind) -> Self {
+        let sent = if kind == Kind::Number { compact(&given) } else { given.trim().to_owned() };
+        Self { given, sent, kind, request: 0 }
+    }
+
+    /// A reply does not name pieces, so piece references are no keys.
+    pub(super) fn all_of(keys: &Keys) -> Vec<Self> {
+        let texts = |texts: &[String], kind: Kind| texts.iter().map(|text| Self::new(text.clone(), kind)).collect();
+        match keys {
+            Keys::Numbers(numbers) => {
+                numbers.iter().map(|number| Self::new(number.to_string(), Kind::Number)).collect()
+            }
+            Keys::References(references) => texts(references, Kind::Reference),
+            Keys::AlternativeNumbers(numbers) => texts(numbers, Kind::AlternativeNumber),
+            Keys::PieceReferences(_) => Vec::new(),
+        }
+    }
+
+    /// As you gave it, with any spaces and letters.
+    pub fn given(&self) -> &str {
+        &self.given
+    }
+
+    /// The index of the [request](super::Search::requests) that asks for it.
+    pub fn request(&self) -> usize {
+        self.request
+    }
+
+    /// Whether a consignment has this number or reference. TNT's reply may leave out a number's letters.
+    pub fn names(&self, consignment: &Consignment) -> bool {
+        let is_same =
+            |own: &Option<String>| own.as_ref().is_some_and(|own| own.to_lowercase() == self.sent.to_lowercase());
+        match self.kind {
+            Kind::Number => {
+                let bare = |number: &str| split(number).0.trim_start_matches('0').to_owned();
+                consignment.number.as_ref().is_some_and(|own| bare(&compact(own.as_str())) == bare(&self.sent))
+            }
+            Kind::Reference => is_same(&consignment.reference),
+            Kind::AlternativeNumber => is_same(&consignment.alternative_number),
+        }
+    }
+
+    /// The country that a number's last two letters name.
+    pub fn origin(&self) -> Option<Country> {
+        Some(Country::new(split(&self.sent).1)).filter(|country| self.kind == Kind::Number && country.is_known())
+    }
+
+    /// The entry that TNT gives for what it does not know.
+    pub fn not_found(&self) -> Consignment {
+        let mut entry = Consignment::builder().summary(super::Summary::NOT_FOUND).build();
+        match self.kind {
+            Kind::Number => entry.number = Some(self.sent.as_str().into()),
+            Kind::Reference => entry.reference = Some(self.sent.clone()),
+            Kind::AlternativeNumber => entry.alternative_number = Some(self.sent.clone()),
+        }
+        entry
+    }
+}
+
+/// A number without its letters, and the last two of those, if it has two at each end.
+fn split(number: &str) -> (&str, &str) {
+    match number.as_bytes() {
+        [a, b, _, .., y, z] if [a, b, y, z].into_iter().all(u8::is_ascii_uppercase) => {
+            number[2..].split_at(number.len() - 4)
+        }
+        _ => (number, ""),
+    }
+}

@@ -1,0 +1,95 @@
+//! Consignment numbers, as people paste them.
+
+use std::fmt;
+
+use crate::runtime::finding::quote;
+
+/// Nine digits are usual. UK domestic numbers have eight, and French ones sixteen.
+const DIGITS: [usize; 3] = [8, 9, 16];
+
+/// Text that cannot be a consignment number.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct NotANumber {
+    /// Its line, counted from 1.
+    pub line: usize,
+    /// The text.
+    pub text: String,
+}
+
+/// The numbers in a text, each as it is written there. [`Search::numbers`](super::Search::numbers) takes them.
+///
+/// Commas, semicolons, tabs and line breaks end a number. Spaces do so only between whole numbers.
+///
+/// ```
+/// let numbers = tnt_bindings::tracking::pasted_numbers("111 111 111, GE700000013NL 222222222")?;
+/// assert_eq!(numbers, ["111 111 111", "GE700000013NL", "222222222"]);
+/// # Ok::<(), tnt_bindings::tracking::NotANumber>(())
+/// ```
+pub fn pasted_numbers(text: &str) -> Result<Vec<String>, NotANumber> {
+    let mut numbers = Vec::new();
+    for (line, position) in text.split('\n').zip(1..) {
+        for entry in line.split([',', ';', '\t', '\r']) {
+            let entry = entry.trim_matches(|sign: char| is_blank(sign) || matches!(sign, '"' | '\''));
+            numbers.extend(in_entry(entry).map_err(|text| NotANumber { line: position, text })?);
+        }
+    }
+    Ok(numbers)
+}
+
+/// A number as TNT takes it.
+pub(super) fn compact(text: &str) -> String {
+    text.chars().filter(|&sign| !is_blank(sign) && !is_hyphen(sign)).map(|sign| sign.to_ascii_uppercase()).collect()
+}
+
+fn in_entry(entry: &str) -> Result<Vec<String>, String> {
+    let words: Vec<&str> = entry.split(is_blank).filter(|word| !word.is_empty()).collect();
+    if words.iter().filter(|word| is_number(word)).count() < 2 && is_number(entry) {
+        return Ok(vec![entry.to_owned()]);
+    }
+    // Whatever stands between two whole numbers must be one number too.
+    let runs = words.chunk_by(|one, next| !is_number(one) && !is_number(next)).map(|run| run.join(" "));
+    runs.map(|run| if is_number(&run) { Ok(run) } else { Err(run) }).collect()
+}
+
+fn is_number(text: &str) -> bool {
+    let number = compact(text);
+    let is_letter = |sign: char| sign.is_ascii_uppercase();
+    let after_prefix = number.trim_start_matches(is_letter);
+    let digits = after_prefix.trim_end_matches(is_letter);
+    let letters = (number.len() - after_prefix.len(), after_prefix.len() - digits.len());
+    // Letters that stand apart in front, with none behind, are a word such as "No".
+    let has_word =
+        text.split(is_blank).next().is_some_and(|first| first.bytes().all(|byte| byte.is_ascii_alphabetic()));
+    let has_letters = matches!(letters, (0, 0) | (2, 2)) || (matches!(letters, (2 | 3, 0)) && !has_word);
+    let has_form = has_letters && DIGITS.contains(&digits.len());
+    has_form && digits.bytes().all(|byte| byte.is_ascii_digit()) && !is_date_or_range(text)
+}
+
+/// Without their hyphens, these would have the digits of a number.
+fn is_date_or_range(text: &str) -> bool {
+    let lengths: Vec<usize> = text.split(is_hyphen).map(|part| compact(part).len()).collect();
+    matches!(lengths[..], [4, 2, 2] | [2, 2, 4] | [8, 8])
+}
+
+/// With the marks that have no width, which come along from web pages.
+fn is_blank(sign: char) -> bool {
+    sign.is_whitespace() || matches!(sign, '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202C}' | '\u{2060}' | '\u{FEFF}')
+}
+
+fn is_hyphen(sign: char) -> bool {
+    matches!(sign, '-' | '\u{AD}' | '\u{2010}'..='\u{2015}' | '\u{2212}')
+}
+
+impl fmt::Display for NotANumber {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [uk, usual, french] = DIGITS;
+        write!(
+            f,
+            "{} is not a consignment number; one has {usual} digits, or {uk} within the UK or {french} within France, and may have letters around them. Put a comma between numbers",
+            quote(&self.text)
+        )
+    }
+}
+
+impl std::error::Error for NotANumber {}

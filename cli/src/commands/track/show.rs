@@ -1,0 +1,205 @@
+//! What tracking has found, as text and as JSON.
+
+use serde_json::{Value, json};
+use tnt_bindings::jiff::civil::Time;
+use tnt_bindings::tracking::{Access, Address, Consignment, Event, Key, KnownAccount, State};
+use tnt_transport::poll::{Answer, Poll};
+
+use crate::exit::Result;
+use crate::output::{advice, terminal};
+use crate::query_args::TrackArgs;
+
+pub fn warnings(poll: &Poll, args: &TrackArgs) {
+    if poll.left_out > 0 {
+        terminal::note(format_args!("left out {} of another origin, reference or date", poll.left_out));
+    }
+    if !args.domestic && may_be_domestic(poll, args) {
+        terminal::note("consignments within the UK or France are found only with --domestic and --origin");
+    }
+    if poll.is_cut_short {
+        terminal::warning("TNT repeated a page, so the list may be incomplete; search a shorter period");
+    }
+    for (key, answer) in &poll.answers {
+        let Answer::Found(found) = answer else { continue };
+        let given = key.given();
+        if found.len() > 1 && !args.reference.iter().any(|reference| reference == given) {
+            terminal::warning(format_args!(
+                "{given} names several consignments; tell yours with --account, --origin, --reference or --from"
+            ));
+        }
+        if found.iter().any(|consignment| consignment.access == Some(Access::PUBLIC)) {
+            terminal::warning(format_args!(
+                "{given} has public access only, so it may be a stranger's: none of its accounts belongs to your login"
+            ));
+        }
+        if args.proof_of_delivery && found.iter().any(|own| own.is_delivered() && own.proof_of_delivery.is_none()) {
+            terminal::warning(format_args!(
+                "TNT gave no proof of delivery for {given}; it gives one only for your own account, which --account names"
+            ));
+        }
+    }
+}
+
+fn may_be_domestic(poll: &Poll, args: &TrackArgs) -> bool {
+    let has_own_system = args.origin.as_ref().is_some_and(|origin| *origin == "GB" || *origin == "FR");
+    let is_unusual = |key: &Key| key.not_found().number.is_some_and(|number| number.digits().is_none());
+    let mut misses = poll.answers.iter().filter(|(_, answer)| matches!(answer, Answer::NotFound));
+    (has_own_system && poll.answers.is_empty()) || misses.any(|(key, _)| has_own_system || is_unusual(key))
+}
+
+pub fn text(poll: &Poll, args: &TrackArgs) -> Result<()> {
+    for (key, answer) in &poll.answers {
+        match answer {
+            Answer::Found(found) => found.iter().try_for_each(|consignment| print(Some(key), consignment, args))?,
+            Answer::NotFound => terminal::line(format_args!("{}: not found", key.given()))?,
+            Answer::Unanswered(_) => terminal::line(format_args!("{}: unanswered", key.given()))?,
+        }
+    }
+    if poll.answers.is_empty() && poll.others.is_empty() && poll.failures.is_empty() {
+        terminal::line("No consignment matches.")?;
+    }
+    poll.others.iter().try_for_each(|consignment| print(None, consignment, args))
+}
+
+pub fn json(poll: &Poll, args: &TrackArgs) -> Value {
+    let (mut consignments, mut unanswered) = (Vec::new(), Vec::new());
+    for (key, answer) in &poll.answers {
+        match answer {
+            Answer::Found(found) => consignments.extend(found.iter().map(|own| to_json(Some(key), own, args))),
+            Answer::NotFound => consignments.push(to_json(Some(key), &key.not_found(), args)),
+            Answer::Unanswered(cause) => {
+                unanswered.push(json!({ "asked": key.given(), "cause": advice::for_query(cause).message }));
+            }
+        }
+    }
+    consignments.extend(poll.others.iter().map(|consignment| to_json(None, consignment, args)));
+    json!({ "consignments": consignments, "unanswered": unanswered, "complete": poll.is_complete() })
+}
+
+fn print(key: Option<&Key>, consignment: &Consignment, args: &TrackArgs) -> Result<()> {
+    let state = match consignment.state() {
+        State::Delivered => "delivered".to_owned(),
+        State::InTransit => "on its way".to_owned(),
+        State::Exception => "held up".to_owned(),
+        _ => format!("in state {}", consignment.summary.as_ref().map_or("unknown", |code| code.as_str())),
+    };
+    let destination =
+        consignment.destination.as_ref().and_then(|country| country.code.as_ref()).map(ToString::to_string);
+    let destination = advice::list(consignment.delivery_town.iter().chain(&destination));
+    let facts = [
+        Some(state),
+        consignment.reference.as_ref().map(|reference| format!("reference {reference}")),
+        consignment.origin_country().map(|country| format!("from {country}")),
+        (!destination.is_empty()).then(|| format!("to {destination}")),
+        consignment.collected_on().map(|day| format!("collection {day}")),
+        consignment.due_on().filter(|_| !consignment.is_delivered()).map(|day| format!("due {day}")),
+        consignment.signatory.as_ref().map(|name| format!("signed by {name}")),
+        consignment.access.as_ref().map(|access| format!("{access} access")),
+    ];
+    let number = consignment.number.as_ref().map_or("(no number)", |number| number.as_str());
+    let name = match key.map(Key::given).filter(|given| *given != number) {
+        Some(given) => format!("{given} ({number})"),
+        None => number.to_owned(),
+    };
+    terminal::line(format_args!("{name}: {}", facts.into_iter().flatten().collect::<Vec<_>>().join("; ")))?;
+    for (caption, value) in details(consignment).into_iter().filter(|(_, value)| !value.is_empty()) {
+        terminal::line(format_args!("  {caption}: {value}"))?;
+    }
+    let row = |event: &Event| {
+        let cells = [
+            None,
+            event.date().map(|day| day.to_string()),
+            event.time().map(minute),
+            event.depot_name.clone().or(event.depot.clone()),
+            event.description.clone().or(event.status.as_ref().map(ToString::to_string)),
+        ];
+        cells.map(Option::unwrap_or_default).to_vec()
+    };
+    // TNT lists the newest first, and a timeline reads downwards.
+    terminal::table(&consignment.events.iter().rev().map(row).collect::<Vec<_>>(), &[])?;
+    proof(consignment, args).map_or(Ok(()), |link| terminal::line(format_args!("  Proof of delivery: {link}")))
+}
+
+fn details(consignment: &Consignment) -> Vec<(&str, String)> {
+    let (package, shipment) = (consignment.package.clone().unwrap_or_default(), consignment.shipment.as_ref());
+    let account = |account: &Option<KnownAccount>| account.as_ref().and_then(|account| account.number.clone());
+    let weight = package.weight.map(|weight| words([weight.value.map(|value| value.to_string()), weight.units], " "));
+    let value = package.invoice_amount.map(|sum| {
+        words([sum.value.map(|value| value.to_string()), sum.currency.map(|currency| currency.to_string())], " ")
+    });
+    let pieces = consignment.pieces.or(package.pieces).map(|pieces| pieces.to_string());
+    let delivery_time = consignment.delivery_time.as_ref().and_then(|local| local.time).map(minute);
+    let mut details = vec![
+        ("Service", shipment.and_then(|shipment| shipment.service.clone()).unwrap_or_default()),
+        ("Pieces", words([pieces, weight, package.package_description], ", ")),
+        ("Goods", words([package.goods_description, value], ", ")),
+        ("Paid by", words([shipment.and_then(|own| own.payer.clone()), account(&consignment.payer_account)], ", ")),
+        ("Sender's account", account(&consignment.sender_account).unwrap_or_default()),
+        ("Other number", consignment.alternative_number.clone().unwrap_or_default()),
+        ("Delivered", words([consignment.delivered_on().map(|day| day.to_string()), delivery_time], " ")),
+    ];
+    let addresses = consignment.addresses.iter().flat_map(|addresses| &addresses.items);
+    details.extend(addresses.map(|address| (address.party.as_deref().unwrap_or("Address"), address_line(address))));
+    details
+}
+
+fn address_line(address: &Address) -> String {
+    let Address { name, lines, postcode, city, province, country, contact_name, contact_telephone, telephone, .. } =
+        address.clone();
+    let country = country.and_then(|country| country.code).map(|code| code.to_string());
+    let place = [postcode, city, province, country, contact_name, contact_telephone.or(telephone)];
+    words([name].into_iter().chain(lines.into_iter().map(Some)).chain(place), ", ")
+}
+
+fn words(parts: impl IntoIterator<Item = Option<String>>, separator: &str) -> String {
+    parts.into_iter().flatten().collect::<Vec<_>>().join(separator)
+}
+
+fn to_json(key: Option<&Key>, consignment: &Consignment, args: &TrackArgs) -> Value {
+    let event_json = |event: &Event| {
+        json!({
+            "date": event.date(),
+            "time": event.time().map(minute),
+            "code": event.status,
+            "description": event.description,
+            "depot": event.depot,
+            "depot_name": event.depot_name,
+        })
+    };
+    let mut whole = consignment.clone();
+    whole.proof_of_delivery = None;
+    let weight = consignment.package.as_ref().and_then(|package| package.weight.as_ref());
+    let mut json = json!({
+        "asked": key.map(Key::given),
+        "access": consignment.access,
+        "number": consignment.number,
+        "summary": consignment.summary,
+        "reference": consignment.reference,
+        "origin": consignment.origin_country(),
+        "destination": consignment.destination.as_ref().and_then(|country| country.code.as_ref()),
+        "town": consignment.delivery_town,
+        "collected": consignment.collected_on(),
+        "due": consignment.due_on(),
+        "delivered": consignment.delivered_on(),
+        "signatory": consignment.signatory,
+        "events": consignment.events.iter().map(event_json).collect::<Value>(),
+        "pieces": consignment.pieces.or(consignment.package.as_ref().and_then(|package| package.pieces)),
+        "weight": weight.and_then(|weight| weight.value).map(|value| value.to_string()),
+        "weight_unit": weight.and_then(|weight| weight.units.as_ref()),
+        "service": consignment.shipment.as_ref().and_then(|shipment| shipment.service.as_ref()),
+        "addresses": consignment.addresses.as_ref().map_or(&[][..], |addresses| &addresses.items),
+        "reply": whole,
+    });
+    if args.proof_of_delivery {
+        json["proof_of_delivery"] = json!(proof(consignment, args));
+    }
+    json
+}
+
+fn proof(consignment: &Consignment, args: &TrackArgs) -> Option<String> {
+    consignment.proof_of_delivery_link().filter(|_| args.proof_of_delivery).map(|link| link.expose().to_owned())
+}
+
+fn minute(time: Time) -> String {
+    time.strftime("%H:%M").to_string()
+}

@@ -1,0 +1,171 @@
+//! Where the numbers come from: arguments, lists, output folders, the journal's list, and request files.
+
+use std::path::Path;
+
+use serde::Deserialize;
+use tnt_bindings::prelude::*;
+use tnt_bindings::services::{AnyMessage, Api};
+use tnt_bindings::tracking::{self, NotANumber, pasted_numbers};
+
+use crate::exit::{Exit, Failure, Result};
+use crate::folder::record::Record;
+use crate::folder::{RESULT, file_name, read_if_present};
+use crate::input::Input;
+use crate::journals;
+use crate::output::{advice, terminal};
+
+pub enum Source {
+    Number(String, Option<Known>),
+    Request(Box<tracking::Request>),
+}
+
+/// What a folder or the journal tells about a number.
+#[derive(Clone)]
+pub struct Known {
+    pub route: Route,
+    pub reference: Option<String>,
+}
+
+/// Which of TNT's systems to ask.
+#[derive(Clone, PartialEq)]
+pub struct Route {
+    pub origin: Option<Country>,
+    pub is_domestic: bool,
+}
+
+/// The output of `tnt journal list --json`.
+#[derive(Deserialize)]
+struct Listing {
+    entries: Vec<Listed>,
+}
+
+#[derive(Deserialize)]
+struct Listed {
+    number: Option<String>,
+    customer_reference: Option<String>,
+    origin: Country,
+    destination: Option<Country>,
+}
+
+pub fn read(arguments: &[String]) -> Result<Vec<Source>> {
+    let is_path =
+        |argument: &str| argument == "-" || (pasted_numbers(argument).is_err() && Path::new(argument).exists());
+    let mut sources = Vec::new();
+    for run in arguments.chunk_by(|one, next| !is_path(one) && !is_path(next)) {
+        let path = Path::new(&run[0]);
+        sources.extend(match is_path(&run[0]) {
+            true if path.is_dir() => of_folder(path)?,
+            true => of_file(&Input::read(path)?)?,
+            false => of_arguments(run)?,
+        });
+    }
+    Ok(sources)
+}
+
+fn of_arguments(arguments: &[String]) -> Result<Vec<Source>> {
+    // Without quotes, the shell splits a number at its spaces.
+    let numbers = pasted_numbers(&arguments.join("\n"))
+        .or_else(|error| pasted_numbers(&arguments.join(" ")).map_err(|_| error))
+        .map_err(|error| {
+            Failure::new(Exit::Rejected, error)
+                .help("no file or folder has that name either; for a reference, use --reference")
+        })?;
+    plain(numbers, "the arguments hold no number")
+}
+
+fn of_file(input: &Input) -> Result<Vec<Source>> {
+    let name = if input.name == "-" { "standard input" } else { &input.name };
+    let refusal = |cause: &dyn std::fmt::Display| Failure::new(Exit::Rejected, format_args!("{name}: {cause}"));
+    let source = tnt_bindings::Source::new(&input.bytes).map_err(|findings| refusal(&findings))?;
+    let text = source.masked_text();
+    if !text.trim_start().starts_with(['<', '{']) {
+        let on_line = |error: NotANumber| refusal(&format_args!("line {}: {error}", error.line));
+        return plain(pasted_numbers(&text).map_err(on_line)?, &format!("{name} holds no number"));
+    }
+    if text.trim_start().starts_with('{') && input.api() != Api::Tracking {
+        let listing: Listing = serde_json::from_str(&text)
+            .map_err(|_| refusal(&"this is neither a tracking request nor the output of `tnt journal list --json`"))?;
+        return Ok(of_listing(listing.entries));
+    }
+    match input.message(false)? {
+        AnyMessage::Tracking(tracking::Message::Request(request)) => Ok(vec![Source::Request(Box::new(request))]),
+        _ => Err(refusal(&"this is not a tracking request").help("to track a shipment, give its output folder")),
+    }
+}
+
+fn plain(numbers: Vec<String>, if_none: &str) -> Result<Vec<Source>> {
+    if numbers.is_empty() {
+        return Err(Failure::new(Exit::Rejected, if_none));
+    }
+    Ok(numbers.into_iter().map(|number| Source::Number(number, None)).collect())
+}
+
+fn of_listing(entries: Vec<Listed>) -> Vec<Source> {
+    let unnumbered = entries.iter().filter(|entry| entry.number.is_none()).count();
+    if unnumbered > 0 {
+        terminal::note(format_args!("{unnumbered} of the journal's entries have no number to track"));
+    }
+    let source = |Listed { number, customer_reference, origin, destination }| {
+        Some(Source::Number(number?, Some(known(origin, destination, customer_reference))))
+    };
+    entries.into_iter().filter_map(source).collect()
+}
+
+fn known(origin: Country, destination: Option<Country>, reference: Option<String>) -> Known {
+    Known { route: Route { is_domestic: destination.as_ref() == Some(&origin), origin: Some(origin) }, reference }
+}
+
+fn of_folder(folder: &Path) -> Result<Vec<Source>> {
+    let mut numbers: Vec<ConsignmentNumber> = Vec::new();
+    for result in replies::<ShipmentResult>(folder, RESULT)? {
+        for number in result.consignments().iter().filter_map(|outcome| outcome.number) {
+            numbers.extend(numbers.iter().all(|known| !known.is_same_as(number)).then(|| number.clone()));
+        }
+    }
+    if numbers.is_empty() {
+        let failure = Failure::new(Exit::Rejected, format_args!("{} holds no result with a number", folder.display()));
+        return Err(
+            failure.help("give an output folder of `tnt ship`; for all of them, pipe in `tnt journal list --json`")
+        );
+    }
+    let routes = routes_in(folder)?;
+    let source = |number: ConsignmentNumber| {
+        let route = routes.iter().find(|(known, _)| known.is_same_as(&number)).map(|(_, route)| route.clone());
+        Source::Number(number.to_string(), route)
+    };
+    Ok(numbers.into_iter().map(source).collect())
+}
+
+/// The journal knows each route. A folder without one has only its documents.
+fn routes_in(folder: &Path) -> Result<Vec<(ConsignmentNumber, Known)>> {
+    let mut routes = Vec::new();
+    if let Some(path) = Record::peek(folder)?.and_then(|record| journals::of_record(folder, &record)) {
+        for entry in journals::offline(path)?.list().map_err(|error| advice::for_store(&error))? {
+            routes.extend(entry.number.zip(Some(known(entry.origin, entry.destination, entry.customer_reference))));
+        }
+    }
+    for kind in DocumentKind::ALL {
+        let documents = replies::<PrintDocument>(folder, kind.as_str())?;
+        for printed in documents.into_iter().flat_map(|document| document.consignments) {
+            let is_domestic = printed.market_type.as_deref() == Some("DOMESTIC");
+            let route = printed.origin_country.map(|origin| Route { origin: Some(origin), is_domestic });
+            routes
+                .extend(printed.number.zip(route.map(|route| Known { route, reference: printed.customer_reference })));
+        }
+    }
+    Ok(routes)
+}
+
+/// A result may be TNT's refusal, which names no number.
+fn replies<T: Element>(folder: &Path, stem: &str) -> Result<Vec<T>> {
+    let mut replies = Vec::new();
+    for path in (1..).map(|number| folder.join(file_name(stem, number, "xml"))) {
+        let Some(bytes) = read_if_present(&path)? else { break };
+        match T::from_xml(bytes) {
+            Ok(reply) => replies.push(reply),
+            Err(findings) if findings.iter().any(|finding| finding.rule == "wrong-root") => {}
+            Err(findings) => return Err(Failure::file("read", &path, findings)),
+        }
+    }
+    Ok(replies)
+}

@@ -1,0 +1,126 @@
+//! Tracking that accounts for every number.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use tnt_bindings::tracking::{Consignment, Filter, Key, Request, Search};
+use tnt_bindings::{Findings, Policy, Valid};
+
+use crate::cause::{Cause, CauseKind};
+use crate::client::Client;
+use crate::query::{Credentials, QueryError};
+
+/// After this many requests have failed in a row, the service counts as down, and the rest is not sent.
+const MOST_FAILURES_IN_A_ROW: usize = 5;
+
+/// What a [`Search`] has found.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+#[non_exhaustive]
+pub struct Poll {
+    /// One for each of the search's numbers or references, in their order.
+    pub answers: Vec<(Key, Answer)>,
+    /// The consignments that no number or reference names. An account's are all here.
+    pub others: Vec<Consignment>,
+    /// How many consignments the filter, or a number's letters, left out.
+    pub left_out: usize,
+    /// Why anything is missing.
+    pub failures: Vec<Arc<QueryError>>,
+    /// Whether TNT has repeated a continuation key, so that there may be more.
+    pub is_cut_short: bool,
+}
+
+/// What is known of one number or reference.
+#[derive(Debug, Clone)]
+pub enum Answer {
+    /// Its consignments, at least one. TNT reuses numbers, so one with public `access` may be a stranger's.
+    Found(Vec<Consignment>),
+    /// TNT has none, or none that the filter keeps.
+    NotFound,
+    /// Nothing is known, for this cause.
+    Unanswered(Arc<QueryError>),
+}
+
+impl Client {
+    /// Sends a search's requests, and gives each number or reference one answer. A request that fails loses
+    /// nothing of the others. The error is for a search that is not valid, and then nothing is sent.
+    ///
+    /// After a refused login, or five failed requests in a row, the rest is unanswered for the same cause.
+    pub async fn poll(&self, credentials: &Credentials, search: &Search, filter: &Filter) -> Result<Poll, Findings> {
+        let requests = search.validate(&Policy::without_clock())?;
+        let mut keys_of = vec![Vec::new(); requests.len()];
+        search.keys().iter().enumerate().for_each(|(position, key)| keys_of[key.request()].push((position, key)));
+        let (mut poll, mut answers, mut failed_in_a_row) = (Poll::default(), Vec::new(), 0);
+        for (request, keys) in requests.into_iter().zip(keys_of) {
+            let is_over = |last: &&Arc<QueryError>| {
+                failed_in_a_row >= MOST_FAILURES_IN_A_ROW || matches!(***last, QueryError::LoginRefused(_))
+            };
+            let (entries, failure) = match poll.failures.last().filter(is_over) {
+                Some(last) => (Vec::new(), Some(last.clone())),
+                None => self.ask(credentials, request, &mut poll).await,
+            };
+            failed_in_a_row = if failure.is_some() { failed_in_a_row + 1 } else { 0 };
+            let mut kept = vec![false; entries.len()];
+            for &(position, key) in &keys {
+                let answer = answer(key, &entries, filter, &mut kept);
+                answers.push((position, key.clone(), answer.unwrap_or_else(|| poll.unanswered(key, failure.clone()))));
+            }
+            for (entry, _) in entries.into_iter().zip(kept).filter(|(entry, is_kept)| entry.is_found() && !is_kept) {
+                let is_other = filter.matches(&entry) && !keys.iter().any(|(_, key)| key.names(&entry));
+                if is_other { poll.others.push(entry) } else { poll.left_out += 1 }
+            }
+        }
+        answers.sort_by_key(|&(position, ..)| position);
+        poll.answers = answers.into_iter().map(|(_, key, answer)| (key, answer)).collect();
+        Ok(poll)
+    }
+
+    async fn ask(
+        &self,
+        credentials: &Credentials,
+        request: Valid<Request>,
+        poll: &mut Poll,
+    ) -> (Vec<Consignment>, Option<Arc<QueryError>>) {
+        let (mut pages, mut entries) = (self.track(credentials, [request]), Vec::new());
+        let failure = pages.append_to(&mut entries).await.err().map(Arc::new);
+        poll.failures.extend(failure.clone());
+        if pages.is_cut_short() {
+            poll.is_cut_short = true;
+            // The page that repeats its key may repeat its consignments too.
+            let mut seen = HashSet::new();
+            entries.retain(|entry| seen.insert(entry.clone()));
+        }
+        (entries, failure)
+    }
+}
+
+impl Poll {
+    /// Whether everything was answered.
+    pub fn is_complete(&self) -> bool {
+        self.failures.is_empty() && !self.is_cut_short
+    }
+
+    fn unanswered(&mut self, key: &Key, failure: Option<Arc<QueryError>>) -> Answer {
+        Answer::Unanswered(failure.unwrap_or_else(|| {
+            let cause = Cause::new(CauseKind::Unreadable, format!("TNT's reply passes over {:?}", key.given()));
+            self.failures.push_mut(Arc::new(QueryError::Failed(cause))).clone()
+        }))
+    }
+}
+
+/// `None` if the entries say nothing of the key. It marks those that it keeps.
+fn answer(key: &Key, entries: &[Consignment], filter: &Filter, kept: &mut [bool]) -> Option<Answer> {
+    let by_letters = key.origin().into_iter().fold(Filter::default(), Filter::origin);
+    let (mut found, mut is_mentioned) = (Vec::new(), false);
+    for (entry, is_kept) in entries.iter().zip(kept) {
+        let is_nameless_miss = !entry.is_found() && entry.number.is_none() && entry.reference.is_none();
+        let is_named = key.names(entry);
+        is_mentioned |= is_named || is_nameless_miss;
+        if is_named && entry.is_found() && filter.matches(entry) && by_letters.matches(entry) {
+            *is_kept = true;
+            // Two spellings of one number each bring its consignments.
+            found.extend((!found.contains(entry)).then(|| entry.clone()));
+        }
+    }
+    is_mentioned.then(|| if found.is_empty() { Answer::NotFound } else { Answer::Found(found) })
+}
