@@ -240,7 +240,7 @@ pub struct TargetArgs {
     #[arg(long, value_name = "FILE")]
     pub ca: Vec<PathBuf>,
     /// Demand this key in the server's chain; repeatable, and any one may match
-    #[arg(long, value_name = "sha256//BASE64")]
+    #[arg(long, value_name = "sha256//BASE64", value_parser = pin)]
     pub pin: Vec<Pin>,
     /// The time for each call [default: grows with the batch]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
@@ -333,6 +333,10 @@ fn group_code(text: &str) -> Result<GroupCode, &'static str> {
 fn code<T: From<String>>(text: &str) -> Result<T, &'static str> {
     let code = text.trim().to_ascii_uppercase();
     if code.is_empty() { Err("give a code") } else { Ok(code.into()) }
+}
+
+fn pin(text: &str) -> Result<Pin, String> {
+    text.parse().map_err(|error| format!("{error}; `tnt pin` prints one"))
 }
 
 fn size(text: &str) -> Result<[Decimal; 3], &'static str> {

@@ -128,7 +128,7 @@ fn prices_are_matched_by_rate_id_and_stand_beside_warnings() {
     assert_eq!((quotes, a.incomplete), (vec!["48F 99.995".to_owned(), "15N 100.10".to_owned()], 1));
     assert_eq!([&a, &c].map(|answer| answer.cheapest().unwrap().is_list_price), [true, false]);
     assert_eq!([&a, &b, &c, &d].map(pricing::Answer::is_success), [true, false, true, false]);
-    assert!(b.errors[0].code().unwrap().explanation().unwrap().remedy.contains("tnt towns"));
+    assert!(b.errors[0].code().unwrap().explanation().unwrap().remedy.contains("town lookup"));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use tnt_bindings::services::Api;
 use tnt_bindings::{Checked, Explanation};
 
 use crate::exit::{Exit, Failure, Result};
-use crate::output::terminal;
+use crate::output::{hints, terminal};
 
 pub fn run(code: &str, service: Option<Api>) -> Result<Exit> {
     let mut found = entries(service.unwrap_or(Api::Shipping), code);
@@ -30,6 +30,7 @@ fn entries(api: Api, code: &str) -> Vec<String> {
             Checked::OnlyByTnt(why) => format!("Only TNT raises it: {why}."),
             _ => "It is retired: TNT no longer raises it.".to_owned(),
         };
+        let remedy = hints::with_command(remedy);
         let (initial, rest) = table.split_at(1);
         let place = if table == "rating" { " (inside RATE)" } else { "" };
         Some(format!(

@@ -9,6 +9,7 @@ use tnt_transport::journal::{RecoverError, StoreError};
 use tnt_transport::{CauseKind, Error, QueryError};
 
 use crate::exit::{Exit, Failure};
+use crate::output::hints;
 
 pub const AFTER_UNKNOWN: &str = "TNT may have booked it, and cannot recognise a repeat. Ask TNT whether the consignment exists. \
                                  If it does not, run the same command with --resubmit";
@@ -28,7 +29,7 @@ pub fn for_error(error: &Error) -> Failure {
     match error {
         Error::Refused(refusal) => {
             let remedy = CodeTable::Shipping.explain(refusal.code()).map_or("", |explanation| explanation.remedy);
-            failure(Exit::Rejected).help(format_args!("nothing was created. {remedy}"))
+            failure(Exit::Rejected).help(format_args!("nothing was created. {}", hints::with_command(remedy)))
         }
         Error::OutcomeUnknown(_) => failure(Exit::Unknown).help(AFTER_UNKNOWN),
         _ if kind == Some(CauseKind::Tls) => failure(Exit::Retry).help(format_args!("{OWN_AUTHORITY}; {next}")),
@@ -84,7 +85,7 @@ pub fn for_label(outcome: &label::Outcome) -> Option<Failure> {
 pub fn with_remedies(failure: Failure, codes: impl IntoIterator<Item = Code>) -> Failure {
     let mut remedies: Vec<&str> = codes.into_iter().filter_map(|code| Some(code.explanation()?.remedy)).collect();
     remedies.dedup();
-    if remedies.is_empty() { failure } else { failure.help(remedies.join(" ")) }
+    if remedies.is_empty() { failure } else { failure.help(hints::with_command(&remedies.join(" "))) }
 }
 
 pub fn for_store(error: &StoreError) -> Failure {

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use tnt_bindings::{Finding, Source};
 
 use crate::exit::Result;
+use crate::output::hints;
 use crate::output::terminal::{self, escaped, is_unsafe};
 
 /// How many characters of a long line are shown on each side of the caret.
@@ -82,6 +83,7 @@ fn render_one(file: &str, text: Option<&str>, finding: &Finding) -> String {
         place => format!("at {place}, "),
     };
     group = group.element(Level::NOTE.message(escaped(format_args!("{place}rule {}", finding.rule))));
+    group = group.elements(hints::for_finding(finding).map(|hint| Level::HELP.message(hint)));
     Renderer::styled().term_width(4 * CONTEXT).render(&[group])
 }
 

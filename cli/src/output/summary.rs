@@ -106,7 +106,10 @@ impl Summary<'_> {
         for problem in problems {
             let source = problem.error.reference().or(problem.error.source.as_deref());
             let about = source.map(|source| format!("{source}: ")).unwrap_or_default();
-            let remedy = problem.linked().explanation().map(|explanation| format!(" ({})", explanation.remedy));
+            let remedy = problem
+                .linked()
+                .explanation()
+                .map(|explanation| format!(" ({})", super::hints::with_command(explanation.remedy)));
             terminal::line(format_args!("{about}{problem}{}", remedy.unwrap_or_default()))?;
         }
         if lines.iter().any(|line| line.first_time_trader) {

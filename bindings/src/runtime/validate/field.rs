@@ -51,7 +51,7 @@ fn unusual_text(value: &dyn Value, text: &str, cx: &mut Context<'_>) {
         let ascii = ascii_spelling(text).filter(|_| !is_login && value.kind() == Kind::Text);
         let advice = match &ascii {
             Some(ascii) => {
-                format!("in ASCII it is {}, which --transliterate or `transliterate()` would send", quote(ascii))
+                format!("in ASCII it is {}", quote(ascii))
             }
             None => "it is sent as UTF-8 unless you respell it".to_owned(),
         };

@@ -57,7 +57,12 @@ pub mod tracking {
             "The period cannot be used.",
             "Check its two dates.",
         ),
-        explained(MALFORMED_REQUEST, Checked::Locally, "The request cannot be read.", "Run `tnt check` on it."),
+        explained(
+            MALFORMED_REQUEST,
+            Checked::Locally,
+            "The request cannot be read.",
+            "Offline validation names the fault.",
+        ),
         explained(
             TOO_MANY_KEYS,
             Checked::Locally,
