@@ -33,6 +33,7 @@ pub struct Record {
 pub struct Message {
     pub json: String,
     pub alias: Option<String>,
+    pub after_reading: Option<String>,
     pub malformed: Option<u16>,
 }
 

@@ -57,6 +57,8 @@ pub struct MessageRow {
     pub reply: bool,
     /// Another root that it is read under.
     pub alias: Option<String>,
+    /// A function that corrects what the service's clients are known to send.
+    pub after_reading: Option<String>,
     pub malformed: Option<u16>,
 }
 

@@ -6,6 +6,7 @@ pub mod agreement;
 pub mod corpus;
 pub mod coverage;
 pub mod exchange;
+pub mod lexical;
 mod mutation;
 pub mod oracle;
 pub mod round_trip;

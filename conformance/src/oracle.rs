@@ -60,13 +60,18 @@ impl Oracle {
 
     /// The judge of the request with this root.
     pub(crate) fn xmllint(&self, root: &str) -> Result<Xmllint> {
-        for schemas in &self.services {
-            let Some(xsd) = schemas.xsd_of(root)? else { continue };
-            let published = schemas.published_paths()?;
-            let unpublished = schemas.paths()?.into_iter().filter(|path| !published.contains(path)).collect();
-            return Ok(Xmllint { xsd, unpublished, unrestricted: schemas.unrestricted_paths()? });
-        }
-        Err(anyhow!("no XSD declares {root}"))
+        let first = Api::ALL.iter().find_map(|&api| self.xmllint_of(api, root).transpose());
+        first.unwrap_or_else(|| Err(anyhow!("no XSD declares {root}")))
+    }
+
+    /// The judge of one service's message with this root, if an XSD declares it.
+    pub(crate) fn xmllint_of(&self, api: Api, root: &str) -> Result<Option<Xmllint>> {
+        let own = Api::ALL.iter().zip(&self.services).find(|(other, _)| **other == api);
+        let (_, schemas) = own.context("the service has no schemas")?;
+        let Some(xsd) = schemas.xsd_of(root)? else { return Ok(None) };
+        let published = schemas.published_paths()?;
+        let unpublished = schemas.paths()?.into_iter().filter(|path| !published.contains(path)).collect();
+        Ok(Some(Xmllint { xsd, unpublished, unrestricted: schemas.unrestricted_paths()? }))
     }
 
     fn check_valid_requests(&self, run: Run) -> Result<()> {

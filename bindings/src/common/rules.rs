@@ -3,6 +3,7 @@
 use super::countries::{self, Postcodes};
 use super::{Country, Currency};
 use crate::runtime::finding::quote;
+pub use crate::runtime::validate::rules::plausible_measure;
 use crate::runtime::validate::{Context, Rule};
 
 /// An address of any service.

@@ -9,6 +9,7 @@ pub(crate) mod generated;
 mod outcome;
 mod pieces;
 mod products;
+mod reading;
 mod rules;
 
 pub use from_shipping::{Check, Conversion, Plan, Shipped, Unlabelled, from_shipment};

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 
 use jiff::civil::DateTime;
 
+pub use super::reading::after_reading;
 use super::{Address, Consignment, Country, PieceLine, Pieces};
 pub use crate::common::postcode_faults::*;
 pub use crate::common::rules::*;

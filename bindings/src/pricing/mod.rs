@@ -7,6 +7,7 @@
 mod answer;
 mod from_shipping;
 pub(crate) mod generated;
+mod reading;
 mod relevance;
 mod rules;
 

@@ -3,6 +3,7 @@
 
 use rust_decimal::Decimal;
 
+pub use super::reading::after_reading;
 use super::{Address, ConsignmentKind, Country, PriceCheck, Product, Request, ServiceOption, TownSearch};
 pub use crate::common::postcode_faults::*;
 pub use crate::common::rules::*;
@@ -40,7 +41,10 @@ pub fn town_or_postcode(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
 
 pub fn town_beside_postcode(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
     if needs_towns(cx) && given(&address.town).is_none() && given(&address.postcode).is_some() {
-        cx.report(rule, "town is empty, and this version needs it; `tnt towns` finds it by its postcode".to_owned());
+        cx.report(
+            rule,
+            "town is empty, and this version needs it; TNT's town lookup finds it by its postcode".to_owned(),
+        );
     }
 }
 
@@ -136,4 +140,8 @@ pub fn weights_agree(check: &PriceCheck, cx: &mut Context<'_>, rule: &Rule, perc
         );
         cx.report(rule, message).limit(sum).suggest(Some(sum)).actual(stated);
     }
+}
+
+pub fn is_one_piece(totals: &super::Totals) -> bool {
+    totals.pieces == 1
 }

@@ -150,7 +150,7 @@ impl Findings {
 }
 
 /// Why a whole message cannot be made.
-#[cfg(any(feature = "label", feature = "pricing"))]
+#[cfg(any(feature = "label", feature = "pricing", feature = "tracking"))]
 pub(crate) fn refusal(rule: &'static str, message: impl Into<String>) -> Findings {
     Finding::error(rule, Path::default(), message.into()).into()
 }

@@ -51,6 +51,8 @@ pub fn required_documents(kind: ConsignmentKind, origin: &Country, destination: 
     match kind {
         ConsignmentKind::Documents => &[Label, ConsignmentNote, Manifest],
         _ if origin.is_in_eu() && destination.is_in_eu() => &[Label, Manifest],
+        // TNT's table dates from the UK's time in the EU, and these goods still pass no customs.
+        _ if *origin == "GB" && *destination == "GB" => &[Label, Manifest],
         _ => DocumentKind::ALL,
     }
 }

@@ -6,12 +6,18 @@
 mod consignment;
 mod filter;
 pub(crate) mod generated;
+mod key;
+mod pasted;
+mod reading;
 mod rules;
 mod search;
 
+pub use consignment::State;
 pub use filter::Filter;
 pub use generated::codes::tracking as codes;
 pub use generated::*;
+pub use key::Key;
+pub use pasted::{NotANumber, pasted_numbers};
 pub use search::Search;
 
 crate::runtime::source::messages::messages! {

@@ -3,13 +3,14 @@
 
 use rust_decimal::Decimal;
 
+pub use super::reading::after_reading;
 use super::{Level, Period, PeriodEnd, Request};
 pub use crate::common::rules::known_country;
 use crate::runtime::validate::{Context, Rule};
 
 impl Period {
     /// How many days it has, counting the first.
-    fn days(&self) -> i64 {
+    pub(super) fn days(&self) -> i64 {
         match &self.end {
             PeriodEnd::On(last) => last.date.duration_since(self.from.date).as_hours() / 24 + 1,
             PeriodEnd::AfterDays(days) => (*days).into(),

@@ -22,10 +22,17 @@ fn the_suggested_value_mends_the_fault() {
         ("PACKAGE/WIDTH", "300", "millimetres", "0.3"),
         ("PACKAGE/WEIGHT", "4250", "grams", "4.25"),
         ("PACKAGE/WEIGHT", "8.5", "for one parcel", "4.25"),
+        ("TOTALVOLUME", "146000", "cubic centimetres", "0.146"),
         ("TOTALVOLUME", "0.14600000000000002", "round", "0.146"),
         ("RECEIVER/COUNTRY", "Switzerland", "CH", "CH"),
         ("RECEIVER/COUNTRY", "CHE", "CH", "CH"),
-        ("RECEIVER/CITY", "Zürich", "--transliterate", "Zurich"),
+        ("RECEIVER/CITY", "Zürich", "in ASCII", "Zurich"),
+        (
+            "DELIVERYINST",
+            "Lithium Ion Batteries in compliance with Section II of PI 967",
+            "more than 60",
+            "Lithium Ion Batteries complying with Section II of PI 967",
+        ),
         ("DETAILS/ITEMS", "4", "each parcel gets a label", "3"),
     ] {
         let finding = only_finding(&format!("{path}={written}"));
@@ -80,7 +87,7 @@ fn what_tnt_takes_but_nobody_meant_is_a_warning() {
     let no_packages = "!PACKAGE|!PACKAGE|DELIVERY/COUNTRY=BE|DELIVERY/POSTCODE=9000";
     for (edits, rule) in [
         ("ACTIVITY/SHIP=".to_owned(), "empty-activity"),
-        ("RECEIVER/ACCOUNT=123|RECEIVER/ACCOUNTCOUNTRY=CH".to_owned(), "receiver-account-unused"),
+        ("RECEIVER/ACCOUNT=123456789|RECEIVER/ACCOUNTCOUNTRY=CH".to_owned(), "receiver-account-unused"),
         ("!INSURANCEVALUE|!INSURANCECURRENCY".to_owned(), "insurance-option-needs-value"),
         (format!("{no_packages}|DETAILS/ITEMS=120"), "parcel-count-advised"),
         ("GOODSVALUE=1000000000100|ARTICLE/INVOICEVALUE=999999999900".to_owned(), "details.goods-value.whole-digits"),
@@ -94,6 +101,12 @@ fn what_tnt_takes_but_nobody_meant_is_a_warning() {
         ("ARTICLE/WEIGHT=9".to_owned(), "articles-outweigh-parcels"),
         ("ARTICLE/INVOICEVALUE=700".to_owned(), "articles-above-goods-value"),
         ("SERVICE=15D".to_owned(), "service-kind"),
+        ("SENDER/ACCOUNT=2003004".to_owned(), "account-length"),
+        ("SENDER/CONTACTDIALCODE=0000|SENDER/CONTACTTELEPHONE=612345678".to_owned(), "dial-code-zeros"),
+        (
+            format!("{DANGEROUS}|OPTION=HZ|DETAILS/UNNUMBER=1263|DETAILS/PACKINGGROUP=II|APPVERSION=2.2"),
+            "dangerous-goods-version",
+        ),
     ] {
         let finding = only_finding(&edits);
         assert_eq!((finding.rule, finding.is_error()), (rule, false), "after {edits}");
@@ -135,4 +148,20 @@ fn any_real_box_gives_valid_totals() {
         *details = built.packages_with_totals([package]).unwrap().build();
         assert_eq!(request.findings(&Policy::at(NOW)), []);
     }
+}
+
+#[test]
+fn a_dial_code_of_zeros_is_replaced_and_not_added_to() {
+    let finding = only_finding("SENDER/CONTACTDIALCODE=00|SENDER/CONTACTTELEPHONE=0612345678");
+    assert!(finding.message.contains(r#""06" there, and "12345678" here"#), "{finding}");
+}
+
+#[test]
+fn within_the_uk_there_is_no_confirmation_and_no_invoice() {
+    let within_uk = edited(crate::rules::WITHIN_UK).replace(r#" EMAILREQD="Y""#, "");
+    let asks = within_uk.replace("<BOOK", r#"<BOOK EMAILREQD="Y""#);
+    let warns = |xml: &str| rules(&findings(xml, &Policy::at(NOW))).contains(&"confirmation-within-uk");
+    assert!(warns(&asks) && !warns(&within_uk));
+    let required = tnt_bindings::shipping::required_documents(ConsignmentKind::Goods, &"GB".into(), &"GB".into());
+    assert_eq!(required, [DocumentKind::Label, DocumentKind::Manifest]);
 }

@@ -104,7 +104,9 @@ fn slips_are_corrected_and_reported() {
     ] {
         let (value, warnings) = read(&xml).unwrap();
         assert_eq!((value, rules(&warnings)), (expected, vec![rule]));
-        assert!(warnings[0].message.ends_with("TNT would refuse the file as written"), "{warnings:?}");
+        // To TNT's XSD, codes, dates and times are any text. Working clients send an empty DISCOUNT.
+        let is_refused = !["code-case", "empty-number", "value-spelling"].contains(&rule) || xml.contains("<ITEMS>3.0");
+        assert_eq!(warnings[0].message.ends_with("TNT would refuse the file as written"), is_refused, "{warnings:?}");
         assert_eq!(Request::from_xml_strict(&xml).unwrap_err().to_vec(), warnings);
     }
 }

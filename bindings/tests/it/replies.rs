@@ -26,7 +26,7 @@ fn a_reply_that_grew_is_written_back_as_it_came() {
         "<document><CREATE><CONREF>a</CONREF><SUCCESS>PENDING</SUCCESS><ETA>soon</ETA></CREATE><ERROR><CODE>E-1</CODE><DESCRIPTION/><SOURCE/></ERROR></document>",
         "<document><CREATE><CONREF>a</CONREF><SUCCESS>MAYBE</SUCCESS><SUCCESS>Y</SUCCESS></CREATE></document>",
         "<document><GROUPCODE>1</GROUPCODE><GROUPCODE>2</GROUPCODE>loose text</document>",
-        "<document><TRANSITTIMES><PickupDate>2027-03-02T00:00:00+01:00</PickupDate></TRANSITTIMES></document>",
+        "<document><TRANSITTIMES><PickupDate>2027-03-02T00:00:00 CET</PickupDate></TRANSITTIMES></document>",
         r#"<document><X xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:nil="true"/></document>"#,
         r#"<?xml-stylesheet href="new.xsl"?><CONSIGNMENTBATCH><CONSIGNMENT><TOTALWEIGHT units="kg">1,234</TOTALWEIGHT><CONSIGNMENTTYPE>P</CONSIGNMENTTYPE></CONSIGNMENT></CONSIGNMENTBATCH>"#,
     ] {

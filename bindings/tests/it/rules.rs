@@ -5,7 +5,7 @@ use tnt_bindings::prelude::*;
 
 use crate::edit::{NOW, edited, findings, findings_after, request, rules};
 
-const WITHIN_UK: &str =
+pub const WITHIN_UK: &str =
     "COLLECTIONADDRESS/COUNTRY=GB|COLLECTIONADDRESS/POSTCODE=LS1 4AP|DELIVERY/COUNTRY=GB|DELIVERY/POSTCODE=BS1 4AB";
 const FLAGGED: &str = "!RATE|DETAILS/HAZARDOUS=Y|DETAILS/UNNUMBER=3481|DETAILS/PACKINGGROUP=II";
 const NOTHING_ASKED: &str = "!CREATE|!RATE|!BOOK|!SHIP|!PRINT";

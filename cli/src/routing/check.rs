@@ -29,8 +29,9 @@ pub fn findings(request: &Request, args: &RoutingArgs, policy: &Policy) -> Vec<F
 pub fn failures(unlabelled: &Unlabelled, is_created: bool) -> Vec<Failure> {
     let verb = if is_created { "has no" } else { "would get no" };
     let failure = |finding: &Finding| {
-        let code = finding.code.map(|code| format!(" (error {code} at {})", finding.path)).unwrap_or_default();
-        let message = format!("{} {verb} routing label: {}{code}", unlabelled.reference, finding.message);
+        let code = finding.code.map(|code| format!("error {code} ")).unwrap_or_default();
+        let place = if finding.place().is_empty() { String::new() } else { format!(" ({code}at {})", finding.path) };
+        let message = format!("{} {verb} routing label: {}{place}", unlabelled.reference, finding.message);
         let safe = if is_created { "; the booking is not affected" } else { "" };
         Failure::new(Exit::Rejected, message).help(format_args!("{}{safe}", advice(finding, is_created)))
     };

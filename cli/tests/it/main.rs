@@ -3,6 +3,7 @@
 mod conflicts;
 mod depot;
 mod groups;
+mod help;
 mod journal;
 #[cfg(target_os = "linux")]
 mod memory;
@@ -11,12 +12,14 @@ mod offline;
 mod papers;
 mod queries;
 mod quotes;
+mod reading;
 mod rehearsal;
 mod reruns;
 mod rescue;
 mod routing;
 mod shipping;
 mod stored;
+mod tracking;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};

@@ -41,7 +41,7 @@ fn check_shows_findings_as_a_compiler_does() {
 fn check_exits_by_the_worst_file() {
     let desk = Desk::with_request(&[("<CONTYPE>N", "<CONTYPE>n")]);
     let check = |more: &str| desk.run(&format!("check --now {NOW} request.xml {more}"));
-    check("").expect(0, &["TNT would refuse the file as written"]);
+    check("").expect(0, &["was read as"]);
     check("--strict").expect(1, &[]);
     check("--strict --allow code-case").expect(0, &[]);
     check("--date 2026-12-28").expect(1, &["error[229]"]);

@@ -52,17 +52,14 @@ fn the_folder_keeps_its_logo_and_its_reason_for_export() {
     std::fs::write(desk.path("logo.png"), LOGO).unwrap();
     ship(&desk, "--logo request.xml").expect(2, &["not a readable PNG"]);
     assert!(!desk.path("out").exists());
-    let has_image = || {
-        ["connote", "manifest", "invoice"].map(|name| {
-            let pdf = std::fs::read(desk.path(&format!("out/{name}.pdf"))).unwrap();
-            String::from_utf8_lossy(&pdf).contains("/XObject")
-        })
+    let words = || {
+        ["connote", "manifest", "invoice"].map(|name| text(&desk, &format!("out/{name}.pdf")).matches("TNT").count())
     };
     ship(&desk, "--export-reason Repair").expect(0, &[]);
-    assert_eq!(has_image(), [false; 3]);
+    let without_logo = words();
     assert!(text(&desk, "out/manifest.pdf").contains("29 Dec 2026"));
     ship(&desk, "--logo logo.png").expect(0, &[]);
-    assert_eq!(has_image(), [true; 3]);
+    assert!(words().into_iter().zip(without_logo).all(|(now, before)| now < before));
     assert!(text(&desk, "out/invoice.pdf").contains("REASON FOR EXPORT Repair"));
     desk.run("print out/invoice.xml -o gift.pdf --export-reason Gift").expect(0, &[]);
     assert!(text(&desk, "gift.pdf").contains("REASON FOR EXPORT Gift"));

@@ -16,6 +16,7 @@ pub fn emit(record: &Record) -> TokenStream {
     let message = optional(record.message.as_ref());
     let malformed = optional(record.malformed.as_ref());
     let (alias, code_family) = (optional(record.alias.as_ref()), optional(record.code_family.as_ref()));
+    let after_reading = record.after_reading.iter();
     let is_reply = record.extras.is_some();
     let (blank, accessors) = if record.is_choice { choice(record) } else { sequence(record) };
     quote! {
@@ -49,6 +50,13 @@ pub fn emit(record: &Record) -> TokenStream {
 
             impl ::tnt_bindings::Element for #ident {
                 fn type_shape() -> &'static rt::Shape { &SHAPE }
+                #(
+                    fn after_reading(
+                        draft: &mut ::tnt_bindings::Draft<'_, Self>,
+                    ) -> ::core::result::Result<(), ::tnt_bindings::Findings> {
+                        #after_reading(draft)
+                    }
+                )*
             }
 
             rt::element_serde!(#ident);

@@ -22,6 +22,7 @@ use syn::{DeriveInput, parse_macro_input};
 /// | type | `name = "X"` | Its tag when it is the root |
 /// | type | `message = "x"`, `malformed = 997` | A whole message: its JSON tag, and the code for broken structure |
 /// | type | `alias = "Y"` | Another root that the message is read under |
+/// | type | `after_reading = function` | Corrects the draft, or refuses it |
 /// | type | `codes = FAMILY` | Whose error codes its rules raise |
 /// | type | `any_order` | `xs:all` |
 /// | field | `name = "X"`, `attribute = "x"`, `text`, `group`, `extras` | Where the field lives |

@@ -13,6 +13,7 @@ pub struct Record {
     pub name: String,
     pub message: Option<LitStr>,
     pub alias: Option<LitStr>,
+    pub after_reading: Option<syn::Path>,
     pub code_family: Option<syn::Path>,
     pub malformed: Option<LitInt>,
     pub is_choice: bool,
@@ -74,6 +75,7 @@ pub fn record(input: &DeriveInput) -> Result<Record> {
         name: input.ident.to_string(),
         message: None,
         alias: None,
+        after_reading: None,
         code_family: None,
         malformed: None,
         is_choice: matches!(input.data, Data::Enum(_)),
@@ -89,9 +91,14 @@ pub fn record(input: &DeriveInput) -> Result<Record> {
                 "message" => record.message = Some(meta.value()?.parse()?),
                 "malformed" => record.malformed = Some(meta.value()?.parse()?),
                 "alias" => record.alias = Some(meta.value()?.parse()?),
+                "after_reading" => record.after_reading = Some(meta.value()?.parse()?),
                 "codes" => record.code_family = Some(meta.value()?.parse()?),
                 "any_order" => record.any_order = true,
-                _ => return Err(meta.error("expected `name`, `message`, `alias`, `codes`, `malformed` or `any_order`")),
+                _ => {
+                    return Err(meta.error(
+                        "expected `name`, `message`, `alias`, `after_reading`, `codes`, `malformed` or `any_order`",
+                    ));
+                }
             }
             Ok(())
         })?;

@@ -48,7 +48,9 @@ impl Joiner<'_> {
             builder_default: None,
             rules: Vec::new(),
         };
-        if let Some((name, unit)) = field.unit.as_ref().and_then(|name| self.table.units.get_key_value(name)) {
+        let declared =
+            |name: &String| self.table.units.get_key_value(name).or(self.tables.shared.units.get_key_value(name));
+        if let Some((name, unit)) = field.unit.as_ref().and_then(declared) {
             self.used.insert(format!("unit.{name}"));
             field.mistaken_units.clone_from(&unit.mistaken);
         }

@@ -122,7 +122,8 @@ impl<'t> Joiner<'t> {
         let item = self.record(Origin::Element(root), row.type_name.as_deref(), &root.name, &outside)?;
         if let Some(record) = self.module.records.iter_mut().find(|record| record.name == item.type_name) {
             let json = row.json.clone().unwrap_or_else(|| item.type_name.to_snake_case());
-            record.message = Some(Message { json, alias: row.alias.clone(), malformed: row.malformed });
+            let (alias, after_reading) = (row.alias.clone(), row.after_reading.clone());
+            record.message = Some(Message { json, alias, after_reading, malformed: row.malformed });
         }
         Ok(())
     }

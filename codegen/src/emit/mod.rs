@@ -64,7 +64,10 @@ pub fn shared_file(sets: &[ValueSet], folder: &Path) -> Result<String> {
 fn module_header<'a>(module: &Module, topics: impl Iterator<Item = &'a str>, has_codes: bool) -> Result<TokenStream> {
     let topics = topics.map(tokens).collect::<Result<Vec<_>>>()?;
     let mut rules = module.records.iter().flat_map(|record| record.body.all_rules());
-    let functions = rules.any(|rule| rule.kind == "call" || rule.when.is_some() || rule.advise.is_some()).then(|| {
+    let mut messages = module.records.iter().filter_map(|record| record.message.as_ref());
+    let names_function = rules.any(|rule| rule.kind == "call" || rule.when.is_some() || rule.advise.is_some())
+        || messages.any(|message| message.after_reading.is_some());
+    let functions = names_function.then(|| {
         quote!(
             use super::rules;
         )

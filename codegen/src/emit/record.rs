@@ -15,7 +15,7 @@ pub fn items(record: &Record, validates_replies: bool, catalogue: Option<&Catalo
     let default = body.has_default().then(|| quote!(Default,));
     let builder = (!body.is_choice).then(|| quote!(Builder,));
     let validate = (!body.is_reply || validates_replies).then(|| quote!(, Validate));
-    let options = type_options(record, catalogue);
+    let options = type_options(record, catalogue)?;
     let rules = body.rules.iter().map(rule).collect::<Result<Vec<_>>>()?;
     let builder_state = body.extensible_builder.then(|| quote!(#[builder(state_mod(vis = "pub(crate)"))]));
     // Clippy takes two rules that share an argument for one attribute written twice.
@@ -45,17 +45,19 @@ pub fn items(record: &Record, validates_replies: bool, catalogue: Option<&Catalo
     Ok(vec![quote!(#head pub struct #name { #(#fields,)* #extras })])
 }
 
-fn type_options(record: &Record, catalogue: Option<&Catalogue>) -> Option<TokenStream> {
+fn type_options(record: &Record, catalogue: Option<&Catalogue>) -> Result<Option<TokenStream>> {
     let mut options: Vec<_> = record.tag.iter().map(|tag| quote!(name = #tag)).collect();
     if let Some(message) = &record.message {
         let json = &message.json;
         options.push(quote!(message = #json));
         options.extend(message.alias.iter().map(|alias| quote!(alias = #alias)));
+        let function = message.after_reading.as_deref().map(tokens).transpose()?;
+        options.extend(function.map(|function| quote!(after_reading = rules::#function)));
         options.extend(message.malformed.map(Literal::u16_unsuffixed).map(|code| quote!(malformed = #code)));
     }
     options.extend(catalogue.and_then(|catalogue| catalogue.service.as_ref()).map(|_| quote!(codes = codes::FAMILY)));
     options.extend(record.body.any_order.then(|| quote!(any_order)));
-    (!options.is_empty()).then(|| quote!(#[xml(#(#options),*)]))
+    Ok((!options.is_empty()).then(|| quote!(#[xml(#(#options),*)])))
 }
 
 /// `From` for an arm, where its type tells it from the others.

@@ -6,7 +6,10 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::Parser;
 use tnt_conformance::oracle::Oracle;
-use tnt_conformance::{Run, agreement, corpus, exchange, round_trip};
+use tnt_conformance::{Run, agreement, corpus, exchange, lexical, round_trip};
+
+/// With fewer cases, some spelling may never be tried.
+const LEAST_FOR_SPELLINGS: u32 = 50;
 
 #[derive(Parser)]
 #[command(
@@ -56,6 +59,8 @@ fn run(args: &Args) -> Result<()> {
     println!("round trips: {} types, {} cases each, through quick-xml, yaserde and JSON", report.types, run.cases);
     println!("sandbox: {} valid requests arrived unchanged", run.cases);
     println!("agreement: the papers, labels and price requests of {} requests say what those say", drawn.cases);
+    let spellings = lexical::check(&oracle, Run { cases: args.cases.div_ceil(4).max(LEAST_FOR_SPELLINGS), ..run })?;
+    println!("spellings: each that xmllint allows was read as the same value: {spellings:?}");
     for (root, refused) in refused {
         println!(
             "xmllint, {root}: accepted {0} requests; of {0} mutations it refused {refused:?}, and so did strict reading",

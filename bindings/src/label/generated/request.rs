@@ -4,7 +4,12 @@ use super::*;
 
 /// Asks for the routing of some consignments. It holds no login, and books nothing.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
-#[xml(name = "labelRequest", message = "label_request", codes = codes::FAMILY)]
+#[xml(
+    name = "labelRequest",
+    message = "label_request",
+    after_reading = rules::after_reading,
+    codes = codes::FAMILY
+)]
 #[validate(unique("consignment/@key", rule = "duplicate-key"))]
 #[non_exhaustive]
 pub struct Request {
@@ -468,42 +473,61 @@ pub struct Measurements {
     /// Its length.
     ///
     /// In metres. Required (error 9002). Well-formed (error 9003). At least 0.01 (error 9003). Below 100
-    /// (error 9003).
-    #[xml(name = "length", unit = "metres", mistaken_unit("centimetres", 100, 100))]
+    /// (error 9003). Rule `implausible-measure` (warning).
+    #[xml(
+        name = "length",
+        unit = "metres",
+        mistaken_unit("centimetres", 100, 5),
+        mistaken_unit("millimetres", 1000, 100)
+    )]
     #[validate(required(code = 9002))]
     #[validate(readable(code = 9003))]
     #[validate(min(0.01, code = 9003))]
     #[validate(below(100, code = 9003))]
+    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub length: Decimal,
     /// Its width.
     ///
     /// In metres. Required (error 9004). Well-formed (error 9005). At least 0.01 (error 9005). Below 100
-    /// (error 9005).
-    #[xml(name = "width", unit = "metres", mistaken_unit("centimetres", 100, 100))]
+    /// (error 9005). Rule `implausible-measure` (warning).
+    #[xml(
+        name = "width",
+        unit = "metres",
+        mistaken_unit("centimetres", 100, 5),
+        mistaken_unit("millimetres", 1000, 100)
+    )]
     #[validate(required(code = 9004))]
     #[validate(readable(code = 9005))]
     #[validate(min(0.01, code = 9005))]
     #[validate(below(100, code = 9005))]
+    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub width: Decimal,
     /// Its height.
     ///
     /// In metres. Required (error 9006). Well-formed (error 9007). At least 0.01 (error 9007). Below 100
-    /// (error 9007).
-    #[xml(name = "height", unit = "metres", mistaken_unit("centimetres", 100, 100))]
+    /// (error 9007). Rule `implausible-measure` (warning).
+    #[xml(
+        name = "height",
+        unit = "metres",
+        mistaken_unit("centimetres", 100, 5),
+        mistaken_unit("millimetres", 1000, 100)
+    )]
     #[validate(required(code = 9006))]
     #[validate(readable(code = 9007))]
     #[validate(min(0.01, code = 9007))]
     #[validate(below(100, code = 9007))]
+    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub height: Decimal,
     /// Its weight.
     ///
     /// In kilograms. Required (error 9008). Well-formed (error 9009). At least 0.01 (error 9009). Below
-    /// 100000 (error 9009).
-    #[xml(name = "weight", unit = "kilograms")]
+    /// 100000 (error 9009). Rule `implausible-measure` (warning).
+    #[xml(name = "weight", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 9008))]
     #[validate(readable(code = 9009))]
     #[validate(min(0.01, code = 9009))]
     #[validate(below(100000, code = 9009))]
+    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub weight: Decimal,
 }
 

@@ -7,6 +7,7 @@ use super::*;
 #[xml(
     name = "priceRequest",
     message = "price_request",
+    after_reading = rules::after_reading,
     malformed = 1,
     codes = codes::FAMILY
 )]
@@ -340,17 +341,27 @@ pub struct Insurance {
 pub struct Totals {
     /// Their weight.
     ///
-    /// In kilograms. Required (error P36). Well-formed (error P54). Above zero (error P37).
-    #[xml(name = "totalWeight", unit = "kilograms")]
+    /// In kilograms. Required (error P36). Well-formed (error P54). Above zero (error P37). Rule
+    /// `implausible-measure` (warning).
+    #[xml(name = "totalWeight", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 36))]
     #[validate(readable(code = 54))]
     #[validate(positive(code = 37))]
+    #[validate(
+        call(
+            rules::plausible_measure,
+            warn,
+            rule = "implausible-measure",
+            when = rules::is_one_piece
+        )
+    )]
     pub weight: Decimal,
     /// Their volume, which goods need.
     ///
-    /// In cubic metres. Well-formed (error P45).
-    #[xml(name = "totalVolume", unit = "cubic metres")]
+    /// In cubic metres. Well-formed (error P45). Rule `implausible-measure` (warning).
+    #[xml(name = "totalVolume", unit = "cubic metres", mistaken_unit("cubic centimetres", 1000000, 1000))]
     #[validate(readable(code = 45))]
+    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub volume: Option<Decimal>,
     /// Their number.
     ///
@@ -391,34 +402,57 @@ pub struct PieceLine {
 pub struct Measurements {
     /// Its length.
     ///
-    /// In metres. Required (error P74). Well-formed (error P48). Above zero (warning).
-    #[xml(name = "length", unit = "metres")]
+    /// In metres. Required (error P74). Well-formed (error P48). Above zero (warning). Rule
+    /// `implausible-measure` (warning).
+    #[xml(
+        name = "length",
+        unit = "metres",
+        mistaken_unit("centimetres", 100, 5),
+        mistaken_unit("millimetres", 1000, 100)
+    )]
     #[validate(required(code = 74))]
     #[validate(readable(code = 48))]
     #[validate(positive(warn))]
+    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub length: Decimal,
     /// Its width.
     ///
-    /// In metres. Required (error P72). Well-formed (error P49). Above zero (warning).
-    #[xml(name = "width", unit = "metres")]
+    /// In metres. Required (error P72). Well-formed (error P49). Above zero (warning). Rule
+    /// `implausible-measure` (warning).
+    #[xml(
+        name = "width",
+        unit = "metres",
+        mistaken_unit("centimetres", 100, 5),
+        mistaken_unit("millimetres", 1000, 100)
+    )]
     #[validate(required(code = 72))]
     #[validate(readable(code = 49))]
     #[validate(positive(warn))]
+    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub width: Decimal,
     /// Its height.
     ///
-    /// In metres. Required (error P73). Well-formed (error P50). Above zero (warning).
-    #[xml(name = "height", unit = "metres")]
+    /// In metres. Required (error P73). Well-formed (error P50). Above zero (warning). Rule
+    /// `implausible-measure` (warning).
+    #[xml(
+        name = "height",
+        unit = "metres",
+        mistaken_unit("centimetres", 100, 5),
+        mistaken_unit("millimetres", 1000, 100)
+    )]
     #[validate(required(code = 73))]
     #[validate(readable(code = 50))]
     #[validate(positive(warn))]
+    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub height: Decimal,
     /// Its weight.
     ///
-    /// In kilograms. Required (error P75). Well-formed (error P44). Above zero (error P37).
-    #[xml(name = "weight", unit = "kilograms")]
+    /// In kilograms. Required (error P75). Well-formed (error P44). Above zero (error P37). Rule
+    /// `implausible-measure` (warning).
+    #[xml(name = "weight", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 75))]
     #[validate(readable(code = 44))]
     #[validate(positive(code = 37))]
+    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub weight: Decimal,
 }

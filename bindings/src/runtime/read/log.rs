@@ -147,9 +147,7 @@ impl Log {
 
     /// Reports a slip that was corrected.
     pub(crate) fn corrected(&mut self, rule: &'static str, what: &str) -> &mut Finding {
-        let is_sent_as_written = self.syntax == Syntax::Xml && !self.shape.is_reply;
-        let consequence = if is_sent_as_written { ". TNT would refuse the file as written" } else { "" };
-        let finding = self.error(rule, format!("{what}{consequence}"));
+        let finding = self.error(rule, what.to_owned());
         finding.severity = Severity::Warning;
         finding
     }

@@ -52,6 +52,8 @@ pub(crate) mod rule {
     pub const AMPERSAND: &str = "bare-ampersand";
     pub const DECIMAL_COMMA: &str = "decimal-comma";
     pub const SPELLING: &str = "value-spelling";
+    pub const ZONE: &str = "time-zone";
+    pub const LEFT_OUT: &str = "left-out";
 
     /// The faults, which no policy waives.
     pub const FAULTS: [&str; 11] = [
@@ -59,9 +61,12 @@ pub(crate) mod rule {
     ];
 
     /// The corrections, which are warnings and can be waived.
-    pub const CORRECTIONS: [&str; 8] =
-        [ORDER, SUPPLIED, DROPPED, TAG_CASE, CODE_CASE, AMPERSAND, DECIMAL_COMMA, SPELLING];
+    pub const CORRECTIONS: [&str; 10] =
+        [ORDER, SUPPLIED, DROPPED, TAG_CASE, CODE_CASE, AMPERSAND, DECIMAL_COMMA, SPELLING, ZONE, LEFT_OUT];
 }
+
+/// Ends the warning about a correction, where there is evidence for that.
+pub(crate) const REFUSED_AS_WRITTEN: &str = ". TNT would refuse the file as written";
 
 /// A fault after which nothing more can be read.
 #[derive(Debug)]

@@ -157,11 +157,14 @@ impl Log {
             Correction::Case => rule::CODE_CASE,
             Correction::DecimalComma => rule::DECIMAL_COMMA,
             Correction::Spelling => rule::SPELLING,
+            Correction::Zone => rule::ZONE,
         };
         let mut buffer = Buffer::new();
         let spelt = value.spell(self.syntax.format(field), &mut buffer).unwrap_or_default();
-        let what = format!("{} {} was read as {}", self.name(), quote(text), quote(spelt));
-        let code = self.trail.code(field.codes.unreadable);
+        let is_zone = correction == Correction::Zone;
+        let zone = if is_zone { ": its zone was left out, and it counts as local time" } else { "" };
+        let what = format!("{} {} was read as {}{zone}", self.name(), quote(text), quote(spelt));
+        let code = self.trail.code(field.codes.unreadable).filter(|_| !is_zone);
         let finding = self.corrected(rule, &what);
         finding.suggestion = Some(spelt.to_owned());
         (finding.code, finding.breaks_schema) = (code, is_typed_by_schema(field));

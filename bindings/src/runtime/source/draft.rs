@@ -12,11 +12,11 @@ use crate::runtime::validate::{Policy, Unread, Valid};
 
 /// What [`Source::read`] made of a text: a value, which may have holes, and the findings.
 pub struct Draft<'a, T> {
-    source: &'a Source<'a>,
-    value: T,
-    findings: Vec<Finding>,
+    pub(super) source: &'a Source<'a>,
+    pub(super) value: T,
+    pub(super) findings: Vec<Finding>,
     /// The holes: places that hold a blank because the text gave no readable value.
-    unread: Vec<Path>,
+    pub(super) unread: Vec<Path>,
 }
 
 impl<'a, T: Element> Draft<'a, T> {
@@ -51,7 +51,7 @@ impl<'a, T: Element> Draft<'a, T> {
     /// Lets `set` supply the value at `path`, and forgets what was wrong with the one in the text.
     pub(crate) fn replace(&mut self, path: &str, set: impl FnOnce(&mut T)) {
         set(self.value_mut());
-        let about_value = [rule::MISSING, rule::UNREADABLE, rule::SPELLING];
+        let about_value = [rule::MISSING, rule::UNREADABLE, rule::SPELLING, rule::ZONE];
         self.findings.retain(|finding| !about_value.contains(&finding.rule) || finding.path.to_string() != path);
         self.unread.retain(|unread| unread.to_string() != path);
     }

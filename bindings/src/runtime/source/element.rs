@@ -1,6 +1,6 @@
 //! Reading and writing, for every generated type.
 
-use super::Source;
+use super::{Draft, Source};
 use crate::runtime::finding::Findings;
 use crate::runtime::model::{Node, Record, Shape};
 use crate::runtime::syntax::printer::Layout;
@@ -13,6 +13,11 @@ use crate::runtime::xml;
 pub trait Element: Node + Record {
     #[doc(hidden)]
     fn type_shape() -> &'static Shape;
+
+    #[doc(hidden)]
+    fn after_reading(_: &mut Draft<'_, Self>) -> Result<(), Findings> {
+        Ok(())
+    }
 
     /// Reads XML, correcting the slips that have only one meaning, such as elements out of order.
     /// [`Source::read`] lists those corrections.

@@ -1,5 +1,6 @@
 //! The top of the runtime: decoded input, which picks its reader, and the traits that users call.
 
+mod corrections;
 mod draft;
 mod element;
 mod json_names;
@@ -72,7 +73,11 @@ impl<'a> Source<'a> {
         let is_fatal = outcome.map_err(|fatal| log.fatal(fatal)).is_err();
         let (mut findings, unread) = log.finish();
         count_lines(&self.text, &mut findings);
-        if is_fatal { Err(Findings(findings)) } else { Ok(Draft::new(self, value, findings, unread)) }
+        if is_fatal {
+            return Err(Findings(findings));
+        }
+        let mut draft = Draft::new(self, value, findings, unread);
+        T::after_reading(&mut draft).map(|()| draft)
     }
 
     fn fill(&self, record: &mut dyn Record, log: &mut Log) -> Result<(), Fatal> {

@@ -59,6 +59,14 @@ pub fn below(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Deci
     }
 }
 
+/// For a field whose limit is far above any parcel, or that has none.
+pub fn plausible_measure(value: &impl Number, cx: &mut Context<'_>, rule: &Rule) {
+    let units = cx.trail.field().map_or(&[][..], |field| field.mistaken_units);
+    if let Some(least) = units.iter().map(|unit| unit.from).min() {
+        below(value, cx, rule, least.into());
+    }
+}
+
 pub fn total_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
     let number = Into::<Decimal>::into(*value).normalize();
     too_many(cx, rule, digit_count(number).max(number.scale() as usize), "digits", limit);

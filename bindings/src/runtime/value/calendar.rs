@@ -14,6 +14,9 @@ impl Value for Date {
             *self = compact_date(text).ok_or_else(|| Fault::invalid("is not a date; write a real one as YYYYMMDD"))?;
             return Ok(None);
         }
+        if let Some(local) = without_zone(text).filter(|_| format == Format::Xsd) {
+            return self.parse(local, format).map(|_| Some(Correction::Zone));
+        }
         let day_first = format == Format::DayFirst;
         let wanted = if day_first { "DD/MM/YYYY" } else { "YYYY-MM-DD" };
         let unreadable = || Fault::Invalid(format!("is not a date; write it as {wanted}"));
@@ -52,9 +55,9 @@ impl Value for Time {
 
     fn parse(&mut self, text: &str, format: Format) -> Result<Option<Correction>, Fault> {
         if !matches!(format, Format::HourMinute | Format::CompactTime) {
-            let local = text.parse().ok().filter(|_| !has_zone(text));
-            *self = local.ok_or_else(|| Fault::invalid("is not a local time; write it as HH:MM:SS"))?;
-            return Ok(None);
+            let read = xsd_time(text).ok_or_else(|| Fault::invalid("is not a time; write it as HH:MM:SS"))?;
+            *self = read.time;
+            return Ok(read.correction);
         }
         let unreadable = || Fault::invalid("is not a time of day; write it as HH:MM, on the 24-hour clock");
         let short = if text.len() > "HH:MM".len() && text.matches(':').count() == 2 {
@@ -91,11 +94,18 @@ impl Value for DateTime {
     }
 
     fn parse(&mut self, text: &str, format: Format) -> Result<Option<Correction>, Fault> {
-        let has_zone = text.split_once(['T', 't', ' ']).is_some_and(|(_, time)| has_zone(time));
-        let local = text.parse().ok().filter(|_| !has_zone && (format != Format::DateAndTime || text.contains(':')));
-        *self = local.ok_or_else(|| Fault::invalid("is not a local date and time; write YYYY-MM-DDTHH:MM:SS"))?;
+        let unreadable = || Fault::invalid("is not a date and time; write YYYY-MM-DDTHH:MM:SS");
+        let Some((day, time)) = text.split_once(['T', 't', ' ']) else {
+            let day: Option<Date> = text.parse().ok().filter(|_| format != Format::DateAndTime);
+            *self = day.ok_or_else(unreadable)?.into();
+            return Ok(None);
+        };
+        let read = xsd_time(time).filter(|_| format != Format::DateAndTime || time.contains(':'));
+        let (day, read): (Date, XsdTime) = day.parse().ok().zip(read).ok_or_else(unreadable)?;
+        let day = if read.ends_day { day.tomorrow().map_err(|_| unreadable())? } else { day };
+        *self = day.to_datetime(read.time);
         let is_whole = text.contains('T') && text.matches(':').count() == 2;
-        Ok((format == Format::DateAndTime && !is_whole).then_some(Correction::Spelling))
+        Ok(read.correction.or((format == Format::DateAndTime && !is_whole).then_some(Correction::Spelling)))
     }
 
     fn spell<'a>(&'a self, _: Format, buffer: &'a mut Buffer) -> Result<&'a str, Fault> {
@@ -109,9 +119,44 @@ fn compact_date(text: &str) -> Option<Date> {
     Date::new(number(year, 4)?, number(month, 2)?, number(day, 2)?).ok()
 }
 
-/// jiff would accept an offset and drop it.
-fn has_zone(time: &str) -> bool {
-    time.contains(['+', '-', 'Z', 'z', '['])
+struct XsdTime {
+    time: Time,
+    /// It was written as 24:00:00.
+    ends_day: bool,
+    correction: Option<Correction>,
+}
+
+fn xsd_time(text: &str) -> Option<XsdTime> {
+    const PLACES: usize = 9;
+    let local = without_zone(text);
+    // jiff would accept any other offset too, and drop it without a word.
+    let plain = Some(local.unwrap_or(text)).filter(|plain| !plain.contains(['+', '-', 'Z', 'z', '[']))?;
+    let (clock, fraction) = plain.split_once('.').unwrap_or((plain, "0"));
+    let (kept, finer) = fraction.split_at_checked(fraction.len().min(PLACES))?;
+    let is_zero = |digits: &str| digits.bytes().all(|digit| digit == b'0');
+    let ends_day = clock == "24:00:00" && is_zero(fraction);
+    let time = match ends_day {
+        true => Time::midnight(),
+        false if finer.is_empty() => plain.parse().ok()?,
+        false => {
+            str::parse(&format!("{clock}.{kept}")).ok().filter(|_| finer.bytes().all(|byte| byte.is_ascii_digit()))?
+        }
+    };
+    let correction = local.map(|_| Correction::Zone).or((!is_zero(finer)).then_some(Correction::Spelling));
+    Some(XsdTime { time, ends_day, correction })
+}
+
+/// What stands before a zone such as `Z` or `+01:00`, if there is one.
+fn without_zone(text: &str) -> Option<&str> {
+    let (local, zone) = match text.strip_suffix('Z') {
+        Some(local) => (local, "+00:00"),
+        None => text.split_at_checked(text.len().checked_sub("+HH:MM".len())?)?,
+    };
+    let (hours, minutes) = zone.strip_prefix(['+', '-'])?.split_once(':')?;
+    let is_zone = number::<u8>(hours, 2)? <= 14 && number::<u8>(minutes, 2)? < 60;
+    // A second zone must not be read as well.
+    let has_another = local.ends_with('Z') || local.rsplit_once(['+', '-']).is_some_and(|(_, end)| end.contains(':'));
+    (is_zone && !has_another).then_some(local)
 }
 
 fn number<T: std::str::FromStr>(text: &str, max_digits: usize) -> Option<T> {

@@ -83,12 +83,14 @@ pub enum Format {
     DateAndTime,
 }
 
-/// A spelling with only one meaning, which TNT would refuse.
+/// A spelling with only one meaning, which is not the one that is written.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Correction {
     Case,
     DecimalComma,
     Spelling,
+    /// A zone was dropped, and the time of day kept.
+    Zone,
 }
 
 /// Why a value cannot be read or written. The text completes "the value ...".

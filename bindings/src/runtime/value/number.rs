@@ -71,8 +71,11 @@ impl Value for Decimal {
         let correction;
         (*self, correction) = match plain_decimal(text.as_bytes()) {
             Ok(number) => (number, None),
-            Err(NotPlain::Size) => return Err(Fault::TooLarge),
-            Err(NotPlain::Syntax) => (with_decimal_comma(text)?, Some(Correction::DecimalComma)),
+            Err(NotPlain::Size) => (without_last_zeros(text)?, None),
+            Err(NotPlain::Syntax) => match with_exponent(text) {
+                Some(number) => (number?, Some(Correction::Spelling)),
+                None => (with_decimal_comma(text)?, Some(Correction::DecimalComma)),
+            },
         };
         Ok(correction)
     }
@@ -117,6 +120,31 @@ fn short_decimal(text: &str) -> Option<Decimal> {
         }
     }
     (!text.is_empty()).then(|| Decimal::from_parts(mantissa, 0, 0, false, scale.unwrap_or(0)))
+}
+
+/// Zeros at the end of a fraction do not count towards the digits that can be held.
+fn without_last_zeros(text: &str) -> Result<Decimal, Fault> {
+    let (whole, fraction) = text.split_once('.').ok_or(Fault::TooLarge)?;
+    let whole =
+        if whole.ends_with(|sign: char| sign.is_ascii_digit()) { whole.to_owned() } else { format!("{whole}0") };
+    plain_decimal(format!("{whole}.{}", fraction.trim_end_matches('0')).as_bytes()).map_err(|_| Fault::TooLarge)
+}
+
+/// As `xs:double` and `xs:float` allow. `None` if the text has another form.
+fn with_exponent(text: &str) -> Option<Result<Decimal, Fault>> {
+    let (digits, exponent) = text.split_once(['e', 'E'])?;
+    let exponent: i16 = exponent.parse().ok()?;
+    let digits = match plain_decimal(digits.as_bytes()) {
+        Ok(digits) => digits.normalize(),
+        Err(NotPlain::Size) => return Some(Err(Fault::TooLarge)),
+        Err(NotPlain::Syntax) => return None,
+    };
+    let scale = i64::from(digits.scale()) - i64::from(exponent);
+    let exact = || {
+        let mantissa = digits.mantissa().checked_mul(10i128.checked_pow(u32::try_from(-scale).unwrap_or(0))?)?;
+        Decimal::try_from_i128_with_scale(mantissa, u32::try_from(scale).unwrap_or(0)).ok()
+    };
+    Some(exact().ok_or(Fault::TooLarge))
 }
 
 fn with_decimal_comma(text: &str) -> Result<Decimal, Fault> {

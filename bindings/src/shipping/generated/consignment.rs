@@ -325,8 +325,8 @@ pub struct Details {
     ///
     /// In cubic metres. Required, in some cases (error 337). Well-formed (error 338). Above zero, in some
     /// cases (error 339). At least 0, in some cases. At most 8 characters (error 663). Rule
-    /// `totals-volume` (warning).
-    #[xml(name = "TOTALVOLUME", unit = "cubic metres")]
+    /// `implausible-measure` (warning). Rule `totals-volume` (warning).
+    #[xml(name = "TOTALVOLUME", unit = "cubic metres", mistaken_unit("cubic centimetres", 1000000, 1000))]
     #[validate(required(code = 337, when = rules::is_goods))]
     #[validate(readable(code = 338))]
     #[validate(
@@ -339,6 +339,7 @@ pub struct Details {
     )]
     #[validate(min(0, when = rules::is_documents))]
     #[validate(max_length(8, code = 663))]
+    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub total_volume: Decimal,
     /// The currency of the goods value and of the invoice.
     ///
@@ -411,7 +412,7 @@ pub struct Details {
     /// At most 60 characters (error 661). Rule `un-number-leads-instructions`. Rule
     /// `lithium-shipping-name` (warning).
     #[xml(name = "DELIVERYINST", always)]
-    #[validate(max_length(60, code = 661))]
+    #[validate(max_length(60, code = 661, advise = rules::advise_on_shipping_name))]
     #[builder(into)]
     pub delivery_instructions: Option<String>,
     /// Whether the goods are under customs control.

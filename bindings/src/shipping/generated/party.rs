@@ -122,6 +122,13 @@ pub struct Address {
 
 /// A person to call, for any of the four parties.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
+#[validate(call(
+    rules::dial_code_of_zeros,
+    warn,
+    rule = "dial-code-zeros",
+    at = "CONTACTDIALCODE",
+    follows = "CONTACTTELEPHONE CONTACTDIALCODE"
+))]
 #[non_exhaustive]
 pub struct Contact {
     /// The person's name.
@@ -134,7 +141,8 @@ pub struct Contact {
     pub name: String,
     /// The first part of the telephone number: its country or area code.
     ///
-    /// Required (error 209, 222, 308, 320). At most 7 characters (error 210, 223, 309, 321).
+    /// Required (error 209, 222, 308, 320). At most 7 characters (error 210, 223, 309, 321). Rule
+    /// `dial-code-zeros` (warning).
     #[xml(name = "CONTACTDIALCODE", always)]
     #[validate(required(
         code(sender = 209, collection = 222, receiver = 308, delivery = 320),
@@ -216,9 +224,10 @@ pub struct Receiver {
     pub contact: Contact,
     /// The TNT account to bill when the receiver pays.
     ///
-    /// At most 10 characters (error 605).
+    /// At most 10 characters (error 605). Rule `account-length`, with `9` (warning).
     #[xml(name = "ACCOUNT")]
     #[validate(max_length(10, code = 605, hint = "check the account number"))]
+    #[validate(call(rules::account_length, 9, 10, warn, rule = "account-length"))]
     #[builder(into)]
     pub account: Option<String>,
     /// The country of that account.

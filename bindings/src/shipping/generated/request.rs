@@ -7,7 +7,12 @@ use super::*;
 /// **Serialised, as XML or through `serde`, it holds its password.** Store
 /// [`without_password`](Self::without_password).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
-#[xml(name = "ESHIPPER", message = "request", malformed = 997)]
+#[xml(
+    name = "ESHIPPER",
+    message = "request",
+    after_reading = rules::after_reading,
+    malformed = 997
+)]
 #[allow(clippy::duplicated_attributes)]
 #[validate(listed_in(
     "ACTIVITY/**/CONREF",
@@ -40,6 +45,19 @@ use super::*;
     warn,
     rule = "confirmation-has-no-address",
     at = "ACTIVITY/BOOK/@EMAILREQD"
+))]
+#[validate(call(
+    rules::confirmation_within_uk,
+    warn,
+    rule = "confirmation-within-uk",
+    at = "ACTIVITY/BOOK/@EMAILREQD"
+))]
+#[validate(call(
+    rules::dangerous_goods_from_version,
+    3.0,
+    warn,
+    rule = "dangerous-goods-version",
+    at = "LOGIN/APPVERSION"
 ))]
 #[validate(call(
     rules::group_code_asked_and_given,
@@ -159,10 +177,12 @@ pub struct Sender {
     pub address: Address,
     /// The TNT account number. Only receiver-pays consignments can do without it.
     ///
-    /// Digits only (error 207). At most 10 characters (error 604).
+    /// Digits only (error 207). At most 10 characters (error 604). Rule `account-length`, with `9`
+    /// (warning).
     #[xml(name = "ACCOUNT", always)]
     #[validate(digits(code = 207))]
     #[validate(max_length(10, code = 604, hint = "check the account number"))]
+    #[validate(call(rules::account_length, 9, 10, warn, rule = "account-length"))]
     #[builder(into)]
     pub account: Option<String>,
     /// The VAT number.

@@ -188,6 +188,13 @@ pub fn confirmation_has_no_address(request: &Request, cx: &mut Context<'_>, rule
     }
 }
 
+pub fn confirmation_within_uk(request: &Request, cx: &mut Context<'_>, rule: &Rule) {
+    let mut new = request.batch.consignments.iter().filter_map(|consignment| consignment.details());
+    if wants_confirmation(request) && new.any(|details| details.is_uk_domestic(&request.batch.sender)) {
+        cx.report(rule, "TNT sends no confirmation for a consignment within the UK; do not wait for one".to_owned());
+    }
+}
+
 pub fn email_needs_documents(print: &Print, cx: &mut Context<'_>, rule: &Rule) {
     let lists = [&print.required, &print.consignment_note, &print.label, &print.invoice];
     let has_manifest = print

@@ -1,6 +1,9 @@
 //! Dangerous goods.
 
+use rust_decimal::Decimal;
+
 use crate::common::rules::given;
+use crate::runtime::finding::{Finding, quote};
 use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{Details, Request, ServiceOption};
 
@@ -33,10 +36,8 @@ pub fn un_number_leads_instructions(details: &Details, cx: &mut Context<'_>, rul
     if let Some(number) = given(&details.un_number)
         .filter(|number| flagged_in_uk(details, cx) == Some(true) && !instructions.starts_with(number))
     {
-        let message = format!(
-            "for dangerous goods within the UK, start DELIVERYINST with the UN number, {}",
-            crate::runtime::finding::quote(number)
-        );
+        let message =
+            format!("for dangerous goods within the UK, start DELIVERYINST with the UN number, {}", quote(number));
         cx.report(rule, message).limit(number).actual(instructions);
     }
 }
@@ -73,7 +74,33 @@ pub fn lithium_shipping_name(details: &Details, cx: &mut Context<'_>, rule: &Rul
     let is_named =
         || details.delivery_instructions.as_ref().is_some_and(|text| text.to_lowercase().contains("lithium"));
     if has_lithium_option(details) && details.hazardous == Some(true) && !is_named() {
-        let advice = "give the proper shipping name in DELIVERYINST, with the packing instruction that applies";
+        let advice = "give the proper shipping name and the packing instruction in DELIVERYINST, as in \"Lithium ion batteries, Section II of PI 966\"";
         cx.report(rule, format!("TNT wants lithium batteries named on the paperwork; {advice}"));
+    }
+}
+
+/// TNT's own wording for lithium batteries is too long for the field that it is meant for.
+pub fn advise_on_shipping_name(details: &Details, finding: &mut Finding) {
+    const FILLER: &str = " in compliance with ";
+    let text = details.delivery_instructions.as_deref().unwrap_or_default();
+    let Some(start) = text.to_ascii_lowercase().find(FILLER) else { return };
+    let shorter = format!("{} complying with {}", &text[..start], &text[start + FILLER.len()..]);
+    let limit: Option<usize> = finding.limit.as_deref().and_then(|limit| limit.parse().ok());
+    if let Some(limit) = limit.filter(|&limit| shorter.chars().count() <= limit) {
+        finding.message = format!("DELIVERYINST has more than {limit} characters; write {}", quote(&shorter));
+        finding.suggestion = Some(shorter);
+    }
+}
+
+pub fn dangerous_goods_from_version(request: &Request, cx: &mut Context<'_>, rule: &Rule, first: Decimal) {
+    let origin = &request.batch.sender.origin().country;
+    let mut new = request.batch.consignments.iter().filter_map(|consignment| consignment.details());
+    if let Some(version) = request.login.version.filter(|version| *version < first)
+        && new.any(|details| details.has_dangerous_goods() && details.destination().country != *origin)
+    {
+        let message = format!(
+            "international dangerous goods came with interface version {first}, and this is {version}; use {first}"
+        );
+        cx.report(rule, message).limit(first).suggest(Some(first)).actual(version);
     }
 }

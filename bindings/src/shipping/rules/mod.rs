@@ -8,6 +8,7 @@ mod customs;
 mod dangerous_goods;
 mod measures;
 mod party;
+mod reading;
 
 pub use activity::*;
 pub use collection::*;
@@ -16,5 +17,6 @@ pub use customs::*;
 pub use dangerous_goods::*;
 pub use measures::*;
 pub use party::*;
+pub use reading::*;
 
 pub use crate::common::rules::*;

@@ -81,6 +81,16 @@ pub fn sender_account(batch: &Batch, cx: &mut Context<'_>, rule: &Rule) {
     }
 }
 
+pub fn account_length(account: &str, cx: &mut Context<'_>, rule: &Rule, usual: usize, within_uk: usize) {
+    let digits = account.len();
+    if (1..usual).contains(&digits) && account.bytes().all(|byte| byte.is_ascii_digit()) {
+        let message = format!(
+            "ACCOUNT {account} has {digits} digits, and TNT's have {usual}, or {within_uk} within the UK; keep any leading zeros"
+        );
+        cx.report(rule, message).limit(usual).actual(account);
+    }
+}
+
 pub fn receiver_account_digits(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
     if let Some(account) = details
         .receiver
@@ -107,13 +117,30 @@ pub fn receiver_account_unused(details: &Details, cx: &mut Context<'_>, rule: &R
     }
 }
 
+/// Whether the dial code only fills the field. `0` and `00` can also start a number.
+fn is_filler(contact: &Contact) -> bool {
+    let zeros = given(&contact.dial_code).filter(|code| code.bytes().all(|byte| byte == b'0'));
+    zeros.is_some_and(|zeros| zeros.len() > "00".len() || contact.telephone.trim().starts_with(['0', '+']))
+}
+
+pub fn dial_code_of_zeros(contact: &Contact, cx: &mut Context<'_>, rule: &Rule) {
+    if is_filler(contact) {
+        let message = "CONTACTDIALCODE is only zeros, which the driver would dial; put the number's country or area code in their place";
+        cx.report(rule, message.to_owned());
+    }
+}
+
 /// Shortening a telephone number destroys it. TNT only wants it split at another place.
 pub fn advise_on_telephone(contact: &Contact, finding: &mut Finding) {
     let Some(limit) = finding.limit.as_deref().and_then(|limit| limit.parse::<usize>().ok()) else { return };
     let squeeze = |text: &str| text.replace([' ', '-', '.', '/', '(', ')'], "");
-    let (dial_code, telephone) =
-        (squeeze(contact.dial_code.as_deref().unwrap_or_default()), squeeze(&contact.telephone));
-    let surplus = telephone.chars().count().saturating_sub(limit);
+    let dial_code = squeeze(contact.dial_code.as_deref().filter(|_| !is_filler(contact)).unwrap_or_default());
+    let telephone = squeeze(&contact.telephone);
+    let mut surplus = telephone.chars().count().saturating_sub(limit);
+    if is_filler(contact) {
+        // The new dial code needs a digit that is not zero.
+        surplus = surplus.max(1 + telephone.chars().take_while(|sign| matches!(sign, '0' | '+')).count());
+    }
     let moved: String = dial_code.chars().chain(telephone.chars().take(surplus)).collect();
     let rest: String = telephone.chars().skip(surplus).collect();
     let split = Contact::new("-", &moved, &rest);
@@ -122,6 +149,12 @@ pub fn advise_on_telephone(contact: &Contact, finding: &mut Finding) {
         format!("leave out the spaces and signs: {}", quote(&rest))
     } else if split.findings(&Policy::without_clock()).iter().any(Finding::is_error) {
         "the whole number is too long for it and CONTACTDIALCODE together, so leave out any extension".to_owned()
+    } else if is_filler(contact) {
+        format!(
+            "replace the zeros in CONTACTDIALCODE by its leading digits: {} there, and {} here",
+            quote(&moved),
+            quote(&rest)
+        )
     } else {
         format!("move leading digits to CONTACTDIALCODE: {} there, and {} here", quote(&moved), quote(&rest))
     };

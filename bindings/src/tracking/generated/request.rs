@@ -8,6 +8,7 @@ use super::*;
 #[xml(
     name = "TrackRequest",
     message = "track_request",
+    after_reading = rules::after_reading,
     malformed = 1001,
     codes = codes::FAMILY
 )]

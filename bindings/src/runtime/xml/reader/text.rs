@@ -7,7 +7,7 @@ use super::surplus::Remainder;
 use crate::runtime::extras::{Anchor, Markup};
 use crate::runtime::model::{Field, Holder, Record, Slot};
 use crate::runtime::path::Step;
-use crate::runtime::read::{Fatal, rule};
+use crate::runtime::read::{Fatal, REFUSED_AS_WRITTEN, rule};
 use crate::runtime::syntax::scan::trimmed;
 use crate::runtime::xml::events::{Event, Events};
 
@@ -105,7 +105,10 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
     pub(super) fn bare_ampersand(&mut self) {
         // TNT's own replies have them, and nobody can mend those.
         if !self.log.is_reply() && self.log.lists_warnings() {
-            self.log.corrected(rule::AMPERSAND, "a bare `&` was read as text; write it as `&amp;`");
+            self.log.corrected(
+                rule::AMPERSAND,
+                &format!("a bare `&` was read as text; write it as `&amp;`{REFUSED_AS_WRITTEN}"),
+            );
         }
     }
 

@@ -1,0 +1,161 @@
+//! Every spelling that the XSDs allow for a value is read as that value. `xmllint` says which they allow.
+
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+use std::ops::Range;
+use std::rc::Rc;
+
+use anyhow::{Result, anyhow, ensure};
+use proptest::strategy::{BoxedStrategy, Strategy, ValueTree};
+use tnt_bindings::__private::{TypeVisitor, WithSerde, WithYaserde};
+use tnt_bindings::Element;
+use tnt_bindings::services::Api;
+use tnt_bindings::strategy::any_value;
+
+use crate::Run;
+use crate::oracle::Oracle;
+use crate::xmllint::Xmllint;
+
+/// No number, date or flag is spelt like this.
+const NONSENSE: &str = "?";
+
+/// Another spelling of the same value, if the text looks like a value that has one.
+type Form = (&'static str, fn(&str) -> Option<String>);
+
+const FORMS: [Form; 13] = [
+    ("a plus sign", |text| is_number(text).then(|| format!("+{text}"))),
+    ("leading zeros", |text| is_number(text).then(|| format!("000{text}"))),
+    ("many last zeros", |text| (is_number(text) && text.contains('.')).then(|| format!("{text}{}", "0".repeat(30)))),
+    ("no digit before the point", |text| {
+        text.strip_prefix("0.").filter(|_| is_number(text)).map(|rest| format!(".{rest}"))
+    }),
+    ("no digit after the point", |text| (is_number(text) && !text.contains('.')).then(|| format!("{text}."))),
+    ("an exponent", |text| {
+        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+        is_number(text).then(|| format!("{whole}{fraction}E-{}", fraction.len()))
+    }),
+    ("padding", |text| is_number(text).then(|| format!("\n\t{text} "))),
+    ("a digit for a flag", |text| text.parse::<bool>().ok().map(|flag| u8::from(flag).to_string())),
+    ("a date in UTC", |text| is_date(text).then(|| format!("{text}Z"))),
+    ("a date with an offset", |text| is_date(text).then(|| format!("{text}-05:00"))),
+    ("a time in UTC", |text| is_date_and_time(text).then(|| format!("{text}Z"))),
+    ("a time with an offset", |text| is_date_and_time(text).then(|| format!("{text}+14:00"))),
+    ("a long fraction of a second", |text| {
+        let point = if text.contains('.') { "" } else { "." };
+        is_date_and_time(text).then(|| format!("{text}{point}000000000000"))
+    }),
+];
+
+/// Returns how often each form was allowed, and read.
+pub fn check(oracle: &Oracle, run: Run) -> Result<BTreeMap<&'static str, usize>> {
+    let mut allowed: BTreeMap<_, _> = FORMS.iter().map(|&(name, _)| (name, 0)).collect();
+    let (mut runner, mut random) = (run.runner(), fastrand::Rng::with_seed(run.seed));
+    for &api in Api::ALL {
+        let mut kinds = Kinds(Vec::new());
+        api.visit_types(&mut kinds);
+        for kind in kinds.0 {
+            let Some(xmllint) = oracle.xmllint_of(api, kind.root)? else { continue };
+            for _ in 0..run.cases {
+                let sample = kind.samples.new_tree(&mut runner).map_err(|reason| anyhow!("{reason}"))?.current();
+                let Some(sample) = sample else { continue };
+                for form in respell(&sample, &xmllint, &mut random)? {
+                    *allowed.entry(form).or_default() += 1;
+                }
+            }
+        }
+    }
+    ensure!(allowed.values().all(|&count| count > 0), "some form was never allowed, so it showed nothing: {allowed:?}");
+    Ok(allowed)
+}
+
+/// Tries each form on a few values of one document, and returns those that `xmllint` allows.
+fn respell(sample: &Sample, xmllint: &Xmllint, random: &mut fastrand::Rng) -> Result<Vec<&'static str>> {
+    const PLACES_PER_FORM: usize = 3;
+    let xml = &sample.xml;
+    let mut places = values_in(xml)?;
+    let (mut documents, mut forms) = (vec![xml.clone()], Vec::new());
+    for (name, form) in FORMS {
+        random.shuffle(&mut places);
+        let spellings = places.iter().filter_map(|place| Some((place, form(&xml[place.clone()])?)));
+        for (place, spelling) in spellings.take(PLACES_PER_FORM) {
+            documents.extend(
+                [NONSENSE, &spelling].map(|text| format!("{}{text}{}", &xml[..place.start], &xml[place.end..])),
+            );
+            forms.push(name);
+        }
+    }
+    let complaints = xmllint.complaints(&documents)?;
+    let mut allowed = Vec::new();
+    for ((name, pair), verdicts) in forms.into_iter().zip(documents[1..].chunks(2)).zip(complaints[1..].chunks(2)) {
+        // In text, another spelling is another value.
+        let is_typed = verdicts[0].len() > complaints[0].len() && !(sample.reads_silently)(&pair[0]);
+        if is_typed && verdicts[1].len() == complaints[0].len() {
+            ensure!(
+                (sample.reads_the_same)(&pair[1]),
+                "xmllint allows {name}, and it is not read as the same value:\n{}",
+                pair[1]
+            );
+            allowed.push(name);
+        }
+    }
+    Ok(allowed)
+}
+
+/// Where the text of each element and each attribute is.
+fn values_in(xml: &str) -> Result<Vec<Range<usize>>> {
+    let document = roxmltree::Document::parse(xml)?;
+    let texts = document.descendants().filter(roxmltree::Node::is_text).map(|node| node.range());
+    let attributes = document.descendants().flat_map(|node| node.attributes()).map(|attribute| attribute.range_value());
+    Ok(texts.chain(attributes).collect())
+}
+
+fn is_number(text: &str) -> bool {
+    text.starts_with(|sign: char| sign.is_ascii_digit())
+        && text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+}
+
+fn is_date(text: &str) -> bool {
+    text.split('-').map(|part| is_number(part).then_some(part.len())).eq([4, 2, 2].map(Some))
+}
+
+fn is_date_and_time(text: &str) -> bool {
+    text.split_once('T').is_some_and(|(day, _)| is_date(day))
+}
+
+/// A generated message without its type, so that the check is compiled once.
+#[derive(Clone)]
+struct Sample {
+    xml: String,
+    reads_the_same: Rc<dyn Fn(&str) -> bool>,
+    reads_silently: fn(&str) -> bool,
+}
+
+impl Debug for Sample {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.xml)
+    }
+}
+
+struct Kind {
+    root: &'static str,
+    samples: BoxedStrategy<Option<Sample>>,
+}
+
+struct Kinds(Vec<Kind>);
+
+impl TypeVisitor for Kinds {
+    fn visit<T: Element + Debug + PartialEq + WithSerde + WithYaserde>(&mut self) {
+        let shape = T::type_shape();
+        if shape.message.is_none() {
+            return;
+        }
+        let sample = |message: T| {
+            Some(Sample {
+                xml: message.to_xml().ok()?,
+                reads_the_same: Rc::new(move |xml| T::from_xml(xml).is_ok_and(|read| read == message)),
+                reads_silently: |xml| T::from_xml_strict(xml).is_ok(),
+            })
+        };
+        self.0.push(Kind { root: shape.name, samples: any_value::<T>().prop_map(sample).boxed() });
+    }
+}
