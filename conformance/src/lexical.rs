@@ -5,16 +5,19 @@ use std::fmt::Debug;
 use std::ops::Range;
 use std::rc::Rc;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use proptest::strategy::{BoxedStrategy, Strategy, ValueTree};
 use tnt_bindings::__private::{TypeVisitor, WithSerde, WithYaserde};
-use tnt_bindings::Element;
 use tnt_bindings::services::Api;
 use tnt_bindings::strategy::any_value;
+use tnt_bindings::{Element, Policy, Validate, label};
+use tnt_sandbox::Sandbox;
+use tnt_transport::{Client, Credentials};
 
-use crate::Run;
+use crate::exchange::NOW;
 use crate::oracle::Oracle;
 use crate::xmllint::Xmllint;
+use crate::{Run, workload};
 
 /// No number, date or flag is spelt like this.
 const NONSENSE: &str = "?";
@@ -64,8 +67,23 @@ pub fn check(oracle: &Oracle, run: Run) -> Result<BTreeMap<&'static str, usize>>
             }
         }
     }
+    // A generated reply lacks elements, and `xmllint` then never gets as far as its dates.
+    let xmllint = oracle.xmllint_of(Api::Label, label::Response::type_shape().name)?.context("it has no XSD")?;
+    let reply = Sample::of(whole_label_reply()?).context("the label reply cannot be written")?;
+    for form in respell(&reply, &xmllint, &mut random)? {
+        *allowed.entry(form).or_default() += 1;
+    }
     ensure!(allowed.values().all(|&count| count > 0), "some form was never allowed, so it showed nothing: {allowed:?}");
     Ok(allowed)
+}
+
+fn whole_label_reply() -> Result<label::Response> {
+    let (sandbox, policy) = (Sandbox::builder().time(NOW).start()?, Policy::at(NOW));
+    let client = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build_blocking()?;
+    let request = workload::request(1, 1)?.validate(&policy)?;
+    let plan = label::from_shipment(&request, &client.ship(&request)?.result, &policy);
+    let labels = plan.requests.first().context("the shipment cannot be labelled")?;
+    Ok(client.label(&Credentials::from(&request.login), labels)?.into_value())
 }
 
 /// Tries each form on a few values of one document, and returns those that `xmllint` allows.
@@ -130,6 +148,16 @@ struct Sample {
     reads_silently: fn(&str) -> bool,
 }
 
+impl Sample {
+    fn of<T: Element + PartialEq>(message: T) -> Option<Self> {
+        Some(Self {
+            xml: message.to_xml().ok()?,
+            reads_the_same: Rc::new(move |xml| T::from_xml(xml).is_ok_and(|read| read == message)),
+            reads_silently: |xml| T::from_xml_strict(xml).is_ok(),
+        })
+    }
+}
+
 impl Debug for Sample {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(&self.xml)
@@ -149,13 +177,6 @@ impl TypeVisitor for Kinds {
         if shape.message.is_none() {
             return;
         }
-        let sample = |message: T| {
-            Some(Sample {
-                xml: message.to_xml().ok()?,
-                reads_the_same: Rc::new(move |xml| T::from_xml(xml).is_ok_and(|read| read == message)),
-                reads_silently: |xml| T::from_xml_strict(xml).is_ok(),
-            })
-        };
-        self.0.push(Kind { root: shape.name, samples: any_value::<T>().prop_map(sample).boxed() });
+        self.0.push(Kind { root: shape.name, samples: any_value::<T>().prop_map(Sample::of).boxed() });
     }
 }
