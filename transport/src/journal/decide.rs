@@ -89,7 +89,27 @@ pub(super) fn decide(known: &[Known<'_>], wanted: &[Wanted<'_>], now: &Circumsta
         let exact: Vec<&OrderRecord> = exact.map(|known| known.record).collect();
         table.repeated.extend(exact);
     }
-    wanted.iter().map(|wanted| table.decide(known, wanted)).collect()
+    let mut decisions: Vec<Decision> = wanted.iter().map(|wanted| table.decide(known, wanted)).collect();
+    if wanted.iter().any(|wanted| wanted.grouping == Grouping::Started) {
+        wait_for_group(known, &mut decisions);
+    }
+    decisions
+}
+
+/// A row with an unknown outcome may have started the request's group. A new row would start a second one, so
+/// it waits for that outcome.
+fn wait_for_group(known: &[Known<'_>], decisions: &mut [Decision]) {
+    let is_in_request = |id: &str| decisions.iter().any(|decision| decision.earlier_order() == Some(id));
+    let mut in_doubt = known.iter().filter(|known| known.state == OrderState::InDoubt);
+    let Some(member) = in_doubt.find(|known| known.grouping != Grouping::None && is_in_request(&known.record.id))
+    else {
+        return;
+    };
+    for decision in decisions {
+        if matches!(decision, Decision::New(_) | Decision::Recreate(_)) {
+            *decision = Decision::Unknown(member.id());
+        }
+    }
 }
 
 /// Whether the request may be this order with a later date. Once the order's outcome is known, that can no

@@ -2,6 +2,7 @@
 
 mod faults;
 mod format_1;
+mod groups;
 mod operating;
 mod postgres;
 mod races;
@@ -127,4 +128,11 @@ fn second_refused(request: Request) -> Request {
 fn on(day: Date, mut request: Request) -> Request {
     request.batch.sender.collection.ship_date = day;
     request
+}
+
+/// One row of the request, as a request of its own.
+fn only(index: usize, request: Request) -> Request {
+    let Request { login, mut batch, .. } = request;
+    batch.consignments = vec![batch.consignments.swap_remove(index)];
+    Request::ship_everything(login, batch)
 }

@@ -14,7 +14,7 @@ use tnt_transport::journal::{
     Event, FolderStore, MemoryStore, Options, Receipt, RecoverError, Store, StoreError, Verdict,
 };
 
-use super::{NEXT_WEEK, Shop, numbered, on, one, second_refused, three, with};
+use super::{NEXT_WEEK, Shop, on, only, second_refused, three, with};
 use crate::mock::{self, Mock};
 use crate::setup::{builder, builder_for, count, request, start, valid};
 
@@ -53,12 +53,20 @@ fn a_mended_batch_sends_only_the_rest_on_any_date_and_then_guards_both() {
 fn a_run_is_settled_when_its_refused_consignment_ships_alone() {
     let shop = Shop::new();
     shop.ship(&second_refused(three()), Verdict::Failed);
-    let Request { login, mut batch, .. } = three();
-    batch.consignments = vec![batch.consignments[1].clone()];
-    shop.ship(&Request::ship_everything(login, batch), Verdict::Done);
+    shop.ship(&only(1, three()), Verdict::Done);
     assert!(shop.ship(&three(), Verdict::Done).is_replayed());
     shop.ship(&on(NEXT_WEEK, three()), Verdict::Done);
     assert_eq!(shop.vans(), [(1, 1); 6]);
+}
+
+#[test]
+fn a_refused_row_that_another_file_has_sent_no_longer_makes_its_old_batch_a_correction() {
+    let shop = Shop::new();
+    shop.ship(&second_refused(three()), Verdict::Failed);
+    let later = SHIP_DATE.tomorrow().unwrap();
+    shop.ship_into(Fault::FailBook, &on(later, only(1, three())), Verdict::Failed);
+    let receipt = shop.ship(&on(later, three()), Verdict::Failed);
+    assert_eq!(receipt.changed.len(), 2, "rows 0 and 2 are not booked for this date, so they are not done");
 }
 
 #[test]
@@ -143,57 +151,6 @@ fn a_quote_is_booked_by_number_and_a_manifest_is_made_anew() {
     let activity = Activity::default().and_print(Print::manifest(Selection::by_number(numbers)));
     let manifest = Request::new(quote.login, Batch::builder().sender(quote.batch.sender).build(), activity);
     assert_eq!([(); 2].map(|()| shop.ship(&manifest, Verdict::Done).is_replayed()), [false, true]);
-}
-
-#[test]
-fn a_group_is_booked_once_and_a_mended_member_joins_it() {
-    let shop = Shop::new();
-    let mut opening = second_refused(three());
-    opening.activity = Activity::create(&opening.batch).and_start_group();
-    let group = shop.ship(&opening, Verdict::Failed).report.group_code.clone().unwrap();
-    shop.ship(&with(opening.clone(), 1, |details| details.receiver.address.city = "Basel".into()), Verdict::Done);
-    assert!(shop.sandbox.consignments().iter().all(|stored| stored.group_code.as_ref() == Some(&group)));
-
-    let mut closing = three();
-    closing.batch.group_code = Some(group.clone());
-    for consignment in &mut closing.batch.consignments {
-        consignment.reference.push('x');
-    }
-    closing.activity = Activity::book_and_ship(group);
-    closing.activity.create = Activity::create(&closing.batch).create;
-    shop.sandbox.inject(Step::Submit, Fault::FailShip);
-    shop.ship(&second_refused(closing.clone()), Verdict::Failed);
-    shop.ship(&closing, Verdict::Done);
-    assert!(shop.ship(&closing, Verdict::Done).is_replayed());
-    assert_eq!(shop.vans(), [(1, 1); 6]);
-}
-
-#[test]
-fn a_refused_member_that_is_sent_again_alone_has_left_its_group() {
-    let shop = Shop::new();
-    let created = |mut request: Request, group: Option<&GroupCode>| {
-        request.batch.group_code = group.cloned();
-        request.activity = Activity::create(&request.batch);
-        request
-    };
-    let without_rows = |activity: Activity, group: Option<&GroupCode>| {
-        let mut request = created(one(), group);
-        request.batch.consignments.clear();
-        request.activity = activity;
-        request
-    };
-    let mut opening = numbered(1);
-    opening.batch.consignments[0].reference = "first".to_owned();
-    opening.activity = Activity::create(&opening.batch).and_start_group();
-    let group = shop.ship(&opening, Verdict::Done).report.group_code.clone().unwrap();
-    let refused = with(one(), 0, |details| details.receiver.address.city.clear());
-    shop.ship(&created(refused, Some(&group)), Verdict::Failed);
-    let alone = shop.ship(&created(one(), None), Verdict::Done).order("order-0").unwrap().number.clone().unwrap();
-
-    shop.ship(&without_rows(Activity::book_and_ship(group.clone()), Some(&group)), Verdict::Done);
-    assert_eq!(shop.vans(), [(1, 1), (0, 0)]);
-    shop.ship(&without_rows(Activity::book_and_ship(Selection::by_number([alone])), None), Verdict::Done);
-    assert_eq!(shop.vans(), [(1, 1); 2]);
 }
 
 #[test]
