@@ -23,7 +23,7 @@ pub(crate) struct Fonts {
 }
 
 pub(crate) struct Face {
-    pub embedded: krilla::text::Font,
+    pub file: FontRef<'static>,
     charmap: Charmap<'static>,
     pub outlines: OutlineGlyphCollection<'static>,
     metrics: GlyphMetrics<'static>,
@@ -51,19 +51,11 @@ impl Fonts {
     /// Liberation Sans, which has Arial's metrics.
     #[cfg(feature = "label")]
     pub(crate) fn arial() -> Result<Self, Error> {
-        use skrifa::attribute::{self, Style};
-
-        let face = |weight: attribute::Weight| {
-            let is_wanted = |(family, data): &(&str, &[u8])| {
-                let attributes = FontRef::new(data).map(|font| font.attributes());
-                *family == "Liberation Sans"
-                    && attributes.is_ok_and(|own| (own.weight, own.style) == (weight, Style::Normal))
-            };
-            Face::load(
-                oxml_layout::bundled_fonts::bundled_font_data().into_iter().find(is_wanted).unwrap_or_default().1,
-            )
-        };
-        Ok(Self { regular: face(attribute::Weight::NORMAL)?, bold: face(attribute::Weight::BOLD)?, work: Cell::new(0) })
+        Ok(Self {
+            regular: Face::load(include_bytes!("../fonts/LiberationSans-Regular.ttf"))?,
+            bold: Face::load(include_bytes!("../fonts/LiberationSans-Bold.ttf"))?,
+            work: Cell::new(0),
+        })
     }
 
     /// Counts one box of text that is about to be laid out. A small document can ask for no end of them.
@@ -81,14 +73,13 @@ impl Fonts {
 
 impl Face {
     fn load(data: &'static [u8]) -> Result<Self, Error> {
-        let unreadable = || Error::Pdf("the embedded font is unreadable".to_owned());
-        let font = FontRef::new(data).map_err(|_| unreadable())?;
+        let font = FontRef::new(data).map_err(|_| Error::Pdf("the embedded font is unreadable".to_owned()))?;
         Ok(Self {
-            embedded: krilla::text::Font::new(data.into(), 0).ok_or_else(unreadable)?,
             charmap: font.charmap(),
             outlines: font.outline_glyphs(),
             metrics: font.glyph_metrics(Size::unscaled(), LocationRef::default()),
             units_per_em: font.metrics(Size::unscaled(), LocationRef::default()).units_per_em.into(),
+            file: font,
         })
     }
 

@@ -1,25 +1,35 @@
-//! Pages to PDF bytes.
+//! Writes pages as a PDF file.
+
+mod embedded_font;
 
 use std::collections::BTreeSet;
 
-use krilla::Document;
-use krilla::color::luma;
-use krilla::geom::{PathBuilder, Point, Rect, Transform};
-use krilla::metadata::Metadata;
-use krilla::page::PageSettings;
-use krilla::paint::Fill;
-use krilla::surface::Surface;
-use krilla::text::{GlyphId, KrillaGlyph};
+use pdf_writer::{Content, Filter, Finish, Name, Rect, Ref, Str, TextStr};
 
+use self::embedded_font::EmbeddedFont;
 use crate::barcode;
-use crate::font::Fonts;
+use crate::font::{Fonts, Weight};
 use crate::options::Resolution;
 use crate::page::{Area, Bitmap, Mark, Page, Text};
 use crate::report::{Error, Pdf, Warning};
 
-const BLACK: u8 = 0;
-const SHADE: u8 = 228;
-const WHITE: u8 = 255;
+const BLACK: f32 = 0.0;
+const SHADE: f32 = 0.894;
+const WHITE: f32 = 1.0;
+
+/// A PDF file that is being written. Each of its objects has a number.
+struct File {
+    pdf: pdf_writer::Pdf,
+    next_id: Ref,
+}
+
+/// Draws marks, and keeps track of the characters that they use.
+struct Painter<'a> {
+    regular: EmbeddedFont<'a>,
+    bold: EmbeddedFont<'a>,
+    resolution: Resolution,
+    unsupported: BTreeSet<char>,
+}
 
 pub(crate) fn write(
     pages: &[Page],
@@ -28,12 +38,50 @@ pub(crate) fn write(
     resolution: Resolution,
     mut warnings: Vec<Warning>,
 ) -> Result<Pdf, Error> {
-    let mut document = Document::new();
-    document.set_metadata(Metadata::new().title(title.to_owned()));
-    let mut unsupported = BTreeSet::new();
+    let mut file = File { pdf: pdf_writer::Pdf::new(), next_id: Ref::new(1) };
+    let mut painter = Painter {
+        regular: EmbeddedFont::new(fonts.face(Weight::Regular), Name(b"R")),
+        bold: EmbeddedFont::new(fonts.face(Weight::Bold), Name(b"B")),
+        resolution,
+        unsupported: BTreeSet::new(),
+    };
+    let [catalog, info, page_tree, resources] = [(); 4].map(|()| file.new_id());
+    let mut page_ids = Vec::new();
     for page in pages {
-        let settings = PageSettings::from_wh(page.size.0, page.size.1)
-            .ok_or_else(|| Error::Pdf("a page has no area".to_owned()))?;
+        let contents = file.add_stream(&painter.draw(page)?);
+        let id = file.new_id();
+        let size = Rect::new(0.0, 0.0, page.size.0, page.size.1);
+        file.pdf.page(id).parent(page_tree).media_box(size).contents(contents).pair(Name(b"Resources"), resources);
+        page_ids.push(id);
+    }
+    let mut used_fonts = Vec::new();
+    for font in [&painter.regular, &painter.bold].into_iter().filter(|font| font.is_used()) {
+        used_fonts.push((font.name, font.write(&mut file)?));
+    }
+    file.pdf.indirect(resources).dict().insert(Name(b"Font")).dict().pairs(used_fonts);
+    file.pdf.pages(page_tree).count(page_ids.len() as i32).kids(page_ids).finish();
+    file.pdf.catalog(catalog).pages(page_tree);
+    file.pdf.document_info(info).title(TextStr(title));
+    warnings.extend(painter.unsupported.into_iter().map(Warning::UnsupportedCharacter));
+    Ok(Pdf { bytes: file.pdf.finish(), pages: pages.len(), warnings })
+}
+
+impl File {
+    fn new_id(&mut self) -> Ref {
+        self.next_id.bump()
+    }
+
+    fn add_stream(&mut self, data: &[u8]) -> Ref {
+        const COMPRESSION_LEVEL: u8 = 6;
+        let id = self.new_id();
+        let compressed = miniz_oxide::deflate::compress_to_vec_zlib(data, COMPRESSION_LEVEL);
+        self.pdf.stream(id, &compressed).filter(Filter::FlateDecode);
+        id
+    }
+}
+
+impl Painter<'_> {
+    fn draw(&mut self, page: &Page) -> Result<Vec<u8>, Error> {
         let (mut shaded, mut black, mut texts) = (Vec::new(), Vec::new(), Vec::new());
         for mark in &page.marks {
             match mark {
@@ -41,27 +89,41 @@ pub(crate) fn write(
                 Mark::Black(area) => black.push(*area),
                 Mark::Shade(area) => shaded.push(*area),
                 Mark::Bars(bars) => {
-                    black.extend(barcode::in_dots(bars, resolution)?.into_iter().map(|bar| bar_area(bar, resolution)))
+                    let dots = barcode::in_dots(bars, self.resolution)?;
+                    black.extend(dots.into_iter().map(|bar| bar_area(bar, self.resolution)));
                 }
                 Mark::Image(bitmap, area) => black.extend(pixel_runs(bitmap, *area)),
             }
         }
-        let mut sheet = document.start_page_with(settings);
-        let mut surface = sheet.surface();
-        fill(&mut surface, SHADE, &shaded);
-        fill(&mut surface, BLACK, &black);
+        let mut content = Content::new();
+        // Marks are measured from the top of the page, and PDF measures from the bottom.
+        content.transform([1.0, 0.0, 0.0, -1.0, 0.0, page.size.1]);
+        fill(&mut content, SHADE, &shaded);
+        fill(&mut content, BLACK, &black);
         for text in texts {
-            draw_text(&mut surface, text, fonts, &mut unsupported);
+            self.draw_text(&mut content, text);
         }
-        surface.finish();
-        sheet.finish();
+        Ok(content.finish().into_vec())
     }
-    warnings.extend(unsupported.into_iter().map(Warning::UnsupportedCharacter));
-    let bytes = document.finish().map_err(|error| Error::Pdf(format!("{error:?}")))?;
-    Ok(Pdf { bytes, pages: pages.len(), warnings })
+
+    fn draw_text(&mut self, content: &mut Content, text: &Text) {
+        let font = if text.weight == Weight::Bold { &mut self.bold } else { &mut self.regular };
+        let mut codes = Vec::new();
+        for character in text.text.chars() {
+            let drawn = font.face.glyph(character).character;
+            if drawn != character {
+                self.unsupported.insert(character);
+            }
+            codes.extend(font.code_for(drawn).to_be_bytes());
+        }
+        content.set_fill_gray(if text.is_white { WHITE } else { BLACK });
+        content.begin_text().set_font(font.name, text.size);
+        content.set_text_matrix([text.stretch, 0.0, 0.0, -1.0, text.x, text.baseline]);
+        content.show(Str(&codes)).end_text();
+    }
 }
 
-/// A hair narrower, so that no rasteriser rounds a bar into the next dot.
+/// A bar is drawn slightly narrower than its dots, so that no rasteriser rounds it into the next dot.
 fn bar_area(dots: [u32; 4], resolution: Resolution) -> Area {
     let dot = resolution.dot();
     let [x, y, width, height] = dots.map(|dots| dots as f32 * dot);
@@ -78,33 +140,14 @@ fn pixel_runs(bitmap: &Bitmap, area: Area) -> impl Iterator<Item = Area> {
     })
 }
 
-fn draw_text(surface: &mut Surface<'_>, text: &Text, fonts: &Fonts, unsupported: &mut BTreeSet<char>) {
-    let face = fonts.face(text.weight);
-    let (mut drawn, mut glyphs) = (String::new(), Vec::new());
-    for character in text.text.chars() {
-        let (glyph, start) = (face.glyph(character), drawn.len());
-        unsupported.extend((glyph.character != character).then_some(character));
-        drawn.push(glyph.character);
-        glyphs.push(KrillaGlyph::new(GlyphId::new(glyph.id), glyph.advance, 0.0, 0.0, 0.0, start..drawn.len(), None));
+fn fill(content: &mut Content, grey: f32, areas: &[Area]) {
+    let mut visible = areas.iter().filter(|area| area.width > 0.0 && area.height > 0.0).peekable();
+    if visible.peek().is_none() {
+        return;
     }
-    set_grey(surface, if text.is_white { WHITE } else { BLACK });
-    surface.push_transform(&Transform::from_scale(text.stretch, 1.0));
-    let start = Point::from_xy(text.x / text.stretch, text.baseline);
-    surface.draw_glyphs(start, &glyphs, face.embedded.clone(), &drawn, text.size, false);
-    surface.pop();
-}
-
-fn set_grey(surface: &mut Surface<'_>, grey: u8) {
-    surface.set_fill(Some(Fill { paint: luma::Color::new(grey).into(), ..Fill::default() }));
-}
-
-fn fill(surface: &mut Surface<'_>, grey: u8, areas: &[Area]) {
-    let mut path = PathBuilder::new();
-    for rect in areas.iter().filter_map(|area| Rect::from_xywh(area.x, area.y, area.width, area.height)) {
-        path.push_rect(rect);
+    content.set_fill_gray(grey);
+    for area in visible {
+        content.rect(area.x, area.y, area.width, area.height);
     }
-    if let Some(path) = path.finish() {
-        set_grey(surface, grey);
-        surface.draw_path(&path);
-    }
+    content.fill_nonzero();
 }
