@@ -15,12 +15,12 @@ mod older_documents;
 mod outcome;
 mod overrides;
 pub mod report;
+mod reported_errors;
 mod routes;
 mod rules;
 mod totals;
 #[cfg(feature = "transliterate")]
 mod transliterate;
-mod trouble;
 #[cfg(feature = "proptest")]
 pub(crate) mod valid_requests;
 

@@ -5,7 +5,7 @@ use std::fmt;
 
 use rust_decimal::Decimal;
 
-use super::trouble::Trouble;
+use super::reported_errors::ReportedErrors;
 use super::{
     CodeTable, ConsignmentNumber, Currency, DomesticQuote, ErrorCode, Price, RatedService, ReplyError, Service,
     ShipmentResult,
@@ -127,7 +127,7 @@ impl ShipmentResult {
     /// The errors from every level of the result. Those inside elements that the schema lacks are not
     /// typed; a [`report`](Self::report) has them too.
     pub fn all_errors(&self) -> Vec<LinkedError<'_>> {
-        let mut errors = Trouble::in_result(self).typed;
+        let mut errors = ReportedErrors::in_result(self).typed;
         errors.sort_by_key(|&(section, _)| (section == "RATE", section != "ERROR"));
         errors.into_iter().map(|(section, error)| LinkedError::new(error, section)).collect()
     }

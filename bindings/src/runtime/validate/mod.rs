@@ -1,10 +1,10 @@
 //! Validation: the trait that the derive implements, and the rule functions that it calls.
 
-#[allow(missing_docs)]
-mod across;
 mod causes;
 #[allow(missing_docs)]
 mod context;
+#[allow(missing_docs)]
+mod cross_field;
 #[allow(missing_docs)]
 mod field;
 #[allow(missing_docs)]
@@ -12,10 +12,10 @@ mod number;
 mod policy;
 mod valid;
 
-pub(crate) use across::{texts_where, unique_by};
 pub(crate) use causes::keep_causes;
 pub(crate) use context::Unread;
 pub use context::{Context, Rule};
+pub(crate) use cross_field::{texts_where, unique_by};
 pub use field::{Pattern, check_text};
 pub use policy::Policy;
 pub use valid::Valid;
@@ -28,7 +28,7 @@ use crate::runtime::path::Path;
 
 /// One function for each rule that `#[validate]` names.
 pub mod rules {
-    pub use super::across::*;
+    pub use super::cross_field::*;
     pub use super::field::*;
     pub use super::number::*;
 }

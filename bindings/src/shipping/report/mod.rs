@@ -4,9 +4,9 @@
 //! [`Request::report`](super::Request::report) holds a result against it, and
 //! [`Request::with_orders`](super::Request::with_orders) asks for a part of it again.
 
-mod judge;
-mod narrow;
+mod compare;
 mod orders;
+mod partial_request;
 mod prices;
 mod verdict;
 

@@ -3,12 +3,12 @@
 mod attributes;
 mod children;
 mod document;
-mod surplus;
 mod text;
+mod untyped;
 
 use children::Children;
 pub(crate) use document::{identify, read, wrong_root};
-use surplus::Remainder;
+use untyped::Remainder;
 
 use super::events::{Event, Events};
 use crate::runtime::finding::quote;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::Reader;
-use super::surplus::Remainder;
+use super::untyped::Remainder;
 use crate::runtime::extras::{Anchor, Markup};
 use crate::runtime::model::{Field, Holder, Record, Slot};
 use crate::runtime::path::Step;

@@ -4,7 +4,7 @@ use super::orders::{Order, Subject, Task};
 use super::prices::Rating;
 use super::verdict::{Answer, Line, Problem, Report};
 use crate::runtime::read::mask_passwords;
-use crate::shipping::trouble::Trouble;
+use crate::shipping::reported_errors::ReportedErrors;
 use crate::shipping::{CodeTable, DocumentKind, Outcome, ReplyError, Request, ShipmentResult, Status};
 
 const BINDING: [Task; 3] = [Task::Create, Task::Book, Task::Ship];
@@ -13,14 +13,14 @@ impl Request {
     /// Accounts for every consignment in every activity and document that this request asks for.
     pub fn report(&self, result: &ShipmentResult) -> Report {
         let orders = self.orders();
-        let judge = Judge::new(result);
-        let outcomes = judge.match_outcomes(&orders);
+        let comparison = Comparison::new(result);
+        let outcomes = comparison.match_outcomes(&orders);
         let mut lines: Vec<Line> =
-            orders.iter().zip(&outcomes).map(|(order, index)| judge.line(order, *index)).collect();
-        judge.attribute_nameless_failures(&mut lines, &outcomes);
+            orders.iter().zip(&outcomes).map(|(order, index)| comparison.line(order, *index)).collect();
+        comparison.attribute_nameless_failures(&mut lines, &outcomes);
         let unassigned_prices = Rating::new(self, result).assign(&orders, &mut lines);
         let is_spare = |index: &usize| !outcomes.contains(&Some(*index));
-        let spare = (0..judge.outcomes.len()).filter(is_spare).map(|index| &judge.outcomes[index]);
+        let spare = (0..comparison.outcomes.len()).filter(is_spare).map(|index| &comparison.outcomes[index]);
         lines.extend(spare.map(reported_line).filter(|line| !line.answers.is_empty()));
         let mut problems = problems(result, self.login.password.expose());
         if self.activity.show_group_code.is_some() && result.group_code.is_none() && problems.is_empty() {
@@ -33,11 +33,11 @@ impl Request {
 impl ShipmentResult {
     /// What the result says, for when the request is not at hand. It cannot show what is missing.
     pub fn report(&self) -> Report {
-        let judge = Judge::new(self);
-        let mut lines: Vec<Line> = judge.outcomes.iter().map(reported_line).collect();
+        let comparison = Comparison::new(self);
+        let mut lines: Vec<Line> = comparison.outcomes.iter().map(reported_line).collect();
         let mentioned = |kind: &&DocumentKind| self.print.as_ref().is_some_and(|print| print.status(**kind).is_some());
         let documents = DocumentKind::ALL.iter().filter(mentioned);
-        let answers: Vec<_> = documents.map(|&kind| (Task::Print(kind), judge.document(kind, None))).collect();
+        let answers: Vec<_> = documents.map(|&kind| (Task::Print(kind), comparison.document(kind, None))).collect();
         if lines.is_empty() && !answers.is_empty() {
             lines.push(Line::default());
         }
@@ -52,13 +52,13 @@ impl ShipmentResult {
     }
 }
 
-struct Judge<'a> {
+struct Comparison<'a> {
     result: &'a ShipmentResult,
     outcomes: Vec<Outcome<'a>>,
     changed_nothing: bool,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Comparison<'a> {
     fn new(result: &'a ShipmentResult) -> Self {
         Self { result, outcomes: result.consignments(), changed_nothing: result.changed_nothing() }
     }
@@ -188,7 +188,8 @@ fn reported_line(outcome: &Outcome<'_>) -> Line {
 fn problems(result: &ShipmentResult, password: &str) -> Vec<Problem> {
     let typed =
         result.all_errors().into_iter().map(|linked| Problem { error: linked.error.clone(), table: linked.table });
-    let other = Trouble::in_result(result).other.into_iter().map(|error| Problem { error, table: CodeTable::Shipping });
+    let other =
+        ReportedErrors::in_result(result).other.into_iter().map(|error| Problem { error, table: CodeTable::Shipping });
     let refused_quotes = result.domestic_quotes().iter().filter_map(|quote| quote.error_description.as_deref());
     let mut problems: Vec<_> = typed.chain(other).collect();
     problems.extend(refused_quotes.map(|cause| unexplained(&format!("no UK domestic price: {cause}"))));

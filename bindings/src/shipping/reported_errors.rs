@@ -11,18 +11,18 @@ const ERROR: &str = "ERROR";
 const SUCCESS: &str = "SUCCESS";
 
 #[derive(Default)]
-pub(super) struct Trouble<'a> {
+pub(super) struct ReportedErrors<'a> {
     /// Each typed error, with the tag of the root's child that holds it.
     pub typed: Vec<(&'a str, &'a ReplyError)>,
     /// Errors in untyped XML, and failures outside the entries of CREATE, BOOK and SHIP.
     pub other: Vec<ReplyError>,
 }
 
-impl<'a> Trouble<'a> {
+impl<'a> ReportedErrors<'a> {
     pub(super) fn in_result(result: &'a ShipmentResult) -> Self {
-        let mut trouble = Self::default();
-        trouble.search_record(result, "document", None);
-        trouble
+        let mut errors = Self::default();
+        errors.search_record(result, "document", None);
+        errors
     }
 
     fn search_record(&mut self, record: &'a dyn Record, name: &str, section: Option<&'a str>) {
