@@ -4,8 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The runtime's parts. Each may import those before it.
-const RUNTIME: [&str; 16] = [
+const RUNTIME: [&str; 17] = [
     "exact",
+    "list",
     "code",
     "explanation",
     "path",

@@ -16,6 +16,8 @@ pub use from_shipping::{Conversion, Scope};
 pub use generated::codes::pricing as codes;
 pub use generated::*;
 
+use crate::runtime::list::IntoList;
+
 crate::runtime::source::messages::messages! {
     /// Any of the Pricing messages.
     requests {
@@ -34,8 +36,8 @@ crate::runtime::source::messages::messages! {
 
 impl Request {
     /// A request in the latest version.
-    pub fn new(checks: impl Into<Vec<PriceCheck>>) -> Self {
-        Self::builder().checks(checks).build()
+    pub fn new<Kind>(checks: impl IntoList<PriceCheck, Kind>) -> Self {
+        Self::builder().checks(checks.into_list()).build()
     }
 }
 

@@ -12,6 +12,7 @@ pub mod finding;
 #[allow(missing_docs)]
 pub mod json;
 mod leaf;
+pub mod list;
 #[allow(missing_docs)]
 pub mod model;
 pub mod path;

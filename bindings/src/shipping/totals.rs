@@ -9,6 +9,7 @@ use super::generated::details_builder::{IsUnset, SetItems, SetPackages, SetTotal
 use super::{DetailsBuilder, Package};
 use crate::runtime::exact;
 use crate::runtime::exact::product;
+use crate::runtime::list::IntoList;
 
 /// The decimal places of a weight or a volume in TNT's guide.
 const PLACES: u32 = 3;
@@ -69,9 +70,9 @@ fn sum(mut terms: impl Iterator<Item = Option<Decimal>>) -> Option<Decimal> {
 impl<S: State> DetailsBuilder<S> {
     /// Sets the packages, and the three totals from them, with weight and volume rounded up to three places.
     #[allow(clippy::type_complexity)]
-    pub fn packages_with_totals(
+    pub fn packages_with_totals<Kind>(
         self,
-        packages: impl Into<Vec<Package>>,
+        packages: impl IntoList<Package, Kind>,
     ) -> Result<DetailsBuilder<SetPackages<SetTotalVolume<SetTotalWeight<SetItems<S>>>>>, TotalsError>
     where
         S::Items: IsUnset,
@@ -79,7 +80,7 @@ impl<S: State> DetailsBuilder<S> {
         S::TotalVolume: IsUnset,
         S::Packages: IsUnset,
     {
-        let packages = packages.into();
+        let packages = packages.into_list();
         let totals = Totals::of(&packages)?;
         let (weight, volume) = (rounded_up(totals.weight), rounded_up(totals.volume));
         Ok(self.items(totals.items).total_weight(weight).total_volume(volume).packages(packages))

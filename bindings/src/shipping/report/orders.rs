@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 
 use crate::common::number::identity;
+use crate::runtime::list::IntoList;
 use crate::shipping::{
     ConsignmentContent, ConsignmentNumber, Details, DocumentKind, GroupCode, Print, Request, Selection, Target,
     required_documents,
@@ -60,8 +61,8 @@ impl Task {
 
 impl Order {
     /// An order for [`Request::with_orders`].
-    pub fn new(subject: Subject, tasks: impl Into<Vec<Task>>) -> Self {
-        Self { subject, tasks: tasks.into() }
+    pub fn new<Kind>(subject: Subject, tasks: impl IntoList<Task, Kind>) -> Self {
+        Self { subject, tasks: tasks.into_list() }
     }
 }
 
