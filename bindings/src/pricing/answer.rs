@@ -64,6 +64,8 @@ pub struct Quote {
 
 impl Response {
     /// The prices and broken rules of the price check with this rate ID, and the rules that name none.
+    ///
+    /// An unknown rate ID gives an answer with no prices. [`find_answer`](Self::find_answer) tells the two apart.
     pub fn answer(&self, rate_id: &str) -> Answer {
         let rate_id = rate_id.trim();
         let rules =
@@ -87,6 +89,15 @@ impl Response {
         }
         answer.quotes.sort_by(|a, b| (&a.currency, a.total).cmp(&(&b.currency, b.total)));
         answer
+    }
+
+    /// As [`answer`](Self::answer), but `None` if the reply never mentions this rate ID.
+    ///
+    /// A failure of the whole request mentions none; [`broken_rules`](Self::broken_rules) has it.
+    pub fn find_answer(&self, rate_id: &str) -> Option<Answer> {
+        let priced = self.responses.iter().filter_map(|response| response.rated.as_ref()?.rate_id.as_deref());
+        let refused = self.broken_rules().iter().filter_map(|rule| rule.rate_id.as_deref());
+        priced.chain(refused).any(|mentioned| mentioned == rate_id.trim()).then(|| self.answer(rate_id))
     }
 
     /// The errors, warnings and notices of every price check.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::runtime::code::Code;
-use crate::runtime::path::Path;
+use crate::runtime::path::{Path, Segment, segments};
 
 /// Whether a finding stops a request from being sent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -110,6 +110,14 @@ impl Finding {
             [] => String::new(),
             _ => self.path.to_string(),
         }
+    }
+
+    /// The parts of [`field`](Self::field), for matching a finding to a field of your own form.
+    ///
+    /// `batch.consignments[0].reference` gives `Name("batch")`, `Name("consignments")`, `Index(0)` and
+    /// `Name("reference")`.
+    pub fn field_segments(&self) -> Vec<Segment<'_>> {
+        segments(&self.field)
     }
 
     /// Whether the severity is [`Severity::Error`].

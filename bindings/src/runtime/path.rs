@@ -18,6 +18,29 @@ pub struct Step {
     is_attribute: bool,
 }
 
+/// One part of a field's name in Rust and JSON. See [`Finding::field_segments`](crate::Finding::field_segments).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(untagged))]
+pub enum Segment<'a> {
+    /// The name of a field.
+    Name(&'a str),
+    /// A position in a list, counting from 0.
+    Index(usize),
+}
+
+/// Splits a name such as `batch.consignments[0].reference`.
+pub(crate) fn segments(field: &str) -> Vec<Segment<'_>> {
+    let mut segments = Vec::new();
+    for part in field.split('.').filter(|part| !part.is_empty()) {
+        let listed = part.strip_suffix(']').and_then(|part| part.rsplit_once('['));
+        match listed.and_then(|(name, index)| Some((name, index.parse().ok()?))) {
+            Some((name, index)) => segments.extend([Segment::Name(name), Segment::Index(index)]),
+            None => segments.push(Segment::Name(part)),
+        }
+    }
+    segments
+}
+
 impl Path {
     pub(crate) fn new(steps: Vec<Step>) -> Self {
         Self(steps)

@@ -36,3 +36,12 @@ impl<T> std::ops::Deref for Valid<T> {
         &self.value
     }
 }
+
+/// Serialises as the value alone. To load it, deserialise the value and validate it again, because the
+/// ship date may have passed. A request's password is included.
+#[cfg(feature = "serde")]
+impl<T: serde::Serialize> serde::Serialize for Valid<T> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.value.serialize(serializer)
+    }
+}
