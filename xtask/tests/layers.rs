@@ -4,11 +4,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The runtime's parts. Each may import those before it.
-const RUNTIME: [&str; 17] = [
+const RUNTIME: [&str; 18] = [
     "exact",
     "list",
     "code",
     "explanation",
+    "service_error",
     "path",
     "finding",
     "tally",

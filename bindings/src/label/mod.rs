@@ -11,6 +11,7 @@ mod pieces;
 mod products;
 mod reading;
 mod rules;
+mod service_errors;
 
 pub use from_shipping::{Check, Conversion, Plan, Shipped, Unlabelled, from_shipment};
 pub use generated::codes::label as codes;

@@ -10,6 +10,7 @@ pub(crate) mod generated;
 mod reading;
 mod relevance;
 mod rules;
+mod service_errors;
 
 pub use answer::{Answer, Quote};
 pub use from_shipping::{Conversion, Scope};

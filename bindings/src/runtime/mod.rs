@@ -17,6 +17,7 @@ pub mod list;
 pub mod model;
 pub mod path;
 pub mod read;
+pub mod service_error;
 pub mod source;
 #[allow(missing_docs)]
 pub mod support;

@@ -18,6 +18,7 @@ pub mod report;
 mod reported_errors;
 mod routes;
 mod rules;
+mod service_errors;
 mod totals;
 #[cfg(feature = "transliterate")]
 mod transliterate;

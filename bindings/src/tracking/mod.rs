@@ -11,6 +11,7 @@ mod pasted;
 mod reading;
 mod rules;
 mod search;
+mod service_errors;
 
 pub use consignment::State;
 pub use filter::Filter;
