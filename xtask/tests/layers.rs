@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The runtime's parts. Each may import those before it.
-const RUNTIME: [&str; 18] = [
+const RUNTIME: [&str; 19] = [
     "exact",
     "list",
     "code",
@@ -18,6 +18,7 @@ const RUNTIME: [&str; 18] = [
     "syntax",
     "model",
     "transliterate",
+    "unknown_parts",
     "read",
     "xml",
     "json",

@@ -26,6 +26,7 @@ pub mod syntax;
 pub mod tally;
 #[cfg(feature = "transliterate")]
 pub mod transliterate;
+pub mod unknown_parts;
 pub mod validate;
 #[allow(missing_docs)]
 pub mod value;

@@ -90,6 +90,13 @@ macro_rules! services {
                 match self { $($(#[$gate])* Self::$variant(message) => message.is_request(),)+ }
             }
 
+            /// The places in a reply that the schema does not describe, or whose values could not be read.
+            /// Their content is kept as [`Extras`](crate::Extras).
+            pub fn unknown_parts(&self) -> Vec<$crate::Path> {
+                let record = match self { $($(#[$gate])* Self::$variant(message) => message.record(),)+ };
+                $crate::runtime::unknown_parts::unknown_parts(record)
+            }
+
             /// See [`Element::to_xml`](crate::Element::to_xml).
             pub fn to_xml(&self) -> Result<String, Findings> {
                 match self { $($(#[$gate])* Self::$variant(message) => message.to_xml(),)+ }

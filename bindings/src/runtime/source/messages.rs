@@ -21,7 +21,7 @@ macro_rules! messages {
 
         const _: () = {
             use $crate::runtime::finding::{Finding, Findings};
-            use $crate::runtime::model::Shape;
+            use $crate::runtime::model::{Record, Shape};
             use $crate::runtime::source::messages::read_as;
             use $crate::runtime::source::{Element, Source, Validate};
             use $crate::runtime::validate::Policy;
@@ -73,6 +73,13 @@ macro_rules! messages {
                 /// Whether it is sent to TNT, and is no reply.
                 pub fn is_request(&self) -> bool {
                     matches!(self, $(Self::$request(_))|+)
+                }
+
+                pub(crate) fn record(&self) -> &dyn Record {
+                    match self {
+                        $(Self::$request(message) => message,)+
+                        $(Self::$reply(message) => message,)+
+                    }
                 }
 
                 pub(crate) fn shapes() -> Vec<&'static Shape> {

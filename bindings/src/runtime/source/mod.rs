@@ -64,6 +64,16 @@ impl<'a> Source<'a> {
         mask_passwords(&self.text)
     }
 
+    /// The decoded text. A request's text holds its password; [`masked_text`](Self::masked_text) does not.
+    pub fn expose_text(&self) -> &str {
+        &self.text
+    }
+
+    /// Whether the text is JSON. If not, it is read as XML.
+    pub fn is_json(&self) -> bool {
+        self.syntax != Syntax::Xml
+    }
+
     /// Reads as far as possible. It only fails outright when the text is not well-formed, has the
     /// wrong root or breaks a limit; every other fault is among the draft's findings.
     pub fn read<T: Element>(&self) -> Result<Draft<'_, T>, Findings> {
