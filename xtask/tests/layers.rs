@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The runtime's parts. Each may import those before it.
-const RUNTIME: [&str; 19] = [
+const RUNTIME: [&str; 20] = [
     "exact",
     "list",
     "code",
@@ -19,6 +19,7 @@ const RUNTIME: [&str; 19] = [
     "model",
     "transliterate",
     "unknown_parts",
+    "fix",
     "read",
     "xml",
     "json",

@@ -159,6 +159,15 @@ impl Country {
     pub(crate) fn suggestion(&self) -> Option<&'static str> {
         BY_SPELLING.get(&spelling(self.as_str())).copied()
     }
+
+    /// Replaces a country's name by its code, unless the name can mean something else.
+    pub(crate) fn fix_name(&mut self) {
+        // `NA` comes from "N/A".
+        const AMBIGUOUS: [&str; 4] = ["AMERICA", "CONGO", "MACEDONIA", "NA"];
+        if let Some(code) = self.suggestion().filter(|_| !AMBIGUOUS.contains(&&*spelling(self.as_str()))) {
+            *self = code.into();
+        }
+    }
 }
 
 impl Currency {

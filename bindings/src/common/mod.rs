@@ -7,6 +7,7 @@ mod options;
 #[cfg(any(feature = "label", feature = "pricing"))]
 pub(crate) mod postcode_faults;
 pub(crate) mod rules;
+pub(crate) mod street;
 mod tax_number;
 
 pub use generated::*;

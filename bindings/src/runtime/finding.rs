@@ -65,7 +65,8 @@ pub struct Finding {
     pub limit: Option<String>,
     /// The value, length or count that broke it.
     pub actual: Option<String>,
-    /// The value that was probably meant for this place, where that can be worked out. Nothing applies it.
+    /// The value that was probably meant for this place, where that can be worked out. It is never applied
+    /// automatically; [`Draft::fix`](crate::Draft::fix) makes only the changes that are certain.
     pub suggestion: Option<String>,
     /// Whether the XSD forbids it, so that TNT would answer with a `parse_error`.
     pub breaks_schema: bool,

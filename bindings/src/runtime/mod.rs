@@ -8,6 +8,7 @@ pub mod exact;
 pub mod explanation;
 pub mod extras;
 pub mod finding;
+pub mod fix;
 #[cfg(feature = "serde")]
 #[allow(missing_docs)]
 pub mod json;

@@ -1,6 +1,7 @@
 //! What concerns every service: which there are, their codes, and a message of any of them.
 
 mod codes;
+mod fixes;
 mod generated;
 
 use std::sync::LazyLock;

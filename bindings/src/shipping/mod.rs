@@ -19,6 +19,7 @@ mod reported_errors;
 mod routes;
 mod rules;
 mod service_errors;
+mod telephone;
 mod totals;
 #[cfg(feature = "transliterate")]
 mod transliterate;

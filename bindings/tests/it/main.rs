@@ -3,6 +3,7 @@
 mod advice;
 mod edit;
 mod error_codes;
+mod fixes;
 mod helpers;
 mod integrations;
 mod label;

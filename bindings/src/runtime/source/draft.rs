@@ -1,5 +1,6 @@
 //! A message that has been read but not yet accepted.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use super::{Element, Source, Validate, json_names};
@@ -54,6 +55,11 @@ impl<'a, T: Element> Draft<'a, T> {
         let about_value = [rule::MISSING, rule::UNREADABLE, rule::SPELLING, rule::ZONE];
         self.findings.retain(|finding| !about_value.contains(&finding.rule) || finding.path.to_string() != path);
         self.unread.retain(|unread| unread.to_string() != path);
+    }
+
+    /// Forgets the corrections that reading made at these places, whose values have changed since.
+    pub(crate) fn forget_corrections(&mut self, places: &HashSet<&Path>) {
+        self.findings.retain(|finding| finding.is_error() || !places.contains(&finding.path));
     }
 
     /// Rewrites all text but the login in ASCII, and returns the places that changed.

@@ -13,6 +13,7 @@ use std::fmt;
 pub use draft::Draft;
 pub use element::Element;
 pub use validate::Validate;
+pub(crate) use validate::length_limit;
 
 use crate::runtime::finding::{Finding, Findings, Location};
 use crate::runtime::model::{Record, Shape};

@@ -4,6 +4,13 @@ use super::Element;
 use crate::runtime::finding::{Finding, Findings};
 use crate::runtime::validate::{Check, NON_ASCII, Policy, Unread, Valid, keep_causes, run};
 
+/// The most characters that a field may have, by the constraints table. `probe` must have too many there.
+pub(crate) fn length_limit(probe: &impl Validate, field: &str) -> usize {
+    let findings = probe.findings(&Policy::without_clock());
+    let errors = findings.iter().filter(|finding| finding.is_error() && finding.field == field);
+    errors.filter_map(|finding| finding.limit.as_deref()?.parse().ok()).min().unwrap_or(usize::MAX)
+}
+
 /// Offline validation, by the rules in the constraints table.
 pub trait Validate: Element + Check {
     /// Every error and warning that `policy` does not waive.

@@ -16,7 +16,7 @@ use crate::runtime::finding::quote;
 /// Room for any value that is not already text.
 pub type Buffer = arrayvec::ArrayString<64>;
 
-pub trait Value {
+pub trait Value: std::any::Any {
     fn kind(&self) -> Kind;
 
     /// Sets this value from trimmed text, and says so if the spelling was not TNT's.

@@ -3,8 +3,7 @@
 use crate::common::rules::{Place, check_form, given, known_country};
 use crate::common::{TaxNumberKind, countries};
 use crate::runtime::finding::{Finding, quote};
-use crate::runtime::source::Validate;
-use crate::runtime::validate::{Context, Policy, Rule};
+use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{
     Address, Batch, CollectionPremises, Consignment, Contact, Country, DeliveryPremises, Details, Payer, Receiver,
     Sender,
@@ -117,14 +116,8 @@ pub fn receiver_account_unused(details: &Details, cx: &mut Context<'_>, rule: &R
     }
 }
 
-/// Whether the dial code only fills the field. `0` and `00` can also start a number.
-fn is_filler(contact: &Contact) -> bool {
-    let zeros = given(&contact.dial_code).filter(|code| code.bytes().all(|byte| byte == b'0'));
-    zeros.is_some_and(|zeros| zeros.len() > "00".len() || contact.telephone.trim().starts_with(['0', '+']))
-}
-
 pub fn dial_code_of_zeros(contact: &Contact, cx: &mut Context<'_>, rule: &Rule) {
-    if is_filler(contact) {
+    if contact.has_filler_dial_code() {
         let message = "CONTACTDIALCODE is only zeros, which the driver would dial; put the number's country or area code in their place";
         cx.report(rule, message.to_owned());
     }
@@ -132,31 +125,21 @@ pub fn dial_code_of_zeros(contact: &Contact, cx: &mut Context<'_>, rule: &Rule) 
 
 /// Shortening a telephone number destroys it. TNT only wants it split at another place.
 pub fn advise_on_telephone(contact: &Contact, finding: &mut Finding) {
-    let Some(limit) = finding.limit.as_deref().and_then(|limit| limit.parse::<usize>().ok()) else { return };
-    let squeeze = |text: &str| text.replace([' ', '-', '.', '/', '(', ')'], "");
-    let dial_code = squeeze(contact.dial_code.as_deref().filter(|_| !is_filler(contact)).unwrap_or_default());
-    let telephone = squeeze(&contact.telephone);
-    let mut surplus = telephone.chars().count().saturating_sub(limit);
-    if is_filler(contact) {
-        // The new dial code needs a digit that is not zero.
-        surplus = surplus.max(1 + telephone.chars().take_while(|sign| matches!(sign, '0' | '+')).count());
-    }
-    let moved: String = dial_code.chars().chain(telephone.chars().take(surplus)).collect();
-    let rest: String = telephone.chars().skip(surplus).collect();
-    let split = Contact::new("-", &moved, &rest);
-    let advice = if surplus == 0 {
-        finding.suggestion = Some(rest.clone());
-        format!("leave out the spaces and signs: {}", quote(&rest))
-    } else if split.findings(&Policy::without_clock()).iter().any(Finding::is_error) {
-        "the whole number is too long for it and CONTACTDIALCODE together, so leave out any extension".to_owned()
-    } else if is_filler(contact) {
-        format!(
-            "replace the zeros in CONTACTDIALCODE by its leading digits: {} there, and {} here",
-            quote(&moved),
-            quote(&rest)
-        )
-    } else {
-        format!("move leading digits to CONTACTDIALCODE: {} there, and {} here", quote(&moved), quote(&rest))
+    let Some(limit) = finding.limit.clone() else { return };
+    let advice = match contact.split_telephone() {
+        None => "it cannot be split as it is, so leave out any extension, `(0)` or repeated dial code".to_owned(),
+        Some((dial_code, rest)) if given(&contact.dial_code) == Some(dial_code.as_str()) => {
+            let advice = format!("write it as {}", quote(&rest));
+            finding.suggestion = Some(rest);
+            advice
+        }
+        Some((dial_code, rest)) => {
+            let action = match contact.has_filler_dial_code() {
+                true => "replace the zeros in CONTACTDIALCODE by its leading digits",
+                false => "move leading digits to CONTACTDIALCODE",
+            };
+            format!("{action}: {} there, and {} here", quote(&dial_code), quote(&rest))
+        }
     };
     finding.message =
         format!("CONTACTTELEPHONE {} has more than {limit} characters; {advice}", quote(&contact.telephone));
