@@ -1,20 +1,23 @@
 //! A result, seen one consignment at a time.
 
-use std::collections::HashMap;
 use std::fmt;
 
 use rust_decimal::Decimal;
 
+use super::report::mentions::{Mention, mentions};
+use super::report::{Answer, Task};
 use super::reported_errors::ReportedErrors;
 use super::{
     CodeTable, ConsignmentNumber, Currency, DomesticQuote, ErrorCode, Price, RatedService, ReplyError, Service,
     ShipmentResult,
 };
-use crate::common::number;
 use crate::runtime::code::Code;
 use crate::runtime::explanation::Explanation;
 
 /// All that a result says about one consignment.
+///
+/// New code should use a [`Report`](super::report::Report) and its lines. Those also cover documents, and the
+/// tasks that the result does not answer.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
@@ -40,7 +43,7 @@ pub struct Outcome<'a> {
     pub errors: Vec<LinkedError<'a>>,
 }
 
-/// How one activity went for one consignment.
+/// How one activity went for one consignment. A report has [`Answer`] in its place.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
@@ -81,42 +84,10 @@ pub struct LinkedError<'a> {
 
 impl ShipmentResult {
     /// Each consignment that the result mentions, in order of first mention.
+    ///
+    /// Prefer [`Request::report`](super::Request::report), which also shows what the result leaves out.
     pub fn consignments(&self) -> Vec<Outcome<'_>> {
-        let mut outcomes = Outcomes::default();
-        for entry in &self.create {
-            outcomes.find(entry.reference.as_deref(), entry.number.as_ref()).created.add(entry.success);
-        }
-        for entry in self.book.iter().flat_map(|book| &book.consignments) {
-            let outcome = outcomes.find(entry.reference.as_deref(), entry.number.as_ref());
-            outcome.booked.add(entry.success);
-            outcome.booking_reference = entry.booking_reference.as_deref();
-            outcome.first_time_trader |= entry.first_time_trader == Some(true);
-        }
-        for entry in self.ship.iter().flat_map(|ship| &ship.consignments) {
-            let outcome = outcomes.find(entry.reference.as_deref(), entry.number.as_ref());
-            outcome.shipped.add(entry.success);
-            outcome.first_time_trader |= entry.first_time_trader == Some(true);
-        }
-        let mut prices: HashMap<&str, Vec<&Price>> = HashMap::new();
-        for price in self.prices().iter().filter(|price| price.offer().is_some()) {
-            if let Some(reference) = price.reference.as_deref() {
-                outcomes.find(Some(reference), None);
-                prices.entry(reference).or_default().push(price);
-            }
-        }
-        for (reference, prices) in prices {
-            outcomes.find(Some(reference), None).price = undisputed(prices.iter().filter_map(|price| price.offer()));
-        }
-        // A UK quote names no consignment.
-        if let ([outcome], [quote], []) = (&mut outcomes.list[..], self.domestic_quotes(), self.prices()) {
-            outcome.price = quote.price(None);
-        }
-        for error in self.all_errors() {
-            if let Some(reference) = error.error.reference() {
-                outcomes.find(Some(reference), None).errors.push(error);
-            }
-        }
-        outcomes.list
+        mentions(self).into_iter().map(Outcome::of).collect()
     }
 
     /// What the result says about the consignment with this reference.
@@ -163,36 +134,6 @@ impl ShipmentResult {
     }
 }
 
-#[derive(Default)]
-struct Outcomes<'a> {
-    list: Vec<Outcome<'a>>,
-    by_reference: HashMap<&'a str, usize>,
-    by_number: HashMap<&'a str, usize>,
-}
-
-impl<'a> Outcomes<'a> {
-    /// The number decides, since consignments from different requests may share a reference.
-    fn find(&mut self, reference: Option<&'a str>, number: Option<&'a ConsignmentNumber>) -> &mut Outcome<'a> {
-        let key = number.map(|number| number::identity(number.as_str()));
-        let by_number = key.or(reference.map(number::identity)).and_then(|key| self.by_number.get(key));
-        let by_reference = reference.and_then(|reference| self.by_reference.get(reference));
-        let known = match number {
-            Some(_) => by_number.or(by_reference.filter(|&&index| self.list[index].number.is_none())),
-            None => by_reference.or(by_number),
-        };
-        let index = known.copied().unwrap_or(self.list.len());
-        if known.is_none() {
-            self.list.push(Outcome::default());
-        }
-        self.by_reference.extend(reference.map(|reference| (reference, index)));
-        self.by_number.extend(key.map(|key| (key, index)));
-        let outcome = &mut self.list[index];
-        outcome.reference = outcome.reference.or(reference);
-        outcome.number = outcome.number.or(number);
-        outcome
-    }
-}
-
 /// The amount, if there is one and no other.
 pub(super) fn undisputed(mut amounts: impl Iterator<Item = Amount>) -> Option<Amount> {
     let first = amounts.next()?;
@@ -227,15 +168,30 @@ impl DomesticQuote {
     }
 }
 
+impl<'a> Outcome<'a> {
+    fn of(mention: Mention<'a>) -> Self {
+        Self {
+            reference: mention.reference,
+            number: mention.number,
+            created: Status::of(mention.answer(Task::Create)),
+            booked: Status::of(mention.answer(Task::Book)),
+            shipped: Status::of(mention.answer(Task::Ship)),
+            booking_reference: mention.booking_reference,
+            first_time_trader: mention.first_time_trader,
+            price: mention.price,
+            errors: mention.errors,
+        }
+    }
+}
+
 impl Status {
-    /// Takes in one more entry. Entries that disagree leave it unknown.
-    fn add(&mut self, success: Option<bool>) {
-        let status = match success {
-            Some(true) => Self::Succeeded,
-            Some(false) => Self::Failed,
-            None => Self::Unknown,
-        };
-        *self = if *self == Self::NotReported || *self == status { status } else { Self::Unknown };
+    fn of(answer: Option<Answer>) -> Self {
+        match answer {
+            None => Self::NotReported,
+            Some(Answer::Done) => Self::Succeeded,
+            Some(Answer::Failed) => Self::Failed,
+            Some(Answer::NotAnswered) => Self::Unknown,
+        }
     }
 
     /// Whether it is [`Status::Succeeded`].

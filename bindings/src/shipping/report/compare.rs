@@ -1,27 +1,26 @@
 //! Holds a result against what was asked.
 
+use super::mentions::{Mention, mentions};
 use super::orders::{Order, Subject, Task};
 use super::prices::Rating;
 use super::verdict::{Answer, Line, Problem, Report};
 use crate::runtime::read::mask_passwords;
 use crate::shipping::reported_errors::ReportedErrors;
-use crate::shipping::{CodeTable, DocumentKind, Outcome, ReplyError, Request, ShipmentResult, Status};
-
-const BINDING: [Task; 3] = [Task::Create, Task::Book, Task::Ship];
+use crate::shipping::{CodeTable, DocumentKind, ReplyError, Request, ShipmentResult};
 
 impl Request {
     /// Accounts for every consignment in every activity and document that this request asks for.
     pub fn report(&self, result: &ShipmentResult) -> Report {
         let orders = self.orders();
         let comparison = Comparison::new(result);
-        let outcomes = comparison.match_outcomes(&orders);
+        let matched = comparison.match_mentions(&orders);
         let mut lines: Vec<Line> =
-            orders.iter().zip(&outcomes).map(|(order, index)| comparison.line(order, *index)).collect();
-        comparison.attribute_nameless_failures(&mut lines, &outcomes);
+            orders.iter().zip(&matched).map(|(order, index)| comparison.line(order, *index)).collect();
+        comparison.attribute_nameless_failures(&mut lines, &matched);
         let unassigned_prices = Rating::new(self, result).assign(&orders, &mut lines);
-        let is_spare = |index: &usize| !outcomes.contains(&Some(*index));
-        let spare = (0..comparison.outcomes.len()).filter(is_spare).map(|index| &comparison.outcomes[index]);
-        lines.extend(spare.map(reported_line).filter(|line| !line.answers.is_empty()));
+        let is_spare = |index: &usize| !matched.contains(&Some(*index));
+        let spare = (0..comparison.mentions.len()).filter(is_spare).map(|index| &comparison.mentions[index]);
+        lines.extend(spare.map(Mention::line).filter(|line| !line.answers.is_empty()));
         let mut problems = problems(result, self.login.password.expose());
         if self.activity.show_group_code.is_some() && result.group_code.is_none() && problems.is_empty() {
             problems.push(unexplained("the result has no GROUPCODE, though SHOW_GROUPCODE asks for one"));
@@ -34,7 +33,7 @@ impl ShipmentResult {
     /// What the result says, for when the request is not at hand. It cannot show what is missing.
     pub fn report(&self) -> Report {
         let comparison = Comparison::new(self);
-        let mut lines: Vec<Line> = comparison.outcomes.iter().map(reported_line).collect();
+        let mut lines: Vec<Line> = comparison.mentions.iter().map(Mention::line).collect();
         let mentioned = |kind: &&DocumentKind| self.print.as_ref().is_some_and(|print| print.status(**kind).is_some());
         let documents = DocumentKind::ALL.iter().filter(mentioned);
         let answers: Vec<_> = documents.map(|&kind| (Task::Print(kind), comparison.document(kind, None))).collect();
@@ -54,37 +53,37 @@ impl ShipmentResult {
 
 struct Comparison<'a> {
     result: &'a ShipmentResult,
-    outcomes: Vec<Outcome<'a>>,
+    mentions: Vec<Mention<'a>>,
     changed_nothing: bool,
 }
 
 impl<'a> Comparison<'a> {
     fn new(result: &'a ShipmentResult) -> Self {
-        Self { result, outcomes: result.consignments(), changed_nothing: result.changed_nothing() }
+        Self { result, mentions: mentions(result), changed_nothing: result.changed_nothing() }
     }
 
-    /// The position of each order's outcome.
-    fn match_outcomes(&self, orders: &[Order]) -> Vec<Option<usize>> {
+    /// The position of each order's mention.
+    fn match_mentions(&self, orders: &[Order]) -> Vec<Option<usize>> {
         let position = |Subject { reference, number, .. }: &Subject| {
             let by_number = number.as_ref().and_then(|number| {
-                let is_named = |outcome: &Outcome<'_>| match outcome.number {
+                let is_named = |mention: &Mention<'_>| match mention.number {
                     Some(other) => other.is_same_as(number),
-                    None => outcome.reference.is_some_and(|reference| number.is_same_as(&reference.into())),
+                    None => mention.reference.is_some_and(|reference| number.is_same_as(&reference.into())),
                 };
-                self.outcomes.iter().position(is_named)
+                self.mentions.iter().position(is_named)
             });
             let reference = reference.as_deref();
-            let has_reference = |outcome: &Outcome<'_>| {
-                reference.is_some() && outcome.reference == reference && (number.is_none() || outcome.number.is_none())
+            let has_reference = |mention: &Mention<'_>| {
+                reference.is_some() && mention.reference == reference && (number.is_none() || mention.number.is_none())
             };
-            by_number.or_else(|| self.outcomes.iter().position(has_reference))
+            by_number.or_else(|| self.mentions.iter().position(has_reference))
         };
         orders.iter().map(|order| position(&order.subject)).collect()
     }
 
-    fn line(&self, order: &Order, outcome: Option<usize>) -> Line {
-        let outcome = outcome.map(|index| &self.outcomes[index]);
-        let mut line = outcome.map(reported_line).unwrap_or_default();
+    fn line(&self, order: &Order, mention: Option<usize>) -> Line {
+        let mention = mention.map(|index| &self.mentions[index]);
+        let mut line = mention.map(Mention::line).unwrap_or_default();
         line.price = None;
         line.subject.reference = order.subject.reference.clone().or(line.subject.reference.take());
         line.subject.number = line.subject.number.take().or(order.subject.number.clone());
@@ -129,7 +128,7 @@ impl<'a> Comparison<'a> {
     }
 
     fn group(&self, task: Task) -> Answer {
-        let members: Vec<Answer> = self.outcomes.iter().filter_map(|outcome| reported(outcome, task)).collect();
+        let members: Vec<Answer> = self.mentions.iter().filter_map(|mention| mention.answer(task)).collect();
         if members.is_empty() || members.contains(&Answer::NotAnswered) {
             Answer::NotAnswered
         } else if members.contains(&Answer::Failed) {
@@ -143,8 +142,8 @@ impl<'a> Comparison<'a> {
     /// many of those as numbers with no entry, they can only be these.
     fn attribute_nameless_failures(&self, lines: &mut [Line], matched: &[Option<usize>]) {
         for task in [Task::Book, Task::Ship] {
-            let spare = self.outcomes.iter().enumerate().filter(|(index, _)| !matched.contains(&Some(*index)));
-            let spare: Vec<_> = spare.filter_map(|(_, outcome)| reported(outcome, task)).collect();
+            let spare = self.mentions.iter().enumerate().filter(|(index, _)| !matched.contains(&Some(*index)));
+            let spare: Vec<_> = spare.filter_map(|(_, mention)| mention.answer(task)).collect();
             let is_silent =
                 |line: &&mut Line| line.subject.number.is_some() && line.answer(task) == Some(Answer::NotAnswered);
             let silent: Vec<_> = lines.iter_mut().filter(is_silent).collect();
@@ -157,31 +156,6 @@ impl<'a> Comparison<'a> {
                 }
             }
         }
-    }
-}
-
-fn reported(outcome: &Outcome<'_>, task: Task) -> Option<Answer> {
-    let status = match task {
-        Task::Create => outcome.created,
-        Task::Book => outcome.booked,
-        Task::Ship => outcome.shipped,
-        _ => Status::NotReported,
-    };
-    match status {
-        Status::NotReported => None,
-        Status::Succeeded => Some(Answer::Done),
-        Status::Failed => Some(Answer::Failed),
-        Status::Unknown => Some(Answer::NotAnswered),
-    }
-}
-
-fn reported_line(outcome: &Outcome<'_>) -> Line {
-    Line {
-        subject: Subject { reference: outcome.reference.map(Into::into), number: outcome.number.cloned(), group: None },
-        answers: BINDING.into_iter().filter_map(|task| Some((task, reported(outcome, task)?))).collect(),
-        price: outcome.price.clone(),
-        booking_reference: outcome.booking_reference.map(Into::into),
-        first_time_trader: outcome.first_time_trader,
     }
 }
 

@@ -5,6 +5,7 @@
 //! [`Request::with_orders`](super::Request::with_orders) asks for a part of it again.
 
 mod compare;
+pub(super) mod mentions;
 mod orders;
 mod partial_request;
 mod prices;
