@@ -37,6 +37,7 @@ pub fn emit(record: &Record) -> TokenStream {
             };
 
             impl rt::Node for #ident {
+                const IS_RECORD: bool = true;
                 fn content() -> rt::Content { rt::Content::Record(&SHAPE) }
                 fn blank() -> Self { #blank }
                 fn view(&self) -> rt::View<'_> { rt::View::Record(self) }

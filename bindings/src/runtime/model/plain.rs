@@ -1,6 +1,6 @@
 //! Reading a run of values that are just as they should be, with nothing to report.
 
-use super::{Record, Slot, ViewMut};
+use super::{EmptySlot, Place, Record, Slot, ViewMut};
 use crate::runtime::syntax::scan;
 use crate::runtime::value::{Format, Kind, Value};
 
@@ -34,11 +34,61 @@ impl<'a, 'c> PlainRun<'a, 'c> {
     /// Reads the next field if its element is next, and says whether the run goes on. It leaves alone
     /// whatever the general reader might have something to say about.
     #[inline(always)]
-    pub fn leaf(&mut self, slot: &mut impl Slot, (start_tag, end_tag): (&str, &str), format: Format) -> bool {
+    pub fn leaf<S: Slot + EmptySlot>(
+        &mut self,
+        slot: &mut S,
+        (start_tag, end_tag): (&str, &str),
+        format: Format,
+    ) -> bool {
         self.next += 1;
+        if S::HOLDS_RECORD {
+            return self.value_with_attribute(slot, (start_tag, end_tag));
+        }
         let Some(inside) = self.rest.strip_prefix(start_tag) else { return !self.rest.starts_with("</") };
         let Some((text, end)) = scan::content(inside) else { return false };
         end.strip_prefix(end_tag).is_some_and(|rest| self.store(slot, text, format, rest))
+    }
+
+    /// Reads a value that is a struct because it has an attribute, such as `<Weight units="kgs">2</Weight>`.
+    fn value_with_attribute(&mut self, slot: &mut dyn Slot, (start_tag, end_tag): (&str, &str)) -> bool {
+        let Some(after_name) = scan::after(self.rest, &start_tag[..start_tag.len() - ">".len()]) else {
+            return !self.rest.starts_with("</");
+        };
+        // In a request, a missing attribute may have to be reported.
+        let is_free = self.is_reply && self.counts.get(self.next - 1) == Some(&0);
+        let Some((attribute, after_attribute)) = scan::attribute(after_name).filter(|_| is_free) else { return false };
+        let Some((text, end)) = after_attribute.strip_prefix('>').and_then(scan::content) else { return false };
+        let Some(rest) = scan::after(end, end_tag) else { return false };
+        let is_stored = slot.add().record().is_some_and(|record| {
+            self.store_own(record, (Place::Text, ""), scan::trimmed(text))
+                && self.store_own(record, (Place::Attribute, attribute.0), attribute.1)
+        });
+        if !is_stored {
+            slot.remove_last();
+            return false;
+        }
+        self.taken.elements += 2;
+        self.advance(rest);
+        true
+    }
+
+    /// Stores the text or one attribute of a struct that has no child elements.
+    fn store_own(&self, record: &mut dyn Record, (place, name): (Place, &str), text: &str) -> bool {
+        let shape = record.shape();
+        let Some(index) = shape.fields.iter().position(|field| field.place == place && field.name == name) else {
+            return false;
+        };
+        let field = &shape.fields[index];
+        let may_store = !text.is_empty() && field.only_in.is_empty() && shape.is_text_only();
+        let Some(slot) = record.slot_mut(index).filter(|_| may_store) else { return false };
+        let is_stored = match slot.add() {
+            ViewMut::Value(value) => self.parse(value, text, field.format),
+            ViewMut::Record(_) => false,
+        };
+        if !is_stored {
+            slot.remove_last();
+        }
+        is_stored
     }
 
     /// As [`leaf`](Self::leaf), for a list whose items are plain values, or hold nothing else.

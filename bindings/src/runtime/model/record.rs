@@ -31,6 +31,8 @@ pub trait Record: Any {
 
 /// Anything that a field can hold.
 pub trait Node: Sized + 'static {
+    /// Agrees with [`content`](Self::content), and is known at compile time.
+    const IS_RECORD: bool = false;
     fn content() -> Content;
     /// What a reader starts from. A blank that was never filled in does not reach the caller.
     fn blank() -> Self;
@@ -88,10 +90,12 @@ impl dyn Slot + '_ {
 }
 
 pub trait EmptySlot {
+    const HOLDS_RECORD: bool;
     fn empty() -> Self;
 }
 
 impl<T: Node> EmptySlot for T {
+    const HOLDS_RECORD: bool = T::IS_RECORD;
     fn empty() -> Self {
         T::blank()
     }
@@ -114,6 +118,7 @@ impl<T: Node> Slot for T {
 }
 
 impl<T: Node> EmptySlot for Option<T> {
+    const HOLDS_RECORD: bool = T::IS_RECORD;
     fn empty() -> Self {
         None
     }
@@ -138,6 +143,7 @@ impl<T: Node> Slot for Option<T> {
 }
 
 impl<T: Node> EmptySlot for Vec<T> {
+    const HOLDS_RECORD: bool = T::IS_RECORD;
     fn empty() -> Self {
         Vec::new()
     }

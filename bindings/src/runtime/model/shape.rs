@@ -175,6 +175,12 @@ impl Shape {
         })
     }
 
+    /// Whether it holds text, and perhaps attributes, but no elements.
+    pub(crate) fn is_text_only(&self) -> bool {
+        self.fields.iter().any(|field| field.place == Place::Text)
+            && self.fields.iter().all(|field| matches!(field.place, Place::Text | Place::Attribute))
+    }
+
     /// Whether an element with no children satisfies this type.
     pub(crate) fn may_be_childless(&self) -> bool {
         match self.order {
@@ -191,7 +197,11 @@ impl Shape {
             }
             let position = members.len();
             own.push(position);
-            let is_value_or_list = field.holder == Holder::List || matches!((field.content)(), Content::Value(_));
+            let is_value = match (field.content)() {
+                Content::Value(_) => true,
+                Content::Record(shape) => shape.is_text_only(),
+            };
+            let is_value_or_list = is_value || field.holder == Holder::List;
             let is_plain = is_value_or_list && route.is_empty() && self.order != Order::Choice;
             members.push(Member { field, index, is_plain, route: route.to_vec(), end: 0, rivals: Vec::new() });
             if let (Place::Group, Content::Record(group)) = (field.place, (field.content)()) {

@@ -127,8 +127,7 @@ impl<'a> QuickEvents<'a> {
         )
     }
 
-    /// Nearly every tag is a bare `<NAME>` or `</NAME>`, or has one simple attribute. Those need none of
-    /// the general parser.
+    /// Nearly every tag is a bare `<NAME>` or `</NAME>`. Those need none of the general parser.
     #[inline(always)]
     fn plain_tag(&mut self) -> Option<Event<'a>> {
         if let Some(rest) = scan::end_tag(self.rest(), self.open.last()?) {
@@ -137,12 +136,8 @@ impl<'a> QuickEvents<'a> {
             return Some(Event::Close);
         }
         let (name, rest) = scan::name(self.rest().strip_prefix('<')?).filter(|_| self.open.len() < MAX_DEPTH)?;
-        let attribute = scan::attribute(rest);
-        self.skip_to(attribute.map_or(rest, |(_, rest)| rest).strip_prefix('>')?);
+        self.skip_to(rest.strip_prefix('>')?);
         self.attributes.clear();
-        if let Some(((name, value), _)) = attribute {
-            self.attributes.push(Attribute { name: name.into(), value: value.into(), has_bare_ampersand: false });
-        }
         self.open.push(name);
         Some(Event::Open(Cow::Borrowed(name)))
     }
