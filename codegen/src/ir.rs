@@ -126,6 +126,7 @@ pub struct Rule {
     pub reads: Vec<String>,
     pub follows: Vec<String>,
     pub echoes: Option<String>,
+    pub doc: Option<String>,
     pub hint: Option<String>,
     pub when: Option<String>,
     pub advise: Option<String>,

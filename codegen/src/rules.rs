@@ -160,10 +160,23 @@ fn convert(kind: &str, row: &RuleRow, roles: &[String]) -> Outcome<Rule> {
         reads: row.reads.clone(),
         follows: row.follows.clone(),
         echoes: row.echoes.clone(),
+        doc: row.doc.as_deref().map(|doc| with_arguments(doc, row)).transpose()?,
         hint: row.hint.clone(),
         advise: row.advise.as_ref().map(function).transpose()?,
         when: row.when.as_ref().map(function).transpose()?,
     })
+}
+
+/// Fills in `{0}`, `{1}` and so on, which stand for the rule's `limit` and `args`. So a limit is written once.
+fn with_arguments(doc: &str, row: &RuleRow) -> Outcome<String> {
+    let mut filled = doc.trim_end_matches('.').to_owned();
+    for (index, argument) in row.limit.iter().chain(&row.args).enumerate() {
+        filled = filled.replace(&format!("{{{index}}}"), literal(argument)?.trim_matches('"'));
+    }
+    match filled.contains('{') {
+        true => Err(format!("the `doc` {doc:?} has a placeholder for which there is no `limit` or `args` entry")),
+        false => Ok(filled),
+    }
 }
 
 fn literal(value: &Value) -> Outcome<String> {

@@ -112,6 +112,8 @@ pub struct RuleRow {
     pub reads: Vec<String>,
     pub follows: Vec<String>,
     pub echoes: Option<String>,
+    /// What a rule with a `function` or `check` demands, for the docs of its field.
+    pub doc: Option<String>,
     pub hint: Option<String>,
     pub when: Option<String>,
     pub advise: Option<String>,

@@ -12,10 +12,17 @@ pub fn field(record: &Record, field: &Field, catalogue: Option<&Catalogue>) -> S
         let mut codes: Vec<String> = rule.codes.iter().map(spell).collect();
         codes.dedup();
         let condition = if rule.when.is_some() && rule.kind != "call" { ", in some cases" } else { "" };
-        let fact = match (rule.warn, codes.join(", ")) {
-            (false, codes) if codes.is_empty() => format!("{demand}{condition}."),
-            (false, codes) => format!("{demand}{condition} (error {codes})."),
-            (true, codes) => format!("{demand}{condition} ({}).", format!("warning {codes}").trim_end()),
+        let condition = if rule.doc.is_some() { "" } else { condition };
+        let severity = match (rule.warn, codes.join(", ")) {
+            (false, codes) if codes.is_empty() => None,
+            (false, codes) => Some(format!("error {codes}")),
+            (true, codes) => Some(format!("warning {codes}").trim_end().to_owned()),
+        };
+        let name = rule.name.as_ref().filter(|_| rule.doc.is_some()).map(|name| format!("rule `{name}`"));
+        let notes: Vec<String> = severity.into_iter().chain(name).collect();
+        let fact = match notes.is_empty() {
+            true => format!("{demand}{condition}."),
+            false => format!("{demand}{condition} ({}).", notes.join("; ")),
         };
         if !facts.contains(&fact) {
             facts.push(fact);
@@ -30,6 +37,9 @@ pub fn field(record: &Record, field: &Field, catalogue: Option<&Catalogue>) -> S
 
 /// `None` for a bound that only says how many bits the XSD's integer has.
 fn demand(rule: &Rule) -> Option<String> {
+    if rule.doc.is_some() {
+        return rule.doc.clone();
+    }
     let limit = rule.arguments.first().map_or("", String::as_str);
     if limit.parse::<i128>().is_ok_and(|limit| limit.abs() >= i32::MAX.into()) {
         return None;
