@@ -4,9 +4,9 @@
 #[cfg(feature = "yaserde")]
 pub mod adapter;
 mod events;
-mod pending;
 mod quick;
 mod reader;
+mod unwritten_extras;
 mod writer;
 
 pub(crate) use reader::{identify, read};

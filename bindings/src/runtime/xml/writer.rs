@@ -1,6 +1,6 @@
 //! Walks a value in schema order and feeds a [`Sink`].
 
-use super::pending::{Due, Pending};
+use super::unwritten_extras::{Due, UnwrittenExtras};
 use crate::runtime::extras::Markup;
 use crate::runtime::finding::{Finding, Findings, quote};
 use crate::runtime::model::{Content, Field, Holder, Place, Record, Trail, View};
@@ -57,7 +57,7 @@ impl<S: Sink> Writer<'_, S> {
                 self.trail.leave();
             }
         }
-        let mut pending = Pending::of(record);
+        let mut pending = UnwrittenExtras::of(record);
         if !pending.is_empty() {
             self.untyped(pending.take(Due::Start))?;
         }
@@ -69,7 +69,7 @@ impl<S: Sink> Writer<'_, S> {
         Ok(())
     }
 
-    fn content<'a>(&mut self, record: &'a dyn Record, pending: &mut Pending<'a>) -> Result<(), Findings> {
+    fn content<'a>(&mut self, record: &'a dyn Record, pending: &mut UnwrittenExtras<'a>) -> Result<(), Findings> {
         let (fields, mut next) = (record.shape().fields, 0);
         loop {
             let printer = self.sink.as_printer().filter(|_| pending.is_empty());
@@ -104,11 +104,11 @@ impl<S: Sink> Writer<'_, S> {
         }
     }
 
-    fn group<'a>(&mut self, group: &'a dyn Record, outer: &mut Pending<'a>) -> Result<(), Findings> {
+    fn group<'a>(&mut self, group: &'a dyn Record, outer: &mut UnwrittenExtras<'a>) -> Result<(), Findings> {
         if group.extras().is_none() {
             return self.content(group, outer);
         }
-        let mut own = Pending::of(group);
+        let mut own = UnwrittenExtras::of(group);
         self.content(group, &mut own)?;
         self.untyped(own.into_rest())
     }
@@ -118,7 +118,7 @@ impl<S: Sink> Writer<'_, S> {
         field: &Field,
         value: &dyn Value,
         position: usize,
-        pending: &mut Pending<'_>,
+        pending: &mut UnwrittenExtras<'_>,
     ) -> Result<(), Findings> {
         let mut buffer = Buffer::new();
         let text = self.spell(field, value, &mut buffer)?;
@@ -137,7 +137,7 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     /// Supplies an element that must be present, unless its unreadable original is pending.
-    fn absent(&mut self, field: &'static Field, is_reply: bool, pending: &Pending<'_>) -> Result<(), Findings> {
+    fn absent(&mut self, field: &'static Field, is_reply: bool, pending: &UnwrittenExtras<'_>) -> Result<(), Findings> {
         if field.holder == Holder::List && !is_reply {
             self.trail.enter(field, None);
             return Err(self.refuse(&format!("must appear at least {} time(s)", field.min)));

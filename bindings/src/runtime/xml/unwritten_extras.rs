@@ -14,11 +14,11 @@ pub(super) enum Due<'a> {
 }
 
 /// Each piece has its position among all of them.
-pub(super) struct Pending<'a>(BTreeMap<Due<'a>, Vec<(usize, &'a Markup)>>);
+pub(super) struct UnwrittenExtras<'a>(BTreeMap<Due<'a>, Vec<(usize, &'a Markup)>>);
 
 type Pieces<'a> = std::vec::IntoIter<&'a Markup>;
 
-impl<'a> Pending<'a> {
+impl<'a> UnwrittenExtras<'a> {
     #[inline]
     pub(super) fn of(record: &'a dyn Record) -> Self {
         let mut pending = Self(BTreeMap::new());
