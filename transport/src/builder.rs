@@ -7,10 +7,10 @@ use std::time::Duration;
 use hyper::Uri;
 
 use crate::client::{Client, Limits};
-use crate::connect::{Connector, ProxyChoice};
-use crate::http::Http;
-use crate::pin::Pin;
-use crate::tls;
+use crate::connection::connect::{Connector, ProxyChoice};
+use crate::connection::http::Http;
+use crate::connection::pin::Pin;
+use crate::connection::tls;
 
 /// TNT's live service. A request sent here books a real van.
 pub const LIVE_URL: &str = "https://express.tnt.com/expressconnect/shipping/ship";

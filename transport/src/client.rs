@@ -7,7 +7,7 @@ use std::time::Duration;
 use tnt_bindings::Secret;
 
 use crate::builder::ClientBuilder;
-use crate::http::Http;
+use crate::connection::http::Http;
 
 const MAX_SECRETS: usize = 256;
 pub(crate) const BASE_TIMEOUT: Duration = Duration::from_secs(60);

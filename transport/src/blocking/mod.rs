@@ -15,11 +15,11 @@ use tracing::Instrument;
 use tracing::instrument::WithSubscriber;
 
 use crate::builder::ConfigError;
-use crate::error::Error;
 use crate::journal::{
     Earlier, Entry, Options, Pruned, Receipt, RecoverError, Resolution, ResolveError, Store, StoreError, Submission,
 };
-use crate::reply::{AccessKey, Reply, Shipment};
+use crate::services::reply::{AccessKey, Reply, Shipment};
+use crate::services::shipping::error::Error;
 
 /// A blocking [`Client`](crate::Client), from [`build_blocking`](crate::ClientBuilder::build_blocking).
 #[derive(Debug, Clone)]

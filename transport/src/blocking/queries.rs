@@ -9,8 +9,8 @@ use tnt_bindings::pricing;
 use tnt_bindings::tracking;
 
 use super::Client;
-use crate::query::{Credentials, QueryError};
-use crate::reply::Reply;
+use crate::services::query::{Credentials, QueryError};
+use crate::services::reply::Reply;
 
 /// A blocking [`Pages`](crate::Pages). As an iterator, it ends after an error.
 #[cfg(feature = "tracking")]

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::error::Error;
+use crate::services::shipping::error::Error;
 
 /// Why the journal could not act. Nothing was sent.
 #[derive(Debug, thiserror::Error)]

@@ -11,7 +11,7 @@ use tnt_bindings::shipping::{ConsignmentNumber, Country, Details, DocumentKind, 
 use super::error::StoreError;
 use super::state::State;
 use super::submission::Submission;
-use crate::error::Error;
+use crate::services::shipping::error::Error;
 
 /// What became of a request, over this call and all earlier ones.
 ///

@@ -8,9 +8,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use tnt_bindings::shipping::DocumentKind;
 
 use super::error::StoreError;
-use crate::cause::{Cause, CauseKind};
-use crate::error::{Error, Incomplete, Refusal};
-use crate::reply::{AccessKey, Documents};
+use crate::connection::cause::{Cause, CauseKind};
+use crate::services::reply::{AccessKey, Documents};
+use crate::services::shipping::error::{Error, Incomplete, Refusal};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

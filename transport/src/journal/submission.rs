@@ -12,8 +12,8 @@ use tnt_bindings::shipping::{DocumentKind, Request, ShipmentResult};
 
 use super::records::{StoredStage, SubmissionRecord, names};
 use crate::client::Client;
-use crate::error::Error;
-use crate::reply::{AccessKey, Documents, Reply};
+use crate::services::reply::{AccessKey, Documents, Reply};
+use crate::services::shipping::error::Error;
 
 /// One submit, as the journal knows it. Serialised, it holds the access key.
 #[derive(Debug, Clone, Serialize, Deserialize)]

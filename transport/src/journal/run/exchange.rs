@@ -5,8 +5,7 @@ use tnt_bindings::shipping::report::{Order, Subject, Task};
 use tnt_bindings::shipping::{DocumentKind, GroupCode, Request, codes};
 
 use super::{Call, record_result};
-use crate::cause::{Cause, CauseKind};
-use crate::error::Error;
+use crate::connection::cause::{Cause, CauseKind};
 use crate::journal::decide::Decision;
 use crate::journal::error::StoreError;
 use crate::journal::options::Event;
@@ -14,6 +13,7 @@ use crate::journal::records::{OrderKind, StoredStage, SubmissionRecord, decode, 
 use crate::journal::session::{Halt, Session, all_of, patiently, update};
 use crate::journal::store::Store;
 use crate::journal::submission::Submission;
+use crate::services::shipping::error::Error;
 
 impl<S: Store> Call<S> {
     pub(super) async fn submit(&mut self, request: &Request, id: &str) {

@@ -32,7 +32,7 @@ use super::session::{Halt, Presence, Session};
 use super::store::Store;
 use super::submission::{Earlier, Submission};
 use crate::client::Client;
-use crate::error::Error;
+use crate::services::shipping::error::Error;
 
 /// How often a call starts again because another writer came first.
 const MAX_RESTARTS: usize = 20;

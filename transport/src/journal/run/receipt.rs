@@ -7,7 +7,6 @@ use tnt_bindings::shipping::report::{Answer, Line, Problem, Report, Subject, Tas
 
 use super::Call;
 use super::plan::{is_same, joined};
-use crate::error::Error;
 use crate::journal::content::{Grouping, booking_differences};
 use crate::journal::decide::Decision;
 use crate::journal::item::Item;
@@ -17,6 +16,7 @@ use crate::journal::snapshot::{Doubt, Progress, merge};
 use crate::journal::state::State;
 use crate::journal::store::Store;
 use crate::journal::submission::Submission;
+use crate::services::shipping::error::Error;
 
 /// An item, or a member of a group that an item books.
 struct Row<'a> {

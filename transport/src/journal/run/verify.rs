@@ -4,13 +4,13 @@ use tnt_bindings::shipping::report::Subject;
 use tnt_bindings::shipping::{ConsignmentNumber, PrintedConsignment};
 
 use super::Call;
-use crate::cause::{Cause, CauseKind};
-use crate::error::Error;
+use crate::connection::cause::{Cause, CauseKind};
 use crate::journal::decide::Decision;
 use crate::journal::error::StoreError;
 use crate::journal::records::OrderRecord;
 use crate::journal::session::Halt;
 use crate::journal::store::Store;
+use crate::services::shipping::error::Error;
 
 impl<S: Store> Call<S> {
     /// Puts each order whose given number turns out to be wrong back in doubt, and takes it out of `skipped`.

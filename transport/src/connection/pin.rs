@@ -8,7 +8,7 @@ use base64::engine::general_purpose::STANDARD;
 use rustls::pki_types::TrustAnchor;
 
 use crate::builder::ConfigError;
-use crate::tls;
+use crate::connection::tls;
 
 const PREFIX: &str = "sha256//";
 

@@ -1,15 +1,17 @@
 //! Tracking's exchange, page by page.
 
+pub mod poll;
+
 use std::collections::{HashSet, VecDeque};
 
 use tnt_bindings::services::AnyMessage;
 use tnt_bindings::tracking::{Consignment, Message, Request, Response, codes};
 use tnt_bindings::{Element, MAX_INPUT_BYTES, Valid};
 
-use crate::cause::{Cause, CauseKind};
 use crate::client::Client;
-use crate::query::{Credentials, Exchange, QueryError};
-use crate::reply::Reply;
+use crate::connection::cause::{Cause, CauseKind};
+use crate::services::query::{Credentials, Exchange, QueryError};
+use crate::services::reply::Reply;
 
 /// The most pages that follow one request. A server that never stops must not keep its caller for ever.
 const MAX_PAGES: usize = 2_000;

@@ -5,8 +5,8 @@ use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use tnt_bindings::Element;
 
-use crate::pin::Pin;
-use crate::reply::{AccessKey, Reply};
+use crate::connection::pin::Pin;
+use crate::services::reply::{AccessKey, Reply};
 
 /// The digits, in the clear.
 impl Serialize for AccessKey {

@@ -14,9 +14,9 @@ use rustls::RootCertStore;
 use tower_service::Service;
 
 use crate::builder::ConfigError;
-use crate::cause::BoxError;
-use crate::pin::Pin;
-use crate::tls;
+use crate::connection::cause::BoxError;
+use crate::connection::pin::Pin;
+use crate::connection::tls;
 
 pub(crate) type Connection = SendRequest<Full<Bytes>>;
 

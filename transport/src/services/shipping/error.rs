@@ -6,8 +6,8 @@ use bytes::Bytes;
 use tnt_bindings::Code;
 use tnt_bindings::shipping::{DocumentKind, ShipmentResult, codes};
 
-use crate::cause::{Cause, CauseKind};
-use crate::reply::{AccessKey, Documents, Reply};
+use crate::connection::cause::{Cause, CauseKind};
+use crate::services::reply::{AccessKey, Documents, Reply};
 
 /// A failed call, by how far it got. TNT cannot cancel a booking or recognise a repeated one, so
 /// ask [`Error::may_resubmit`] before sending a request again.

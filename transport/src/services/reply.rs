@@ -10,8 +10,8 @@ use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, Request, Ship
 use tnt_bindings::{Secret, mask_passwords};
 
 use crate::builder::ConfigError;
-use crate::cause::{Cause, CauseKind};
-use crate::error::Refusal;
+use crate::connection::cause::{Cause, CauseKind};
+use crate::services::shipping::error::Refusal;
 
 /// Fetches a submission's result and documents. It needs no login, so it is a secret: `Debug` hides
 /// it, and it has no `Display`.

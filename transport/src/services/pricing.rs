@@ -5,8 +5,8 @@ use tnt_bindings::pricing::{BrokenRule, Message, Request, Response, TownRequest,
 use tnt_bindings::services::AnyMessage;
 
 use crate::client::Client;
-use crate::query::{Credentials, Exchange, QueryError};
-use crate::reply::Reply;
+use crate::services::query::{Credentials, Exchange, QueryError};
+use crate::services::reply::Reply;
 
 const PRICES: Exchange<Response> = Exchange {
     name: "prices",

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use tnt_bindings::tracking::{Consignment, Filter, Key, Request, Search};
 use tnt_bindings::{Findings, Policy, Valid};
 
-use crate::cause::{Cause, CauseKind};
 use crate::client::Client;
-use crate::query::{Credentials, QueryError};
+use crate::connection::cause::{Cause, CauseKind};
+use crate::services::query::{Credentials, QueryError};
 
 /// After this many requests have failed in a row, the service counts as down, and the rest is not sent.
 const MOST_FAILURES_IN_A_ROW: usize = 5;

@@ -7,8 +7,8 @@ use bytes::Bytes;
 use tnt_bindings::Code;
 use tnt_bindings::shipping::codes;
 
-use crate::pin::Pin;
-use crate::tls::PinMismatch;
+use crate::connection::pin::Pin;
+use crate::connection::tls::PinMismatch;
 
 pub(crate) type BoxError = Box<dyn StdError + Send + Sync>;
 

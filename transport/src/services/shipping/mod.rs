@@ -1,5 +1,7 @@
 //! Shipping's exchange: submit, then fetch. What is retried, and what never is.
 
+pub(crate) mod error;
+
 use std::time::Duration;
 
 use futures_util::future::join_all;
@@ -7,11 +9,11 @@ use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, Request, Ship
 use tnt_bindings::{Element, Secret, Valid};
 use tracing::Instrument;
 
-use crate::cause::{Cause, CauseKind};
 use crate::client::{BASE_TIMEOUT, Client};
-use crate::error::{Error, Incomplete};
-use crate::http::{Failure, Reuse, form};
-use crate::reply::{AccessKey, Documents, Reply, Shipment, WrongReply, is_whole, read};
+use crate::connection::cause::{Cause, CauseKind};
+use crate::connection::http::{Failure, Reuse, form};
+use crate::services::reply::{AccessKey, Documents, Reply, Shipment, WrongReply, is_whole, read};
+use crate::services::shipping::error::{Error, Incomplete};
 
 const TIME_PER_CONSIGNMENT: Duration = Duration::from_secs(10);
 const TIME_PER_GROUP: Duration = Duration::from_secs(600);

@@ -10,9 +10,9 @@ use hyper::header::{AUTHORIZATION, CONTENT_TYPE, HOST, HeaderValue, USER_AGENT};
 use hyper::{Request, Response, StatusCode, Uri};
 use tokio::time::{Instant, timeout, timeout_at};
 
-use crate::body::{self, Ending, IsWhole};
-use crate::cause::{BoxError, Cause, CauseKind};
-use crate::connect::{Connection, Connector};
+use crate::connection::body::{self, Ending, IsWhole};
+use crate::connection::cause::{BoxError, Cause, CauseKind};
+use crate::connection::connect::{Connection, Connector};
 
 const MAX_IDLE_CONNECTIONS: usize = 32;
 const LONGEST_CALL: Duration = Duration::from_secs(365 * 86_400);

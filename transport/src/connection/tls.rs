@@ -11,7 +11,7 @@ use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, OtherError, RootCertStore, SignatureScheme};
 
 use crate::builder::ConfigError;
-use crate::pin::Pin;
+use crate::connection::pin::Pin;
 
 #[derive(Debug, thiserror::Error)]
 #[error("no pin matches the server's certificate chain, which offered {}", .0.iter().map(Pin::to_string).collect::<Vec<_>>().join(", "))]

@@ -11,10 +11,10 @@ use tnt_bindings::{Code, Element, Secret, Source};
 use tracing::Instrument;
 
 use crate::builder::SHIPPING_PATH;
-use crate::cause::{Cause, CauseKind};
 use crate::client::{BASE_TIMEOUT, Client};
-use crate::http::{Failure, Post, Reuse, form};
-use crate::reply::{Reply, without_secrets};
+use crate::connection::cause::{Cause, CauseKind};
+use crate::connection::http::{Failure, Post, Reuse, form};
+use crate::services::reply::{Reply, without_secrets};
 
 /// A login for ExpressLabel, Pricing or Tracking. `Debug` hides the password.
 ///
@@ -170,7 +170,7 @@ impl Client {
 fn read(bytes: &[u8]) -> Result<AnyMessage, tnt_bindings::Findings> {
     let message = Source::new(bytes).and_then(|source| AnyMessage::read(&source)).map(|(message, _)| message);
     #[cfg(feature = "tracking")]
-    let message = message.or_else(|findings| crate::tracking::read_damaged(bytes).ok_or(findings));
+    let message = message.or_else(|findings| crate::services::tracking::read_damaged(bytes).ok_or(findings));
     message
 }
 

@@ -5,8 +5,8 @@ use tnt_bindings::label::{Message, Request, Response};
 use tnt_bindings::services::AnyMessage;
 
 use crate::client::Client;
-use crate::query::{Credentials, Exchange, QueryError};
-use crate::reply::Reply;
+use crate::services::query::{Credentials, Exchange, QueryError};
+use crate::services::reply::Reply;
 
 const LABEL: Exchange<Response> = Exchange {
     name: "label",
