@@ -7,21 +7,17 @@ use std::time::Duration;
 use hyper::Uri;
 
 use crate::client::{Client, Limits};
+use crate::connection::certificates;
+use crate::connection::config_error::ConfigError;
 use crate::connection::connect::{Connector, ProxyChoice};
 use crate::connection::http::Http;
 use crate::connection::pin::Pin;
-use crate::connection::tls;
 
 /// TNT's live service. A request sent here books a real van.
 pub const LIVE_URL: &str = "https://express.tnt.com/expressconnect/shipping/ship";
 
 /// Shipping's path at TNT. With this path or none, a client calls each other service at TNT's path for it.
 pub const SHIPPING_PATH: &str = "/expressconnect/shipping/ship";
-
-/// A setting that cannot work.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct ConfigError(pub(crate) String);
 
 /// Settings for a [`Client`]; see [`Client::builder`].
 ///
@@ -38,8 +34,19 @@ pub struct ClientBuilder {
     limits: Limits,
 }
 
+impl Client {
+    /// Starts a client for a URL: [`LIVE_URL`](crate::LIVE_URL), or a sandbox's. There is no default,
+    /// because a live booking sends a van. Plain HTTP is refused, except to loopback.
+    ///
+    /// Shipping is called at the URL itself. If its path is empty or Shipping's, each other service is
+    /// called at TNT's path for it on the same host, and else at the URL itself too.
+    pub fn builder(url: impl Into<String>) -> ClientBuilder {
+        ClientBuilder::new(url.into())
+    }
+}
+
 impl ClientBuilder {
-    pub(crate) fn new(url: String) -> Self {
+    fn new(url: String) -> Self {
         Self {
             url,
             roots: Vec::new(),
@@ -112,17 +119,11 @@ impl ClientBuilder {
     pub fn build(self) -> Result<Client, ConfigError> {
         let uri = parse_url(&self.url)?;
         let connector = match uri.scheme_str() {
-            Some("https") => Connector::secure(&uri, &tls::roots(&self.roots)?, self.pins, &self.proxy)?,
+            Some("https") => Connector::secure(&uri, &certificates::roots(&self.roots)?, self.pins, &self.proxy)?,
             _ if self.pins.is_empty() => Connector::plain(),
             _ => return Err(ConfigError("a pin cannot be checked over plain HTTP; use an https:// URL".to_owned())),
         };
         Ok(Client::new(Http::new(uri, connector, self.connect_timeout, self.max_reply_bytes), self.limits))
-    }
-
-    /// As [`build`](Self::build), for code that is not async.
-    #[cfg(feature = "blocking")]
-    pub fn build_blocking(self) -> Result<crate::blocking::Client, ConfigError> {
-        crate::blocking::Client::new(self.build()?)
     }
 }
 

@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use tnt_bindings::Secret;
 
-use crate::builder::ClientBuilder;
 use crate::connection::http::Http;
 
 const MAX_SECRETS: usize = 256;
@@ -29,15 +28,6 @@ pub(crate) struct Limits {
 }
 
 impl Client {
-    /// Starts a client for a URL: [`LIVE_URL`](crate::LIVE_URL), or a sandbox's. There is no default,
-    /// because a live booking sends a van. Plain HTTP is refused, except to loopback.
-    ///
-    /// Shipping is called at the URL itself. If its path is empty or Shipping's, each other service is
-    /// called at TNT's path for it on the same host, and else at the URL itself too.
-    pub fn builder(url: impl Into<String>) -> ClientBuilder {
-        ClientBuilder::new(url.into())
-    }
-
     pub(crate) fn new(http: Http, limits: Limits) -> Self {
         Self { http: Arc::new(http), limits, secrets: Arc::default() }
     }

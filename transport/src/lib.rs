@@ -8,14 +8,17 @@ mod connection;
 pub mod journal;
 mod services;
 
-pub use builder::{ClientBuilder, ConfigError, LIVE_URL, SHIPPING_PATH};
+pub use builder::{ClientBuilder, LIVE_URL, SHIPPING_PATH};
 pub use client::Client;
 pub use connection::cause::{Cause, CauseKind};
+pub use connection::config_error::ConfigError;
 pub use connection::pin::Pin;
 pub use journal::Journal;
 #[cfg(any(feature = "label", feature = "pricing", feature = "tracking"))]
 pub use services::query::{Credentials, QueryError};
-pub use services::reply::{AccessKey, Documents, Reply, Shipment};
+pub use services::reply::Reply;
+pub use services::shipping::access_key::AccessKey;
 pub use services::shipping::error::{Error, Incomplete, Refusal};
+pub use services::shipping::shipment::{Documents, Shipment};
 #[cfg(feature = "tracking")]
 pub use services::tracking::{Pages, poll};

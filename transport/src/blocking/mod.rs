@@ -14,12 +14,15 @@ use tokio::runtime::{Builder, Handle, Runtime};
 use tracing::Instrument;
 use tracing::instrument::WithSubscriber;
 
-use crate::builder::ConfigError;
+use crate::builder::ClientBuilder;
+use crate::connection::config_error::ConfigError;
 use crate::journal::{
     Earlier, Entry, Options, Pruned, Receipt, RecoverError, Resolution, ResolveError, Store, StoreError, Submission,
 };
-use crate::services::reply::{AccessKey, Reply, Shipment};
+use crate::services::reply::Reply;
+use crate::services::shipping::access_key::AccessKey;
 use crate::services::shipping::error::Error;
+use crate::services::shipping::shipment::Shipment;
 
 /// A blocking [`Client`](crate::Client), from [`build_blocking`](crate::ClientBuilder::build_blocking).
 #[derive(Debug, Clone)]
@@ -38,8 +41,15 @@ pub struct Journal<S> {
 #[derive(Debug)]
 struct OwnRuntime(Option<Runtime>);
 
+impl ClientBuilder {
+    /// As [`build`](Self::build), for code that is not async.
+    pub fn build_blocking(self) -> Result<Client, ConfigError> {
+        Client::new(self.build()?)
+    }
+}
+
 impl Client {
-    pub(crate) fn new(inner: crate::Client) -> Result<Self, ConfigError> {
+    fn new(inner: crate::Client) -> Result<Self, ConfigError> {
         let runtime = Builder::new_current_thread().enable_all().build();
         let runtime = runtime.map_err(|error| ConfigError(format!("could not start the client's runtime: {error}")))?;
         Ok(Self { inner, runtime: Arc::new(OwnRuntime(Some(runtime))) })

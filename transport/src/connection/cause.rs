@@ -5,7 +5,6 @@ use std::fmt;
 
 use bytes::Bytes;
 use tnt_bindings::Code;
-use tnt_bindings::shipping::codes;
 
 use crate::connection::pin::Pin;
 use crate::connection::tls::PinMismatch;
@@ -120,17 +119,6 @@ impl Cause {
     /// After a pin mismatch, the pins of the verified chain, from the leaf to the root.
     pub fn offered_pins(&self) -> &[Pin] {
         &self.0.offered_pins
-    }
-
-    /// Whether the same call could give another answer later.
-    pub(crate) fn may_pass(&self) -> bool {
-        match self.kind() {
-            CauseKind::Tls | CauseKind::PinMismatch | CauseKind::TooLarge => false,
-            CauseKind::Status(status) => status >= 500 || matches!(status, 408 | 429),
-            // The client has tried again already, so the key or the login is at fault.
-            CauseKind::Service(code) => code == codes::REQUEST_FAILED,
-            _ => true,
-        }
     }
 }
 

@@ -13,8 +13,8 @@ use hyper_util::client::proxy::matcher::{Intercept, Matcher};
 use rustls::RootCertStore;
 use tower_service::Service;
 
-use crate::builder::ConfigError;
 use crate::connection::cause::BoxError;
+use crate::connection::config_error::ConfigError;
 use crate::connection::pin::Pin;
 use crate::connection::tls;
 

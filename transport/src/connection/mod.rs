@@ -2,7 +2,9 @@
 
 mod body;
 pub(crate) mod cause;
+pub(crate) mod certificates;
+pub(crate) mod config_error;
 pub(crate) mod connect;
 pub(crate) mod http;
 pub(crate) mod pin;
-pub(crate) mod tls;
+mod tls;

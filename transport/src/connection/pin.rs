@@ -6,9 +6,10 @@ use std::str::FromStr;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use rustls::pki_types::TrustAnchor;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::builder::ConfigError;
-use crate::connection::tls;
+use crate::connection::certificates;
+use crate::connection::config_error::ConfigError;
 
 const PREFIX: &str = "sha256//";
 
@@ -19,7 +20,7 @@ pub struct Pin([u8; 32]);
 impl Pin {
     /// The pin of each certificate in PEM text, in order.
     pub fn from_pem(pem: impl AsRef<[u8]>) -> Result<Vec<Self>, ConfigError> {
-        let certificates = tls::certificates(pem.as_ref())?;
+        let certificates = certificates::from_pem(pem.as_ref())?;
         let pins = certificates.iter().zip(1..).map(|(certificate, position)| {
             let parsed = webpki::anchor_from_trusted_cert(certificate);
             parsed
@@ -66,5 +67,17 @@ impl fmt::Display for Pin {
 impl fmt::Debug for Pin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+impl Serialize for Pin {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Pin {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
     }
 }

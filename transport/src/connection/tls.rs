@@ -1,4 +1,4 @@
-//! Trust roots, and the verifier that checks pins after the ordinary verification.
+//! The verifier that checks pins after the ordinary verification.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -6,38 +6,15 @@ use std::sync::Arc;
 use rustls::client::WebPkiServerVerifier;
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::crypto::CryptoProvider;
-use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, OtherError, RootCertStore, SignatureScheme};
 
-use crate::builder::ConfigError;
+use crate::connection::config_error::ConfigError;
 use crate::connection::pin::Pin;
 
 #[derive(Debug, thiserror::Error)]
 #[error("no pin matches the server's certificate chain, which offered {}", .0.iter().map(Pin::to_string).collect::<Vec<_>>().join(", "))]
 pub(crate) struct PinMismatch(pub Vec<Pin>);
-
-pub(crate) fn certificates(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>, ConfigError> {
-    let pem = pem.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(pem);
-    match CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>() {
-        Ok(certificates) if !certificates.is_empty() => Ok(certificates),
-        Ok(_) => Err(ConfigError("no certificate was found; PEM text has a BEGIN CERTIFICATE line".to_owned())),
-        Err(_) => Err(ConfigError("the PEM text is truncated or malformed".to_owned())),
-    }
-}
-
-pub(crate) fn roots(added: &[Vec<u8>]) -> Result<Arc<RootCertStore>, ConfigError> {
-    let mut roots = RootCertStore::empty();
-    let system = rustls_native_certs::load_native_certs();
-    system.errors.iter().for_each(|error| tracing::warn!(%error, "some system roots could not be loaded"));
-    roots.add_parsable_certificates(system.certs);
-    for pem in added {
-        for certificate in certificates(pem)? {
-            roots.add(certificate).map_err(|error| ConfigError(format!("an added root is malformed: {error}")))?;
-        }
-    }
-    Ok(Arc::new(roots))
-}
 
 pub(crate) fn config(roots: &Arc<RootCertStore>, pins: Vec<Pin>) -> Result<ClientConfig, ConfigError> {
     // Named explicitly, since a program with two providers has no default.

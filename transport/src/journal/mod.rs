@@ -66,7 +66,7 @@ pub use store::{FolderStore, MemoryStore, Store, checks, create_private_folder, 
 pub use submission::{Earlier, Stage, Submission};
 
 use crate::client::Client;
-use crate::services::reply::AccessKey;
+use crate::services::shipping::access_key::AccessKey;
 use records::{ScopeRecord, add_once, decode, encode, names};
 use run::Call;
 use session::{Halt, Presence, Session};

@@ -4,7 +4,7 @@ use tnt_bindings::shipping::report::{Answer, Task};
 use tnt_bindings::shipping::{PrintedConsignment, ShipmentResult};
 
 use super::submission::Submission;
-use crate::services::reply::Shipment;
+use crate::services::shipping::shipment::Shipment;
 
 /// The result must name the submission's consignments and create no others. Where the documents show a
 /// receiver, a customer reference or a ship date, those must agree too.

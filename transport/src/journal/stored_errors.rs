@@ -9,8 +9,9 @@ use tnt_bindings::shipping::DocumentKind;
 
 use super::error::StoreError;
 use crate::connection::cause::{Cause, CauseKind};
-use crate::services::reply::{AccessKey, Documents};
+use crate::services::shipping::access_key::AccessKey;
 use crate::services::shipping::error::{Error, Incomplete, Refusal};
+use crate::services::shipping::shipment::Documents;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -12,8 +12,10 @@ use tnt_bindings::shipping::{DocumentKind, Request, ShipmentResult};
 
 use super::records::{StoredStage, SubmissionRecord, names};
 use crate::client::Client;
-use crate::services::reply::{AccessKey, Documents, Reply};
+use crate::services::reply::Reply;
+use crate::services::shipping::access_key::AccessKey;
 use crate::services::shipping::error::Error;
+use crate::services::shipping::shipment::Documents;
 
 /// One submit, as the journal knows it. Serialised, it holds the access key.
 #[derive(Debug, Clone, Serialize, Deserialize)]

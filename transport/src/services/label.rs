@@ -1,18 +1,18 @@
-//! ExpressLabel's exchange.
+//! ExpressLabel's query.
 
 use tnt_bindings::Valid;
 use tnt_bindings::label::{Message, Request, Response};
 use tnt_bindings::services::AnyMessage;
 
 use crate::client::Client;
-use crate::services::query::{Credentials, Exchange, QueryError};
+use crate::services::query::{Credentials, Query, QueryError};
 use crate::services::reply::Reply;
 
-const LABEL: Exchange<Response> = Exchange {
+const LABEL: Query<Response> = Query {
     name: "label",
     path: "/expresslabel/documentation/getlabel",
     is_form: false,
-    judge: |message| match message {
+    interpret: |message| match message {
         AnyMessage::Label(Message::Response(response)) => Some(Ok(response)),
         _ => None,
     },

@@ -1,13 +1,15 @@
 //! The exchange with each of TNT's services.
 
+#[cfg(feature = "tracking")]
+mod damaged_reply;
 #[cfg(feature = "label")]
 mod label;
+mod masking;
 #[cfg(feature = "pricing")]
 mod pricing;
 #[cfg(any(feature = "label", feature = "pricing", feature = "tracking"))]
 pub(crate) mod query;
 pub(crate) mod reply;
-mod serialise;
 pub(crate) mod shipping;
 #[cfg(feature = "tracking")]
 pub(crate) mod tracking;

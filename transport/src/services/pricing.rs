@@ -5,28 +5,28 @@ use tnt_bindings::pricing::{BrokenRule, Message, Request, Response, TownRequest,
 use tnt_bindings::services::AnyMessage;
 
 use crate::client::Client;
-use crate::services::query::{Credentials, Exchange, QueryError};
+use crate::services::query::{Credentials, Query, QueryError};
 use crate::services::reply::Reply;
 
-const PRICES: Exchange<Response> = Exchange {
+const PRICES: Query<Response> = Query {
     name: "prices",
     path: "/expressconnect/pricing/getprice",
     is_form: false,
-    judge: |message| match message {
+    interpret: |message| match message {
         AnyMessage::Pricing(Message::Response(response)) => Some(failure_of_all(&response).map_or(Ok(response), Err)),
         _ => None,
     },
     is_partial: |response| {
         let has_failed = response.errors.as_ref().is_some_and(|errors| !errors.runtime_errors.is_empty());
-        has_failed || response.broken_rules().iter().any(may_pass)
+        has_failed || response.broken_rules().iter().any(is_temporary)
     },
 };
 
-const TOWNS: Exchange<TownResponse> = Exchange {
+const TOWNS: Query<TownResponse> = Query {
     name: "towns",
     path: "/expressconnect/pricing/gettownpost",
     is_form: false,
-    judge: |message| match message {
+    interpret: |message| match message {
         AnyMessage::Pricing(Message::TownResponse(response)) => Some(Ok(response)),
         AnyMessage::Pricing(Message::Response(response)) => {
             failure_of_all(&response).or_else(|| response.broken_rules().first().map(refusal)).map(Err)
@@ -79,12 +79,12 @@ fn failure_of_all(response: &Response) -> Option<QueryError> {
 }
 
 fn refusal(rule: &BrokenRule) -> QueryError {
-    match may_pass(rule) {
+    match is_temporary(rule) {
         true => QueryError::ServiceFailed(rule.to_string()),
         false => QueryError::Refused { code: rule.code(), message: rule.to_string() },
     }
 }
 
-fn may_pass(rule: &BrokenRule) -> bool {
+fn is_temporary(rule: &BrokenRule) -> bool {
     rule.is_error() && matches!(rule.code(), Some(codes::SERVER_FAILED | codes::NO_RATES | codes::EMPTY_REQUEST))
 }

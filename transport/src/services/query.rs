@@ -14,7 +14,8 @@ use crate::builder::SHIPPING_PATH;
 use crate::client::{BASE_TIMEOUT, Client};
 use crate::connection::cause::{Cause, CauseKind};
 use crate::connection::http::{Failure, Post, Reuse, form};
-use crate::services::reply::{Reply, without_secrets};
+use crate::services::masking::without_secrets;
+use crate::services::reply::Reply;
 
 /// A login for ExpressLabel, Pricing or Tracking. `Debug` hides the password.
 ///
@@ -57,14 +58,14 @@ pub enum QueryError {
 }
 
 /// How one kind of request is sent, and what its reply means.
-pub(crate) struct Exchange<T> {
+pub(crate) struct Query<T> {
     pub name: &'static str,
     /// TNT's path for it.
     pub path: &'static str,
     /// Whether the XML goes in a form field, and not bare.
     pub is_form: bool,
     /// `None` for a message that answers another kind of request.
-    pub judge: fn(AnyMessage) -> Option<Result<T, QueryError>>,
+    pub interpret: fn(AnyMessage) -> Option<Result<T, QueryError>>,
     /// Whether TNT failed on a part of it, which another attempt may mend.
     pub is_partial: fn(&T) -> bool,
 }
@@ -94,7 +95,7 @@ impl QueryError {
     pub fn is_retryable(&self) -> bool {
         match self {
             Self::ServiceFailed(_) => true,
-            Self::Failed(cause) => cause.may_pass(),
+            Self::Failed(cause) => cause.is_temporary(),
             _ => false,
         }
     }
@@ -113,35 +114,35 @@ impl QueryError {
 impl Client {
     pub(crate) async fn query<T>(
         &self,
-        exchange: &Exchange<T>,
+        query: &Query<T>,
         credentials: &Credentials,
         request: &impl Element,
     ) -> Result<Reply<T>, QueryError> {
         let xml = request.to_xml().map_err(|findings| QueryError::Unsendable(findings.to_string()))?;
         let token = credentials.token()?;
-        let post = self.post_for(exchange, xml, &token)?;
+        let post = self.post_for(query, xml, &token)?;
         let secrets = [credentials.password.expose(), token.expose()];
         // A reply that is partly good is worth more than a later attempt's error.
         let partial = Mutex::new(None);
         let attempt = || async {
-            let reply = self.ask_once(exchange, post.clone(), &secrets).await?;
-            if !(exchange.is_partial)(&reply) {
+            let reply = self.ask_once(query, post.clone(), &secrets).await?;
+            if !(query.is_partial)(&reply) {
                 return Ok(reply);
             }
             *partial.lock().unwrap_or_else(PoisonError::into_inner) = Some(reply);
             Err(QueryError::ServiceFailed(String::new()))
         };
-        let span = tracing::info_span!("tnt.query", endpoint = self.http.uri().host(), what = exchange.name);
+        let span = tracing::info_span!("tnt.query", endpoint = self.http.uri().host(), what = query.name);
         let outcome = self.retrying(attempt, QueryError::is_retryable).instrument(span).await;
         outcome.or_else(|error| partial.into_inner().unwrap_or_else(PoisonError::into_inner).ok_or(error))
     }
 
-    fn post_for<T>(&self, exchange: &Exchange<T>, xml: String, token: &Secret) -> Result<Post, QueryError> {
+    fn post_for<T>(&self, query: &Query<T>, xml: String, token: &Secret) -> Result<Post, QueryError> {
         let mut authorization = HeaderValue::try_from(format!("Basic {}", token.expose()))
             .map_err(|_| QueryError::Unsendable("the login cannot be put in a header".to_owned()))?;
         authorization.set_sensitive(true);
-        let path = ["/", SHIPPING_PATH].contains(&self.http.uri().path()).then_some(exchange.path);
-        let (content_type, body) = match exchange.is_form {
+        let path = ["/", SHIPPING_PATH].contains(&self.http.uri().path()).then_some(query.path);
+        let (content_type, body) = match query.is_form {
             true => {
                 let Post { content_type, body, .. } = form(&xml);
                 (content_type, body)
@@ -151,12 +152,12 @@ impl Client {
         Ok(Post { path, content_type, authorization: Some(authorization), body })
     }
 
-    async fn ask_once<T>(&self, exchange: &Exchange<T>, post: Post, secrets: &[&str]) -> Result<Reply<T>, QueryError> {
+    async fn ask_once<T>(&self, query: &Query<T>, post: Post, secrets: &[&str]) -> Result<Reply<T>, QueryError> {
         let outcome = self.http.post(post, Reuse::IfIdle, self.limits.timeout.unwrap_or(BASE_TIMEOUT), is_whole).await;
         let bytes = outcome.map_err(|(Failure::BeforeSending(cause) | Failure::AfterSending(cause))| {
             by_status(cause).without(secrets)
         })?;
-        let cause = match read(&bytes).map(exchange.judge) {
+        let cause = match read(&bytes).map(query.interpret) {
             Ok(Some(Ok(value))) => return Ok(Reply { value, bytes }),
             Ok(Some(Err(error))) => return Err(error.without(secrets)),
             Ok(None) => Cause::new(CauseKind::Unreadable, "the reply is another kind of message than was asked for"),
@@ -170,7 +171,7 @@ impl Client {
 fn read(bytes: &[u8]) -> Result<AnyMessage, tnt_bindings::Findings> {
     let message = Source::new(bytes).and_then(|source| AnyMessage::read(&source)).map(|(message, _)| message);
     #[cfg(feature = "tracking")]
-    let message = message.or_else(|findings| crate::services::tracking::read_damaged(bytes).ok_or(findings));
+    let message = message.or_else(|findings| super::damaged_reply::read_damaged(bytes).ok_or(findings));
     message
 }
 

@@ -7,7 +7,9 @@ use tnt_bindings::Code;
 use tnt_bindings::shipping::{DocumentKind, ShipmentResult, codes};
 
 use crate::connection::cause::{Cause, CauseKind};
-use crate::services::reply::{AccessKey, Documents, Reply};
+use crate::services::reply::Reply;
+use crate::services::shipping::access_key::AccessKey;
+use crate::services::shipping::shipment::Documents;
 
 /// A failed call, by how far it got. TNT cannot cancel a booking or recognise a repeated one, so
 /// ask [`Error::may_resubmit`] before sending a request again.
@@ -49,7 +51,7 @@ impl Error {
         match self {
             Self::OutcomeUnknown(_) => false,
             Self::Refused(refusal) => refusal.code == codes::NO_DATA,
-            _ => self.cause().is_some_and(Cause::may_pass),
+            _ => self.cause().is_some_and(Cause::is_temporary),
         }
     }
 
@@ -59,6 +61,19 @@ impl Error {
             Self::NotSent(cause) | Self::OutcomeUnknown(cause) | Self::Unreadable(cause) => Some(cause),
             Self::Incomplete(incomplete) => Some(&incomplete.cause),
             Self::Refused(_) => None,
+        }
+    }
+}
+
+impl Cause {
+    /// Whether the same call could give another answer later.
+    pub(crate) fn is_temporary(&self) -> bool {
+        match self.kind() {
+            CauseKind::Tls | CauseKind::PinMismatch | CauseKind::TooLarge => false,
+            CauseKind::Status(status) => status >= 500 || matches!(status, 408 | 429),
+            // The client has tried again already, so the key or the login is at fault.
+            CauseKind::Service(code) => code == codes::REQUEST_FAILED,
+            _ => true,
         }
     }
 }

@@ -1,6 +1,9 @@
-//! Shipping's exchange: submit, then fetch. What is retried, and what never is.
+//! Shipping's query: submit, then fetch. What is retried, and what never is.
 
+pub(crate) mod access_key;
 pub(crate) mod error;
+mod read;
+pub(crate) mod shipment;
 
 use std::time::Duration;
 
@@ -12,8 +15,11 @@ use tracing::Instrument;
 use crate::client::{BASE_TIMEOUT, Client};
 use crate::connection::cause::{Cause, CauseKind};
 use crate::connection::http::{Failure, Reuse, form};
-use crate::services::reply::{AccessKey, Documents, Reply, Shipment, WrongReply, is_whole, read};
+use crate::services::reply::Reply;
+use crate::services::shipping::access_key::AccessKey;
 use crate::services::shipping::error::{Error, Incomplete};
+use crate::services::shipping::read::{WrongReply, is_whole, read};
+use crate::services::shipping::shipment::{Documents, Shipment};
 
 const TIME_PER_CONSIGNMENT: Duration = Duration::from_secs(10);
 const TIME_PER_GROUP: Duration = Duration::from_secs(600);
@@ -67,7 +73,7 @@ impl Client {
             )
         };
         let was_not_acted_on = |error: &Error| match error {
-            Error::NotSent(cause) => cause.may_pass(),
+            Error::NotSent(cause) => cause.is_temporary(),
             Error::Refused(refusal) => refusal.code() == codes::NO_DATA,
             _ => false,
         };
@@ -155,11 +161,11 @@ impl Client {
             let secrets: Vec<&str> = passwords.iter().map(Secret::expose).chain([key.expose()]).collect();
             read(reply, &secrets, expected)
         };
-        let may_pass = |wrong: &WrongReply| match wrong {
-            WrongReply::Failed(cause) => cause.may_pass(),
+        let is_temporary = |wrong: &WrongReply| match wrong {
+            WrongReply::Failed(cause) => cause.is_temporary(),
             WrongReply::Refused(refusal) => refusal.code() == codes::NO_DATA,
         };
-        self.retrying(attempt, may_pass)
+        self.retrying(attempt, is_temporary)
             .instrument(tracing::info_span!("tnt.fetch", endpoint = self.http.uri().host(), what))
             .await
     }

@@ -1,4 +1,4 @@
-//! Tracking's exchange, page by page.
+//! Tracking's query, page by page.
 
 pub mod poll;
 
@@ -6,21 +6,21 @@ use std::collections::{HashSet, VecDeque};
 
 use tnt_bindings::services::AnyMessage;
 use tnt_bindings::tracking::{Consignment, Message, Request, Response, codes};
-use tnt_bindings::{Element, MAX_INPUT_BYTES, Valid};
+use tnt_bindings::{MAX_INPUT_BYTES, Valid};
 
 use crate::client::Client;
 use crate::connection::cause::{Cause, CauseKind};
-use crate::services::query::{Credentials, Exchange, QueryError};
+use crate::services::query::{Credentials, Query, QueryError};
 use crate::services::reply::Reply;
 
 /// The most pages that follow one request. A server that never stops must not keep its caller for ever.
 const MAX_PAGES: usize = 2_000;
 
-const TRACK: Exchange<Response> = Exchange {
+const TRACK: Query<Response> = Query {
     name: "track",
     path: "/expressconnect/track.do",
     is_form: true,
-    judge: |message| match message {
+    interpret: |message| match message {
         AnyMessage::Tracking(Message::Response(response)) => Some(failure(&response).map_or(Ok(response), Err)),
         _ => None,
     },
@@ -105,23 +105,6 @@ impl Pages {
         }
         Ok(())
     }
-}
-
-/// Reads a reply that has characters which XML forbids, with `�` in their place. They come from names that
-/// others have typed, and must not cost the whole page.
-pub(crate) fn read_damaged(reply: &[u8]) -> Option<AnyMessage> {
-    let is_allowed = |sign: char| matches!(sign, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..);
-    let text = String::from_utf8_lossy(reply).replace(|sign: char| !is_allowed(sign), "\u{FFFD}");
-    let mut parts = text.split("&#");
-    let mut clean = parts.next()?.to_owned();
-    for part in parts {
-        let forbidden = part.split_once(';').filter(|(number, _)| {
-            let code = number.strip_prefix('x').map_or(number.parse(), |hex| u32::from_str_radix(hex, 16));
-            code.is_ok_and(|code| !char::from_u32(code).is_some_and(is_allowed))
-        });
-        clean.extend(forbidden.map_or(["&#", part], |(_, rest)| ["\u{FFFD}", rest]));
-    }
-    Response::from_xml(clean).ok().map(|response| AnyMessage::Tracking(Message::Response(response)))
 }
 
 fn too_much(message: String) -> QueryError {

@@ -1,0 +1,31 @@
+//! Reads certificates and trust roots.
+
+use std::sync::Arc;
+
+use rustls::RootCertStore;
+use rustls::pki_types::CertificateDer;
+use rustls::pki_types::pem::PemObject;
+
+use super::config_error::ConfigError;
+
+pub(crate) fn from_pem(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>, ConfigError> {
+    let pem = pem.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(pem);
+    match CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>() {
+        Ok(certificates) if !certificates.is_empty() => Ok(certificates),
+        Ok(_) => Err(ConfigError("no certificate was found; PEM text has a BEGIN CERTIFICATE line".to_owned())),
+        Err(_) => Err(ConfigError("the PEM text is truncated or malformed".to_owned())),
+    }
+}
+
+pub(crate) fn roots(added: &[Vec<u8>]) -> Result<Arc<RootCertStore>, ConfigError> {
+    let mut roots = RootCertStore::empty();
+    let system = rustls_native_certs::load_native_certs();
+    system.errors.iter().for_each(|error| tracing::warn!(%error, "some system roots could not be loaded"));
+    roots.add_parsable_certificates(system.certs);
+    for pem in added {
+        for certificate in from_pem(pem)? {
+            roots.add(certificate).map_err(|error| ConfigError(format!("an added root is malformed: {error}")))?;
+        }
+    }
+    Ok(Arc::new(roots))
+}

@@ -1,0 +1,68 @@
+//! Reads Shipping's replies.
+
+use bytes::Bytes;
+use tnt_bindings::shipping::{Message, codes};
+
+use super::access_key::AccessKey;
+use super::error::Refusal;
+use crate::connection::cause::{Cause, CauseKind};
+use crate::services::masking::without_secrets;
+use crate::services::reply::Reply;
+
+/// A key is whole only with its line end, since any of its beginnings looks like a key too.
+pub(crate) fn is_whole(reply: &[u8]) -> bool {
+    match AccessKey::from_reply(reply) {
+        Some(_) => reply[reply.trim_ascii_end().len()..].iter().any(|byte| matches!(byte, b'\r' | b'\n')),
+        None => reply.trim_ascii_end().ends_with(b">") && Message::from_xml(reply).is_ok(),
+    }
+}
+
+/// A reply other than the one hoped for.
+pub(crate) enum WrongReply {
+    /// TNT says that it created nothing.
+    Refused(Refusal),
+    Failed(Cause),
+}
+
+/// Reads a reply, and hands a message that is no error to `expected`. TNT's text is cleared of
+/// `secrets`, because its errors quote what they were sent.
+pub(crate) fn read<T>(
+    reply: Bytes,
+    secrets: &[&str],
+    expected: fn(Message) -> Option<T>,
+) -> Result<Reply<T>, WrongReply> {
+    let clear = |text: &str| without_secrets(text, secrets);
+    let cause = match Message::from_xml(&reply) {
+        Ok(Message::ParseError(error)) => {
+            let place = error.line.zip(error.column).map(|(line, column)| format!(" (line {line}, column {column})"));
+            let message = clear(error.reason.as_deref().unwrap_or("no reason given")) + &place.unwrap_or_default();
+            return Err(WrongReply::Refused(Refusal { code: codes::MALFORMED_REQUEST, message, reply }));
+        }
+        Ok(Message::RuntimeError(error)) if error.code() != codes::REQUEST_FAILED => {
+            return Err(WrongReply::Refused(Refusal {
+                code: error.code(),
+                message: clear(&error.root_reason()),
+                reply,
+            }));
+        }
+        Ok(Message::RuntimeError(error)) => {
+            let detail =
+                error.source_text.as_ref().map(|text| format!(" ({})", clear(text.expose()))).unwrap_or_default();
+            Cause::new(
+                CauseKind::Service(error.code()),
+                format!("TNT reported: {}{detail}", clear(&error.root_reason())),
+            )
+        }
+        Ok(message) => match expected(message) {
+            Some(value) => return Ok(Reply { value, bytes: reply }),
+            None => Cause::new(CauseKind::Unreadable, "the reply is another kind of message than was asked for"),
+        },
+        Err(findings) => {
+            let cause = Cause::new(CauseKind::Unreadable, "the reply is not a TNT message");
+            let text = findings.to_string();
+            let quotes_secret = secrets.iter().any(|secret| !secret.trim().is_empty() && text.contains(secret.trim()));
+            if quotes_secret { cause.because(clear(&text)) } else { cause.because(findings) }
+        }
+    };
+    Err(WrongReply::Failed(cause.with_reply(reply)))
+}
