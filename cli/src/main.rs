@@ -1,31 +1,24 @@
 //! The `tnt` command: a thin layer over the libraries.
 
 mod args;
-mod command_line;
 mod commands;
-mod destination;
 mod drawing;
 mod exit;
 mod folder;
 mod input;
-mod interrupt;
-mod journal_args;
 mod journals;
 mod legacy;
 mod login;
 mod output;
-mod place;
-mod query_args;
 mod routing;
 mod samples;
 mod target;
-mod watch;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use command_line::{Cli, Command};
+use args::command_line::{Cli, Command};
 use output::terminal;
 
 fn main() -> ExitCode {

@@ -5,9 +5,9 @@ use tnt_bindings::prelude::*;
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::{Entry, FolderStore, Resolution, ResolveError};
 
+use crate::args::journal::{Action, JournalArgs, ResolutionArgs};
 use crate::exit::{Exit, Failure, Result};
 use crate::input::system_time;
-use crate::journal_args::{Action, JournalArgs, ResolutionArgs};
 use crate::journals;
 use crate::output::summary::{self, entry_json};
 use crate::output::{advice, terminal};

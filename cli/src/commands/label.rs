@@ -3,13 +3,13 @@
 use serde_json::{Value, json};
 use tnt_bindings::label::{Answer, Outcome, Request, Response};
 
-use crate::destination::Destination;
+use crate::args::queries::LabelArgs;
 use crate::drawing::Drawing;
+use crate::drawing::destination::Destination;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{Checked, Input};
 use crate::login;
 use crate::output::{advice, summary, terminal};
-use crate::query_args::LabelArgs;
 use crate::target::Target;
 
 pub fn run(args: &LabelArgs) -> Result<Exit> {

@@ -21,6 +21,6 @@ use crate::exit::{Exit, Result};
 
 pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut crate::command_line::Cli::command(), "tnt", &mut script);
+    clap_complete::generate(shell, &mut crate::args::command_line::Cli::command(), "tnt", &mut script);
     crate::output::terminal::write(&String::from_utf8_lossy(&script)).map(|()| Exit::Done)
 }

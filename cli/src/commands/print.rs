@@ -4,8 +4,8 @@ use tnt_bindings::services::AnyMessage;
 use tnt_bindings::{label, shipping};
 
 use crate::args::PrintArgs;
-use crate::destination::Destination;
 use crate::drawing::Drawing;
+use crate::drawing::destination::Destination;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::Input;
 use crate::output::terminal;

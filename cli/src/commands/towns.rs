@@ -7,11 +7,11 @@ use tnt_bindings::pricing::{Message, Town, TownRequest};
 use tnt_bindings::services::AnyMessage;
 use tnt_bindings::{Policy, Validate};
 
+use crate::args::queries::TownsArgs;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{Input, accepted};
 use crate::login;
 use crate::output::{advice, summary, terminal};
-use crate::query_args::TownsArgs;
 use crate::target::Target;
 
 pub fn run(args: &TownsArgs) -> Result<Exit> {

@@ -8,11 +8,11 @@ use tnt_bindings::pricing::{self, Answer, Charge, PriceCheck, Quote};
 use tnt_bindings::services::Api;
 use tnt_transport::{Credentials, Reply};
 
+use crate::args::queries::QuoteArgs;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{Checked, Input, tally};
 use crate::login;
 use crate::output::{advice, summary, terminal};
-use crate::query_args::QuoteArgs;
 use crate::target::Target;
 
 /// The answers, and what could not be asked.

@@ -5,11 +5,11 @@ use tnt_bindings::pricing::{self, Answer, Conversion, PriceCheck, Scope};
 use tnt_transport::{Credentials, Reply};
 
 use super::{Priced, Prices, ask};
+use crate::args::queries::QuoteArgs;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{accepted, policy, system_time};
 use crate::login;
 use crate::output::terminal;
-use crate::query_args::QuoteArgs;
 use crate::target::Target;
 
 /// The price checks for one consignment.

@@ -12,11 +12,11 @@ use tnt_bindings::tracking::{Access, Filter, Key, Search};
 use tnt_bindings::{Finding, Policy};
 use tnt_transport::poll::{Answer, Poll};
 
+use crate::args::queries::TrackArgs;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::accepted;
 use crate::login;
 use crate::output::{advice, summary, terminal};
-use crate::query_args::TrackArgs;
 use crate::target::Target;
 use sources::{Known, Route, Source};
 

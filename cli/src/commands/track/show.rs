@@ -5,9 +5,9 @@ use tnt_bindings::jiff::civil::Time;
 use tnt_bindings::tracking::{Access, Address, Consignment, Event, Key, KnownAccount, State};
 use tnt_transport::poll::{Answer, Poll};
 
+use crate::args::queries::TrackArgs;
 use crate::exit::Result;
 use crate::output::{advice, terminal};
-use crate::query_args::TrackArgs;
 
 pub fn warnings(poll: &Poll, args: &TrackArgs) {
     if poll.left_out > 0 {

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand};
 use tnt_bindings::services::Api;
 
+use crate::args::journal::JournalArgs;
+use crate::args::queries::{LabelArgs, QuoteArgs, TownsArgs, TrackArgs};
 use crate::args::{CheckArgs, ConvertArgs, FetchArgs, PrintArgs, SandboxArgs, ShipArgs};
-use crate::journal_args::JournalArgs;
-use crate::query_args::{LabelArgs, QuoteArgs, TownsArgs, TrackArgs};
 use crate::samples::Sample;
 
 const EXIT_STATUS: &str = "Exit status:

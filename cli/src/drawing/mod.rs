@@ -1,5 +1,7 @@
 //! Rendering, as PDF or ZPL.
 
+pub mod destination;
+
 use std::path::Path;
 
 use tnt_bindings::label::{Response, RoutedConsignment};
@@ -8,7 +10,7 @@ use tnt_bindings::shipping::{Layout, PrintDocument};
 use tnt_paperwork::{Additions, Error, LabelStock, Logo, Options, Pdf, Resolution, Warning, Zpl, routing};
 
 use crate::args::{DrawingArgs, OutputArgs};
-use crate::destination::Destination;
+use crate::drawing::destination::Destination;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::{EXPORT_REASON, Folder, LOGO};
 use crate::input::{Input, system_time};

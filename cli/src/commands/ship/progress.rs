@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tnt_transport::AccessKey;
 use tnt_transport::journal::{Event, Submission};
 
+use super::interrupt;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::archive::Archive;
-use crate::interrupt;
 use crate::output::advice;
 use crate::output::terminal::{self, Waiting};
 

@@ -1,5 +1,9 @@
 //! `tnt ship`, which can be run again at any point without booking twice.
 
+mod interrupt;
+mod location;
+mod progress;
+
 use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::label::Unlabelled;
 use tnt_bindings::prelude::*;
@@ -7,6 +11,8 @@ use tnt_bindings::shipping::report::{Order, Subject, Task};
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::{Options, Receipt, Store};
 
+use self::location::Place;
+use self::progress::Watch;
 use crate::args::{ShipArgs, ShipDate};
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
@@ -15,10 +21,8 @@ use crate::folder::archive::Archive;
 use crate::input::{Checked, Input};
 use crate::output::summary::{self, Summary};
 use crate::output::{advice, receipt, terminal};
-use crate::place::Place;
 use crate::routing::{self, Labeller};
 use crate::target::Target;
-use crate::watch::Watch;
 
 struct Run<'a> {
     args: &'a ShipArgs,

@@ -1,5 +1,9 @@
 //! The options of Shipping's commands, and those that all commands share.
 
+pub mod command_line;
+pub mod journal;
+pub mod queries;
+
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -12,7 +16,7 @@ use tnt_bindings::services::Api;
 use tnt_paperwork::{LabelStock, Resolution};
 use tnt_transport::Pin;
 
-use crate::journal_args::JournalChoice;
+use crate::args::journal::JournalChoice;
 
 #[derive(Args)]
 pub struct CheckArgs {
