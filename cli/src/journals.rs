@@ -6,8 +6,10 @@ use tnt_transport::Client;
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::FolderStore;
 
+use crate::args::journal::{JournalChoice, JournalFolder};
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::record::Record;
+use crate::input::variable;
 use crate::target::Target;
 
 /// Holds the output folders that `--out` does not name.
@@ -58,4 +60,18 @@ pub fn existing(path: PathBuf) -> Result<PathBuf> {
 
 pub fn is_same(one: &Path, other: &Path) -> bool {
     one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+}
+
+impl JournalChoice {
+    pub fn scope(&self) -> Result<Option<String>> {
+        if self.scope.is_some() { Ok(self.scope.clone()) } else { variable("TNT_SCOPE") }
+    }
+}
+
+impl JournalFolder {
+    /// The folder that the user has named, as an absolute path.
+    pub fn named(&self) -> Result<Option<PathBuf>> {
+        let from_environment = || std::env::var_os("TNT_JOURNAL").filter(|value| !value.is_empty()).map(PathBuf::from);
+        self.journal.clone().or_else(from_environment).map(|path| checked(&path)).transpose()
+    }
 }

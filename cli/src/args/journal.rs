@@ -6,9 +6,6 @@ use clap::{Args, Subcommand};
 use tnt_bindings::prelude::{Date, DateTime};
 
 use crate::args::{day, local_time};
-use crate::exit::Result;
-use crate::input::variable;
-use crate::journals;
 
 #[derive(Args)]
 pub struct JournalArgs {
@@ -67,26 +64,12 @@ pub struct JournalChoice {
     pub folder: JournalFolder,
     /// Store orders under this name in place of the target's URL, which may change [default: TNT_SCOPE]
     #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
-    scope: Option<String>,
+    pub scope: Option<String>,
 }
 
 #[derive(Args)]
 pub struct JournalFolder {
     /// The journal's folder [default: TNT_JOURNAL, else .journal in --out, else shipments/.journal]
     #[arg(long, value_name = "DIR", global = true)]
-    journal: Option<PathBuf>,
-}
-
-impl JournalChoice {
-    pub fn scope(&self) -> Result<Option<String>> {
-        if self.scope.is_some() { Ok(self.scope.clone()) } else { variable("TNT_SCOPE") }
-    }
-}
-
-impl JournalFolder {
-    /// The folder that the user has named, as an absolute path.
-    pub fn named(&self) -> Result<Option<PathBuf>> {
-        let from_environment = || std::env::var_os("TNT_JOURNAL").filter(|value| !value.is_empty()).map(PathBuf::from);
-        self.journal.clone().or_else(from_environment).map(|path| journals::checked(&path)).transpose()
-    }
+    pub journal: Option<PathBuf>,
 }

@@ -60,7 +60,7 @@ fn fetch(args: &FetchArgs) -> Result<Exit> {
     let summary = Summary {
         labelled: None,
         report: &report,
-        folder: &archive.folder,
+        folder: archive.folder.root(),
         is_replayed: fetched.is_replayed,
         files: archive.folder.replies(),
         receipt: None,

@@ -12,7 +12,6 @@ use tnt_paperwork::{Additions, Error, LabelStock, Logo, Options, Pdf, Resolution
 use crate::args::{DrawingArgs, OutputArgs};
 use crate::drawing::destination::Destination;
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::{EXPORT_REASON, Folder, LOGO};
 use crate::input::{Input, system_time};
 use crate::output::{advice, terminal};
 
@@ -56,22 +55,6 @@ impl Drawing {
             export_reason: args.export_reason.clone(),
             ..Self::default()
         })
-    }
-
-    /// Stores the logo and the reason for export, or takes the stored ones, so that a later run does not lose them.
-    pub fn share_with(&mut self, folder: &Folder) -> Result<()> {
-        match &self.logo {
-            Some((_, file)) => folder.write(LOGO, file)?,
-            None => self.logo = folder.has(LOGO).then(|| read_logo(&folder.path(LOGO))).transpose()?,
-        }
-        match &self.export_reason {
-            Some(reason) => folder.write(EXPORT_REASON, reason.as_bytes())?,
-            None => {
-                self.export_reason =
-                    folder.read(EXPORT_REASON)?.map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
-            }
-        }
-        Ok(())
     }
 
     /// The same labels again, as ZPL.
@@ -145,7 +128,7 @@ impl Drawing {
     }
 }
 
-fn read_logo(path: &Path) -> Result<(Logo, Vec<u8>)> {
+pub fn read_logo(path: &Path) -> Result<(Logo, Vec<u8>)> {
     let file = Input::read(path)?.bytes;
     Ok((Logo::from_png(&file).map_err(|error| Failure::file("use", path, error))?, file))
 }

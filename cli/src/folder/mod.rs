@@ -1,5 +1,6 @@
 //! An output folder: locked, private, and written atomically.
 
+mod additions;
 pub mod archive;
 pub mod record;
 

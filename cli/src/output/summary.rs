@@ -1,5 +1,7 @@
 //! What became of a request, for people and as JSON.
 
+use std::path::Path;
+
 use serde_json::{Value, json};
 use tnt_bindings::Finding;
 use tnt_bindings::prelude::*;
@@ -7,12 +9,11 @@ use tnt_bindings::shipping::report::{Answer, Line, Problem, Report, Task};
 use tnt_transport::journal::{Conflict, Entry, OrderReceipt, Receipt, State};
 
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::Folder;
 use crate::output::{advice, diagnostics, terminal};
 
 pub struct Summary<'a> {
     pub report: &'a Report,
-    pub folder: &'a Folder,
+    pub folder: &'a Path,
     pub files: Vec<String>,
     /// Whether this run sent nothing, and shows what is stored.
     pub is_replayed: bool,
@@ -118,7 +119,7 @@ impl Summary<'_> {
         if self.files.is_empty() {
             return Ok(());
         }
-        terminal::line(format_args!("Saved in {}: {}", self.folder, self.files.join(", ")))
+        terminal::line(format_args!("Saved in {}: {}", self.folder.display(), self.files.join(", ")))
     }
 
     fn to_json(&self) -> Value {
@@ -126,7 +127,7 @@ impl Summary<'_> {
         let receipt = self.receipt.map(|(receipt, _)| receipt);
         let submitted_at = receipt.and_then(|receipt| Some(receipt.submissions.last()?.submitted_at));
         json!({
-            "folder": self.folder.to_string(),
+            "folder": self.folder.display().to_string(),
             "files": self.files,
             "replayed": self.is_replayed,
             "submitted_at": submitted_at.map(|time| format!("{time:.0}")),

@@ -15,7 +15,7 @@ use crate::legacy::{self, Importer};
 use crate::output::{advice, terminal};
 use crate::target::Target;
 
-pub struct Place<'a> {
+pub struct Location<'a> {
     pub request: &'a Request,
     pub input: &'a Path,
     pub out: Option<&'a Path>,
@@ -34,7 +34,7 @@ struct Guard {
     history: Vec<Submission>,
 }
 
-impl Place<'_> {
+impl Location<'_> {
     /// What the journal must know to recognise the request. `record` is the output folder's.
     pub fn options(&self, record: Option<&Record>) -> Options {
         let options = Options::default().today(self.today);

@@ -11,8 +11,8 @@ use tnt_bindings::shipping::report::{Order, Subject, Task};
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::{Options, Receipt, Store};
 
-use self::location::Place;
-use self::progress::Watch;
+use self::location::Location;
+use self::progress::Progress;
 use crate::args::{ShipArgs, ShipDate};
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
@@ -24,10 +24,10 @@ use crate::output::{advice, receipt, terminal};
 use crate::routing::{self, Labeller};
 use crate::target::Target;
 
-struct Run<'a> {
+struct ShipCommand<'a> {
     args: &'a ShipArgs,
     checked: &'a Checked<'a>,
-    place: Place<'a>,
+    location: Location<'a>,
     labeller: Option<Labeller<'a>>,
     /// The consignments that would get no routing label.
     unlabelled: Vec<Unlabelled>,
@@ -49,7 +49,7 @@ pub fn run(args: &ShipArgs) -> Result<Exit> {
 
 fn ship(args: &ShipArgs, target: &Target, checked: &Checked<'_>, began: Timestamp) -> Result<Exit> {
     let Some(request) = &checked.request else { return Err(checked.refusal()) };
-    let place = Place {
+    let location = Location {
         request,
         input: &args.file,
         out: args.out.as_deref(),
@@ -60,35 +60,36 @@ fn ship(args: &ShipArgs, target: &Target, checked: &Checked<'_>, began: Timestam
         is_date_relative: args.validation.date == Some(ShipDate::Next),
     };
     // Validation only matters for a submit: a stored shipment stays readable once its date has passed.
-    if checked.verdict.is_err() && !place.is_stored()? {
+    if checked.verdict.is_err() && !location.is_stored()? {
         return Err(checked.refusal());
     }
     let labeller =
         args.routing.routing_label.then(|| Labeller::new(args, target, &request.login, checked.now)).transpose()?;
-    let drawing = Drawing { today: Some(place.today), is_danger_reported: true, ..Drawing::for_folder(&args.output)? };
+    let drawing =
+        Drawing { today: Some(location.today), is_danger_reported: true, ..Drawing::for_folder(&args.output)? };
     let unlabelled = labeller.as_ref().map(|labeller| labeller.check(request)).unwrap_or_default();
-    if !unlabelled.is_empty() && !place.is_stored()? {
+    if !unlabelled.is_empty() && !location.is_stored()? {
         return Err(refuse_unlabelled(&unlabelled));
     }
-    let run = Run { args, checked, place, labeller, unlabelled, drawing, began };
+    let run = ShipCommand { args, checked, location, labeller, unlabelled, drawing, began };
     if target.is_in_process() {
-        let (archive, journal) = run.place.open_in_memory()?;
+        let (archive, journal) = run.location.open_in_memory()?;
         run.through(&journal, archive)
     } else {
-        let (archive, journal) = run.place.open()?;
+        let (archive, journal) = run.location.open()?;
         run.through(&journal, archive)
     }
 }
 
-impl Run<'_> {
+impl ShipCommand<'_> {
     fn through(&self, journal: &Journal<impl Store>, archive: Archive) -> Result<Exit> {
         hand_over_keys(&archive, journal)?;
-        let mut options = self.place.options(Some(&archive.record));
+        let mut options = self.location.options(Some(&archive.record));
         if let Ok(folder) = archive.folder.root().canonicalize() {
             options = options.folder(folder.to_string_lossy());
         }
         // Each output folder may have its own journal, so a member may have joined through another.
-        if self.place.named_journal.is_none() {
+        if self.location.named_journal.is_none() {
             options = options.ask_for_members();
         }
         if self.args.new {
@@ -99,18 +100,18 @@ impl Run<'_> {
             options = options.resubmit_before(self.began);
         }
         self.check_labels(journal, &options)?;
-        let watch = Watch::new(archive, self.checked.render(), self.args.output.json);
-        let observer = watch.clone();
+        let progress = Progress::new(archive, self.checked.render(), self.args.output.json);
+        let observer = progress.clone();
         let options = options.observe(move |event| observer.observe(event));
         let outcome = match &self.checked.verdict {
             Ok(valid) => journal.ship_with(valid, &options),
-            Err(_) => journal.resume(self.place.request, &options),
+            Err(_) => journal.resume(self.location.request, &options),
         };
-        let mut watched = watch.lock();
-        watched.waiting = None;
+        let mut state = progress.lock();
+        state.waiting = None;
         let mut receipt = outcome.map_err(|error| advice::for_store(&error))?;
-        self.place.find_folders(&mut receipt, journal);
-        self.conclude(&receipt, &mut watched.archive)
+        self.location.find_folders(&mut receipt, journal);
+        self.conclude(&receipt, &mut state.archive)
     }
 
     /// What TNT has already cannot change, so only a consignment that may still be created stops the run.
@@ -118,7 +119,7 @@ impl Run<'_> {
         if self.unlabelled.is_empty() || self.checked.verdict.is_err() {
             return Ok(());
         }
-        let preview = journal.preview(self.place.request, options).map_err(|error| advice::for_store(&error))?;
+        let preview = journal.preview(self.location.request, options).map_err(|error| advice::for_store(&error))?;
         let may_be_created = |unlabelled: &&Unlabelled| {
             let is_it = |subject: &Subject| subject.reference.as_ref() == Some(&unlabelled.reference);
             let is_new =
@@ -135,12 +136,12 @@ impl Run<'_> {
         if is_held_back && receipt.submissions.iter().all(|submission| submission.created_nothing()) {
             return Err(self.checked.refusal());
         }
-        let mut failures = receipt::failures(receipt, self.place.request, archive.journal().as_deref());
+        let mut failures = receipt::failures(receipt, self.location.request, archive.journal().as_deref());
         if is_held_back {
             failures.retain(|failure| failure.exit != Exit::Rejected);
             failures.push(self.checked.refusal());
         }
-        receipt::show_notes(receipt, self.place.request);
+        receipt::show_notes(receipt, self.location.request);
         failures.extend(self.save(receipt, archive));
         let mut drawing = self.drawing.clone();
         failures.extend(drawing.share_with(&archive.folder).err());
@@ -151,15 +152,15 @@ impl Run<'_> {
         }
         let labelled = routing::labelled(&archive.folder);
         routing::warn_of_dangerous_goods(receipt, &labelled);
-        if self.place.target.is_in_process() {
+        if self.location.target.is_in_process() {
             terminal::note("this was the sandbox: nothing was booked, and its prices and routing are invented");
         }
         let summary = Summary {
             report: &receipt.report,
-            folder: &archive.folder,
+            folder: archive.folder.root(),
             files: archive.files_of(&receipt.submissions),
             is_replayed: receipt.is_replayed(),
-            receipt: Some((receipt, self.place.request.batch.sender.collection.ship_date)),
+            receipt: Some((receipt, self.location.request.batch.sender.collection.ship_date)),
             findings: self.checked.findings(),
             labelled: self.labeller.is_some().then_some(&labelled),
         };
@@ -195,7 +196,7 @@ impl Run<'_> {
         if orders.is_empty() || !has_result || archive.folder.is_input(FOLLOW_UP) {
             return Ok(());
         }
-        let follow_up = self.place.request.with_orders(&orders).without_password();
+        let follow_up = self.location.request.with_orders(&orders).without_password();
         let xml = follow_up.to_xml_pretty().map_err(|findings| Failure::new(Exit::Rejected, findings))?;
         archive.folder.write(FOLLOW_UP, xml.as_bytes())?;
         let path = archive.folder.path(FOLLOW_UP);

@@ -13,9 +13,9 @@ use crate::output::advice;
 use crate::output::terminal::{self, Waiting};
 
 #[derive(Clone)]
-pub struct Watch(Arc<Mutex<Watched>>);
+pub struct Progress(Arc<Mutex<ProgressState>>);
 
-pub struct Watched {
+pub struct ProgressState {
     pub archive: Archive,
     pub waiting: Option<Waiting>,
     /// Shown only if something is submitted.
@@ -23,29 +23,29 @@ pub struct Watched {
     json: bool,
 }
 
-impl Watch {
+impl Progress {
     pub fn new(archive: Archive, findings: String, json: bool) -> Self {
-        Self(Arc::new(Mutex::new(Watched { archive, waiting: None, findings, json })))
+        Self(Arc::new(Mutex::new(ProgressState { archive, waiting: None, findings, json })))
     }
 
-    pub fn lock(&self) -> MutexGuard<'_, Watched> {
+    pub fn lock(&self) -> MutexGuard<'_, ProgressState> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn observe(&self, event: Event<'_>) {
-        let mut watched = self.lock();
-        watched.waiting = None;
+        let mut state = self.lock();
+        state.waiting = None;
         match event {
-            Event::Submitting(submission) => watched.begin_submit(submission),
-            Event::Accepted(submission) | Event::NotAccepted(submission) => watched.end_submit(submission, true),
-            Event::KeyNotStored(submission) => watched.end_submit(submission, false),
-            Event::Fetching(_) => watched.waiting = Some(Waiting::new("Fetching the result and documents")),
+            Event::Submitting(submission) => state.begin_submit(submission),
+            Event::Accepted(submission) | Event::NotAccepted(submission) => state.end_submit(submission, true),
+            Event::KeyNotStored(submission) => state.end_submit(submission, false),
+            Event::Fetching(_) => state.waiting = Some(Waiting::new("Fetching the result and documents")),
             _ => {}
         }
     }
 }
 
-impl Watched {
+impl ProgressState {
     fn begin_submit(&mut self, submission: &Submission) {
         interrupt::begin_submit(self.json);
         terminal::write_diagnostics(&self.findings);
