@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::net::IpAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use hyper::Uri;
@@ -9,9 +10,13 @@ use hyper::Uri;
 use crate::client::{Client, Limits};
 use crate::connection::certificates;
 use crate::connection::config_error::ConfigError;
-use crate::connection::connect::{Connector, ProxyChoice};
-use crate::connection::http::Http;
+use crate::connection::connect::{ProxyChoice, Route};
+use crate::connection::exchange::Exchange;
+use crate::connection::hooks::Hook;
+use crate::connection::http::{Http, Settings};
 use crate::connection::pin::Pin;
+use crate::connection::retry::Retries;
+use crate::recorder::Recorder;
 
 /// TNT's live service. A request sent here books a real van.
 pub const LIVE_URL: &str = "https://express.tnt.com/expressconnect/shipping/ship";
@@ -31,6 +36,8 @@ pub struct ClientBuilder {
     proxy: ProxyChoice,
     connect_timeout: Duration,
     max_reply_bytes: usize,
+    max_concurrent_calls: Option<usize>,
+    hooks: Vec<Hook>,
     limits: Limits,
 }
 
@@ -54,7 +61,9 @@ impl ClientBuilder {
             proxy: ProxyChoice::Environment,
             connect_timeout: Duration::from_secs(15),
             max_reply_bytes: tnt_bindings::MAX_INPUT_BYTES,
-            limits: Limits { timeout: None, retries: 3, backoff: Duration::from_millis(250) },
+            max_concurrent_calls: None,
+            hooks: Vec::new(),
+            limits: Limits { timeout: None, retries: Retries { count: 3, backoff: Duration::from_millis(250) } },
         }
     }
 
@@ -98,14 +107,17 @@ impl ClientBuilder {
 
     /// How often to retry what is safe to retry. The default is 3.
     pub fn retries(mut self, retries: u32) -> Self {
-        self.limits.retries = retries;
+        self.limits.retries.count = retries;
         self
     }
 
     /// The wait before the first retry. It doubles each time, up to 32 times this, and up to half of
     /// it is left off at random. The default is 250 ms.
+    ///
+    /// A `Retry-After` header makes the wait longer. If it asks for more than a minute, the call fails at once, and
+    /// [`Cause::retry_after`](crate::Cause::retry_after) has the wait.
     pub fn backoff(mut self, backoff: Duration) -> Self {
-        self.limits.backoff = backoff;
+        self.limits.retries.backoff = backoff;
         self
     }
 
@@ -115,15 +127,49 @@ impl ClientBuilder {
         self
     }
 
+    /// The most HTTP calls that run at the same time, over all clones of the client. The default is no limit.
+    ///
+    /// Further calls wait in line, and that wait does not count towards their timeout.
+    pub fn max_concurrent_calls(mut self, calls: usize) -> Self {
+        self.max_concurrent_calls = Some(calls);
+        self
+    }
+
+    /// Adds a hook that sees every HTTP call of every service, with its secrets masked. Retries, failures and
+    /// calls that you cancel are included.
+    ///
+    /// Hooks run in order on a thread of their own, inside the call's tracing span. A hook cannot fail a call: a
+    /// panic is caught and logged, and a call waits at most five seconds for the hooks.
+    ///
+    /// ```
+    /// let builder = tnt_transport::Client::builder("https://localhost/").on_exchange(|exchange| {
+    ///     println!("{} took {:?}, with status {:?}", exchange.kind, exchange.duration, exchange.status);
+    /// });
+    /// ```
+    pub fn on_exchange(mut self, hook: impl Fn(&Exchange) + Send + Sync + 'static) -> Self {
+        self.hooks.push(Arc::new(hook));
+        self
+    }
+
+    /// Adds a hook that writes every exchange to a recording.
+    pub fn record(self, recorder: &Recorder) -> Self {
+        let recorder = recorder.clone();
+        self.on_exchange(move |exchange| recorder.record(exchange))
+    }
+
     /// Checks the settings and loads the roots. It opens no connection.
     pub fn build(self) -> Result<Client, ConfigError> {
-        let uri = parse_url(&self.url)?;
-        let connector = match uri.scheme_str() {
-            Some("https") => Connector::secure(&uri, &certificates::roots(&self.roots)?, self.pins, &self.proxy)?,
-            _ if self.pins.is_empty() => Connector::plain(),
+        let Self { url, roots, pins, proxy, connect_timeout, max_reply_bytes, max_concurrent_calls, hooks, limits } =
+            self;
+        let uri = parse_url(&url)?;
+        let roots = match uri.scheme_str() {
+            Some("https") => Some(certificates::roots(&roots)?),
+            _ if pins.is_empty() => None,
             _ => return Err(ConfigError("a pin cannot be checked over plain HTTP; use an https:// URL".to_owned())),
         };
-        Ok(Client::new(Http::new(uri, connector, self.connect_timeout, self.max_reply_bytes), self.limits))
+        let route = Route { uri, roots, pins, proxy };
+        let http = Http::new(Settings { route, connect_timeout, max_reply_bytes, max_concurrent_calls, hooks })?;
+        Ok(Client::new(http, limits))
     }
 }
 

@@ -6,12 +6,34 @@ use std::time::Duration;
 
 use tnt_bindings::Secret;
 
+use crate::connection::check::ConnectionCheck;
 use crate::connection::http::Http;
+use crate::connection::retry::Retries;
 
 const MAX_SECRETS: usize = 256;
 pub(crate) const BASE_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// An async client, for Tokio. Clones share their connections.
+///
+/// To book parcels, put it in a [`Journal`](crate::Journal), which never sends an order twice. The other services
+/// book nothing, so call them directly:
+///
+/// ```
+/// use tnt_bindings::pricing::TownRequest;
+/// use tnt_bindings::{Policy, Validate};
+/// use tnt_transport::{Client, Credentials};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let sandbox = tnt_sandbox::Sandbox::start()?;
+/// let client = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build()?;
+///
+/// let lookup = TownRequest::new("CH", None, Some("4051")).validate(&Policy::without_clock())?;
+/// let reply = client.towns(&Credentials::new("user", "secret"), &lookup).await?;
+/// assert!(!reply.towns.is_empty());
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone)]
 pub struct Client {
     pub(crate) http: Arc<Http>,
@@ -23,8 +45,7 @@ pub struct Client {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Limits {
     pub timeout: Option<Duration>,
-    pub retries: u32,
-    pub backoff: Duration,
+    pub retries: Retries,
 }
 
 impl Client {
@@ -53,29 +74,9 @@ impl Client {
         self.secrets.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(crate) async fn retrying<T, E, F>(
-        &self,
-        attempt: impl Fn() -> F,
-        should_retry: impl Fn(&E) -> bool,
-    ) -> Result<T, E>
-    where
-        F: Future<Output = Result<T, E>>,
-    {
-        let mut retry = 0;
-        loop {
-            match attempt().await {
-                Err(error) if retry < self.limits.retries && should_retry(&error) => {}
-                outcome => {
-                    tracing::debug!(retries = retry, succeeded = outcome.is_ok(), "finished");
-                    return outcome;
-                }
-            }
-            let longest = self.limits.backoff.saturating_mul(1 << retry.min(5));
-            let wait = longest - (longest / 2).mul_f64(fastrand::f64());
-            retry += 1;
-            tracing::warn!(retry, ?wait, "the call failed, and is safe to repeat");
-            tokio::time::sleep(wait).await;
-        }
+    /// Connects, reports on the proxy and the certificates, and sends nothing.
+    pub async fn check_connection(&self) -> ConnectionCheck {
+        self.http.check_connection().await
     }
 }
 

@@ -6,14 +6,18 @@ mod builder;
 mod client;
 mod connection;
 pub mod journal;
+mod recorder;
 mod services;
 
 pub use builder::{ClientBuilder, LIVE_URL, SHIPPING_PATH};
 pub use client::Client;
 pub use connection::cause::{Cause, CauseKind};
+pub use connection::check::{Certificate, ChainProblem, ConnectionCheck};
 pub use connection::config_error::ConfigError;
+pub use connection::exchange::Exchange;
 pub use connection::pin::Pin;
 pub use journal::Journal;
+pub use recorder::Recorder;
 #[cfg(any(feature = "label", feature = "pricing", feature = "tracking"))]
 pub use services::query::{Credentials, QueryError};
 pub use services::reply::Reply;

@@ -15,6 +15,7 @@ use tracing::Instrument;
 use tracing::instrument::WithSubscriber;
 
 use crate::builder::ClientBuilder;
+use crate::connection::check::ConnectionCheck;
 use crate::connection::config_error::ConfigError;
 use crate::journal::{
     Earlier, Entry, Options, Pruned, Receipt, RecoverError, Resolution, ResolveError, Store, StoreError, Submission,
@@ -78,6 +79,11 @@ impl Client {
     /// See [`Client::document`](crate::Client::document).
     pub fn document(&self, key: &AccessKey, kind: DocumentKind) -> Result<Reply<PrintDocument>, Error> {
         self.wait(self.inner.document(key, kind))
+    }
+
+    /// See [`Client::check_connection`](crate::Client::check_connection).
+    pub fn check_connection(&self) -> ConnectionCheck {
+        self.wait(self.inner.check_connection())
     }
 
     /// See [`Client::hide`](crate::Client::hide).

@@ -2,6 +2,7 @@
 
 use std::error::Error as StdError;
 use std::fmt;
+use std::time::Duration;
 
 use bytes::Bytes;
 use tnt_bindings::Code;
@@ -20,6 +21,7 @@ struct Details {
     reply: Option<Bytes>,
     partial_reply: Option<Bytes>,
     offered_pins: Vec<Pin>,
+    retry_after: Option<Duration>,
     source: Option<BoxError>,
 }
 
@@ -56,6 +58,7 @@ impl Cause {
             reply: None,
             partial_reply: None,
             offered_pins: Vec::new(),
+            retry_after: None,
             source: None,
         }))
     }
@@ -72,6 +75,11 @@ impl Cause {
 
     pub(crate) fn with_partial_reply(mut self, bytes: Bytes) -> Self {
         self.0.partial_reply = (!bytes.is_empty()).then_some(bytes);
+        self
+    }
+
+    pub(super) fn with_retry_after(mut self, wait: Option<Duration>) -> Self {
+        self.0.retry_after = wait;
         self
     }
 
@@ -116,6 +124,11 @@ impl Cause {
         self.0.partial_reply.as_deref()
     }
 
+    /// How long the server asked you to wait, in a `Retry-After` header.
+    pub fn retry_after(&self) -> Option<Duration> {
+        self.0.retry_after
+    }
+
     /// After a pin mismatch, the pins of the verified chain, from the leaf to the root.
     pub fn offered_pins(&self) -> &[Pin] {
         &self.0.offered_pins
@@ -123,7 +136,7 @@ impl Cause {
 }
 
 /// `io::Error::source` skips the error that it wraps, so those are opened by hand.
-fn find_tls_error<'a>(error: &'a (dyn StdError + 'static)) -> Option<&'a rustls::Error> {
+pub(super) fn find_tls_error<'a>(error: &'a (dyn StdError + 'static)) -> Option<&'a rustls::Error> {
     let inner = match error.downcast_ref::<std::io::Error>().and_then(std::io::Error::get_ref) {
         Some(wrapped) => Some(wrapped as &(dyn StdError + 'static)),
         None => error.source(),
@@ -152,4 +165,10 @@ impl StdError for Cause {
     fn source(&self) -> Option<&(dyn StdError + 'static)> {
         self.0.source.as_deref().map(|source| source as _)
     }
+}
+
+/// An error with all of its causes, on one line.
+pub(crate) fn with_sources(error: &(dyn StdError + 'static)) -> String {
+    let chain = std::iter::successors(Some(error), |&error| error.source());
+    chain.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }

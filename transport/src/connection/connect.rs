@@ -1,6 +1,7 @@
 //! Opening a connection: directly or through a proxy.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use bytes::Bytes;
 use http_body_util::Full;
@@ -13,10 +14,10 @@ use hyper_util::client::proxy::matcher::{Intercept, Matcher};
 use rustls::RootCertStore;
 use tower_service::Service;
 
-use crate::connection::cause::BoxError;
+use crate::connection::cause::{BoxError, Cause, CauseKind};
 use crate::connection::config_error::ConfigError;
 use crate::connection::pin::Pin;
-use crate::connection::tls;
+use crate::connection::tls::{self, ChainLog};
 
 pub(crate) type Connection = SendRequest<Full<Bytes>>;
 
@@ -27,36 +28,46 @@ pub(crate) enum ProxyChoice {
     Direct,
 }
 
-pub(crate) enum Connector {
+/// Where a client connects, and whom it trusts.
+pub(crate) struct Route {
+    pub uri: Uri,
+    /// `None` for plain HTTP.
+    pub roots: Option<Arc<RootCertStore>>,
+    pub pins: Vec<Pin>,
+    pub proxy: ProxyChoice,
+}
+
+pub(super) enum Connector {
     Plain(HttpConnector),
     Direct(HttpsConnector<HttpConnector>),
     /// With the proxy's host and port.
     Proxied(Box<HttpsConnector<Tunnel<HttpsConnector<HttpConnector>>>>, String),
 }
 
-impl Connector {
-    pub(crate) fn plain() -> Self {
-        Self::Plain(tcp())
+impl Route {
+    pub(super) fn authority(&self) -> &str {
+        self.uri.authority().map_or("", |authority| authority.as_str())
     }
 
-    pub(crate) fn secure(
-        uri: &Uri,
-        roots: &Arc<RootCertStore>,
-        pins: Vec<Pin>,
-        proxy: &ProxyChoice,
-    ) -> Result<Self, ConfigError> {
-        let pinned = tls::config(roots, pins)?;
-        let Some(proxy) = find_proxy(uri, proxy)? else { return Ok(Self::Direct((tcp(), pinned).into())) };
+    /// With a `log`, each handshake stores the server's certificates in it.
+    pub(super) fn connector(&self, log: Option<ChainLog>) -> Result<Connector, ConfigError> {
+        let Some(roots) = &self.roots else { return Ok(Connector::Plain(tcp())) };
+        let pinned = tls::config(roots, self.pins.clone(), log)?;
+        let Some(proxy) = find_proxy(&self.uri, &self.proxy)? else {
+            return Ok(Connector::Direct((tcp(), pinned).into()));
+        };
         // The pins are TNT's, so they do not apply to the proxy's own certificate.
-        let mut tunnel = Tunnel::new(proxy.uri().clone(), (tcp(), tls::config(roots, Vec::new())?).into());
+        let mut tunnel = Tunnel::new(proxy.uri().clone(), (tcp(), tls::config(roots, Vec::new(), None)?).into());
         if let Some(credentials) = proxy.basic_auth() {
             tunnel = tunnel.with_auth(credentials.clone());
         }
         let name = proxy.uri().authority().map_or("", |authority| authority.as_str());
-        Ok(Self::Proxied(Box::new((tunnel, pinned).into()), name.to_owned()))
+        Ok(Connector::Proxied(Box::new((tunnel, pinned).into()), name.to_owned()))
     }
+}
 
-    pub(crate) fn proxy(&self) -> Option<&str> {
+impl Connector {
+    pub(super) fn proxy(&self) -> Option<&str> {
         match self {
             Self::Proxied(_, name) => Some(name),
             _ => None,
@@ -64,7 +75,16 @@ impl Connector {
     }
 
     /// No part of a request has left when this fails.
-    pub(crate) async fn connect(&self, uri: &Uri) -> Result<Connection, BoxError> {
+    pub(super) async fn connect(&self, route: &Route, limit: Duration) -> Result<Connection, Cause> {
+        let (host, proxy) = (route.authority(), self.proxy());
+        let Ok(outcome) = tokio::time::timeout(limit, self.open(&route.uri)).await else {
+            let way = proxy.map(|proxy| format!(" through the proxy {proxy}")).unwrap_or_default();
+            return Err(Cause::new(CauseKind::Timeout, format!("no connection to {host}{way} within {limit:?}")));
+        };
+        outcome.map_err(|error| Cause::connecting(host, proxy, error))
+    }
+
+    async fn open(&self, uri: &Uri) -> Result<Connection, BoxError> {
         match self {
             Self::Plain(connector) => open(connector.clone(), uri).await,
             Self::Direct(connector) => open(connector.clone(), uri).await,

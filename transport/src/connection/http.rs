@@ -1,28 +1,45 @@
 //! One POST, and whether any of it can have left.
 
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use bytes::Bytes;
 use http_body_util::Full;
 use hyper::body::Incoming;
-use hyper::header::{AUTHORIZATION, CONTENT_TYPE, HOST, HeaderValue, USER_AGENT};
+use hyper::header::{AUTHORIZATION, CONTENT_TYPE, HOST, HeaderName, RETRY_AFTER, USER_AGENT};
 use hyper::{Request, Response, StatusCode, Uri};
-use tokio::time::{Instant, timeout, timeout_at};
+use tokio::sync::Semaphore;
+use tokio::time::{Instant, timeout_at};
 
-use crate::connection::body::{self, Ending, IsWhole};
-use crate::connection::cause::{BoxError, Cause, CauseKind};
-use crate::connection::connect::{Connection, Connector};
+use super::body::{self, Ending};
+use super::cause::{BoxError, Cause, CauseKind};
+use super::config_error::ConfigError;
+use super::connect::{Connection, Connector, Route};
+use super::hooks::{Hook, Hooks};
+use super::observation::Observation;
+use super::post::Post;
 
 const MAX_IDLE_CONNECTIONS: usize = 32;
 const LONGEST_CALL: Duration = Duration::from_secs(365 * 86_400);
 const MAX_IDLE_TIME: Duration = Duration::from_secs(20);
 
+/// How a client connects, and how much it accepts.
+pub(crate) struct Settings {
+    pub route: Route,
+    pub connect_timeout: Duration,
+    pub max_reply_bytes: usize,
+    pub max_concurrent_calls: Option<usize>,
+    pub hooks: Vec<Hook>,
+}
+
 pub(crate) struct Http {
-    uri: Uri,
+    pub route: Route,
+    pub connect_timeout: Duration,
     connector: Connector,
-    connect_timeout: Duration,
     max_reply_bytes: usize,
+    /// One permit for each call that may run at the same time.
+    permits: Semaphore,
+    hooks: Option<Hooks>,
     idle: Mutex<Vec<(Connection, Instant)>>,
 }
 
@@ -31,63 +48,75 @@ pub(crate) enum Failure {
     AfterSending(Cause),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Reuse {
-    /// An idle connection may have died unnoticed, which would make a submit's outcome unknown.
-    Never,
-    IfIdle,
-}
-
-/// What is sent.
-#[derive(Clone)]
-pub(crate) struct Post {
-    /// `None` is the endpoint's own.
-    pub path: Option<&'static str>,
-    pub content_type: &'static str,
-    pub authorization: Option<HeaderValue>,
-    pub body: Bytes,
-}
-
-pub(crate) fn form(payload: &str) -> Post {
-    let body = form_urlencoded::Serializer::new(String::new()).append_pair("xml_in", payload).finish().into();
-    Post { path: None, content_type: "application/x-www-form-urlencoded", authorization: None, body }
+impl Failure {
+    pub(crate) fn into_cause(self) -> Cause {
+        let (Self::BeforeSending(cause) | Self::AfterSending(cause)) = self;
+        cause
+    }
 }
 
 impl Http {
-    pub(crate) fn new(uri: Uri, connector: Connector, connect_timeout: Duration, max_reply_bytes: usize) -> Self {
-        Self { uri, connector, connect_timeout, max_reply_bytes, idle: Mutex::default() }
+    pub(crate) fn new(settings: Settings) -> Result<Self, ConfigError> {
+        let Settings { route, connect_timeout, max_reply_bytes, max_concurrent_calls, hooks } = settings;
+        if max_concurrent_calls == Some(0) {
+            return Err(ConfigError("the limit on concurrent calls must be at least 1".to_owned()));
+        }
+        Ok(Self {
+            connector: route.connector(None)?,
+            route,
+            connect_timeout,
+            max_reply_bytes,
+            permits: Semaphore::new(max_concurrent_calls.unwrap_or(usize::MAX).min(Semaphore::MAX_PERMITS)),
+            hooks: (!hooks.is_empty()).then(|| Hooks::start(hooks)).transpose()?,
+            idle: Mutex::default(),
+        })
     }
 
     pub(crate) fn uri(&self) -> &Uri {
-        &self.uri
+        &self.route.uri
     }
 
-    pub(crate) async fn post(
-        &self,
-        post: Post,
-        reuse: Reuse,
-        limit: Duration,
-        is_whole: IsWhole,
-    ) -> Result<Bytes, Failure> {
+    /// `attempt` counts from 1.
+    pub(crate) async fn post(&self, post: &Post, attempt: u32) -> Result<Bytes, Failure> {
+        // The time limit starts after this wait. The semaphore is never closed, so the wait cannot fail.
+        let permit = self.permits.acquire().await;
+        let scheme = self.uri().scheme_str().unwrap_or_default();
+        let url = format!("{scheme}://{}{}", self.route.authority(), post.path.unwrap_or(self.uri().path()));
+        let mut observation = Observation::begin(self.hooks.as_ref(), post, url, attempt);
+        let outcome = self.call(post, &mut observation).await;
+        drop(permit);
+        let was_sent = observation.exchange.was_sent;
+        observation.finish(outcome.as_ref().err()).await;
+        outcome.map_err(if was_sent { Failure::AfterSending } else { Failure::BeforeSending })
+    }
+
+    async fn call(&self, post: &Post, observation: &mut Observation<'_>) -> Result<Bytes, Cause> {
+        let limit = post.timeout;
         let deadline = Instant::now() + limit.min(LONGEST_CALL);
-        let idle = if reuse == Reuse::IfIdle { self.take_idle() } else { None };
+        let idle = if post.may_reuse_connection { self.take_idle() } else { None };
         let mut connection = match idle {
             Some(connection) => connection,
-            None => self.connect(limit.min(self.connect_timeout)).await.map_err(Failure::BeforeSending)?,
+            None => self.connector.connect(&self.route, limit.min(self.connect_timeout)).await?,
         };
+        observation.exchange.was_sent = true;
         let timed_out = || Cause::new(CauseKind::Timeout, format!("no complete reply came within {limit:?}"));
-        let response = match timeout_at(deadline, self.send(&mut connection, post)).await {
-            Ok(outcome) => outcome.map_err(|error| Failure::AfterSending(interrupted().because(error)))?,
-            Err(_) => return Err(Failure::AfterSending(timed_out())),
-        };
+        let sent = timeout_at(deadline, self.send(&mut connection, post)).await.map_err(|_| timed_out())?;
+        let response = sent.map_err(|error| interrupted().because(error))?;
         let status = response.status();
-        let (bytes, ending) = body::receive(response.into_body(), self.max_reply_bytes, deadline, is_whole).await;
+        let retry_after = header(&response, RETRY_AFTER).and_then(parse_retry_after);
+        observation.exchange.status = Some(status.as_u16());
+        observation.exchange.content_type = header(&response, CONTENT_TYPE).map(str::to_owned);
+        observation.exchange.retry_after = retry_after;
+
+        let (bytes, ending) = body::receive(response.into_body(), self.max_reply_bytes, deadline, post.is_whole).await;
+        observation.reply = bytes.clone();
+        observation.exchange.is_complete = matches!(ending, Ending::Clean | Ending::Abandoned);
         let outcome = match ending {
             Ending::Clean => {
                 self.keep_idle(connection);
-                Ok(bytes)
+                demand_ok(status, bytes, retry_after)
             }
-            Ending::Abandoned => Ok(bytes),
+            Ending::Abandoned => demand_ok(status, bytes, retry_after),
             Ending::Broken(error) => Err(interrupted().because(error).with_partial_reply(bytes)),
             Ending::TimedOut => Err(timed_out().with_partial_reply(bytes)),
             Ending::TooLarge => Err(Cause::new(
@@ -95,32 +124,20 @@ impl Http {
                 format!("the reply is larger than {} bytes, which is the limit", self.max_reply_bytes),
             )),
         };
-        outcome.and_then(|bytes| demand_ok(status, bytes)).map_err(Failure::AfterSending)
+        outcome.map_err(|cause| cause.with_retry_after(retry_after))
     }
 
-    async fn connect(&self, limit: Duration) -> Result<Connection, Cause> {
-        let (host, proxy) = (self.authority(), self.connector.proxy());
-        let Ok(outcome) = timeout(limit, self.connector.connect(&self.uri)).await else {
-            let route = proxy.map(|proxy| format!(" through the proxy {proxy}")).unwrap_or_default();
-            return Err(Cause::new(CauseKind::Timeout, format!("no connection to {host}{route} within {limit:?}")));
-        };
-        outcome.map_err(|error| Cause::connecting(host, proxy, error))
-    }
-
-    async fn send(&self, connection: &mut Connection, post: Post) -> Result<Response<Incoming>, BoxError> {
-        let own_path = self.uri.path_and_query().map_or("/", |path| path.as_str());
+    async fn send(&self, connection: &mut Connection, post: &Post) -> Result<Response<Incoming>, BoxError> {
+        let own_path = self.uri().path_and_query().map_or("/", |path| path.as_str());
+        let (content_type, body) = post.encoded();
         let mut request = Request::post(post.path.unwrap_or(own_path))
-            .header(HOST, self.authority())
-            .header(CONTENT_TYPE, post.content_type)
+            .header(HOST, self.route.authority())
+            .header(CONTENT_TYPE, content_type)
             .header(USER_AGENT, concat!(env!("CARGO_PKG_NAME"), "/", env!("CARGO_PKG_VERSION")))
-            .body(Full::new(post.body))?;
-        request.headers_mut().extend(post.authorization.map(|value| (AUTHORIZATION, value)));
+            .body(Full::new(body))?;
+        request.headers_mut().extend(post.authorization.clone().map(|value| (AUTHORIZATION, value)));
         connection.ready().await?;
         Ok(connection.send_request(request).await?)
-    }
-
-    fn authority(&self) -> &str {
-        self.uri.authority().map_or("", |authority| authority.as_str())
     }
 
     fn take_idle(&self) -> Option<Connection> {
@@ -142,11 +159,28 @@ fn interrupted() -> Cause {
     Cause::new(CauseKind::Interrupted, "the connection broke before the whole reply came")
 }
 
-fn demand_ok(status: StatusCode, body: Bytes) -> Result<Bytes, Cause> {
+fn header(response: &Response<Incoming>, name: HeaderName) -> Option<&str> {
+    response.headers().get(name)?.to_str().ok()
+}
+
+/// The header holds a number of seconds, or a date.
+fn parse_retry_after(text: &str) -> Option<Duration> {
+    if let Ok(seconds) = text.trim().parse() {
+        return Some(Duration::from_secs(seconds));
+    }
+    let date = httpdate::parse_http_date(text).ok()?;
+    Some(date.duration_since(SystemTime::now()).unwrap_or_default())
+}
+
+fn demand_ok(status: StatusCode, body: Bytes, retry_after: Option<Duration>) -> Result<Bytes, Cause> {
     if status == StatusCode::OK {
         return Ok(body);
     }
-    let note = if status.is_redirection() { ", and redirects are not followed" } else { "" };
+    let note = match retry_after {
+        _ if status.is_redirection() => ", and redirects are not followed".to_owned(),
+        Some(wait) => format!(", and asks for a wait of {} seconds", wait.as_secs()),
+        None => String::new(),
+    };
     let message = format!("the server answered HTTP {status}{note}");
     Err(Cause::new(CauseKind::Status(status.as_u16()), message).with_reply(body))
 }

@@ -1,7 +1,7 @@
 //! The verifier that checks pins after the ordinary verification.
 
 use std::cell::RefCell;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustls::client::WebPkiServerVerifier;
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
@@ -16,14 +16,30 @@ use crate::connection::pin::Pin;
 #[error("no pin matches the server's certificate chain, which offered {}", .0.iter().map(Pin::to_string).collect::<Vec<_>>().join(", "))]
 pub(crate) struct PinMismatch(pub Vec<Pin>);
 
-pub(crate) fn config(roots: &Arc<RootCertStore>, pins: Vec<Pin>) -> Result<ClientConfig, ConfigError> {
+/// The certificates of a handshake.
+#[derive(Debug)]
+pub(super) struct Chain {
+    /// What the server sent, starting with its own.
+    pub sent: Vec<CertificateDer<'static>>,
+    /// The keys on every path to a trusted root. There are none if there is no such path.
+    pub verified: Vec<Pin>,
+}
+
+/// Holds the chain of the first handshake.
+pub(super) type ChainLog = Arc<OnceLock<Chain>>;
+
+pub(super) fn config(
+    roots: &Arc<RootCertStore>,
+    pins: Vec<Pin>,
+    log: Option<ChainLog>,
+) -> Result<ClientConfig, ConfigError> {
     // Named explicitly, since a program with two providers has no default.
     let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
     let ordinary =
         WebPkiServerVerifier::builder_with_provider(roots.clone(), provider.clone()).build().map_err(|_| {
             ConfigError("there are no trust roots; install the system's CA certificates, or add a root".to_owned())
         })?;
-    let verifier = PinningVerifier { ordinary, roots: roots.clone(), provider: provider.clone(), pins };
+    let verifier = PinningVerifier { ordinary, roots: roots.clone(), provider: provider.clone(), pins, log };
     let builder = ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
     Ok(builder
         .map_err(|error| ConfigError(error.to_string()))?
@@ -38,6 +54,7 @@ struct PinningVerifier {
     roots: Arc<RootCertStore>,
     provider: Arc<CryptoProvider>,
     pins: Vec<Pin>,
+    log: Option<ChainLog>,
 }
 
 impl PinningVerifier {
@@ -45,6 +62,7 @@ impl PinningVerifier {
     /// does not return its path, so webpki builds them again.
     fn check_pins(
         &self,
+        pins: &[Pin],
         leaf: &CertificateDer<'_>,
         intermediates: &[CertificateDer<'_>],
         now: UnixTime,
@@ -54,7 +72,7 @@ impl PinningVerifier {
             let certificates = std::iter::once(&**path.end_entity()).chain(path.intermediate_certificates());
             let keys = certificates.map(|certificate| Pin::of_key(&certificate.subject_public_key_info()));
             for pin in keys.chain([Pin::of_anchor(path.anchor())]) {
-                if self.pins.contains(&pin) {
+                if pins.contains(&pin) {
                     return Ok(());
                 }
                 if !offered.borrow().contains(&pin) {
@@ -82,9 +100,16 @@ impl ServerCertVerifier for PinningVerifier {
         ocsp: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, rustls::Error> {
-        let verified = self.ordinary.verify_server_cert(leaf, intermediates, name, ocsp, now)?;
+        let verified = self.ordinary.verify_server_cert(leaf, intermediates, name, ocsp, now);
+        if let Some(log) = &self.log {
+            let sent = std::iter::once(leaf).chain(intermediates).map(|sent| sent.clone().into_owned()).collect();
+            // With no pin to match, the mismatch lists every verified key.
+            let offered = self.check_pins(&[], leaf, intermediates, now).err().filter(|_| verified.is_ok());
+            log.get_or_init(|| Chain { sent, verified: offered.map(|offered| offered.0).unwrap_or_default() });
+        }
+        let verified = verified?;
         if !self.pins.is_empty() {
-            self.check_pins(leaf, intermediates, now)
+            self.check_pins(&self.pins, leaf, intermediates, now)
                 .map_err(|mismatch| CertificateError::Other(OtherError(Arc::new(mismatch))))?;
         }
         Ok(verified)

@@ -1,14 +1,13 @@
 //! `serde` for the errors in a receipt. Each keeps its kind and its text. Replies are left out, since they
 //! may quote a password.
 
-use std::error::Error as StdError;
 use std::io;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use tnt_bindings::shipping::DocumentKind;
 
 use super::error::StoreError;
-use crate::connection::cause::{Cause, CauseKind};
+use crate::connection::cause::{Cause, CauseKind, with_sources};
 use crate::services::shipping::access_key::AccessKey;
 use crate::services::shipping::error::{Error, Incomplete, Refusal};
 use crate::services::shipping::shipment::Documents;
@@ -135,9 +134,4 @@ impl From<StoredCause> for Cause {
     fn from(stored: StoredCause) -> Self {
         Self::new(stored.kind, stored.message)
     }
-}
-
-fn with_sources(error: &(dyn StdError + 'static)) -> String {
-    let chain = std::iter::successors(Some(error), |&error| error.source());
-    chain.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }

@@ -1,4 +1,4 @@
-//! ExpressLabel's query.
+//! ExpressLabel's exchange.
 
 use tnt_bindings::Valid;
 use tnt_bindings::label::{Message, Request, Response};
@@ -9,7 +9,9 @@ use crate::services::query::{Credentials, Query, QueryError};
 use crate::services::reply::Reply;
 
 const LABEL: Query<Response> = Query {
+    service: "label",
     name: "label",
+    kind: "routing-label",
     path: "/expresslabel/documentation/getlabel",
     is_form: false,
     interpret: |message| match message {

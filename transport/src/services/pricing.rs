@@ -1,15 +1,17 @@
 //! The exchanges of Pricing and of the town lookup.
 
-use tnt_bindings::Valid;
 use tnt_bindings::pricing::{BrokenRule, Message, Request, Response, TownRequest, TownResponse, codes};
 use tnt_bindings::services::AnyMessage;
+use tnt_bindings::{ServiceError, Valid};
 
 use crate::client::Client;
 use crate::services::query::{Credentials, Query, QueryError};
 use crate::services::reply::Reply;
 
 const PRICES: Query<Response> = Query {
+    service: "pricing",
     name: "prices",
+    kind: "prices",
     path: "/expressconnect/pricing/getprice",
     is_form: false,
     interpret: |message| match message {
@@ -18,12 +20,14 @@ const PRICES: Query<Response> = Query {
     },
     is_partial: |response| {
         let has_failed = response.errors.as_ref().is_some_and(|errors| !errors.runtime_errors.is_empty());
-        has_failed || response.broken_rules().iter().any(is_temporary)
+        has_failed || response.broken_rules().iter().any(ServiceError::is_retryable)
     },
 };
 
 const TOWNS: Query<TownResponse> = Query {
+    service: "pricing",
     name: "towns",
+    kind: "towns",
     path: "/expressconnect/pricing/gettownpost",
     is_form: false,
     interpret: |message| match message {
@@ -61,30 +65,22 @@ impl Client {
 /// What failed the whole request, if it has no price.
 fn failure_of_all(response: &Response) -> Option<QueryError> {
     let errors = response.errors.as_ref().filter(|_| response.responses.is_empty())?;
-    let words = |reason: &Option<String>, detail: &Option<String>| {
-        let detail = detail.as_ref().map(|detail| format!(" ({detail})")).unwrap_or_default();
-        format!("{}{detail}", reason.as_deref().unwrap_or("no reason given"))
-    };
     if errors.broken_rules.iter().any(|rule| rule.code() == Some(codes::LOGIN_REFUSED)) {
         return Some(QueryError::LoginRefused(codes::LOGIN_REFUSED.to_string()));
     }
     if let Some(error) = errors.parse_errors.first() {
-        let message = words(&error.reason, &error.source_text);
+        let message = error.text();
         return Some(QueryError::Refused { code: Some(codes::MALFORMED_REQUEST), message });
     }
     if let Some(error) = errors.runtime_errors.first() {
-        return Some(QueryError::ServiceFailed(words(&error.reason, &error.source_text)));
+        return Some(QueryError::ServiceFailed(error.text()));
     }
     errors.broken_rules.iter().find(|rule| rule.is_error() && rule.rate_id.is_none()).map(refusal)
 }
 
 fn refusal(rule: &BrokenRule) -> QueryError {
-    match is_temporary(rule) {
+    match rule.is_retryable() {
         true => QueryError::ServiceFailed(rule.to_string()),
         false => QueryError::Refused { code: rule.code(), message: rule.to_string() },
     }
-}
-
-fn is_temporary(rule: &BrokenRule) -> bool {
-    rule.is_error() && matches!(rule.code(), Some(codes::SERVER_FAILED | codes::NO_RATES | codes::EMPTY_REQUEST))
 }

@@ -1,20 +1,22 @@
 //! One call to a service that books nothing: Basic auth, and retries that are always safe.
 
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use hyper::header::HeaderValue;
 use tnt_bindings::services::AnyMessage;
 use tnt_bindings::shipping::Login;
-use tnt_bindings::{Code, Element, Secret, Source};
+use tnt_bindings::{Code, Element, Explanation, Secret, ServiceError, Source};
 use tracing::Instrument;
 
 use crate::builder::SHIPPING_PATH;
 use crate::client::{BASE_TIMEOUT, Client};
-use crate::connection::cause::{Cause, CauseKind};
-use crate::connection::http::{Failure, Post, Reuse, form};
-use crate::services::masking::without_secrets;
+use crate::connection::cause::{Cause, CauseKind, with_sources};
+use crate::connection::post::Post;
+use crate::connection::retry::Next;
+use crate::services::masking::Secrets;
 use crate::services::reply::Reply;
 
 /// A login for ExpressLabel, Pricing or Tracking. `Debug` hides the password.
@@ -59,7 +61,11 @@ pub enum QueryError {
 
 /// How one kind of request is sent, and what its reply means.
 pub(crate) struct Query<T> {
+    pub service: &'static str,
+    /// Its name in tracing spans.
     pub name: &'static str,
+    /// Its name for hooks, which differs from those of Shipping's calls.
+    pub kind: &'static str,
     /// TNT's path for it.
     pub path: &'static str,
     /// Whether the XML goes in a form field, and not bare.
@@ -100,14 +106,37 @@ impl QueryError {
         }
     }
 
-    fn without(self, secrets: &[&str]) -> Self {
-        let clear = |text: String| without_secrets(&text, secrets);
+    /// How long the server asked you to wait before the next call.
+    pub fn retry_after(&self) -> Option<Duration> {
+        if let Self::Failed(cause) = self { cause.retry_after() } else { None }
+    }
+
+    fn without(self, secrets: &Secrets) -> Self {
+        let clear = |text: String| secrets.clear(&text);
         match self {
             Self::NotAcceptable(text) => Self::NotAcceptable(clear(text)),
             Self::Refused { code, message } => Self::Refused { code, message: clear(message) },
             Self::ServiceFailed(text) => Self::ServiceFailed(clear(text)),
             other => other,
         }
+    }
+}
+
+impl ServiceError for QueryError {
+    fn code(&self) -> Option<Code> {
+        if let Self::Refused { code, .. } = self { *code } else { None }
+    }
+
+    fn text(&self) -> String {
+        with_sources(self)
+    }
+
+    fn explanation(&self) -> Option<&'static Explanation> {
+        self.code()?.explanation()
+    }
+
+    fn is_retryable(&self) -> bool {
+        QueryError::is_retryable(self)
     }
 }
 
@@ -120,49 +149,65 @@ impl Client {
     ) -> Result<Reply<T>, QueryError> {
         let xml = request.to_xml().map_err(|findings| QueryError::Unsendable(findings.to_string()))?;
         let token = credentials.token()?;
-        let post = self.post_for(query, xml, &token)?;
-        let secrets = [credentials.password.expose(), token.expose()];
+        let secrets = Secrets { passwords: vec![credentials.password.clone(), token.clone()], ..Secrets::default() };
+        let post = self.post_for(query, xml, &token, &secrets)?;
         // A reply that is partly good is worth more than a later attempt's error.
         let partial = Mutex::new(None);
-        let attempt = || async {
-            let reply = self.ask_once(query, post.clone(), &secrets).await?;
+        let (post, secrets, kept) = (&post, &secrets, &partial);
+        let ask = |attempt: u32| async move {
+            let reply = self.ask_once(query, post, attempt, secrets).await?;
             if !(query.is_partial)(&reply) {
                 return Ok(reply);
             }
-            *partial.lock().unwrap_or_else(PoisonError::into_inner) = Some(reply);
+            *kept.lock().unwrap_or_else(PoisonError::into_inner) = Some(reply);
             Err(QueryError::ServiceFailed(String::new()))
         };
+        let next =
+            |error: &QueryError| if error.is_retryable() { Next::Retry(error.retry_after()) } else { Next::Stop };
         let span = tracing::info_span!("tnt.query", endpoint = self.http.uri().host(), what = query.name);
-        let outcome = self.retrying(attempt, QueryError::is_retryable).instrument(span).await;
+        let outcome = self.limits.retries.run(ask, next).instrument(span).await;
         outcome.or_else(|error| partial.into_inner().unwrap_or_else(PoisonError::into_inner).ok_or(error))
     }
 
-    fn post_for<T>(&self, query: &Query<T>, xml: String, token: &Secret) -> Result<Post, QueryError> {
+    fn post_for<T>(
+        &self,
+        query: &Query<T>,
+        xml: String,
+        token: &Secret,
+        secrets: &Secrets,
+    ) -> Result<Post, QueryError> {
         let mut authorization = HeaderValue::try_from(format!("Basic {}", token.expose()))
             .map_err(|_| QueryError::Unsendable("the login cannot be put in a header".to_owned()))?;
         authorization.set_sensitive(true);
-        let path = ["/", SHIPPING_PATH].contains(&self.http.uri().path()).then_some(query.path);
-        let (content_type, body) = match query.is_form {
-            true => {
-                let Post { content_type, body, .. } = form(&xml);
-                (content_type, body)
-            }
-            false => ("text/xml; charset=utf-8", xml.into()),
-        };
-        Ok(Post { path, content_type, authorization: Some(authorization), body })
+        Ok(Post {
+            service: query.service,
+            kind: query.kind,
+            path: ["/", SHIPPING_PATH].contains(&self.http.uri().path()).then_some(query.path),
+            authorization: Some(authorization),
+            payload: xml.into(),
+            is_form: query.is_form,
+            may_reuse_connection: true,
+            timeout: self.limits.timeout.unwrap_or(BASE_TIMEOUT),
+            is_whole,
+            mask: secrets.for_hooks(),
+        })
     }
 
-    async fn ask_once<T>(&self, query: &Query<T>, post: Post, secrets: &[&str]) -> Result<Reply<T>, QueryError> {
-        let outcome = self.http.post(post, Reuse::IfIdle, self.limits.timeout.unwrap_or(BASE_TIMEOUT), is_whole).await;
-        let bytes = outcome.map_err(|(Failure::BeforeSending(cause) | Failure::AfterSending(cause))| {
-            by_status(cause).without(secrets)
-        })?;
+    async fn ask_once<T>(
+        &self,
+        query: &Query<T>,
+        post: &Post,
+        attempt: u32,
+        secrets: &Secrets,
+    ) -> Result<Reply<T>, QueryError> {
+        let outcome = self.http.post(post, attempt).await;
+        let bytes = outcome.map_err(|failure| by_status(failure.into_cause()).without(secrets))?;
         let cause = match read(&bytes).map(query.interpret) {
             Ok(Some(Ok(value))) => return Ok(Reply { value, bytes }),
             Ok(Some(Err(error))) => return Err(error.without(secrets)),
             Ok(None) => Cause::new(CauseKind::Unreadable, "the reply is another kind of message than was asked for"),
             Err(findings) => Cause::new(CauseKind::Unreadable, "the reply is not a TNT message")
-                .because(without_secrets(&findings.to_string(), secrets)),
+                .because(secrets.clear(&findings.to_string())),
         };
         Err(QueryError::Failed(cause.with_reply(bytes)))
     }

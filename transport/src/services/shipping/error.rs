@@ -3,10 +3,10 @@
 use std::fmt;
 
 use bytes::Bytes;
-use tnt_bindings::Code;
 use tnt_bindings::shipping::{DocumentKind, ShipmentResult, codes};
+use tnt_bindings::{Code, Explanation, ServiceError};
 
-use crate::connection::cause::{Cause, CauseKind};
+use crate::connection::cause::{Cause, CauseKind, with_sources};
 use crate::services::reply::Reply;
 use crate::services::shipping::access_key::AccessKey;
 use crate::services::shipping::shipment::Documents;
@@ -50,7 +50,7 @@ impl Error {
     pub fn is_retryable(&self) -> bool {
         match self {
             Self::OutcomeUnknown(_) => false,
-            Self::Refused(refusal) => refusal.code == codes::NO_DATA,
+            Self::Refused(refusal) => refusal.is_retryable(),
             _ => self.cause().is_some_and(Cause::is_temporary),
         }
     }
@@ -143,5 +143,47 @@ impl Refusal {
 impl fmt::Debug for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Refusal").field("code", &self.code).field("message", &self.message).finish_non_exhaustive()
+    }
+}
+
+impl ServiceError for Error {
+    fn code(&self) -> Option<Code> {
+        match (self, self.cause().map(Cause::kind)) {
+            (Self::Refused(refusal), _) => Some(refusal.code),
+            (_, Some(CauseKind::Service(code))) => Some(code),
+            _ => None,
+        }
+    }
+
+    fn text(&self) -> String {
+        with_sources(self)
+    }
+
+    fn explanation(&self) -> Option<&'static Explanation> {
+        self.code()?.explanation()
+    }
+
+    /// After [`Error::Incomplete`], only the fetch may be repeated. So this is false there, although
+    /// [`Error::is_retryable`] can be true.
+    fn is_retryable(&self) -> bool {
+        self.may_resubmit() && Error::is_retryable(self)
+    }
+}
+
+impl ServiceError for Refusal {
+    fn code(&self) -> Option<Code> {
+        Some(self.code)
+    }
+
+    fn text(&self) -> String {
+        self.message.clone()
+    }
+
+    fn explanation(&self) -> Option<&'static Explanation> {
+        self.code.explanation()
+    }
+
+    fn is_retryable(&self) -> bool {
+        self.code == codes::NO_DATA
     }
 }

@@ -1,4 +1,4 @@
-//! Shipping's query: submit, then fetch. What is retried, and what never is.
+//! Shipping's exchange: submit, then fetch. What is retried, and what never is.
 
 pub(crate) mod access_key;
 pub(crate) mod error;
@@ -9,12 +9,15 @@ use std::time::Duration;
 
 use futures_util::future::join_all;
 use tnt_bindings::shipping::{DocumentKind, Message, PrintDocument, Request, ShipmentResult, Target, codes};
-use tnt_bindings::{Element, Secret, Valid};
+use tnt_bindings::{Element, Valid};
 use tracing::Instrument;
 
 use crate::client::{BASE_TIMEOUT, Client};
 use crate::connection::cause::{Cause, CauseKind};
-use crate::connection::http::{Failure, Reuse, form};
+use crate::connection::http::Failure;
+use crate::connection::post::Post;
+use crate::connection::retry::Next;
+use crate::services::masking::Secrets;
 use crate::services::reply::Reply;
 use crate::services::shipping::access_key::AccessKey;
 use crate::services::shipping::error::{Error, Incomplete};
@@ -52,32 +55,32 @@ impl Client {
         let unwritable = |findings| {
             Error::NotSent(Cause::new(CauseKind::Unreadable, "the request cannot be written").because(findings))
         };
-        let body = form(&request.to_xml().map_err(unwritable)?);
-        let timeout = self.limits.timeout.unwrap_or_else(|| default_timeout(request));
-        let attempt = || async {
-            let reply =
-                self.http.post(body.clone(), Reuse::Never, timeout, is_whole).await.map_err(
-                    |failure| match failure {
-                        Failure::BeforeSending(cause) => Error::NotSent(cause),
-                        Failure::AfterSending(cause) => Error::OutcomeUnknown(cause),
-                    },
-                )?;
-            if let Some(key) = AccessKey::from_reply(&reply) {
-                return Ok(key);
-            }
-            read(reply, &[request.login.password.expose()], |_| None).map(Reply::into_value).map_err(
-                |wrong| match wrong {
-                    WrongReply::Refused(refusal) => Error::Refused(refusal),
-                    WrongReply::Failed(cause) => Error::OutcomeUnknown(cause),
-                },
-            )
+        let secrets = Secrets { passwords: vec![request.login.password.clone()], key: None, is_submit: true };
+        let post = Post {
+            may_reuse_connection: false,
+            timeout: self.limits.timeout.unwrap_or_else(|| default_timeout(request)),
+            ..self.shipping_post("submit", request.to_xml().map_err(unwritable)?, &secrets)
         };
-        let was_not_acted_on = |error: &Error| match error {
-            Error::NotSent(cause) => cause.is_temporary(),
-            Error::Refused(refusal) => refusal.code() == codes::NO_DATA,
-            _ => false,
+        let next = |error: &Error| match error {
+            Error::NotSent(cause) if cause.is_temporary() => Next::Retry(None),
+            Error::Refused(refusal) if refusal.code() == codes::NO_DATA => Next::Retry(None),
+            _ => Next::Stop,
         };
-        self.retrying(attempt, was_not_acted_on).instrument(span).await
+        self.limits.retries.run(|attempt| self.submit_once(&post, attempt, &secrets), next).instrument(span).await
+    }
+
+    async fn submit_once(&self, post: &Post, attempt: u32, secrets: &Secrets) -> Result<AccessKey, Error> {
+        let reply = self.http.post(post, attempt).await.map_err(|failure| match failure {
+            Failure::BeforeSending(cause) => Error::NotSent(cause),
+            Failure::AfterSending(cause) => Error::OutcomeUnknown(cause),
+        })?;
+        if let Some(key) = AccessKey::from_reply(&reply) {
+            return Ok(key);
+        }
+        read(reply, secrets, |_| None).map(Reply::into_value).map_err(|wrong| match wrong {
+            WrongReply::Refused(refusal) => Error::Refused(refusal),
+            WrongReply::Failed(cause) => Error::OutcomeUnknown(cause),
+        })
     }
 
     /// Fetches the result, then every document that it marks CREATED, concurrently.
@@ -149,25 +152,35 @@ impl Client {
         key: &AccessKey,
         expected: fn(Message) -> Option<T>,
     ) -> Result<Reply<T>, WrongReply> {
-        let body = form(&format!("GET_{}:{}", what.to_ascii_uppercase(), key.expose()));
-        let attempt = || async {
-            let reply = self
-                .http
-                .post(body.clone(), Reuse::IfIdle, self.limits.timeout.unwrap_or(BASE_TIMEOUT), is_whole)
-                .await;
-            let reply = reply
-                .map_err(|(Failure::BeforeSending(cause) | Failure::AfterSending(cause))| WrongReply::Failed(cause))?;
-            let passwords = self.passwords();
-            let secrets: Vec<&str> = passwords.iter().map(Secret::expose).chain([key.expose()]).collect();
-            read(reply, &secrets, expected)
+        let secrets = Secrets { passwords: self.passwords(), key: Some(key.expose().into()), is_submit: false };
+        let post = self.shipping_post(what, format!("GET_{}:{}", what.to_ascii_uppercase(), key.expose()), &secrets);
+        let (post, secrets) = (&post, &secrets);
+        let fetch_once = |attempt: u32| async move {
+            let reply = self.http.post(post, attempt).await;
+            read(reply.map_err(|failure| WrongReply::Failed(failure.into_cause()))?, secrets, expected)
         };
-        let is_temporary = |wrong: &WrongReply| match wrong {
-            WrongReply::Failed(cause) => cause.is_temporary(),
-            WrongReply::Refused(refusal) => refusal.code() == codes::NO_DATA,
+        let next = |wrong: &WrongReply| match wrong {
+            WrongReply::Failed(cause) if cause.is_temporary() => Next::Retry(cause.retry_after()),
+            WrongReply::Refused(refusal) if refusal.code() == codes::NO_DATA => Next::Retry(None),
+            _ => Next::Stop,
         };
-        self.retrying(attempt, is_temporary)
-            .instrument(tracing::info_span!("tnt.fetch", endpoint = self.http.uri().host(), what))
-            .await
+        let span = tracing::info_span!("tnt.fetch", endpoint = self.http.uri().host(), what);
+        self.limits.retries.run(fetch_once, next).instrument(span).await
+    }
+
+    fn shipping_post(&self, kind: &'static str, payload: String, secrets: &Secrets) -> Post {
+        Post {
+            service: "shipping",
+            kind,
+            path: None,
+            authorization: None,
+            payload: payload.into(),
+            is_form: true,
+            may_reuse_connection: true,
+            timeout: self.limits.timeout.unwrap_or(BASE_TIMEOUT),
+            is_whole,
+            mask: secrets.for_hooks(),
+        }
     }
 }
 

@@ -6,11 +6,11 @@ use tnt_bindings::shipping::{Message, codes};
 use super::access_key::AccessKey;
 use super::error::Refusal;
 use crate::connection::cause::{Cause, CauseKind};
-use crate::services::masking::without_secrets;
+use crate::services::masking::Secrets;
 use crate::services::reply::Reply;
 
 /// A key is whole only with its line end, since any of its beginnings looks like a key too.
-pub(crate) fn is_whole(reply: &[u8]) -> bool {
+pub(super) fn is_whole(reply: &[u8]) -> bool {
     match AccessKey::from_reply(reply) {
         Some(_) => reply[reply.trim_ascii_end().len()..].iter().any(|byte| matches!(byte, b'\r' | b'\n')),
         None => reply.trim_ascii_end().ends_with(b">") && Message::from_xml(reply).is_ok(),
@@ -18,7 +18,7 @@ pub(crate) fn is_whole(reply: &[u8]) -> bool {
 }
 
 /// A reply other than the one hoped for.
-pub(crate) enum WrongReply {
+pub(super) enum WrongReply {
     /// TNT says that it created nothing.
     Refused(Refusal),
     Failed(Cause),
@@ -26,12 +26,12 @@ pub(crate) enum WrongReply {
 
 /// Reads a reply, and hands a message that is no error to `expected`. TNT's text is cleared of
 /// `secrets`, because its errors quote what they were sent.
-pub(crate) fn read<T>(
+pub(super) fn read<T>(
     reply: Bytes,
-    secrets: &[&str],
+    secrets: &Secrets,
     expected: fn(Message) -> Option<T>,
 ) -> Result<Reply<T>, WrongReply> {
-    let clear = |text: &str| without_secrets(text, secrets);
+    let clear = |text: &str| secrets.clear(text);
     let cause = match Message::from_xml(&reply) {
         Ok(Message::ParseError(error)) => {
             let place = error.line.zip(error.column).map(|(line, column)| format!(" (line {line}, column {column})"));
@@ -60,7 +60,7 @@ pub(crate) fn read<T>(
         Err(findings) => {
             let cause = Cause::new(CauseKind::Unreadable, "the reply is not a TNT message");
             let text = findings.to_string();
-            let quotes_secret = secrets.iter().any(|secret| !secret.trim().is_empty() && text.contains(secret.trim()));
+            let quotes_secret = clear(&text) != text.replace(char::is_control, " ");
             if quotes_secret { cause.because(clear(&text)) } else { cause.because(findings) }
         }
     };

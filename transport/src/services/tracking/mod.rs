@@ -1,4 +1,4 @@
-//! Tracking's query, page by page.
+//! Tracking's exchange, page by page.
 
 pub mod poll;
 
@@ -17,7 +17,9 @@ use crate::services::reply::Reply;
 const MAX_PAGES: usize = 2_000;
 
 const TRACK: Query<Response> = Query {
+    service: "tracking",
     name: "track",
+    kind: "track",
     path: "/expressconnect/track.do",
     is_form: true,
     interpret: |message| match message {

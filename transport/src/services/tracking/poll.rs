@@ -45,7 +45,8 @@ impl Client {
     /// Sends a search's requests, and gives each number or reference one answer. A request that fails loses
     /// nothing of the others. The error is for a search that is not valid, and then nothing is sent.
     ///
-    /// After a refused login, or five failed requests in a row, the rest is unanswered for the same cause.
+    /// After a refused login, a failure with `Retry-After`, or five failed requests in a row, the rest
+    /// is unanswered for the same cause.
     pub async fn poll(&self, credentials: &Credentials, search: &Search, filter: &Filter) -> Result<Poll, Findings> {
         let requests = search.validate(&Policy::without_clock())?;
         let mut keys_of = vec![Vec::new(); requests.len()];
@@ -53,7 +54,8 @@ impl Client {
         let (mut poll, mut answers, mut failed_in_a_row) = (Poll::default(), Vec::new(), 0);
         for (request, keys) in requests.into_iter().zip(keys_of) {
             let is_over = |last: &&Arc<QueryError>| {
-                failed_in_a_row >= MOST_FAILURES_IN_A_ROW || matches!(***last, QueryError::LoginRefused(_))
+                let must_wait = last.retry_after().is_some_and(|wait| !wait.is_zero());
+                failed_in_a_row >= MOST_FAILURES_IN_A_ROW || must_wait || matches!(***last, QueryError::LoginRefused(_))
             };
             let (entries, failure) = match poll.failures.last().filter(is_over) {
                 Some(last) => (Vec::new(), Some(last.clone())),
