@@ -129,7 +129,13 @@ fn value_set(set: &ValueSet) -> Result<Vec<TokenStream>> {
 fn doc(text: &str) -> TokenStream {
     const WIDTH: usize = 100;
     let mut lines: Vec<String> = Vec::new();
+    let mut is_code = false;
     for paragraph in text.trim().lines() {
+        is_code ^= paragraph.starts_with("```");
+        if is_code {
+            lines.push(format!(" {paragraph}").trim_end().to_owned());
+            continue;
+        }
         lines.push(String::new());
         for word in paragraph.split_whitespace() {
             match lines.last_mut() {

@@ -71,7 +71,25 @@ use records::{ScopeRecord, add_once, decode, encode, names};
 use run::Call;
 use session::{Halt, Presence, Session};
 
-/// A client that records what it sends in a [`Store`]. Clones share both. The [module](self) has an example.
+/// A client that records what it sends in a [`Store`]. Clones share both.
+///
+/// After a crash or a timeout, make the same call again. The journal sends only what TNT does not have yet.
+///
+/// ```no_run
+/// use tnt_bindings::prelude::*;
+/// use tnt_transport::journal::{FolderStore, Journal};
+///
+/// # async fn example(client: tnt_transport::Client) -> Result<(), Box<dyn std::error::Error>> {
+/// let journal = Journal::new(client, FolderStore::new("journal"));
+/// let request = Request::from_xml(std::fs::read("order.xml")?)?.validate(&Policy::now())?;
+/// let receipt = journal.ship(&request).await?;
+/// for order in &receipt.orders {
+///     println!("{:?} is {:?}", order.number, order.state);
+/// }
+/// assert!(receipt.is_success());
+/// # Ok(())
+/// # }
+/// ```
 pub struct Journal<S> {
     client: Client,
     store: Arc<S>,

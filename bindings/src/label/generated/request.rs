@@ -3,6 +3,22 @@
 use super::*;
 
 /// Asks for the routing of some consignments. It holds no login, and books nothing.
+///
+/// ```
+/// use tnt_bindings::{Findings, Policy, label, shipping};
+///
+/// /// Prints the XML that asks for the labels of a shipment.
+/// fn ask(request: &shipping::Request, result: &shipping::ShipmentResult, policy: &Policy) -> Result<(), Findings> {
+///     let plan = label::from_shipment(request, result, policy);
+///     for unlabelled in &plan.unlabelled {
+///         eprintln!("{} gets no label", unlabelled.reference);
+///     }
+///     for labels in &plan.requests {
+///         println!("{}", tnt_bindings::Element::to_xml(&**labels)?);
+///     }
+///     Ok(())
+/// }
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(
     name = "labelRequest",

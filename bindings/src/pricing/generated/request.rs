@@ -3,6 +3,20 @@
 use super::*;
 
 /// Asks what some consignments would cost. It holds no login, and creates nothing.
+///
+/// ```
+/// use tnt_bindings::pricing::{PriceCheck, Request, Scope};
+/// use tnt_bindings::{Findings, Policy, Valid, Validate, shipping};
+///
+/// /// Asks what every service would cost for each consignment of a batch.
+/// fn ask(batch: &shipping::Batch, policy: &Policy) -> Result<Valid<Request>, Findings> {
+///     let mut checks = Vec::new();
+///     for consignment in &batch.consignments {
+///         checks.push(PriceCheck::for_consignment(&batch.sender, consignment, Scope::AllServices, None)?);
+///     }
+///     Request::new(checks).validate(policy)
+/// }
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(
     name = "priceRequest",

@@ -6,6 +6,35 @@ use super::*;
 ///
 /// **Serialised, as XML or through `serde`, it holds its password.** Store
 /// [`without_password`](Self::without_password).
+///
+/// ```
+/// use tnt_bindings::prelude::*;
+///
+/// let from = Address::builder().company("Example BV").street1("Voorbeeldkade 12").city("Rotterdam");
+/// let sender = Sender::builder()
+///     .address(from.postcode("3011 AB").country("NL").build())
+///     .account("200300400")
+///     .contact(Contact::new("Dispatch desk", "010", "5550123"))
+///     .collection(Collection::builder().ship_date(date(2027, 3, 2)).build());
+/// let to = Address::builder().company("Beispiel GmbH").street1("Musterufer 21").city("Hamburg");
+/// let receiver = Receiver::builder()
+///     .address(to.postcode("20457").country("DE").build())
+///     .contact(Contact::new("Lager", "040", "5550142"));
+/// let parcel = || Package::builder().items(1).length(dec!(0.5)).width(dec!(0.4)).height(dec!(0.3));
+/// let packages = [dec!(8.4), dec!(2)].into_iter().map(|kg| parcel().description("Saddles").weight(kg).build());
+/// let details = Details::builder()
+///     .receiver(receiver.build())
+///     .kind(ConsignmentKind::Goods)
+///     .service(Service::EXPRESS)
+///     .packages_with_totals(packages)?;
+/// let consignment = Consignment::new("order-1", details.build());
+/// let batch = Batch::builder().sender(sender.build()).consignments([consignment]).build();
+///
+/// let request = Request::ship_everything(Login::new("user", "secret"), batch);
+/// let valid = request.validate(&Policy::at(date(2027, 3, 1).at(8, 0, 0, 0)))?;
+/// assert!(valid.to_xml()?.contains("<TOTALWEIGHT>10.4</TOTALWEIGHT>"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(
     name = "ESHIPPER",

@@ -4,6 +4,15 @@ use super::*;
 
 /// Asks where some consignments are. It holds no login. [`Search`](crate::tracking::Search) makes
 /// these.
+///
+/// ```
+/// use tnt_bindings::tracking::Search;
+/// use tnt_bindings::{Element, Policy};
+///
+/// let requests = Search::numbers(["GE123456785NL"]).origin("NL").validate(&Policy::without_clock())?;
+/// assert!(requests[0].to_xml()?.contains("123456785"));
+/// # Ok::<(), tnt_bindings::Findings>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(
     name = "TrackRequest",
