@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use proptest::prelude::*;
+use tnt_bindings::Source;
 use tnt_bindings::prelude::*;
 use tnt_bindings::strategy::valid_request;
-use tnt_bindings::{Source, label};
 
 use crate::edit::{NOW, edited, request};
 
@@ -107,8 +107,9 @@ fn a_draft_lists_each_change_and_leaves_the_login_and_doubtful_names() {
 
 #[test]
 fn a_label_request_has_its_own_limits() {
-    let mut request = label::Request::from_xml(include_str!("../../../cli/samples/label.xml")).unwrap();
+    let mut request = crate::label::request();
     request.consignments[0].delivery.street1 = "Burgemeester van Voorbeeldlaan 112 bis".to_owned();
+    request.consignments[0].delivery.street2 = None;
     assert_eq!(request.fix().len(), 2);
     assert_eq!(request.consignments[0].delivery.street2.as_deref(), Some("112 bis"));
 }

@@ -22,7 +22,7 @@ fn converted(edits: &str) -> label::Consignment {
     plan.requests[0].consignments[0].clone()
 }
 
-fn request() -> label::Request {
+pub fn request() -> label::Request {
     label::Request::builder().consignments([converted("")]).build()
 }
 

@@ -1,6 +1,7 @@
 //! The bindings, tested through their public API.
 
 mod advice;
+mod backend;
 mod edit;
 mod error_codes;
 mod fixes;
