@@ -7,6 +7,8 @@ mod label;
 mod prices;
 mod pricing;
 mod query;
+mod recording;
+mod replay;
 mod sandbox;
 mod server;
 mod shipping;
@@ -16,5 +18,6 @@ mod towns;
 mod tracking;
 
 pub use fault::{Fault, Received, Step};
+pub use recording::{RecordedCall, RecordedReply, Recording};
 pub use sandbox::{Sandbox, SandboxBuilder};
 pub use store::StoredConsignment;

@@ -11,6 +11,7 @@ use tokio::sync::oneshot;
 
 use crate::fault::{Fault, Received, Step};
 use crate::journey::Turn;
+use crate::recording::Recording;
 use crate::server::PATH;
 use crate::state::{Shared, State};
 use crate::store::StoredConsignment;
@@ -98,6 +99,12 @@ impl Sandbox {
         self.shared.lock().received.clone()
     }
 
+    /// For each request that a [replayed](SandboxBuilder::replay) recording lacked, how it differs. A test that
+    /// expects a refusal should check that this is empty.
+    pub fn unmatched(&self) -> Vec<String> {
+        self.shared.lock().replay.as_ref().map(|replay| replay.unmatched.clone()).unwrap_or_default()
+    }
+
     /// How many connections are open. At zero, no call of a client that has gone can still take effect.
     pub fn open_connections(&self) -> usize {
         self.shared.lock().open_connections
@@ -132,6 +139,25 @@ impl SandboxBuilder {
     /// Starts with the clock stopped; see [`Sandbox::set_time`].
     pub fn time(mut self, now: DateTime) -> Self {
         self.state.fixed_time = Some(now);
+        self
+    }
+
+    /// Answers from this recording, and from no simulation. Call it again to add another recording.
+    ///
+    /// A request must equal a recorded one, apart from its login and its layout. Equal requests get their replies
+    /// in the recorded order, and then the last one again. Any other request is refused with the first difference:
+    /// by Shipping as a `parse_error`, and by the other services with HTTP 406.
+    ///
+    /// ```no_run
+    /// use tnt_sandbox::{Recording, Sandbox};
+    ///
+    /// let sandbox = Sandbox::builder().replay(Recording::read("first-order.har")?).start()?;
+    /// // Run your code against it. Then:
+    /// assert!(sandbox.unmatched().is_empty());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn replay(mut self, recording: Recording) -> Self {
+        self.state.replay.get_or_insert_default().add(recording);
         self
     }
 

@@ -11,7 +11,7 @@ use base64::engine::general_purpose::STANDARD;
 use bytes::Bytes;
 use http_body_util::{BodyExt, Either, Full, Limited};
 use hyper::body::{Body, Frame, Incoming};
-use hyper::header::{AUTHORIZATION, CONTENT_LENGTH, CONTENT_TYPE};
+use hyper::header::{AUTHORIZATION, CONTENT_LENGTH, CONTENT_TYPE, HeaderValue, RETRY_AFTER};
 use hyper::{Method, Request, Response, StatusCode};
 use hyper_util::rt::TokioIo;
 use tokio::net::{TcpListener, TcpStream};
@@ -20,8 +20,9 @@ use tokio_rustls::TlsAcceptor;
 
 use crate::fault::{Fault, Received, Step};
 use crate::query::{Query, Refusal};
+use crate::recording::RecordedReply;
 use crate::shipping::{self, Call};
-use crate::state::Shared;
+use crate::state::{Shared, State};
 use crate::{label, pricing, towns, tracking};
 
 pub(crate) const PATH: &str = "/expressconnect/shipping/ship";
@@ -34,7 +35,7 @@ const ROUTES: [(&str, Step, bool); 6] = [
     ("/expressconnect/pricing/gettownpost", Step::Towns, false),
     ("/expressconnect/track.do", Step::Track, true),
 ];
-const FORM: &str = "application/x-www-form-urlencoded";
+pub(crate) const FORM: &str = "application/x-www-form-urlencoded";
 
 /// Percent-encoding can triple the largest request.
 const MAX_BODY_BYTES: usize = 3 * tnt_bindings::MAX_INPUT_BYTES;
@@ -99,39 +100,32 @@ async fn serve(stream: TcpStream, connection: u64, tls: TlsAcceptor, shared: Sha
 
 async fn respond(request: Request<Incoming>, connection: u64, shared: &Shared) -> io::Result<Reply> {
     let Some(&(_, step, wants_form)) = ROUTES.iter().find(|(path, ..)| *path == request.uri().path()) else {
-        return Ok(page(StatusCode::NOT_FOUND));
+        return Ok(into_http(page(StatusCode::NOT_FOUND)));
     };
     let is_form = request.method() == Method::POST
         && request.headers().get(CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(FORM.as_bytes()));
     let login = basic_login(&request);
     let body = Limited::new(request.into_body(), MAX_BODY_BYTES).collect().await.map_err(io::Error::other)?.to_bytes();
     let payload = match wants_form {
-        true => form_urlencoded::parse(&body).find(|(name, _)| is_form && name == "xml_in").unwrap_or_default().1,
-        false => String::from_utf8_lossy(&body),
+        true => form_field(&body).filter(|_| is_form).unwrap_or_default(),
+        false => String::from_utf8_lossy(&body).into_owned(),
     };
-    let (fault, answer) = act(step, login, payload.into_owned(), connection, shared);
+    let (fault, answer) = act(step, login, payload, connection, shared);
     if let Some(Fault::Stall(time)) = fault {
         tokio::time::sleep(time).await;
     }
-    // TNT labels Shipping's XML as a form, too.
-    let kind = if step == Step::Submit { FORM } else { "text/xml" };
-    match (fault, answer) {
-        (Some(Fault::DropBefore | Fault::DropAfter), _) => Err(io::ErrorKind::ConnectionReset.into()),
-        (Some(Fault::HtmlPage), _) => Ok(page(StatusCode::OK)),
-        (Some(Fault::Http500), _) | (_, Err(Refusal::Failed)) => Ok(page(StatusCode::INTERNAL_SERVER_ERROR)),
-        (_, Err(Refusal::Login)) => Ok(page(StatusCode::UNAUTHORIZED)),
-        (_, Err(Refusal::Unreadable(reason))) => {
-            Ok(reply(StatusCode::NOT_ACCEPTABLE, "text/plain", Either::Left(format!("Error 406: {reason}").into())))
-        }
-        (Some(Fault::Truncate), Ok(text)) => {
-            let half = Bytes::from(text.clone()).slice(..text.len() / 2);
-            let mut reply =
-                reply(StatusCode::OK, kind, Either::Right(CutShort { part: Some(half), is_flushed: false }));
-            reply.headers_mut().insert(CONTENT_LENGTH, text.len().into());
-            Ok(reply)
-        }
-        (_, Ok(text)) => Ok(reply(StatusCode::OK, kind, Either::Left(text.into()))),
-    }
+    let answer = match fault {
+        Some(Fault::DropBefore | Fault::DropAfter) => None,
+        Some(Fault::HtmlPage) => Some(page(StatusCode::OK)),
+        Some(Fault::Http500) => Some(page(StatusCode::INTERNAL_SERVER_ERROR)),
+        Some(Fault::Truncate) => answer.map(truncated),
+        _ => answer,
+    };
+    answer.map(into_http).ok_or_else(|| io::ErrorKind::ConnectionReset.into())
+}
+
+pub(crate) fn form_field(body: &[u8]) -> Option<String> {
+    form_urlencoded::parse(body).find(|(name, _)| name == "xml_in").map(|(_, value)| value.into_owned())
 }
 
 fn basic_login(request: &Request<Incoming>) -> Option<(String, String)> {
@@ -140,45 +134,95 @@ fn basic_login(request: &Request<Incoming>) -> Option<(String, String)> {
     login.split_once(':').map(|(username, password)| (username.to_owned(), password.to_owned()))
 }
 
-/// The call's fault, and the reply's text.
+/// The call's fault, and its reply if it gets one.
 fn act(
     route: Step,
     login: Option<(String, String)>,
     payload: String,
     connection: u64,
     shared: &Shared,
-) -> (Option<Fault>, Result<String, Refusal>) {
+) -> (Option<Fault>, Option<RecordedReply>) {
     let mut state = shared.lock();
-    let call = Call::parse(&payload);
-    let (step, now) = (if route == Step::Submit { call.step() } else { route }, state.now());
+    let step = if route == Step::Submit { Call::parse(&payload).step() } else { route };
     let fault = state.next_fault(step);
-    let username = login.filter(|(username, password)| state.store.accepts(username, password)).map(|login| login.0);
-    let answer = match (route, username) {
-        (Step::Submit, _) => shipping::answer(call, fault, now, &mut state.store).ok_or(Refusal::Failed),
-        (_, None) => Err(Refusal::Login),
-        (_, Some(username)) => {
-            let query = Query { xml: &payload, username: &username, fault, now, store: &state.store };
-            match route {
-                Step::Label => label::answer(&query),
-                Step::Price => pricing::answer(&query),
-                Step::Towns => towns::answer(&query),
-                _ => tracking::answer(&query),
-            }
+    let answer = match state.replay.as_mut().map(|replay| replay.answer(&payload)) {
+        None => Some(reply_for(route, simulate(route, login, &payload, fault, &mut state))),
+        Some(Ok(recorded)) => recorded,
+        Some(Err(reason)) if route == Step::Submit => {
+            Some(reply_for(route, shipping::refusal(&reason).ok_or(Refusal::Failed)))
         }
+        Some(Err(reason)) => Some(reply_for(route, Err(Refusal::Unreadable(reason)))),
     };
     state.received.push(Received { step, payload, fault, connection });
     (fault, answer)
 }
 
-fn page(status: StatusCode) -> Reply {
-    let html = "<!DOCTYPE html><html><head><title>Error</title></head><body><p>The sandbox cannot serve this.<br></body></html>";
-    reply(status, "text/html", Either::Left(html.into()))
+fn simulate(
+    route: Step,
+    login: Option<(String, String)>,
+    payload: &str,
+    fault: Option<Fault>,
+    state: &mut State,
+) -> Result<String, Refusal> {
+    let now = state.now();
+    if route == Step::Submit {
+        return shipping::answer(Call::parse(payload), fault, now, &mut state.store).ok_or(Refusal::Failed);
+    }
+    let login = login.filter(|(username, password)| state.store.accepts(username, password));
+    let (username, _) = login.ok_or(Refusal::Login)?;
+    let query = Query { xml: payload, username: &username, fault, now, store: &state.store };
+    match route {
+        Step::Label => label::answer(&query),
+        Step::Price => pricing::answer(&query),
+        Step::Towns => towns::answer(&query),
+        _ => tracking::answer(&query),
+    }
 }
 
-fn reply(status: StatusCode, kind: &'static str, body: Either<Full<Bytes>, CutShort>) -> Reply {
-    let mut response = Response::new(body);
-    *response.status_mut() = status;
-    response.headers_mut().insert(CONTENT_TYPE, hyper::header::HeaderValue::from_static(kind));
+fn reply_for(route: Step, answer: Result<String, Refusal>) -> RecordedReply {
+    match answer {
+        // TNT labels Shipping's XML as a form, too.
+        Ok(text) => reply(StatusCode::OK, if route == Step::Submit { FORM } else { "text/xml" }, text),
+        Err(Refusal::Failed) => page(StatusCode::INTERNAL_SERVER_ERROR),
+        Err(Refusal::Login) => page(StatusCode::UNAUTHORIZED),
+        Err(Refusal::Unreadable(reason)) => {
+            reply(StatusCode::NOT_ACCEPTABLE, "text/plain", format!("Error 406: {reason}"))
+        }
+    }
+}
+
+fn page(status: StatusCode) -> RecordedReply {
+    let html = "<!DOCTYPE html><html><head><title>Error</title></head><body><p>The sandbox cannot serve this.<br></body></html>";
+    reply(status, "text/html", html.to_owned())
+}
+
+fn reply(status: StatusCode, content_type: &str, body: String) -> RecordedReply {
+    let content_type = Some(content_type.to_owned());
+    RecordedReply { status: status.as_u16(), content_type, retry_after: None, body: body.into(), is_complete: true }
+}
+
+fn truncated(mut reply: RecordedReply) -> RecordedReply {
+    if reply.status == StatusCode::OK {
+        reply.body.truncate(reply.body.len() / 2);
+        reply.is_complete = false;
+    }
+    reply
+}
+
+fn into_http(reply: RecordedReply) -> Reply {
+    let RecordedReply { status, content_type, retry_after, body, is_complete } = reply;
+    // A client notices a cut because more was promised than came.
+    let length = body.len() + usize::from(!is_complete);
+    let mut response = Response::new(match is_complete {
+        true => Either::Left(body.into()),
+        false => Either::Right(CutShort { part: Some(body.into()), is_flushed: false }),
+    });
+    *response.status_mut() = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+    for (name, value) in
+        [(CONTENT_TYPE, content_type), (RETRY_AFTER, retry_after), (CONTENT_LENGTH, Some(length.to_string()))]
+    {
+        response.headers_mut().extend(value.and_then(|value| Some((name, HeaderValue::try_from(value).ok()?))));
+    }
     response
 }
 

@@ -7,6 +7,7 @@ use tnt_bindings::jiff::ZonedDateTime;
 use tnt_bindings::jiff::civil::DateTime;
 
 use crate::fault::{Fault, Received, Step};
+use crate::replay::Replay;
 use crate::store::Store;
 
 type Script = Box<dyn FnMut(Step) -> Option<Fault> + Send>;
@@ -19,6 +20,8 @@ pub(crate) struct State {
     pub fixed_time: Option<DateTime>,
     pub queued: VecDeque<(Step, Fault)>,
     pub script: Option<Script>,
+    /// If it is there, all answers come from it.
+    pub replay: Option<Replay>,
 }
 
 #[derive(Clone)]

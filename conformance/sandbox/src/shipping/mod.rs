@@ -109,6 +109,11 @@ fn parse_error(reason: &str, place: Option<(usize, usize)>) -> Option<Submission
     Some(Submission { result: error.to_xml().ok()?, documents: HashMap::new() })
 }
 
+/// Refuses a call at once, in a way that tells the client that nothing was created.
+pub(crate) fn refusal(reason: &str) -> Option<String> {
+    parse_error(reason, None).map(|submission| submission.result)
+}
+
 fn no_data() -> Option<String> {
     runtime_error("No data received at the sandbox's gateway", None)
 }
