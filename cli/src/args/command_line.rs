@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
+use tnt_bindings::Code;
 use tnt_bindings::services::Api;
 
 use crate::args::journal::JournalArgs;
@@ -53,7 +54,7 @@ pub enum Command {
     Print(PrintArgs),
     /// Say what a TNT error code means, and what to do
     Explain {
-        /// The code, such as 227 or P13
+        /// The code, such as 227, P13 or label:3003
         #[arg(value_parser = code)]
         code: String,
         /// Whose code it is [default: Shipping's, or else any that has it]
@@ -82,8 +83,9 @@ pub enum Command {
 }
 
 fn code(text: &str) -> Result<String, &'static str> {
-    let is_code = Api::ALL.iter().any(|api| api.parse_code(text).is_some());
-    is_code.then(|| text.to_owned()).ok_or("give a code such as 227 or P13")
+    let text = if text.contains(':') { text.to_ascii_lowercase() } else { text.to_owned() };
+    let is_code = text.parse::<Code>().is_ok() || Api::ALL.iter().any(|api| api.parse_code(&text).is_some());
+    is_code.then_some(text).ok_or("give a code such as 227, P13 or label:3003")
 }
 
 fn service(text: &str) -> Result<Api, String> {

@@ -76,6 +76,9 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 /// A misspelt waiver would silently waive nothing.
 pub fn waiver(text: &str) -> Result<Waiver, &'static str> {
+    if let Some(code) = text.parse::<Code>().ok().filter(|code| text.contains(':') && code.explanation().is_some()) {
+        return Ok(Waiver::Codes(vec![code]));
+    }
     let codes: Vec<Code> = Api::ALL.iter().filter_map(|api| api.parse_code(text)).collect();
     if codes.is_empty() {
         let rule = Api::ALL.iter().flat_map(|api| api.rule_names()).find(|name| *name == text);

@@ -7,6 +7,10 @@ use crate::exit::{Exit, Failure, Result};
 use crate::output::{hints, terminal};
 
 pub fn run(code: &str, service: Option<Api>) -> Result<Exit> {
+    let (service, code) = match code.split_once(':') {
+        Some((name, code)) => (named_once(Api::named(name.trim()), service)?, code.trim()),
+        None => (service, code),
+    };
     let mut found = entries(service.unwrap_or(Api::Shipping), code);
     // Shipping's numbers are its own, unless they are spelt as another service spells them.
     if service.is_none() && (found.is_empty() || code.starts_with('0')) {
@@ -17,6 +21,13 @@ pub fn run(code: &str, service: Option<Api>) -> Result<Exit> {
         return Err(Failure::new(Exit::Rejected, format_args!("{code} is in {tables} of error codes")));
     }
     terminal::write(&found.join("\n")).map(|()| Exit::Done)
+}
+
+fn named_once(in_code: Option<Api>, in_option: Option<Api>) -> Result<Option<Api>> {
+    if in_option.is_some_and(|api| Some(api) != in_code) {
+        return Err(Failure::new(Exit::Usage, "the code and --service name different services; leave out --service"));
+    }
+    Ok(in_code)
 }
 
 fn entries(api: Api, code: &str) -> Vec<String> {
