@@ -6,6 +6,7 @@ mod sources;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use serde_json::Value;
 use tnt_bindings::jiff::civil::Date;
 use tnt_bindings::prelude::Country;
 use tnt_bindings::tracking::{Access, Filter, Key, Search};
@@ -26,9 +27,10 @@ struct Part {
     filter: Filter,
     /// The place of each of its keys among all that were given.
     positions: Vec<usize>,
-    /// The references that a number's source gives for it.
-    references: HashMap<String, String>,
 }
+
+/// The reference that a journal or an output folder gives for each number.
+type References = HashMap<String, String>;
 
 pub fn run(args: &TrackArgs) -> Result<Exit> {
     Ok(track(args).unwrap_or_else(|failure| summary::fail(failure, args.json, &[])))
@@ -36,15 +38,15 @@ pub fn run(args: &TrackArgs) -> Result<Exit> {
 
 fn track(args: &TrackArgs) -> Result<Exit> {
     check_filters(args)?;
-    let parts = parts(args)?;
+    let (parts, references) = parts(args)?;
     let warnings = validate(&parts)?;
     let target = Target::open_at(&args.target, args.now, None)?;
     let credentials = login::credentials(&target, None)?;
     let (mut poll, mut answers) = (Poll::default(), Vec::new());
-    for Part { search, filter, positions, references } in &parts {
+    for Part { search, filter, positions } in &parts {
         let outcome = terminal::while_waiting("Tracking", || target.client.poll(&credentials, search, filter));
         let mut own = accepted(outcome, "the search was not sent")?;
-        drop_strangers(&mut own, references);
+        drop_strangers(&mut own, &references);
         answers.extend(positions.iter().zip(own.answers));
         poll.others.append(&mut own.others);
         poll.failures.append(&mut own.failures);
@@ -55,10 +57,8 @@ fn track(args: &TrackArgs) -> Result<Exit> {
     poll.answers = answers.into_iter().map(|(_, answer)| answer).collect();
     show::warnings(&poll, args);
     target.note_if_invented("its journeys");
-    if !args.json {
-        show::text(&poll, args)?;
-    }
-    summary::conclude_query(show::json(&poll, args), failures(&poll), args.json, &warnings)
+    let line = if args.json { show::json(&poll, args) } else { show::text(&poll, args).map(|()| Value::Null)? };
+    summary::conclude_query(line, failures(&poll), args.json, &warnings)
 }
 
 /// A filter that nothing can match would pass as "not found".
@@ -74,7 +74,7 @@ fn check_filters(args: &TrackArgs) -> Result<()> {
 }
 
 /// What is not of the login's accounts, and has another reference than the journal, is a stranger's.
-fn drop_strangers(poll: &mut Poll, references: &HashMap<String, String>) {
+fn drop_strangers(poll: &mut Poll, references: &References) {
     for (key, answer) in &mut poll.answers {
         let (Answer::Found(found), Some(reference)) = (&mut *answer, references.get(key.given())) else { continue };
         let filter = Filter::default().reference(reference);
@@ -85,13 +85,13 @@ fn drop_strangers(poll: &mut Poll, references: &HashMap<String, String>) {
     }
 }
 
-fn parts(args: &TrackArgs) -> Result<Vec<Part>> {
+fn parts(args: &TrackArgs) -> Result<(Vec<Part>, References)> {
     let route = Route { origin: args.origin.clone(), is_domestic: args.domestic };
     if args.domestic && args.origin.is_none() {
         terminal::warning("without --origin, TNT may not know which country's domestic consignments to search");
     }
     if args.numbers.is_empty() {
-        return Ok(vec![without_numbers(args, &route)?]);
+        return Ok((vec![without_numbers(args, &route)?], References::new()));
     }
     let (mut parts, mut by_route) = (Vec::new(), Vec::<(Route, Vec<String>)>::new());
     let (mut positions, mut references, mut count) = (HashMap::new(), HashMap::new(), 0);
@@ -106,7 +106,7 @@ fn parts(args: &TrackArgs) -> Result<Vec<Part>> {
                 let first = count;
                 count += search.keys().len();
                 let (filter, positions) = (filter(args, &route), (first..count).collect());
-                parts.push(Part { search, filter, positions, references: HashMap::new() });
+                parts.push(Part { search, filter, positions });
             }
             Source::Number(number, own) => {
                 let Known { route: own, reference } =
@@ -124,9 +124,9 @@ fn parts(args: &TrackArgs) -> Result<Vec<Part>> {
     for (route, numbers) in by_route {
         let search = narrowed(Search::numbers(numbers), args, &route)?;
         let positions = search.keys().iter().map(|key| positions[key.given()]).collect();
-        parts.push(Part { search, filter: filter(args, &route), positions, references: references.clone() });
+        parts.push(Part { search, filter: filter(args, &route), positions });
     }
-    Ok(parts)
+    Ok((parts, references))
 }
 
 fn without_numbers(args: &TrackArgs, route: &Route) -> Result<Part> {
@@ -142,7 +142,7 @@ fn without_numbers(args: &TrackArgs, route: &Route) -> Result<Part> {
         _ => (Search::references(&args.reference), filter(args, route)),
     };
     let positions = (0..search.keys().len()).collect();
-    Ok(Part { search: narrowed(search, args, route)?, filter, positions, references: HashMap::new() })
+    Ok(Part { search: narrowed(search, args, route)?, filter, positions })
 }
 
 fn account(args: &TrackArgs) -> Option<(&String, &Country)> {
@@ -191,13 +191,17 @@ fn validate(parts: &[Part]) -> Result<Vec<Finding>> {
 fn failures(poll: &Poll) -> Vec<Failure> {
     const MOST_NAMED: usize = 5;
     let mut causes: Vec<(Failure, Vec<&Key>)> = Vec::new();
+    let mut unanswered: HashMap<_, Vec<&Key>> = HashMap::new();
+    for (key, answer) in &poll.answers {
+        if let Answer::Unanswered(cause) = answer {
+            unanswered.entry(Arc::as_ptr(cause)).or_default().push(key);
+        }
+    }
     for error in &poll.failures {
-        let failure = advice::for_query(error);
-        let is_its = |answer: &Answer| matches!(answer, Answer::Unanswered(cause) if Arc::ptr_eq(cause, error));
-        let keys = poll.answers.iter().filter(|(_, answer)| is_its(answer)).map(|(key, _)| key);
+        let (failure, keys) = (advice::for_query(error), unanswered.remove(&Arc::as_ptr(error)).unwrap_or_default());
         match causes.iter_mut().find(|(known, _)| known.message == failure.message) {
             Some((_, known)) => known.extend(keys),
-            None => causes.push((failure, keys.collect())),
+            None => causes.push((failure, keys)),
         }
     }
     let worded = |(mut failure, keys): (Failure, Vec<&Key>)| {
