@@ -126,7 +126,7 @@ impl Input {
         Checked { name: &self.name, source: source.ok(), request, now, verdict }
     }
 
-    fn adjust<T: Validate>(
+    pub fn adjust<T: Validate>(
         &self,
         draft: &mut Draft<'_, T>,
         args: &ValidationArgs,
@@ -156,13 +156,17 @@ fn supply(choice: &ChoiceArgs) -> Result<impl FnOnce(&mut Draft<'_, Request>, Op
     Ok(move |draft: &mut Draft<'_, Request>, date: Option<Date>| {
         username.into_iter().for_each(|username| draft.set_username(username));
         password.into_iter().for_each(|password| draft.set_password(password));
-        date.into_iter().for_each(|date| draft.set_ship_date(date));
-        choice.service.iter().for_each(|service| draft.set_service(service));
-        let lost = if choice.options.is_empty() { Vec::new() } else { draft.set_options(&choice.options) };
-        for (reference, option) in lost {
-            terminal::note(format_args!("{reference} loses the option {option}; add --option {option} to keep it"));
-        }
+        apply_choices(draft, date, choice);
     })
+}
+
+pub fn apply_choices(draft: &mut Draft<'_, Request>, date: Option<Date>, choice: &ChoiceArgs) {
+    date.into_iter().for_each(|date| draft.set_ship_date(date));
+    choice.service.iter().for_each(|service| draft.set_service(service));
+    let lost = if choice.options.is_empty() { Vec::new() } else { draft.set_options(&choice.options) };
+    for (reference, option) in lost {
+        terminal::note(format_args!("{reference} loses the option {option}; add --option {option} to keep it"));
+    }
 }
 
 impl<T> Checked<'_, T> {

@@ -8,15 +8,20 @@ use crate::input::variable;
 use crate::target::Target;
 
 /// From the environment, or else from a Shipping file.
-pub fn credentials(target: &Target, file: Option<&Login>) -> Result<Credentials> {
+pub fn login(target: &Target, file: Option<&Login>) -> Result<Login> {
     let given = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
     let username = variable("TNT_USERNAME")?.or(file.and_then(|login| given(&login.username)));
     let password = variable("TNT_PASSWORD")?.or(file.and_then(|login| given(login.password.expose())));
     match (username, password) {
-        (Some(username), Some(password)) => Ok(Credentials::new(username, password)),
-        _ if target.is_in_process() => Ok(Credentials::new("sandbox-user", "sandbox-secret")),
+        (Some(username), Some(password)) => Ok(Login::new(username, password)),
+        _ if target.is_in_process() => Ok(Login::new("sandbox-user", "sandbox-secret")),
         _ => Err(Failure::new(Exit::Usage, "there is no login").help("set TNT_USERNAME and TNT_PASSWORD")),
     }
+}
+
+/// The same login, for Pricing and Tracking.
+pub fn credentials(target: &Target, file: Option<&Login>) -> Result<Credentials> {
+    login(target, file).map(|login| Credentials::from(&login))
 }
 
 /// ExpressLabel's own login, if it is set. Half of it is never joined with half of another.

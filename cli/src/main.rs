@@ -25,6 +25,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Check(args) => commands::check::run(&args),
         Command::Convert(args) => commands::convert::run(&args),
+        Command::Doctor(args) => commands::doctor::run(&args),
         Command::Ship(args) => commands::ship::run(&args),
         Command::Fetch(args) => commands::fetch::run(&args),
         Command::Journal(args) => commands::journal::run(&args),

@@ -1,6 +1,10 @@
 //! The requests that `tnt sample` prints.
 
 use clap::ValueEnum;
+use tnt_bindings::prelude::{Date, date};
+
+/// The day of collection in every sample file.
+const SAMPLE_DATE: Date = date(2026, 12, 30);
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Sample {
@@ -34,4 +38,32 @@ pub enum Sample {
     /// A tracking request
     #[value(alias = "tracking")]
     Track,
+}
+
+impl Sample {
+    pub fn text(self, ship_date: Date) -> String {
+        let text = match self {
+            Self::Parcel => include_str!("../samples/parcel.xml"),
+            Self::UkDomestic => include_str!("../samples/uk-domestic.xml"),
+            Self::ReceiverPays => include_str!("../samples/receiver-pays.xml"),
+            Self::DangerousGoods => include_str!("../samples/dangerous-goods.xml"),
+            Self::Documents => include_str!("../samples/documents.json"),
+            Self::RegularCollection => include_str!("../samples/regular-collection.xml"),
+            Self::Return => include_str!("../samples/return.xml"),
+            Self::Reprint => include_str!("../samples/reprint.xml"),
+            Self::StartGroup => include_str!("../samples/start-group.xml"),
+            Self::CloseGroup => include_str!("../samples/close-group.xml"),
+            Self::Label => include_str!("../samples/label.xml"),
+            Self::Price => include_str!("../samples/price.xml"),
+            Self::Towns => include_str!("../samples/towns.xml"),
+            Self::Track => include_str!("../samples/track.xml"),
+        };
+        // The text is edited, not rewritten, to keep its comments.
+        let mut text = text.to_owned();
+        for format in ["%Y-%m-%d", "%d/%m/%Y"] {
+            let [old, new] = [SAMPLE_DATE, ship_date].map(|date| date.strftime(format).to_string());
+            text = text.replace(&old, &new);
+        }
+        text
+    }
 }

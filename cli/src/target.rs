@@ -1,19 +1,22 @@
 //! Where requests go.
 
+use std::path::PathBuf;
+
 use tnt_bindings::prelude::{DateTime, Policy};
 use tnt_sandbox::{Sandbox, SandboxBuilder};
-use tnt_transport::{Client, ConfigError, LIVE_URL, Pin, SHIPPING_PATH, blocking};
+use tnt_transport::{Client, ClientBuilder, ConfigError, LIVE_URL, Pin, Recorder, SHIPPING_PATH, blocking};
 
 use crate::args::{TargetArgs, ValidationArgs};
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{Input, agreed_policy};
-use crate::output::terminal;
+use crate::output::{exchanges, terminal};
 
 pub struct Target {
     pub client: blocking::Client,
     /// `sandbox`, or the URL.
     pub name: String,
     sandbox: Option<Sandbox>,
+    recording: Option<(PathBuf, Recorder)>,
 }
 
 impl Target {
@@ -25,6 +28,16 @@ impl Target {
 
     /// `now` and `agreement` are for the sandbox.
     pub fn open_at(args: &TargetArgs, now: Option<DateTime>, agreement: Option<Policy>) -> Result<Self> {
+        Self::open_with(args, now, agreement, |builder| builder)
+    }
+
+    /// `adjust` changes the client's settings last.
+    pub fn open_with(
+        args: &TargetArgs,
+        now: Option<DateTime>,
+        agreement: Option<Policy>,
+        adjust: impl FnOnce(ClientBuilder) -> ClientBuilder,
+    ) -> Result<Self> {
         let invalid = |error: ConfigError| Failure::new(Exit::Usage, error);
         let sandbox = args.service.sandbox.then(|| start_sandbox(now, agreement)).transpose()?;
         let (name, mut builder) = match (&sandbox, &args.service.endpoint) {
@@ -43,7 +56,13 @@ impl Target {
         }
         builder = args.pin.iter().fold(builder, |builder, &pin| builder.pin(pin));
         builder = args.timeout.into_iter().fold(builder, |builder, timeout| builder.timeout(timeout));
-        Ok(Self { client: builder.build_blocking().map_err(invalid)?, name: name.to_owned(), sandbox })
+        if args.verbose {
+            builder = builder.on_exchange(exchanges::show);
+        }
+        let recording = args.record.clone().map(open_recording).transpose()?;
+        builder = recording.iter().fold(builder, |builder, (_, recorder)| builder.record(recorder));
+        let client = adjust(builder).build_blocking().map_err(invalid)?;
+        Ok(Self { client, name: name.to_owned(), sandbox, recording })
     }
 
     /// Whether it lives and dies with this process.
@@ -66,6 +85,28 @@ impl Target {
             _ => "endpoint",
         }
     }
+}
+
+/// A recording that failed does not change the exit status, which must say what happened at TNT.
+impl Drop for Target {
+    fn drop(&mut self) {
+        let Some((path, recorder)) = &self.recording else { return };
+        match recorder.check() {
+            Ok(()) => terminal::note(format_args!(
+                "recorded in {}. It holds names and addresses, but no password or access key",
+                path.display()
+            )),
+            Err(error) => terminal::warning(format_args!("{} lacks some exchanges: {error}", path.display())),
+        }
+    }
+}
+
+fn open_recording(path: PathBuf) -> Result<(PathBuf, Recorder)> {
+    if path.as_os_str() == "-" {
+        return Err(Failure::new(Exit::Usage, "--record needs a file").help("to see the exchanges, use --verbose"));
+    }
+    let recorder = Recorder::open(&path).map_err(|error| Failure::file("record in", &path, error))?;
+    Ok((path, recorder))
 }
 
 /// A URL with no path at all stands for TNT's paths on that host.

@@ -8,7 +8,7 @@ use tnt_bindings::services::Api;
 
 use crate::args::journal::JournalArgs;
 use crate::args::queries::{LabelArgs, QuoteArgs, TownsArgs, TrackArgs};
-use crate::args::{CheckArgs, ConvertArgs, FetchArgs, PrintArgs, SandboxArgs, ShipArgs};
+use crate::args::{CheckArgs, ConvertArgs, DoctorArgs, FetchArgs, PrintArgs, SandboxArgs, ShipArgs};
 use crate::samples::Sample;
 
 const EXIT_STATUS: &str = "Exit status:
@@ -21,6 +21,15 @@ const EXIT_STATUS: &str = "Exit status:
 TNT_USERNAME and TNT_PASSWORD override a request's login, and are the login for the other
 services. ExpressLabel prefers TNT_LABEL_USERNAME and TNT_LABEL_PASSWORD.
 TNT_JOURNAL and TNT_SCOPE are the defaults of --journal and --scope.";
+
+const DOCTOR_EXIT_STATUS: &str = "Exit status:
+  0  every check passed
+  1  TNT refused a login or a request
+  2  wrong usage, or no login is set
+  3  the network, TLS or one of TNT's services failed
+
+The login is TNT_USERNAME and TNT_PASSWORD. ExpressLabel prefers TNT_LABEL_USERNAME and
+TNT_LABEL_PASSWORD.";
 
 #[derive(Parser)]
 #[command(name = "tnt", version, about = "Quote, check, ship, label and track TNT ExpressConnect consignments", after_help = EXIT_STATUS)]
@@ -35,6 +44,9 @@ pub enum Command {
     Check(CheckArgs),
     /// Print any message in canonical form, without applying the business rules
     Convert(ConvertArgs),
+    /// Test the connection and the login of each service, with made-up requests that book nothing
+    #[command(after_help = DOCTOR_EXIT_STATUS)]
+    Doctor(DoctorArgs),
     /// Check and submit a request, and save its result and documents
     #[command(after_help = EXIT_STATUS)]
     Ship(ShipArgs),

@@ -16,8 +16,8 @@ use tnt_paperwork::{LabelStock, Resolution};
 use tnt_transport::Pin;
 
 use self::journal::JournalChoice;
-pub use self::parsers::{ShipDate, Waiver, day, local_time};
-use self::parsers::{code, group_code, pin, product, seconds, ship_date, size, waiver};
+pub use self::parsers::{ShipDate, Waiver, day, local_time, seconds};
+use self::parsers::{code, group_code, pin, product, ship_date, size, waiver};
 
 #[derive(Args)]
 pub struct CheckArgs {
@@ -27,6 +27,9 @@ pub struct CheckArgs {
     /// Print one line of JSON for each file
     #[arg(long)]
     pub json: bool,
+    /// Print the request with every fix that loses nothing, and list the changes on standard error. FILE is not changed
+    #[arg(long, conflicts_with = "json")]
+    pub fix: bool,
     /// Check a Shipping request as `tnt ship --group` would send it
     #[arg(long, value_name = "CODE", value_parser = group_code)]
     pub group: Option<GroupCode>,
@@ -219,6 +222,18 @@ pub enum Paper {
 }
 
 #[derive(Args)]
+pub struct DoctorArgs {
+    /// Print the checks as one line of JSON
+    #[arg(long)]
+    pub json: bool,
+    /// The local time, which dates the made-up requests, such as 2027-03-01T08:00 [default: the system clock]
+    #[arg(long, value_name = "TIME", value_parser = local_time)]
+    pub now: Option<DateTime>,
+    #[command(flatten)]
+    pub target: TargetArgs,
+}
+
+#[derive(Args)]
 pub struct SandboxArgs {
     /// The loopback address; port 0 picks a free one
     #[arg(long, default_value = "127.0.0.1:0", value_name = "ADDRESS")]
@@ -229,7 +244,10 @@ pub struct SandboxArgs {
     /// Accept only this made-up login; repeatable [default: accept any]
     #[arg(long, value_name = "USER:PASSWORD")]
     pub login: Vec<String>,
-    /// Take orders on standard input: `deliver NUMBER`, `delay NUMBER` or `now TIME`
+    /// Answer from this recording, and simulate nothing; repeatable
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["login", "now", "AgreementArgs"])]
+    pub replay: Vec<PathBuf>,
+    /// Read commands from standard input: `deliver NUMBER`, `delay NUMBER`, `now TIME` or `inject STEP FAULT`
     #[arg(long)]
     pub commands: bool,
     #[command(flatten)]
@@ -250,6 +268,12 @@ pub struct TargetArgs {
     /// The time for each call [default: grows with the batch]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
+    /// Add every exchange to this HAR file. It holds addresses, but no password or access key
+    #[arg(long, value_name = "FILE")]
+    pub record: Option<PathBuf>,
+    /// Print every exchange on standard error, with its secrets masked
+    #[arg(short, long)]
+    pub verbose: bool,
 }
 
 #[derive(Args)]

@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod convert;
+pub mod doctor;
 pub mod explain;
 pub mod fetch;
 pub mod journal;

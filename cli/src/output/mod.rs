@@ -2,6 +2,7 @@
 
 pub mod advice;
 pub mod diagnostics;
+pub mod exchanges;
 pub mod hints;
 pub mod receipt;
 pub mod summary;

@@ -84,6 +84,10 @@ pub fn help(message: impl Display) {
     labelled("help", AnsiColor::Cyan, message);
 }
 
+pub fn fixed(message: impl Display) {
+    labelled("fixed", AnsiColor::Green, message);
+}
+
 pub fn note(message: impl Display) {
     labelled("note", AnsiColor::Green, message);
 }

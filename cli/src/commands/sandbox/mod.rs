@@ -1,13 +1,17 @@
 //! `tnt sandbox`.
 
+mod steering;
+
 use std::io::{self, Write};
+use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
-use tnt_sandbox::Sandbox;
+use tnt_sandbox::{Recording, Sandbox};
 
-use crate::args::{SandboxArgs, local_time};
+use crate::args::SandboxArgs;
 use crate::exit::{Exit, Failure, Result};
-use crate::input::agreed_policy;
+use crate::input::{Input, agreed_policy};
 use crate::output::terminal;
 
 pub fn run(args: &SandboxArgs) -> Result<Exit> {
@@ -19,34 +23,43 @@ pub fn run(args: &SandboxArgs) -> Result<Exit> {
             login.split_once(':').ok_or_else(|| Failure::new(Exit::Usage, "--login takes USER:PASSWORD"))?;
         builder = builder.login(username, password);
     }
+    for path in &args.replay {
+        builder = builder.replay(read_recording(path)?);
+    }
     let sandbox = Arc::new(builder.agree_to(agreed_policy(&args.agreement)).start().map_err(failed)?);
     let mut ca = tempfile::Builder::new().prefix("tnt-sandbox-ca-").suffix(".pem").tempfile().map_err(failed)?;
     ca.write_all(sandbox.ca_pem().as_bytes()).map_err(failed)?;
     let path = terminal::escaped(ca.path().display());
     terminal::write(&format!("url: {}\npin: {}\nca: {path}\n", sandbox.url(), sandbox.pin()))?;
-    terminal::note("this is not TNT, and its prices and routing are invented; stop it with Ctrl-C");
+    let is_replay = !args.replay.is_empty();
+    let source = if is_replay { "it only repeats recorded replies" } else { "its prices and routing are invented" };
+    terminal::note(format_args!("this is not TNT, and {source}; stop it with Ctrl-C"));
     if args.commands {
         let sandbox = sandbox.clone();
-        std::thread::spawn(move || take_commands(&sandbox));
+        std::thread::spawn(move || steering::take_commands(&sandbox, is_replay));
+    }
+    if is_replay {
+        let sandbox = sandbox.clone();
+        std::thread::spawn(move || report_unmatched(&sandbox));
     }
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failed)?;
     runtime.block_on(tokio::signal::ctrl_c()).map_err(failed).map(|()| Exit::Done)
 }
 
-/// Answers each line of standard input with one of standard output.
-fn take_commands(sandbox: &Sandbox) -> Result<()> {
-    let if_shipped =
-        |is_shipped: bool| is_shipped.then_some(()).ok_or("no consignment with this number has been shipped");
-    for line in io::stdin().lines().map_while(io::Result::ok) {
-        let (verb, argument) = line.trim().split_once(' ').unwrap_or_default();
-        let argument = argument.trim().to_ascii_uppercase();
-        let outcome = match verb {
-            "deliver" => if_shipped(sandbox.deliver(&argument)),
-            "delay" => if_shipped(sandbox.delay(&argument)),
-            "now" => local_time(&argument).map(|now| sandbox.set_time(now)),
-            _ => Err("say `deliver NUMBER`, `delay NUMBER` or `now TIME`"),
-        };
-        terminal::line(outcome.map_or_else(|cause| format!("error: {cause}"), |()| "ok".to_owned()))?;
+fn read_recording(path: &Path) -> Result<Recording> {
+    let input = Input::read(path)?;
+    Recording::from_har(&input.bytes)
+        .map_err(|error| Failure::new(Exit::Rejected, format_args!("cannot replay {}: {error}", input.name)))
+}
+
+/// The client gets the same words, but may not show them.
+fn report_unmatched(sandbox: &Sandbox) -> ! {
+    let mut reported = 0;
+    loop {
+        for reason in sandbox.unmatched().iter().skip(reported) {
+            terminal::warning(reason);
+            reported += 1;
+        }
+        std::thread::sleep(Duration::from_millis(100));
     }
-    Ok(())
 }

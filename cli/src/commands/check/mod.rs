@@ -1,5 +1,7 @@
 //! `tnt check`.
 
+mod fix;
+
 use std::io::IsTerminal;
 use std::path::Path;
 
@@ -14,6 +16,9 @@ use crate::output::{diagnostics, terminal};
 use crate::routing;
 
 pub fn run(args: &CheckArgs) -> Result<Exit> {
+    if args.fix {
+        return fix::run(args);
+    }
     let mut worst = Exit::Done;
     for path in &args.files {
         let outcome = check(path, args);
@@ -28,7 +33,7 @@ pub fn run(args: &CheckArgs) -> Result<Exit> {
 
 fn check(path: &Path, args: &CheckArgs) -> Result<Exit> {
     let input = Input::read(path)?;
-    let verdict = judge(&input, args)?;
+    let verdict = validate(&input, args)?;
     let findings = verdict.as_ref().map_or_else(|findings| &findings[..], Vec::as_slice);
     if args.json {
         diagnostics::json_line(&json!({ "file": input.name }), findings)?;
@@ -37,21 +42,25 @@ fn check(path: &Path, args: &CheckArgs) -> Result<Exit> {
         for text in diagnostics::each(&input.name, source.as_ref(), findings, std::io::stdout().is_terminal()) {
             terminal::write(&text)?;
         }
-        terminal::line(match (&verdict, tally(findings)) {
-            (Ok(_), tally) if tally.is_empty() => format!("{}: ok", input.name),
-            (Ok(_), tally) => format!("{}: ok, with {tally}", input.name),
-            (Err(_), tally) => format!("{}: {tally}", input.name),
-        })?;
+        terminal::line(conclusion(&input.name, &verdict))?;
     }
     Ok(if verdict.is_ok() { Exit::Done } else { Exit::Rejected })
+}
+
+fn conclusion(name: &str, verdict: &Verdict) -> String {
+    match verdict {
+        Ok(warnings) if warnings.is_empty() => format!("{name}: ok"),
+        Ok(warnings) => format!("{name}: ok, with {}", tally(warnings)),
+        Err(findings) => format!("{name}: {}", tally(findings)),
+    }
 }
 
 /// The warnings, or all findings if it is not valid.
 type Verdict = std::result::Result<Vec<Finding>, Vec<Finding>>;
 
-fn judge(input: &Input, args: &CheckArgs) -> Result<Verdict> {
+fn validate(input: &Input, args: &CheckArgs) -> Result<Verdict> {
     if input.api() == Api::Shipping {
-        return judge_shipment(input, args);
+        return validate_shipment(input, args);
     }
     if args.group.is_some() || args.choice.is_given() || args.routing.routing_label {
         terminal::warning(format_args!(
@@ -59,10 +68,10 @@ fn judge(input: &Input, args: &CheckArgs) -> Result<Verdict> {
             input.name
         ));
     }
-    Ok(judge_query(input, &args.validation).map_err(|findings| findings.to_vec()))
+    Ok(validate_query(input, &args.validation).map_err(|findings| findings.to_vec()))
 }
 
-fn judge_shipment(input: &Input, args: &CheckArgs) -> Result<Verdict> {
+fn validate_shipment(input: &Input, args: &CheckArgs) -> Result<Verdict> {
     let checked = input.check(&args.validation, &args.choice, args.group.as_ref())?;
     let (mut findings, mut is_valid) = (checked.findings().to_vec(), checked.verdict.is_ok());
     // A fault of the shipment would only be reported twice.
@@ -79,7 +88,7 @@ fn judge_shipment(input: &Input, args: &CheckArgs) -> Result<Verdict> {
     Ok(if is_valid { Ok(findings) } else { Err(findings) })
 }
 
-fn judge_query(input: &Input, args: &ValidationArgs) -> std::result::Result<Vec<Finding>, Findings> {
+fn validate_query(input: &Input, args: &ValidationArgs) -> std::result::Result<Vec<Finding>, Findings> {
     let is_adjusted = args.date.is_some() || args.transliterate;
     match input.api() {
         Api::Label => input.check_label(args).into_findings(),

@@ -1,0 +1,109 @@
+//! `tnt check --fix`.
+
+use std::io::Write;
+
+use tnt_bindings::prelude::*;
+use tnt_bindings::services::Api;
+use tnt_bindings::{Draft, Source, label, pricing, tracking};
+
+use crate::args::CheckArgs;
+use crate::exit::{Exit, Failure, Result};
+use crate::input::{Input, apply_choices, system_time, tally};
+use crate::output::{diagnostics, terminal};
+
+pub fn run(args: &CheckArgs) -> Result<Exit> {
+    let [path] = &args.files[..] else {
+        return Err(Failure::new(Exit::Usage, "--fix prints one request, so give one file"));
+    };
+    let input = Input::read(path)?;
+    if input.bytes.is_empty() {
+        let failure = Failure::new(Exit::Rejected, format_args!("{} is empty", input.name));
+        return Err(failure.help("do not send the output to the same file, because the shell empties it first"));
+    }
+    let fixed = Input { name: format!("{} (fixed)", input.name), bytes: fixed_text(&input, args)?.into_bytes() };
+    let verdict = super::validate(&fixed, args)?;
+    print(&fixed.bytes)?;
+    let findings = verdict.as_ref().unwrap_or_else(|findings| findings);
+    diagnostics::show(&fixed.name, Source::new(&fixed.bytes).ok().as_ref(), findings);
+    terminal::note(super::conclusion(&fixed.name, &verdict));
+    Ok(if verdict.is_ok() { Exit::Done } else { Exit::Rejected })
+}
+
+fn fixed_text(input: &Input, args: &CheckArgs) -> Result<String> {
+    let is_town_request =
+        || Source::new(&input.bytes).is_ok_and(|source| source.read::<pricing::TownRequest>().is_ok());
+    match input.api() {
+        Api::Label => fix_as::<label::Request>(input, args, |draft, date| {
+            date.into_iter().for_each(|date| draft.set_ship_date(date));
+        }),
+        Api::Pricing if is_town_request() => fix_as::<pricing::TownRequest>(input, args, |_, _| {}),
+        Api::Pricing => fix_as::<pricing::Request>(input, args, |draft, date| {
+            date.into_iter().for_each(|date| draft.set_ship_date(date));
+        }),
+        Api::Tracking => fix_as::<tracking::Request>(input, args, |_, _| {}),
+        _ => fix_as::<Request>(input, args, |draft, date| {
+            leave_missing_login_empty(draft);
+            apply_choices(draft, date, &args.choice);
+            // Checking the result reports a group that does not apply.
+            let _ = args.group.as_ref().map(|code| draft.set_group_code(code));
+        }),
+    }
+}
+
+/// `supply` puts in what the options say. The login from the environment must never reach the output.
+fn fix_as<T: Validate>(
+    input: &Input,
+    args: &CheckArgs,
+    supply: impl FnOnce(&mut Draft<'_, T>, Option<Date>),
+) -> Result<String> {
+    let source = Source::new(&input.bytes).map_err(|findings| unreadable(input, None, &findings))?;
+    let mut draft = source.read::<T>().map_err(|findings| unreadable(input, Some(&source), &findings))?;
+    input.adjust(&mut draft, &args.validation, args.validation.now.unwrap_or_else(system_time), supply);
+    let fixes = draft.fix();
+    let Some(request) = draft.value() else { return Err(unreadable(input, Some(&source), draft.findings())) };
+    for correction in draft.findings() {
+        terminal::fixed(format_args!("{}: {}", correction.place(), correction.message));
+    }
+    for fix in &fixes {
+        let place = if source.is_json() { fix.field.clone() } else { fix.path.to_string() };
+        terminal::fixed(format_args!("{place}: {:?} became {:?}", fix.before, fix.after));
+    }
+    if !source.is_json() && source.expose_text().contains("<!--") {
+        terminal::note("the output does not keep the file's comments");
+    }
+    let text = if source.is_json() { request.to_json() } else { request.to_xml_pretty() };
+    text.map_err(|findings| Failure::new(Exit::Rejected, findings))
+}
+
+/// A file may leave its login to the environment.
+fn leave_missing_login_empty(draft: &mut Draft<'_, Request>) {
+    let lacks = |name: &str| {
+        let is_it = |finding: &Finding| {
+            ["/ESHIPPER/LOGIN", &format!("/ESHIPPER/LOGIN/{name}")].contains(&&*finding.path.to_string())
+        };
+        draft.findings().iter().any(|finding| finding.rule == "missing-value" && is_it(finding))
+    };
+    let (lacks_username, lacks_password) = (lacks("COMPANY"), lacks("PASSWORD"));
+    if lacks_username {
+        draft.set_username("");
+    }
+    if lacks_password {
+        draft.set_password("");
+    }
+}
+
+fn unreadable(input: &Input, source: Option<&Source<'_>>, findings: &[Finding]) -> Failure {
+    diagnostics::show(&input.name, source, findings);
+    let failure = Failure::new(Exit::Rejected, format_args!("{} has {}", input.name, tally(findings)));
+    failure.help("nothing was printed, because the output would lose what cannot be read. Correct that first")
+}
+
+/// A file must get the request byte for byte. Only a terminal is shown control characters as escapes.
+fn print(bytes: &[u8]) -> Result<()> {
+    let mut out = std::io::stdout();
+    if std::io::IsTerminal::is_terminal(&out) {
+        return String::from_utf8_lossy(bytes).lines().try_for_each(terminal::line);
+    }
+    let written = out.write_all(bytes).and_then(|()| out.flush());
+    written.map_err(|error| Failure::new(Exit::Usage, format_args!("cannot write the output: {error}")))
+}
