@@ -55,9 +55,11 @@ impl<'a> Labeller<'a> {
         Ok(Self { args, target, credentials, choices: Choices::of(&args.routing), policy })
     }
 
-    /// The new consignments that would get no label.
-    pub fn check(&self, request: &Request) -> Vec<Unlabelled> {
-        self.choices.conversion().check(request, &self.policy).unlabelled
+    /// The new consignments that would get no label. The options that `folder` keeps count too.
+    pub fn check(&self, request: &Request, folder: &Path) -> Vec<Unlabelled> {
+        let mut choices = if self.target.is_in_process() { Choices::default() } else { stored::kept_choices(folder) };
+        choices.add(&self.choices);
+        choices.conversion().check(request, &self.policy).unlabelled
     }
 
     /// Fetches the labels that the folder lacks, and returns what went wrong.
@@ -102,11 +104,12 @@ impl<'a> Labeller<'a> {
                 terminal::warning(format_args!("{}: the folder still has its earlier routing label", wanted.key));
             }
         }
+        let had_zpl = folder.has(&file_name(ROUTING_LABEL, 1, "zpl"));
         if work.labels != before {
             work.write_labels()?;
         }
         work.state.write(folder)?;
-        draw(folder, drawing, &self.args.output)?;
+        draw_labels(&work.labels, had_zpl, folder, drawing, &self.args.output)?;
         Ok(work.failures)
     }
 
@@ -159,7 +162,6 @@ impl Labelling<'_> {
 
     fn write_labels(&self) -> Result<()> {
         let [xml, pdf, zpl] = label_files();
-        let had_zpl = self.folder.has(&zpl);
         // No drawing may outlast the data that it was made from.
         self.folder.remove(&pdf)?;
         self.folder.remove(&zpl)?;
@@ -168,28 +170,35 @@ impl Labelling<'_> {
         }
         let own = self.labels.to_xml().map_err(|findings| Failure::new(Exit::Rejected, findings))?;
         let whole = self.reply.as_ref().filter(|(response, _)| *response == self.labels).map(|(_, bytes)| &bytes[..]);
-        self.folder.write(&xml, whole.unwrap_or(own.as_bytes()))?;
-        if had_zpl {
-            self.folder.write(&zpl, &self.drawing.as_zpl().routing(&self.labels, Path::new(&xml))?.bytes)?;
-        }
-        Ok(())
+        self.folder.write(&xml, whole.unwrap_or(own.as_bytes()))
     }
 }
 
 /// Draws the folder's routing labels, where a drawing is missing or the options change it.
 pub fn draw(folder: &Folder, drawing: &Drawing, output: &OutputArgs) -> Result<()> {
-    let ([xml, pdf, zpl], labels) = (label_files(), stored::labels(folder)?);
+    draw_labels(&stored::labels(folder)?, false, folder, drawing, output)
+}
+
+/// `had_zpl` says that the folder had the earlier labels as ZPL, so it needs these as ZPL too.
+fn draw_labels(
+    labels: &label::Response,
+    had_zpl: bool,
+    folder: &Folder,
+    drawing: &Drawing,
+    output: &OutputArgs,
+) -> Result<()> {
+    let [xml, pdf, zpl] = label_files();
     if labels.consignments.is_empty() {
         return Ok(());
     }
     let is_restyled = output.dpi.is_some() || output.logo.is_some();
     if !folder.has(&pdf) || is_restyled || output.paper.is_some() {
-        folder.write(&pdf, &drawing.routing(&labels, Path::new(&xml))?.bytes)?;
+        folder.write(&pdf, &drawing.routing(labels, Path::new(&xml))?.bytes)?;
     }
     let needs_zpl =
-        if folder.has(&zpl) { is_restyled } else { output.zpl || folder.has(&file_name("label", 1, "zpl")) };
+        if folder.has(&zpl) { is_restyled } else { had_zpl || output.zpl || folder.has(&file_name("label", 1, "zpl")) };
     if needs_zpl {
-        folder.write(&zpl, &drawing.as_zpl().routing(&labels, Path::new(&xml))?.bytes)?;
+        folder.write(&zpl, &drawing.as_zpl().routing(labels, Path::new(&xml))?.bytes)?;
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! The label requests in an output folder, and their reply.
 
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 use tnt_bindings::label::{Address, Answer, Consignment, Request, Response};
 use tnt_bindings::prelude::Element;
@@ -31,6 +33,12 @@ impl State {
             serde_json::to_vec(self).map_err(|error| Failure::file("write", &folder.path(ROUTING_STATE), error))?;
         folder.write(ROUTING_STATE, &json)
     }
+}
+
+/// Reads them before the folder is locked. A damaged file is reported later, by [`State::read`].
+pub fn kept_choices(folder: &Path) -> Choices {
+    let bytes = std::fs::read(folder.join(ROUTING_STATE)).unwrap_or_default();
+    serde_json::from_slice(&bytes).map(|state: State| state.choices).unwrap_or_default()
 }
 
 /// A file that is damaged counts as absent, so its labels are fetched again.

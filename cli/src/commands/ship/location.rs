@@ -136,7 +136,7 @@ impl Location<'_> {
         Ok(if is_continued || is_unused { earlier } else { own })
     }
 
-    fn own_folder(&self) -> PathBuf {
+    pub fn own_folder(&self) -> PathBuf {
         let is_undated = self.is_date_relative && self.target.is_in_process();
         self.out.map_or_else(|| legacy::default_folder(self.request, self.target, is_undated), Path::to_owned)
     }

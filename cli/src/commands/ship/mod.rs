@@ -67,7 +67,8 @@ fn ship(args: &ShipArgs, target: &Target, checked: &Checked<'_>, began: Timestam
         args.routing.routing_label.then(|| Labeller::new(args, target, &request.login, checked.now)).transpose()?;
     let drawing =
         Drawing { today: Some(location.today), is_danger_reported: true, ..Drawing::for_folder(&args.output)? };
-    let unlabelled = labeller.as_ref().map(|labeller| labeller.check(request)).unwrap_or_default();
+    let unlabelled =
+        labeller.as_ref().map(|labeller| labeller.check(request, &location.own_folder())).unwrap_or_default();
     if !unlabelled.is_empty() && !location.is_stored()? {
         return Err(refuse_unlabelled(&unlabelled));
     }
