@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Parser;
 use tnt_conformance::oracle::Oracle;
 use tnt_conformance::{Run, agreement, corpus, exchange, lexical, round_trip};
@@ -26,8 +26,8 @@ struct Args {
     /// Give xmllint the XSDs in DIR, in place of ours for their service; repeatable
     #[arg(long, value_name = "DIR")]
     xsd: Vec<PathBuf>,
-    /// Replay the .xml files in DIR; repeatable
-    #[arg(long, value_name = "DIR")]
+    /// Replay this file, or the .xml files and .har recordings in this folder; repeatable
+    #[arg(long, value_name = "PATH")]
     corpus: Vec<PathBuf>,
 }
 
@@ -46,9 +46,13 @@ fn run(args: &Args) -> Result<()> {
     // Drawing and reading back a dozen pages takes far longer than any other case.
     let drawn = Run { cases: args.cases.div_ceil(10), ..run };
     let oracle = Oracle::new(&args.xsd)?;
-    for folder in &args.corpus {
-        corpus::replay(folder, &oracle)?.iter().for_each(|line| println!("{line}"));
+    let mut faults = 0;
+    for path in &args.corpus {
+        let replayed = corpus::replay(path, &oracle)?;
+        replayed.faults.iter().chain(&replayed.summaries).for_each(|line| println!("{line}"));
+        faults += replayed.faults.len();
     }
+    ensure!(faults == 0, "the recordings show {faults} fault(s) in our schemas or rules");
     eprintln!("Running {} cases from seed {}...", run.cases, run.seed);
     let (report, outside) = std::thread::scope(|scope| {
         let outside = scope.spawn(|| exchange::check(run).and_then(|()| oracle.check(run)));

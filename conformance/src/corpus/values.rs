@@ -1,49 +1,19 @@
-//! Replays messages that we did not generate.
+//! Checks that reading and writing a message loses none of its values.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use quick_xml::events::{BytesStart, Event};
-use tnt_bindings::Source;
 use tnt_bindings::services::AnyMessage;
 
-use crate::oracle::Oracle;
-use crate::xmllint::is_structural;
+use super::read;
 
-/// Replays each `.xml` file in `folder`, and returns a line about each.
-///
-/// A file with `refused` in its name is a request that TNT refused: `xmllint` and strict reading
-/// must refuse it too, unless the name has `broken-rule`, which only TNT can judge. Any other
-/// must be read, and lose no value through XML or JSON.
-pub fn replay(folder: &Path, oracle: &Oracle) -> Result<Vec<String>> {
-    let entries = std::fs::read_dir(folder).with_context(|| format!("cannot list {}", folder.display()))?;
-    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "xml"));
-    paths.sort();
-    ensure!(!paths.is_empty(), "{} holds no .xml file", folder.display());
-    let line = |path: &std::path::PathBuf| {
-        Ok(format!("{}: {}", path.display(), replay_file(path, oracle).with_context(|| path.display().to_string())?))
-    };
-    paths.iter().map(line).collect()
-}
-
-fn replay_file(path: &Path, oracle: &Oracle) -> Result<String> {
-    let text = std::fs::read_to_string(path)?;
-    let source = Source::new(text.as_bytes())?;
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    if name.contains("refused") && !name.contains("broken-rule") {
-        ensure!(!oracle.xmllint(&root_of(&text)?)?.complaints(&[&text])?[0].is_empty(), "xmllint accepts it");
-        ensure!(!AnyMessage::read(&source).is_ok_and(|(_, warnings)| warnings.is_empty()), "strict reading accepts it");
-        return Ok("refused, as TNT refused it".to_owned());
-    }
-    let read = |text: &str| AnyMessage::read(&Source::new(text.as_bytes())?);
-    let (message, warnings) = read(&text)?;
-    ensure!(warnings.is_empty(), "it needs correcting: {}", warnings[0]);
+/// `message` was read from `text`. Returns how many values it has.
+pub(super) fn check_kept(text: &str, message: &AnyMessage) -> Result<usize> {
     let written = message.to_xml()?;
-    ensure!(read(&written)?.0 == message, "XML changes its value");
-    ensure!(read(&message.to_json()?)?.0 == message, "JSON changes its value");
-    let (before, after) = (values(&text)?, values(&written)?);
+    ensure!(read(&written)?.0 == *message, "XML changes its value");
+    ensure!(read(&message.to_json()?)?.0 == *message, "JSON changes its value");
+    let (before, after) = (values(text)?, values(&written)?);
     ensure!(
         before.keys().eq(after.keys()),
         "the paths with values differ: {:?} became {:?}",
@@ -56,23 +26,7 @@ fn replay_file(path: &Path, oracle: &Oracle) -> Result<String> {
             "{path} was {before:?}, and is written as {after:?}"
         );
     }
-    if message.is_request() {
-        let xmllint = oracle.xmllint(&root_of(&written)?)?;
-        let mut complaints = xmllint.complaints(&[xmllint.as_published(&written)?])?.concat();
-        complaints.retain(|complaint| is_structural(complaint));
-        ensure!(complaints.is_empty(), "xmllint refuses what we write: {complaints:?}");
-    }
-    Ok(format!("{} values kept", before.values().map(Vec::len).sum::<usize>()))
-}
-
-fn root_of(xml: &str) -> Result<String> {
-    let mut reader = quick_xml::Reader::from_str(xml);
-    loop {
-        match reader.read_event()? {
-            Event::Start(tag) => return Ok(tag.name().0.to_owned()),
-            event => ensure!(event != Event::Eof, "it has no root"),
-        }
-    }
+    Ok(before.values().map(Vec::len).sum())
 }
 
 /// Canonical form may add a zero before a point or a colon to a time, and spells out a boolean.
