@@ -2,6 +2,8 @@
 
 mod conflicts;
 mod depot;
+mod doctor;
+mod fixing;
 mod groups;
 mod help;
 mod journal;
@@ -13,6 +15,7 @@ mod papers;
 mod queries;
 mod quotes;
 mod reading;
+mod recordings;
 mod rehearsal;
 mod reruns;
 mod rescue;

@@ -115,3 +115,11 @@ fn explain_pin_and_completions() {
     desk.write("none.pem", "text");
     desk.run("pin none.pem").expect(1, &["no certificate"]);
 }
+
+#[test]
+fn a_code_can_name_its_service() {
+    let desk = Desk::new();
+    let named = desk.run("explain label:3003").expect(0, &["3003"]).out;
+    assert_eq!(named, desk.run("explain 3003 --service label").out);
+    desk.run("explain label:3003 --service pricing").expect(2, &["different services"]);
+}

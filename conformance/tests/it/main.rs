@@ -3,9 +3,11 @@
 mod chaos;
 mod client;
 mod endings;
+mod hooks;
 mod journal;
 mod mock;
 mod queries;
+mod recordings;
 mod sandbox;
 mod setup;
 mod suite;

@@ -7,7 +7,7 @@ use rcgen::{BasicConstraints, Certificate, CertificateParams, CertifiedIssuer, D
 use rustls::SupportedProtocolVersion;
 use rustls::crypto::{CryptoProvider, aws_lc_rs};
 use rustls::pki_types::PrivatePkcs8KeyDer;
-use tnt_transport::{CauseKind, Error, Pin};
+use tnt_transport::{CauseKind, ChainProblem, Error, Pin};
 
 use crate::mock::{self, Mock};
 use crate::setup::{builder, request, valid};
@@ -204,5 +204,36 @@ fn pins_hold_with_a_hybrid_key_exchange_and_with_tls_1_2() {
         let server = chain.serve_with(provider, &[version], &[], mock::ok("COMPLETE:1"), Duration::ZERO);
         assert_eq!(refusal(&server, &[&chain], &other.pins()).kind(), CauseKind::PinMismatch);
         submit(&server, &[&chain], &chain.pins()[..1]).unwrap();
+    }
+}
+
+#[test]
+fn a_connection_check_shows_the_chain_and_names_its_problem() {
+    let check = |server: &Mock, root: &Chain| {
+        let client = builder(&format!("https://{}/", server.address)).add_roots(root.root.pem());
+        client.pin(root.pins()[1]).build_blocking().unwrap().check_connection()
+    };
+    let (chain, other) = (Chain::good("a"), Chain::good("b"));
+    let server = chain.serve(&[&other.leaf]);
+    let found = check(&server, &chain);
+    let [leaf, intermediate, root] = chain.pins();
+    let listed: Vec<_> = found.certificates.iter().map(|sent| (sent.pin, sent.is_verified, sent.is_pinned)).collect();
+    let appended = (other.pins()[0], false, false);
+    assert_eq!(listed, [(leaf, true, false), (intermediate, true, true), appended, (root, true, false)]);
+    assert_eq!(found.certificates[0].expires.unwrap().to_string(), "4000-01-01T00:00:00Z");
+    assert_eq!(found.certificates[0].issuer.as_deref(), Some("a intermediate"));
+    assert!(found.failure.is_none() && server.requests().is_empty());
+
+    let without_intermediate = Chain { intermediate: other.intermediate.clone(), ..Chain::good("c") };
+    let (expired, elsewhere) = (Chain::new("d", "127.0.0.1", 2001), Chain::new("e", "example.com", 4000));
+    for (served, trusted, problem) in [
+        (&without_intermediate, &without_intermediate, ChainProblem::MissingIntermediate),
+        (&chain, &other, ChainProblem::UnknownAuthority),
+        (&expired, &expired, ChainProblem::Expired),
+        (&elsewhere, &elsewhere, ChainProblem::WrongHost),
+    ] {
+        let found = check(&served.serve(&[]), trusted);
+        assert_eq!(found.chain_problem, Some(problem));
+        assert!(found.certificates.iter().all(|certificate| !certificate.is_verified));
     }
 }
