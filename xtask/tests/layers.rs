@@ -1,10 +1,11 @@
 //! Imports run one way, as `docs/architecture.md` lays out.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The runtime's parts. Each may import those before it.
-const RUNTIME: [&str; 20] = [
+const RUNTIME: [&str; 23] = [
     "exact",
     "list",
     "code",
@@ -25,6 +26,14 @@ const RUNTIME: [&str; 20] = [
     "json",
     "validate",
     "source",
+    "arbitrary",
+    "support",
+    "leaf",
+];
+const TRANSPORT: [&str; 7] = ["connection", "recorder", "client", "builder", "services", "journal", "blocking"];
+const CLI: [&str; 13] = [
+    "exit", "samples", "args", "output", "input", "target", "login", "drawing", "folder", "journals", "legacy",
+    "routing", "commands",
 ];
 
 fn sources(path: &Path) -> Vec<PathBuf> {
@@ -34,13 +43,45 @@ fn sources(path: &Path) -> Vec<PathBuf> {
     }
 }
 
-/// Fails if code in `part`, a folder or file under `bindings/src`, names `crate::{other}`.
-fn assert_ignorant(part: &str, other: &str) {
-    for file in sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../bindings/src").join(part)) {
+/// Fails if code in `part`, a folder or file under the package's `src`, imports the module `other`.
+fn assert_no_import(package: &str, part: &str, other: &str) {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(package).join("src");
+    let (parent, name) =
+        other.rsplit_once("::").map_or((String::new(), other), |(parent, name)| (format!("{parent}::"), name));
+    for file in sources(&root.join(part)) {
         let text = fs::read_to_string(&file).unwrap_or_default();
-        let mut code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
-        let names = |line: &&str| ["::", ";"].iter().any(|end| line.contains(&format!("crate::{other}{end}")));
-        assert_eq!(code.find(names), None, "{} must not know {other}", file.display());
+        let code: String = text.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+        // From a file, this many `super`s lead to the module that holds `part`.
+        let holder = root.join(part).parent().unwrap().components().count();
+        let depth = file.components().count() - holder - usize::from(file.ends_with("mod.rs"));
+        for start in [format!("crate::{parent}"), "super::".repeat(depth)] {
+            let imports = code.split(&start).skip(1).filter(|rest| !rest.starts_with("super"));
+            let is_it = |rest: &&str| imported_names(rest).any(|imported| imported == name);
+            assert_eq!(imports.into_iter().find(is_it).map(|_| other), None, "{} must not import it", file.display());
+        }
+    }
+}
+
+/// The first name of each path in what follows a `::`, which may be a list in braces.
+fn imported_names(rest: &str) -> impl Iterator<Item = &str> {
+    let list = rest.strip_prefix('{').and_then(|list| list.split('}').next());
+    let paths: Vec<&str> = list.map_or(vec![rest], |list| list.split(',').collect());
+    paths.into_iter().filter_map(|path| path.trim().split(|sign: char| !sign.is_alphanumeric() && sign != '_').next())
+}
+
+/// Each part may import only those before it, and the list must have every part in the folder.
+fn assert_layered(package: &str, folder: &str, parts: &[&str]) {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(package).join("src").join(folder);
+    let stem = |entry: fs::DirEntry| entry.path().file_stem().unwrap().to_string_lossy().into_owned();
+    let mut found: Vec<String> = fs::read_dir(root).unwrap().flatten().map(stem).collect();
+    found.retain(|name| !["lib", "main", "mod"].contains(&name.as_str()));
+    assert_eq!(BTreeSet::from_iter(found.iter().map(String::as_str)), BTreeSet::from_iter(parts.iter().copied()));
+    let within =
+        |part: &str, separator: &str| if folder.is_empty() { part.to_owned() } else { [folder, part].join(separator) };
+    for (index, part) in parts.iter().enumerate() {
+        for later in &parts[index + 1..] {
+            assert_no_import(package, &within(part, "/"), &within(later, "::"));
+        }
     }
 }
 
@@ -53,11 +94,20 @@ fn the_bindings_have_no_unit_tests_since_none_would_run() {
 
 #[test]
 fn the_runtime_is_layered() {
-    for (index, part) in RUNTIME.iter().enumerate() {
-        assert!(sources(&Path::new("../bindings/src/runtime").join(part))[0].exists(), "{part} is gone");
-        for above in &RUNTIME[index + 1..] {
-            assert_ignorant(&format!("runtime/{part}"), &format!("runtime::{above}"));
-        }
+    assert_layered("bindings", "runtime", &RUNTIME);
+    for (part, independent) in [("json", "xml"), ("validate", "xml"), ("validate", "json")] {
+        assert_no_import("bindings", &format!("runtime/{part}"), &format!("runtime::{independent}"));
+    }
+}
+
+#[test]
+fn the_transport_and_the_command_are_layered() {
+    assert_layered("transport", "", &TRANSPORT);
+    assert_layered("cli", "", &CLI);
+    for file in sources(Path::new("../transport/src/connection")) {
+        let text = fs::read_to_string(&file).unwrap();
+        let services = ["shipping", "label", "pricing", "tracking"].map(|name| format!("tnt_bindings::{name}"));
+        assert_eq!(services.iter().find(|service| text.contains(*service)), None, "{}", file.display());
     }
 }
 
@@ -66,10 +116,10 @@ fn nothing_knows_a_service_but_itself_and_shipping() {
     let folders = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../schemas")).unwrap();
     let parts: Vec<String> = folders.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     for part in &parts {
-        assert_ignorant("runtime", part);
-        assert_ignorant(part, "services");
+        assert_no_import("bindings", "runtime", part);
+        assert_no_import("bindings", part, "services");
         let may_know = |other: &String| other == part || other == "common" || (other == "shipping" && part != "common");
-        parts.iter().filter(|other| !may_know(other)).for_each(|other| assert_ignorant(part, other));
+        parts.iter().filter(|other| !may_know(other)).for_each(|other| assert_no_import("bindings", part, other));
     }
 }
 
