@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use anyd::Segment;
+use anyd::codes::pdf417::{EcLevel, Pdf417Encoder};
+use anyd::output::Encoding;
+use anyd::traits::Encode;
 use barcoders::sym::code39::Code39;
 use barcoders::sym::code128::Code128;
-use rxing::pdf417::encoder::PDF417;
 
 use crate::options::Resolution;
 use crate::page::{Area, Bars, Bitmap, Mark, Page};
@@ -84,17 +87,17 @@ impl Barcode {
     }
 
     pub(crate) fn pdf417(data: &str) -> Result<Self, Error> {
-        const ERROR_CORRECTION_LEVEL: u32 = 4;
-        const COLUMNS: u32 = 14;
-        let mut encoder = PDF417::new();
-        encoder.setDimensions(COLUMNS, 6, 90, 3);
-        if !data.is_ascii() {
-            encoder.setEncoding(Some(rxing::common::CharacterSet::UTF8));
-        }
-        encoder.generateBarcodeLogic(data, ERROR_CORRECTION_LEVEL).map_err(|_| refused(data))?;
-        let matrix = encoder.getBarcodeMatrix().as_ref().ok_or_else(|| refused(data))?.getScaledMatrix(1, 1);
-        // The encoder lists its rows from the bottom.
-        Ok(Self::new(data, matrix.iter().rev().map(|row| row.iter().map(|&module| module == 1).collect()).collect()))
+        const ERROR_CORRECTION_LEVEL: u8 = 4;
+        const COLUMNS: usize = 14;
+        // The encoder repeats each row this often.
+        const ROW_HEIGHT: usize = 3;
+        let encoder = Pdf417Encoder::new();
+        let level = EcLevel::new(ERROR_CORRECTION_LEVEL).ok_or_else(|| refused(data))?;
+        let symbol =
+            encoder.build_sized(vec![pdf417_segment(data)], level, Some(COLUMNS)).map_err(|_| refused(data))?;
+        let Ok(Encoding::Matrix(matrix)) = encoder.encode(&symbol) else { return Err(refused(data)) };
+        let row = |y: usize| (0..matrix.width()).map(|x| matrix.get(x, y)).collect();
+        Ok(Self::new(data, (0..matrix.height()).step_by(ROW_HEIGHT).map(row).collect()))
     }
 
     /// The narrowest area that holds it at any resolution.
@@ -141,6 +144,18 @@ fn dots_per_module(bars: &Bars, dot: f32) -> Option<u32> {
     });
     let wide_enough = bars.least_width.and_then(|least| fitting.clone().find(|&dots| width(dots, modules) >= least));
     wide_enough.or(fitting.max())
+}
+
+/// Scanners read bytes as Latin-1. Other text goes in as UTF-8, which the encoder cannot declare.
+fn pdf417_segment(data: &str) -> Segment {
+    if data.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic()) {
+        return Segment::alphanumeric(data);
+    }
+    Segment::byte(latin1(data).unwrap_or_else(|| data.into()))
+}
+
+pub(crate) fn latin1(text: &str) -> Option<Vec<u8>> {
+    text.chars().map(|character| u8::try_from(character).ok()).collect()
 }
 
 fn is_digits(data: &str) -> bool {

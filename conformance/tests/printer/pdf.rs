@@ -72,19 +72,6 @@ fn a_full_label_scans_from_a_sheet() {
     );
 }
 
-/// rxing encodes PDF417 for us, so it could read its own mistakes back. This decoder knows only ASCII.
-#[test]
-fn another_decoder_reads_the_pdf417() {
-    let data = "123456785|3|Zurich & Co";
-    let note = changed(uk_domestic(), |consignment| consignment.pdf417_data = Some(data.into()));
-    let dots = printed(&pdf(note, Layout::ConsignmentNote), 0);
-    // It averages 3 × 3 pixels, which would blur a module, so each dot becomes 2 × 2.
-    let (width, height) = (dots.width() * 2, dots.height() * 2);
-    let pixels = (0..width * height).map(|index| dots.get(index % width / 2, index / width / 2)).collect();
-    let symbol = anyd::codes::pdf417::scan(&GrayImage::from_raw(width, height, pixels).as_frame()).unwrap();
-    assert_eq!(symbol.text().unwrap(), data);
-}
-
 #[test]
 fn every_symbology_scans_at_203_dpi() {
     for (symbology, data, format) in SYMBOLOGIES {

@@ -4,11 +4,11 @@ use tnt_bindings::prelude::*;
 
 use super::parts::{self, field, measure, money, show};
 use crate::additions::Additions;
-use crate::barcode::Barcode;
+use crate::barcode::{Barcode, latin1};
 use crate::flow::Flow;
 use crate::font::Fonts;
 use crate::page::Page;
-use crate::report::Error;
+use crate::report::{Error, Warning};
 use crate::text::{Align, Block};
 
 pub(super) fn pages(
@@ -22,6 +22,12 @@ pub(super) fn pages(
     let mut pages = copy(consignment, number, "Receiver's copy", additions, fonts)?;
     pages.extend(copy(consignment, number, second, additions, fonts)?);
     Ok(pages)
+}
+
+pub(super) fn barcode_warning(consignment: &PrintedConsignment, number: &str) -> Option<Warning> {
+    let is_ambiguous = consignment.pdf417_data.as_deref().is_some_and(|data| latin1(data).is_none());
+    let text = format!("the PDF417 of {number} has characters beyond Latin-1, as UTF-8; a scanner may misread those");
+    is_ambiguous.then_some(Warning::Inconsistent(text))
 }
 
 fn copy(

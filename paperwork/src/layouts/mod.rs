@@ -40,7 +40,9 @@ pub(crate) fn lay_out(
         Layout::SummaryManifest => pages = manifest::summary(document, additions, fonts)?,
         Layout::ConsignmentNote => {
             for (consignment, position) in document.consignments.iter().zip(1..) {
-                pages.extend(consignment_note::pages(consignment, number(consignment, position)?, additions, fonts)?);
+                let number = number(consignment, position)?;
+                pages.extend(consignment_note::pages(consignment, number, additions, fonts)?);
+                warnings.extend(consignment_note::barcode_warning(consignment, number));
             }
         }
         Layout::Invoice => {
