@@ -2,10 +2,7 @@
 
 use std::cell::Cell;
 
-use skrifa::charmap::Charmap;
-use skrifa::instance::{LocationRef, Size};
-use skrifa::metrics::GlyphMetrics;
-use skrifa::{FontRef, MetadataProvider, OutlineGlyphCollection};
+use ttf_parser::GlyphId;
 
 use crate::report::Error;
 
@@ -23,15 +20,11 @@ pub(crate) struct Fonts {
 }
 
 pub(crate) struct Face {
-    pub file: FontRef<'static>,
-    charmap: Charmap<'static>,
-    pub outlines: OutlineGlyphCollection<'static>,
-    metrics: GlyphMetrics<'static>,
-    units_per_em: f32,
+    pub file: ttf_parser::Face<'static>,
 }
 
 pub(crate) struct Glyph {
-    pub id: u32,
+    pub id: GlyphId,
     /// In ems.
     pub advance: f32,
     /// The character drawn, which is U+FFFD or `?` in place of one that cannot be.
@@ -73,31 +66,26 @@ impl Fonts {
 
 impl Face {
     fn load(data: &'static [u8]) -> Result<Self, Error> {
-        let font = FontRef::new(data).map_err(|_| Error::Pdf("the embedded font is unreadable".to_owned()))?;
-        Ok(Self {
-            charmap: font.charmap(),
-            outlines: font.outline_glyphs(),
-            metrics: font.glyph_metrics(Size::unscaled(), LocationRef::default()),
-            units_per_em: font.metrics(Size::unscaled(), LocationRef::default()).units_per_em.into(),
-            file: font,
-        })
+        let file = ttf_parser::Face::parse(data, 0);
+        Ok(Self { file: file.map_err(|_| Error::Pdf("the embedded font is unreadable".to_owned()))? })
+    }
+
+    /// Converts a length in the font's own units.
+    pub(crate) fn in_ems(&self, units: impl Into<f32>) -> f32 {
+        units.into() / f32::from(self.file.units_per_em())
     }
 
     pub(crate) fn glyph(&self, character: char) -> Glyph {
         // The font has Hebrew and Arabic, but glyph by glyph they would come out backwards.
         let needs_shaping = matches!(character, '\u{590}'..='\u{8FF}' | '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{FB1D}'..='\u{FEFF}');
-        let (character, id) = match self.charmap.map(character) {
+        let (character, id) = match self.file.glyph_index(character) {
             Some(id) if !needs_shaping && !character.is_control() => (character, id),
-            _ => match self.charmap.map(char::REPLACEMENT_CHARACTER) {
+            _ => match self.file.glyph_index(char::REPLACEMENT_CHARACTER) {
                 Some(id) => (char::REPLACEMENT_CHARACTER, id),
-                None => ('?', self.charmap.map('?').unwrap_or_default()),
+                None => ('?', self.file.glyph_index('?').unwrap_or_default()),
             },
         };
-        Glyph {
-            id: id.to_u32(),
-            advance: self.metrics.advance_width(id).unwrap_or_default() / self.units_per_em,
-            character,
-        }
+        Glyph { id, advance: self.in_ems(self.file.glyph_hor_advance(id).unwrap_or_default()), character }
     }
 
     /// In ems.

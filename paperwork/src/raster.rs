@@ -1,8 +1,7 @@
 //! A line of text as dots, for what a printer's own font cannot show.
 
 use ab_glyph_rasterizer::{Point, Rasterizer, point};
-use skrifa::instance::Size;
-use skrifa::outline::OutlinePen;
+use ttf_parser::OutlineBuilder;
 
 use crate::font::Face;
 use crate::page::Bitmap;
@@ -18,13 +17,17 @@ pub(crate) fn line(text: &str, face: &Face, size: f32, stretch: f32) -> Bitmap {
     let width = (face.width(text) * size * stretch).ceil() as usize + 2;
     let height = ((ASCENT + DESCENT) * size).ceil() as usize;
     let origin = point(0.0, (ASCENT * size).round());
-    let mut pen = Pen { rasterizer: Rasterizer::new(width, height), origin, stretch, start: origin, last: origin };
+    let mut pen = Pen {
+        rasterizer: Rasterizer::new(width, height),
+        origin,
+        scale: size * face.in_ems(1.0_f32),
+        stretch,
+        start: origin,
+        last: origin,
+    };
     for character in text.chars() {
         let glyph = face.glyph(character);
-        if let Some(outline) = face.outlines.get(glyph.id.into()) {
-            let outcome = outline.draw(Size::new(size), &mut pen);
-            debug_assert!(outcome.is_ok(), "the fonts are our own");
-        }
+        face.file.outline_glyph(glyph.id, &mut pen);
         pen.origin.x += glyph.advance * size * stretch;
     }
     let mut rows = vec![vec![false; width]; height];
@@ -36,6 +39,8 @@ struct Pen {
     rasterizer: Rasterizer,
     /// Where the current glyph starts, on the baseline.
     origin: Point,
+    /// Dots for each of the font's units.
+    scale: f32,
     stretch: f32,
     start: Point,
     last: Point,
@@ -45,12 +50,12 @@ impl Pen {
     /// An accent can reach beyond the line's box, where the rasteriser has no room.
     fn place(&self, x: f32, y: f32) -> Point {
         let (width, height) = self.rasterizer.dimensions();
-        let x = (self.origin.x + x * self.stretch).clamp(0.0, width as f32 - 1.0);
-        point(x, (self.origin.y - y).clamp(0.0, height as f32))
+        let x = (self.origin.x + x * self.scale * self.stretch).clamp(0.0, width as f32 - 1.0);
+        point(x, (self.origin.y - y * self.scale).clamp(0.0, height as f32))
     }
 }
 
-impl OutlinePen for Pen {
+impl OutlineBuilder for Pen {
     fn move_to(&mut self, x: f32, y: f32) {
         self.start = self.place(x, y);
         self.last = self.start;

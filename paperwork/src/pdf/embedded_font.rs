@@ -4,10 +4,8 @@ use std::collections::BTreeMap;
 
 use pdf_writer::types::{CidFontType, FontFlags, SystemInfo, UnicodeCmap};
 use pdf_writer::{Name, Rect, Ref, Str};
-use skrifa::MetadataProvider;
-use skrifa::instance::{LocationRef, Size};
-use skrifa::string::StringId;
 use subsetter::GlyphRemapper;
+use ttf_parser::name_id::POST_SCRIPT_NAME;
 
 use super::File;
 use crate::font::Face;
@@ -50,11 +48,11 @@ impl<'a> EmbeddedFont<'a> {
         let mut to_unicode = UnicodeCmap::new(Name(b"Custom"), OWN_CODES);
         for (&character, &code) in &self.codes {
             let glyph = self.face.glyph(character);
-            glyph_of_code[usize::from(code)] = kept_glyphs.remap(glyph.id as u16).to_be_bytes();
+            glyph_of_code[usize::from(code)] = kept_glyphs.remap(glyph.id.0).to_be_bytes();
             widths[usize::from(code)] = glyph.advance * UNITS_PER_EM;
             to_unicode.pair(code, character);
         }
-        let subset = subsetter::subset(self.face.file.data().as_bytes(), 0, &kept_glyphs);
+        let subset = subsetter::subset(self.face.file.raw_face().data, 0, &kept_glyphs);
         let subset = file.add_stream(&subset.map_err(|error| Error::Pdf(error.to_string()))?);
         let glyph_of_code = file.add_stream(glyph_of_code.as_flattened());
         let to_unicode = file.add_stream(&to_unicode.finish());
@@ -84,18 +82,19 @@ impl<'a> EmbeddedFont<'a> {
     fn write_descriptor(&self, file: &mut File, name: Name<'_>, subset: Ref) -> Ref {
         // PDF requires it, but uses it only to imitate a font that is not embedded.
         const STEM_WIDTH: f32 = 80.0;
-        let metrics = self.face.file.metrics(Size::new(UNITS_PER_EM), LocationRef::default());
-        let bounds = metrics.bounds.unwrap_or_default();
+        let font = &self.face.file;
+        let scaled = |units: i16| self.face.in_ems(units) * UNITS_PER_EM;
+        let bounds = font.global_bounding_box();
         let id = file.new_id();
         file.pdf
             .font_descriptor(id)
             .name(name)
             .flags(FontFlags::SYMBOLIC)
-            .bbox(Rect::new(bounds.x_min, bounds.y_min, bounds.x_max, bounds.y_max))
-            .italic_angle(metrics.italic_angle)
-            .ascent(metrics.ascent)
-            .descent(metrics.descent)
-            .cap_height(metrics.cap_height.unwrap_or(metrics.ascent))
+            .bbox(Rect::new(scaled(bounds.x_min), scaled(bounds.y_min), scaled(bounds.x_max), scaled(bounds.y_max)))
+            .italic_angle(font.italic_angle())
+            .ascent(scaled(font.ascender()))
+            .descent(scaled(font.descender()))
+            .cap_height(scaled(font.capital_height().unwrap_or(font.ascender())))
             .stem_v(STEM_WIDTH)
             .font_file2(subset);
         id
@@ -108,7 +107,7 @@ impl<'a> EmbeddedFont<'a> {
         };
         let hash = self.codes.iter().fold(0, mix);
         let tag: String = (0..6).map(|place| char::from(b'A' + (hash / 26_u64.pow(place) % 26) as u8)).collect();
-        let name = self.face.file.localized_strings(StringId::POSTSCRIPT_NAME).english_or_first();
-        format!("{tag}+{}", name.map(|name| name.to_string()).unwrap_or_default())
+        let mut names = self.face.file.names().into_iter().filter(|name| name.name_id == POST_SCRIPT_NAME);
+        format!("{tag}+{}", names.find_map(|name| name.to_string()).unwrap_or_default())
     }
 }
