@@ -1,8 +1,9 @@
 //! Uses the project as its users will: from the packages and from a git URL, outside the checkout.
 
 use std::fs;
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
@@ -12,11 +13,15 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 const LIBRARIES: [&str; 6] =
     ["tnt-bindings", "tnt-derive", "tnt-paperwork", "tnt-sandbox", "tnt-stores", "tnt-transport"];
 const USER_DEPENDENCIES: [&str; 4] = ["tnt-bindings", "tnt-paperwork", "tnt-sandbox", "tnt-transport"];
+const EXAMPLES: [&str; 2] = ["journey", "sqlite_journal"];
 
-const COMMANDS: [&str; 5] = [
+const COMMANDS: [&str; 8] = [
+    "doctor --sandbox --record calls.har",
+    "check parcel.xml --fix",
+    "explain label:3003",
     "towns CH --postcode 4051 --sandbox",
     "quote parcel.xml --sandbox",
-    "ship parcel.xml --sandbox --out out --routing-label --zpl",
+    "ship parcel.xml --sandbox --out out --routing-label --zpl --record calls.har",
     "label label.xml --sandbox -o label.pdf",
     "track 111111111 --sandbox",
 ];
@@ -72,7 +77,6 @@ impl Trial {
         write(&config, &format!("[patch.crates-io]\n{patches}"))?;
         let config = ["--config", config.to_str().context("the temporary folder's name is not UTF-8")?];
         run(self.cargo().current_dir(unpacked("tnt-codegen")).args(config).arg("check"))?;
-        run(self.cargo().current_dir(unpacked("tnt-stores")).args(config).args(["check", "--all-features"]))?;
         self.install_and_ship(
             "packages",
             self.cargo().args(config).args(["install", "--path"]).arg(unpacked("tnt-cli")),
@@ -96,6 +100,7 @@ impl Trial {
         for arguments in COMMANDS {
             run(tnt().args(arguments.split(' ')).current_dir(&home))?;
         }
+        list_journal_after_replay(&home)?;
         for (file, start) in [("out/label.pdf", "%PDF"), ("out/routing-label.zpl", "^XA"), ("label.pdf", "%PDF")] {
             ensure!(fs::read(home.join(file))?.starts_with(start.as_bytes()), "the installed tnt made no {file}");
         }
@@ -105,15 +110,20 @@ impl Trial {
     fn run_example(&self, route: &str, source: &str, config: &[&str]) -> Result<()> {
         let project = self.outside.join(route).join("user");
         let dependencies: String = USER_DEPENDENCIES.iter().map(|name| format!("{name} = {{ {source} }}\n")).collect();
+        let stores = format!("tnt-stores = {{ {source}, features = [\"postgres\", \"sqlite\"] }}\ntempfile = \"3\"\n");
         let tokio = r#"tokio = { version = "1", features = ["macros", "rt-multi-thread"] }"#;
         write(
             &project.join("Cargo.toml"),
-            &format!("[package]\nname = \"user\"\nedition = \"2024\"\n\n[dependencies]\n{dependencies}{tokio}\n"),
+            &format!(
+                "[package]\nname = \"user\"\nedition = \"2024\"\n\n[dependencies]\n{dependencies}{stores}{tokio}\n"
+            ),
         )?;
         write(&project.join("src/main.rs"), &self.example)?;
-        write(&project.join("src/bin/journey.rs"), &fs::read_to_string(self.examples.join("journey.rs"))?)?;
+        for name in EXAMPLES.map(|example| format!("{example}.rs")) {
+            write(&project.join("src/bin").join(&name), &fs::read_to_string(self.examples.join(name))?)?;
+        }
         write(&project.join("src/bin/shop/mod.rs"), &fs::read_to_string(self.examples.join("shop/mod.rs"))?)?;
-        for program in ["user", "journey"] {
+        for program in ["user"].into_iter().chain(EXAMPLES) {
             run(self.cargo().current_dir(&project).args(config).args(["run", "--bin", program]))?;
         }
         Ok(())
@@ -124,6 +134,25 @@ impl Trial {
         command.env("CARGO_TARGET_DIR", &self.target);
         // A git install builds its dependencies so, by the workspace's profile. The rest can then share them.
         command.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_PROFILE_DEV_DEBUG_ASSERTIONS", "false");
+        command.env("CARGO_PROFILE_DEV_OVERFLOW_CHECKS", "false").env("CARGO_PROFILE_DEV_CODEGEN_UNITS", "1");
+        command.env("CARGO_PROFILE_DEV_INCREMENTAL", "false");
         command
     }
+}
+
+/// Ships the recorded request to a sandbox that replays it. Unlike `--sandbox`, that leaves a journal to list.
+fn list_journal_after_replay(home: &Path) -> Result<()> {
+    let tnt = |arguments: &str| {
+        let mut command = Command::new(home.join("bin/tnt"));
+        command.args(arguments.split(' ')).current_dir(home).env("TMPDIR", home).env("NO_PROXY", "*");
+        command
+    };
+    let mut sandbox = tnt("sandbox --replay calls.har").stdout(Stdio::piped()).spawn()?;
+    let lines = BufReader::new(sandbox.stdout.take().context("the sandbox has no output")?).lines();
+    let printed: Vec<String> = lines.take(3).map_while(std::io::Result::ok).collect();
+    let value = |key: &str| printed.iter().find_map(|line| line.strip_prefix(key)).unwrap_or_default();
+    let shipped = run(tnt("ship parcel.xml --endpoint").args([value("url: "), "--ca", value("ca: ")]));
+    sandbox.kill()?;
+    sandbox.wait()?;
+    shipped.and_then(|()| run(&mut tnt("journal list")))
 }
