@@ -21,6 +21,11 @@ mod xmllint;
 #[doc = include_str!("../../README.md")]
 struct Readme;
 
+/// Compiles and runs the code of the guide to a backend.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/backend.md")]
+struct BackendGuide;
+
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 /// How long a property runs, and from which seed.
