@@ -21,11 +21,11 @@ pub(crate) enum Postcodes {
     Unused,
 }
 
-/// Forms separated by commas, in which `9` is a digit, `A` a letter and `X` either.
+/// Formats separated by commas, in which `9` is a digit, `A` a letter and `X` either.
 #[derive(Clone, Copy)]
 pub(crate) struct Masks(pub &'static str);
 
-/// By the [`ordinal`] of the country's code.
+/// Indexed by the [`ordinal`] of the country's code.
 static FACTS: LazyLock<Vec<Option<Facts>>> = LazyLock::new(|| {
     let mut table: Vec<_> = (0..26 * 26).map(|_| None).collect();
     let rows = include_str!("countries.tsv").lines().filter(|line| !line.starts_with('#'));
@@ -35,7 +35,7 @@ static FACTS: LazyLock<Vec<Option<Facts>>> = LazyLock::new(|| {
     table
 });
 
-/// What people call countries, beyond their codes and listed names.
+/// Common names of countries, in addition to their codes and the names in the table.
 const EVERYDAY_NAMES: [(&str, &[&str]); 19] = [
     ("AE", &["UAE"]),
     ("BA", &["Bosnia"]),
@@ -58,7 +58,7 @@ const EVERYDAY_NAMES: [(&str, &[&str]); 19] = [
     ("US", &["America"]),
 ];
 
-/// Each country's code, by the [`spelling`] of everything that may be written for it.
+/// Maps every known name and code of a country to its two-letter code. The keys come from [`spelling`].
 static BY_SPELLING: LazyLock<HashMap<String, &str>> = LazyLock::new(|| {
     let official =
         iso_country::data::all().into_iter().flat_map(|iso| [iso.alpha3, iso.name].map(|name| (name, iso.alpha2)));
@@ -67,7 +67,7 @@ static BY_SPELLING: LazyLock<HashMap<String, &str>> = LazyLock::new(|| {
     official.chain(listed).chain(everyday).map(|(name, code)| (spelling(name), code)).collect()
 });
 
-/// A name without regard to case, spaces and punctuation.
+/// The name in upper case, without spaces and punctuation.
 fn spelling(name: &str) -> String {
     name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_uppercase).collect()
 }
@@ -107,22 +107,22 @@ pub(crate) fn facts(code: &str) -> Option<&'static Facts> {
 }
 
 impl Country {
-    /// Whether it is in today's ISO 3166-1, or is `XK` or `AN`, which TNT takes too.
+    /// Whether the code is in the current ISO 3166-1, or is `XK` or `AN`, which TNT also accepts.
     pub fn is_known(&self) -> bool {
         facts(self.as_str()).is_some()
     }
 
-    /// Whether it is one of today's 27 EU members.
+    /// Whether the country is one of the 27 current EU members.
     pub fn is_in_eu(&self) -> bool {
         facts(self.as_str()).is_some_and(|facts| facts.is_in_eu)
     }
 
-    /// Its English name, in capitals as on an address.
+    /// The country's English name, in capitals as on an address.
     pub fn name(&self) -> Option<&'static str> {
         facts(self.as_str()).map(|facts| facts.name)
     }
 
-    /// The currency that it uses, where it has just one. Currencies that are only units of account do not count.
+    /// The country's currency, if it has exactly one. Currencies that are only units of account do not count.
     pub fn currency(&self) -> Option<Currency> {
         let mut used = iso_currency::Currency::from_country(self.as_str().parse().ok()?);
         used.retain(|currency| !currency.is_fund() && currency.is_superseded().is_none());
@@ -132,7 +132,8 @@ impl Country {
         }
     }
 
-    /// The area within which goods pass no customs. The EU's leaves out some of its members' territories.
+    /// The customs area: goods move inside it without going through customs. Some territories of EU members are outside
+    /// the EU's area.
     pub(crate) fn customs_area(&self, postcode: Option<&str>) -> Option<&'static str> {
         let facts = facts(self.as_str())?;
         let region = facts.without_prefix(postcode.unwrap_or_default().trim()).trim_start_matches(['-', ' ']).get(..2);
@@ -150,7 +151,7 @@ impl Country {
         })
     }
 
-    /// Whether a VAT number has this country's form as it stands.
+    /// Whether a VAT number matches this country's format without removing a prefix.
     pub(crate) fn fits_vat(&self, number: &str) -> bool {
         facts(self.as_str()).is_some_and(|facts| facts.vat_masks.matches(number))
     }
@@ -160,7 +161,7 @@ impl Country {
         BY_SPELLING.get(&spelling(self.as_str())).copied()
     }
 
-    /// Replaces a country's name by its code, unless the name can mean something else.
+    /// Replaces a country's name by its code, unless the name is ambiguous.
     pub(crate) fn fix_name(&mut self) {
         // `NA` comes from "N/A".
         const AMBIGUOUS: [&str; 4] = ["AMERICA", "CONGO", "MACEDONIA", "NA"];
@@ -171,7 +172,7 @@ impl Country {
 }
 
 impl Currency {
-    /// Whether it is in ISO 4217.
+    /// Whether the code is in ISO 4217.
     pub fn is_known(&self) -> bool {
         iso_currency::Currency::from_code(self.as_str()).is_some()
     }
@@ -189,7 +190,7 @@ impl Currency {
 }
 
 impl Facts {
-    /// A postcode without the country's own code before it, as in `LT-01100`.
+    /// Removes the country's own code from the front of a postcode such as `LT-01100`.
     pub(crate) fn without_prefix<'a>(&self, postcode: &'a str) -> &'a str {
         match postcode.split_at_checked(2) {
             Some((prefix, rest)) if prefix.eq_ignore_ascii_case(self.code) && self.postcode_masks.matches(rest) => rest,

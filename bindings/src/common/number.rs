@@ -49,7 +49,7 @@ impl CheckDigit {
 }
 
 impl ConsignmentNumber {
-    /// The nine-digit number for a serial from your own range. TNT adds the letters.
+    /// Makes a nine-digit number from a serial number in your own range. TNT adds the letters.
     ///
     /// ```
     /// use tnt_bindings::shipping::{CheckDigit, ConsignmentNumber};
@@ -65,18 +65,18 @@ impl ConsignmentNumber {
         Ok(Self::new(format!("{serial:08}{digit}")))
     }
 
-    /// The nine digits without the letters, if it has the usual form.
+    /// The nine digits without the letters, or `None` if the number does not have the usual format.
     pub fn digits(&self) -> Option<&str> {
         digits(self.as_str())
     }
 
-    /// Whether its last digit is right under this scheme.
+    /// Whether the last digit is the correct check digit under this scheme.
     pub fn fits(&self, scheme: CheckDigit) -> bool {
         let Some((serial, last)) = self.digits().map(|digits| digits.split_at(8)) else { return false };
         serial.parse().ok().and_then(|serial| scheme.of(serial)) == last.parse().ok()
     }
 
-    /// Whether both name one consignment, with or without the letters.
+    /// Whether both numbers identify the same consignment, with or without the letters.
     pub fn is_same_as(&self, other: &Self) -> bool {
         identity(self.as_str()) == identity(other.as_str())
     }
@@ -99,7 +99,7 @@ fn digits(text: &str) -> Option<&str> {
     (digits.len() == 9 && digits.bytes().all(|byte| byte.is_ascii_digit())).then_some(digits)
 }
 
-/// What two spellings of one number have in common.
+/// A key for comparing numbers: the nine digits, or the whole text if it has another format.
 pub(crate) fn identity(text: &str) -> &str {
     digits(text).unwrap_or(text)
 }

@@ -3,7 +3,7 @@
 use super::ServiceOption;
 
 impl ServiceOption {
-    /// Whether it is one of the known dangerous goods options.
+    /// Whether this is one of the known options for dangerous goods.
     pub fn is_dangerous_goods(&self) -> bool {
         [
             Self::HAZARDOUS,

@@ -1,4 +1,5 @@
-//! Rule functions for services that have a code for each way in which a postcode can be odd.
+//! Rule functions for services that have separate error codes for a postcode that is too short, too long or otherwise
+//! malformed.
 
 use super::countries;
 use super::rules::{Place, postcode_format};

@@ -1,4 +1,4 @@
-//! The rule functions that any service's table may name.
+//! The rule functions that any service's `constraints.toml` may name.
 
 use super::countries::{self, Postcodes};
 use super::{Country, Currency};
@@ -11,7 +11,7 @@ pub trait Place {
     fn country_and_postcode(&self) -> (&Country, Option<&str>);
 }
 
-/// Text that is there, and is more than whitespace.
+/// The trimmed text, or `None` if it is absent or blank.
 pub(crate) fn given(text: &Option<String>) -> Option<&str> {
     text.as_deref().map(str::trim).filter(|text| !text.is_empty())
 }

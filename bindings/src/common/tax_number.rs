@@ -1,4 +1,4 @@
-//! What shippers put in VAT, since TNT has no other field for it.
+//! The kinds of tax number. Shippers put them all in the VAT field, because TNT has no other field for them.
 
 use std::fmt;
 
@@ -10,12 +10,12 @@ pub enum TaxNumberKind {
     Vat,
     /// A number of the EU's Import One-Stop Shop.
     Ioss,
-    /// A customs registration, in a form that its country's VAT numbers do not have.
+    /// A customs registration number, in a format that differs from its country's VAT numbers.
     Eori,
 }
 
 impl TaxNumberKind {
-    /// Tells the kind by the number's form, or by its name in front of it.
+    /// Detects the kind from the number's format, or from an `IOSS` or `EORI` prefix.
     pub fn of(number: &str) -> Self {
         let number = number.replace(' ', "").to_ascii_uppercase();
         let (letters, digits) = number.split_at(number.find(|character: char| character.is_ascii_digit()).unwrap_or(0));

@@ -1,11 +1,11 @@
-//! Changes that make a value which fits Shipping fit the label too. The findings supply the limits.
+//! Adjusts values that Shipping accepts but ExpressLabel does not. The limits come from the validation findings.
 
 use rust_decimal::Decimal;
 
 use super::{Consignment, PieceLine};
 use crate::runtime::finding::Finding;
 
-/// Cuts the text that a finding calls too long, if it is one that a parcel can arrive without.
+/// Truncates the text that the finding reports as too long, but only if the text is not needed for delivery.
 pub(super) fn shorten(consignment: &mut Consignment, finding: &Finding) -> Option<()> {
     let limit: usize = finding.limit.as_deref()?.parse().ok()?;
     let text = match (finding.rule, finding.path.steps().get(2)?.name()) {
@@ -19,7 +19,7 @@ pub(super) fn shorten(consignment: &mut Consignment, finding: &Finding) -> Optio
     Some(())
 }
 
-/// Raises the size or weight that a finding calls too small, and says so.
+/// Raises the size or weight that the finding reports as too small. Returns a message that describes the change.
 pub(super) fn raise_to_least(consignment: &mut Consignment, finding: &Finding) -> Option<String> {
     let least: Decimal = finding.limit.as_deref()?.parse().ok()?;
     let name = finding.rule.strip_prefix("measurements.")?.strip_suffix(".min")?;

@@ -1,4 +1,4 @@
-//! Label requests for what Shipping created.
+//! Builds label requests for consignments that Shipping created.
 
 use std::collections::HashMap;
 
@@ -16,26 +16,28 @@ use crate::runtime::validate::{Policy, Valid};
 use crate::shipping::report::Report;
 use crate::shipping::{self, Details, Sender, ShipmentResult};
 
-/// Stands for the number that TNT has not given yet.
+/// A placeholder for a number that TNT has not assigned yet.
 const SOME_NUMBER: &str = "123456782";
 
-/// The label requests for a Shipping request and its result; see [`Conversion`] for the choices.
+/// Builds the label requests for a Shipping request and its result, with the default settings.
+///
+/// New code should use [`Conversion::plan`], which does the same and lets you change the settings.
 pub fn from_shipment(request: &shipping::Request, result: &ShipmentResult, policy: &Policy) -> Plan {
     Conversion::default().plan(request, &request.report(result), policy)
 }
 
-/// How Shipping's consignments become ExpressLabel's.
+/// Settings for converting Shipping consignments to ExpressLabel consignments.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Conversion {
-    /// A service can have one for each market.
+    /// A service can have one product for each market.
     products: HashMap<Service, Vec<ProductCode>>,
     shortens: bool,
     prints_delivery_contact: bool,
     parcel_size: Option<[Decimal; 3]>,
 }
 
-/// A consignment that TNT has, for [`Conversion::plan_shipped`].
+/// A consignment that TNT has created. It is the input of [`Conversion::plan_shipped`].
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Shipped {
     key: String,
@@ -43,49 +45,49 @@ pub struct Shipped {
     content: Option<(Sender, Details)>,
 }
 
-/// What is known of a request's labels before it is sent; see [`Conversion::check`].
+/// The label problems that can be found before a Shipping request is sent. See [`Conversion::check`].
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[must_use]
 #[non_exhaustive]
 pub struct Check {
     /// The consignments that would get no label.
     pub unlabelled: Vec<Unlabelled>,
-    /// Each CONREF with what its label would not carry as it stands, or what TNT may refuse.
+    /// Warnings, each with its CONREF, about values that the label would change or omit, or that TNT may refuse.
     pub warnings: Vec<(String, Finding)>,
 }
 
-/// What to ask ExpressLabel for. A consignment's key is its CONREF.
+/// The requests to send to ExpressLabel. Each consignment's key is its CONREF.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[must_use]
 #[non_exhaustive]
 pub struct Plan {
-    /// The requests, each with as many consignments as TNT takes.
+    /// The requests. Consignments are grouped up to TNT's limit for one request.
     pub requests: Vec<Valid<Request>>,
-    /// The consignments that are in none of them.
+    /// The consignments that could not be included in a request.
     pub unlabelled: Vec<Unlabelled>,
-    /// What was cut short, as the CONREF and the finding that would have stopped it.
+    /// The texts that were truncated. Each entry has the CONREF, and the error that the full text would have caused.
     pub shortened: Vec<(String, Finding)>,
-    /// Each CONREF with anything else that its label does not carry as it stands.
+    /// Warnings, each with its CONREF, about any other value that the label changes or omits.
     pub warnings: Vec<(String, Finding)>,
 }
 
-/// A consignment for which no label can be asked.
+/// A consignment for which no label can be requested.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Unlabelled {
-    /// Its CONREF.
+    /// The consignment's CONREF.
     pub reference: String,
-    /// Why. The paths are those of a label request that holds it alone.
+    /// The reasons. Their paths refer to a label request that contains only this consignment.
     pub findings: Findings,
 }
 
 impl Shipped {
-    /// A consignment as it was created. `key` names it in the request and the reply.
+    /// A consignment as it was created. `key` identifies it in the label request and in the reply.
     pub fn new(key: impl Into<String>, number: ConsignmentNumber, sender: Sender, details: Details) -> Self {
         Self { content: Some((sender, details)), ..Self::without_details(key, number) }
     }
 
-    /// One that is known by its number alone. It ends up among the [unlabelled](Plan::unlabelled).
+    /// A consignment of which only the number is known. A plan lists it as [unlabelled](Plan::unlabelled).
     pub fn without_details(key: impl Into<String>, number: ConsignmentNumber) -> Self {
         Self { key: key.into(), number: Some(number), content: None }
     }
@@ -97,34 +99,38 @@ impl Shipped {
 }
 
 impl Conversion {
-    /// Uses this product for a service, in place of [`ProductCode::usual`]. It applies to its own market: at
-    /// home if its first digit is 1, and abroad if that is 2. Unless it has options, it keeps the usual one's.
+    /// Uses this product for a service, instead of [`ProductCode::usual`].
+    ///
+    /// A product whose first digit is 1 applies only to domestic consignments, and one whose first digit is 2 only to
+    /// international consignments. If the product has no options, the usual product's options are used.
     pub fn product(mut self, service: impl Into<Service>, product: ProductCode) -> Self {
         self.products.entry(service.into()).or_default().push(product);
         self
     }
 
-    /// Cuts names and descriptions that fit Shipping but not the label. Without this, they are errors.
+    /// Truncates names and descriptions that Shipping accepts but that are too long for the label. Without this
+    /// setting, they are errors.
     pub fn shorten(mut self) -> Self {
         self.shortens = true;
         self
     }
 
-    /// Prints the delivery contact in place of the sender's address. The French label has both anyway, and the
-    /// Italian one has no place for it.
+    /// Prints the delivery contact instead of the sender's address. The French label always shows both, and the Italian
+    /// label has no space for the delivery contact.
     pub fn delivery_contact(mut self) -> Self {
         self.prints_delivery_contact = true;
         self
     }
 
-    /// Gives this size, in metres, to each parcel that no PACKAGE describes. Those share the weight that is left.
+    /// Sets the size, in metres, of each parcel that no PACKAGE describes. The remaining weight is divided equally
+    /// between those parcels.
     pub fn parcel_size(mut self, length: Decimal, width: Decimal, height: Decimal) -> Self {
         self.parcel_size = Some([length, width, height]);
         self
     }
 
-    /// All that can be known offline about the labels of the consignments that `request` creates. Call it before
-    /// you ship, since a booked consignment cannot change.
+    /// Checks offline whether the consignments that `request` creates can be labelled. Call it before you ship, because
+    /// a booked consignment cannot be changed.
     pub fn check(&self, request: &shipping::Request, policy: &Policy) -> Check {
         let shipped = request.batch.consignments.iter().filter_map(|consignment| {
             let number = consignment.details()?.number.clone().unwrap_or_else(|| SOME_NUMBER.into());
@@ -146,9 +152,10 @@ impl Conversion {
         Check { unlabelled, warnings }
     }
 
-    /// The requests for the consignments of `request` that have details. `report` supplies their numbers.
+    /// Builds the label requests for the consignments in `request` that have details. `report` supplies their numbers.
     ///
-    /// With the journal of `tnt-transport`, use `Receipt::label_plan`, which also knows earlier submits.
+    /// If you use the journal of `tnt-transport`, call `Receipt::label_plan` instead. It also covers consignments that
+    /// earlier submissions created.
     pub fn plan(&self, request: &shipping::Request, report: &Report, policy: &Policy) -> Plan {
         let shipped = request.batch.consignments.iter().map(|consignment| {
             let number = report.line(consignment.reference.trim()).and_then(|line| line.subject.number.clone());
@@ -157,7 +164,7 @@ impl Conversion {
         self.plan_shipped(shipped, policy)
     }
 
-    /// The requests for these consignments, which may have come from several Shipping requests.
+    /// Builds the label requests for these consignments, which may come from several Shipping requests.
     pub fn plan_shipped(&self, consignments: impl IntoIterator<Item = Shipped>, policy: &Policy) -> Plan {
         let (mut plan, mut ready) = (Plan::default(), Vec::new());
         for Shipped { key, number, content } in consignments {
@@ -241,7 +248,7 @@ impl Conversion {
             .total_pieces(total)
             .piece_lines(piece_lines)
             .build();
-        // The Italian label prints the contact as the sender, and the standard one in place of the sender.
+        // The Italian label prints the contact as the sender. The standard label prints it instead of the sender.
         if consignment.is_within("IT") {
             consignment.contact = Some(Contact::builder().name(&sender.origin().company).build());
         } else if consignment.is_within("FR") || self.prints_delivery_contact {
@@ -280,7 +287,7 @@ impl Conversion {
                 .filter(|option| !details.options.contains(option))
                 .cloned(),
         );
-        // Only an option marks the label, and within a country Shipping needs none.
+        // The label shows dangerous goods only through an option, and Shipping requires none within a country.
         if details.hazardous == Some(true) && !options.iter().any(ServiceOption::is_dangerous_goods) {
             options.push(ServiceOption::HAZARDOUS);
         }
@@ -320,7 +327,7 @@ fn account(sender: &Sender, details: &Details) -> Account {
 }
 
 impl Request {
-    /// Requests for any number of consignments, each with as many as TNT takes.
+    /// Splits any number of consignments into requests, each within TNT's limit.
     pub fn split(consignments: impl IntoIterator<Item = Consignment>) -> Vec<Self> {
         let consignments = Vec::from_iter(consignments);
         let batches = consignments.chunks(Self::type_shape().most_of("consignment"));
@@ -329,7 +336,7 @@ impl Request {
 }
 
 impl Draft<'_, Request> {
-    /// Moves every collection to this day, at the same time.
+    /// Sets the date of every collection, and keeps the time of day.
     pub fn set_ship_date(&mut self, date: Date) {
         for consignment in &mut self.value_mut().consignments {
             consignment.collection_time = date.to_datetime(consignment.collection_time.time());

@@ -1,7 +1,7 @@
-//! The messages of ExpressLabel, which gives the data for the routing label that depots sort by.
+//! The messages of ExpressLabel, which supplies the data for routing labels. Depots use these labels to sort parcels.
 //!
-//! [`from_shipment`] makes the [`Request`]s for what Shipping created, and [`Request::outcomes`] says
-//! what the [`Response`] did with each consignment. `tnt-paperwork` draws the labels.
+//! [`Conversion::plan`] builds the [`Request`]s for consignments that Shipping created. [`Request::outcomes`] reads the
+//! outcome for each consignment from the [`Response`]. `tnt-paperwork` draws the labels.
 
 mod fit;
 mod from_shipping;
@@ -26,7 +26,7 @@ crate::runtime::source::messages::messages! {
         Request(Request),
     }
     replies {
-        /// Its reply.
+        /// The reply to a request.
         Response(Response),
     }
 }

@@ -1,4 +1,4 @@
-//! A reply, held against its request.
+//! Compares a reply with its request.
 
 use std::fmt;
 
@@ -6,36 +6,36 @@ use super::generated::codes::FAMILY;
 use super::{BrokenRule, Pieces, RenderInstruction, Rendered, Request, Response, RoutedConsignment};
 use crate::runtime::code::Code;
 
-/// What became of one consignment of a request.
+/// The outcome for one consignment of a request.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Outcome {
-    /// Its key in the request.
+    /// The consignment's key in the request.
     pub key: String,
-    /// What the reply says of it.
+    /// What the reply says about the consignment.
     pub answer: Answer,
 }
 
-/// What a reply says of one consignment.
+/// What a reply says about one consignment.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Answer {
-    /// The reply has its number, and one label for each piece that was asked for.
+    /// The reply has the consignment's number, and one label for each requested piece.
     Labelled,
-    /// The reply has TNT's dummy, which must not go on a parcel. Ask TNT why.
+    /// The reply has TNT's test label, which must not go on a parcel. Ask TNT why it was sent.
     TestLabel,
-    /// TNT refused it, for these reasons.
+    /// TNT refused the consignment, for these reasons.
     Refused(Vec<BrokenRule>),
-    /// TNT failed on it. Asking again may help.
+    /// TNT failed to make the label. A retry may succeed.
     Fault,
-    /// The reply passes over it, or has another number or other pieces than were asked for.
+    /// The reply omits the consignment, or its number or pieces differ from the request.
     NotAnswered,
 }
 
 impl Request {
-    /// What `response` did with each consignment, in this request's order. A batch can half succeed.
+    /// The outcome for each consignment, in this request's order. Some may succeed while others fail.
     pub fn outcomes(&self, response: &Response) -> Vec<Outcome> {
         let outcome = |consignment: &super::Consignment| {
             let key = consignment.key.trim();
@@ -66,7 +66,7 @@ impl Response {
 }
 
 impl RoutedConsignment {
-    /// Whether it has the number, and a barcode for each piece that was asked for, and no other.
+    /// Whether this has the requested number and exactly the requested pieces, each with a barcode.
     fn answers(&self, asked: &super::Consignment) -> bool {
         let number = self.routing.as_ref().and_then(|routing| routing.number.as_ref());
         let listed = asked.piece_lines.iter().flat_map(|line| &line.pieces).filter_map(Pieces::numbers);
@@ -79,7 +79,7 @@ impl RoutedConsignment {
         number.is_some_and(|number| number.is_same_as(&asked.identity.number)) && given == wanted && has_barcodes
     }
 
-    /// Whether it is TNT's dummy: addressed to "TEST LABEL", or with a barcode of zeros.
+    /// Whether this is TNT's test label, which is addressed to "TEST LABEL" or has a barcode of zeros.
     pub fn is_test_label(&self) -> bool {
         let name = self.routing.as_ref().and_then(|routing| routing.delivery.as_ref()?.name.as_deref());
         let mut barcodes = self.pieces.iter().filter_map(|piece| piece.barcode.as_ref()?.data.as_deref());
@@ -89,19 +89,19 @@ impl RoutedConsignment {
 }
 
 impl Rendered {
-    /// The text, unless there is none or it is not to be printed.
+    /// The text, or `None` if it is absent or must not be printed.
     pub fn printed(&self) -> Option<&str> {
         self.text.as_deref().filter(|_| self.instruction != Some(RenderInstruction::NO))
     }
 
-    /// Whether it is printed white on black.
+    /// Whether the text is printed white on black.
     pub fn is_highlighted(&self) -> bool {
         self.instruction == Some(RenderInstruction::HIGHLIGHTED)
     }
 }
 
 impl BrokenRule {
-    /// Its code; see [`Code::explanation`].
+    /// The error code. [`Code::explanation`] gives its meaning.
     pub fn code(&self) -> Option<Code> {
         Some(Code::of(Some(FAMILY), self.number?.try_into().ok()?))
     }

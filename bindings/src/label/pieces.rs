@@ -1,4 +1,4 @@
-//! A piece line for every parcel of a Shipping consignment.
+//! Builds the piece lines that cover every parcel of a Shipping consignment.
 
 use rust_decimal::{Decimal, RoundingStrategy};
 
@@ -8,12 +8,12 @@ use crate::common::rules::given;
 use crate::runtime::finding::{Findings, refusal};
 use crate::shipping::{Details, Package, Totals};
 
-/// Far above any label's limit, which validation states. It only keeps the lists from filling the memory.
+/// This limit only bounds memory use. Validation reports the real limit, which is far lower.
 const MOST_LISTED: u32 = 100_000;
 const WEIGHT_PLACES: u32 = 3;
 
-/// The lines, with their parcels numbered across the consignment, and the number of those. `size` is that
-/// of each parcel that no PACKAGE describes.
+/// Returns the piece lines and the number of parcels. Parcels are numbered across the whole consignment. `size` is used
+/// for each parcel that no PACKAGE describes.
 pub(super) fn piece_lines(details: &Details, size: Option<[Decimal; 3]>) -> Result<(Vec<PieceLine>, u32), Findings> {
     let others = other_parcels(details, size)?;
     let (mut lines, mut listed) = (Vec::new(), 0u32);
@@ -32,7 +32,7 @@ pub(super) fn piece_lines(details: &Details, size: Option<[Decimal; 3]>) -> Resu
     Ok((lines, listed))
 }
 
-/// The parcels that ITEMS counts and no PACKAGE describes. They share the weight that is left.
+/// The parcels that ITEMS counts but no PACKAGE describes. The remaining weight is divided equally between them.
 fn other_parcels(details: &Details, size: Option<[Decimal; 3]>) -> Result<Option<Package>, Findings> {
     let packed = Totals::of(&details.packages).map_err(|_| too_many())?;
     let count = details.items.saturating_sub(packed.items);

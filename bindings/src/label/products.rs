@@ -1,4 +1,4 @@
-//! From Shipping's services to ExpressLabel's products.
+//! Maps Shipping's services to ExpressLabel's products.
 
 use std::str::FromStr;
 
@@ -7,8 +7,9 @@ use crate::runtime::finding::quote;
 use crate::runtime::value::ValueError;
 use crate::shipping::{Details, Sender};
 
-/// What ExpressLabel calls a service. It parses from its digits and ID, as in `200:EX`, and any
-/// options, as in `100:EX+SA`.
+/// A product, which is ExpressLabel's equivalent of a Shipping service.
+///
+/// It can be parsed from its three digits and its ID, as in `200:EX`. Options may follow, as in `100:EX+SA`.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -17,9 +18,9 @@ pub struct ProductCode {
     pub digits: [u32; 3],
     /// The product's ID, such as `EX`.
     pub id: String,
-    /// An option that makes part of the product.
+    /// The first option that is part of the product.
     pub option: Option<ServiceOption>,
-    /// Any others that do.
+    /// Any further options that are part of the product.
     #[cfg_attr(feature = "serde", serde(default))]
     pub more_options: Vec<ServiceOption>,
 }
@@ -34,12 +35,13 @@ impl ProductCode {
         Self { digits, id: id.into(), option: None, more_options: Vec::new() }
     }
 
-    /// All the options that make part of it.
+    /// All the options that are part of the product.
     pub fn options(&self) -> impl Iterator<Item = &ServiceOption> {
         self.option.iter().chain(&self.more_options)
     }
 
-    /// A first digit that names neither market fits both.
+    /// Whether the product is for the consignment's market. A first digit other than 1 (domestic) or 2 (international)
+    /// matches both markets.
     pub(super) fn is_for(&self, sender: &Sender, details: &Details) -> bool {
         self.digits[0] == Self::line_of_business(sender, details)
             || ![INTERNATIONAL[0], DOMESTIC[0]].contains(&self.digits[0])

@@ -1,4 +1,4 @@
-//! What working clients send. ExpressLabel is laxer than its XSD.
+//! Accepts input that existing clients send. ExpressLabel is less strict than its XSD.
 
 use super::Request;
 use crate::runtime::finding::Findings;

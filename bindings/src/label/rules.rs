@@ -1,5 +1,4 @@
-//! The functions that `constraints.toml` names. The table supplies each one's limits, code,
-//! severity and place.
+//! The rule functions that `constraints.toml` names. That file supplies each rule's limits, code, severity and path.
 
 use std::collections::HashSet;
 
@@ -31,7 +30,7 @@ impl Consignment {
         self.sender.country == country && self.delivery.country == country
     }
 
-    /// The length of a number in this consignment's own domestic system, if it has one.
+    /// The length of a domestic consignment number, if the consignment stays within France or within Italy.
     fn domestic_length(&self, french: usize, italian: usize) -> Option<usize> {
         [("FR", french), ("IT", italian)]
             .into_iter()
@@ -195,7 +194,7 @@ pub fn sequence_unique(consignment: &Consignment, cx: &mut Context<'_>, rule: &R
     }
 }
 
-/// The first sequence number that `is_wrong` picks, with its place.
+/// The first sequence number for which `is_wrong` is true, with its path.
 fn first_number(
     consignment: &Consignment,
     cx: &Context<'_>,

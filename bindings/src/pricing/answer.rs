@@ -1,4 +1,4 @@
-//! A reply, seen one price check at a time.
+//! A view of a reply, grouped by price check.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -13,20 +13,20 @@ use super::{
 };
 use crate::runtime::code::Code;
 
-/// All that a reply says of one price check.
+/// Everything that a reply says about one price check.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Answer {
-    /// Its prices, cheapest first. One service may come more than once, with other options.
+    /// The prices, cheapest first. A service may appear more than once, with different options.
     pub quotes: Vec<Quote>,
-    /// Why it failed.
+    /// The reasons why the price check failed.
     pub errors: Vec<BrokenRule>,
-    /// Warnings and notices, beside which the prices stand.
+    /// Warnings and notices. The prices remain valid.
     pub warnings: Vec<BrokenRule>,
-    /// How many of its prices lack a service, a total or a currency, and so are no quotes.
+    /// The number of prices that are not in `quotes` because they lack a service, a total or a currency.
     pub incomplete: usize,
-    /// If it has no price, TNT's words for any failure of its own in the reply. Asking again may help.
+    /// TNT's descriptions of its own internal failures, if the price check has no price. A retry may succeed.
     #[cfg_attr(feature = "serde", serde(default))]
     pub failures: Vec<String>,
 }
@@ -38,11 +38,11 @@ pub struct Answer {
 pub struct Quote {
     /// The service.
     pub service: Service,
-    /// Its name.
+    /// The service's name.
     pub description: Option<String>,
-    /// The division that offers it, if TNT says.
+    /// The division that offers the service, if TNT gave one.
     pub division: Option<Division>,
-    /// The options that the price holds.
+    /// The options that the price includes.
     pub options: Vec<ServiceOption>,
     /// The price with VAT.
     pub total: Decimal,
@@ -50,22 +50,23 @@ pub struct Quote {
     pub total_without_vat: Option<Decimal>,
     /// The VAT.
     pub vat: Option<Decimal>,
-    /// The currency of them all.
+    /// The currency of all the amounts.
     pub currency: Currency,
-    /// The surcharges and VAT, which the totals hold already.
+    /// The surcharges and VAT. The totals already include them.
     pub charges: Vec<Charge>,
     /// The expected delivery, in local time.
     pub arrival: Option<DateTime>,
-    /// When it must be booked, and when it is collected.
+    /// The deadline for booking, and the time of collection.
     pub cut_off: Option<CutOffTimes>,
-    /// Whether it is a list price, and not your account's.
+    /// Whether this is a list price, as opposed to the price for your account.
     pub is_list_price: bool,
 }
 
 impl Response {
-    /// The prices and broken rules of the price check with this rate ID, and the rules that name none.
+    /// The prices and broken rules of the price check with this rate ID. Rules without a rate ID are included too.
     ///
-    /// An unknown rate ID gives an answer with no prices. [`find_answer`](Self::find_answer) tells the two apart.
+    /// An unknown rate ID gives an answer with no prices. To detect an unknown rate ID, use
+    /// [`find_answer`](Self::find_answer).
     pub fn answer(&self, rate_id: &str) -> Answer {
         let rate_id = rate_id.trim();
         let rules =
@@ -91,9 +92,9 @@ impl Response {
         answer
     }
 
-    /// As [`answer`](Self::answer), but `None` if the reply never mentions this rate ID.
+    /// Like [`answer`](Self::answer), but returns `None` if the reply never mentions this rate ID.
     ///
-    /// A failure of the whole request mentions none; [`broken_rules`](Self::broken_rules) has it.
+    /// A failure of the whole request mentions no rate ID. Look for it in [`broken_rules`](Self::broken_rules).
     pub fn find_answer(&self, rate_id: &str) -> Option<Answer> {
         let priced = self.responses.iter().filter_map(|response| response.rated.as_ref()?.rate_id.as_deref());
         let refused = self.broken_rules().iter().filter_map(|rule| rule.rate_id.as_deref());
@@ -126,12 +127,12 @@ fn quote(rated: &RatedService, currency: Option<&Currency>, is_list_price: bool)
 }
 
 impl Answer {
-    /// Whether it has a price, and no error.
+    /// Whether there is at least one price, and no error.
     pub fn is_success(&self) -> bool {
         self.errors.is_empty() && !self.quotes.is_empty()
     }
 
-    /// The quote for the service of this price check with exactly its options.
+    /// The quote that has the same service and exactly the same options as `check`.
     pub fn quote_for(&self, check: &PriceCheck) -> Option<&Quote> {
         let product = check.product.as_ref()?;
         let asked: HashSet<&ServiceOption> = product.option_codes().collect();
@@ -148,13 +149,13 @@ impl Answer {
 }
 
 impl BrokenRule {
-    /// Its code; see [`Code::explanation`].
+    /// The error code. [`Code::explanation`] gives its meaning.
     pub fn code(&self) -> Option<Code> {
         let number = self.code_text.as_deref()?.trim_start_matches(FAMILY.prefix).parse().ok()?;
         Some(Code::of(Some(FAMILY), number))
     }
 
-    /// Whether it fails its price check. Anything but a warning or a notice does.
+    /// Whether this rule makes its price check fail. Every rule does, except warnings and notices.
     pub fn is_error(&self) -> bool {
         self.level != Some(Level::WARNING) && self.level != Some(Level::INFORMATION)
     }

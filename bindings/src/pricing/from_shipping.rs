@@ -1,4 +1,4 @@
-//! From a Shipping consignment to a price check, and from a quote back.
+//! Converts a Shipping consignment to a price check, and applies a quote to a consignment.
 
 use jiff::civil::Date;
 use rust_decimal::Decimal;
@@ -17,13 +17,13 @@ use crate::shipping::{self, Consignment, Details, Sender};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Scope {
-    /// The consignment's own, with its options and insurance. An insured value implies the option IN.
+    /// The consignment's own service, with its options and insurance. An insured value implies the option IN.
     OrderedService,
-    /// Every service on the route. TNT takes no options then, so the prices leave them out.
+    /// Every service on the route. TNT accepts no options in this case, so the prices do not include them.
     AllServices,
 }
 
-/// How Shipping's consignments become price checks.
+/// Settings for converting Shipping consignments to price checks.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Conversion {
@@ -37,13 +37,14 @@ impl Conversion {
         Self { currency: Some(currency.into()), ..self }
     }
 
-    /// Prices the packages as pallets. Shipping marks those by a carton code, and TNT's list of them is not public.
+    /// Prices the packages as pallets. This cannot be detected: Shipping marks pallets with a carton code, and TNT's
+    /// list of those codes is not public.
     pub fn pallets(self) -> Self {
         Self { has_pallets: true, ..self }
     }
 
-    /// As [`PriceCheck::for_consignment`], with a warning for whatever the price leaves out. Insurance that
-    /// Shipping takes and Pricing refuses is left out.
+    /// Like [`PriceCheck::for_consignment`], but also returns a warning for anything that the price leaves out.
+    /// Insurance that Shipping accepts but Pricing refuses is left out.
     pub fn check(
         &self,
         sender: &Sender,
@@ -71,9 +72,11 @@ impl Conversion {
 impl PriceCheck {
     /// The price check for a Shipping consignment, with its CONREF as the rate ID.
     ///
-    /// Without a `currency`, it takes that of any insurance, else that of the sender's country, else that
-    /// of the goods. It fails for a consignment with no details, for dangerous goods, which TNT does not
-    /// price, and where insurance would need an exchange rate. [`Conversion`] has more choices.
+    /// If `currency` is `None`, it uses the first that exists of these: the currency of the insurance, of the sender's
+    /// country, or of the goods.
+    ///
+    /// It fails for a consignment with no details, for dangerous goods, which TNT does not price, and if the insurance
+    /// would need an exchange rate. [`Conversion`] has more settings.
     pub fn for_consignment(
         sender: &Sender,
         consignment: &Consignment,
@@ -128,10 +131,10 @@ impl PriceCheck {
 }
 
 impl Quote {
-    /// Orders this service with its options, and returns the options that the consignment loses.
+    /// Sets this quote's service and options on the consignment, and returns the options that were removed.
     ///
-    /// It keeps those that describe the contents, whatever the quote holds: dangerous goods, and
-    /// insurance that has an amount.
+    /// Options that describe the contents are kept, even if the quote lacks them: dangerous goods, and insurance that
+    /// has an amount.
     pub fn apply_to(&self, details: &mut Details) -> Vec<ServiceOption> {
         let lost = details.set_options(&self.options);
         details.service = self.service.clone();
@@ -147,7 +150,8 @@ fn options<'a>(codes: impl Iterator<Item = &'a ServiceOption>) -> Option<Options
     (!items.is_empty()).then(|| Options::builder().items(items).build())
 }
 
-/// Shipping lets documents be insured for more than they are worth, and takes the option IN with no amount.
+/// Unlike Pricing, Shipping lets documents be insured for more than their value, and accepts the option IN with no
+/// amount.
 fn insurance_refusal(check: &PriceCheck) -> Option<Finding> {
     let findings = super::Request::new([check.clone()]).findings(&Policy::without_clock());
     findings
@@ -179,8 +183,8 @@ fn insurance_of(details: &Details, currency: &Currency) -> Result<Option<Insuran
     Ok(Some(Insurance::builder().value(value).goods_value(details.goods_value.unwrap_or(value)).build()))
 }
 
-/// Shipping lets totals and packages disagree, and charges for the greater. Pricing refuses that, so the
-/// lines go only where they are the whole story.
+/// Shipping lets the totals differ from the packages, and charges for the greater. Pricing refuses a difference, so the
+/// piece lines are sent only if they match the total count and weight.
 fn measures(details: &Details) -> (Totals, Vec<PieceLine>) {
     let packed = shipping::Totals::of(&details.packages).ok().filter(|_| !details.packages.is_empty());
     let weight = packed.map_or(details.total_weight, |packed| packed.weight.max(details.total_weight));
@@ -198,7 +202,7 @@ fn measures(details: &Details) -> (Totals, Vec<PieceLine>) {
 }
 
 impl Draft<'_, super::Request> {
-    /// Moves every collection to this day, at the same time.
+    /// Sets the date of every collection, and keeps the time of day.
     pub fn set_ship_date(&mut self, date: Date) {
         for check in &mut self.value_mut().checks {
             check.collection_time = date.to_datetime(check.collection_time.time());

@@ -1,8 +1,8 @@
 //! The messages of ExpressConnect Pricing, and of its town lookup.
 //!
-//! [`PriceCheck::for_consignment`] asks what a Shipping consignment would cost, [`Response::answer`]
-//! gathers its [`Quote`]s, and [`Quote::apply_to`] puts the chosen one back. A [`TownRequest`] asks how
-//! TNT spells a place.
+//! [`PriceCheck::for_consignment`] builds a price check for a Shipping consignment. [`Response::answer`] collects the
+//! [`Quote`]s from the reply, and [`Quote::apply_to`] sets the chosen service on the consignment. A [`TownRequest`]
+//! looks up how TNT spells a town's name.
 
 mod answer;
 mod from_shipping;
@@ -28,7 +28,7 @@ crate::runtime::source::messages::messages! {
         TownRequest(TownRequest),
     }
     replies {
-        /// Prices, or the failure of either request.
+        /// Prices, or the errors of either kind of request.
         Response(Response),
         /// The towns that a lookup found.
         TownResponse(TownResponse),
@@ -36,7 +36,7 @@ crate::runtime::source::messages::messages! {
 }
 
 impl Request {
-    /// A request in the latest version.
+    /// A request that uses the latest interface version.
     pub fn new<Kind>(checks: impl IntoList<PriceCheck, Kind>) -> Self {
         Self::builder().checks(checks.into_list()).build()
     }

@@ -1,4 +1,4 @@
-//! What working clients or TNT's guide send, and the XSD does not describe.
+//! Accepts input that existing clients send or that TNT's guide shows, although the XSD does not allow it.
 
 use super::{Options, Request};
 use crate::common::ServiceOption;
@@ -19,7 +19,7 @@ pub fn after_reading(draft: &mut Draft<'_, Request>) -> Result<(), Findings> {
     Ok(())
 }
 
-/// An example in the guide has the code straight in `option`.
+/// An example in TNT's guide puts the code directly in `option`, without `optionCode`.
 fn take_bare_codes(draft: &mut Draft<'_, Request>) {
     let is_code = |text: &&str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_alphanumeric());
     let stray =
@@ -43,7 +43,7 @@ fn take_bare_codes(draft: &mut Draft<'_, Request>) {
 }
 
 fn drop_empty_options(draft: &mut Draft<'_, Request>) {
-    // An option that could not be read is blank too.
+    // An option that could not be read also has an empty code, and must not be dropped.
     if draft.value().is_none() {
         return;
     }

@@ -1,11 +1,11 @@
-//! Which faults of a Shipping request matter to its price.
+//! Decides which findings about a Shipping request affect its price.
 
 use crate::runtime::finding::{Finding, Findings};
 use crate::runtime::source::Draft;
 use crate::runtime::validate::Policy;
 use crate::shipping::Request;
 
-/// A price depends on these. Addresses and dates are left to the price request's own rules.
+/// The elements that a price depends on. The price request's own rules check addresses and dates.
 const PRICED: [&str; 14] = [
     "CONTYPE",
     "PAYMENTIND",
@@ -23,7 +23,7 @@ const PRICED: [&str; 14] = [
     "SERVICE",
 ];
 
-/// A price request takes nothing from these, or from within them.
+/// The elements that a price request does not use, including their children.
 const UNUSED: [&str; 19] = [
     "LOGIN",
     "ACTIVITY",
@@ -47,8 +47,11 @@ const UNUSED: [&str; 19] = [
 ];
 
 impl Draft<'_, Request> {
-    /// The request, if all that a price needs could be read, with the findings about whatever affects the price.
-    /// So a file can be priced before it has a service, a contact or an activity. It is not fit to ship.
+    /// Returns the request and the findings that affect its price. Fails if a value that the price needs could not be
+    /// read.
+    ///
+    /// This lets you price a file before it has a service, a contact or an activity. Do not ship the returned request:
+    /// it may be invalid.
     pub fn for_pricing(mut self, policy: &Policy) -> Result<(Request, Vec<Finding>), Findings> {
         let request = self.value_mut().clone();
         let unread = self.findings().iter().filter(|finding| finding.is_error() && !is_unused(finding));

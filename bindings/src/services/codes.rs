@@ -14,7 +14,7 @@ impl Api {
         Code::of(self.code_family(), number)
     }
 
-    /// A code as this service spells it. The prefix and leading zeros may be left off.
+    /// Parses a code in this service's format. The prefix and leading zeros are optional.
     pub fn parse_code(self, text: &str) -> Option<Code> {
         let prefix = self.code_family().map_or("", |family| family.prefix);
         let text = text.trim().to_ascii_uppercase();
@@ -27,19 +27,22 @@ impl Api {
 }
 
 impl Code {
-    /// The service that it belongs to.
+    /// The service that the code belongs to.
     pub fn api(self) -> Api {
         self.family.and_then(|family| Api::named(family.service)).unwrap_or(Api::Shipping)
     }
 
-    /// What it means, by the table that its service's validation raises codes from.
+    /// Looks up the code's meaning in the first of its service's [tables](Api::code_tables).
+    ///
+    /// Shipping's rating codes are in a second table, whose numbers overlap with the first. For a rating code, use
+    /// [`CodeTable::explain`](crate::shipping::CodeTable::explain).
     pub fn explanation(self) -> Option<&'static Explanation> {
         self.api().code_tables().first()?.1.iter().find(|explanation| explanation.code == self)
     }
 }
 
-/// Takes `SERVICE:CODE`, as in `label:3003`, or a code that is spelt as the first service would spell
-/// it: `107` is Shipping's, `P13` Pricing's and `0001` Tracking's.
+/// Parses `SERVICE:CODE`, as in `label:3003`, or a code alone. A code alone belongs to the first service that writes it
+/// in exactly that format: `107` to Shipping, `P13` to Pricing and `0001` to Tracking.
 impl FromStr for Code {
     type Err = ValueError;
 
@@ -55,7 +58,7 @@ impl FromStr for Code {
     }
 }
 
-/// A Shipping code is a number, and any other is text such as `pricing:P13`.
+/// A Shipping code is serialised as a number, and any other code as text such as `pricing:P13`.
 #[cfg(feature = "serde")]
 mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer, de};

@@ -1,4 +1,4 @@
-//! What concerns every service: which there are, their codes, and a message of any of them.
+//! Code that covers all services: the list of services, their error codes, and a message of any service.
 
 mod codes;
 mod fixes;
@@ -13,7 +13,7 @@ use crate::runtime::read::rule;
 use crate::runtime::source::Source;
 use crate::runtime::validate::Policy;
 
-/// Declares `Api` and `AnyMessage`, from the list that the xtask makes of the folders in `schemas`.
+/// Declares `Api` and `AnyMessage`. The xtask generates the list of services from the folders in `schemas`.
 macro_rules! services {
     ($($(#[$gate:meta])* $variant:ident($module:ident),)+) => {
         use $crate::runtime::explanation::Explanation;
@@ -35,30 +35,30 @@ macro_rules! services {
         #[non_exhaustive]
         #[allow(clippy::large_enum_variant)]
         pub enum AnyMessage {
-            $($(#[$gate])* #[doc = concat!("One of [`crate::", stringify!($module), "`].")]
+            $($(#[$gate])* #[doc = concat!("A message of [`crate::", stringify!($module), "`].")]
             $variant($crate::$module::Message),)+
         }
 
         impl Api {
-            /// Those whose features are on.
+            /// The services whose Cargo features are enabled.
             pub const ALL: &'static [Self] = &[$($(#[$gate])* Self::$variant,)+];
 
-            /// The name of its module, its feature and its folder of schemas.
+            /// The service's name, which is also the name of its module, its feature and its folder of schemas.
             pub fn name(self) -> &'static str {
                 match self { $($(#[$gate])* Self::$variant => stringify!($module),)+ }
             }
 
-            /// Its tables of error codes, by name. Validation raises those of the first.
+            /// The service's tables of error codes, each with its name. Validation uses the codes of the first table.
             pub fn code_tables(self) -> &'static [(&'static str, &'static [Explanation])] {
                 match self { $($(#[$gate])* Self::$variant => $crate::$module::generated::codes::TABLES,)+ }
             }
 
-            /// The rules of its requests that a policy can waive.
+            /// The names of the service's validation rules that a policy can waive.
             pub fn rule_names(self) -> Vec<&'static str> {
                 match self { $($(#[$gate])* Self::$variant => $crate::$module::Message::rule_names(),)+ }
             }
 
-            /// Validates the request that `source` holds, and returns its warnings.
+            /// Validates the request in `source`, and returns its warnings.
             pub fn check(self, source: &Source<'_>, policy: &Policy) -> Result<Vec<Finding>, Findings> {
                 match self { $($(#[$gate])* Self::$variant => $crate::$module::Message::check(source, policy),)+ }
             }
@@ -81,18 +81,18 @@ macro_rules! services {
         }
 
         impl AnyMessage {
-            /// Its service.
+            /// The service that the message belongs to.
             pub fn api(&self) -> Api {
                 match self { $($(#[$gate])* Self::$variant(_) => Api::$variant,)+ }
             }
 
-            /// Whether it is sent to TNT, and is no reply.
+            /// Whether the message is a request, as opposed to a reply.
             pub fn is_request(&self) -> bool {
                 match self { $($(#[$gate])* Self::$variant(message) => message.is_request(),)+ }
             }
 
-            /// The places in a reply that the schema does not describe, or whose values could not be read.
-            /// Their content is kept as [`Extras`](crate::Extras).
+            /// The paths in a reply that the schema does not describe, or whose values could not be read. Their content
+            /// is kept as [`Extras`](crate::Extras).
             pub fn unknown_parts(&self) -> Vec<$crate::Path> {
                 let record = match self { $($(#[$gate])* Self::$variant(message) => message.record(),)+ };
                 $crate::runtime::unknown_parts::unknown_parts(record)
@@ -120,8 +120,10 @@ macro_rules! services {
 use services;
 
 impl Api {
-    /// Whose message `source` holds. XML is told by its root and, where two services share one, by its
-    /// children. JSON is told by its `"message"` key, without which it is Shipping's.
+    /// Detects which service the message in `source` belongs to.
+    ///
+    /// For XML, the root element decides. If two services use the same root, its children decide. For JSON, the
+    /// `"message"` key decides, and the default is Shipping.
     pub fn of(source: &Source<'_>) -> Result<Self, Findings> {
         let owned = Self::ALL.iter().flat_map(|&api| api.shapes().into_iter().map(move |shape| (api, shape)));
         let (apis, shapes): (Vec<_>, Vec<_>) = owned.unzip();
@@ -135,15 +137,15 @@ impl Api {
 }
 
 impl AnyMessage {
-    /// Reads whichever message the source holds, with the warnings from reading it; see [`Api::of`].
+    /// Reads a message of any service, and also returns the warnings from reading it. [`Api::of`] detects the service.
     pub fn read(source: &Source<'_>) -> Result<(Self, Vec<Finding>), Findings> {
         Api::of(source)?.read(source)
     }
 }
 
 impl Policy {
-    /// Waives a rule; [`Validate::rule_names`](crate::Validate::rule_names) lists them. A name that no
-    /// rule has draws the warning `unknown-rule`.
+    /// Waives a rule. [`Validate::rule_names`](crate::Validate::rule_names) lists the names. An unknown name causes the
+    /// warning `unknown-rule`.
     pub fn allow_rule(self, name: impl Into<String>) -> Self {
         static NAMES: LazyLock<Vec<&str>> =
             LazyLock::new(|| Api::ALL.iter().flat_map(|api| api.rule_names()).chain(rule::FAULTS).collect());

@@ -1,4 +1,4 @@
-//! Short ways to put a request together.
+//! Convenience constructors for a request and its parts.
 
 use jiff::civil::Time;
 
@@ -43,7 +43,7 @@ impl Contact {
 }
 
 impl Window {
-    /// A window with both its ends.
+    /// A window with a start time and an end time.
     pub fn new(from: Time, to: Time) -> Self {
         Self::builder().from(from).to(to).build()
     }
@@ -56,8 +56,8 @@ impl Activity {
         Self::builder().maybe_create(new.map(|new| Create::builder().references(new.references).build())).build()
     }
 
-    /// Creates and rates the batch, and orders no van. Consignments that TNT does not rate (receiver
-    /// pays, dangerous goods) are only created.
+    /// Creates and rates the batch, without ordering a collection. TNT does not rate a consignment if the receiver pays
+    /// or if it has dangerous goods, so such consignments are only created.
     pub fn quote(batch: &Batch) -> Self {
         let is_rated = |consignment: &Consignment| {
             consignment.details().is_none_or(|details| details.payer == Payer::Sender && !details.has_dangerous_goods())
@@ -65,7 +65,7 @@ impl Activity {
         Self { rate: select(batch, is_rated), ..Self::create(batch) }
     }
 
-    /// As [`quote`](Self::quote), then books, ships, and prints all four documents.
+    /// Does the same as [`quote`](Self::quote), then books, ships, and prints all four documents.
     pub fn everything(batch: &Batch) -> Self {
         let Some(all) = select(batch, |_| true) else { return Self::default() };
         let Self { book, ship, .. } = Self::book_and_ship(all.clone());
@@ -133,24 +133,24 @@ impl Print {
 }
 
 impl Selection {
-    /// Consignments in this request's batch.
+    /// Selects consignments in this request's batch.
     pub fn by_reference(references: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { references: references.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
-    /// Consignments that were created earlier.
+    /// Selects consignments that were created earlier.
     pub fn by_number(numbers: impl IntoIterator<Item = impl Into<ConsignmentNumber>>) -> Self {
         Self { numbers: numbers.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
-    /// Whether it names no consignment.
+    /// Whether the selection has no consignment.
     pub fn is_empty(&self) -> bool {
         self.references.is_empty() && self.numbers.is_empty()
     }
 }
 
 impl Target {
-    /// The consignments, unless it is a group.
+    /// The selected consignments, or `None` if the target is a group.
     pub fn selection(&self) -> Option<&Selection> {
         match self {
             Self::Consignments(selection) => Some(selection),

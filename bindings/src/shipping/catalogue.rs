@@ -17,7 +17,7 @@ pub mod codes {
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum CodeTable {
-    /// The codes that validation raises, and those everywhere in a result but under RATE.
+    /// The codes that validation uses, and the codes in a result outside its RATE element.
     Shipping,
     /// The codes under a result's RATE element.
     Rating,
@@ -32,7 +32,10 @@ impl CodeTable {
         }
     }
 
-    /// What a code in this table means.
+    /// Looks up a code's meaning in this table.
+    ///
+    /// New code should use [`Code::explanation`], which works for every service. Only rating codes need this method,
+    /// because their numbers overlap with the shipping codes.
     pub fn explain(self, code: impl Into<Code>) -> Option<&'static Explanation> {
         let code = code.into();
         self.explanations().iter().find(|explanation| explanation.code == code)
@@ -47,7 +50,7 @@ impl ErrorCode {
 }
 
 impl ReplyError {
-    /// The reference of the consignment that SOURCE names.
+    /// The consignment reference in the error's SOURCE, if there is one.
     pub fn reference(&self) -> Option<&str> {
         let (label, reference) = self.source.as_deref()?.split_once(':')?;
         label.trim().eq_ignore_ascii_case("consignment reference").then(|| reference.trim())

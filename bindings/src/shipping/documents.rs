@@ -10,7 +10,7 @@ use crate::runtime::extras::{Anchor, Markup};
 use crate::runtime::finding::quote;
 use crate::runtime::value::{ValueError, parse_variant};
 
-/// A document that can be fetched after a submit.
+/// A document that can be fetched after a request is submitted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
@@ -51,7 +51,7 @@ pub fn required_documents(kind: ConsignmentKind, origin: &Country, destination: 
     match kind {
         ConsignmentKind::Documents => &[Label, ConsignmentNote, Manifest],
         _ if origin.is_in_eu() && destination.is_in_eu() => &[Label, Manifest],
-        // TNT's table dates from the UK's time in the EU, and these goods still pass no customs.
+        // TNT's table dates from when the UK was in the EU. Goods within the UK still do not go through customs.
         _ if *origin == "GB" && *destination == "GB" => &[Label, Manifest],
         _ => DocumentKind::ALL,
     }
@@ -61,7 +61,7 @@ impl DocumentKind {
     /// Every kind.
     pub const ALL: &'static [Self] = &[Self::Label, Self::ConsignmentNote, Self::Manifest, Self::Invoice];
 
-    /// TNT's word for it, in lower case: `label`, `connote`, `manifest` or `invoice`.
+    /// TNT's name for the document, in lower case: `label`, `connote`, `manifest` or `invoice`.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Label => "label",
@@ -118,14 +118,14 @@ const STYLESHEETS: [(Layout, &str); 5] = [
 ];
 
 impl PrintDocument {
-    /// The layout that its `xml-stylesheet` instruction names. yaserde's reader skips that
-    /// instruction, so a document read through yaserde has none.
+    /// The layout named by the document's `xml-stylesheet` instruction. yaserde's reader skips that instruction, so a
+    /// document read through yaserde has no layout.
     pub fn layout(&self) -> Option<Layout> {
         let data = self.extras.iter().find_map(|extra| stylesheet(extra.markup()))?;
         STYLESHEETS.iter().find(|(_, file)| data.contains(file)).map(|&(layout, _)| layout)
     }
 
-    /// Names a layout by the file name of TNT's stylesheet for it.
+    /// Sets the layout, by writing an `xml-stylesheet` instruction with the file name of TNT's stylesheet.
     pub fn set_layout(&mut self, layout: Layout) {
         self.extras.0.retain(|extra| stylesheet(extra.markup()).is_none());
         for (_, file) in STYLESHEETS.iter().filter(|(candidate, _)| *candidate == layout) {
@@ -143,14 +143,14 @@ fn stylesheet(markup: &Markup) -> Option<&str> {
 }
 
 impl PrintedConsignment {
-    /// Each package line once. UK domestic documents list them again in PACKAGES, which is used only
-    /// where there is no other list.
+    /// The package lines, without duplicates. UK domestic documents repeat the lines inside PACKAGES, so that list is
+    /// used only if there is no other.
     pub fn all_packages(&self) -> impl Iterator<Item = &PrintedPackage> {
         let wrapped = self.wrapped_packages.iter().filter(|_| self.packages.is_empty());
         self.packages.iter().chain(wrapped.flat_map(|wrapped| &wrapped.packages))
     }
 
-    /// The UK depots that collect and deliver, wherever the document has them.
+    /// The UK collection depot and delivery depot, in that order, from the header or the consignment.
     pub fn depots(&self) -> [Option<&Depot>; 2] {
         let header = self.header.as_ref();
         let delivery = self.delivery_depot.as_ref().or(header.and_then(|header| header.delivery_depot.as_ref()));
@@ -179,14 +179,16 @@ impl PrintedConsignment {
         self.delivery.as_ref().filter(|party| has_address(party)).or(self.receiver.as_ref())
     }
 
-    /// Whether it takes the UK domestic label and consignment note.
+    /// Whether the consignment uses the UK domestic label and consignment note.
     pub fn is_uk_domestic(&self) -> bool {
         self.market_type.as_deref() == Some("DOMESTIC")
             && self.origin_country.as_ref().is_some_and(|country| *country == "GB")
     }
 
-    /// Whether it may be the consignment with these details. Wherever it shows a customer reference, or a
-    /// receiver's company, first street line or postcode, the letters and digits must agree.
+    /// Whether this could be the consignment with these details.
+    ///
+    /// It compares the customer reference, and the receiver's company, first street line and postcode. Only letters and
+    /// digits are compared, and a value that the document does not show is ignored.
     pub fn is_for(&self, details: &Details) -> bool {
         let parties = [(&self.receiver, &details.receiver.address), (&self.delivery, details.destination())];
         let has_parties = parties.iter().all(|(party, own)| {
@@ -226,7 +228,7 @@ impl PrintResult {
 }
 
 impl ShipmentResult {
-    /// The documents marked CREATED. Fetching any other fails.
+    /// The documents marked CREATED. Fetching any other document fails.
     pub fn created_documents(&self) -> Vec<DocumentKind> {
         let status = |kind: DocumentKind| self.print.as_ref()?.status(kind)?.status.as_deref();
         DocumentKind::ALL.iter().copied().filter(|&kind| status(kind) == Some("CREATED")).collect()

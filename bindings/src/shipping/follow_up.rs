@@ -1,4 +1,4 @@
-//! Repeating only what failed.
+//! Builds a request that repeats only the tasks that failed.
 
 use std::fmt;
 
@@ -13,11 +13,15 @@ pub struct FollowUpError {
 }
 
 impl Request {
-    /// The request that repeats the bookings, hand-overs and documents that `result` shows to have
-    /// failed, or `None` if there are none. See [`with_orders`](Self::with_orders) for its form.
+    /// Builds a request that repeats the BOOK, SHIP and PRINT tasks that failed in `result`. Returns `None` if there
+    /// are none.
     ///
-    /// It has no CREATE, so it cannot make a second consignment. A consignment that was never created
-    /// is left out: mend it and send it anew.
+    /// New code should use `Journal` in `tnt-transport`, which records what was sent and repeats only what is safe. To
+    /// choose the tasks yourself, use [`with_orders`](Self::with_orders), which also describes the request that this
+    /// method builds.
+    ///
+    /// The new request has no CREATE, so it cannot make a second consignment. A consignment that was never created is
+    /// left out: fix it and send it again.
     pub fn follow_up(&self, result: &ShipmentResult) -> Result<Option<Self>, FollowUpError> {
         let report = self.report(result);
         let asked = self.orders();
@@ -40,7 +44,7 @@ impl Request {
     }
 }
 
-/// A group's bookings and hand-overs are repeated member by member.
+/// The failed tasks to repeat. For a group, BOOK and SHIP are repeated for each member, not for the whole group.
 fn repeatable(line: &Line, result: &ShipmentResult) -> Vec<Task> {
     let is_repeated = |task: &Task| match task {
         Task::Book => line.subject.group.is_none() && result.book.is_some(),
@@ -51,7 +55,7 @@ fn repeatable(line: &Line, result: &ShipmentResult) -> Vec<Task> {
     line.tasks_with(Answer::Failed).filter(is_repeated).collect()
 }
 
-/// Whether the result passes over the creation of a consignment, with no entry and no error.
+/// Whether the result has no error, and no CREATE entry for this consignment.
 fn lacks_create(line: &Line, result: &ShipmentResult) -> bool {
     result.errors.is_empty() && result.create.iter().all(|entry| entry.reference != line.subject.reference)
 }

@@ -14,7 +14,7 @@ messages! {
         Result(ShipmentResult),
         /// TNT could not process a call.
         RuntimeError(RuntimeError),
-        /// A request broke TNT's schema.
+        /// A request did not match TNT's schema.
         ParseError(ParseError),
         /// The data of a label, consignment note, manifest or invoice.
         PrintDocument(PrintDocument),

@@ -1,8 +1,8 @@
 //! The messages of ExpressConnect Shipping.
 //!
-//! A [`Request`] is answered by a [`ShipmentResult`], a [`ParseError`] or a [`RuntimeError`], and its
-//! paperwork comes as [`PrintDocument`]s. The types are generated from the schemas, and the helpers
-//! are written beside them.
+//! TNT answers a [`Request`] with a [`ShipmentResult`], a [`ParseError`] or a [`RuntimeError`]. The data for the
+//! paperwork comes as [`PrintDocument`]s. The types are generated from the schemas, and this module adds convenience
+//! methods to them.
 
 mod activities;
 mod catalogue;

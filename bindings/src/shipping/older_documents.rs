@@ -1,4 +1,4 @@
-//! Print documents in older shapes.
+//! Converts print documents that have an older structure.
 
 use std::borrow::Cow;
 
@@ -8,10 +8,11 @@ use crate::runtime::finding::Findings;
 use crate::runtime::source::Element;
 
 impl PrintDocument {
-    /// This document with all of its consignments in [`consignments`](Self::consignments).
+    /// Returns this document with all of its consignments in [`consignments`](Self::consignments).
     ///
-    /// Labels of about 2014 have a PACKAGE for each line at the top, with HEADER and CONSIGNMENT inside,
-    /// and are read as untyped XML. So is whatever stored JSON holds from before the schema knew it.
+    /// Labels from about 2014 have a top-level PACKAGE for each package line, with HEADER and CONSIGNMENT inside it.
+    /// They are read as untyped XML, and this method converts them. It also converts untyped elements in JSON that was
+    /// stored before the schema described those elements.
     pub fn in_current_shape(&self) -> Result<Cow<'_, Self>, Findings> {
         let has_untyped = |extras: &Extras| extras.iter().any(|extra| matches!(extra.markup(), Markup::Element { .. }));
         if !has_untyped(&self.extras) && !self.consignments.iter().any(|item| has_untyped(&item.extras)) {
@@ -34,7 +35,7 @@ impl PrintDocument {
     }
 }
 
-/// A PACKAGE that holds its CONSIGNMENT, as a CONSIGNMENT that holds its PACKAGE.
+/// Turns a PACKAGE that contains its CONSIGNMENT into a CONSIGNMENT that contains the PACKAGE.
 fn turned_inside_out(markup: &Markup) -> Option<Markup> {
     let mut package = content_of(markup, "PACKAGE")?.to_vec();
     let inner = package.remove(package.iter().position(|child| content_of(child, "CONSIGNMENT").is_some())?);
@@ -51,7 +52,7 @@ fn content_of<'a>(markup: &'a Markup, tag: &str) -> Option<&'a [Markup]> {
     }
 }
 
-/// The lines of one consignment follow each other.
+/// The package lines of one consignment are adjacent, so only the last consignment can match.
 fn add_line(consignments: &mut Vec<PrintedConsignment>, line: PrintedConsignment) {
     match consignments.last_mut().filter(|last| line.number.is_some() && last.number == line.number) {
         Some(last) => last.packages.extend(line.packages),

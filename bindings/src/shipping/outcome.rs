@@ -1,4 +1,4 @@
-//! A result, seen one consignment at a time.
+//! A view of a result, grouped by consignment.
 
 use std::fmt;
 
@@ -16,8 +16,8 @@ use crate::runtime::explanation::Explanation;
 
 /// All that a result says about one consignment.
 ///
-/// New code should use a [`Report`](super::report::Report) and its lines. Those also cover documents, and the
-/// tasks that the result does not answer.
+/// New code should use a [`Report`](super::report::Report) and its lines. A report also covers documents, and the tasks
+/// that the result does not answer.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
@@ -26,37 +26,37 @@ pub struct Outcome<'a> {
     pub reference: Option<&'a str>,
     /// TNT's number.
     pub number: Option<&'a ConsignmentNumber>,
-    /// Whether it was created by this request.
+    /// Whether this request created the consignment.
     pub created: Status,
     /// Whether its collection was ordered.
     pub booked: Status,
-    /// Whether it was handed to TNT's operations.
+    /// Whether the consignment was handed over to TNT's operations.
     pub shipped: Status,
     /// The collection's reference, which TNT may leave out even on success.
     pub booking_reference: Option<&'a str>,
     /// Whether TNT treats you as a new customer. Leave the parcels open for the driver to inspect.
     pub first_time_trader: bool,
-    /// The estimated price, without VAT, where the result alone leaves no doubt of it.
-    /// [`Request::report`](super::Request::report) can tell more, since it knows what was ordered.
+    /// The estimated price without VAT, if the result alone shows which price applies.
+    /// [`Request::report`](super::Request::report) finds the price in more cases, because it knows what was ordered.
     pub price: Option<Amount>,
-    /// The errors whose SOURCE names it.
+    /// The errors whose SOURCE names this consignment.
     pub errors: Vec<LinkedError<'a>>,
 }
 
-/// How one activity went for one consignment. A report has [`Answer`] in its place.
+/// The status of one activity for one consignment. A report uses [`Answer`] instead.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Status {
-    /// The result has no entry for it.
+    /// The result has no entry for this activity.
     #[default]
     NotReported,
     /// `SUCCESS=Y`.
     Succeeded,
-    /// `SUCCESS=N`. It is safe to repeat this activity; see [`Request::follow_up`](super::Request::follow_up).
+    /// `SUCCESS=N`. It is safe to repeat this activity; see [`Request::with_orders`](super::Request::with_orders).
     Failed,
-    /// The entry says neither, so ask TNT before repeating anything.
+    /// The entry shows neither success nor failure. Ask TNT before repeating anything.
     Unknown,
 }
 
@@ -65,9 +65,9 @@ pub enum Status {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Amount {
-    /// How much.
+    /// The amount.
     pub value: Decimal,
-    /// Of what, if TNT said.
+    /// The currency, if TNT gave one.
     pub currency: Option<Currency>,
 }
 
@@ -78,7 +78,7 @@ pub struct Amount {
 pub struct LinkedError<'a> {
     /// The error as TNT sent it.
     pub error: &'a ReplyError,
-    /// The table.
+    /// The table that the error's code is from.
     pub table: CodeTable,
 }
 
@@ -91,25 +91,31 @@ impl ShipmentResult {
     }
 
     /// What the result says about the consignment with this reference.
+    ///
+    /// New code should use [`Request::report`](super::Request::report) and
+    /// [`Report::line`](super::report::Report::line), which also show the tasks that the result does not answer.
     pub fn consignment(&self, reference: &str) -> Option<Outcome<'_>> {
         self.consignments().into_iter().find(|outcome| outcome.reference == Some(reference.trim()))
     }
 
-    /// The errors from every level of the result. Those inside elements that the schema lacks are not
-    /// typed; a [`report`](Self::report) has them too.
+    /// The errors from every level of the result. Errors inside elements that the schema does not describe are left
+    /// out, because they are untyped. A [`report`](Self::report) includes them.
     pub fn all_errors(&self) -> Vec<LinkedError<'_>> {
         let mut errors = ReportedErrors::in_result(self).typed;
         errors.sort_by_key(|&(section, _)| (section == "RATE", section != "ERROR"));
         errors.into_iter().map(|(section, error)| LinkedError::new(error, section)).collect()
     }
 
-    /// Whether the result reports something, with no ERROR and no `SUCCESS` but `Y` anywhere in it.
-    /// Only [`Request::report`](super::Request::report) can tell whether it answers all that was asked.
+    /// Whether the result is not empty, contains no ERROR, and has `Y` in every `SUCCESS`.
+    ///
+    /// New code should use [`Request::report`](super::Request::report) and
+    /// [`Report::is_success`](super::report::Report::is_success). They also check that the result answers everything
+    /// that the request asked for, which this method cannot do.
     pub fn is_success(&self) -> bool {
         self.report().is_success()
     }
 
-    /// Whether TNT refused the request so plainly that sending it again cannot double anything.
+    /// Whether TNT clearly refused the whole request, so that sending it again cannot create a duplicate.
     pub fn changed_nothing(&self) -> bool {
         let mut flags = self.success_flags().peekable();
         let is_refusal = flags.peek().is_some() || !self.errors.is_empty();
@@ -134,7 +140,7 @@ impl ShipmentResult {
     }
 }
 
-/// The amount, if there is one and no other.
+/// The amount, if there is at least one and they are all equal.
 pub(super) fn undisputed(mut amounts: impl Iterator<Item = Amount>) -> Option<Amount> {
     let first = amounts.next()?;
     amounts.all(|other| other == first).then_some(first)
@@ -148,7 +154,7 @@ impl Price {
 }
 
 impl ReplyError {
-    /// Whether it says that TNT did not act, as opposed to leaving that open.
+    /// Whether the error shows that TNT did not act. Other errors leave that unknown.
     pub(super) fn is_refusal(&self) -> bool {
         self.code.as_ref().and_then(ErrorCode::number).is_some_and(|code| code != super::codes::REQUEST_FAILED)
     }
@@ -160,7 +166,7 @@ impl DomesticQuote {
         self.deliveries.iter().flat_map(|delivery| &delivery.rated_services).flat_map(|rated| &rated.services)
     }
 
-    /// The charge for the service that TNT marks as accepted, unless another was `ordered`.
+    /// The charge for the service that TNT marks as accepted, or `None` if `ordered` is a different service.
     pub(super) fn price(&self, ordered: Option<&Service>) -> Option<Amount> {
         let is_ordered = |rated: &&RatedService| ordered.is_none() || rated.service.as_ref() == ordered;
         let accepted = self.services().filter(|rated| rated.accepted == Some(true)).filter(is_ordered);
@@ -194,27 +200,27 @@ impl Status {
         }
     }
 
-    /// Whether it is [`Status::Succeeded`].
+    /// Whether this is [`Status::Succeeded`].
     pub fn succeeded(self) -> bool {
         self == Self::Succeeded
     }
 }
 
 impl<'a> LinkedError<'a> {
-    /// `section` is the tag of the root's child that holds the error.
+    /// `section` is the tag of the top-level section that contains the error.
     pub(super) fn new(error: &'a ReplyError, section: &str) -> Self {
         let is_in = |table: CodeTable| Self { error, table }.explanation().is_some();
-        // Some shipping codes are about rating, and have no twin in the rating table.
+        // Some shipping codes are about rating, and are not in the rating table.
         let is_rating = section == "RATE" && (is_in(CodeTable::Rating) || !is_in(CodeTable::Shipping));
         Self { error, table: if is_rating { CodeTable::Rating } else { CodeTable::Shipping } }
     }
 
-    /// Its code, if that is a number.
+    /// The error's code, if it is a number.
     pub fn code(&self) -> Option<Code> {
         self.error.code.as_ref()?.number()
     }
 
-    /// The catalogue's entry for its code.
+    /// The catalogue's entry for the error's code.
     pub fn explanation(&self) -> Option<&'static Explanation> {
         self.table.explain(self.code()?)
     }

@@ -1,4 +1,4 @@
-//! What a caller supplies from outside a request file: the date, the login, the group, the service and agreed limits.
+//! Values that a caller supplies from outside a request file: date, login, group, service and agreed limits.
 
 use jiff::civil::Date;
 use rust_decimal::Decimal;
@@ -8,7 +8,7 @@ use crate::runtime::source::Draft;
 use crate::runtime::validate::Policy;
 use crate::runtime::value::Secret;
 
-/// These replace the file's value, which may then be absent or a placeholder.
+/// These methods replace a value in the file, so the file may omit that value or have a placeholder.
 impl Draft<'_, Request> {
     /// Sets the day of collection.
     pub fn set_ship_date(&mut self, date: Date) {
@@ -29,8 +29,10 @@ impl Draft<'_, Request> {
         self.replace("/ESHIPPER/LOGIN/PASSWORD", |request| request.login.password = password.into());
     }
 
-    /// Adds the new consignments to this group, in place of any other or a new one, and gives its code to
-    /// each activity that names a group. Returns whether the request has either.
+    /// Adds the new consignments to this group, instead of the file's group or a new group. Also sets this code in each
+    /// activity that names a group.
+    ///
+    /// Returns `false`, and changes nothing, if the request has no CREATE and no activity that names a group.
     #[must_use = "if it is false, the code was not used"]
     pub fn set_group_code(&mut self, code: &GroupCode) -> bool {
         let activity = &mut self.value_mut().activity;
@@ -69,7 +71,7 @@ impl Draft<'_, Request> {
         }
     }
 
-    /// Calls [`Details::set_options`] for every new consignment. Returns each CONREF with an option that it loses.
+    /// Calls [`Details::set_options`] for every new consignment. Returns each removed option with its CONREF.
     pub fn set_options(&mut self, options: &[ServiceOption]) -> Vec<(String, ServiceOption)> {
         let mut lost = Vec::new();
         for consignment in &mut self.value_mut().batch.consignments {
@@ -88,9 +90,9 @@ impl Draft<'_, Request> {
 }
 
 impl Details {
-    /// Orders these options in place of its own, and returns those that it loses.
+    /// Replaces the consignment's options, and returns the options that were removed.
     ///
-    /// It keeps those that describe the contents: dangerous goods, and insurance that has an amount.
+    /// Options that describe the contents are kept: dangerous goods, and insurance that has an amount.
     pub fn set_options(&mut self, options: &[ServiceOption]) -> Vec<ServiceOption> {
         let is_insured = self.insurance_value.is_some();
         let is_kept =
@@ -102,24 +104,24 @@ impl Details {
     }
 }
 
-/// TNT raises the package maxima by agreement.
+/// Use these methods if you have agreed higher package limits with TNT.
 impl Policy {
-    /// Sets the heaviest parcel, in kilograms.
+    /// Sets the maximum weight of a parcel, in kilograms.
     pub fn max_package_weight(self, kilograms: Decimal) -> Self {
         self.with_maximum(codes::PACKAGE_WEIGHT_ABOVE_MAXIMUM, kilograms)
     }
 
-    /// Sets the longest parcel, in metres.
+    /// Sets the maximum length of a parcel, in metres.
     pub fn max_package_length(self, metres: Decimal) -> Self {
         self.with_maximum(codes::PACKAGE_LENGTH_ABOVE_MAXIMUM, metres)
     }
 
-    /// Sets the highest parcel, in metres.
+    /// Sets the maximum height of a parcel, in metres.
     pub fn max_package_height(self, metres: Decimal) -> Self {
         self.with_maximum(codes::PACKAGE_HEIGHT_ABOVE_MAXIMUM, metres)
     }
 
-    /// Sets the widest parcel, in metres.
+    /// Sets the maximum width of a parcel, in metres.
     pub fn max_package_width(self, metres: Decimal) -> Self {
         self.with_maximum(codes::PACKAGE_WIDTH_ABOVE_MAXIMUM, metres)
     }

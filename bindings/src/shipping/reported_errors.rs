@@ -1,4 +1,4 @@
-//! Every ERROR and `SUCCESS=N` in a result, wherever it stands and whether or not the schema knows it.
+//! Finds every ERROR and `SUCCESS=N` in a result, at any depth, including elements that the schema does not describe.
 
 use std::any::Any;
 
@@ -12,7 +12,7 @@ const SUCCESS: &str = "SUCCESS";
 
 #[derive(Default)]
 pub(super) struct ReportedErrors<'a> {
-    /// Each typed error, with the tag of the root's child that holds it.
+    /// Each typed error, with the tag of the top-level section that contains it.
     pub typed: Vec<(&'a str, &'a ReplyError)>,
     /// Errors in untyped XML, and failures outside the entries of CREATE, BOOK and SHIP.
     pub other: Vec<ReplyError>,

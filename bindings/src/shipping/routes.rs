@@ -1,4 +1,4 @@
-//! Where a consignment starts and ends, and what follows from that.
+//! Convenience methods for a consignment: its origin, destination, collection time and details.
 
 use jiff::civil::{DateTime, Time, time};
 
@@ -12,8 +12,7 @@ impl Sender {
 }
 
 impl Collection {
-    /// When the parcels are ready: at the start of the preferred window, or of the hours that TNT
-    /// assumes without one.
+    /// When the parcels are ready: the start of the preferred window. Without a window, TNT assumes 09:00.
     pub fn starts_at(&self) -> DateTime {
         const ASSUMED_START: Time = time(9, 0, 0, 0);
         self.ship_date.to_datetime(self.preferred.from.unwrap_or(ASSUMED_START))
@@ -26,24 +25,25 @@ impl Details {
         self.delivery.as_ref().map_or(&self.receiver.address, |premises| &premises.address)
     }
 
-    /// Whether it starts and ends in Great Britain, where services and paperwork differ.
+    /// Whether the consignment starts and ends in Great Britain, where services and paperwork differ.
     pub fn is_uk_domestic(&self, sender: &Sender) -> bool {
         sender.origin().country == "GB" && self.destination().country == "GB"
     }
 
-    /// Whether it is flagged as dangerous goods, or has an option that says so.
+    /// Whether the consignment is flagged as dangerous goods, or has a dangerous goods option.
     pub fn has_dangerous_goods(&self) -> bool {
         self.hazardous == Some(true) || self.options.iter().any(ServiceOption::is_dangerous_goods)
     }
 }
 
 impl Consignment {
-    /// A consignment under your reference: new [`Details`], or an existing one's number.
+    /// A consignment with your reference. `content` is the [`Details`] of a new consignment, or the number of an
+    /// existing one.
     pub fn new(reference: impl Into<String>, content: impl Into<ConsignmentContent>) -> Self {
         Self::builder().reference(reference).content(content).build()
     }
 
-    /// Its details, if it is new.
+    /// The details, if this is a new consignment.
     pub fn details(&self) -> Option<&Details> {
         match &self.content {
             ConsignmentContent::Details(details) => Some(details),
@@ -51,7 +51,7 @@ impl Consignment {
         }
     }
 
-    /// Its details, if it is new, to change them.
+    /// Mutable access to the details, if this is a new consignment.
     pub fn details_mut(&mut self) -> Option<&mut Details> {
         match &mut self.content {
             ConsignmentContent::Details(details) => Some(details),

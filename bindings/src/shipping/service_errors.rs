@@ -7,7 +7,7 @@ use crate::runtime::explanation::Explanation;
 use crate::runtime::read::mask_passwords;
 use crate::runtime::service_error::{NO_REASON, ServiceError};
 
-/// It is never retryable, because TNT may have done the rest of the request.
+/// An error in a result is never retryable, because TNT may have carried out the rest of the request.
 impl ServiceError for LinkedError<'_> {
     fn code(&self) -> Option<Code> {
         LinkedError::code(self)

@@ -14,7 +14,7 @@ use crate::runtime::list::IntoList;
 /// The decimal places of a weight or a volume in TNT's guide.
 const PLACES: u32 = 3;
 
-/// What some package lines add up to, exactly.
+/// The exact totals of a list of package lines.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -33,7 +33,7 @@ pub struct Totals {
 pub struct TotalsError;
 
 impl Totals {
-    /// Adds up the lines. Nothing is rounded, so the volume may have more digits than TNT takes.
+    /// Adds up the lines. Nothing is rounded, so the volume may have more digits than TNT accepts.
     pub fn of(packages: &[Package]) -> Result<Self, TotalsError> {
         let items = packages.iter().try_fold(0u32, |items, package| items.checked_add(package.items));
         match (items, Self::weight_of(packages), Self::volume_of(packages)) {
@@ -53,7 +53,7 @@ impl Totals {
     }
 }
 
-/// A measure as TNT's guide has it. Rounding up never understates what is shipped.
+/// Rounds to the decimal places in TNT's guide. It rounds up, so that a weight or volume is never understated.
 pub(super) fn rounded_up(measure: Decimal) -> Decimal {
     measure.round_dp_with_strategy(PLACES, RoundingStrategy::AwayFromZero).normalize()
 }
@@ -68,7 +68,8 @@ fn sum(mut terms: impl Iterator<Item = Option<Decimal>>) -> Option<Decimal> {
 }
 
 impl<S: State> DetailsBuilder<S> {
-    /// Sets the packages, and the three totals from them, with weight and volume rounded up to three places.
+    /// Sets the packages, and computes the three totals from them. Weight and volume are rounded up to three decimal
+    /// places.
     #[allow(clippy::type_complexity)]
     pub fn packages_with_totals<Kind>(
         self,

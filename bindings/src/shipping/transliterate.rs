@@ -1,11 +1,11 @@
-//! Opt-in ASCII for a request.
+//! Optional conversion of a request's text to ASCII.
 
 use super::Request;
 use crate::runtime::path::Path;
 
 impl Request {
-    /// Rewrites all text but the login by [`to_ascii`](super::to_ascii), and returns the places that
-    /// changed. Text with no ASCII spelling stays as it is, and validation still warns of it.
+    /// Converts all text except the login with [`to_ascii`](super::to_ascii), and returns the paths that changed. Text
+    /// with no ASCII equivalent is not changed, and validation still warns about it.
     pub fn transliterate(&mut self) -> Vec<Path> {
         crate::runtime::transliterate::transliterate(self)
     }

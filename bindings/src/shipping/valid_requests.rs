@@ -12,8 +12,8 @@ use crate::runtime::source::Validate;
 use crate::runtime::validate::Policy;
 use crate::strategy::awkward_text;
 
-/// Requests that pass validation on any day from two weeks before `ship_date` to the day before it.
-/// They may draw warnings. Each creates, books, ships and prints all of its consignments.
+/// Generates requests that pass validation on any day from two weeks before `ship_date` to the day before it. They may
+/// cause warnings. Each request creates, books, ships and prints all of its consignments.
 pub fn valid_request(ship_date: Date) -> BoxedStrategy<Request> {
     (party(), option::of(party()), 9..14i8, option::of(awkward_text()), vec(details(), 1..4), awkward_text())
         .prop_map(move |((address, contact), premises, hour, instructions, details, password)| {
@@ -38,7 +38,7 @@ pub fn valid_request(ship_date: Date) -> BoxedStrategy<Request> {
                 Batch::builder().sender(sender).consignments(consignments).build(),
             )
         })
-        // The table, not this file, knows the limits.
+        // The limits are in `constraints.toml`, and are not repeated here.
         .prop_filter("it must pass validation", |request| {
             !request.findings(&Policy::without_clock()).iter().any(crate::Finding::is_error)
         })

@@ -1,4 +1,4 @@
-//! Reading a tracked consignment.
+//! Accessors for a tracked consignment.
 
 use std::fmt;
 
@@ -9,7 +9,7 @@ use super::{Consignment, Country, Event, ReplyError, Response, Summary};
 use crate::runtime::code::Code;
 use crate::runtime::value::Secret;
 
-/// Where a consignment stands, by its [`Summary`].
+/// The state of a consignment, according to its [`Summary`].
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum State {
@@ -19,14 +19,14 @@ pub enum State {
     Delivered,
     /// Something is wrong; see the events.
     Exception,
-    /// TNT does not know it, or not yet.
+    /// TNT does not know the consignment, or does not know it yet.
     NotFound,
-    /// A code that these bindings do not know, or none.
+    /// The summary code is missing, or these bindings do not know it.
     Unknown(Option<Summary>),
 }
 
 impl Consignment {
-    /// Its summary, in a form that `match` takes.
+    /// The summary code as an enum, for use in `match`.
     pub fn state(&self) -> State {
         match &self.summary {
             Some(code) if *code == Summary::IN_TRANSIT => State::InTransit,
@@ -37,12 +37,12 @@ impl Consignment {
         }
     }
 
-    /// False where this entry only says that TNT does not know a number or reference.
+    /// Returns `false` if this entry only says that TNT does not know a number or reference.
     pub fn is_found(&self) -> bool {
         self.summary != Some(Summary::NOT_FOUND)
     }
 
-    /// Whether its summary says so.
+    /// Whether the summary says that the consignment was delivered.
     pub fn is_delivered(&self) -> bool {
         self.summary == Some(Summary::DELIVERED)
     }
@@ -62,39 +62,39 @@ impl Consignment {
         self.delivery_day.as_ref()?.date
     }
 
-    /// The expected delivery, which TNT tells only for your own consignments.
+    /// The expected day of delivery. TNT gives it only for your own consignments.
     pub fn due_on(&self) -> Option<Date> {
         self.shipment.as_ref()?.due_day.as_ref()?.date
     }
 
-    /// The link to the proof of delivery, without the line breaks that TNT may put in it. Anyone who has
-    /// it can open it, so keep it out of logs.
+    /// The link to the proof of delivery, without the line breaks that TNT may put in it. Anyone who has the link can
+    /// open it, so keep it out of logs.
     pub fn proof_of_delivery_link(&self) -> Option<Secret> {
         Some(self.proof_of_delivery.as_ref()?.expose().split_whitespace().collect::<String>().into())
     }
 }
 
 impl Event {
-    /// Its day, at the depot.
+    /// The date of the event, in the depot's local time.
     pub fn date(&self) -> Option<Date> {
         self.local_day.as_ref()?.date
     }
 
-    /// Its time, at the depot. Times at two depots cannot be compared.
+    /// The time of the event, in the depot's local time. Times at two depots cannot be compared.
     pub fn time(&self) -> Option<Time> {
         self.local_time.as_ref()?.time
     }
 }
 
 impl Response {
-    /// The reasons why there is no answer.
+    /// The errors that explain why the request failed.
     pub fn all_errors(&self) -> &[ReplyError] {
         self.errors.as_ref().map_or(&[], |errors| &errors.items)
     }
 }
 
 impl ReplyError {
-    /// Its code; see [`Code::explanation`].
+    /// The error code. [`Code::explanation`] gives its meaning.
     pub fn code(&self) -> Option<Code> {
         Some(Code::of(Some(FAMILY), self.code_text.as_deref()?.parse().ok()?))
     }

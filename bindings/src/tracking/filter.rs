@@ -1,4 +1,4 @@
-//! Telling your consignment from others with its number.
+//! Separates your consignment from others that have the same number.
 
 use std::ops::RangeInclusive;
 
@@ -6,7 +6,9 @@ use jiff::civil::Date;
 
 use super::{Consignment, Country};
 
-/// Picks consignments by what you know of yours. One that does not state a fact is kept, since it may be yours.
+/// Selects consignments by what you know about yours.
+///
+/// A consignment that lacks the value that a condition tests is kept, because it may be yours.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Filter {
@@ -16,23 +18,23 @@ pub struct Filter {
 }
 
 impl Filter {
-    /// Keeps those sent from this country.
+    /// Keeps consignments sent from this country.
     pub fn origin(self, country: impl Into<Country>) -> Self {
         Self { origin: Some(country.into()), ..self }
     }
 
-    /// Keeps those with this reference, in any case, or with another that is given.
+    /// Keeps consignments with this reference, ignoring case. Call it again to accept more references.
     pub fn reference(mut self, reference: impl Into<String>) -> Self {
         self.references.push(reference.into());
         self
     }
 
-    /// Keeps those collected on one of these days.
+    /// Keeps consignments collected on one of these days.
     pub fn collected(self, days: RangeInclusive<Date>) -> Self {
         Self { collected: Some(days), ..self }
     }
 
-    /// Whether it is kept.
+    /// Whether the filter keeps this consignment.
     pub fn matches(&self, consignment: &Consignment) -> bool {
         let is_wanted = |own: &String| self.references.iter().any(|wanted| own.eq_ignore_ascii_case(wanted.trim()));
         self.origin.as_ref().zip(consignment.origin_country()).is_none_or(|(wanted, own)| wanted == own)

@@ -1,4 +1,4 @@
-//! One number or reference that was asked for, and the consignments that answer it.
+//! A number or reference in a search, and how it is matched to the consignments in the reply.
 
 use super::pasted::compact;
 use super::{Consignment, Country, Keys};
@@ -25,7 +25,7 @@ impl Key {
         Self { given, sent, kind, request: 0 }
     }
 
-    /// A reply does not name pieces, so piece references are no keys.
+    /// Piece references give no keys, because a reply does not name pieces.
     pub(super) fn all_of(keys: &Keys) -> Vec<Self> {
         let texts = |texts: &[String], kind: Kind| texts.iter().map(|text| Self::new(text.clone(), kind)).collect();
         match keys {
@@ -38,12 +38,12 @@ impl Key {
         }
     }
 
-    /// As you gave it, with any spaces and letters.
+    /// The text as you gave it, with any spaces and letters.
     pub fn given(&self) -> &str {
         &self.given
     }
 
-    /// The index of the [request](super::Search::requests) that asks for it.
+    /// The index of the [request](super::Search::requests) that contains this key.
     pub fn request(&self) -> usize {
         self.request
     }
@@ -67,7 +67,7 @@ impl Key {
         Some(Country::new(split(&self.sent).1)).filter(|country| self.kind == Kind::Number && country.is_known())
     }
 
-    /// The entry that TNT gives for what it does not know.
+    /// Builds the entry that TNT returns when it does not know this number or reference.
     pub fn not_found(&self) -> Consignment {
         let mut entry = Consignment::builder().summary(super::Summary::NOT_FOUND).build();
         match self.kind {
@@ -79,7 +79,8 @@ impl Key {
     }
 }
 
-/// A number without its letters, and the last two of those, if it has two at each end.
+/// If a number has two letters at each end, returns the part between them and the last two letters. Otherwise returns
+/// the whole number and an empty string.
 fn split(number: &str) -> (&str, &str) {
     match number.as_bytes() {
         [a, b, _, .., y, z] if [a, b, y, z].into_iter().all(u8::is_ascii_uppercase) => {

@@ -1,7 +1,7 @@
 //! The messages of ExpressConnect Tracking.
 //!
-//! A [`Search`] makes the [`Request`]s. One number can give several unrelated [`Consignment`]s, since
-//! TNT reuses numbers, so narrow them with a [`Filter`], and never take the first.
+//! A [`Search`] builds the [`Request`]s. TNT reuses numbers, so one number can return several unrelated
+//! [`Consignment`]s. Use a [`Filter`] to find yours, and never just take the first.
 
 mod consignment;
 mod filter;
@@ -28,7 +28,7 @@ crate::runtime::source::messages::messages! {
         Request(Request),
     }
     replies {
-        /// Its reply.
+        /// The reply to a request.
         Response(Response),
     }
 }

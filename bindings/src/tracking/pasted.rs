@@ -1,4 +1,4 @@
-//! Consignment numbers, as people paste them.
+//! Finds consignment numbers in pasted text.
 
 use std::fmt;
 
@@ -11,15 +11,16 @@ const DIGITS: [usize; 3] = [8, 9, 16];
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct NotANumber {
-    /// Its line, counted from 1.
+    /// The line number, counted from 1.
     pub line: usize,
     /// The text.
     pub text: String,
 }
 
-/// The numbers in a text, each as it is written there. [`Search::numbers`](super::Search::numbers) takes them.
+/// Finds the consignment numbers in a text, and returns each as it was written. You can pass them to
+/// [`Search::numbers`](super::Search::numbers).
 ///
-/// Commas, semicolons, tabs and line breaks end a number. Spaces do so only between whole numbers.
+/// Commas, semicolons, tabs and line breaks separate numbers. A space is a separator only between complete numbers.
 ///
 /// ```
 /// let numbers = tnt_bindings::tracking::pasted_numbers("111 111 111, GE700000013NL 222222222")?;
@@ -37,7 +38,7 @@ pub fn pasted_numbers(text: &str) -> Result<Vec<String>, NotANumber> {
     Ok(numbers)
 }
 
-/// A number as TNT takes it.
+/// The number as it is sent to TNT: in upper case, without spaces and hyphens.
 pub(super) fn compact(text: &str) -> String {
     text.chars().filter(|&sign| !is_blank(sign) && !is_hyphen(sign)).map(|sign| sign.to_ascii_uppercase()).collect()
 }
@@ -47,7 +48,7 @@ fn in_entry(entry: &str) -> Result<Vec<String>, String> {
     if words.iter().filter(|word| is_number(word)).count() < 2 && is_number(entry) {
         return Ok(vec![entry.to_owned()]);
     }
-    // Whatever stands between two whole numbers must be one number too.
+    // The words between two complete numbers must together form one number.
     let runs = words.chunk_by(|one, next| !is_number(one) && !is_number(next)).map(|run| run.join(" "));
     runs.map(|run| if is_number(&run) { Ok(run) } else { Err(run) }).collect()
 }
@@ -58,7 +59,7 @@ fn is_number(text: &str) -> bool {
     let after_prefix = number.trim_start_matches(is_letter);
     let digits = after_prefix.trim_end_matches(is_letter);
     let letters = (number.len() - after_prefix.len(), after_prefix.len() - digits.len());
-    // Letters that stand apart in front, with none behind, are a word such as "No".
+    // Separate letters before the digits, with none after them, are a word such as "No".
     let has_word =
         text.split(is_blank).next().is_some_and(|first| first.bytes().all(|byte| byte.is_ascii_alphabetic()));
     let has_letters = matches!(letters, (0, 0) | (2, 2)) || (matches!(letters, (2 | 3, 0)) && !has_word);
@@ -66,13 +67,13 @@ fn is_number(text: &str) -> bool {
     has_form && digits.bytes().all(|byte| byte.is_ascii_digit()) && !is_date_or_range(text)
 }
 
-/// Without their hyphens, these would have the digits of a number.
+/// Without its hyphens, a date or a range would have as many digits as a consignment number.
 fn is_date_or_range(text: &str) -> bool {
     let lengths: Vec<usize> = text.split(is_hyphen).map(|part| compact(part).len()).collect();
     matches!(lengths[..], [4, 2, 2] | [2, 2, 4] | [8, 8])
 }
 
-/// With the marks that have no width, which come along from web pages.
+/// Includes zero-width characters, which are often copied from web pages.
 fn is_blank(sign: char) -> bool {
     sign.is_whitespace() || matches!(sign, '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202C}' | '\u{2060}' | '\u{FEFF}')
 }

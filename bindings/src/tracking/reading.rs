@@ -1,11 +1,11 @@
-//! What TNT's guide or XSD allows, and the bindings do not write.
+//! Accepts input that TNT's guide or XSD allows, but that the bindings do not write.
 
 use super::Request;
 use crate::runtime::finding::Findings;
 use crate::runtime::read::rule;
 use crate::runtime::source::Draft;
 
-/// Attributes of `Complete`, each with what does its job.
+/// The attributes of `Complete` that are dropped, each with advice on what to use instead.
 const LEFT_OUT: [(&str, &str); 2] = [
     ("locale", "for another language, put it on TrackRequest, as in locale=\"de_DE\""),
     ("podImage", "for a proof of delivery, add <POD format=\"URL\"/> after Complete"),

@@ -1,5 +1,4 @@
-//! The functions that `constraints.toml` names. The table supplies each one's limits, code,
-//! severity and place.
+//! The rule functions that `constraints.toml` names. That file supplies each rule's limits, code, severity and path.
 
 use rust_decimal::Decimal;
 
@@ -9,7 +8,7 @@ pub use crate::common::rules::known_country;
 use crate::runtime::validate::{Context, Rule};
 
 impl Period {
-    /// How many days it has, counting the first.
+    /// The number of days in the period, including the first.
     pub(super) fn days(&self) -> i64 {
         match &self.end {
             PeriodEnd::On(last) => last.date.duration_since(self.from.date).as_hours() / 24 + 1,

@@ -1,4 +1,4 @@
-//! Short ways to ask where consignments are.
+//! A builder for tracking requests.
 
 use std::collections::{HashMap, HashSet};
 
@@ -14,7 +14,7 @@ use crate::runtime::finding::{Findings, refusal};
 use crate::runtime::source::{Element, Validate};
 use crate::runtime::validate::{Policy, Valid};
 
-/// What to track. It asks for every event, and for every extra that your login may see.
+/// A tracking search. By default it asks for every event, and for all the extra details that your login may see.
 ///
 /// ```
 /// use tnt_bindings::tracking::Search;
@@ -25,12 +25,12 @@ use crate::runtime::validate::{Policy, Valid};
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Search {
-    /// One for each request.
+    /// One subject for each request.
     subjects: Vec<Subject>,
     keys: Vec<Key>,
     /// A request that is sent as it is.
     written: Option<Request>,
-    /// The number of days, if there are too many.
+    /// The length of the period in days, if it is above `MAX_DAYS`.
     excess_days: Option<i64>,
     market: Option<Market>,
     origin: Option<Country>,
@@ -40,24 +40,25 @@ pub struct Search {
 }
 
 impl Search {
-    /// The longest period of [`account`](Self::account), which takes a call for every few days.
+    /// The longest period, in days, that [`account`](Self::account) accepts. Such a search needs one call for every few
+    /// days.
     pub const MAX_DAYS: i64 = 93;
 
-    /// Any count of TNT's numbers, with or without their letters. Spaces and hyphens are not sent.
+    /// Searches by any number of consignment numbers, with or without their letters. Spaces and hyphens are not sent.
     /// [`pasted_numbers`](super::pasted_numbers) finds the numbers in a text.
     pub fn numbers(numbers: impl IntoIterator<Item = impl Into<ConsignmentNumber>>) -> Self {
         let keys = numbers.into_iter().map(|number| Key::new(number.into().to_string(), Kind::Number));
         Self::by_keys(keys, "ConsignmentNumber", |sent| Keys::Numbers(sent.iter().map(Into::into).collect()))
     }
 
-    /// Any count of your references: Shipping's CUSTOMERREF.
+    /// Searches by any number of your own references, which are CUSTOMERREF in Shipping.
     pub fn references(references: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let keys = references.into_iter().map(|reference| Key::new(reference.into(), Kind::Reference));
         Self::by_keys(keys, "CustomerReference", |sent| Keys::References(sent.to_vec()))
     }
 
-    /// The consignments of an account of yours that were collected from one day to another. A period that TNT
-    /// would refuse is split, up to [`MAX_DAYS`](Self::MAX_DAYS).
+    /// Searches for the consignments of your account that were collected from `from` to `to`, inclusive. A period that
+    /// is too long for one request is split into several. It may have at most [`MAX_DAYS`](Self::MAX_DAYS) days.
     pub fn account(number: impl Into<String>, country: impl Into<Country>, from: Date, to: Date) -> Self {
         let account = Account::builder().number(number).country(country).build();
         let excess_days = Some(period(from, to).days()).filter(|&days| days > Self::MAX_DAYS);
@@ -66,7 +67,7 @@ impl Search {
         Self { excess_days, ..Self::new(periods.into_iter().map(subject).collect()) }.origin(&account.country)
     }
 
-    /// A request of your own. It is sent as it is, whatever else is set.
+    /// Wraps a request that you built. It is sent unchanged, and the other settings are ignored.
     pub fn from_request(request: Request) -> Self {
         let keys = match &request.criteria.subject {
             Subject::Keys(search) => Key::all_of(&search.keys),
@@ -75,7 +76,7 @@ impl Search {
         Self { keys, written: Some(request), ..Self::new(Vec::new()) }
     }
 
-    /// Has TNT keep only this account's consignments, among those with the numbers or references.
+    /// Limits a search by number or reference to this account's consignments. TNT does the filtering.
     pub fn of_account(mut self, number: impl Into<String>, country: impl Into<Country>) -> Self {
         let account = Account::builder().number(number).country(country).build();
         for subject in &mut self.subjects {
@@ -86,19 +87,19 @@ impl Search {
         self
     }
 
-    /// Its numbers or references in their order, each once.
+    /// The search's numbers or references, in the order given and without duplicates.
     pub fn keys(&self) -> &[Key] {
         &self.keys
     }
 
-    /// The sender's country. Without it, the request is in the older version, which has no proof of
+    /// Sets the sender's country. Without it, the request uses the older interface version, which has no proof of
     /// delivery.
     pub fn origin(self, country: impl Into<Country>) -> Self {
         Self { origin: Some(country.into()), ..self }
     }
 
-    /// Looks among the domestic consignments of the [`origin`](Self::origin), as those within the UK and
-    /// France need.
+    /// Searches the domestic consignments of the [`origin`](Self::origin) country. Consignments within the UK or within
+    /// France need this.
     pub fn domestic(self) -> Self {
         Self { market: Some(Market::Domestic), ..self }
     }
@@ -108,7 +109,7 @@ impl Search {
         Self { locale: Some(locale.into()), ..self }
     }
 
-    /// Asks for the state alone, with no events.
+    /// Asks only for the state, without events.
     pub fn summary_only(self) -> Self {
         Self { wants_events: false, wants_proof: false, ..self }
     }
@@ -118,7 +119,7 @@ impl Search {
         Self { wants_events: true, wants_proof: true, ..self }
     }
 
-    /// The requests, each with as many numbers or references as TNT takes.
+    /// Builds the requests. Numbers or references are grouped up to TNT's limit for one request.
     pub fn requests(&self) -> Vec<Request> {
         let version = (self.origin.is_some() || self.wants_proof).then_some(dec!(3.1));
         let market = self.market.or(version.map(|_| Market::International));
@@ -135,7 +136,7 @@ impl Search {
         self.written.iter().cloned().chain(self.subjects.iter().map(request)).collect()
     }
 
-    /// The requests as a client takes them, or the findings of the first that is not valid.
+    /// Builds and validates the requests, ready for a client. Fails with the findings of the first invalid request.
     pub fn validate(&self, policy: &Policy) -> Result<Vec<Valid<Request>>, Findings> {
         if let Some(days) = self.excess_days {
             let message =
@@ -188,7 +189,7 @@ fn period(from: Date, to: Date) -> Period {
     Period::builder().from(from.into()).end(PeriodEnd::On(to.into())).build()
 }
 
-/// Periods that are as long as validation allows without a warning.
+/// Splits a period into the longest parts that pass validation without a warning.
 fn split(from: Date, to: Date) -> Vec<Period> {
     let (mut periods, mut first, mut last) = (Vec::new(), from, from.min(to));
     while let Some(next) = last.tomorrow().ok().filter(|_| from <= last && last < to) {

@@ -1,4 +1,4 @@
-//! Holds a result against what was asked.
+//! Compares a result with its request.
 
 use super::mentions::{Mention, mentions};
 use super::orders::{Order, Subject, Task};
@@ -9,7 +9,8 @@ use crate::shipping::reported_errors::ReportedErrors;
 use crate::shipping::{CodeTable, DocumentKind, ReplyError, Request, ShipmentResult};
 
 impl Request {
-    /// Accounts for every consignment in every activity and document that this request asks for.
+    /// Compares `result` with this request, and reports the outcome of every activity and document for every
+    /// consignment.
     pub fn report(&self, result: &ShipmentResult) -> Report {
         let orders = self.orders();
         let comparison = Comparison::new(result);
@@ -30,7 +31,8 @@ impl Request {
 }
 
 impl ShipmentResult {
-    /// What the result says, for when the request is not at hand. It cannot show what is missing.
+    /// Builds a report from the result alone, for when you do not have the request. Unlike [`Request::report`], it
+    /// cannot show which tasks the result leaves out.
     pub fn report(&self) -> Report {
         let comparison = Comparison::new(self);
         let mut lines: Vec<Line> = comparison.mentions.iter().map(Mention::line).collect();
@@ -62,7 +64,7 @@ impl<'a> Comparison<'a> {
         Self { result, mentions: mentions(result), changed_nothing: result.changed_nothing() }
     }
 
-    /// The position of each order's mention.
+    /// For each order, the index of its entry in `mentions`.
     fn match_mentions(&self, orders: &[Order]) -> Vec<Option<usize>> {
         let position = |Subject { reference, number, .. }: &Subject| {
             let by_number = number.as_ref().and_then(|number| {
@@ -98,7 +100,7 @@ impl<'a> Comparison<'a> {
                 }
                 _ if is_refused => Answer::Failed,
                 Task::Book | Task::Ship if order.subject.group.is_some() => self.group(task),
-                // It cannot have been booked or shipped without being created.
+                // A consignment that was booked or shipped must have been created.
                 Task::Create if has_success && line.subject.number.is_some() => Answer::Done,
                 _ => Answer::NotAnswered,
             };
@@ -109,7 +111,7 @@ impl<'a> Comparison<'a> {
         line
     }
 
-    /// Whether TNT plainly did nothing with a consignment that has no success.
+    /// Whether TNT clearly did nothing with this consignment. Call it only for a line with no successful task.
     fn refuses(&self, line: &Line) -> bool {
         let reference = line.subject.reference.as_deref();
         let is_named = |error: &&ReplyError| reference.is_some() && error.reference() == reference;
@@ -138,8 +140,8 @@ impl<'a> Comparison<'a> {
         }
     }
 
-    /// A failed entry may have no number, and a reference from an earlier request. When there are as
-    /// many of those as numbers with no entry, they can only be these.
+    /// Matches failed entries that have no number and whose reference comes from an earlier request. If there are
+    /// exactly as many of them as unanswered consignment numbers, they must belong to those numbers.
     fn attribute_nameless_failures(&self, lines: &mut [Line], matched: &[Option<usize>]) {
         for task in [Task::Book, Task::Ship] {
             let spare = self.mentions.iter().enumerate().filter(|(index, _)| !matched.contains(&Some(*index)));
@@ -178,7 +180,7 @@ fn unexplained(description: &str) -> Problem {
 }
 
 impl Problem {
-    /// Masks a secret in TNT's text, which may quote what it was sent.
+    /// Masks a secret in TNT's error text, which may quote the request.
     pub fn hide(&mut self, secret: &str) {
         let names_consignment = self.error.reference().is_some();
         let source = self.error.source.as_mut().filter(|_| !names_consignment);

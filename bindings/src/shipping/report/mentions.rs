@@ -1,4 +1,4 @@
-//! Gathers what a result says about each consignment, which TNT spreads over its sections.
+//! Collects what a result says about each consignment. TNT spreads this over several sections.
 
 use std::collections::HashMap;
 
@@ -57,7 +57,7 @@ impl Mention<'_> {
         }
     }
 
-    /// Entries that disagree leave the task unanswered.
+    /// If two entries disagree, the task counts as not answered.
     fn add_entry(&mut self, task: Task, success: Option<bool>) {
         let answer = match success {
             Some(true) => Answer::Done,
@@ -100,13 +100,14 @@ impl<'a> Mentions<'a> {
         for (reference, prices) in prices {
             self.find(Some(reference), None).price = undisputed(prices.iter().filter_map(|price| price.offer()));
         }
-        // A UK quote names no consignment.
+        // A UK quote does not name its consignment, so it is used only if there is one of each.
         if let ([mention], [quote], []) = (&mut self.list[..], result.domestic_quotes(), result.prices()) {
             mention.price = quote.price(None);
         }
     }
 
-    /// The number decides, since consignments from different requests may share a reference.
+    /// Finds or adds a consignment. The number has priority, because consignments from different requests may share a
+    /// reference.
     fn find(&mut self, reference: Option<&'a str>, number: Option<&'a ConsignmentNumber>) -> &mut Mention<'a> {
         let key = number.map(|number| number::identity(number.as_str()));
         let by_number = key.or(reference.map(number::identity)).and_then(|key| self.by_number.get(key));

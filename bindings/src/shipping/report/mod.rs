@@ -1,8 +1,8 @@
-//! What a request asks of TNT, and what became of each part of it.
+//! What a request asks TNT to do, and the outcome of each task.
 //!
-//! [`Request::orders`](super::Request::orders) lists what is asked,
-//! [`Request::report`](super::Request::report) holds a result against it, and
-//! [`Request::with_orders`](super::Request::with_orders) asks for a part of it again.
+//! [`Request::orders`](super::Request::orders) lists the tasks in a request.
+//! [`Request::report`](super::Request::report) compares a result with its request.
+//! [`Request::with_orders`](super::Request::with_orders) builds a request for some of the tasks.
 
 mod compare;
 pub(super) mod mentions;

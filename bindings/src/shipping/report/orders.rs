@@ -1,4 +1,4 @@
-//! A request, seen one consignment at a time.
+//! A view of a request, grouped by consignment.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -16,15 +16,15 @@ use crate::shipping::{
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Task {
-    /// Store it and give it a number.
+    /// Store the consignment and give it a number.
     Create,
-    /// Estimate its price.
+    /// Estimate the price.
     Rate,
-    /// Order its collection.
+    /// Order a collection.
     Book,
-    /// Hand it to TNT's operations.
+    /// Hand the consignment over to TNT's operations.
     Ship,
-    /// Produce a document for it.
+    /// Produce a document.
     Print(DocumentKind),
 }
 
@@ -35,25 +35,25 @@ pub enum Task {
 pub struct Subject {
     /// The consignment's CONREF.
     pub reference: Option<String>,
-    /// Its number, once it exists.
+    /// The consignment's number, once it exists.
     pub number: Option<ConsignmentNumber>,
-    /// The code, if this stands for a whole group.
+    /// The group code, if the subject is a whole group.
     pub group: Option<GroupCode>,
 }
 
-/// All that a request asks for one subject.
+/// All the tasks that a request has for one consignment or group.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Order {
-    /// Whom it is for.
+    /// The consignment or group that the tasks are for.
     pub subject: Subject,
-    /// What is asked, in the order that TNT does it.
+    /// The tasks, in the order that TNT does them.
     pub tasks: Vec<Task>,
 }
 
 impl Task {
-    /// Whether doing it twice makes a second consignment, van or invoice.
+    /// Whether repeating the task causes a second consignment, collection or invoice.
     pub fn is_binding(self) -> bool {
         matches!(self, Self::Create | Self::Book | Self::Ship)
     }
@@ -67,7 +67,7 @@ impl Order {
 }
 
 impl Request {
-    /// What is asked for each consignment and group: the batch's first, in its order.
+    /// Lists the tasks for each consignment and group. The batch's consignments come first, in the batch's order.
     pub fn orders(&self) -> Vec<Order> {
         let mut orders = Orders::of_batch(self);
         let activity = &self.activity;
@@ -107,13 +107,14 @@ impl Request {
             Some(details) if details.destination().country != *origin => {
                 required_documents(details.kind, origin, &details.destination().country)
             }
-            // Which others a domestic or an unseen consignment needs is for TNT to say.
+            // TNT decides which other documents are needed if the consignment is domestic or its details are not in the
+            // request.
             _ => &[DocumentKind::Label, DocumentKind::Manifest],
         };
         kinds.iter().copied()
     }
 
-    /// Where in `orders` each consignment of a selection stands, in the selection's order.
+    /// The index in `orders` of each selected consignment, in the selection's order.
     pub(super) fn positions(orders: &[Order], selection: &Selection) -> Vec<usize> {
         let mut index = Orders::default();
         for order in orders {
@@ -224,7 +225,7 @@ impl Orders {
     }
 }
 
-/// TNT's tag for it, in lower case: `create`, `rate`, `book`, `ship`, or the document's.
+/// TNT's tag for the task, in lower case: `create`, `rate`, `book`, `ship`, or the name of the document.
 impl fmt::Display for Task {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

@@ -1,4 +1,4 @@
-//! The request for a part of what another asks.
+//! Builds a request for some of the tasks of another request.
 
 use super::orders::{Order, Subject, Task};
 use crate::runtime::source::Validate;
@@ -8,12 +8,13 @@ use crate::shipping::{
 };
 
 impl Request {
-    /// This request's login and sender, with only these orders.
+    /// Builds a request with the same login and sender as this one, but with only these orders.
     ///
-    /// A subject with no number is one of this batch's new consignments. One with a number gets a
-    /// CONSIGNMENT of CONREF and CONNUMBER, and the activities name its number alone. The collection
-    /// address stays, though TNT's guide shows it only beside DETAILS: a refusal is safer than a van at
-    /// the wrong door.
+    /// A subject without a number refers to a new consignment in this request's batch. A subject with a number gets a
+    /// CONSIGNMENT with only CONREF and CONNUMBER, and the activities refer to it by number.
+    ///
+    /// The collection address is kept, although TNT's guide shows it only together with DETAILS. A refused request is
+    /// safer than a collection at the wrong address.
     pub fn with_orders(&self, orders: &[Order]) -> Self {
         let with = |task: Task| orders.iter().filter(move |order| order.tasks.contains(&task));
         let asked = &self.activity;
@@ -110,7 +111,7 @@ fn selection<'a>(orders: impl Iterator<Item = &'a Order>) -> Option<Selection> {
     (!selection.is_empty()).then_some(selection)
 }
 
-/// An activity takes a group or a list, never both. The group stands for its members.
+/// An activity takes a group or a list, never both. If there is a group, it covers its members.
 fn target<'a>(orders: impl Iterator<Item = &'a Order> + Clone) -> Option<Target> {
     let group = orders.clone().find_map(|order| order.subject.group.clone());
     group.map(Target::from).or_else(|| selection(orders).map(Target::from))

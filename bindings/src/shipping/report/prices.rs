@@ -1,4 +1,4 @@
-//! Which price belongs to which consignment.
+//! Matches prices to consignments.
 
 use super::orders::{Order, Task};
 use super::verdict::{Answer, Line};
@@ -15,7 +15,8 @@ impl<'a> Rating<'a> {
         Self { request, result }
     }
 
-    /// Answers RATE in each order's line, and returns the prices whose owner is in doubt.
+    /// Sets the RATE answer and the price in each order's line. Returns the prices that could not be matched with
+    /// certainty.
     pub(super) fn assign(&self, orders: &[Order], lines: &mut [Line]) -> Vec<Amount> {
         let errors = self.result.all_errors();
         let mut awaiting_quote = Vec::new();
@@ -38,7 +39,7 @@ impl<'a> Rating<'a> {
         self.assign_quotes(&awaiting_quote, lines)
     }
 
-    /// UK quotes name no consignment, and follow RATE's order.
+    /// UK quotes do not name their consignments. They come in the order of the request's RATE list.
     fn assign_quotes(&self, awaiting: &[usize], lines: &mut [Line]) -> Vec<Amount> {
         let quotes = self.result.domestic_quotes();
         let unassigned = || quotes.iter().filter_map(|quote| quote.price(None)).collect();
@@ -68,7 +69,7 @@ fn is_for(price: &Price, line: &Line) -> bool {
         || line.subject.number.as_ref().is_some_and(|number| number.is_same_as(&id.into()))
 }
 
-/// The prices for the service that was ordered and, where that leaves a choice, for its options.
+/// The prices for the ordered service. If some of them also match the ordered options, only those are returned.
 fn offers_for_order(listed: &[&Price], details: Option<&Details>) -> Vec<Amount> {
     let Some(details) = details else { return listed.iter().filter_map(|price| price.offer()).collect() };
     let has_service = |price: &&&Price| match &price.service {

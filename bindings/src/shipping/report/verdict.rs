@@ -1,34 +1,34 @@
-//! The account of a result.
+//! The types that make up a report.
 
 use std::fmt;
 
 use super::orders::{Subject, Task};
 use crate::shipping::{Amount, CodeTable, GroupCode, LinkedError, ReplyError};
 
-/// What became of everything that was asked.
+/// The outcome of every task in a request.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Report {
-    /// One for each consignment and group, in the request's order. Those that only the result
-    /// names, such as a group's members, come last.
+    /// One line for each consignment and group, in the request's order. Consignments that appear only in the result,
+    /// such as a group's members, come last.
     pub lines: Vec<Line>,
     /// Every error in the result, at any level.
     pub problems: Vec<Problem>,
     /// The code of the group that was started.
     pub group_code: Option<GroupCode>,
-    /// UK domestic prices, in TNT's order, when it is in doubt which consignment each is for.
+    /// UK domestic prices that could not be matched to a consignment with certainty, in TNT's order.
     pub unassigned_prices: Vec<Amount>,
 }
 
-/// What became of one consignment, or of a group as a whole.
+/// The outcome for one consignment, or for a whole group.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Line {
-    /// Whom it is about.
+    /// The consignment or group that the line is about.
     pub subject: Subject,
-    /// Each task, in the order that TNT does them.
+    /// Each task with its answer, in the order that TNT does them.
     pub answers: Vec<(Task, Answer)>,
     /// The estimate for the service that was ordered, without VAT.
     pub price: Option<Amount>,
@@ -38,16 +38,16 @@ pub struct Line {
     pub first_time_trader: bool,
 }
 
-/// What a result says of one task.
+/// What a result says about one task.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 pub enum Answer {
-    /// TNT did it.
+    /// TNT did the task.
     Done,
-    /// It was not done, so it is safe to ask again.
+    /// TNT did not do the task, so it is safe to request it again.
     Failed,
-    /// TNT does not say. Ask TNT before repeating a [binding](Task::is_binding) task.
+    /// The result does not show whether the task was done. Ask TNT before repeating a [binding](Task::is_binding) task.
     NotAnswered,
 }
 
@@ -56,14 +56,14 @@ pub enum Answer {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Problem {
-    /// The error, cleared of the request's password.
+    /// The error, with the request's password masked.
     pub error: ReplyError,
-    /// The table that its code is from.
+    /// The table that the error's code is from.
     pub table: CodeTable,
 }
 
 impl Report {
-    /// Whether something was done, all that was asked was done, and there is no error.
+    /// Whether the report is not empty, every task is done, and there is no error.
     pub fn is_success(&self) -> bool {
         let is_empty = self.lines.is_empty() && self.group_code.is_none() && self.unassigned_prices.is_empty();
         !is_empty && self.problems.is_empty() && self.lines.iter().all(Line::is_done)
@@ -76,7 +76,7 @@ impl Report {
 }
 
 impl Line {
-    /// The answer to a task, if it was asked.
+    /// The answer to a task, or `None` if the line does not have that task.
     pub fn answer(&self, task: Task) -> Option<Answer> {
         self.answers.iter().find(|(asked, _)| *asked == task).map(|&(_, answer)| answer)
     }
@@ -118,7 +118,7 @@ impl fmt::Display for Line {
         }
         parts.extend(self.price.as_ref().map(|price| format!("price {price}")));
         parts.extend(self.booking_reference.as_ref().map(|reference| format!("booking reference {reference}")));
-        // Without a consignment, it goes without saying that there is no paperwork.
+        // If the consignment was not created, there is no need to list the missing price and documents.
         if self.answer(Task::Create).is_none_or(|answer| answer == Answer::Done) {
             for &(task, answer) in &self.answers {
                 match (task, answer) {

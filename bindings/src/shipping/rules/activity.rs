@@ -1,4 +1,4 @@
-//! How the activities fit the batch.
+//! Checks that the activities are consistent with the batch.
 
 use std::collections::HashSet;
 
@@ -32,7 +32,8 @@ fn report_each(record: &dyn Record, path: &str, wrong: &HashSet<&str>, cause: &s
     }
 }
 
-/// The new consignments that CREATE leaves out, and which other activities do or do not use.
+/// The new consignments that CREATE leaves out. `is_used` selects those that another activity uses, or those that none
+/// uses.
 fn uncreated(request: &Request, is_used: bool) -> HashSet<&str> {
     let created = references(request.activity.create.iter().flat_map(|create| &create.references));
     let mut uncreated =
@@ -78,7 +79,7 @@ pub fn created_again(request: &Request, cx: &mut Context<'_>, rule: &Rule) {
     );
 }
 
-/// TNT wants one identifier for each consignment in an activity.
+/// Within an activity, TNT requires either a consignment's reference or its number, not both.
 pub fn named_twice(selection: &Selection, cx: &mut Context<'_>, rule: &Rule) {
     let Some(request) = cx.root::<Request>().filter(|_| !selection.numbers.is_empty()) else { return };
     let numbers: HashSet<_> = selection.numbers.iter().map(|number| number::identity(number.as_str())).collect();

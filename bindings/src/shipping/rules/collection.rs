@@ -5,7 +5,7 @@ use jiff::civil::{Date, Time};
 use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{Activity, Collection, Request, Window};
 
-/// Whether the request, if there is one, asks for this.
+/// Whether the request's activities match `is_asked`. True if the value being validated is not part of a request.
 fn asks(cx: &Context<'_>, is_asked: fn(&Activity) -> bool) -> bool {
     cx.root::<Request>().is_none_or(|request| is_asked(&request.activity))
 }
@@ -14,7 +14,8 @@ fn books(activity: &Activity) -> bool {
     activity.book.is_some()
 }
 
-/// As an error, it speaks for a request that creates or books, and as a warning for any other.
+/// `constraints.toml` lists this rule twice: as an error for a request that creates or books, and as a warning for any
+/// other request.
 pub fn not_past(date: &Date, cx: &mut Context<'_>, rule: &Rule) {
     let Some(today) = cx.now().map(|now| now.date()).filter(|today| date < today) else { return };
     let message = match (asks(cx, |activity| activity.create.is_some() || books(activity)), rule.warn) {
@@ -88,7 +89,7 @@ pub fn alternative_cut_off(collection: &Collection, cx: &mut Context<'_>, rule: 
     cut_off(collection.ship_date, collection.alternative.as_ref().and_then(|window| window.to), cx, rule, minutes);
 }
 
-/// As an error, it speaks for a request that books, and as a warning for any other.
+/// The error form of the rule applies to a request that books, and the warning form to any other request.
 fn cut_off(date: Date, end: Option<Time>, cx: &mut Context<'_>, rule: &Rule, minutes: i64) {
     let (Some(now), Some(end)) = (cx.now().filter(|now| now.date() == date), end) else { return };
     let left = end.duration_since(now.time());

@@ -13,7 +13,7 @@ pub fn check_digit(number: &ConsignmentNumber, cx: &mut Context<'_>, rule: &Rule
     }
 }
 
-/// TNT may issue numbers of other forms, so only the usual one is judged.
+/// TNT may issue numbers in other formats, so only numbers in the usual format are checked.
 pub fn plausible_number(number: &ConsignmentNumber, cx: &mut Context<'_>, rule: &Rule) {
     if number.digits().is_some() {
         check_digit(number, cx, rule);
@@ -44,7 +44,7 @@ pub fn has_no_currency(details: &Details) -> bool {
     !has_currency(details)
 }
 
-/// TNT falls back on the currency of the goods.
+/// The currency of the insurance. TNT's default is the currency of the goods.
 fn insured_in(details: &Details) -> Option<&str> {
     currency(&details.insurance_currency).or(currency(&details.currency))
 }
@@ -66,7 +66,7 @@ pub fn insurance_cap(details: &Details, cx: &mut Context<'_>, rule: &Rule, cap: 
     }
 }
 
-/// Insurance takes one of the places for options.
+/// Insurance counts towards the limit on the number of options.
 pub fn options_with_insurance(details: &Details, cx: &mut Context<'_>, rule: &Rule, places: usize) {
     if details.insurance_value.is_some() && details.options.len() == places {
         cx.report(
@@ -94,7 +94,7 @@ pub fn insurance_option_needs_value(details: &Details, cx: &mut Context<'_>, rul
     }
 }
 
-/// Each international service for goods, with its twin for documents.
+/// Each international service for goods, with the equivalent service for documents.
 const TWINS: [(Service, Option<Service>); 6] = [
     (Service::EXPRESS, Some(Service::EXPRESS_DOCUMENTS)),
     (Service::EXPRESS_0900, Some(Service::EXPRESS_0900_DOCUMENTS)),

@@ -10,7 +10,7 @@ use crate::runtime::path::Step;
 use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{Country, Details, Request};
 
-/// The two countries, if the consignment has no package and leaves or enters the EU.
+/// The origin and destination, if the consignment has no PACKAGE and either country is outside the EU.
 fn unpacked_outside_eu<'a>(details: &'a Details, cx: &Context<'a>) -> Option<(&'a Country, &'a Country)> {
     let (origin, destination) = (&cx.root::<Request>()?.batch.sender.origin().country, &details.destination().country);
     let applies = details.packages.is_empty()

@@ -20,12 +20,12 @@ pub fn has_lithium_option(details: &Details) -> bool {
     details.options.contains(&ServiceOption::LITHIUM_BATTERIES)
 }
 
-#[allow(dead_code, reason = "tables of format 1 name it")]
+#[allow(dead_code, reason = "constraint tables of format 1 name it")]
 pub fn has_no_lithium_option(details: &Details) -> bool {
     !has_lithium_option(details)
 }
 
-/// Whether flagged dangerous goods stay within the UK; `None` when there are none.
+/// Whether the consignment stays within the UK. `None` if it is not flagged as dangerous goods.
 fn flagged_in_uk(details: &Details, cx: &Context<'_>) -> Option<bool> {
     let request = cx.root::<Request>().filter(|_| details.hazardous == Some(true))?;
     Some(details.is_uk_domestic(&request.batch.sender))
@@ -79,7 +79,7 @@ pub fn lithium_shipping_name(details: &Details, cx: &mut Context<'_>, rule: &Rul
     }
 }
 
-/// TNT's own wording for lithium batteries is too long for the field that it is meant for.
+/// TNT's own wording for lithium batteries is too long for DELIVERYINST, so this suggests a shorter wording.
 pub fn advise_on_shipping_name(details: &Details, finding: &mut Finding) {
     const FILLER: &str = " in compliance with ";
     let text = details.delivery_instructions.as_deref().unwrap_or_default();

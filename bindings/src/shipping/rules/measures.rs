@@ -22,7 +22,7 @@ pub fn parcel_count(details: &Details, cx: &mut Context<'_>, rule: &Rule, limit:
     }
 }
 
-/// With package lines, those are what TNT counts.
+/// ITEMS is checked only if there are no package lines. Otherwise TNT counts the parcels in the lines.
 pub fn stated_parcel_count(details: &Details, cx: &mut Context<'_>, rule: &Rule, limit: u32) {
     let items = details.items;
     if items > limit && details.packages.is_empty() {
@@ -78,7 +78,7 @@ fn report_total(total: Decimal, sum: Decimal, unit: &str, cx: &mut Context<'_>, 
     }
 }
 
-/// What one parcel weighs, if the line's weight is that of them all.
+/// The weight of one parcel, assuming that WEIGHT was given for the whole line.
 fn weight_of_one(package: &Package) -> Option<Decimal> {
     package.weight.checked_div(package.items.into()).filter(|_| package.items > 1).map(rounded_up)
 }

@@ -1,5 +1,4 @@
-//! The functions that `constraints.toml` names. The table supplies each one's limits, code,
-//! severity and place.
+//! The rule functions that `constraints.toml` names. That file supplies each rule's limits, code, severity and path.
 
 mod activity;
 mod collection;

@@ -39,7 +39,7 @@ pub fn vat_format(party: &impl Party, cx: &mut Context<'_>, rule: &Rule) {
     if TaxNumberKind::of(vat) != TaxNumberKind::Vat {
         return;
     }
-    // A company may be registered in another country, which its number's prefix then names.
+    // A company may be registered in another country. The number's prefix then names that country.
     let prefix = vat.get(..2).unwrap_or_default().to_ascii_uppercase();
     let prefix = if prefix == "EL" { "GR" } else { &prefix };
     let is_prefixed = countries::facts(prefix).is_some() && !address.country.fits_vat(vat);
@@ -65,7 +65,7 @@ pub fn receiver_pays(details: &Details) -> bool {
     details.payer == Payer::Receiver
 }
 
-/// Who pays for a consignment that exists already was judged when it was created.
+/// Only new consignments count. The payer of an existing consignment was checked when it was created.
 pub fn receiver_pays_all(batch: &Batch) -> bool {
     batch.consignments.iter().filter_map(Consignment::details).all(receiver_pays)
 }
@@ -123,7 +123,7 @@ pub fn dial_code_of_zeros(contact: &Contact, cx: &mut Context<'_>, rule: &Rule) 
     }
 }
 
-/// Shortening a telephone number destroys it. TNT only wants it split at another place.
+/// A shortened telephone number is useless, so the advice is to split it differently between the two fields.
 pub fn advise_on_telephone(contact: &Contact, finding: &mut Finding) {
     let Some(limit) = finding.limit.clone() else { return };
     let advice = match contact.split_telephone() {

@@ -1,11 +1,11 @@
-//! What working clients send, and TNT's XSD does not describe.
+//! Accepts input that existing clients send, although TNT's XSD does not allow it.
 
 use crate::runtime::finding::Findings;
 use crate::runtime::read::rule;
 use crate::runtime::source::Draft;
 use crate::shipping::Request;
 
-/// One client has sent these empty for years.
+/// One existing client has sent these elements empty for years.
 const CHARGES: [&str; 4] = ["DISCOUNT", "INSURANCECHARGES", "FREIGHTCHARGES", "OTHERCHARGES"];
 
 pub fn after_reading(draft: &mut Draft<'_, Request>) -> Result<(), Findings> {
