@@ -36,7 +36,7 @@ pub(super) fn raise_to_least(consignment: &mut Consignment, finding: &Finding) -
     }
     let own = std::mem::replace(value, least);
     Some(format!(
-        "a parcel's {name} is {own}, and its label is asked for with {least}, the least that ExpressLabel takes"
+        "a parcel's {name} is {own}, so its label is requested with {least}, the minimum that ExpressLabel accepts"
     ))
 }
 

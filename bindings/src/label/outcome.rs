@@ -125,7 +125,7 @@ impl fmt::Display for Outcome {
             }
             Answer::Fault => f.write_str("TNT failed to make the label"),
             Answer::NotAnswered => {
-                f.write_str("TNT's reply lacks some or all of its labels, or has others than were asked for")
+                f.write_str("TNT's reply lacks some or all of its labels, or has labels that were not requested")
             }
         }
     }

@@ -43,7 +43,7 @@ fn other_parcels(details: &Details, size: Option<[Decimal; 3]>) -> Result<Option
         Some(size) if count > 0 && weight > Decimal::ZERO => size,
         _ if count > 0 && weight <= Decimal::ZERO => {
             let message = format!(
-                "ITEMS is {items}, but the PACKAGE lines hold {listed}, and TOTALWEIGHT leaves no weight for the others; correct one of those"
+                "ITEMS is {items}, but the PACKAGE lines contain {listed}, and TOTALWEIGHT leaves no weight for the others; correct ITEMS, TOTALWEIGHT or the lines"
             );
             return Err(refusal("parcels-without-weight", message));
         }
@@ -52,7 +52,7 @@ fn other_parcels(details: &Details, size: Option<[Decimal; 3]>) -> Result<Option
         }
         _ => {
             let message = format!(
-                "ITEMS is {items}, but the PACKAGE lines hold {listed}, and a label needs each parcel's size and weight"
+                "ITEMS is {items}, but the PACKAGE lines contain {listed}, and a label needs each parcel's size and weight"
             );
             return Err(refusal("parcels-without-package", message));
         }

@@ -67,7 +67,7 @@ pub fn number_length(
     let length = consignment.identity.number.as_str().len();
     if length > 0 && consignment.has_plain_number() && length != usual && Some(length) != domestic {
         let wanted = domestic.unwrap_or(usual);
-        let message = format!("consignmentNumber has {length} characters, where TNT takes {wanted}; check the number");
+        let message = format!("consignmentNumber has {length} characters, but TNT requires {wanted}; check the number");
         cx.report(rule, message).limit(wanted).actual(length);
     }
 }
@@ -83,7 +83,7 @@ pub fn domestic_number_length(
     if let Some(wanted) = consignment.domestic_length(french, italian).filter(|&wanted| wanted != length) {
         let country = &consignment.sender.country;
         let message = format!(
-            "a consignmentNumber within {country} has {wanted} characters, so TNT may refuse this one of {length}; ask TNT for a range"
+            "a consignmentNumber within {country} has {wanted} characters, so TNT may refuse this one, which has {length}; ask TNT for a number range"
         );
         cx.report(rule, message).limit(wanted).actual(length);
     }
@@ -108,7 +108,7 @@ pub fn town_or_postcode(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
 
 pub fn town_beside_postcode(address: &Address, cx: &mut Context<'_>, rule: &Rule) {
     if given(&address.town).is_none() && given(&address.postcode).is_some() {
-        cx.report(rule, "town is empty, which TNT takes only if the postcode names one place; give it".to_owned());
+        cx.report(rule, "town is empty, which TNT accepts only if the postcode names one place; give it".to_owned());
     }
 }
 
@@ -125,8 +125,9 @@ pub fn delivery_postcode(consignment: &Consignment, cx: &mut Context<'_>, rule: 
 pub fn french_pieces(consignment: &Consignment, cx: &mut Context<'_>, rule: &Rule, limit: u32) {
     let total = consignment.total_pieces;
     if consignment.is_within("FR") && total > limit {
-        let message =
-            format!("a consignment within FR has {limit} piece, and this has {total}; make one for each parcel");
+        let message = format!(
+            "a consignment within FR may have only {limit} piece, but this has {total}; make one consignment for each parcel"
+        );
         cx.report(rule, message).limit(limit).actual(total);
     }
 }
@@ -141,7 +142,7 @@ pub fn sequence_list(text: &str, cx: &mut Context<'_>, rule: &Rule) {
 pub fn pieces_in_line(line: &PieceLine, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
     let count = count(line);
     if count > limit && line.pieces.len() <= limit {
-        let message = format!("this line has {count} pieces, and TNT takes {limit}; split the line");
+        let message = format!("this line has {count} pieces, but TNT accepts at most {limit}; split the line");
         cx.report(rule, message).limit(limit).actual(count);
     }
 }
@@ -188,7 +189,7 @@ pub fn sequence_unique(consignment: &Consignment, cx: &mut Context<'_>, rule: &R
     let mut seen = HashSet::new();
     if let Some((path, number)) = first_number(consignment, cx, |number| !seen.insert(number)) {
         let message = format!(
-            "piece {number} is listed twice, so two labels would be alike; number them across the whole consignment"
+            "piece {number} is listed twice, so two labels would be identical; number them across the whole consignment"
         );
         cx.report_at(rule, path, message).actual(number);
     }

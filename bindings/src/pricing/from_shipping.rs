@@ -98,8 +98,8 @@ impl PriceCheck {
             .cloned()
             .or_else(|| sender.address.country.currency())
             .or_else(|| details.currency.clone());
-        let currency =
-            currency.ok_or_else(|| refusal("no-currency", "the sender's country has no single currency; name one"))?;
+        let currency = currency
+            .ok_or_else(|| refusal("no-currency", "the sender's country has no single currency; specify a currency"))?;
         let mut product = Product::builder().kind(details.kind).maybe_division(details.division.as_ref()).build();
         let mut insurance = None;
         if scope == Scope::OrderedService {
@@ -161,7 +161,7 @@ fn insurance_refusal(check: &PriceCheck) -> Option<Finding> {
 
 fn why_no_pallets(check: &PriceCheck) -> Option<&'static str> {
     if check.sender.country != "GB" || check.delivery.country != "GB" {
-        return Some("it is priced as parcels, since Pricing knows pallets only within the UK");
+        return Some("it is priced as parcels, since Pricing supports pallets only within the UK");
     }
     check
         .piece_lines

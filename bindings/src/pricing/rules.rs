@@ -86,7 +86,8 @@ pub fn insurance_for_option(check: &PriceCheck, cx: &mut Context<'_>, rule: &Rul
     if check.insurance.is_none() && options.any(|option| *option == ServiceOption::INSURANCE) {
         cx.report(
             rule,
-            "option IN is ordered, so insurance needs its amounts; add it, or remove the option".to_owned(),
+            "option IN is ordered, but the insurance element is missing; add it with its amounts, or remove the option"
+                .to_owned(),
         );
     }
 }
@@ -112,7 +113,7 @@ pub fn positive_volume_of_goods(check: &PriceCheck, cx: &mut Context<'_>, rule: 
 
 pub fn totals_or_pieces(check: &PriceCheck, cx: &mut Context<'_>, rule: &Rule) {
     if check.totals.is_none() && check.piece_lines.is_empty() {
-        cx.report(rule, "there is nothing to weigh; add consignmentDetails, or a pieceLine".to_owned());
+        cx.report(rule, "the price check has no weight; add consignmentDetails, or a pieceLine".to_owned());
     }
 }
 
@@ -121,7 +122,7 @@ pub fn counts_agree(check: &PriceCheck, cx: &mut Context<'_>, rule: &Rule) {
     let (stated, listed) = (totals.pieces, check.piece_lines.iter().map(|line| u64::from(line.pieces)).sum::<u64>());
     if u64::from(stated) != listed {
         let message = format!(
-            "totalNumberOfPieces is {stated}, but the lines hold {listed}; write {listed}, or correct the lines"
+            "totalNumberOfPieces is {stated}, but the lines contain {listed}; write {listed}, or correct the lines"
         );
         cx.report(rule, message).limit(listed).suggest(Some(listed)).actual(stated);
     }

@@ -87,7 +87,7 @@ impl fmt::Display for NotANumber {
         let [uk, usual, french] = DIGITS;
         write!(
             f,
-            "{} is not a consignment number; one has {usual} digits, or {uk} within the UK or {french} within France, and may have letters around them. Put a comma between numbers",
+            "{} is not a consignment number; a number has {usual} digits, or {uk} within the UK or {french} within France, and may have letters around them. Put a comma between numbers",
             quote(&self.text)
         )
     }

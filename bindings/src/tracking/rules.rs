@@ -42,8 +42,9 @@ pub fn period_in_order(period: &Period, cx: &mut Context<'_>, rule: &Rule) {
 pub fn period_length(period: &Period, cx: &mut Context<'_>, rule: &Rule, limit: i64) {
     let days = period.days();
     if days > limit {
-        let message =
-            format!("the period has {days} days, counting the first, and TNT takes {limit}; search it in parts");
+        let message = format!(
+            "the period has {days} days, counting the first, but TNT accepts at most {limit}; search it in parts"
+        );
         cx.report(rule, message).limit(limit).actual(days);
     }
 }

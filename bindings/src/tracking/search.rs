@@ -139,8 +139,10 @@ impl Search {
     /// Builds and validates the requests, ready for a client. Fails with the findings of the first invalid request.
     pub fn validate(&self, policy: &Policy) -> Result<Vec<Valid<Request>>, Findings> {
         if let Some(days) = self.excess_days {
-            let message =
-                format!("the period has {days} days, and a search takes {}; search it in parts", Self::MAX_DAYS);
+            let message = format!(
+                "the period has {days} days, but a search may cover at most {}; search it in parts",
+                Self::MAX_DAYS
+            );
             let mut findings = refusal("period-length", message);
             findings.0[0].code = Some(super::codes::PERIOD_TOO_LONG);
             return Err(findings);

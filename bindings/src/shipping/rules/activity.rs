@@ -107,7 +107,7 @@ pub fn rating_dangerous_goods(request: &Request, cx: &mut Context<'_>, rule: &Ru
     unrated(
         request,
         Details::has_dangerous_goods,
-        "holds dangerous goods, which TNT does not rate here; remove it from RATE",
+        "contains dangerous goods, which TNT does not rate here; remove it from RATE",
         cx,
         rule,
     );
@@ -142,7 +142,8 @@ pub fn no_activity(activity: &Activity, cx: &mut Context<'_>, rule: &Rule) {
     if *activity == Activity::default() {
         cx.report(
             rule,
-            "no activity is asked for, so TNT will do nothing; add CREATE and whatever should follow".to_owned(),
+            "the request has no activity, so TNT will do nothing; add CREATE and any other activities that you need"
+                .to_owned(),
         );
     }
 }
@@ -185,7 +186,7 @@ pub fn confirmation_has_no_address(request: &Request, cx: &mut Context<'_>, rule
     let addresses = [&sender.collection.confirmation_email, &sender.contact.email].into_iter();
     let mut addresses = addresses.chain(sender.collection.premises.iter().map(|premises| &premises.contact.email));
     if wants_confirmation(request) && addresses.all(|address| given(address).is_none()) {
-        cx.report(rule, "the confirmation has nowhere to go; add CONFIRMATIONEMAILADDRESS".to_owned());
+        cx.report(rule, "there is no e-mail address for the confirmation; add CONFIRMATIONEMAILADDRESS".to_owned());
     }
 }
 
@@ -213,7 +214,7 @@ pub fn email_needs_documents(print: &Print, cx: &mut Context<'_>, rule: &Rule) {
             cx.report_at(
                 rule,
                 cx.trail.path().join(tag),
-                format!("{tag} is for e-mailing documents, but none is asked for; ask for one, or remove it"),
+                format!("{tag} is for e-mailing documents, but no document is requested; request one, or remove {tag}"),
             );
         }
     }
@@ -222,7 +223,7 @@ pub fn email_needs_documents(print: &Print, cx: &mut Context<'_>, rule: &Rule) {
 pub fn names_nothing(selection: &Selection, cx: &mut Context<'_>, rule: &Rule) {
     if selection.is_empty() {
         let name = cx.name();
-        let effect = if name == "BOOK" { "no van will come" } else { "it does nothing" };
+        let effect = if name == "BOOK" { "no collection is ordered" } else { "it does nothing" };
         cx.report(rule, format!("{name} names no consignment, so {effect}; list each CONREF under it, or remove it"));
     }
 }

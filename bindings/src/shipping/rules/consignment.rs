@@ -69,12 +69,9 @@ pub fn insurance_cap(details: &Details, cx: &mut Context<'_>, rule: &Rule, cap: 
 /// Insurance counts towards the limit on the number of options.
 pub fn options_with_insurance(details: &Details, cx: &mut Context<'_>, rule: &Rule, places: usize) {
     if details.insurance_value.is_some() && details.options.len() == places {
-        cx.report(
-            rule,
-            format!("insurance takes the place of an option, so {places} options may be too many; remove one"),
-        )
-        .limit(places - 1)
-        .actual(places);
+        cx.report(rule, format!("insurance counts as an option, so {places} options may be too many; remove one"))
+            .limit(places - 1)
+            .actual(places);
     }
 }
 
@@ -89,7 +86,8 @@ pub fn insurance_option_needs_value(details: &Details, cx: &mut Context<'_>, rul
     if details.insurance_value.is_none() && details.options.contains(&ServiceOption::INSURANCE) {
         cx.report(
             rule,
-            "the option IN asks for insurance, but for no amount; add INSURANCEVALUE, or remove the option".to_owned(),
+            "the option IN asks for insurance, but no amount is given; add INSURANCEVALUE, or remove the option"
+                .to_owned(),
         );
     }
 }

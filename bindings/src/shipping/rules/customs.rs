@@ -33,7 +33,7 @@ pub fn package_for_customs(details: &Details, cx: &mut Context<'_>, rule: &Rule)
 
 pub fn package_for_domestic(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
     if let Some((country, _)) = unpacked_outside_eu(details, cx).filter(|(origin, destination)| origin == destination) {
-        let message = format!("{country} is outside the EU, so TNT may demand a PACKAGE; add one");
+        let message = format!("{country} is outside the EU, so TNT may require a PACKAGE; add one");
         cx.report(rule, message).limit(1).actual(0);
     }
 }
@@ -51,7 +51,7 @@ pub fn customs_declaration(details: &Details, cx: &mut Context<'_>, rule: &Rule)
     if let Some((from, to)) = customs_border(details, cx) {
         let missing: Vec<&str> = parts.iter().filter(|(is_there, ..)| !is_there).map(|&(_, name, _)| name).collect();
         let message = format!(
-            "goods from {from} to {to} pass customs, which will hold them without a full invoice; add {}",
+            "goods from {from} to {to} go through customs, which will stop them without a full invoice; add {}",
             missing.join(", ")
         );
         cx.report_at(rule, cx.trail.path().join(place), message);

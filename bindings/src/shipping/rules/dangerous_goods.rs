@@ -49,7 +49,7 @@ pub fn dangerous_goods_option(details: &Details, cx: &mut Context<'_>, rule: &Ru
     if details.hazardous == Some(true) && is_abroad && !details.options.iter().any(ServiceOption::is_dangerous_goods) {
         cx.report(
             rule,
-            "international dangerous goods need their option; add the one that TNT approved, such as HZ, LQ or LB"
+            "international dangerous goods need a dangerous goods option; add the one that TNT approved, such as HZ, LQ or LB"
                 .to_owned(),
         );
     }
@@ -75,7 +75,7 @@ pub fn lithium_shipping_name(details: &Details, cx: &mut Context<'_>, rule: &Rul
         || details.delivery_instructions.as_ref().is_some_and(|text| text.to_lowercase().contains("lithium"));
     if has_lithium_option(details) && details.hazardous == Some(true) && !is_named() {
         let advice = "give the proper shipping name and the packing instruction in DELIVERYINST, as in \"Lithium ion batteries, Section II of PI 966\"";
-        cx.report(rule, format!("TNT wants lithium batteries named on the paperwork; {advice}"));
+        cx.report(rule, format!("TNT requires lithium batteries to be named on the paperwork; {advice}"));
     }
 }
 
@@ -99,7 +99,7 @@ pub fn dangerous_goods_from_version(request: &Request, cx: &mut Context<'_>, rul
         && new.any(|details| details.has_dangerous_goods() && details.destination().country != *origin)
     {
         let message = format!(
-            "international dangerous goods came with interface version {first}, and this is {version}; use {first}"
+            "international dangerous goods need interface version {first}, but this request has {version}; use {first}"
         );
         cx.report(rule, message).limit(first).suggest(Some(first)).actual(version);
     }

@@ -17,7 +17,7 @@ pub fn parcel_count(details: &Details, cx: &mut Context<'_>, rule: &Rule, limit:
     let parcels = parcels(details);
     if parcels > limit {
         let message =
-            format!("the package lines hold {parcels} parcels; split them into consignments of at most {limit}");
+            format!("the package lines contain {parcels} parcels; split them into consignments of at most {limit}");
         cx.report(rule, message).limit(limit).actual(parcels);
     }
 }
@@ -37,7 +37,7 @@ pub fn items_match_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule
     let (parcels, items) = (parcels(details), details.items);
     if !details.packages.is_empty() && parcels != u64::from(items) {
         let message = format!(
-            "ITEMS is {items}, but the package lines hold {parcels} parcels, and each parcel gets a label; write {parcels}, or correct the lines"
+            "ITEMS is {items}, but the package lines contain {parcels} parcels, and each parcel gets a label; write {parcels}, or correct the lines"
         );
         cx.report(rule, message).limit(parcels).suggest(Some(parcels)).actual(items);
     }
@@ -103,7 +103,7 @@ pub fn articles_within_weight(package: &Package, cx: &mut Context<'_>, rule: &Ru
     let parcels = exact::product([package.items.into(), package.weight]);
     if let Some((articles, parcels)) = articles.zip(parcels).filter(|&(articles, parcels)| exceeds(articles, parcels)) {
         let message = format!(
-            "the articles weigh {articles} kg, more than the {parcels} kg of the parcels that hold them, which customs will query; check both, in kilograms"
+            "the articles weigh {articles} kg, more than the {parcels} kg of the parcels that contain them, which customs will query; check both, in kilograms"
         );
         cx.report(rule, message).limit(parcels).actual(articles);
     }

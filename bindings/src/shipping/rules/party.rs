@@ -84,7 +84,7 @@ pub fn account_length(account: &str, cx: &mut Context<'_>, rule: &Rule, usual: u
     let digits = account.len();
     if (1..usual).contains(&digits) && account.bytes().all(|byte| byte.is_ascii_digit()) {
         let message = format!(
-            "ACCOUNT {account} has {digits} digits, and TNT's have {usual}, or {within_uk} within the UK; keep any leading zeros"
+            "ACCOUNT {account} has {digits} digits, but TNT's account numbers have {usual}, or {within_uk} within the UK; keep any leading zeros"
         );
         cx.report(rule, message).limit(usual).actual(account);
     }
@@ -111,14 +111,14 @@ pub fn known_account_country(details: &Details, cx: &mut Context<'_>, rule: &Rul
 
 pub fn receiver_account_unused(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
     if let Some(account) = given(&details.receiver.account).filter(|_| !receiver_pays(details)) {
-        let advice = "set PAYMENTIND to R if the receiver should, or remove the account";
-        cx.report(rule, format!("the receiver's ACCOUNT is given, yet the sender pays; {advice}")).actual(account);
+        let advice = "set PAYMENTIND to R if the receiver should pay, or remove the account";
+        cx.report(rule, format!("the receiver's ACCOUNT is given, but the sender pays; {advice}")).actual(account);
     }
 }
 
 pub fn dial_code_of_zeros(contact: &Contact, cx: &mut Context<'_>, rule: &Rule) {
     if contact.has_filler_dial_code() {
-        let message = "CONTACTDIALCODE is only zeros, which the driver would dial; put the number's country or area code in their place";
+        let message = "CONTACTDIALCODE is only zeros, which the driver would dial; replace them with the number's country or area code";
         cx.report(rule, message.to_owned());
     }
 }
