@@ -25,12 +25,12 @@ pub(crate) enum Postcodes {
 #[derive(Clone, Copy)]
 pub(crate) struct Masks(pub &'static str);
 
-/// Indexed by the [`ordinal`] of the country's code.
+/// Indexed by the [`table_index`] of the country's code.
 static FACTS: LazyLock<Vec<Option<Facts>>> = LazyLock::new(|| {
     let mut table: Vec<_> = (0..26 * 26).map(|_| None).collect();
     let rows = include_str!("countries.tsv").lines().filter(|line| !line.starts_with('#'));
-    for (ordinal, facts) in rows.filter_map(parse_row) {
-        table[ordinal] = Some(facts);
+    for (index, facts) in rows.filter_map(parse_row) {
+        table[index] = Some(facts);
     }
     table
 });
@@ -58,21 +58,21 @@ const EVERYDAY_NAMES: [(&str, &[&str]); 19] = [
     ("US", &["America"]),
 ];
 
-/// Maps every known name and code of a country to its two-letter code. The keys come from [`spelling`].
-static BY_SPELLING: LazyLock<HashMap<String, &str>> = LazyLock::new(|| {
+/// Maps every known name and code of a country to its two-letter code. The keys come from [`normalize_name`].
+static CODE_BY_NAME: LazyLock<HashMap<String, &str>> = LazyLock::new(|| {
     let official =
         iso_country::data::all().into_iter().flat_map(|iso| [iso.alpha3, iso.name].map(|name| (name, iso.alpha2)));
     let listed = FACTS.iter().flatten().flat_map(|facts| [facts.code, facts.name].map(|name| (name, facts.code)));
     let everyday = EVERYDAY_NAMES.iter().flat_map(|(code, names)| names.iter().map(|name| (*name, *code)));
-    official.chain(listed).chain(everyday).map(|(name, code)| (spelling(name), code)).collect()
+    official.chain(listed).chain(everyday).map(|(name, code)| (normalize_name(name), code)).collect()
 });
 
 /// The name in upper case, without spaces and punctuation.
-fn spelling(name: &str) -> String {
+fn normalize_name(name: &str) -> String {
     name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_uppercase).collect()
 }
 
-fn ordinal(code: &str) -> Option<usize> {
+fn table_index(code: &str) -> Option<usize> {
     match code.as_bytes() {
         &[first @ b'A'..=b'Z', second @ b'A'..=b'Z'] => {
             Some(usize::from(first - b'A') * 26 + usize::from(second - b'A'))
@@ -90,7 +90,7 @@ fn parse_row(line: &'static str) -> Option<(usize, Facts)> {
         _ => Postcodes::Unused,
     };
     Some((
-        ordinal(code)?,
+        table_index(code)?,
         Facts {
             code,
             name,
@@ -103,7 +103,7 @@ fn parse_row(line: &'static str) -> Option<(usize, Facts)> {
 }
 
 pub(crate) fn facts(code: &str) -> Option<&'static Facts> {
-    FACTS[ordinal(code)?].as_ref()
+    FACTS[table_index(code)?].as_ref()
 }
 
 impl Country {
@@ -158,14 +158,14 @@ impl Country {
 
     /// The code that was probably meant, for a country that is not known.
     pub(crate) fn suggestion(&self) -> Option<&'static str> {
-        BY_SPELLING.get(&spelling(self.as_str())).copied()
+        CODE_BY_NAME.get(&normalize_name(self.as_str())).copied()
     }
 
     /// Replaces a country's name by its code, unless the name is ambiguous.
     pub(crate) fn fix_name(&mut self) {
         // `NA` comes from "N/A".
         const AMBIGUOUS: [&str; 4] = ["AMERICA", "CONGO", "MACEDONIA", "NA"];
-        if let Some(code) = self.suggestion().filter(|_| !AMBIGUOUS.contains(&&*spelling(self.as_str()))) {
+        if let Some(code) = self.suggestion().filter(|_| !AMBIGUOUS.contains(&&*normalize_name(self.as_str()))) {
             *self = code.into();
         }
     }
@@ -211,8 +211,8 @@ impl Masks {
 
     pub(crate) fn matches(self, text: &str) -> bool {
         self.each().any(|mask| {
-            let mut characters = significant(text);
-            let fits = significant(mask).all(|class| {
+            let mut characters = without_separators(text);
+            let fits = without_separators(mask).all(|class| {
                 characters.next().is_some_and(|character| match class {
                     '9' => character.is_ascii_digit(),
                     'A' => character.is_ascii_alphabetic(),
@@ -224,6 +224,6 @@ impl Masks {
     }
 }
 
-pub(crate) fn significant(text: &str) -> impl Iterator<Item = char> {
+pub(crate) fn without_separators(text: &str) -> impl Iterator<Item = char> {
     text.chars().filter(|character| !matches!(character, ' ' | '-' | '.'))
 }

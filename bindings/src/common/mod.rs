@@ -5,7 +5,7 @@ mod generated;
 pub(crate) mod number;
 mod options;
 #[cfg(any(feature = "label", feature = "pricing"))]
-pub(crate) mod postcode_faults;
+pub(crate) mod postcode_length;
 pub(crate) mod rules;
 pub(crate) mod street;
 mod tax_number;

@@ -7,7 +7,7 @@ pub use crate::runtime::validate::rules::plausible_measure;
 use crate::runtime::validate::{Context, Rule};
 
 /// An address of any service.
-pub trait Place {
+pub trait HasPostcode {
     fn country_and_postcode(&self) -> (&Country, Option<&str>);
 }
 
@@ -34,24 +34,24 @@ pub fn known_currency(currency: &Currency, cx: &mut Context<'_>, rule: &Rule) {
     }
 }
 
-pub fn postcode_required(place: &impl Place, cx: &mut Context<'_>, rule: &Rule) {
-    if let (country, None) = place.country_and_postcode()
+pub fn postcode_required(address: &impl HasPostcode, cx: &mut Context<'_>, rule: &Rule) {
+    if let (country, None) = address.country_and_postcode()
         && postcodes(country) == Some(Postcodes::Required)
     {
         cx.report(rule, format!("addresses in {country} need a postcode; give one"));
     }
 }
 
-pub fn postcode_advised(place: &impl Place, cx: &mut Context<'_>, rule: &Rule) {
-    if let (country, None) = place.country_and_postcode()
+pub fn postcode_advised(address: &impl HasPostcode, cx: &mut Context<'_>, rule: &Rule) {
+    if let (country, None) = address.country_and_postcode()
         && postcodes(country) == Some(Postcodes::Optional)
     {
         cx.report(rule, format!("{country} has postcodes, and TNT routes by them; give one if you can"));
     }
 }
 
-pub fn postcode_unused(place: &impl Place, cx: &mut Context<'_>, rule: &Rule) {
-    if let (country, Some(postcode)) = place.country_and_postcode()
+pub fn postcode_unused(address: &impl HasPostcode, cx: &mut Context<'_>, rule: &Rule) {
+    if let (country, Some(postcode)) = address.country_and_postcode()
         && postcodes(country) == Some(Postcodes::Unused)
     {
         cx.report(rule, format!("{country} has no postcodes; leave {} empty", rule.at)).actual(postcode);
@@ -62,16 +62,16 @@ fn postcodes(country: &Country) -> Option<Postcodes> {
     countries::facts(country.as_str()).map(|facts| facts.postcodes)
 }
 
-pub fn postcode_format(place: &impl Place, cx: &mut Context<'_>, rule: &Rule) {
-    if let (country, Some(postcode)) = place.country_and_postcode()
+pub fn postcode_format(address: &impl HasPostcode, cx: &mut Context<'_>, rule: &Rule) {
+    if let (country, Some(postcode)) = address.country_and_postcode()
         && let Some(facts) = countries::facts(country.as_str())
     {
         let what = format_args!("a postcode in {country}");
-        check_form(postcode, facts.without_prefix(postcode), facts.postcode_masks, &what, cx, rule);
+        check_format(postcode, facts.without_prefix(postcode), facts.postcode_masks, &what, cx, rule);
     }
 }
 
-pub(crate) fn check_form(
+pub(crate) fn check_format(
     whole: &str,
     part: &str,
     masks: countries::Masks,

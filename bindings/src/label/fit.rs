@@ -20,7 +20,7 @@ pub(super) fn shorten(consignment: &mut Consignment, finding: &Finding) -> Optio
 }
 
 /// Raises the size or weight that the finding reports as too small. Returns a message that describes the change.
-pub(super) fn raise_to_least(consignment: &mut Consignment, finding: &Finding) -> Option<String> {
+pub(super) fn raise_to_minimum(consignment: &mut Consignment, finding: &Finding) -> Option<String> {
     let least: Decimal = finding.limit.as_deref()?.parse().ok()?;
     let name = finding.rule.strip_prefix("measurements.")?.strip_suffix(".min")?;
     let size = &mut line_of(consignment, finding)?.measurements;

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use jiff::civil::Date;
 use rust_decimal::Decimal;
 
-use super::fit::{raise_to_least, shorten};
+use super::fit::{raise_to_minimum, shorten};
 use super::pieces::piece_lines;
 use super::{Account, Address, Consignment, Contact, Identity, Product, ProductCode, Request};
 use crate::common::rules::given;
@@ -17,7 +17,7 @@ use crate::shipping::report::Report;
 use crate::shipping::{self, Details, Sender, ShipmentResult};
 
 /// A placeholder for a number that TNT has not assigned yet.
-const SOME_NUMBER: &str = "123456782";
+const PLACEHOLDER_NUMBER: &str = "123456782";
 
 /// Builds the label requests for a Shipping request and its result, with the default settings.
 ///
@@ -133,7 +133,7 @@ impl Conversion {
     /// a booked consignment cannot be changed.
     pub fn check(&self, request: &shipping::Request, policy: &Policy) -> Check {
         let shipped = request.batch.consignments.iter().filter_map(|consignment| {
-            let number = consignment.details()?.number.clone().unwrap_or_else(|| SOME_NUMBER.into());
+            let number = consignment.details()?.number.clone().unwrap_or_else(|| PLACEHOLDER_NUMBER.into());
             Some(Shipped::of(consignment, &request.batch.sender, Some(number)))
         });
         let Plan { requests, unlabelled, mut warnings, .. } = self.plan_shipped(shipped, policy);
@@ -178,7 +178,7 @@ impl Conversion {
             if let Some(warning) = content.as_ref().and_then(|(sender, details)| self.unused_product(sender, details)) {
                 plan.warnings.push((key.clone(), warning));
             }
-            match converted.and_then(|converted| self.fitted(converted, policy, &mut plan)) {
+            match converted.and_then(|converted| self.fit_and_validate(converted, policy, &mut plan)) {
                 Ok(converted) => ready.push(converted),
                 Err(findings) => plan.unlabelled.push(Unlabelled { reference: key, findings }),
             }
@@ -196,7 +196,12 @@ impl Conversion {
     }
 
     /// Fits the consignment to the label's limits, notes each change in `plan`, and validates it.
-    fn fitted(&self, consignment: Consignment, policy: &Policy, plan: &mut Plan) -> Result<Consignment, Findings> {
+    fn fit_and_validate(
+        &self,
+        consignment: Consignment,
+        policy: &Policy,
+        plan: &mut Plan,
+    ) -> Result<Consignment, Findings> {
         let key = consignment.key.clone();
         if self.prints_delivery_contact && consignment.is_within("IT") {
             let message = "the Italian label has no place for the delivery contact";
@@ -208,7 +213,7 @@ impl Conversion {
         }
         let mut alone = Request::builder().consignments([consignment]).build();
         for finding in alone.findings(policy) {
-            if let Some(message) = raise_to_least(&mut alone.consignments[0], &finding) {
+            if let Some(message) = raise_to_minimum(&mut alone.consignments[0], &finding) {
                 plan.warnings.push((key.clone(), Finding::warning("raised-to-least", message)));
             } else if self.shortens && shorten(&mut alone.consignments[0], &finding).is_some() {
                 plan.shortened.push((key.clone(), finding));

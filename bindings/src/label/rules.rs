@@ -6,13 +6,13 @@ use jiff::civil::DateTime;
 
 pub use super::reading::after_reading;
 use super::{Address, Consignment, Country, PieceLine, Pieces};
-pub use crate::common::postcode_faults::*;
+pub use crate::common::postcode_length::*;
 pub use crate::common::rules::*;
 use crate::runtime::finding::quote;
 use crate::runtime::path::{Path, Step};
 use crate::runtime::validate::{Context, Rule};
 
-impl Place for Address {
+impl HasPostcode for Address {
     fn country_and_postcode(&self) -> (&Country, Option<&str>) {
         (&self.country, given(&self.postcode))
     }

@@ -110,7 +110,7 @@ impl PriceCheck {
             insurance = insurance_of(details, &currency)?;
         }
         let account = sender.account.as_ref().filter(|number| !number.trim().is_empty());
-        let (totals, piece_lines) = measures(details);
+        let (totals, piece_lines) = totals_and_lines(details);
         Ok(Self::builder()
             .rate_id(consignment.reference.trim())
             .sender(address(sender.origin()))
@@ -185,7 +185,7 @@ fn insurance_of(details: &Details, currency: &Currency) -> Result<Option<Insuran
 
 /// Shipping lets the totals differ from the packages, and charges for the greater. Pricing refuses a difference, so the
 /// piece lines are sent only if they match the total count and weight.
-fn measures(details: &Details) -> (Totals, Vec<PieceLine>) {
+fn totals_and_lines(details: &Details) -> (Totals, Vec<PieceLine>) {
     let packed = shipping::Totals::of(&details.packages).ok().filter(|_| !details.packages.is_empty());
     let weight = packed.map_or(details.total_weight, |packed| packed.weight.max(details.total_weight));
     let volume = packed.map_or(details.total_volume, |packed| packed.volume.max(details.total_volume));

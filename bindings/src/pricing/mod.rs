@@ -5,10 +5,10 @@
 //! looks up how TNT spells a town's name.
 
 mod answer;
+mod for_pricing;
 mod from_shipping;
 pub(crate) mod generated;
 mod reading;
-mod relevance;
 mod rules;
 mod service_errors;
 

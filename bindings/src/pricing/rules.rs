@@ -4,13 +4,13 @@ use rust_decimal::Decimal;
 
 pub use super::reading::after_reading;
 use super::{Address, ConsignmentKind, Country, PriceCheck, Product, Request, ServiceOption, TownSearch};
-pub use crate::common::postcode_faults::*;
+pub use crate::common::postcode_length::*;
 pub use crate::common::rules::*;
 use crate::dec;
 use crate::runtime::exact;
 use crate::runtime::validate::{Context, Rule};
 
-impl Place for Address {
+impl HasPostcode for Address {
     fn country_and_postcode(&self) -> (&Country, Option<&str>) {
         (&self.country, given(&self.postcode))
     }

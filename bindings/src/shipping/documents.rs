@@ -193,16 +193,16 @@ impl PrintedConsignment {
         let parties = [(&self.receiver, &details.receiver.address), (&self.delivery, details.destination())];
         let has_parties = parties.iter().all(|(party, own)| {
             party.as_ref().is_none_or(|party| {
-                agrees(&party.company, Some(&own.company))
-                    && agrees(&party.street1, Some(&own.street1))
-                    && agrees(&party.postcode, own.postcode.as_deref())
+                matches_if_shown(&party.company, Some(&own.company))
+                    && matches_if_shown(&party.street1, Some(&own.street1))
+                    && matches_if_shown(&party.postcode, own.postcode.as_deref())
             })
         });
-        has_parties && agrees(&self.customer_reference, details.customer_reference.as_deref())
+        has_parties && matches_if_shown(&self.customer_reference, details.customer_reference.as_deref())
     }
 }
 
-fn agrees(shown: &Option<String>, own: Option<&str>) -> bool {
+fn matches_if_shown(shown: &Option<String>, own: Option<&str>) -> bool {
     let plain = |text: Option<&str>| -> String {
         let characters = text.unwrap_or_default().chars();
         characters.filter(|character| character.is_alphanumeric()).flat_map(char::to_uppercase).collect()

@@ -141,13 +141,13 @@ impl ShipmentResult {
 }
 
 /// The amount, if there is at least one and they are all equal.
-pub(super) fn undisputed(mut amounts: impl Iterator<Item = Amount>) -> Option<Amount> {
+pub(super) fn single_amount(mut amounts: impl Iterator<Item = Amount>) -> Option<Amount> {
     let first = amounts.next()?;
     amounts.all(|other| other == first).then_some(first)
 }
 
 impl Price {
-    pub(super) fn offer(&self) -> Option<Amount> {
+    pub(super) fn available_amount(&self) -> Option<Amount> {
         let value = self.amount.filter(|_| self.available != Some(false))?;
         Some(Amount { value, currency: self.currency.clone() })
     }
@@ -170,7 +170,7 @@ impl DomesticQuote {
     pub(super) fn price(&self, ordered: Option<&Service>) -> Option<Amount> {
         let is_ordered = |rated: &&RatedService| ordered.is_none() || rated.service.as_ref() == ordered;
         let accepted = self.services().filter(|rated| rated.accepted == Some(true)).filter(is_ordered);
-        undisputed(accepted.filter_map(|rated| Some(Amount { value: rated.charge?, currency: Some("GBP".into()) })))
+        single_amount(accepted.filter_map(|rated| Some(Amount { value: rated.charge?, currency: Some("GBP".into()) })))
     }
 }
 

@@ -12,7 +12,7 @@ use crate::runtime::exact::product;
 use crate::runtime::list::IntoList;
 
 /// The decimal places of a weight or a volume in TNT's guide.
-const PLACES: u32 = 3;
+const DECIMAL_PLACES: u32 = 3;
 
 /// The exact totals of a list of package lines.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -55,12 +55,12 @@ impl Totals {
 
 /// Rounds to the decimal places in TNT's guide. It rounds up, so that a weight or volume is never understated.
 pub(super) fn rounded_up(measure: Decimal) -> Decimal {
-    measure.round_dp_with_strategy(PLACES, RoundingStrategy::AwayFromZero).normalize()
+    measure.round_dp_with_strategy(DECIMAL_PLACES, RoundingStrategy::AwayFromZero).normalize()
 }
 
 /// Whether `sum` is above `total` by more than rounding explains.
 pub(super) fn exceeds(sum: Decimal, total: Decimal) -> bool {
-    sum > total && sum.round_dp_with_strategy(PLACES, RoundingStrategy::MidpointTowardZero) > total
+    sum > total && sum.round_dp_with_strategy(DECIMAL_PLACES, RoundingStrategy::MidpointTowardZero) > total
 }
 
 fn sum(mut terms: impl Iterator<Item = Option<Decimal>>) -> Option<Decimal> {

@@ -54,7 +54,7 @@ impl Key {
             |own: &Option<String>| own.as_ref().is_some_and(|own| own.to_lowercase() == self.sent.to_lowercase());
         match self.kind {
             Kind::Number => {
-                let bare = |number: &str| split(number).0.trim_start_matches('0').to_owned();
+                let bare = |number: &str| split_letters(number).0.trim_start_matches('0').to_owned();
                 consignment.number.as_ref().is_some_and(|own| bare(&compact(own.as_str())) == bare(&self.sent))
             }
             Kind::Reference => is_same(&consignment.reference),
@@ -64,7 +64,8 @@ impl Key {
 
     /// The country that a number's last two letters name.
     pub fn origin(&self) -> Option<Country> {
-        Some(Country::new(split(&self.sent).1)).filter(|country| self.kind == Kind::Number && country.is_known())
+        Some(Country::new(split_letters(&self.sent).1))
+            .filter(|country| self.kind == Kind::Number && country.is_known())
     }
 
     /// Builds the entry that TNT returns when it does not know this number or reference.
@@ -81,7 +82,7 @@ impl Key {
 
 /// If a number has two letters at each end, returns the part between them and the last two letters. Otherwise returns
 /// the whole number and an empty string.
-fn split(number: &str) -> (&str, &str) {
+fn split_letters(number: &str) -> (&str, &str) {
     match number.as_bytes() {
         [a, b, _, .., y, z] if [a, b, y, z].into_iter().all(u8::is_ascii_uppercase) => {
             number[2..].split_at(number.len() - 4)

@@ -31,7 +31,7 @@ pub fn pasted_numbers(text: &str) -> Result<Vec<String>, NotANumber> {
     let mut numbers = Vec::new();
     for (line, position) in text.split('\n').zip(1..) {
         for entry in line.split([',', ';', '\t', '\r']) {
-            let entry = entry.trim_matches(|sign: char| is_blank(sign) || matches!(sign, '"' | '\''));
+            let entry = entry.trim_matches(|character: char| is_blank(character) || matches!(character, '"' | '\''));
             numbers.extend(in_entry(entry).map_err(|text| NotANumber { line: position, text })?);
         }
     }
@@ -40,7 +40,10 @@ pub fn pasted_numbers(text: &str) -> Result<Vec<String>, NotANumber> {
 
 /// The number as it is sent to TNT: in upper case, without spaces and hyphens.
 pub(super) fn compact(text: &str) -> String {
-    text.chars().filter(|&sign| !is_blank(sign) && !is_hyphen(sign)).map(|sign| sign.to_ascii_uppercase()).collect()
+    text.chars()
+        .filter(|&character| !is_blank(character) && !is_hyphen(character))
+        .map(|character| character.to_ascii_uppercase())
+        .collect()
 }
 
 fn in_entry(entry: &str) -> Result<Vec<String>, String> {
@@ -55,7 +58,7 @@ fn in_entry(entry: &str) -> Result<Vec<String>, String> {
 
 fn is_number(text: &str) -> bool {
     let number = compact(text);
-    let is_letter = |sign: char| sign.is_ascii_uppercase();
+    let is_letter = |character: char| character.is_ascii_uppercase();
     let after_prefix = number.trim_start_matches(is_letter);
     let digits = after_prefix.trim_end_matches(is_letter);
     let letters = (number.len() - after_prefix.len(), after_prefix.len() - digits.len());
@@ -74,12 +77,13 @@ fn is_date_or_range(text: &str) -> bool {
 }
 
 /// Includes zero-width characters, which are often copied from web pages.
-fn is_blank(sign: char) -> bool {
-    sign.is_whitespace() || matches!(sign, '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202C}' | '\u{2060}' | '\u{FEFF}')
+fn is_blank(character: char) -> bool {
+    character.is_whitespace()
+        || matches!(character, '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202C}' | '\u{2060}' | '\u{FEFF}')
 }
 
-fn is_hyphen(sign: char) -> bool {
-    matches!(sign, '-' | '\u{AD}' | '\u{2010}'..='\u{2015}' | '\u{2212}')
+fn is_hyphen(character: char) -> bool {
+    matches!(character, '-' | '\u{AD}' | '\u{2010}'..='\u{2015}' | '\u{2212}')
 }
 
 impl fmt::Display for NotANumber {

@@ -2,8 +2,8 @@
 
 use super::mentions::{Mention, mentions};
 use super::orders::{Order, Subject, Task};
-use super::prices::Rating;
-use super::verdict::{Answer, Line, Problem, Report};
+use super::prices::PriceMatcher;
+use super::types::{Answer, Line, Problem, Report};
 use crate::runtime::read::mask_passwords;
 use crate::shipping::reported_errors::ReportedErrors;
 use crate::shipping::{CodeTable, DocumentKind, ReplyError, Request, ShipmentResult};
@@ -17,14 +17,14 @@ impl Request {
         let matched = comparison.match_mentions(&orders);
         let mut lines: Vec<Line> =
             orders.iter().zip(&matched).map(|(order, index)| comparison.line(order, *index)).collect();
-        comparison.attribute_nameless_failures(&mut lines, &matched);
-        let unassigned_prices = Rating::new(self, result).assign(&orders, &mut lines);
-        let is_spare = |index: &usize| !matched.contains(&Some(*index));
-        let spare = (0..comparison.mentions.len()).filter(is_spare).map(|index| &comparison.mentions[index]);
-        lines.extend(spare.map(Mention::line).filter(|line| !line.answers.is_empty()));
+        comparison.assign_unmatched_failures(&mut lines, &matched);
+        let unassigned_prices = PriceMatcher::new(self, result).assign(&orders, &mut lines);
+        let is_unmatched = |index: &usize| !matched.contains(&Some(*index));
+        let unmatched = (0..comparison.mentions.len()).filter(is_unmatched).map(|index| &comparison.mentions[index]);
+        lines.extend(unmatched.map(Mention::line).filter(|line| !line.answers.is_empty()));
         let mut problems = problems(result, self.login.password.expose());
         if self.activity.show_group_code.is_some() && result.group_code.is_none() && problems.is_empty() {
-            problems.push(unexplained("the result has no GROUPCODE, though SHOW_GROUPCODE asks for one"));
+            problems.push(problem_without_code("the result has no GROUPCODE, though SHOW_GROUPCODE asks for one"));
         }
         Report { lines, problems, group_code: result.group_code.clone(), unassigned_prices }
     }
@@ -104,8 +104,8 @@ impl<'a> Comparison<'a> {
                 Task::Create if has_success && line.subject.number.is_some() => Answer::Done,
                 _ => Answer::NotAnswered,
             };
-            let is_in_vain = is_refused && answer == Answer::NotAnswered;
-            line.answers.push((task, if is_in_vain { Answer::Failed } else { answer }));
+            let is_implied_failure = is_refused && answer == Answer::NotAnswered;
+            line.answers.push((task, if is_implied_failure { Answer::Failed } else { answer }));
         }
         line.answers.sort_unstable_by_key(|&(task, _)| task);
         line
@@ -142,17 +142,17 @@ impl<'a> Comparison<'a> {
 
     /// Matches failed entries that have no number and whose reference comes from an earlier request. If there are
     /// exactly as many of them as unanswered consignment numbers, they must belong to those numbers.
-    fn attribute_nameless_failures(&self, lines: &mut [Line], matched: &[Option<usize>]) {
+    fn assign_unmatched_failures(&self, lines: &mut [Line], matched: &[Option<usize>]) {
         for task in [Task::Book, Task::Ship] {
-            let spare = self.mentions.iter().enumerate().filter(|(index, _)| !matched.contains(&Some(*index)));
-            let spare: Vec<_> = spare.filter_map(|(_, mention)| mention.answer(task)).collect();
-            let is_silent =
+            let unmatched = self.mentions.iter().enumerate().filter(|(index, _)| !matched.contains(&Some(*index)));
+            let unmatched: Vec<_> = unmatched.filter_map(|(_, mention)| mention.answer(task)).collect();
+            let is_unanswered =
                 |line: &&mut Line| line.subject.number.is_some() && line.answer(task) == Some(Answer::NotAnswered);
-            let silent: Vec<_> = lines.iter_mut().filter(is_silent).collect();
-            if silent.len() != spare.len() || spare.iter().any(|&answer| answer != Answer::Failed) {
+            let unanswered: Vec<_> = lines.iter_mut().filter(is_unanswered).collect();
+            if unanswered.len() != unmatched.len() || unmatched.iter().any(|&answer| answer != Answer::Failed) {
                 continue;
             }
-            for (asked, answer) in silent.into_iter().flat_map(|line| &mut line.answers) {
+            for (asked, answer) in unanswered.into_iter().flat_map(|line| &mut line.answers) {
                 if *asked == task {
                     *answer = Answer::Failed;
                 }
@@ -168,14 +168,14 @@ fn problems(result: &ShipmentResult, password: &str) -> Vec<Problem> {
         ReportedErrors::in_result(result).other.into_iter().map(|error| Problem { error, table: CodeTable::Shipping });
     let refused_quotes = result.domestic_quotes().iter().filter_map(|quote| quote.error_description.as_deref());
     let mut problems: Vec<_> = typed.chain(other).collect();
-    problems.extend(refused_quotes.map(|cause| unexplained(&format!("no UK domestic price: {cause}"))));
+    problems.extend(refused_quotes.map(|cause| problem_without_code(&format!("no UK domestic price: {cause}"))));
     for problem in &mut problems {
         problem.hide(password);
     }
     problems
 }
 
-fn unexplained(description: &str) -> Problem {
+fn problem_without_code(description: &str) -> Problem {
     Problem { error: ReplyError::builder().description(description).build(), table: CodeTable::Shipping }
 }
 

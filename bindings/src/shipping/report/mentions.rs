@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::orders::{Subject, Task};
-use super::verdict::{Answer, Line};
+use super::types::{Answer, Line};
 use crate::common::number;
-use crate::shipping::outcome::undisputed;
+use crate::shipping::outcome::single_amount;
 use crate::shipping::{Amount, ConsignmentNumber, LinkedError, Price, ShipmentResult};
 
 /// Everything that a result says about one consignment.
@@ -91,14 +91,15 @@ impl<'a> Mentions<'a> {
 
     fn add_prices(&mut self, result: &'a ShipmentResult) {
         let mut prices: HashMap<&str, Vec<&Price>> = HashMap::new();
-        for price in result.prices().iter().filter(|price| price.offer().is_some()) {
+        for price in result.prices().iter().filter(|price| price.available_amount().is_some()) {
             if let Some(reference) = price.reference.as_deref() {
                 self.find(Some(reference), None);
                 prices.entry(reference).or_default().push(price);
             }
         }
         for (reference, prices) in prices {
-            self.find(Some(reference), None).price = undisputed(prices.iter().filter_map(|price| price.offer()));
+            self.find(Some(reference), None).price =
+                single_amount(prices.iter().filter_map(|price| price.available_amount()));
         }
         // A UK quote does not name its consignment, so it is used only if there is one of each.
         if let ([mention], [quote], []) = (&mut self.list[..], result.domestic_quotes(), result.prices()) {

@@ -9,7 +9,7 @@ pub(super) mod mentions;
 mod orders;
 mod partial_request;
 mod prices;
-mod verdict;
+mod types;
 
 pub use orders::{Order, Subject, Task};
-pub use verdict::{Answer, Line, Problem, Report};
+pub use types::{Answer, Line, Problem, Report};

@@ -1,16 +1,16 @@
 //! Matches prices to consignments.
 
 use super::orders::{Order, Task};
-use super::verdict::{Answer, Line};
-use crate::shipping::outcome::undisputed;
+use super::types::{Answer, Line};
+use crate::shipping::outcome::single_amount;
 use crate::shipping::{Amount, Details, DomesticQuote, Price, Request, ShipmentResult};
 
-pub(super) struct Rating<'a> {
+pub(super) struct PriceMatcher<'a> {
     request: &'a Request,
     result: &'a ShipmentResult,
 }
 
-impl<'a> Rating<'a> {
+impl<'a> PriceMatcher<'a> {
     pub(super) fn new(request: &'a Request, result: &'a ShipmentResult) -> Self {
         Self { request, result }
     }
@@ -29,7 +29,7 @@ impl<'a> Rating<'a> {
             if !listed.is_empty() {
                 let offers = offers_for_order(&listed, details);
                 set_answer(line, if offers.is_empty() { Answer::Failed } else { Answer::Done });
-                line.price = undisputed(offers.into_iter());
+                line.price = single_amount(offers.into_iter());
             } else if has_error || line.answer(Task::Rate) == Some(Answer::Failed) {
                 set_answer(line, Answer::Failed);
             } else if details.is_none_or(|details| details.is_uk_domestic(&self.request.batch.sender)) {
@@ -71,7 +71,7 @@ fn is_for(price: &Price, line: &Line) -> bool {
 
 /// The prices for the ordered service. If some of them also match the ordered options, only those are returned.
 fn offers_for_order(listed: &[&Price], details: Option<&Details>) -> Vec<Amount> {
-    let Some(details) = details else { return listed.iter().filter_map(|price| price.offer()).collect() };
+    let Some(details) = details else { return listed.iter().filter_map(|price| price.available_amount()).collect() };
     let has_service = |price: &&&Price| match &price.service {
         Some(service) => service.as_str().eq_ignore_ascii_case(details.service.as_str().trim()),
         None => listed.len() == 1,
@@ -81,8 +81,9 @@ fn offers_for_order(listed: &[&Price], details: Option<&Details>) -> Vec<Amount>
         None => details.options.is_empty(),
     };
     let for_service = listed.iter().filter(has_service);
-    let exact: Vec<Amount> = for_service.clone().filter(has_option).filter_map(|price| price.offer()).collect();
-    if exact.is_empty() { for_service.filter_map(|price| price.offer()).collect() } else { exact }
+    let exact: Vec<Amount> =
+        for_service.clone().filter(has_option).filter_map(|price| price.available_amount()).collect();
+    if exact.is_empty() { for_service.filter_map(|price| price.available_amount()).collect() } else { exact }
 }
 
 fn set_answer(line: &mut Line, answer: Answer) {

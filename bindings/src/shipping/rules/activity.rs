@@ -94,7 +94,7 @@ pub fn named_twice(selection: &Selection, cx: &mut Context<'_>, rule: &Rule) {
 }
 
 pub fn rating_receiver_pays(request: &Request, cx: &mut Context<'_>, rule: &Rule) {
-    unrated(
+    report_not_rateable(
         request,
         receiver_pays,
         "is paid by the receiver, so TNT rates it only if that account is yours; remove it from RATE",
@@ -104,7 +104,7 @@ pub fn rating_receiver_pays(request: &Request, cx: &mut Context<'_>, rule: &Rule
 }
 
 pub fn rating_dangerous_goods(request: &Request, cx: &mut Context<'_>, rule: &Rule) {
-    unrated(
+    report_not_rateable(
         request,
         Details::has_dangerous_goods,
         "contains dangerous goods, which TNT does not rate here; remove it from RATE",
@@ -113,7 +113,13 @@ pub fn rating_dangerous_goods(request: &Request, cx: &mut Context<'_>, rule: &Ru
     );
 }
 
-fn unrated(request: &Request, applies: fn(&Details) -> bool, cause: &str, cx: &mut Context<'_>, rule: &Rule) {
+fn report_not_rateable(
+    request: &Request,
+    applies: fn(&Details) -> bool,
+    cause: &str,
+    cx: &mut Context<'_>,
+    rule: &Rule,
+) {
     report_each(
         request,
         "ACTIVITY/RATE/CONREF",

@@ -6,7 +6,7 @@ use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{Activity, Collection, Request, Window};
 
 /// Whether the request's activities match `is_asked`. True if the value being validated is not part of a request.
-fn asks(cx: &Context<'_>, is_asked: fn(&Activity) -> bool) -> bool {
+fn activity_matches(cx: &Context<'_>, is_asked: fn(&Activity) -> bool) -> bool {
     cx.root::<Request>().is_none_or(|request| is_asked(&request.activity))
 }
 
@@ -18,7 +18,7 @@ fn books(activity: &Activity) -> bool {
 /// other request.
 pub fn not_past(date: &Date, cx: &mut Context<'_>, rule: &Rule) {
     let Some(today) = cx.now().map(|now| now.date()).filter(|today| date < today) else { return };
-    let message = match (asks(cx, |activity| activity.create.is_some() || books(activity)), rule.warn) {
+    let message = match (activity_matches(cx, |activity| activity.create.is_some() || books(activity)), rule.warn) {
         (true, false) => format!("the ship date, {date}, has passed; choose {today} or later"),
         (false, true) => {
             format!("the ship date, {date}, has passed; nothing is created or booked, but TNT may still object")
@@ -39,7 +39,7 @@ pub fn within_days(date: &Date, cx: &mut Context<'_>, rule: &Rule, days: i64) {
 
 pub fn not_before_hour(time: &Time, cx: &mut Context<'_>, rule: &Rule, hour: i8) {
     if time.hour() < hour {
-        let (limit, actual) = (format!("{hour:02}:00"), clock(*time));
+        let (limit, actual) = (format!("{hour:02}:00"), format_time(*time));
         cx.report(
             rule,
             format!(
@@ -56,7 +56,7 @@ pub fn window_length(window: &Window, cx: &mut Context<'_>, rule: &Rule, minutes
     let Some((from, to)) = window.from.zip(window.to) else { return };
     let length = to.duration_since(from).as_mins();
     if length < minutes {
-        let (start, end) = (clock(from), clock(to));
+        let (start, end) = (format_time(from), format_time(to));
         let message = if length < 0 {
             format!("the window from {start} to {end} ends before it starts; use the 24-hour clock, or swap the two")
         } else {
@@ -72,7 +72,7 @@ pub fn windows_overlap(collection: &Collection, cx: &mut Context<'_>, rule: &Rul
         && first.0 < second.1
         && second.0 < first.1
     {
-        let [first, second] = [first, second].map(|(from, to)| format!("{}-{}", clock(from), clock(to)));
+        let [first, second] = [first, second].map(|(from, to)| format!("{}-{}", format_time(from), format_time(to)));
         cx.report(
             rule,
             format!("the alternative window, {second}, overlaps the preferred one, {first}; separate or merge them"),
@@ -96,17 +96,17 @@ fn cut_off(date: Date, end: Option<Time>, cx: &mut Context<'_>, rule: &Rule, min
     if left.as_secs() > minutes * 60 {
         return;
     }
-    let advice = match (asks(cx, books), rule.warn) {
+    let advice = match (activity_matches(cx, books), rule.warn) {
         (true, false) => format!("end it more than {minutes} minutes from now, or ship another day"),
         (false, true) => "nothing is booked, but if TNT objects, leave FROM and TO empty".to_owned(),
         _ => return,
     };
-    let (now, end) = (clock(now.time()), clock(end));
+    let (now, end) = (format_time(now.time()), format_time(end));
     let message =
         format!("the collection is today and it is {now} now, so a window that ends at {end} is too soon; {advice}");
     cx.report(rule, message).limit(minutes).actual(left.as_mins());
 }
 
-fn clock(time: Time) -> String {
+fn format_time(time: Time) -> String {
     format!("{:02}:{:02}", time.hour(), time.minute())
 }

@@ -93,7 +93,7 @@ pub fn insurance_option_needs_value(details: &Details, cx: &mut Context<'_>, rul
 }
 
 /// Each international service for goods, with the equivalent service for documents.
-const TWINS: [(Service, Option<Service>); 6] = [
+const DOCUMENT_EQUIVALENTS: [(Service, Option<Service>); 6] = [
     (Service::EXPRESS, Some(Service::EXPRESS_DOCUMENTS)),
     (Service::EXPRESS_0900, Some(Service::EXPRESS_0900_DOCUMENTS)),
     (Service::EXPRESS_1000, Some(Service::EXPRESS_1000_DOCUMENTS)),
@@ -104,16 +104,18 @@ const TWINS: [(Service, Option<Service>); 6] = [
 
 pub fn service_fits_kind(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
     let service = &details.service;
-    let twins = &TWINS;
-    let (meant_for, held, twin) = if is_documents(details) {
-        let Some((_, twin)) = twins.iter().find(|(goods, _)| goods == service) else { return };
-        ("goods", "documents", twin.as_ref())
+    let pairs = &DOCUMENT_EQUIVALENTS;
+    let (meant_for, contents, equivalent) = if is_documents(details) {
+        let Some((_, equivalent)) = pairs.iter().find(|(goods, _)| goods == service) else { return };
+        ("goods", "documents", equivalent.as_ref())
     } else {
-        let Some((twin, _)) = twins.iter().find(|(_, documents)| documents.as_ref() == Some(service)) else { return };
-        ("documents", "goods", Some(twin))
+        let Some((equivalent, _)) = pairs.iter().find(|(_, documents)| documents.as_ref() == Some(service)) else {
+            return;
+        };
+        ("documents", "goods", Some(equivalent))
     };
-    let other = twin.map_or(format!("a service for {held}"), ToString::to_string);
+    let other = equivalent.map_or(format!("a service for {contents}"), ToString::to_string);
     let message =
-        format!("SERVICE {service} is for {meant_for}, but CONTYPE says {held}; use {other}, or correct CONTYPE");
-    cx.report(rule, message).suggest(twin).actual(service);
+        format!("SERVICE {service} is for {meant_for}, but CONTYPE says {contents}; use {other}, or correct CONTYPE");
+    cx.report(rule, message).suggest(equivalent).actual(service);
 }

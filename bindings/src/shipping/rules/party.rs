@@ -1,6 +1,6 @@
 //! Addresses, accounts and reference data.
 
-use crate::common::rules::{Place, check_form, given, known_country};
+use crate::common::rules::{HasPostcode, check_format, given, known_country};
 use crate::common::{TaxNumberKind, countries};
 use crate::runtime::finding::{Finding, quote};
 use crate::runtime::validate::{Context, Rule};
@@ -9,7 +9,7 @@ use crate::shipping::{
     Sender,
 };
 
-impl Place for Address {
+impl HasPostcode for Address {
     fn country_and_postcode(&self) -> (&Country, Option<&str>) {
         (&self.country, given(&self.postcode))
     }
@@ -45,7 +45,7 @@ pub fn vat_format(party: &impl Party, cx: &mut Context<'_>, rule: &Rule) {
     let is_prefixed = countries::facts(prefix).is_some() && !address.country.fits_vat(vat);
     let (country, number) = if is_prefixed { (prefix, &vat[2..]) } else { (address.country.as_str(), vat) };
     if let Some(facts) = countries::facts(country) {
-        check_form(vat, number, facts.vat_masks, &format_args!("a VAT number in {country}"), cx, rule);
+        check_format(vat, number, facts.vat_masks, &format_args!("a VAT number in {country}"), cx, rule);
     }
 }
 
