@@ -16,7 +16,7 @@ pub(crate) type IsWhole = fn(&[u8]) -> bool;
 pub(crate) enum Ending {
     Clean,
     /// The content is whole, but HTTP never said so.
-    Abandoned,
+    Unterminated,
     Broken(hyper::Error),
     TimedOut,
     TooLarge,
@@ -25,9 +25,9 @@ pub(crate) enum Ending {
 /// All the bytes that came, and how they ended.
 pub(crate) async fn receive(mut body: Incoming, limit: usize, deadline: Instant, is_whole: IsWhole) -> (Bytes, Ending) {
     let mut bytes = BytesMut::new();
-    let mut is_judged = true;
+    let mut is_checked = true;
     let ending = loop {
-        let wake = if is_judged { deadline } else { deadline.min(Instant::now() + PAUSE) };
+        let wake = if is_checked { deadline } else { deadline.min(Instant::now() + PAUSE) };
         match timeout_at(wake, body.frame()).await {
             Ok(None) => break Ending::Clean,
             Ok(Some(Ok(frame))) => {
@@ -36,12 +36,12 @@ pub(crate) async fn receive(mut body: Incoming, limit: usize, deadline: Instant,
                     break Ending::TooLarge;
                 }
                 bytes.extend_from_slice(&data);
-                is_judged = false;
+                is_checked = false;
             }
-            Ok(Some(Err(_))) | Err(_) if !is_judged && is_whole(&bytes) => break Ending::Abandoned,
+            Ok(Some(Err(_))) | Err(_) if !is_checked && is_whole(&bytes) => break Ending::Unterminated,
             Ok(Some(Err(error))) => break Ending::Broken(error),
             Err(_) if wake == deadline => break Ending::TimedOut,
-            Err(_) => is_judged = true,
+            Err(_) => is_checked = true,
         }
     };
     (bytes.freeze(), ending)

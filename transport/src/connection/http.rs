@@ -110,13 +110,13 @@ impl Http {
 
         let (bytes, ending) = body::receive(response.into_body(), self.max_reply_bytes, deadline, post.is_whole).await;
         observation.reply = bytes.clone();
-        observation.exchange.is_complete = matches!(ending, Ending::Clean | Ending::Abandoned);
+        observation.exchange.is_complete = matches!(ending, Ending::Clean | Ending::Unterminated);
         let outcome = match ending {
             Ending::Clean => {
                 self.keep_idle(connection);
-                demand_ok(status, bytes, retry_after)
+                require_ok(status, bytes, retry_after)
             }
-            Ending::Abandoned => demand_ok(status, bytes, retry_after),
+            Ending::Unterminated => require_ok(status, bytes, retry_after),
             Ending::Broken(error) => Err(interrupted().because(error).with_partial_reply(bytes)),
             Ending::TimedOut => Err(timed_out().with_partial_reply(bytes)),
             Ending::TooLarge => Err(Cause::new(
@@ -172,7 +172,7 @@ fn parse_retry_after(text: &str) -> Option<Duration> {
     Some(date.duration_since(SystemTime::now()).unwrap_or_default())
 }
 
-fn demand_ok(status: StatusCode, body: Bytes, retry_after: Option<Duration>) -> Result<Bytes, Cause> {
+fn require_ok(status: StatusCode, body: Bytes, retry_after: Option<Duration>) -> Result<Bytes, Cause> {
     if status == StatusCode::OK {
         return Ok(body);
     }

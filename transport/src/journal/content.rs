@@ -62,11 +62,11 @@ impl<'a> Grouping<'a> {
     }
 
     /// Whether a consignment in this group is what `wanted` asks for. It cannot join one later.
-    pub(super) fn satisfies(self, wanted: Self) -> bool {
-        match (self, wanted) {
+    pub(super) fn satisfies(self, requested: Self) -> bool {
+        match (self, requested) {
             (_, Self::None) => true,
             (Self::None, _) => false,
-            (Self::In(own), Self::In(wanted)) => own == wanted,
+            (Self::In(own), Self::In(requested)) => own == requested,
             _ => true,
         }
     }

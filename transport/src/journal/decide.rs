@@ -14,7 +14,7 @@ use super::state::OrderState;
 const WEEK: i64 = 7;
 
 /// A consignment of the request.
-pub(super) struct Wanted<'a> {
+pub(super) struct Requested<'a> {
     pub keys: &'a [String],
     pub content: Content<'a>,
     pub grouping: Grouping<'a>,
@@ -22,7 +22,7 @@ pub(super) struct Wanted<'a> {
 }
 
 /// An earlier consignment.
-pub(super) struct Known<'a> {
+pub(super) struct EarlierOrder<'a> {
     pub record: &'a OrderRecord,
     pub content: Content<'a>,
     pub grouping: Grouping<'a>,
@@ -39,7 +39,7 @@ pub(super) struct Known<'a> {
 }
 
 /// What holds for the whole request.
-pub(super) struct Circumstances<'a> {
+pub(super) struct RequestContext<'a> {
     pub today: Date,
     pub booking: Booking,
     /// The ship dates of the submissions that the caller says it is repeating.
@@ -76,32 +76,36 @@ pub(super) struct NewOrder {
 }
 
 /// One decision for each of `wanted`. `known` has the newest first.
-pub(super) fn decide(known: &[Known<'_>], wanted: &[Wanted<'_>], now: &Circumstances<'_>) -> Vec<Decision> {
-    let mut table = Table { now, corrected: now.unfinished_numbers.clone(), repeated: Vec::new() };
-    for wanted in wanted {
-        let under_key = || known.iter().filter(|known| known.shares_key(wanted));
+pub(super) fn decide(
+    earlier: &[EarlierOrder<'_>],
+    requested: &[Requested<'_>],
+    context: &RequestContext<'_>,
+) -> Vec<Decision> {
+    let mut rules = Rules { context, open_in_request: context.unfinished_numbers.clone(), exact_matches: Vec::new() };
+    for requested in requested {
+        let under_key = || earlier.iter().filter(|earlier| earlier.shares_key(requested));
         // What was left open before this very consignment was done is another file's row.
         let since_done =
-            under_key().take_while(|known| known.state != OrderState::Done || !known.has_content_of(wanted));
-        let open = since_done.filter(|known| known.state.is_open() && known.has_receiver_of(wanted));
-        table.corrected.extend(open.map(|known| known.record));
-        let exact = under_key().filter(|known| known.state.may_be_at_tnt() && table.is_exact(known, wanted));
-        let exact: Vec<&OrderRecord> = exact.map(|known| known.record).collect();
-        table.repeated.extend(exact);
+            under_key().take_while(|earlier| earlier.state != OrderState::Done || !earlier.has_content_of(requested));
+        let open = since_done.filter(|earlier| earlier.state.is_open() && earlier.has_receiver_of(requested));
+        rules.open_in_request.extend(open.map(|earlier| earlier.record));
+        let exact = under_key().filter(|earlier| earlier.state.may_be_at_tnt() && rules.is_exact(earlier, requested));
+        let exact: Vec<&OrderRecord> = exact.map(|earlier| earlier.record).collect();
+        rules.exact_matches.extend(exact);
     }
-    let mut decisions: Vec<Decision> = wanted.iter().map(|wanted| table.decide(known, wanted)).collect();
-    if wanted.iter().any(|wanted| wanted.grouping == Grouping::Started) {
-        wait_for_group(known, &mut decisions);
+    let mut decisions: Vec<Decision> = requested.iter().map(|requested| rules.decide(earlier, requested)).collect();
+    if requested.iter().any(|requested| requested.grouping == Grouping::Started) {
+        wait_for_group(earlier, &mut decisions);
     }
     decisions
 }
 
 /// A row with an unknown outcome may have started the request's group. A new row would start a second one, so
 /// it waits for that outcome.
-fn wait_for_group(known: &[Known<'_>], decisions: &mut [Decision]) {
+fn wait_for_group(earlier: &[EarlierOrder<'_>], decisions: &mut [Decision]) {
     let is_in_request = |id: &str| decisions.iter().any(|decision| decision.earlier_order() == Some(id));
-    let mut in_doubt = known.iter().filter(|known| known.state == OrderState::InDoubt);
-    let Some(member) = in_doubt.find(|known| known.grouping != Grouping::None && is_in_request(&known.record.id))
+    let mut in_doubt = earlier.iter().filter(|earlier| earlier.state == OrderState::InDoubt);
+    let Some(member) = in_doubt.find(|earlier| earlier.grouping != Grouping::None && is_in_request(&earlier.record.id))
     else {
         return;
     };
@@ -114,140 +118,153 @@ fn wait_for_group(known: &[Known<'_>], decisions: &mut [Decision]) {
 
 /// Whether the request may be this order with a later date. Once the order's outcome is known, that can no
 /// longer be told from a repeat, so it must be noted now.
-pub(super) fn is_disputed(known: &Known<'_>, wanted: &Wanted<'_>, booking: &Booking) -> bool {
-    known.state == OrderState::InDoubt
-        && known.shares_key(wanted)
-        && known.has_content_of(wanted)
-        && days_between(known.booking.ship_date, booking.ship_date) < WEEK
+pub(super) fn is_disputed(earlier: &EarlierOrder<'_>, requested: &Requested<'_>, booking: &Booking) -> bool {
+    earlier.state == OrderState::InDoubt
+        && earlier.shares_key(requested)
+        && earlier.has_content_of(requested)
+        && days_between(earlier.booking.ship_date, booking.ship_date) < WEEK
 }
 
-struct Table<'a> {
-    now: &'a Circumstances<'a>,
+struct Rules<'a> {
+    context: &'a RequestContext<'a>,
     /// The unfinished orders that the request holds.
-    corrected: Vec<&'a OrderRecord>,
+    open_in_request: Vec<&'a OrderRecord>,
     /// The orders that the request matches exactly.
-    repeated: Vec<&'a OrderRecord>,
+    exact_matches: Vec<&'a OrderRecord>,
 }
 
-impl Table<'_> {
-    fn decide(&self, known: &[Known<'_>], wanted: &Wanted<'_>) -> Decision {
-        let under_key = || known.iter().filter(|known| known.shares_key(wanted));
-        let earlier: Vec<&Known<'_>> = under_key().filter(|known| known.state.may_be_at_tnt()).collect();
-        let first = |fits: &dyn Fn(&Known<'_>) -> bool| earlier.iter().copied().find(|known| fits(known));
+impl Rules<'_> {
+    fn decide(&self, earlier: &[EarlierOrder<'_>], requested: &Requested<'_>) -> Decision {
+        let under_key = || earlier.iter().filter(|earlier| earlier.shares_key(requested));
+        let at_tnt: Vec<&EarlierOrder<'_>> = under_key().filter(|earlier| earlier.state.may_be_at_tnt()).collect();
+        let first = |fits: &dyn Fn(&EarlierOrder<'_>) -> bool| at_tnt.iter().copied().find(|earlier| fits(earlier));
 
         // Row 1.
-        if let Some(same) = first(&|known| self.is_exact(known, wanted)) {
-            return self.unless_forgotten(same, wanted, Decision::Same);
+        if let Some(same) = first(&|earlier| self.is_exact(earlier, requested)) {
+            return self.recreate_if_forgotten(same, requested, Decision::Same);
         }
         // Row 2.
-        if let Some(unknown) = first(&|known| known.state == OrderState::InDoubt) {
+        if let Some(unknown) = first(&|earlier| earlier.state == OrderState::InDoubt) {
             return Decision::Unknown(unknown.id());
         }
         // Row 3.
-        if let Some(same) = first(&|known| known.has_content_of(wanted) && self.is_still_to_book(known, wanted)) {
-            return self.unless_forgotten(same, wanted, Decision::Rebook);
+        if let Some(same) =
+            first(&|earlier| earlier.has_content_of(requested) && self.is_still_to_book(earlier, requested))
+        {
+            return self.recreate_if_forgotten(same, requested, Decision::Rebook);
         }
         // Row 5, which row 4 overrules.
-        if first(&|known| self.has_same_date(known)).is_none()
-            && let Some(same) = first(&|known| known.has_content_of(wanted) && self.is_in_corrected_batch(known))
+        if first(&|earlier| self.has_same_date(earlier)).is_none()
+            && let Some(same) =
+                first(&|earlier| earlier.has_content_of(requested) && self.is_in_corrected_batch(earlier))
         {
-            return self.unless_forgotten(same, wanted, Decision::Rebook);
+            return self.recreate_if_forgotten(same, requested, Decision::Rebook);
         }
         // Rows 4 and 6.
-        let conflicts = earlier.iter().filter_map(|known| Some((self.conflict_with(known)?, known.id())));
+        let conflicts = at_tnt.iter().filter_map(|earlier| Some((self.conflict_with(earlier)?, earlier.id())));
         let conflicts: Vec<(ConflictReason, String)> = conflicts.collect();
-        if !self.now.sends_conflicts
+        if !self.context.sends_conflicts
             && let Some((reason, id)) = conflicts.iter().min_by_key(|(reason, _)| *reason as u8)
         {
             return Decision::Conflict(id.clone(), *reason);
         }
         // Row 7.
-        let unsent = || under_key().filter(|known| known.state == OrderState::Unsent && known.has_receiver_of(wanted));
+        let unsent =
+            || under_key().filter(|earlier| earlier.state == OrderState::Unsent && earlier.has_receiver_of(requested));
         Decision::New(NewOrder {
-            retry_of: unsent().find(|known| known.has_content_of(wanted)).or(unsent().next()).map(Known::id),
-            upcoming: first(&|known| known.booking.ship_date >= self.now.today).map(Known::id),
+            retry_of: unsent()
+                .find(|earlier| earlier.has_content_of(requested))
+                .or(unsent().next())
+                .map(EarlierOrder::id),
+            upcoming: first(&|earlier| earlier.booking.ship_date >= self.context.today).map(EarlierOrder::id),
             overruled: conflicts.into_iter().map(|(_, id)| id).collect(),
         })
     }
 
-    fn conflict_with(&self, known: &Known<'_>) -> Option<ConflictReason> {
-        let is_batch_in_play = !known.is_batch_complete || shares_batch(known.record, &self.repeated);
-        if self.has_same_date(known) {
+    fn conflict_with(&self, earlier: &EarlierOrder<'_>) -> Option<ConflictReason> {
+        let batch_matters = !earlier.is_batch_complete || shares_batch(earlier.record, &self.exact_matches);
+        if self.has_same_date(earlier) {
             Some(ConflictReason::SameShipDate)
-        } else if is_batch_in_play && !known.record.ignores_batches {
+        } else if batch_matters && !earlier.record.ignores_batches {
             Some(ConflictReason::UnfinishedBatch)
-        } else if self.may_have_moved(known) {
+        } else if self.may_have_moved(earlier) {
             Some(ConflictReason::DateMayHaveMoved)
         } else {
             None
         }
     }
 
-    fn is_exact(&self, known: &Known<'_>, wanted: &Wanted<'_>) -> bool {
-        let is_same_run =
-            known.record.has_relative_date && self.now.relative_since.is_some_and(|day| day <= known.sent_on);
+    fn is_exact(&self, earlier: &EarlierOrder<'_>, requested: &Requested<'_>) -> bool {
+        let is_retry_of_relative_date =
+            earlier.record.has_relative_date && self.context.relative_since.is_some_and(|day| day <= earlier.sent_on);
         let is_same_date = |date: Date| {
-            let is_asked_for = date == self.now.booking.ship_date && !self.is_later_run(known);
-            is_same_run || is_asked_for || self.now.repeated_dates.contains(&date)
+            let is_asked_for = date == self.context.booking.ship_date && !self.is_from_later_day(earlier);
+            is_retry_of_relative_date || is_asked_for || self.context.repeated_dates.contains(&date)
         };
-        let is_same = |booking: &Booking| booking.times == self.now.booking.times && is_same_date(booking.ship_date);
-        known.has_content_of(wanted) && known.record.bookings.iter().any(is_same)
+        let is_same =
+            |booking: &Booking| booking.times == self.context.booking.times && is_same_date(booking.ship_date);
+        earlier.has_content_of(requested) && earlier.record.bookings.iter().any(is_same)
     }
 
     /// "The next weekday" is Monday on both Friday and Saturday, and those may be two orders.
-    fn is_later_run(&self, known: &Known<'_>) -> bool {
-        known.record.has_relative_date
-            && self.now.relative_since.is_some_and(|day| day > known.sent_on)
-            && known.state == OrderState::Done
-            && known.is_batch_complete
-            && known.record.bookings.len() == 1
+    fn is_from_later_day(&self, earlier: &EarlierOrder<'_>) -> bool {
+        earlier.record.has_relative_date
+            && self.context.relative_since.is_some_and(|day| day > earlier.sent_on)
+            && earlier.state == OrderState::Done
+            && earlier.is_batch_complete
+            && earlier.record.bookings.len() == 1
     }
 
     /// Its own BOOK or SHIP failed, or it was created for this date and is only now to be booked.
-    fn is_still_to_book(&self, known: &Known<'_>, wanted: &Wanted<'_>) -> bool {
+    fn is_still_to_book(&self, earlier: &EarlierOrder<'_>, requested: &Requested<'_>) -> bool {
         let has_failed =
-            known.state == OrderState::Incomplete && wanted.tasks.iter().any(|task| known.failed.contains(task));
-        let is_first_booking = wanted.tasks.contains(&Task::Book) && !known.done.contains(&Task::Book);
-        has_failed || (known.state == OrderState::Done && is_first_booking && self.has_same_date(known))
+            earlier.state == OrderState::Incomplete && requested.tasks.iter().any(|task| earlier.failed.contains(task));
+        let is_first_booking = requested.tasks.contains(&Task::Book) && !earlier.done.contains(&Task::Book);
+        has_failed || (earlier.state == OrderState::Done && is_first_booking && self.has_same_date(earlier))
     }
 
-    fn has_same_date(&self, known: &Known<'_>) -> bool {
-        known.record.bookings.iter().any(|booking| self.is_this_date(booking.ship_date))
+    fn has_same_date(&self, earlier: &EarlierOrder<'_>) -> bool {
+        earlier.record.bookings.iter().any(|booking| self.is_this_date(booking.ship_date))
     }
 
-    fn is_in_corrected_batch(&self, known: &Known<'_>) -> bool {
-        let is_mate = |open: &&OrderRecord| {
+    fn is_in_corrected_batch(&self, earlier: &EarlierOrder<'_>) -> bool {
+        let is_other_in_batch = |open: &&OrderRecord| {
             let mut own = open.batches.iter().filter(|batch| !open.left_batches.contains(batch));
-            open.id != known.record.id && own.any(|batch| known.record.batches.contains(batch))
+            open.id != earlier.record.id && own.any(|batch| earlier.record.batches.contains(batch))
         };
-        known.state == OrderState::Done
-            && self.corrected.iter().any(is_mate)
-            && days_between(known.booking.ship_date, self.now.booking.ship_date) < WEEK
+        earlier.state == OrderState::Done
+            && self.open_in_request.iter().any(is_other_in_batch)
+            && days_between(earlier.booking.ship_date, self.context.booking.ship_date) < WEEK
     }
 
-    fn may_have_moved(&self, known: &Known<'_>) -> bool {
-        let is_recent = self.now.relative_since.is_some_and(|day| day <= known.booking.ship_date);
-        let was_disputed = known.record.disputed_dates.contains(&self.now.booking.ship_date);
-        known.state != OrderState::Abandoned && (was_disputed || (known.record.has_relative_date && is_recent))
+    fn may_have_moved(&self, earlier: &EarlierOrder<'_>) -> bool {
+        let is_recent = self.context.relative_since.is_some_and(|day| day <= earlier.booking.ship_date);
+        let was_disputed = earlier.record.disputed_dates.contains(&self.context.booking.ship_date);
+        earlier.state != OrderState::Abandoned && (was_disputed || (earlier.record.has_relative_date && is_recent))
     }
 
-    fn unless_forgotten(&self, known: &Known<'_>, wanted: &Wanted<'_>, same: fn(String) -> Decision) -> Decision {
+    fn recreate_if_forgotten(
+        &self,
+        earlier: &EarlierOrder<'_>,
+        requested: &Requested<'_>,
+        same: fn(String) -> Decision,
+    ) -> Decision {
         // Format 1 did not keep the caller's date, so only TNT's answer counts there.
-        let is_old = known.record.created_on.is_some() && known.is_forgotten_by(self.now.today);
-        let lacks_task = wanted.tasks.iter().any(|task| task.is_binding() && !known.done.contains(task));
-        let is_certain = matches!(known.state, OrderState::Incomplete | OrderState::Done);
-        if (is_old || known.is_unknown_to_tnt) && lacks_task && is_certain {
-            return Decision::Recreate(known.id());
+        let is_old = earlier.record.created_on.is_some() && earlier.is_forgotten_by(self.context.today);
+        let lacks_task = requested.tasks.iter().any(|task| task.is_binding() && !earlier.done.contains(task));
+        let is_certain = matches!(earlier.state, OrderState::Incomplete | OrderState::Done);
+        if (is_old || earlier.is_unknown_to_tnt) && lacks_task && is_certain {
+            return Decision::Recreate(earlier.id());
         }
-        same(known.id())
+        same(earlier.id())
     }
 
     fn is_this_date(&self, date: Date) -> bool {
-        date == self.now.booking.ship_date || self.now.repeated_dates.contains(&date)
+        date == self.context.booking.ship_date || self.context.repeated_dates.contains(&date)
     }
 }
 
-impl Known<'_> {
+impl EarlierOrder<'_> {
     pub(super) fn is_forgotten_by(&self, today: Date) -> bool {
         self.sent_on <= today && days_between(self.sent_on, today) >= WEEK
     }
@@ -256,17 +273,17 @@ impl Known<'_> {
         self.record.id.clone()
     }
 
-    fn shares_key(&self, wanted: &Wanted<'_>) -> bool {
-        self.record.keys.iter().any(|key| wanted.keys.contains(key))
+    fn shares_key(&self, requested: &Requested<'_>) -> bool {
+        self.record.keys.iter().any(|key| requested.keys.contains(key))
     }
 
     /// Whether more than a postcode ties the two together.
-    fn has_receiver_of(&self, wanted: &Wanted<'_>) -> bool {
-        self.record.keys.iter().any(|key| wanted.keys.contains(key) && !key.starts_with(names::POSTCODE))
+    fn has_receiver_of(&self, requested: &Requested<'_>) -> bool {
+        self.record.keys.iter().any(|key| requested.keys.contains(key) && !key.starts_with(names::POSTCODE))
     }
 
-    fn has_content_of(&self, wanted: &Wanted<'_>) -> bool {
-        self.content == wanted.content && self.grouping.satisfies(wanted.grouping)
+    fn has_content_of(&self, requested: &Requested<'_>) -> bool {
+        self.content == requested.content && self.grouping.satisfies(requested.grouping)
     }
 }
 

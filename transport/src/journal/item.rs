@@ -54,12 +54,12 @@ fn items_in(scope: &str, request: &Request, options: &Options) -> Vec<Item> {
             items.push(new_consignment(order, request, scope, options));
             continue;
         };
-        let (binding, harmless): (Vec<Task>, Vec<Task>) = order.tasks.iter().partition(|task| task.is_binding());
+        let (binding, non_binding): (Vec<Task>, Vec<Task>) = order.tasks.iter().partition(|task| task.is_binding());
         if !binding.is_empty() {
             items.push(Item::new(Order::new(order.subject.clone(), binding), kind, names::collection(scope, &subject)));
         }
-        if !harmless.is_empty() {
-            paperwork.push((subject, Order::new(order.subject, harmless)));
+        if !non_binding.is_empty() {
+            paperwork.push((subject, Order::new(order.subject, non_binding)));
         }
     }
     // A manifest or a reprint is made anew for any other request, since that does no harm.
@@ -101,12 +101,12 @@ fn check_identifiers(request: &Request, options: &Options) -> Result<(), StoreEr
     let refuse = |cause: String| Err(StoreError::Usage(format!("`Options::identify` {cause}")));
     let consignments = &request.batch.consignments;
     let is_listed = |reference: &&String| consignments.iter().any(|listed| listed.reference.trim() == *reference);
-    let stray = options.identifiers.keys().find(|reference| !is_listed(reference));
+    let unknown = options.identifiers.keys().find(|reference| !is_listed(reference));
     let mut owners = HashMap::new();
     for reference in consignments.iter().filter(|listed| listed.details().is_some()).map(|new| new.reference.trim()) {
         let Some(identifier) = options.identifiers.get(reference) else {
-            let Some(stray) = stray else { continue };
-            return refuse(format!("names the CONREF {stray:?}, which the request lacks, and not {reference:?}"));
+            let Some(unknown) = unknown else { continue };
+            return refuse(format!("names the CONREF {unknown:?}, which the request lacks, and not {reference:?}"));
         };
         if identifier.trim().is_empty() {
             return refuse(format!("gives the CONREF {reference:?} an empty identifier"));

@@ -37,7 +37,7 @@ pub(super) async fn list<S: Store>(store: &Arc<S>) -> Result<Vec<Entry>, StoreEr
     let mut session = Session::new(store.clone(), Vec::new());
     let mut entries = Vec::new();
     for id in all_orders(&**store).await? {
-        let Some(order) = visit(&mut session, &id).await? else { continue };
+        let Some(order) = load_with_context(&mut session, &id).await? else { continue };
         let entry = session.snapshot.entry_of(&order);
         entries.extend(entry.filter(|entry| entry.state.is_open() || !matches!(order.kind, OrderKind::Group(_))));
     }
@@ -52,22 +52,27 @@ pub(super) async fn all_orders(store: &impl Store) -> Result<Vec<String>, StoreE
 }
 
 /// Reads an order and all that its state depends on, in the order's own scope.
-pub(super) async fn visit(session: &mut Session<impl Store>, id: &str) -> Result<Option<OrderRecord>, StoreError> {
+pub(super) async fn load_with_context(
+    session: &mut Session<impl Store>,
+    id: &str,
+) -> Result<Option<OrderRecord>, StoreError> {
     if session.snapshot.orders.len() > ORDERS_IN_MEMORY && !session.snapshot.orders.contains_key(id) {
         session.reset();
     }
     loop {
-        match try_to_visit(session, id).await {
+        match try_to_load(session, id).await {
             Ok(order) => return Ok(order),
             Err(Halt::Failed(error)) => return Err(error),
-            Err(Halt::Outdated(name)) => migration::migrate(&*session.store, &name, &session.snapshot.scopes).await?,
-            Err(Halt::Overtaken) => {}
+            Err(Halt::NeedsMigration(name)) => {
+                migration::migrate(&*session.store, &name, &session.snapshot.scopes).await?
+            }
+            Err(Halt::ConcurrentWrite) => {}
         }
         session.reset();
     }
 }
 
-async fn try_to_visit(session: &mut Session<impl Store>, id: &str) -> Result<Option<OrderRecord>, Halt> {
+async fn try_to_load(session: &mut Session<impl Store>, id: &str) -> Result<Option<OrderRecord>, Halt> {
     let ids = session.load_orders(&[id.to_owned()], Presence::Optional).await?;
     let Some(order) = session.snapshot.orders.get(id).cloned() else { return Ok(None) };
     let scopes = Vec::from_iter(order.scope.clone());
@@ -92,7 +97,7 @@ pub(super) async fn resolve<S: Store>(
     let mut session = Session::new(store.clone(), Vec::new());
     loop {
         // This also migrates all that the order depends on, which cannot be done under its lock.
-        let order = visit(&mut session, &id).await?.ok_or_else(missing)?;
+        let order = load_with_context(&mut session, &id).await?.ok_or_else(missing)?;
         let groups = session.snapshot.group_of(&order).into_iter().flat_map(|code| session.snapshot.group_keys(code));
         let locks: BTreeSet<String> = groups.chain(order.keys.iter().cloned()).collect();
         let lock = store.lock(&Vec::from_iter(locks)).await.map_err(StoreError::from)?;
@@ -103,8 +108,8 @@ pub(super) async fn resolve<S: Store>(
             Ok(Ok(entry)) => return entry.ok_or_else(missing),
             Ok(Err(contradiction)) => return Err(ResolveError::Contradicted(contradiction)),
             Err(Halt::Failed(error)) => return Err(error.into()),
-            Err(Halt::Outdated(name)) => migration::migrate(&*store, &name, &session.snapshot.scopes).await?,
-            Err(Halt::Overtaken) => {}
+            Err(Halt::NeedsMigration(name)) => migration::migrate(&*store, &name, &session.snapshot.scopes).await?,
+            Err(Halt::ConcurrentWrite) => {}
         }
         session.reset();
     }
@@ -116,7 +121,7 @@ async fn try_to_resolve(
     id: &str,
     resolution: &Resolution,
 ) -> Result<Result<Option<Entry>, String>, Halt> {
-    let Some(mut order) = try_to_visit(session, id).await? else { return Ok(Ok(None)) };
+    let Some(mut order) = try_to_load(session, id).await? else { return Ok(Ok(None)) };
     if let Some((position, number)) = session.snapshot.given_number(&order)
         && *resolution != Resolution::Booked(number)
     {

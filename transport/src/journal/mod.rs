@@ -124,7 +124,7 @@ impl<S: Store> Journal<S> {
 
     /// As [`ship`](Self::ship), with options.
     pub async fn ship_with(&self, request: &Valid<Request>, options: &Options) -> Result<Receipt, StoreError> {
-        let first = to_the_end(self.open(request, options).await?.ship()).await?;
+        let first = run_to_completion(self.open(request, options).await?.ship()).await?;
         let mut receipt = first.receipt;
         if first.has_forgotten_order && receipt.unsaved.is_none() {
             receipt = self.ship_again(request, options, receipt).await;
@@ -136,7 +136,7 @@ impl<S: Store> Journal<S> {
     /// As [`ship_with`](Self::ship_with), but it only fetches. So the request need not be valid any
     /// more, as when its date has passed.
     pub async fn resume(&self, request: &Request, options: &Options) -> Result<Receipt, StoreError> {
-        to_the_end(self.open(request, options).await?.resume()).await.inspect(warn_about)
+        run_to_completion(self.open(request, options).await?.resume()).await.inspect(warn_about)
     }
 
     /// What the store says about a request now. It calls nobody, and does not wait for other calls.
@@ -166,14 +166,14 @@ impl<S: Store> Journal<S> {
     /// Gives up whatever is unfinished in this request, as [`Resolution::Abandon`] does for one entry. Its
     /// consignments then guard only their own ship dates.
     pub async fn settle(&self, request: &Request, options: &Options) -> Result<(), StoreError> {
-        to_the_end(self.open(request, options).await?.settle()).await
+        run_to_completion(self.open(request, options).await?.settle()).await
     }
 
     /// Records that this request was submitted without the journal, unless the journal knows of it.
     ///
     /// A booking that failed then may have been repeated since, so it waits for [`Options::resubmit`].
     pub async fn adopt(&self, request: &Request, options: &Options, earlier: Earlier) -> Result<(), StoreError> {
-        to_the_end(self.open(request, options).await?.adopt(earlier)).await
+        run_to_completion(self.open(request, options).await?.adopt(earlier)).await
     }
 
     /// Gives a submission the key that it lacks, and fetches its result and documents. The key must lead to
@@ -195,7 +195,7 @@ impl<S: Store> Journal<S> {
         }
         let fetched = submission.fetch_documents(&self.client).await;
         let call = self.open(&submission.request, &Options::default()).await?;
-        to_the_end(call.record_recovered(submission.clone())).await?;
+        run_to_completion(call.record_recovered(submission.clone())).await?;
         fetched?;
         Ok(submission)
     }
@@ -208,7 +208,7 @@ impl<S: Store> Journal<S> {
     /// Records what you have learned about an [entry](Entry::id), and returns the entry as it now stands. It
     /// calls nobody. A number that was given by mistake can be replaced by another resolution.
     pub async fn resolve(&self, id: &str, resolution: Resolution) -> Result<Entry, ResolveError> {
-        to_the_end(manage::resolve(self.store.clone(), id.to_owned(), resolution)).await
+        run_to_completion(manage::resolve(self.store.clone(), id.to_owned(), resolution)).await
     }
 
     /// Deletes closed consignments whose ship date is earlier than `before`, with their addresses, documents
@@ -217,7 +217,7 @@ impl<S: Store> Journal<S> {
         if before > today {
             return Err(StoreError::Usage(format!("{before} is after today, {today}; those orders must stay guarded")));
         }
-        to_the_end(prune::prune(self.store.clone(), before)).await
+        run_to_completion(prune::prune(self.store.clone(), before)).await
     }
 
     /// The first call has sent something, so its receipt stands if this one fails.
@@ -225,7 +225,7 @@ impl<S: Store> Journal<S> {
         let mut options = options.clone();
         options.resubmit_before = None;
         let Ok(call) = self.open(request, &options).await else { return first };
-        let Ok(mut receipt) = to_the_end(call.ship()).await.map(|second| second.receipt) else { return first };
+        let Ok(mut receipt) = run_to_completion(call.ship()).await.map(|second| second.receipt) else { return first };
         for submission in &mut receipt.submissions {
             submission.replayed &= first.submissions.iter().all(|sent| sent.id != submission.id || sent.replayed);
         }
@@ -263,7 +263,7 @@ impl<S: Store> Journal<S> {
 }
 
 /// Stopping halfway could lose a key, or let a write outlive its lock.
-async fn to_the_end<T: Send + 'static>(work: impl Future<Output = T> + Send + 'static) -> T {
+async fn run_to_completion<T: Send + 'static>(work: impl Future<Output = T> + Send + 'static) -> T {
     let task = tokio::spawn(work.in_current_span().with_current_subscriber());
     match task.await.map_err(tokio::task::JoinError::try_into_panic) {
         Ok(value) => value,

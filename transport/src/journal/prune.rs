@@ -11,7 +11,7 @@ use tnt_bindings::jiff::civil::Date;
 use tnt_bindings::shipping::DocumentKind;
 
 use super::error::StoreError;
-use super::manage::{all_orders, visit};
+use super::manage::{all_orders, load_with_context};
 use super::records::{BatchRecord, IndexRecord, OrderKind, OrderRecord, decode, encode, migration, names};
 use super::session::{Halt, Presence, Session, update};
 use super::store::Store;
@@ -33,7 +33,7 @@ pub(super) async fn prune<S: Store>(store: Arc<S>, before: Date) -> Result<Prune
     // Read first, so that a submission which is made meanwhile is not taken for an unused one.
     let submissions = store.list(names::SUBMISSION).await?;
     for id in all_orders(&*store).await? {
-        let Some(order) = visit(&mut session, &id).await? else { continue };
+        let Some(order) = load_with_context(&mut session, &id).await? else { continue };
         let is_old = order.dates().all(|date| date < before) && !is_still_needed(&session, &order, before);
         let is_counted = session.snapshot.entry_of(&order).is_some() && !matches!(order.kind, OrderKind::Group(_));
         let is_closed = is_old && session.snapshot.is_closed(&order, &session.snapshot.open_batches());
@@ -47,7 +47,7 @@ pub(super) async fn prune<S: Store>(store: Arc<S>, before: Date) -> Result<Prune
     for id in submissions.iter().filter_map(|name| names::submission_id(name)).filter(|id| !in_use.contains(*id)) {
         delete_submission(&store, id, before).await?;
     }
-    delete_loose_links(&*store, before).await?;
+    delete_unused_links(&*store, before).await?;
     Ok(pruned)
 }
 
@@ -121,7 +121,7 @@ async fn is_unused(session: &mut Session<impl Store>, id: &str, before: Date) ->
 }
 
 /// Deletes the records whose orders are all gone.
-async fn delete_loose_links(store: &impl Store, before: Date) -> Result<(), StoreError> {
+async fn delete_unused_links(store: &impl Store, before: Date) -> Result<(), StoreError> {
     for prefix in [names::NUMBER, names::MEMBERS] {
         for name in store.list(prefix).await? {
             migration::migrate(store, &name, &[]).await?;
@@ -140,7 +140,7 @@ async fn delete_loose_links(store: &impl Store, before: Date) -> Result<(), Stor
             store.delete(&name).await?;
         }
     }
-    for name in store.list(migration::RUN).await? {
+    for name in store.list(migration::OLD_BATCH).await? {
         store.delete(&name).await?;
     }
     Ok(())

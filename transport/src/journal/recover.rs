@@ -9,7 +9,7 @@ use crate::services::shipping::shipment::Shipment;
 /// The result must name the submission's consignments and create no others. Where the documents show a
 /// receiver, a customer reference or a ship date, those must agree too.
 pub(super) fn belongs_to(shipment: &Shipment, submission: &Submission) -> bool {
-    let is_shown_rightly = |shown: &PrintedConsignment| {
+    let matches_request = |shown: &PrintedConsignment| {
         let is_it = |number: &_| shown.number.as_ref().is_some_and(|own| own.is_same_as(number));
         let created = shipment.result.create.iter().find(|entry| entry.number.as_ref().is_some_and(is_it));
         let details = created.and_then(|entry| submission.request.details_of(entry.reference.as_deref()?));
@@ -17,7 +17,7 @@ pub(super) fn belongs_to(shipment: &Shipment, submission: &Submission) -> bool {
         details.is_none_or(|details| shown.is_for(details) && date.is_none_or(|date| date == submission.ship_date()))
     };
     let mut shown = shipment.documents.values().flat_map(|document| &document.consignments);
-    has_references(&shipment.result, submission) && shown.all(is_shown_rightly)
+    has_references(&shipment.result, submission) && shown.all(matches_request)
 }
 
 fn has_references(result: &ShipmentResult, submission: &Submission) -> bool {

@@ -19,7 +19,7 @@ use super::store::Store;
 use super::submission::{Submission, read_reply};
 
 /// How many reads or writes of one call run at once.
-const AT_ONCE: usize = 8;
+const MAX_CONCURRENT_ACCESSES: usize = 8;
 
 /// The pauses before each further try of a write that must not be lost.
 const RETRY_PAUSES: [Duration; 4] =
@@ -39,9 +39,9 @@ pub(super) struct Session<S> {
 pub(super) enum Halt {
     Failed(StoreError),
     /// The record with this name must be migrated first.
-    Outdated(String),
+    NeedsMigration(String),
     /// Another writer has changed a record since it was read.
-    Overtaken,
+    ConcurrentWrite,
 }
 
 /// Whether a record may have been pruned while another still names it.
@@ -80,7 +80,7 @@ impl<S: Store> Session<S> {
     pub(super) async fn load_indexes(&mut self, names: &[String]) -> Result<(), Halt> {
         for name in self.read_new(names.to_vec()).await? {
             let index = match self.version(&name) {
-                Some(bytes) if format_of(&name, bytes)? < FORMAT => return Err(Halt::Outdated(name)),
+                Some(bytes) if format_of(&name, bytes)? < FORMAT => return Err(Halt::NeedsMigration(name)),
                 Some(bytes) => decode(&name, bytes)?,
                 None => IndexRecord::default(),
             };
@@ -149,15 +149,15 @@ impl<S: Store> Session<S> {
     /// Reads all else that the state of these orders, and of their batches, depends on.
     pub(super) async fn load_context(&mut self, ids: &[String]) -> Result<(), Halt> {
         let batches = ids.iter().flat_map(|id| &self.snapshot.orders[id].batches);
-        let mut mates = Vec::new();
+        let mut batch_orders = Vec::new();
         for name in self.read_new(batches.map(|id| names::batch(id)).collect()).await? {
             let bytes = self.version(&name).ok_or_else(|| StoreError::Damaged(name.clone()))?;
             let batch: BatchRecord = decode(&name, bytes)?;
-            mates.extend(batch.orders.iter().cloned());
+            batch_orders.extend(batch.orders.iter().cloned());
             self.snapshot.batches.insert(name[names::BATCH.len()..].to_owned(), batch);
         }
-        let mates = self.load_orders(&mates, Presence::Optional).await?;
-        self.load_collections(&[ids, &mates].concat()).await?;
+        let batch_orders = self.load_orders(&batch_orders, Presence::Optional).await?;
+        self.load_collections(&[ids, &batch_orders].concat()).await?;
         for id in ids {
             match self.snapshot.orders[id].kind.clone() {
                 OrderKind::Group(code) => drop(self.load_group(&code, &[]).await?),
@@ -268,11 +268,11 @@ impl<S: Store> Session<S> {
     }
 
     pub(super) async fn write_if_unchanged(&mut self, records: Vec<(String, Vec<u8>)>) -> Result<(), Halt> {
-        for chunk in records.chunks(AT_ONCE) {
+        for chunk in records.chunks(MAX_CONCURRENT_ACCESSES) {
             let writes = chunk.iter().map(|(name, bytes)| self.store.write_if(name, self.version(name), bytes));
             let written: io::Result<Vec<bool>> = join_all(writes).await.into_iter().collect();
             if written?.contains(&false) {
-                return Err(Halt::Overtaken);
+                return Err(Halt::ConcurrentWrite);
             }
             self.versions.extend(chunk.iter().map(|(name, bytes)| (name.clone(), Some(bytes.clone()))));
         }
@@ -308,7 +308,7 @@ impl<S: Store> Session<S> {
     pub(super) async fn confirm(&self, names: &[String]) -> Result<(), Halt> {
         let values = read_all(&*self.store, names).await?;
         let is_same = names.iter().zip(values).all(|(name, value)| self.version(name) == value.as_deref());
-        if is_same { Ok(()) } else { Err(Halt::Overtaken) }
+        if is_same { Ok(()) } else { Err(Halt::ConcurrentWrite) }
     }
 }
 
@@ -323,14 +323,14 @@ pub(super) async fn update(
     let mut current = guess;
     loop {
         let Some(bytes) = change(current.as_deref())? else { return Ok(current) };
-        if patiently(|| store.write_if(name, current.as_deref(), &bytes)).await? {
+        if with_retries(|| store.write_if(name, current.as_deref(), &bytes)).await? {
             return Ok(Some(bytes));
         }
-        current = patiently(|| store.read(name)).await?;
+        current = with_retries(|| store.read(name)).await?;
     }
 }
 
-pub(super) async fn patiently<T, F: Future<Output = io::Result<T>>>(access: impl Fn() -> F) -> io::Result<T> {
+pub(super) async fn with_retries<T, F: Future<Output = io::Result<T>>>(access: impl Fn() -> F) -> io::Result<T> {
     for pause in RETRY_PAUSES {
         match access().await {
             Ok(value) => return Ok(value),
@@ -342,11 +342,11 @@ pub(super) async fn patiently<T, F: Future<Output = io::Result<T>>>(access: impl
 }
 
 /// Runs all of `work`, a few at a time, and returns the first failure.
-pub(super) async fn all_of<T, E>(work: Vec<impl Future<Output = Result<T, E>>>) -> Result<Vec<T>, E> {
+pub(super) async fn run_all<T, E>(work: Vec<impl Future<Output = Result<T, E>>>) -> Result<Vec<T>, E> {
     let mut values = Vec::new();
     let mut work = work.into_iter().peekable();
     while work.peek().is_some() {
-        let chunk: Vec<_> = work.by_ref().take(AT_ONCE).collect();
+        let chunk: Vec<_> = work.by_ref().take(MAX_CONCURRENT_ACCESSES).collect();
         for value in join_all(chunk).await {
             values.push(value?);
         }
@@ -355,7 +355,7 @@ pub(super) async fn all_of<T, E>(work: Vec<impl Future<Output = Result<T, E>>>) 
 }
 
 async fn read_all(store: &impl Store, names: &[String]) -> io::Result<Vec<Option<Vec<u8>>>> {
-    all_of(names.iter().map(|name| store.read(name)).collect()).await
+    run_all(names.iter().map(|name| store.read(name)).collect()).await
 }
 
 impl From<StoreError> for Halt {

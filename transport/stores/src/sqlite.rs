@@ -11,7 +11,7 @@ use sqlx::{AssertSqlSafe, Row, Sqlite, SqliteConnection, SqlitePool};
 use tnt_transport::journal::{FolderStore, MemoryStore, Store};
 use tokio::sync::Mutex;
 
-use crate::table::{Share, Statement, TIMEOUT, Table, in_time, store_methods};
+use crate::table::{PoolShare, Statement, TIMEOUT, Table, store_methods, with_timeout};
 
 const CREATE: &str = "CREATE TABLE IF NOT EXISTS tnt_journal (name TEXT PRIMARY KEY NOT NULL, value BLOB NOT NULL)";
 
@@ -21,7 +21,7 @@ const FULL: i64 = 2;
 /// A [`Store`] in an SQLite database, which the processes on one machine can share. Clones share its pool.
 #[derive(Clone)]
 pub struct SqliteStore {
-    share: Share<Sqlite>,
+    share: PoolShare<Sqlite>,
     /// SQLite has one writer at a time, and makes the others sleep.
     writing: Arc<Mutex<()>>,
     in_process: MemoryStore,
@@ -39,7 +39,7 @@ impl SqliteStore {
     /// The store in your pool's database. It creates its table, and makes the database's files readable by
     /// their owner only.
     pub async fn new(pool: SqlitePool) -> io::Result<Self> {
-        let share = Share::of(pool);
+        let share = PoolShare::of(pool);
         let main = sqlx::query_scalar("SELECT file FROM pragma_database_list WHERE name = 'main'");
         let file: String = share.run(main.fetch_one(&share.pool)).await?;
         let path = Some(Path::new(&file)).filter(|_| !file.is_empty());
@@ -61,7 +61,7 @@ impl SqliteStore {
         // A change of the journal mode fails at once if another process is making it too.
         let _alone = lock_folder(path).lock(&["open".to_owned()]).await?;
         let named = |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
-        Self::new(in_time(SqlitePool::connect_with(options)).await.map_err(named)?).await.map_err(named)
+        Self::new(with_timeout(SqlitePool::connect_with(options)).await.map_err(named)?).await.map_err(named)
     }
 }
 

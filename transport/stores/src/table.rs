@@ -21,31 +21,31 @@ pub struct Statement<'a> {
 
 /// A share of the user's pool.
 #[derive(Debug)]
-pub struct Share<DB: Database> {
+pub struct PoolShare<DB: Database> {
     pub pool: Pool<DB>,
-    turns: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
 }
 
-impl<DB: Database> Share<DB> {
+impl<DB: Database> PoolShare<DB> {
     pub fn of(pool: Pool<DB>) -> Self {
         let half = pool.options().get_max_connections() as usize / 2;
-        Self { pool, turns: Arc::new(Semaphore::new(half.max(1))) }
+        Self { pool, permits: Arc::new(Semaphore::new(half.max(1))) }
     }
 
     /// Runs `work`, which may take one connection, once the share has room.
     pub async fn run<T>(&self, work: impl Future<Output = sqlx::Result<T>>) -> io::Result<T> {
-        let _turn = self.turns.acquire().await.map_err(io::Error::other)?;
-        in_time(work).await
+        let _permit = self.permits.acquire().await.map_err(io::Error::other)?;
+        with_timeout(work).await
     }
 }
 
-impl<DB: Database> Clone for Share<DB> {
+impl<DB: Database> Clone for PoolShare<DB> {
     fn clone(&self) -> Self {
-        Self { pool: self.pool.clone(), turns: self.turns.clone() }
+        Self { pool: self.pool.clone(), permits: self.permits.clone() }
     }
 }
 
-pub async fn in_time<T>(work: impl Future<Output = sqlx::Result<T>>) -> io::Result<T> {
+pub async fn with_timeout<T>(work: impl Future<Output = sqlx::Result<T>>) -> io::Result<T> {
     match tokio::time::timeout(TIMEOUT, work).await {
         // The driver's text includes that of its source.
         Ok(outcome) => outcome.map_err(|error| io::Error::other(error.to_string())),

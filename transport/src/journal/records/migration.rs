@@ -22,28 +22,28 @@ use crate::journal::error::StoreError;
 use crate::journal::store::Store;
 
 const SLOT_PREFIXES: [&str; 4] = ["consignment-", "identified-", "collection-", "paperwork-"];
-pub const RUN: &str = "run-";
+pub const OLD_BATCH: &str = "run-";
 
 #[derive(Deserialize)]
 struct Slot {
-    histories: Vec<History>,
+    histories: Vec<OldOrder>,
 }
 
 #[derive(Deserialize)]
-struct History {
+struct OldOrder {
     id: String,
     /// Present if the consignment had no CUSTOMERREF.
     receiver: Option<IgnoredAny>,
     dates: BTreeSet<Date>,
     has_relative_date: bool,
-    steps: Vec<Step>,
+    steps: Vec<OldAttempt>,
     is_finished: bool,
     is_accepted: bool,
     run: Option<String>,
 }
 
 #[derive(Deserialize)]
-struct Step {
+struct OldAttempt {
     submission: String,
     reference: Option<String>,
     is_written_off: bool,
@@ -51,14 +51,14 @@ struct Step {
 
 /// Leads from a number or a run to a history.
 #[derive(Deserialize)]
-struct Link {
+struct OldLink {
     slot: String,
     history: String,
 }
 
 #[derive(Deserialize)]
-struct Run {
-    members: Vec<Link>,
+struct OldBatch {
+    members: Vec<OldLink>,
 }
 
 /// Migrates the record with this name, if it is of format 1.
@@ -66,7 +66,7 @@ pub async fn migrate(store: &impl Store, name: &str, scopes: &[String]) -> Resul
     if !name.starts_with(names::NUMBER) {
         return migrate_slot(store, name, scopes).await;
     }
-    let Some((bytes, link)) = read_format_1::<Link>(store, name).await? else { return Ok(()) };
+    let Some((bytes, link)) = read_format_1::<OldLink>(store, name).await? else { return Ok(()) };
     migrate_slot(store, &link.slot, scopes).await?;
     let index = IndexRecord { orders: vec![link.history], ..IndexRecord::default() };
     store.write_if(name, Some(&bytes), &encode(&index)?).await?;
@@ -104,14 +104,14 @@ async fn migrate_slot(store: &impl Store, name: &str, scopes: &[String]) -> Resu
 }
 
 async fn slots_tied_to(store: &impl Store, first: &str) -> Result<Vec<String>, StoreError> {
-    let (mut slots, mut runs) = (BTreeSet::new(), BTreeSet::new());
+    let (mut slots, mut batch_names) = (BTreeSet::new(), BTreeSet::new());
     let mut waiting = BTreeSet::from([first.to_owned()]);
     while let Some(name) = waiting.pop_first() {
         let Some((_, slot)) = read_format_1::<Slot>(store, &name).await? else { continue };
         slots.insert(name);
-        for run in slot.histories.into_iter().filter_map(|history| history.run) {
-            if runs.insert(run.clone()) {
-                let members = read_run(store, &run).await?.members.into_iter().map(|member| member.slot);
+        for batch_name in slot.histories.into_iter().filter_map(|old| old.run) {
+            if batch_names.insert(batch_name.clone()) {
+                let members = read_old_batch(store, &batch_name).await?.members.into_iter().map(|member| member.slot);
                 waiting.extend(members.filter(|member| !slots.contains(member)));
             }
         }
@@ -127,19 +127,19 @@ async fn write_orders(
     scopes: &[String],
 ) -> Result<IndexRecord, StoreError> {
     let mut indexes: BTreeMap<String, IndexRecord> = BTreeMap::new();
-    for history in &slot.histories {
-        let Some(order) = order_of(store, name, history).await? else { continue };
-        if let Some(run) = &history.run {
-            let members = read_run(store, run).await?.members;
+    for old in &slot.histories {
+        let Some(order) = order_of(store, name, old).await? else { continue };
+        if let Some(batch_name) = &old.run {
+            let members = read_old_batch(store, batch_name).await?.members;
             let batch =
                 BatchRecord { ship_date: None, orders: members.into_iter().map(|member| member.history).collect() };
-            store.write_if(&names::batch(batch_id(run)), None, &encode(&batch)?).await?;
+            store.write_if(&names::batch(batch_id(batch_name)), None, &encode(&batch)?).await?;
         }
         if let OrderKind::Group(code) = &order.kind {
             list_members(store, name, code, scopes).await?;
         }
         store.write_if(&names::order(&order.id), None, &encode(&order)?).await?;
-        let is_closed = history.is_finished && history.run.is_none() && !name.starts_with("collection-");
+        let is_closed = old.is_finished && old.run.is_none() && !name.starts_with("collection-");
         for key in &order.keys {
             if is_closed {
                 for date in order.dates() {
@@ -160,56 +160,56 @@ async fn write_orders(
 }
 
 /// `None` if nothing of it was ever sent.
-async fn order_of(store: &impl Store, slot: &str, history: &History) -> Result<Option<OrderRecord>, StoreError> {
+async fn order_of(store: &impl Store, slot: &str, old: &OldOrder) -> Result<Option<OrderRecord>, StoreError> {
     let mut sent = Vec::new();
-    for step in &history.steps {
+    for attempt in &old.steps {
         // Format 1 wrote a submission's record last, so one that is missing never left.
-        sent.extend(read_request(store, &step.submission).await?.map(|request| (step, request)));
+        sent.extend(read_request(store, &attempt.submission).await?.map(|request| (attempt, request)));
     }
     let Some((_, first_request)) = sent.first() else { return Ok(None) };
     let damaged = || StoreError::Damaged(slot.to_owned());
-    let mut order = OrderRecord::new(history.id.clone(), kind_of(slot, &sent).ok_or_else(damaged)?);
-    let receiver = sent.iter().rev().find_map(|(step, request)| request.details_of(step.reference.as_deref()?));
-    order.keys = match receiver.filter(|_| history.receiver.is_some()) {
+    let mut order = OrderRecord::new(old.id.clone(), kind_of(slot, &sent).ok_or_else(damaged)?);
+    let receiver = sent.iter().rev().find_map(|(attempt, request)| request.details_of(attempt.reference.as_deref()?));
+    order.keys = match receiver.filter(|_| old.receiver.is_some()) {
         Some(details) => names::by_receiver(slot, &details.receiver.address),
         None => vec![slot.to_owned()],
     };
     let bookings: Vec<Booking> =
         sent.iter().map(|(_, request)| Booking::of(&request.batch.sender.collection)).collect();
     let first = Booking::of(&first_request.batch.sender.collection);
-    for &ship_date in &history.dates {
+    for &ship_date in &old.dates {
         let mut on_date: Vec<Booking> = bookings.iter().copied().filter(|sent| sent.ship_date == ship_date).collect();
         if on_date.is_empty() {
             on_date.push(Booking { ship_date, ..first });
         }
         on_date.into_iter().for_each(|booking| add_once(&mut order.bookings, booking));
     }
-    order.has_relative_date = history.has_relative_date;
-    order.batches = history.run.iter().map(|run| batch_id(run).to_owned()).collect();
-    order.ending = history.is_accepted.then_some(Ending::Abandoned);
-    for (step, _) in sent {
+    order.has_relative_date = old.has_relative_date;
+    order.batches = old.run.iter().map(|batch_name| batch_id(batch_name).to_owned()).collect();
+    order.ending = old.is_accepted.then_some(Ending::Abandoned);
+    for (attempt, _) in sent {
         order.attempts.push(Attempt {
-            submission: step.submission.clone(),
-            reference: step.reference.clone(),
+            submission: attempt.submission.clone(),
+            reference: attempt.reference.clone(),
             members: Vec::new(),
-            resolution: step.is_written_off.then_some(Resolved::NotSent),
+            resolution: attempt.is_written_off.then_some(Resolved::NotSent),
         });
     }
     Ok(Some(order))
 }
 
 /// The name of a slot holds its number or group only as a hash, so those are taken from its request.
-fn kind_of(slot: &str, sent: &[(&Step, Request)]) -> Option<OrderKind> {
+fn kind_of(slot: &str, sent: &[(&OldAttempt, Request)]) -> Option<OrderKind> {
     if slot.starts_with("paperwork-") {
         return Some(OrderKind::Paperwork);
     }
     if !slot.starts_with("collection-") {
         return Some(OrderKind::Consignment);
     }
-    let (step, request) = sent.first()?;
+    let (attempt, request) = sent.first()?;
     let binding = request.orders().into_iter().filter(|order| order.tasks.iter().any(|task| task.is_binding()));
     let mut subjects: Vec<Subject> = binding.map(|order| order.subject).collect();
-    subjects.retain(|subject| subject.reference == step.reference);
+    subjects.retain(|subject| subject.reference == attempt.reference);
     if let Some(code) = subjects.iter().find_map(|subject| subject.group.clone()) {
         return Some(OrderKind::Group(code));
     }
@@ -249,9 +249,9 @@ async fn read_request(store: &impl Store, id: &str) -> Result<Option<Request>, S
     Request::from_xml(record.request).map(Some).map_err(|_| StoreError::Damaged(name))
 }
 
-async fn read_run(store: &impl Store, name: &str) -> Result<Run, StoreError> {
-    let run = read_format_1(store, name).await?;
-    run.map(|(_, run)| run).ok_or_else(|| StoreError::Damaged(name.to_owned()))
+async fn read_old_batch(store: &impl Store, name: &str) -> Result<OldBatch, StoreError> {
+    let batch = read_format_1(store, name).await?;
+    batch.map(|(_, batch)| batch).ok_or_else(|| StoreError::Damaged(name.to_owned()))
 }
 
 async fn read_format_1<T: DeserializeOwned>(
@@ -266,6 +266,6 @@ async fn read_format_1<T: DeserializeOwned>(
     Ok(Some((bytes, record)))
 }
 
-fn batch_id(run: &str) -> &str {
-    run.trim_start_matches(RUN)
+fn batch_id(batch_name: &str) -> &str {
+    batch_name.trim_start_matches(OLD_BATCH)
 }

@@ -10,7 +10,7 @@ use crate::journal::decide::Decision;
 use crate::journal::error::StoreError;
 use crate::journal::options::Event;
 use crate::journal::records::{OrderKind, StoredStage, SubmissionRecord, decode, encode, names};
-use crate::journal::session::{Halt, Session, all_of, patiently, update};
+use crate::journal::session::{Halt, Session, run_all, update, with_retries};
 use crate::journal::store::Store;
 use crate::journal::submission::Submission;
 use crate::services::shipping::error::Error;
@@ -72,7 +72,7 @@ impl<S: Store> Call<S> {
         self.options.announce(Event::Fetching(&self.session.snapshot.submissions[id]));
         let client = self.client.clone();
         let fetched = self.submission(id).fetch_result(&client).await;
-        if fetched.as_ref().is_err_and(|error| !is_lost(error)) {
+        if fetched.as_ref().is_err_and(|error| !is_result_lost(error)) {
             self.delayed.insert(id.to_owned());
         }
         let saved = match save_stage(&mut self.session, id).await {
@@ -117,7 +117,7 @@ impl<S: Store> Call<S> {
             let group = self.group(code);
             let is_begun = item.order.tasks.iter().any(|&task| group.is_begun(task));
             let may_have_others = self.options.asks_for_members || !group.knows_every_member;
-            if is_begun && may_have_others && group.whole.doubts.is_empty() {
+            if is_begun && may_have_others && group.overall.doubts.is_empty() {
                 let members = self.members_on_manifest(&item.order.subject, code).await;
                 let members = members.map_err(|error| self.failure = Some(error)).ok();
                 self.discovered.insert(code.clone(), members);
@@ -188,7 +188,7 @@ pub(super) async fn save_stage(session: &mut Session<impl Store>, id: &str) -> R
 pub(super) async fn save_result(session: &Session<impl Store>, id: &str) -> Result<(), StoreError> {
     let Some(result) = &session.snapshot.submissions[id].result else { return Ok(()) };
     let name = names::submission(id, names::RESULT);
-    Ok(patiently(|| session.store.write(&name, result.bytes())).await?)
+    Ok(with_retries(|| session.store.write(&name, result.bytes())).await?)
 }
 
 /// Writes the documents of a submission, except those that are `stored`.
@@ -201,14 +201,14 @@ pub(super) async fn save_documents(
     for (kind, document) in session.snapshot.submissions[id].documents.iter().filter(|(kind, _)| !stored.contains(kind))
     {
         let name = names::submission(id, kind.as_str());
-        writes.push(async move { patiently(|| session.store.write(&name, document.bytes())).await });
+        writes.push(async move { with_retries(|| session.store.write(&name, document.bytes())).await });
     }
-    all_of(writes).await?;
+    run_all(writes).await?;
     Ok(())
 }
 
 /// Whether TNT answered a fetch of the result, and could not say what became of the request.
-fn is_lost(error: &Error) -> bool {
+fn is_result_lost(error: &Error) -> bool {
     match error.cause().map(|cause| cause.kind()) {
         Some(CauseKind::Service(_)) => true,
         Some(CauseKind::Status(status)) => status != 407 && !error.is_retryable(),

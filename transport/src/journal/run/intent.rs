@@ -142,18 +142,18 @@ impl<S: Store> Call<S> {
         let Some(code) = &submission.request.batch.group_code else { return Ok(()) };
         let is_created_now =
             |order: &&String| snapshot.creation_of(&snapshot.orders[*order]).is_some_and(|(sent, _)| sent.id == id);
-        let newcomers: Vec<String> = submission.orders.iter().filter(is_created_now).cloned().collect();
+        let new_members: Vec<String> = submission.orders.iter().filter(is_created_now).cloned().collect();
         let name = names::members(&snapshot.scopes[0], code);
         self.session.load_indexes(std::slice::from_ref(&name)).await?;
         self.session
-            .change_index(&name, |members| newcomers.into_iter().for_each(|id| add_once(&mut members.orders, id)));
+            .change_index(&name, |members| new_members.into_iter().for_each(|id| add_once(&mut members.orders, id)));
         Ok(())
     }
 
     /// Notes whom the submission's group activities cover.
     fn note_members(&mut self, submission: &str, decisions: &[Decision]) {
         for (item, decision) in self.items.clone().iter().zip(decisions) {
-            let (Some(id), members) = (decision.own_order(), self.member_names(item)) else { continue };
+            let (Some(id), members) = (decision.own_order(), self.member_ids(item)) else { continue };
             self.session.change_order(id, |order| {
                 if let Some(attempt) = order.attempts.last_mut().filter(|attempt| attempt.submission == submission) {
                     attempt.members = members;

@@ -8,7 +8,7 @@ use crate::journal::content::Grouping;
 use crate::journal::decide::Decision;
 use crate::journal::error::StoreError;
 use crate::journal::records::{IndexRecord, OrderKind, OrderRecord, add_once, decode, encode, names};
-use crate::journal::session::{Session, all_of, update};
+use crate::journal::session::{Session, run_all, update};
 use crate::journal::store::Store;
 
 /// What to do where a number leads to another order already.
@@ -33,7 +33,7 @@ impl<S: Store> Call<S> {
                 link_member(session, order, group).await
             });
         }
-        all_of(repairs).await.map(drop)
+        run_all(repairs).await.map(drop)
     }
 }
 
@@ -59,8 +59,8 @@ pub(super) async fn link_numbers(session: &Session<impl Store>, id: &str) -> Res
             members.extend(numbers.map(|number| link_number(session, order, number, IfTaken::Keep)));
         }
     }
-    all_of(created).await?;
-    all_of(members).await.map(drop)
+    run_all(created).await?;
+    run_all(members).await.map(drop)
 }
 
 /// Lets a consignment's number and its group lead to it, once it has a number.

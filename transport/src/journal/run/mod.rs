@@ -55,7 +55,7 @@ pub(super) struct Call<S: Store> {
     /// The orders that the items' keys lead to.
     candidates: Vec<String>,
     /// For a resubmit, the submissions that were in doubt before the call, each with the start of its doubt.
-    submitted_before: HashMap<String, Option<Timestamp>>,
+    doubts_before_call: HashMap<String, Option<Timestamp>>,
     /// The submissions whose result is delayed, as opposed to lost.
     delayed: HashSet<String>,
     /// The members that TNT lists for a group. `None` if it could not be asked.
@@ -93,7 +93,7 @@ impl<S: Store> Call<S> {
             as_stored,
             options,
             candidates: Vec::new(),
-            submitted_before: HashMap::new(),
+            doubts_before_call: HashMap::new(),
             delayed: HashSet::new(),
             discovered: HashMap::new(),
             failure: None,
@@ -107,7 +107,7 @@ impl<S: Store> Call<S> {
             self.load_unlocked().await?;
             for doubt in self.doubts(&self.decide()) {
                 let since = self.session.snapshot.submissions[&doubt.submission].in_doubt_since;
-                self.submitted_before.insert(doubt.submission, since);
+                self.doubts_before_call.insert(doubt.submission, since);
             }
         }
         self.lock_and_load().await?;
@@ -148,7 +148,7 @@ impl<S: Store> Call<S> {
     pub(super) async fn preview(mut self) -> Result<Receipt, StoreError> {
         self.load_unlocked().await?;
         let decisions = self.decide();
-        self.load_documents(&self.sources(&decisions)).await?;
+        self.load_documents(&self.source_submissions(&decisions)).await?;
         let skipped = self.skipped(&decisions);
         Ok(self.into_receipt(&decisions, skipped))
     }
@@ -157,7 +157,7 @@ impl<S: Store> Call<S> {
         self.load_unlocked().await?;
         let decisions = self.decide();
         let snapshot = &self.session.snapshot;
-        let mut ids = BTreeSet::from_iter(self.sources(&decisions));
+        let mut ids = BTreeSet::from_iter(self.source_submissions(&decisions));
         for (_, decision) in self.consignments(&decisions) {
             let attempts = decision.earlier_order().into_iter().flat_map(|id| &snapshot.orders[id].attempts);
             ids.extend(attempts.filter_map(|attempt| Some(snapshot.committed(&attempt.submission)?.id.clone())));
@@ -246,15 +246,15 @@ impl<S: Store> Call<S> {
 
     /// Finishes what earlier calls began, and decides.
     async fn catch_up(&mut self) -> Result<Vec<Decision>, Halt> {
-        self.note_disputes();
+        self.record_disputed_dates();
         if self.fetch_missing_results().await {
             self.load().await?;
         }
         let mut decisions = self.decide();
-        if self.write_off_doubts(&decisions) {
+        if self.resolve_doubts_as_not_sent(&decisions) {
             decisions = self.decide();
         }
-        let sources = self.sources(&decisions);
+        let sources = self.source_submissions(&decisions);
         self.load_documents(&sources).await?;
         for id in sources {
             self.fetch_documents(&id).await;
@@ -333,14 +333,14 @@ impl<S: Store> Call<S> {
         self.session.reset();
         match halt {
             Halt::Failed(error) => Err(error),
-            Halt::Outdated(name) => {
+            Halt::NeedsMigration(name) => {
                 migration::migrate(&*self.session.store, &name, &self.session.snapshot.scopes).await
             }
-            Halt::Overtaken if self.restarts < MAX_RESTARTS => {
+            Halt::ConcurrentWrite if self.restarts < MAX_RESTARTS => {
                 self.restarts += 1;
                 Ok(())
             }
-            Halt::Overtaken => Err(io::Error::other("other calls keep changing the same records").into()),
+            Halt::ConcurrentWrite => Err(io::Error::other("other calls keep changing the same records").into()),
         }
     }
 

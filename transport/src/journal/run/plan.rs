@@ -5,7 +5,7 @@ use tnt_bindings::shipping::{GroupCode, Request};
 
 use super::Call;
 use crate::journal::content::{Content, Grouping};
-use crate::journal::decide::{Circumstances, Decision, Known, NewOrder, Wanted, decide, is_disputed};
+use crate::journal::decide::{Decision, EarlierOrder, NewOrder, RequestContext, Requested, decide, is_disputed};
 use crate::journal::item::Item;
 use crate::journal::records::{Booking, OrderKind, OrderRecord, Resolved, add_once};
 use crate::journal::snapshot::{Doubt, GroupProgress, Progress};
@@ -17,7 +17,7 @@ impl<S: Store> Call<S> {
         let snapshot = &self.session.snapshot;
         let numbers = self.items.iter().filter(|item| matches!(item.kind, OrderKind::Number(_)));
         let numbers = numbers.filter_map(|item| self.existing_order(item));
-        let circumstances = Circumstances {
+        let context = RequestContext {
             today: self.today,
             booking: self.booking(),
             repeated_dates: self.repeated_dates(),
@@ -25,7 +25,7 @@ impl<S: Store> Call<S> {
             sends_conflicts: self.options.sends_conflicts,
             unfinished_numbers: numbers.filter(|order| snapshot.state_of(order).is_open()).collect(),
         };
-        let mut of_consignments = decide(&self.known(), &self.wanted(), &circumstances).into_iter();
+        let mut of_consignments = decide(&self.earlier_orders(), &self.requested(), &context).into_iter();
         let of_item = |item: &Item| match item.kind {
             OrderKind::Consignment => of_consignments.next(),
             _ => self.existing_order(item).map(|order| Decision::Same(order.id.clone())),
@@ -37,11 +37,11 @@ impl<S: Store> Call<S> {
         Booking::of(&self.as_stored.batch.sender.collection)
     }
 
-    pub(super) fn note_disputes(&mut self) {
-        let (booking, wanted) = (self.booking(), self.wanted());
-        let mut disputed = self.known();
-        disputed.retain(|known| wanted.iter().any(|wanted| is_disputed(known, wanted, &booking)));
-        let ids: Vec<String> = disputed.iter().map(|known| known.record.id.clone()).collect();
+    pub(super) fn record_disputed_dates(&mut self) {
+        let (booking, requested) = (self.booking(), self.requested());
+        let mut disputed = self.earlier_orders();
+        disputed.retain(|earlier| requested.iter().any(|requested| is_disputed(earlier, requested, &booking)));
+        let ids: Vec<String> = disputed.iter().map(|earlier| earlier.record.id.clone()).collect();
         for id in ids {
             self.session.change_order(&id, |order| {
                 if order.dates().all(|date| date != booking.ship_date) {
@@ -52,9 +52,9 @@ impl<S: Store> Call<S> {
     }
 
     /// For a resubmit, takes what was in doubt before the call as not sent. Returns whether there was any.
-    pub(super) fn write_off_doubts(&mut self, decisions: &[Decision]) -> bool {
+    pub(super) fn resolve_doubts_as_not_sent(&mut self, decisions: &[Decision]) -> bool {
         let mut doubts = self.doubts(decisions);
-        doubts.retain(|doubt| self.is_vouched_for(&doubt.submission));
+        doubts.retain(|doubt| self.is_covered_by_resubmit(&doubt.submission));
         for doubt in &doubts {
             self.session.change_order(&doubt.order, |order| {
                 for attempt in order.attempts.iter_mut().filter(|attempt| attempt.submission == doubt.submission) {
@@ -69,10 +69,10 @@ impl<S: Store> Call<S> {
     }
 
     /// The caller can only have asked TNT about a submit that had ended before this call began.
-    fn is_vouched_for(&self, id: &str) -> bool {
+    fn is_covered_by_resubmit(&self, id: &str) -> bool {
         let submission = &self.session.snapshot.submissions[id];
         let Some(limit) = self.options.resubmit_before else { return false };
-        let is_unchanged = self.submitted_before.get(id) == Some(&submission.in_doubt_since);
+        let is_unchanged = self.doubts_before_call.get(id) == Some(&submission.in_doubt_since);
         // With a key, it was only waiting for its result until a call reported it as unknown.
         let had_ended = submission.in_doubt_since.is_some() || (!self.has_waited && !submission.awaits_result());
         let is_early = submission.in_doubt_since.unwrap_or(submission.submitted_at) <= limit;
@@ -83,13 +83,13 @@ impl<S: Store> Call<S> {
         let snapshot = &self.session.snapshot;
         let own = decision.own_order().and_then(|id| snapshot.orders.get(id));
         match (&item.kind, own) {
-            (OrderKind::Group(code), _) => self.group(code).whole,
+            (OrderKind::Group(code), _) => self.group(code).overall,
             (OrderKind::Number(number), _) => {
                 Progress::of_number(snapshot, number, item.order.subject.reference.as_deref())
             }
             (OrderKind::Consignment, Some(order)) => Progress::of_consignment(snapshot, order),
             (OrderKind::Paperwork, Some(order)) => {
-                Progress::of_paperwork(snapshot, order, &item.order.subject, &self.member_names(item))
+                Progress::of_paperwork(snapshot, order, &item.order.subject, &self.member_ids(item))
             }
             (_, None) => Progress::default(),
         }
@@ -101,7 +101,7 @@ impl<S: Store> Call<S> {
     }
 
     /// The IDs of the orders in the group that an item names, if it names one.
-    pub(super) fn member_names(&self, item: &Item) -> Vec<String> {
+    pub(super) fn member_ids(&self, item: &Item) -> Vec<String> {
         let members = item.order.subject.group.iter().flat_map(|code| self.session.snapshot.created_members(code));
         members.map(|order| order.id.clone()).collect()
     }
@@ -116,8 +116,8 @@ impl<S: Store> Call<S> {
         match (&item.kind, decision) {
             (_, Decision::Unknown(id)) => snapshot.progress_of(&snapshot.orders[id]).doubts,
             (OrderKind::Group(code), _) => {
-                let GroupProgress { whole, members, .. } = self.group(code);
-                whole.doubts.into_iter().chain(members.into_iter().flat_map(|member| member.doubts)).collect()
+                let GroupProgress { overall, members, .. } = self.group(code);
+                overall.doubts.into_iter().chain(members.into_iter().flat_map(|member| member.doubts)).collect()
             }
             (OrderKind::Number(_), _) => {
                 // A caller who names the number knows what was done with it without the journal.
@@ -139,19 +139,20 @@ impl<S: Store> Call<S> {
         let own = |(item, decision): (&Item, &Decision)| Vec::from_iter(self.remaining(item, decision));
         let mut parts: Vec<Vec<Order>> = self.items.iter().zip(decisions).map(own).collect();
         let is_new = |order: &&Order| order.tasks.contains(&Task::Create);
-        let newcomers: Vec<Subject> =
+        let new_members: Vec<Subject> =
             parts.iter().flatten().filter(is_new).map(|order| order.subject.clone()).collect();
         for (index, item) in self.items.iter().enumerate() {
             let Some(code) = &item.order.subject.group else { continue };
-            let newcomers = if self.as_stored.batch.group_code.as_ref() == Some(code) { &newcomers[..] } else { &[] };
+            let new_members =
+                if self.as_stored.batch.group_code.as_ref() == Some(code) { &new_members[..] } else { &[] };
             if item.kind != OrderKind::Paperwork {
-                parts[index] = self.remaining_for_group(code, &item.order, newcomers);
+                parts[index] = self.remaining_for_group(code, &item.order, new_members);
                 continue;
             }
             let is_booked_now = |(other, orders): (&Item, &Vec<Order>)| {
                 other.kind == OrderKind::Group(code.clone()) && !orders.is_empty()
             };
-            if !newcomers.is_empty() || self.items.iter().zip(&parts).any(is_booked_now) {
+            if !new_members.is_empty() || self.items.iter().zip(&parts).any(is_booked_now) {
                 parts[index] = vec![item.order.clone()];
             }
         }
@@ -177,9 +178,9 @@ impl<S: Store> Call<S> {
     }
 
     /// A group is named by its code only until a member has been booked. After that, its members are named.
-    fn remaining_for_group(&self, code: &GroupCode, asked: &Order, newcomers: &[Subject]) -> Vec<Order> {
+    fn remaining_for_group(&self, code: &GroupCode, asked: &Order, new_members: &[Subject]) -> Vec<Order> {
         let group = self.group(code);
-        if !group.whole.doubts.is_empty() || self.discovered.get(code).is_some_and(Option::is_none) {
+        if !group.overall.doubts.is_empty() || self.discovered.get(code).is_some_and(Option::is_none) {
             return Vec::new();
         }
         let (by_member, by_code): (Vec<Task>, Vec<Task>) = asked.tasks.iter().partition(|&&task| group.is_begun(task));
@@ -189,17 +190,17 @@ impl<S: Store> Call<S> {
         {
             orders.push(Order::new(member.line.subject.clone(), member.missing(&by_member)));
         }
-        orders.extend(newcomers.iter().map(|subject| Order::new(subject.clone(), by_member.clone())));
+        orders.extend(new_members.iter().map(|subject| Order::new(subject.clone(), by_member.clone())));
         orders.retain(|order| !order.tasks.is_empty());
         orders
     }
 
     pub(super) fn request_for(&self, decisions: &[Decision], parts: &[Vec<Order>]) -> Request {
-        let is_whole = |(item, orders): (&Item, &Vec<Order>)| orders[..] == [item.order.clone()];
-        if self.items.iter().zip(parts).all(is_whole) {
+        let is_sent_in_full = |(item, orders): (&Item, &Vec<Order>)| orders[..] == [item.order.clone()];
+        if self.items.iter().zip(parts).all(is_sent_in_full) {
             return self.request.clone();
         }
-        let mut request = self.request.with_orders(&joined(parts));
+        let mut request = self.request.with_orders(&merge_by_subject(parts));
         if let Some(code) = self.started_group(decisions).filter(|_| request.activity.show_group_code.is_some()) {
             request.activity.show_group_code = None;
             request.batch.group_code = Some(code);
@@ -230,18 +231,20 @@ impl<S: Store> Call<S> {
         }
     }
 
-    pub(super) fn known(&self) -> Vec<Known<'_>> {
+    pub(super) fn earlier_orders(&self) -> Vec<EarlierOrder<'_>> {
         let open_batches = self.session.snapshot.open_batches();
-        self.earlier_consignments().filter_map(|order| self.session.snapshot.known(order, &open_batches)).collect()
+        self.earlier_consignments()
+            .filter_map(|order| self.session.snapshot.as_earlier_order(order, &open_batches))
+            .collect()
     }
 
-    fn wanted(&self) -> Vec<Wanted<'_>> {
+    fn requested(&self) -> Vec<Requested<'_>> {
         let items = self.items.iter().filter(|item| item.kind == OrderKind::Consignment);
-        items.map(|item| self.wanted_for(item)).collect()
+        items.map(|item| self.requested_for(item)).collect()
     }
 
-    pub(super) fn wanted_for<'a>(&'a self, item: &'a Item) -> Wanted<'a> {
-        Wanted {
+    pub(super) fn requested_for<'a>(&'a self, item: &'a Item) -> Requested<'a> {
+        Requested {
             keys: &item.lookups,
             content: Content::of(&self.as_stored, item.reference()),
             grouping: Grouping::of(&self.as_stored, None),
@@ -251,10 +254,10 @@ impl<S: Store> Call<S> {
 }
 
 /// One order for each subject.
-pub(super) fn joined(parts: &[Vec<Order>]) -> Vec<Order> {
+pub(super) fn merge_by_subject(parts: &[Vec<Order>]) -> Vec<Order> {
     let mut orders: Vec<Order> = Vec::new();
     for order in parts.iter().flatten() {
-        match orders.iter_mut().find(|known| is_same(&known.subject, &order.subject)) {
+        match orders.iter_mut().find(|known| is_same_subject(&known.subject, &order.subject)) {
             Some(known) => order.tasks.iter().for_each(|&task| add_once(&mut known.tasks, task)),
             None => orders.push(order.clone()),
         }
@@ -262,6 +265,6 @@ pub(super) fn joined(parts: &[Vec<Order>]) -> Vec<Order> {
     orders
 }
 
-pub(super) fn is_same(one: &Subject, other: &Subject) -> bool {
+pub(super) fn is_same_subject(one: &Subject, other: &Subject) -> bool {
     one == other || one.number.as_ref().zip(other.number.as_ref()).is_some_and(|(one, other)| one.is_same_as(other))
 }

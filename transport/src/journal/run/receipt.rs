@@ -6,7 +6,7 @@ use tnt_bindings::shipping::ShipmentResult;
 use tnt_bindings::shipping::report::{Answer, Line, Problem, Report, Subject, Task};
 
 use super::Call;
-use super::plan::{is_same, joined};
+use super::plan::{is_same_subject, merge_by_subject};
 use crate::journal::content::{Grouping, booking_differences};
 use crate::journal::decide::Decision;
 use crate::journal::item::Item;
@@ -49,9 +49,9 @@ impl<S: Store> Call<S> {
             verdict: self.verdict(&report, &lost),
             changed: orders.iter().filter_map(changed_subject).collect(),
             to_resolve: self.entries(lost.iter().chain(&delayed).map(|doubt| doubt.order.as_str()).collect()),
-            remaining: joined(&self.parts(decisions)),
+            remaining: merge_by_subject(&self.parts(decisions)),
             submissions: self
-                .sources(decisions)
+                .source_submissions(decisions)
                 .iter()
                 .map(|id| self.session.snapshot.submissions[id].clone())
                 .collect(),
@@ -73,13 +73,13 @@ impl<S: Store> Call<S> {
     }
 
     /// The IDs of the submissions that did, or last tried, any part of the request, oldest first.
-    pub(super) fn sources(&self, decisions: &[Decision]) -> Vec<String> {
+    pub(super) fn source_submissions(&self, decisions: &[Decision]) -> Vec<String> {
         let submissions = &self.session.snapshot.submissions;
         let own = submissions.values().filter(|submission| !submission.replayed);
         let mut ids: BTreeSet<&String> = own.map(|submission| &submission.id).collect();
         let rows = self.rows(decisions);
         for Row { item, progress, line, .. } in &rows {
-            let doers = item.order.tasks.iter().filter_map(|task| progress.done_in.get(task));
+            let successes = item.order.tasks.iter().filter_map(|task| progress.done_in.get(task));
             let last = progress.submissions.last().filter(|_| !line.is_done());
             // A request that only names a number or a group is not about the one that created it.
             let is_about = |id: &&String| match &item.kind {
@@ -87,7 +87,7 @@ impl<S: Store> Call<S> {
                 OrderKind::Number(_) => Some(*id) != last || progress.done_in.get(&Task::Create) != last,
                 _ => true,
             };
-            ids.extend(doers.chain(last).filter(is_about));
+            ids.extend(successes.chain(last).filter(is_about));
         }
         let mut ids: Vec<String> = ids.into_iter().cloned().collect();
         ids.sort_by_key(|id| !submissions[id].replayed);
@@ -105,7 +105,7 @@ impl<S: Store> Call<S> {
             if let OrderKind::Group(code) = &item.kind {
                 for progress in self.group(code).members {
                     let own = asked_line(&progress, &progress.line.subject, &item.order.tasks);
-                    lower_to(&mut line, &own);
+                    limit_to_member(&mut line, &own);
                     members.push(Row { item, decision, progress, line: own, is_member: true });
                 }
                 if self.discovered.get(code).is_some_and(Option::is_none) {
@@ -122,7 +122,7 @@ impl<S: Store> Call<S> {
         let mut seen: Vec<&Subject> = Vec::new();
         let mut receipts = Vec::new();
         for row in rows.iter().filter(|row| row.line.subject.group.is_none()) {
-            if !seen.iter().any(|subject| is_same(subject, &row.line.subject)) {
+            if !seen.iter().any(|subject| is_same_subject(subject, &row.line.subject)) {
                 seen.push(&row.line.subject);
                 receipts.push(self.order_receipt(row));
             }
@@ -175,13 +175,13 @@ impl<S: Store> Call<S> {
     fn conflict(&self, item: &Item, id: &str, reason: ConflictReason) -> Option<Conflict> {
         let snapshot = &self.session.snapshot;
         let order = snapshot.orders.get(id)?;
-        let (known, wanted) = (snapshot.known(order, &[])?, self.wanted_for(item));
-        let mut fields = known.content.differences(&wanted.content);
-        if !known.grouping.satisfies(wanted.grouping) {
+        let (earlier, requested) = (snapshot.as_earlier_order(order, &[])?, self.requested_for(item));
+        let mut fields = earlier.content.differences(&requested.content);
+        if !earlier.grouping.satisfies(requested.grouping) {
             fields.push("group_code".to_owned());
         }
-        fields.extend(booking_differences(&known.booking, &self.booking()));
-        let is_collected = [Task::Book, Task::Ship].iter().any(|task| known.done.contains(task));
+        fields.extend(booking_differences(&earlier.booking, &self.booking()));
+        let is_collected = [Task::Book, Task::Ship].iter().any(|task| earlier.done.contains(task));
         Some(Conflict { earlier: snapshot.entry_of(order)?, fields, reason, is_collected })
     }
 
@@ -192,13 +192,13 @@ impl<S: Store> Call<S> {
 
     fn report(&self, rows: &[Row<'_>], decisions: &[Decision]) -> Report {
         let submissions = &self.session.snapshot.submissions;
-        let newest = self.sources(decisions).pop().map(|id| &submissions[&id].report);
+        let newest = self.source_submissions(decisions).pop().map(|id| &submissions[&id].report);
         if self.items.is_empty() {
             return newest.cloned().unwrap_or_default();
         }
         let mut report = Report::default();
         for Row { line, .. } in rows {
-            match report.lines.iter_mut().find(|known| is_same(&known.subject, &line.subject)) {
+            match report.lines.iter_mut().find(|known| is_same_subject(&known.subject, &line.subject)) {
                 Some(known) => merge(known, line),
                 None => report.lines.push(line.clone()),
             }
@@ -236,7 +236,7 @@ impl<S: Store> Call<S> {
             for problem in &report.problems {
                 let owner = problem.error.reference().and_then(|reference| report.line(reference));
                 let is_ours = |owner: &Line| {
-                    is_same(&owner.subject, &row.line.subject)
+                    is_same_subject(&owner.subject, &row.line.subject)
                         || owner.subject.reference == row.progress.line.subject.reference
                 };
                 if owner.is_none_or(is_ours) {
@@ -280,7 +280,7 @@ fn asked_line(progress: &Progress, subject: &Subject, tasks: &[Task]) -> Line {
 }
 
 /// A group is done only as far as each of its members is.
-fn lower_to(group: &mut Line, member: &Line) {
+fn limit_to_member(group: &mut Line, member: &Line) {
     for (task, answer) in group.answers.iter_mut().filter(|(_, answer)| *answer == Answer::Done) {
         *answer = member.answer(*task).unwrap_or(Answer::Done);
     }

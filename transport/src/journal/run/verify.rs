@@ -41,11 +41,11 @@ impl<S: Store> Call<S> {
 
     fn why_wrong(&self, order: &OrderRecord, number: &ConsignmentNumber) -> Option<&'static str> {
         let snapshot = &self.session.snapshot;
-        let known = snapshot.known(order, &[])?;
-        if known.is_unknown_to_tnt && !known.is_forgotten_by(self.today) {
+        let earlier = snapshot.as_earlier_order(order, &[])?;
+        if earlier.is_unknown_to_tnt && !earlier.is_forgotten_by(self.today) {
             return Some("TNT does not know it");
         }
-        let details = known.content.details?;
+        let details = earlier.content.details?;
         let submissions = order.attempts.iter().map(|attempt| &snapshot.submissions[&attempt.submission]);
         let mut shown = submissions
             .flat_map(|submission| submission.documents.values())

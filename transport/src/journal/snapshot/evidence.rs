@@ -105,7 +105,7 @@ fn line_in_group(attempt: &Attempt, submission: &Submission, member: &Member<'_>
         // Nothing says when it joined, so a booking without a result may have covered it.
         None => submission.result.is_none(),
     };
-    let whole = group_line(submission);
+    let overall = group_line(submission);
     // A failed entry may have no number. A CONREF is unique within its group.
     let has_reference = |line: &&Line| {
         line.subject.number.is_none()
@@ -117,7 +117,7 @@ fn line_in_group(attempt: &Attempt, submission: &Submission, member: &Member<'_>
         || submission.report.lines.iter().find(has_reference).filter(|_| was_member || member.id.is_none());
     let own = by_number.or_else(by_reference);
     let mut line = own.cloned().unwrap_or_default();
-    for &(task, answer) in whole.iter().filter(|_| was_member).flat_map(|whole| &whole.answers) {
+    for &(task, answer) in overall.iter().filter(|_| was_member).flat_map(|overall| &overall.answers) {
         if line.answer(task).is_none() {
             let is_refused = answer == Answer::Failed && submission.created_nothing();
             line.answers.push((task, if is_refused { Answer::Failed } else { Answer::NotAnswered }));

@@ -13,7 +13,7 @@ use crate::journal::state::OrderState;
 #[derive(Clone, Default)]
 pub(in crate::journal) struct GroupProgress {
     /// The group's own attempts. Each answer is the worst of its members'.
-    pub whole: Progress,
+    pub overall: Progress,
     /// Those that TNT has or may have.
     pub members: Vec<Progress>,
     /// Whether the journal started the group, and has met no member that it did not create.
@@ -31,7 +31,7 @@ impl GroupProgress {
         for subject in discovered.iter().cloned().chain(snapshot.named_members(code)) {
             group.add(match &subject.number {
                 Some(number) => Progress::of_number(snapshot, number, subject.reference.as_deref()),
-                None => Progress::of_other(snapshot, subject),
+                None => Progress::of_external(snapshot, subject),
             });
         }
         group.members.sort_by(|one, other| one.creator.cmp(&other.creator));
@@ -52,7 +52,7 @@ impl GroupProgress {
     /// Whether naming the group's code would repeat this task for some member.
     pub fn is_begun(&self, task: Task) -> bool {
         let is_begun = |progress: &Progress| progress.done_in.contains_key(&task) || !progress.doubts.is_empty();
-        is_begun(&self.whole) || self.members.iter().any(is_begun)
+        is_begun(&self.overall) || self.members.iter().any(is_begun)
     }
 
     fn add(&mut self, member: Progress) {
@@ -67,34 +67,34 @@ impl GroupProgress {
     }
 
     fn sum_up(&mut self, snapshot: &Snapshot, code: &GroupCode) {
-        let mut whole = Progress::default();
+        let mut overall = Progress::default();
         let orders = snapshot.listed(snapshot.group_keys(code));
         for order in &orders {
             for mut evidence in evidence::of_order(snapshot, order, |_, sent| evidence::group_line(sent).cloned()) {
                 evidence.line.answers.retain(|&(task, _)| is_collection(task));
-                whole.add_own(&evidence);
+                overall.add_own(&evidence);
             }
         }
-        whole = whole.finish();
-        whole.line.subject.group = Some(code.clone());
+        overall = overall.finish();
+        overall.line.subject.group = Some(code.clone());
         let attempts = orders.iter().flat_map(|order| &order.attempts);
-        whole.submissions =
+        overall.submissions =
             attempts.filter_map(|attempt| Some(snapshot.committed(&attempt.submission)?.id.clone())).collect();
         for task in [Task::Book, Task::Ship] {
             let given: Vec<Answer> = self.members.iter().filter_map(|member| member.line.answer(task)).collect();
             let worst =
                 [Answer::NotAnswered, Answer::Failed, Answer::Done].into_iter().find(|worst| given.contains(worst));
             let Some(worst) = worst else { continue };
-            whole.line.answers.retain(|&(asked, _)| asked != task);
-            whole.line.answers.push((task, worst));
-            add_once(&mut whole.own_tasks, task);
+            overall.line.answers.retain(|&(asked, _)| asked != task);
+            overall.line.answers.push((task, worst));
+            add_once(&mut overall.own_tasks, task);
         }
         for doubt in self.members.iter().flat_map(|member| &member.doubts) {
             if orders.iter().any(|order| order.id == doubt.order) {
-                add_once(&mut whole.doubts, doubt.clone());
+                add_once(&mut overall.doubts, doubt.clone());
             }
         }
-        self.whole = whole;
+        self.overall = overall;
     }
 }
 
@@ -130,7 +130,7 @@ impl Snapshot {
         let attempts = orders.iter().flat_map(|order| &order.attempts);
         let submissions = attempts.filter_map(|attempt| self.committed(&attempt.submission));
         let mut subjects = Vec::new();
-        let mut nameless = Vec::new();
+        let mut without_number = Vec::new();
         for submission in submissions {
             let lines = submission.report.lines.iter().filter(|line| {
                 let is_collected = line.answers.iter().any(|&(task, _)| is_collection(task));
@@ -140,10 +140,10 @@ impl Snapshot {
             if evidence::group_line(submission).is_some()
                 && !submission.report.lines.iter().all(|line| line.subject.group.is_some())
             {
-                nameless.clear();
+                without_number.clear();
             }
             for subject in lines.map(|line| line.subject.clone()) {
-                if subject.number.is_some() { subjects.push(subject) } else { nameless.push(subject) }
+                if subject.number.is_some() { subjects.push(subject) } else { without_number.push(subject) }
             }
         }
         for index in
@@ -153,7 +153,7 @@ impl Snapshot {
                 subjects.push_mut(Subject::default()).number = Some(number.clone());
             }
         }
-        subjects.append(&mut nameless);
+        subjects.append(&mut without_number);
         subjects
     }
 }

@@ -14,7 +14,7 @@ pub(super) use group::GroupProgress;
 pub(super) use progress::{Doubt, Progress, merge};
 
 use super::content::{Content, Grouping};
-use super::decide::Known;
+use super::decide::EarlierOrder;
 use super::receipt::Entry;
 use super::records::{BatchRecord, Booking, Ending, IndexRecord, OrderKind, OrderRecord, names};
 use super::state::OrderState;
@@ -72,12 +72,12 @@ impl Snapshot {
         let creation = evidence::creation(self, order).filter(|creation| creation.submission.result.is_none())?;
         let position = order.attempts.iter().position(|attempt| attempt == creation.attempt)?;
         let has_booked = |later: &evidence::Evidence<'_>| later.line.answers.iter().any(|(task, _)| task.is_binding());
-        let is_built_on = evidence::of_consignment(self, order)
+        let has_later_binding_attempt = evidence::of_consignment(self, order)
             .iter()
             .skip_while(|other| other.attempt != creation.attempt)
             .skip(1)
             .any(has_booked);
-        Some((position, creation.line.subject.number?)).filter(|_| !is_built_on)
+        Some((position, creation.line.subject.number?)).filter(|_| !has_later_binding_attempt)
     }
 
     /// The submission that holds a consignment's details, and its CONREF there.
@@ -103,7 +103,7 @@ impl Snapshot {
         match &order.kind {
             OrderKind::Consignment => Progress::of_consignment(self, order),
             OrderKind::Number(number) => Progress::of_number(self, number, None),
-            OrderKind::Group(code) => GroupProgress::of(self, code, &[]).whole,
+            OrderKind::Group(code) => GroupProgress::of(self, code, &[]).overall,
             OrderKind::Paperwork => Progress::default(),
         }
     }
@@ -142,15 +142,20 @@ impl Snapshot {
     /// Whether an order can only matter to a request with one of its own ship dates.
     pub(super) fn is_closed(&self, order: &OrderRecord, open_batches: &[&str]) -> bool {
         let state = self.state_of(order);
-        let is_held = state.may_be_at_tnt() && order.batches.iter().any(|batch| open_batches.contains(&batch.as_str()));
-        !state.is_open() && (!is_held || order.ignores_batches)
+        let is_in_open_batch =
+            state.may_be_at_tnt() && order.batches.iter().any(|batch| open_batches.contains(&batch.as_str()));
+        !state.is_open() && (!is_in_open_batch || order.ignores_batches)
     }
 
-    pub(super) fn known<'a>(&'a self, order: &'a OrderRecord, open_batches: &[&str]) -> Option<Known<'a>> {
+    pub(super) fn as_earlier_order<'a>(
+        &'a self,
+        order: &'a OrderRecord,
+        open_batches: &[&str],
+    ) -> Option<EarlierOrder<'a>> {
         let (creation, reference) = self.creation_of(order)?;
         let (progress, state) = (self.progress_of(order), self.state_of(order));
         let is_batch_open = order.batches.iter().any(|batch| open_batches.contains(&batch.as_str()));
-        Some(Known {
+        Some(EarlierOrder {
             record: order,
             content: Content::of(&creation.request, reference),
             grouping: self.grouping_of(order),

@@ -58,7 +58,7 @@ impl Progress {
                 _ => true,
             };
             let member = Member { id: Some(&order.id), subject };
-            for evidence in collections(snapshot, &member).into_iter().filter(is_ours).filter(covers_it) {
+            for evidence in collection_evidence(snapshot, &member).into_iter().filter(is_ours).filter(covers_it) {
                 progress.add(&evidence);
             }
         }
@@ -73,13 +73,13 @@ impl Progress {
         let mut subject = Subject::default();
         subject.number = Some(number.clone());
         subject.reference = reference.map(str::to_owned);
-        Self::of_other(snapshot, subject)
+        Self::of_external(snapshot, subject)
     }
 
     /// A consignment that was created without the journal.
-    pub(super) fn of_other(snapshot: &Snapshot, subject: Subject) -> Self {
+    pub(super) fn of_external(snapshot: &Snapshot, subject: Subject) -> Self {
         let mut progress = Self::default();
-        for evidence in collections(snapshot, &Member { id: None, subject: &subject }) {
+        for evidence in collection_evidence(snapshot, &Member { id: None, subject: &subject }) {
             match evidence.order.kind {
                 OrderKind::Group(_) => progress.add(&evidence),
                 _ => progress.add_own(&evidence),
@@ -179,7 +179,7 @@ pub(in crate::journal) fn merge(line: &mut Line, later: &Line) {
 }
 
 /// Every BOOK and SHIP of a consignment that is not stored with the consignment itself.
-fn collections<'a>(snapshot: &'a Snapshot, member: &Member<'_>) -> Vec<Evidence<'a>> {
+fn collection_evidence<'a>(snapshot: &'a Snapshot, member: &Member<'_>) -> Vec<Evidence<'a>> {
     let groups = snapshot.orders.values().filter(|order| matches!(order.kind, OrderKind::Group(_)));
     let by_number = member.subject.number.iter().flat_map(|number| snapshot.listed(snapshot.number_keys(number)));
     let mut found: Vec<_> =

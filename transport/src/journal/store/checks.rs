@@ -21,7 +21,7 @@ use super::Store;
 /// How long a lock must keep another caller waiting.
 const HELD_FOR: Duration = Duration::from_millis(300);
 /// How long a lock that is free may take.
-const PATIENCE: Duration = Duration::from_secs(10);
+const FREE_LOCK_TIMEOUT: Duration = Duration::from_secs(10);
 const RACERS: u8 = 16;
 const RACES: usize = 10;
 
@@ -54,26 +54,26 @@ pub async fn run<S: Store>(one: &S, other: &S) -> Result<(), Failure> {
 }
 
 async fn values_are_kept<S: Store>(one: &S, other: &S, name: &str) -> Result<(), Failure> {
-    demand(one.read(name).await?.is_none(), "a name that was never written has no value")?;
+    require(one.read(name).await?.is_none(), "a name that was never written has no value")?;
     let large: Vec<u8> = (0..=u8::MAX).cycle().take(1 << 20).collect();
     for value in [large, Vec::new(), b"short".to_vec()] {
         one.write(name, &value).await?;
-        demand(other.read(name).await? == Some(value), "a read gives the bytes that were last written")?;
+        require(other.read(name).await? == Some(value), "a read gives the bytes that were last written")?;
     }
     one.delete(name).await?;
-    demand(other.read(name).await?.is_none(), "a deleted name has no value")?;
+    require(other.read(name).await?.is_none(), "a deleted name has no value")?;
     Ok(one.delete(name).await?)
 }
 
 async fn writes_can_be_conditional<S: Store>(one: &S, other: &S, name: &str) -> Result<(), Failure> {
     const REFUSES: &str = "write_if refuses when the stored value is not the expected one";
     const WRITES: &str = "write_if writes when the stored value is the expected one";
-    demand(!one.write_if(name, Some(b""), b"0").await?, REFUSES)?;
-    demand(one.write_if(name, None, b"1").await?, WRITES)?;
-    demand(!other.write_if(name, None, b"2").await?, REFUSES)?;
-    demand(other.write_if(name, Some(b"1"), b"3").await?, WRITES)?;
-    demand(!one.write_if(name, Some(b"1"), b"4").await?, REFUSES)?;
-    demand(one.read(name).await?.as_deref() == Some(b"3"), REFUSES)?;
+    require(!one.write_if(name, Some(b""), b"0").await?, REFUSES)?;
+    require(one.write_if(name, None, b"1").await?, WRITES)?;
+    require(!other.write_if(name, None, b"2").await?, REFUSES)?;
+    require(other.write_if(name, Some(b"1"), b"3").await?, WRITES)?;
+    require(!one.write_if(name, Some(b"1"), b"4").await?, REFUSES)?;
+    require(one.read(name).await?.as_deref() == Some(b"3"), REFUSES)?;
     Ok(one.delete(name).await?)
 }
 
@@ -86,7 +86,7 @@ async fn one_racing_write_wins<S: Store>(one: &S, other: &S, name: &str) -> Resu
         };
         let outcomes: io::Result<Vec<bool>> = join_all((0..RACERS).map(race)).await.into_iter().collect();
         let winners = outcomes?.into_iter().filter(|&has_won| has_won).count();
-        demand(winners == 1, "write_if compares and writes in one atomic step")?;
+        require(winners == 1, "write_if compares and writes in one atomic step")?;
         expected = one.read(name).await?;
     }
     Ok(one.delete(name).await?)
@@ -98,25 +98,25 @@ async fn names_are_listed<S: Store>(one: &S, other: &S, prefix: &str) -> Result<
         one.write(name, b"value").await?;
     }
     let listed = other.list(&names[1]).await?;
-    demand(listed == names[1..5], "list gives the names with the prefix, in byte order")?;
+    require(listed == names[1..5], "list gives the names with the prefix, in byte order")?;
     for name in &names {
         one.delete(name).await?;
     }
-    demand(other.list(prefix).await?.is_empty(), "list leaves out deleted names")
+    require(other.list(prefix).await?.is_empty(), "list leaves out deleted names")
 }
 
 async fn locks_exclude<S: Store>(one: &S, other: &S, names: &[String; 3]) -> Result<(), Failure> {
     let held = one.lock(&names[..2]).await?;
     let overlapping = timeout(HELD_FOR, other.lock(&names[1..])).await;
-    demand(overlapping.is_err(), "a lock waits while another holds one of its names")?;
-    let reading = timeout(PATIENCE, other.read(&names[0])).await;
+    require(overlapping.is_err(), "a lock waits while another holds one of its names")?;
+    let reading = timeout(FREE_LOCK_TIMEOUT, other.read(&names[0])).await;
     reading.map_err(|_| Failure::Broken("a read does not wait for a lock"))??;
     drop(held);
-    let all = timeout(PATIENCE, other.lock(names)).await;
+    let all = timeout(FREE_LOCK_TIMEOUT, other.lock(names)).await;
     all.map_err(|_| Failure::Broken("dropping a lock, or the wait for one, frees its names"))??;
     Ok(())
 }
 
-fn demand(holds: bool, rule: &'static str) -> Result<(), Failure> {
+fn require(holds: bool, rule: &'static str) -> Result<(), Failure> {
     if holds { Ok(()) } else { Err(Failure::Broken(rule)) }
 }

@@ -63,7 +63,7 @@ impl Pages {
     pub async fn next_page(&mut self) -> Option<Result<Reply<Response>, QueryError>> {
         let request = self.requests.front_mut()?;
         if self.keys.len() == MAX_PAGES {
-            return Some(Err(too_much(format!("TNT offers more than {MAX_PAGES} pages, which is the limit"))));
+            return Some(Err(limit_exceeded(format!("TNT offers more than {MAX_PAGES} pages, which is the limit"))));
         }
         self.keys.extend(request.continuation_key.clone());
         let page = match self.client.query(&TRACK, &self.credentials, &*request).await {
@@ -93,12 +93,12 @@ impl Pages {
 
     /// What came before an error stays in `consignments`.
     pub(crate) async fn append_to(&mut self, consignments: &mut Vec<Consignment>) -> Result<(), QueryError> {
-        let mut weight = 0;
+        let mut size = 0;
         while let Some(page) = self.next_page().await.transpose()? {
             // An empty element takes far more memory than text.
-            weight += page.bytes().len().max(page.consignments.len() * size_of::<Consignment>());
-            if weight > MAX_INPUT_BYTES {
-                return Err(too_much(format!(
+            size += page.bytes().len().max(page.consignments.len() * size_of::<Consignment>());
+            if size > MAX_INPUT_BYTES {
+                return Err(limit_exceeded(format!(
                     "the pages hold more than {} MiB, which is the limit",
                     MAX_INPUT_BYTES >> 20
                 )));
@@ -109,7 +109,7 @@ impl Pages {
     }
 }
 
-fn too_much(message: String) -> QueryError {
+fn limit_exceeded(message: String) -> QueryError {
     QueryError::Failed(Cause::new(CauseKind::TooLarge, message))
 }
 

@@ -11,7 +11,7 @@ use crate::connection::cause::{Cause, CauseKind};
 use crate::services::query::{Credentials, QueryError};
 
 /// After this many requests have failed in a row, the service counts as down, and the rest is not sent.
-const MOST_FAILURES_IN_A_ROW: usize = 5;
+const MAX_FAILURES_IN_A_ROW: usize = 5;
 
 /// What a [`Search`] has found.
 #[derive(Debug, Clone, Default)]
@@ -53,11 +53,11 @@ impl Client {
         search.keys().iter().enumerate().for_each(|(position, key)| keys_of[key.request()].push((position, key)));
         let (mut poll, mut answers, mut failed_in_a_row) = (Poll::default(), Vec::new(), 0);
         for (request, keys) in requests.into_iter().zip(keys_of) {
-            let is_over = |last: &&Arc<QueryError>| {
+            let must_stop = |last: &&Arc<QueryError>| {
                 let must_wait = last.retry_after().is_some_and(|wait| !wait.is_zero());
-                failed_in_a_row >= MOST_FAILURES_IN_A_ROW || must_wait || matches!(***last, QueryError::LoginRefused(_))
+                failed_in_a_row >= MAX_FAILURES_IN_A_ROW || must_wait || matches!(***last, QueryError::LoginRefused(_))
             };
-            let (entries, failure) = match poll.failures.last().filter(is_over) {
+            let (entries, failure) = match poll.failures.last().filter(must_stop) {
                 Some(last) => (Vec::new(), Some(last.clone())),
                 None => self.ask(credentials, request, &mut poll).await,
             };

@@ -11,7 +11,7 @@ use sqlx::postgres::PgConnectOptions;
 use sqlx::{Connection, PgConnection};
 use tokio::sync::{mpsc, oneshot};
 
-use crate::table::in_time;
+use crate::table::with_timeout;
 
 const TRY_LOCK: &str =
     "SELECT name, pg_try_advisory_lock(hashtextextended('tnt_journal ' || name, 0)) FROM unnest($1::text[]) AS name";
@@ -112,7 +112,7 @@ impl Session {
             }
         }
         if let Some(connection) = self.connection {
-            drop(in_time(connection.close()).await);
+            drop(with_timeout(connection.close()).await);
         }
     }
 
@@ -128,10 +128,10 @@ impl Session {
     async fn try_lock(&mut self, names: &[String], options: &PgConnectOptions) -> io::Result<bool> {
         let connection = match &mut self.connection {
             Some(connection) => connection,
-            absent => absent.insert(in_time(connect(options)).await?),
+            absent => absent.insert(with_timeout(connect(options)).await?),
         };
         let tried: io::Result<Vec<(String, bool)>> =
-            in_time(sqlx::query_as(TRY_LOCK).bind(names).fetch_all(connection)).await;
+            with_timeout(sqlx::query_as(TRY_LOCK).bind(names).fetch_all(connection)).await;
         match tried {
             Ok(tried) if tried.iter().all(|(_, is_taken)| *is_taken) => Ok(true),
             Ok(tried) => {
@@ -151,7 +151,7 @@ impl Session {
     /// If that fails, it ends the session, which is the only other way to free them.
     async fn unlock(&mut self, names: &[String]) {
         let Some(connection) = self.connection.as_mut().filter(|_| !names.is_empty()) else { return };
-        if in_time(sqlx::query(UNLOCK).bind(names).execute(connection)).await.is_err() {
+        if with_timeout(sqlx::query(UNLOCK).bind(names).execute(connection)).await.is_err() {
             self.connection = None;
             self.generation += 1;
         }

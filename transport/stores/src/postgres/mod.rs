@@ -7,7 +7,7 @@ use std::{fmt, io};
 use sqlx::{AssertSqlSafe, PgPool, Postgres, Row};
 use tnt_transport::journal::{MemoryStore, Store};
 
-use crate::table::{Share, Statement, Table, store_methods};
+use crate::table::{PoolShare, Statement, Table, store_methods};
 use locks::{Held, Locks};
 
 const CREATE: &str =
@@ -20,7 +20,7 @@ const RETURNING_DURABLY: &str = " RETURNING CASE current_setting('synchronous_co
 /// A [`Store`] in a PostgreSQL database, which several servers can share. Clones share its connections.
 #[derive(Clone)]
 pub struct PostgresStore {
-    share: Share<Postgres>,
+    share: PoolShare<Postgres>,
     /// One session holds every lock of this store, and PostgreSQL lets a session take a lock twice.
     in_process: MemoryStore,
     locks: Locks,
@@ -38,7 +38,7 @@ impl PostgresStore {
     ///
     /// It has a thread and a connection of its own, so make one for each process and clone it.
     pub async fn new(pool: PgPool) -> io::Result<Self> {
-        let share = Share::of(pool);
+        let share = PoolShare::of(pool);
         share.run(create_table(&share.pool)).await?;
         Ok(Self { share, in_process: MemoryStore::default(), locks: Locks::start()? })
     }
