@@ -32,12 +32,12 @@ pub struct CodeTable {
     pub name: String,
     pub doc: String,
     #[serde(rename = "code")]
-    pub codes: Vec<Entry>,
+    pub codes: Vec<CodeRow>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Entry {
+pub struct CodeRow {
     pub number: u16,
     pub name: String,
     pub meaning: String,
@@ -76,7 +76,9 @@ impl Catalogue {
                     _ if (entry.checked == Checked::Remote) != entry.why.is_some() => {
                         "`why` goes with `checked = \"remote\"`, always and only"
                     }
-                    Entry { alias_of: Some(code), .. } if !local.contains(code) || entry.checked != Checked::Local => {
+                    CodeRow { alias_of: Some(code), .. }
+                        if !local.contains(code) || entry.checked != Checked::Local =>
+                    {
                         "an alias is local, and names a code that is raised locally"
                     }
                     _ => continue,
@@ -96,7 +98,7 @@ impl Catalogue {
             .collect()
     }
 
-    pub fn spell(&self, number: u16) -> String {
+    pub fn format_code(&self, number: u16) -> String {
         format!("{}{number:0digits$}", self.prefix, digits = self.digits)
     }
 
@@ -125,13 +127,17 @@ impl Catalogue {
             page += "| Code | Meaning | Remedy | Checked |\n|---|---|---|---|\n";
             for entry in &table.codes {
                 let checked = match (entry.checked, entry.alias_of, &entry.why) {
-                    (_, Some(code), _) => format!("locally, as {} {}", self.tables[0].name, self.spell(code)),
+                    (_, Some(code), _) => format!("locally, as {} {}", self.tables[0].name, self.format_code(code)),
                     (_, _, Some(why)) => format!("by TNT only: {why}"),
                     (Checked::Retired, ..) => "retired".to_owned(),
                     _ => "locally".to_owned(),
                 };
-                page +=
-                    &format!("| {} | {} | {} | {checked} |\n", self.spell(entry.number), entry.meaning, entry.remedy);
+                page += &format!(
+                    "| {} | {} | {} | {checked} |\n",
+                    self.format_code(entry.number),
+                    entry.meaning,
+                    entry.remedy
+                );
             }
         }
         page

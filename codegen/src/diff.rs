@@ -27,7 +27,7 @@ impl fmt::Display for Difference {
 }
 
 /// An element or attribute, apart from what is inside it.
-struct Entry<'m> {
+struct Declaration<'m> {
     occurs: Occurs,
     /// Whether a message can do without it, because of its own bounds or a choice around it.
     is_avoidable: bool,
@@ -37,23 +37,23 @@ struct Entry<'m> {
 }
 
 pub fn paths(model: &Model) -> Vec<String> {
-    entries(model).into_keys().collect()
+    declarations(model).into_keys().collect()
 }
 
 pub fn between(old: &Model, new: &Model, table: &Table) -> Vec<Difference> {
-    let (old, new) = (entries(old), entries(new));
-    let parent_is_in = |entries: &BTreeMap<String, Entry<'_>>, path: &str| {
-        path.rsplit_once('/').is_none_or(|(parent, _)| entries.contains_key(parent))
+    let (old, new) = (declarations(old), declarations(new));
+    let parent_is_in = |declarations: &BTreeMap<String, Declaration<'_>>, path: &str| {
+        path.rsplit_once('/').is_none_or(|(parent, _)| declarations.contains_key(parent))
     };
     let mut differences = Vec::new();
-    for (path, entry) in old.iter().chain(new.iter().filter(|(path, _)| !old.contains_key(*path))) {
+    for (path, declaration) in old.iter().chain(new.iter().filter(|(path, _)| !old.contains_key(*path))) {
         let is_reply =
             table.message.get(path.split('/').next().unwrap_or_default()).is_some_and(|message| message.reply);
         let changes = match (old.get(path), new.get(path)) {
             (Some(before), Some(after)) => compare(before, after, is_reply),
             (Some(_), None) if parent_is_in(&new, path) => vec![(true, "removed".to_owned())],
             (None, Some(_)) if parent_is_in(&old, path) => {
-                vec![(!entry.is_avoidable && !is_reply, format!("added, {} time(s)", entry.occurs))]
+                vec![(!declaration.is_avoidable && !is_reply, format!("added, {} time(s)", declaration.occurs))]
             }
             _ => Vec::new(),
         };
@@ -68,7 +68,7 @@ pub fn between(old: &Model, new: &Model, table: &Table) -> Vec<Difference> {
     differences
 }
 
-fn compare(old: &Entry<'_>, new: &Entry<'_>, is_reply: bool) -> Vec<(bool, String)> {
+fn compare(old: &Declaration<'_>, new: &Declaration<'_>, is_reply: bool) -> Vec<(bool, String)> {
     let mut changes = Vec::new();
     if old.occurs != new.occurs {
         let changes_type = old.occurs.repeats() != new.occurs.repeats() || (!is_reply && !old.occurs.repeats());
@@ -151,38 +151,38 @@ fn outline(particles: &[Particle], other: &Element) -> String {
     parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
 }
 
-fn entries(model: &Model) -> BTreeMap<String, Entry<'_>> {
-    let mut entries = BTreeMap::new();
-    model.messages.iter().for_each(|message| add_element(message, message.name.clone(), true, &mut entries));
-    entries
+fn declarations(model: &Model) -> BTreeMap<String, Declaration<'_>> {
+    let mut declarations = BTreeMap::new();
+    model.messages.iter().for_each(|message| add_element(message, message.name.clone(), true, &mut declarations));
+    declarations
 }
 
 fn add_element<'m>(
     element: &'m Element,
     mut path: String,
     is_avoidable: bool,
-    entries: &mut BTreeMap<String, Entry<'m>>,
+    declarations: &mut BTreeMap<String, Declaration<'m>>,
 ) {
     // Two arms of a choice may each have an element of this name.
-    while entries.contains_key(&path) {
+    while declarations.contains_key(&path) {
         path.push('\'');
     }
     for attribute in &element.attributes {
         let occurs = Occurs { min: usize::from(attribute.is_required), max: Some(1) };
-        let entry = Entry {
+        let declaration = Declaration {
             occurs,
             is_avoidable: !attribute.is_required,
             value: Some(&attribute.value),
             default: attribute.default.as_deref(),
             element: None,
         };
-        entries.insert(format!("{path}/@{}", attribute.name), entry);
+        declarations.insert(format!("{path}/@{}", attribute.name), declaration);
     }
-    add_particles(&element.children, &path, false, entries);
+    add_particles(&element.children, &path, false, declarations);
     let is_avoidable = is_avoidable || element.occurs.min == 0;
-    entries.insert(
+    declarations.insert(
         path,
-        Entry {
+        Declaration {
             occurs: element.occurs,
             is_avoidable,
             value: element.text.as_ref(),
@@ -196,14 +196,14 @@ fn add_particles<'m>(
     particles: &'m [Particle],
     parent: &str,
     in_choice: bool,
-    entries: &mut BTreeMap<String, Entry<'m>>,
+    declarations: &mut BTreeMap<String, Declaration<'m>>,
 ) {
     for particle in particles {
         match particle {
             Particle::Element(element) => {
-                add_element(element, format!("{parent}/{}", element.name), in_choice, entries)
+                add_element(element, format!("{parent}/{}", element.name), in_choice, declarations)
             }
-            Particle::Group(group) => add_particles(&group.items, parent, group.is_choice, entries),
+            Particle::Group(group) => add_particles(&group.items, parent, group.is_choice, declarations),
         }
     }
 }

@@ -47,8 +47,8 @@ struct Erratum {
     same_arm: bool,
 }
 
-type Outcome<T = ()> = std::result::Result<T, String>;
-type Correction = fn(&mut Model, &str) -> Outcome;
+type CauseResult<T = ()> = std::result::Result<T, String>;
+type Correction = fn(&mut Model, &str) -> CauseResult;
 
 pub fn unrestricted_paths(folder: &Path) -> Result<Vec<String>> {
     let errata: Errata = table::read_toml(folder, FILE)?.unwrap_or_default();
@@ -77,35 +77,35 @@ pub fn apply(model: &mut Model, folder: &Path) -> Result<()> {
             _ => outcomes.push(Err("give a `reason`, and either some paths or both `after` and `add`".to_owned())),
         }
         let place = format!("erratum {:?}", erratum.name);
-        errors.extend(outcomes.into_iter().filter_map(Outcome::err).map(|cause| Error::new(FILE, &place, cause)));
+        errors.extend(outcomes.into_iter().filter_map(CauseResult::err).map(|cause| Error::new(FILE, &place, cause)));
     }
     Error::all(errors)
 }
 
-fn unless_fixed(has_changed: bool, path: &str, state: &str) -> Outcome {
+fn ensure_changed(has_changed: bool, path: &str, state: &str) -> CauseResult {
     let fixed =
         || format!("{path} is {state} in the XSD now, so the vendor has fixed this; delete the path from the erratum");
     has_changed.then_some(()).ok_or_else(fixed)
 }
 
-fn make_optional(model: &mut Model, path: &str) -> Outcome {
+fn make_optional(model: &mut Model, path: &str) -> CauseResult {
     let was_required = match path.contains('@') {
         true => std::mem::take(&mut attribute(model, path)?.is_required),
         false => std::mem::take(&mut element(model, path)?.occurs.min) > 0,
     };
-    unless_fixed(was_required, path, "optional")
+    ensure_changed(was_required, path, "optional")
 }
 
-fn unrestrict(model: &mut Model, path: &str) -> Outcome {
+fn unrestrict(model: &mut Model, path: &str) -> CauseResult {
     if path.contains('@') {
         let value = &mut attribute(model, path)?.value;
         let before = std::mem::replace(value, Simple::of(value.base));
-        return unless_fixed(before != *value, path, "unrestricted");
+        return ensure_changed(before != *value, path, "unrestricted");
     }
     let element = element(model, path)?;
     let before = element.clone();
     drop_restrictions(element);
-    unless_fixed(before != *element, path, "unrestricted")
+    ensure_changed(before != *element, path, "unrestricted")
 }
 
 fn drop_restrictions(element: &mut Element) {
@@ -124,25 +124,25 @@ fn drop_restrictions(element: &mut Element) {
     element.children.iter_mut().for_each(in_particle);
 }
 
-fn make_text(model: &mut Model, path: &str) -> Outcome {
+fn make_text(model: &mut Model, path: &str) -> CauseResult {
     let before = element(model, path)?.text.replace(Simple::of(Base::Text));
-    unless_fixed(before != Some(Simple::of(Base::Text)), path, "text")
+    ensure_changed(before != Some(Simple::of(Base::Text)), path, "text")
 }
 
-fn make_empty(model: &mut Model, path: &str) -> Outcome {
+fn make_empty(model: &mut Model, path: &str) -> CauseResult {
     let element = element(model, path)?;
     element.is_complex = true;
-    unless_fixed(element.text.take().is_some(), path, "empty")
+    ensure_changed(element.text.take().is_some(), path, "empty")
 }
 
-fn remove_attribute(model: &mut Model, path: &str) -> Outcome {
+fn remove_attribute(model: &mut Model, path: &str) -> CauseResult {
     let name = attribute(model, path)?.name.clone();
     let (owner, _) = path.split_once("/@").unwrap_or_default();
     element(model, owner)?.attributes.retain(|attribute| attribute.name != name);
     Ok(())
 }
 
-fn add(model: &mut Model, after: &str, erratum: &Erratum) -> Result<Vec<Outcome>> {
+fn add(model: &mut Model, after: &str, erratum: &Erratum) -> Result<Vec<CauseResult>> {
     let (siblings, index) = match find(model, after) {
         Ok(found) => found,
         Err(cause) => return Ok(vec![Err(cause)]),
@@ -170,31 +170,35 @@ fn add(model: &mut Model, after: &str, erratum: &Erratum) -> Result<Vec<Outcome>
     Ok(outcomes)
 }
 
-fn gone(path: &str) -> String {
+fn not_in_xsd(path: &str) -> String {
     format!("{path} is not in the XSD; correct the path, or delete it if the element is gone")
 }
 
-fn attribute<'m>(model: &'m mut Model, path: &str) -> Outcome<&'m mut Attribute> {
-    let (owner, name) = path.split_once("/@").ok_or_else(|| gone(path))?;
-    element(model, owner)?.attributes.iter_mut().find(|attribute| attribute.name == name).ok_or_else(|| gone(path))
+fn attribute<'m>(model: &'m mut Model, path: &str) -> CauseResult<&'m mut Attribute> {
+    let (owner, name) = path.split_once("/@").ok_or_else(|| not_in_xsd(path))?;
+    element(model, owner)?
+        .attributes
+        .iter_mut()
+        .find(|attribute| attribute.name == name)
+        .ok_or_else(|| not_in_xsd(path))
 }
 
-fn element<'m>(model: &'m mut Model, path: &str) -> Outcome<&'m mut Element> {
+fn element<'m>(model: &'m mut Model, path: &str) -> CauseResult<&'m mut Element> {
     if !path.contains('/') {
-        return model.messages.iter_mut().find(|message| message.name == path).ok_or_else(|| gone(path));
+        return model.messages.iter_mut().find(|message| message.name == path).ok_or_else(|| not_in_xsd(path));
     }
     let (siblings, index) = find(model, path)?;
     match &mut siblings[index] {
         Particle::Element(element) => Ok(element),
-        Particle::Group(_) => Err(gone(path)),
+        Particle::Group(_) => Err(not_in_xsd(path)),
     }
 }
 
 /// The list that holds the element at `path`, and its index there.
-fn find<'m>(model: &'m mut Model, path: &str) -> Outcome<(&'m mut Vec<Particle>, usize)> {
-    let (root, rest) = path.split_once('/').ok_or_else(|| gone(path))?;
-    let message = model.messages.iter_mut().find(|message| message.name == root).ok_or_else(|| gone(path))?;
-    find_in(&mut message.children, rest).ok_or_else(|| gone(path))
+fn find<'m>(model: &'m mut Model, path: &str) -> CauseResult<(&'m mut Vec<Particle>, usize)> {
+    let (root, rest) = path.split_once('/').ok_or_else(|| not_in_xsd(path))?;
+    let message = model.messages.iter_mut().find(|message| message.name == root).ok_or_else(|| not_in_xsd(path))?;
+    find_in(&mut message.children, rest).ok_or_else(|| not_in_xsd(path))
 }
 
 fn find_in<'m>(particles: &'m mut Vec<Particle>, path: &str) -> Option<(&'m mut Vec<Particle>, usize)> {

@@ -3,11 +3,11 @@
 
 use crate::diff::Difference;
 use crate::error::Result;
-use crate::ir::{Field, Holder, Module, Place, Record};
+use crate::ir::{Field, Holder, Module, TypeDef, XmlNode};
 
-pub fn judge(differences: &mut [Difference], old: &Module, new: &Result<Module>) {
+pub fn assess(differences: &mut [Difference], old: &Module, new: &Result<Module>) {
     let problems = match new {
-        Ok(new) => old.records.iter().flat_map(|record| lost(record, new)).collect(),
+        Ok(new) => old.type_defs.iter().flat_map(|type_def| breaking_changes(type_def, new)).collect(),
         Err(error) => error.lines().iter().map(|line| (line.clone(), "a table needs an edit".to_owned())).collect(),
     };
     mark_breaking(differences, problems);
@@ -18,13 +18,13 @@ pub fn judge(differences: &mut [Difference], old: &Module, new: &Result<Module>)
 
 /// Each problem is a text that names its places, and what to say of it.
 fn mark_breaking(differences: &mut [Difference], problems: Vec<(String, String)>) {
-    for (places, note) in problems {
-        let words: Vec<&str> = places.split([' ', ',', ';', ':']).map(|word| word.trim_start_matches('/')).collect();
+    for (xml_paths, note) in problems {
+        let words: Vec<&str> = xml_paths.split([' ', ',', ';', ':']).map(|word| word.trim_start_matches('/')).collect();
         let is_at = |difference: &Difference| words.contains(&difference.path.as_str());
-        let is_beneath = |difference: &Difference| {
+        let is_below = |difference: &Difference| {
             words.iter().any(|word| difference.path.strip_prefix(word).is_some_and(|rest| rest.starts_with('/')))
         };
-        let tests: [&dyn Fn(&Difference) -> bool; 3] = [&is_at, &is_beneath, &|_| true];
+        let tests: [&dyn Fn(&Difference) -> bool; 3] = [&is_at, &is_below, &|_| true];
         let Some(is_suspect) = tests.into_iter().find(|test| differences.iter().any(test)) else { continue };
         if differences.iter().any(|difference| is_suspect(difference) && difference.is_breaking) {
             continue;
@@ -36,51 +36,52 @@ fn mark_breaking(differences: &mut [Difference], problems: Vec<(String, String)>
     }
 }
 
-fn lost(old: &Record, new: &Module) -> Vec<(String, String)> {
-    let places = old.places.0.iter().cloned().collect::<Vec<_>>().join(" ");
-    let Some(new) = new.record(&old.name) else { return vec![(places, format!("the type `{}` goes", old.name))] };
+fn breaking_changes(old: &TypeDef, new: &Module) -> Vec<(String, String)> {
+    let xml_paths = old.xml_paths.0.iter().cloned().collect::<Vec<_>>().join(" ");
+    let Some(new) = new.type_def(&old.name) else { return vec![(xml_paths, format!("the type `{}` goes", old.name))] };
     let is_kept = |field: &Field| {
         let is_list = |field: &Field| matches!(field.holder, Holder::List(_));
         new.body.fields.iter().any(|other| {
-            (&other.name, &other.item, other.is_demanded()) == (&field.name, &field.item, field.is_demanded())
+            (&other.name, &other.item, other.is_required_by_builder())
+                == (&field.name, &field.item, field.is_required_by_builder())
                 && (other.holder == field.holder || (is_list(other) && is_list(field)))
         })
     };
     let changed = old.body.fields.iter().filter(|field| !is_kept(field));
     let mut problems: Vec<_> = changed
         .map(|field| {
-            (format!("{places} {}", paths(field).join(" ")), format!("`{}::{}` changes", old.name, field.name))
+            (format!("{xml_paths} {}", paths(field).join(" ")), format!("`{}::{}` changes", old.name, field.name))
         })
         .collect();
     if old.body.has_default() && !new.body.has_default() {
-        problems.push((places, format!("`{}` loses its default", old.name)));
+        problems.push((xml_paths, format!("`{}` loses its default", old.name)));
     }
     problems
 }
 
 fn paths(field: &Field) -> Vec<String> {
-    let step = match &field.place {
-        Place::Element(tag) => format!("/{tag}"),
-        Place::Attribute(name) => format!("/@{name}"),
-        Place::Text | Place::Group => return Vec::new(),
+    let step = match &field.node {
+        XmlNode::Element(tag) => format!("/{tag}"),
+        XmlNode::Attribute(name) => format!("/@{name}"),
+        XmlNode::Text | XmlNode::Group => return Vec::new(),
     };
-    field.places.0.iter().map(|place| format!("{}{step}", &place[1..])).collect()
+    field.xml_paths.0.iter().map(|path| format!("{}{step}", &path[1..])).collect()
 }
 
 /// The old field's tag and name; for something new, its parent's tag and builder.
 fn traces(difference: &Difference, old: &Module) -> Vec<String> {
     let (parent, tag) = difference.path.rsplit_once('/').unwrap_or(("", &difference.path));
-    let mut fields = old.records.iter().flat_map(|record| &record.body.fields);
+    let mut fields = old.type_defs.iter().flat_map(|type_def| &type_def.body.fields);
     if let Some(Field { name, .. }) = fields.find(|field| paths(field).contains(&difference.path)) {
         let in_xml = tag.strip_prefix('@').map_or(format!("<{tag}>"), |name| format!(" {name}="));
         return vec![in_xml, format!("<{tag}/>"), format!("<{tag} "), format!(".{name}"), format!("\"{name}\":")];
     }
-    let owners = old.records.iter().filter(|record| record.places.0.contains(&format!("/{parent}")));
+    let owners = old.type_defs.iter().filter(|type_def| type_def.xml_paths.0.contains(&format!("/{parent}")));
     let parent_tag = parent.rsplit('/').next().unwrap_or(tag);
     let mut traces = vec![format!("<{parent_tag}>"), format!("<{parent_tag} ")];
     for owner in owners {
         traces.push(format!("{}::builder", owner.name));
-        let holders = old.records.iter().flat_map(|record| &record.body.fields);
+        let holders = old.type_defs.iter().flat_map(|type_def| &type_def.body.fields);
         let holders = holders.filter(|field| field.item.type_name == owner.name);
         traces.extend(holders.map(|field| format!("\"{}\":", field.name.to_lowercase())));
     }

@@ -8,7 +8,7 @@ use crate::table::{self, MistakenUnit};
 #[derive(Default)]
 pub struct Module {
     /// In the order they are first met, outermost first.
-    pub records: Vec<Record>,
+    pub type_defs: Vec<TypeDef>,
     pub value_sets: Vec<ValueSet>,
     /// The shared types in use, by their Rust paths.
     pub imports: BTreeSet<String>,
@@ -16,7 +16,7 @@ pub struct Module {
 }
 
 /// A struct, or an enum for a choice.
-pub struct Record {
+pub struct TypeDef {
     pub name: String,
     pub doc: String,
     /// The file that it goes in; empty for the module's root.
@@ -26,7 +26,7 @@ pub struct Record {
     pub message: Option<Message>,
     /// Where it was first met.
     pub path: String,
-    pub places: Places,
+    pub xml_paths: XmlPaths,
     pub body: Body,
 }
 
@@ -39,9 +39,9 @@ pub struct Message {
 
 /// The XML paths where something was met. They are no part of its content, so all are equal.
 #[derive(Default)]
-pub struct Places(pub BTreeSet<String>);
+pub struct XmlPaths(pub BTreeSet<String>);
 
-impl PartialEq for Places {
+impl PartialEq for XmlPaths {
     fn eq(&self, _: &Self) -> bool {
         true
     }
@@ -62,15 +62,15 @@ pub struct Body {
 pub struct Field {
     pub name: String,
     pub doc: String,
-    pub place: Place,
-    pub item: Item,
+    pub node: XmlNode,
+    pub item: ItemType,
     pub holder: Holder,
     /// Written even when it has no value.
     pub always: bool,
     pub markup: bool,
     pub nillable: bool,
     /// The places of its type that have it.
-    pub places: Places,
+    pub xml_paths: XmlPaths,
     pub when_empty: Option<String>,
     pub format: Option<String>,
     pub role: Option<String>,
@@ -83,7 +83,7 @@ pub struct Field {
 }
 
 #[derive(Clone, PartialEq)]
-pub enum Place {
+pub enum XmlNode {
     Element(String),
     Attribute(String),
     Text,
@@ -98,7 +98,7 @@ pub enum Holder {
 }
 
 #[derive(PartialEq)]
-pub struct Item {
+pub struct ItemType {
     pub type_name: String,
     pub class: Class,
 }
@@ -156,16 +156,15 @@ impl Body {
     /// Whether a value with nothing in it makes sense.
     pub fn has_default(&self) -> bool {
         !self.is_choice
-            && self
-                .fields
-                .iter()
-                .all(|field| !field.is_demanded() && field.holder != Holder::One && field.builder_default.is_none())
+            && self.fields.iter().all(|field| {
+                !field.is_required_by_builder() && field.holder != Holder::One && field.builder_default.is_none()
+            })
     }
 }
 
 impl Field {
     /// Whether the builder refuses to finish without it.
-    pub fn is_demanded(&self) -> bool {
+    pub fn is_required_by_builder(&self) -> bool {
         self.builder_default.is_none()
             && match self.holder {
                 Holder::One => !self.always,
@@ -177,11 +176,11 @@ impl Field {
     }
 }
 
-impl Record {
+impl TypeDef {
     /// The places that have this field, if some of this type's do not.
-    pub fn only_places_of<'a>(&self, field: &'a Field) -> impl Iterator<Item = &'a str> {
-        let is_partial = field.places.0 != self.places.0;
-        field.places.0.iter().filter(move |_| is_partial).map(|path| &path[1..])
+    pub fn only_in_paths<'a>(&self, field: &'a Field) -> impl Iterator<Item = &'a str> {
+        let is_partial = field.xml_paths.0 != self.xml_paths.0;
+        field.xml_paths.0.iter().filter(move |_| is_partial).map(|path| &path[1..])
     }
 }
 
@@ -195,7 +194,7 @@ impl ValueSet {
 }
 
 impl Module {
-    pub fn record(&self, name: &str) -> Option<&Record> {
-        self.records.iter().find(|record| record.name == name)
+    pub fn type_def(&self, name: &str) -> Option<&TypeDef> {
+        self.type_defs.iter().find(|type_def| type_def.name == name)
     }
 }

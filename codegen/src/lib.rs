@@ -114,7 +114,7 @@ impl Schemas {
         let mut differences = diff::between(&self.model()?, &newer.model()?, &table::Table::read(&self.folder)?);
         // Tables that were edited for the newer XSDs may no longer fit these.
         let old = self.checked_module().map(|(module, _)| module).unwrap_or_default();
-        impact::judge(&mut differences, &old, &newer.checked_module().map(|(module, _)| module));
+        impact::assess(&mut differences, &old, &newer.checked_module().map(|(module, _)| module));
         Ok(differences)
     }
 

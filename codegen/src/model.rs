@@ -91,7 +91,7 @@ impl Model {
 
 impl Element {
     /// Whether both have one tag and one content, however often each occurs.
-    pub fn is_like(&self, other: &Self) -> bool {
+    pub fn has_same_content(&self, other: &Self) -> bool {
         self.name == other.name && *self == Self { occurs: self.occurs, nillable: self.nillable, ..other.clone() }
     }
 }

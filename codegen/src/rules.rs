@@ -7,7 +7,7 @@ use toml::Value;
 
 use crate::catalogue::{self, Catalogue};
 use crate::error::{Error, Result};
-use crate::ir::{Class, Field, Holder, Module, Place, Record, Rule};
+use crate::ir::{Class, Field, Holder, Module, Rule, TypeDef, XmlNode};
 use crate::names;
 use crate::table::{FILE, FieldRow, RuleRow};
 
@@ -41,7 +41,7 @@ const TYPE_RULES: [(&str, &[usize]); 5] = [
     ("listed_in", &[0, 1]),
 ];
 
-type Outcome<T> = std::result::Result<T, String>;
+type CauseResult<T> = std::result::Result<T, String>;
 
 pub fn needs_number(kind: &str) -> bool {
     ["positive", "min", "max", "above", "below", "total_digits", "whole_digits", "fraction_digits"].contains(&kind)
@@ -52,14 +52,14 @@ fn takes_arguments(kind: &str) -> bool {
 }
 
 /// After the facets are added, no rule may still lack its limit.
-pub fn check_limits(field: &Field) -> Outcome<()> {
+pub fn check_limits(field: &Field) -> CauseResult<()> {
     match field.rules.iter().find(|rule| rule.arguments.is_empty() && takes_arguments(&rule.kind)) {
         Some(Rule { kind, .. }) => Err(format!("`{kind}` has no `limit`, and the XSD sets none; give one")),
         None => Ok(()),
     }
 }
 
-pub fn on_field(row: &FieldRow, field: &Field, roles: &[String]) -> Outcome<Vec<Rule>> {
+pub fn on_field(row: &FieldRow, field: &Field, roles: &[String]) -> CauseResult<Vec<Rule>> {
     if let Some(unknown) = row.rules.keys().find(|key| !FIELD_RULES.contains(&key.as_str())) {
         return Err(format!("`{unknown}` is neither a field option nor one of the rules: {}", FIELD_RULES.join(", ")));
     }
@@ -129,7 +129,7 @@ pub fn add_facet(field: &mut Field, type_name: &str, kind: &str, arguments: Vec<
     field.rules.push(Rule { kind: kind.to_owned(), arguments, name: is_second.then_some(name), ..Rule::default() });
 }
 
-fn convert(kind: &str, row: &RuleRow, roles: &[String]) -> Outcome<Rule> {
+fn convert(kind: &str, row: &RuleRow, roles: &[String]) -> CauseResult<Rule> {
     let function = |name: &String| {
         names::is_identifier(name).then(|| format!("rules::{name}")).ok_or(format!("{name:?} is not a function name"))
     };
@@ -143,7 +143,7 @@ fn convert(kind: &str, row: &RuleRow, roles: &[String]) -> Outcome<Rule> {
     let codes = match &row.code {
         None => Vec::new(),
         Some(Value::Array(codes)) if codes.len() == roles.len() => {
-            roles.iter().zip(codes).map(|(role, code)| Ok((role.clone(), number(code)?))).collect::<Outcome<_>>()?
+            roles.iter().zip(codes).map(|(role, code)| Ok((role.clone(), number(code)?))).collect::<CauseResult<_>>()?
         }
         Some(Value::Array(_)) => {
             return Err(format!("`{kind}` needs one code for each of the type's roles: {roles:?}"));
@@ -152,7 +152,7 @@ fn convert(kind: &str, row: &RuleRow, roles: &[String]) -> Outcome<Rule> {
     };
     Ok(Rule {
         kind: kind.to_owned(),
-        arguments: arguments.collect::<Outcome<_>>()?,
+        arguments: arguments.collect::<CauseResult<_>>()?,
         codes,
         warn: row.warn,
         name: row.name.clone(),
@@ -168,7 +168,7 @@ fn convert(kind: &str, row: &RuleRow, roles: &[String]) -> Outcome<Rule> {
 }
 
 /// Fills in `{0}`, `{1}` and so on, which stand for the rule's `limit` and `args`. So a limit is written once.
-fn with_arguments(doc: &str, row: &RuleRow) -> Outcome<String> {
+fn with_arguments(doc: &str, row: &RuleRow) -> CauseResult<String> {
     let mut filled = doc.trim_end_matches('.').to_owned();
     for (index, argument) in row.limit.iter().chain(&row.args).enumerate() {
         filled = filled.replace(&format!("{{{index}}}"), literal(argument)?.trim_matches('"'));
@@ -179,7 +179,7 @@ fn with_arguments(doc: &str, row: &RuleRow) -> Outcome<String> {
     }
 }
 
-fn literal(value: &Value) -> Outcome<String> {
+fn literal(value: &Value) -> CauseResult<String> {
     match value {
         Value::Integer(number) => Ok(number.to_string()),
         Value::Float(number) if number.is_finite() => {
@@ -193,15 +193,15 @@ fn literal(value: &Value) -> Outcome<String> {
 /// Every XML path and role in a rule must exist.
 pub fn check_paths(module: &Module) -> Result<()> {
     let played: BTreeSet<_> = module
-        .records
+        .type_defs
         .iter()
-        .flat_map(|record| &record.body.fields)
+        .flat_map(|type_def| &type_def.body.fields)
         .filter_map(|field| field.role.as_deref())
         .collect();
     let mut errors = Vec::new();
-    for record in &module.records {
-        let mut fail = |cause: String| errors.push(Error::new(FILE, &format!("type.{}.rule", record.name), cause));
-        for rule in &record.body.rules {
+    for type_def in &module.type_defs {
+        let mut fail = |cause: String| errors.push(Error::new(FILE, &format!("type.{}.rule", type_def.name), cause));
+        for rule in &type_def.body.rules {
             let positions =
                 TYPE_RULES.iter().find(|(kind, _)| *kind == rule.kind).map_or(&[][..], |(_, positions)| positions);
             let arguments = positions
@@ -211,15 +211,15 @@ pub fn check_paths(module: &Module) -> Result<()> {
                 .chain(rule.at.clone())
                 .chain(rule.reads.iter().chain(&rule.follows).map(|name| format!("**/{name}")))
             {
-                if !has_path(module, record, &path) {
+                if !has_path(module, type_def, &path) {
                     fail(format!(
                         "{path:?} matches nothing in {}; correct it, or delete the rule if the element is gone",
-                        &record.path[1..]
+                        &type_def.path[1..]
                     ));
                 }
             }
         }
-        for (role, _) in record
+        for (role, _) in type_def
             .body
             .all_rules()
             .flat_map(|rule| &rule.codes)
@@ -231,17 +231,17 @@ pub fn check_paths(module: &Module) -> Result<()> {
     Error::all(errors)
 }
 
-fn has_path(module: &Module, record: &Record, path: &str) -> bool {
+fn has_path(module: &Module, type_def: &TypeDef, path: &str) -> bool {
     let any_depth = path.strip_prefix("**/");
     let wanted = any_depth.unwrap_or(path);
     let (name, rest) = wanted.split_once('/').unwrap_or((wanted, ""));
-    record.body.fields.iter().any(|field| {
+    type_def.body.fields.iter().any(|field| {
         let within =
-            |path: &str| module.record(&field.item.type_name).is_some_and(|inner| has_path(module, inner, path));
-        match &field.place {
-            Place::Element(tag) if tag == name => rest.is_empty() || within(rest),
-            Place::Attribute(tag) => name.strip_prefix('@') == Some(tag),
-            Place::Group => within(path),
+            |path: &str| module.type_def(&field.item.type_name).is_some_and(|inner| has_path(module, inner, path));
+        match &field.node {
+            XmlNode::Element(tag) if tag == name => rest.is_empty() || within(rest),
+            XmlNode::Attribute(tag) => name.strip_prefix('@') == Some(tag),
+            XmlNode::Group => within(path),
             _ => any_depth.is_some() && within(path),
         }
     })
@@ -251,13 +251,13 @@ fn has_path(module: &Module, record: &Record, path: &str) -> bool {
 pub fn check_codes(module: &Module, catalogue: Option<&Catalogue>) -> Result<()> {
     let Some(catalogue) = catalogue else { return Ok(()) };
     let by_rules = module
-        .records
+        .type_defs
         .iter()
-        .flat_map(|record| record.body.all_rules())
+        .flat_map(|type_def| type_def.body.all_rules())
         .flat_map(|rule| &rule.codes)
         .map(|(_, code)| *code);
     let raised: BTreeSet<u16> =
-        by_rules.chain(module.records.iter().filter_map(|record| record.message.as_ref()?.malformed)).collect();
+        by_rules.chain(module.type_defs.iter().filter_map(|type_def| type_def.message.as_ref()?.malformed)).collect();
     let local = catalogue.local_codes();
     let unlisted = raised.difference(&local).map(|code| {
         Error::new(

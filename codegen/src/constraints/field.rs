@@ -2,7 +2,7 @@
 
 use super::{Joiner, Owner, row_path};
 use crate::error::{Error, Result};
-use crate::ir::{Class, Field, Holder, Item, Place, Places};
+use crate::ir::{Class, Field, Holder, ItemType, XmlNode, XmlPaths};
 use crate::model::Occurs;
 use crate::table::{FILE, FieldRow};
 use crate::{names, rules};
@@ -11,10 +11,10 @@ impl Joiner<'_> {
     /// `key` is that of its row, and `name` replaces the name that its tag would give.
     pub(super) fn field(
         &mut self,
-        place: Place,
+        node: XmlNode,
         key: &str,
         name: Option<String>,
-        (item, holder): (Item, Holder),
+        (item, holder): (ItemType, Holder),
         row: Option<&FieldRow>,
         owner: &Owner<'_>,
     ) -> Result<Field> {
@@ -23,22 +23,22 @@ impl Joiner<'_> {
             name => name,
         };
         let name = row.and_then(|row| row.name.clone()).unwrap_or(own_name);
-        let unnamed = match &place {
-            Place::Element(tag) => format!("The `{tag}` element."),
-            Place::Attribute(tag) => format!("The `{tag}` attribute."),
-            Place::Text => "The element's text.".to_owned(),
-            Place::Group => "A group of elements with no tag of its own.".to_owned(),
+        let unnamed = match &node {
+            XmlNode::Element(tag) => format!("The `{tag}` element."),
+            XmlNode::Attribute(tag) => format!("The `{tag}` attribute."),
+            XmlNode::Text => "The element's text.".to_owned(),
+            XmlNode::Group => "A group of elements with no tag of its own.".to_owned(),
         };
         let mut field = Field {
             name,
             doc: row.and_then(|row| row.doc.clone()).unwrap_or(unnamed),
-            place,
+            node,
             item,
             holder,
             always: false,
             markup: row.is_some_and(|row| row.markup),
             nillable: false,
-            places: Places([owner.path.clone()].into()),
+            xml_paths: XmlPaths([owner.path.clone()].into()),
             when_empty: row.and_then(|row| row.when_empty.clone()),
             format: None,
             role: row.and_then(|row| row.role.clone()),
@@ -72,10 +72,10 @@ impl Joiner<'_> {
     }
 
     fn note_missing_row(&mut self, field: &Field, key: &str, owner: &Owner<'_>) {
-        let Field { name, doc, item: Item { type_name, .. }, .. } = field;
-        let key = match &field.place {
-            Place::Attribute(name) => format!("@{name}"),
-            Place::Text => "text()".to_owned(),
+        let Field { name, doc, item: ItemType { type_name, .. }, .. } = field;
+        let key = match &field.node {
+            XmlNode::Attribute(name) => format!("@{name}"),
+            XmlNode::Text => "text()".to_owned(),
             _ => key.to_owned(),
         };
         let is_bare = key.chars().all(|character| character.is_ascii_alphanumeric() || character == '_');

@@ -2,7 +2,7 @@
 
 use super::{Joiner, Owner, holder, row_path};
 use crate::error::{Error, Result};
-use crate::ir::{Class, Field, Holder, Item, Place, Value, ValueSet};
+use crate::ir::{Class, Field, Holder, ItemType, Value, ValueSet, XmlNode};
 use crate::model::{Attribute, Base, Occurs, Simple};
 use crate::table::{FILE, FieldRow};
 use crate::{names, rules};
@@ -42,7 +42,7 @@ impl<'t> Joiner<'t> {
         let row = self.row(&format!("@{}", attribute.name), owner);
         let occurs = Occurs { min: usize::from(attribute.is_required), max: Some(1) };
         let mut field =
-            self.leaf(Place::Attribute(attribute.name.clone()), &attribute.value, occurs, None, row, owner)?;
+            self.leaf(XmlNode::Attribute(attribute.name.clone()), &attribute.value, occurs, None, row, owner)?;
         field.always = false;
         if let Some(default) = &attribute.default {
             field.doc = format!("{} When absent, it means `{default}`.", field.doc);
@@ -53,20 +53,20 @@ impl<'t> Joiner<'t> {
     pub(super) fn text(&mut self, text: &Simple, is_mixed: bool, owner: &Owner<'t>) -> Result<Field> {
         let row = self.row("text()", owner);
         let occurs = Occurs { min: usize::from(!is_mixed), max: Some(1) };
-        Ok(Field { always: false, ..self.leaf(Place::Text, text, occurs, None, row, owner)? })
+        Ok(Field { always: false, ..self.leaf(XmlNode::Text, text, occurs, None, row, owner)? })
     }
 
     pub(super) fn leaf(
         &mut self,
-        place: Place,
+        node: XmlNode,
         simple: &Simple,
         occurs: Occurs,
         xsd_default: Option<&str>,
         row: Option<&FieldRow>,
         owner: &Owner<'t>,
     ) -> Result<Field> {
-        let hint = match &place {
-            Place::Element(name) | Place::Attribute(name) => name.clone(),
+        let hint = match &node {
+            XmlNode::Element(name) | XmlNode::Attribute(name) => name.clone(),
             _ => "value".to_owned(),
         };
         let fail = |cause: String| Error::new(FILE, &row_path(owner, &hint), cause);
@@ -79,7 +79,7 @@ impl<'t> Joiner<'t> {
             )));
         }
         let holder = holder(occurs, owner.is_reply || (may_be_empty && !occurs.repeats()));
-        let mut field = self.field(place, &hint, None, (item, holder), row, owner)?;
+        let mut field = self.field(node, &hint, None, (item, holder), row, owner)?;
         field.always = field.holder == Holder::Optional && occurs.min > 0;
         if let Some(format) = row.and_then(|row| row.format.as_deref()) {
             let known =
@@ -126,8 +126,8 @@ impl<'t> Joiner<'t> {
         row: Option<&FieldRow>,
         hint: &str,
         owner: &Owner<'_>,
-    ) -> std::result::Result<(Item, bool), String> {
-        let item = |name: &str, class: Class| Item { type_name: name.to_owned(), class };
+    ) -> std::result::Result<(ItemType, bool), String> {
+        let item = |name: &str, class: Class| ItemType { type_name: name.to_owned(), class };
         let is_huge = |(rule, limit): &(&str, String)| *rule == "max" && limit.parse::<i64>().is_err();
         let needs_u64 = simple.base == Base::Integer && simple.facets.iter().any(is_huge);
         let named = row.and_then(|row| row.type_name.as_deref()).or(needs_u64.then_some("u64"));
@@ -194,7 +194,7 @@ impl<'t> Joiner<'t> {
             };
             match self.module.value_sets.iter().find(|existing| existing.name == name) {
                 Some(existing) if *existing == set => return Some(name),
-                None if self.module.record(&name).is_none() && name != owner.name => {
+                None if self.module.type_def(&name).is_none() && name != owner.name => {
                     self.module.value_sets.push(set);
                     return Some(name);
                 }
@@ -205,7 +205,7 @@ impl<'t> Joiner<'t> {
     }
 
     /// A default as a Rust expression.
-    fn expression(&self, text: &str, item: &Item) -> std::result::Result<String, String> {
+    fn expression(&self, text: &str, item: &ItemType) -> std::result::Result<String, String> {
         let variant = self
             .table
             .value_set(&item.type_name)

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use heck::{ToSnakeCase, ToUpperCamelCase};
 
 use crate::error::{Error, Result};
-use crate::ir::{Body, Class, Field, Holder, Item, Message, Module, Place, Places, Record};
+use crate::ir::{Body, Class, Field, Holder, ItemType, Message, Module, TypeDef, XmlNode, XmlPaths};
 use crate::model::{Element, Group, Model, Occurs, Particle};
 use crate::table::{FILE, FieldRow, MessageRow, Table, TypeRow};
 use crate::{names, rules};
@@ -29,9 +29,9 @@ pub fn apply(model: &Model, tables: &Tables) -> Result<Module> {
     let precedents = join(model, tables, Vec::new()).precedents;
     let mut joiner = join(model, tables, precedents);
     let mut errors = std::mem::take(&mut joiner.errors);
-    let is_whole = errors.is_empty();
-    errors.extend(joiner.unused_rows(model, is_whole));
-    if is_whole {
+    let is_complete = errors.is_empty();
+    errors.extend(joiner.unused_rows(model, is_complete));
+    if is_complete {
         errors.extend(rules::check_paths(&joiner.module).err());
     }
     Error::all(errors)?;
@@ -119,17 +119,23 @@ impl<'t> Joiner<'t> {
             is_reply: row.reply,
             is_element: false,
         };
-        let item = self.record(Origin::Element(root), row.type_name.as_deref(), &root.name, &outside)?;
-        if let Some(record) = self.module.records.iter_mut().find(|record| record.name == item.type_name) {
+        let item = self.define_type(Origin::Element(root), row.type_name.as_deref(), &root.name, &outside)?;
+        if let Some(type_def) = self.module.type_defs.iter_mut().find(|type_def| type_def.name == item.type_name) {
             let json = row.json.clone().unwrap_or_else(|| item.type_name.to_snake_case());
             let (alias, after_reading) = (row.alias.clone(), row.after_reading.clone());
-            record.message = Some(Message { json, alias, after_reading, malformed: row.malformed });
+            type_def.message = Some(Message { json, alias, after_reading, malformed: row.malformed });
         }
         Ok(())
     }
 
     /// Makes the type for `origin`, or reuses an equal one of the same name.
-    fn record(&mut self, origin: Origin<'_>, named: Option<&str>, hint: &str, outer: &Owner<'t>) -> Result<Item> {
+    fn define_type(
+        &mut self,
+        origin: Origin<'_>,
+        named: Option<&str>,
+        hint: &str,
+        outer: &Owner<'t>,
+    ) -> Result<ItemType> {
         let (tag, path) = match origin {
             Origin::Element(element) => (Some(element.name.clone()), format!("{}/{}", outer.path, element.name)),
             Origin::Group { .. } => (None, outer.path.clone()),
@@ -139,27 +145,27 @@ impl<'t> Joiner<'t> {
             let file = row.and_then(|row| row.module.clone()).unwrap_or_else(|| outer.file.clone());
             let owner =
                 Owner { name: name.clone(), row, path: path.clone(), file, is_element: tag.is_some(), ..outer.clone() };
-            let (position, value_sets) = (self.module.records.len(), self.module.value_sets.len());
+            let (position, value_sets) = (self.module.type_defs.len(), self.module.value_sets.len());
             let (unlisted, errors) = (self.unlisted.len(), self.errors.len());
             let body = self.body(origin, &owner);
             let item =
-                Item { type_name: name.clone(), class: if body.is_choice { Class::Choice } else { Class::Struct } };
-            match self.module.records.iter_mut().find(|record| record.name == name) {
+                ItemType { type_name: name.clone(), class: if body.is_choice { Class::Choice } else { Class::Struct } };
+            match self.module.type_defs.iter_mut().find(|type_def| type_def.name == name) {
                 None if self.module.value_sets.iter().all(|set| set.name != name) => {
                     let doc = row
                         .and_then(|row| row.doc.clone())
                         .unwrap_or_else(|| format!("The content of `{}`.", &path[1..]));
                     self.used.insert(format!("type.{name}"));
-                    let places = Places([path.clone()].into());
-                    let record = Record { name, doc, file: owner.file, tag, message: None, path, places, body };
-                    self.module.records.insert(position, record);
+                    let xml_paths = XmlPaths([path.clone()].into());
+                    let type_def = TypeDef { name, doc, file: owner.file, tag, message: None, path, xml_paths, body };
+                    self.module.type_defs.insert(position, type_def);
                     return Ok(item);
                 }
                 // A field that failed is missing, which says nothing about the content.
                 Some(_) if self.errors.len() > errors => return Ok(item),
                 Some(existing) if existing.body == body || named.is_some() => {
                     let first = existing.path.clone();
-                    return sharing::add_place(existing, body, &path).map(|()| item).map_err(|field| {
+                    return sharing::add_path(existing, body, &path).map(|()| item).map_err(|field| {
                         let cause = format!(
                             "{first} and {path} no longer have the same content, at `{field}`; give one of them another `type`, with a copy of these rows and rules"
                         );
@@ -167,7 +173,7 @@ impl<'t> Joiner<'t> {
                     });
                 }
                 _ => {
-                    self.module.records.truncate(position);
+                    self.module.type_defs.truncate(position);
                     self.module.value_sets.truncate(value_sets);
                     self.unlisted.truncate(unlisted);
                 }
@@ -221,7 +227,7 @@ impl<'t> Joiner<'t> {
         let mut rest = items;
         while let [first, ..] = rest {
             let mut taken = 1;
-            match (self.run(rest, owner), first) {
+            match (self.range_row(rest, owner), first) {
                 (Err(error), _) => fields.push(Err(error)),
                 (Ok(Some((key, length))), _) => {
                     let run = Group { is_choice, occurs: Occurs::ONCE, items: rest[..length].to_vec() };
@@ -244,7 +250,7 @@ impl<'t> Joiner<'t> {
     }
 
     /// The row, keyed `FIRST..LAST`, that groups a run of elements starting here, and its length.
-    fn run(&self, items: &[Particle], owner: &Owner<'_>) -> Result<Option<(String, usize)>> {
+    fn range_row(&self, items: &[Particle], owner: &Owner<'_>) -> Result<Option<(String, usize)>> {
         let keys = owner.row.iter().flat_map(|row| row.field.keys());
         let Some((key, last)) =
             keys.filter_map(|key| Some((key, key.strip_prefix(items[0].first_name())?.strip_prefix("..")?))).next()
@@ -261,8 +267,8 @@ impl<'t> Joiner<'t> {
         let row = self.row(&element.name, owner);
         let mut field = match (&element.text, element.is_complex) {
             (Some(text), false) => {
-                let place = Place::Element(element.name.clone());
-                self.leaf(place, text, element.occurs, element.default.as_deref(), row, owner)?
+                let node = XmlNode::Element(element.name.clone());
+                self.leaf(node, text, element.occurs, element.default.as_deref(), row, owner)?
             }
             _ => self.complex_element(element, is_arm, row, owner)?,
         };
@@ -289,11 +295,11 @@ impl<'t> Joiner<'t> {
         let inherited = self.precedent(element, owner).filter(|_| row.is_none());
         let named = row.and_then(|row| row.type_name.as_deref());
         let type_name = named.or(inherited.as_ref().map(|inherited| inherited.type_name.as_str()));
-        let item = self.record(Origin::Element(element), type_name, &element.name, owner)?;
+        let item = self.define_type(Origin::Element(element), type_name, &element.name, owner)?;
         let holder = holder(element.occurs, owner.is_reply && !is_arm);
         let name = inherited.and_then(|inherited| inherited.field_name);
         let mut field =
-            self.field(Place::Element(element.name.clone()), &element.name, name, (item, holder), row, owner)?;
+            self.field(XmlNode::Element(element.name.clone()), &element.name, name, (item, holder), row, owner)?;
         if let Some(type_name) = named {
             let (type_name, field_name) = (type_name.to_owned(), field.name.clone());
             self.precedents.push(Precedent {
@@ -304,7 +310,9 @@ impl<'t> Joiner<'t> {
             });
         }
         field.always = row.is_some_and(|row| row.may_be_empty) && field.holder == Holder::One;
-        if field.always && !self.module.record(&field.item.type_name).is_some_and(|record| record.body.has_default()) {
+        if field.always
+            && !self.module.type_def(&field.item.type_name).is_some_and(|type_def| type_def.body.has_default())
+        {
             return Err(Error::new(
                 FILE,
                 &row_path(owner, &element.name),
@@ -327,7 +335,7 @@ impl<'t> Joiner<'t> {
         let row = self.row(key, owner);
         let hint = if group.is_choice { "choice".to_owned() } else { format!("{} group", group.items[0].first_name()) };
         let origin = Origin::Group { is_choice: group.is_choice, items: &group.items };
-        let item = self.record(
+        let item = self.define_type(
             origin,
             row.and_then(|row| row.type_name.as_deref()),
             &format!("{} {hint}", owner.name),
@@ -335,7 +343,7 @@ impl<'t> Joiner<'t> {
         )?;
         let hint = if group.is_choice { format!("{} choice", group.items[0].first_name()) } else { hint };
         let holder = holder(group.occurs, owner.is_reply && group.is_choice);
-        self.field(Place::Group, key, Some(names::field_name(&hint)), (item, holder), row, owner)
+        self.field(XmlNode::Group, key, Some(names::field_name(&hint)), (item, holder), row, owner)
     }
 
     fn row(&mut self, key: &str, owner: &Owner<'t>) -> Option<&'t FieldRow> {

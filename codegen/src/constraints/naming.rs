@@ -46,13 +46,13 @@ impl Joiner<'_> {
 
     /// Whether hand-written code, or another type's builder, has this name.
     fn is_taken(&self, name: &str) -> bool {
-        let is_type = |name: &str| self.table.types.contains_key(name) || self.module.record(name).is_some();
+        let is_type = |name: &str| self.table.types.contains_key(name) || self.module.type_def(name).is_some();
         self.tables.reserved.contains(name) || name.strip_suffix("Builder").is_some_and(is_type)
     }
 
     pub(super) fn precedent(&self, element: &Element, owner: &Owner<'_>) -> Option<Inherited> {
         let mut precedents = self.precedents.iter().filter(|precedent| precedent.is_reply == owner.is_reply);
-        let precedent = precedents.find(|precedent| precedent.element.is_like(element))?;
+        let precedent = precedents.find(|precedent| precedent.element.has_same_content(element))?;
         let mut siblings = owner.row.iter().flat_map(|row| &row.field);
         let is_free = !siblings
             .any(|(key, row)| row.name.clone().unwrap_or_else(|| names::field_name(key)) == precedent.field_name);

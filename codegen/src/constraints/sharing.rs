@@ -1,17 +1,19 @@
 //! One type at several places, some of which may have optional fields that the others lack.
 
-use crate::ir::{Body, Field, Holder, Place, Record};
+use crate::ir::{Body, Field, Holder, TypeDef, XmlNode};
 
 /// Makes `record` stand for `body` at `path` too, or names the field that rules that out.
-pub(super) fn add_place(record: &mut Record, body: Body, path: &str) -> Result<(), String> {
-    let known = &mut record.body;
+pub(super) fn add_path(type_def: &mut TypeDef, body: Body, path: &str) -> Result<(), String> {
+    let known = &mut type_def.body;
     if (known.is_choice, known.is_reply, known.any_order) != (body.is_choice, body.is_reply, body.any_order) {
         return Err("its kind of content".to_owned());
     }
     let may_lack = |field: &Field| {
-        body.is_choice || body.is_reply || (!field.is_demanded() && field.holder != Holder::One && !field.always)
+        body.is_choice
+            || body.is_reply
+            || (!field.is_required_by_builder() && field.holder != Holder::One && !field.always)
     };
-    let is_same = |a: &Field, b: &Field| a.place == b.place && (a.place != Place::Group || a.name == b.name);
+    let is_same = |a: &Field, b: &Field| a.node == b.node && (a.node != XmlNode::Group || a.name == b.name);
     let is_gone = |field: &&Field| !body.fields.iter().any(|other| is_same(field, other));
     if let Some(gone) = known.fields.iter().filter(is_gone).find(|field| !may_lack(field)) {
         return Err(gone.name.clone());
@@ -21,7 +23,7 @@ pub(super) fn add_place(record: &mut Record, body: Body, path: &str) -> Result<(
         match known.fields[next..].iter().position(|other| is_same(&field, other)) {
             Some(offset) if known.fields[next + offset] == field => {
                 next += offset;
-                known.fields[next].places.0.insert(path.to_owned());
+                known.fields[next].xml_paths.0.insert(path.to_owned());
             }
             None if may_lack(&field) && known.fields.iter().all(|other| other.name != field.name) => {
                 known.fields.insert(next, field);
@@ -30,6 +32,6 @@ pub(super) fn add_place(record: &mut Record, body: Body, path: &str) -> Result<(
         }
         next += 1;
     }
-    record.places.0.insert(path.to_owned());
+    type_def.xml_paths.0.insert(path.to_owned());
     Ok(())
 }

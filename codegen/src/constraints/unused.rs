@@ -7,14 +7,14 @@ use crate::table::FILE;
 
 impl Joiner<'_> {
     /// Where a part failed, the types beneath it were never met, so they count only if `is_whole`.
-    pub(super) fn unused_rows(&self, model: &Model, is_whole: bool) -> Vec<Error> {
+    pub(super) fn unused_rows(&self, model: &Model, is_complete: bool) -> Vec<Error> {
         let table = self.table;
         let messages =
             table.message.keys().filter(|name| !model.files.contains_key(*name)).map(|name| format!("message.{name}"));
         let types = table.types.iter().flat_map(|(name, row)| {
             let is_used = self.used.contains(&format!("type.{name}"));
             let fields = row.field.keys().filter(move |_| is_used).map(move |key| format!("type.{name}.field.{key}"));
-            fields.chain(is_whole.then(|| format!("type.{name}")))
+            fields.chain(is_complete.then(|| format!("type.{name}")))
         });
         let sets = table
             .enums
@@ -22,11 +22,11 @@ impl Joiner<'_> {
             .map(|name| format!("enum.{name}"))
             .chain(table.codes.keys().map(|name| format!("code.{name}")))
             .chain(table.units.keys().map(|name| format!("unit.{name}")));
-        let unused = messages.chain(types).chain(sets.filter(|_| is_whole)).filter(|row| !self.used.contains(row));
+        let unused = messages.chain(types).chain(sets.filter(|_| is_complete)).filter(|row| !self.used.contains(row));
         unused
             .map(|row| {
-                let owner = row.split('.').nth(1).and_then(|name| self.module.record(name));
-                let place = owner.map_or("the XSDs".to_owned(), |record| record.path[1..].to_owned());
+                let owner = row.split('.').nth(1).and_then(|name| self.module.type_def(name));
+                let place = owner.map_or("the XSDs".to_owned(), |type_def| type_def.path[1..].to_owned());
                 Error::new(
                     FILE,
                     &row,

@@ -4,7 +4,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::{doc, tokens};
-use crate::catalogue::{Catalogue, Checked, CodeTable, Entry};
+use crate::catalogue::{Catalogue, Checked, CodeRow, CodeTable};
 use crate::error::Result;
 
 pub fn items(catalogue: &Catalogue) -> Result<Vec<TokenStream>> {
@@ -51,8 +51,8 @@ fn code(number: u16, catalogue: &Catalogue) -> TokenStream {
     if catalogue.service.is_some() { quote!(Code::of(Some(FAMILY), #number)) } else { quote!(Code::new(#number)) }
 }
 
-fn explanation(entry: &Entry, name: &TokenStream, catalogue: &Catalogue) -> TokenStream {
-    let Entry { meaning, remedy, .. } = entry;
+fn explanation(entry: &CodeRow, name: &TokenStream, catalogue: &Catalogue) -> TokenStream {
+    let CodeRow { meaning, remedy, .. } = entry;
     let checked = match (entry.checked, entry.alias_of.map(|number| code(number, catalogue)), &entry.why) {
         (_, Some(code), _) => quote!(Checked::LocallyAs(#code)),
         (_, _, Some(why)) => quote!(Checked::OnlyByTnt(#why)),

@@ -1,15 +1,16 @@
 //! A field's doc, with what the table and the XSD say of its unit, limits and codes.
 
 use crate::catalogue::Catalogue;
-use crate::ir::{Field, Place, Record, Rule};
+use crate::ir::{Field, Rule, TypeDef, XmlNode};
 
-pub fn field(record: &Record, field: &Field, catalogue: Option<&Catalogue>) -> String {
+pub fn field(type_def: &TypeDef, field: &Field, catalogue: Option<&Catalogue>) -> String {
     let mut facts: Vec<String> = field.unit.iter().map(|unit| format!("In {unit}.")).collect();
-    let points_here = |rule: &&Rule| matches!(&field.place, Place::Element(tag) if rule.at.as_ref() == Some(tag));
-    for rule in field.rules.iter().chain(record.body.rules.iter().filter(points_here)) {
-        let Some(demand) = demand(rule) else { continue };
-        let spell = |(_, code): &(String, u16)| catalogue.map_or(code.to_string(), |catalogue| catalogue.spell(*code));
-        let mut codes: Vec<String> = rule.codes.iter().map(spell).collect();
+    let points_here = |rule: &&Rule| matches!(&field.node, XmlNode::Element(tag) if rule.at.as_ref() == Some(tag));
+    for rule in field.rules.iter().chain(type_def.body.rules.iter().filter(points_here)) {
+        let Some(requirement) = requirement(rule) else { continue };
+        let format_code =
+            |(_, code): &(String, u16)| catalogue.map_or(code.to_string(), |catalogue| catalogue.format_code(*code));
+        let mut codes: Vec<String> = rule.codes.iter().map(format_code).collect();
         codes.dedup();
         let condition = if rule.when.is_some() && rule.kind != "call" { ", in some cases" } else { "" };
         let condition = if rule.doc.is_some() { "" } else { condition };
@@ -21,22 +22,22 @@ pub fn field(record: &Record, field: &Field, catalogue: Option<&Catalogue>) -> S
         let name = rule.name.as_ref().filter(|_| rule.doc.is_some()).map(|name| format!("rule `{name}`"));
         let notes: Vec<String> = severity.into_iter().chain(name).collect();
         let fact = match notes.is_empty() {
-            true => format!("{demand}{condition}."),
-            false => format!("{demand}{condition} ({}).", notes.join("; ")),
+            true => format!("{requirement}{condition}."),
+            false => format!("{requirement}{condition} ({}).", notes.join("; ")),
         };
         if !facts.contains(&fact) {
             facts.push(fact);
         }
     }
-    let places: Vec<String> = record.only_places_of(field).map(|path| format!("`{path}`")).collect();
-    if !places.is_empty() {
-        facts.push(format!("Only in {}.", places.join(", ")));
+    let xml_paths: Vec<String> = type_def.only_in_paths(field).map(|path| format!("`{path}`")).collect();
+    if !xml_paths.is_empty() {
+        facts.push(format!("Only in {}.", xml_paths.join(", ")));
     }
     format!("{}\n\n{}", field.doc, facts.join(" "))
 }
 
 /// `None` for a bound that only says how many bits the XSD's integer has.
-fn demand(rule: &Rule) -> Option<String> {
+fn requirement(rule: &Rule) -> Option<String> {
     if rule.doc.is_some() {
         return rule.doc.clone();
     }

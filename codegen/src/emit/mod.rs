@@ -2,7 +2,7 @@
 
 mod codes;
 mod docs;
-mod record;
+mod type_def;
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -22,9 +22,9 @@ pub fn files(module: &Module, catalogue: Option<&Catalogue>, folder: &Path) -> R
     let mut topics: BTreeMap<&str, Vec<TokenStream>> = BTreeMap::new();
     // Validation of a reply that has no rule would be a check that cannot fail.
     let validates_replies =
-        module.records.iter().any(|record| record.body.is_reply && record.body.all_rules().next().is_some());
-    for record in &module.records {
-        topics.entry(&record.file).or_default().extend(record::items(record, validates_replies, catalogue)?);
+        module.type_defs.iter().any(|type_def| type_def.body.is_reply && type_def.body.all_rules().next().is_some());
+    for type_def in &module.type_defs {
+        topics.entry(&type_def.file).or_default().extend(type_def::items(type_def, validates_replies, catalogue)?);
     }
     let is_split = topics.keys().any(|topic| !topic.is_empty());
     for set in &module.value_sets {
@@ -63,8 +63,8 @@ pub fn shared_file(sets: &[ValueSet], folder: &Path) -> Result<String> {
 
 fn module_header<'a>(module: &Module, topics: impl Iterator<Item = &'a str>, has_codes: bool) -> Result<TokenStream> {
     let topics = topics.map(tokens).collect::<Result<Vec<_>>>()?;
-    let mut rules = module.records.iter().flat_map(|record| record.body.all_rules());
-    let mut messages = module.records.iter().filter_map(|record| record.message.as_ref());
+    let mut rules = module.type_defs.iter().flat_map(|type_def| type_def.body.all_rules());
+    let mut messages = module.type_defs.iter().filter_map(|type_def| type_def.message.as_ref());
     let names_function = rules.any(|rule| rule.kind == "call" || rule.when.is_some() || rule.advise.is_some())
         || messages.any(|message| message.after_reading.is_some());
     let functions = names_function.then(|| {
@@ -89,7 +89,7 @@ fn module_header<'a>(module: &Module, topics: impl Iterator<Item = &'a str>, has
 }
 
 fn type_list(module: &Module) -> Result<TokenStream> {
-    let names = module.records.iter().map(|record| tokens(&record.name)).collect::<Result<Vec<_>>>()?;
+    let names = module.type_defs.iter().map(|type_def| tokens(&type_def.name)).collect::<Result<Vec<_>>>()?;
     Ok(quote! {
         #[doc(hidden)]
         pub fn visit_types(visitor: &mut impl TypeVisitor) {

@@ -6,16 +6,16 @@ use quote::quote;
 use super::{doc, docs, tokens};
 use crate::catalogue::Catalogue;
 use crate::error::Result;
-use crate::ir::{Class, Field, Holder, Place, Record, Rule};
+use crate::ir::{Class, Field, Holder, Rule, TypeDef, XmlNode};
 use crate::table::MistakenUnit;
 
-pub fn items(record: &Record, validates_replies: bool, catalogue: Option<&Catalogue>) -> Result<Vec<TokenStream>> {
-    let body = &record.body;
-    let (name, docs) = (tokens(&record.name)?, doc(&record.doc));
+pub fn items(type_def: &TypeDef, validates_replies: bool, catalogue: Option<&Catalogue>) -> Result<Vec<TokenStream>> {
+    let body = &type_def.body;
+    let (name, docs) = (tokens(&type_def.name)?, doc(&type_def.doc));
     let default = body.has_default().then(|| quote!(Default,));
     let builder = (!body.is_choice).then(|| quote!(Builder,));
     let validate = (!body.is_reply || validates_replies).then(|| quote!(, Validate));
-    let options = type_options(record, catalogue)?;
+    let options = type_options(type_def, catalogue)?;
     let rules = body.rules.iter().map(rule).collect::<Result<Vec<_>>>()?;
     let builder_state = body.extensible_builder.then(|| quote!(#[builder(state_mod(vis = "pub(crate)"))]));
     // Clippy takes two rules that share an argument for one attribute written twice.
@@ -29,12 +29,12 @@ pub fn items(record: &Record, validates_replies: bool, catalogue: Option<&Catalo
         #builder_state
         #[non_exhaustive]
     };
-    let fields = body.fields.iter().map(|field| member(record, field, catalogue)).collect::<Result<Vec<_>>>()?;
+    let fields = body.fields.iter().map(|field| member(type_def, field, catalogue)).collect::<Result<Vec<_>>>()?;
     if body.is_choice {
         // Boxing by size would let a schema update change a variant's type.
         let mut items = vec![quote!(#head #[allow(clippy::large_enum_variant)] pub enum #name { #(#fields),* })];
         for arm in &body.fields {
-            items.extend(conversion(record, arm)?);
+            items.extend(conversion(type_def, arm)?);
         }
         return Ok(items);
     }
@@ -45,9 +45,9 @@ pub fn items(record: &Record, validates_replies: bool, catalogue: Option<&Catalo
     Ok(vec![quote!(#head pub struct #name { #(#fields,)* #extras })])
 }
 
-fn type_options(record: &Record, catalogue: Option<&Catalogue>) -> Result<Option<TokenStream>> {
-    let mut options: Vec<_> = record.tag.iter().map(|tag| quote!(name = #tag)).collect();
-    if let Some(message) = &record.message {
+fn type_options(type_def: &TypeDef, catalogue: Option<&Catalogue>) -> Result<Option<TokenStream>> {
+    let mut options: Vec<_> = type_def.tag.iter().map(|tag| quote!(name = #tag)).collect();
+    if let Some(message) = &type_def.message {
         let json = &message.json;
         options.push(quote!(message = #json));
         options.extend(message.alias.iter().map(|alias| quote!(alias = #alias)));
@@ -56,31 +56,31 @@ fn type_options(record: &Record, catalogue: Option<&Catalogue>) -> Result<Option
         options.extend(message.malformed.map(Literal::u16_unsuffixed).map(|code| quote!(malformed = #code)));
     }
     options.extend(catalogue.and_then(|catalogue| catalogue.service.as_ref()).map(|_| quote!(codes = codes::FAMILY)));
-    options.extend(record.body.any_order.then(|| quote!(any_order)));
+    options.extend(type_def.body.any_order.then(|| quote!(any_order)));
     Ok((!options.is_empty()).then(|| quote!(#[xml(#(#options),*)])))
 }
 
 /// `From` for an arm, where its type tells it from the others.
-fn conversion(choice: &Record, arm: &Field) -> Result<Option<TokenStream>> {
+fn conversion(choice: &TypeDef, arm: &Field) -> Result<Option<TokenStream>> {
     let is_distinct = choice.body.fields.iter().filter(|other| other.item.type_name == arm.item.type_name).count() == 1;
     let (name, variant, item) = (tokens(&choice.name)?, tokens(&arm.name)?, tokens(&arm.item.type_name)?);
     Ok((is_distinct && arm.holder == Holder::One)
         .then(|| quote!(impl From<#item> for #name { fn from(value: #item) -> Self { Self::#variant(value) } })))
 }
 
-fn member(record: &Record, field: &Field, catalogue: Option<&Catalogue>) -> Result<TokenStream> {
+fn member(type_def: &TypeDef, field: &Field, catalogue: Option<&Catalogue>) -> Result<TokenStream> {
     let (name, item) = (tokens(&field.name)?, tokens(&field.item.type_name)?);
-    let docs = doc(&docs::field(record, field, catalogue));
+    let docs = doc(&docs::field(type_def, field, catalogue));
     let ty = match field.holder {
         Holder::One => item.clone(),
         Holder::Optional => quote!(Option<#item>),
         Holder::List(_) => quote!(Vec<#item>),
     };
     let mut options = field_options(field)?;
-    options.extend(record.only_places_of(field).map(|path| quote!(only_in = #path)));
+    options.extend(type_def.only_in_paths(field).map(|path| quote!(only_in = #path)));
     let rules = field.rules.iter().map(rule).collect::<Result<Vec<_>>>()?;
     let attributes = quote!(#docs #[xml(#(#options),*)] #(#rules)*);
-    if record.body.is_choice {
+    if type_def.body.is_choice {
         return Ok(quote!(#attributes #name(#ty)));
     }
     let builder = builder_options(field, &item)?;
@@ -89,11 +89,11 @@ fn member(record: &Record, field: &Field, catalogue: Option<&Catalogue>) -> Resu
 }
 
 fn field_options(field: &Field) -> Result<Vec<TokenStream>> {
-    let mut options = vec![match &field.place {
-        Place::Element(tag) => quote!(name = #tag),
-        Place::Attribute(tag) => quote!(attribute = #tag),
-        Place::Text => quote!(text),
-        Place::Group => quote!(group),
+    let mut options = vec![match &field.node {
+        XmlNode::Element(tag) => quote!(name = #tag),
+        XmlNode::Attribute(tag) => quote!(attribute = #tag),
+        XmlNode::Text => quote!(text),
+        XmlNode::Group => quote!(group),
     }];
     if let Holder::List(occurs) = field.holder {
         options.extend((occurs.min > 0).then_some(Literal::usize_unsuffixed(occurs.min)).map(|min| quote!(min = #min)));
@@ -118,8 +118,8 @@ fn builder_options(field: &Field, item: &TokenStream) -> Result<Vec<TokenStream>
     let converts = matches!(field.item.class, Class::Text | Class::Choice);
     let default = field.builder_default.as_deref().map(tokens).transpose()?;
     let options = match field.holder {
-        Holder::List(_) => vec![(!field.is_demanded()).then(|| quote!(default)), Some(quote!(into))],
-        Holder::Optional if field.is_demanded() || default.is_some() => vec![
+        Holder::List(_) => vec![(!field.is_required_by_builder()).then(|| quote!(default)), Some(quote!(into))],
+        Holder::Optional if field.is_required_by_builder() || default.is_some() => vec![
             Some(quote!(required)),
             Some(if converts {
                 quote!(with = |value: impl Into<#item>| Some(value.into()))
