@@ -46,14 +46,14 @@ impl Barcode {
     /// `commands` is the data with the encoder's commands in it.
     fn code128(data: &str, commands: &str) -> Result<Self, Error> {
         if data.is_empty() || !data.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic()) {
-            return Err(refused(data));
+            return Err(barcode_error(data));
         }
-        let modules = Code128::new(commands).map_err(|_| refused(data))?.encode();
+        let modules = Code128::new(commands).map_err(|_| barcode_error(data))?.encode();
         Ok(Self::new(data, vec![modules.into_iter().map(|module| module == 1).collect()]))
     }
 
     pub(crate) fn code39(data: &str) -> Result<Self, Error> {
-        Ok(Self::of_two_widths(data, &Code39::new(data).map_err(|_| refused(data))?.encode()))
+        Ok(Self::of_two_widths(data, &Code39::new(data).map_err(|_| barcode_error(data))?.encode()))
     }
 
     #[cfg(feature = "label")]
@@ -65,7 +65,7 @@ impl Barcode {
     #[cfg(feature = "label")]
     pub(crate) fn code128_c(data: &str) -> Result<Self, Error> {
         if !is_digits(data) {
-            return Err(refused(data));
+            return Err(barcode_error(data));
         }
         match data.split_at(data.len() / 2 * 2) {
             (pairs, "") => Self::code128(data, &format!("{SET_C}{pairs}")),
@@ -77,7 +77,7 @@ impl Barcode {
     #[cfg(feature = "label")]
     pub(crate) fn interleaved_2_of_5(data: &str) -> Result<Self, Error> {
         let code = barcoders::sym::tf::TF::interleaved(data).ok().filter(|_| data.len().is_multiple_of(2));
-        Ok(Self::of_two_widths(data, &code.ok_or_else(|| refused(data))?.encode()))
+        Ok(Self::of_two_widths(data, &code.ok_or_else(|| barcode_error(data))?.encode()))
     }
 
     /// Code 128 with a leading FNC1.
@@ -92,17 +92,17 @@ impl Barcode {
         // The encoder repeats each row this often.
         const ROW_HEIGHT: usize = 3;
         let encoder = Pdf417Encoder::new();
-        let level = EcLevel::new(ERROR_CORRECTION_LEVEL).ok_or_else(|| refused(data))?;
+        let level = EcLevel::new(ERROR_CORRECTION_LEVEL).ok_or_else(|| barcode_error(data))?;
         let symbol =
-            encoder.build_sized(vec![pdf417_segment(data)], level, Some(COLUMNS)).map_err(|_| refused(data))?;
-        let Ok(Encoding::Matrix(matrix)) = encoder.encode(&symbol) else { return Err(refused(data)) };
+            encoder.build_sized(vec![pdf417_segment(data)], level, Some(COLUMNS)).map_err(|_| barcode_error(data))?;
+        let Ok(Encoding::Matrix(matrix)) = encoder.encode(&symbol) else { return Err(barcode_error(data)) };
         let row = |y: usize| (0..matrix.width()).map(|x| matrix.get(x, y)).collect();
         Ok(Self::new(data, (0..matrix.height()).step_by(ROW_HEIGHT).map(row).collect()))
     }
 
     /// The narrowest area that holds it at any resolution.
     #[cfg(feature = "label")]
-    pub(crate) fn least_area(&self) -> f32 {
+    pub(crate) fn min_area_width(&self) -> f32 {
         (self.modules.width() + 2 * QUIET_MODULES) as f32 * 3.0 * Resolution::Dpi300.dot()
     }
 
@@ -124,7 +124,7 @@ impl Barcode {
 /// Each bar, in whole dots: its left, top, width and height.
 pub(crate) fn in_dots(bars: &Bars, resolution: Resolution) -> Result<Vec<[u32; 4]>, Error> {
     let (Bars { modules, area, .. }, dot) = (bars, resolution.dot());
-    let module = dots_per_module(bars, dot).ok_or_else(|| refused(&bars.data))?;
+    let module = dots_per_module(bars, dot).ok_or_else(|| barcode_error(&bars.data))?;
     let left = ((area.x + area.width / 2.0) / dot - (modules.width() as u32 * module) as f32 / 2.0) as u32;
     let (top, height) = ((area.y / dot) as u32, (area.height / modules.0.len() as f32 / dot) as u32);
     let bar = |(row, column, length): (usize, usize, usize)| {
@@ -162,6 +162,6 @@ fn is_digits(data: &str) -> bool {
     data.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-fn refused(data: &str) -> Error {
+fn barcode_error(data: &str) -> Error {
     Error::Barcode(data.chars().take(40).collect())
 }

@@ -52,11 +52,11 @@ impl Fonts {
     }
 
     /// Counts one box of text that is about to be laid out. A small document can ask for no end of them.
-    pub(crate) fn spend(&self, characters: usize) -> Result<(), Error> {
+    pub(crate) fn count_work(&self, characters: usize) -> Result<(), Error> {
         const PER_BOX: usize = 150;
-        const MOST: usize = 80_000_000;
+        const MAX_WORK: usize = 80_000_000;
         self.work.set(self.work.get() + PER_BOX + characters);
-        if self.work.get() > MOST { Err(Error::TooLarge) } else { Ok(()) }
+        if self.work.get() > MAX_WORK { Err(Error::TooLarge) } else { Ok(()) }
     }
 
     pub(crate) fn face(&self, weight: Weight) -> &Face {

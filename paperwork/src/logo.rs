@@ -6,7 +6,7 @@ use crate::page::{Area, Bitmap, Mark};
 use crate::report::Error;
 
 /// The logo's box is about 370 × 180 dots at 300 dpi, so more than this shows nothing more.
-const MOST_KEPT: (usize, usize) = (372, 180);
+const MAX_STORED_SIZE: (usize, usize) = (372, 180);
 
 /// An image for the head of a paper, or the logo's box on a routing label. Darker than half grey is black.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -19,7 +19,7 @@ impl Logo {
             return Err(Error::Logo(format!("{} pixels do not make rows of {width}", pixels.len())));
         }
         let height = pixels.len() / width;
-        let step = width.div_ceil(MOST_KEPT.0).max(height.div_ceil(MOST_KEPT.1));
+        let step = width.div_ceil(MAX_STORED_SIZE.0).max(height.div_ceil(MAX_STORED_SIZE.1));
         let rows =
             pixels.chunks(width).step_by(step).map(|row| row.iter().step_by(step).map(|&grey| grey < 128).collect());
         Ok(Self(Arc::new(Bitmap(rows.collect()))))
@@ -37,14 +37,14 @@ impl Logo {
     /// From a PNG file. What is transparent is white. It needs the default feature `label`.
     #[cfg(feature = "label")]
     pub fn from_png(file: &[u8]) -> Result<Self, Error> {
-        const MOST_PIXELS: usize = 16_000_000;
+        const MAX_PIXELS: usize = 16_000_000;
         let unreadable = |error: png::DecodingError| Error::Logo(format!("it is not a readable PNG file ({error})"));
         let mut decoder = png::Decoder::new(std::io::Cursor::new(file));
         decoder.set_transformations(png::Transformations::normalize_to_color8());
         let mut reader = decoder.read_info().map_err(unreadable)?;
         let pixels = (reader.info().width as usize).saturating_mul(reader.info().height as usize);
-        let size = reader.output_buffer_size().filter(|_| pixels <= MOST_PIXELS);
-        let mut buffer = vec![0; size.ok_or_else(|| Error::Logo(format!("it has more than {MOST_PIXELS} pixels")))?];
+        let size = reader.output_buffer_size().filter(|_| pixels <= MAX_PIXELS);
+        let mut buffer = vec![0; size.ok_or_else(|| Error::Logo(format!("it has more than {MAX_PIXELS} pixels")))?];
         let frame = reader.next_frame(&mut buffer).map_err(unreadable)?;
         let greys: Vec<u8> = buffer[..frame.buffer_size()].chunks(frame.color_type.samples()).map(on_white).collect();
         Self::from_grey(frame.width as usize, &greys)

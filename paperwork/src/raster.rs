@@ -17,7 +17,7 @@ pub(crate) fn line(text: &str, face: &Face, size: f32, stretch: f32) -> Bitmap {
     let width = (face.width(text) * size * stretch).ceil() as usize + 2;
     let height = ((ASCENT + DESCENT) * size).ceil() as usize;
     let origin = point(0.0, (ASCENT * size).round());
-    let mut pen = Pen {
+    let mut painter = GlyphPainter {
         rasterizer: Rasterizer::new(width, height),
         origin,
         scale: size * face.in_ems(1.0_f32),
@@ -27,15 +27,15 @@ pub(crate) fn line(text: &str, face: &Face, size: f32, stretch: f32) -> Bitmap {
     };
     for character in text.chars() {
         let glyph = face.glyph(character);
-        face.file.outline_glyph(glyph.id, &mut pen);
-        pen.origin.x += glyph.advance * size * stretch;
+        face.file.outline_glyph(glyph.id, &mut painter);
+        painter.origin.x += glyph.advance * size * stretch;
     }
     let mut rows = vec![vec![false; width]; height];
-    pen.rasterizer.for_each_pixel_2d(|x, y, coverage| rows[y as usize][x as usize] = coverage >= COVERAGE);
+    painter.rasterizer.for_each_pixel_2d(|x, y, coverage| rows[y as usize][x as usize] = coverage >= COVERAGE);
     Bitmap(rows)
 }
 
-struct Pen {
+struct GlyphPainter {
     rasterizer: Rasterizer,
     /// Where the current glyph starts, on the baseline.
     origin: Point,
@@ -46,7 +46,7 @@ struct Pen {
     last: Point,
 }
 
-impl Pen {
+impl GlyphPainter {
     /// An accent can reach beyond the line's box, where the rasteriser has no room.
     fn place(&self, x: f32, y: f32) -> Point {
         let (width, height) = self.rasterizer.dimensions();
@@ -55,7 +55,7 @@ impl Pen {
     }
 }
 
-impl OutlineBuilder for Pen {
+impl OutlineBuilder for GlyphPainter {
     fn move_to(&mut self, x: f32, y: f32) {
         self.start = self.place(x, y);
         self.last = self.start;

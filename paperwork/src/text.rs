@@ -84,7 +84,7 @@ impl Block {
         let length: usize = self.paragraphs.iter().map(|paragraph| paragraph.text.len()).sum();
         for step in 0..=16u8 {
             // Most boxes have been measured once before.
-            fonts.spend(2 * length)?;
+            fonts.count_work(2 * length)?;
             let lines = self.lines(area.width, 1.0 - 0.05 * f32::from(step), fonts);
             if height(&lines) <= area.height + 0.01 {
                 return Ok(lines);

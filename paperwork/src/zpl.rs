@@ -12,7 +12,7 @@ use crate::report::{Error, Warning, Zpl};
 use crate::{barcode, raster};
 
 /// Only thousands of labels full of graphics come near this.
-const MOST_BYTES: usize = 200 << 20;
+const MAX_BYTES: usize = 200 << 20;
 /// The least height and width that a printer scales its font to.
 const SMALLEST_FONT: u32 = 10;
 /// Font 0 is at most this share of the width of the fonts that text is laid out in.
@@ -29,7 +29,7 @@ pub(crate) fn write(
     let mut writer = Writer { text: String::new(), fonts, resolution, unsupported: BTreeSet::new() };
     for page in pages {
         writer.page(page)?;
-        if writer.text.len() > MOST_BYTES {
+        if writer.text.len() > MAX_BYTES {
             return Err(Error::TooLarge);
         }
     }

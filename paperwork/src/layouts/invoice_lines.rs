@@ -21,8 +21,8 @@ pub(super) fn of(
     }
     let listed = sum(articles.iter().filter_map(|article| article.invoice_value))?;
     let Some(stated) = consignment.goods_value else {
-        let is_whole = articles.iter().all(|article| article.invoice_value.is_some());
-        return Ok((articles, is_whole.then_some(listed)));
+        let is_complete = articles.iter().all(|article| article.invoice_value.is_some());
+        return Ok((articles, is_complete.then_some(listed)));
     };
     let mut warn = |outcome: &str| {
         let number = show(&consignment.number);

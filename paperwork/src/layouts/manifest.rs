@@ -77,7 +77,7 @@ pub(super) fn summary(document: &PrintDocument, additions: &Additions, fonts: &F
     let mut pickups: Vec<&PrintedConsignment> = document.consignments.iter().collect();
     pickups.dedup_by(|a, b| a.sender() == b.sender() && a.origin() == b.origin());
     for consignment in pickups {
-        let collection = parts::elsewhere(consignment.origin(), consignment.sender());
+        let collection = parts::if_different(consignment.origin(), consignment.sender());
         let collection = collection
             .map_or(field("Collect from", "The sender's address"), |place| parts::party("Collect from", Some(place)));
         flow.row(&[

@@ -174,7 +174,7 @@ pub(super) fn parties(flow: &mut Flow<'_>, consignment: &PrintedConsignment, cap
     let (sender, receiver) = (consignment.sender(), consignment.receiver.as_ref());
     flow.row(&[party(captions[0], sender), party(captions[1], receiver)])?;
     let (origin, destination) =
-        (elsewhere(consignment.origin(), sender), elsewhere(consignment.destination(), receiver));
+        (if_different(consignment.origin(), sender), if_different(consignment.destination(), receiver));
     if origin.is_some() || destination.is_some() {
         let place = |caption: &str, place: Option<&PrintedParty>| {
             place.map_or(field(caption, "As above"), |place| party(caption, Some(place)))
@@ -185,7 +185,10 @@ pub(super) fn parties(flow: &mut Flow<'_>, consignment: &PrintedConsignment, cap
 }
 
 /// `place`, unless it only repeats `party`.
-pub(super) fn elsewhere<'a>(place: Option<&'a PrintedParty>, party: Option<&PrintedParty>) -> Option<&'a PrintedParty> {
+pub(super) fn if_different<'a>(
+    place: Option<&'a PrintedParty>,
+    party: Option<&PrintedParty>,
+) -> Option<&'a PrintedParty> {
     let outline = |party: &PrintedParty| {
         (party.company.clone(), street(party), town(party), party.country_name.clone(), contact(party))
     };

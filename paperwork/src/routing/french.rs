@@ -1,7 +1,7 @@
 //! The label for consignments within France. TNT gives its positions from the top of each text.
 
-use super::parcel::{MOST_INSTRUCTIONS, Parcel, address_lines, encode, text};
-use super::pen::{Pen, Spot, Style, WIDTH, bold, bold_up_to, regular};
+use super::parcel::{MAX_INSTRUCTION_CHARS, Parcel, address_lines, encode, text};
+use super::pen::{Pen, Style, TextPosition, WIDTH, bold, bold_up_to, regular};
 use crate::logo::Logo;
 use crate::report::Error;
 
@@ -14,69 +14,74 @@ const HEADING: [&str; 3] = ["Service Client : +33(0)825 033 033", "Fax : +33(0)8
 
 pub(super) fn draw(pen: &mut Pen<'_>, parcel: &Parcel<'_>, logo: Option<&Logo>) -> Result<(), Error> {
     pen.logo((3.0, 60.0), (5.0, 30.0), logo)?;
-    pen.lines(below((91.0, 3.0, RIGHT), regular(8.0)), 9.5, regular(8.0), &HEADING.map(str::to_owned))?;
+    pen.lines(top_to_baseline((91.0, 3.0, RIGHT), regular(8.0)), 9.5, regular(8.0), &HEADING.map(str::to_owned))?;
     pen.lines((91.0, 36.5, RIGHT), 4.7, regular(5.0), &halves(text(&parcel.routing.legal_comments)))?;
     consignment(pen, parcel)?;
     addresses(pen, parcel)?;
     delivery(pen, parcel)?;
     pen.main_barcode(&encode(parcel.barcode)?, BARCODE_ROWS, 76.0);
-    pen.centred(below((3.0, 394.0, RIGHT), regular(8.0)), regular(8.0), text(&parcel.barcode.data))
+    pen.centred(top_to_baseline((3.0, 394.0, RIGHT), regular(8.0)), regular(8.0), text(&parcel.barcode.data))
 }
 
 fn consignment(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
-    put(pen, (4.0, 44.0, 134.0), bold(14.0), parcel.number)?;
+    text_from_top(pen, (4.0, 44.0, 134.0), bold(14.0), parcel.number)?;
     pen.black((136.0, WIDTH), (42.0, 60.0));
-    put(pen, (138.0, 42.0, RIGHT), bold_up_to(parcel.product(), 12, 16.0, 14.0).white(), parcel.product())?;
+    text_from_top(pen, (138.0, 42.0, RIGHT), bold_up_to(parcel.product(), 12, 16.0, 14.0).white(), parcel.product())?;
     let options = parcel.options();
     pen.black((136.0, WIDTH), (62.0, 76.0));
-    put(pen, (138.0, 62.0, RIGHT), bold_up_to(&options, 19, 12.0, 9.0).white(), &options)?;
-    put(pen, (3.0, 62.0, 72.0), bold(12.0), &parcel.count("sur"))?;
-    pen.rendered(below((75.0, 62.0, 133.0), bold(12.0)), bold(12.0), &parcel.piece.weight)?;
+    text_from_top(pen, (138.0, 62.0, RIGHT), bold_up_to(&options, 19, 12.0, 9.0).white(), &options)?;
+    text_from_top(pen, (3.0, 62.0, 72.0), bold(12.0), &parcel.count("sur"))?;
+    pen.rendered(top_to_baseline((75.0, 62.0, 133.0), bold(12.0)), bold(12.0), &parcel.piece.weight)?;
     if let Some(Ok(barcode)) = parcel.customer_barcode() {
         // A long reference does not fit TNT's 200 points on whole dots, and takes the whole row.
-        let columns = if barcode.least_area() <= 200.0 { (60.0, 260.0) } else { (1.0, WIDTH - 1.0) };
+        let columns = if barcode.min_area_width() <= 200.0 { (60.0, 260.0) } else { (1.0, WIDTH - 1.0) };
         pen.barcode(&barcode, columns, (77.0, 95.0));
     }
     for (top, caption, value) in [(102.0, "Ref:", text(&parcel.piece.reference)), (112.0, "Cpt:", parcel.account())] {
-        put(pen, (3.0, top, 22.0), regular(8.0), caption)?;
-        put(pen, (23.0, top, 155.0), bold(8.0), value)?;
+        text_from_top(pen, (3.0, top, 22.0), regular(8.0), caption)?;
+        text_from_top(pen, (23.0, top, 155.0), bold(8.0), value)?;
     }
     Ok(())
 }
 
 fn addresses(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
     // TNT's French layout has no place for this mark, and a parcel must not go without it.
-    put(pen, (157.0, 99.0, RIGHT), bold(14.0), if parcel.has_option("HZ") { "HAZARDOUS" } else { "" })?;
+    text_from_top(pen, (157.0, 99.0, RIGHT), bold(14.0), if parcel.has_option("HZ") { "HAZARDOUS" } else { "" })?;
     let department: String = postcode(parcel).chars().take(2).collect();
-    put(pen, (157.0, 113.0, RIGHT), bold(42.0), &department)?;
-    put(pen, (3.0, 122.0, 22.0), regular(7.0), "Exp:")?;
+    text_from_top(pen, (157.0, 113.0, RIGHT), bold(42.0), &department)?;
+    text_from_top(pen, (3.0, 122.0, 22.0), regular(7.0), "Exp:")?;
     pen.lines(
-        below((23.0, 122.0, 155.0), regular(7.0)),
+        top_to_baseline((23.0, 122.0, 155.0), regular(7.0)),
         8.4,
         regular(7.0),
         &address_lines(&parcel.routing.sender, true),
     )?;
-    put(pen, (3.0, 167.0, 22.0), regular(7.0), "Dest:")?;
+    text_from_top(pen, (3.0, 167.0, 22.0), regular(7.0), "Dest:")?;
     pen.lines((23.0, 177.5, RIGHT), 13.2, regular(14.0), &address_lines(&parcel.routing.delivery, true))
 }
 
 fn delivery(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
     let routing = parcel.routing;
-    let instructions: String = text(&routing.instructions).chars().take(MOST_INSTRUCTIONS).collect();
+    let instructions: String = text(&routing.instructions).chars().take(MAX_INSTRUCTION_CHARS).collect();
     let telephone = routing.contact.as_ref().map_or("", |contact| text(&contact.telephone));
     let lines = [instructions, format!("Nom du Contact: {}", parcel.contact_name()), format!("Tel: {telephone}")];
-    pen.lines(below((3.0, 232.0, RIGHT), regular(8.0)), 10.0, regular(8.0), &lines)?;
+    pen.lines(top_to_baseline((3.0, 232.0, RIGHT), regular(8.0)), 10.0, regular(8.0), &lines)?;
     pen.lines(
-        below((3.0, 267.0, 61.0), regular(8.0)),
+        top_to_baseline((3.0, 267.0, 61.0), regular(8.0)),
         9.0,
         regular(8.0),
         &["Code Postal /", "Code Satellite"].map(str::to_owned),
     )?;
     pen.black((62.0, 132.0), (263.0, 287.0));
     pen.centred((64.0, 282.0, 130.0), bold(20.0).white(), postcode(parcel))?;
-    put(pen, (138.0, 264.0, RIGHT), regular(8.0), &format!("Date Ramassage: {}", parcel.collection_date("%d %m %Y")))?;
+    text_from_top(
+        pen,
+        (138.0, 264.0, RIGHT),
+        regular(8.0),
+        &format!("Date Ramassage: {}", parcel.collection_date("%d %m %Y")),
+    )?;
     if parcel.has_option("CO") || parcel.has_option("RP") {
-        pen.rendered(below((138.0, 274.0, RIGHT), regular(14.0)), regular(14.0), &routing.cash_amount)?;
+        pen.rendered(top_to_baseline((138.0, 274.0, RIGHT), regular(14.0)), regular(14.0), &routing.cash_amount)?;
     }
     Ok(())
 }
@@ -85,12 +90,12 @@ fn postcode<'a>(parcel: &Parcel<'a>) -> &'a str {
     parcel.routing.delivery.as_ref().map_or("", |address| text(&address.postcode))
 }
 
-fn below((x, top, right): Spot, style: Style) -> Spot {
+fn top_to_baseline((x, top, right): TextPosition, style: Style) -> TextPosition {
     (x, top + ASCENT * style.size, right)
 }
 
-fn put(pen: &mut Pen<'_>, corner: Spot, style: Style, text: &str) -> Result<f32, Error> {
-    pen.text(below(corner, style), style, text)
+fn text_from_top(pen: &mut Pen<'_>, corner: TextPosition, style: Style, text: &str) -> Result<f32, Error> {
+    pen.text(top_to_baseline(corner, style), style, text)
 }
 
 /// Small print, on two lines if it is long.

@@ -90,7 +90,7 @@ fn lay_out(
         let mut page = Page::new(size);
         for (parcel, &place) in parcels.iter().zip(&places) {
             let mut pen = Pen::new(&mut page, place, fonts);
-            if parcel.is_within("FR") {
+            if parcel.is_domestic_in("FR") {
                 french::draw(&mut pen, parcel, logo)?
             } else {
                 standard::draw(&mut pen, parcel, logo)?

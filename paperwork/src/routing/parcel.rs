@@ -7,9 +7,9 @@ use crate::barcode::Barcode;
 use crate::report::{Error, Warning};
 
 /// The most depots that the standard label has room for.
-pub(super) const MOST_STOPS: usize = 4;
+pub(super) const MAX_STOPS: usize = 4;
 /// The most characters of the instructions that the French label prints.
-pub(super) const MOST_INSTRUCTIONS: usize = 65;
+pub(super) const MAX_INSTRUCTION_CHARS: usize = 65;
 
 pub(super) struct Parcel<'a> {
     pub routing: &'a Routing,
@@ -46,7 +46,7 @@ pub(super) fn parcels<'a>(response: &'a Response, warnings: &mut Vec<Warning>) -
 
 impl Parcel<'_> {
     /// Whether it is a domestic label of this country.
-    pub(super) fn is_within(&self, country: &str) -> bool {
+    pub(super) fn is_domestic_in(&self, country: &str) -> bool {
         let origin = self.routing.sender.as_ref().and_then(|sender| sender.country.as_ref());
         origin.is_some_and(|origin| *origin == country)
             && self.routing.market.as_ref().is_some_and(|market| text(&market.text) == "DOM")
@@ -88,20 +88,27 @@ impl Parcel<'_> {
 
     /// The French label's barcode of the reference, which a parcel can arrive without.
     pub(super) fn customer_barcode(&self) -> Option<Result<Barcode, Error>> {
-        let barcode =
-            self.piece.customer_barcode.as_ref().filter(|barcode| barcode.data.is_some() && self.is_within("FR"))?;
+        let barcode = self
+            .piece
+            .customer_barcode
+            .as_ref()
+            .filter(|barcode| barcode.data.is_some() && self.is_domestic_in("FR"))?;
         let too_wide = || Error::Barcode(text(&barcode.data).chars().take(40).collect());
-        Some(encode(barcode).and_then(|code| if code.least_area() <= WIDTH - 2.0 { Ok(code) } else { Err(too_wide()) }))
+        Some(
+            encode(barcode)
+                .and_then(|code| if code.min_area_width() <= WIDTH - 2.0 { Ok(code) } else { Err(too_wide()) }),
+        )
     }
 
     fn what_is_left_out(&self) -> Option<String> {
-        if self.is_within("FR") {
-            let is_long = text(&self.routing.instructions).chars().count() > MOST_INSTRUCTIONS;
-            return is_long
-                .then(|| format!("longer instructions than the {MOST_INSTRUCTIONS} characters that its label prints"));
+        if self.is_domestic_in("FR") {
+            let is_long = text(&self.routing.instructions).chars().count() > MAX_INSTRUCTION_CHARS;
+            return is_long.then(|| {
+                format!("longer instructions than the {MAX_INSTRUCTION_CHARS} characters that its label prints")
+            });
         }
-        let is_long = self.routing.route.as_ref().is_some_and(|route| route.stops.len() > MOST_STOPS);
-        is_long.then(|| format!("more depots on its way than the {MOST_STOPS} that its label prints"))
+        let is_long = self.routing.route.as_ref().is_some_and(|route| route.stops.len() > MAX_STOPS);
+        is_long.then(|| format!("more depots on its way than the {MAX_STOPS} that its label prints"))
     }
 }
 

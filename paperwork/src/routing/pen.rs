@@ -30,7 +30,7 @@ pub(super) struct Style {
 }
 
 /// The left edge, the baseline, and the right edge that text must stay within.
-pub(super) type Spot = (f32, f32, f32);
+pub(super) type TextPosition = (f32, f32, f32);
 
 pub(super) fn regular(size: f32) -> Style {
     Style { size, weight: Weight::Regular, is_white: false }
@@ -56,10 +56,10 @@ impl<'a> Pen<'a> {
     pub(super) fn new(page: &'a mut Page, place: Area, fonts: &'a Fonts) -> Self {
         let (left, top) = (place.x + (place.width - WIDTH) / 2.0, place.y + (place.height - HEIGHT) / 2.0);
         let mut pen = Self { page, left, top, fonts };
-        pen.across(0.5, 0.0, WIDTH);
-        pen.across(HEIGHT - 0.5, 0.0, WIDTH);
-        pen.down(0.5, 0.0, HEIGHT);
-        pen.down(WIDTH - 0.5, 0.0, HEIGHT);
+        pen.horizontal_rule(0.5, 0.0, WIDTH);
+        pen.horizontal_rule(HEIGHT - 0.5, 0.0, WIDTH);
+        pen.vertical_rule(0.5, 0.0, HEIGHT);
+        pen.vertical_rule(WIDTH - 0.5, 0.0, HEIGHT);
         pen
     }
 
@@ -67,43 +67,53 @@ impl<'a> Pen<'a> {
         self.page.marks.push(Mark::Black(self.area((left, right), (top, bottom))));
     }
 
-    pub(super) fn across(&mut self, y: f32, left: f32, right: f32) {
+    pub(super) fn horizontal_rule(&mut self, y: f32, left: f32, right: f32) {
         self.black((left, right), (y - 0.5, y + 0.5));
     }
 
-    pub(super) fn down(&mut self, x: f32, top: f32, bottom: f32) {
+    pub(super) fn vertical_rule(&mut self, x: f32, top: f32, bottom: f32) {
         self.black((x - 0.5, x + 0.5), (top, bottom));
     }
 
     pub(super) fn dashes(&mut self, y: f32, left: u16, right: u16) {
         for x in (left..right).step_by(4) {
-            self.across(y, x.into(), (x + 2).min(right).into());
+            self.horizontal_rule(y, x.into(), (x + 2).min(right).into());
         }
     }
 
     /// Draws one line, and returns where it ends.
-    pub(super) fn text(&mut self, (x, baseline, right): Spot, style: Style, text: &str) -> Result<f32, Error> {
+    pub(super) fn text(&mut self, (x, baseline, right): TextPosition, style: Style, text: &str) -> Result<f32, Error> {
         let (text, width) = self.fitted(text, style, right - x)?;
         self.put(Text { x, baseline, ..text });
         Ok(x + width)
     }
 
-    pub(super) fn centred(&mut self, (left, baseline, right): Spot, style: Style, text: &str) -> Result<(), Error> {
+    pub(super) fn centred(
+        &mut self,
+        (left, baseline, right): TextPosition,
+        style: Style,
+        text: &str,
+    ) -> Result<(), Error> {
         let (text, width) = self.fitted(text, style, right - left)?;
         self.put(Text { x: (left + right - width) / 2.0, baseline, ..text });
         Ok(())
     }
 
     /// Draws text as its render instruction says, and returns where it ends.
-    pub(super) fn rendered(&mut self, spot: Spot, style: Style, value: &Option<Rendered>) -> Result<f32, Error> {
-        let (x, baseline, _) = spot;
+    pub(super) fn rendered(
+        &mut self,
+        position: TextPosition,
+        style: Style,
+        value: &Option<Rendered>,
+    ) -> Result<f32, Error> {
+        let (x, baseline, _) = position;
         let Some((value, text)) = value.as_ref().and_then(|value| Some((value, value.printed()?))) else {
             return Ok(x);
         };
         if !value.is_highlighted() {
-            return self.text(spot, style, text);
+            return self.text(position, style, text);
         }
-        let end = self.text(spot, style.white(), text)?;
+        let end = self.text(position, style.white(), text)?;
         self.black((x - 1.5, end + 1.5), (baseline - 0.8 * style.size, baseline + 0.22 * style.size));
         Ok(end)
     }
@@ -111,7 +121,7 @@ impl<'a> Pen<'a> {
     /// Draws lines `step` apart. An empty one keeps its place.
     pub(super) fn lines(
         &mut self,
-        (x, mut baseline, right): Spot,
+        (x, mut baseline, right): TextPosition,
         step: f32,
         style: Style,
         lines: &[String],
@@ -166,7 +176,7 @@ impl<'a> Pen<'a> {
     /// The text, narrowed and shrunk to fit the room, and its width.
     fn fitted(&self, text: &str, style: Style, room: f32) -> Result<(Text, f32), Error> {
         let Style { size, weight, is_white } = style;
-        self.fonts.spend(text.len())?;
+        self.fonts.count_work(text.len())?;
         let text = single_spaced(text);
         let ems = self.fonts.face(weight).width(&text);
         let size = (room / (ems * NARROW)).max(SMALLEST_SIZE).min(size);

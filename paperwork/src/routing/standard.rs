@@ -2,7 +2,7 @@
 
 use tnt_bindings::label::{RenderInstruction, Rendered, Stop};
 
-use super::parcel::{MOST_STOPS, Parcel, address_lines, encode, printed, text};
+use super::parcel::{MAX_STOPS, Parcel, address_lines, encode, printed, text};
 use super::pen::{Pen, WIDTH, bold, bold_up_to, regular};
 use crate::logo::Logo;
 use crate::report::Error;
@@ -34,7 +34,7 @@ const CAPTIONS: [(f32, f32, f32, bool, &str, &str); 15] = [
 ];
 
 pub(super) fn draw(pen: &mut Pen<'_>, parcel: &Parcel<'_>, logo: Option<&Logo>) -> Result<(), Error> {
-    let is_italian = parcel.is_within("IT");
+    let is_italian = parcel.is_domestic_in("IT");
     grid(pen);
     for (x, baseline, right, is_on_black, english, italian) in CAPTIONS {
         let style = if is_on_black { regular(8.0).white() } else { regular(8.0) };
@@ -56,13 +56,13 @@ pub(super) fn draw(pen: &mut Pen<'_>, parcel: &Parcel<'_>, logo: Option<&Logo>) 
 
 fn grid(pen: &mut Pen<'_>) {
     for y in [46.5, 100.5, 280.5] {
-        pen.across(y, 0.0, WIDTH);
+        pen.horizontal_rule(y, 0.0, WIDTH);
     }
     for y in [132.5, 246.5] {
-        pen.across(y, 0.0, 135.0);
+        pen.horizontal_rule(y, 0.0, 135.0);
     }
-    pen.down(91.5, 0.0, 46.0);
-    pen.down(134.5, 46.0, 281.0);
+    pen.vertical_rule(91.5, 0.0, 46.0);
+    pen.vertical_rule(134.5, 46.0, 281.0);
     pen.dashes(189.5, 0, 135);
     for y in [122.5, 221.5, 249.5] {
         pen.dashes(y, 135, 270);
@@ -89,8 +89,8 @@ fn free_circulation(pen: &mut Pen<'_>, mark: &Option<Rendered>) -> Result<(), Er
     let is_plain =
         mark.as_ref().is_some_and(|mark| mark.printed().is_some() && mark.instruction == Some(RenderInstruction::YES));
     if is_plain {
-        pen.down(204.5, 0.0, 47.0);
-        pen.down(236.5, 0.0, 47.0);
+        pen.vertical_rule(204.5, 0.0, 47.0);
+        pen.vertical_rule(236.5, 0.0, 47.0);
     } else {
         pen.black((204.0, 237.0), (0.0, 47.0));
     }
@@ -150,7 +150,7 @@ fn depots(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
     let routing = parcel.routing;
     pen.text((163.0, 115.0, 205.0), bold(16.0), routing.origin_depot.as_ref().map_or("", |depot| text(&depot.code)))?;
     let stops = routing.route.as_ref().map_or(&[][..], |route| &route.stops);
-    for (stop, row) in stops.iter().take(MOST_STOPS).zip(0u8..) {
+    for (stop, row) in stops.iter().take(MAX_STOPS).zip(0u8..) {
         let baseline = 142.5 + 22.8 * f32::from(row);
         let (name, cell) = match stop {
             Stop::Transit(depot) => (text(&depot.code).to_owned(), &None),
