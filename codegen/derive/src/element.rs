@@ -3,22 +3,22 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 
-use crate::parse::{Field, Holder, Place, Record};
+use crate::parse::{Field, Holder, TypeDef, XmlKind};
 
-pub fn emit(record: &Record) -> TokenStream {
-    let Record { ident, name, .. } = record;
-    let fields = record.fields.iter().map(describe);
-    let order = match (record.is_choice, record.any_order) {
+pub fn emit(type_def: &TypeDef) -> TokenStream {
+    let TypeDef { ident, name, .. } = type_def;
+    let fields = type_def.fields.iter().map(describe);
+    let order = match (type_def.is_choice, type_def.any_order) {
         (true, _) => quote!(Choice),
         (false, true) => quote!(Any),
         (false, false) => quote!(Sequence),
     };
-    let message = optional(record.message.as_ref());
-    let malformed = optional(record.malformed.as_ref());
-    let (alias, code_family) = (optional(record.alias.as_ref()), optional(record.code_family.as_ref()));
-    let after_reading = record.after_reading.iter();
-    let is_reply = record.extras.is_some();
-    let (blank, accessors) = if record.is_choice { choice(record) } else { sequence(record) };
+    let message = optional(type_def.message.as_ref());
+    let malformed = optional(type_def.malformed.as_ref());
+    let (alias, code_family) = (optional(type_def.alias.as_ref()), optional(type_def.code_family.as_ref()));
+    let after_reading = type_def.after_reading.iter();
+    let is_reply = type_def.extras.is_some();
+    let (blank, accessors) = if type_def.is_choice { choice(type_def) } else { sequence(type_def) };
     quote! {
         const _: () = {
             use ::tnt_bindings::__private as rt;
@@ -67,15 +67,15 @@ pub fn emit(record: &Record) -> TokenStream {
     }
 }
 
-fn sequence(record: &Record) -> (TokenStream, TokenStream) {
-    let idents: Vec<_> = record.fields.iter().map(|field| &field.ident).collect();
+fn sequence(type_def: &TypeDef) -> (TokenStream, TokenStream) {
+    let idents: Vec<_> = type_def.fields.iter().map(|field| &field.ident).collect();
     let indices: Vec<_> = (0..idents.len()).collect();
-    let extras: Vec<_> = record.extras.iter().collect();
+    let extras: Vec<_> = type_def.extras.iter().collect();
     let blank = quote! {
         Self { #(#idents: rt::EmptySlot::empty(),)* #(#extras: ::core::default::Default::default())* }
     };
-    let printed = record.fields.iter().map(print_plain);
-    let read = record.fields.iter().map(read_plain);
+    let printed = type_def.fields.iter().map(print_plain);
+    let read = type_def.fields.iter().map(read_plain);
     let count = idents.len();
     let accessors = quote! {
         #[allow(unused_variables)]
@@ -104,12 +104,12 @@ fn sequence(record: &Record) -> (TokenStream, TokenStream) {
 /// An expression that writes a field if it is one plain value, and says whether it did.
 fn print_plain(field: &Field) -> TokenStream {
     let (ident, tags, format, always) = (&field.ident, tags(field), format(field), field.options.always);
-    match (field.place, field.holder) {
+    match (field.xml_kind, field.holder) {
         _ if !field.options.only_in.is_empty() => quote!(false),
-        (Place::Element, Holder::One) => {
+        (XmlKind::Element, Holder::One) => {
             quote!(printer.plain_leaf(rt::Node::view(&self.#ident).value(), #tags, #format))
         }
-        (Place::Element, Holder::Optional) => quote! {
+        (XmlKind::Element, Holder::Optional) => quote! {
             match &self.#ident { Some(value) => printer.plain_leaf(rt::Node::view(value).value(), #tags, #format), None => !#always }
         },
         _ => quote!(false),
@@ -119,10 +119,10 @@ fn print_plain(field: &Field) -> TokenStream {
 /// An expression that reads a field if it is plain, and says whether to go on.
 fn read_plain(field: &Field) -> TokenStream {
     let (ident, tags, format) = (&field.ident, tags(field), format(field));
-    match (field.place, field.holder) {
+    match (field.xml_kind, field.holder) {
         _ if !field.options.only_in.is_empty() || field.options.markup => quote!(false),
-        (Place::Element, Holder::List) => quote!(run.list(&mut self.#ident, #tags, #format)),
-        (Place::Element, _) => quote!(run.leaf(&mut self.#ident, #tags, #format)),
+        (XmlKind::Element, Holder::List) => quote!(run.list(&mut self.#ident, #tags, #format)),
+        (XmlKind::Element, _) => quote!(run.leaf(&mut self.#ident, #tags, #format)),
         _ => quote!(false),
     }
 }
@@ -136,8 +136,8 @@ fn format(field: &Field) -> TokenStream {
     field.options.format.as_ref().map_or(quote!(rt::Format::Xsd), |format| quote!(rt::Format::#format))
 }
 
-fn choice(record: &Record) -> (TokenStream, TokenStream) {
-    let idents: Vec<_> = record.fields.iter().map(|field| &field.ident).collect();
+fn choice(type_def: &TypeDef) -> (TokenStream, TokenStream) {
+    let idents: Vec<_> = type_def.fields.iter().map(|field| &field.ident).collect();
     let indices: Vec<_> = (0..idents.len()).collect();
     let first = idents[0];
     let accessors = quote! {
@@ -156,7 +156,7 @@ fn choice(record: &Record) -> (TokenStream, TokenStream) {
 
 fn describe(field: &Field) -> TokenStream {
     let Field { name, key, item, options, .. } = field;
-    let place = format_ident!("{}", format!("{:?}", field.place));
+    let place = format_ident!("{}", format!("{:?}", field.xml_kind));
     let holder = format_ident!("{}", format!("{:?}", field.holder));
     let (min, max) = match field.holder {
         Holder::One => (quote!(1), quote!(1)),

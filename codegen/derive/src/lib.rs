@@ -65,9 +65,9 @@ pub fn derive_value(input: TokenStream) -> TokenStream {
     value::emit(&parse_macro_input!(input as DeriveInput)).unwrap_or_else(syn::Error::into_compile_error).into()
 }
 
-fn expand(input: &DeriveInput, emit: fn(&parse::Record) -> proc_macro2::TokenStream) -> TokenStream {
-    parse::record(input)
-        .and_then(|record| check::record(&record).map(|()| emit(&record)))
+fn expand(input: &DeriveInput, emit: fn(&parse::TypeDef) -> proc_macro2::TokenStream) -> TokenStream {
+    parse::type_def(input)
+        .and_then(|type_def| check::type_def(&type_def).map(|()| emit(&type_def)))
         .unwrap_or_else(syn::Error::into_compile_error)
         .into()
 }

@@ -8,7 +8,7 @@ use syn::{PathArguments, Result, Type};
 
 use crate::rule::{self, Rule};
 
-pub struct Record {
+pub struct TypeDef {
     pub ident: Ident,
     pub name: String,
     pub message: Option<LitStr>,
@@ -28,7 +28,7 @@ pub struct Field {
     pub ident: Ident,
     pub key: String,
     pub name: String,
-    pub place: Place,
+    pub xml_kind: XmlKind,
     pub holder: Holder,
     /// The type inside any `Option` or `Vec`.
     pub item: Type,
@@ -54,7 +54,7 @@ pub struct Options {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Place {
+pub enum XmlKind {
     Element,
     Attribute,
     Text,
@@ -69,8 +69,8 @@ pub enum Holder {
     List,
 }
 
-pub fn record(input: &DeriveInput) -> Result<Record> {
-    let mut record = Record {
+pub fn type_def(input: &DeriveInput) -> Result<TypeDef> {
+    let mut type_def = TypeDef {
         ident: input.ident.clone(),
         name: input.ident.to_string(),
         message: None,
@@ -87,13 +87,13 @@ pub fn record(input: &DeriveInput) -> Result<Record> {
     for attribute in xml_attributes(&input.attrs) {
         attribute.parse_nested_meta(|meta| {
             match meta.path.require_ident()?.to_string().as_str() {
-                "name" => record.name = meta.value()?.parse::<LitStr>()?.value(),
-                "message" => record.message = Some(meta.value()?.parse()?),
-                "malformed" => record.malformed = Some(meta.value()?.parse()?),
-                "alias" => record.alias = Some(meta.value()?.parse()?),
-                "after_reading" => record.after_reading = Some(meta.value()?.parse()?),
-                "codes" => record.code_family = Some(meta.value()?.parse()?),
-                "any_order" => record.any_order = true,
+                "name" => type_def.name = meta.value()?.parse::<LitStr>()?.value(),
+                "message" => type_def.message = Some(meta.value()?.parse()?),
+                "malformed" => type_def.malformed = Some(meta.value()?.parse()?),
+                "alias" => type_def.alias = Some(meta.value()?.parse()?),
+                "after_reading" => type_def.after_reading = Some(meta.value()?.parse()?),
+                "codes" => type_def.code_family = Some(meta.value()?.parse()?),
+                "any_order" => type_def.any_order = true,
                 _ => {
                     return Err(meta.error(
                         "expected `name`, `message`, `alias`, `after_reading`, `codes`, `malformed` or `any_order`",
@@ -104,12 +104,12 @@ pub fn record(input: &DeriveInput) -> Result<Record> {
         })?;
     }
     for field in fields(input)? {
-        match field.place {
-            Place::Extras => record.extras = Some(field.ident),
-            _ => record.fields.push(field),
+        match field.xml_kind {
+            XmlKind::Extras => type_def.extras = Some(field.ident),
+            _ => type_def.fields.push(field),
         }
     }
-    Ok(record)
+    Ok(type_def)
 }
 
 pub fn xml_attributes(attributes: &[Attribute]) -> impl Iterator<Item = &Attribute> {
@@ -141,7 +141,7 @@ fn fields(input: &DeriveInput) -> Result<Vec<Field>> {
 }
 
 fn field(ident: &Ident, ty: &Type, attributes: &[Attribute]) -> Result<Field> {
-    let mut place = None;
+    let mut xml_kind = None;
     let mut name = String::new();
     let mut options = Options::default();
     for attribute in xml_attributes(attributes) {
@@ -149,11 +149,11 @@ fn field(ident: &Ident, ty: &Type, attributes: &[Attribute]) -> Result<Field> {
             match meta.path.require_ident()?.to_string().as_str() {
                 key @ ("name" | "attribute") => {
                     name = meta.value()?.parse::<LitStr>()?.value();
-                    place = Some(if key == "name" { Place::Element } else { Place::Attribute });
+                    xml_kind = Some(if key == "name" { XmlKind::Element } else { XmlKind::Attribute });
                 }
-                "text" => place = Some(Place::Text),
-                "group" => place = Some(Place::Group),
-                "extras" => place = Some(Place::Extras),
+                "text" => xml_kind = Some(XmlKind::Text),
+                "group" => xml_kind = Some(XmlKind::Group),
+                "extras" => xml_kind = Some(XmlKind::Extras),
                 "always" => options.always = true,
                 "markup" => options.markup = true,
                 "nillable" => options.nillable = true,
@@ -175,7 +175,7 @@ fn field(ident: &Ident, ty: &Type, attributes: &[Attribute]) -> Result<Field> {
             Ok(())
         })?;
     }
-    let place = place.ok_or_else(|| {
+    let xml_kind = xml_kind.ok_or_else(|| {
         let help = "say where this field lives: `#[xml(name = \"TAG\")]`, `attribute`, `text` or `group`";
         Error::new_spanned(ident, help)
     })?;
@@ -185,7 +185,7 @@ fn field(ident: &Ident, ty: &Type, attributes: &[Attribute]) -> Result<Field> {
         ident: ident.clone(),
         key: if key.starts_with(char::is_uppercase) { key.to_snake_case() } else { key },
         name,
-        place,
+        xml_kind,
         holder,
         item: item.clone(),
         options,

@@ -6,17 +6,17 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{Lit, LitStr};
 
 use crate::check::{Parameter, Signature, signature};
-use crate::parse::{Field, Holder, Record};
+use crate::parse::{Field, Holder, TypeDef};
 use crate::rule::{Argument, Rule};
 
-pub fn emit(record: &Record) -> TokenStream {
-    let ident = &record.ident;
-    let mut emitter = Emitter { record, descriptors: Vec::new() };
-    let fields: Vec<_> = record.fields.iter().enumerate().map(|(index, field)| emitter.field(index, field)).collect();
-    let across: Vec<_> = record.rules.iter().map(|rule| emitter.call(rule, None, &quote!(self))).collect();
-    let fields = if record.is_choice { quote!(match self { #(#fields)* }) } else { quote!(#(#fields)*) };
+pub fn emit(type_def: &TypeDef) -> TokenStream {
+    let ident = &type_def.ident;
+    let mut emitter = Emitter { type_def, descriptors: Vec::new() };
+    let fields: Vec<_> = type_def.fields.iter().enumerate().map(|(index, field)| emitter.field(index, field)).collect();
+    let type_rules: Vec<_> = type_def.rules.iter().map(|rule| emitter.call(rule, None, &quote!(self))).collect();
+    let fields = if type_def.is_choice { quote!(match self { #(#fields)* }) } else { quote!(#(#fields)*) };
     let descriptors = emitter.descriptors;
-    let items = record.fields.iter().map(|field| &field.item);
+    let items = type_def.fields.iter().map(|field| &field.item);
     quote! {
         const _: () = {
             use ::tnt_bindings::__private as rt;
@@ -28,7 +28,7 @@ pub fn emit(record: &Record) -> TokenStream {
                 fn check(&self, cx: &mut rt::Context<'_>) {
                     let fields = <Self as ::tnt_bindings::Element>::type_shape().fields;
                     #fields
-                    #(#across;)*
+                    #(#type_rules;)*
                 }
 
                 fn collect_rules(rules: &mut Vec<&'static rt::Rule>) {
@@ -43,7 +43,7 @@ pub fn emit(record: &Record) -> TokenStream {
 }
 
 struct Emitter<'a> {
-    record: &'a Record,
+    type_def: &'a TypeDef,
     descriptors: Vec<TokenStream>,
 }
 
@@ -55,7 +55,7 @@ impl Emitter<'_> {
             !["required", "readable", "max_items"].iter().any(|kind| rule.kind == kind)
         });
         // Blank text has no value to judge, unless nothing else would report it.
-        let judge_blank = field.holder != Holder::Optional && required.is_empty();
+        let check_blank = field.holder != Holder::Optional && required.is_empty();
         let conditions = field.rules.iter().filter(|rule| rule.kind == "required").flat_map(|rule| &rule.when);
         let in_place = (!field.options.only_in.is_empty()).then(|| quote!(rt::rules::in_place(&fields[#index], cx);));
         let each = quote! {
@@ -63,7 +63,7 @@ impl Emitter<'_> {
             cx.enter(&fields[#index], position);
             #(if !#conditions(self) { cx.not_required(); })*
             if rt::Check::is_blank(value) { #required }
-            if #judge_blank || !rt::Check::is_blank(value) {
+            if #check_blank || !rt::Check::is_blank(value) {
                 rt::Check::check(value, cx);
                 #on_value
             }
@@ -87,7 +87,7 @@ impl Emitter<'_> {
             },
         };
         let ident = &field.ident;
-        match self.record.is_choice {
+        match self.type_def.is_choice {
             true => quote!(Self::#ident(slot) => { #body }),
             false => quote!({ let slot = &self.#ident; #body }),
         }
@@ -151,7 +151,7 @@ impl Emitter<'_> {
         let [at, follows, echoes, hint] = [&rule.at, &rule.follows, &rule.echoes, &rule.hint]
             .map(|text| text.as_ref().map(LitStr::value).unwrap_or_default());
         let mut reads = rule.reads.as_ref().map(LitStr::value).unwrap_or_default();
-        if let Some(Signature::Record(_)) = signature(&rule.kind.to_string()) {
+        if let Some(Signature::Type(_)) = signature(&rule.kind.to_string()) {
             for path in rule.strings().map(LitStr::value) {
                 reads = format!("{reads} {}", path.rsplit('/').next().unwrap_or_default());
             }
@@ -165,7 +165,7 @@ impl Emitter<'_> {
             _ => &rule.kind,
         };
         let parts =
-            [Some(self.record.ident.to_string()), field.map(|field| field.key.clone()), Some(check.to_string())];
+            [Some(self.type_def.ident.to_string()), field.map(|field| field.key.clone()), Some(check.to_string())];
         parts.iter().flatten().map(|part| part.to_kebab_case()).collect::<Vec<_>>().join(".")
     }
 }

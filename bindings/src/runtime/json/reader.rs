@@ -114,10 +114,10 @@ fn object(tree: &Tree<'_>, record: &mut dyn Record, log: &mut Log) -> Result<(),
     for (index, field) in shape.fields.iter().enumerate().filter(|&(index, _)| !seen[index]) {
         let Some(slot) = record.slot_mut(index) else { continue };
         log.trail.enter(field, None);
-        let is_demanded = field.min > 0 && (field.holder == Holder::One || !shape.is_reply);
+        let is_required = field.min > 0 && (field.holder == Holder::One || !shape.is_reply);
         if misspelt[index] {
             log.mark_unread();
-        } else if field.default.is_some() || (is_demanded && !is_optional_group(field)) {
+        } else if field.default.is_some() || (is_required && !is_optional_group(field)) {
             log.missing(field, slot);
         }
         log.trail.leave();

@@ -16,19 +16,19 @@ pub struct PlainRun<'a, 'c> {
     next: usize,
     /// The last field that was read, counting from the first of the run.
     pub(crate) last: Option<usize>,
-    pub(crate) taken: Taken,
+    pub(crate) usage: Usage,
 }
 
 /// What a run has read, at any depth.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Taken {
+pub(crate) struct Usage {
     pub elements: usize,
     pub listed_bytes: usize,
 }
 
 impl<'a, 'c> PlainRun<'a, 'c> {
     pub(crate) fn new(rest: &'a str, counts: &'c mut [usize], is_reply: bool) -> Self {
-        Self { rest, counts, is_reply, next: 0, last: None, taken: Taken::default() }
+        Self { rest, counts, is_reply, next: 0, last: None, usage: Usage::default() }
     }
 
     /// Reads the next field if its element is next, and says whether the run goes on. It leaves alone
@@ -67,7 +67,7 @@ impl<'a, 'c> PlainRun<'a, 'c> {
             slot.remove_last();
             return false;
         }
-        self.taken.elements += 2;
+        self.usage.elements += 2;
         self.advance(rest);
         true
     }
@@ -95,17 +95,17 @@ impl<'a, 'c> PlainRun<'a, 'c> {
     pub fn list(&mut self, slot: &mut dyn Slot, (start_tag, end_tag): (&str, &str), format: Format) -> bool {
         self.next += 1;
         while let Some(inside) = scan::after(self.rest, start_tag) {
-            if self.taken.listed_bytes > MAX_LISTED_BYTES {
+            if self.usage.listed_bytes > MAX_LISTED_BYTES {
                 return false;
             }
-            let taken_before = self.taken;
+            let usage_before = self.usage;
             let end = match slot.add() {
                 ViewMut::Value(value) => self.listed_value(value, inside, format),
                 ViewMut::Record(record) => self.listed_record(record, inside),
             };
             let Some(rest) = end.and_then(|end| scan::after(end, end_tag)) else {
                 slot.remove_last();
-                self.taken = taken_before;
+                self.usage = usage_before;
                 return false;
             };
             self.advance(rest);
@@ -116,22 +116,22 @@ impl<'a, 'c> PlainRun<'a, 'c> {
     fn listed_value(&mut self, value: &mut dyn Value, inside: &'a str, format: Format) -> Option<&'a str> {
         let (text, end) = scan::content(inside)?;
         let text = scan::trimmed(text);
-        self.taken.listed_bytes += size_of::<String>();
+        self.usage.listed_bytes += size_of::<String>();
         (!text.is_empty() && self.parse(value, text, format)).then_some(end)
     }
 
     fn listed_record(&mut self, record: &mut dyn Record, inside: &'a str) -> Option<&'a str> {
         let shape = record.shape();
         let members = shape.members();
-        let demanded = members.demanded.as_ref().filter(|_| members.is_plain)?;
+        let required = members.required.as_ref().filter(|_| members.is_plain)?;
         let mut counts = [0; 32];
         let counts = counts.get_mut(..members.list.len())?;
         let mut inner = PlainRun::new(scan::after_indentation(inside), counts, shape.is_reply);
-        inner.taken = self.taken;
-        inner.taken.listed_bytes += shape.size;
+        inner.usage = self.usage;
+        inner.usage.listed_bytes += shape.size;
         record.read_plain(0, &mut inner);
-        self.taken = inner.taken;
-        demanded.iter().all(|&(position, least)| inner.counts[position] >= least).then_some(inner.rest)
+        self.usage = inner.usage;
+        required.iter().all(|&(position, least)| inner.counts[position] >= least).then_some(inner.rest)
     }
 
     fn store(&mut self, slot: &mut impl Slot, text: &str, format: Format, rest: &'a str) -> bool {
@@ -160,7 +160,7 @@ impl<'a, 'c> PlainRun<'a, 'c> {
         let position = self.next - 1;
         self.counts[position] += 1;
         self.last = Some(position);
-        self.taken.elements += 1;
+        self.usage.elements += 1;
         self.rest = scan::after_indentation(rest);
     }
 }

@@ -12,30 +12,36 @@ pub(crate) fn select<'a>(
     let any_depth = path.strip_prefix("**/");
     let wanted = any_depth.unwrap_or(path);
     let (name, rest) = wanted.split_at(wanted.bytes().position(|byte| byte == b'/').unwrap_or(wanted.len()));
-    let step = Step { name: name.trim_start_matches('@'), is_at_any_depth: any_depth.is_some(), rest: rest.get(1..) };
-    follow(record, &step, trail, visit);
+    let path =
+        SplitPath { name: name.trim_start_matches('@'), is_at_any_depth: any_depth.is_some(), rest: rest.get(1..) };
+    follow(record, &path, trail, visit);
 }
 
 /// The first name of a path, and the others.
-struct Step<'p> {
+struct SplitPath<'p> {
     name: &'p str,
     is_at_any_depth: bool,
     rest: Option<&'p str>,
 }
 
-fn follow<'a>(record: &'a dyn Record, step: &Step<'_>, trail: &mut Trail, visit: &mut dyn FnMut(&Trail, View<'a>)) {
+fn follow<'a>(
+    record: &'a dyn Record,
+    path: &SplitPath<'_>,
+    trail: &mut Trail,
+    visit: &mut dyn FnMut(&Trail, View<'a>),
+) {
     for (index, field) in record.shape().fields.iter().enumerate() {
-        let matches = field.name == step.name;
-        if !matches && field.place != Place::Group && !(step.is_at_any_depth && field.encloses(step.name)) {
+        let matches = field.name == path.name;
+        if !matches && field.place != Place::Group && !(path.is_at_any_depth && field.encloses(path.name)) {
             continue;
         }
         let Some(slot) = record.slot(index) else { continue };
         for (position, item) in slot.items().enumerate() {
             trail.enter_item(field, position);
-            match (item, matches, step.rest) {
+            match (item, matches, path.rest) {
                 (_, true, None) => visit(trail, item),
                 (View::Record(child), true, Some(rest)) => select(child, rest, trail, visit),
-                (View::Record(child), false, _) => follow(child, step, trail, visit),
+                (View::Record(child), false, _) => follow(child, path, trail, visit),
                 (View::Value(_), ..) => {}
             }
             trail.leave();

@@ -114,7 +114,7 @@ pub struct Members {
     /// Whether it has nothing but plain members.
     pub is_plain: bool,
     /// The members that must be present, and how often, unless groups or a choice make that harder to say.
-    pub demanded: Option<Vec<(usize, usize)>>,
+    pub required: Option<Vec<(usize, usize)>>,
 }
 
 /// A child element or group, in a list that flattens the groups in document order.
@@ -129,7 +129,7 @@ pub struct Member {
     /// One past the last member inside this one.
     pub end: usize,
     /// The members that a choice rules out when this one is present, each with that choice.
-    pub rivals: Vec<(usize, Option<usize>)>,
+    pub conflicts: Vec<(usize, Option<usize>)>,
 }
 
 impl Field {
@@ -169,7 +169,7 @@ impl Shape {
                 has_attributes: self.fields.iter().any(|field| field.place == Place::Attribute),
                 text: self.fields.iter().position(|field| field.place == Place::Text),
                 is_plain: list.len() == self.fields.len() && list.iter().all(|member| member.is_plain),
-                demanded: is_flat.then(|| least.enumerate().filter(|&(_, least)| least > 0).collect()),
+                required: is_flat.then(|| least.enumerate().filter(|&(_, least)| least > 0).collect()),
                 list,
             }
         })
@@ -203,7 +203,7 @@ impl Shape {
             };
             let is_value_or_list = is_value || field.holder == Holder::List;
             let is_plain = is_value_or_list && route.is_empty() && self.order != Order::Choice;
-            members.push(Member { field, index, is_plain, route: route.to_vec(), end: 0, rivals: Vec::new() });
+            members.push(Member { field, index, is_plain, route: route.to_vec(), end: 0, conflicts: Vec::new() });
             if let (Place::Group, Content::Record(group)) = (field.place, (field.content)()) {
                 group.flatten(&[route, &[position]].concat(), members);
             }
@@ -211,9 +211,9 @@ impl Shape {
         }
         if self.order == Order::Choice {
             for &arm in &own {
-                let rivals = own.iter().filter(|&&other| other != arm).map(|&other| (other, route.last().copied()));
+                let conflicts = own.iter().filter(|&&other| other != arm).map(|&other| (other, route.last().copied()));
                 let end = members[arm].end;
-                members[arm..end].iter_mut().for_each(|member| member.rivals.extend(rivals.clone()));
+                members[arm..end].iter_mut().for_each(|member| member.conflicts.extend(conflicts.clone()));
             }
         }
     }

@@ -160,13 +160,13 @@ impl Log {
             Correction::Zone => rule::ZONE,
         };
         let mut buffer = Buffer::new();
-        let spelt = value.spell(self.syntax.format(field), &mut buffer).unwrap_or_default();
+        let written = value.spell(self.syntax.format(field), &mut buffer).unwrap_or_default();
         let is_zone = correction == Correction::Zone;
         let zone = if is_zone { ": its zone was left out, and it counts as local time" } else { "" };
-        let what = format!("{} {} was read as {}{zone}", self.name(), quote(text), quote(spelt));
+        let what = format!("{} {} was read as {}{zone}", self.name(), quote(text), quote(written));
         let code = self.trail.code(field.codes.unreadable).filter(|_| !is_zone);
         let finding = self.corrected(rule, &what);
-        finding.suggestion = Some(spelt.to_owned());
+        finding.suggestion = Some(written.to_owned());
         (finding.code, finding.breaks_schema) = (code, is_typed_by_schema(field));
         finding.actual = Some(text.to_owned());
     }

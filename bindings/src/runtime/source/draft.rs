@@ -9,7 +9,7 @@ use crate::runtime::model::Trail;
 use crate::runtime::path::Path;
 use crate::runtime::read::{Syntax, rule};
 use crate::runtime::validate;
-use crate::runtime::validate::{Policy, Unread, Valid};
+use crate::runtime::validate::{PathSet, Policy, Valid};
 
 /// What [`Source::read`] made of a text: a value, which may have holes, and the findings.
 pub struct Draft<'a, T> {
@@ -74,7 +74,7 @@ impl<'a, T: Element> Draft<'a, T> {
     where
         T: Validate,
     {
-        let (mut judged, not_required) = validate::run(&self.value, policy, &Unread::new(&self.unread));
+        let (mut rule_findings, not_required) = validate::run(&self.value, policy, &PathSet::new(&self.unread));
         // The schema still needs a value there, but the rule whose code the reader gave does not.
         for finding in self
             .findings
@@ -84,17 +84,17 @@ impl<'a, T: Element> Draft<'a, T> {
             finding.code = Trail::new(T::type_shape()).malformed();
         }
         if self.source.syntax != Syntax::Xml {
-            for finding in &mut judged {
+            for finding in &mut rule_findings {
                 json_names::translate(finding, T::type_shape());
             }
         }
         self.findings.retain(|finding| finding.is_error() || !policy.waives(finding.rule, finding.code));
-        self.findings.append(&mut judged);
+        self.findings.append(&mut rule_findings);
         self.findings.extend(policy.unknown_rules(T::rule_names));
-        validate::keep_causes(&self.value, &mut self.findings);
+        validate::remove_consequences(&self.value, &mut self.findings);
         self.source.locate::<T>(&mut self.findings);
         self.findings.sort_by_key(|finding| finding.location.map(|location| location.offset));
-        Valid::judge(self.value, self.findings, policy)
+        Valid::from_findings(self.value, self.findings, policy)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Element;
 use crate::runtime::finding::{Finding, Findings};
-use crate::runtime::validate::{Check, NON_ASCII, Policy, Unread, Valid, keep_causes, run};
+use crate::runtime::validate::{Check, NON_ASCII, PathSet, Policy, Valid, remove_consequences, run};
 
 /// The most characters that a field may have, by the constraints table. `probe` must have too many there.
 pub(crate) fn length_limit(probe: &impl Validate, field: &str) -> usize {
@@ -15,8 +15,8 @@ pub(crate) fn length_limit(probe: &impl Validate, field: &str) -> usize {
 pub trait Validate: Element + Check {
     /// Every error and warning that `policy` does not waive.
     fn findings(&self, policy: &Policy) -> Vec<Finding> {
-        let (mut findings, _) = run(self, policy, &Unread::default());
-        keep_causes(self, &mut findings);
+        let (mut findings, _) = run(self, policy, &PathSet::default());
+        remove_consequences(self, &mut findings);
         findings.extend(policy.unknown_rules(Self::rule_names));
         findings
     }
@@ -25,7 +25,7 @@ pub trait Validate: Element + Check {
     /// [`findings`](Self::findings) first.
     fn validate(self, policy: &Policy) -> Result<Valid<Self>, Findings> {
         let findings = self.findings(policy);
-        Valid::judge(self, findings, policy)
+        Valid::from_findings(self, findings, policy)
     }
 
     /// The names that [`Policy::allow_rule`] can waive, sorted.

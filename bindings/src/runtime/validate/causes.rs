@@ -8,7 +8,7 @@ use crate::runtime::model::{Holder, Place, Record, Resolved, Trail, View};
 use crate::runtime::path::{Path, Step};
 use crate::runtime::read::rule::MISSING;
 
-pub(crate) fn keep_causes(root: &dyn Record, findings: &mut Vec<Finding>) {
+pub(crate) fn remove_consequences(root: &dyn Record, findings: &mut Vec<Finding>) {
     if findings.iter().any(Finding::is_error) {
         merge_empty_blocks(root, findings);
         keep_one_for_each_value(root, findings);
@@ -31,8 +31,8 @@ fn keep_one_for_each_value(root: &dyn Record, findings: &mut Vec<Finding>) {
     };
     let follows = |(index, finding): (usize, &Finding)| {
         let Some(&cause) = best.get(&finding.path).filter(|&&cause| cause != index) else { return false };
-        let stands_apart = finding.rule == NON_ASCII && findings[cause].suggestion.is_none();
-        !stands_apart && !finding.breaks_schema && is_one_value(&finding.path)
+        let is_independent = finding.rule == NON_ASCII && findings[cause].suggestion.is_none();
+        !is_independent && !finding.breaks_schema && is_one_value(&finding.path)
     };
     let mut dropped = findings.iter().enumerate().map(follows).collect::<Vec<_>>().into_iter();
     findings.retain(|_| dropped.next() != Some(true));

@@ -44,9 +44,9 @@ pub struct Context<'a> {
     pub(crate) policy: &'a Policy,
     pub(crate) trail: Trail,
     root: &'a dyn Record,
-    unread: &'a Unread,
+    unread: &'a PathSet,
     /// The places that have an error.
-    faulty: Unread,
+    with_errors: PathSet,
     findings: Vec<Finding>,
     tally: Tally,
     not_required: HashSet<Path>,
@@ -58,13 +58,13 @@ pub struct Context<'a> {
 pub(crate) struct Reported<'f>(Option<&'f mut Finding>);
 
 impl<'a> Context<'a> {
-    pub(super) fn new(root: &'a dyn Record, policy: &'a Policy, unread: &'a Unread) -> Self {
+    pub(super) fn new(root: &'a dyn Record, policy: &'a Policy, unread: &'a PathSet) -> Self {
         Self {
             policy,
             trail: Trail::new(root.shape()),
             root,
             unread,
-            faulty: Unread::default(),
+            with_errors: PathSet::default(),
             findings: Vec::new(),
             tally: Tally::default(),
             not_required: HashSet::new(),
@@ -144,7 +144,7 @@ impl<'a> Context<'a> {
     pub(crate) fn report_at(&mut self, rule: &Rule, path: Path, message: String) -> Reported<'_> {
         let code = self.trail.code(rule.codes);
         let is_waived = rule.name != UNWRITABLE && self.policy.waives(rule.name, code);
-        if is_waived || self.unread.hides(&path, &self.trail, rule.reads) || self.follows_a_fault(rule) {
+        if is_waived || self.unread.hides(&path, &self.trail, rule.reads) || self.follows_an_error(rule) {
             return Reported(None);
         }
         let severity = rule.severity();
@@ -152,15 +152,15 @@ impl<'a> Context<'a> {
             return Reported(None);
         }
         if !rule.warn {
-            self.faulty.add(&path);
+            self.with_errors.add(&path);
         }
         let field = Resolved::new(self.root.shape(), &path).keys;
         let finding = Finding { severity, code, field, ..Finding::error(rule.name, path, message) };
         Reported(Some(self.findings.push_mut(finding)))
     }
 
-    fn follows_a_fault(&self, rule: &Rule) -> bool {
-        self.faulty.has_any(&self.trail, rule.follows) || self.unread.has_any(&self.trail, rule.follows)
+    fn follows_an_error(&self, rule: &Rule) -> bool {
+        self.with_errors.has_any(&self.trail, rule.follows) || self.unread.has_any(&self.trail, rule.follows)
     }
 }
 
@@ -188,26 +188,26 @@ impl Reported<'_> {
 
 /// The places where a reader left a blank. What is said about those would be a false alarm.
 #[derive(Default)]
-pub(crate) struct Unread {
+pub(crate) struct PathSet {
     places: HashSet<Vec<Step>>,
     /// For each ancestor of such a place, the names of the places beneath it.
-    beneath: HashMap<Vec<Step>, HashSet<String>>,
+    names_below: HashMap<Vec<Step>, HashSet<String>>,
 }
 
-impl Unread {
+impl PathSet {
     pub(crate) fn new(paths: &[Path]) -> Self {
-        let mut unread = Self::default();
+        let mut set = Self::default();
         for path in paths {
-            unread.add(path);
+            set.add(path);
         }
-        unread
+        set
     }
 
     fn add(&mut self, path: &Path) {
         let Some(last) = path.steps().last() else { return };
         self.places.insert(path.steps().to_vec());
         for ancestor in path.ancestry().skip(1) {
-            self.beneath.entry(ancestor.to_vec()).or_default().insert(last.name().to_owned());
+            self.names_below.entry(ancestor.to_vec()).or_default().insert(last.name().to_owned());
         }
     }
 
@@ -224,8 +224,7 @@ impl Unread {
         // A field's rule reads the field's siblings.
         let owner = rule_owner.path();
         let is_field_rule = rule_owner.field().is_some_and(|field| matches!((field.content)(), Content::Value(_)));
-        let beneath = owner.ancestry().nth(usize::from(is_field_rule)).and_then(|owner| self.beneath.get(owner));
-        beneath
-            .is_some_and(|beneath| names.split_whitespace().any(|name| beneath.contains(name.trim_start_matches('@'))))
+        let below = owner.ancestry().nth(usize::from(is_field_rule)).and_then(|owner| self.names_below.get(owner));
+        below.is_some_and(|below| names.split_whitespace().any(|name| below.contains(name.trim_start_matches('@'))))
     }
 }

@@ -18,7 +18,7 @@ const MAX_COMPARISONS: usize = 500_000;
 /// Once `given` has a value, `needed` must have one.
 pub fn requires(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, given: &str, needed: &'static str) {
     if first(record, given, &mut cx.trail).is_some() {
-        demand(record, cx, rule, needed, format_args!("{given} is given"));
+        require_value(record, cx, rule, needed, format_args!("{given} is given"));
     }
 }
 
@@ -36,11 +36,11 @@ pub fn required_when(
         applies |= trail.field().is_some_and(|field| value.spell(field.format, &mut Buffer::new()) == Ok(text));
     });
     if applies {
-        demand(record, cx, rule, needed, format_args!("{other} is {text}"));
+        require_value(record, cx, rule, needed, format_args!("{other} is {text}"));
     }
 }
 
-fn demand(
+fn require_value(
     record: &dyn Record,
     cx: &mut Context<'_>,
     rule: &Rule,

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use regex_lite::Regex;
 
-use super::number::{longest_spelling, too_long};
+use super::number::{max_written_length, too_long};
 use super::{Context, NON_ASCII, Rule};
 use crate::runtime::finding::quote;
 use crate::runtime::model::Field;
@@ -78,7 +78,7 @@ fn shown(value: &dyn Value, text: &str) -> String {
 
 /// Runs a test on the value as it will be written, and reports what the test says is wrong.
 #[inline]
-fn judge_text(
+fn check_written_text(
     value: &impl Value,
     cx: &mut Context<'_>,
     rule: &Rule,
@@ -100,7 +100,7 @@ pub fn required<T: ?Sized>(_: &T, cx: &mut Context<'_>, rule: &Rule) {
 
 #[inline(always)]
 pub fn max_length(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
-    if value.as_number().is_some_and(|number| longest_spelling(number) <= limit) {
+    if value.as_number().is_some_and(|number| max_written_length(number) <= limit) {
         return;
     }
     let mut buffer = Buffer::new();
@@ -123,7 +123,7 @@ fn report_length(value: &dyn Value, text: &str, cx: &mut Context<'_>, rule: &Rul
 }
 
 pub fn min_length(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
-    judge_text(value, cx, rule, |text| {
+    check_written_text(value, cx, rule, |text| {
         let advice = || format!("is shorter than {limit} characters; {}", rule.advice("give all of it"));
         (text.chars().count() < limit).then(|| (limit.to_string(), advice()))
     });
@@ -148,14 +148,14 @@ fn is_digits(text: &str) -> bool {
 }
 
 pub fn forbid(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, characters: &str) {
-    judge_text(value, cx, rule, |text| {
+    check_written_text(value, cx, rule, |text| {
         let found = text.chars().find(|&character| characters.contains(character))?;
         Some((characters.to_owned(), format!("holds {found:?}; use none of {characters}")))
     });
 }
 
 pub fn one_of(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, allowed: &[&str]) {
-    judge_text(value, cx, rule, |text| {
+    check_written_text(value, cx, rule, |text| {
         let equals =
             |allowed: &&str| *allowed == text || value.as_number().is_some_and(|number| allowed.parse() == Ok(number));
         (!allowed.iter().any(equals))
@@ -165,7 +165,7 @@ pub fn one_of(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, allowed: &[
 
 pub fn pattern(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, Pattern(source, compiled): &Pattern) {
     let regex = compiled.get_or_init(|| Regex::new(&format!("^(?:{source})$")).ok());
-    judge_text(value, cx, rule, |text| match regex {
+    check_written_text(value, cx, rule, |text| match regex {
         Some(regex) => (!regex.is_match(text)).then(|| {
             (source.to_string(), format!("has the wrong form; {}", rule.advice(&format!("it must match {source}"))))
         }),

@@ -12,8 +12,8 @@ mod number;
 mod policy;
 mod valid;
 
-pub(crate) use causes::keep_causes;
-pub(crate) use context::Unread;
+pub(crate) use causes::remove_consequences;
+pub(crate) use context::PathSet;
 pub use context::{Context, Rule};
 pub(crate) use cross_field::{texts_where, unique_by};
 pub use field::{Pattern, check_text};
@@ -47,7 +47,7 @@ pub trait Check {
     fn collect_rules(_: &mut Vec<&'static Rule>) {}
 }
 
-pub(crate) fn run<T: Record + Check>(value: &T, policy: &Policy, unread: &Unread) -> (Vec<Finding>, HashSet<Path>) {
+pub(crate) fn run<T: Record + Check>(value: &T, policy: &Policy, unread: &PathSet) -> (Vec<Finding>, HashSet<Path>) {
     let mut cx = Context::new(value, policy, unread);
     value.check(&mut cx);
     cx.finish()

@@ -83,7 +83,7 @@ pub fn fraction_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, l
 
 /// The most characters that it can take, with a sign and a point.
 #[inline]
-pub(super) fn longest_spelling(number: Decimal) -> usize {
+pub(super) fn max_written_length(number: Decimal) -> usize {
     digit_count(number).max(number.scale() as usize + 1) + 2
 }
 

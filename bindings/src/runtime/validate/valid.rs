@@ -11,7 +11,7 @@ pub struct Valid<T> {
 }
 
 impl<T> Valid<T> {
-    pub(crate) fn judge(value: T, findings: Vec<Finding>, policy: &Policy) -> Result<Self, Findings> {
+    pub(crate) fn from_findings(value: T, findings: Vec<Finding>, policy: &Policy) -> Result<Self, Findings> {
         if findings.iter().any(|finding| finding.is_error() || (policy.is_strict && finding.rule != UNKNOWN_RULE)) {
             return Err(Findings(findings));
         }

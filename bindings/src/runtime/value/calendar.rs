@@ -104,8 +104,8 @@ impl Value for DateTime {
         let (day, read): (Date, XsdTime) = day.parse().ok().zip(read).ok_or_else(unreadable)?;
         let day = if read.ends_day { day.tomorrow().map_err(|_| unreadable())? } else { day };
         *self = day.to_datetime(read.time);
-        let is_whole = text.contains('T') && text.matches(':').count() == 2;
-        Ok(read.correction.or((format == Format::DateAndTime && !is_whole).then_some(Correction::Spelling)))
+        let is_complete = text.contains('T') && text.matches(':').count() == 2;
+        Ok(read.correction.or((format == Format::DateAndTime && !is_complete).then_some(Correction::Spelling)))
     }
 
     fn spell<'a>(&'a self, _: Format, buffer: &'a mut Buffer) -> Result<&'a str, Fault> {

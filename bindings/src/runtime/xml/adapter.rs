@@ -147,7 +147,7 @@ impl<R: Read> Events<'static> for YaserdeEvents<'_, R> {
 pub fn serialize<W: Write>(record: &dyn Record, writer: &mut Serializer<W>) -> yaserde::Result<()> {
     let name = writer.get_start_event_name().unwrap_or_else(|| record.shape().name.to_owned());
     let recording = Recording::of(&name, record)?;
-    let is_whole = !writer.skip_start_end();
+    let writes_outer_tags = !writer.skip_start_end();
     let mut depth = 0;
     for piece in &recording.0 {
         depth -= usize::from(matches!(piece, Piece::Close));
@@ -162,7 +162,7 @@ pub fn serialize<W: Write>(record: &dyn Record, writer: &mut Serializer<W>) -> y
             Piece::Escaped(text) => WriteEvent::RawCharacters(text),
             Piece::Close => WriteEvent::EndElement { name: None },
         };
-        if is_whole || depth > 0 {
+        if writes_outer_tags || depth > 0 {
             writer.write(event)?;
         }
         depth += usize::from(matches!(piece, Piece::Open(..)));

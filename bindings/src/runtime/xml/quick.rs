@@ -234,8 +234,8 @@ impl<'a> Events<'a> for QuickEvents<'a> {
             let name = self.open.last().copied().unwrap_or_default();
             let rest = self.rest();
             let end_tag = format!("</{name}");
-            let is_whole = |&(end, _): &(usize, &str)| rest[end + end_tag.len()..].trim_start().starts_with('>');
-            let (end, _) = rest.rmatch_indices(&end_tag).find(is_whole).ok_or_else(|| self.truncated())?;
+            let is_end_tag = |&(end, _): &(usize, &str)| rest[end + end_tag.len()..].trim_start().starts_with('>');
+            let (end, _) = rest.rmatch_indices(&end_tag).find(is_end_tag).ok_or_else(|| self.truncated())?;
             let mut raw = &rest[..end];
             self.skip(raw.len());
             while !raw.is_empty() {

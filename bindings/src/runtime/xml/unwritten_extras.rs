@@ -7,14 +7,14 @@ use crate::runtime::model::Record;
 
 /// A borrowed [`Anchor`].
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Due<'a> {
+pub(super) enum AnchorRef<'a> {
     Start,
     After(&'a str),
     Inside(&'a str, usize),
 }
 
 /// Each piece has its position among all of them.
-pub(super) struct UnwrittenExtras<'a>(BTreeMap<Due<'a>, Vec<(usize, &'a Markup)>>);
+pub(super) struct UnwrittenExtras<'a>(BTreeMap<AnchorRef<'a>, Vec<(usize, &'a Markup)>>);
 
 type Pieces<'a> = std::vec::IntoIter<&'a Markup>;
 
@@ -23,12 +23,12 @@ impl<'a> UnwrittenExtras<'a> {
     pub(super) fn of(record: &'a dyn Record) -> Self {
         let mut pending = Self(BTreeMap::new());
         for (position, extra) in record.extras().into_iter().flat_map(|extras| extras.iter().enumerate()) {
-            let due = match &extra.anchor {
-                Anchor::Start => Due::Start,
-                Anchor::After(name) => Due::After(name),
-                Anchor::Inside(name, item) => Due::Inside(name, *item),
+            let anchor = match &extra.anchor {
+                Anchor::Start => AnchorRef::Start,
+                Anchor::After(name) => AnchorRef::After(name),
+                Anchor::Inside(name, item) => AnchorRef::Inside(name, *item),
             };
-            pending.0.entry(due).or_default().push((position, &extra.markup));
+            pending.0.entry(anchor).or_default().push((position, &extra.markup));
         }
         pending
     }
@@ -42,8 +42,8 @@ impl<'a> UnwrittenExtras<'a> {
         self.0.values().flatten().any(|(_, markup)| matches!(markup, Markup::Element { name, .. } if name == wanted))
     }
 
-    pub(super) fn take(&mut self, due: Due<'a>) -> Pieces<'a> {
-        in_order(self.0.remove(&due).unwrap_or_default())
+    pub(super) fn take(&mut self, anchor: AnchorRef<'a>) -> Pieces<'a> {
+        in_order(self.0.remove(&anchor).unwrap_or_default())
     }
 
     pub(super) fn into_rest(self) -> Pieces<'a> {

@@ -1,6 +1,6 @@
 //! Walks a value in schema order and feeds a [`Sink`].
 
-use super::unwritten_extras::{Due, UnwrittenExtras};
+use super::unwritten_extras::{AnchorRef, UnwrittenExtras};
 use crate::runtime::extras::Markup;
 use crate::runtime::finding::{Finding, Findings, quote};
 use crate::runtime::model::{Content, Field, Holder, Place, Record, Trail, View};
@@ -59,7 +59,7 @@ impl<S: Sink> Writer<'_, S> {
         }
         let mut pending = UnwrittenExtras::of(record);
         if !pending.is_empty() {
-            self.untyped(pending.take(Due::Start))?;
+            self.untyped(pending.take(AnchorRef::Start))?;
         }
         self.content(record, &mut pending)?;
         if !pending.is_empty() {
@@ -99,7 +99,7 @@ impl<S: Sink> Writer<'_, S> {
                 self.absent(field, record.shape().is_reply, pending)?;
             }
             if !pending.is_empty() {
-                self.untyped(pending.take(Due::After(field.name)))?;
+                self.untyped(pending.take(AnchorRef::After(field.name)))?;
             }
         }
     }
@@ -126,7 +126,7 @@ impl<S: Sink> Writer<'_, S> {
             return self.text(text);
         }
         let (attributes, elements): (Vec<_>, Vec<_>) = pending
-            .take(Due::Inside(field.name, position))
+            .take(AnchorRef::Inside(field.name, position))
             .partition(|markup| matches!(markup, Markup::Attribute { .. }));
         self.open(field.name);
         self.untyped(attributes.into_iter())?;
@@ -195,21 +195,21 @@ impl<S: Sink> Writer<'_, S> {
         if self.attributes.len() == MAX_ATTRIBUTES {
             return Err(self.refuse(&format!("has more than {MAX_ATTRIBUTES} attributes, which is the limit")));
         }
-        self.carry(value)?;
+        self.check_characters(value)?;
         self.attributes.push(name.to_owned());
         self.sink.attribute(name, value);
         Ok(())
     }
 
     fn text(&mut self, text: &str) -> Result<(), Findings> {
-        self.carry(text)?;
+        self.check_characters(text)?;
         if !text.is_empty() {
             self.sink.text(text);
         }
         Ok(())
     }
 
-    fn carry(&self, text: &str) -> Result<(), Findings> {
+    fn check_characters(&self, text: &str) -> Result<(), Findings> {
         match forbidden_character(text) {
             Some(_) => Err(self.refuse("holds a control character that XML cannot carry; remove it")),
             None => Ok(()),

@@ -35,7 +35,7 @@ impl Children<'_> {
         let mut ruled_out = None;
         for position in (from..self.members.len()).chain(0..from) {
             if is_wanted(self.members[position].field.name) {
-                if self.rival(position).is_none() {
+                if self.conflict(position).is_none() {
                     return Some(position);
                 }
                 ruled_out = Some(position);
@@ -46,8 +46,8 @@ impl Children<'_> {
 
     /// An arm already seen that rules this member out, and the group that is their choice.
     #[inline]
-    pub(super) fn rival(&self, position: usize) -> Option<(usize, Option<usize>)> {
-        self.members[position].rivals.iter().copied().find(|&(rival, _)| self.counts[rival] > 0)
+    pub(super) fn conflict(&self, position: usize) -> Option<(usize, Option<usize>)> {
+        self.members[position].conflicts.iter().copied().find(|&(other, _)| self.counts[other] > 0)
     }
 
     #[inline]
@@ -56,7 +56,7 @@ impl Children<'_> {
     }
 
     #[inline]
-    pub(super) fn is_behind(&self, position: usize) -> bool {
+    pub(super) fn is_out_of_order(&self, position: usize) -> bool {
         self.last.is_some_and(|last| position < last)
     }
 
@@ -84,13 +84,13 @@ impl Children<'_> {
         if !route.iter().any(is_open) {
             return;
         }
-        let rival = self.rival(position);
+        let conflict = self.conflict(position);
         // An empty element of a reply is not counted, but it was there.
         let is_again = position == last && members[position].field.holder != Holder::List;
-        if rival.is_none() && !is_again && !self.is_full(position) && !self.is_behind(position) {
+        if conflict.is_none() && !is_again && !self.is_full(position) && !self.is_out_of_order(position) {
             return;
         }
-        let outermost_choice = rival.map_or(Some(usize::MAX), |(_, choice)| choice);
+        let outermost_choice = conflict.map_or(Some(usize::MAX), |(_, choice)| choice);
         let Some(&group) = route.iter().rfind(|&group| is_open(group) && Some(*group) <= outermost_choice) else {
             return;
         };
@@ -196,7 +196,11 @@ impl Children<'_> {
     }
 
     /// The innermost struct around a member that keeps what the schema does not describe.
-    pub(super) fn keeper<'r>(&self, record: &'r mut dyn Record, position: Option<usize>) -> Option<&'r mut dyn Record> {
+    pub(super) fn extras_owner<'r>(
+        &self,
+        record: &'r mut dyn Record,
+        position: Option<usize>,
+    ) -> Option<&'r mut dyn Record> {
         let route = position.map_or(&[][..], |position| &self.members[position].route);
         let keeps = |&group: &usize| matches!((self.members[group].field.content)(), Content::Record(shape) if shape.order != Order::Choice);
         let depth = route.iter().rposition(keeps).map_or(0, |depth| depth + 1);

@@ -97,7 +97,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
             self.stray_text(record, &children, &text, text_offset);
         }
         let is_missing = |&(position, least): &(usize, usize)| children.counts[position] < least;
-        if members.demanded.as_ref().is_none_or(|demanded| demanded.iter().any(is_missing)) {
+        if members.required.as_ref().is_none_or(|required| required.iter().any(is_missing)) {
             children.finish(record, 0, members.list.len(), self.log);
         }
         Ok(())
@@ -116,8 +116,8 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         }
         self.events.skip_to(run.rest);
         if let Some(last) = run.last {
-            self.log.budget.spend_on_values(run.taken.elements);
-            self.log.budget.spend_on_lists(run.taken.listed_bytes);
+            self.log.budget.spend_on_values(run.usage.elements);
+            self.log.budget.spend_on_lists(run.usage.listed_bytes);
             children.last = Some(start + last);
             children.anchor = children.last;
         }
@@ -134,16 +134,17 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
                 children.misspelt.extend(meant.filter(|meant| !children.misspelt.contains(meant)));
                 self.log.unknown(Step::element(name.to_owned(), None), suggestion);
             }
-            return self.set_aside(record, children, children.anchor, name);
+            return self.read_as_untyped(record, children, children.anchor, name);
         };
         let field = children.members[position].field;
         children.repeat_group(record, position, self.log);
-        if children.is_full(position) || children.rival(position).is_some() {
-            self.no_room(children, position);
+        if children.is_full(position) || children.conflict(position).is_some() {
+            self.report_repeat_or_conflict(children, position);
             // Written any earlier, it would take the other's place when it is read again.
-            return self.set_aside(record, children, children.furthest().max(children.anchor), name);
+            return self.read_as_untyped(record, children, children.furthest().max(children.anchor), name);
         }
-        let is_misplaced = children.is_behind(position) && !children.is_reply && record.shape().order != Order::Any;
+        let is_misplaced =
+            children.is_out_of_order(position) && !children.is_reply && record.shape().order != Order::Any;
         let Some(slot) = children.slot(record, position, self.log) else { return Ok(()) };
         self.log.enter(field, slot);
         if exact.is_none() {
@@ -164,7 +165,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         let item = slot.count().saturating_sub(1);
         self.log.trail.leave();
         children.leave_groups(position, self.log);
-        children.note_with(remainder, record, position, item);
+        children.note_with_remainder(remainder, record, position, item);
         Ok(())
     }
 

@@ -29,7 +29,13 @@ impl Remainder {
 impl Children<'_> {
     /// Notes that a member has been read as its field's `item`, and keeps what is left of it.
     #[inline]
-    pub(super) fn note_with(&mut self, remainder: Remainder, record: &mut dyn Record, position: usize, item: usize) {
+    pub(super) fn note_with_remainder(
+        &mut self,
+        remainder: Remainder,
+        record: &mut dyn Record,
+        position: usize,
+        item: usize,
+    ) {
         let field = self.members[position].field;
         self.last = Some(position);
         match remainder {
@@ -44,7 +50,7 @@ impl Children<'_> {
             }
             Remainder::Inside(content) => {
                 self.note(position);
-                if let Some(extras) = self.keeper(record, self.anchor).and_then(|keeper| keeper.extras_mut()) {
+                if let Some(extras) = self.extras_owner(record, self.anchor).and_then(|owner| owner.extras_mut()) {
                     for markup in content {
                         extras.push(Anchor::Inside(field.name.to_owned(), item), markup);
                     }
@@ -55,16 +61,16 @@ impl Children<'_> {
 }
 
 impl<'a, E: Events<'a>> Reader<'_, E> {
-    pub(super) fn no_room(&mut self, children: &Children<'_>, position: usize) {
+    pub(super) fn report_repeat_or_conflict(&mut self, children: &Children<'_>, position: usize) {
         let field = children.members[position].field;
         let parent = self.log.name();
         self.log.trail.enter(field, None);
-        let finding = match children.rival(position) {
-            Some((rival, _)) => {
+        let finding = match children.conflict(position) {
+            Some((other, _)) => {
                 let message = format!(
                     "{} cannot stand beside {} in {parent}; keep one of them",
                     field.name,
-                    children.first_name(rival)
+                    children.first_name(other)
                 );
                 self.log.error(rule::CHOICE, message)
             }
@@ -81,7 +87,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
     }
 
     /// Consumes an element that has no place in the type. A reply keeps it.
-    pub(super) fn set_aside(
+    pub(super) fn read_as_untyped(
         &mut self,
         record: &mut dyn Record,
         children: &Children<'_>,
@@ -141,7 +147,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
 }
 
 fn keep(record: &mut dyn Record, children: &Children<'_>, anchor: Option<usize>, markup: Markup) {
-    if let Some(extras) = children.keeper(record, anchor).and_then(|keeper| keeper.extras_mut()) {
+    if let Some(extras) = children.extras_owner(record, anchor).and_then(|owner| owner.extras_mut()) {
         extras.push(
             anchor.map_or(Anchor::Start, |position| Anchor::After(children.members[position].field.name.to_owned())),
             markup,
