@@ -13,19 +13,19 @@ pub const FILE: &str = "error-codes.toml";
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Catalogue {
-    /// Tells these codes from other services' codes of the same numbers.
+    /// The service's name. It distinguishes these codes from another service's codes with the same numbers.
     pub service: Option<String>,
-    /// What the service writes before a number.
+    /// The text that the service writes before a code's number.
     #[serde(default)]
     pub prefix: String,
-    /// The number of digits that it pads a number to.
+    /// The number of digits to which the service pads a code, with zeros.
     #[serde(default)]
     pub digits: usize,
     #[serde(rename = "table")]
     pub tables: Vec<CodeTable>,
 }
 
-/// The first table is the one that rules raise codes from.
+/// A list of error codes. Validation rules raise codes only from the first table in the file.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct CodeTable {
@@ -35,6 +35,7 @@ pub struct CodeTable {
     pub codes: Vec<CodeRow>,
 }
 
+/// One error code.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct CodeRow {
@@ -43,12 +44,13 @@ pub struct CodeRow {
     pub meaning: String,
     pub remedy: String,
     pub checked: Checked,
-    /// Why only the service can tell.
+    /// Why only the service can detect this error.
     pub why: Option<String>,
-    /// The code that is raised locally for the same fault.
+    /// The code that local validation raises for the same problem.
     pub alias_of: Option<u16>,
 }
 
+/// Where an error is detected: by local validation, only by the service, or nowhere.
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Checked {
@@ -71,15 +73,15 @@ impl Catalogue {
                         "its number or name is used twice"
                     }
                     _ if !names::is_identifier(&entry.name) || !names::is_identifier(&table.name) => {
-                        "its name or its table's is not valid Rust"
+                        "its name, or the name of its table, is not a valid Rust identifier"
                     }
                     _ if (entry.checked == Checked::Remote) != entry.why.is_some() => {
-                        "`why` goes with `checked = \"remote\"`, always and only"
+                        "`why` is required with `checked = \"remote\"`, and is not allowed otherwise"
                     }
                     CodeRow { alias_of: Some(code), .. }
                         if !local.contains(code) || entry.checked != Checked::Local =>
                     {
-                        "an alias is local, and names a code that is raised locally"
+                        "`alias_of` needs `checked = \"local\"`, and must name a code that is raised locally"
                     }
                     _ => continue,
                 };
@@ -98,6 +100,7 @@ impl Catalogue {
             .collect()
     }
 
+    /// The code as the service writes it, such as `P13` or `0001`.
     pub fn format_code(&self, number: u16) -> String {
         format!("{}{number:0digits$}", self.prefix, digits = self.digits)
     }

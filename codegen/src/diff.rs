@@ -1,4 +1,7 @@
 //! Compares two models by XML path.
+//!
+//! It takes two normalised models and returns a list of differences. `impact` then marks any further differences that
+//! break the generated code.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -6,7 +9,7 @@ use std::fmt;
 use crate::model::{Element, Model, Occurs, Particle, Simple};
 use crate::table::Table;
 
-/// One way in which newer XSDs differ.
+/// One difference between the current XSDs and newer XSDs.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Difference {
@@ -16,7 +19,7 @@ pub struct Difference {
     pub is_breaking: bool,
     /// What changed.
     pub change: String,
-    /// Texts to search samples and programs for, to find those that it concerns.
+    /// Strings to search for in samples and programs, to find the files that this difference affects.
     pub traces: Vec<String>,
 }
 
@@ -26,10 +29,10 @@ impl fmt::Display for Difference {
     }
 }
 
-/// An element or attribute, apart from what is inside it.
+/// An element or an attribute. Each of its children and attributes has its own `Declaration`.
 struct Declaration<'m> {
     occurs: Occurs,
-    /// Whether a message can do without it, because of its own bounds or a choice around it.
+    /// Whether a message can omit it, because it is optional or is an arm of a choice.
     is_avoidable: bool,
     value: Option<&'m Simple>,
     default: Option<&'m str>,
@@ -42,6 +45,7 @@ pub fn paths(model: &Model) -> Vec<String> {
 
 pub fn between(old: &Model, new: &Model, table: &Table) -> Vec<Difference> {
     let (old, new) = (declarations(old), declarations(new));
+    // When a whole subtree is added or removed, only its top element is reported.
     let parent_is_in = |declarations: &BTreeMap<String, Declaration<'_>>, path: &str| {
         path.rsplit_once('/').is_none_or(|(parent, _)| declarations.contains_key(parent))
     };
@@ -68,9 +72,11 @@ pub fn between(old: &Model, new: &Model, table: &Table) -> Vec<Difference> {
     differences
 }
 
+/// Returns each change as whether it is breaking, and its description.
 fn compare(old: &Declaration<'_>, new: &Declaration<'_>, is_reply: bool) -> Vec<(bool, String)> {
     let mut changes = Vec::new();
     if old.occurs != new.occurs {
+        // In a reply, even a required field is an `Option`, so only a change to or from a list alters its type.
         let changes_type = old.occurs.repeats() != new.occurs.repeats() || (!is_reply && !old.occurs.repeats());
         let narrows = !is_reply
             && (new.occurs.min > old.occurs.min
@@ -90,7 +96,7 @@ fn compare(old: &Declaration<'_>, new: &Declaration<'_>, is_reply: bool) -> Vec<
         (before, after) => {
             let describe =
                 |value: Option<&Simple>| value.map_or("no text".to_owned(), |value| format!("{:?}", value.base));
-            changes.push((true, format!("holds {}, was {}", describe(after), describe(before))));
+            changes.push((true, format!("contains {}, was {}", describe(after), describe(before))));
         }
     }
     if let (Some(before), Some(after)) = (old.element, new.element) {
@@ -136,7 +142,8 @@ fn compare_facets(old: &Simple, new: &Simple) -> Vec<(bool, String)> {
     changes
 }
 
-/// The content model, reduced to the children that `other` has too.
+/// Describes the order and grouping of `particles`. It omits the elements that `other` does not have, because additions
+/// and removals are reported separately.
 fn outline(particles: &[Particle], other: &Element) -> String {
     let parts = particles.iter().map(|particle| match particle {
         Particle::Element(element) if other.children.iter().any(|child| child.has(&element.name)) => {

@@ -1,4 +1,7 @@
-//! Stage 3: corrections to the vendor's model. Each expires once it changes nothing.
+//! Stage 3: applies the corrections in `errata.toml`.
+//!
+//! It takes the normalised model and changes it in place, where the vendor's XSDs are known to be wrong. A correction
+//! that changes nothing is an error. The vendor has then fixed the XSD, and the correction must be deleted.
 
 use std::path::Path;
 
@@ -25,28 +28,29 @@ struct Erratum {
     /// Paths of elements and attributes that may be absent.
     #[serde(default)]
     optional: Vec<String>,
-    /// Paths at and beneath which no facet, enumeration or greatest count holds.
+    /// Paths at and below which all facets, enumerations and upper limits on repetition are removed.
     #[serde(default)]
     unrestricted: Vec<String>,
-    /// Paths of elements that hold text, whatever their type says.
+    /// Paths of elements that contain text, whatever their XSD type says.
     #[serde(default)]
     text: Vec<String>,
-    /// Paths of elements that hold nothing.
+    /// Paths of elements that contain no text, whatever their XSD type says.
     #[serde(default)]
     empty: Vec<String>,
     /// Paths of attributes that the service does not know.
     #[serde(default)]
     remove: Vec<String>,
-    /// The path of the element that `add` goes after.
+    /// The path of the element after which the `add` elements are inserted.
     after: Option<String>,
     /// `xs:element` declarations that the vendor left out.
     #[serde(default)]
     add: Vec<String>,
-    /// Whether they follow that element within its arm of a choice, and are no arms of their own.
+    /// In a choice, puts the added elements in the same arm as the `after` element. Otherwise each is a new arm.
     #[serde(default)]
     same_arm: bool,
 }
 
+/// The error is only the cause. The caller adds the file and the erratum's name.
 type CauseResult<T = ()> = std::result::Result<T, String>;
 type Correction = fn(&mut Model, &str) -> CauseResult;
 
@@ -55,7 +59,7 @@ pub fn unrestricted_paths(folder: &Path) -> Result<Vec<String>> {
     Ok(errata.erratum.into_iter().flat_map(|erratum| erratum.unrestricted).collect())
 }
 
-/// Applies every correction that can be applied, and fails with those that cannot.
+/// Applies every correction that it can, and returns an error that lists the others.
 pub fn apply(model: &mut Model, folder: &Path) -> Result<()> {
     let errata: Errata = table::read_toml(folder, FILE)?.unwrap_or_default();
     let mut errors = Vec::new();
@@ -194,7 +198,7 @@ fn element<'m>(model: &'m mut Model, path: &str) -> CauseResult<&'m mut Element>
     }
 }
 
-/// The list that holds the element at `path`, and its index there.
+/// The list that contains the element at `path`, and the element's index in that list.
 fn find<'m>(model: &'m mut Model, path: &str) -> CauseResult<(&'m mut Vec<Particle>, usize)> {
     let (root, rest) = path.split_once('/').ok_or_else(|| not_in_xsd(path))?;
     let message = model.messages.iter_mut().find(|message| message.name == root).ok_or_else(|| not_in_xsd(path))?;

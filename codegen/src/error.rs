@@ -1,10 +1,10 @@
-//! Why generation stopped.
+//! The generator's error type.
 
 use std::fmt::Display;
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
-/// One or more faults, each on a line with its file, its place and what to do.
+/// One or more problems. Each is on its own line, which gives the file, the location and the fix.
 #[derive(Debug, thiserror::Error)]
 #[error("{}", .0.join("\n"))]
 pub struct Error(Vec<String>);
@@ -25,6 +25,7 @@ impl Error {
         if joined.0.is_empty() { Ok(()) } else { Err(joined) }
     }
 
+    /// Merges `errors`, and drops duplicate lines.
     pub(crate) fn joined(errors: impl IntoIterator<Item = Self>) -> Self {
         let mut lines: Vec<String> = Vec::new();
         for line in errors.into_iter().flat_map(|error| error.0) {

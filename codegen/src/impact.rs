@@ -1,10 +1,13 @@
-//! What the differences between two sets of XSDs do to the generated code. A difference is compatible
+//! Works out how the differences between two sets of XSDs affect the generated code.
+//!
+//! `diff` compares only the XSDs. This module also compares the Rust items made from them. A difference is compatible
 //! only if the tables still apply, and every field keeps its name, its type and its rules.
 
 use crate::diff::Difference;
 use crate::error::Result;
 use crate::ir::{Field, Holder, Module, TypeDef, XmlNode};
 
+/// Marks the differences that break the generated code or the tables, and fills in the `traces` of all of them.
 pub fn assess(differences: &mut [Difference], old: &Module, new: &Result<Module>) {
     let problems = match new {
         Ok(new) => old.type_defs.iter().flat_map(|type_def| breaking_changes(type_def, new)).collect(),
@@ -16,7 +19,7 @@ pub fn assess(differences: &mut [Difference], old: &Module, new: &Result<Module>
     }
 }
 
-/// Each problem is a text that names its places, and what to say of it.
+/// Each problem is a pair: a text that mentions XML paths, and a note to add to the difference that caused it.
 fn mark_breaking(differences: &mut [Difference], problems: Vec<(String, String)>) {
     for (xml_paths, note) in problems {
         let words: Vec<&str> = xml_paths.split([' ', ',', ';', ':']).map(|word| word.trim_start_matches('/')).collect();
@@ -24,6 +27,7 @@ fn mark_breaking(differences: &mut [Difference], problems: Vec<(String, String)>
         let is_below = |difference: &Difference| {
             words.iter().any(|word| difference.path.strip_prefix(word).is_some_and(|rest| rest.starts_with('/')))
         };
+        // Blame the differences at these paths. If there are none, blame those below the paths, or else all of them.
         let tests: [&dyn Fn(&Difference) -> bool; 3] = [&is_at, &is_below, &|_| true];
         let Some(is_suspect) = tests.into_iter().find(|test| differences.iter().any(test)) else { continue };
         if differences.iter().any(|difference| is_suspect(difference) && difference.is_breaking) {
@@ -36,9 +40,12 @@ fn mark_breaking(differences: &mut [Difference], problems: Vec<(String, String)>
     }
 }
 
+/// The changes to one type that could stop a program from compiling, as problems for `mark_breaking`.
 fn breaking_changes(old: &TypeDef, new: &Module) -> Vec<(String, String)> {
     let xml_paths = old.xml_paths.0.iter().cloned().collect::<Vec<_>>().join(" ");
-    let Some(new) = new.type_def(&old.name) else { return vec![(xml_paths, format!("the type `{}` goes", old.name))] };
+    let Some(new) = new.type_def(&old.name) else {
+        return vec![(xml_paths, format!("the type `{}` is removed", old.name))];
+    };
     let is_kept = |field: &Field| {
         let is_list = |field: &Field| matches!(field.holder, Holder::List(_));
         new.body.fields.iter().any(|other| {
@@ -68,7 +75,8 @@ fn paths(field: &Field) -> Vec<String> {
     field.xml_paths.0.iter().map(|path| format!("{}{step}", &path[1..])).collect()
 }
 
-/// The old field's tag and name; for something new, its parent's tag and builder.
+/// The strings that show that a file is affected by `difference`. For an existing field, they are its tag and its Rust
+/// and JSON names. For a new field, they are its parent's tag, builder and JSON key.
 fn traces(difference: &Difference, old: &Module) -> Vec<String> {
     let (parent, tag) = difference.path.rsplit_once('/').unwrap_or(("", &difference.path));
     let mut fields = old.type_defs.iter().flat_map(|type_def| &type_def.body.fields);

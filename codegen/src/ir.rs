@@ -1,13 +1,16 @@
-//! The Rust items to emit.
+//! The intermediate representation: a description of the Rust items to generate.
+//!
+//! `constraints` builds it, and `emit` turns it into source code.
 
 use std::collections::BTreeSet;
 
 use crate::model::Occurs;
 use crate::table::{self, MistakenUnit};
 
+/// All the generated items of one service.
 #[derive(Default)]
 pub struct Module {
-    /// In the order they are first met, outermost first.
+    /// In order of first use, with each type before the types that it contains.
     pub type_defs: Vec<TypeDef>,
     pub value_sets: Vec<ValueSet>,
     /// The shared types in use, by their Rust paths.
@@ -19,17 +22,18 @@ pub struct Module {
 pub struct TypeDef {
     pub name: String,
     pub doc: String,
-    /// The file that it goes in; empty for the module's root.
+    /// The name of the file for this type, without `.rs`. Empty means `mod.rs`.
     pub file: String,
-    /// The first tag that it stands under, if it is not only a group.
+    /// The tag of the first element that has this type. `None` if the type was made for a group.
     pub tag: Option<String>,
     pub message: Option<Message>,
-    /// Where it was first met.
+    /// The XML path of the type's first use, with a leading `/`.
     pub path: String,
     pub xml_paths: XmlPaths,
     pub body: Body,
 }
 
+/// The extra options of a root element's type. See [`table::MessageRow`].
 pub struct Message {
     pub json: String,
     pub alias: Option<String>,
@@ -37,7 +41,9 @@ pub struct Message {
     pub malformed: Option<u16>,
 }
 
-/// The XML paths where something was met. They are no part of its content, so all are equal.
+/// The XML paths at which a type or a field is used, each with a leading `/`.
+///
+/// Any two values compare equal, so that the paths do not affect a comparison of content.
 #[derive(Default)]
 pub struct XmlPaths(pub BTreeSet<String>);
 
@@ -47,7 +53,7 @@ impl PartialEq for XmlPaths {
     }
 }
 
-/// What must be equal for two places to share a type.
+/// The content of a type. It decides whether two XML paths can share the type.
 #[derive(Default, PartialEq)]
 pub struct Body {
     pub is_choice: bool,
@@ -58,6 +64,7 @@ pub struct Body {
     pub rules: Vec<Rule>,
 }
 
+/// A field of a struct, or a variant of a choice enum.
 #[derive(PartialEq)]
 pub struct Field {
     pub name: String,
@@ -65,11 +72,11 @@ pub struct Field {
     pub node: XmlNode,
     pub item: ItemType,
     pub holder: Holder,
-    /// Written even when it has no value.
+    /// Whether the element is written even when it has no value.
     pub always: bool,
     pub markup: bool,
     pub nillable: bool,
-    /// The places of its type that have it.
+    /// The XML paths of the parent type at which this field exists.
     pub xml_paths: XmlPaths,
     pub when_empty: Option<String>,
     pub format: Option<String>,
@@ -82,6 +89,7 @@ pub struct Field {
     pub rules: Vec<Rule>,
 }
 
+/// The part of the XML that a field is read from and written to.
 #[derive(Clone, PartialEq)]
 pub enum XmlNode {
     Element(String),
@@ -90,6 +98,7 @@ pub enum XmlNode {
     Group,
 }
 
+/// Whether a field's type is `T`, `Option<T>` or `Vec<T>`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Holder {
     One,
@@ -97,15 +106,17 @@ pub enum Holder {
     List(Occurs),
 }
 
+/// A field's type, without its `Option` or `Vec`.
 #[derive(PartialEq)]
 pub struct ItemType {
     pub type_name: String,
     pub class: Class,
 }
 
+/// The kind of an [`ItemType`]. It decides which rules and builder options apply.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Class {
-    /// `String`, `Secret` or an open code.
+    /// `String`, `Secret` or an open [`ValueSet`].
     Text,
     Number,
     OtherValue,
@@ -113,12 +124,13 @@ pub enum Class {
     Choice,
 }
 
+/// One `#[validate]` attribute. `docs/constraints.md` explains the options.
 #[derive(Default, Clone, PartialEq)]
 pub struct Rule {
     pub kind: String,
-    /// Rust literals, after the function's path for a `call`.
+    /// Rust literals. For a `call`, the function's path comes first.
     pub arguments: Vec<String>,
-    /// By role; the empty role stands for all.
+    /// The error code for each role. An empty role means every role.
     pub codes: Vec<(String, u16)>,
     pub warn: bool,
     pub name: Option<String>,
@@ -132,6 +144,8 @@ pub struct Rule {
     pub advise: Option<String>,
 }
 
+/// A set of text values. A closed set becomes an enum. An open set accepts any text, and becomes a string wrapper with
+/// a constant for each known value.
 #[derive(PartialEq)]
 pub struct ValueSet {
     pub name: String,
@@ -153,7 +167,7 @@ impl Body {
         self.fields.iter().flat_map(|field| &field.rules).chain(&self.rules)
     }
 
-    /// Whether a value with nothing in it makes sense.
+    /// Whether the type can derive `Default`, because an empty value of it makes sense.
     pub fn has_default(&self) -> bool {
         !self.is_choice
             && self.fields.iter().all(|field| {
@@ -163,7 +177,7 @@ impl Body {
 }
 
 impl Field {
-    /// Whether the builder refuses to finish without it.
+    /// Whether the caller must set this field before calling `build`.
     pub fn is_required_by_builder(&self) -> bool {
         self.builder_default.is_none()
             && match self.holder {
@@ -177,7 +191,7 @@ impl Field {
 }
 
 impl TypeDef {
-    /// The places that have this field, if some of this type's do not.
+    /// The XML paths at which this type has `field`. Empty if the type has the field at all its paths.
     pub fn only_in_paths<'a>(&self, field: &'a Field) -> impl Iterator<Item = &'a str> {
         let is_partial = field.xml_paths.0 != self.xml_paths.0;
         field.xml_paths.0.iter().filter(move |_| is_partial).map(|path| &path[1..])

@@ -27,26 +27,27 @@ use load::Files;
 use model::Model;
 pub use shared::generate_shared;
 
-/// A folder of XSDs, with `errata.toml`, `constraints.toml` and `error-codes.toml` if it has them.
-/// A folder named `common` beside it may hold a `constraints.toml` of shared types.
+/// A folder of XSDs, with its optional tables: `errata.toml`, `constraints.toml` and `error-codes.toml`.
+///
+/// A sibling folder named `common` may contain a `constraints.toml` that declares shared types.
 #[derive(Debug, Clone)]
 pub struct Schemas {
     folder: PathBuf,
     own: Files,
-    /// The XSDs from elsewhere, which replace those that declare the same roots.
+    /// The XSDs from `with_xsds_from`. They replace the files in `own` that declare the same root elements.
     newer: Files,
     reserved: BTreeSet<String>,
 }
 
-/// What [`Schemas::generate`] makes.
+/// The output of [`Schemas::generate`].
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Generated {
     /// The files of one Rust module, by name. `mod.rs` is its root.
     pub files: BTreeMap<String, String>,
-    /// A Markdown reference for the error codes, if there is a catalogue.
+    /// A Markdown reference for the error codes, if the folder has an `error-codes.toml`.
     pub error_reference: Option<String>,
-    /// What the generator decided because no table did.
+    /// Notes on the choices that the generator made itself, because no table covered the case.
     pub notices: Vec<String>,
 }
 
@@ -57,14 +58,14 @@ impl Schemas {
         Ok(Self { own: list_xsds(&folder)?, newer: Files::new(), reserved: BTreeSet::new(), folder })
     }
 
-    /// Takes the XSDs in `folder` in place of those with the same roots, or with the same names but
-    /// for a version. The tables stay.
+    /// Uses the XSDs in `folder` as replacements. A new file replaces a file that declares the same root element, or
+    /// whose name differs only by a version. The tables still come from the original folder.
     pub fn with_xsds_from(mut self, folder: impl AsRef<Path>) -> Result<Self> {
         self.newer.extend(list_xsds(folder.as_ref())?);
         Ok(self)
     }
 
-    /// Keeps generated types from taking these names, which hand-written code has.
+    /// Prevents generated types from using these names, because hand-written code already uses them.
     #[must_use]
     pub fn reserving(mut self, names: impl IntoIterator<Item = String>) -> Self {
         self.reserved.extend(names);
@@ -79,18 +80,18 @@ impl Schemas {
         all.into_iter()
     }
 
-    /// The XSD that declares this root.
+    /// The XSD that declares this root element.
     pub fn xsd_of(&self, root: &str) -> Result<Option<PathBuf>> {
         let file = self.model()?.files.remove(root);
         Ok(file.and_then(|file| self.newer.get(&file).or(self.own.get(&file)).cloned()))
     }
 
-    /// How like these the XSDs in `folder` are: the number of roots, then of paths, then of file names
-    /// that they have in common.
+    /// Measures how similar the XSDs in `folder` are to these XSDs. Returns how many root elements, XML paths and file
+    /// names they have in common, in that order.
     pub fn likeness(&self, folder: &Path) -> Result<[usize; 3]> {
         let (theirs, model) = (list_xsds(folder)?, self.model()?);
         let (globals, _) = load::outline(&theirs)?;
-        // They may not load, if they include another service's files or have a fault.
+        // Loading fails if the files include another service's files or contain an error. Then no paths match.
         let paths = load::load(&theirs, &self.own).map(|model| diff::paths(&model)).unwrap_or_default();
         Ok([
             model.files.keys().filter(|root| globals.contains(*root)).count(),
@@ -109,17 +110,19 @@ impl Schemas {
         })
     }
 
-    /// How `newer` differs from these XSDs, before any erratum.
+    /// Lists how `newer` differs from these XSDs. Both are compared before the errata are applied.
     pub fn diff(&self, newer: &Self) -> Result<Vec<Difference>> {
         let mut differences = diff::between(&self.model()?, &newer.model()?, &table::Table::read(&self.folder)?);
-        // Tables that were edited for the newer XSDs may no longer fit these.
+        // If the tables were already edited for the newer XSDs, they may fail with the old XSDs.
         let old = self.checked_module().map(|(module, _)| module).unwrap_or_default();
         impact::assess(&mut differences, &old, &newer.checked_module().map(|(module, _)| module));
         Ok(differences)
     }
 
-    /// The files to write in this folder, or with `None` to remove, so that it holds the content model
-    /// of the XSDs from elsewhere. They are written anew, and hold none of those XSDs' text.
+    /// The file changes that give this folder the content model of the XSDs from [`Self::with_xsds_from`].
+    ///
+    /// Each file name maps to its new text, or to `None` if the file must be removed. The text is generated from the
+    /// content model, so it copies no text from the newer XSDs.
     pub fn adoption(&self) -> Result<BTreeMap<String, Option<String>>> {
         let (old, new) = (normalised(load::load(&self.own, &Files::new())?), self.model()?);
         let file_of = |root: &str| old.files.get(root).cloned().unwrap_or_else(|| format!("{root}.xsd"));
@@ -131,6 +134,7 @@ impl Schemas {
                 changes.insert(file, (!after.is_empty()).then(|| xsd::write(&after)));
             }
         }
+        // A rewritten file includes no other file, so a file of shared definitions may become unused.
         let mut kept = self.own.clone();
         kept.retain(|name, _| !changes.contains_key(name));
         let (_, included) = load::outline(&kept)?;
@@ -142,23 +146,24 @@ impl Schemas {
         Ok(changes)
     }
 
-    /// The XML path of every element and attribute, after the errata.
+    /// The XML path of every element and attribute, after the errata are applied.
     pub fn paths(&self) -> Result<Vec<String>> {
         let mut model = self.model()?;
         errata::apply(&mut model, &self.folder)?;
         Ok(diff::paths(&model))
     }
 
-    /// The XML path of every element and attribute, before the errata.
+    /// The XML path of every element and attribute, before the errata are applied.
     pub fn published_paths(&self) -> Result<Vec<String>> {
         Ok(diff::paths(&self.model()?))
     }
 
-    /// The XML paths whose facets the errata lift.
+    /// The XML paths whose facets the errata remove.
     pub fn unrestricted_paths(&self) -> Result<Vec<String>> {
         errata::unrestricted_paths(&self.folder)
     }
 
+    /// Runs stages 1 and 2, with the newer XSDs in place of the files that they replace.
     fn model(&self) -> Result<Model> {
         let mut model = load::load(&self.own, &Files::new())?;
         let newer = load::load(&self.newer, &self.own)?;
@@ -167,6 +172,7 @@ impl Schemas {
                 newer.files.keys().filter_map(|root| model.files.get(root).cloned()).collect();
             model.replace(newer, |file| declares_one.contains(file) || has_stem_of(&self.newer, file));
         } else if !self.newer.is_empty() {
+            // The newer files declare no message, so they are shared definitions. Reload every message with them.
             let all = self.xsds().map(|(name, path)| (name.to_owned(), path.to_owned()));
             model = load::load(&all.collect(), &Files::new())?;
         }
@@ -177,7 +183,7 @@ impl Schemas {
         Ok(normalised(model))
     }
 
-    /// It goes on after a fault wherever it can, and fails with them all.
+    /// Runs stages 1 to 4. It continues after an error wherever it can, so that one run reports all the errors.
     fn checked_module(&self) -> Result<(ir::Module, Option<catalogue::Catalogue>)> {
         let mut model = self.model()?;
         let mut errors = Vec::from_iter(errata::apply(&mut model, &self.folder).err());
@@ -218,5 +224,5 @@ fn list_xsds(folder: &Path) -> Result<Files> {
             xsds.insert(entry.file_name().to_string_lossy().into_owned(), entry.path());
         }
     }
-    if xsds.is_empty() { Err(Error::new(folder.display(), "", "holds no .xsd file")) } else { Ok(xsds) }
+    if xsds.is_empty() { Err(Error::new(folder.display(), "", "contains no .xsd file")) } else { Ok(xsds) }
 }

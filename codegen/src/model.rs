@@ -1,4 +1,7 @@
-//! What the XSDs say, as plain trees: every reference resolved, and no trace of how it was written.
+//! The content model of the XSDs, as one plain tree for each message.
+//!
+//! `load` builds the model, `normalise` and `errata` change it, and `constraints` reads it. Every reference is
+//! resolved, so the model does not show whether the XSD used named types, named groups or includes.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -7,7 +10,7 @@ use std::fmt;
 pub struct Model {
     /// The root elements, sorted by name.
     pub messages: Vec<Element>,
-    /// The file that declares each root.
+    /// The name of the file that declares each root element.
     pub files: BTreeMap<String, String>,
     pub notices: Vec<String>,
 }
@@ -22,7 +25,7 @@ pub struct Element {
     pub text: Option<Simple>,
     pub children: Vec<Particle>,
     pub is_complex: bool,
-    /// `xs:all`.
+    /// Whether the children may come in any order (`xs:all`).
     pub any_order: bool,
     pub default: Option<String>,
     pub nillable: bool,
@@ -36,12 +39,14 @@ pub struct Attribute {
     pub default: Option<String>,
 }
 
+/// XSD's term for an item of a content model.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Particle {
     Element(Element),
     Group(Group),
 }
 
+/// An `xs:sequence` or an `xs:choice`. The items of a choice are called its arms.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Group {
     pub is_choice: bool,
@@ -49,6 +54,7 @@ pub struct Group {
     pub items: Vec<Particle>,
 }
 
+/// `minOccurs` and `maxOccurs`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Occurs {
     pub min: usize,
@@ -56,10 +62,12 @@ pub struct Occurs {
     pub max: Option<usize>,
 }
 
+/// A simple type: a base type and its restrictions.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Simple {
     pub base: Base,
-    /// Each facet by the name of the rule it becomes. Patterns of derived types all apply.
+    /// Each facet, as the name of its validation rule and its value. There can be several patterns, one from each step
+    /// of a derivation, and all of them apply.
     pub facets: Vec<(&'static str, String)>,
     pub enumeration: Vec<String>,
 }
@@ -77,7 +85,7 @@ pub enum Base {
 }
 
 impl Model {
-    /// Takes `newer`'s messages in place of those in the files that `is_replaced` picks.
+    /// Removes the messages of the files for which `is_replaced` is true, and adds the messages of `newer`.
     pub fn replace(&mut self, newer: Self, is_replaced: impl Fn(&str) -> bool) {
         self.files.retain(|_, file| !is_replaced(file));
         self.messages.retain(|message| self.files.contains_key(&message.name));
@@ -90,7 +98,7 @@ impl Model {
 }
 
 impl Element {
-    /// Whether both have one tag and one content, however often each occurs.
+    /// Whether both elements have the same tag and the same content. Ignores their own `occurs` and `nillable`.
     pub fn has_same_content(&self, other: &Self) -> bool {
         self.name == other.name && *self == Self { occurs: self.occurs, nillable: self.nillable, ..other.clone() }
     }
@@ -101,7 +109,7 @@ impl Simple {
         Self { base, facets: Vec::new(), enumeration: Vec::new() }
     }
 
-    /// Narrows the type. A later facet replaces an inherited one of its kind.
+    /// Adds a facet. It replaces an inherited facet of the same kind, except that patterns accumulate.
     pub fn restrict(&mut self, rule: &'static str, value: String) {
         self.facets.retain(|(existing, _)| *existing != rule || rule == "pattern");
         self.facets.push((rule, value));
@@ -138,7 +146,7 @@ impl Particle {
         }
     }
 
-    /// The name of the first element in it.
+    /// The name of this element, or of the first element in this group.
     pub fn first_name(&self) -> &str {
         match self {
             Self::Element(element) => &element.name,
@@ -146,7 +154,8 @@ impl Particle {
         }
     }
 
-    /// Whether an element of this name is in it, through groups alone.
+    /// Whether this particle is an element called `name`, or a group that contains one. It searches nested groups, but
+    /// not the children of an element.
     pub fn has(&self, name: &str) -> bool {
         match self {
             Self::Element(element) => element.name == name,

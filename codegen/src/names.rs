@@ -1,4 +1,4 @@
-//! Rust names for what the table leaves unnamed.
+//! Default Rust names, for types and fields that the constraints table does not name.
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
 
@@ -7,7 +7,7 @@ const RESERVED_TYPES: &str = "Base64 Box Builder Code Cow Date DateTime Decimal 
                               String Time TypeVisitor Validate Value Vec";
 const RESERVED_FIELDS: &str = "build builder crate extras self super";
 
-/// The JSON key under which a whole message names itself.
+/// The JSON key that gives a message's type. No field of a root element may have this name.
 pub const MESSAGE_KEY: &str = "message";
 
 pub fn type_name(xml: &str) -> String {
@@ -27,7 +27,8 @@ pub fn field_name(xml: &str) -> String {
     }
 }
 
-/// A file's name without its folder, case, version or extension.
+/// A file's name in lower case, without its folder, version, extension or punctuation. Two versions of an XSD therefore
+/// have the same stem.
 pub fn file_stem(file: &str) -> String {
     let name = file.rsplit(['/', '\\']).next().unwrap_or(file).to_lowercase();
     let name = name.strip_suffix(".xsd").unwrap_or(&name);
@@ -37,6 +38,7 @@ pub fn file_stem(file: &str) -> String {
 }
 
 pub fn is_identifier(name: &str) -> bool {
+    // `gen` is a keyword in edition 2024, so it is rejected whatever `syn` accepts.
     name != "gen" && syn::parse_str::<syn::Ident>(name).is_ok()
 }
 

@@ -1,4 +1,7 @@
-//! Stage 2: one form for each content model, however the XSD nests its groups.
+//! Stage 2: simplifies the groups in the model.
+//!
+//! It takes each root element from `load` and rewrites it in place. It flattens needless nesting, and replaces a group
+//! of one item with that item. The way an XSD nests its groups then does not affect the generated code or the diff.
 
 use crate::model::{Element, Group, Occurs, Particle};
 
@@ -33,7 +36,8 @@ fn particle(particle: Particle) -> Particle {
     if group.is_choice {
         make_arms_distinct(&mut group);
     }
-    // With an inner minimum above one, the product would admit counts that the XSD does not.
+    // A group of one item becomes that item, with the two counts multiplied. If the inner minimum is above one, the
+    // product would allow counts that the XSD does not.
     if let [only] = group.items.as_mut_slice()
         && (only.occurs().min <= 1 || group.occurs == Occurs::ONCE)
     {
@@ -48,8 +52,8 @@ fn particle(particle: Particle) -> Particle {
     Particle::Group(group)
 }
 
-/// Moves "may be absent" and "may repeat" from the arms to the choice, where that admits the same
-/// documents. Each document then has one value.
+/// Moves "may be absent" and "may repeat" from the arms to the choice, where the same documents remain valid. Each
+/// document then corresponds to exactly one Rust value.
 fn make_arms_distinct(choice: &mut Group) {
     let may_be_empty = choice.may_be_empty();
     let is_ambiguous = choice.items.iter().filter(|arm| arm.may_be_absent()).count() > 1;

@@ -1,4 +1,6 @@
-//! Turns the table's rules and the XSD's facets into `#[validate]` rules, and checks what they name.
+//! Turns the table's rules and the XSD's facets into `#[validate]` rules. This is part of stage 4.
+//!
+//! It also checks that the XML paths, roles and error codes in the rules exist.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +13,7 @@ use crate::ir::{Class, Field, Holder, Module, Rule, TypeDef, XmlNode};
 use crate::names;
 use crate::table::{FILE, FieldRow, RuleRow};
 
-/// The rules of a field, in the order that they are checked.
+/// The kinds of rule for a field, in the order in which they are checked.
 const FIELD_RULES: [&str; 17] = [
     "required",
     "readable",
@@ -32,7 +34,7 @@ const FIELD_RULES: [&str; 17] = [
     "forbid",
 ];
 
-/// The rules of a type, with which of their arguments are XML paths.
+/// The kinds of rule for a type, each with the indexes of the arguments that are XML paths.
 const TYPE_RULES: [(&str, &[usize]); 5] = [
     ("requires", &[0, 1]),
     ("required_when", &[0, 1]),
@@ -41,6 +43,7 @@ const TYPE_RULES: [(&str, &[usize]); 5] = [
     ("listed_in", &[0, 1]),
 ];
 
+/// The error is only the cause. The caller adds the file and the row.
 type CauseResult<T> = std::result::Result<T, String>;
 
 pub fn needs_number(kind: &str) -> bool {
@@ -51,7 +54,7 @@ fn takes_arguments(kind: &str) -> bool {
     !["required", "readable", "digits", "positive"].contains(&kind)
 }
 
-/// After the facets are added, no rule may still lack its limit.
+/// Checks that every rule that needs a limit has one. Call it after adding the XSD's facets, which can supply limits.
 pub fn check_limits(field: &Field) -> CauseResult<()> {
     match field.rules.iter().find(|rule| rule.arguments.is_empty() && takes_arguments(&rule.kind)) {
         Some(Rule { kind, .. }) => Err(format!("`{kind}` has no `limit`, and the XSD sets none; give one")),
@@ -82,19 +85,20 @@ pub fn on_field(row: &FieldRow, field: &Field, roles: &[String]) -> CauseResult<
             code => RuleRow { code: Some(code.clone()), ..RuleRow::default() },
         };
         let rule = convert(kind, &spec, roles)?;
-        // A table with no limit gives its options to the XSD's facet.
+        // A rule written as a TOML table may omit its limit. `add_facet` then takes the limit from the XSD.
         let takes_facet = value.is_table() && rule.arguments.is_empty() && takes_arguments(kind);
         if rule.arguments.is_empty() == takes_arguments(kind) && !takes_facet {
             return Err(format!(
                 "`{kind}` has the wrong arguments; a rule with a limit is written {{ limit = 30, code = 618 }}"
             ));
         }
+        // `warn_above` adds a second rule, with a lower limit, that only warns.
         let tier = spec.warn_above.as_ref().map(literal).transpose()?.map(|limit| {
             let name = rule.name.as_ref().map(|name| format!("{name}-advised"));
             Rule { arguments: vec![limit], warn: true, name, ..rule.clone() }
         });
         if tier.as_ref().is_some_and(|tier| tier.name.is_none()) {
-            return Err(format!("`{kind}` has `warn_above`, so it needs a `name` to tell its two tiers apart"));
+            return Err(format!("`{kind}` has `warn_above`, so it needs a `name` to distinguish the warning"));
         }
         rules.extend([rule].into_iter().chain(tier));
     }
@@ -116,7 +120,8 @@ pub fn on_type(row: &RuleRow, type_name: &str, roles: &[String]) -> Result<Rule>
     rule.map_err(|cause| Error::new(FILE, &format!("type.{type_name}.rule"), cause))
 }
 
-/// Adds an XSD facet: to the table's rule of its kind that has no limit, or else under its own name.
+/// Adds an XSD facet to a field. If the table has a rule of the same kind with no limit, the facet supplies that limit.
+/// Otherwise the facet becomes a separate rule, with its own name if the field already has a rule of that kind.
 pub fn add_facet(field: &mut Field, type_name: &str, kind: &str, arguments: Vec<String>) {
     if let Some(rule) = field.rules.iter_mut().find(|rule| rule.kind == kind && rule.arguments.is_empty()) {
         rule.arguments = arguments;
@@ -134,7 +139,7 @@ fn convert(kind: &str, row: &RuleRow, roles: &[String]) -> CauseResult<Rule> {
         names::is_identifier(name).then(|| format!("rules::{name}")).ok_or(format!("{name:?} is not a function name"))
     };
     if (kind == "call") != row.function.is_some() {
-        return Err("`function` is needed in a `call`, and allowed nowhere else".to_owned());
+        return Err("`function` is required in a `call`, and is not allowed in other rules".to_owned());
     }
     let arguments = row.function.iter().map(function).chain(row.limit.iter().chain(&row.args).map(literal));
     let number = |value: &Value| {
@@ -167,7 +172,7 @@ fn convert(kind: &str, row: &RuleRow, roles: &[String]) -> CauseResult<Rule> {
     })
 }
 
-/// Fills in `{0}`, `{1}` and so on, which stand for the rule's `limit` and `args`. So a limit is written once.
+/// Replaces `{0}`, `{1}` and so on in `doc` with the rule's `limit` and `args`, so that a limit is written only once.
 fn with_arguments(doc: &str, row: &RuleRow) -> CauseResult<String> {
     let mut filled = doc.trim_end_matches('.').to_owned();
     for (index, argument) in row.limit.iter().chain(&row.args).enumerate() {
@@ -190,7 +195,7 @@ fn literal(value: &Value) -> CauseResult<String> {
     }
 }
 
-/// Every XML path and role in a rule must exist.
+/// Checks that every XML path and role that a rule names exists.
 pub fn check_paths(module: &Module) -> Result<()> {
     let played: BTreeSet<_> = module
         .type_defs
@@ -247,7 +252,7 @@ fn has_path(module: &Module, type_def: &TypeDef, path: &str) -> bool {
     })
 }
 
-/// The codes that rules raise and the codes that the catalogue calls local must be the same.
+/// Checks that the rules raise exactly the codes that the catalogue marks as local.
 pub fn check_codes(module: &Module, catalogue: Option<&Catalogue>) -> Result<()> {
     let Some(catalogue) = catalogue else { return Ok(()) };
     let by_rules = module

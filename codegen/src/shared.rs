@@ -7,10 +7,10 @@ use crate::error::Result;
 use crate::ir::ValueSet;
 use crate::table::Table;
 
-/// The one file of the module that holds the shared types of the table in `folder`.
+/// Generates the source of the shared types that the table in `folder` declares. The output is one file.
 ///
-/// A service's table may declare one of them too, as tables did before any was shared. The values that
-/// only it lists are then added.
+/// A service's table may also declare one of these types, as older tables do. Its values are then added to the shared
+/// type, and replace any shared value of the same name.
 pub fn generate_shared(folder: &Path, services: &[PathBuf]) -> Result<String> {
     let table = Table::read(folder)?;
     let closed = table.enums.iter().map(|(name, row)| ValueSet::declared(name, row, false));

@@ -1,4 +1,6 @@
-//! The format of `constraints.toml`.
+//! The format of `constraints.toml`, which `docs/constraints.md` describes.
+//!
+//! In this crate, "the table" is that file, and a "row" is its entry for one message, type, field or rule.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -12,13 +14,13 @@ pub const FILE: &str = "constraints.toml";
 
 const SHARED_FOLDER: &str = "common";
 
-/// The version of the three tables' formats. A table without `format` is version 1.
+/// The format version of all three TOML files. A file without a `format` key has version 1.
 const FORMAT: i64 = 1;
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Table {
-    /// In the shared table: the Rust module that holds its types.
+    /// The Rust module that contains the shared types. Only the shared table sets it.
     pub module: Option<String>,
     pub message: BTreeMap<String, MessageRow>,
     #[serde(rename = "type")]
@@ -37,14 +39,14 @@ pub struct UnitRow {
     pub mistaken: Vec<MistakenUnit>,
 }
 
-/// A smaller unit that people give by mistake.
+/// A smaller unit that people use by mistake, such as grams in place of kilograms.
 #[derive(Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct MistakenUnit {
     pub name: String,
-    /// How many of it make one of the right unit.
+    /// How many of this unit equal one of the correct unit.
     pub per: u32,
-    /// The least value that is more likely to be in it than to be too large.
+    /// From this value up, a number is more likely to be in this unit than to be too large.
     pub from: u32,
 }
 
@@ -53,12 +55,15 @@ pub struct MistakenUnit {
 pub struct MessageRow {
     #[serde(rename = "type")]
     pub type_name: Option<String>,
+    /// The name of the message type in JSON.
     pub json: Option<String>,
+    /// Whether the service sends this message. A reply is read leniently.
     pub reply: bool,
-    /// Another root that it is read under.
+    /// Another root tag that is accepted when the message is read.
     pub alias: Option<String>,
-    /// A function that corrects what the service's clients are known to send.
+    /// A function that runs after reading. It corrects mistakes that the service's clients are known to make.
     pub after_reading: Option<String>,
+    /// The error code for a message with a broken structure.
     pub malformed: Option<u16>,
 }
 
@@ -88,7 +93,7 @@ pub struct FieldRow {
     pub may_be_empty: bool,
     pub markup: bool,
     pub when_empty: Option<String>,
-    /// Puts the fields of a reply's group straight into its parent.
+    /// Puts the fields of a group directly in its parent type. It applies only to replies.
     pub flatten: bool,
     pub call: Vec<RuleRow>,
     /// Every other key is a rule.
@@ -104,7 +109,7 @@ pub struct RuleRow {
     pub limit: Option<toml::Value>,
     pub warn_above: Option<toml::Value>,
     pub args: Vec<toml::Value>,
-    /// A number, or one for each of the type's roles.
+    /// One error code, or a list with a code for each of the type's roles.
     pub code: Option<toml::Value>,
     pub warn: bool,
     pub name: Option<String>,
@@ -112,7 +117,7 @@ pub struct RuleRow {
     pub reads: Vec<String>,
     pub follows: Vec<String>,
     pub echoes: Option<String>,
-    /// What a rule with a `function` or `check` demands, for the docs of its field.
+    /// Describes what a `function` or `check` rule requires. The text is added to the field's documentation.
     pub doc: Option<String>,
     pub hint: Option<String>,
     pub when: Option<String>,
@@ -143,19 +148,19 @@ impl Table {
         Ok(read_toml(folder, FILE)?.unwrap_or_default())
     }
 
-    /// The table of shared types that lies beside a service's folder; empty if there is none.
+    /// Reads the shared table from the `common` folder next to a service's folder. It is empty if there is none.
     pub fn shared_beside(folder: &Path) -> Result<Self> {
         let shared = Self::read(&folder.join("..").join(SHARED_FOLDER))?;
         Ok(if shared.module.is_some() { shared } else { Self::default() })
     }
 
-    /// The set of this name, and whether it is open.
+    /// The value set with this name, and whether it is open (`code`) or closed (`enum`).
     pub fn value_set(&self, name: &str) -> Option<(&ValueSet, bool)> {
         self.enums.get(name).map(|set| (set, false)).or_else(|| Some((self.codes.get(name)?, true)))
     }
 }
 
-/// Reads a table, if the folder has it.
+/// Reads a TOML file and checks its format version. Returns `None` if the file does not exist.
 pub fn read_toml<T: DeserializeOwned>(folder: &Path, file: &str) -> Result<Option<T>> {
     let text = match std::fs::read_to_string(folder.join(file)) {
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),

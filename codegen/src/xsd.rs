@@ -1,4 +1,7 @@
-//! The model as an XSD of our own. The model holds no vendor's text, so none reaches the file.
+//! Writes the model as an XSD, for `cargo xtask schema-update`.
+//!
+//! The vendor's files have no licence that allows us to distribute them. The model keeps only their structure, so the
+//! output contains none of their comments or documentation.
 
 use crate::load::{INTEGERS, XSD_NAMESPACE, integer};
 use crate::model::{Attribute, Base, Element, Occurs, Particle, Simple};
@@ -15,7 +18,7 @@ const FACETS: [(&str, &str); 8] = [
     ("fraction_digits", "fractionDigits"),
 ];
 
-/// One file that declares these messages, and needs no other.
+/// Writes one XSD that declares these messages and includes no other file.
 pub fn write(messages: &[&Element]) -> String {
     let mut types = Types::default();
     let roots: Vec<String> = messages.iter().map(|message| types.element(message)).collect();
@@ -31,7 +34,7 @@ pub fn write(messages: &[&Element]) -> String {
     )
 }
 
-/// The named types so far. Places with equal content share one.
+/// The named types defined so far. Elements and attributes with equal content share a type.
 #[derive(Default)]
 struct Types {
     definitions: Vec<(String, Vec<String>)>,
@@ -89,7 +92,8 @@ impl Types {
         for (rule, value) in &simple.facets {
             match FACETS.iter().find(|(known, _)| known == rule) {
                 Some((_, name)) => steps[0].push(facet(name, value)),
-                // Patterns in one restriction would be alternatives. XSD has no `\$`.
+                // Each pattern needs its own restriction, because patterns in the same restriction are alternatives.
+                // XSD has no `\$` escape.
                 None => steps.push(vec![facet("pattern", &value.replace("\\$", "$"))]),
             }
         }
@@ -102,6 +106,7 @@ impl Types {
         name
     }
 
+    /// Returns the name of an equal type if there is one. Otherwise defines a new type, named after `hint`.
     fn define(&mut self, hint: &str, definition: impl Fn(&str) -> Vec<String>) -> String {
         if let Some((name, _)) = self.definitions.iter().find(|(name, lines)| definition(name) == *lines) {
             return name.clone();

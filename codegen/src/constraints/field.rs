@@ -1,4 +1,4 @@
-//! The parts that every kind of field has, and the row to paste for one that has none.
+//! Builds the parts that all fields have. For a field with no row, it adds a notice with a row to paste into the table.
 
 use super::{Joiner, Owner, row_path};
 use crate::error::{Error, Result};
@@ -8,7 +8,7 @@ use crate::table::{FILE, FieldRow};
 use crate::{names, rules};
 
 impl Joiner<'_> {
-    /// `key` is that of its row, and `name` replaces the name that its tag would give.
+    /// `key` is the key of the field's row. `name` replaces the default name, but a name in the row overrides both.
     pub(super) fn field(
         &mut self,
         node: XmlNode,

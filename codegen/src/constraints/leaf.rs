@@ -1,4 +1,4 @@
-//! Fields that hold a value: their Rust type, spelling, default and facets.
+//! Fields that contain a simple value: their Rust type, text format, default and facets.
 
 use super::{Joiner, Owner, holder, row_path};
 use crate::error::{Error, Result};
@@ -7,7 +7,7 @@ use crate::model::{Attribute, Base, Occurs, Simple};
 use crate::table::{FILE, FieldRow};
 use crate::{names, rules};
 
-/// Each built-in type, with the XSD type it stands for. The first of a kind is the default.
+/// Each built-in Rust type, with its XSD base type. The first Rust type for a base type is its default.
 const BUILT_IN: [(&str, Base, Class); 11] = [
     ("String", Base::Text, Class::Text),
     ("Secret", Base::Text, Class::Text),
@@ -22,7 +22,7 @@ const BUILT_IN: [(&str, Base, Class); 11] = [
     ("DateTime", Base::DateTime, Class::OtherValue),
 ];
 
-/// Each spelling, with the type it applies to and its name in the derive.
+/// Each text format: its name in the table, the type that it applies to, and its name in the derive macro.
 const FORMATS: [(&str, &str, &str); 6] = [
     ("Y/N", "bool", "YesNo"),
     ("DD/MM/YYYY", "Date", "DayFirst"),
@@ -119,7 +119,7 @@ impl<'t> Joiner<'t> {
 
     /// The field's type, and whether that type alone enforces the XSD's enumeration.
     ///
-    /// A field with a row keeps its type when the XSD gains an enumeration, so programs still build.
+    /// A field with a row keeps its type when the XSD gains an enumeration, so that existing programs still compile.
     fn value_type(
         &mut self,
         simple: &Simple,
@@ -204,7 +204,7 @@ impl<'t> Joiner<'t> {
         None
     }
 
-    /// A default as a Rust expression.
+    /// Converts a default value from the table to a Rust expression.
     fn expression(&self, text: &str, item: &ItemType) -> std::result::Result<String, String> {
         let variant = self
             .table
@@ -223,7 +223,7 @@ impl<'t> Joiner<'t> {
     }
 }
 
-/// Whether the field's spelling admits just what the XSD lists.
+/// Whether the field has the `Y/N` format and the XSD lists exactly those two values. No `one_of` rule is then needed.
 fn is_flag(simple: &Simple, field: &Field) -> bool {
     let mut listed = simple.enumeration.clone();
     listed.sort();

@@ -1,4 +1,8 @@
-//! Stage 4: joins the model with the constraints table, giving the Rust items.
+//! Stage 4: combines the model with `constraints.toml`.
+//!
+//! It takes the corrected model and the tables, and returns a [`Module`] that describes the Rust items. The model
+//! supplies the structure. The table supplies names, types, docs and rules. An element with no row gets a default name
+//! and a notice. A row that matches nothing is an error.
 
 mod field;
 mod leaf;
@@ -16,16 +20,17 @@ use crate::model::{Element, Group, Model, Occurs, Particle};
 use crate::table::{FILE, FieldRow, MessageRow, Table, TypeRow};
 use crate::{names, rules};
 
-/// All that is joined with the model.
+/// The inputs of this stage, apart from the model.
 pub struct Tables {
     pub own: Table,
     pub shared: Table,
-    /// The type names that hand-written code has taken.
+    /// The type names that hand-written code already uses.
     pub reserved: BTreeSet<String>,
 }
 
 pub fn apply(model: &Model, tables: &Tables) -> Result<Module> {
-    // An element with no row takes after one with a row, which may come later.
+    // An element with no row reuses the type of an equal element that has a row. That element may come later, so the
+    // first pass only collects such elements.
     let precedents = join(model, tables, Vec::new()).precedents;
     let mut joiner = join(model, tables, precedents);
     let mut errors = std::mem::take(&mut joiner.errors);
@@ -59,6 +64,7 @@ fn join<'t>(model: &'t Model, tables: &'t Tables, precedents: Vec<Precedent>) ->
     joiner
 }
 
+/// Walks the model, looks up the row of each part, and builds the module.
 struct Joiner<'t> {
     tables: &'t Tables,
     table: &'t Table,
@@ -68,11 +74,11 @@ struct Joiner<'t> {
     precedents: Vec<Precedent>,
     /// The TOML path of each row that the table lacks, with its notice.
     unlisted: Vec<(String, String)>,
-    /// The faults that joining went on after.
+    /// The errors found so far. The walk continues after them, so that one run reports them all.
     errors: Vec<Error>,
 }
 
-/// An element whose row names its type.
+/// An element whose row names its type. Equal elements with no row reuse that type.
 struct Precedent {
     element: Element,
     is_reply: bool,
@@ -89,7 +95,7 @@ struct Owner<'a> {
     file: String,
     xsd: &'a str,
     is_reply: bool,
-    /// Whether it has a tag of its own.
+    /// True if the type is for an element, and false if it is for a group.
     is_element: bool,
 }
 
@@ -99,7 +105,7 @@ impl Owner<'_> {
     }
 }
 
-/// What a type is made from: an element, or a group inside one.
+/// The source of a type: an element, or a group inside an element.
 #[derive(Clone, Copy)]
 enum Origin<'m> {
     Element(&'m Element),
@@ -128,7 +134,8 @@ impl<'t> Joiner<'t> {
         Ok(())
     }
 
-    /// Makes the type for `origin`, or reuses an equal one of the same name.
+    /// Defines the type for `origin`, or reuses a type with the same name and content. `named` is the name that the
+    /// table gives. Without it, the name is made from `hint`.
     fn define_type(
         &mut self,
         origin: Origin<'_>,
@@ -161,18 +168,20 @@ impl<'t> Joiner<'t> {
                     self.module.type_defs.insert(position, type_def);
                     return Ok(item);
                 }
-                // A field that failed is missing, which says nothing about the content.
+                // A field with an error is missing from `body`, so a comparison would report a false difference.
                 Some(_) if self.errors.len() > errors => return Ok(item),
                 Some(existing) if existing.body == body || named.is_some() => {
                     let first = existing.path.clone();
                     return sharing::add_path(existing, body, &path).map(|()| item).map_err(|field| {
                         let cause = format!(
-                            "{first} and {path} no longer have the same content, at `{field}`; give one of them another `type`, with a copy of these rows and rules"
+                            "{first} and {path} no longer have the same content, at `{field}`; \
+                             give one of them another `type`, with a copy of these rows and rules"
                         );
                         Error::new(FILE, &format!("type.{name}"), cause)
                     });
                 }
                 _ => {
+                    // A different type has this name. Undo this attempt, and try the next name.
                     self.module.type_defs.truncate(position);
                     self.module.value_sets.truncate(value_sets);
                     self.unlisted.truncate(unlisted);
@@ -211,7 +220,7 @@ impl<'t> Joiner<'t> {
         body
     }
 
-    /// Notes the failures, so that one run reports them all.
+    /// Returns the `Ok` values. It stores the errors, so that one run reports them all.
     fn successes<T>(&mut self, outcomes: Vec<Result<T>>) -> Vec<T> {
         let mut successes = Vec::new();
         for outcome in outcomes {
@@ -249,7 +258,8 @@ impl<'t> Joiner<'t> {
         }
     }
 
-    /// The row, keyed `FIRST..LAST`, that groups a run of elements starting here, and its length.
+    /// Finds a row with a key of the form `FIRST..LAST` that starts at the first item. Such a row puts consecutive
+    /// elements into one struct. Returns the key and the number of items that it covers.
     fn range_row(&self, items: &[Particle], owner: &Owner<'_>) -> Result<Option<(String, usize)>> {
         let keys = owner.row.iter().flat_map(|row| row.field.keys());
         let Some((key, last)) =
@@ -279,7 +289,7 @@ impl<'t> Joiner<'t> {
         }
         if element.nillable && element.occurs.repeats() {
             let notice =
-                format!("{}/{} repeats, so a nil one has no place in its list", &owner.path[1..], element.name);
+                format!("{}/{} repeats, so its list cannot represent a nil value", &owner.path[1..], element.name);
             self.module.notices.push(notice);
         }
         Ok(field)
@@ -328,7 +338,8 @@ impl<'t> Joiner<'t> {
         let is_delimited = if group.is_choice { group.items.iter().all(once) } else { group.items.iter().any(once) };
         if group.items.is_empty() || (group.occurs.repeats() && !is_delimited) {
             let cause = format!(
-                "{key}: an empty group, or one whose repetitions cannot be told apart, is not supported by the generator"
+                "{key}: an empty group, or one whose repetitions cannot be told apart, \
+                 is not supported by the generator"
             );
             return Err(Error::new(owner.xsd, &owner.path[1..], cause));
         }
@@ -346,13 +357,15 @@ impl<'t> Joiner<'t> {
         self.field(XmlNode::Group, key, Some(names::field_name(&hint)), (item, holder), row, owner)
     }
 
+    /// Looks up a field's row, and marks it as used.
     fn row(&mut self, key: &str, owner: &Owner<'t>) -> Option<&'t FieldRow> {
         self.used.insert(row_path(owner, key));
         owner.row?.field.get(key)
     }
 }
 
-/// A group's key names its first element. A row stays its group's when a new element goes before that.
+/// The key of a group's row, such as `choice(FIRST)`, where `FIRST` is the group's first element. A key that names a
+/// later element also matches, so the row still applies if a schema update inserts a new first element.
 fn group_key(group: &Group, owner: &Owner<'_>) -> String {
     let kind = if group.is_choice { "choice" } else { "sequence" };
     let own = format!("{kind}({})", group.items.first().map_or("", Particle::first_name));
@@ -368,7 +381,7 @@ fn row_path(owner: &Owner<'_>, key: &str) -> String {
     format!("type.{}.field.{key}", owner.name)
 }
 
-/// `lenient` is for replies, where nothing that is missing may fail the read.
+/// `lenient` is for replies, where a missing element must not make reading fail.
 fn holder(occurs: Occurs, lenient: bool) -> Holder {
     match occurs {
         _ if occurs.repeats() => Holder::List(if lenient { Occurs { min: 0, ..occurs } } else { occurs }),

@@ -1,4 +1,4 @@
-//! The names of types that the table does not name, and of those that it does.
+//! Chooses the names of types, and checks the names that the table gives.
 
 use super::{Joiner, Owner};
 use crate::error::{Error, Result};
@@ -6,7 +6,7 @@ use crate::model::Element;
 use crate::names;
 use crate::table::FILE;
 
-/// What an element with no row takes from a like one that has a row.
+/// The names that an element with no row copies from an equal element that has a row.
 pub(super) struct Inherited {
     pub type_name: String,
     pub field_name: Option<String>,
@@ -50,13 +50,15 @@ impl Joiner<'_> {
         self.tables.reserved.contains(name) || name.strip_suffix("Builder").is_some_and(is_type)
     }
 
+    /// Finds an element that has a row, and the same tag and content as `element`. Returns the names to reuse.
     pub(super) fn precedent(&self, element: &Element, owner: &Owner<'_>) -> Option<Inherited> {
         let mut precedents = self.precedents.iter().filter(|precedent| precedent.is_reply == owner.is_reply);
         let precedent = precedents.find(|precedent| precedent.element.has_same_content(element))?;
         let mut siblings = owner.row.iter().flat_map(|row| &row.field);
         let is_free = !siblings
             .any(|(key, row)| row.name.clone().unwrap_or_else(|| names::field_name(key)) == precedent.field_name);
-        // A list's name is a plural, and an arm's is no field name.
+        // The field name is not reused if either element repeats, because a list has a plural name. Nor is the name of
+        // an enum variant reused.
         let fits = !element.occurs.repeats()
             && !precedent.element.occurs.repeats()
             && !precedent.field_name.starts_with(char::is_uppercase);

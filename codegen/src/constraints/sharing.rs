@@ -1,8 +1,8 @@
-//! One type at several places, some of which may have optional fields that the others lack.
+//! Lets several XML paths share one type, even if some paths have optional fields that the others lack.
 
 use crate::ir::{Body, Field, Holder, TypeDef, XmlNode};
 
-/// Makes `record` stand for `body` at `path` too, or names the field that rules that out.
+/// Merges `body`, the content at `path`, into `type_def`. The error is the name of the field that prevents the merge.
 pub(super) fn add_path(type_def: &mut TypeDef, body: Body, path: &str) -> Result<(), String> {
     let known = &mut type_def.body;
     if (known.is_choice, known.is_reply, known.any_order) != (body.is_choice, body.is_reply, body.any_order) {
@@ -18,6 +18,7 @@ pub(super) fn add_path(type_def: &mut TypeDef, body: Body, path: &str) -> Result
     if let Some(gone) = known.fields.iter().filter(is_gone).find(|field| !may_lack(field)) {
         return Err(gone.name.clone());
     }
+    // Each search starts after the previous match, so the common fields must be in the same order.
     let mut next = 0;
     for field in body.fields {
         match known.fields[next..].iter().position(|other| is_same(&field, other)) {

@@ -1,4 +1,4 @@
-//! Rows that match nothing.
+//! Reports the rows of the table that match nothing in the model.
 
 use super::Joiner;
 use crate::error::Error;
@@ -6,7 +6,8 @@ use crate::model::Model;
 use crate::table::FILE;
 
 impl Joiner<'_> {
-    /// Where a part failed, the types beneath it were never met, so they count only if `is_whole`.
+    /// After an error, the types below the failed part were never visited, and their rows only look unused. So unused
+    /// types, value sets and units are reported only if `is_complete`.
     pub(super) fn unused_rows(&self, model: &Model, is_complete: bool) -> Vec<Error> {
         let table = self.table;
         let messages =

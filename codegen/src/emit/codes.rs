@@ -1,4 +1,4 @@
-//! The error catalogue: a constant for each code, and a list of explanations for each table.
+//! Emits the error catalogue: a constant for each code, and a list of explanations for each table.
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;

@@ -1,4 +1,4 @@
-//! A field's doc, with what the table and the XSD say of its unit, limits and codes.
+//! Builds a field's doc comment: its description, followed by its unit, limits and error codes.
 
 use crate::catalogue::Catalogue;
 use crate::ir::{Field, Rule, TypeDef, XmlNode};
@@ -36,7 +36,7 @@ pub fn field(type_def: &TypeDef, field: &Field, catalogue: Option<&Catalogue>) -
     format!("{}\n\n{}", field.doc, facts.join(" "))
 }
 
-/// `None` for a bound that only says how many bits the XSD's integer has.
+/// Describes what `rule` requires. Returns `None` for a bound that is only the range of the XSD's integer type.
 fn requirement(rule: &Rule) -> Option<String> {
     if rule.doc.is_some() {
         return rule.doc.clone();

@@ -1,4 +1,4 @@
-//! Structs and choice enums.
+//! Emits structs and choice enums.
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -18,7 +18,7 @@ pub fn items(type_def: &TypeDef, validates_replies: bool, catalogue: Option<&Cat
     let options = type_options(type_def, catalogue)?;
     let rules = body.rules.iter().map(rule).collect::<Result<Vec<_>>>()?;
     let builder_state = body.extensible_builder.then(|| quote!(#[builder(state_mod(vis = "pub(crate)"))]));
-    // Clippy takes two rules that share an argument for one attribute written twice.
+    // Clippy reports two rules that share an argument as a duplicated attribute.
     let repeats = (rules.len() > 1).then(|| quote!(#[allow(clippy::duplicated_attributes)]));
     let head = quote! {
         #docs
@@ -31,7 +31,7 @@ pub fn items(type_def: &TypeDef, validates_replies: bool, catalogue: Option<&Cat
     };
     let fields = body.fields.iter().map(|field| member(type_def, field, catalogue)).collect::<Result<Vec<_>>>()?;
     if body.is_choice {
-        // Boxing by size would let a schema update change a variant's type.
+        // If large variants were boxed, a schema update could change a variant's type.
         let mut items = vec![quote!(#head #[allow(clippy::large_enum_variant)] pub enum #name { #(#fields),* })];
         for arm in &body.fields {
             items.extend(conversion(type_def, arm)?);
@@ -60,7 +60,7 @@ fn type_options(type_def: &TypeDef, catalogue: Option<&Catalogue>) -> Result<Opt
     Ok((!options.is_empty()).then(|| quote!(#[xml(#(#options),*)])))
 }
 
-/// `From` for an arm, where its type tells it from the others.
+/// Implements `From` for an arm of a choice, if the arm is a single value and no other arm has the same type.
 fn conversion(choice: &TypeDef, arm: &Field) -> Result<Option<TokenStream>> {
     let is_distinct = choice.body.fields.iter().filter(|other| other.item.type_name == arm.item.type_name).count() == 1;
     let (name, variant, item) = (tokens(&choice.name)?, tokens(&arm.name)?, tokens(&arm.item.type_name)?);
@@ -119,6 +119,7 @@ fn builder_options(field: &Field, item: &TokenStream) -> Result<Vec<TokenStream>
     let default = field.builder_default.as_deref().map(tokens).transpose()?;
     let options = match field.holder {
         Holder::List(_) => vec![(!field.is_required_by_builder()).then(|| quote!(default)), Some(quote!(into))],
+        // `bon` lets the caller skip an `Option` field, and defaults it to `None`, unless it is marked `required`.
         Holder::Optional if field.is_required_by_builder() || default.is_some() => vec![
             Some(quote!(required)),
             Some(if converts {

@@ -50,7 +50,7 @@ impl<'a> Loader<'a> {
         Error::all(std::mem::take(&mut self.errors))?;
         match <[Particle; 1]>::try_from(group.items) {
             Ok([Particle::Element(element)]) => Ok(element),
-            _ => Err(self.error("`xsd` must hold exactly one xs:element".to_owned())),
+            _ => Err(self.error("each entry of `add` must contain exactly one xs:element".to_owned())),
         }
     }
 
@@ -185,7 +185,7 @@ impl<'a> Loader<'a> {
     fn group_definition(&mut self, definition: &'a xs::GroupType) -> Result<Group> {
         match self.group(definition, false)?.items.pop() {
             Some(Particle::Group(group)) => Ok(group),
-            _ => Err(self.error("a named group must hold a sequence or a choice".to_owned())),
+            _ => Err(self.error("a named group must contain a sequence or a choice".to_owned())),
         }
     }
 

@@ -1,7 +1,10 @@
-//! Stage 1: XSD files to the model. Whatever the model cannot express is an error.
+//! Stage 1: reads XSD files into the model.
 //!
-//! Only `xsd-parser`'s parser is used. Its later stages accept constructs such as keys and
-//! assertions and then drop them, which must stop generation here.
+//! It takes a set of files, resolves their includes and references, and returns a [`Model`] with one tree for each root
+//! element. Any construct that the model cannot express is an error.
+//!
+//! Only the parser of `xsd-parser` is used. That crate's later stages accept constructs such as keys and assertions and
+//! then drop them silently. Here, such constructs must stop generation.
 
 mod complex;
 mod simple;
@@ -21,7 +24,7 @@ use crate::names;
 /// XSD files by name.
 pub type Files = BTreeMap<String, PathBuf>;
 
-/// The messages that `xsds` declare. What they include may be in `fallback` too.
+/// Loads the messages that `xsds` declare. An included file that is not in `xsds` is taken from `fallback`.
 pub fn load(xsds: &Files, fallback: &Files) -> Result<Model> {
     let (mut files, mut errors) = (BTreeMap::new(), Vec::new());
     let shadowed = |name: &String| xsds.keys().any(|own| names::file_stem(own) == names::file_stem(name));
@@ -46,7 +49,7 @@ pub fn load(xsds: &Files, fallback: &Files) -> Result<Model> {
         model.notices.append(&mut loader.notices);
         referenced.append(&mut loader.referenced);
     }
-    // An included file may declare what only another of its includers uses.
+    // Several files may include the same file. An element in it is not a root if any of them refers to the element.
     roots.retain(|(entry, file, root)| entry == file || !referenced.contains(&root.name));
     for (entry, file, root) in roots {
         match model.files.get(&root.name) {
@@ -85,7 +88,7 @@ fn read(name: &str, path: &Path) -> Result<xs::Schema> {
     parse(name, &std::fs::read_to_string(path).map_err(|error| Error::new(path.display(), "", error))?)
 }
 
-/// The file with this name, or else with this name but for a version.
+/// Finds the file with this name, or else a file whose name differs only by a version.
 fn find<'a>(files: &'a BTreeMap<&str, xs::Schema>, wanted: &str) -> Option<(&'a str, &'a xs::Schema)> {
     let similar = || files.iter().find(|(name, _)| names::file_stem(name) == names::file_stem(wanted));
     files.get_key_value(wanted).or_else(similar).map(|(name, schema)| (*name, schema))
@@ -108,7 +111,7 @@ fn parse(name: &str, text: &str) -> Result<xs::Schema> {
         .map_err(|error| Error::new(name, "", format!("is not a valid XSD: {error}")))?;
     let schemas = parser.finish();
     let schema = schemas.schemas().next().map(|(_, info)| info.schema.clone());
-    schema.ok_or_else(|| Error::new(name, "", "holds no schema"))
+    schema.ok_or_else(|| Error::new(name, "", "contains no schema"))
 }
 
 fn includes(schema: &xs::Schema) -> impl Iterator<Item = &str> {
@@ -121,7 +124,7 @@ fn includes(schema: &xs::Schema) -> impl Iterator<Item = &str> {
 /// Global definitions by name, each with its file.
 type Definitions<'a, T> = BTreeMap<&'a str, (&'a str, &'a T)>;
 
-/// One entry file and all that it includes.
+/// Loads one entry file, and every file that it includes. An entry file is a file that no other file includes.
 #[derive(Default)]
 struct Loader<'a> {
     elements: Definitions<'a, xs::ElementType>,
@@ -130,13 +133,14 @@ struct Loader<'a> {
     simple_types: Definitions<'a, xs::SimpleBaseType>,
     groups: Definitions<'a, xs::GroupType>,
     attribute_groups: Definitions<'a, xs::AttributeGroupType>,
+    /// The names of the global elements that some `ref` refers to.
     referenced: BTreeSet<String>,
     /// The definitions being expanded, to catch recursion.
     expanding: Vec<String>,
     file: &'a str,
     path: Vec<String>,
     notices: Vec<String>,
-    /// The faults that loading went on after.
+    /// The errors found so far. Loading continues after them, so that one run reports them all.
     errors: Vec<Error>,
 }
 
@@ -176,7 +180,7 @@ impl<'a> Loader<'a> {
         Ok(())
     }
 
-    /// The global elements that nothing refers to.
+    /// Loads the root elements: the global elements of complex type that nothing refers to.
     fn roots(&mut self) -> Result<Vec<(&'a str, Element)>> {
         let mut globals = Vec::new();
         for (name, (file, declaration)) in self.elements.clone() {
@@ -195,11 +199,12 @@ impl<'a> Loader<'a> {
                 Ok(_) => self.notices.push(format!("{file}: {name} is declared, but no message uses it")),
             }
         }
-        // A fault shows under every element around it; the root's path says the most.
+        // An error is reported by every global element that contains it. Prefer the root's report, which has the full
+        // path.
         Error::all(if in_roots.is_empty() { in_parts } else { in_roots }).map(|()| roots)
     }
 
-    /// Runs `expand` on a global definition, within its file.
+    /// Looks up a global definition and runs `expand` on it. During the call, errors name the definition's file.
     fn within<T, R>(
         &mut self,
         kind: &str,
@@ -233,7 +238,7 @@ impl<'a> Loader<'a> {
         self.error(format!("{construct} is not supported by the generator"))
     }
 
-    /// Names an XSD construct by its variant in `xsd-parser`.
+    /// The error for an unsupported construct. It takes the construct's name from its enum variant in `xsd-parser`.
     fn unsupported_kind(&self, construct: &impl std::fmt::Debug) -> Error {
         let variant: String = format!("{construct:?}").chars().take_while(char::is_ascii_alphabetic).collect();
         self.unsupported(&format!("xs:{}", heck::AsLowerCamelCase(variant)))

@@ -9,7 +9,7 @@ use crate::model::{Base, Simple};
 
 pub const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
 
-/// The built-in integer types, with their least and greatest values where 64 bits are not the limit.
+/// The built-in integer types, with their minimum and maximum. `None` means that only the range of `i64` applies.
 pub const INTEGERS: [(&str, Option<i128>, Option<i128>); 13] = [
     ("integer", None, None),
     ("long", None, None),
@@ -51,7 +51,7 @@ impl<'a> Loader<'a> {
         Ok(match local_name(name).as_str() {
             "string" | "normalizedString" | "token" | "anyURI" => Simple::of(Base::Text),
             "boolean" => Simple::of(Base::Boolean),
-            // Money and weights must be exact, whatever the schema calls them.
+            // Money and weights must be exact, even if the schema declares them as floating point.
             "decimal" | "float" | "double" => Simple::of(Base::Decimal),
             "base64Binary" => Simple::of(Base::Binary),
             "date" => Simple::of(Base::Date),
@@ -123,6 +123,7 @@ impl<'a> Loader<'a> {
     /// Translates an XSD regular expression, in which `^` and `$` are ordinary characters.
     fn pattern(&self, xsd: &str) -> Result<String> {
         let (mut regex, mut in_class, mut is_escaped) = (String::new(), false, false);
+        // `\i`, `\c`, `\w`, their negations and nested classes have another meaning, or none, in `regex-lite`.
         let mut is_portable = true;
         for character in xsd.chars() {
             match character {
