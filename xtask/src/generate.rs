@@ -1,4 +1,4 @@
-//! One code path writes the generated files and checks them.
+//! `cargo xtask codegen`. Writing and `--check` use the same generated output, so they cannot disagree.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -11,7 +11,7 @@ use crate::service::{SCHEMAS, SHARED, Service};
 
 const BINDINGS: &str = "bindings/src";
 
-/// What each generated file should hold, by its path in the workspace; `None` for a leftover.
+/// The expected text of each generated file, by its path in the workspace. `None` means that the file must not exist.
 #[derive(Default)]
 pub struct Output(pub BTreeMap<PathBuf, Option<String>>);
 
@@ -66,6 +66,7 @@ impl Output {
     fn add_service(&mut self, root: &Path, service: &Service, generated: Generated) {
         generated.notices.iter().for_each(|notice| eprintln!("notice: {notice}"));
         let folder = Path::new(BINDINGS).join(&service.name).join("generated");
+        // Mark every existing file for removal. The files that are still generated then replace their marks.
         let existing = fs::read_dir(root.join(&folder)).into_iter().flatten().flatten();
         self.0.extend(existing.map(|entry| (folder.join(entry.file_name()), None)));
         self.0.extend(generated.files.into_iter().map(|(name, text)| (folder.join(name), Some(text))));

@@ -1,4 +1,4 @@
-//! `cargo xtask`: regenerates the bindings, and starts the long checks.
+//! `cargo xtask`: regenerates the bindings, and runs the slow checks.
 
 mod generate;
 mod install;
@@ -16,7 +16,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 #[derive(Parser)]
-#[command(bin_name = "cargo xtask", about = "The workspace's own commands")]
+#[command(bin_name = "cargo xtask", about = "Development commands for this workspace")]
 struct Cli {
     /// The workspace to work on
     #[arg(long, global = true, value_name = "DIR", hide = true)]
@@ -29,39 +29,39 @@ struct Cli {
 enum Task {
     /// Regenerate the bindings of every service in schemas/
     Codegen {
-        /// Write nothing, and fail with a diff if the committed output is stale
+        /// Write nothing, and fail with a diff if the generated files are out of date
         #[arg(long)]
         check: bool,
-        /// Read the XSDs in DIR in place of ours for their service; repeatable
+        /// Use the XSDs in DIR instead of ours, for the service that they match; can be repeated
         #[arg(long, value_name = "DIR")]
         xsd: Vec<PathBuf>,
     },
     /// List how the XSDs in DIR differ from ours; exit 1 if they do
     SchemaDiff { dir: PathBuf },
-    /// Show that diff, rewrite our XSDs to match, and regenerate
+    /// List how the XSDs in DIR differ from ours, rewrite ours to match, and regenerate the bindings
     SchemaUpdate { dir: PathBuf },
-    /// Generate from each folder of XSDs into a scratch crate, and round-trip every type
+    /// Generate a temporary crate from each folder of XSDs, and test that every type round-trips
     TrySchemas {
         #[arg(required = true)]
         dirs: Vec<PathBuf>,
     },
-    /// The long property run, the xmllint oracle, and replay of outside files
+    /// Run the long property tests, compare results with xmllint, and replay external files
     #[command(disable_help_flag = true)]
     Conformance {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
-    /// Let simulated shops ship through the journal and the sandbox, with faults at every step
+    /// Simulate shops that ship through the journal to the sandbox, with failures injected at every step
     #[command(disable_help_flag = true)]
     Soak {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
-    /// The tests that are slow or need a server: schema updates, compile errors, renderers and PostgreSQL
+    /// Run the tests that are slow or need a server: schema updates, compile errors, renderers and PostgreSQL
     SlowTests,
-    /// Measure reading, validating and writing beside the nearest peers, and the journal beside the bare client
+    /// Benchmark reading, validation and writing against similar libraries, and the journal against the plain client
     Bench {
-        /// Only the journal, which needs PostgreSQL's server and no Python
+        /// Benchmark only the journal; this needs the PostgreSQL server, but not Python
         #[arg(long)]
         journal: bool,
     },
@@ -93,7 +93,7 @@ fn run(task: Task, root: &Path) -> Result<ExitCode> {
     Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-/// Cargo sets the variable at run time too, which stays right when a checkout is copied.
+/// Prefers the run-time value of `CARGO_MANIFEST_DIR`. The compile-time value is wrong after a checkout is copied.
 fn workspace_root() -> PathBuf {
     let mut manifest =
         PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| env!("CARGO_MANIFEST_DIR").into()));

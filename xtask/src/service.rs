@@ -1,4 +1,4 @@
-//! The services, of which the folders in `schemas` are the one list.
+//! Finds the services. Each folder in `schemas`, except `common`, is a service; no other list is maintained by hand.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use tnt_codegen::Schemas;
 
 pub const SCHEMAS: &str = "schemas";
 pub const SHARED: &str = "common";
-/// The service that has no Cargo feature, and whose message an unnamed one is taken for.
+/// The main service. It has no Cargo feature, and a message that does not name its type is assumed to belong to it.
 const MAIN: &str = "shipping";
 
 pub struct Service {
@@ -18,7 +18,7 @@ pub struct Service {
 }
 
 impl Service {
-    /// Shipping comes first.
+    /// Opens every service, with Shipping first.
     pub fn all(root: &Path) -> Result<Vec<Self>> {
         let folder = root.join(SCHEMAS);
         let mut names = Vec::new();
@@ -39,13 +39,13 @@ impl Service {
         Ok(Self { schemas: Schemas::open(&folder)?.reserving(reserved), name, folder })
     }
 
-    /// Gives the XSDs in `folder` to the service whose roots they declare, and returns its index.
+    /// Makes the service that best matches the XSDs in `folder` use them, and returns that service's index.
     pub fn take_xsds(services: &mut [Self], folder: &Path) -> Result<usize> {
         let likeness =
             services.iter().map(|service| service.schemas.likeness(folder)).collect::<Result<Vec<_>, _>>()?;
         let best = likeness.iter().max().filter(|best| **best != [0; 3]);
         let index = likeness.iter().position(|each| Some(each) == best).with_context(|| {
-            format!("the XSDs in {} have the root of no service; `try-schemas` takes any", folder.display())
+            format!("the XSDs in {} match no service; `try-schemas` accepts any XSDs", folder.display())
         })?;
         services[index].schemas = services[index].schemas.clone().with_xsds_from(folder)?;
         Ok(index)
@@ -56,7 +56,8 @@ impl Service {
     }
 }
 
-/// The type names that a hand-written file exports. A glob import would lose to them without a word.
+/// The type names that a hand-written file exports. Generated types are imported with a glob, so a hand-written type
+/// would silently hide a generated type of the same name.
 fn exported_names(file: &Path) -> Vec<String> {
     let text = fs::read_to_string(file).unwrap_or_default();
     let code: Vec<&str> = text.lines().filter(|line| !line.trim_start().starts_with("//")).collect();

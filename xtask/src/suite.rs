@@ -1,4 +1,4 @@
-//! Starts the conformance crate's programs. They are separate, so that xtask still builds when the
+//! Runs the programs of the conformance crate. They are in a separate crate so that xtask still builds when the
 //! bindings do not.
 
 use std::ffi::OsString;
@@ -28,7 +28,7 @@ pub fn bench(root: &Path) -> Result<()> {
     let python = environment.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" });
     if !environment.exists() {
         run(Command::new("python3").args(["-m", "venv"]).arg(&environment))
-            .context("the peers need Python 3.11 or later")?;
+            .context("the comparison with other libraries needs Python 3.11 or later")?;
     }
     let install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement"];
     run(Command::new(&python).args(install).arg(root.join("conformance/peers/requirements.txt")))?;
@@ -36,14 +36,14 @@ pub fn bench(root: &Path) -> Result<()> {
     run(&mut program(root, "bench-memory"))
 }
 
-/// It starts `worker` and `tnt`, which it finds beside itself.
+/// Builds both packages first, because `bench-journal` runs `worker` and `tnt` from its own folder.
 pub fn bench_journal(root: &Path) -> Result<()> {
     run(cargo(root).args(["build", "--quiet", "--release", "--package", "tnt-conformance", "--package", "tnt-cli"]))?;
     let target = root.join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()));
     run(&mut Command::new(target.join("release/bench-journal")))
 }
 
-/// It runs in the caller's folder, where the paths among the arguments start.
+/// The program runs in the current folder, so that relative paths in its arguments work.
 fn program(root: &Path, name: &str) -> Command {
     let mut command = cargo(Path::new("."));
     command.args(["run", "--quiet", "--release", "--package", "tnt-conformance", "--bin", name, "--manifest-path"]);

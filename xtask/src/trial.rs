@@ -1,5 +1,5 @@
-//! Shows that the generator is general: any folder of XSDs, with no tables, must give code that
-//! compiles and round-trips. The output stays under `target/`.
+//! `cargo xtask try-schemas`: checks that the generator is not specific to TNT. Any folder of XSDs, with no tables,
+//! must produce code that compiles and round-trips. The output is written under `target/`.
 
 use std::path::{Path, PathBuf};
 

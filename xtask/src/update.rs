@@ -1,4 +1,4 @@
-//! Comparing with, and adopting, a newer set of XSDs.
+//! `cargo xtask schema-diff` and `schema-update`: compare our XSDs with newer XSDs, and update ours to match.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -32,13 +32,15 @@ pub fn update(root: &Path, folder: &Path) -> Result<()> {
     ensure!(left.is_empty(), "our XSDs were written, but differ from the new ones: {}", left[0]);
     if differences.iter().any(|difference| difference.path.starts_with("ESHIPPER/")) {
         println!(
-            "\nGive each new field of the request a row in docs/fields.md, which says where it goes. A test checks that."
+            "\nGive each new field of the request a row in docs/fields.md that says where the field goes. \
+             A test checks for these rows."
         );
     }
     Ok(())
 }
 
-/// The services, with the new XSDs given to the one at the index.
+/// Prints how the XSDs in `folder` differ from ours. Returns all services, the index of the service that now uses the
+/// new XSDs, and the differences.
 fn compare(root: &Path, folder: &Path) -> Result<(Vec<Service>, usize, Vec<Difference>)> {
     let mut services = Service::all(root)?;
     let before: Vec<Schemas> = services.iter().map(|service| service.schemas.clone()).collect();
@@ -71,13 +73,13 @@ fn list_files_to_check(root: &Path, differences: &[Difference]) {
     }
 }
 
-/// `.item` is not mentioned by `.items`.
+/// Whether `text` contains `trace`, other than as the start of a longer word. So `.items` does not match `.item`.
 fn mentions(text: &str, trace: &str) -> bool {
     let is_word = |character: char| character.is_alphanumeric() || character == '_';
     text.split(trace).skip(1).any(|after| !trace.ends_with(is_word) || !after.starts_with(is_word))
 }
 
-/// Samples and hand-written code. Stored formats must never change, so they are left out.
+/// Collects the samples and the hand-written code. It skips the fixtures of stored formats, which must never change.
 fn collect_sources(folder: &Path, files: &mut Vec<(PathBuf, String)>) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
