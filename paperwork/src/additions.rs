@@ -1,10 +1,10 @@
-//! What goes on a paper besides TNT's data.
+//! Content that the caller adds to TNT's data.
 
 use tnt_bindings::jiff::civil::Date;
 
 use crate::logo::Logo;
 
-/// What TNT's print documents lack. A box that is given no value is left to write in.
+/// Content that TNT's print documents do not include. A box with no value is left blank, to be filled in by hand.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Additions {
@@ -14,7 +14,7 @@ pub struct Additions {
 }
 
 impl Additions {
-    /// Heads each consignment note, manifest and invoice with this, in place of the plain word TNT.
+    /// Prints this logo at the top of each consignment note, manifest and invoice, in place of the plain word TNT.
     pub fn logo(self, logo: Logo) -> Self {
         Self { logo: Some(logo), ..self }
     }
@@ -24,7 +24,7 @@ impl Additions {
         Self { export_reason: Some(reason.into()), ..self }
     }
 
-    /// Fills in the day on which a manifest is printed.
+    /// Fills in the manifest's print date.
     pub fn printed_on(self, date: Date) -> Self {
         Self { printed_on: Some(date), ..self }
     }

@@ -1,4 +1,4 @@
-//! Barcodes, whose bars fall on a printer's dots.
+//! Encodes barcodes, and aligns their bars with a printer's dots. A module is a barcode's narrowest bar or space.
 
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ const NARROWEST_MODULE: f32 = 0.245 * MILLIMETRE;
 const USUAL_MODULE: f32 = 0.38 * MILLIMETRE;
 const WIDEST_MODULE: f32 = 0.64 * MILLIMETRE;
 
-// The encoder takes these letters for commands.
+// The Code 128 encoder treats these characters as commands.
 const SET_B: char = '\u{181}';
 const SET_C: char = '\u{106}';
 const FNC1: char = '\u{179}';
@@ -34,8 +34,8 @@ impl Barcode {
         Self { data: data.to_owned(), modules: Arc::new(Bitmap(rows)) }
     }
 
-    /// From narrow and wide bars. The encoder's wide ones may be two modules; at this size the standards
-    /// want more, so three.
+    /// Builds a barcode that has only narrow and wide bars. The encoder may make a wide bar two modules wide. The
+    /// standards require more at this size, so wide bars and spaces become three modules.
     fn of_two_widths(data: &str, modules: &[u8]) -> Self {
         let runs = modules
             .chunk_by(|a, b| a == b)
@@ -61,7 +61,7 @@ impl Barcode {
         Self::code128(data, &format!("{SET_B}{data}"))
     }
 
-    /// Subset C holds pairs, so an odd last digit goes in subset B.
+    /// Subset C encodes pairs of digits. If the number of digits is odd, the last digit is encoded in subset B.
     #[cfg(feature = "label")]
     pub(crate) fn code128_c(data: &str) -> Result<Self, Error> {
         if !is_digits(data) {
@@ -73,7 +73,7 @@ impl Barcode {
         }
     }
 
-    /// An odd count of digits is refused, since the encoder would add a check digit.
+    /// Rejects an odd number of digits, because the encoder would add a check digit.
     #[cfg(feature = "label")]
     pub(crate) fn interleaved_2_of_5(data: &str) -> Result<Self, Error> {
         let code = barcoders::sym::tf::TF::interleaved(data).ok().filter(|_| data.len().is_multiple_of(2));
@@ -100,18 +100,18 @@ impl Barcode {
         Ok(Self::new(data, (0..matrix.height()).step_by(ROW_HEIGHT).map(row).collect()))
     }
 
-    /// The narrowest area that holds it at any resolution.
+    /// The minimum width of an area that fits the barcode and its quiet zones at every resolution.
     #[cfg(feature = "label")]
     pub(crate) fn min_area_width(&self) -> f32 {
         (self.modules.width() + 2 * QUIET_MODULES) as f32 * 3.0 * Resolution::Dpi300.dot()
     }
 
-    /// The least height at which a stacked code's rows are three modules high.
+    /// The minimum height at which each row of a stacked barcode (PDF417) is three modules high.
     pub(crate) fn stacked_height(&self) -> f32 {
         (self.modules.0.len() as f32 * 9.0 + 1.0) * Resolution::default().dot()
     }
 
-    /// Centres it in `area`, which nothing else may touch, as that holds the quiet zones too.
+    /// Centres the barcode in `area`. Nothing else may be drawn there, because the area includes the quiet zones.
     pub(crate) fn draw(&self, page: &mut Page, area: Area) {
         self.draw_at_least(page, area, None);
     }
@@ -133,7 +133,7 @@ pub(crate) fn in_dots(bars: &Bars, resolution: Resolution) -> Result<Vec<[u32; 4
     Ok(modules.runs().map(bar).collect())
 }
 
-/// The fewest that give the least width, or else the most that fit.
+/// The module width in dots: the smallest that makes the barcode `least_width` wide, or else the largest that fits.
 fn dots_per_module(bars: &Bars, dot: f32) -> Option<u32> {
     let width = |dots: u32, modules: usize| dots as f32 * dot * modules as f32;
     let widest = if bars.least_width.is_some() { WIDEST_MODULE } else { USUAL_MODULE };
@@ -146,7 +146,8 @@ fn dots_per_module(bars: &Bars, dot: f32) -> Option<u32> {
     wide_enough.or(fitting.max())
 }
 
-/// Scanners read bytes as Latin-1. Other text goes in as UTF-8, which the encoder cannot declare.
+/// Scanners read bytes as Latin-1. Text beyond Latin-1 is encoded as UTF-8, but the encoder cannot declare that
+/// encoding in the barcode.
 fn pdf417_segment(data: &str) -> Segment {
     if data.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic()) {
         return Segment::alphanumeric(data);

@@ -1,4 +1,4 @@
-//! Rows of boxes that run on over A4 pages.
+//! Lays out rows of boxes on A4 pages, and starts a new page when one is full.
 
 use crate::barcode::Barcode;
 use crate::font::Fonts;
@@ -33,7 +33,7 @@ impl<'a> Flow<'a> {
         self.free.take_top(GAP.min(self.free.height));
     }
 
-    /// Starts a new page unless this much is left on the current one. Returns whether it did.
+    /// Starts a new page if less than `height` is left on the current page. Returns whether it started one.
     pub(crate) fn keep_together(&mut self, height: f32) -> bool {
         let must_break = height > self.free.height && !self.page.marks.is_empty();
         if must_break {
@@ -43,7 +43,7 @@ impl<'a> Flow<'a> {
         must_break
     }
 
-    /// Boxes of equal width.
+    /// Adds a row of boxes of equal width.
     pub(crate) fn row(&mut self, cells: &[Block]) -> Result<(), Error> {
         self.tall_row(&vec![1.0; cells.len()], cells, 0.0)
     }
@@ -59,7 +59,7 @@ impl<'a> Flow<'a> {
         caption.draw(&mut self.page, area, self.fonts)
     }
 
-    /// A table whose headings repeat on each page. Its last row is bold if it `has_totals`.
+    /// Adds a table whose headings repeat on each page. If `has_totals` is true, the last row is bold.
     pub(crate) fn table(&mut self, columns: &[Column], rows: &[Vec<String>], has_totals: bool) -> Result<(), Error> {
         let shares: Vec<_> = columns.iter().map(|&(_, share, _)| share).collect();
         let headings: Vec<_> =
@@ -83,7 +83,7 @@ impl<'a> Flow<'a> {
         Ok(())
     }
 
-    /// Heads every page with the logo, the title and what it is about, and numbers them.
+    /// Adds a header (logo, title and subject) and a page number to every page.
     pub(crate) fn finish(mut self, title: &str, subject: &Block, logo: Option<&Logo>) -> Result<Vec<Page>, Error> {
         self.done.push(self.page);
         let count = self.done.len();
@@ -114,7 +114,7 @@ impl<'a> Flow<'a> {
             .fold(0.0, f32::max)
     }
 
-    /// What is taller than a page gets a page, and shrinks to fit it.
+    /// Reserves space for a row. A row that is taller than a page gets one whole page, and its content shrinks to fit.
     fn take(&mut self, height: f32) -> Area {
         self.keep_together(height);
         self.free.take_top(height.min(self.free.height))

@@ -15,7 +15,7 @@ pub(crate) enum Weight {
 pub(crate) struct Fonts {
     regular: Face,
     bold: Face,
-    /// How much has been set in them, in characters.
+    /// The layout work done so far, in characters. See `count_work`.
     work: Cell<usize>,
 }
 
@@ -27,7 +27,7 @@ pub(crate) struct Glyph {
     pub id: GlyphId,
     /// In ems.
     pub advance: f32,
-    /// The character drawn, which is U+FFFD or `?` in place of one that cannot be.
+    /// The character that is drawn. It is U+FFFD or `?` if the requested character cannot be drawn.
     pub character: char,
 }
 
@@ -51,7 +51,8 @@ impl Fonts {
         })
     }
 
-    /// Counts one box of text that is about to be laid out. A small document can ask for no end of them.
+    /// Counts the work of laying out one box of text, and fails when the total is above a limit. Even a small document
+    /// can require a huge number of boxes.
     pub(crate) fn count_work(&self, characters: usize) -> Result<(), Error> {
         const PER_BOX: usize = 150;
         const MAX_WORK: usize = 80_000_000;
@@ -70,13 +71,13 @@ impl Face {
         Ok(Self { file: file.map_err(|_| Error::Pdf("the embedded font is unreadable".to_owned()))? })
     }
 
-    /// Converts a length in the font's own units.
+    /// Converts a length from font units to ems.
     pub(crate) fn in_ems(&self, units: impl Into<f32>) -> f32 {
         units.into() / f32::from(self.file.units_per_em())
     }
 
     pub(crate) fn glyph(&self, character: char) -> Glyph {
-        // The font has Hebrew and Arabic, but glyph by glyph they would come out backwards.
+        // The font has Hebrew and Arabic glyphs, but without text shaping they would be printed in reverse order.
         let needs_shaping = matches!(character, '\u{590}'..='\u{8FF}' | '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{FB1D}'..='\u{FEFF}');
         let (character, id) = match self.file.glyph_index(character) {
             Some(id) if !needs_shaping && !character.is_control() => (character, id),

@@ -25,12 +25,12 @@ use page::Page;
 pub use report::{Error, Pdf, Warning, Zpl};
 use tnt_bindings::shipping::{Layout, PrintDocument};
 
-/// Renders a document, in the layout that it names unless `options` names one.
+/// Renders a document as PDF. It uses the layout from `options`, or else the layout that the document names.
 pub fn render(document: &PrintDocument, options: Options) -> Result<Pdf, Error> {
     render_with(document, options, &Additions::default())
 }
 
-/// As [`render`], with a logo, a reason for export or the day of printing.
+/// Like [`render`], but adds a logo, a reason for export or the print date.
 pub fn render_with(document: &PrintDocument, options: Options, additions: &Additions) -> Result<Pdf, Error> {
     let layout = options.layout.or(document.layout()).ok_or(Error::UnknownLayout)?;
     let (fonts, mut warnings) = (Fonts::condensed()?, Vec::new());
@@ -38,8 +38,7 @@ pub fn render_with(document: &PrintDocument, options: Options, additions: &Addit
     pdf::write(&pages, &fonts, layouts::title(layout), Resolution::default(), warnings)
 }
 
-/// Renders address labels as ZPL, for 4 × 6 inch stock. A document that names no layout is taken for
-/// labels.
+/// Renders address labels as ZPL, for 4 × 6 inch stock. A document that names no layout is treated as a label document.
 pub fn render_zpl(document: &PrintDocument, resolution: Resolution) -> Result<Zpl, Error> {
     if document.layout().is_some_and(|layout| layout != Layout::Label) {
         return Err(Error::NotALabel);

@@ -1,22 +1,23 @@
-//! A caller's image, in black and white.
+//! The caller's logo, converted to black and white.
 
 use std::sync::Arc;
 
 use crate::page::{Area, Bitmap, Mark};
 use crate::report::Error;
 
-/// The logo's box is about 370 × 180 dots at 300 dpi, so more than this shows nothing more.
+/// The logo's box is about 370 × 180 dots at 300 dpi, so a larger image would show no more detail.
 const MAX_STORED_SIZE: (usize, usize) = (372, 180);
 
-/// An image for the head of a paper, or the logo's box on a routing label. Darker than half grey is black.
+/// An image for the top of a document, or for the logo box of a routing label. Pixels darker than 50% grey are printed
+/// black, and the others white.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Logo(pub(crate) Arc<Bitmap>);
 
 impl Logo {
-    /// From rows of `width` pixels, top row first, where 0 is black and 255 white.
+    /// Creates a logo from rows of `width` grey pixels, top row first. 0 is black and 255 is white.
     pub fn from_grey(width: usize, pixels: &[u8]) -> Result<Self, Error> {
         if pixels.is_empty() || !pixels.len().is_multiple_of(width) {
-            return Err(Error::Logo(format!("{} pixels do not make rows of {width}", pixels.len())));
+            return Err(Error::Logo(format!("{} pixels cannot be divided into rows of {width}", pixels.len())));
         }
         let height = pixels.len() / width;
         let step = width.div_ceil(MAX_STORED_SIZE.0).max(height.div_ceil(MAX_STORED_SIZE.1));
@@ -25,7 +26,7 @@ impl Logo {
         Ok(Self(Arc::new(Bitmap(rows.collect()))))
     }
 
-    /// The image in the middle of `area`, as large as fits without distortion.
+    /// Centres the image in `area`, at the largest size that fits without distortion.
     pub(crate) fn within(&self, area: Area) -> Mark {
         let (columns, rows) = (self.0.width() as f32, self.0.0.len() as f32);
         let pixel = (area.width / columns).min(area.height / rows);
@@ -34,7 +35,7 @@ impl Logo {
         Mark::Image(self.0.clone(), Area { x, y, width, height })
     }
 
-    /// From a PNG file. What is transparent is white. It needs the default feature `label`.
+    /// Creates a logo from a PNG file. Transparent pixels become white. Requires the default feature `label`.
     #[cfg(feature = "label")]
     pub fn from_png(file: &[u8]) -> Result<Self, Error> {
         const MAX_PIXELS: usize = 16_000_000;
@@ -51,7 +52,7 @@ impl Logo {
     }
 }
 
-/// One or three samples of colour, perhaps followed by one of opacity.
+/// The grey level of a pixel on a white background. `samples` has one or three colour values, then optional opacity.
 #[cfg(feature = "label")]
 fn on_white(samples: &[u8]) -> u8 {
     let (colour, opacity) = samples.split_at(if samples.len() > 2 { 3 } else { 1 });

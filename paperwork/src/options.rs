@@ -1,8 +1,8 @@
-//! How to render.
+//! Rendering options.
 
 use tnt_bindings::shipping::Layout;
 
-/// What labels are printed on. The other documents are always A4.
+/// The paper that labels are printed on. The other documents are always A4.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LabelStock {
@@ -22,7 +22,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// Uses this layout, whichever one the document names.
+    /// Uses this layout, even if the document names another.
     pub fn layout(self, layout: Layout) -> Self {
         Self { layout: Some(layout), ..self }
     }
@@ -33,14 +33,14 @@ impl Options {
     }
 }
 
-/// The dots of a thermal printer.
+/// The resolution of a thermal printer.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Resolution {
-    /// 203 dots to the inch, or 8 to the millimetre.
+    /// 203 dots per inch, or 8 per millimetre.
     #[default]
     Dpi203,
-    /// 300 dots to the inch.
+    /// 300 dots per inch.
     Dpi300,
 }
 

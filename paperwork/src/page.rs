@@ -1,4 +1,5 @@
-//! A page as a list of marks. Lengths are in points, from the top left corner.
+//! A page as a list of marks to draw, independent of the output format. Lengths are in points, and positions are
+//! measured from the top left corner.
 
 use std::sync::Arc;
 
@@ -24,7 +25,7 @@ pub(crate) enum Mark {
     Text(Text),
     Black(Area),
     Shade(Area),
-    /// Each output puts its bars on its own dots.
+    /// A barcode. Each output format aligns the bars with the dots of its own resolution.
     Bars(Bars),
     /// Black and white pixels, stretched over the area.
     Image(Arc<Bitmap>, Area),
@@ -34,7 +35,7 @@ pub(crate) struct Text {
     pub x: f32,
     pub baseline: f32,
     pub size: f32,
-    /// Below 1, the letters are narrowed to fit.
+    /// The horizontal scale. It is below 1 when the text is narrowed to fit.
     pub stretch: f32,
     pub weight: Weight,
     /// For text on a black area.
@@ -46,13 +47,13 @@ pub(crate) struct Text {
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Bitmap(pub Vec<Vec<bool>>);
 
-/// A barcode's modules, centred in an area that holds its quiet zones too.
+/// A barcode's modules (its narrowest bars and spaces), centred in an area that includes the quiet zones.
 pub(crate) struct Bars {
     pub modules: Arc<Bitmap>,
     pub area: Area,
-    /// How wide the code should be, where the area allows it.
+    /// The minimum width of the barcode, if the area is wide enough for it.
     pub least_width: Option<f32>,
-    /// What it holds, for an error.
+    /// The encoded data, for error messages.
     pub data: String,
 }
 
@@ -61,7 +62,7 @@ impl Bitmap {
         self.0.first().map_or(0, Vec::len)
     }
 
-    /// Each black run, as its row, its first column and its length.
+    /// Each horizontal run of black pixels, as its row, its first column and its length.
     pub(crate) fn runs(&self) -> impl Iterator<Item = (usize, usize, usize)> {
         self.0.iter().enumerate().flat_map(|(index, row)| {
             let mut end = 0;
@@ -90,7 +91,7 @@ impl Area {
         strip
     }
 
-    /// Splits it into columns, in proportion to `shares`.
+    /// Splits the area into columns, with widths in proportion to `shares`.
     pub(crate) fn columns(self, shares: &[f32]) -> Vec<Self> {
         let (total, mut x) = (shares.iter().sum::<f32>(), self.x);
         let column = |share: &f32| {

@@ -1,4 +1,4 @@
-//! A line of text as dots, for what a printer's own font cannot show.
+//! Draws a line of text as a bitmap, for text that a printer's own font cannot show.
 
 use ab_glyph_rasterizer::{Point, Rasterizer, point};
 use ttf_parser::OutlineBuilder;
@@ -6,10 +6,10 @@ use ttf_parser::OutlineBuilder;
 use crate::font::Face;
 use crate::page::Bitmap;
 
-/// The room above and beneath the baseline, in ems.
+/// The space above and below the baseline, in ems.
 pub(crate) const ASCENT: f32 = 1.0;
 const DESCENT: f32 = 0.3;
-/// How much of a dot a stroke must cover. Below a half, so that thin strokes survive.
+/// The fraction of a dot that a stroke must cover to make it black. It is under half, so that thin strokes show.
 const COVERAGE: f32 = 0.4;
 
 /// `size` is in dots.
@@ -39,7 +39,7 @@ struct GlyphPainter {
     rasterizer: Rasterizer,
     /// Where the current glyph starts, on the baseline.
     origin: Point,
-    /// Dots for each of the font's units.
+    /// Dots per font unit.
     scale: f32,
     stretch: f32,
     start: Point,
@@ -47,7 +47,8 @@ struct GlyphPainter {
 }
 
 impl GlyphPainter {
-    /// An accent can reach beyond the line's box, where the rasteriser has no room.
+    /// Converts font units to a point in the bitmap. The point is clamped, because an accent can extend beyond the
+    /// bitmap.
     fn place(&self, x: f32, y: f32) -> Point {
         let (width, height) = self.rasterizer.dimensions();
         let x = (self.origin.x + x * self.scale * self.stretch).clamp(0.0, width as f32 - 1.0);

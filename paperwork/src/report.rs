@@ -1,8 +1,8 @@
-//! What comes out, what can go wrong, and what is worth saying.
+//! The results of rendering: output, errors and warnings.
 
 use std::fmt;
 
-/// Why a document cannot be rendered. Consignments are named by position, counting from 1.
+/// Why a document cannot be rendered. Consignments are identified by position, counting from 1.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -10,20 +10,20 @@ pub enum Error {
     #[error("the document does not say whether it is a label, consignment note, manifest or invoice")]
     UnknownLayout,
     /// There is nothing to print.
-    #[error("the document holds no consignment")]
+    #[error("the document contains no consignment")]
     NoConsignments,
-    /// The layout cannot do without this element.
+    /// An element that the layout requires is missing or unreadable.
     #[error("consignment {consignment} has no readable {element}, which this layout needs")]
     Missing {
-        /// Which consignment.
+        /// The position of the consignment.
         consignment: usize,
         /// The element's XML name.
         element: &'static str,
     },
-    /// The parcel count cannot be right.
+    /// The number of labels is above the limit, so the parcel count is probably wrong.
     #[error("the document asks for {count} labels, and the limit is {limit}; check its count of parcels")]
     TooManyLabels {
-        /// How many labels it asks for.
+        /// The number of labels that the document asks for.
         count: u64,
         /// The limit for one consignment, or for one document.
         limit: u64,
@@ -31,7 +31,7 @@ pub enum Error {
     /// Text does not fit its box, even at the smallest size that can be read.
     #[error("the text starting {0:?} is too long for its place on the page")]
     TextTooLong(String),
-    /// A barcode cannot hold its data, or would be too wide to scan.
+    /// The data cannot be encoded in the barcode, or the barcode would be too wide to scan.
     #[error("{0:?} cannot be printed as a barcode")]
     Barcode(String),
     /// The amounts have too many digits to add up.
@@ -40,16 +40,16 @@ pub enum Error {
     /// The PDF library failed.
     #[error("the PDF could not be written: {0}")]
     Pdf(String),
-    /// The document's untyped parts are not XML that can be read.
+    /// The untyped parts of the document are not readable XML.
     #[error("the document cannot be read: {0}")]
     Unreadable(String),
-    /// ZPL was asked for a document that is not a label.
+    /// ZPL was requested for a document that is not a label.
     #[error("only labels can be printed as ZPL")]
     NotALabel,
-    /// The reply names no symbology for a barcode, or one that is not known.
+    /// The reply gives no symbology (barcode type) for a barcode, or gives an unknown one.
     #[error("the barcode's symbology, {0:?}, is not one that can be printed")]
     Symbology(String),
-    /// Drawing it would take too much time or memory.
+    /// Rendering the document would take too much time or memory.
     #[error("the document is too large to draw at once; split it")]
     TooLarge,
     /// The logo is not an image that can be used.
@@ -57,17 +57,17 @@ pub enum Error {
     Logo(String),
 }
 
-/// Something about a rendered document that its user must know.
+/// A problem with a rendered document that the user must be told about.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Warning {
-    /// The font lacks this character, or its script needs shaping. It is printed as `�` or `?`.
+    /// The font lacks this character, or its script needs text shaping, as Arabic does. It is printed as `�` or `?`.
     UnsupportedCharacter(char),
-    /// This consignment holds dangerous goods, for which TNT demands an ExpressLabel label.
+    /// The consignment with this number contains dangerous goods, for which TNT requires an ExpressLabel label.
     DangerousGoods(String),
-    /// The document disagrees with itself, or lacks something; the text says what was printed.
+    /// The document's data is contradictory or incomplete. The text says what was printed.
     Inconsistent(String),
-    /// This consignment's label is TNT's dummy, which must not go on a parcel.
+    /// The consignment with this number has TNT's test label, which must not go on a parcel.
     TestLabel(String),
 }
 
@@ -84,7 +84,8 @@ impl fmt::Display for Warning {
             Self::DangerousGoods(number) => {
                 write!(
                     f,
-                    "{number} holds dangerous goods; TNT requires a label from its ExpressLabel service in place of this one"
+                    "{number} contains dangerous goods; \
+                     TNT requires a label from its ExpressLabel service in place of this one"
                 )
             }
             Self::TestLabel(number) => write!(f, "{number} has TNT's test label, which must not go on a parcel"),
@@ -102,19 +103,19 @@ pub struct Pdf {
     pub bytes: Vec<u8>,
     /// The number of pages.
     pub pages: usize,
-    /// What whoever prints it must be told.
+    /// Warnings to show to the person who prints the document.
     pub warnings: Vec<Warning>,
 }
 
-/// Rendered labels, for a printer that speaks ZPL II.
+/// Rendered labels, for a printer that supports ZPL II.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[must_use]
 pub struct Zpl {
-    /// The commands, to send to the printer as they are. They are ASCII.
+    /// The printer commands, in ASCII. Send them to the printer unchanged.
     pub text: String,
     /// The number of labels.
     pub labels: usize,
-    /// What whoever prints them must be told.
+    /// Warnings to show to the person who prints the labels.
     pub warnings: Vec<Warning>,
 }

@@ -1,11 +1,11 @@
-//! Where labels go on their stock.
+//! The positions of labels on a page.
 
 use crate::options::LabelStock;
 use crate::page::{A4, Area, Page};
 
 pub(crate) const MAX_PER_DOCUMENT: u64 = 10_000;
 
-/// The size of a page, and the place of each label on it. `thermal` is the size of a single label.
+/// The page size, and the area of each label on the page. `thermal` is the page size for thermal stock.
 pub(crate) fn places(stock: LabelStock, thermal: (f32, f32)) -> ((f32, f32), Vec<Area>) {
     match stock {
         LabelStock::Thermal => (thermal, vec![Page::new(thermal).area().inset(6.0)]),

@@ -1,4 +1,4 @@
-//! Text that wraps, and shrinks if it must, but never leaves its box.
+//! Text in a box. The text wraps, and shrinks if necessary, but never overflows the box.
 
 use crate::font::{Face, Fonts, Weight};
 use crate::page::{Area, Mark, Page, Text};
@@ -55,7 +55,7 @@ impl Block {
         self
     }
 
-    /// The height of a box this wide that holds it without being cramped.
+    /// The height that a box of this width needs to show the text without shrinking it further.
     pub(crate) fn height(&self, width: f32, fonts: &Fonts) -> f32 {
         height(&self.lines(width - 2.0 * PADDING, 1.0, fonts)) + 2.0 * PADDING
     }
@@ -83,7 +83,7 @@ impl Block {
     fn fitted(&self, area: Area, fonts: &Fonts) -> Result<Vec<Paragraph>, Error> {
         let length: usize = self.paragraphs.iter().map(|paragraph| paragraph.text.len()).sum();
         for step in 0..=16u8 {
-            // Most boxes have been measured once before.
+            // Count the text twice, because `Block::height` has usually laid it out once already.
             fonts.count_work(2 * length)?;
             let lines = self.lines(area.width, 1.0 - 0.05 * f32::from(step), fonts);
             if height(&lines) <= area.height + 0.01 {
@@ -124,7 +124,7 @@ fn height(lines: &[Paragraph]) -> f32 {
     lines.iter().map(|line| line.size * LINE_HEIGHT).sum()
 }
 
-/// Breaks at spaces, and inside a word only if it is wider than a line. `limit` is in ems.
+/// Breaks lines at spaces. It breaks a word only if the word is wider than a line. `limit` is the line width in ems.
 fn wrap(text: &str, limit: f32, face: &Face) -> Vec<String> {
     let (mut lines, mut line, mut used) = (Vec::new(), String::new(), 0.0);
     let space = face.width(" ");

@@ -1,7 +1,8 @@
-//! Pages to ZPL II.
+//! Converts pages to ZPL II.
 //!
-//! Text is set in the printer's font 0. Not every printer has more than Latin-1 in it, so other lines are
-//! drawn as graphics. Bars are boxes, so that no firmware chooses another subset or check digit.
+//! Text is printed in the printer's font 0. On some printers that font covers only Latin-1, so a line with other
+//! characters is drawn as a graphic. Each bar of a barcode is drawn as a box, so that the firmware cannot choose
+//! another subset or check digit.
 
 use std::collections::BTreeSet;
 
@@ -11,13 +12,13 @@ use crate::page::{Area, Bitmap, Mark, Page, Text};
 use crate::report::{Error, Warning, Zpl};
 use crate::{barcode, raster};
 
-/// Only thousands of labels full of graphics come near this.
+/// The limit on the output's size. Only thousands of labels full of graphics come near it.
 const MAX_BYTES: usize = 200 << 20;
-/// The least height and width that a printer scales its font to.
+/// The minimum height and width, in dots, to which a printer can scale its font.
 const SMALLEST_FONT: u32 = 10;
-/// Font 0 is at most this share of the width of the fonts that text is laid out in.
+/// Text in font 0 is at most this fraction of its width in the fonts that are used for layout.
 const FONT_WIDTH: f32 = 0.9;
-/// But it gives these signs nearly an em.
+/// The exceptions to `FONT_WIDTH`: in font 0, each of these characters is nearly one em wide.
 const WIDE_SIGNS: [char; 6] = ['-', '+', '=', '<', '>', '%'];
 
 pub(crate) fn write(
@@ -47,11 +48,12 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn page(&mut self, page: &Page) -> Result<(), Error> {
         let (width, length) = (self.dots(page.size.0), self.dots(page.size.1));
-        // UTF-8, and none of the offsets or reversal that an earlier job may have left.
+        // Select UTF-8, and reset any offset or reverse printing that an earlier job may have left.
         self.line(format!("^XA^CI28^PW{width}^LL{length}^LH0,0^LRN"));
         let texts = page.marks.iter().filter_map(|mark| if let Mark::Text(text) = mark { Some(text) } else { None });
         let (set, drawn): (Vec<&Text>, Vec<&Text>) = texts.partition(|text| self.printer_can_set(text));
-        // Programs that read ZPL find the drawn lines as fields too, beneath a white sheet.
+        // Lines that are drawn as graphics are also written as text fields, for programs that read ZPL. A white box
+        // then covers those fields, so they are not printed twice.
         for text in &drawn {
             self.field(text);
         }
@@ -70,7 +72,7 @@ impl Writer<'_> {
                 Mark::Shade(_) | Mark::Text(_) => {}
             }
         }
-        // White text reverses what is beneath it, so it goes last.
+        // White text is printed by inverting its background, so text must be drawn last.
         for text in set {
             self.field(text);
         }
@@ -116,7 +118,7 @@ impl Writer<'_> {
         self.font_width(text) >= SMALLEST_FONT && text.text.chars().all(|character| character <= 'ÿ')
     }
 
-    /// The width of font 0 at which the text stays within its place.
+    /// The width setting for font 0 at which the text is no wider than in the layout.
     fn font_width(&self, text: &Text) -> u32 {
         let face = self.fonts.face(text.weight);
         let letters = text.text.replace(WIDE_SIGNS, "");
@@ -131,7 +133,8 @@ impl Writer<'_> {
         self.graphic(&bitmap, [self.dots(text.x), top, bitmap.width() as u32, bitmap.0.len() as u32], reverse(text));
     }
 
-    /// Everything but plain ASCII goes as hex, so that no text can be taken for a command.
+    /// Writes a text field. Command characters and non-ASCII characters are hex-escaped, so text cannot act as a
+    /// command.
     fn field(&mut self, text: &Text) {
         let mut data = String::new();
         for character in text.text.chars() {

@@ -17,7 +17,7 @@ pub(super) fn pages(
     additions: &Additions,
     fonts: &Fonts,
 ) -> Result<Vec<Page>, Error> {
-    // Nothing within the UK passes customs.
+    // A consignment within the UK does not go through customs.
     let second = if consignment.is_uk_domestic() { "Carrier's copy" } else { "Customs copy" };
     let mut pages = copy(consignment, number, "Receiver's copy", additions, fonts)?;
     pages.extend(copy(consignment, number, second, additions, fonts)?);
@@ -26,7 +26,8 @@ pub(super) fn pages(
 
 pub(super) fn barcode_warning(consignment: &PrintedConsignment, number: &str) -> Option<Warning> {
     let is_ambiguous = consignment.pdf417_data.as_deref().is_some_and(|data| latin1(data).is_none());
-    let text = format!("the PDF417 of {number} has characters beyond Latin-1, as UTF-8; a scanner may misread those");
+    let text =
+        format!("the PDF417 of {number} has characters beyond Latin-1, encoded as UTF-8; a scanner may misread them");
     is_ambiguous.then_some(Warning::Inconsistent(text))
 }
 

@@ -88,7 +88,7 @@ fn line(article: &PrintedArticle) -> Vec<String> {
     ]
 }
 
-/// TNT gives the line's value only. Where that does not divide evenly, the sign says so.
+/// TNT gives only the value of the whole line. If the division is not exact, the unit value starts with `≈`.
 fn unit_value(value: Decimal, items: u32) -> Option<String> {
     let mut unit = value.checked_div(items.into())?.round_dp(value.scale().max(4)).normalize();
     let is_exact = unit.checked_mul(items.into()) == Some(value);
@@ -115,7 +115,7 @@ fn totals(
     let mut warn = |text: String| warnings.push(Warning::Inconsistent(format!("{number} {text}")));
     match (consignment.invoice_total, computed) {
         (Some(stated), Some(computed)) if stated != computed => warn(format!(
-            "has INVOICETOTAL {stated}, but its lines and charges come to {computed}; the greater was printed"
+            "has INVOICETOTAL {stated}, but its lines and charges add up to {computed}; the greater was printed"
         )),
         (None, None) => warn("lacks a value for its goods, so its invoice has no total".to_owned()),
         _ => {}

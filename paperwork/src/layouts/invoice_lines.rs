@@ -43,7 +43,7 @@ pub(super) fn sum(amounts: impl IntoIterator<Item = Decimal>) -> Result<Decimal,
     exact::sum(amounts).ok_or(Error::Overflow("invoice amounts"))
 }
 
-/// Names the packages that have no article, or else the goods as a whole.
+/// The description for the extra line. It names the packages that have no article, or else the goods in general.
 fn unlisted(consignment: &PrintedConsignment) -> String {
     let bare = consignment.all_packages().filter(|package| package.articles.is_empty());
     let names = join(bare.map(|package| show(&package.description)), "; ");

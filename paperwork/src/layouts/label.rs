@@ -24,7 +24,7 @@ struct Label<'a> {
     total: u64,
 }
 
-/// A label being drawn from the top down.
+/// A label that is being drawn as horizontal strips, from top to bottom.
 struct Strips<'a> {
     page: &'a mut Page,
     free: Area,
@@ -79,14 +79,17 @@ fn labels_of<'a>(
     };
     if let Some(stated) = stated.filter(|&stated| !lines.is_empty() && stated != packed) {
         warnings.push(Warning::Inconsistent(format!(
-            "{number} has TOTALITEMS {stated}, but its packages hold {packed} parcels; {total} labels were printed"
+            "{number} has TOTALITEMS {stated}, but its packages contain {packed} parcels; {total} labels were printed"
         )));
     }
     if !parts::danger(consignment).is_empty() {
         warnings.push(Warning::DangerousGoods(number.to_owned()));
     }
     if consignment.is_uk_domestic() && routing_data(consignment, number, 1).is_none() {
-        warnings.push(Warning::Inconsistent(format!("{number} lacks a depot code or account that fits the UK barcode, so its labels carry the consignment number's")));
+        warnings.push(Warning::Inconsistent(format!(
+            "{number} lacks a depot code or account that fits the UK barcode, \
+             so its labels have a barcode of the consignment number instead"
+        )));
     }
     let packages = lines
         .into_iter()
@@ -230,7 +233,7 @@ impl Strips<'_> {
         draw_cells(self.page, self.free.take_top(height), shares, cells, self.fonts)
     }
 
-    /// It has no frame, so that its quiet zones stay clear.
+    /// Draws the barcode without a frame, so that its quiet zones stay clear.
     fn barcode(&mut self, barcode: &Barcode, height: f32, caption: Block) -> Result<(), Error> {
         self.free.take_top(8.0);
         barcode.draw(self.page, self.free.take_top(height));

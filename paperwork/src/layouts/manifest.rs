@@ -1,4 +1,4 @@
-//! The driver's list of what is handed over.
+//! The manifests, which list the consignments that are handed to the driver.
 
 use tnt_bindings::prelude::*;
 
@@ -116,7 +116,7 @@ pub(super) fn summary(document: &PrintDocument, additions: &Additions, fonts: &F
     finish(flow, document, Layout::SummaryManifest, additions)
 }
 
-/// The consignments, parcels, weight and volume.
+/// The number of consignments, the number of parcels, the total weight and the total volume.
 fn totals(document: &PrintDocument) -> Result<[String; 4], Error> {
     let all = || document.consignments.iter();
     let parcels = all().filter_map(|consignment| consignment.total_items).map(u64::from).sum::<u64>().to_string();
@@ -132,7 +132,7 @@ fn totals(document: &PrintDocument) -> Result<[String; 4], Error> {
     ])
 }
 
-/// TNT's data has no pickup ID, so the driver writes it in.
+/// Starts a manifest. TNT's data has no pickup ID, so that box is left blank for the driver to fill in.
 fn begin<'a>(additions: &Additions, fonts: &'a Fonts) -> Result<Flow<'a>, Error> {
     const LINE_TO_WRITE_ON: f32 = 26.0;
     let mut flow = Flow::new(fonts);

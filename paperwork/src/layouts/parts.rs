@@ -18,7 +18,7 @@ pub(super) const CONDITIONS: &str = "The CMR Convention or the Warsaw Convention
     for loss, damage and delay. The sender accepts TNT's general conditions, which govern this contract. If no service or \
     payer is chosen, the fastest service is provided, and charged to the sender.";
 
-/// Text for a value that may be absent.
+/// The value as text, or an empty string for `None`.
 pub(super) fn show(value: &Option<impl Display>) -> String {
     value.as_ref().map(ToString::to_string).unwrap_or_default()
 }
@@ -32,7 +32,7 @@ pub(super) fn join(parts: impl IntoIterator<Item = impl AsRef<str>>, separator: 
         .join(separator)
 }
 
-/// `label value`, or nothing without a value.
+/// Returns `label value`, or an empty string if the value is empty.
 pub(super) fn labelled(label: &str, value: impl AsRef<str>) -> String {
     if value.as_ref().is_empty() { String::new() } else { format!("{label} {}", value.as_ref()) }
 }
@@ -53,7 +53,7 @@ fn quantity(measure: &Option<Measure>) -> Option<(Decimal, String)> {
     Some((measure.value?, show(&measure.units).to_lowercase().replace("m3", "m³")))
 }
 
-/// The sum for each unit, since unlike units must not be added.
+/// One sum for each unit, because values in different units must not be added together.
 pub(super) fn total<'a>(measures: impl Iterator<Item = &'a Option<Measure>>) -> Result<String, Error> {
     let (mut sums, mut is_partial) = (BTreeMap::<String, Decimal>::new(), false);
     for measure in measures {
@@ -76,7 +76,7 @@ pub(super) fn dimensions(package: &PrintedPackage) -> String {
     let sides = [&package.length, &package.width, &package.height];
     let units: Vec<_> = sides.iter().map(|side| quantity(side).map(|(_, unit)| unit)).collect();
     match &units[0] {
-        // Only the list in PACKAGES has no units, and it is in metres.
+        // Only the packages listed in PACKAGES have no unit, and their dimensions are in metres.
         Some(unit) if units.iter().all(|other| *other == units[0]) => {
             let unit = if unit.is_empty() { "m" } else { unit };
             format!("{} {unit}", join(sides.into_iter().flatten().map(|side| show(&side.value)), " × "))
@@ -118,7 +118,7 @@ pub(super) fn payment(consignment: &PrintedConsignment) -> String {
     }
 }
 
-/// The notice for dangerous goods, or nothing.
+/// The notice for dangerous goods, or an empty string if there are none.
 pub(super) fn danger(consignment: &PrintedConsignment) -> String {
     let has_option = consignment
         .options()
@@ -142,7 +142,7 @@ pub(super) fn contact(party: &PrintedParty) -> String {
     join([show(&party.contact_name), labelled("tel.", join([&party.dial_code, &party.telephone].map(show), " "))], ", ")
 }
 
-/// The number under its own name, unless it starts with that.
+/// The tax number with its kind as a prefix, such as `VAT`, unless the number already starts with that prefix.
 fn tax_number(number: &str) -> String {
     let kind = TaxNumberKind::of(number).to_string();
     if number.to_uppercase().starts_with(&kind) { number.to_owned() } else { labelled(&kind, number) }
@@ -156,7 +156,7 @@ pub(super) fn receivers_account(consignment: &PrintedConsignment) -> String {
     consignment.receiver.as_ref().map(|party| show(&party.account)).unwrap_or_default()
 }
 
-/// A whole address, with its contact and VAT number.
+/// A complete address, with its contact and VAT number.
 pub(super) fn party(caption: &str, party: Option<&PrintedParty>) -> Block {
     let Some(party) = party else { return Block::captioned(caption) };
     let lines = street(party).into_iter().chain([
@@ -169,7 +169,7 @@ pub(super) fn party(caption: &str, party: Option<&PrintedParty>) -> Block {
     lines.fold(Block::captioned(caption).bold(show(&party.company), 9.5), |block, line| block.text(line, BODY_SIZE))
 }
 
-/// The sender and receiver, then the collection and delivery addresses if either is another.
+/// Adds the sender and receiver. Then adds the collection and delivery addresses, if either differs from them.
 pub(super) fn parties(flow: &mut Flow<'_>, consignment: &PrintedConsignment, captions: [&str; 2]) -> Result<(), Error> {
     let (sender, receiver) = (consignment.sender(), consignment.receiver.as_ref());
     flow.row(&[party(captions[0], sender), party(captions[1], receiver)])?;
@@ -184,7 +184,7 @@ pub(super) fn parties(flow: &mut Flow<'_>, consignment: &PrintedConsignment, cap
     Ok(())
 }
 
-/// `place`, unless it only repeats `party`.
+/// Returns `place`, unless it only repeats the details of `party`.
 pub(super) fn if_different<'a>(
     place: Option<&'a PrintedParty>,
     party: Option<&PrintedParty>,

@@ -1,4 +1,4 @@
-//! The label for consignments within France. TNT gives its positions from the top of each text.
+//! The label for consignments within France. TNT specifies each text's position by its top edge, not its baseline.
 
 use super::parcel::{MAX_INSTRUCTION_CHARS, Parcel, address_lines, encode, text};
 use super::pen::{Pen, Style, TextPosition, WIDTH, bold, bold_up_to, regular};
@@ -6,9 +6,9 @@ use crate::logo::Logo;
 use crate::report::Error;
 
 const RIGHT: f32 = WIDTH - 2.5;
-/// How far a baseline is beneath the top of its text, in ems.
+/// The distance from the top of a text to its baseline, in ems.
 const ASCENT: f32 = 0.9;
-/// They leave 5 mm clear beneath the cash amount, and above the digits.
+/// The top and bottom of the barcode. They leave 5 mm clear below the cash amount, and above the digits.
 const BARCODE_ROWS: (f32, f32) = (303.5, 378.5);
 const HEADING: [&str; 3] = ["Service Client : +33(0)825 033 033", "Fax : +33(0)825 031 021", "Web : www.tnt.fr"];
 
@@ -33,7 +33,7 @@ fn consignment(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
     text_from_top(pen, (3.0, 62.0, 72.0), bold(12.0), &parcel.count("sur"))?;
     pen.rendered(top_to_baseline((75.0, 62.0, 133.0), bold(12.0)), bold(12.0), &parcel.piece.weight)?;
     if let Some(Ok(barcode)) = parcel.customer_barcode() {
-        // A long reference does not fit TNT's 200 points on whole dots, and takes the whole row.
+        // With its bars on whole dots, a long reference is wider than TNT's 200 points. It then uses the full row.
         let columns = if barcode.min_area_width() <= 200.0 { (60.0, 260.0) } else { (1.0, WIDTH - 1.0) };
         pen.barcode(&barcode, columns, (77.0, 95.0));
     }
@@ -98,7 +98,7 @@ fn text_from_top(pen: &mut Pen<'_>, corner: TextPosition, style: Style, text: &s
     pen.text(top_to_baseline(corner, style), style, text)
 }
 
-/// Small print, on two lines if it is long.
+/// Splits the small print into two lines if it is long.
 fn halves(text: &str) -> [String; 2] {
     const ONE_LINE: usize = 75;
     let middle =

@@ -43,12 +43,12 @@ impl Options {
         Self { stock, ..self }
     }
 
-    /// Puts the bars on this printer's dots.
+    /// Aligns the bars of barcodes with the dots of a printer of this resolution.
     pub fn resolution(self, resolution: Resolution) -> Self {
         Self { resolution, ..self }
     }
 
-    /// Prints this in place of the plain word TNT.
+    /// Prints this logo in place of the plain word TNT.
     pub fn logo(self, logo: Logo) -> Self {
         Self { logo: Some(logo), ..self }
     }
@@ -68,7 +68,10 @@ pub fn render_zpl(response: &Response, options: &Options) -> Result<Zpl, Error> 
     zpl::write(&pages, &fonts, options.resolution, warnings)
 }
 
-/// Whether one consignment's labels can be drawn. Rendering fails for a whole reply, so leave out those that cannot.
+/// Checks whether one consignment's labels can be rendered.
+///
+/// One bad consignment makes rendering fail for the whole reply. Use this function to find such consignments, and
+/// remove them from the reply.
 pub fn check(consignment: &RoutedConsignment, options: &Options) -> Result<(), Error> {
     render_zpl(&Response::builder().consignments([consignment.clone()]).build(), options).map(drop)
 }

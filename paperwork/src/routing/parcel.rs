@@ -1,4 +1,4 @@
-//! One label's data, as every layout reads it.
+//! The data for one label, shared by all routing layouts.
 
 use tnt_bindings::label::{self, PrintedAddress, Rendered, Response, RoutedPiece, Routing, Symbology};
 
@@ -6,9 +6,9 @@ use super::pen::WIDTH;
 use crate::barcode::Barcode;
 use crate::report::{Error, Warning};
 
-/// The most depots that the standard label has room for.
+/// The maximum number of depots that fit on the standard label.
 pub(super) const MAX_STOPS: usize = 4;
-/// The most characters of the instructions that the French label prints.
+/// The maximum number of characters of the instructions that the French label prints.
 pub(super) const MAX_INSTRUCTION_CHARS: usize = 65;
 
 pub(super) struct Parcel<'a> {
@@ -45,7 +45,7 @@ pub(super) fn parcels<'a>(response: &'a Response, warnings: &mut Vec<Warning>) -
 }
 
 impl Parcel<'_> {
-    /// Whether it is a domestic label of this country.
+    /// Whether this is a domestic label for `country`.
     pub(super) fn is_domestic_in(&self, country: &str) -> bool {
         let origin = self.routing.sender.as_ref().and_then(|sender| sender.country.as_ref());
         origin.is_some_and(|origin| *origin == country)
@@ -60,7 +60,7 @@ impl Parcel<'_> {
         self.routing.product.as_ref().map_or("", |product| text(&product.text))
     }
 
-    /// One option by its name, and several by their codes.
+    /// The option's name if there is one option, or the options' codes if there are several.
     pub(super) fn options(&self) -> String {
         match &self.routing.options[..] {
             [only] => only.text.as_deref().unwrap_or(text(&only.id)).to_owned(),
@@ -86,7 +86,8 @@ impl Parcel<'_> {
         self.routing.collection_date.map(|date| date.strftime(format).to_string()).unwrap_or_default()
     }
 
-    /// The French label's barcode of the reference, which a parcel can arrive without.
+    /// The barcode of the customer's reference, which only the French label has. A parcel can be delivered without it,
+    /// so an error here causes only a warning.
     pub(super) fn customer_barcode(&self) -> Option<Result<Barcode, Error>> {
         let barcode = self
             .piece
@@ -120,7 +121,7 @@ pub(super) fn printed(value: &Option<Rendered>) -> &str {
     value.as_ref().and_then(Rendered::printed).unwrap_or_default()
 }
 
-/// The five lines. The province and the third address line are never printed.
+/// The five lines of an address. The province and the third address line are never printed.
 pub(super) fn address_lines(address: &Option<PrintedAddress>, postcode_first: bool) -> [String; 5] {
     let Some(address) = address else { return Default::default() };
     let (town, postcode) = (text(&address.town), text(&address.postcode));

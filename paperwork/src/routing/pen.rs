@@ -11,7 +11,8 @@ use crate::text::{SMALLEST_SIZE, single_spaced};
 
 pub(super) const WIDTH: f32 = 270.0;
 pub(super) const HEIGHT: f32 = 406.0;
-/// Text is narrowed this far before it shrinks, and as far as `NARROWEST` once it cannot.
+/// Text that is too wide is first narrowed to `NARROW`, and then shrunk. At the smallest size, it is narrowed further,
+/// down to `NARROWEST`.
 const NARROW: f32 = 0.75;
 const NARROWEST: f32 = 0.45;
 
@@ -40,7 +41,7 @@ pub(super) fn bold(size: f32) -> Style {
     Style { weight: Weight::Bold, ..regular(size) }
 }
 
-/// `size`, or `smaller` for text of more than `length` characters.
+/// Bold at `size`, or at `smaller` if the text has more than `length` characters.
 pub(super) fn bold_up_to(text: &str, length: usize, size: f32, smaller: f32) -> Style {
     bold(if text.chars().count() > length { smaller } else { size })
 }
@@ -52,7 +53,7 @@ impl Style {
 }
 
 impl<'a> Pen<'a> {
-    /// Centres the frame in `place`, and draws it.
+    /// Draws the label's frame, centred in `place`.
     pub(super) fn new(page: &'a mut Page, place: Area, fonts: &'a Fonts) -> Self {
         let (left, top) = (place.x + (place.width - WIDTH) / 2.0, place.y + (place.height - HEIGHT) / 2.0);
         let mut pen = Self { page, left, top, fonts };
@@ -118,7 +119,7 @@ impl<'a> Pen<'a> {
         Ok(end)
     }
 
-    /// Draws lines `step` apart. An empty one keeps its place.
+    /// Draws lines `step` apart. An empty line still takes up space.
     pub(super) fn lines(
         &mut self,
         (x, mut baseline, right): TextPosition,
@@ -133,7 +134,7 @@ impl<'a> Pen<'a> {
         Ok(())
     }
 
-    /// The image, as large as fits without distortion, or else the plain word.
+    /// Draws the logo at the largest size that fits without distortion. Without a logo, draws the plain word TNT.
     pub(super) fn logo(
         &mut self,
         (left, right): (f32, f32),
@@ -148,7 +149,7 @@ impl<'a> Pen<'a> {
         Ok(())
     }
 
-    /// The main barcode, across the frame, and at least `millimetres` wide.
+    /// Draws the main barcode, centred in the frame and at least `millimetres` wide.
     pub(super) fn main_barcode(&mut self, barcode: &Barcode, rows: (f32, f32), millimetres: f32) {
         let area = self.area((1.0, WIDTH - 1.0), rows);
         barcode.draw_at_least(self.page, area, Some(millimetres * MILLIMETRE));
@@ -173,7 +174,7 @@ impl<'a> Pen<'a> {
         }
     }
 
-    /// The text, narrowed and shrunk to fit the room, and its width.
+    /// Narrows and shrinks the text to fit the width `room`. Returns the text and its width.
     fn fitted(&self, text: &str, style: Style, room: f32) -> Result<(Text, f32), Error> {
         let Style { size, weight, is_white } = style;
         self.fonts.count_work(text.len())?;

@@ -7,7 +7,7 @@ use super::pen::{Pen, WIDTH, bold, bold_up_to, regular};
 use crate::logo::Logo;
 use crate::report::Error;
 
-/// Where text must end in the left and the right column.
+/// The right edges for text in the left and right columns.
 const MIDDLE: f32 = 132.5;
 const RIGHT: f32 = WIDTH - 2.5;
 const ADDRESS_STEP: f32 = 8.4;
@@ -84,7 +84,7 @@ fn handling(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
     pen.centred((238.5, 31.0, 268.5), bold(35.0), if is_hazardous { "" } else { text(&routing.sort_split) })
 }
 
-/// The box is black even when it is empty, unless the mark is to be black on white.
+/// The box is black even when it is empty. It is white only if the render instruction asks for a plain mark.
 fn free_circulation(pen: &mut Pen<'_>, mark: &Option<Rendered>) -> Result<(), Error> {
     let is_plain =
         mark.as_ref().is_some_and(|mark| mark.printed().is_some() && mark.instruction == Some(RenderInstruction::YES));
