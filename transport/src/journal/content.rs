@@ -1,4 +1,4 @@
-//! What TNT stores with a consignment and cannot amend, and where two of those differ.
+//! The content of a consignment, which TNT stores and cannot amend, and the differences between two contents.
 
 use serde::Serialize;
 use serde_json::Value;
@@ -16,11 +16,11 @@ pub(super) struct Content<'a> {
     pub details: Option<&'a Details>,
 }
 
-/// The group that a consignment is in, or that a request wants it in.
+/// The group that a consignment is in, or that a request asks it to join.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Grouping<'a> {
     None,
-    /// Its request starts a group, whose code is not known.
+    /// The request starts a new group, and the group's code is not known.
     Started,
     In(&'a GroupCode),
 }
@@ -52,7 +52,7 @@ impl<'a> Content<'a> {
 }
 
 impl<'a> Grouping<'a> {
-    /// `started` is the code in the request's result.
+    /// `started` is the new group's code from the request's result, if there is one.
     pub(super) fn of(request: &'a Request, started: Option<&'a GroupCode>) -> Self {
         match request.batch.group_code.as_ref().or(started) {
             Some(code) => Self::In(code),
@@ -61,7 +61,8 @@ impl<'a> Grouping<'a> {
         }
     }
 
-    /// Whether a consignment in this group is what `wanted` asks for. It cannot join one later.
+    /// Whether an existing consignment with this grouping satisfies the request. A consignment cannot join a group
+    /// after it has been created.
     pub(super) fn satisfies(self, requested: Self) -> bool {
         match (self, requested) {
             (_, Self::None) => true,
@@ -112,7 +113,8 @@ fn compare_json(path: &str, one: &Value, other: &Value, fields: &mut Vec<String>
     }
 }
 
-/// Such as `8` and `8.0`. Without a point, they may be postcodes, whose zeros count.
+/// Whether two texts are the same number, such as `8` and `8.0`. Texts without a decimal point may be postcodes, where
+/// leading zeros matter.
 fn is_same_decimal(one: &str, other: &str) -> bool {
     let has_point = one.contains('.') || other.contains('.');
     has_point && one.parse::<Decimal>().is_ok_and(|one| other.parse() == Ok(one))

@@ -1,6 +1,6 @@
-//! Whether a consignment is an earlier order or a new one. It has no I/O and no clock.
+//! Decides whether each requested consignment is an earlier order or a new one. This module has no I/O and no clock.
 //!
-//! `docs/journal.md` has the same table in words.
+//! The row numbers refer to the table of rules in `docs/journal.md`, which also defines the terms.
 
 use tnt_bindings::jiff::civil::Date;
 use tnt_bindings::shipping::report::Task;
@@ -10,10 +10,11 @@ use super::receipt::ConflictReason;
 use super::records::{Booking, OrderRecord, names};
 use super::state::OrderState;
 
-/// TNT keeps a consignment for this many days. A date that moves so far is a repeat, not a correction.
+/// TNT keeps a consignment for this many days. If a ship date moves by this much or more, the request counts as a new
+/// order and not as a correction.
 const WEEK: i64 = 7;
 
-/// A consignment of the request.
+/// A consignment that the request asks TNT to create.
 pub(super) struct Requested<'a> {
     pub keys: &'a [String],
     pub content: Content<'a>,
@@ -21,61 +22,68 @@ pub(super) struct Requested<'a> {
     pub tasks: &'a [Task],
 }
 
-/// An earlier consignment.
+/// An order from the journal, with the facts that the rules need.
 pub(super) struct EarlierOrder<'a> {
     pub record: &'a OrderRecord,
     pub content: Content<'a>,
     pub grouping: Grouping<'a>,
     pub state: OrderState,
-    /// The booking that TNT has.
+    /// The booking that TNT has, or else the booking of the attempt to create the consignment.
     pub booking: Booking,
+    /// The day on which the consignment was sent to be created.
     pub sent_on: Date,
+    /// The tasks that TNT has done.
     pub done: Vec<Task>,
+    /// The binding tasks that the order's own attempts asked for, and that are not done.
     pub failed: Vec<Task>,
     /// Whether TNT has answered that it does not know the number.
     pub is_unknown_to_tnt: bool,
-    /// Whether it, and every order that it was sent with, is done or given up.
+    /// Whether this order and all other orders in its batches are done or abandoned.
     pub is_batch_complete: bool,
 }
 
-/// What holds for the whole request.
+/// The facts that apply to every consignment of the request.
 pub(super) struct RequestContext<'a> {
     pub today: Date,
     pub booking: Booking,
-    /// The ship dates of the submissions that the caller says it is repeating.
+    /// The ship dates of the submissions that the caller named with `Options::repeat_of`.
     pub repeated_dates: Vec<Date>,
+    /// From `Options::relative_date`: the day on which the caller first tried to ship this request.
     pub relative_since: Option<Date>,
+    /// From `Options::new_orders`: whether to send conflicts as new orders.
     pub sends_conflicts: bool,
-    /// The unfinished orders that the request names by number.
+    /// The open orders that the request names by consignment number.
     pub unfinished_numbers: Vec<&'a OrderRecord>,
 }
 
-/// Each holds the ID of the earlier order.
+/// What to do with one requested consignment. Each `String` is the ID of the earlier order.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Decision {
-    /// The same order. Replay it, or ask for what it lacks.
+    /// Row 1: the same order. Replay it, or send the tasks that it lacks.
     Same(String),
-    /// The same order, for which this request's booking now counts too.
+    /// Rows 3 and 5: the same order with another booking. Afterwards, both bookings count as exact matches.
     Rebook(String),
-    /// The same order, which TNT has forgotten. Create it anew.
+    /// The same order, but TNT has forgotten it. Create it again.
     Recreate(String),
-    /// Nothing can be said before the earlier order's outcome is known.
+    /// Row 2: nothing can be decided while the earlier order is in doubt.
     Unknown(String),
+    /// Rows 4 and 6: it may be the same order or a new one, so nothing is sent.
     Conflict(String, ConflictReason),
+    /// Row 7: TNT does not have this order.
     New(NewOrder),
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct NewOrder {
-    /// An earlier try that TNT does not have, and that this one completes.
+    /// An earlier order that TNT does not have. Its record is reused for this attempt.
     pub retry_of: Option<String>,
-    /// An order under the same key whose ship date has not passed.
+    /// An earlier order with the same key whose ship date has not passed.
     pub upcoming: Option<String>,
-    /// The conflicts that the caller has overruled.
+    /// The earlier orders that would be conflicts without `Options::new_orders`.
     pub overruled: Vec<String>,
 }
 
-/// One decision for each of `wanted`. `known` has the newest first.
+/// Returns one decision for each of `requested`. `earlier` must be sorted with the newest order first.
 pub(super) fn decide(
     earlier: &[EarlierOrder<'_>],
     requested: &[Requested<'_>],
@@ -84,7 +92,8 @@ pub(super) fn decide(
     let mut rules = Rules { context, open_in_request: context.unfinished_numbers.clone(), exact_matches: Vec::new() };
     for requested in requested {
         let under_key = || earlier.iter().filter(|earlier| earlier.shares_key(requested));
-        // What was left open before this very consignment was done is another file's row.
+        // Stop at the newest done order with this content. An open order that is older came from a different request,
+        // so this request does not correct it.
         let since_done =
             under_key().take_while(|earlier| earlier.state != OrderState::Done || !earlier.has_content_of(requested));
         let open = since_done.filter(|earlier| earlier.state.is_open() && earlier.has_receiver_of(requested));
@@ -100,8 +109,8 @@ pub(super) fn decide(
     decisions
 }
 
-/// A row with an unknown outcome may have started the request's group. A new row would start a second one, so
-/// it waits for that outcome.
+/// Holds back the new consignments of a request that starts a group, while another of its consignments is in doubt.
+/// That consignment may have started the group already, and the new ones would then start a second group.
 fn wait_for_group(earlier: &[EarlierOrder<'_>], decisions: &mut [Decision]) {
     let is_in_request = |id: &str| decisions.iter().any(|decision| decision.earlier_order() == Some(id));
     let mut in_doubt = earlier.iter().filter(|earlier| earlier.state == OrderState::InDoubt);
@@ -116,8 +125,8 @@ fn wait_for_group(earlier: &[EarlierOrder<'_>], decisions: &mut [Decision]) {
     }
 }
 
-/// Whether the request may be this order with a later date. Once the order's outcome is known, that can no
-/// longer be told from a repeat, so it must be noted now.
+/// Whether the request may be a retry of this in-doubt order with a changed ship date. The journal must record that
+/// date immediately: once the outcome is known, the same request would look like a new order.
 pub(super) fn is_disputed(earlier: &EarlierOrder<'_>, requested: &Requested<'_>, booking: &Booking) -> bool {
     earlier.state == OrderState::InDoubt
         && earlier.shares_key(requested)
@@ -125,11 +134,12 @@ pub(super) fn is_disputed(earlier: &EarlierOrder<'_>, requested: &Requested<'_>,
         && days_between(earlier.booking.ship_date, booking.ship_date) < WEEK
 }
 
+/// The table of rules, applied to one request.
 struct Rules<'a> {
     context: &'a RequestContext<'a>,
-    /// The unfinished orders that the request holds.
+    /// The open orders that the request contains. Row 5 uses them to recognise a corrected batch.
     open_in_request: Vec<&'a OrderRecord>,
-    /// The orders that the request matches exactly.
+    /// The orders that the request matches exactly. Row 6 uses them.
     exact_matches: Vec<&'a OrderRecord>,
 }
 
@@ -153,7 +163,7 @@ impl Rules<'_> {
         {
             return self.recreate_if_forgotten(same, requested, Decision::Rebook);
         }
-        // Row 5, which row 4 overrules.
+        // Row 5. Row 4 has priority, so no earlier order may have the same ship date.
         if first(&|earlier| self.has_same_date(earlier)).is_none()
             && let Some(same) =
                 first(&|earlier| earlier.has_content_of(requested) && self.is_in_corrected_batch(earlier))
@@ -181,6 +191,7 @@ impl Rules<'_> {
         })
     }
 
+    /// Rows 4 and 6: why the requested consignment may be this earlier order. `None` if it is a different order.
     fn conflict_with(&self, earlier: &EarlierOrder<'_>) -> Option<ConflictReason> {
         let batch_matters = !earlier.is_batch_complete || shares_batch(earlier.record, &self.exact_matches);
         if self.has_same_date(earlier) {
@@ -194,6 +205,8 @@ impl Rules<'_> {
         }
     }
 
+    /// Row 1: whether the content and the booking are the same. A different ship date also matches if
+    /// `Options::repeat_of` or `Options::relative_date` identifies the request as a retry.
     fn is_exact(&self, earlier: &EarlierOrder<'_>, requested: &Requested<'_>) -> bool {
         let is_retry_of_relative_date =
             earlier.record.has_relative_date && self.context.relative_since.is_some_and(|day| day <= earlier.sent_on);
@@ -206,7 +219,9 @@ impl Rules<'_> {
         earlier.has_content_of(requested) && earlier.record.bookings.iter().any(is_same)
     }
 
-    /// "The next weekday" is Monday on both Friday and Saturday, and those may be two orders.
+    /// Whether the request has a relative date, and was first tried on a later day than this finished order. Equal ship
+    /// dates are then no exact match: "the next weekday" is Monday on both Friday and Saturday, and those may be two
+    /// orders.
     fn is_from_later_day(&self, earlier: &EarlierOrder<'_>) -> bool {
         earlier.record.has_relative_date
             && self.context.relative_since.is_some_and(|day| day > earlier.sent_on)
@@ -215,7 +230,8 @@ impl Rules<'_> {
             && earlier.record.bookings.len() == 1
     }
 
-    /// Its own BOOK or SHIP failed, or it was created for this date and is only now to be booked.
+    /// Row 3: whether the order's own BOOK or SHIP failed, or it was created for this ship date and this is its first
+    /// BOOK.
     fn is_still_to_book(&self, earlier: &EarlierOrder<'_>, requested: &Requested<'_>) -> bool {
         let has_failed =
             earlier.state == OrderState::Incomplete && requested.tasks.iter().any(|task| earlier.failed.contains(task));
@@ -227,6 +243,8 @@ impl Rules<'_> {
         earlier.record.bookings.iter().any(|booking| self.is_this_date(booking.ship_date))
     }
 
+    /// Row 5: whether this order is done, the request contains an open order of the same batch, and the ship date has
+    /// moved by less than a week.
     fn is_in_corrected_batch(&self, earlier: &EarlierOrder<'_>) -> bool {
         let is_other_in_batch = |open: &&OrderRecord| {
             let mut own = open.batches.iter().filter(|batch| !open.left_batches.contains(batch));
@@ -237,19 +255,21 @@ impl Rules<'_> {
             && days_between(earlier.booking.ship_date, self.context.booking.ship_date) < WEEK
     }
 
+    /// Row 6: whether the request may be this order with a moved ship date. See "Dates that move" in `docs/journal.md`.
     fn may_have_moved(&self, earlier: &EarlierOrder<'_>) -> bool {
         let is_recent = self.context.relative_since.is_some_and(|day| day <= earlier.booking.ship_date);
         let was_disputed = earlier.record.disputed_dates.contains(&self.context.booking.ship_date);
         earlier.state != OrderState::Abandoned && (was_disputed || (earlier.record.has_relative_date && is_recent))
     }
 
+    /// Returns `Recreate` if TNT has forgotten the order and a binding task is still to do. Otherwise returns `same`.
     fn recreate_if_forgotten(
         &self,
         earlier: &EarlierOrder<'_>,
         requested: &Requested<'_>,
         same: fn(String) -> Decision,
     ) -> Decision {
-        // Format 1 did not keep the caller's date, so only TNT's answer counts there.
+        // Format 1 did not record `created_on`. Such an order counts as forgotten only if TNT says so.
         let is_old = earlier.record.created_on.is_some() && earlier.is_forgotten_by(self.context.today);
         let lacks_task = requested.tasks.iter().any(|task| task.is_binding() && !earlier.done.contains(task));
         let is_certain = matches!(earlier.state, OrderState::Incomplete | OrderState::Done);
@@ -277,7 +297,7 @@ impl EarlierOrder<'_> {
         self.record.keys.iter().any(|key| requested.keys.contains(key))
     }
 
-    /// Whether more than a postcode ties the two together.
+    /// Whether the two share a key other than the postcode key. Many unrelated receivers have the same postcode.
     fn has_receiver_of(&self, requested: &Requested<'_>) -> bool {
         self.record.keys.iter().any(|key| requested.keys.contains(key) && !key.starts_with(names::POSTCODE))
     }
@@ -288,7 +308,7 @@ impl EarlierOrder<'_> {
 }
 
 impl Decision {
-    /// The order that the consignment is stored as, if that exists already.
+    /// The ID of the order that records this consignment, if that order exists already.
     pub(super) fn own_order(&self) -> Option<&str> {
         match self {
             Self::Same(id) | Self::Rebook(id) => Some(id),
@@ -297,7 +317,7 @@ impl Decision {
         }
     }
 
-    /// The earlier order that the decision rests on.
+    /// The ID of the earlier order on which the decision is based.
     pub(super) fn earlier_order(&self) -> Option<&str> {
         match self {
             Self::Recreate(id) | Self::Unknown(id) | Self::Conflict(id, _) => Some(id),

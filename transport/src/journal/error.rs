@@ -1,4 +1,4 @@
-//! How a call of the journal can fail.
+//! The journal's errors.
 
 use std::io;
 
@@ -14,26 +14,26 @@ pub enum StoreError {
     /// The record with this name is missing, or cannot be understood.
     #[error("the journal's record {0} is damaged, so it is unknown what was submitted")]
     Damaged(String),
-    /// A later release wrote it, in this format.
+    /// A newer release wrote the journal, in the format with this number.
     #[error("the journal was written by a newer release (format {0})")]
     Newer(u64),
-    /// An argument of the call cannot be right, as when [`Options::identify`](super::Options::identify)
-    /// names a CONREF that the request lacks.
+    /// An argument is invalid. For example, [`Options::identify`](super::Options::identify) names a CONREF that is not
+    /// in the request.
     #[error("{0}")]
     Usage(String),
 }
 
-/// Why [`Journal::recover`](super::Journal::recover) did not take a key.
+/// Why [`Journal::recover`](super::Journal::recover) did not accept an access key.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum RecoverError {
     /// The store failed.
     #[error(transparent)]
     Store(#[from] StoreError),
-    /// The key's result or documents did not come.
+    /// The result or the documents could not be fetched with the access key.
     #[error(transparent)]
     Fetch(#[from] Error),
-    /// The journal has no such submission, or the key leads to other consignments.
+    /// The journal has no such submission, or the access key belongs to other consignments.
     #[error("this access key belongs to another submission")]
     Mismatch,
 }

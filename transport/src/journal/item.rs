@@ -1,4 +1,4 @@
-//! Splits a request into the things that are guarded, and gives each its keys.
+//! Splits a request into items, and works out the keys of each item.
 
 use std::collections::HashMap;
 
@@ -9,20 +9,25 @@ use super::error::StoreError;
 use super::options::Options;
 use super::records::{OrderKind, names};
 
-/// A new consignment, the collection of an existing one or of a group, or their paperwork.
+/// A part of a request that the journal records as one order. It is one of:
+///
+/// - a new consignment, with all of its tasks
+/// - the BOOK and SHIP of an existing consignment or of a group
+/// - the paperwork (prices and documents) of an existing consignment or of a group
 #[derive(Clone)]
 pub(super) struct Item {
+    /// The subject and its tasks. This is the bindings' `Order`, not the journal's `OrderRecord`.
     pub order: Order,
     pub kind: OrderKind,
-    /// The keys under which it is stored.
+    /// The keys under which the order is stored.
     pub keys: Vec<String>,
-    /// The keys under which it is looked for: its own, and those in the scope's other names.
+    /// The keys under which earlier orders are looked up: `keys`, and the same keys for the scope's other names.
     pub lookups: Vec<String>,
-    /// The names that format 1 used for it, in each name of the scope.
+    /// The item's record name in format 1, for each name of the scope.
     pub slots: Vec<String>,
 }
 
-/// The first of `scopes` is the one to store under.
+/// New records are stored under the first of `scopes`. The others are only searched.
 pub(super) fn items(request: &Request, scopes: &[String], options: &Options) -> Result<Vec<Item>, StoreError> {
     check_identifiers(request, options)?;
     let mut in_scopes = scopes.iter().map(|scope| items_in(scope, request, options));
@@ -62,7 +67,8 @@ fn items_in(scope: &str, request: &Request, options: &Options) -> Vec<Item> {
             paperwork.push((subject, Order::new(order.subject, non_binding)));
         }
     }
-    // A manifest or a reprint is made anew for any other request, since that does no harm.
+    // The paperwork's key includes the rest of the request. So any different request gets new documents, which does no
+    // harm.
     let mut context: Vec<String> = items.iter().flat_map(|item| item.slots.clone()).collect();
     for (subject, order) in &paperwork {
         context.extend(order.tasks.iter().map(|task| format!("{subject} {task}")));
@@ -96,7 +102,8 @@ fn new_consignment(order: Order, request: &Request, scope: &str, options: &Optio
     item
 }
 
-/// A mistake here would store an order under another key than the next call uses.
+/// Rejects identifiers that look like mistakes. With a wrong identifier, the next call would look for the order under a
+/// different key, and would send it again.
 fn check_identifiers(request: &Request, options: &Options) -> Result<(), StoreError> {
     let refuse = |cause: String| Err(StoreError::Usage(format!("`Options::identify` {cause}")));
     let consignments = &request.batch.consignments;
@@ -106,7 +113,7 @@ fn check_identifiers(request: &Request, options: &Options) -> Result<(), StoreEr
     for reference in consignments.iter().filter(|listed| listed.details().is_some()).map(|new| new.reference.trim()) {
         let Some(identifier) = options.identifiers.get(reference) else {
             let Some(unknown) = unknown else { continue };
-            return refuse(format!("names the CONREF {unknown:?}, which the request lacks, and not {reference:?}"));
+            return refuse(format!("names the unknown CONREF {unknown:?}, and gives {reference:?} no identifier"));
         };
         if identifier.trim().is_empty() {
             return refuse(format!("gives the CONREF {reference:?} an empty identifier"));

@@ -1,4 +1,4 @@
-//! Routing labels for what a receipt says that TNT has.
+//! Routing labels for the consignments in a receipt.
 
 use tnt_bindings::Policy;
 use tnt_bindings::label::{Conversion, Plan, Shipped};
@@ -6,8 +6,9 @@ use tnt_bindings::label::{Conversion, Plan, Shipped};
 use super::receipt::{OrderReceipt, Receipt};
 
 impl Receipt {
-    /// The label requests for each order that has a number, also if an earlier call created it. They describe
-    /// what TNT has, whatever the request says now. Each one's key is [`label_key`](Self::label_key).
+    /// The label requests for each order that has a number, even if an earlier call created it. They describe the
+    /// consignment as TNT has it, even if the current request differs. Each label's key is
+    /// [`label_key`](Self::label_key).
     pub fn label_plan(&self, conversion: &Conversion, policy: &Policy) -> Plan {
         let shipped = |order: &'_ OrderReceipt| {
             let (key, number) = (self.label_key(order)?, order.number.clone()?);

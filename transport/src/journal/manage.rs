@@ -1,4 +1,4 @@
-//! Listing entries, and recording what TNT has said about one.
+//! Lists entries, and records the caller's resolution of an entry.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -14,22 +14,22 @@ use super::session::{Halt, Presence, Session};
 use super::state::OrderState;
 use super::store::Store;
 
-/// A walk over all orders forgets what it has read after this many, which bounds its memory.
+/// A scan of all orders clears its snapshot after this many, which limits its memory use.
 const ORDERS_IN_MEMORY: usize = 500;
 
-/// Two consignments that are made within this time cannot have one number.
+/// Two consignments that are created within this time cannot have the same number.
 const NUMBER_LIFE: SignedDuration = SignedDuration::from_hours(26 * 24);
 
 /// What you have learned about an entry; see [`Journal::resolve`](super::Journal::resolve).
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Resolution {
-    /// TNT did all that was asked, and gave this number. For a group, give its code. Another call then only
-    /// fetches the documents.
+    /// TNT did everything that was requested, and issued this number. For a group, give its code. The next call then
+    /// only fetches the documents.
     Booked(ConsignmentNumber),
-    /// TNT did not do what is in doubt. Another call sends it.
+    /// TNT did not do the tasks that are in doubt. The next call sends them.
     NotSent,
-    /// It is no longer wanted, and no longer holds its batch open. Nothing is cancelled at TNT.
+    /// The order is not wanted any more, and stops keeping its batch incomplete. Nothing is cancelled at TNT.
     Abandon,
 }
 
@@ -51,7 +51,7 @@ pub(super) async fn all_orders(store: &impl Store) -> Result<Vec<String>, StoreE
     Ok(names.iter().filter_map(|name| name.strip_prefix(names::ORDER)).map(str::to_owned).collect())
 }
 
-/// Reads an order and all that its state depends on, in the order's own scope.
+/// Reads an order and the records on which its state depends, in the order's own scope.
 pub(super) async fn load_with_context(
     session: &mut Session<impl Store>,
     id: &str,
@@ -96,7 +96,8 @@ pub(super) async fn resolve<S: Store>(
     }
     let mut session = Session::new(store.clone(), Vec::new());
     loop {
-        // This also migrates all that the order depends on, which cannot be done under its lock.
+        // This also migrates the records that the order depends on. A migration takes its own locks, so it must come
+        // before the lock below.
         let order = load_with_context(&mut session, &id).await?.ok_or_else(missing)?;
         let groups = session.snapshot.group_of(&order).into_iter().flat_map(|code| session.snapshot.group_keys(code));
         let locks: BTreeSet<String> = groups.chain(order.keys.iter().cloned()).collect();

@@ -1,4 +1,4 @@
-//! Shipping that can be repeated at any point, and still ships each order exactly once.
+//! Ships each order exactly once, even if you repeat the call after a failure or a crash.
 //!
 //! ```
 //! use tnt_bindings::prelude::*;
@@ -16,13 +16,14 @@
 //! }
 //! ```
 //!
-//! A consignment's key is the endpoint, the sender's account, CONREF and CUSTOMERREF. With no CUSTOMERREF,
-//! the receiver's company, postcode or first street line must agree too. [`Options::identify`] replaces that
-//! rule.
+//! The journal finds earlier orders by their key: the endpoint, the sender's account, CONREF and CUSTOMERREF. If there
+//! is no CUSTOMERREF, the receiver's company, postcode or first street line must match too. [`Options::identify`] lets
+//! you use your own order ID instead.
 //!
-//! The same key with the same content and ship date is a replay. Where the journal cannot tell a retry from
-//! a new order, it sends nothing for that consignment, and reports a [`Conflict`]. The repository's
-//! `docs/journal.md` has every rule.
+//! A consignment with the same key, content and booking as an earlier order is replayed: the journal returns the stored
+//! answer, and does not send it again. If the journal cannot tell a retry from a new order, it sends nothing for that
+//! consignment, and reports a [`Conflict`]. The repository's `docs/journal.md` has every rule, and defines the terms
+//! that this module uses.
 
 mod content;
 mod decide;
@@ -71,7 +72,7 @@ use records::{ScopeRecord, add_once, decode, encode, names};
 use run::Call;
 use session::{Halt, Presence, Session};
 
-/// A client that records what it sends in a [`Store`]. Clones share both.
+/// A client that records what it sends in a [`Store`]. Clones share the client and the store.
 ///
 /// After a crash or a timeout, make the same call again. The journal sends only what TNT does not have yet.
 ///
@@ -99,13 +100,13 @@ pub struct Journal<S> {
 }
 
 impl<S: Store> Journal<S> {
-    /// A journal in `store`, which may hold one already.
+    /// Creates a journal that uses `store`. The store may already contain a journal's records.
     pub fn new(client: Client, store: S) -> Self {
         Self { client, store: Arc::new(store), scope: None, scopes: Arc::default() }
     }
 
-    /// Stores orders under this name in place of the endpoint's URL, so that they stay guarded when TNT
-    /// changes its host. What was stored under a URL that the name has been used with is still found.
+    /// Stores orders under this name instead of the endpoint's URL, so that the journal still recognises them if TNT
+    /// changes its host. Orders are also looked up under every URL that has been used with this name.
     ///
     /// Give the same name in every process. If the host has changed already, give the old URL as the name.
     #[must_use]
@@ -113,10 +114,10 @@ impl<S: Store> Journal<S> {
         Self { scope: Some(name.into()), scopes: Arc::default(), ..self }
     }
 
-    /// Finishes what earlier calls began, sends only what TNT does not have, and accounts for the whole
-    /// request. Calls that race, in any process, make one submit.
+    /// Finishes the work of earlier calls, sends only what TNT does not have, and reports on the whole request.
+    /// Concurrent calls with the same request make only one submit, even from different processes.
     ///
-    /// If it returns an error, nothing was sent. Once it has its turn, it runs to its end even if this
+    /// If this returns an error, nothing was sent. Once the call has its locks, it runs to completion even if this
     /// future is dropped.
     pub async fn ship(&self, request: &Valid<Request>) -> Result<Receipt, StoreError> {
         self.ship_with(request, &Options::default()).await
@@ -133,24 +134,24 @@ impl<S: Store> Journal<S> {
         Ok(receipt)
     }
 
-    /// As [`ship_with`](Self::ship_with), but it only fetches. So the request need not be valid any
-    /// more, as when its date has passed.
+    /// As [`ship_with`](Self::ship_with), but only fetches results and documents, and submits nothing. The request does
+    /// not have to be valid, so this also works after its ship date has passed.
     pub async fn resume(&self, request: &Request, options: &Options) -> Result<Receipt, StoreError> {
         run_to_completion(self.open(request, options).await?.resume()).await.inspect(warn_about)
     }
 
-    /// What the store says about a request now. It calls nobody, and does not wait for other calls.
+    /// Returns a receipt for a request from the stored records alone. It does not call TNT or wait for other calls.
     pub async fn preview(&self, request: &Request, options: &Options) -> Result<Receipt, StoreError> {
         self.call(request, options).await?.preview().await
     }
 
-    /// The stored submissions that hold any part of this request, or an order that holds it back, oldest
-    /// first. It calls nobody, and does not wait for other calls.
+    /// The stored submissions that contain any part of this request, or an order that blocks it, oldest first. It does
+    /// not call TNT or wait for other calls.
     pub async fn history(&self, request: &Request, options: &Options) -> Result<Vec<Submission>, StoreError> {
         self.call(request, options).await?.history().await
     }
 
-    /// The submission with this ID, with its result and documents. It calls nobody.
+    /// The submission with this ID, with its result and documents. It does not call TNT.
     pub async fn submission(&self, id: &str) -> Result<Option<Submission>, StoreError> {
         if !names::is_id(id) {
             return Ok(None);
@@ -163,21 +164,22 @@ impl<S: Store> Journal<S> {
         Ok(session.snapshot.submissions.remove(id))
     }
 
-    /// Gives up whatever is unfinished in this request, as [`Resolution::Abandon`] does for one entry. Its
-    /// consignments then guard only their own ship dates.
+    /// Abandons every unfinished order in this request, as [`Resolution::Abandon`] does for one entry. Afterwards,
+    /// these consignments prevent duplicates only on their own ship dates.
     pub async fn settle(&self, request: &Request, options: &Options) -> Result<(), StoreError> {
         run_to_completion(self.open(request, options).await?.settle()).await
     }
 
-    /// Records that this request was submitted without the journal, unless the journal knows of it.
+    /// Records that this request was submitted without the journal. Parts that the journal already knows are left out.
     ///
-    /// A booking that failed then may have been repeated since, so it waits for [`Options::resubmit`].
+    /// If a booking failed in that submit, someone may have repeated it since. So the journal sends it again only with
+    /// [`Options::resubmit`].
     pub async fn adopt(&self, request: &Request, options: &Options, earlier: Earlier) -> Result<(), StoreError> {
         run_to_completion(self.open(request, options).await?.adopt(earlier)).await
     }
 
-    /// Gives a submission the key that it lacks, and fetches its result and documents. The key must lead to
-    /// the submission's references and, where the documents show them, to its receivers and ship date.
+    /// Adds a missing access key to a submission, and fetches its result and documents. The result must have the
+    /// submission's references. If the documents show receivers or a ship date, those must match too.
     pub async fn recover(&self, submission: &str, key: &AccessKey) -> Result<Submission, RecoverError> {
         let mut submission = self.submission(submission).await?.ok_or(RecoverError::Mismatch)?;
         match &submission.key {
@@ -200,27 +202,31 @@ impl<S: Store> Journal<S> {
         Ok(submission)
     }
 
-    /// Every consignment in the store, in any scope, oldest first. It calls nobody.
+    /// Every consignment in the store, from all scopes, oldest first. It does not call TNT.
     pub async fn list(&self) -> Result<Vec<Entry>, StoreError> {
         manage::list(&self.store).await
     }
 
-    /// Records what you have learned about an [entry](Entry::id), and returns the entry as it now stands. It
-    /// calls nobody. A number that was given by mistake can be replaced by another resolution.
+    /// Records what you have learned about an [entry](Entry::id), and returns the updated entry. It does not call TNT.
+    /// If you gave a wrong number, resolve the entry again to replace it.
     pub async fn resolve(&self, id: &str, resolution: Resolution) -> Result<Entry, ResolveError> {
         run_to_completion(manage::resolve(self.store.clone(), id.to_owned(), resolution)).await
     }
 
-    /// Deletes closed consignments whose ship date is earlier than `before`, with their addresses, documents
-    /// and keys. It refuses a date after `today`, since such orders can still be sent again. It calls nobody.
+    /// Deletes closed consignments whose ship date is earlier than `before`, with their addresses, documents and access
+    /// keys. It refuses a date after `today`, because such orders could then be sent a second time. It does not call
+    /// TNT.
     pub async fn prune(&self, before: Date, today: Date) -> Result<Pruned, StoreError> {
         if before > today {
-            return Err(StoreError::Usage(format!("{before} is after today, {today}; those orders must stay guarded")));
+            return Err(StoreError::Usage(format!(
+                "{before} is after today, {today}; pruned orders could be sent twice"
+            )));
         }
         run_to_completion(prune::prune(self.store.clone(), before)).await
     }
 
-    /// The first call has sent something, so its receipt stands if this one fails.
+    /// Makes a second call, which creates the orders that TNT has forgotten. The first call has sent something, so its
+    /// receipt is returned if the second call fails.
     async fn ship_again(&self, request: &Request, options: &Options, first: Receipt) -> Receipt {
         let mut options = options.clone();
         options.resubmit_before = None;
@@ -262,7 +268,8 @@ impl<S: Store> Journal<S> {
     }
 }
 
-/// Stopping halfway could lose a key, or let a write outlive its lock.
+/// Runs `work` in its own task, so that it finishes even if the caller's future is dropped. Stopping halfway could lose
+/// an access key, or let a write continue after its lock is released.
 async fn run_to_completion<T: Send + 'static>(work: impl Future<Output = T> + Send + 'static) -> T {
     let task = tokio::spawn(work.in_current_span().with_current_subscriber());
     match task.await.map_err(tokio::task::JoinError::try_into_panic) {

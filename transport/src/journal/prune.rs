@@ -1,7 +1,7 @@
-//! Deleting what no longer guards anything.
+//! Deletes old closed orders, and the records that only they use.
 //!
-//! A record is taken out of those that name it before it is deleted. So pruning can be interrupted, and run
-//! beside calls that ship.
+//! An order is removed from its key and day indexes before it is deleted. So pruning can be interrupted, and can run
+//! while other calls ship.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -20,9 +20,9 @@ use super::store::Store;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Pruned {
-    /// The consignments that were deleted.
+    /// How many consignments were deleted.
     pub deleted: usize,
-    /// Those that are old enough, but were kept because they or their batch are not closed.
+    /// How many were old enough, but were kept because they are open or their batch is incomplete.
     pub kept: usize,
 }
 
@@ -30,7 +30,7 @@ pub(super) async fn prune<S: Store>(store: Arc<S>, before: Date) -> Result<Prune
     let mut session = Session::new(store.clone(), Vec::new());
     let mut pruned = Pruned::default();
     let mut in_use = HashSet::new();
-    // Read first, so that a submission which is made meanwhile is not taken for an unused one.
+    // List the submissions first, so that one which is created during pruning is not mistaken for an unused one.
     let submissions = store.list(names::SUBMISSION).await?;
     for id in all_orders(&*store).await? {
         let Some(order) = load_with_context(&mut session, &id).await? else { continue };
@@ -51,7 +51,8 @@ pub(super) async fn prune<S: Store>(store: Arc<S>, before: Date) -> Result<Prune
     Ok(pruned)
 }
 
-/// A group's booking stays for as long as any of its members, who would otherwise look unbooked.
+/// A group's order is kept as long as any of its members is kept. Without it, the members would appear not to be
+/// booked.
 fn is_still_needed(session: &Session<impl Store>, order: &OrderRecord, before: Date) -> bool {
     let OrderKind::Group(code) = &order.kind else { return false };
     let members = session.snapshot.created_members(code);
@@ -84,7 +85,8 @@ async fn remove_from_index(store: &impl Store, name: &str, id: &str) -> Result<(
         let Some(stored) = stored else { return Ok(None) };
         let mut index: IndexRecord = decode(name, stored)?;
         index.orders.retain(|listed| listed != id);
-        // Closed orders with an earlier date are pruned too. One that opens again is listed again.
+        // `latest` needs no replacement, since closed orders with an earlier date are pruned too. An order that is
+        // reopened is listed again.
         index.latest.take_if(|latest| latest.id == id);
         index.latest_relative.take_if(|latest| latest.id == id);
         let bytes = encode(&index)?;
@@ -120,7 +122,7 @@ async fn is_unused(session: &mut Session<impl Store>, id: &str, before: Date) ->
     Ok(ship_date < before && attempts.all(|attempt| attempt.submission != id))
 }
 
-/// Deletes the records whose orders are all gone.
+/// Deletes the links and batches whose orders have all been deleted.
 async fn delete_unused_links(store: &impl Store, before: Date) -> Result<(), StoreError> {
     for prefix in [names::NUMBER, names::MEMBERS] {
         for name in store.list(prefix).await? {
@@ -135,7 +137,7 @@ async fn delete_unused_links(store: &impl Store, before: Date) -> Result<(), Sto
     for name in store.list(names::BATCH).await? {
         let Some(bytes) = store.read(&name).await? else { continue };
         let batch: BatchRecord = decode(&name, &bytes)?;
-        // A batch is written just before its orders.
+        // A batch is written just before its orders, so a recent batch without orders must stay.
         if batch.ship_date.is_none_or(|date| date < before) && !has_any(store, &batch.orders).await? {
             store.delete(&name).await?;
         }

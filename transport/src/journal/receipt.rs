@@ -13,9 +13,9 @@ use super::state::State;
 use super::submission::Submission;
 use crate::services::shipping::error::Error;
 
-/// What became of a request, over this call and all earlier ones.
+/// The outcome of a request, combined from this call and all earlier calls.
 ///
-/// Serialised, it holds access keys. An error in it keeps its kind and its text, but not its source.
+/// A serialised receipt contains access keys. A serialised error keeps its kind and its text, but not its source.
 #[derive(Debug, Serialize, Deserialize)]
 #[must_use = "the verdict says whether the request was carried out"]
 #[non_exhaustive]
@@ -24,25 +24,26 @@ pub struct Receipt {
     pub verdict: Verdict,
     /// Each consignment that the request names, and each member of a group that it books.
     pub orders: Vec<OrderReceipt>,
-    /// Every consignment in every activity and document, and the errors that still stand.
+    /// The answer for each consignment's activities and documents, and the errors that still apply.
     pub report: Report,
     /// The submits that did any part of the request, oldest first, with their results and documents.
     pub submissions: Vec<Submission>,
-    /// What TNT had before this call, and was not sent again.
+    /// The consignments and groups that TNT had before this call. They were not sent again.
     pub skipped: Vec<Subject>,
     /// The [conflicts](Conflict), each with the earlier consignment's number. Nothing was sent for them.
     pub changed: Vec<Subject>,
-    /// What TNT may or may not have done. It is not sent again without
+    /// The consignments and groups whose outcome is unknown. They are not sent again without
     /// [`Options::resubmit`](super::Options::resubmit).
     pub in_doubt: Vec<Subject>,
-    /// The entries to ask TNT about, and then to [resolve](super::Journal::resolve). One may be an earlier
-    /// order with the same references.
+    /// The entries to ask TNT about, and then to [resolve](super::Journal::resolve). An entry may be an earlier order
+    /// with the same references.
     pub to_resolve: Vec<Entry>,
-    /// What another call would send.
+    /// The tasks that the next call would send.
     pub remaining: Vec<Order>,
     /// The submit or fetch that failed in this call.
     pub failure: Option<Error>,
-    /// Why the store lacks something that is in this receipt. Keep the submissions' keys.
+    /// Set if some of this receipt's data could not be stored. In that case, save the submissions' access keys
+    /// yourself.
     pub unsaved: Option<StoreError>,
 }
 
@@ -57,13 +58,13 @@ pub enum Verdict {
     Failed,
     /// A submit or fetch failed for a temporary reason. Make the same call later.
     TryAgain,
-    /// TNT's result leaves out something that was asked. Ask TNT about it.
+    /// TNT's result does not mention something that was requested. Ask TNT about it.
     Unanswered,
     /// A submit may have reached TNT, and there is no result. Ask TNT about it.
     Unknown,
 }
 
-/// What became of one consignment.
+/// The outcome for one consignment.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct OrderReceipt {
@@ -73,11 +74,11 @@ pub struct OrderReceipt {
     pub id: Option<String>,
     /// Its number, once TNT has it.
     pub number: Option<ConsignmentNumber>,
-    /// Where it stands.
+    /// Its state.
     pub state: State,
     /// The ship date that TNT has. In a corrected batch, it can differ from the request's.
     pub ship_date: Option<Date>,
-    /// What TNT has, if the journal created it.
+    /// The consignment as TNT has it, if the journal created it.
     pub created: Option<Created>,
     /// Why it was not sent.
     pub conflict: Option<Conflict>,
@@ -85,7 +86,7 @@ pub struct OrderReceipt {
     pub upcoming: Option<Entry>,
 }
 
-/// A consignment as it was created, whatever a later request says.
+/// A consignment as it was created. A later request does not change it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Created {
@@ -97,7 +98,7 @@ pub struct Created {
 
 /// The journal cannot tell whether a consignment is an earlier order or a new one, so it sent nothing for it.
 ///
-/// If it is the same order, leave it out of the request. If it is another, make the call with
+/// If it is the same order, leave it out of the request. If it is a different order, make the call with
 /// [`Options::new_orders`](super::Options::new_orders).
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -112,24 +113,24 @@ pub struct Conflict {
     pub is_collected: bool,
 }
 
-/// Why a consignment with an earlier order's references may be that order.
+/// Why a consignment may be the same order as an earlier one with the same references.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ConflictReason {
     /// Both have the same ship date.
     SameShipDate,
-    /// The earlier one's batch is incomplete, or this request repeats another order of that batch.
+    /// The earlier order's batch is incomplete, or this request repeats another order of that batch.
     UnfinishedBatch,
-    /// The ship date comes from the clock, or was changed while the earlier one's outcome was unknown.
+    /// The ship date was calculated from the clock, or was changed while the earlier order was in doubt.
     DateMayHaveMoved,
 }
 
-/// A consignment in the journal, or a group's BOOK and SHIP while those are not done.
+/// A consignment in the journal, or a group whose BOOK and SHIP are not done yet.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Entry {
-    /// Its name, for [`Journal::resolve`](super::Journal::resolve).
+    /// Its ID, for [`Journal::resolve`](super::Journal::resolve).
     pub id: String,
     /// Its CONREF. A group has none.
     pub reference: Option<String>,
@@ -139,9 +140,9 @@ pub struct Entry {
     pub number: Option<ConsignmentNumber>,
     /// The ship date that TNT has, or else the one that was last asked for.
     pub ship_date: Date,
-    /// Where it stands.
+    /// Its state.
     pub state: State,
-    /// The group that it is in, or stands for.
+    /// The consignment's group, or the group that this entry represents.
     pub group: Option<GroupCode>,
     /// The receiver's company.
     pub receiver: Option<String>,
@@ -161,7 +162,7 @@ impl Receipt {
         self.verdict == Verdict::Done
     }
 
-    /// Whether this call sent nothing, and answers from earlier submissions.
+    /// Whether this call sent nothing, and the receipt comes from earlier submissions.
     pub fn is_replayed(&self) -> bool {
         !self.submissions.is_empty() && self.submissions.iter().all(|submission| submission.replayed)
     }
@@ -171,8 +172,8 @@ impl Receipt {
         self.orders.iter().find(|order| order.reference.as_deref() == Some(reference.trim()))
     }
 
-    /// The latest document of each kind that shows the consignment with this CONREF, without the other
-    /// consignments on it.
+    /// The latest document of each kind that shows the consignment with this CONREF. Other consignments are removed
+    /// from the returned documents.
     pub fn documents(&self, reference: &str) -> BTreeMap<DocumentKind, PrintDocument> {
         let mut documents = BTreeMap::new();
         let Some(number) = self.order(reference).and_then(|order| order.number.as_ref()) else { return documents };

@@ -1,4 +1,4 @@
-//! Whether an access key is that of a submission which lacks one.
+//! Checks that an access key belongs to a submission that has none stored.
 
 use tnt_bindings::shipping::report::{Answer, Task};
 use tnt_bindings::shipping::{PrintedConsignment, ShipmentResult};
@@ -6,8 +6,8 @@ use tnt_bindings::shipping::{PrintedConsignment, ShipmentResult};
 use super::submission::Submission;
 use crate::services::shipping::shipment::Shipment;
 
-/// The result must name the submission's consignments and create no others. Where the documents show a
-/// receiver, a customer reference or a ship date, those must agree too.
+/// The result must name the submission's consignments, and must not create any others. If the documents show a
+/// receiver, a customer reference or a ship date, those must match too.
 pub(super) fn belongs_to(shipment: &Shipment, submission: &Submission) -> bool {
     let matches_request = |shown: &PrintedConsignment| {
         let is_it = |number: &_| shown.number.as_ref().is_some_and(|own| own.is_same_as(number));
@@ -31,7 +31,7 @@ fn has_references(result: &ShipmentResult, submission: &Submission) -> bool {
     let asked = &report.lines[..orders.len()];
     let has_success = asked.iter().any(|line| line.tasks_with(Answer::Done).any(|task| task.is_binding()));
     let names_ours = result.consignments().iter().any(|outcome| is_ours(outcome.reference));
-    // A result for a part of the batch is that of another submit.
+    // A result that covers only a part of the batch belongs to another submit.
     let leaves_out = asked.iter().any(|line| line.answer(Task::Create) == Some(Answer::NotAnswered));
     (has_success || names_ours) && result.create.iter().all(|entry| is_new(entry.reference.as_deref())) && !leaves_out
 }

@@ -1,4 +1,4 @@
-//! Reads records into a snapshot, and writes changes back only if nobody else has written meanwhile.
+//! Reads records into a snapshot. Writes changed records back only if no other writer has changed them since.
 
 use std::collections::{BTreeSet, HashMap};
 use std::io;
@@ -21,21 +21,21 @@ use super::submission::{Submission, read_reply};
 /// How many reads or writes of one call run at once.
 const MAX_CONCURRENT_ACCESSES: usize = 8;
 
-/// The pauses before each further try of a write that must not be lost.
+/// The pause before each retry of a write that must not be lost.
 const RETRY_PAUSES: [Duration; 4] =
     [Duration::from_millis(10), Duration::from_millis(250), Duration::from_secs(1), Duration::from_secs(2)];
 
 pub(super) struct Session<S> {
     pub store: Arc<S>,
     pub snapshot: Snapshot,
-    /// Each record as it was read or last written. `None` is one that does not exist.
+    /// The bytes of each record as it was read or last written. `None` means that the record does not exist.
     versions: HashMap<String, Option<Vec<u8>>>,
     changed_orders: BTreeSet<String>,
     changed_batches: BTreeSet<String>,
     changed_indexes: BTreeSet<String>,
 }
 
-/// Why a session cannot go on.
+/// Why a session must stop.
 pub(super) enum Halt {
     Failed(StoreError),
     /// The record with this name must be migrated first.
@@ -44,7 +44,8 @@ pub(super) enum Halt {
     ConcurrentWrite,
 }
 
-/// Whether a record may have been pruned while another still names it.
+/// Whether a missing record is an error. A record is optional if it may have been pruned while another record still
+/// refers to it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Presence {
     Required,
@@ -63,7 +64,7 @@ impl<S: Store> Session<S> {
         }
     }
 
-    /// Forgets all that was read or changed.
+    /// Discards all records that were read, and all unsaved changes.
     pub(super) fn reset(&mut self) {
         *self = Self::new(self.store.clone(), self.snapshot.scopes.clone());
     }
@@ -76,7 +77,7 @@ impl<S: Store> Session<S> {
         self.versions.insert(name, bytes);
     }
 
-    /// Reads indexes, without their orders. One that does not exist is empty.
+    /// Reads indexes, but not their orders. A missing index counts as empty.
     pub(super) async fn load_indexes(&mut self, names: &[String]) -> Result<(), Halt> {
         for name in self.read_new(names.to_vec()).await? {
             let index = match self.version(&name) {
@@ -89,7 +90,7 @@ impl<S: Store> Session<S> {
         Ok(())
     }
 
-    /// Reads indexes, and the orders that they list. Returns the IDs of those.
+    /// Reads indexes and the orders that they list. Returns the IDs of those orders.
     pub(super) async fn load_listed(&mut self, names: &[String], presence: Presence) -> Result<Vec<String>, Halt> {
         self.load_indexes(names).await?;
         let ids: Vec<String> = names.iter().flat_map(|name| self.snapshot.indexes[name].orders.clone()).collect();
@@ -146,7 +147,7 @@ impl<S: Store> Session<S> {
         Ok(())
     }
 
-    /// Reads all else that the state of these orders, and of their batches, depends on.
+    /// Reads the other records on which the state of these orders, and of their batches, depends.
     pub(super) async fn load_context(&mut self, ids: &[String]) -> Result<(), Halt> {
         let batches = ids.iter().flat_map(|id| &self.snapshot.orders[id].batches);
         let mut batch_orders = Vec::new();
@@ -195,7 +196,7 @@ impl<S: Store> Session<S> {
         Ok(ids)
     }
 
-    /// Reads what may have booked these consignments by number or as a group.
+    /// Reads the orders that may have booked or shipped these consignments, by number or as a group.
     async fn load_collections(&mut self, ids: &[String]) -> Result<(), Halt> {
         let mut keys = Vec::new();
         for order in ids.iter().map(|id| &self.snapshot.orders[id]) {
@@ -209,7 +210,7 @@ impl<S: Store> Session<S> {
         self.load_listed(&keys, Presence::Required).await.map(drop)
     }
 
-    /// Returns the names that had not been read before.
+    /// Reads the records that have not been read yet, and returns their names.
     async fn read_new(&mut self, names: Vec<String>) -> Result<Vec<String>, StoreError> {
         let unread = names.into_iter().filter(|name| !self.versions.contains_key(name));
         let names = Vec::from_iter(unread.collect::<BTreeSet<String>>());
@@ -237,7 +238,7 @@ impl<S: Store> Session<S> {
         }
     }
 
-    /// An index that was not read counts as absent, so saving it fails if it does exist.
+    /// Changes an index. One that has not been read is assumed not to exist, so saving it fails if it does exist.
     pub(super) fn change_index(&mut self, name: &str, change: impl FnOnce(&mut IndexRecord)) {
         let index = self.snapshot.indexes.entry(name.to_owned()).or_default();
         let before = index.clone();
@@ -247,7 +248,8 @@ impl<S: Store> Session<S> {
         }
     }
 
-    /// Writes the changes. Each record goes before those that name it, so a crash leaves no broken link.
+    /// Writes the changes. Each record is written before the records that refer to it, so a crash leaves no broken
+    /// reference.
     pub(super) async fn save(&mut self) -> Result<(), Halt> {
         let mut stages: [Vec<(String, Vec<u8>)>; 3] = Default::default();
         for id in std::mem::take(&mut self.changed_batches) {
@@ -258,7 +260,7 @@ impl<S: Store> Session<S> {
         }
         for name in std::mem::take(&mut self.changed_indexes) {
             let bytes = encode(&self.snapshot.indexes[&name])?;
-            // An order enters the index of its day before it leaves that of its key.
+            // Add an order to its day index before removing it from its key's index.
             stages[if name.starts_with(names::DAY) { 1 } else { 2 }].push((name, bytes));
         }
         for records in stages {
@@ -279,7 +281,7 @@ impl<S: Store> Session<S> {
         Ok(())
     }
 
-    /// Stops every submission that was read as unsent from being sent after all.
+    /// Withdraws every submission that was read with the stage `Preparing`, so that its call cannot commit and send it.
     pub(super) async fn withdraw_unsent(&mut self) -> Result<(), Halt> {
         let mut records = Vec::new();
         for submission in self.snapshot.submissions.values_mut() {
@@ -293,7 +295,7 @@ impl<S: Store> Session<S> {
         self.write_if_unchanged(records).await
     }
 
-    /// The orders and indexes that were read, and are not to be written.
+    /// The names of the orders and indexes that this session has read and not changed.
     pub(super) fn unchanged_names(&self) -> Vec<String> {
         let orders = self.snapshot.orders.keys().filter(|id| !self.changed_orders.contains(*id));
         let indexes = self.snapshot.indexes.keys().filter(|name| !self.changed_indexes.contains(*name));
@@ -312,8 +314,10 @@ impl<S: Store> Session<S> {
     }
 }
 
-/// Replaces a record by what `change` makes of it, unless that is `None`. It starts from `guess`, and reads
-/// the record if the guess is wrong. A write that fails is tried again, since a full disk may soon have room.
+/// Replaces a record with the output of `change`, unless that is `None`. Returns the record's bytes afterwards.
+///
+/// `guess` is the expected stored value. If it is wrong, the record is read and `change` runs again. A failed write is
+/// retried, since a full disk may soon have space.
 pub(super) async fn update(
     store: &impl Store,
     name: &str,
@@ -341,7 +345,7 @@ pub(super) async fn with_retries<T, F: Future<Output = io::Result<T>>>(access: i
     access().await
 }
 
-/// Runs all of `work`, a few at a time, and returns the first failure.
+/// Runs the futures in `work`, a few at a time. Returns their values, or the first error.
 pub(super) async fn run_all<T, E>(work: Vec<impl Future<Output = Result<T, E>>>) -> Result<Vec<T>, E> {
     let mut values = Vec::new();
     let mut work = work.into_iter().peekable();

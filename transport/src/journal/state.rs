@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Where a consignment stands.
+/// The state of a consignment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -11,15 +11,15 @@ pub enum State {
     InDoubt,
     /// Its CREATE, BOOK or SHIP was refused, or was not sent.
     Incomplete,
-    /// Every CREATE, BOOK and SHIP that was asked for it is done. A price or a document may be missing.
+    /// Every requested CREATE, BOOK and SHIP is done. A price or a document may be missing.
     Done,
-    /// It was given up, or TNT forgot it and it was created anew.
+    /// The caller abandoned it, or TNT forgot it and a new order replaced it.
     Abandoned,
     /// It was not sent, because of a [`Conflict`](super::Conflict). Only a receipt has this state.
     Conflict,
 }
 
-/// [`State`], with what deciding needs to know besides.
+/// A finer form of [`State`]. The rules also need to know whether TNT has the consignment.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum OrderState {
     /// TNT does not have it.
@@ -28,14 +28,14 @@ pub(super) enum OrderState {
     /// TNT has it, and its BOOK or SHIP failed.
     Incomplete,
     Done,
-    /// It was given up, and TNT has it or may have it.
+    /// The caller abandoned it, and TNT has it or may have it.
     Abandoned,
-    /// It was given up or replaced, and TNT does not have it.
+    /// It was abandoned, replaced or stopped before it was sent, and TNT does not have it.
     Gone,
 }
 
 impl State {
-    /// Whether it still needs attention.
+    /// Whether the consignment still needs attention, because it is neither done nor abandoned.
     pub fn is_open(self) -> bool {
         !matches!(self, Self::Done | Self::Abandoned)
     }

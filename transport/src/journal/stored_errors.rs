@@ -1,5 +1,5 @@
-//! `serde` for the errors in a receipt. Each keeps its kind and its text. Replies are left out, since they
-//! may quote a password.
+//! `serde` support for the errors in a receipt. Each error keeps its kind and its text. TNT's replies are left out,
+//! because they may quote a password.
 
 use std::io;
 

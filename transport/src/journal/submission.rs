@@ -1,4 +1,4 @@
-//! One request that was sent, and what came of it.
+//! One request that was sent, and its outcome.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -17,11 +17,11 @@ use crate::services::shipping::access_key::AccessKey;
 use crate::services::shipping::error::Error;
 use crate::services::shipping::shipment::Documents;
 
-/// One submit, as the journal knows it. Serialised, it holds the access key.
+/// The journal's record of one submit. A serialised submission contains the access key.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Submission {
-    /// Its name in the journal.
+    /// Its ID in the journal.
     pub id: String,
     /// When it was sent.
     pub submitted_at: Timestamp,
@@ -31,18 +31,19 @@ pub struct Submission {
     pub request: Request,
     /// How far it got.
     pub stage: Stage,
-    /// Fetches it all again, for 26 days.
+    /// The access key, which can fetch the result and documents again for 26 days.
     pub key: Option<AccessKey>,
     /// What TNT did.
     pub result: Option<Reply<ShipmentResult>>,
-    /// The documents that came.
+    /// The documents that have been fetched.
     pub documents: Documents,
-    /// What its caller gave to [`Options::folder`](super::Options::folder).
+    /// The value that the caller gave to [`Options::folder`](super::Options::folder).
     pub folder: Option<String>,
-    /// Its failed activities may have been repeated without the journal.
+    /// Whether it was sent without the journal. If so, its failed activities may have been repeated without the journal
+    /// too.
     #[serde(skip)]
     pub(super) is_adopted: bool,
-    /// How far it had got when it was read, if it was never committed to be sent.
+    /// `Preparing` or `Withdrawn` if the submission was never committed, and otherwise `None`.
     #[serde(skip)]
     pub(super) uncommitted: Option<StoredStage>,
     #[serde(skip)]
@@ -59,7 +60,7 @@ pub struct Submission {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Stage {
-    /// It began. Found later, this means that its outcome is unknown.
+    /// The submit has started. If a later call finds this stage, the outcome is unknown.
     Submitting,
     /// It was not sent, or was refused without a result.
     NothingCreated,
@@ -67,8 +68,8 @@ pub enum Stage {
     Accepted,
 }
 
-/// What is known of a submit that was made without the journal; see
-/// [`Journal::adopt`](super::Journal::adopt). With neither key nor result, its outcome is unknown.
+/// The known facts about a submit that was made without the journal; see [`Journal::adopt`](super::Journal::adopt). If
+/// it has neither an access key nor a result, its outcome is unknown.
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct Earlier {
@@ -185,7 +186,7 @@ impl Submission {
         self.request.batch.sender.collection.ship_date
     }
 
-    /// Whether it has a key that has not yet given its result.
+    /// Whether the submission has an access key, but no result yet.
     pub(super) fn awaits_result(&self) -> bool {
         self.stage == Stage::Accepted && self.result.is_none()
     }
@@ -195,7 +196,7 @@ impl Submission {
         created.filter(|kind| !self.documents.contains_key(kind)).collect()
     }
 
-    /// Fetches the result unless there is one: a later answer never replaces it.
+    /// Fetches the result if there is none yet. A stored result is never replaced.
     pub(super) async fn fetch_result(&mut self, client: &Client) -> Result<(), Error> {
         let Some(key) = self.key.as_ref().filter(|_| self.result.is_none()) else { return Ok(()) };
         match client.result(key).await {
@@ -215,7 +216,8 @@ impl Submission {
         let Err(mut failure) = client.fetch_documents(key, &self.missing_documents(), &mut self.documents).await else {
             return Ok(());
         };
-        // A document fails in the same way whether TNT is unwell or the key has expired.
+        // A document fetch fails in the same way for an outage and for an expired access key. Fetching the result shows
+        // which it is.
         if self.replayed
             && let Err(error @ Error::Incomplete(_)) = client.result(key).await
             && !error.is_retryable()
@@ -228,7 +230,7 @@ impl Submission {
     }
 }
 
-/// `None` if it is damaged. It is then fetched again.
+/// Parses a stored reply. Returns `None` if it is damaged, so that the reply is fetched again.
 pub(super) fn read_reply<T: Element>(bytes: Vec<u8>) -> Option<Reply<T>> {
     Some(Reply { value: T::from_xml(&bytes).ok()?, bytes: bytes.into() })
 }

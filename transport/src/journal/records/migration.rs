@@ -1,8 +1,10 @@
-//! Turns the records of format 1 into today's.
+//! Converts records from format 1 to the current format.
 //!
-//! Format 1 kept every shipment under one key in one record, a slot. A slot is migrated when a call first
-//! meets it: its shipments become orders, and then an index replaces the slot. Until that last write the slot
-//! stands as it was, so a migration that is interrupted simply starts again.
+//! Format 1 kept all orders with the same key in one record, called a slot. Its field names call an order a history, an
+//! attempt a step, and a batch a run.
+//!
+//! A slot is migrated when a call first reads it. Each of its orders gets a record, and then an index replaces the
+//! slot. The slot is unchanged until that last write, so an interrupted migration can start again.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::ErrorKind;
@@ -49,7 +51,7 @@ struct OldAttempt {
     is_written_off: bool,
 }
 
-/// Leads from a number or a run to a history.
+/// Points from a number or a batch to an order in a slot.
 #[derive(Deserialize)]
 struct OldLink {
     slot: String,
@@ -83,7 +85,7 @@ pub async fn migrate_all(store: &impl Store) -> Result<(), StoreError> {
     Ok(())
 }
 
-/// The slots of a run are migrated together, so that every order of a batch exists.
+/// Migrates a slot together with all slots that share a batch with it, so that every order of a batch exists.
 async fn migrate_slot(store: &impl Store, name: &str, scopes: &[String]) -> Result<(), StoreError> {
     let names = slots_tied_to(store, name).await?;
     if names.is_empty() {
@@ -119,7 +121,7 @@ async fn slots_tied_to(store: &impl Store, first: &str) -> Result<Vec<String>, S
     Ok(slots.into_iter().collect())
 }
 
-/// Returns the index that is to replace the slot.
+/// Writes the slot's orders and batches. Returns the index that will replace the slot.
 async fn write_orders(
     store: &impl Store,
     name: &str,
@@ -152,18 +154,18 @@ async fn write_orders(
         }
     }
     let own = indexes.remove(name).unwrap_or_default();
-    // No call uses these before the slot is replaced.
+    // No call uses these indexes before the slot is replaced.
     for (name, index) in indexes {
         store.write_if(&name, None, &encode(&index)?).await?;
     }
     Ok(own)
 }
 
-/// `None` if nothing of it was ever sent.
+/// Converts one order. `None` if none of its attempts was sent.
 async fn order_of(store: &impl Store, slot: &str, old: &OldOrder) -> Result<Option<OrderRecord>, StoreError> {
     let mut sent = Vec::new();
     for attempt in &old.steps {
-        // Format 1 wrote a submission's record last, so one that is missing never left.
+        // Format 1 wrote a submission's record last. If that record is missing, the request was never sent.
         sent.extend(read_request(store, &attempt.submission).await?.map(|request| (attempt, request)));
     }
     let Some((_, first_request)) = sent.first() else { return Ok(None) };
@@ -198,7 +200,7 @@ async fn order_of(store: &impl Store, slot: &str, old: &OldOrder) -> Result<Opti
     Ok(Some(order))
 }
 
-/// The name of a slot holds its number or group only as a hash, so those are taken from its request.
+/// A slot's name contains its number or group only as a hash, so the number or group is read from the request.
 fn kind_of(slot: &str, sent: &[(&OldAttempt, Request)]) -> Option<OrderKind> {
     if slot.starts_with("paperwork-") {
         return Some(OrderKind::Paperwork);
@@ -213,12 +215,12 @@ fn kind_of(slot: &str, sent: &[(&OldAttempt, Request)]) -> Option<OrderKind> {
     if let Some(code) = subjects.iter().find_map(|subject| subject.group.clone()) {
         return Some(OrderKind::Group(code));
     }
-    // Several numbers with no CONREF cannot be told apart here. Each is found by its own key all the same.
+    // Several numbers without a CONREF cannot be distinguished here. Each order is still found by its own key.
     subjects.into_iter().find_map(|subject| subject.number).map(OrderKind::Number)
 }
 
-/// Format 1 did not list a group's members, so they are searched for, once. A store that cannot list its
-/// names is left to the group's manifest.
+/// Format 1 did not list a group's members, so this searches all submissions for them, once. If the store cannot list
+/// its names, the members come from the group's manifest later.
 async fn list_members(store: &impl Store, slot: &str, code: &GroupCode, scopes: &[String]) -> Result<(), StoreError> {
     let subject = names::group_subject(code);
     let Some(scope) = scopes.iter().find(|scope| names::collection(scope, &subject) == slot) else { return Ok(()) };

@@ -1,4 +1,5 @@
-//! The stored format. Every field name here is part of it: add fields, and never rename one.
+//! The stored format. Every field and variant name here is part of the format: you may add fields, but never rename
+//! one.
 
 pub(super) mod migration;
 pub(super) mod names;
@@ -13,30 +14,34 @@ use tnt_bindings::shipping::{Collection, ConsignmentNumber, GroupCode};
 
 use super::error::StoreError;
 
-/// The version of every record. A later release reads this one, or migrates it.
+/// The format version of every record. A later release must read this format or migrate it.
 pub(super) const FORMAT: u64 = 2;
 
-/// Something that the journal guards, and every attempt to send it. Its state follows from those attempts.
+/// An order: one thing that the journal must not send twice, with every attempt to send it. Its state is worked out
+/// from the attempts.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct OrderRecord {
     pub id: String,
     pub kind: OrderKind,
-    /// Format 1 kept only a hash of it.
+    /// `None` after a migration, since format 1 kept only a hash of the scope.
     pub scope: Option<String>,
-    /// The indexes that list it.
+    /// The order's keys. Each is the name of an index that lists the order.
     pub keys: Vec<String>,
     /// Each booking that counts as an exact match.
     pub bookings: Vec<Booking>,
-    /// Other ship dates that a request for it had while its outcome was unknown.
+    /// Other ship dates that were requested for this order while it was in doubt.
     pub disputed_dates: Vec<Date>,
-    /// The caller's date when it was sent to be created.
+    /// The caller's date on the day when the consignment was sent to be created.
     pub created_on: Option<Date>,
+    /// Whether the ship date was calculated from the clock; see `Options::relative_date`.
     pub has_relative_date: bool,
     pub batches: Vec<String>,
-    /// Those of its batches that it was refused in, before a request that may be another file sent it.
+    /// The batches in which this order was refused, before a possibly unrelated request sent it again. Row 5 of the
+    /// rules ignores its membership of these.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub left_batches: Vec<String>,
-    /// Whether the caller has said that its batches need no longer hold back later orders under its key.
+    /// Whether the order's batches have stopped causing conflicts under its key. `Options::new_orders` and
+    /// `Journal::settle` set this.
     pub ignores_batches: bool,
     pub attempts: Vec<Attempt>,
     pub ending: Option<Ending>,
@@ -55,12 +60,12 @@ pub(super) enum OrderKind {
     Paperwork,
 }
 
-/// Why no more is expected of an order that is not done.
+/// Why an order that is not done needs no more work.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Ending {
     Abandoned,
-    /// TNT forgot it, and it was created anew.
+    /// TNT forgot the consignment, and a new order replaced this one.
     Replaced,
 }
 
@@ -78,7 +83,7 @@ pub(super) struct Attempt {
     pub submission: String,
     /// The order's CONREF in that submission.
     pub reference: Option<String>,
-    /// For a group, the IDs of the members that it was known to have.
+    /// For a group, the order IDs of the members that were known at the time.
     pub members: Vec<String>,
     pub resolution: Option<Resolved>,
 }
@@ -91,16 +96,16 @@ pub(super) enum Resolved {
     Booked(ConsignmentNumber),
 }
 
-/// A list of orders: those under one key, on one day of a key, with one number, or in one group.
+/// A list of order IDs. There is an index for each key, each ship date of a key, each number and each group.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct IndexRecord {
-    /// Under a key, closed orders move from here to the index of their day, so that this list stays short.
+    /// In a key's index, closed orders move from this list to a day index, so that the list stays short.
     pub orders: Vec<String>,
-    /// Of those that have moved, the one with the latest ship date.
+    /// The order with the latest ship date, among those that have moved to a day index.
     pub latest: Option<DatedOrder>,
-    /// The same, of those with a relative date.
+    /// As `latest`, but only among orders with a relative date.
     pub latest_relative: Option<DatedOrder>,
-    /// A group's members from format 1, which are known by their numbers.
+    /// A group's members from format 1, which are identified only by their numbers.
     pub numbers: Vec<ConsignmentNumber>,
 }
 
@@ -113,7 +118,7 @@ pub(super) struct DatedOrder {
 /// Orders that were in one request.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct BatchRecord {
-    /// Format 1 did not keep it.
+    /// `None` after a migration, since format 1 did not record it.
     pub ship_date: Option<Date>,
     pub orders: Vec<String>,
 }
@@ -124,7 +129,7 @@ pub(super) struct ScopeRecord {
     pub urls: Vec<String>,
 }
 
-/// One submit. Format 1 has the first five fields. It has no `Debug`, because of the key.
+/// One submit. Format 1 has only the first five fields. The type has no `Debug`, because it contains the access key.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct SubmissionRecord {
     pub submitted_at: Timestamp,
@@ -133,7 +138,7 @@ pub(super) struct SubmissionRecord {
     pub stage: StoredStage,
     pub key: Option<String>,
     pub adopted: bool,
-    /// When it was first found to have ended without a key.
+    /// When a call first found that the submit had ended with an unknown outcome.
     #[serde(default)]
     pub in_doubt_since: Option<Timestamp>,
     #[serde(default)]
@@ -145,9 +150,9 @@ pub(super) struct SubmissionRecord {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum StoredStage {
-    /// Its orders are being written, and the request has not left. Any other call may withdraw it.
+    /// The orders are being written, and the request has not been sent. Any other call may withdraw the submission.
     Preparing,
-    /// It was stopped while it was being prepared, so its attempts do not count.
+    /// The submission was stopped before its commit, so its attempts do not count.
     Withdrawn,
     Submitting,
     NothingCreated,
@@ -173,13 +178,13 @@ impl OrderRecord {
         }
     }
 
-    /// Takes back an attempt's resolution, with the later attempts that relied on it.
+    /// Removes an attempt's resolution, and the later attempts that relied on it.
     pub(super) fn withdraw_resolution(&mut self, position: usize) {
         self.attempts.truncate(position + 1);
         self.attempts[position].resolution = None;
     }
 
-    /// The days under which it must be found.
+    /// The ship dates under which the order must be indexed.
     pub(super) fn dates(&self) -> impl Iterator<Item = Date> {
         self.bookings.iter().map(|booking| booking.ship_date).chain(self.disputed_dates.iter().copied())
     }
@@ -194,7 +199,7 @@ impl Booking {
 }
 
 impl IndexRecord {
-    /// Notes an order that has moved to the index of its day.
+    /// Updates `latest` and `latest_relative` for an order that has moved to a day index.
     pub(super) fn note_closed(&mut self, order: &OrderRecord) {
         let Some(ship_date) = order.dates().max() else { return };
         let relative = order.has_relative_date.then_some(&mut self.latest_relative);
@@ -227,7 +232,7 @@ pub(super) fn decode<T: DeserializeOwned>(name: &str, bytes: &[u8]) -> Result<T,
     parse(name, bytes)
 }
 
-/// Fails for a format that is newer than ours.
+/// Returns a record's format. Fails if the format is newer than [`FORMAT`].
 pub(super) fn format_of(name: &str, bytes: &[u8]) -> Result<u64, StoreError> {
     match parse::<Version>(name, bytes)?.format {
         format if format > FORMAT => Err(StoreError::Newer(format)),
@@ -236,7 +241,7 @@ pub(super) fn format_of(name: &str, bytes: &[u8]) -> Result<u64, StoreError> {
 }
 
 fn parse<T: DeserializeOwned>(name: &str, bytes: &[u8]) -> Result<T, StoreError> {
-    // serde's messages quote values, and one of those is the key.
+    // Drop serde's message, because it could quote the access key.
     serde_json::from_slice(bytes).map_err(|_| StoreError::Damaged(name.to_owned()))
 }
 

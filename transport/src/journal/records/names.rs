@@ -1,4 +1,4 @@
-//! The names of the records. They are part of the stored format, and those of format 1 still hold.
+//! The names of the records. They are part of the stored format, and the names from format 1 are still valid.
 
 use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::jiff::civil::Date;
@@ -13,15 +13,15 @@ pub const SUBMISSION: &str = "submission-";
 pub const RECORD: &str = "record";
 pub const RESULT: &str = "result";
 
-/// The start of a key that only a postcode makes. Many unrelated receivers share one.
+/// The prefix of a key that matches the receiver by postcode alone. Many unrelated receivers have the same postcode.
 pub const POSTCODE: &str = "postcode-";
 
-/// An ID that no other record has. IDs sort by the time at which they were made.
+/// A new unique ID. IDs sort by their time of creation.
 pub fn new_id() -> String {
     format!("{:016x}{:016x}", Timestamp::now().as_nanosecond(), fastrand::u64(..))
 }
 
-/// Whether text from a caller can be an ID. Anything else must not become part of a name.
+/// Whether a caller's text has the form of an ID. Any other text must not become part of a record's name.
 pub fn is_id(text: &str) -> bool {
     text.len() == 32 && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
 }
@@ -48,18 +48,18 @@ pub fn scope(scope: &str) -> String {
     hashed("scope", &[scope])
 }
 
-/// The key of a consignment that the caller identifies.
+/// The key of a consignment that has the caller's own identifier.
 pub fn identified(scope: &str, identifier: &str) -> String {
     hashed("identified", &[scope, identifier])
 }
 
-/// The key of a consignment by its account and references.
+/// The key of a consignment, made from its account and references.
 pub fn referenced(scope: &str, request: &Request, reference: &str) -> String {
     let customer_reference = request.details_of(reference).map_or("", |details| trimmed(&details.customer_reference));
     hashed("consignment", &[scope, account(request), reference, customer_reference])
 }
 
-/// The keys that stand in for `referenced` when there is no CUSTOMERREF. Any one of them may match.
+/// The keys that replace `referenced` when there is no CUSTOMERREF. A match on any one of them is enough.
 pub fn by_receiver(referenced: &str, receiver: &Address) -> Vec<String> {
     let parts = [
         ("company", receiver.company.as_str()),
@@ -71,17 +71,17 @@ pub fn by_receiver(referenced: &str, receiver: &Address) -> Vec<String> {
     given.map(|(kind, text)| hashed(kind, &[referenced, text])).collect()
 }
 
-/// The closed orders under a key that have this ship date.
+/// The day index, which lists a key's closed orders with this ship date.
 pub fn day(key: &str, date: Date) -> String {
     hashed("day", &[key, &date.to_string()])
 }
 
-/// Leads to the order that created a number, or to the group in which it was booked.
+/// The index that points to the order that created this number, or to the group in which it was booked.
 pub fn origin_of_number(scope: &str, number: &ConsignmentNumber) -> String {
     hashed("number", &[scope, digits(number)])
 }
 
-/// The key of BOOK and SHIP for a number whose origin is unknown, or for a group.
+/// The key for the BOOK and SHIP of a group, or of a number that the journal did not create.
 pub fn collection(scope: &str, subject: &str) -> String {
     hashed("collection", &[scope, subject])
 }
@@ -90,7 +90,7 @@ pub fn members(scope: &str, code: &GroupCode) -> String {
     hashed("members", &[scope, code.as_str().trim()])
 }
 
-/// `context` lists all else that the request asks for.
+/// The key for prices and documents. `context` lists everything else that the request asks for.
 pub fn paperwork(scope: &str, subject: &str, context: &[String]) -> String {
     hashed("paperwork", &[scope, subject, &hashed("context", &[&context.join("\n")])])
 }
@@ -111,7 +111,7 @@ pub fn trimmed(text: &Option<String>) -> &str {
     text.as_deref().unwrap_or_default().trim()
 }
 
-/// Text without its case, spaces and punctuation.
+/// The text in upper case, without spaces or punctuation.
 fn letters_and_digits(text: &str) -> String {
     text.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_uppercase).collect()
 }

@@ -1,4 +1,4 @@
-//! The calls to TNT, and the storing of what they bring.
+//! Calls TNT, and stores its replies.
 
 use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::shipping::report::{Order, Subject, Task};
@@ -43,7 +43,8 @@ impl<S: Store> Call<S> {
         }
     }
 
-    /// Tries each key that has not given its result. Returns whether there was any.
+    /// Tries to fetch the result of each earlier submission that has an access key but no result. Returns whether there
+    /// were any.
     pub(super) async fn fetch_missing_results(&mut self) -> bool {
         let snapshot = &self.session.snapshot;
         let mut waiting: Vec<(String, bool)> = Vec::new();
@@ -58,7 +59,7 @@ impl<S: Store> Call<S> {
         for (id, is_resolved) in &waiting {
             let failure = self.failure.take();
             self.fetch_result(id).await;
-            // The caller has said what became of it, so a key that gives nothing holds nothing up.
+            // The caller has resolved or abandoned the order, so a failed fetch must not block this call.
             if *is_resolved {
                 self.delayed.remove(id);
                 self.failure = None;
@@ -83,7 +84,7 @@ impl<S: Store> Call<S> {
         if is_own || self.unsaved.is_none() {
             self.unsaved = saved.err();
         }
-        // That an earlier request was refused is no failure of this one.
+        // The refusal of an earlier request is not a failure of this call.
         if let Err(error) = fetched
             && (is_own || !error.may_resubmit())
         {
@@ -109,8 +110,8 @@ impl<S: Store> Call<S> {
         }
     }
 
-    /// Asks TNT who is in a group, where members may have joined without the journal and the group's code
-    /// can no longer be used.
+    /// Asks TNT for a group's members. This is needed when they must be booked by number, and some may have joined
+    /// without the journal.
     pub(super) async fn discover_members(&mut self) -> Result<(), Halt> {
         for item in self.items.clone() {
             let OrderKind::Group(code) = &item.kind else { continue };
@@ -127,7 +128,8 @@ impl<S: Store> Call<S> {
         Ok(())
     }
 
-    /// Printing changes nothing at TNT, so this is not recorded.
+    /// Reads a group's members from its manifest. Printing changes nothing at TNT, so the journal does not record this
+    /// request.
     async fn members_on_manifest(&self, group: &Subject, code: &GroupCode) -> Result<Vec<Subject>, Error> {
         let mut request = self.request.with_orders(&[Order::new(group.clone(), [Task::Print(DocumentKind::Manifest)])]);
         if let Some(print) = &mut request.activity.print {
@@ -150,7 +152,8 @@ impl<S: Store> Call<S> {
         Ok(members)
     }
 
-    /// Notes when each doubt was first reported, so that a later resubmit can tell that the submit had ended.
+    /// Records when each doubt was first reported. A later resubmit uses that time to confirm that the submit had
+    /// ended.
     pub(super) async fn mark_doubts(&mut self, decisions: &[Decision]) {
         for doubt in self.doubts(decisions) {
             if self.unsaved.is_some() || self.delayed.contains(&doubt.submission) {
@@ -166,7 +169,7 @@ impl<S: Store> Call<S> {
     }
 }
 
-/// Adds what the session knows of a submission to its record. A key that another writer stored is kept.
+/// Merges the session's copy of a submission into the stored record. An access key that another writer stored is kept.
 pub(super) async fn save_stage(session: &mut Session<impl Store>, id: &str) -> Result<(), StoreError> {
     let name = names::submission(id, names::RECORD);
     let ours = session.snapshot.submissions[id].to_record()?;
@@ -191,7 +194,7 @@ pub(super) async fn save_result(session: &Session<impl Store>, id: &str) -> Resu
     Ok(with_retries(|| session.store.write(&name, result.bytes())).await?)
 }
 
-/// Writes the documents of a submission, except those that are `stored`.
+/// Writes a submission's documents, except the kinds in `stored`.
 pub(super) async fn save_documents(
     session: &Session<impl Store>,
     id: &str,
@@ -207,7 +210,8 @@ pub(super) async fn save_documents(
     Ok(())
 }
 
-/// Whether TNT answered a fetch of the result, and could not say what became of the request.
+/// Whether TNT answered the fetch without a result, so that waiting is unlikely to help. After any other failure, the
+/// result counts as delayed.
 fn is_result_lost(error: &Error) -> bool {
     match error.cause().map(|cause| cause.kind()) {
         Some(CauseKind::Service(_)) => true,

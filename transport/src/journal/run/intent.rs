@@ -1,4 +1,4 @@
-//! What a call writes before it sends.
+//! Records that a request is about to be sent: its submission, orders, batch and indexes.
 
 use tnt_bindings::shipping::report::{Order, Task};
 
@@ -15,10 +15,11 @@ use crate::journal::store::Store;
 use crate::journal::submission::Submission;
 
 impl<S: Store> Call<S> {
-    /// Stores that `parts` are about to be sent. Afterwards, each of their decisions has its own order.
+    /// Records that `parts` are about to be sent. Afterwards, [`Decision::own_order`] has an ID for each item that is
+    /// sent.
     ///
-    /// The submission is written first as being prepared, and committed last. Until then its attempts do
-    /// not count, so a crash in between leaves nothing in doubt.
+    /// The submission is first written with the stage `Preparing`, and is committed last. Its attempts do not count
+    /// until the commit, so a crash before then leaves nothing in doubt.
     pub(super) async fn record_intent(
         &mut self,
         mut submission: Submission,
@@ -59,12 +60,13 @@ impl<S: Store> Call<S> {
         outcome
     }
 
-    /// Saves decisions that send nothing.
+    /// Saves any changed records, for a call that sends nothing.
     pub(super) async fn save_changes(&mut self) -> Result<(), Halt> {
         if self.session.has_changes() { self.session.save().await } else { Ok(()) }
     }
 
-    /// Lets this request's booking count for each earlier order that it is booking or has found to be its own.
+    /// Adds the request's booking to each earlier order that is rebooked, or that gets a binding task in this call. The
+    /// booking then counts as an exact match for that order.
     pub(super) fn note_rebookings(&mut self, decisions: &[Decision], parts: &[Vec<Order>]) {
         let booking = self.booking();
         for (decision, orders) in decisions.iter().zip(parts) {
@@ -90,7 +92,7 @@ impl<S: Store> Call<S> {
         batches
     }
 
-    /// Returns the ID of the order that the item is to be stored as, which is made if need be.
+    /// Returns the ID of the order that records the item. Creates the order if necessary.
     fn order_for(&mut self, item: &Item, decision: &mut Decision, continued: &[String]) -> String {
         let mut order = OrderRecord::new(names::new_id(), item.kind.clone());
         let mut new = NewOrder::default();
@@ -119,15 +121,17 @@ impl<S: Store> Call<S> {
         id
     }
 
-    /// An order that TNT does not have, ready for another try.
+    /// Returns a copy of an order that TNT does not have, prepared for another attempt.
     fn unsent_order(&mut self, id: &str, continued: &[String]) -> OrderRecord {
         let snapshot = &self.session.snapshot;
         let mut order = snapshot.orders[id].clone();
-        // A key may yet give a result for what was written off. The last refusal stays, in case of a crash.
+        // Keep the resolved attempts, because their access keys may still return a result. Keep the last refusal too,
+        // in case this call crashes before its commit.
         let last = snapshot.creation_of(&order).map(|(submission, _)| submission.id.clone());
         order.attempts.retain(|attempt| attempt.resolution.is_some() || Some(&attempt.submission) == last.as_ref());
         order.disputed_dates.clear();
-        // Only a correction of its own batch keeps its earlier dates. Any other request may be another order.
+        // The order keeps its earlier bookings only if the request corrects the order's own batch. Any other request
+        // may be a different order.
         if !order.batches.iter().any(|batch| continued.contains(batch)) {
             order.bookings.clear();
             order.left_batches.clone_from(&order.batches);
@@ -150,7 +154,7 @@ impl<S: Store> Call<S> {
         Ok(())
     }
 
-    /// Notes whom the submission's group activities cover.
+    /// Records in each of the submission's group attempts which members it covers.
     fn note_members(&mut self, submission: &str, decisions: &[Decision]) {
         for (item, decision) in self.items.clone().iter().zip(decisions) {
             let (Some(id), members) = (decision.own_order(), self.member_ids(item)) else { continue };
@@ -162,7 +166,7 @@ impl<S: Store> Call<S> {
         }
     }
 
-    /// Ties the request's orders together, unless one batch has them all already.
+    /// Puts the request's orders in a new batch, unless one batch contains them all already.
     fn join_batch(&mut self, decisions: &[Decision]) {
         let in_batch = self
             .items
@@ -186,7 +190,7 @@ impl<S: Store> Call<S> {
         self.session.add_batch(batch, BatchRecord { ship_date: Some(self.booking().ship_date), orders: ids });
     }
 
-    /// The orders under the request's keys that it does not hold, and that need no more attention.
+    /// The closed orders that are still listed under the request's keys, except the request's own orders.
     fn closed_orders(&self, decisions: &[Decision]) -> Vec<String> {
         let snapshot = &self.session.snapshot;
         let open_batches = snapshot.open_batches();
@@ -200,14 +204,15 @@ impl<S: Store> Call<S> {
             .collect()
     }
 
-    /// Lists the request's orders under their keys, and moves `closed` from there to the indexes of their days.
+    /// Adds the request's orders to the indexes of their keys, and moves `closed` from those to the day indexes.
     async fn index_orders(&mut self, decisions: &[Decision], closed: &[String]) -> Result<(), Halt> {
         let own: Vec<&str> = decisions.iter().filter_map(Decision::own_order).collect();
         let mut keys: Vec<String> = own.iter().flat_map(|id| self.session.snapshot.orders[*id].keys.clone()).collect();
         keys.dedup();
         self.session.load_indexes(&keys).await?;
         own.into_iter().for_each(|id| self.reopen(id));
-        // An earlier release then finds a newer format here, and refuses to send.
+        // Write an index under the item's format 1 name too. An older release then finds a newer format there, and
+        // refuses to send.
         for slot in self
             .items
             .iter()
@@ -240,7 +245,7 @@ impl<S: Store> Call<S> {
         Ok(())
     }
 
-    /// Lists an order among the open ones under each of its keys that has been read.
+    /// Adds an order to the index of each of its keys, if that index has been read.
     fn reopen(&mut self, id: &str) {
         for key in self.session.snapshot.orders[id].keys.clone() {
             if self.session.snapshot.indexes.contains_key(&key) {
@@ -259,7 +264,8 @@ impl<S: Store> Call<S> {
         exchange::save_result(&self.session, id).await?;
         exchange::save_documents(&self.session, id, &[]).await?;
         self.session.save().await?;
-        // Two calls that have lost their locks both write and then read, so at least one sees the other.
+        // Check that the records behind the decision are unchanged. If two calls have lost their locks, each writes
+        // first and reads afterwards, so at least one sees the other's changes.
         let request = &self.session.snapshot.submissions[id].request;
         if request.orders().iter().any(|order| !order.tasks.contains(&Task::Create)) {
             self.session.confirm(&relied_on).await?;
@@ -267,7 +273,7 @@ impl<S: Store> Call<S> {
         self.session.write_if_unchanged(vec![(name, encode(&record)?)]).await
     }
 
-    /// A write that failed may have taken effect all the same.
+    /// Marks the submission as withdrawn after a failed write, since that write may still have taken effect.
     async fn withdraw(&self, id: &str) {
         let name = names::submission(id, names::RECORD);
         let Some(known) = self.session.version(&name) else { return };

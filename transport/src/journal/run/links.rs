@@ -1,4 +1,5 @@
-//! The records that lead from a number or a group to an order. They can only be written once TNT has answered.
+//! Writes links: the indexes that point from a consignment number or a group to an order. A link can only be written
+//! after TNT has answered.
 
 use tnt_bindings::shipping::report::Task;
 use tnt_bindings::shipping::{ConsignmentNumber, GroupCode};
@@ -11,21 +12,21 @@ use crate::journal::records::{IndexRecord, OrderKind, OrderRecord, add_once, dec
 use crate::journal::session::{Session, run_all, update};
 use crate::journal::store::Store;
 
-/// What to do where a number leads to another order already.
+/// What to do if a number is already linked to another order.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::journal) enum IfTaken {
-    /// TNT has just given the number out, so the other order's use of it is over.
+    /// TNT has just issued the number, so it does not belong to the other order any more.
     Replace,
     Keep,
 }
 
 impl<S: Store> Call<S> {
-    /// Writes any link that a crash, or a resolution without a scope, has left out.
+    /// Writes any link that is missing because of a crash, or because an order without a scope was resolved.
     pub(super) async fn repair_links(&mut self, decisions: &[Decision]) -> Result<(), StoreError> {
         let (session, mut repairs) = (&self.session, Vec::new());
         for (_, decision) in self.consignments(decisions) {
             let Some(order) = decision.own_order().map(|id| &session.snapshot.orders[id]) else { continue };
-            // Where the result that started a group was lost, the request can supply its code.
+            // If the result with a new group's code was lost, the request can supply the code.
             let is_unnamed = session.snapshot.grouping_of(order) == Grouping::Started;
             let group = self.as_stored.batch.group_code.as_ref().filter(|_| is_unnamed);
             repairs.push(async move {
@@ -37,7 +38,8 @@ impl<S: Store> Call<S> {
     }
 }
 
-/// The links go first. If they cannot be written, the result is fetched again later.
+/// Stores a result, after its links. If the links cannot be written, the result is not stored, so a later call fetches
+/// it again.
 pub(super) async fn record_result(session: &Session<impl Store>, id: &str) -> Result<(), StoreError> {
     link_numbers(session, id).await?;
     exchange::save_result(session, id).await
@@ -63,7 +65,7 @@ pub(super) async fn link_numbers(session: &Session<impl Store>, id: &str) -> Res
     run_all(members).await.map(drop)
 }
 
-/// Lets a consignment's number and its group lead to it, once it has a number.
+/// Links a consignment's number and its group to its order. Does nothing if the consignment has no number yet.
 pub(in crate::journal) async fn link_order(
     session: &Session<impl Store>,
     order: &OrderRecord,

@@ -1,4 +1,4 @@
-//! Which records and locks a request needs.
+//! Finds the records and the locks that a request needs.
 
 use std::collections::BTreeSet;
 
@@ -12,7 +12,7 @@ use crate::journal::state::OrderState;
 use crate::journal::store::Store;
 
 impl<S: Store> Call<S> {
-    /// Reads what the session does not have yet.
+    /// Reads the records that the request needs and the session does not have yet.
     pub(super) async fn load(&mut self) -> Result<(), Halt> {
         let repeated: Vec<String> = self.options.repeat_of.iter().filter(|id| names::is_id(id)).cloned().collect();
         self.session.load_submissions(&repeated, Presence::Optional).await?;
@@ -39,7 +39,7 @@ impl<S: Store> Call<S> {
         Ok(())
     }
 
-    /// The locks for what has been read so far. A group's lock stands for all of its members.
+    /// The locks for the records that have been read so far. A group's lock covers all of its members.
     pub(super) fn lock_names(&self) -> BTreeSet<String> {
         let snapshot = &self.session.snapshot;
         let mut names: BTreeSet<String> = self.items.iter().flat_map(|item| item.lookups.clone()).collect();
@@ -76,7 +76,8 @@ impl<S: Store> Call<S> {
         codes
     }
 
-    /// The indexes of the request's days, and the IDs of the latest orders whose date has not passed.
+    /// Finds the closed orders that can affect the request. Returns the names of the day indexes for its ship dates,
+    /// and the ID of each key's latest order if that is upcoming, or if its relative date may have moved.
     fn closed_orders_that_matter(&self, keys: &[String]) -> (Vec<String>, Vec<String>) {
         let (mut days, mut ids) = (Vec::new(), Vec::new());
         let dates = self.ship_dates();
@@ -96,7 +97,7 @@ impl<S: Store> Call<S> {
         (days, ids)
     }
 
-    /// The orders of the consignments that the request's keys lead to, or that share a batch with those.
+    /// The consignment orders that have been read and that share a key with the request, newest first.
     pub(super) fn earlier_consignments(&self) -> impl Iterator<Item = &OrderRecord> {
         let keys: BTreeSet<&String> = self.items.iter().flat_map(|item| &item.lookups).collect();
         let orders = self.session.snapshot.orders.values().rev();

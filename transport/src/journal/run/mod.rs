@@ -1,4 +1,13 @@
-//! One call of the journal: lock, decide, record, send, record.
+//! One call of the journal. Each step of [`Call::ship`] has a module:
+//!
+//! 1. `load` finds the locks that the request needs, and reads its records.
+//! 2. `plan` applies the rules, and builds a request from the tasks that are still to do.
+//! 3. `intent` records that this request is about to be sent.
+//! 4. `exchange` sends it, and stores TNT's replies. `links` indexes the new numbers.
+//! 5. `verify` checks any number that the caller gave in a resolution.
+//! 6. `receipt` builds the answer.
+//!
+//! If another writer changes a record before step 4, the call starts again at step 1.
 
 mod exchange;
 mod intent;
@@ -34,40 +43,43 @@ use super::submission::{Earlier, Submission};
 use crate::client::Client;
 use crate::services::shipping::error::Error;
 
-/// How often a call starts again because another writer came first.
+/// How many times a call may start again because another writer changed its records.
 const MAX_RESTARTS: usize = 20;
 
-/// A lock that takes longer than this was held by another call.
+/// If taking a lock needs longer than this, another call is assumed to have held it.
 const UNCONTESTED_LOCK: Duration = Duration::from_millis(500);
 
 pub(super) struct Call<S: Store> {
     client: Client,
     session: Session<S>,
     lock: Option<S::Lock>,
+    /// Whether this call had to wait for another call's lock.
     has_waited: bool,
     restarts: usize,
     request: Request,
-    /// The request as the journal would read it back, for comparing with those that it holds.
+    /// The request after it is written as XML and read back. Stored requests are in that form, so comparisons use it.
     as_stored: Request,
     options: Options,
     today: Date,
     items: Vec<Item>,
-    /// The orders that the items' keys lead to.
+    /// The IDs of the earlier orders that were found under the items' keys, numbers and groups.
     candidates: Vec<String>,
-    /// For a resubmit, the submissions that were in doubt before the call, each with the start of its doubt.
+    /// For a resubmit: the submissions that were in doubt before this call took its locks, each with its
+    /// `in_doubt_since`.
     doubts_before_call: HashMap<String, Option<Timestamp>>,
-    /// The submissions whose result is delayed, as opposed to lost.
+    /// The submissions whose result could not be fetched in this call, but may still come.
     delayed: HashSet<String>,
-    /// The members that TNT lists for a group. `None` if it could not be asked.
+    /// The members that TNT lists for each group. `None` if asking TNT failed.
     discovered: HashMap<GroupCode, Option<Vec<Subject>>>,
     failure: Option<Error>,
     unsaved: Option<StoreError>,
 }
 
-/// The end of [`Call::ship`].
+/// The outcome of [`Call::ship`].
 pub(super) struct Shipped {
     pub receipt: Receipt,
-    /// Whether TNT has just said that it no longer has a consignment, which another call will create anew.
+    /// Whether TNT has just answered that it does not know a consignment's number. A second call will create that
+    /// consignment again.
     pub has_forgotten_order: bool,
 }
 
@@ -101,7 +113,7 @@ impl<S: Store> Call<S> {
         })
     }
 
-    /// Waits for the call's turn, and reads its records. It is safe to drop.
+    /// Takes the call's locks, and reads its records. It is safe to drop this future.
     pub(super) async fn open(mut self) -> Result<Self, StoreError> {
         if self.options.resubmit_before.is_some() {
             self.load_unlocked().await?;
@@ -192,7 +204,7 @@ impl<S: Store> Call<S> {
         }
     }
 
-    /// Stores the key, result and documents that came for the submission of this call's request.
+    /// Stores the access key, result and documents that were recovered for a submission of this call's request.
     pub(super) async fn record_recovered(mut self, submission: Submission) -> Result<(), RecoverError> {
         let created = submission.result.iter().flat_map(|result| &result.create);
         let numbers: Vec<_> = created.filter_map(|entry| entry.number.clone()).collect();
@@ -219,8 +231,8 @@ impl<S: Store> Call<S> {
         self.session.load_numbers(numbers).await.map(drop)
     }
 
-    /// Does all that comes before the submit. Returns the decisions, what was skipped, and the request to
-    /// send with its submission's ID.
+    /// Does every step before the submit. Returns the decisions, the skipped subjects and, if anything is left to send,
+    /// the request with its submission's ID.
     async fn prepare(&mut self) -> Result<(Vec<Decision>, Vec<Subject>, Option<(Request, String)>), Halt> {
         let mut decisions = self.catch_up().await?;
         self.discover_members().await?;
@@ -244,7 +256,7 @@ impl<S: Store> Call<S> {
         Ok(decisions)
     }
 
-    /// Finishes what earlier calls began, and decides.
+    /// Fetches the results and documents that earlier calls did not get, and returns a decision for each item.
     async fn catch_up(&mut self) -> Result<Vec<Decision>, Halt> {
         self.record_disputed_dates();
         if self.fetch_missing_results().await {
@@ -301,8 +313,9 @@ impl<S: Store> Call<S> {
         Ok(())
     }
 
-    /// Which locks a call needs shows only in its records. A store may lock more than it is asked to, so
-    /// locks are never nested: the call lets go, and asks for all of them again.
+    /// Takes locks and reads records until the locks cover all that was read, since the records show which locks are
+    /// needed. A store may lock more names than it is given, so nested locks could deadlock. The call therefore
+    /// releases its locks, and takes the larger set at once.
     async fn lock_and_load(&mut self) -> Result<(), StoreError> {
         let mut names = self.lock_names();
         loop {
@@ -326,7 +339,8 @@ impl<S: Store> Call<S> {
         self.lock_and_load().await
     }
 
-    /// Removes the cause of a halt, and forgets what was read.
+    /// Releases the locks, discards the records that were read, and migrates a record if that caused the halt. Returns
+    /// an error if the call cannot start again.
     async fn clear(&mut self, halt: Halt) -> Result<(), StoreError> {
         self.lock = None;
         self.candidates.clear();
@@ -344,7 +358,7 @@ impl<S: Store> Call<S> {
         }
     }
 
-    /// The items that are new consignments.
+    /// The items that ask to create a consignment, each with its decision.
     fn consignments<'a>(&'a self, decisions: &'a [Decision]) -> impl Iterator<Item = (&'a Item, &'a Decision)> {
         self.items.iter().zip(decisions).filter(|(item, _)| item.kind == OrderKind::Consignment)
     }

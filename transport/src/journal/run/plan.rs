@@ -1,4 +1,4 @@
-//! From decisions to the request that is still to be sent. It has no I/O.
+//! Applies the rules, and builds a request from the tasks that are still to do. This module has no I/O.
 
 use tnt_bindings::shipping::report::{Order, Subject, Task};
 use tnt_bindings::shipping::{GroupCode, Request};
@@ -12,7 +12,7 @@ use crate::journal::snapshot::{Doubt, GroupProgress, Progress};
 use crate::journal::store::Store;
 
 impl<S: Store> Call<S> {
-    /// One decision for each item.
+    /// Returns one decision for each item. The table of rules applies only to consignments that the request creates.
     pub(super) fn decide(&self) -> Vec<Decision> {
         let snapshot = &self.session.snapshot;
         let numbers = self.items.iter().filter(|item| matches!(item.kind, OrderKind::Number(_)));
@@ -37,6 +37,7 @@ impl<S: Store> Call<S> {
         Booking::of(&self.as_stored.batch.sender.collection)
     }
 
+    /// Adds the request's ship date to each in-doubt order that the request may be a retry of. See [`is_disputed`].
     pub(super) fn record_disputed_dates(&mut self) {
         let (booking, requested) = (self.booking(), self.requested());
         let mut disputed = self.earlier_orders();
@@ -51,7 +52,8 @@ impl<S: Store> Call<S> {
         }
     }
 
-    /// For a resubmit, takes what was in doubt before the call as not sent. Returns whether there was any.
+    /// For a resubmit, marks the attempts that were in doubt before this call as not sent. Returns whether there were
+    /// any.
     pub(super) fn resolve_doubts_as_not_sent(&mut self, decisions: &[Decision]) -> bool {
         let mut doubts = self.doubts(decisions);
         doubts.retain(|doubt| self.is_covered_by_resubmit(&doubt.submission));
@@ -68,12 +70,13 @@ impl<S: Store> Call<S> {
         !doubts.is_empty()
     }
 
-    /// The caller can only have asked TNT about a submit that had ended before this call began.
+    /// Whether a resubmit may treat this submission as not sent. The caller can only have asked TNT about a submit that
+    /// had ended before this call began.
     fn is_covered_by_resubmit(&self, id: &str) -> bool {
         let submission = &self.session.snapshot.submissions[id];
         let Some(limit) = self.options.resubmit_before else { return false };
         let is_unchanged = self.doubts_before_call.get(id) == Some(&submission.in_doubt_since);
-        // With a key, it was only waiting for its result until a call reported it as unknown.
+        // A submission with an access key is only waiting for its result, until a call reports its outcome as unknown.
         let had_ended = submission.in_doubt_since.is_some() || (!self.has_waited && !submission.awaits_result());
         let is_early = submission.in_doubt_since.unwrap_or(submission.submitted_at) <= limit;
         !self.delayed.contains(id) && (submission.is_adopted || (is_unchanged && had_ended && is_early))
@@ -106,7 +109,7 @@ impl<S: Store> Call<S> {
         members.map(|order| order.id.clone()).collect()
     }
 
-    /// Every doubt that keeps any part of the request from being sent.
+    /// Every doubt that prevents a part of the request from being sent.
     pub(super) fn doubts(&self, decisions: &[Decision]) -> Vec<Doubt> {
         self.items.iter().zip(decisions).flat_map(|(item, decision)| self.doubts_of(item, decision)).collect()
     }
@@ -120,7 +123,8 @@ impl<S: Store> Call<S> {
                 overall.doubts.into_iter().chain(members.into_iter().flat_map(|member| member.doubts)).collect()
             }
             (OrderKind::Number(_), _) => {
-                // A caller who names the number knows what was done with it without the journal.
+                // Ignore an adopted submission that has a result. A caller who names the number knows what was done
+                // with it outside the journal.
                 let is_unanswered = |doubt: &&Doubt| {
                     let submission = &snapshot.submissions[&doubt.submission];
                     !submission.is_adopted || submission.result.is_none()
@@ -134,7 +138,8 @@ impl<S: Store> Call<S> {
         }
     }
 
-    /// What can safely be sent for each item.
+    /// For each item, the tasks that are still to do and are safe to send. An empty list means that nothing is sent for
+    /// that item.
     pub(super) fn parts(&self, decisions: &[Decision]) -> Vec<Vec<Order>> {
         let own = |(item, decision): (&Item, &Decision)| Vec::from_iter(self.remaining(item, decision));
         let mut parts: Vec<Vec<Order>> = self.items.iter().zip(decisions).map(own).collect();
@@ -159,6 +164,8 @@ impl<S: Store> Call<S> {
         parts
     }
 
+    /// The tasks to send for an item. `None` if it is done, in doubt, in conflict, or waiting for a result. For a
+    /// group's BOOK and SHIP, see [`Self::remaining_for_group`].
     fn remaining(&self, item: &Item, decision: &Decision) -> Option<Order> {
         match decision {
             _ if matches!(item.kind, OrderKind::Group(_)) => return None,
@@ -177,7 +184,8 @@ impl<S: Store> Call<S> {
         Some(Order::new(subject, progress.missing(&item.order.tasks))).filter(|order| !order.tasks.is_empty())
     }
 
-    /// A group is named by its code only until a member has been booked. After that, its members are named.
+    /// The BOOK and SHIP to send for a group. The group's code is used only while no member has had the task. After
+    /// that, the members are named one by one, so that none is booked twice.
     fn remaining_for_group(&self, code: &GroupCode, asked: &Order, new_members: &[Subject]) -> Vec<Order> {
         let group = self.group(code);
         if !group.overall.doubts.is_empty() || self.discovered.get(code).is_some_and(Option::is_none) {
@@ -195,6 +203,7 @@ impl<S: Store> Call<S> {
         orders
     }
 
+    /// The request that contains exactly `parts`. If an earlier call started the group, the request joins that group.
     pub(super) fn request_for(&self, decisions: &[Decision], parts: &[Vec<Order>]) -> Request {
         let is_sent_in_full = |(item, orders): (&Item, &Vec<Order>)| orders[..] == [item.order.clone()];
         if self.items.iter().zip(parts).all(is_sent_in_full) {
@@ -216,7 +225,7 @@ impl<S: Store> Call<S> {
         orders.filter(|order| snapshot.number_of(order).is_some()).find_map(|order| snapshot.group_of(order).cloned())
     }
 
-    /// The order in which attempts for an existing number or group, or its paperwork, are kept.
+    /// The order that records the attempts for an existing number or group, or for its paperwork.
     fn existing_order(&self, item: &Item) -> Option<&OrderRecord> {
         let snapshot = &self.session.snapshot;
         match &item.kind {
@@ -253,7 +262,7 @@ impl<S: Store> Call<S> {
     }
 }
 
-/// One order for each subject.
+/// Merges the parts, so that each subject appears once with all of its tasks.
 pub(super) fn merge_by_subject(parts: &[Vec<Order>]) -> Vec<Order> {
     let mut orders: Vec<Order> = Vec::new();
     for order in parts.iter().flatten() {

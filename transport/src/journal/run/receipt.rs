@@ -1,4 +1,4 @@
-//! Sums up a call for its caller.
+//! Builds the receipt of a call.
 
 use std::collections::BTreeSet;
 
@@ -18,12 +18,12 @@ use crate::journal::store::Store;
 use crate::journal::submission::Submission;
 use crate::services::shipping::error::Error;
 
-/// An item, or a member of a group that an item books.
+/// One subject of the receipt: an item, or a member of a group that an item books.
 struct Row<'a> {
     item: &'a Item,
     decision: &'a Decision,
     progress: Progress,
-    /// The answers to what the request asks.
+    /// The answers for the tasks that this request asks for.
     line: Line,
     is_member: bool,
 }
@@ -64,7 +64,7 @@ impl<S: Store> Call<S> {
         }
     }
 
-    /// What TNT has done already, of what the request asks.
+    /// The subjects for which TNT has already done a binding task of this request.
     pub(super) fn skipped(&self, decisions: &[Decision]) -> Vec<Subject> {
         let mut rows = self.rows(decisions);
         rows.retain(|row| !row.is_member && self.doubts_of(row.item, row.decision).is_empty());
@@ -72,7 +72,7 @@ impl<S: Store> Call<S> {
         rows.into_iter().map(|row| row.line.subject).collect()
     }
 
-    /// The IDs of the submissions that did, or last tried, any part of the request, oldest first.
+    /// The IDs of the submissions that did a task of the request, or made the last attempt at one, oldest first.
     pub(super) fn source_submissions(&self, decisions: &[Decision]) -> Vec<String> {
         let submissions = &self.session.snapshot.submissions;
         let own = submissions.values().filter(|submission| !submission.replayed);
@@ -81,7 +81,7 @@ impl<S: Store> Call<S> {
         for Row { item, progress, line, .. } in &rows {
             let successes = item.order.tasks.iter().filter_map(|task| progress.done_in.get(task));
             let last = progress.submissions.last().filter(|_| !line.is_done());
-            // A request that only names a number or a group is not about the one that created it.
+            // If the request only names a number or a group, leave out the submission that created the consignment.
             let is_about = |id: &&String| match &item.kind {
                 OrderKind::Group(code) => self.session.snapshot.is_group_attempt(code, id),
                 OrderKind::Number(_) => Some(*id) != last || progress.done_in.get(&Task::Create) != last,
@@ -215,7 +215,7 @@ impl<S: Store> Call<S> {
         report
     }
 
-    /// Whether a consignment has started a group, and TNT's answer with the code is lost.
+    /// Whether a consignment started a group, and TNT's reply with the group's code was lost.
     fn lacks_group_code(&self, rows: &[Row<'_>]) -> bool {
         let snapshot = &self.session.snapshot;
         let created = rows.iter().filter(|row| row.item.kind == OrderKind::Consignment && row.progress.has_success());
@@ -223,13 +223,14 @@ impl<S: Store> Call<S> {
         orders.any(|order| snapshot.grouping_of(order) == Grouping::Started)
     }
 
-    /// The errors in each row's latest submission that are about that row, or about no consignment.
+    /// For each row, the errors in its latest submission that are about that row or about no particular consignment.
     fn problems(&self, rows: &[Row<'_>]) -> Vec<Problem> {
         let mut problems = Vec::new();
         for row in rows {
             let Some(id) = row.progress.submissions.last() else { continue };
             let report = &self.session.snapshot.submissions[id].report;
-            // An error that goes with no failed task is never put right by a later call.
+            // A row that is done has no errors, unless its submission had no failed task. No later call would fix such
+            // an error, so it is still reported.
             if row.line.is_done() && !report.lines.iter().all(Line::is_done) {
                 continue;
             }
@@ -250,7 +251,7 @@ impl<S: Store> Call<S> {
     }
 
     fn verdict(&self, report: &Report, lost: &[Doubt]) -> Verdict {
-        // An unknown outcome that leaves no doubt was about paperwork alone.
+        // If an unknown outcome leaves nothing in doubt, the request had only paperwork, which is safe to repeat.
         let is_temporary = |error: &Error| error.is_retryable() || matches!(error, Error::OutcomeUnknown(_));
         if lost.iter().any(|doubt| self.session.snapshot.submissions[&doubt.submission].result.is_none()) {
             Verdict::Unknown
@@ -266,7 +267,7 @@ impl<S: Store> Call<S> {
     }
 }
 
-/// What was never asked of TNT has not been done.
+/// The answers for `tasks`. A task that was never sent to TNT counts as failed.
 fn asked_line(progress: &Progress, subject: &Subject, tasks: &[Task]) -> Line {
     let mut line = progress.line.clone();
     line.answers = tasks.iter().map(|&task| (task, progress.line.answer(task).unwrap_or(Answer::Failed))).collect();
@@ -279,7 +280,7 @@ fn asked_line(progress: &Progress, subject: &Subject, tasks: &[Task]) -> Line {
     line
 }
 
-/// A group is done only as far as each of its members is.
+/// A group's task counts as done only if it is done for each member.
 fn limit_to_member(group: &mut Line, member: &Line) {
     for (task, answer) in group.answers.iter_mut().filter(|(_, answer)| *answer == Answer::Done) {
         *answer = member.answer(*task).unwrap_or(Answer::Done);

@@ -1,4 +1,4 @@
-//! Checks a number that the caller gave for an order against what TNT then says about it.
+//! Compares a number that the caller gave in a resolution with TNT's later replies.
 
 use tnt_bindings::shipping::report::Subject;
 use tnt_bindings::shipping::{ConsignmentNumber, PrintedConsignment};
@@ -13,7 +13,7 @@ use crate::journal::store::Store;
 use crate::services::shipping::error::Error;
 
 impl<S: Store> Call<S> {
-    /// Puts each order whose given number turns out to be wrong back in doubt, and takes it out of `skipped`.
+    /// If an order's given number proves to be wrong, puts the order back in doubt and removes it from `skipped`.
     pub(super) async fn verify_given_numbers(&mut self, decisions: &[Decision], skipped: &mut Vec<Subject>) {
         let ids: Vec<String> = decisions.iter().filter_map(Decision::own_order).map(str::to_owned).collect();
         for id in ids {
@@ -23,13 +23,13 @@ impl<S: Store> Call<S> {
             let Some(cause) = self.why_wrong(order, &number) else { continue };
             self.session.change_order(&id, |order| order.withdraw_resolution(position));
             skipped.retain(|subject| subject.number.as_ref() != Some(&number));
-            // They may be another customer's.
+            // Drop the documents with this number, because they may belong to another customer.
             for submission in self.session.snapshot.submissions.values_mut() {
                 submission
                     .documents
                     .retain(|_, document| !document.consignments.iter().any(|shown| has_number(shown, &number)));
             }
-            let message = format!("the number {number}, which was given for this order, is not its own: {cause}");
+            let message = format!("the number {number}, which was given for this order, is wrong: {cause}");
             self.failure = Some(Error::OutcomeUnknown(Cause::new(CauseKind::Unreadable, message)));
             match self.session.save().await {
                 Ok(()) => {}

@@ -1,4 +1,4 @@
-//! What one attempt says about one consignment.
+//! Finds TNT's answers for one consignment in one attempt.
 
 use tnt_bindings::shipping::ConsignmentNumber;
 use tnt_bindings::shipping::report::{Answer, Line, Subject, Task};
@@ -7,6 +7,7 @@ use super::Snapshot;
 use crate::journal::records::{Attempt, OrderKind, OrderRecord, Resolved};
 use crate::journal::submission::Submission;
 
+/// What one attempt shows about one consignment.
 pub(super) struct Evidence<'a> {
     pub order: &'a OrderRecord,
     pub attempt: &'a Attempt,
@@ -17,12 +18,12 @@ pub(super) struct Evidence<'a> {
 
 /// A consignment that may be in a group.
 pub(super) struct Member<'a> {
-    /// Its order, if the journal created it.
+    /// The ID of its order, if the journal created it.
     pub id: Option<&'a str>,
     pub subject: &'a Subject,
 }
 
-/// One for each attempt in which `find` finds a line.
+/// The evidence of each committed attempt for which `find` returns a line of the report.
 pub(super) fn of_order<'a>(
     snapshot: &'a Snapshot,
     order: &'a OrderRecord,
@@ -46,7 +47,7 @@ pub(super) fn creation<'a>(snapshot: &'a Snapshot, order: &'a OrderRecord) -> Op
     tries.pop()
 }
 
-/// A consignment's own attempts.
+/// The evidence of a consignment's own attempts, without those of its group.
 pub(super) fn of_consignment<'a>(snapshot: &'a Snapshot, order: &'a OrderRecord) -> Vec<Evidence<'a>> {
     let number = snapshot.number_of(order);
     of_order(snapshot, order, |attempt, submission| {
@@ -54,7 +55,7 @@ pub(super) fn of_consignment<'a>(snapshot: &'a Snapshot, order: &'a OrderRecord)
     })
 }
 
-/// What the attempts of a number's or a group's order did for one consignment.
+/// The BOOK and SHIP answers for one consignment, from an order that names a number or a group.
 pub(super) fn of_collection<'a>(
     snapshot: &'a Snapshot,
     order: &'a OrderRecord,
@@ -71,6 +72,7 @@ pub(super) fn of_collection<'a>(
     })
 }
 
+/// Whether the task is part of a collection, which is the journal's word for BOOK and SHIP together.
 pub(super) fn is_collection(task: Task) -> bool {
     matches!(task, Task::Book | Task::Ship)
 }
@@ -80,14 +82,14 @@ pub(super) fn line_by_number<'a>(submission: &'a Submission, number: &Consignmen
     submission.report.lines.iter().find(has_number)
 }
 
-/// The line of the group as a whole, if the submission names its code.
+/// The line for the group itself, if the submission books or ships the group by its code.
 pub(super) fn group_line(submission: &Submission) -> Option<&Line> {
     let names_group =
         |line: &&Line| line.subject.group.is_some() && line.answers.iter().any(|&(task, _)| is_collection(task));
     submission.report.lines.iter().find(names_group)
 }
 
-/// The line of a consignment that the submission was to create.
+/// The line of a consignment that the submission was meant to create.
 fn line_by_reference(attempt: &Attempt, submission: &Submission) -> Option<Line> {
     let line = submission.report.line(attempt.reference.as_deref()?)?;
     let is_new =
@@ -99,14 +101,17 @@ fn line_by_reference(attempt: &Attempt, submission: &Submission) -> Option<Line>
     Some(line)
 }
 
+/// The answers for one member in a group's attempt. If the attempt covered the member and TNT gave no answer for it,
+/// the task counts as unanswered, unless TNT refused the whole request.
 fn line_in_group(attempt: &Attempt, submission: &Submission, member: &Member<'_>) -> Option<Line> {
     let was_member = match member.id {
         Some(id) => attempt.members.iter().any(|listed| listed == id),
-        // Nothing says when it joined, so a booking without a result may have covered it.
+        // It is unknown when this member joined, so an attempt without a result may have included it.
         None => submission.result.is_none(),
     };
     let overall = group_line(submission);
-    // A failed entry may have no number. A CONREF is unique within its group.
+    // TNT may report a failure without a number. The CONREF then identifies the member, since it is unique within a
+    // group.
     let has_reference = |line: &&Line| {
         line.subject.number.is_none()
             && line.subject.reference.is_some()
@@ -127,6 +132,8 @@ fn line_in_group(attempt: &Attempt, submission: &Submission, member: &Member<'_>
     Some(line)
 }
 
+/// Applies the caller's resolution. `Booked` marks every binding task as done. Any other unanswered task counts as
+/// failed, so that it can be sent again.
 fn resolved(mut line: Line, attempt: &Attempt) -> Line {
     let Some(resolution) = &attempt.resolution else { return line };
     if let Resolved::Booked(number) = resolution

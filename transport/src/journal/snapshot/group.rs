@@ -1,4 +1,4 @@
-//! How far a group's BOOK and SHIP have got, member by member.
+//! The progress of a group's BOOK and SHIP, for each member.
 
 use tnt_bindings::shipping::GroupCode;
 use tnt_bindings::shipping::report::{Answer, Subject, Task};
@@ -12,16 +12,16 @@ use crate::journal::state::OrderState;
 
 #[derive(Clone, Default)]
 pub(in crate::journal) struct GroupProgress {
-    /// The group's own attempts. Each answer is the worst of its members'.
+    /// The progress of the group's own attempts. The answer for each task is the worst answer of any member.
     pub overall: Progress,
-    /// Those that TNT has or may have.
+    /// The members that TNT has or may have.
     pub members: Vec<Progress>,
-    /// Whether the journal started the group, and has met no member that it did not create.
+    /// Whether the journal started the group, and created every member that it has seen.
     pub knows_every_member: bool,
 }
 
 impl GroupProgress {
-    /// `discovered` are members that TNT has listed.
+    /// `discovered` are the members that TNT listed on a manifest.
     pub fn of(snapshot: &Snapshot, code: &GroupCode, discovered: &[Subject]) -> Self {
         let mut group = Self::default();
         let mut is_started_here = false;
@@ -49,7 +49,8 @@ impl GroupProgress {
         group
     }
 
-    /// Whether naming the group's code would repeat this task for some member.
+    /// Whether this task is done, or may be done, for some member. Sending it with the group's code would then repeat
+    /// it.
     pub fn is_begun(&self, task: Task) -> bool {
         let is_begun = |progress: &Progress| progress.done_in.contains_key(&task) || !progress.doubts.is_empty();
         is_begun(&self.overall) || self.members.iter().any(is_begun)
@@ -66,6 +67,7 @@ impl GroupProgress {
         }
     }
 
+    /// Works out `overall` from the group's own attempts and from its members.
     fn sum_up(&mut self, snapshot: &Snapshot, code: &GroupCode) {
         let mut overall = Progress::default();
         let orders = snapshot.listed(snapshot.group_keys(code));
@@ -99,7 +101,7 @@ impl GroupProgress {
 }
 
 impl Snapshot {
-    /// The members that the journal created, or may have.
+    /// The members that the journal created, or may have created.
     pub(in crate::journal) fn created_members(&self, code: &GroupCode) -> Vec<&OrderRecord> {
         let mut members = self.listed(self.in_scopes(|scope| names::members(scope, code)));
         members.retain(|order| self.may_be_in_group(order, code));
@@ -107,7 +109,8 @@ impl Snapshot {
         members
     }
 
-    /// A consignment that was refused for one group may have been sent again for another, or for none.
+    /// Whether the consignment may be in this group. The group's index is not proof: a consignment that was refused for
+    /// one group may have been sent again for another group, or for none.
     pub(super) fn may_be_in_group(&self, order: &OrderRecord, code: &GroupCode) -> bool {
         let Some((creation, _)) = self.creation_of(order) else { return false };
         let earlier = order.attempts.iter().take_while(|attempt| attempt.submission != creation.id);
@@ -124,7 +127,7 @@ impl Snapshot {
         orders.iter().flat_map(|order| &order.attempts).any(|attempt| attempt.submission == submission)
     }
 
-    /// The members that the group's results or format 1 name, those with a number first.
+    /// The members that appear in the group's results or in records of format 1. Members with a number come first.
     pub(in crate::journal) fn named_members(&self, code: &GroupCode) -> Vec<Subject> {
         let orders = self.listed(self.group_keys(code));
         let attempts = orders.iter().flat_map(|order| &order.attempts);
@@ -136,7 +139,7 @@ impl Snapshot {
                 let is_collected = line.answers.iter().any(|&(task, _)| is_collection(task));
                 line.subject.group.is_none() && is_collected && line.answer(Task::Create).is_none()
             });
-            // A later result for the whole group has every member again.
+            // A later result for the whole group lists every member again.
             if evidence::group_line(submission).is_some()
                 && !submission.report.lines.iter().all(|line| line.subject.group.is_some())
             {

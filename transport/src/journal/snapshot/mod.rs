@@ -1,4 +1,10 @@
-//! The records that a call has read, and what follows from them. It has no I/O.
+//! The records that a call has read, and the state of each order. This module has no I/O.
+//!
+//! An order's state is not saved. It is worked out from the order's attempts, in three steps:
+//!
+//! 1. `evidence` finds TNT's answers for one consignment in one attempt.
+//! 2. `progress` merges the evidence of all attempts. `group` does the same for the members of a group.
+//! 3. [`Snapshot::state_of`] turns that progress into a state.
 
 mod evidence;
 mod group;
@@ -20,10 +26,10 @@ use super::records::{BatchRecord, Booking, Ending, IndexRecord, OrderKind, Order
 use super::state::OrderState;
 use super::submission::Submission;
 
-/// It holds every submission of each of its orders.
+/// The records that one call has read. For each order in it, it also contains all of that order's submissions.
 #[derive(Default)]
 pub(super) struct Snapshot {
-    /// The names of the scope. The first is the one to store under.
+    /// The names of the scope. New records are saved under the first.
     pub scopes: Vec<String>,
     pub orders: BTreeMap<String, OrderRecord>,
     pub submissions: BTreeMap<String, Submission>,
@@ -38,12 +44,12 @@ impl Snapshot {
         indexes.flat_map(|index| &index.orders).filter_map(|id| self.orders.get(id)).collect()
     }
 
-    /// `None` if it was stopped before it could be sent.
+    /// The submission with this ID, or `None` if it was stopped before its request could be sent.
     pub(super) fn committed(&self, submission: &str) -> Option<&Submission> {
         self.submissions.get(submission).filter(|submission| submission.uncommitted.is_none())
     }
 
-    /// An index's name in each name of the scope.
+    /// The name of an index, once for each name of the scope.
     pub(super) fn in_scopes(&self, name: impl Fn(&str) -> String) -> Vec<String> {
         self.scopes.iter().map(|scope| name(scope)).collect()
     }
@@ -56,7 +62,7 @@ impl Snapshot {
         self.in_scopes(|scope| names::collection(scope, &names::group_subject(code)))
     }
 
-    /// The consignment that the journal created with this number.
+    /// The order that created the consignment with this number, if the journal created it.
     pub(super) fn creator_of(&self, number: &ConsignmentNumber) -> Option<&OrderRecord> {
         let linked = self.listed(self.in_scopes(|scope| names::origin_of_number(scope, number)));
         let has_number = |order: &&OrderRecord| self.number_of(order).is_some_and(|own| own.is_same_as(number));
@@ -67,7 +73,8 @@ impl Snapshot {
         evidence::creation(self, order)?.line.subject.number
     }
 
-    /// A consignment's number, with the position of its attempt, if that rests on the caller's word alone.
+    /// The consignment's number and the position of its attempt, if the number comes only from the caller's resolution.
+    /// `None` if TNT's result has the number, or if a later attempt has used it for a binding task.
     pub(super) fn given_number(&self, order: &OrderRecord) -> Option<(usize, ConsignmentNumber)> {
         let creation = evidence::creation(self, order).filter(|creation| creation.submission.result.is_none())?;
         let position = order.attempts.iter().position(|attempt| attempt == creation.attempt)?;
@@ -80,7 +87,8 @@ impl Snapshot {
         Some((position, creation.line.subject.number?)).filter(|_| !has_later_binding_attempt)
     }
 
-    /// The submission that holds a consignment's details, and its CONREF there.
+    /// The submission that created a consignment, or last tried to, and the consignment's CONREF in it. That
+    /// submission's request has the consignment's details.
     pub(super) fn creation_of<'a>(&'a self, order: &'a OrderRecord) -> Option<(&'a Submission, &'a str)> {
         let creation = evidence::creation(self, order)?;
         Some((creation.submission, creation.attempt.reference.as_deref()?))
@@ -98,7 +106,7 @@ impl Snapshot {
         }
     }
 
-    /// How far an order has got, with the tasks that were asked for it.
+    /// The progress of an order in the tasks that were requested for it.
     pub(super) fn progress_of(&self, order: &OrderRecord) -> Progress {
         match &order.kind {
             OrderKind::Consignment => Progress::of_consignment(self, order),
@@ -130,7 +138,7 @@ impl Snapshot {
         }
     }
 
-    /// The batches that still have an open order. An order that was pruned is closed.
+    /// The batches that still have an open order. A pruned order counts as closed.
     pub(super) fn open_batches(&self) -> Vec<&str> {
         let is_open = |id: &String| {
             let order = self.orders.get(id).filter(|order| !matches!(order.kind, OrderKind::Group(_)));
@@ -139,7 +147,8 @@ impl Snapshot {
         self.batches.iter().filter(|(_, batch)| batch.orders.iter().any(is_open)).map(|(id, _)| id.as_str()).collect()
     }
 
-    /// Whether an order can only matter to a request with one of its own ship dates.
+    /// Whether an order is closed and no open batch keeps it relevant. Such an order matters only to a request with one
+    /// of its ship dates, so it can move to a day index or be pruned.
     pub(super) fn is_closed(&self, order: &OrderRecord, open_batches: &[&str]) -> bool {
         let state = self.state_of(order);
         let is_in_open_batch =
@@ -147,6 +156,7 @@ impl Snapshot {
         !state.is_open() && (!is_in_open_batch || order.ignores_batches)
     }
 
+    /// Collects the facts that the rules need. `None` if the order is not a consignment, or has no committed attempt.
     pub(super) fn as_earlier_order<'a>(
         &'a self,
         order: &'a OrderRecord,
@@ -169,7 +179,8 @@ impl Snapshot {
         })
     }
 
-    /// Whether TNT's last answer to the login that created it was that there is no such number.
+    /// Whether TNT answered the last attempt with "unknown number". The answer counts only if that attempt used the
+    /// login that created the consignment.
     pub(super) fn is_unknown_to_tnt(&self, order: &OrderRecord) -> bool {
         let Some((creation, _)) = self.creation_of(order) else { return false };
         let Some(last) = evidence::of_consignment(self, order).pop() else { return false };
@@ -186,13 +197,13 @@ impl Snapshot {
             })
     }
 
-    /// The submission whose ship date TNT goes by.
+    /// The submission whose ship date TNT uses: the one that did the BOOK, or else the SHIP, or else the CREATE.
     pub(super) fn booked_in(&self, progress: &Progress) -> Option<&Submission> {
         let id = [Task::Book, Task::Ship, Task::Create].iter().find_map(|task| progress.done_in.get(task))?;
         self.submissions.get(id)
     }
 
-    /// `None` for paperwork, and for an order that was stopped before it could be sent.
+    /// The public view of an order. `None` for paperwork, and for an order that was stopped before it could be sent.
     pub(super) fn entry_of(&self, order: &OrderRecord) -> Option<Entry> {
         let mut attempts = order.attempts.iter().filter(|_| order.kind != OrderKind::Paperwork);
         let last = attempts.rfind(|attempt| self.committed(&attempt.submission).is_some())?;

@@ -1,4 +1,4 @@
-//! How far one consignment has got, over all attempts.
+//! The progress of one consignment, merged from all attempts.
 
 use std::collections::BTreeMap;
 
@@ -16,20 +16,20 @@ const CLOCK_TOLERANCE: SignedDuration = SignedDuration::from_hours(24);
 
 #[derive(Clone, Default)]
 pub(in crate::journal) struct Progress {
-    /// Every task that any attempt asked for.
+    /// The merged answer for every task that any attempt asked for.
     pub line: Line,
-    /// The order that created it, if the journal did.
+    /// The ID of the order that created the consignment, if the journal created it.
     pub creator: Option<String>,
-    /// The binding tasks of its own attempts, as opposed to its group's.
+    /// The binding tasks that the consignment's own attempts asked for, without those of its group.
     pub own_tasks: Vec<Task>,
     pub doubts: Vec<Doubt>,
-    /// The submission that did each task. A document there may still have to be fetched.
+    /// For each task that is done, the ID of the submission that did it. A document may still have to be fetched.
     pub done_in: BTreeMap<Task, String>,
-    /// The submissions of all attempts, the latest last.
+    /// The submission IDs of all attempts, with the latest last.
     pub submissions: Vec<String>,
 }
 
-/// A binding task that TNT may have done.
+/// A binding task that TNT may or may not have done, with the IDs of its order and its submission.
 #[derive(Clone, PartialEq)]
 pub(in crate::journal) struct Doubt {
     pub task: Task,
@@ -47,7 +47,7 @@ impl Progress {
         progress.line.subject = creation.line.subject.clone();
         let subject = &creation.line.subject;
         if subject.number.is_some() {
-            // TNT uses a number again after some time, so what came before this consignment is another's.
+            // TNT reuses numbers. An attempt from before this consignment was created is about another consignment.
             let is_ours = |evidence: &Evidence<'_>| {
                 evidence.attempt.members.contains(&order.id)
                     || evidence.submission.submitted_at.duration_until(creation.submission.submitted_at)
@@ -65,7 +65,8 @@ impl Progress {
         progress.finish()
     }
 
-    /// `reference` finds it in a group's result that gives no number.
+    /// The progress of the consignment with this number. `reference` identifies it in a group's result that has no
+    /// number.
     pub fn of_number(snapshot: &Snapshot, number: &ConsignmentNumber, reference: Option<&str>) -> Self {
         if let Some(creator) = snapshot.creator_of(number) {
             return Self::of_consignment(snapshot, creator);
@@ -76,7 +77,7 @@ impl Progress {
         Self::of_external(snapshot, subject)
     }
 
-    /// A consignment that was created without the journal.
+    /// The progress of a consignment that was created without the journal.
     pub(super) fn of_external(snapshot: &Snapshot, subject: Subject) -> Self {
         let mut progress = Self::default();
         for evidence in collection_evidence(snapshot, &Member { id: None, subject: &subject }) {
@@ -90,7 +91,8 @@ impl Progress {
         progress.finish()
     }
 
-    /// Only attempts that covered all of `members` count, so that a group's manifest is never out of date.
+    /// The progress of prices and documents. Only attempts that covered all of `members` count, so that a group's
+    /// manifest is never out of date.
     pub fn of_paperwork(snapshot: &Snapshot, order: &OrderRecord, subject: &Subject, members: &[String]) -> Self {
         let find = |attempt: &Attempt, submission: &Submission| {
             let line = match &subject.number {
@@ -120,7 +122,7 @@ impl Progress {
         self.doubts.iter().filter(|doubt| tasks.contains(&doubt.task))
     }
 
-    /// Those of `tasks` that TNT has not done.
+    /// The tasks in `tasks` that TNT is not known to have done.
     pub fn missing(&self, tasks: &[Task]) -> Vec<Task> {
         tasks.iter().copied().filter(|task| !self.done_in.contains_key(task)).collect()
     }
@@ -135,7 +137,8 @@ impl Progress {
     fn add(&mut self, evidence: &Evidence<'_>) {
         let Evidence { order, attempt, submission, .. } = evidence;
         let mut line = evidence.line.clone();
-        // A booking that failed before the journal was there may have been repeated since.
+        // An adopted submission was sent without the journal. If its booking failed, someone may have repeated it
+        // since, also without the journal.
         let may_have_follow_up =
             submission.is_adopted && attempt.resolution.is_none() && line.answer(Task::Create) != Some(Answer::Failed);
         for (task, answer) in &mut line.answers {
@@ -154,14 +157,14 @@ impl Progress {
         add_once(&mut self.submissions, submission.id.clone());
     }
 
-    /// What a later attempt did ends the doubt about an earlier one.
+    /// Removes the doubts about each task that another attempt is known to have done.
     pub(super) fn finish(mut self) -> Self {
         self.doubts.retain(|doubt| !self.done_in.contains_key(&doubt.task));
         self
     }
 }
 
-/// Adds what a later line says. What is done stays done.
+/// Merges the answers of a later line into `line`. A task that is done stays done.
 pub(in crate::journal) fn merge(line: &mut Line, later: &Line) {
     for &(task, answer) in &later.answers {
         match line.answers.iter_mut().find(|(known, _)| *known == task) {
@@ -178,7 +181,7 @@ pub(in crate::journal) fn merge(line: &mut Line, later: &Line) {
     line.first_time_trader |= later.first_time_trader;
 }
 
-/// Every BOOK and SHIP of a consignment that is not stored with the consignment itself.
+/// Every BOOK and SHIP of a consignment that is recorded in another order: one for its number, or one for a group.
 fn collection_evidence<'a>(snapshot: &'a Snapshot, member: &Member<'_>) -> Vec<Evidence<'a>> {
     let groups = snapshot.orders.values().filter(|order| matches!(order.kind, OrderKind::Group(_)));
     let by_number = member.subject.number.iter().flat_map(|number| snapshot.listed(snapshot.number_keys(number)));

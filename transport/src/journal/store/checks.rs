@@ -20,7 +20,7 @@ use super::Store;
 
 /// How long a lock must keep another caller waiting.
 const HELD_FOR: Duration = Duration::from_millis(300);
-/// How long a lock that is free may take.
+/// How long it may take to get a lock that is free.
 const FREE_LOCK_TIMEOUT: Duration = Duration::from_secs(10);
 const RACERS: u8 = 16;
 const RACES: usize = 10;

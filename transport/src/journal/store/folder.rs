@@ -1,4 +1,4 @@
-//! A store in a folder: a file for each value, and the system's file locks.
+//! A store in a folder. It keeps each value in a file, and uses the operating system's file locks.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
@@ -66,7 +66,7 @@ impl Store for FolderStore {
 }
 
 impl FolderStore {
-    /// Replaces a file if `may_replace` agrees. No other writer can come between the two.
+    /// Replaces a file if `may_replace` returns true. No other writer can run between the check and the replacement.
     async fn replace(
         &self,
         name: &str,
@@ -122,7 +122,7 @@ fn file_names(folder: &Path, prefix: &str) -> io::Result<Vec<String>> {
     Ok(names)
 }
 
-/// Works off the runtime's threads, and names the path in an error.
+/// Runs `work` on a blocking thread, and adds the path to any error.
 async fn on_disk<T: Send + 'static>(
     path: PathBuf,
     work: impl FnOnce(&Path) -> io::Result<T> + Send + 'static,
@@ -139,7 +139,7 @@ pub fn create_private_folder(path: &Path) -> io::Result<()> {
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     builder.recursive(true).create(path)?;
-    // A file is only as durable as the entries that lead to it.
+    // A file survives a crash only if the entries of its parent folders do too.
     for parent in path.canonicalize()?.ancestors().skip(1).take(missing) {
         if let Err(error) = sync_folder(parent) {
             tracing::debug!(%error, "a parent folder could not be synced");
@@ -148,7 +148,7 @@ pub fn create_private_folder(path: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Writes a file that only its owner can read. After a crash, it is either whole or as it was.
+/// Writes a file that only its owner can read. After a crash, the file is either complete or unchanged.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     synced_file(folder, bytes)?.persist(path)?;

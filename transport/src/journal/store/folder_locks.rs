@@ -1,7 +1,7 @@
 //! Locks on any number of names, with one open file for each holder.
 //!
-//! A holder lists its names in a file, and keeps a shared lock on that file. The system releases that lock
-//! when the process ends, so a file that nobody has locked is free for the next holder.
+//! A holder lists its names in a file, and keeps a shared lock on that file. The operating system releases that lock
+//! when the process ends, so the next holder can reuse any file that is not locked.
 
 use std::collections::HashSet;
 use std::fs::{File, TryLockError};
@@ -36,7 +36,7 @@ pub(super) fn try_lock(folder: &Path, names: &[String]) -> io::Result<Option<Fil
     free.map(|file| hold(file, names)).transpose()
 }
 
-/// Keeps every other process out of the folder's locks and writes, until the file is dropped.
+/// Stops every other process from taking locks or writing in this store, until the returned file is dropped.
 pub(super) fn wait_for_turn(folder: &Path) -> io::Result<File> {
     let file = open(&folder.join("turn"))?;
     file.lock()?;
@@ -46,7 +46,7 @@ pub(super) fn wait_for_turn(folder: &Path) -> io::Result<File> {
 fn hold(mut file: File, names: &[String]) -> io::Result<File> {
     file.set_len(0)?;
     file.write_all(names.join("\n").as_bytes())?;
-    // Windows lets nobody else read a file under an exclusive lock.
+    // The lock is shared, because Windows does not let others read a file that has an exclusive lock.
     file.lock_shared()?;
     Ok(file)
 }

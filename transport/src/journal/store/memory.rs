@@ -1,4 +1,4 @@
-//! A store for tests, and for programs that only need to guard against themselves.
+//! A store for tests, and for programs that only need to prevent duplicates within one process.
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -8,7 +8,7 @@ use tokio::sync::Notify;
 
 use super::Store;
 
-/// A [`Store`] that is gone when the process ends. Clones share their content.
+/// A [`Store`] in memory, which is lost when the process ends. Clones share their content.
 #[derive(Clone, Default)]
 pub struct MemoryStore(Arc<Shared>);
 

@@ -11,32 +11,33 @@ use std::sync::Arc;
 pub use folder::{FolderStore, create_private_folder, write_atomically};
 pub use memory::MemoryStore;
 
-/// Named values, and locks. A table of two columns is enough. `tnt-stores` has one for SQLite and one for
-/// PostgreSQL. Test your own with [`checks::run`].
+/// Storage for named values, with locks. A database table with two columns is enough. The crate `tnt-stores` has stores
+/// for SQLite and PostgreSQL. Test your own store with [`checks::run`].
 ///
-/// A name has at most 80 lower-case letters, digits and hyphens. Values hold addresses and access
-/// keys, but no password from a request.
+/// A name has at most 80 lower-case letters, digits and hyphens. Values contain addresses and access keys, but no
+/// password from a request.
 ///
-/// A store with only `lock`, `read` and `write` can ship. It is safe as long as it never loses a lock.
+/// Shipping needs only `lock`, `read` and `write`. A store with only those methods is safe as long as it never loses a
+/// lock.
 pub trait Store: Send + Sync + 'static {
     /// Holds its locks until it is dropped, or its process ends.
     type Lock: Send + Sync + 'static;
 
-    /// Waits until no other task or process holds any of `names`, which are sorted. Locking more than
-    /// is asked, even the whole store, is right too, and only slower.
+    /// Waits until no other task or process holds any of `names`, and locks them. `names` is sorted. It is also correct
+    /// to lock more names, or the whole store; that is only slower.
     fn lock(&self, names: &[String]) -> impl Future<Output = io::Result<Self::Lock>> + Send;
 
-    /// The value last written under `name`. The caller may not hold its lock.
+    /// The value last written under `name`. The journal also calls this without holding the lock on `name`.
     fn read(&self, name: &str) -> impl Future<Output = io::Result<Option<Vec<u8>>>> + Send;
 
-    /// Replaces the value as a whole or not at all, and returns once it would survive a crash.
+    /// Replaces the value atomically, and returns once the new value would survive a crash.
     fn write(&self, name: &str, value: &[u8]) -> impl Future<Output = io::Result<()>> + Send;
 
     /// As [`write`](Self::write), but only if the stored value is `expected`, where `None` means that there
     /// is none. Returns whether it wrote.
     ///
-    /// Compare and write in one atomic step. Then a writer that has lost its lock cannot overwrite a newer
-    /// value. The default takes two steps.
+    /// Implement the comparison and the write as one atomic step. Then a writer that has lost its lock cannot overwrite
+    /// a newer value. The default implementation is not atomic.
     fn write_if(
         &self,
         name: &str,
