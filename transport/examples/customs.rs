@@ -14,7 +14,7 @@ async fn main() -> shop::Result<()> {
     let address = Address::builder().company("Eksempel Sykkel AS").street1("Eksempelveien 4").city("Bergen");
     details.receiver.address = address.postcode("5003").country("NO").build();
 
-    // An article's weight and value are those of the whole line, not of one item.
+    // An article's weight and value are the totals for all of its items.
     let saddles = Article::builder().items(12).description("Saddles").weight(dec!(7.2)).invoice_value(dec!(540.00));
     let saddles = saddles.invoice_description("Leather bicycle saddles").tariff_code("871495").origin("IT");
     details.packages[0].articles.push(saddles.build());

@@ -1,4 +1,4 @@
-//! Creates the day's orders one by one under a group code, then books one van for them all.
+//! Creates the day's orders one by one under a group code, then books one collection for them all.
 
 mod shop;
 

@@ -1,4 +1,5 @@
-//! From a town to the door: looks it up, quotes, books the cheapest service, labels it and tracks it.
+//! Follows one parcel from start to end: looks up the town, gets prices, books the cheapest service, makes the label
+//! and tracks the delivery.
 
 mod shop;
 
@@ -48,7 +49,7 @@ async fn main() -> shop::Result<()> {
     let plan = receipt.label_plan(&conversion, &policy);
     assert_eq!(plan.unlabelled, []);
     for labels in &plan.requests {
-        // TNT gives ExpressLabel a login of its own, but the sandbox takes any.
+        // ExpressLabel has a separate login at TNT, but the sandbox accepts any login.
         let reply = client.label(&credentials, labels).await?;
         assert!(labels.outcomes(&reply).iter().all(|outcome| outcome.answer == label::Answer::Labelled));
         let zpl = routing::render_zpl(&reply, &routing::Options::default())?;
@@ -56,7 +57,7 @@ async fn main() -> shop::Result<()> {
     }
 
     assert!(sandbox.deliver(number));
-    // TNT reuses numbers, so another sender's consignment can come with ours.
+    // TNT reuses numbers, so the reply can also contain another sender's consignment.
     let poll = client.poll(&credentials, &Search::numbers([number]), &Filter::default().origin("NL")).await?;
     let [(_, Answer::Found(found))] = &poll.answers[..] else { return Err("it was not found".into()) };
     let [consignment] = &found[..] else { return Err("the number does not name one consignment".into()) };

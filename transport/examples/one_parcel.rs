@@ -15,7 +15,7 @@ async fn main() -> shop::Result<()> {
     request.warnings().iter().for_each(|warning| println!("{warning}"));
 
     let key = client.submit(&request).await?;
-    // Put this in your database: it fetches the label again for 26 days.
+    // Store the access key in your database. It can fetch the label again for 26 days.
     let stored = key.expose().to_owned();
 
     let shipment = client.fetch(&stored.parse()?).await?;

@@ -1,4 +1,4 @@
-//! Gets a price without ordering a van, then books by consignment number.
+//! Gets a price without ordering a collection, then books by consignment number.
 
 mod shop;
 

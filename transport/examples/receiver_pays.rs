@@ -16,7 +16,7 @@ async fn main() -> shop::Result<()> {
     let mut order = shop::order()?;
     order.payer = Payer::Receiver;
 
-    // Validation says what is still missing, before TNT has to.
+    // Validation reports what is still missing, before anything is sent to TNT.
     let findings = request(order.clone())?.findings(&Policy::now());
     findings.iter().for_each(|finding| println!("{finding}"));
     assert_eq!(findings[0].code, Some(codes::RECEIVER_ACCOUNT_MISSING));

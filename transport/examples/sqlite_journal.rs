@@ -10,7 +10,7 @@ use tnt_sandbox::{Fault, Sandbox, Step};
 use tnt_stores::SqliteStore;
 use tnt_transport::journal::{Journal, Options, Verdict};
 
-/// Ships every order, as a worker does that cannot know what the others have done.
+/// Ships every order, because a worker does not know which orders the other workers have shipped.
 async fn worker(name: &str, sandbox: &Sandbox, database: &Path) -> shop::Result<Vec<Verdict>> {
     let journal = Journal::new(shop::client(sandbox)?, SqliteStore::open(database).await?);
     let mut verdicts = Vec::new();
@@ -30,7 +30,7 @@ async fn main() -> shop::Result<()> {
     let folder = tempfile::tempdir()?;
     let database = folder.path().join("shop.sqlite");
 
-    // TNT takes the orders, but has no labels to give before the service stops.
+    // TNT accepts the orders, but every label fetch fails until the service restarts.
     sandbox.script(|step| (step == Step::Document(DocumentKind::Label)).then_some(Fault::DropAfter));
     let (first, second) = tokio::join!(worker("first", &sandbox, &database), worker("second", &sandbox, &database));
     assert_eq!([first?, second?], [[Verdict::TryAgain; 3]; 2]);

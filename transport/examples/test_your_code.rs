@@ -11,7 +11,7 @@ async fn main() -> shop::Result<()> {
     let sandbox = Sandbox::start()?;
     let client = shop::client(&sandbox)?;
 
-    // TNT acts, but the reply is lost: the case that books twice when code retries.
+    // TNT acts on the request, but the reply is lost. Code that retries here books twice.
     sandbox.inject(Step::Submit, Fault::DropAfter);
     assert_eq!(dispatch(&client, "order-1").await?, Dispatch::AskTnt);
     assert_eq!(dispatch(&client, "order-2").await?, Dispatch::Booked);

@@ -18,10 +18,11 @@ use crate::connection::pin::Pin;
 use crate::connection::retry::Retries;
 use crate::recorder::Recorder;
 
-/// TNT's live service. A request sent here books a real van.
+/// TNT's live service. A request sent here can order a real collection.
 pub const LIVE_URL: &str = "https://express.tnt.com/expressconnect/shipping/ship";
 
-/// Shipping's path at TNT. With this path or none, a client calls each other service at TNT's path for it.
+/// The path of TNT's Shipping service. If a client's URL has this path or no path, the client calls each other service
+/// at that service's standard path.
 pub const SHIPPING_PATH: &str = "/expressconnect/shipping/ship";
 
 /// Settings for a [`Client`]; see [`Client::builder`].
@@ -42,11 +43,11 @@ pub struct ClientBuilder {
 }
 
 impl Client {
-    /// Starts a client for a URL: [`LIVE_URL`](crate::LIVE_URL), or a sandbox's. There is no default,
-    /// because a live booking sends a van. Plain HTTP is refused, except to loopback.
+    /// Starts building a client for a URL: [`LIVE_URL`](crate::LIVE_URL), or a sandbox's URL. There is no default,
+    /// because a live booking orders a real collection. Plain HTTP is refused, except to a loopback address.
     ///
-    /// Shipping is called at the URL itself. If its path is empty or Shipping's, each other service is
-    /// called at TNT's path for it on the same host, and else at the URL itself too.
+    /// Shipping requests go to the URL itself. If the URL's path is empty or is Shipping's standard path, the other
+    /// services use their standard paths on the same host. Otherwise they use the URL itself too.
     pub fn builder(url: impl Into<String>) -> ClientBuilder {
         ClientBuilder::new(url.into())
     }
@@ -73,61 +74,63 @@ impl ClientBuilder {
         self
     }
 
-    /// Demands that the verified chain holds this key, or one of the others pinned. Pin the next key
-    /// beside the current one before TNT renews its certificate.
+    /// Requires the verified certificate chain to contain this key, or another pinned key. Before TNT renews its
+    /// certificate, pin the next key as well as the current one.
     pub fn pin(mut self, pin: Pin) -> Self {
         self.pins.push(pin);
         self
     }
 
-    /// Tunnels through this `http://` or `https://` proxy, whatever `HTTPS_PROXY` and `NO_PROXY` say.
+    /// Tunnels through this `http://` or `https://` proxy, and ignores `HTTPS_PROXY` and `NO_PROXY`.
     pub fn proxy(mut self, url: impl Into<String>) -> Self {
         self.proxy = ProxyChoice::Given(url.into());
         self
     }
 
-    /// Connects directly, whatever `HTTPS_PROXY` says.
+    /// Connects directly, and ignores `HTTPS_PROXY`.
     pub fn no_proxy(mut self) -> Self {
         self.proxy = ProxyChoice::Direct;
         self
     }
 
-    /// The time for connecting, with the proxy and TLS handshakes. The default is 15 seconds.
+    /// The time limit for connecting, including the proxy and TLS handshakes. The default is 15 seconds.
     pub fn connect_timeout(mut self, timeout: Duration) -> Self {
         self.connect_timeout = timeout;
         self
     }
 
-    /// The time for each whole HTTP call. The default is a minute; a submit gets ten seconds more for
-    /// each consignment, and ten minutes more if it books or ships a group.
+    /// The time limit for each HTTP call, from start to end. The default is a minute. By default, a submit gets ten
+    /// seconds more for each consignment, and ten minutes more if it books or ships a group.
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.limits.timeout = Some(timeout);
         self
     }
 
-    /// How often to retry what is safe to retry. The default is 3.
+    /// How many times to retry a call that is safe to retry. The default is 3.
     pub fn retries(mut self, retries: u32) -> Self {
         self.limits.retries.count = retries;
         self
     }
 
-    /// The wait before the first retry. It doubles each time, up to 32 times this, and up to half of
-    /// it is left off at random. The default is 250 ms.
+    /// The wait before the first retry. The default is 250 ms. The wait doubles with each retry, up to 32 times this
+    /// value. Each wait is shortened by a random amount of up to half.
     ///
-    /// A `Retry-After` header makes the wait longer. If it asks for more than a minute, the call fails at once, and
-    /// [`Cause::retry_after`](crate::Cause::retry_after) has the wait.
+    /// A `Retry-After` header can make the wait longer. If it asks for more than a minute, the call fails immediately,
+    /// and [`Cause::retry_after`](crate::Cause::retry_after) returns the requested wait.
     pub fn backoff(mut self, backoff: Duration) -> Self {
         self.limits.retries.backoff = backoff;
         self
     }
 
-    /// The largest reply. The default is [`tnt_bindings::MAX_INPUT_BYTES`], the most that is read.
+    /// The size limit for a reply. The default is [`tnt_bindings::MAX_INPUT_BYTES`], the largest input that the
+    /// bindings read.
     pub fn max_reply_bytes(mut self, bytes: usize) -> Self {
         self.max_reply_bytes = bytes;
         self
     }
 
-    /// The most HTTP calls that run at the same time, over all clones of the client. The default is no limit.
+    /// The maximum number of HTTP calls that run at the same time, across all clones of the client. The default is no
+    /// limit.
     ///
     /// Further calls wait in line, and that wait does not count towards their timeout.
     pub fn max_concurrent_calls(mut self, calls: usize) -> Self {
@@ -157,7 +160,7 @@ impl ClientBuilder {
         self.on_exchange(move |exchange| recorder.record(exchange))
     }
 
-    /// Checks the settings and loads the roots. It opens no connection.
+    /// Checks the settings and loads the root certificates. It opens no connection.
     pub fn build(self) -> Result<Client, ConfigError> {
         let Self { url, roots, pins, proxy, connect_timeout, max_reply_bytes, max_concurrent_calls, hooks, limits } =
             self;
@@ -173,7 +176,7 @@ impl ClientBuilder {
     }
 }
 
-// A URL may hold a password, so no message repeats it.
+// A URL may contain a password, so no message quotes it.
 fn parse_url(url: &str) -> Result<Uri, ConfigError> {
     let refuse = |cause: &str| Err(ConfigError(format!("the endpoint {cause}")));
     let Some((uri, authority)) = url.parse::<Uri>().ok().and_then(|uri| Some((uri.clone(), uri.authority()?.clone())))
@@ -185,7 +188,7 @@ fn parse_url(url: &str) -> Result<Uri, ConfigError> {
         host.eq_ignore_ascii_case("localhost") || host.parse::<IpAddr>().is_ok_and(|address| address.is_loopback());
     match uri.scheme_str() {
         _ if authority.as_str().contains('@') => refuse("has a user name; the login belongs in the request"),
-        // `Uri` would take a port that it cannot read for the default one.
+        // `Uri` would treat an invalid port as the default port.
         _ if authority.as_str() != authority.host() && authority.port_u16().is_none() => refuse("has an invalid port"),
         Some("https") => Ok(uri),
         Some("http") if is_loopback => Ok(uri),

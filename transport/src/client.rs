@@ -1,4 +1,4 @@
-//! The client: one connection core, with its limits and retries, under every service's exchange.
+//! The client. All services share its connections, limits and retry settings.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -38,7 +38,7 @@ pub(crate) const BASE_TIMEOUT: Duration = Duration::from_secs(60);
 pub struct Client {
     pub(crate) http: Arc<Http>,
     pub(crate) limits: Limits,
-    /// The passwords last used, which TNT's replies to a fetch may quote.
+    /// The most recently used passwords. TNT's reply to a fetch may quote one of them.
     secrets: Arc<Mutex<Vec<Secret>>>,
 }
 
@@ -53,8 +53,8 @@ impl Client {
         Self { http: Arc::new(http), limits, secrets: Arc::default() }
     }
 
-    /// Keeps a password out of this client's errors. That of a request which it submits is known
-    /// already, so this is for fetching with a key from elsewhere.
+    /// Masks a password in this client's errors. The client already masks the password of each request that it submits,
+    /// so you need this only to fetch with an access key from elsewhere.
     pub fn hide(&self, password: &Secret) {
         let mut secrets = self.secrets();
         secrets.retain(|known| known != password);
@@ -74,7 +74,7 @@ impl Client {
         self.secrets.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Connects, reports on the proxy and the certificates, and sends nothing.
+    /// Opens a connection, and reports on the proxy and the certificates. It sends no request.
     pub async fn check_connection(&self) -> ConnectionCheck {
         self.http.check_connection().await
     }

@@ -104,7 +104,7 @@ impl Client {
 }
 
 impl<S: Store> Journal<S> {
-    /// A journal in `store`, which may hold one already.
+    /// Creates a journal that uses `store`. The store may already contain a journal's records.
     pub fn new(client: Client, store: S) -> Self {
         Self { inner: crate::Journal::new(client.inner.clone(), store), client }
     }
@@ -176,7 +176,7 @@ impl<S: Store> Journal<S> {
     }
 }
 
-// A plain drop waits for name lookups, and panics inside another runtime.
+// Dropping a runtime normally would wait for DNS lookups, and would panic inside another runtime.
 impl Drop for OwnRuntime {
     fn drop(&mut self) {
         if let Some(runtime) = self.0.take() {

@@ -1,4 +1,4 @@
-//! Receiving a reply's body, which TNT may end by closing the socket or not end at all.
+//! Receives a reply's body. TNT may end a body by closing the socket, or may never mark its end.
 
 use std::time::Duration;
 
@@ -7,22 +7,22 @@ use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use tokio::time::{Instant, timeout_at};
 
-/// How long a body must be silent before it is judged by its content.
+/// After this long without data, the content is checked to see whether the reply is complete.
 const PAUSE: Duration = Duration::from_secs(1);
 
-/// Whether these bytes are a reply to which nothing more can belong.
+/// Returns whether these bytes are a complete reply.
 pub(crate) type IsWhole = fn(&[u8]) -> bool;
 
 pub(crate) enum Ending {
     Clean,
-    /// The content is whole, but HTTP never said so.
+    /// The content is complete, but the server did not end the HTTP body properly.
     Unterminated,
     Broken(hyper::Error),
     TimedOut,
     TooLarge,
 }
 
-/// All the bytes that came, and how they ended.
+/// Returns the bytes that arrived, and how the body ended.
 pub(crate) async fn receive(mut body: Incoming, limit: usize, deadline: Instant, is_whole: IsWhole) -> (Bytes, Ending) {
     let mut bytes = BytesMut::new();
     let mut is_checked = true;

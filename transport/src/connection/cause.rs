@@ -12,7 +12,7 @@ use crate::connection::tls::PinMismatch;
 
 pub(crate) type BoxError = Box<dyn StdError + Send + Sync>;
 
-/// The failure behind an [`Error`](crate::Error). Its text and `Debug` hold no secret.
+/// The underlying cause of an [`Error`](crate::Error). Its text and `Debug` output contain no secret.
 pub struct Cause(Box<Details>);
 
 struct Details {
@@ -31,21 +31,21 @@ struct Details {
 pub enum CauseKind {
     /// The name lookup, the connection or the proxy failed.
     Connect,
-    /// The TLS handshake was refused, usually for the server's certificate.
+    /// The TLS handshake failed, usually because of the server's certificate.
     Tls,
     /// The certificate is valid, but no pin matches it.
     PinMismatch,
-    /// Time ran out.
+    /// A time limit was reached.
     Timeout,
     /// The connection broke.
     Interrupted,
-    /// The HTTP status was not 200. A proxy that wants a login gives 407.
+    /// The HTTP status was not 200. A proxy that requires a login returns 407.
     Status(u16),
     /// The reply was above the size limit.
     TooLarge,
     /// The reply was not the message expected.
     Unreadable,
-    /// TNT sent a `runtime_error`, which goes with this shipping code.
+    /// TNT sent a `runtime_error`, which corresponds to this shipping error code.
     Service(Code),
 }
 
@@ -84,7 +84,7 @@ impl Cause {
     }
 
     pub(crate) fn connecting(host: &str, proxy: Option<&str>, error: BoxError) -> Self {
-        // hyper-util does not export its tunnel's error type, so only the text can tell.
+        // hyper-util does not export its tunnel's error type, so the error is identified by its text.
         let text = error.to_string();
         if let Some(proxy) = proxy.filter(|_| text.starts_with("tunnel error")) {
             let (kind, message) = if text.contains("authorization required") {
@@ -109,17 +109,17 @@ impl Cause {
         Self::new(CauseKind::Tls, format!("the TLS handshake with {host} failed")).because(error)
     }
 
-    /// The kind.
+    /// The kind of failure.
     pub fn kind(&self) -> CauseKind {
         self.0.kind
     }
 
-    /// The reply's bytes, if a whole one came. They may quote the request or the key.
+    /// The reply's bytes, if a complete reply arrived. They may quote the request or the access key.
     pub fn reply(&self) -> Option<&[u8]> {
         self.0.reply.as_deref()
     }
 
-    /// The bytes that came before a reply broke off or timed out. They may hold a part of the key.
+    /// The bytes that arrived before the reply was interrupted or timed out. They may contain a part of the access key.
     pub fn partial_reply(&self) -> Option<&[u8]> {
         self.0.partial_reply.as_deref()
     }
@@ -135,7 +135,7 @@ impl Cause {
     }
 }
 
-/// `io::Error::source` skips the error that it wraps, so those are opened by hand.
+/// Finds a rustls error among the sources. `io::Error::source` skips the wrapped error, so this unwraps it explicitly.
 pub(super) fn find_tls_error<'a>(error: &'a (dyn StdError + 'static)) -> Option<&'a rustls::Error> {
     let inner = match error.downcast_ref::<std::io::Error>().and_then(std::io::Error::get_ref) {
         Some(wrapped) => Some(wrapped as &(dyn StdError + 'static)),

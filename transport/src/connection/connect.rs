@@ -28,7 +28,7 @@ pub(crate) enum ProxyChoice {
     Direct,
 }
 
-/// Where a client connects, and whom it trusts.
+/// Where a client connects, and which certificates it trusts.
 pub(crate) struct Route {
     pub uri: Uri,
     /// `None` for plain HTTP.
@@ -40,7 +40,7 @@ pub(crate) struct Route {
 pub(super) enum Connector {
     Plain(HttpConnector),
     Direct(HttpsConnector<HttpConnector>),
-    /// With the proxy's host and port.
+    /// The string is the proxy's host and port.
     Proxied(Box<HttpsConnector<Tunnel<HttpsConnector<HttpConnector>>>>, String),
 }
 
@@ -56,7 +56,7 @@ impl Route {
         let Some(proxy) = find_proxy(&self.uri, &self.proxy)? else {
             return Ok(Connector::Direct((tcp(), pinned).into()));
         };
-        // The pins are TNT's, so they do not apply to the proxy's own certificate.
+        // The pins are for TNT's certificates, so they do not apply to the proxy's certificate.
         let mut tunnel = Tunnel::new(proxy.uri().clone(), (tcp(), tls::config(roots, Vec::new(), None)?).into());
         if let Some(credentials) = proxy.basic_auth() {
             tunnel = tunnel.with_auth(credentials.clone());
@@ -74,7 +74,7 @@ impl Connector {
         }
     }
 
-    /// No part of a request has left when this fails.
+    /// If this fails, no part of a request has been sent.
     pub(super) async fn connect(&self, route: &Route, limit: Duration) -> Result<Connection, Cause> {
         let (host, proxy) = (route.authority(), self.proxy());
         let Ok(outcome) = tokio::time::timeout(limit, self.open(&route.uri)).await else {
@@ -112,7 +112,7 @@ fn find_proxy(uri: &Uri, choice: &ProxyChoice) -> Result<Option<Intercept>, Conf
         }
     };
     let Some(url) = url else { return Ok(None) };
-    // The matcher ignores a URL that it cannot read, which would bypass the proxy unnoticed.
+    // The matcher ignores a URL that it cannot parse, which would silently bypass the proxy.
     let exceptions = exceptions.unwrap_or_default();
     let is_exception = exceptions.trim() == "*"
         || Matcher::builder().https("http://localhost").no(exceptions).build().intercept(uri).is_none();
@@ -132,7 +132,7 @@ where
     std::future::poll_fn(|cx| service.poll_ready(cx)).await.map_err(Into::into)?;
     let stream = service.call(uri.clone()).await.map_err(Into::into)?;
     let (mut connection, driver) = handshake(stream).await?;
-    // Its errors reach the caller through the request.
+    // The driver's errors reach the caller through the request.
     tokio::spawn(driver);
     connection.ready().await?;
     Ok(connection)

@@ -1,4 +1,4 @@
-//! One POST, and whether any of it can have left.
+//! Makes one POST, and reports after a failure whether any of the request may have been sent.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
@@ -23,7 +23,7 @@ const MAX_IDLE_CONNECTIONS: usize = 32;
 const LONGEST_CALL: Duration = Duration::from_secs(365 * 86_400);
 const MAX_IDLE_TIME: Duration = Duration::from_secs(20);
 
-/// How a client connects, and how much it accepts.
+/// A client's connection settings, limits and hooks.
 pub(crate) struct Settings {
     pub route: Route,
     pub connect_timeout: Duration,
@@ -163,7 +163,7 @@ fn header(response: &Response<Incoming>, name: HeaderName) -> Option<&str> {
     response.headers().get(name)?.to_str().ok()
 }
 
-/// The header holds a number of seconds, or a date.
+/// The header contains a number of seconds, or a date.
 fn parse_retry_after(text: &str) -> Option<Duration> {
     if let Ok(seconds) = text.trim().parse() {
         return Some(Duration::from_secs(seconds));

@@ -1,4 +1,5 @@
-//! TLS, pins, the proxy, HTTP, limits, and the hooks that see each exchange. It knows no service.
+//! TLS, pins, the proxy, HTTP, limits, and the hooks that see each exchange. Nothing here depends on a particular
+//! service.
 
 mod body;
 pub(crate) mod cause;

@@ -13,7 +13,7 @@ use crate::connection::config_error::ConfigError;
 
 const PREFIX: &str = "sha256//";
 
-/// The SHA-256 of a certificate's public key, written as curl does: `sha256//` and Base64.
+/// The SHA-256 hash of a certificate's public key. Its text form is the same as curl's: `sha256//`, followed by Base64.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Pin([u8; 32]);
 
@@ -30,14 +30,14 @@ impl Pin {
         pins.collect()
     }
 
-    /// `der` is a whole SubjectPublicKeyInfo.
+    /// `der` is a complete SubjectPublicKeyInfo.
     pub(crate) fn of_key(der: &[u8]) -> Self {
         let mut pin = [0; 32];
         pin.copy_from_slice(aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, der).as_ref());
         Self(pin)
     }
 
-    /// An anchor holds its key without the outer DER SEQUENCE, which the pin covers.
+    /// A trust anchor stores its key without the outer DER SEQUENCE. The pin includes that header, so this adds it.
     pub(crate) fn of_anchor(anchor: &TrustAnchor<'_>) -> Self {
         let content = anchor.subject_public_key_info.as_ref();
         let mut length: Vec<u8> = content.len().to_be_bytes().into_iter().skip_while(|&byte| byte == 0).collect();

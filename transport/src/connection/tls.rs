@@ -19,13 +19,13 @@ pub(crate) struct PinMismatch(pub Vec<Pin>);
 /// The certificates of a handshake.
 #[derive(Debug)]
 pub(super) struct Chain {
-    /// What the server sent, starting with its own.
+    /// The certificates that the server sent, starting with its own.
     pub sent: Vec<CertificateDer<'static>>,
-    /// The keys on every path to a trusted root. There are none if there is no such path.
+    /// The keys on every path to a trusted root. Empty if there is no such path.
     pub verified: Vec<Pin>,
 }
 
-/// Holds the chain of the first handshake.
+/// Stores the chain of the first handshake.
 pub(super) type ChainLog = Arc<OnceLock<Chain>>;
 
 pub(super) fn config(
@@ -33,7 +33,7 @@ pub(super) fn config(
     pins: Vec<Pin>,
     log: Option<ChainLog>,
 ) -> Result<ClientConfig, ConfigError> {
-    // Named explicitly, since a program with two providers has no default.
+    // Name the provider explicitly, because rustls has no default in a program that enables two.
     let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
     let ordinary =
         WebPkiServerVerifier::builder_with_provider(roots.clone(), provider.clone()).build().map_err(|_| {
@@ -58,8 +58,8 @@ struct PinningVerifier {
 }
 
 impl PinningVerifier {
-    /// Only certificates on a verified path count; a server can append any others it likes. rustls
-    /// does not return its path, so webpki builds them again.
+    /// Only certificates on a verified path count, because a server can append any other certificates. rustls does not
+    /// return the path that it verified, so webpki builds the paths again.
     fn check_pins(
         &self,
         pins: &[Pin],

@@ -4,8 +4,8 @@ use tnt_bindings::Element;
 use tnt_bindings::services::AnyMessage;
 use tnt_bindings::tracking::{Message, Response};
 
-/// Reads a reply that has characters which XML forbids, with `�` in their place. They come from names that
-/// others have typed, and must not cost the whole page.
+/// Reads a reply after replacing each character that XML forbids with `�`. Such characters come from names that other
+/// people have typed, and must not make the whole page unreadable.
 pub(crate) fn read_damaged(reply: &[u8]) -> Option<AnyMessage> {
     let is_allowed = |sign: char| matches!(sign, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..);
     let text = String::from_utf8_lossy(reply).replace(|sign: char| !is_allowed(sign), "\u{FFFD}");

@@ -1,4 +1,4 @@
-//! ExpressLabel's exchange.
+//! Calls to the ExpressLabel service.
 
 use tnt_bindings::Valid;
 use tnt_bindings::label::{Message, Request, Response};
@@ -22,10 +22,11 @@ const LABEL: Query<Response> = Query {
 };
 
 impl Client {
-    /// Asks ExpressLabel for the data of routing labels. It books nothing, and retries TNT's faults.
+    /// Asks ExpressLabel for the data of routing labels. This books nothing, and is retried if TNT reports an internal
+    /// error.
     ///
-    /// A batch can half succeed, and a reply can be TNT's dummy: [`Request::outcomes`] tells, for each
-    /// consignment.
+    /// Some consignments can fail while others succeed, and TNT can reply with dummy data. [`Request::outcomes`] gives
+    /// the outcome for each consignment.
     pub async fn label(
         &self,
         credentials: &Credentials,

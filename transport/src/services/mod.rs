@@ -1,4 +1,4 @@
-//! The exchange with each of TNT's services.
+//! The calls to each of TNT's services.
 
 #[cfg(feature = "tracking")]
 mod damaged_reply;

@@ -1,4 +1,4 @@
-//! The exchanges of Pricing and of the town lookup.
+//! Calls to the Pricing service and the town lookup.
 
 use tnt_bindings::pricing::{BrokenRule, Message, Request, Response, TownRequest, TownResponse, codes};
 use tnt_bindings::services::AnyMessage;
@@ -41,9 +41,9 @@ const TOWNS: Query<TownResponse> = Query {
 };
 
 impl Client {
-    /// Asks for prices. It creates nothing, and retries TNT's own failures.
+    /// Asks for prices. This creates nothing at TNT, and is retried if TNT reports an internal error.
     ///
-    /// One price check can fail beside others that do not: see [`Response::answer`].
+    /// Some price checks can fail while others succeed: see [`Response::answer`].
     pub async fn prices(
         &self,
         credentials: &Credentials,
@@ -62,7 +62,7 @@ impl Client {
     }
 }
 
-/// What failed the whole request, if it has no price.
+/// The error that made the whole request fail, if the response has no price.
 fn failure_of_all(response: &Response) -> Option<QueryError> {
     let errors = response.errors.as_ref().filter(|_| response.responses.is_empty())?;
     if errors.broken_rules.iter().any(|rule| rule.code() == Some(codes::LOGIN_REFUSED)) {

@@ -1,4 +1,4 @@
-//! One call to a service that books nothing: Basic auth, and retries that are always safe.
+//! Calls to the services that book nothing. They use Basic authentication, and are always safe to retry.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -21,15 +21,15 @@ use crate::services::reply::Reply;
 
 /// A login for ExpressLabel, Pricing or Tracking. `Debug` hides the password.
 ///
-/// Pricing and Tracking take Shipping's login, and ExpressLabel has its own.
+/// Pricing and Tracking use the same login as Shipping. ExpressLabel has a separate login.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Credentials {
     username: String,
     password: Secret,
 }
 
-/// Why a call that books nothing failed. Making it again can do no harm; [`is_retryable`](Self::is_retryable)
-/// says whether it can help. Its text holds no secret.
+/// Why a call that books nothing failed. A retry is always safe, and [`is_retryable`](Self::is_retryable) says whether
+/// it may succeed. The error's text contains no secret.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum QueryError {
@@ -39,22 +39,22 @@ pub enum QueryError {
     /// TNT answered HTTP 401, or its own code for a bad login.
     #[error("TNT refused the login ({0})")]
     LoginRefused(String),
-    /// TNT answered HTTP 406: it could not read the request, for this reason.
+    /// TNT answered HTTP 406, because it could not read the request. The string is TNT's reason.
     #[error("TNT could not read the request (HTTP 406): {0}")]
     NotAcceptable(String),
     /// TNT refused the whole request.
     #[error("TNT refused the request: {message}")]
     #[non_exhaustive]
     Refused {
-        /// Its code, if it gave one.
+        /// TNT's error code, if it gave one.
         code: Option<Code>,
-        /// Its words.
+        /// TNT's message.
         message: String,
     },
-    /// TNT says that it failed, and did so again on each retry.
+    /// TNT reported an internal error, and did so again on each retry.
     #[error("TNT failed: {0}")]
     ServiceFailed(String),
-    /// No reply came, or none that can be read.
+    /// No reply arrived, or the reply could not be read.
     #[error("the call failed")]
     Failed(#[source] Cause),
 }
@@ -62,17 +62,17 @@ pub enum QueryError {
 /// How one kind of request is sent, and what its reply means.
 pub(crate) struct Query<T> {
     pub service: &'static str,
-    /// Its name in tracing spans.
+    /// The call's name in tracing spans.
     pub name: &'static str,
-    /// Its name for hooks, which differs from those of Shipping's calls.
+    /// The call's name for hooks. It must differ from the names of Shipping's calls.
     pub kind: &'static str,
-    /// TNT's path for it.
+    /// The call's standard path at TNT.
     pub path: &'static str,
-    /// Whether the XML goes in a form field, and not bare.
+    /// Whether the XML is sent in a form field, instead of as the body itself.
     pub is_form: bool,
-    /// `None` for a message that answers another kind of request.
+    /// Turns a reply into a value or an error. Returns `None` if the reply answers another kind of request.
     pub interpret: fn(AnyMessage) -> Option<Result<T, QueryError>>,
-    /// Whether TNT failed on a part of it, which another attempt may mend.
+    /// Whether TNT failed on a part of the request, so that a retry may give a better reply.
     pub is_partial: fn(&T) -> bool,
 }
 
@@ -151,7 +151,7 @@ impl Client {
         let token = credentials.token()?;
         let secrets = Secrets { passwords: vec![credentials.password.clone(), token.clone()], ..Secrets::default() };
         let post = self.post_for(query, xml, &token, &secrets)?;
-        // A reply that is partly good is worth more than a later attempt's error.
+        // Keep a partly successful reply, and return it if the retries end in an error.
         let partial = Mutex::new(None);
         let (post, secrets, kept) = (&post, &secrets, &partial);
         let ask = |attempt: u32| async move {
@@ -225,7 +225,7 @@ fn is_whole(reply: &[u8]) -> bool {
 }
 
 fn by_status(cause: Cause) -> QueryError {
-    /// A reason is one line; anything longer is a web page.
+    /// TNT's reason is one line. A longer body is a web page.
     const LONGEST_REASON: usize = 1000;
     match cause.kind() {
         CauseKind::Status(401) => QueryError::LoginRefused("HTTP 401".to_owned()),

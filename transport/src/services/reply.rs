@@ -8,7 +8,7 @@ use bytes::Bytes;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use tnt_bindings::Element;
 
-/// A typed reply with TNT's bytes. It derefs to the value.
+/// A typed reply, with the original bytes from TNT. It dereferences to the typed value.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Reply<T> {
     pub(crate) value: T,
@@ -16,7 +16,7 @@ pub struct Reply<T> {
 }
 
 impl<T> Reply<T> {
-    /// The reply exactly as it came.
+    /// The reply exactly as it was received.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -49,7 +49,7 @@ enum StoredReply {
     Base64(String),
 }
 
-/// TNT's bytes, which are read again on loading.
+/// Writes TNT's original bytes. Deserialising parses them again.
 impl<T> Serialize for Reply<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let stored = match std::str::from_utf8(self.bytes()) {

@@ -22,10 +22,10 @@ const FULL: i64 = 2;
 #[derive(Clone)]
 pub struct SqliteStore {
     share: PoolShare<Sqlite>,
-    /// SQLite has one writer at a time, and makes the others sleep.
+    /// SQLite allows one writer at a time, and makes the others sleep. Waiting for this mutex avoids that sleep.
     writing: Arc<Mutex<()>>,
     in_process: MemoryStore,
-    /// A database in memory has none.
+    /// `None` for an in-memory database.
     lock_folder: Option<FolderStore>,
 }
 
@@ -36,8 +36,8 @@ pub struct SqliteLock {
 }
 
 impl SqliteStore {
-    /// The store in your pool's database. It creates its table, and makes the database's files readable by
-    /// their owner only.
+    /// Creates a store in your pool's database. This creates the table if it is missing, and makes the database's files
+    /// readable by their owner only.
     pub async fn new(pool: SqlitePool) -> io::Result<Self> {
         let share = PoolShare::of(pool);
         let main = sqlx::query_scalar("SELECT file FROM pragma_database_list WHERE name = 'main'");
@@ -53,12 +53,12 @@ impl SqliteStore {
         })
     }
 
-    /// The store in this file, with a pool of its own. The file is created if it is missing.
+    /// Opens a store in this file, with its own pool. The file is created if it is missing.
     pub async fn open(path: impl AsRef<Path>) -> io::Result<Self> {
         let path = path.as_ref();
         let options = SqliteConnectOptions::new().filename(path).create_if_missing(true);
         let options = options.journal_mode(SqliteJournalMode::Wal).busy_timeout(TIMEOUT / 2);
-        // A change of the journal mode fails at once if another process is making it too.
+        // Changing SQLite's journal mode fails immediately if another process is changing it too.
         let _alone = lock_folder(path).lock(&["open".to_owned()]).await?;
         let named = |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
         Self::new(with_timeout(SqlitePool::connect_with(options)).await.map_err(named)?).await.map_err(named)
@@ -124,7 +124,7 @@ fn beside(database: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-/// SQLite gives any file that it makes later the database's permissions.
+/// Makes the existing files private. Files that SQLite creates later get the database's permissions.
 #[cfg(unix)]
 fn make_private(database: &Path) -> io::Result<()> {
     use std::fs;
@@ -145,7 +145,7 @@ fn make_private(database: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Elsewhere a file has the access rights of its folder.
+/// On other systems, a file inherits the access rights of its folder.
 #[cfg(not(unix))]
 fn make_private(_: &Path) -> io::Result<()> {
     Ok(())

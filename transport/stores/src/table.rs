@@ -10,16 +10,16 @@ use tokio::sync::Semaphore;
 /// A database that takes longer than this counts as down.
 pub const TIMEOUT: Duration = Duration::from_secs(60);
 
-/// `$1` is the name, and the values follow.
+/// An SQL statement. `$1` is the name, and the values follow from `$2`.
 pub struct Statement<'a> {
     pub sql: &'static str,
     pub name: &'a str,
     pub values: &'a [&'a [u8]],
-    /// If so, the database adds a `RETURNING` clause, so that there is a row for each one changed.
+    /// For a write, the store adds a `RETURNING` clause, so that the statement returns each changed row.
     pub is_write: bool,
 }
 
-/// A share of the user's pool.
+/// The user's pool, with a limit on how many of its connections the store uses.
 #[derive(Debug)]
 pub struct PoolShare<DB: Database> {
     pub pool: Pool<DB>,
@@ -32,7 +32,7 @@ impl<DB: Database> PoolShare<DB> {
         Self { pool, permits: Arc::new(Semaphore::new(half.max(1))) }
     }
 
-    /// Runs `work`, which may take one connection, once the share has room.
+    /// Runs `work` as soon as the limit allows. `work` may use one connection.
     pub async fn run<T>(&self, work: impl Future<Output = sqlx::Result<T>>) -> io::Result<T> {
         let _permit = self.permits.acquire().await.map_err(io::Error::other)?;
         with_timeout(work).await
@@ -47,14 +47,14 @@ impl<DB: Database> Clone for PoolShare<DB> {
 
 pub async fn with_timeout<T>(work: impl Future<Output = sqlx::Result<T>>) -> io::Result<T> {
     match tokio::time::timeout(TIMEOUT, work).await {
-        // The driver's text includes that of its source.
+        // The driver's message already includes the message of its source.
         Ok(outcome) => outcome.map_err(|error| io::Error::other(error.to_string())),
         Err(_) => Err(io::Error::new(io::ErrorKind::TimedOut, format!("the database did not answer in {TIMEOUT:?}"))),
     }
 }
 
 pub trait Table: Sync {
-    /// The first column of each row.
+    /// Runs a statement, and returns the first column of each row.
     fn run(&self, statement: Statement<'_>) -> impl Future<Output = io::Result<Vec<Vec<u8>>>> + Send;
 }
 
@@ -93,7 +93,7 @@ async fn change(table: &impl Table, sql: &'static str, name: &str, values: &[&[u
     Ok(!table.run(Statement { sql, name, values, is_write: true }).await?.is_empty())
 }
 
-/// Every method of `Store` but `lock`, for a type that is a [`Table`].
+/// Implements every method of `Store` except `lock`, for a type that implements [`Table`].
 macro_rules! store_methods {
     () => {
         async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {

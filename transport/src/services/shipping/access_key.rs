@@ -1,4 +1,4 @@
-//! The key to a submission's result and documents.
+//! The access key for a submission's result and documents.
 
 use std::str::FromStr;
 
@@ -7,7 +7,7 @@ use tnt_bindings::Secret;
 
 use crate::connection::config_error::ConfigError;
 
-/// Fetches a submission's result and documents. It needs no login, so it is a secret: `Debug` hides
+/// The key that fetches a submission's result and documents. It works without a login, so it is a secret: `Debug` hides
 /// it, and it has no `Display`.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct AccessKey(Secret);
@@ -18,7 +18,7 @@ impl AccessKey {
         self.0.expose()
     }
 
-    /// Reads a submit's reply, which the guide spells in two ways.
+    /// Reads the reply to a submit. TNT's guide shows both `COMPLETE` and `COMPLETED`.
     pub(crate) fn from_reply(reply: &[u8]) -> Option<Self> {
         let (word, key) = std::str::from_utf8(reply).ok()?.trim_start_matches('\u{FEFF}').split_once(':')?;
         matches!(word.trim(), "COMPLETE" | "COMPLETED").then(|| key.parse().ok())?
@@ -36,7 +36,7 @@ impl FromStr for AccessKey {
     }
 }
 
-/// The digits, in the clear.
+/// Writes the digits without masking them.
 impl Serialize for AccessKey {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(self.expose())

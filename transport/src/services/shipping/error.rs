@@ -1,4 +1,4 @@
-//! How far a call got.
+//! The errors of the Shipping service.
 
 use std::fmt;
 
@@ -11,17 +11,17 @@ use crate::services::reply::Reply;
 use crate::services::shipping::access_key::AccessKey;
 use crate::services::shipping::shipment::Documents;
 
-/// A failed call, by how far it got. TNT cannot cancel a booking or recognise a repeated one, so
-/// ask [`Error::may_resubmit`] before sending a request again.
+/// A failed call. The variant says how far the call got. TNT cannot cancel a booking or recognise a repeated one, so
+/// check [`Error::may_resubmit`] before you send a request again.
 ///
-/// Errors that TNT reports inside a result are not here; see [`ShipmentResult::all_errors`].
+/// This type does not include errors that TNT reports inside a result; see [`ShipmentResult::all_errors`].
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The request certainly did not leave.
+    /// The request was certainly not sent.
     #[error("the request was not sent")]
     NotSent(#[source] Cause),
-    /// The request may have been acted on. Ask TNT before sending it again.
+    /// TNT may have acted on the request. Ask TNT before you send it again.
     #[error("the request may have reached TNT, and its outcome is unknown")]
     OutcomeUnknown(#[source] Cause),
     /// TNT refused the request and created nothing.
@@ -42,11 +42,11 @@ impl Error {
         matches!(self, Self::NotSent(_) | Self::Refused(_))
     }
 
-    /// Whether making the same call again later is safe and can help. After [`Error::Incomplete`], that
-    /// call is [`Client::fetch`](crate::Client::fetch).
+    /// Whether a later retry is safe and may succeed. After [`Error::Incomplete`], the call to retry is
+    /// [`Client::fetch`](crate::Client::fetch).
     ///
-    /// It is false for an unknown outcome, and for what needs mending: the request, the login, the
-    /// trust settings, or a key that is unknown or has expired.
+    /// This is false for an unknown outcome. It is also false if you must fix something first: the request, the login,
+    /// the trust settings, or an access key that is unknown or has expired.
     pub fn is_retryable(&self) -> bool {
         match self {
             Self::OutcomeUnknown(_) => false,
@@ -55,7 +55,7 @@ impl Error {
         }
     }
 
-    /// The failure behind it, unless it is a refusal.
+    /// The underlying cause. `None` for a refusal.
     pub fn cause(&self) -> Option<&Cause> {
         match self {
             Self::NotSent(cause) | Self::OutcomeUnknown(cause) | Self::Unreadable(cause) => Some(cause),
@@ -71,24 +71,24 @@ impl Cause {
         match self.kind() {
             CauseKind::Tls | CauseKind::PinMismatch | CauseKind::TooLarge => false,
             CauseKind::Status(status) => status >= 500 || matches!(status, 408 | 429),
-            // The client has tried again already, so the key or the login is at fault.
+            // The client has already retried, so any other code means a problem with the access key or the login.
             CauseKind::Service(code) => code == codes::REQUEST_FAILED,
             _ => true,
         }
     }
 }
 
-/// A submission that TNT accepted, with what was fetched before a fetch failed.
+/// A submission that TNT accepted, but for which a fetch failed. It contains the replies that were fetched.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub struct Incomplete {
-    /// Fetches the rest, for 26 days.
+    /// The access key, which can fetch the missing replies for 26 days.
     pub key: AccessKey,
-    /// The result, if it came.
+    /// The result, if it was fetched.
     pub result: Option<Reply<ShipmentResult>>,
-    /// The documents that came.
+    /// The documents that were fetched.
     pub documents: Documents,
-    /// The document that `cause` is about, unless it is about the result.
+    /// The document whose fetch failed. `None` if fetching the result failed.
     pub failed_document: Option<DocumentKind>,
     /// The first failure.
     #[source]
@@ -124,12 +124,12 @@ pub struct Refusal {
 }
 
 impl Refusal {
-    /// The shipping code that goes with the reason.
+    /// The shipping error code for this reason.
     pub fn code(&self) -> Code {
         self.code
     }
 
-    /// TNT's own words, dug out if they were nested, and without any secret.
+    /// TNT's own message, with secrets masked. If TNT nested it in another error, this is the inner message.
     pub fn message(&self) -> &str {
         &self.message
     }

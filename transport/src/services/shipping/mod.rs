@@ -1,4 +1,4 @@
-//! Shipping's exchange: submit, then fetch. What is retried, and what never is.
+//! Calls to the Shipping service: submit, then fetch. This module also decides which failures are safe to retry.
 
 pub(crate) mod access_key;
 pub(crate) mod error;
@@ -30,21 +30,21 @@ const TIME_PER_GROUP: Duration = Duration::from_secs(600);
 impl Client {
     /// [`submit`](Self::submit), then [`fetch`](Self::fetch).
     ///
-    /// Dropping this future, or a crash, loses the access key, and calling it again books again. A
-    /// [`Journal`](crate::Journal) guards against both.
+    /// If this future is dropped or the process crashes, the access key is lost. Calling this again makes a second
+    /// booking. A [`Journal`](crate::Journal) prevents both problems.
     pub async fn ship(&self, request: &Valid<Request>) -> Result<Shipment, Error> {
         let key = self.submit(request).await?;
         self.fetch(&key).await
     }
 
-    /// Sends a request. The key means that TNT stored it, not that TNT found it valid.
+    /// Sends a request. An access key means that TNT has stored the request, not that TNT found it valid.
     ///
-    /// It is sent again only after a failure to connect, or when TNT says that it received no data.
+    /// The request is retried only after a failure to connect, or when TNT says that it received no data.
     pub async fn submit(&self, request: &Valid<Request>) -> Result<AccessKey, Error> {
         self.submit_part(request).await
     }
 
-    /// Sends a request that was made from a valid one.
+    /// Sends a request that was derived from a validated request.
     pub(crate) async fn submit_part(&self, request: &Request) -> Result<AccessKey, Error> {
         self.hide(&request.login.password);
         let span = tracing::info_span!(
@@ -96,7 +96,7 @@ impl Client {
         }
     }
 
-    /// Fetches the result. A request that broke TNT's schema is [`Error::Refused`] here.
+    /// Fetches the result. If the request did not match TNT's schema, this returns [`Error::Refused`].
     pub async fn result(&self, key: &AccessKey) -> Result<Reply<ShipmentResult>, Error> {
         self.get_result(key).await.map_err(|wrong| match wrong {
             WrongReply::Refused(refusal) => Error::Refused(refusal),
@@ -104,12 +104,12 @@ impl Client {
         })
     }
 
-    /// Fetches one document. TNT answers HTTP 500 for one that the result does not mark CREATED.
+    /// Fetches one document. TNT answers HTTP 500 if the result does not mark that document as CREATED.
     pub async fn document(&self, key: &AccessKey, kind: DocumentKind) -> Result<Reply<PrintDocument>, Error> {
         self.get_document(key, kind).await.map_err(|cause| single_fetch_error(incomplete(key, Some(kind), cause)))
     }
 
-    /// Adds each document that comes, and returns the first failure.
+    /// Adds each fetched document to `documents`, and returns the first failure.
     pub(crate) async fn fetch_documents(
         &self,
         key: &AccessKey,
@@ -134,8 +134,8 @@ impl Client {
     async fn get_result(&self, key: &AccessKey) -> Result<Reply<ShipmentResult>, WrongReply> {
         let expected = |message| if let Message::Result(result) = message { Some(result) } else { None };
         self.get("result", key, expected).await.map_err(|wrong| match wrong {
-            // Only a parse error is about the request. Any other refusal is of this fetch, and must
-            // not suggest that nothing was created.
+            // Only a parse error means that TNT refused the submitted request. Any other refusal is about this fetch,
+            // and must not suggest that nothing was created.
             WrongReply::Refused(refusal) if refusal.code() == codes::MALFORMED_REQUEST => WrongReply::Refused(refusal),
             wrong => WrongReply::Failed(into_cause(wrong)),
         })

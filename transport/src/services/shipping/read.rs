@@ -9,7 +9,7 @@ use crate::connection::cause::{Cause, CauseKind};
 use crate::services::masking::Secrets;
 use crate::services::reply::Reply;
 
-/// A key is whole only with its line end, since any of its beginnings looks like a key too.
+/// Whether a reply is complete. An access key needs its line ending, because a truncated key also looks like a key.
 pub(super) fn is_whole(reply: &[u8]) -> bool {
     match AccessKey::from_reply(reply) {
         Some(_) => reply[reply.trim_ascii_end().len()..].iter().any(|byte| matches!(byte, b'\r' | b'\n')),
@@ -17,15 +17,15 @@ pub(super) fn is_whole(reply: &[u8]) -> bool {
     }
 }
 
-/// A reply other than the one hoped for.
+/// A reply that is not the expected message.
 pub(super) enum WrongReply {
     /// TNT says that it created nothing.
     Refused(Refusal),
     Failed(Cause),
 }
 
-/// Reads a reply, and hands a message that is no error to `expected`. TNT's text is cleared of
-/// `secrets`, because its errors quote what they were sent.
+/// Reads a reply, and passes any message that is not an error to `expected`. `secrets` are masked in TNT's text,
+/// because TNT's errors quote the request.
 pub(super) fn read<T>(
     reply: Bytes,
     secrets: &Secrets,

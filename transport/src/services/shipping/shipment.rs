@@ -11,14 +11,14 @@ use crate::services::reply::Reply;
 /// The fetched documents, by kind.
 pub type Documents = BTreeMap<DocumentKind, Reply<PrintDocument>>;
 
-/// Everything that one submit produced. Ask for its [`report`](Self::report): the result may hold errors,
-/// or pass over what was asked.
+/// Everything that one submit produced. Always check its [`report`](Self::report): the result may contain errors, or
+/// omit something that was requested.
 ///
-/// Serialised, it holds the access key.
+/// A serialised shipment contains the access key.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Shipment {
-    /// Fetches it all again, for 26 days.
+    /// The access key, which can fetch the result and documents again for 26 days.
     pub key: AccessKey,
     /// What TNT did.
     pub result: Reply<ShipmentResult>,
@@ -27,7 +27,7 @@ pub struct Shipment {
 }
 
 impl Shipment {
-    /// What became of each thing that `request` asks for. A document counts only if it is here.
+    /// The outcome of each task in `request`. A document counts as done only if it is in `documents`.
     pub fn report(&self, request: &Request) -> Report {
         let mut report = request.report(&self.result);
         for (task, answer) in report.lines.iter_mut().flat_map(|line| &mut line.answers) {

@@ -1,4 +1,4 @@
-//! Tracking's exchange, page by page.
+//! Calls to the Tracking service, page by page.
 
 pub mod poll;
 
@@ -13,7 +13,7 @@ use crate::connection::cause::{Cause, CauseKind};
 use crate::services::query::{Credentials, Query, QueryError};
 use crate::services::reply::Reply;
 
-/// The most pages that follow one request. A server that never stops must not keep its caller for ever.
+/// The maximum number of pages for one request. Without a limit, a server could keep the caller waiting for ever.
 const MAX_PAGES: usize = 2_000;
 
 const TRACK: Query<Response> = Query {
@@ -36,14 +36,15 @@ pub struct Pages {
     client: Client,
     credentials: Credentials,
     requests: VecDeque<Request>,
-    /// The continuation keys that the first request has been given.
+    /// The continuation keys that have been sent for the current request, which is the first in `requests`.
     keys: HashSet<String>,
     is_cut_short: bool,
 }
 
 impl Client {
-    /// Tracks what these requests name; [`Search::validate`](tnt_bindings::tracking::Search::validate)
-    /// makes them. [`poll`](Self::poll) does the same, and gives an answer for each number.
+    /// Tracks the consignments that these requests ask for. Use
+    /// [`Search::validate`](tnt_bindings::tracking::Search::validate) to make the requests. [`poll`](Self::poll) does
+    /// both steps, and gives an answer for each number.
     pub fn track(&self, credentials: &Credentials, requests: impl IntoIterator<Item = Valid<Request>>) -> Pages {
         let requests = requests.into_iter().map(Valid::into_inner).collect();
         Pages {
@@ -57,7 +58,7 @@ impl Client {
 }
 
 impl Pages {
-    /// The next page, or `None` after the last. A request's pages end when its key repeats.
+    /// The next page, or `None` after the last. A request's pages also end if TNT repeats a continuation key.
     ///
     /// After an error, or if this future is dropped, the next call asks for the same page again.
     pub async fn next_page(&mut self) -> Option<Result<Reply<Response>, QueryError>> {
@@ -79,27 +80,27 @@ impl Pages {
         Some(Ok(page))
     }
 
-    /// Whether TNT has repeated a continuation key, so that there may be more than the pages hold.
+    /// Whether TNT has repeated a continuation key. If so, some consignments may be missing from the pages.
     pub fn is_cut_short(&self) -> bool {
         self.is_cut_short
     }
 
-    /// The consignments of all pages, those that were not found among them. It fails at the first error,
-    /// and once the pages add up to [`MAX_INPUT_BYTES`]; take more than that page by page.
+    /// The consignments from all pages, including the entries that say "not found". This fails at the first error, or
+    /// if the pages add up to more than [`MAX_INPUT_BYTES`]. Read a larger result page by page.
     pub async fn consignments(mut self) -> Result<Vec<Consignment>, QueryError> {
         let mut consignments = Vec::new();
         self.append_to(&mut consignments).await.map(|()| consignments)
     }
 
-    /// What came before an error stays in `consignments`.
+    /// After an error, `consignments` keeps the pages that arrived before it.
     pub(crate) async fn append_to(&mut self, consignments: &mut Vec<Consignment>) -> Result<(), QueryError> {
         let mut size = 0;
         while let Some(page) = self.next_page().await.transpose()? {
-            // An empty element takes far more memory than text.
+            // An empty element needs far more memory than its XML text.
             size += page.bytes().len().max(page.consignments.len() * size_of::<Consignment>());
             if size > MAX_INPUT_BYTES {
                 return Err(limit_exceeded(format!(
-                    "the pages hold more than {} MiB, which is the limit",
+                    "the pages contain more than {} MiB, which is the limit",
                     MAX_INPUT_BYTES >> 20
                 )));
             }

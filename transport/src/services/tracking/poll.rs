@@ -1,4 +1,4 @@
-//! Tracking that accounts for every number.
+//! Tracking with one answer for every number.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use crate::client::Client;
 use crate::connection::cause::{Cause, CauseKind};
 use crate::services::query::{Credentials, QueryError};
 
-/// After this many requests have failed in a row, the service counts as down, and the rest is not sent.
+/// After this many requests fail in a row, the service counts as down, and the remaining requests are not sent.
 const MAX_FAILURES_IN_A_ROW: usize = 5;
 
 /// What a [`Search`] has found.
@@ -18,35 +18,37 @@ const MAX_FAILURES_IN_A_ROW: usize = 5;
 #[must_use]
 #[non_exhaustive]
 pub struct Poll {
-    /// One for each of the search's numbers or references, in their order.
+    /// One answer for each number or reference, in the order of the search.
     pub answers: Vec<(Key, Answer)>,
-    /// The consignments that no number or reference names. An account's are all here.
+    /// The consignments that match no number or reference in the search. A search by account returns all its
+    /// consignments here.
     pub others: Vec<Consignment>,
-    /// How many consignments the filter, or a number's letters, left out.
+    /// How many consignments were excluded by the filter, or by the country letters at the end of a number.
     pub left_out: usize,
-    /// Why anything is missing.
+    /// The errors that left a part of the search unanswered.
     pub failures: Vec<Arc<QueryError>>,
-    /// Whether TNT has repeated a continuation key, so that there may be more.
+    /// Whether TNT has repeated a continuation key. If so, some consignments may be missing.
     pub is_cut_short: bool,
 }
 
 /// What is known of one number or reference.
 #[derive(Debug, Clone)]
 pub enum Answer {
-    /// Its consignments, at least one. TNT reuses numbers, so one with public `access` may be a stranger's.
+    /// The matching consignments, at least one. TNT reuses numbers, so a consignment with public `access` may be
+    /// another sender's.
     Found(Vec<Consignment>),
-    /// TNT has none, or none that the filter keeps.
+    /// TNT has no matching consignment, or the filter excluded them all.
     NotFound,
-    /// Nothing is known, for this cause.
+    /// There is no answer, because of this error.
     Unanswered(Arc<QueryError>),
 }
 
 impl Client {
-    /// Sends a search's requests, and gives each number or reference one answer. A request that fails loses
-    /// nothing of the others. The error is for a search that is not valid, and then nothing is sent.
+    /// Sends a search's requests, and returns one answer for each number or reference. If one request fails, the
+    /// answers of the others are kept. This returns an error only if the search is invalid, and then nothing is sent.
     ///
-    /// After a refused login, a failure with `Retry-After`, or five failed requests in a row, the rest
-    /// is unanswered for the same cause.
+    /// Polling stops after a refused login, a failure with `Retry-After`, or five failed requests in a row. The
+    /// remaining numbers are then unanswered, with the same error.
     pub async fn poll(&self, credentials: &Credentials, search: &Search, filter: &Filter) -> Result<Poll, Findings> {
         let requests = search.validate(&Policy::without_clock())?;
         let mut keys_of = vec![Vec::new(); requests.len()];
@@ -104,13 +106,13 @@ impl Poll {
 
     fn unanswered(&mut self, key: &Key, failure: Option<Arc<QueryError>>) -> Answer {
         Answer::Unanswered(failure.unwrap_or_else(|| {
-            let cause = Cause::new(CauseKind::Unreadable, format!("TNT's reply passes over {:?}", key.given()));
+            let cause = Cause::new(CauseKind::Unreadable, format!("TNT's reply does not mention {:?}", key.given()));
             self.failures.push_mut(Arc::new(QueryError::Failed(cause))).clone()
         }))
     }
 }
 
-/// `None` if the entries say nothing of the key. It marks those that it keeps.
+/// The answer for `key`, or `None` if the entries do not mention it. Marks the entries that it returns in `kept`.
 fn answer(key: &Key, entries: &[Consignment], filter: &Filter, kept: &mut [bool]) -> Option<Answer> {
     let by_letters = key.origin().into_iter().fold(Filter::default(), Filter::origin);
     let (mut found, mut is_mentioned) = (Vec::new(), false);
@@ -120,7 +122,7 @@ fn answer(key: &Key, entries: &[Consignment], filter: &Filter, kept: &mut [bool]
         is_mentioned |= is_named || is_nameless_miss;
         if is_named && entry.is_found() && filter.matches(entry) && by_letters.matches(entry) {
             *is_kept = true;
-            // Two spellings of one number each bring its consignments.
+            // If the search has one number in two formats, TNT returns its consignments twice.
             found.extend((!found.contains(entry)).then(|| entry.clone()));
         }
     }

@@ -1,7 +1,7 @@
 //! Advisory locks, all on one connection outside the user's pool.
 //!
-//! A lock is held while TNT answers, so a connection for each would drain a pool. The connection has its own
-//! thread, so that a dropped lock is released even if its runtime is idle or gone.
+//! A lock is held while TNT answers, so one connection for each lock would exhaust a pool. The connection has its own
+//! thread, so that a dropped lock is released even if the caller's runtime is idle or has shut down.
 
 use std::io;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ const TRY_LOCK: &str =
 const UNLOCK: &str =
     "SELECT pg_advisory_unlock(hashtextextended('tnt_journal ' || name, 0)) FROM unnest($1::text[]) AS name";
 
-/// The server then notices within a minute that a machine has vanished, and frees its locks.
+/// With these settings, the server notices within a minute that a machine is unreachable, and releases its locks.
 const KEEP_ALIVE: &str = "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3";
 
 const FIRST_PAUSE: Duration = Duration::from_millis(4);
@@ -32,7 +32,7 @@ pub struct Locks(mpsc::UnboundedSender<Command>);
 pub struct Held {
     locks: Locks,
     names: Vec<String>,
-    /// Which connection took them. They are lost with it.
+    /// Identifies the connection that took the locks. If that connection closes, the locks are lost.
     generation: u64,
 }
 
@@ -71,7 +71,7 @@ impl Locks {
         has_started.recv().map_err(io::Error::other)?.map(|()| Self(commands))
     }
 
-    /// Takes all of the names or none, so that a call which waits holds nobody up.
+    /// Locks all of the names or none, so that a waiting call does not block other calls.
     pub async fn take(&self, names: &[String], options: Arc<PgConnectOptions>) -> io::Result<Held> {
         let stopped = || io::Error::other("the thread that holds the journal's locks has stopped");
         let mut pause = FIRST_PAUSE;
@@ -116,7 +116,7 @@ impl Session {
         }
     }
 
-    /// A connection that dropped while it was idle shows only when it is used.
+    /// Retries once on a new connection, because a connection that broke while idle is only noticed when it is used.
     async fn try_lock_or_reconnect(&mut self, names: &[String], options: &PgConnectOptions) -> io::Result<bool> {
         let was_connected = self.connection.is_some();
         match self.try_lock(names, options).await {
@@ -141,14 +141,14 @@ impl Session {
                 Ok(false)
             }
             Err(error) => {
-                // The statement may have taken some before it failed.
+                // The statement may have taken some of the locks before it failed.
                 self.unlock(names).await;
                 Err(error)
             }
         }
     }
 
-    /// If that fails, it ends the session, which is the only other way to free them.
+    /// Releases the locks. If that fails, this closes the connection, which is the only other way to release them.
     async fn unlock(&mut self, names: &[String]) {
         let Some(connection) = self.connection.as_mut().filter(|_| !names.is_empty()) else { return };
         if with_timeout(sqlx::query(UNLOCK).bind(names).execute(connection)).await.is_err() {

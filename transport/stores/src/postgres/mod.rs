@@ -13,7 +13,7 @@ use locks::{Held, Locks};
 const CREATE: &str =
     r#"CREATE TABLE IF NOT EXISTS tnt_journal (name TEXT COLLATE "C" PRIMARY KEY, value BYTEA NOT NULL)"#;
 
-/// Makes the statement's own commit wait for the disk, and leaves any stricter setting alone.
+/// Makes this statement's commit wait for the disk. A stricter setting is left unchanged.
 const RETURNING_DURABLY: &str = " RETURNING CASE current_setting('synchronous_commit') \
                                  WHEN 'off' THEN set_config('synchronous_commit', 'on', true) ELSE '' END";
 
@@ -21,7 +21,8 @@ const RETURNING_DURABLY: &str = " RETURNING CASE current_setting('synchronous_co
 #[derive(Clone)]
 pub struct PostgresStore {
     share: PoolShare<Postgres>,
-    /// One session holds every lock of this store, and PostgreSQL lets a session take a lock twice.
+    /// Keeps the tasks of this process from taking the same lock. PostgreSQL would allow that, because they share one
+    /// session.
     in_process: MemoryStore,
     locks: Locks,
 }
@@ -33,10 +34,10 @@ pub struct PostgresLock {
 }
 
 impl PostgresStore {
-    /// The store in your pool's database. It creates its table in the first schema of the search path, unless
-    /// the table exists.
+    /// Creates a store in your pool's database. If the table is missing, this creates it in the first schema of the
+    /// search path.
     ///
-    /// It has a thread and a connection of its own, so make one for each process and clone it.
+    /// Each store has its own thread and connection, so create one for each process and clone it.
     pub async fn new(pool: PgPool) -> io::Result<Self> {
         let share = PoolShare::of(pool);
         share.run(create_table(&share.pool)).await?;
@@ -68,7 +69,7 @@ impl Table for PostgresStore {
     }
 }
 
-/// A role that may not create tables can use one that exists.
+/// Looks for the table first, so that a role without permission to create tables can use an existing one.
 async fn create_table(pool: &PgPool) -> sqlx::Result<()> {
     if sqlx::query_scalar("SELECT to_regclass('tnt_journal') IS NOT NULL").fetch_one(pool).await? {
         return Ok(());
