@@ -137,9 +137,9 @@ impl Input {
             draft,
             args.date.map(|date| if let ShipDate::On(date) = date { date } else { next_weekday(now.date()) }),
         );
-        let respelt = if args.transliterate { draft.transliterate().len() } else { 0 };
-        if respelt > 0 {
-            terminal::note(format_args!("{}: respelt {respelt} value(s) in ASCII", self.name));
+        let changed = if args.transliterate { draft.transliterate().len() } else { 0 };
+        if changed > 0 {
+            terminal::note(format_args!("{}: respelt {changed} value(s) in ASCII", self.name));
         }
     }
 }

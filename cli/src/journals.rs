@@ -8,7 +8,7 @@ use tnt_transport::journal::FolderStore;
 
 use crate::args::journal::{JournalChoice, JournalFolder};
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::record::Record;
+use crate::folder::record::FolderRecord;
 use crate::input::variable;
 use crate::target::Target;
 
@@ -33,14 +33,14 @@ pub fn offline(path: PathBuf) -> Result<Journal<FolderStore>> {
 }
 
 /// The journal that an output folder names, if it is still there.
-pub fn of_record(folder: &Path, record: &Record) -> Option<PathBuf> {
+pub fn of_record(folder: &Path, record: &FolderRecord) -> Option<PathBuf> {
     Some(folder.join(record.journal.as_ref()?)).filter(|path| path.is_dir())
 }
 
 /// Refuses a folder that holds a journal and is not one, since an empty journal guards nothing.
 pub fn checked(path: &Path) -> Result<PathBuf> {
     let absolute = std::path::absolute(path).map_err(|error| Failure::file("use", path, error))?;
-    let record = Record::peek(path).ok().flatten();
+    let record = FolderRecord::peek(path).ok().flatten();
     let meant = record.and_then(|record| of_record(path, &record)).unwrap_or_else(|| path.join(NAME));
     if meant.is_dir() && !is_same(&meant, path) {
         let failure = Failure::new(Exit::Usage, format_args!("{} is not a journal, but has one", path.display()));

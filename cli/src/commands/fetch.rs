@@ -13,7 +13,7 @@ use crate::args::FetchArgs;
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::archive::{Archive, first_failure};
-use crate::folder::record::{Entry, Record, State};
+use crate::folder::record::{FolderRecord, SavedSubmission, State};
 use crate::folder::{Folder, RESULT, file_name};
 use crate::input::{Input, variable};
 use crate::output::summary::{self, Summary};
@@ -43,7 +43,7 @@ fn fetch(args: &FetchArgs) -> Result<Exit> {
     target.client.hide(&password);
     let mut drawing = Drawing::for_folder(&args.output)?;
     let folder = Folder::open(&args.out, None)?;
-    let record = Record::load(&folder)?.unwrap_or_else(|| Record::new(&target.name, None));
+    let record = FolderRecord::load(&folder)?.unwrap_or_else(|| FolderRecord::new(&target.name, None));
     let mut archive = Archive { folder, record };
     let mut fetched = match recover(args, &target, &key, &mut archive)? {
         Some(fetched) => fetched,
@@ -99,15 +99,15 @@ fn recover(args: &FetchArgs, target: &Target, key: &AccessKey, archive: &mut Arc
         terminal::note("the journal was not waiting for this key, so it is unchanged");
         return Ok(None);
     };
-    archive.record = Record::new(&target.name, Some(legacy::request_hash(&submission.request, target, false)));
+    archive.record = FolderRecord::new(&target.name, Some(legacy::request_hash(&submission.request, target, false)));
     (archive.record.journal, archive.record.scope) = (Some(location), scope);
     Ok(Some(save(submission, archive)))
 }
 
 /// The folder's submission that has this key, or else its latest that is waiting for one.
-fn waiting_submission(record: &Record, key: &AccessKey) -> Option<String> {
-    let has_key = |entry: &&Entry| entry.access_key.as_deref() == Some(key.expose());
-    let is_waiting = |entry: &&Entry| entry.state == State::Submitting;
+fn waiting_submission(record: &FolderRecord, key: &AccessKey) -> Option<String> {
+    let has_key = |entry: &&SavedSubmission| entry.access_key.as_deref() == Some(key.expose());
+    let is_waiting = |entry: &&SavedSubmission| entry.state == State::Submitting;
     let entry = record.submissions.iter().find(has_key).or(record.submissions.iter().rfind(is_waiting))?;
     Some(entry.id.clone())
 }
@@ -189,7 +189,7 @@ fn claim(target: &Target, key: &AccessKey, archive: &mut Archive) -> Result<bool
         let failure = Failure::new(Exit::Usage, format_args!("{} holds another submission", archive.folder));
         return Err(failure.help("check the key; a folder holds the replies to one shipment"));
     }
-    archive.record = Record::new(&target.name, None);
+    archive.record = FolderRecord::new(&target.name, None);
     archive.record.add_key(key);
     archive.record.state = State::Accepted;
     archive.save_record().map(|()| false)

@@ -10,13 +10,13 @@ use tnt_transport::journal::{Receipt, Submission};
 use crate::args::OutputArgs;
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::record::{Entry, Record};
+use crate::folder::record::{FolderRecord, SavedSubmission};
 use crate::folder::{Folder, PARTIAL, RESULT, ROUTING_LABEL, ROUTING_REQUEST, UNREADABLE, file_name};
 use crate::input::Input;
 
 pub struct Archive {
     pub folder: Folder,
-    pub record: Record,
+    pub record: FolderRecord,
 }
 
 impl Archive {
@@ -38,13 +38,13 @@ impl Archive {
     pub fn save_receipt(&mut self, receipt: &Receipt) -> Result<()> {
         let saved = self.save_submissions(&receipt.submissions);
         let before = self.record.state;
-        self.record.note_verdict(receipt);
+        self.record.update_from_verdict(receipt);
         if self.record.state == before { saved } else { saved.and(self.save_record()) }
     }
 
     /// The files that belong to these submissions. The folder may hold those of an earlier order too.
     pub fn files_of(&self, submissions: &[Submission]) -> Vec<String> {
-        let is_other = |entry: &&Entry| submissions.iter().all(|submission| submission.id != entry.id);
+        let is_other = |entry: &&SavedSubmission| submissions.iter().all(|submission| submission.id != entry.id);
         let others = self.record.submissions.iter().filter(is_other).flat_map(|entry| &entry.files);
         let others: Vec<String> = others.map(|(stem, &number)| file_name(stem, number, "")).collect();
         let mut files = self.folder.replies();
@@ -60,7 +60,7 @@ impl Archive {
         let before = self.record.clone();
         let mut files = Vec::new();
         for submission in submissions {
-            self.record.note(submission);
+            self.record.update_submission(submission);
             if submission.created_nothing() {
                 continue;
             }
@@ -77,7 +77,7 @@ impl Archive {
         }
         let refusal = submissions.last().filter(|last| last.created_nothing()).and_then(|last| last.result.as_ref());
         files.extend(refusal.map(|refusal| (self.next_result_name(), refusal.bytes())));
-        if self.record != before || Record::peek(self.folder.root())?.as_ref() != Some(&self.record) {
+        if self.record != before || FolderRecord::peek(self.folder.root())?.as_ref() != Some(&self.record) {
             self.save_record()?;
         }
         first_failure(files.iter().map(|(name, bytes)| self.folder.write(name, bytes)))

@@ -16,7 +16,7 @@ pub const FILE: &str = "record.json";
 const FORMAT: u64 = 1;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Record {
+pub struct FolderRecord {
     format: u64,
     pub target: String,
     /// The fingerprint of the first request that TNT acted on; `tnt fetch` has none.
@@ -31,12 +31,12 @@ pub struct Record {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scope: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub submissions: Vec<Entry>,
+    pub submissions: Vec<SavedSubmission>,
 }
 
 /// One of the journal's submissions.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
+pub struct SavedSubmission {
     pub id: String,
     pub state: State,
     pub access_key: Option<String>,
@@ -57,7 +57,7 @@ pub enum State {
     InDoubt,
 }
 
-impl Record {
+impl FolderRecord {
     pub fn new(target: &str, request: Option<String>) -> Self {
         Self {
             format: FORMAT,
@@ -116,7 +116,7 @@ impl Record {
     }
 
     /// Takes in how far a submission has got.
-    pub fn note(&mut self, submission: &Submission) {
+    pub fn update_submission(&mut self, submission: &Submission) {
         let state = match submission.stage {
             _ if submission.created_nothing() => State::NothingCreated,
             Stage::Accepted => State::Accepted,
@@ -140,7 +140,7 @@ impl Record {
     }
 
     /// Takes in what only a whole call shows.
-    pub fn note_verdict(&mut self, receipt: &Receipt) {
+    pub fn update_from_verdict(&mut self, receipt: &Receipt) {
         self.state = match (self.state, receipt.verdict) {
             (State::Accepted, Verdict::Unknown) => State::InDoubt,
             (State::Submitting | State::InDoubt, Verdict::Done) => State::Accepted,
@@ -154,7 +154,7 @@ impl Record {
         entries.map(|entry| entry.id.as_str())
     }
 
-    pub fn holds(&self, submission: &Submission) -> bool {
+    pub fn has_submission(&self, submission: &Submission) -> bool {
         self.submissions.iter().any(|entry| entry.id == submission.id)
     }
 
@@ -163,10 +163,15 @@ impl Record {
         1 + self.submissions.iter().filter(|entry| entry.files.contains_key(stem)).count()
     }
 
-    pub fn entry(&mut self, id: &str) -> &mut Entry {
+    pub fn entry(&mut self, id: &str) -> &mut SavedSubmission {
         let position = self.submissions.iter().position(|entry| entry.id == id).unwrap_or_else(|| {
             let state = State::Submitting;
-            self.submissions.push(Entry { id: id.to_owned(), state, access_key: None, files: BTreeMap::new() });
+            self.submissions.push(SavedSubmission {
+                id: id.to_owned(),
+                state,
+                access_key: None,
+                files: BTreeMap::new(),
+            });
             self.submissions.len() - 1
         });
         &mut self.submissions[position]

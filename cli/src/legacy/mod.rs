@@ -15,7 +15,7 @@ use tnt_transport::journal::{Earlier, Options, Store};
 
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::archive::Archive;
-use crate::folder::record::{Record, State};
+use crate::folder::record::{FolderRecord, State};
 use crate::folder::{RESULT, file_name};
 use crate::input::next_weekday;
 use crate::journals::DEFAULT_PARENT;
@@ -62,8 +62,8 @@ impl Importer<'_> {
         if !folders.contains(&undated) {
             folders.push(undated);
         }
-        let is_candidate = |record: Record| record.journal.is_none() && record.target == self.target.name;
-        folders.retain(|folder| Record::peek(folder).ok().flatten().is_some_and(is_candidate));
+        let is_candidate = |record: FolderRecord| record.journal.is_none() && record.target == self.target.name;
+        folders.retain(|folder| FolderRecord::peek(folder).ok().flatten().is_some_and(is_candidate));
         Ok(folders)
     }
 
@@ -96,21 +96,21 @@ impl Importer<'_> {
         if !replies.belong_to(request) {
             archive.record.submissions[0].id = NO_SUBMISSION.to_owned();
             archive.record.submissions[0].state = State::NothingCreated;
-            adopted.into_iter().for_each(|submission| archive.record.note(submission));
+            adopted.into_iter().for_each(|submission| archive.record.update_submission(submission));
         }
         Ok(true)
     }
 
-    fn relation(&self, record: &Record, replies: &Replies) -> Option<Relation> {
+    fn relation(&self, record: &FolderRecord, replies: &Replies) -> Option<Relation> {
         if record.request == Some(request_hash(self.request, self.target, false)) {
             return Some(Relation::Same(self.request.clone()));
         }
         if self.has_undated_hash(record) {
             let date = replies.ship_date().or(replies.written_on.map(next_weekday));
-            return Some(Relation::Same(on(date, self.request.clone())));
+            return Some(Relation::Same(with_ship_date(date, self.request.clone())));
         }
         let result = replies.result.as_ref().filter(|result| !result.changed_nothing())?;
-        let mut part = on(replies.ship_date(), replies.part_of(self.request)?);
+        let mut part = with_ship_date(replies.ship_date(), replies.part_of(self.request)?);
         if !result.is_success() {
             return Some(Relation::Corrects(part));
         }
@@ -120,11 +120,11 @@ impl Importer<'_> {
         (replies.ship_date() == Some(ship_date(self.request))).then_some(Relation::Differs(part))
     }
 
-    fn has_undated_hash(&self, record: &Record) -> bool {
+    fn has_undated_hash(&self, record: &FolderRecord) -> bool {
         record.request == Some(request_hash(self.request, self.target, true))
     }
 
-    fn options_for(&self, earlier: &Request, record: &Record) -> Options {
+    fn options_for(&self, earlier: &Request, record: &FolderRecord) -> Options {
         if !self.has_undated_hash(record) {
             return Options::default().today(self.today);
         }
@@ -149,7 +149,7 @@ fn ship_date(request: &Request) -> Date {
     request.batch.sender.collection.ship_date
 }
 
-fn on(date: Option<Date>, mut request: Request) -> Request {
+fn with_ship_date(date: Option<Date>, mut request: Request) -> Request {
     request.batch.sender.collection.ship_date = date.unwrap_or(ship_date(&request));
     request
 }

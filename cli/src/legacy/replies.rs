@@ -9,7 +9,7 @@ use tnt_bindings::prelude::*;
 use tnt_transport::journal::Earlier;
 
 use crate::exit::Result;
-use crate::folder::record::{self, Record, State};
+use crate::folder::record::{self, FolderRecord, State};
 use crate::folder::{RESULT, file_name, read_if_present};
 
 pub struct Replies {
@@ -20,7 +20,7 @@ pub struct Replies {
 }
 
 impl Replies {
-    pub fn read(folder: &Path, record: &Record) -> Result<Self> {
+    pub fn read(folder: &Path, record: &FolderRecord) -> Result<Self> {
         let stored = |stem: &str| read_if_present(&folder.join(file_name(stem, 1, "xml")));
         let mut earlier = Earlier::default();
         earlier.submitted_at = written_at(folder).and_then(|time| time.try_into().ok());

@@ -8,7 +8,7 @@ use tnt_transport::journal::{create_private_folder, write_atomically};
 use super::replies::written_at;
 use crate::exit::{Failure, Result};
 use crate::folder::read_if_present;
-use crate::folder::record::Record;
+use crate::folder::record::FolderRecord;
 use crate::journals::{self, DEFAULT_PARENT};
 
 /// In the default journal's folder: what the search found. Without it, the search is made again.
@@ -26,7 +26,7 @@ pub fn recent_without_journal() -> Result<Vec<PathBuf>> {
     }
     let all = Path::new(DEFAULT_PARENT).read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
     let lacks_journal =
-        |folder: &Path| Record::peek(folder).ok().flatten().is_some_and(|record| record.journal.is_none());
+        |folder: &Path| FolderRecord::peek(folder).ok().flatten().is_some_and(|record| record.journal.is_none());
     let folders: Vec<PathBuf> = all.filter(|folder| is_recent(folder) && lacks_journal(folder)).collect();
     let save = || -> std::io::Result<()> {
         create_private_folder(&journal)?;

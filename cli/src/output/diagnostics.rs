@@ -128,8 +128,8 @@ pub fn json_line(object: &Value, findings: &[Finding]) -> Result<()> {
 fn to_json(finding: &Finding) -> Value {
     // A code with a prefix or leading zeros is no number.
     let code = finding.code.map(|code| match code.to_string() {
-        spelt if spelt == code.get().to_string() => json!(code.get()),
-        spelt => json!(spelt),
+        text if text == code.get().to_string() => json!(code.get()),
+        text => json!(text),
     });
     json!({
         "severity": finding.severity.to_string(),

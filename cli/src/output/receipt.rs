@@ -107,7 +107,8 @@ fn how_to_resolve(entries: &[Entry], journal: Option<&Path>) -> String {
         [only] => (only.id.as_str(), "NUMBER"),
         _ => ("ID", "NUMBER"),
     };
-    let command = format!("tnt journal resolve {id} --booked {} --journal {}", quoted(number), quoted(&near(journal)));
+    let command =
+        format!("tnt journal resolve {id} --booked {} --journal {}", quoted(number), quoted(&relative_path(journal)));
     format!(" If TNT did all that was asked, run `{command}`, and then the same command as now")
 }
 
@@ -121,17 +122,17 @@ fn for_conflict(reference: &str, conflict: &Conflict, receipt: &Receipt) -> Fail
         ConflictReason::UnfinishedBatch => "It has the same references, and its batch may be the one in this file",
         _ => "It has the same references, and only the day may have moved on",
     };
-    let folder = earlier.folder.as_ref().map(|folder| format!(", saved in {}", near(Path::new(folder))));
+    let folder = earlier.folder.as_ref().map(|folder| format!(", saved in {}", relative_path(Path::new(folder))));
     let differences =
         if fields.is_empty() { "No field differs".to_owned() } else { format!("These differ: {}", list(fields)) };
     let message = format!(
         "{reference} was not sent, because it is in conflict with an earlier order: {earlier}{}. {cause}. {differences}",
         folder.unwrap_or_default()
     );
-    Failure::new(Exit::Rejected, message).help(ways_out(conflict, receipt))
+    Failure::new(Exit::Rejected, message).help(conflict_advice(conflict, receipt))
 }
 
-fn ways_out(Conflict { earlier, fields, is_collected, .. }: &Conflict, receipt: &Receipt) -> String {
+fn conflict_advice(Conflict { earlier, fields, is_collected, .. }: &Conflict, receipt: &Receipt) -> String {
     let has_moved = fields.is_empty() || fields.iter().any(|field| field.ends_with("ship_date"));
     // Going back to the earlier date would send the file's other rows again.
     let is_whole_file = receipt
@@ -180,7 +181,7 @@ fn noun(task: Task) -> String {
 }
 
 /// The path from the current directory, if it is inside that.
-fn near(path: &Path) -> String {
+fn relative_path(path: &Path) -> String {
     let here = Path::new(".").canonicalize().unwrap_or_default();
     let inside = path.strip_prefix(here).ok().filter(|inside| !inside.as_os_str().is_empty());
     inside.unwrap_or(path).display().to_string()

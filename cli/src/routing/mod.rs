@@ -22,7 +22,7 @@ use crate::target::Target;
 use choices::Choices;
 use stored::State;
 
-const AGAIN: &str = "the booking is not affected; run the same command again, and it fetches only the label";
+const RERUN_ADVICE: &str = "the booking is not affected; run the same command again, and it fetches only the label";
 
 pub struct Labeller<'a> {
     args: &'a ShipArgs,
@@ -64,7 +64,7 @@ impl<'a> Labeller<'a> {
 
     /// Fetches the labels that the folder lacks, and returns what went wrong.
     pub fn save(&self, receipt: &Receipt, folder: &Folder, drawing: &Drawing) -> Vec<Failure> {
-        self.fetch_missing(receipt, folder, drawing).unwrap_or_else(|failure| vec![unaffected(failure)])
+        self.fetch_missing(receipt, folder, drawing).unwrap_or_else(|failure| vec![with_rerun_advice(failure)])
     }
 
     fn fetch_missing(&self, receipt: &Receipt, folder: &Folder, drawing: &Drawing) -> Result<Vec<Failure>> {
@@ -96,7 +96,7 @@ impl<'a> Labeller<'a> {
                 Ok(request) => {
                     self.fetch(&request, &folder.path(&file_name(ROUTING_REQUEST, number, "xml")), &mut work)
                 }
-                Err(failure) => work.failures.push(unaffected(failure)),
+                Err(failure) => work.failures.push(with_rerun_advice(failure)),
             }
         }
         for wanted in planned.iter().filter(|wanted| !work.is_answered(wanted)) {
@@ -123,7 +123,7 @@ impl<'a> Labeller<'a> {
         });
         let reply = match outcome {
             Ok(reply) => reply,
-            Err(error) => return work.failures.push(unaffected(advice::for_label_query(&error))),
+            Err(error) => return work.failures.push(with_rerun_advice(advice::for_label_query(&error))),
         };
         for (outcome, wanted) in request.outcomes(&reply).into_iter().zip(&request.consignments) {
             let Some(routed) = reply.consignment(&outcome.key).filter(|_| outcome.answer == Answer::Labelled) else {
@@ -132,7 +132,7 @@ impl<'a> Labeller<'a> {
             };
             match work.drawing.check(routed) {
                 Ok(()) => work.add(wanted, routed),
-                Err(failure) => work.failures.push(unaffected(failure)),
+                Err(failure) => work.failures.push(with_rerun_advice(failure)),
             }
         }
         let bytes = reply.bytes().to_vec();
@@ -265,7 +265,7 @@ fn explain(plan: &Plan) -> Vec<Failure> {
 fn for_outcome(outcome: &Outcome, file: &Path) -> Option<Failure> {
     let failure = advice::for_label(outcome)?;
     if !matches!(outcome.answer, Answer::Refused(_)) {
-        return Some(unaffected(failure));
+        return Some(with_rerun_advice(failure));
     }
     let (remedy, pdf) = (failure.help.clone().unwrap_or_default(), file.with_extension("pdf"));
     let (file, pdf) = (file.display(), pdf.display());
@@ -274,8 +274,10 @@ fn for_outcome(outcome: &Outcome, file: &Path) -> Option<Failure> {
     )))
 }
 
-fn unaffected(failure: Failure) -> Failure {
-    let help =
-        failure.help.as_ref().map_or(AGAIN.to_owned(), |help| format!("{}; {AGAIN}", help.trim_end_matches('.')));
+fn with_rerun_advice(failure: Failure) -> Failure {
+    let help = failure
+        .help
+        .as_ref()
+        .map_or(RERUN_ADVICE.to_owned(), |help| format!("{}; {RERUN_ADVICE}", help.trim_end_matches('.')));
     failure.help(help)
 }

@@ -114,11 +114,11 @@ fn failure_of(Priced { reference, answer, .. }: &Priced) -> Option<Failure> {
     let mut causes: Vec<String> = answer.errors.iter().map(ToString::to_string).collect();
     causes.extend(answer.failures.iter().map(|reason| format!("TNT failed: {reason}")));
     let causes = if causes.is_empty() { "TNT gave no price".to_owned() } else { advice::list(causes) };
-    let may_pass = !answer.failures.is_empty()
+    let is_temporary = !answer.failures.is_empty()
         || answer.errors.iter().any(|rule| rule.code() == Some(pricing::codes::SERVER_FAILED));
     let failure =
-        Failure::new(if may_pass { Exit::Retry } else { Exit::Rejected }, format_args!("{reference}: {causes}"));
-    (!answer.is_success() || may_pass)
+        Failure::new(if is_temporary { Exit::Retry } else { Exit::Rejected }, format_args!("{reference}: {causes}"));
+    (!answer.is_success() || is_temporary)
         .then(|| advice::with_remedies(failure, answer.errors.iter().filter_map(|rule| rule.code())))
 }
 

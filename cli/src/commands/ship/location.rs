@@ -8,7 +8,7 @@ use tnt_transport::journal::{self, FolderStore, MemoryStore, Options, OrderRecei
 
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::archive::Archive;
-use crate::folder::record::{self, Record, State};
+use crate::folder::record::{self, FolderRecord, State};
 use crate::folder::{FOLLOW_UP, Folder};
 use crate::journals::{self, DEFAULT_PARENT};
 use crate::legacy::{self, Importer};
@@ -27,7 +27,7 @@ pub struct Location<'a> {
 }
 
 /// A journal, and what it holds of the request.
-struct Guard {
+struct ChosenJournal {
     path: PathBuf,
     scope: Option<String>,
     journal: Journal<FolderStore>,
@@ -36,14 +36,14 @@ struct Guard {
 
 impl Location<'_> {
     /// What the journal must know to recognise the request. `record` is the output folder's.
-    pub fn options(&self, record: Option<&Record>) -> Options {
+    pub fn options(&self, record: Option<&FolderRecord>) -> Options {
         let options = Options::default().today(self.today);
         if !self.is_date_relative {
             return options;
         }
         // One --out is one shipment, however much later the command is repeated.
         let repeated = record.filter(|_| self.out.is_some() || self.target.is_in_process());
-        let repeated = repeated.into_iter().flat_map(Record::effective_submissions);
+        let repeated = repeated.into_iter().flat_map(FolderRecord::effective_submissions);
         repeated.fold(options.relative_date(self.today), Options::repeat_of)
     }
 
@@ -53,26 +53,26 @@ impl Location<'_> {
         if has_record(&own) || self.target.is_in_process() {
             return Ok(has_record(&own));
         }
-        Ok(!self.guard(&own, None)?.history.is_empty())
+        Ok(!self.choose_journal(&own, None)?.history.is_empty())
     }
 
     /// Locks the folder, and opens a journal that knows all that the folder does.
     pub fn open(&self) -> Result<(Archive, Journal<FolderStore>)> {
         let path = self.folder()?;
         let mut archive = self.open_archive(&path)?;
-        let guard = self.guard(&path, Some(&archive.record))?;
+        let chosen = self.choose_journal(&path, Some(&archive.record))?;
         if archive.record.state == State::NothingCreated {
             archive.record.request = Some(self.hash());
-        } else if !self.belongs_in(&mut archive, &guard)? {
-            return Err(self.occupied(&archive));
+        } else if !self.belongs_in(&mut archive, &chosen)? {
+            return Err(self.folder_in_use(&archive));
         }
-        if self.is_other_than_named(&guard.path) {
-            terminal::note(format_args!("the journal in {} has this request, so it is used", guard.path.display()));
+        if self.is_other_than_named(&chosen.path) {
+            terminal::note(format_args!("the journal in {} has this request, so it is used", chosen.path.display()));
         }
         archive.record.target.clone_from(&self.target.name);
-        archive.record.journal = Some(self.path_from(&path, &guard.path));
-        archive.record.scope = guard.scope;
-        Ok((archive, guard.journal))
+        archive.record.journal = Some(self.path_from(&path, &chosen.path));
+        archive.record.scope = chosen.scope;
+        Ok((archive, chosen.journal))
     }
 
     /// The in-process sandbox forgets everything, so only a stored success of this very request stands.
@@ -84,9 +84,9 @@ impl Location<'_> {
         let journal = Journal::new(self.target.client.clone(), MemoryStore::default());
         let result = archive.stored_success()?;
         let is_same = archive.record.request == Some(self.hash());
-        let is_whole =
+        let is_complete =
             |result: &ShipmentResult| self.request.report(result).is_success() && archive.has_documents_of(result);
-        if is_same && result.as_ref().is_some_and(is_whole) {
+        if is_same && result.as_ref().is_some_and(is_complete) {
             self.importer().import(&mut archive, &journal)?;
             return Ok((archive, journal));
         }
@@ -95,12 +95,12 @@ impl Location<'_> {
         };
         let is_ours = archive.record.target == self.target.name && (is_same || result.as_ref().is_none_or(is_related));
         if !is_ours && archive.record.state != State::NothingCreated {
-            return Err(self.occupied(&archive));
+            return Err(self.folder_in_use(&archive));
         }
         for name in archive.folder.replies().iter().map(String::as_str).chain([FOLLOW_UP]) {
             archive.folder.remove(name)?;
         }
-        archive.record = Record::new(&self.target.name, Some(self.hash()));
+        archive.record = FolderRecord::new(&self.target.name, Some(self.hash()));
         Ok((archive, journal))
     }
 
@@ -109,7 +109,7 @@ impl Location<'_> {
         let conflicts = receipt.orders.iter_mut().filter_map(|order| order.conflict.as_mut());
         for earlier in conflicts.map(|conflict| &mut conflict.earlier).filter(|earlier| earlier.folder.is_none()) {
             let Ok(Some(submission)) = journal.submission(&earlier.submission) else { continue };
-            let out = self.out.filter(|out| holds(out, &submission)).map(Path::to_owned);
+            let out = self.out.filter(|out| folder_has_submission(out, &submission)).map(Path::to_owned);
             earlier.folder = out.or_else(|| self.folder_of(&submission)).map(|folder| folder.display().to_string());
         }
     }
@@ -120,7 +120,7 @@ impl Location<'_> {
         if self.out.is_some() || has_record(&own) {
             return Ok(own);
         }
-        let Guard { path, scope, journal, .. } = self.guard(&own, None)?;
+        let ChosenJournal { path, scope, journal, .. } = self.choose_journal(&own, None)?;
         for folder in self.importer().candidates()? {
             let mut archive = self.open_archive(&folder)?;
             if archive.record.journal.is_none() && self.importer().import(&mut archive, &journal)? {
@@ -132,7 +132,7 @@ impl Location<'_> {
         let preview = self.preview(&journal, None)?;
         let Some(earlier) = preview.submissions.first().and_then(|first| self.folder_of(first)) else { return Ok(own) };
         let is_continued = !preview.skipped.is_empty() || !preview.in_doubt.is_empty();
-        let is_unused = Record::peek(&earlier)?.is_some_and(|record| record.state == State::NothingCreated);
+        let is_unused = FolderRecord::peek(&earlier)?.is_some_and(|record| record.state == State::NothingCreated);
         Ok(if is_continued || is_unused { earlier } else { own })
     }
 
@@ -145,17 +145,20 @@ impl Location<'_> {
     fn folder_of(&self, submission: &Submission) -> Option<PathBuf> {
         let parent = Path::new(DEFAULT_PARENT);
         if let Some(folder) = &submission.folder {
-            return Some(parent.join(Path::new(folder).file_name()?)).filter(|folder| holds(folder, submission));
+            return Some(parent.join(Path::new(folder).file_name()?))
+                .filter(|folder| folder_has_submission(folder, submission));
         }
         // A journal of format 1 did not keep it.
         let named = legacy::default_folder(&submission.request, self.target, false);
         let others = || parent.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-        holds(&named, submission).then_some(named).or_else(|| others().find(|folder| holds(folder, submission)))
+        folder_has_submission(&named, submission)
+            .then_some(named)
+            .or_else(|| others().find(|folder| folder_has_submission(folder, submission)))
     }
 
     /// The first journal that has sent any of the request, since no other can guard it. If there is none,
     /// the one that the user has named.
-    fn guard(&self, folder: &Path, record: Option<&Record>) -> Result<Guard> {
+    fn choose_journal(&self, folder: &Path, record: Option<&FolderRecord>) -> Result<ChosenJournal> {
         let own = record.and_then(|record| Some((journals::of_record(folder, record)?, record.scope.clone())));
         let default = self.out.map_or_else(journals::default, |out| out.join(journals::NAME));
         let others = [&default].into_iter().chain(&self.named_journal).map(|path| (path.clone(), None));
@@ -166,24 +169,25 @@ impl Location<'_> {
             let journal = journals::open(self.target, &path, scope.as_deref());
             let history =
                 if path.is_dir() { journal.history(self.request, &self.options(record)) } else { Ok(Vec::new()) };
-            let guard = Guard { history: history.map_err(|error| advice::for_store(&error))?, path, scope, journal };
-            if guard.history.iter().any(|submission| !submission.created_nothing()) {
-                self.refuse_if_split(&guard, record)?;
-                return Ok(guard);
+            let chosen =
+                ChosenJournal { history: history.map_err(|error| advice::for_store(&error))?, path, scope, journal };
+            if chosen.history.iter().any(|submission| !submission.created_nothing()) {
+                self.refuse_if_split(&chosen, record)?;
+                return Ok(chosen);
             }
-            if fallback.is_none() || Some(&guard.path) == self.named_journal.as_ref() {
-                fallback = Some(guard);
+            if fallback.is_none() || Some(&chosen.path) == self.named_journal.as_ref() {
+                fallback = Some(chosen);
             }
         }
         Ok(fallback.expect("the default is always a candidate"))
     }
 
     /// A run has one journal. If that is not the named one, the named one would never hear of the other rows.
-    fn refuse_if_split(&self, guard: &Guard, record: Option<&Record>) -> Result<()> {
-        if !self.is_other_than_named(&guard.path) {
+    fn refuse_if_split(&self, chosen: &ChosenJournal, record: Option<&FolderRecord>) -> Result<()> {
+        if !self.is_other_than_named(&chosen.path) {
             return Ok(());
         }
-        let preview = self.preview(&guard.journal, record)?;
+        let preview = self.preview(&chosen.journal, record)?;
         let is_known = |order: &&OrderReceipt| order.id.is_some() || order.state != journal::State::Incomplete;
         if preview.orders.iter().all(|order| is_known(&order)) {
             return Ok(());
@@ -191,7 +195,7 @@ impl Location<'_> {
         let known = advice::list(preview.orders.iter().filter(is_known).filter_map(|order| order.reference.as_deref()));
         let message = format!(
             "the journal in {} has {known}, and the rest of this file belongs in the named one, so nothing was sent",
-            guard.path.display()
+            chosen.path.display()
         );
         Err(Failure::new(Exit::Usage, message)
             .help(format_args!("ship {known} from one file and the rest from another, with the same CONREFs")))
@@ -201,14 +205,15 @@ impl Location<'_> {
         self.named_journal.as_ref().is_some_and(|named| named != path && !journals::is_same(named, path))
     }
 
-    fn preview(&self, journal: &Journal<FolderStore>, record: Option<&Record>) -> Result<Receipt> {
+    fn preview(&self, journal: &Journal<FolderStore>, record: Option<&FolderRecord>) -> Result<Receipt> {
         journal.preview(self.request, &self.options(record)).map_err(|error| advice::for_store(&error))
     }
 
     /// A follow-up is guarded by the journal that it came from, or a rerun of its original would repeat it.
     fn origin_journal(&self) -> Result<Option<(PathBuf, Option<String>)>> {
         let Some(folder) = self.input.parent().filter(|_| self.input.ends_with(FOLLOW_UP)) else { return Ok(None) };
-        let record = Record::peek(folder)?.filter(|record| record.target == self.target.name || self.scope.is_some());
+        let record =
+            FolderRecord::peek(folder)?.filter(|record| record.target == self.target.name || self.scope.is_some());
         let Some(record) = record.filter(|record| record.journal.is_some()) else { return Ok(None) };
         match journals::of_record(folder, &record) {
             None if self.named_journal.is_none() => {
@@ -223,9 +228,9 @@ impl Location<'_> {
     }
 
     /// Whether the request goes with what a used folder holds. It imports what the journal lacks.
-    fn belongs_in(&self, archive: &mut Archive, guard: &Guard) -> Result<bool> {
+    fn belongs_in(&self, archive: &mut Archive, chosen: &ChosenJournal) -> Result<bool> {
         let record = &archive.record;
-        if guard.history.iter().any(|submission| record.holds(submission)) {
+        if chosen.history.iter().any(|submission| record.has_submission(submission)) {
             return Ok(true);
         }
         if record.target != self.target.name {
@@ -235,15 +240,15 @@ impl Location<'_> {
         let creates = self.request.activity.create.is_some();
         // A booking by number or of a group may go in the folder of the request that created them.
         let continues =
-            !creates && self.preview(&guard.journal, Some(record))?.orders.iter().any(|order| order.id.is_some());
+            !creates && self.preview(&chosen.journal, Some(record))?.orders.iter().any(|order| order.id.is_some());
         let is_own = self.out.is_none() || has_hash || continues || archive.folder.is_input(FOLLOW_UP);
         // A journal that was copied only in part can have the submission, and not find the order.
-        let has_lost_order = has_hash && creates && record.state == State::Accepted && guard.history.is_empty();
-        let mut is_journalled = record.journal.is_some() && record.scope == guard.scope && !has_lost_order;
+        let has_lost_order = has_hash && creates && record.state == State::Accepted && chosen.history.is_empty();
+        let mut is_journalled = record.journal.is_some() && record.scope == chosen.scope && !has_lost_order;
         for id in record.effective_submissions() {
-            is_journalled &= guard.journal.submission(id).map_err(|error| advice::for_store(&error))?.is_some();
+            is_journalled &= chosen.journal.submission(id).map_err(|error| advice::for_store(&error))?.is_some();
         }
-        let is_imported = !is_journalled && self.importer().import(archive, &guard.journal)?;
+        let is_imported = !is_journalled && self.importer().import(archive, &chosen.journal)?;
         Ok(is_imported || is_own)
     }
 
@@ -264,7 +269,7 @@ impl Location<'_> {
 
     fn open_archive(&self, path: &Path) -> Result<Archive> {
         let folder = Folder::open(path, Some(self.input))?;
-        let record = Record::load(&folder)?.unwrap_or_else(|| Record::new(&self.target.name, None));
+        let record = FolderRecord::load(&folder)?.unwrap_or_else(|| FolderRecord::new(&self.target.name, None));
         Ok(Archive { folder, record })
     }
 
@@ -281,7 +286,7 @@ impl Location<'_> {
         }
     }
 
-    fn occupied(&self, Archive { folder, record }: &Archive) -> Failure {
+    fn folder_in_use(&self, Archive { folder, record }: &Archive) -> Failure {
         let message = format!("{folder} holds another request, or this one for another target, so nothing was sent");
         let journal = journals::of_record(folder.root(), record).filter(|_| self.named_journal.is_none());
         let keep_journal = journal.map(|path| {
@@ -307,6 +312,6 @@ fn has_record(folder: &Path) -> bool {
     folder.join(record::FILE).exists()
 }
 
-fn holds(folder: &Path, submission: &Submission) -> bool {
-    Record::peek(folder).ok().flatten().is_some_and(|record| record.holds(submission))
+fn folder_has_submission(folder: &Path, submission: &Submission) -> bool {
+    FolderRecord::peek(folder).ok().flatten().is_some_and(|record| record.has_submission(submission))
 }

@@ -75,15 +75,15 @@ fn ship(args: &ShipArgs, target: &Target, checked: &Checked<'_>, began: Timestam
     let run = ShipCommand { args, checked, location, labeller, unlabelled, drawing, began };
     if target.is_in_process() {
         let (archive, journal) = run.location.open_in_memory()?;
-        run.through(&journal, archive)
+        run.ship_through(&journal, archive)
     } else {
         let (archive, journal) = run.location.open()?;
-        run.through(&journal, archive)
+        run.ship_through(&journal, archive)
     }
 }
 
 impl ShipCommand<'_> {
-    fn through(&self, journal: &Journal<impl Store>, archive: Archive) -> Result<Exit> {
+    fn ship_through(&self, journal: &Journal<impl Store>, archive: Archive) -> Result<Exit> {
         hand_over_keys(&archive, journal)?;
         let mut options = self.location.options(Some(&archive.record));
         if let Ok(folder) = archive.folder.root().canonicalize() {

@@ -49,14 +49,14 @@ impl ProgressState {
     fn begin_submit(&mut self, submission: &Submission) {
         interrupt::begin_submit(self.json);
         terminal::write_diagnostics(&self.findings);
-        self.archive.record.note(submission);
+        self.archive.record.update_submission(submission);
         warn_if_failed(self.archive.clear_refusal());
         warn_if_failed(self.archive.save_record());
         self.waiting = Some(Waiting::new(format_args!("Submitting to {}", self.archive.record.target)));
     }
 
     fn end_submit(&mut self, submission: &Submission, is_in_journal: bool) {
-        self.archive.record.note(submission);
+        self.archive.record.update_submission(submission);
         let saved = self.archive.save_record();
         if let (Some(key), false, Err(_)) = (&submission.key, is_in_journal, &saved) {
             rescue(key);

@@ -22,7 +22,7 @@ use crate::target::Target;
 use sources::{Known, Route, Source};
 
 /// A search, and what narrows its answers.
-struct Part {
+struct SearchPart {
     search: Search,
     filter: Filter,
     /// The place of each of its keys among all that were given.
@@ -43,10 +43,10 @@ fn track(args: &TrackArgs) -> Result<Exit> {
     let target = Target::open_at(&args.target, args.now, None)?;
     let credentials = login::credentials(&target, None)?;
     let (mut poll, mut answers) = (Poll::default(), Vec::new());
-    for Part { search, filter, positions } in &parts {
+    for SearchPart { search, filter, positions } in &parts {
         let outcome = terminal::while_waiting("Tracking", || target.client.poll(&credentials, search, filter));
         let mut own = accepted(outcome, "the search was not sent")?;
-        drop_strangers(&mut own, &references);
+        drop_other_senders(&mut own, &references);
         answers.extend(positions.iter().zip(own.answers));
         poll.others.append(&mut own.others);
         poll.failures.append(&mut own.failures);
@@ -74,7 +74,7 @@ fn check_filters(args: &TrackArgs) -> Result<()> {
 }
 
 /// What is not of the login's accounts, and has another reference than the journal, is a stranger's.
-fn drop_strangers(poll: &mut Poll, references: &References) {
+fn drop_other_senders(poll: &mut Poll, references: &References) {
     for (key, answer) in &mut poll.answers {
         let (Answer::Found(found), Some(reference)) = (&mut *answer, references.get(key.given())) else { continue };
         let filter = Filter::default().reference(reference);
@@ -85,7 +85,7 @@ fn drop_strangers(poll: &mut Poll, references: &References) {
     }
 }
 
-fn parts(args: &TrackArgs) -> Result<(Vec<Part>, References)> {
+fn parts(args: &TrackArgs) -> Result<(Vec<SearchPart>, References)> {
     let route = Route { origin: args.origin.clone(), is_domestic: args.domestic };
     if args.domestic && args.origin.is_none() {
         terminal::warning("without --origin, TNT may not know which country's domestic consignments to search");
@@ -106,7 +106,7 @@ fn parts(args: &TrackArgs) -> Result<(Vec<Part>, References)> {
                 let first = count;
                 count += search.keys().len();
                 let (filter, positions) = (filter(args, &route), (first..count).collect());
-                parts.push(Part { search, filter, positions });
+                parts.push(SearchPart { search, filter, positions });
             }
             Source::Number(number, own) => {
                 let Known { route: own, reference } =
@@ -124,12 +124,12 @@ fn parts(args: &TrackArgs) -> Result<(Vec<Part>, References)> {
     for (route, numbers) in by_route {
         let search = narrowed(Search::numbers(numbers), args, &route)?;
         let positions = search.keys().iter().map(|key| positions[key.given()]).collect();
-        parts.push(Part { search, filter: filter(args, &route), positions });
+        parts.push(SearchPart { search, filter: filter(args, &route), positions });
     }
     Ok((parts, references))
 }
 
-fn without_numbers(args: &TrackArgs, route: &Route) -> Result<Part> {
+fn without_numbers(args: &TrackArgs, route: &Route) -> Result<SearchPart> {
     let (search, filter) = match (account(args), args.from) {
         (Some((account, country)), Some(from)) => {
             let by_reference = args.reference.iter().fold(Filter::default(), Filter::reference);
@@ -142,7 +142,7 @@ fn without_numbers(args: &TrackArgs, route: &Route) -> Result<Part> {
         _ => (Search::references(&args.reference), filter(args, route)),
     };
     let positions = (0..search.keys().len()).collect();
-    Ok(Part { search: narrowed(search, args, route)?, filter, positions })
+    Ok(SearchPart { search: narrowed(search, args, route)?, filter, positions })
 }
 
 fn account(args: &TrackArgs) -> Option<(&String, &Country)> {
@@ -173,7 +173,7 @@ fn filter(args: &TrackArgs, route: &Route) -> Filter {
 }
 
 /// Nothing is sent unless all can be. It shows the warnings, and returns them.
-fn validate(parts: &[Part]) -> Result<Vec<Finding>> {
+fn validate(parts: &[SearchPart]) -> Result<Vec<Finding>> {
     let mut warnings: Vec<Finding> = Vec::new();
     for part in parts {
         for request in accepted(part.search.validate(&Policy::without_clock()), "the search was not sent")? {

@@ -8,7 +8,7 @@ use tnt_bindings::services::{AnyMessage, Api};
 use tnt_bindings::tracking::{self, NotANumber, pasted_numbers};
 
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::record::Record;
+use crate::folder::record::FolderRecord;
 use crate::folder::{RESULT, file_name, read_if_present};
 use crate::input::Input;
 use crate::journals;
@@ -139,7 +139,7 @@ fn of_folder(folder: &Path) -> Result<Vec<Source>> {
 /// The journal knows each route. A folder without one has only its documents.
 fn routes_in(folder: &Path) -> Result<Vec<(ConsignmentNumber, Known)>> {
     let mut routes = Vec::new();
-    if let Some(path) = Record::peek(folder)?.and_then(|record| journals::of_record(folder, &record)) {
+    if let Some(path) = FolderRecord::peek(folder)?.and_then(|record| journals::of_record(folder, &record)) {
         for entry in journals::offline(path)?.list().map_err(|error| advice::for_store(&error))? {
             routes.extend(entry.number.zip(Some(known(entry.origin, entry.destination, entry.customer_reference))));
         }
