@@ -6,7 +6,7 @@ use tnt_bindings::tracking::{Event, LocalDay, LocalTime, StatusCode, Summary};
 
 /// What a consignment can be told to do.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Turn {
+pub(crate) enum Instruction {
     Deliver,
     Delay,
 }
@@ -16,7 +16,7 @@ pub(crate) struct Journey {
     /// When it is ready for collection.
     pub ready: DateTime,
     pub is_economy: bool,
-    pub turn: Option<(Turn, DateTime)>,
+    pub instruction: Option<(Instruction, DateTime)>,
 }
 
 /// Each stage, with its hours after the consignment is ready, and whether the economy services take
@@ -39,14 +39,14 @@ impl Journey {
     pub(crate) fn as_of(&self, now: DateTime) -> (Summary, Vec<Event>) {
         let mut events = vec![event(StatusCode::new("DR"), "Announced", self.announced)];
         for (status, description, time) in self.schedule() {
-            match self.turn {
-                Some((Turn::Deliver, told)) => events.push(event(status, description, time.min(told))),
-                Some((Turn::Delay, told)) if time > told || status == StatusCode::DELIVERED => {}
+            match self.instruction {
+                Some((Instruction::Deliver, told)) => events.push(event(status, description, time.min(told))),
+                Some((Instruction::Delay, told)) if time > told || status == StatusCode::DELIVERED => {}
                 _ if time <= now => events.push(event(status, description, time)),
                 _ => {}
             }
         }
-        if let Some((Turn::Delay, told)) = self.turn {
+        if let Some((Instruction::Delay, told)) = self.instruction {
             events.push(event(StatusCode::DELAYED, "Delayed", told));
         }
         events.reverse();

@@ -12,19 +12,20 @@ const INVENTED: &str = "Made by the sandbox. Its routing is invented: do not shi
 const MOST_RULES: usize = 10;
 
 pub(crate) fn answer(query: &Query<'_>) -> Result<String, Refusal> {
-    let (request, findings) = query.judge::<Request>();
+    let (request, findings) = query.read_and_validate::<Request>();
     let mut response = Response::default();
     let Some(request) = request else {
         if let Some(unreadable) = findings.iter().find(|finding| finding.code.is_none()) {
             return Err(Refusal::Unreadable(unreadable.message.clone()));
         }
-        response.broken_rules = findings.iter().take(MOST_RULES).map(|finding| found(None, finding)).collect();
+        response.broken_rules =
+            findings.iter().take(MOST_RULES).map(|finding| rule_for_finding(None, finding)).collect();
         return Ok(response.to_xml()?);
     };
     for (index, consignment) in request.consignments.iter().enumerate() {
         let key = consignment.key.as_str();
         let own = findings.iter().filter(|finding| concerns(finding, index));
-        let mut rules: Vec<_> = own.take(MOST_RULES).map(|finding| found(Some(key), finding)).collect();
+        let mut rules: Vec<_> = own.take(MOST_RULES).map(|finding| rule_for_finding(Some(key), finding)).collect();
         let forced = query.forced_rule().filter(|_| index == 0).map(|number| Api::Label.code(number));
         let towns =
             [(&consignment.sender, codes::SENDER_TOWN_UNKNOWN), (&consignment.delivery, codes::DELIVERY_TOWN_UNKNOWN)];
@@ -32,7 +33,7 @@ pub(crate) fn answer(query: &Query<'_>) -> Result<String, Refusal> {
             .into_iter()
             .filter(|(address, _)| address.town.as_deref().is_some_and(is_unknown_town))
             .map(|(_, code)| code);
-        rules.extend(forced.into_iter().chain(unknown).map(|code| broken(Some(key), code, meaning(code))));
+        rules.extend(forced.into_iter().chain(unknown).map(|code| broken_rule(Some(key), code, meaning(code))));
         if query.must_fail() && index == 0 {
             response.faults.push(Fault::builder().key(key).build());
         } else if rules.is_empty() {
@@ -43,11 +44,11 @@ pub(crate) fn answer(query: &Query<'_>) -> Result<String, Refusal> {
     Ok(response.to_xml()?)
 }
 
-fn found(key: Option<&str>, finding: &Finding) -> BrokenRule {
-    broken(key, finding.code.unwrap_or(codes::LOOKUP_FAILED), &finding.message)
+fn rule_for_finding(key: Option<&str>, finding: &Finding) -> BrokenRule {
+    broken_rule(key, finding.code.unwrap_or(codes::LOOKUP_FAILED), &finding.message)
 }
 
-fn broken(key: Option<&str>, code: Code, description: &str) -> BrokenRule {
+fn broken_rule(key: Option<&str>, code: Code, description: &str) -> BrokenRule {
     BrokenRule::builder().maybe_key(key).number(code.get().into()).description(description).build()
 }
 
@@ -72,13 +73,13 @@ fn routed(consignment: &Consignment, is_dummy: bool) -> RoutedConsignment {
 }
 
 /// The country that it stays within.
-fn home(consignment: &Consignment) -> Option<&str> {
+fn domestic_country(consignment: &Consignment) -> Option<&str> {
     (consignment.sender.country == consignment.delivery.country).then(|| consignment.sender.country.as_str())
 }
 
 fn piece(consignment: &Consignment, line: &PieceLine, number: u32, reference: Option<&String>) -> RoutedPiece {
     let (own, weight) = (consignment.identity.number.as_str(), line.measurements.weight);
-    let main = match home(consignment) {
+    let main = match domestic_country(consignment) {
         Some("FR") => barcode(Symbology::INTERLEAVED_2_OF_5, format!("{own:0>16}")),
         _ if own.len() != 9 => barcode(Symbology::CODE_128_B, format!("{own}{number:03}")),
         Some("DE") => barcode(Symbology::CODE_128_C, format!("{own}{number:03}{:012}", 1)),
@@ -101,7 +102,7 @@ fn routing(consignment: &Consignment) -> Routing {
         rendered(text, if is_shown { RenderInstruction::YES } else { RenderInstruction::NO })
     };
     let in_eu = sender.country.is_in_eu() && delivery.country.is_in_eu();
-    let is_road = in_eu || home(consignment).is_some();
+    let is_road = in_eu || domestic_country(consignment).is_some();
     let is_free = is_road && consignment.customs_controlled != Some(true);
     let collected = consignment.collection_time.date();
     let due = collected.saturating_add(if product.id.starts_with("EC") { 3 } else { 1 }.days());
@@ -122,7 +123,7 @@ fn routing(consignment: &Consignment) -> Routing {
         .product(described(&product.id, if product.id.starts_with("EC") { "Economy" } else { "Express" }))
         .options(product.options.iter().map(|option| described(option.as_str(), option.as_str())).collect::<Vec<_>>())
         .collection_date(collected)
-        .market(shown(if home(consignment).is_some() { "DOM" } else { "INT" }, true))
+        .market(shown(if domestic_country(consignment).is_some() { "DOM" } else { "INT" }, true))
         .transport(shown(if is_road { "ROAD" } else { "AIR" }, true))
         .free_circulation(rendered("C", if is_free { RenderInstruction::NO } else { RenderInstruction::HIGHLIGHTED }))
         .sort_split("2")
@@ -132,7 +133,7 @@ fn routing(consignment: &Consignment) -> Routing {
         .destination_depot(
             DestinationDepot::builder().code("SBX").due_day(due.day().unsigned_abs().into()).due_date(due).build(),
         )
-        .microzone(shown("00", home(consignment) == Some("IT")))
+        .microzone(shown("00", domestic_country(consignment) == Some("IT")))
         .cluster_code("00")
         .legal_comments(INVENTED)
         .maybe_cash_amount(cash)

@@ -9,15 +9,15 @@ use crate::prices::{BASE, INVENTED, UK_BASE, option_name, service_name, tariff};
 use crate::query::{Query, Refusal, concerns, is_unknown_town, meaning};
 
 pub(crate) fn answer(query: &Query<'_>) -> Result<String, Refusal> {
-    let (request, findings) = query.judge::<Request>();
+    let (request, findings) = query.read_and_validate::<Request>();
     let Some(request) = request.filter(|_| !query.must_fail()) else { return failure(query, &findings) };
     let (mut rules, mut responses) = (Vec::new(), Vec::new());
     for (index, check) in request.checks.iter().enumerate() {
         let id = Some(check.rate_id.as_str());
         let own = findings.iter().filter(|finding| concerns(finding, index));
-        let mut errors: Vec<_> = own.map(|finding| found(id, finding)).collect();
+        let mut errors: Vec<_> = own.map(|finding| rule_for_finding(id, finding)).collect();
         let forced = query.forced_rule().filter(|_| index == 0).map(|number| Api::Pricing.code(number));
-        errors.extend(forced.or_else(|| refusal(check)).map(|code| broken(id, Level::ERROR, code, meaning(code))));
+        errors.extend(forced.or_else(|| refusal(check)).map(|code| broken_rule(id, Level::ERROR, code, meaning(code))));
         if errors.is_empty() {
             let services: Vec<_> =
                 services(check).iter().map(|service| rated(check, service, request.version)).collect();
@@ -25,7 +25,7 @@ pub(crate) fn answer(query: &Query<'_>) -> Result<String, Refusal> {
             responses.push(PriceResponse::builder().rated(rated.build()).build());
         }
         if errors.is_empty() && check.account.is_none() {
-            rules.push(broken(id, Level::WARNING, codes::LIST_PRICES, meaning(codes::LIST_PRICES)));
+            rules.push(broken_rule(id, Level::WARNING, codes::LIST_PRICES, meaning(codes::LIST_PRICES)));
         }
         rules.append(&mut errors);
     }
@@ -42,17 +42,17 @@ pub(crate) fn failure(query: &Query<'_>, findings: &[Finding]) -> Result<String,
         errors.parse_errors.push(ParseError::builder().reason(&finding.message).build());
     } else {
         let forced = query.forced_rule().map(|number| Api::Pricing.code(number));
-        errors.broken_rules.extend(forced.map(|code| broken(None, Level::ERROR, code, meaning(code))));
-        errors.broken_rules.extend(findings.iter().map(|finding| found(None, finding)));
+        errors.broken_rules.extend(forced.map(|code| broken_rule(None, Level::ERROR, code, meaning(code))));
+        errors.broken_rules.extend(findings.iter().map(|finding| rule_for_finding(None, finding)));
     }
     Ok(Response::builder().errors(errors).build().to_xml()?)
 }
 
-fn found(rate_id: Option<&str>, finding: &Finding) -> BrokenRule {
-    broken(rate_id, Level::ERROR, finding.code.unwrap_or(codes::MALFORMED_REQUEST), &finding.message)
+fn rule_for_finding(rate_id: Option<&str>, finding: &Finding) -> BrokenRule {
+    broken_rule(rate_id, Level::ERROR, finding.code.unwrap_or(codes::MALFORMED_REQUEST), &finding.message)
 }
 
-fn broken(rate_id: Option<&str>, level: Level, code: Code, description: &str) -> BrokenRule {
+fn broken_rule(rate_id: Option<&str>, level: Level, code: Code, description: &str) -> BrokenRule {
     BrokenRule::builder()
         .maybe_rate_id(rate_id)
         .level(level)

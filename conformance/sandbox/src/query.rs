@@ -32,7 +32,7 @@ impl From<Findings> for Refusal {
 
 impl Query<'_> {
     /// The request, if all of it can be read, and its errors.
-    pub(crate) fn judge<T: Validate + Clone>(&self) -> (Option<T>, Vec<Finding>) {
+    pub(crate) fn read_and_validate<T: Validate + Clone>(&self) -> (Option<T>, Vec<Finding>) {
         let policy = self.store.agreement.clone().unwrap_or_else(Policy::without_clock).as_of(self.now);
         let mut request = None;
         let verdict = Source::new(self.xml.as_bytes()).and_then(|source| {

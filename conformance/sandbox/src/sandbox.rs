@@ -10,7 +10,7 @@ use tnt_bindings::jiff::civil::DateTime;
 use tokio::sync::oneshot;
 
 use crate::fault::{Fault, Received, Step};
-use crate::journey::Turn;
+use crate::journey::Instruction;
 use crate::recording::Recording;
 use crate::server::PATH;
 use crate::state::{Shared, State};
@@ -78,20 +78,20 @@ impl Sandbox {
     /// Delivers a consignment now, whatever the clock says. Returns whether it has been shipped.
     #[must_use]
     pub fn deliver(&self, number: impl Into<ConsignmentNumber>) -> bool {
-        self.steer(&number.into(), Turn::Deliver)
+        self.instruct(&number.into(), Instruction::Deliver)
     }
 
     /// Holds a consignment where it is, until it is [delivered](Self::deliver). Returns whether it has
     /// been shipped.
     #[must_use]
     pub fn delay(&self, number: impl Into<ConsignmentNumber>) -> bool {
-        self.steer(&number.into(), Turn::Delay)
+        self.instruct(&number.into(), Instruction::Delay)
     }
 
-    fn steer(&self, number: &ConsignmentNumber, turn: Turn) -> bool {
+    fn instruct(&self, number: &ConsignmentNumber, instruction: Instruction) -> bool {
         let mut state = self.shared.lock();
         let now = state.now();
-        state.store.steer(number, turn, now)
+        state.store.instruct(number, instruction, now)
     }
 
     /// Every call so far, in order.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use tnt_bindings::jiff::SignedDuration;
 use tnt_bindings::prelude::*;
 
-use crate::journey::Turn;
+use crate::journey::Instruction;
 
 const CONSIGNMENT_LIFE: SignedDuration = SignedDuration::from_hours(7 * 24);
 const REPLY_LIFE: SignedDuration = SignedDuration::from_hours(26 * 24);
@@ -49,7 +49,7 @@ pub(crate) struct Store {
     /// Each consignment's index, by the digits of its number.
     by_digits: HashMap<String, usize>,
     /// What each consignment, by its index, was last told to do, and when.
-    pub turns: HashMap<usize, (Turn, DateTime)>,
+    pub instructions: HashMap<usize, (Instruction, DateTime)>,
     /// Each group's owner.
     groups: HashMap<GroupCode, String>,
     submissions: HashMap<String, (DateTime, Submission)>,
@@ -63,10 +63,10 @@ impl Store {
     }
 
     /// Returns whether the consignment has been shipped, and so has a journey to change.
-    pub(crate) fn steer(&mut self, number: &ConsignmentNumber, turn: Turn, now: DateTime) -> bool {
+    pub(crate) fn instruct(&mut self, number: &ConsignmentNumber, instruction: Instruction, now: DateTime) -> bool {
         let index = number.digits().and_then(|digits| self.by_digits.get(digits));
         let Some(&index) = index.filter(|&&index| self.consignments[index].times_shipped > 0) else { return false };
-        self.turns.insert(index, (turn, now));
+        self.instructions.insert(index, (instruction, now));
         true
     }
 

@@ -25,7 +25,7 @@ const TOWNS: [(&str, &str, &str, &str); 14] = [
 ];
 
 pub(crate) fn answer(query: &Query<'_>) -> Result<String, Refusal> {
-    let (request, findings) = query.judge::<TownRequest>();
+    let (request, findings) = query.read_and_validate::<TownRequest>();
     let is_refused = query.must_fail() || query.forced_rule().is_some() || !findings.is_empty();
     let Some(TownRequest { search, .. }) = request.filter(|_| !is_refused) else { return failure(query, &findings) };
     let [town, postcode] = [search.town, search.postcode].map(|text| text.unwrap_or_default().to_uppercase());

@@ -6,7 +6,7 @@ use tnt_bindings::services::Api;
 use tnt_bindings::tracking::*;
 use tnt_bindings::{Code, Element, dec};
 
-use crate::journey::{Journey, Turn, day};
+use crate::journey::{Instruction, Journey, day};
 use crate::prices::service_name;
 use crate::query::{Query, Refusal, meaning};
 use crate::store::StoredConsignment;
@@ -15,7 +15,7 @@ const PAGE_SIZE: usize = 10;
 const KEY_PREFIX: &str = "sandbox page ";
 
 /// The numbers that are always there: each with its origin, its age in hours, and whether it is delayed.
-const STANDING: [(&str, &str, i64, bool); 5] = [
+const DEMO_PARCELS: [(&str, &str, i64, bool); 5] = [
     ("111111111", "NL", 48, false),
     ("222222222", "NL", 8, false),
     ("333333333", "NL", 8, true),
@@ -33,7 +33,7 @@ struct Parcel<'a> {
 }
 
 pub(crate) fn answer(query: &Query<'_>) -> Result<String, Refusal> {
-    let (request, findings) = query.judge::<Request>();
+    let (request, findings) = query.read_and_validate::<Request>();
     let forced = query.forced_rule().map(|number| Api::Tracking.code(number));
     let response = match (request, findings.first(), forced.or(query.must_fail().then_some(codes::SERVER_FAILED))) {
         (.., Some(code)) => error(code, meaning(code)),
@@ -117,17 +117,17 @@ fn parcels<'a>(query: &Query<'a>) -> Vec<Parcel<'a>> {
             announced: stored.created_at,
             ready: stored.sender.collection.starts_at(),
             is_economy: service_name(&stored.details.service).contains("Economy"),
-            turn: query.store.turns.get(&index).copied(),
+            instruction: query.store.instructions.get(&index).copied(),
         },
         stored: Some(stored),
     });
-    let standing = STANDING.into_iter().map(|(number, origin, age, is_delayed)| {
+    let demo = DEMO_PARCELS.into_iter().map(|(number, origin, age, is_delayed)| {
         let ready: DateTime = query.now.saturating_sub(age.hours());
         let journey = Journey {
             announced: ready,
             ready,
             is_economy: false,
-            turn: is_delayed.then_some((Turn::Delay, query.now)),
+            instruction: is_delayed.then_some((Instruction::Delay, query.now)),
         };
         Parcel {
             number,
@@ -137,7 +137,7 @@ fn parcels<'a>(query: &Query<'a>) -> Vec<Parcel<'a>> {
             stored: None,
         }
     });
-    shipped.chain(standing).collect()
+    shipped.chain(demo).collect()
 }
 
 impl Parcel<'_> {

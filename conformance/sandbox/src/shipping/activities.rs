@@ -31,15 +31,15 @@ pub(crate) fn perform(
     let (Some(request), Some(refused)) = (request, findings.iter().map(owner).collect()) else {
         return Ok(Submission { result: result.to_xml()?, documents: HashMap::new() });
     };
-    let mut run = Run { request, fault, now, store, result, refused, by_reference: HashMap::new() };
+    let mut processor = RequestProcessor { request, fault, now, store, result, refused, by_reference: HashMap::new() };
     let mut documents = HashMap::new();
-    if run.create() {
-        run.rate();
-        run.book();
-        run.ship();
-        documents = run.print()?;
+    if processor.create() {
+        processor.rate();
+        processor.book();
+        processor.ship();
+        documents = processor.print()?;
     }
-    Ok(Submission { result: run.result.to_xml()?, documents })
+    Ok(Submission { result: processor.result.to_xml()?, documents })
 }
 
 fn error(code: Code, description: &str, reference: Option<&str>) -> ReplyError {
@@ -47,7 +47,7 @@ fn error(code: Code, description: &str, reference: Option<&str>) -> ReplyError {
     ReplyError::builder().code(code.to_string()).description(description).maybe_source(source).build()
 }
 
-struct Run<'a> {
+struct RequestProcessor<'a> {
     request: &'a Request,
     fault: Option<Fault>,
     now: DateTime,
@@ -59,7 +59,7 @@ struct Run<'a> {
     by_reference: HashMap<&'a str, usize>,
 }
 
-impl Run<'_> {
+impl RequestProcessor<'_> {
     fn fail(&mut self, code: Code, about: &str, reference: Option<&str>) {
         let meaning = CodeTable::Shipping.explain(code).map_or("", |explanation| explanation.meaning);
         let error = error(code, &format!("{meaning} ({about})"), reference);

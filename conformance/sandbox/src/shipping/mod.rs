@@ -61,7 +61,7 @@ pub(crate) fn answer(call: Call<'_>, fault: Option<Fault>, now: DateTime, store:
 }
 
 fn submit(xml: &str, fault: Option<Fault>, now: DateTime, store: &mut Store) -> Option<String> {
-    let (request, findings) = judge(xml, now, store.agreement.as_ref());
+    let (request, findings) = read_and_validate(xml, now, store.agreement.as_ref());
     let submission = match (request, findings.iter().find(|finding| finding.breaks_schema)) {
         (Some(request), _) if !store.accepts(&request.login.username, request.login.password.expose()) => {
             return refused_login();
@@ -77,8 +77,8 @@ fn submit(xml: &str, fault: Option<Fault>, now: DateTime, store: &mut Store) -> 
 }
 
 /// The request, if all of it can be read, and all that TNT would hold against it.
-fn judge(xml: &str, now: DateTime, agreement: Option<&Policy>) -> (Option<Request>, Vec<Finding>) {
-    let judged = Source::new(xml.as_bytes()).and_then(|source| {
+fn read_and_validate(xml: &str, now: DateTime, agreement: Option<&Policy>) -> (Option<Request>, Vec<Finding>) {
+    let outcome = Source::new(xml.as_bytes()).and_then(|source| {
         let draft = source.read::<Request>()?;
         let request = draft.value().cloned();
         // What our reader corrects, TNT refuses.
@@ -99,7 +99,7 @@ fn judge(xml: &str, now: DateTime, agreement: Option<&Policy>) -> (Option<Reques
         }
         Ok((request, findings))
     });
-    judged.unwrap_or_else(|fatal| (None, fatal.into_iter().collect()))
+    outcome.unwrap_or_else(|fatal| (None, fatal.into_iter().collect()))
 }
 
 fn parse_error(reason: &str, place: Option<(usize, usize)>) -> Option<Submission> {
