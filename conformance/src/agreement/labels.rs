@@ -83,8 +83,8 @@ fn check_drawing(case: &Case<'_>, asked: &label::Consignment) -> Result<()> {
     expected.push(asked.sender.name.chars().take(20).collect());
     expected.extend(case.details.packages.iter().map(|package| format!("{:.2}kg", package.weight)));
     for text in [Text::of_pdf(&pdf.bytes)?, Text::of_zpl(&zpl.text)] {
-        text.demand("routing label", &expected)?;
-        text.demand_mark("routing label", "HAZARDOUS", is_marked_hazardous(case))?;
+        text.require("routing label", &expected)?;
+        text.require_mark("routing label", "HAZARDOUS", is_marked_hazardous(case))?;
     }
     Ok(())
 }

@@ -25,8 +25,8 @@ pub(super) fn check(case: &Case<'_>) -> Result<()> {
             _ => [parties(case), invoice(case)?].concat(),
         };
         for text in texts {
-            text.demand(kind.as_str(), &expected)?;
-            text.demand_mark(kind.as_str(), "DANGEROUS GOODS UN 1263", case.is_dangerous())?;
+            text.require(kind.as_str(), &expected)?;
+            text.require_mark(kind.as_str(), "DANGEROUS GOODS UN 1263", case.is_dangerous())?;
         }
     }
     Ok(())

@@ -22,7 +22,7 @@ impl Text {
         self.0.contains(&squeezed(part))
     }
 
-    pub fn demand(&self, what: &str, parts: &[String]) -> Result<()> {
+    pub fn require(&self, what: &str, parts: &[String]) -> Result<()> {
         for part in parts {
             ensure!(self.has(part), "the {what} lacks {part:?}: {}", self.0);
         }
@@ -30,7 +30,7 @@ impl Text {
     }
 
     /// A mark must be there when it is true, and only then.
-    pub fn demand_mark(&self, what: &str, mark: &str, is_true: bool) -> Result<()> {
+    pub fn require_mark(&self, what: &str, mark: &str, is_true: bool) -> Result<()> {
         ensure!(self.has(mark) == is_true, "on the {what}, {mark:?} should be {is_true}: {}", self.0);
         Ok(())
     }

@@ -36,7 +36,7 @@ impl<'a> Library<'a> {
     }
 
     /// Runs `work` in a process's stead. Whatever it leaves running is dropped where it is.
-    fn in_one_life<T>(
+    fn in_simulated_process<T>(
         &self,
         round: Option<Round>,
         work: impl AsyncFnOnce(Journal<FlakyStore>) -> Result<T>,
@@ -57,7 +57,7 @@ impl Driver for Library<'_> {
         if self.memory == Memory::Lost {
             self.location = Location::Memory(MemoryStore::default());
         }
-        self.in_one_life(Some(round), async |journal| {
+        self.in_simulated_process(Some(round), async |journal| {
             let mut answers: Vec<Option<Answer>> = calls.iter().map(|_| None).collect();
             let (mut waiting, mut running) = (calls.iter().cloned().enumerate(), JoinSet::new());
             for _ in 0..round.crash_after.unwrap_or(calls.len()) {
@@ -74,7 +74,7 @@ impl Driver for Library<'_> {
     }
 
     fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<String>> {
-        self.in_one_life(None, async |journal| {
+        self.in_simulated_process(None, async |journal| {
             let mut refusals = Vec::new();
             for (_, id, resolution) in resolutions {
                 refusals.extend(journal.resolve(id, resolution.clone()).await.err().map(|error| error.to_string()));

@@ -156,7 +156,7 @@ impl Simulation<'_> {
             self.world.tally.count("calls cut off or failed by the store", usize::from(answer.is_none()));
             // What a racer did next is not known, so any other answer may be out of date.
             if let Some(answer) = answer.filter(|answer| answer.exit == DONE || !call.is_raced) {
-                self.shops[call.shop].hear(&answer, &mut self.world)?;
+                self.shops[call.shop].handle_answer(&answer, &mut self.world)?;
             }
         }
         for refusal in self.driver.resolve(&std::mem::take(&mut self.world.resolutions))? {

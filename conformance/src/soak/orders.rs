@@ -62,7 +62,7 @@ impl OrderBook {
     }
 
     /// What follows from a job that has ended: the live run of a rehearsal, or a standing order's repeat.
-    pub fn sequel(&mut self, ended: &Job, today: Date, tally: &mut Tally) -> Option<Job> {
+    pub fn next_job(&mut self, ended: &Job, today: Date, tally: &mut Tally) -> Option<Job> {
         let kept = ended.orders.iter().filter(|order| order.status != Status::GivenUp);
         let orders: Vec<Order> =
             kept.map(|order| Order { number: None, status: Status::InFile, ..order.clone() }).collect();

@@ -95,7 +95,7 @@ impl Shop {
         Some(call)
     }
 
-    pub fn hear(&mut self, answer: &Answer, world: &mut World<'_>) -> Result<()> {
+    pub fn handle_answer(&mut self, answer: &Answer, world: &mut World<'_>) -> Result<()> {
         let job = &mut self.open[self.current];
         job.log.push(format!("  {answer}"));
         job.group = job.group.take().or(answer.group_code.clone());
@@ -109,7 +109,7 @@ impl Shop {
         } else if !answer.to_resolve.is_empty() {
             self.ask_tnt(answer, world)?;
         } else if answer.exit == FAILED && is_expired {
-            self.put_off(answer, world);
+            self.postpone(answer, world);
         } else if answer.exit == FAILED {
             self.correct(answer, world);
         }
@@ -142,7 +142,7 @@ impl Shop {
     }
 
     /// The ship date has passed. What is done leaves the file, and the rest gets a new date.
-    fn put_off(&mut self, answer: &Answer, world: &mut World<'_>) {
+    fn postpone(&mut self, answer: &Answer, world: &mut World<'_>) {
         world.tally.count("files put off after their date", 1);
         self.settle_conflicts(answer, world);
         if self.open[self.current].stage() != Some(Stage::CloseGroup) {
@@ -253,7 +253,7 @@ impl Shop {
         let ended = self.open.remove(self.current);
         self.is_correcting = false;
         if world.takes_orders {
-            self.open.extend(self.book.sequel(&ended, world.tnt.now.date(), &mut world.tally));
+            self.open.extend(self.book.next_job(&ended, world.tnt.now.date(), &mut world.tally));
         }
         self.ended.push(ended);
     }

@@ -12,10 +12,10 @@ use tnt_transport::{Client, Journal};
 const BATCH: usize = 50;
 const ROWS_AT_ONCE: usize = 50_000;
 
-pub type Record = (String, Vec<u8>);
+pub type StoreRow = (String, Vec<u8>);
 
 /// The records of `count` orders that all have the key of `request`, one for each day before its own.
-pub async fn under_one_key(client: &Client, request: &Request, count: usize) -> Result<Vec<Record>> {
+pub async fn under_one_key(client: &Client, request: &Request, count: usize) -> Result<Vec<StoreRow>> {
     let store = MemoryStore::default();
     let journal = Journal::new(client.clone(), store.clone());
     let mut request = request.clone();
@@ -36,21 +36,21 @@ pub async fn under_one_key(client: &Client, request: &Request, count: usize) -> 
 
 /// The records of one real batch without documents, repeated under other names until they stand for `count`
 /// consignments.
-pub async fn unrelated(client: &Client, count: usize) -> Result<impl Iterator<Item = Record> + use<>> {
+pub async fn unrelated(client: &Client, count: usize) -> Result<impl Iterator<Item = StoreRow> + use<>> {
     let store = MemoryStore::default();
     let mut request = workload::request(BATCH, 1)?;
     request.activity.print = None;
     let receipt = Journal::new(client.clone(), store.clone()).ship(&request.validate(&Policy::at(NOW))?).await?;
     anyhow::ensure!(receipt.is_success(), "the batch failed");
     let records = records_of(&store).await?;
-    let renamed = |(name, value): Record| {
+    let renamed = |(name, value): StoreRow| {
         let kind = name.split('-').next().unwrap_or_default();
         (format!("{kind}-{:032x}{:08x}", fastrand::u128(..), fastrand::u32(..)), value)
     };
     Ok(std::iter::repeat_n(records, count / BATCH).flatten().map(renamed))
 }
 
-async fn records_of(store: &MemoryStore) -> Result<Vec<Record>> {
+async fn records_of(store: &MemoryStore) -> Result<Vec<StoreRow>> {
     let mut records = Vec::new();
     for name in store.list("").await? {
         let value = store.read(&name).await?.unwrap_or_default();
@@ -59,7 +59,7 @@ async fn records_of(store: &MemoryStore) -> Result<Vec<Record>> {
     Ok(records)
 }
 
-pub async fn copy(records: impl Iterator<Item = Record>, location: &Location) -> Result<()> {
+pub async fn copy(records: impl Iterator<Item = StoreRow>, location: &Location) -> Result<()> {
     // It makes the table or the folder.
     location.open().await?.write("filled", b"").await?;
     let mut records = records.peekable();

@@ -15,7 +15,7 @@ use tnt_transport::journal::Options;
 use tnt_transport::{Client, Journal};
 use tokio::runtime::Runtime;
 
-use crate::fill::{self, Record};
+use crate::fill::{self, StoreRow};
 
 const UNRELATED: usize = 1_000_000;
 const UNDER_ONE_KEY: usize = 100_000;
@@ -49,7 +49,7 @@ pub fn print(runtime: &Runtime) -> Result<()> {
 }
 
 impl Bench<'_> {
-    fn print_row(&self, name: &str, kind: Kind, records: impl Iterator<Item = Record>) -> Result<()> {
+    fn print_row(&self, name: &str, kind: Kind, records: impl Iterator<Item = StoreRow>) -> Result<()> {
         let _context = self.runtime.enter();
         let (empty, full) = (Scratch::new(kind)?, Scratch::new(kind)?);
         self.runtime.block_on(fill::copy(records, &full.location))?;

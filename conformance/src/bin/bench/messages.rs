@@ -57,8 +57,8 @@ pub fn print(python: &str) -> Result<()> {
         print_medians(name, &|round| round[row], |seconds| format!("{:.3}", seconds * 1000.0));
     }
     print_heading("Ratios", inputs.iter().map(|input| input.name.to_owned()).collect());
-    for (name, above, beneath) in RATIOS {
-        print_medians(name, &|round| Some(round[above]? / round[beneath]?), |ratio| format!("{ratio:.2}×"));
+    for (name, numerator, denominator) in RATIOS {
+        print_medians(name, &|round| Some(round[numerator]? / round[denominator]?), |ratio| format!("{ratio:.2}×"));
     }
     Ok(())
 }
