@@ -1,6 +1,6 @@
 #![doc = include_str!("../README.md")]
 
-// The derives name this crate by its public path, here as elsewhere.
+// Derived code refers to this crate as `tnt_bindings`, even when it is expanded inside this crate.
 extern crate self as tnt_bindings;
 
 pub mod common;
@@ -43,7 +43,7 @@ pub mod prelude {
     pub use crate::{Decimal, Element, Finding, Findings, Policy, Severity, Valid, Validate, dec};
 }
 
-/// What the derives, generated code and the conformance suite call. It may change in any release.
+/// Support code for the derives, the generated code and the conformance suite. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::runtime::support::*;

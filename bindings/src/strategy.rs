@@ -1,8 +1,8 @@
 //! proptest strategies.
 //!
-//! Every generated type implements [`Arbitrary`](proptest::arbitrary::Arbitrary), from the same
-//! description that drives reading and writing. Those values fit the schema but mostly break the
-//! business rules; [`valid_request`] gives requests that pass them.
+//! Every generated type implements [`Arbitrary`](proptest::arbitrary::Arbitrary), based on the same type description
+//! that reading and writing use. Arbitrary values match the schema, but most of them break the business rules.
+//! [`valid_request`] generates requests that also pass those rules.
 //!
 //! ```
 //! use proptest::prelude::*;

@@ -1,4 +1,4 @@
-//! Arbitrary values, from the description of their type.
+//! Generates arbitrary values from the description of their type.
 
 use std::fmt::Debug;
 
@@ -12,7 +12,7 @@ use crate::runtime::model::{Content, Field, Holder, Order, Place, Record, Shape,
 use crate::runtime::source::Element;
 use crate::runtime::value::{Buffer, Format, Kind};
 
-/// Any value that fits the schema of `T`. It is what `any::<T>()` gives.
+/// Any value that matches the schema of `T`. `any::<T>()` uses this strategy.
 pub fn any_value<T: Element + Debug>() -> BoxedStrategy<T> {
     let build = |fields: Fields| {
         let mut value = T::blank();
@@ -22,7 +22,7 @@ pub fn any_value<T: Element + Debug>() -> BoxedStrategy<T> {
     fields(T::type_shape(), &mut Trail::new(T::type_shape())).prop_map(build).boxed()
 }
 
-/// Text that is hard on XML and on form encoding, with no whitespace around it.
+/// Text that is difficult to escape in XML and in form encoding. It has no leading or trailing whitespace.
 pub fn awkward_text() -> BoxedStrategy<String> {
     const PIECES: &[&str] = &[
         "a",
@@ -65,7 +65,7 @@ type Fields = Vec<(usize, Vec<Item>)>;
 
 #[derive(Debug, Clone)]
 enum Item {
-    /// A leaf, as XML Schema spells it.
+    /// A leaf value in its XML Schema format.
     Text(String),
     Record(Fields),
 }
@@ -82,7 +82,8 @@ fn fields(shape: &'static Shape, trail: &mut Trail) -> BoxedStrategy<Fields> {
     if shape.order != Order::Choice {
         return each.boxed();
     }
-    // Arms with nothing in them look alike in XML, where the first that may be empty stands for all.
+    // All empty arms look the same in XML, and the reader picks the first arm that may be empty. So only that arm is
+    // generated empty.
     let empty_arm = shape.fields.iter().position(may_be_absent);
     let is_distinct = move |(index, items): &(usize, Vec<Item>)| {
         empty_arm.is_none_or(|first| first == *index) || !is_empty(&shape.fields[*index], items)
@@ -146,7 +147,7 @@ fn fill(record: &mut dyn Record, fields: &Fields) {
             match (slot.add(), item) {
                 (ViewMut::Record(child), Item::Record(fields)) => fill(child, fields),
                 (ViewMut::Value(value), Item::Text(text)) => {
-                    // A parser that lost something would otherwise narrow the test unnoticed.
+                    // If parsing lost information, the tests would silently cover fewer values.
                     assert_eq!(value.parse(text, Format::Xsd), Ok(None));
                     assert_eq!(value.spell(Format::Xsd, &mut Buffer::new()), Ok(text.as_str()));
                 }

@@ -2,20 +2,21 @@
 
 use std::fmt;
 
-/// One of TNT's error codes. Each service's `codes` module, such as
-/// [`shipping::codes`](crate::shipping::codes), names them. Equal numbers of two services are two codes.
+/// One of TNT's error codes. Each service has a `codes` module with named constants, such as
+/// [`shipping::codes`](crate::shipping::codes). Codes of different services are not equal, even if their numbers are.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Code {
+    /// `None` for Shipping.
     pub(crate) family: Option<&'static CodeFamily>,
     number: u16,
 }
 
-/// Whose codes they are, and how that service spells them.
+/// The service that a code belongs to, and how that service formats its codes.
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CodeFamily {
     /// The service's name.
     pub service: &'static str,
-    /// What stands before the number.
+    /// The text before the number.
     pub prefix: &'static str,
     /// The number is padded with zeros to this many digits.
     pub digits: usize,
@@ -44,7 +45,7 @@ impl From<u16> for Code {
     }
 }
 
-/// As its service spells it: `107`, `P13` or `0001`.
+/// Formats the code as its service does: `107`, `P13` or `0001`.
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.family {

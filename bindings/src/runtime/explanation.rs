@@ -16,13 +16,13 @@ pub struct Explanation {
     pub remedy: &'static str,
 }
 
-/// Whether a fault can be found before the request is sent.
+/// Whether an error can be detected before the request is sent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Checked {
     /// Validation raises this code.
     Locally,
-    /// Validation finds the same fault, and raises this other code.
+    /// Validation detects the same error, but raises this other code.
     LocallyAs(Code),
     /// Only TNT raises it, for this reason.
     OnlyByTnt(&'static str),

@@ -1,9 +1,9 @@
 //! The parts of a reply that the schema does not describe.
 
-/// What a reply held beyond its typed fields. It is written back where it was found.
+/// The content of a reply that its typed fields cannot store. It is written back where it was found.
 ///
-/// Unknown elements and attributes end up here, and so does a known element whose value could not
-/// be read; its typed field is then `None`. It derefs to a slice of [`Extra`]s.
+/// Unknown elements and attributes are kept here. So is a known element whose value could not be read; its typed
+/// field is then `None`. `Extras` derefs to a slice of [`Extra`]s.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Extras(pub(crate) Vec<Extra>);
 
@@ -14,12 +14,14 @@ pub struct Extra {
     pub(crate) markup: Markup,
 }
 
+/// Where an [`Extra`] was found, relative to the known children of its parent.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Anchor {
+    /// Before all known children.
     Start,
     /// After the known elements with this name.
     After(String),
-    /// Inside the known element with this name and position, which otherwise holds plain text.
+    /// Inside the known element with this name and position, which should contain only text.
     Inside(String, usize),
 }
 
@@ -47,7 +49,7 @@ pub enum Markup {
     Instruction {
         /// Its target, such as `xml-stylesheet`.
         target: String,
-        /// The rest of it.
+        /// The text after the target.
         data: String,
     },
 }

@@ -1,4 +1,4 @@
-//! What reading, validating and writing report.
+//! The errors and warnings from reading, validation and writing.
 
 use std::fmt;
 
@@ -12,7 +12,7 @@ use crate::runtime::path::{Path, Segment, segments};
 pub enum Severity {
     /// The request can be sent.
     Warning,
-    /// The request must be mended first.
+    /// The request must be fixed before it is sent.
     Error,
 }
 
@@ -38,17 +38,17 @@ pub struct Location {
     pub offset: usize,
 }
 
-// Spelt out, serde would try to borrow it from the input.
+// Without this alias, serde's derive would try to borrow the string from the input.
 type RuleName = &'static str;
 
-/// One thing that is wrong, or doubtful, in a message. It never holds a password.
+/// One error or warning about a message. It never contains a password.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Finding {
-    /// Whether it stops the send.
+    /// Whether the finding stops the request from being sent.
     pub severity: Severity,
-    /// The code that TNT gives this fault, if it has one.
+    /// TNT's code for this problem, if there is one.
     pub code: Option<Code>,
     /// The rule's stable name, which [`Policy::allow_rule`](crate::Policy::allow_rule) takes.
     #[cfg_attr(feature = "serde", serde(deserialize_with = "stored_rule"))]
@@ -57,7 +57,7 @@ pub struct Finding {
     pub path: Path,
     /// The same place in Rust and JSON names, counting from 0: `batch.consignments[0].reference`.
     pub field: String,
-    /// Where it is in the text, when the message was read from one.
+    /// Where it is in the text, if the message was read from text.
     pub location: Option<Location>,
     /// What is wrong, and what to do.
     pub message: String,
@@ -70,7 +70,7 @@ pub struct Finding {
     pub suggestion: Option<String>,
     /// Whether the XSD forbids it, so that TNT would answer with a `parse_error`.
     pub breaks_schema: bool,
-    /// Whether the message was read from JSON, whose names it then speaks in.
+    /// Whether the message was read from JSON. If so, the finding uses JSON names.
     pub(crate) is_about_json: bool,
 }
 
@@ -97,14 +97,14 @@ impl Finding {
         Self { severity: Severity::Warning, ..Self::error(rule, Path::default(), message.into()) }
     }
 
-    /// Notes the offset. The line and column are counted later, for all findings in one pass.
+    /// Sets the offset. The line and column are counted later, for all findings in one pass.
     pub(crate) fn at(mut self, offset: Option<usize>) -> Self {
         self.location = offset.map(|offset| Location { line: 0, column: 0, offset });
         self
     }
 
-    /// The place as its user wrote it: [`field`](Self::field) for JSON, else [`path`](Self::path). It is
-    /// empty when the fault concerns the whole input.
+    /// The place in the input's own names: [`field`](Self::field) for JSON, otherwise [`path`](Self::path). It is
+    /// empty when the finding is about the whole input.
     pub fn place(&self) -> String {
         match self.path.steps() {
             _ if self.is_about_json => self.field.clone(),
@@ -158,7 +158,7 @@ impl Findings {
     }
 }
 
-/// Why a whole message cannot be made.
+/// An error that says why a message cannot be built. It has no path.
 #[cfg(any(feature = "label", feature = "pricing", feature = "tracking"))]
 pub(crate) fn refusal(rule: &'static str, message: impl Into<String>) -> Findings {
     Finding::error(rule, Path::default(), message.into()).into()
@@ -205,7 +205,7 @@ impl fmt::Display for Findings {
     }
 }
 
-// `?` in `main` and `unwrap` print `Debug`, and the reader wants the messages.
+// `unwrap`, and `?` in `main`, print the `Debug` form, and the user needs to see the messages.
 impl fmt::Debug for Findings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
@@ -214,7 +214,8 @@ impl fmt::Debug for Findings {
 
 impl std::error::Error for Findings {}
 
-/// Keeps one copy of each rule name for ever, so that findings from any release can be loaded.
+/// Interns a deserialised rule name, so that findings stored by any release can be loaded. Each distinct name is
+/// leaked once.
 #[cfg(feature = "serde")]
 fn stored_rule<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<RuleName, D::Error> {
     use std::collections::BTreeSet;
@@ -236,7 +237,7 @@ fn stored_rule<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Rule
     Ok(name)
 }
 
-/// Quotes outside text for a message: control characters escaped, and the length bounded.
+/// Quotes untrusted text for a message. It escapes control characters and limits the length.
 pub(crate) fn quote(text: &str) -> String {
     const SHOWN: usize = 60;
     match text.char_indices().nth(SHOWN) {

@@ -1,4 +1,4 @@
-//! The impls that every leaf type shares.
+//! The impls that all leaf types share. A leaf is a single value, such as a string, a number or a code.
 
 use jiff::civil::{Date, DateTime, Time};
 use rust_decimal::Decimal;
@@ -54,7 +54,7 @@ __leaf!(Date, Date::MAX);
 __leaf!(Time, Time::MIN);
 __leaf!(DateTime, DateTime::MAX);
 
-/// What open codes and closed enums share, given `as_str`.
+/// The impls that open codes and closed enums share. The type must have an `as_str` method.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __text_like {
@@ -97,6 +97,7 @@ macro_rules! __text_like {
     };
 }
 
+/// The impls for an open code: a newtype that accepts any text. With `own_parse`, it omits `FromStr`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __open_code {
@@ -113,7 +114,7 @@ macro_rules! __open_code {
     };
     ($type:ident, own_parse) => {
         impl $type {
-            /// Takes any text as it is. Validation judges it later.
+            /// Accepts any text unchanged. Validation checks it later.
             pub fn new(text: impl Into<String>) -> Self {
                 Self(std::borrow::Cow::Owned(text.into()))
             }
@@ -167,12 +168,13 @@ macro_rules! __open_code {
     };
 }
 
+/// The impls for a closed enum, which accepts only the listed texts.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __closed_enum {
     ($type:ident: $($variant:ident = $name:literal),+) => {
         impl $type {
-            /// The text that stands for this value in XML and JSON.
+            /// The text that represents this value in XML and JSON.
             pub const fn as_str(&self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)+

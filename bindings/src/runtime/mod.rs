@@ -1,4 +1,8 @@
-//! What every service runs on. It knows none of them.
+//! The code that all services share: reading, writing and validation. It does not depend on any service.
+//!
+//! The derives describe each type in the terms of `model`. The `xml` and `json` modules read and write any type from
+//! that description, and `read` contains the code that both readers share. `validate` runs the business rules.
+//! `source` combines these parts into the public API.
 
 // `missing_docs` is allowed where the public items are only reachable through `__private`.
 #[cfg(feature = "proptest")]

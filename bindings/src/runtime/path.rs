@@ -46,7 +46,7 @@ impl Path {
         Self(steps)
     }
 
-    /// The steps from the root. There are none when the fault concerns the whole input.
+    /// The steps from the root. There are none when a finding is about the whole input.
     pub fn steps(&self) -> &[Step] {
         &self.0
     }

@@ -1,4 +1,4 @@
-//! The surface that derived code is written against.
+//! The items that derived and generated code uses.
 
 #[cfg(feature = "proptest")]
 pub use proptest;
@@ -44,8 +44,8 @@ pub mod catalogue {
     pub use crate::runtime::explanation::{Checked, Explanation, explained};
 }
 
-// Each integration has an empty twin, so that derived code follows this crate's features and not
-// those of the crate it is expanded in.
+// Each integration macro has an empty version for when its feature is off. Derived code therefore depends on this
+// crate's features, and not on the features of the crate in which it is expanded.
 
 #[doc(hidden)]
 #[macro_export]
@@ -170,11 +170,12 @@ macro_rules! __element_proptest {
     ($type:ident) => {};
 }
 
-/// Receives each generated type in turn, so that a test covers new ones unasked.
+/// Visits every generated type, so that a test covers new types automatically.
 pub trait TypeVisitor {
     fn visit<T: crate::runtime::source::Element + std::fmt::Debug + PartialEq + WithSerde + WithYaserde>(&mut self);
 }
 
+/// Declares a trait that requires the given bounds only when the feature is on.
 macro_rules! bound_with_feature {
     ($name:ident, $feature:literal, $($bound:tt)+) => {
         #[cfg(feature = $feature)]

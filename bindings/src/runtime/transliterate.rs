@@ -1,4 +1,4 @@
-//! Opt-in ASCII, for accounts where TNT garbles accents.
+//! Optional conversion to ASCII, for accounts where TNT garbles accented letters.
 
 use crate::runtime::model::{Record, Trail, ViewMut};
 use crate::runtime::path::Path;
@@ -14,7 +14,7 @@ pub fn to_ascii(text: &str) -> Option<String> {
     is_known.then(|| deunicode::deunicode(text))
 }
 
-/// Rewrites all text but the login, and returns the places that changed.
+/// Converts all text except the login to ASCII, and returns the paths that changed.
 pub(crate) fn transliterate(record: &mut dyn Record) -> Vec<Path> {
     let mut changed = Vec::new();
     let mut trail = Trail::new(record.shape());

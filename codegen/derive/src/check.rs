@@ -1,10 +1,11 @@
-//! Refuses attributes that parse but cannot work, pointing at the offending tokens.
+//! Rejects attributes that parse but cannot work. Each error points at the tokens that cause it.
 
 use syn::{Error, Lit, Result};
 
 use crate::parse::{Field, Holder, TypeDef, XmlKind};
 use crate::rule::{Argument, Rule};
 
+/// The type of one argument of a rule.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Parameter {
     Count,
@@ -13,12 +14,13 @@ pub enum Parameter {
     XmlPath,
 }
 
+/// Whether a rule belongs on a field or on the type, and which arguments it takes.
 pub enum Signature {
     Field(&'static [Parameter]),
     Type(&'static [Parameter]),
     /// One or more strings.
     Values,
-    /// A function, then whatever it takes.
+    /// A function, followed by its arguments.
     Call,
 }
 
@@ -97,7 +99,8 @@ fn argument(argument: &Argument, parameter: Parameter, type_def: &TypeDef) -> Re
     Err(Error::new_spanned(literal, format!("expected {expected}")))
 }
 
-/// A macro cannot see into a group's type, so any name passes when there is one.
+/// Whether the path can start at a field of this type. A macro cannot see the fields of a group, so any name is
+/// accepted if the type has a group.
 fn may_have_child(type_def: &TypeDef, path: &str) -> bool {
     let first = path.split('/').next().unwrap_or_default().trim_start_matches('@');
     first == "**" || type_def.fields.iter().any(|field| field.name == first || field.xml_kind == XmlKind::Group)

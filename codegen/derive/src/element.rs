@@ -1,4 +1,4 @@
-//! Emits a type's static shape and the accessors that the readers and writers drive.
+//! Emits a type's static shape, and the accessors that the readers and writers call.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
@@ -67,6 +67,7 @@ pub fn emit(type_def: &TypeDef) -> TokenStream {
     }
 }
 
+/// Returns a struct's blank value and its `Record` methods.
 fn sequence(type_def: &TypeDef) -> (TokenStream, TokenStream) {
     let idents: Vec<_> = type_def.fields.iter().map(|field| &field.ident).collect();
     let indices: Vec<_> = (0..idents.len()).collect();
@@ -101,7 +102,7 @@ fn sequence(type_def: &TypeDef) -> (TokenStream, TokenStream) {
     (blank, accessors)
 }
 
-/// An expression that writes a field if it is one plain value, and says whether it did.
+/// An expression that writes a field if it is a single plain value, and returns whether the fast path can continue.
 fn print_plain(field: &Field) -> TokenStream {
     let (ident, tags, format, always) = (&field.ident, tags(field), format(field), field.options.always);
     match (field.xml_kind, field.holder) {
@@ -116,7 +117,7 @@ fn print_plain(field: &Field) -> TokenStream {
     }
 }
 
-/// An expression that reads a field if it is plain, and says whether to go on.
+/// An expression that reads a field if it is plain, and returns whether the fast path can continue.
 fn read_plain(field: &Field) -> TokenStream {
     let (ident, tags, format) = (&field.ident, tags(field), format(field));
     match (field.xml_kind, field.holder) {
@@ -136,6 +137,7 @@ fn format(field: &Field) -> TokenStream {
     field.options.format.as_ref().map_or(quote!(rt::Format::Xsd), |format| quote!(rt::Format::#format))
 }
 
+/// Returns an enum's blank value and its `Record` methods.
 fn choice(type_def: &TypeDef) -> (TokenStream, TokenStream) {
     let idents: Vec<_> = type_def.fields.iter().map(|field| &field.ident).collect();
     let indices: Vec<_> = (0..idents.len()).collect();
@@ -154,6 +156,7 @@ fn choice(type_def: &TypeDef) -> (TokenStream, TokenStream) {
     (quote!(Self::#first(rt::EmptySlot::empty())), accessors)
 }
 
+/// Emits the runtime's `Field` for one field.
 fn describe(field: &Field) -> TokenStream {
     let Field { name, key, item, options, .. } = field;
     let place = format_ident!("{}", format!("{:?}", field.xml_kind));

@@ -1,9 +1,8 @@
 //! The derives behind [`tnt-bindings`](https://docs.rs/tnt-bindings). Depend on that crate, not on
 //! this one: the output refers to its hidden support code.
 //!
-//! Each derive runs in three stages: `parse` reads the attributes, `check` refuses what cannot
-//! work, and one module per derive emits the code. The logic itself lives in ordinary functions in
-//! `tnt-bindings`.
+//! `Element` and `Validate` run in three stages: `parse` reads the attributes, `check` rejects rules that cannot
+//! work, and one module per derive emits the code. The logic itself is in ordinary functions in `tnt-bindings`.
 
 mod check;
 mod element;
@@ -20,22 +19,28 @@ use syn::{DeriveInput, parse_macro_input};
 /// | On | `#[xml(...)]` | Meaning |
 /// |---|---|---|
 /// | type | `name = "X"` | Its tag when it is the root |
-/// | type | `message = "x"`, `malformed = 997` | A whole message: its JSON tag, and the code for broken structure |
-/// | type | `alias = "Y"` | Another root that the message is read under |
-/// | type | `after_reading = function` | Corrects the draft, or refuses it |
-/// | type | `codes = FAMILY` | Whose error codes its rules raise |
-/// | type | `any_order` | `xs:all` |
-/// | field | `name = "X"`, `attribute = "x"`, `text`, `group`, `extras` | Where the field lives |
+/// | type | `message = "x"`, `malformed = 997` | A whole message: its JSON tag, and its code for schema errors |
+/// | type | `alias = "Y"` | Another root tag that the reader accepts |
+/// | type | `after_reading = function` | Corrects or rejects the draft after reading |
+/// | type | `codes = FAMILY` | The service whose error codes its rules raise |
+/// | type | `any_order` | The children may come in any order (`xs:all`) |
+/// | field | `name = "X"`, `attribute = "x"`, `text`, `group`, `extras` | How the field appears in XML |
 /// | field | `always` | Written even when it has no value |
 /// | field | `min = N`, `max = N` | The bounds of a `Vec` |
-/// | field | `format = YesNo` | How the value is spelt: also `DayFirst`, `HourMinute`, `CompactDate`, `CompactTime` and `DateAndTime` |
+/// | field | `format = YesNo` | The value's text format; see below |
 /// | field | `default = "S"` | The value of an empty or missing element |
 /// | field | `role = "sender"` | Selects the error codes of a shared type |
-/// | field | `unit = "metres"`, `mistaken_unit("centimetres", 100, 5)` | Its unit; and another that people give, how many make one, and from which value that is likely |
+/// | field | `unit = "metres"` | The unit of a number |
+/// | field | `mistaken_unit("centimetres", 100, 5)` | A unit that people use by mistake; see below |
 /// | field | `when_empty = "0"` | The value of an element that is present but empty |
 /// | field | `nillable` | `xsi:nil` means no value |
-/// | field | `only_in = "A/B"` | Repeatable: the only places of a shared type that have this field |
+/// | field | `only_in = "A/B"` | A path where a shared type may have this field. Repeat it for more paths |
 /// | field | `markup` | Tags inside the element are part of its text |
+///
+/// The formats are `YesNo`, `DayFirst`, `HourMinute`, `CompactDate`, `CompactTime` and `DateAndTime`.
+///
+/// `mistaken_unit` takes the unit's name, how many of it make one of the field's unit, and the value from which
+/// the mistake is likely.
 #[proc_macro_derive(Element, attributes(xml, validate))]
 pub fn derive_element(input: TokenStream) -> TokenStream {
     expand(&parse_macro_input!(input as DeriveInput), element::emit)
@@ -58,8 +63,9 @@ pub fn derive_validate(input: TokenStream) -> TokenStream {
     expand(&parse_macro_input!(input as DeriveInput), validate::emit)
 }
 
-/// Makes a leaf value: a closed set from an enum whose variants carry `#[xml(name = "N")]`, or an
-/// open set from a newtype around `Cow<'static, str>`, on which `#[xml(own_parse)]` leaves `FromStr` to you.
+/// Derives a leaf value. An enum whose variants have `#[xml(name = "N")]` becomes a closed set of values. A newtype
+/// around `Cow<'static, str>` becomes an open set, which accepts any text. Put `#[xml(own_parse)]` on the newtype to
+/// implement `FromStr` yourself.
 #[proc_macro_derive(Value, attributes(xml))]
 pub fn derive_value(input: TokenStream) -> TokenStream {
     value::emit(&parse_macro_input!(input as DeriveInput)).unwrap_or_else(syn::Error::into_compile_error).into()

@@ -8,8 +8,10 @@ use syn::{PathArguments, Result, Type};
 
 use crate::rule::{self, Rule};
 
+/// A struct, or an enum that represents a choice, with its options and rules.
 pub struct TypeDef {
     pub ident: Ident,
+    /// The XML tag when the type is the root.
     pub name: String,
     pub message: Option<LitStr>,
     pub alias: Option<LitStr>,
@@ -19,6 +21,7 @@ pub struct TypeDef {
     pub is_choice: bool,
     pub any_order: bool,
     pub fields: Vec<Field>,
+    /// The field that keeps a reply's untyped content. It is not in `fields`.
     pub extras: Option<Ident>,
     pub rules: Vec<Rule>,
 }
@@ -26,6 +29,7 @@ pub struct TypeDef {
 /// A struct's field, or the single field of an enum's variant.
 pub struct Field {
     pub ident: Ident,
+    /// The JSON key.
     pub key: String,
     pub name: String,
     pub xml_kind: XmlKind,
@@ -49,10 +53,11 @@ pub struct Options {
     pub default: Option<LitStr>,
     pub role: Option<LitStr>,
     pub unit: Option<LitStr>,
-    /// Each unit that is often given by mistake: its name, how many make one, and the least likely value.
+    /// The arguments of each `mistaken_unit(...)`, which are passed on to `MistakenUnit::new`.
     pub mistaken_units: Vec<TokenStream>,
 }
 
+/// How a field appears in XML. Except for `Extras`, the variant names must match the runtime's `Place`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum XmlKind {
     Element,
@@ -62,6 +67,7 @@ pub enum XmlKind {
     Extras,
 }
 
+/// Whether a field is a `T`, an `Option<T>` or a `Vec<T>`. The variant names must match the runtime's `Holder`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Holder {
     One,

@@ -6,10 +6,12 @@ use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Ident, Lit, LitInt, LitStr, Path, Result, Token, parenthesized, token};
 
+/// One rule in a `#[validate(...)]` attribute. The runtime's `Rule` documents most of the options.
 pub struct Rule {
+    /// The kind of rule, such as `max_length`.
     pub kind: Ident,
     pub arguments: Vec<Argument>,
-    /// Each code with its role; the role is empty when one code serves all.
+    /// Each code with its role. The role is empty when the code applies to all roles.
     pub codes: Vec<(String, u16)>,
     pub warn: bool,
     pub name: Option<LitStr>,
@@ -18,7 +20,9 @@ pub struct Rule {
     pub follows: Option<LitStr>,
     pub echoes: Option<LitStr>,
     pub hint: Option<LitStr>,
+    /// A function that returns whether the rule applies.
     pub when: Option<Path>,
+    /// A function that can rewrite the rule's finding.
     pub advise: Option<Path>,
 }
 

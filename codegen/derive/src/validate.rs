@@ -44,6 +44,7 @@ pub fn emit(type_def: &TypeDef) -> TokenStream {
 
 struct Emitter<'a> {
     type_def: &'a TypeDef,
+    /// The entries of the type's `RULES` static. Each emitted call refers to its entry by index.
     descriptors: Vec<TokenStream>,
 }
 
@@ -54,7 +55,7 @@ impl Emitter<'_> {
         let on_value = self.calls(field, &quote!(value), |rule| {
             !["required", "readable", "max_items"].iter().any(|kind| rule.kind == kind)
         });
-        // Blank text has no value to judge, unless nothing else would report it.
+        // Blank text skips the other rules if the field is optional, or if a `required` rule reports it.
         let check_blank = field.holder != Holder::Optional && required.is_empty();
         let conditions = field.rules.iter().filter(|rule| rule.kind == "required").flat_map(|rule| &rule.when);
         let in_place = (!field.options.only_in.is_empty()).then(|| quote!(rt::rules::in_place(&fields[#index], cx);));
@@ -93,7 +94,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// A warning that follows an error of its kind is a lower tier: it speaks only if that did not.
+    /// Emits the calls for a field's `wanted` rules. If a warning directly follows a rule of the same kind, it is a
+    /// lower tier: it runs only if that rule reported nothing.
     fn calls(&mut self, field: &Field, subject: &TokenStream, wanted: fn(&Rule) -> bool) -> TokenStream {
         let mut calls = TokenStream::new();
         let mut rules = field.rules.iter().filter(|rule| wanted(rule)).peekable();

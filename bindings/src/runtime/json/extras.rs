@@ -7,7 +7,7 @@ use super::tree::{Json, Tree};
 use crate::runtime::extras::{Anchor, Extras, Markup};
 use crate::runtime::read::{Budget, Fatal, MAX_DEPTH, rule};
 
-/// One piece, with its anchor if it is at the top.
+/// One piece of untyped content. Only a top-level piece has an anchor.
 pub(super) struct Piece<'a>(&'a Markup, Option<&'a Anchor>);
 
 struct Content<'a>(&'a [Markup]);
@@ -67,6 +67,7 @@ pub(super) fn read(tree: &Tree<'_>, extras: &mut Extras, budget: &mut Budget) ->
     Ok(())
 }
 
+/// Reads one piece. `anchor_keys` is the number of keys in the object that belong to its anchor.
 fn markup(tree: &Tree<'_>, anchor_keys: usize, depth: usize, budget: &mut Budget) -> Result<Markup, Fatal> {
     let Json::Object(pairs) = &tree.json else { return Err(malformed(tree)) };
     if depth > MAX_DEPTH {

@@ -1,7 +1,7 @@
-//! The JSON mapping, and the serde traits, which share it.
+//! Reads and writes JSON. The serde implementations use the same code.
 //!
-//! Keys are the Rust field names. A choice is an object with one key, a decimal is a string, a date
-//! is ISO 8601, and a whole message names itself under `"message"`.
+//! Keys are the Rust field names. A choice is an object with one key, a decimal is a string, and a date is ISO 8601.
+//! A whole message has its type name under the `"message"` key.
 
 mod extras;
 mod parse;

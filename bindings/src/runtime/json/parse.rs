@@ -1,7 +1,8 @@
-//! From text to a tree, in one pass.
+//! Parses JSON text into a tree, in one pass.
 //!
-//! serde_json tells neither where a value starts nor how a number was spelt, unless it is asked for the
-//! raw text. So a cursor follows it: containers are entered, and everything else is taken raw.
+//! serde_json reveals where a value starts, and how a number was written, only through the value's raw text. So this
+//! parser tracks serde_json's position with its own cursor. It enters lists and objects, and reads every other value
+//! as raw text.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -12,14 +13,14 @@ use serde_json::value::RawValue;
 use super::tree::{Json, MAX_VALUES, Tree, too_many_values};
 use crate::runtime::read::{Fatal, MAX_DEPTH, rule};
 
-/// An untyped element takes two levels of JSON, and any XML that is read must fit.
+/// An untyped element takes two levels of JSON, and the deepest XML that can be read must fit.
 const MAX_JSON_DEPTH: usize = 2 * MAX_DEPTH + 8;
 
 pub(super) fn parse(text: &str) -> Result<Tree<'_>, Fatal> {
     Parser::new(text, usize::MAX).run()
 }
 
-/// The top level alone. The containers in it are skipped, and come as `null`.
+/// Parses only the top level. Nested lists and objects are skipped, and become `null`.
 pub(super) fn outline(text: &str) -> Result<Tree<'_>, Fatal> {
     Parser::new(text, 1).run()
 }
@@ -29,7 +30,9 @@ struct Parser<'a> {
     /// The end of the last token that serde_json has passed.
     cursor: usize,
     depth: usize,
+    /// Lists and objects below this depth are skipped.
     levels_wanted: usize,
+    /// The number of values read so far.
     values: usize,
     /// Why we stopped serde_json, if we did.
     refusal: Option<Fatal>,
@@ -52,7 +55,7 @@ impl<'a> Parser<'a> {
         E::custom("refused")
     }
 
-    /// Moves the cursor past a token, and returns where that starts.
+    /// Moves the cursor past a token, and returns the offset where the token starts.
     fn pass(&mut self, token: &RawValue) -> usize {
         let start = token.get().as_ptr().addr() - self.text.as_ptr().addr();
         self.cursor = start + token.get().len();

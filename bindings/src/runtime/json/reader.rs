@@ -15,7 +15,7 @@ pub(crate) fn read(text: &str, record: &mut dyn Record, log: &mut Log) -> Result
     root(&parse(text)?, record, log)
 }
 
-/// The message that the JSON names; without a name, the first of `shapes`.
+/// Returns the index in `shapes` of the message that the `"message"` key names. Without that key, it returns 0.
 pub(crate) fn identify(text: &str, shapes: &[&Shape]) -> Result<usize, Fatal> {
     which_message(&outline(text)?, shapes)
 }
@@ -131,7 +131,7 @@ fn is_optional_group(field: &Field) -> bool {
         && may_be_absent(field)
 }
 
-/// Returns whether the key gave the field what it needs.
+/// Reads one key's value into its field. Returns false if the field still counts as missing.
 fn member(tree: &Tree<'_>, field: &'static Field, slot: &mut dyn Slot, log: &mut Log) -> Result<bool, Fatal> {
     let items = match (&tree.json, field.holder) {
         (Json::Null, holder) => return Ok(holder == Holder::Optional),

@@ -6,7 +6,7 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-/// A value takes some thirty times the two bytes that can spell it.
+/// A value can take as little as two bytes of text, but about thirty times as much memory in the tree.
 pub(super) const MAX_VALUES: usize = 2_500_000;
 
 pub(super) struct Tree<'a> {
@@ -28,7 +28,7 @@ impl<'a> Tree<'a> {
         Self { offset: offset.and_then(|offset| offset.try_into().ok()), json }
     }
 
-    /// From any of serde's formats, so with no positions.
+    /// Builds a tree from any serde format. The tree has no positions.
     pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Tree<'static>, D::Error> {
         (&mut Builder { values: 0 }).deserialize(deserializer)
     }
@@ -47,7 +47,8 @@ pub(super) fn too_many_values() -> String {
     format!("the JSON has more than {MAX_VALUES} values, which is the limit; split it")
 }
 
-/// Moves the point, so that `1e-05` is read exactly. An absurd exponent is left to be refused.
+/// Removes an exponent by moving the decimal point, so that `1e-05` is read exactly. A number with an extreme
+/// exponent is returned unchanged, and is rejected later.
 pub(super) fn without_exponent(number: &str) -> Cow<'_, str> {
     let shifted = number.split_once(['e', 'E']).and_then(|(mantissa, exponent)| {
         let exponent = exponent.parse::<i8>().ok()?;
@@ -67,6 +68,7 @@ pub(super) fn without_exponent(number: &str) -> Cow<'_, str> {
     shifted.map_or(number.into(), Cow::Owned)
 }
 
+/// Builds a tree from a serde deserialiser, and counts its values.
 struct Builder {
     values: usize,
 }

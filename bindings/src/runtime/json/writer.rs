@@ -17,7 +17,7 @@ pub fn serialize<T: Node, S: Serializer>(value: &T, serializer: S) -> Result<S::
 pub(crate) fn write(record: &dyn Record) -> Result<String, Findings> {
     let json = serde_json::to_string_pretty(&Item(View::Record(record), None))
         .map_err(|error| Finding::error(UNWRITABLE, Path::default(), error.to_string()))?;
-    // serde_json leaves the C1 controls as they are, and a terminal would obey them.
+    // serde_json does not escape the C1 control characters, and a terminal would interpret them.
     let is_c1 = |character: char| character.is_control() && character > '~';
     if !json.contains(is_c1) {
         return Ok(json + "\n");
@@ -72,7 +72,7 @@ fn object<S: Serializer>(record: &dyn Record, serializer: S) -> Result<S::Ok, S:
     }
     for (index, field) in shape.fields.iter().enumerate() {
         let Some(slot) = record.slot(index) else { continue };
-        // Leaving the key out would mean the default, or no arm at all.
+        // Without the key, a reader would use the default, or would find no arm of the choice.
         let needs_key = field.default.is_some() || shape.order == Order::Choice;
         match field.holder {
             _ if slot.count() == 0 && !needs_key => {}

@@ -1,20 +1,20 @@
-//! From XML names to the fields that they stand for.
+//! Looks up fields by their XML names.
 
 use super::{Content, Field, Place, Shape};
 use crate::runtime::path::Path;
 
-/// An XML path, followed through a type.
+/// The result of following an XML path through a type.
 pub(crate) struct Resolved {
     /// The path in Rust and JSON names, counting from 0.
     pub keys: String,
-    /// The types that it passes through, outermost first.
+    /// The types that the path passes through, outermost first.
     pub shapes: Vec<&'static Shape>,
-    /// The field at its end.
+    /// The field at the end of the path.
     pub field: Option<&'static Field>,
 }
 
 impl Resolved {
-    /// It stops at a name that the type lacks.
+    /// Follows `path` from `root`. It stops at the first name that the type lacks, and `field` is then `None`.
     pub(crate) fn new(root: &'static Shape, path: &Path) -> Self {
         let mut resolved = Self { keys: String::new(), shapes: vec![root], field: None };
         let mut shape = Some(root);
@@ -35,12 +35,14 @@ impl Resolved {
     }
 }
 
+/// Appends `.key` or `.key[position]` to a path in Rust and JSON names.
 pub(super) fn push_key(keys: &mut String, key: &str, position: Option<usize>) {
     keys.extend([if keys.is_empty() { "" } else { "." }, key]);
     keys.extend(position.map(|position| format!("[{position}]")));
 }
 
 impl Field {
+    /// The shape of the field's items, or `None` if they are leaf values.
     pub(crate) fn shape(&self) -> Option<&'static Shape> {
         match (self.content)() {
             Content::Record(shape) => Some(shape),
@@ -50,7 +52,7 @@ impl Field {
 }
 
 impl Shape {
-    /// The child with this XML name, after the groups that lead to it.
+    /// The groups that lead to the child with this XML name, followed by the child itself.
     pub(crate) fn route_to(&self, name: &str) -> Option<Vec<&'static Field>> {
         self.fields.iter().find_map(|field| {
             if field.place != Place::Group {
@@ -68,7 +70,7 @@ impl Shape {
         self.descendant(name).map_or(1, |field| field.max)
     }
 
-    /// A field with this XML name at any depth, a child before any other.
+    /// A field with this XML name at any depth. A direct child is preferred.
     pub(crate) fn descendant(&self, name: &str) -> Option<&'static Field> {
         let child = self.route_to(name).and_then(|mut route| route.pop());
         child.or_else(|| self.fields.iter().find_map(|field| field.shape()?.descendant(name)))

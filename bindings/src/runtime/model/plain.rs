@@ -1,25 +1,28 @@
-//! Reading a run of values that are just as they should be, with nothing to report.
+//! The XML reader's fast path. It reads consecutive elements straight from the text, as long as they are in schema
+//! order and need no correction or finding. At anything else it stops, and the general reader continues from there.
 
 use super::{EmptySlot, Place, Record, Slot, ViewMut};
 use crate::runtime::syntax::scan;
 use crate::runtime::value::{Format, Kind, Value};
 
-/// A run ends once its lists take this many bytes, so that the reader can check its budget.
+/// A run ends when its lists take this many bytes, so that the reader can check its memory budget.
 const MAX_LISTED_BYTES: usize = 1 << 20;
 
-/// The text that [`Record::read_plain`] reads from.
+/// The state of one run of the fast path, which [`Record::read_plain`] advances.
 pub struct PlainRun<'a, 'c> {
+    /// The text that has not been read yet.
     pub(crate) rest: &'a str,
-    /// How often each field has been seen, from the first of the run.
+    /// How often each field has been seen. Index 0 is the first field of the run.
     counts: &'c mut [usize],
     is_reply: bool,
+    /// The index in `counts` of the field after the current one.
     next: usize,
-    /// The last field that was read, counting from the first of the run.
+    /// The index in `counts` of the last field that was read.
     pub(crate) last: Option<usize>,
     pub(crate) usage: Usage,
 }
 
-/// What a run has read, at any depth.
+/// How much a run has read, at any depth. The reader charges this to its memory budget.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Usage {
     pub elements: usize,
@@ -31,8 +34,8 @@ impl<'a, 'c> PlainRun<'a, 'c> {
         Self { rest, counts, is_reply, next: 0, last: None, usage: Usage::default() }
     }
 
-    /// Reads the next field if its element is next, and says whether the run goes on. It leaves alone
-    /// whatever the general reader might have something to say about.
+    /// Reads the next field if its element comes next in the text. Returns whether the run continues. It does not
+    /// consume anything that the general reader might report.
     #[inline(always)]
     pub fn leaf<S: Slot + EmptySlot>(
         &mut self,
@@ -44,6 +47,7 @@ impl<'a, 'c> PlainRun<'a, 'c> {
         if S::HOLDS_RECORD {
             return self.value_with_attribute(slot, (start_tag, end_tag));
         }
+        // If the element is absent, try the next field, unless the parent element ends here.
         let Some(inside) = self.rest.strip_prefix(start_tag) else { return !self.rest.starts_with("</") };
         let Some((text, end)) = scan::content(inside) else { return false };
         end.strip_prefix(end_tag).is_some_and(|rest| self.store(slot, text, format, rest))
@@ -91,7 +95,7 @@ impl<'a, 'c> PlainRun<'a, 'c> {
         is_stored
     }
 
-    /// As [`leaf`](Self::leaf), for a list whose items are plain values, or hold nothing else.
+    /// Like [`leaf`](Self::leaf), for a list whose items are plain values or structs with only plain fields.
     pub fn list(&mut self, slot: &mut dyn Slot, (start_tag, end_tag): (&str, &str), format: Format) -> bool {
         self.next += 1;
         while let Some(inside) = scan::after(self.rest, start_tag) {
@@ -120,6 +124,7 @@ impl<'a, 'c> PlainRun<'a, 'c> {
         (!text.is_empty() && self.parse(value, text, format)).then_some(end)
     }
 
+    /// Reads one struct in a list. Returns the remaining text, or `None` if the fast path cannot read the struct.
     fn listed_record(&mut self, record: &mut dyn Record, inside: &'a str) -> Option<&'a str> {
         let shape = record.shape();
         let members = shape.members();
@@ -148,13 +153,14 @@ impl<'a, 'c> PlainRun<'a, 'c> {
         true
     }
 
+    /// Parses a value, and returns whether the text was valid and needed no correction.
     #[inline(always)]
     fn parse(&self, value: &mut dyn Value, text: &str, format: Format) -> bool {
         let needs_capitals = !self.is_reply && value.kind() == Kind::Code && has_lower_case(text);
         !needs_capitals && matches!(value.parse(text, format), Ok(None))
     }
 
-    /// Steps past one element of the current field.
+    /// Moves past one element of the current field.
     #[inline]
     fn advance(&mut self, rest: &'a str) {
         let position = self.next - 1;

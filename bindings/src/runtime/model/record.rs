@@ -7,20 +7,21 @@ use crate::runtime::extras::Extras;
 use crate::runtime::syntax::printer::Printer;
 use crate::runtime::value::Value;
 
-/// A struct, or an enum that stands for a choice.
+/// A struct, or an enum that represents a choice. A field's index is its position in [`Shape::fields`].
 pub trait Record: Any {
     fn shape(&self) -> &'static Shape;
-    /// `None` for the arms that a choice does not hold.
+    /// The field at `index`. For a choice, it is `None` for every arm except the current one.
     fn slot(&self, index: usize) -> Option<&dyn Slot>;
-    /// Switches a choice to this arm.
+    /// The field at `index`. A choice first switches to that arm.
     fn slot_mut(&mut self, index: usize) -> Option<&mut dyn Slot>;
-    /// A shortcut with no dynamic call: writes the fields from index `from` for as long as each is
-    /// one plain value, and returns the index of the first that is not.
+    /// The fast path for writing, which makes no dynamic calls. It writes the fields from index `from` as long as
+    /// each is a single plain value. Returns the index of the first field that it did not write.
     fn print_plain(&self, from: usize, _: &mut Printer) -> usize {
         from
     }
-    /// Its counterpart: reads the fields from index `from` for as long as `run` goes on.
+    /// The fast path for reading. It reads the fields from index `from` until `run` stops.
     fn read_plain(&mut self, _from: usize, _run: &mut PlainRun<'_, '_>) {}
+    /// The untyped content. Only the structs of replies have it.
     fn extras(&self) -> Option<&Extras> {
         None
     }
@@ -29,23 +30,25 @@ pub trait Record: Any {
     }
 }
 
-/// Anything that a field can hold.
+/// The type of a field's items: a record or a leaf value.
 pub trait Node: Sized + 'static {
-    /// Agrees with [`content`](Self::content), and is known at compile time.
+    /// Whether [`content`](Self::content) is a record, as a compile-time constant.
     const IS_RECORD: bool = false;
     fn content() -> Content;
-    /// What a reader starts from. A blank that was never filled in does not reach the caller.
+    /// The placeholder that a reader starts from. A blank that was never filled in does not reach the caller.
     fn blank() -> Self;
     fn view(&self) -> View<'_>;
     fn view_mut(&mut self) -> ViewMut<'_>;
 }
 
+/// A reference to a [`Node`] whose concrete type is erased.
 #[derive(Clone, Copy)]
 pub enum View<'a> {
     Value(&'a dyn Value),
     Record(&'a dyn Record),
 }
 
+/// The mutable form of [`View`].
 pub enum ViewMut<'a> {
     Value(&'a mut dyn Value),
     Record(&'a mut dyn Record),
@@ -70,13 +73,15 @@ impl<'a> ViewMut<'a> {
     }
 }
 
-/// A field of type `T`, `Option<T>` or `Vec<T>`.
+/// A field of type `T`, `Option<T>` or `Vec<T>`, seen as a list of items.
 pub trait Slot {
     fn count(&self) -> usize;
     fn item(&self, index: usize) -> Option<View<'_>>;
     fn item_mut(&mut self, index: usize) -> Option<ViewMut<'_>>;
-    /// Makes room for one more item.
+    /// Returns an item to fill in. A `Vec` appends a blank, an `Option` is set to a blank, and a plain `T` returns
+    /// itself.
     fn add(&mut self) -> ViewMut<'_>;
+    /// Undoes [`add`](Self::add). A plain `T` is left unchanged.
     fn remove_last(&mut self);
     fn last_item(&mut self) -> Option<ViewMut<'_>> {
         self.item_mut(self.count().checked_sub(1)?)
@@ -89,8 +94,11 @@ impl dyn Slot + '_ {
     }
 }
 
+/// The part of [`Slot`] that cannot be in a trait object.
 pub trait EmptySlot {
+    /// Whether the items are records.
     const HOLDS_RECORD: bool;
+    /// The field's initial value: a blank, `None` or an empty list.
     fn empty() -> Self;
 }
 
@@ -160,7 +168,7 @@ impl<T: Node> Slot for Vec<T> {
         self.get_mut(index).map(T::view_mut)
     }
     fn add(&mut self) -> ViewMut<'_> {
-        // Most lists hold one item, and `Vec` would start with room for four.
+        // Most lists have one item, and `Vec` would allocate room for four.
         if self.is_empty() {
             self.reserve_exact(1);
         }

@@ -2,7 +2,7 @@
 
 use super::{Place, Record, Trail, View};
 
-/// Visits everything at `path`, such as `A/B`, `A/@b` or `A/**/B`, with `trail` pointing at it.
+/// Visits every item at `path`, such as `A/B`, `A/@b` or `A/**/B`. During each visit, `trail` points at the item.
 pub(crate) fn select<'a>(
     record: &'a dyn Record,
     path: &str,
@@ -17,9 +17,10 @@ pub(crate) fn select<'a>(
     follow(record, &path, trail, visit);
 }
 
-/// The first name of a path, and the others.
+/// A path, split into its first name and the rest.
 struct SplitPath<'p> {
     name: &'p str,
+    /// Whether `**/` came before the name.
     is_at_any_depth: bool,
     rest: Option<&'p str>,
 }
@@ -49,7 +50,7 @@ fn follow<'a>(
     }
 }
 
-/// The first thing at `path` that is not blank text.
+/// The first item at `path` that is not blank text.
 pub(crate) fn first<'a>(record: &'a dyn Record, path: &str, trail: &mut Trail) -> Option<View<'a>> {
     let mut found = None;
     select(record, path, trail, &mut |_, item| {

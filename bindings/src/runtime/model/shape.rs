@@ -5,24 +5,29 @@ use std::sync::OnceLock;
 use crate::runtime::code::CodeFamily;
 use crate::runtime::value::{Format, Kind};
 
+/// Describes a struct or a choice. The `Element` derive emits one as a `static` for each type.
 pub struct Shape {
     /// The tag of this type when it is the root.
     pub name: &'static str,
-    /// Another root that a reply is known to come under.
+    /// Another root tag that the reply is known to use.
     pub alias: Option<&'static str>,
+    /// The service whose error codes this type uses.
     pub code_family: Option<&'static CodeFamily>,
-    /// The bytes that one value takes, without what it points to.
+    /// The type's `size_of`, for the readers' memory budget.
     pub size: usize,
-    /// The JSON tag of a whole message.
+    /// The value of the JSON `"message"` key. It is `None` if the type is only a part of a message.
     pub message: Option<&'static str>,
     /// TNT's code for a message that breaks the schema.
     pub malformed: Option<u16>,
+    /// Whether the type has an `extras` field. If so, the readers keep unknown content instead of rejecting it.
     pub is_reply: bool,
     pub order: Order,
     pub fields: &'static [Field],
+    /// A cache, filled on first use.
     pub members: OnceLock<Members>,
 }
 
+/// How the children are arranged: `xs:sequence`, `xs:all` or `xs:choice`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {
     Sequence,
@@ -30,6 +35,7 @@ pub enum Order {
     Choice,
 }
 
+/// Describes a field of a struct, or an arm of a choice.
 pub struct Field {
     /// The XML name; empty for a group or for text content.
     pub name: &'static str,
@@ -37,33 +43,41 @@ pub struct Field {
     pub key: &'static str,
     pub place: Place,
     pub holder: Holder,
+    /// The minimum number of occurrences.
     pub min: usize,
+    /// The maximum number of occurrences.
     pub max: usize,
     pub content: fn() -> Content,
     pub format: Format,
     /// The element must be present, but needs no value.
     pub may_be_empty: bool,
-    /// Validation demands a value.
+    /// The field has a `required` validation rule.
     pub required: bool,
+    /// Tags inside the element are part of its text.
     pub markup: bool,
+    /// `xsi:nil` on the element means that it has no value.
     pub nillable: bool,
-    /// Where its type is shared and only some places have this field: the XML paths of those.
+    /// For a type that is used in several places: the XML paths where it may have this field. If the list is empty,
+    /// the field is allowed everywhere.
     pub only_in: &'static [&'static str],
-    /// What an empty element stands for.
+    /// The value of an element that is present but empty.
     pub when_empty: Option<&'static str>,
+    /// The value of an empty or missing element.
     pub default: Option<&'static str>,
+    /// Selects the error codes for this field and everything inside it. See [`Codes`].
     pub role: Option<&'static str>,
+    /// The unit of a number, for messages.
     pub unit: Option<&'static str>,
     pub mistaken_units: &'static [MistakenUnit],
     pub codes: ReadCodes,
 }
 
-/// A smaller unit that people give by mistake.
+/// A smaller unit that people often use by mistake, such as centimetres instead of metres.
 pub struct MistakenUnit {
     pub name: &'static str,
-    /// How many of it make one of the field's unit.
+    /// How many of this unit make one of the field's unit.
     pub per: u32,
-    /// The least value that is more likely to be in it than to be too large.
+    /// From this value upwards, a number is more likely to be in this unit than to be too large.
     pub from: u32,
 }
 
@@ -73,15 +87,18 @@ impl MistakenUnit {
     }
 }
 
+/// How a field appears in XML.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Place {
     Element,
     Attribute,
+    /// The text content of the element that owns the field.
     Text,
     /// A sequence or choice with no tag of its own.
     Group,
 }
 
+/// Whether a field is a `T`, an `Option<T>` or a `Vec<T>`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Holder {
     One,
@@ -89,15 +106,19 @@ pub enum Holder {
     List,
 }
 
+/// The type of a field's items.
 #[derive(Clone, Copy)]
 pub enum Content {
     Value(Kind),
     Record(&'static Shape),
 }
 
-/// TNT's codes by role; the empty role matches all.
+/// TNT's error codes by role. A shared type, such as an address, can have one code as the sender and another as the
+/// receiver. The empty role matches everywhere.
 pub type Codes = &'static [(&'static str, u16)];
 
+/// The codes that the readers raise for a field. They come from the field's validation rules, because a value that
+/// cannot be read never reaches validation.
 pub struct ReadCodes {
     pub missing: Codes,
     pub unreadable: Codes,
@@ -105,30 +126,33 @@ pub struct ReadCodes {
     pub too_long: Codes,
 }
 
-/// What a reader needs to know of a type at each element, worked out once.
+/// Facts about a type that the XML reader needs for each element. They are computed once.
 pub struct Members {
     pub list: Vec<Member>,
     pub has_attributes: bool,
     /// The index of the field that holds the element's own text.
     pub text: Option<usize>,
-    /// Whether it has nothing but plain members.
+    /// Whether every field is a plain member.
     pub is_plain: bool,
-    /// The members that must be present, and how often, unless groups or a choice make that harder to say.
+    /// The position and minimum count of each member that must be present. It is `None` if the type is a choice or
+    /// has groups, because those need the full check.
     pub required: Option<Vec<(usize, usize)>>,
 }
 
-/// A child element or group, in a list that flattens the groups in document order.
+/// A child element or a group. The list of members is flat and in document order: each group is followed by the
+/// members inside it. A member's *position* is its index in that list.
 pub struct Member {
     pub field: &'static Field,
     /// The field's index in the type that owns it.
     pub index: usize,
-    /// The enclosing groups, outermost first.
+    /// The positions of the enclosing groups, outermost first.
     pub route: Vec<usize>,
-    /// Whether it is a value or a list, directly in its element.
+    /// Whether the fast path may read this member: it is a value or a list, and is not inside a group or a choice.
     pub is_plain: bool,
-    /// One past the last member inside this one.
+    /// The position after this member and all the members inside it.
     pub end: usize,
-    /// The members that a choice rules out when this one is present, each with that choice.
+    /// The arms that cannot appear together with this member. Each pair has the position of the arm, and the position
+    /// of the group that is the choice. The latter is `None` if the element's own type is the choice.
     pub conflicts: Vec<(usize, Option<usize>)>,
 }
 
@@ -137,7 +161,7 @@ impl Field {
         matches!((self.content)(), Content::Value(Kind::Secret))
     }
 
-    /// Completes "the field ..." where it stands outside its places.
+    /// The end of the message for a field that appears outside its `only_in` paths.
     pub(crate) fn out_of_place(&self) -> String {
         format!("is allowed only in {}; remove it here", self.only_in.join(" and "))
     }
@@ -153,7 +177,7 @@ impl Shape {
         self.name.eq_ignore_ascii_case(name) || self.alias == Some(name)
     }
 
-    /// Whether it holds a secret, and so is a login that must be sent as it is.
+    /// Whether the type has a secret field. Such a type is a login, and must be sent unchanged.
     pub(crate) fn is_credentials(&self) -> bool {
         self.fields.iter().any(Field::is_secret)
     }
@@ -175,7 +199,7 @@ impl Shape {
         })
     }
 
-    /// Whether it holds text, and perhaps attributes, but no elements.
+    /// Whether the type has text, and perhaps attributes, but no child elements.
     pub(crate) fn is_text_only(&self) -> bool {
         self.fields.iter().any(|field| field.place == Place::Text)
             && self.fields.iter().all(|field| matches!(field.place, Place::Text | Place::Attribute))
@@ -189,6 +213,7 @@ impl Shape {
         }
     }
 
+    /// Appends this type's members to `members`. `route` lists the groups around them.
     fn flatten(&self, route: &[usize], members: &mut Vec<Member>) {
         let mut own = Vec::new();
         for (index, field) in self.fields.iter().enumerate() {
@@ -219,6 +244,7 @@ impl Shape {
     }
 }
 
+/// Whether the field can be valid without any child element.
 pub(crate) fn may_be_absent(field: &Field) -> bool {
     match (field.place, (field.content)()) {
         (Place::Group, Content::Record(group)) => field.min == 0 || group.may_be_childless(),

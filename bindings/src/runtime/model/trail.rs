@@ -1,4 +1,5 @@
-//! Where a walk over a value is. A path is only built from it when there is something to report.
+//! Tracks the current position while code walks through a value. A `Path` is built from the position only when it is
+//! needed, such as for a finding.
 
 use super::lookup::push_key;
 use super::{Codes, Field, Holder, Place, Shape};
@@ -8,6 +9,7 @@ use crate::runtime::path::{Path, Step};
 #[derive(Clone)]
 pub(crate) struct Trail {
     root: &'static Shape,
+    /// The fields that were entered, each with the item's index if the field is a list.
     steps: Vec<(&'static Field, Option<usize>)>,
 }
 
@@ -21,7 +23,7 @@ impl Trail {
         self.steps.push((field, position));
     }
 
-    /// Steps to one item of a field, which has an index only if the field is a list.
+    /// Enters one item of a field. The item's index is recorded only if the field is a list.
     #[inline]
     pub(crate) fn enter_item(&mut self, field: &'static Field, position: usize) {
         self.enter(field, (field.holder == Holder::List).then_some(position));
@@ -36,7 +38,7 @@ impl Trail {
         self.steps.last().map(|&(field, _)| field)
     }
 
-    /// The XML name of the innermost thing that has one.
+    /// The XML name of the innermost field that has one, or else the root's name.
     pub(crate) fn name(&self) -> &'static str {
         self.steps.iter().map(|(field, _)| field.name).rfind(|name| !name.is_empty()).unwrap_or(self.root.name)
     }
@@ -64,7 +66,7 @@ impl Trail {
         self.steps.iter().nth_back(1)?.0.shape()
     }
 
-    /// The code for the innermost role that has one: the collection address is inside the sender.
+    /// The code for the innermost role that has one. Roles can nest: the collection address is inside the sender.
     pub(crate) fn code(&self, codes: Codes) -> Option<Code> {
         let mut roles = self.steps.iter().rev().filter_map(|(field, _)| field.role).chain([""]);
         roles.find_map(|role| codes.iter().find(|(listed, _)| *listed == role)).map(|&(_, number)| self.code_of(number))
@@ -80,7 +82,7 @@ impl Trail {
         self.root.malformed.map(|number| self.code_of(number))
     }
 
-    /// Whether the schema has this field at the current place.
+    /// Whether the schema allows this field at the current position.
     #[inline]
     pub(crate) fn admits(&self, field: &Field) -> bool {
         field.only_in.is_empty() || self.is_among_places_of(field)
@@ -88,7 +90,8 @@ impl Trail {
 
     fn is_among_places_of(&self, field: &Field) -> bool {
         if self.root.message.is_none() {
-            // A part could go anywhere, but a group has no tag to carry an attribute.
+            // The root is only a part of a message, so its full path is unknown. Allow the field, unless it is an
+            // attribute of a group, which has no tag to put it on.
             return field.place != Place::Attribute || self.field().is_none_or(|outer| outer.place != Place::Group);
         }
         let path = self.path();

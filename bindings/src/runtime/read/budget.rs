@@ -1,16 +1,17 @@
-//! An estimate of the memory that the values read take. An empty element can take a thousand times its text.
+//! Estimates and limits the memory that a message's values take while it is read. A limit on the input size is not
+//! enough, because an empty element can take a thousand times more memory than its text.
 
 use super::{Fatal, rule};
 use crate::runtime::model::{Content, Field, Holder};
 
-/// The most memory that one message's values may take, beside their text: 192 MiB.
+/// The maximum memory that one message's values may take, in addition to their text: 192 MiB.
 pub const MAX_VALUE_BYTES: usize = 192 << 20;
 
-/// What an allocator takes for a short text.
+/// The bytes that an allocator uses for a short string.
 const ALLOCATION: usize = 32;
 const PATH: usize = 1024;
 const UNTYPED_NODE: usize = 256;
-/// What each level adds to an untyped node when it is written with indentation.
+/// The bytes that each level of nesting adds to an untyped node when it is written with indentation.
 const UNTYPED_LEVEL: usize = 32;
 
 #[derive(Default)]
@@ -29,13 +30,13 @@ impl Budget {
         self.spend(count * ALLOCATION);
     }
 
-    /// A list takes twice its items' room while it grows.
+    /// A growing list can take twice the size of its items.
     #[inline]
     pub(crate) fn spend_on_lists(&mut self, item_bytes: usize) {
         self.spend(2 * item_bytes);
     }
 
-    /// One item of a field. Only a list takes new room for it.
+    /// Charges for one item of a field. Only a list allocates new space for the item.
     #[inline]
     pub(crate) fn spend_on(&mut self, field: &Field) {
         self.spend_on_values(1);
@@ -47,12 +48,12 @@ impl Budget {
         }
     }
 
-    /// Elements, attributes or texts that the schema lacks, this far beneath one that it has.
+    /// Charges for elements, attributes or texts that the schema lacks, `depth` levels below a known element.
     pub(crate) fn spend_on_untyped(&mut self, count: usize, depth: usize) {
         self.spend(count * (UNTYPED_NODE + depth * UNTYPED_LEVEL));
     }
 
-    /// The path of a value that could not be read.
+    /// Charges for the path of a value that could not be read.
     pub(crate) fn spend_on_path(&mut self) {
         self.spend(PATH);
     }

@@ -1,4 +1,4 @@
-//! Turns the bytes of a file, however it was saved, into text with `\n` line ends.
+//! Detects the encoding of a file, and decodes it to text with `\n` line endings.
 
 use std::borrow::Cow;
 
@@ -39,6 +39,7 @@ fn within_limit(bytes: &[u8], what: &str) -> Result<(), Findings> {
     Err(Fatal::new(rule::LIMIT, None, message).into_finding(Path::default()).into())
 }
 
+/// Chooses the encoding for bytes that are not valid UTF-8.
 fn legacy_encoding(bytes: &[u8]) -> Result<&'static Encoding, Findings> {
     if let Some(label) = declared_label(bytes) {
         let unknown =
@@ -48,9 +49,10 @@ fn legacy_encoding(bytes: &[u8]) -> Result<&'static Encoding, Findings> {
             return Ok(declared);
         }
     }
-    // Where some of it is UTF-8, no single reading is right; decoding as UTF-8 names the place.
+    // If only a part of the text is UTF-8, no single encoding is right. Decoding as UTF-8 then reports the position
+    // of the first invalid byte.
     let is_partly_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
-    // Western words have an accent here and there; other scripts are nothing but high bytes.
+    // Western text has only a few accented letters. In other scripts, every byte of a word is outside ASCII.
     let foreign = bytes.windows(4).position(|run| run.iter().all(|byte| !byte.is_ascii()));
     match (is_partly_utf8, foreign) {
         (false, None) => Ok(WINDOWS_1252),
@@ -63,6 +65,7 @@ fn legacy_encoding(bytes: &[u8]) -> Result<&'static Encoding, Findings> {
     }
 }
 
+/// The encoding that the XML declaration names.
 fn declared_label(bytes: &[u8]) -> Option<String> {
     let head = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = String::from_utf8_lossy(&head[..memchr::memchr(b'>', head)?]);

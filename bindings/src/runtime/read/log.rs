@@ -1,4 +1,4 @@
-//! Where a reader is, and what it has found wrong.
+//! A reader's current position, and the problems that it has found.
 
 use super::{Budget, Fatal, Positions, rule};
 use crate::runtime::finding::{Finding, Severity, quote};
@@ -15,6 +15,7 @@ pub(crate) enum Syntax {
 }
 
 impl Syntax {
+    /// The format of a field's values in this syntax. JSON uses standard formats instead of TNT's own.
     pub(crate) fn format(self, field: &Field) -> Format {
         match field.format {
             Format::YesNo | Format::DayFirst | Format::CompactDate if self != Self::Xml => Format::Xsd,
@@ -26,16 +27,19 @@ impl Syntax {
 
 pub(crate) struct Log {
     pub trail: Trail,
-    /// Where the thing being read starts in the text.
+    /// Where the current item starts in the text.
     pub offset: Option<usize>,
+    /// Set only during the second pass, which finds the positions of validation findings in the text.
     pub positions: Option<Positions>,
     pub syntax: Syntax,
     pub budget: Budget,
     shape: &'static Shape,
     findings: Vec<Finding>,
-    /// How many of the findings are in the tally. A new one's severity may still change.
+    /// How many of the findings are in the tally. A new finding is counted later, because its severity may still
+    /// change.
     counted: usize,
     tally: Tally,
+    /// The paths that contain a blank, because the text had no readable value there.
     unread: Vec<Path>,
 }
 
@@ -60,12 +64,13 @@ impl Log {
         self.shape.is_reply
     }
 
+    /// Returns the findings and the unread paths.
     pub(crate) fn finish(mut self) -> (Vec<Finding>, Vec<Path>) {
         self.findings.extend(self.tally.notices().filter(|notice| !notice.is_error()));
         (self.findings, self.unread)
     }
 
-    /// Steps to the next item of `slot`, which starts at the current offset.
+    /// Enters the next item of `slot`, which starts at the current offset.
     #[inline(always)]
     pub(crate) fn enter(&mut self, field: &'static Field, slot: &dyn Slot) {
         let is_admitted = self.trail.admits(field);
@@ -90,6 +95,7 @@ impl Log {
         }
     }
 
+    /// Fails if there are too many errors, or if the memory budget is exceeded.
     #[inline]
     pub(crate) fn within_limit(&mut self) -> Result<(), Fatal> {
         if self.findings.len() > self.counted {
@@ -102,7 +108,7 @@ impl Log {
         !self.tally.is_past_limit(Severity::Warning)
     }
 
-    /// Drops the warnings beyond the limit. Too many errors end the reading.
+    /// Drops the findings beyond the limit. Too many errors stop the reader.
     #[cold]
     fn count_findings(&mut self) -> Result<(), Fatal> {
         let mut new = self.findings.split_off(self.counted);
@@ -127,7 +133,7 @@ impl Log {
     pub(crate) fn fatal(&mut self, fatal: Fatal) {
         let mut finding = self.placed(fatal.into_finding(self.trail.path()));
         finding.code = self.trail.malformed();
-        // A parser's complaint quotes the input.
+        // A parser's error message quotes the input, which could reveal the secret.
         if finding.rule == rule::MALFORMED && self.trail.field().is_some_and(Field::is_secret) {
             finding.message =
                 format!("{} is truncated or not well-formed; write `<` as `&lt;` and `&` as `&amp;`", self.name());
@@ -141,11 +147,12 @@ impl Log {
         self.findings.push_mut(Finding { code: self.trail.malformed(), breaks_schema: true, ..finding })
     }
 
+    /// Adds the current path in Rust and JSON names, and whether the input is JSON.
     fn placed(&self, finding: Finding) -> Finding {
         Finding { field: self.trail.keys(), is_about_json: self.syntax != Syntax::Xml, ..finding }
     }
 
-    /// Reports a slip that was corrected.
+    /// Reports a mistake that was corrected, as a warning.
     pub(crate) fn corrected(&mut self, rule: &'static str, what: &str) -> &mut Finding {
         let finding = self.error(rule, what.to_owned());
         finding.severity = Severity::Warning;
@@ -164,7 +171,7 @@ impl Log {
         finding.path = std::mem::take(&mut finding.path).child(step);
     }
 
-    /// Notes that the current place holds a blank, which validation must not judge.
+    /// Records that the current place contains a blank, so that validation reports nothing about it.
     pub(crate) fn mark_unread(&mut self) {
         self.budget.spend_on_path();
         self.unread.push(self.trail.path());

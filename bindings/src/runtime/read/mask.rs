@@ -4,8 +4,8 @@ const PASSWORD: &str = "password";
 
 /// Replaces the content of every password element or JSON key with asterisks, byte for byte.
 ///
-/// It works on broken input too: it matches a misspelt name, and where the value has no clear end
-/// it masks all that could belong to it.
+/// It also works on malformed input. It recognises a misspelt name, and if the value has no clear end, it masks all
+/// the text that could belong to the value.
 ///
 /// ```
 /// let masked = tnt_bindings::mask_passwords("<PASWORD>a<b</PASWORD><APPID>IN</APPID>");
@@ -22,6 +22,7 @@ pub fn mask_passwords(text: &str) -> String {
     masked + rest
 }
 
+/// The byte range of the first password value in the text.
 fn next_password(text: &str) -> Option<(usize, usize)> {
     let mut position = 0;
     loop {
@@ -44,12 +45,13 @@ fn next_password(text: &str) -> Option<(usize, usize)> {
     }
 }
 
+/// The byte range of the next word that looks like the name of a password field.
 fn next_password_word(text: &str, mut position: usize) -> Option<(usize, usize)> {
     loop {
         let start = position + text[position..].find(|c: char| c.is_ascii_alphabetic())?;
         let length = text[start..].find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(text.len() - start);
         position = start + length;
-        // Without its `>`, a start tag runs into the password.
+        // If a start tag lacks its `>`, the name and the password form one word.
         let is_unclosed = !text[position..].starts_with(['>', '"'])
             && text[start..position].get(..PASSWORD.len()).is_some_and(|head| head.eq_ignore_ascii_case(PASSWORD));
         if is_unclosed {

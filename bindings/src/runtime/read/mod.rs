@@ -1,4 +1,11 @@
-//! From bytes to a value with its findings, for XML and JSON alike.
+//! The code that the XML and JSON readers share.
+//!
+//! `decode` turns the input bytes into text. A reader then fills a blank value, and passes the text of each leaf to
+//! `Log::store`. The `Log` tracks the position, the findings and the memory budget.
+//!
+//! Problems have three levels. A mistake with only one possible meaning is corrected, and causes a warning. Most
+//! other problems cause an error, but reading continues, so that one run reports them all. A `Fatal` error stops the
+//! reader.
 
 mod budget;
 mod decode;
@@ -19,16 +26,17 @@ pub(crate) use suggest::suggest;
 use crate::runtime::finding::Finding;
 use crate::runtime::path::Path;
 
-/// The largest input that is read: 64 MiB.
+/// The maximum size of the input: 64 MiB.
 pub const MAX_INPUT_BYTES: usize = 64 << 20;
 
-/// The deepest nesting that is read.
+/// The maximum depth of nested elements.
 pub const MAX_DEPTH: usize = 64;
 
-/// The most attributes that one element may have.
+/// The maximum number of attributes on one element.
 pub const MAX_ATTRIBUTES: usize = 64;
 
-/// Every rule that the readers raise. They judge the text, so the table does not declare them.
+/// The names of the rules that the readers raise. These rules check the text, so they are not in the constraints
+/// table.
 pub(crate) mod rule {
     pub const LIMIT: &str = crate::runtime::tally::LIMIT_RULE;
     pub const ENCODING: &str = "encoding";
@@ -41,7 +49,7 @@ pub(crate) mod rule {
     pub const MISSING: &str = "missing-value";
     pub const UNREADABLE: &str = "unreadable-value";
 
-    /// A value that cannot be written. No policy waives it, so a valid value can always be sent.
+    /// A value that cannot be written. No policy can waive this rule, so a valid value can always be sent.
     pub const UNWRITABLE: &str = "unwritable-value";
 
     pub const ORDER: &str = "element-order";
@@ -55,7 +63,7 @@ pub(crate) mod rule {
     pub const ZONE: &str = "time-zone";
     pub const LEFT_OUT: &str = "left-out";
 
-    /// The faults, which no policy waives.
+    /// The errors, which no policy can waive.
     pub const FAULTS: [&str; 11] = [
         LIMIT, ENCODING, MALFORMED, WRONG_ROOT, UNKNOWN, REPEATED, CHOICE, STRAY_TEXT, MISSING, UNREADABLE, UNWRITABLE,
     ];
@@ -65,10 +73,10 @@ pub(crate) mod rule {
         [ORDER, SUPPLIED, DROPPED, TAG_CASE, CODE_CASE, AMPERSAND, DECIMAL_COMMA, SPELLING, ZONE, LEFT_OUT];
 }
 
-/// Ends the warning about a correction, where there is evidence for that.
+/// Appended to the warning about a correction, if there is evidence that TNT would refuse the original.
 pub(crate) const REFUSED_AS_WRITTEN: &str = ". TNT would refuse the file as written";
 
-/// A fault after which nothing more can be read.
+/// An error after which nothing more can be read. It contains the rule, the offset and the message.
 #[derive(Debug)]
 pub(crate) struct Fatal(Box<(&'static str, Option<usize>, String)>);
 

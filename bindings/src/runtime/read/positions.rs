@@ -1,11 +1,12 @@
-//! Finding paths in the text again.
+//! Finds where paths are in the text. Validation sees only the value, so the text is read a second time to locate its
+//! findings.
 
 use std::collections::HashMap;
 
 use crate::runtime::model::{Place, Trail};
 use crate::runtime::path::{Path, Step};
 
-/// The offsets of some paths, and of their ancestors in case they are absent from the text.
+/// The offsets of the wanted paths. Their ancestors are included, because a path may be absent from the text.
 pub(crate) struct Positions(HashMap<Vec<Step>, Option<usize>>);
 
 impl Positions {
@@ -28,6 +29,7 @@ impl Positions {
         }
     }
 
+    /// The offset of `path`, or of its nearest ancestor that is in the text.
     pub(crate) fn nearest(&self, path: &Path) -> Option<usize> {
         path.ancestry().find_map(|steps| *self.0.get(steps)?)
     }

@@ -1,4 +1,4 @@
-//! Puts a leaf's text in its field, for XML and JSON alike.
+//! Parses a leaf's text and stores it in its field, for both XML and JSON.
 
 use super::{Log, Syntax, rule};
 use crate::runtime::finding::{Finding, Severity, quote};
@@ -6,7 +6,8 @@ use crate::runtime::model::{Codes, Content, Field, Holder, Slot, ViewMut, has_lo
 use crate::runtime::value::{Buffer, Correction, Fault, Kind, Value};
 
 impl Log {
-    /// Handles the absence of the current field, which the schema demands.
+    /// Handles a field that the schema requires but the text lacks. It supplies a default or an empty value if the
+    /// field allows one, and otherwise reports an error.
     pub(crate) fn missing(&mut self, field: &'static Field, slot: &mut dyn Slot) {
         let name = self.name();
         if field.default.is_none() && !field.may_be_empty {
@@ -31,8 +32,8 @@ impl Log {
         finding.code = code.or(finding.code);
     }
 
-    /// Stores trimmed text in the current field. Returns whether the slot gained an item; in a
-    /// reply, the caller keeps text that it did not.
+    /// Stores trimmed text in the current field. Returns whether the slot gained an item. In a reply, the caller
+    /// keeps text that was not stored as untyped content.
     #[inline(always)]
     pub(crate) fn store(&mut self, field: &'static Field, slot: &mut dyn Slot, text: &str, is_reply: bool) -> bool {
         if text.is_empty() {
@@ -56,7 +57,8 @@ impl Log {
         !self.is_reply() && value.kind() == Kind::Code && has_lower_case(text)
     }
 
-    /// Makes what it can of text that was not just as it should be.
+    /// Handles text that is not in its standard form. It reports the correction, or returns why the text is
+    /// unreadable.
     #[cold]
     fn correct(
         &mut self,
@@ -69,7 +71,7 @@ impl Log {
             Ok(Some(correction)) => correction,
             Ok(None) if value.parse(&text.to_ascii_uppercase(), field.format).is_ok() => Correction::Case,
             Ok(None) => return Ok(()),
-            // JSON may use the XML's spelling in place of its own.
+            // JSON input may also use the field's XML format.
             Err(_) if self.syntax.format(field) != field.format && value.parse(text, field.format).is_ok() => {
                 Correction::Spelling
             }
@@ -79,7 +81,7 @@ impl Log {
         Ok(())
     }
 
-    /// A default is spelt as in XML, whatever is being read.
+    /// Stores a default, which is in the XML format even when the input is JSON.
     fn store_default(&mut self, field: &'static Field, slot: &mut dyn Slot, text: &str) -> bool {
         let ViewMut::Value(value) = slot.add() else { return false };
         if let Err(fault) = value.parse(text, field.format) {
@@ -88,6 +90,7 @@ impl Log {
         true
     }
 
+    /// Handles empty text. Returns whether the slot gained an item.
     fn store_empty(&mut self, field: &'static Field, slot: &mut dyn Slot, is_reply: bool) -> bool {
         let Content::Value(kind) = (field.content)() else { return false };
         if let Some(meaning) = field.when_empty {
@@ -172,7 +175,7 @@ impl Log {
     }
 }
 
-/// TNT's XSD types only its numbers; to it, every other value is a string.
+/// TNT's XSD gives a type only to numbers. It treats every other value as a string.
 fn is_typed_by_schema(field: &Field) -> bool {
     matches!((field.content)(), Content::Value(kind) if kind.is_number())
 }

@@ -1,4 +1,4 @@
-//! "Did you mean".
+//! Suggestions for "did you mean" messages.
 
 /// The candidate that `name` is most likely a misspelling of.
 pub(crate) fn suggest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {

@@ -1,11 +1,12 @@
-//! What a message's `after_reading` function can do to a draft.
+//! The changes that a message's `after_reading` function can make to a draft.
 
 use super::Draft;
 use crate::runtime::finding::{Finding, Severity};
 use crate::runtime::read::{REFUSED_AS_WRITTEN, Syntax, rule};
 
 impl<T> Draft<'_, T> {
-    /// For a service that checks its XSD: says so of each correction that the XSD would not allow.
+    /// For a service that validates requests against its XSD. If the XSD does not allow the text before a correction,
+    /// this adds to the warning that TNT would refuse the file.
     pub(crate) fn note_refusals(&mut self) {
         let is_refused = |finding: &&mut Finding| {
             !finding.is_error() && finding.breaks_schema && !finding.message.ends_with(REFUSED_AS_WRITTEN)
@@ -15,7 +16,8 @@ impl<T> Draft<'_, T> {
         }
     }
 
-    /// Makes a plain warning of each finding that `correct` mends. It returns the rule, and what it did.
+    /// Calls `correct` for each finding. If `correct` fixes the problem, it returns a rule name and a message that
+    /// describes the fix. The finding then becomes a warning with no code.
     pub(crate) fn correct(&mut self, mut correct: impl FnMut(&mut T, &Finding) -> Option<(&'static str, String)>) {
         for finding in &mut self.findings {
             let Some((rule, message)) = correct(&mut self.value, finding) else { continue };

@@ -11,12 +11,12 @@ use crate::runtime::read::{Syntax, rule};
 use crate::runtime::validate;
 use crate::runtime::validate::{PathSet, Policy, Valid};
 
-/// What [`Source::read`] made of a text: a value, which may have holes, and the findings.
+/// The result of [`Source::read`]: a value, which may be incomplete, and the findings.
 pub struct Draft<'a, T> {
     pub(super) source: &'a Source<'a>,
     pub(super) value: T,
     pub(super) findings: Vec<Finding>,
-    /// The holes: places that hold a blank because the text gave no readable value.
+    /// The paths that contain a blank, because the text had no readable value there.
     pub(super) unread: Vec<Path>,
 }
 
@@ -49,7 +49,7 @@ impl<'a, T: Element> Draft<'a, T> {
         self.unread.iter().any(|unread| unread.to_string() == path)
     }
 
-    /// Lets `set` supply the value at `path`, and forgets what was wrong with the one in the text.
+    /// Lets `set` supply the value at `path`, and removes the findings about the value that was in the text.
     pub(crate) fn replace(&mut self, path: &str, set: impl FnOnce(&mut T)) {
         set(self.value_mut());
         let about_value = [rule::MISSING, rule::UNREADABLE, rule::SPELLING, rule::ZONE];
@@ -57,25 +57,26 @@ impl<'a, T: Element> Draft<'a, T> {
         self.unread.retain(|unread| unread.to_string() != path);
     }
 
-    /// Forgets the corrections that reading made at these places, whose values have changed since.
+    /// Removes the reader's warnings at these paths, because their values have changed since they were read.
     pub(crate) fn forget_corrections(&mut self, places: &HashSet<&Path>) {
         self.findings.retain(|finding| finding.is_error() || !places.contains(&finding.path));
     }
 
-    /// Rewrites all text but the login in ASCII, and returns the places that changed.
+    /// Converts all text except the login to ASCII, and returns the paths that changed.
     #[cfg(feature = "transliterate")]
     pub fn transliterate(&mut self) -> Vec<Path> {
         crate::runtime::transliterate::transliterate(&mut self.value)
     }
 
-    /// Validates whatever could be read, so that one run reports every fault, each with its line.
-    /// A policy can waive a correction, but not a value that could not be read.
+    /// Validates everything that could be read, so that one run reports every problem, each with its line. A policy
+    /// can waive a correction, but not a value that could not be read.
     pub fn validate(mut self, policy: &Policy) -> Result<Valid<T>, Findings>
     where
         T: Validate,
     {
         let (mut rule_findings, not_required) = validate::run(&self.value, policy, &PathSet::new(&self.unread));
-        // The schema still needs a value there, but the rule whose code the reader gave does not.
+        // The reader reported these missing values with the code of a `required` rule, but that rule does not apply
+        // here. The schema still requires the values, so use the code for a malformed message.
         for finding in self
             .findings
             .iter_mut()

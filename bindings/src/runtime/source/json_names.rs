@@ -1,4 +1,4 @@
-//! Rules speak in XML names. For a JSON file, their messages are put in its names.
+//! Validation messages use XML names. For JSON input, this module replaces those names with the JSON keys.
 
 use crate::runtime::finding::Finding;
 use crate::runtime::model::{Field, Resolved, Shape};
@@ -26,7 +26,7 @@ pub(super) fn translate(finding: &mut Finding, root: &'static Shape) {
     finding.is_about_json = true;
 }
 
-/// A word, a whole quotation, or else one character.
+/// The length of the first token, which is a word, a quoted string or a single character.
 fn token_length(text: &str) -> usize {
     let is_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
     let mut characters = text.char_indices();
@@ -45,7 +45,7 @@ fn token_length(text: &str) -> usize {
     }
 }
 
-/// The nearest field with this tag, unless the word is more likely prose or a country's code.
+/// The nearest field with this tag, unless the word is more likely to be ordinary text or a country code.
 fn field_named(word: &str, after: &str, place: &Resolved) -> Option<&'static Field> {
     if let Some(own) = place.field.filter(|field| field.name == word && !after.starts_with(" number")) {
         return Some(own);

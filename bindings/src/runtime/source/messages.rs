@@ -3,7 +3,7 @@
 use super::{Element, Source};
 use crate::runtime::finding::{Finding, Findings};
 
-/// Declares `Message`. The first request is what JSON without a `"message"` key holds.
+/// Declares a service's `Message` enum. JSON without a `"message"` key is read as the first request type.
 macro_rules! messages {
     (
         $(#[$doc:meta])*
@@ -30,8 +30,9 @@ macro_rules! messages {
             type Checker = fn(&Source<'_>, &Policy) -> Result<Vec<Finding>, Findings>;
 
             impl Message {
-                /// Reads whichever message the source holds, with the warnings from reading it. XML is
-                /// told by its root, and JSON by its `"message"` key, without which it is a request.
+                /// Reads any message of this service, and returns it with the reader's warnings. In XML, the root
+                /// element decides the message type. In JSON, the `"message"` key decides it, and JSON without that
+                /// key is a request.
                 pub fn read(source: &Source<'_>) -> Result<(Self, Vec<Finding>), Findings> {
                     let readers: &[Reader] = &[
                         $(|source| read_as(source, Self::$request),)+
@@ -40,7 +41,7 @@ macro_rules! messages {
                     readers[source.identify(&Self::shapes())?](source)
                 }
 
-                /// Reads whichever message the XML holds.
+                /// Reads any message of this service from XML.
                 pub fn from_xml(input: impl AsRef<[u8]>) -> Result<Self, Findings> {
                     Self::read(&Source::xml(input.as_ref())?).map(|(message, _)| message)
                 }
@@ -70,7 +71,7 @@ macro_rules! messages {
                     }
                 }
 
-                /// Whether it is sent to TNT, and is no reply.
+                /// Whether the message is a request to TNT, and not a reply.
                 pub fn is_request(&self) -> bool {
                     matches!(self, $(Self::$request(_))|+)
                 }
@@ -90,7 +91,8 @@ macro_rules! messages {
                     [$($request_type::rule_names(),)+].concat()
                 }
 
-                /// A reply is read as the first request, whose reader then names the mistake.
+                /// Reads and validates a request. A reply is read as the first request type, so that the reader
+                /// reports the wrong message type.
                 pub(crate) fn check(source: &Source<'_>, policy: &Policy) -> Result<Vec<Finding>, Findings> {
                     let checkers: &[Checker] = &[
                         $(|source, policy| Ok(source.read::<$request_type>()?.validate(policy)?.warnings().to_vec()),)+

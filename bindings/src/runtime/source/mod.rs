@@ -1,4 +1,5 @@
-//! The top of the runtime: decoded input, which picks its reader, and the traits that users call.
+//! The top layer of the runtime: the decoded input, which chooses the XML or JSON reader, and the traits that users
+//! call.
 
 mod corrections;
 mod draft;
@@ -21,7 +22,7 @@ use crate::runtime::path::Path;
 use crate::runtime::read::{Fatal, Log, Positions, Syntax, count_lines, decode, mask_passwords};
 use crate::runtime::xml;
 
-/// The text of a message, for when you want its findings with their lines.
+/// The text of a message. Use it when you want findings with line numbers.
 ///
 /// UTF-8 and UTF-16 are detected. Other bytes are read in the encoding that the XML declares, or
 /// else as Windows-1252. Input above [`MAX_INPUT_BYTES`](crate::MAX_INPUT_BYTES) is refused, and
@@ -65,7 +66,7 @@ impl<'a> Source<'a> {
         mask_passwords(&self.text)
     }
 
-    /// The decoded text. A request's text holds its password; [`masked_text`](Self::masked_text) does not.
+    /// The decoded text. A request's text contains its password, which [`masked_text`](Self::masked_text) hides.
     pub fn expose_text(&self) -> &str {
         &self.text
     }
@@ -75,8 +76,8 @@ impl<'a> Source<'a> {
         self.syntax != Syntax::Xml
     }
 
-    /// Reads as far as possible. It only fails outright when the text is not well-formed, has the
-    /// wrong root or breaks a limit; every other fault is among the draft's findings.
+    /// Reads as much as possible. It returns `Err` only when the text is not well-formed, has the wrong root or
+    /// exceeds a limit. Every other problem is listed in the draft's findings.
     pub fn read<T: Element>(&self) -> Result<Draft<'_, T>, Findings> {
         let mut value = T::blank();
         let mut log = Log::new(T::type_shape(), self.syntax);
@@ -99,7 +100,7 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Which of these messages the text holds.
+    /// Returns the index in `shapes` of the message that the text contains.
     pub(crate) fn identify(&self, shapes: &[&'static Shape]) -> Result<usize, Findings> {
         let found = match self.syntax {
             Syntax::Xml => xml::identify(&self.text, shapes),
@@ -113,8 +114,8 @@ impl<'a> Source<'a> {
         })
     }
 
-    /// Places findings about a value in the text. Reading again only when there are some keeps the
-    /// cost away from valid messages.
+    /// Gives each validation finding its location, by reading the text a second time. A message with no such findings
+    /// is read only once.
     fn locate<T: Element>(&self, findings: &mut [Finding]) {
         let is_unplaced = |finding: &Finding| finding.location.is_none();
         if !findings.iter().any(is_unplaced) {

@@ -4,7 +4,8 @@ use super::Element;
 use crate::runtime::finding::{Finding, Findings};
 use crate::runtime::validate::{Check, NON_ASCII, PathSet, Policy, Valid, remove_consequences, run};
 
-/// The most characters that a field may have, by the constraints table. `probe` must have too many there.
+/// The maximum length of a field, according to the constraints table. It validates `probe` to find the limit, so that
+/// field of `probe` must be too long.
 pub(crate) fn length_limit(probe: &impl Validate, field: &str) -> usize {
     let findings = probe.findings(&Policy::without_clock());
     let errors = findings.iter().filter(|finding| finding.is_error() && finding.field == field);
@@ -21,7 +22,7 @@ pub trait Validate: Element + Check {
         findings
     }
 
-    /// Proves the value valid, or lists all that is wrong with it. To keep an invalid value, call
+    /// Returns the value as [`Valid`], or lists all its problems. To keep an invalid value, call
     /// [`findings`](Self::findings) first.
     fn validate(self, policy: &Policy) -> Result<Valid<Self>, Findings> {
         let findings = self.findings(policy);

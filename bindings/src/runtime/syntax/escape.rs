@@ -1,8 +1,9 @@
-//! Which characters XML can carry, and how.
+//! Which characters XML allows, and how they are escaped.
 
-/// The first character that XML 1.0 cannot carry, even as a reference, with its offset.
+/// The first character that XML 1.0 does not allow, even as a reference, with its offset.
 pub(crate) fn forbidden_character(text: &str) -> Option<(usize, char)> {
-    // 0xEF starts U+FFFE and U+FFFF. No early exit within a chunk, so that it vectorises.
+    // 0xEF is the first byte of U+FFFE and U+FFFF. There is no early exit within a chunk, so that the compiler can
+    // vectorise the loop.
     let is_suspect = |byte: u8| ((byte < 0x20) & (byte != b'\n') & (byte != b'\t') & (byte != b'\r')) | (byte == 0xEF);
     let has_suspect = |chunk: &[u8]| {
         let is_printable = chunk.iter().fold(0, |most: u8, byte| most.max(byte.wrapping_sub(0x20))) < 0xEF - 0x20;
@@ -37,9 +38,9 @@ pub(crate) fn is_plain(text: &str) -> bool {
     text.bytes().fold(true, |all, byte| all & IS_PLAIN[usize::from(byte)])
 }
 
-/// Parsers turn a literal carriage return into a line feed, and line breaks and tabs in an
-/// attribute into spaces, so those become references too. So do the C1 controls, which a terminal
-/// would obey.
+/// Appends escaped text. Parsers turn a literal carriage return into a line feed, and line breaks and tabs in an
+/// attribute into spaces, so those characters are escaped too. So are the C1 control characters, which a terminal
+/// would interpret.
 pub(crate) fn push_escaped(out: &mut String, text: &str, in_attribute: bool) {
     let needs_reference = |c: char| match c {
         '"' | '\n' | '\t' => in_attribute,
@@ -64,6 +65,7 @@ pub(crate) enum Reference {
     Character(char),
     /// Not a reference at all: an ampersand with a semicolon somewhere after it.
     BareAmpersand,
+    /// An entity or character that is not accepted, with the error message.
     Refused(String),
 }
 
@@ -93,7 +95,7 @@ pub(crate) fn resolve(name: &str) -> Reference {
     }
 }
 
-/// Resolves the references in `raw`, and says whether it held a bare `&`.
+/// Resolves the references in `raw`, and returns whether it contained a bare `&`.
 pub(crate) fn unescape(raw: &str) -> Result<(String, bool), String> {
     let mut pieces = raw.split('&');
     let mut text = pieces.next().unwrap_or_default().to_owned();

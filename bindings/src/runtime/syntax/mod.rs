@@ -1,4 +1,5 @@
-//! XML as text: which characters it carries, and how plain tags are printed and scanned. It knows no message type.
+//! Low-level XML syntax: which characters are allowed, and how plain tags are printed and scanned. It does not depend
+//! on any message type.
 
 pub(crate) mod escape;
 pub(crate) mod printer;

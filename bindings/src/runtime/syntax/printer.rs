@@ -1,4 +1,4 @@
-//! The sink that makes a string.
+//! Prints XML to a string.
 
 use super::escape::{is_plain, push_escaped};
 use crate::runtime::value::{Buffer, Format, Value};
@@ -9,7 +9,7 @@ pub(crate) enum Layout {
     Indented,
 }
 
-/// Takes names and text that XML can carry, unescaped.
+/// Receives the writer's output. Names and text contain only characters that XML allows, and are not yet escaped.
 pub(crate) trait Sink {
     fn instruction(&mut self, target: &str, data: &str);
     fn open(&mut self, name: &str);
@@ -17,7 +17,7 @@ pub(crate) trait Sink {
     fn text(&mut self, text: &str);
     fn close(&mut self, name: &str);
 
-    /// The sink itself, if it is the one that derived code can write to directly.
+    /// Returns `self` if this sink is a [`Printer`], which derived code can write to directly.
     fn as_printer(&mut self) -> Option<&mut Printer> {
         None
     }
@@ -30,6 +30,7 @@ pub struct Printer {
     last: Last,
 }
 
+/// What was printed last.
 #[derive(Clone, Copy, PartialEq)]
 enum Last {
     /// A start tag that still lacks its `>`.
@@ -50,7 +51,7 @@ impl Printer {
         self.out
     }
 
-    /// Writes an element if it is a value that needs no escaping, and says whether it did.
+    /// Writes an element if its value is not empty and needs no escaping. Returns whether it wrote the element.
     #[inline(always)]
     pub fn plain_leaf(
         &mut self,

@@ -1,9 +1,10 @@
-//! The plainest forms of XML, which nearly all of a message has. Each function takes one from the start of
-//! some text and returns what follows it, or declines and leaves it to the general parser.
+//! Fast scanners for the simplest forms of XML, which make up nearly all of a message. A scanner matches one form at
+//! the start of the text, and returns the text that follows. If it does not match, the general parser handles the
+//! text.
 
 const CDATA: (&str, &str) = ("<![CDATA[", "]]>");
 
-/// Tags are short, and for those two comparisons of fixed size beat a call to `memcmp`.
+/// Like `str::strip_prefix`. For text as short as a tag, two fixed-size comparisons are faster than `memcmp`.
 #[inline(always)]
 pub(crate) fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
     let (start, rest) = text.split_at_checked(prefix.len())?;
@@ -31,7 +32,7 @@ pub(crate) fn content(text: &str) -> Option<(&str, &str)> {
     Some((content, rest.strip_prefix(CDATA.1)?))
 }
 
-/// The first `<` or `&`, found eight bytes at a time. Values are too short to pay for a call to `memchr`.
+/// Finds the first `<` or `&`, eight bytes at a time. Values are so short that a call to `memchr` would be slower.
 #[inline]
 fn markup_position(bytes: &[u8]) -> Option<usize> {
     let each = |byte: u8| u64::from_le_bytes([byte; 8]);
@@ -44,7 +45,7 @@ fn markup_position(bytes: &[u8]) -> Option<usize> {
     })
 }
 
-/// Whitespace before a tag.
+/// Skips whitespace, but only if a tag follows it.
 #[inline(always)]
 pub(crate) fn after_indentation(text: &str) -> &str {
     if text.starts_with('<') {
@@ -81,7 +82,7 @@ pub(crate) fn attribute(text: &str) -> Option<((&str, &str), &str)> {
     Some(((key, value), rest.strip_prefix('"')?))
 }
 
-/// As [`str::trim`], which is slow to find that there is nothing to do.
+/// Like [`str::trim`], but faster when there is nothing to trim.
 #[inline(always)]
 pub(crate) fn trimmed(text: &str) -> &str {
     match text.as_bytes() {

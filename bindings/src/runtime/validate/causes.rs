@@ -1,4 +1,4 @@
-//! One fault gives one finding: drops what merely follows from another.
+//! Removes findings that are only consequences of another finding, so that each problem is reported once.
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,7 +15,7 @@ pub(crate) fn remove_consequences(root: &dyn Record, findings: &mut Vec<Finding>
     }
 }
 
-/// Of a value's errors, the first with a suggestion says most, and else the first.
+/// Keeps the most useful error for each value: the first with a suggestion, or else the first.
 fn keep_one_for_each_value(root: &dyn Record, findings: &mut Vec<Finding>) {
     let mut best: HashMap<&Path, usize> = HashMap::new();
     for (index, finding) in findings.iter().enumerate().filter(|(_, finding)| finding.is_error()) {
@@ -38,9 +38,10 @@ fn keep_one_for_each_value(root: &dyn Record, findings: &mut Vec<Finding>) {
     findings.retain(|_| dropped.next() != Some(true));
 }
 
-/// A block with nothing in it, and whether it may be left out.
+/// The path of each block whose values are all blank, and whether the block is optional.
 type EmptyBlocks = HashMap<Vec<Step>, bool>;
 
+/// Replaces the findings inside each empty block with one error about the block.
 fn merge_empty_blocks(root: &dyn Record, findings: &mut Vec<Finding>) {
     let errors = findings.iter().filter(|finding| finding.is_error());
     let search = Search {
@@ -77,9 +78,11 @@ fn about_block(first: Finding, root: &dyn Record, path: Path, is_optional: bool)
     Finding { path, field: keys, location: None, message, limit: None, actual: None, ..first }
 }
 
+/// Finds the empty blocks that contain errors.
 struct Search<'a> {
+    /// The ancestors of every error's path.
     with_errors: HashSet<&'a [Step]>,
-    /// The places that hold a blank because the text gave them no value.
+    /// The paths that contain a blank, because the text had no value there.
     missing: HashSet<&'a [Step]>,
 }
 
@@ -100,12 +103,14 @@ impl Search<'_> {
         });
     }
 
-    /// A single blank is a fault of that value, so it takes two to make a block.
+    /// Whether the record has at least two values, and all are blank. A single blank is reported as an error of that
+    /// value.
     fn is_empty(&self, record: &dyn Record, trail: &mut Trail) -> bool {
         let mut blanks = 0;
         self.count_blanks(record, trail, &mut blanks) && blanks > 1
     }
 
+    /// Counts the record's values, and returns whether all of them are blank.
     fn count_blanks(&self, record: &dyn Record, trail: &mut Trail, blanks: &mut usize) -> bool {
         each_item(record, trail, &mut |trail, item| match item {
             View::Record(child) => self.count_blanks(child, trail, blanks),
@@ -117,7 +122,7 @@ impl Search<'_> {
     }
 }
 
-/// Visits a record's items for as long as `visit` returns true, and says whether it always did.
+/// Visits a record's items until `visit` returns false. Returns whether `visit` always returned true.
 fn each_item(record: &dyn Record, trail: &mut Trail, visit: &mut dyn FnMut(&mut Trail, View<'_>) -> bool) -> bool {
     record.shape().fields.iter().enumerate().all(|(index, field)| {
         let mut items = record.slot(index).into_iter().flat_map(|slot| slot.items()).enumerate();

@@ -13,20 +13,22 @@ use crate::runtime::path::{Path, Step};
 use crate::runtime::read::rule::UNWRITABLE;
 use crate::runtime::tally::Tally;
 
-/// A rule's row in the table, apart from its arguments.
+/// A rule's name, codes and options from the constraints table. Its arguments are passed separately.
 pub struct Rule {
     pub name: &'static str,
     pub codes: Codes,
     pub warn: bool,
     /// The child that a finding points at.
     pub at: &'static str,
-    /// The elements that the rule depends on. It stays quiet when one could not be read.
+    /// The elements that the rule depends on, separated by spaces. The rule reports nothing if one of them could not
+    /// be read.
     pub reads: &'static str,
-    /// The elements whose errors it would only repeat. It stays quiet when one has an error.
+    /// The elements whose errors would also break this rule. The rule reports nothing if one of them has an error.
     pub follows: &'static str,
-    /// The path, from the root, of values that this field repeats. What is wrong with one is said there.
+    /// The path, from the root, of the values that this field repeats. A problem with such a value is reported at the
+    /// original.
     pub echoes: &'static str,
-    /// What to do, in place of the rule's own advice.
+    /// Advice that replaces the rule's default advice.
     pub hint: &'static str,
 }
 
@@ -35,26 +37,30 @@ impl Rule {
         if self.warn { Severity::Warning } else { Severity::Error }
     }
 
+    /// The hint if there is one, otherwise `own`.
     pub(crate) fn advice<'a>(&self, own: &'a str) -> &'a str {
         if self.hint.is_empty() { own } else { self.hint }
     }
 }
 
+/// The state that every rule function receives: the policy, the current position and the findings so far.
 pub struct Context<'a> {
     pub(crate) policy: &'a Policy,
     pub(crate) trail: Trail,
     root: &'a dyn Record,
+    /// The paths where the reader left a blank. Findings about them would be false, and are dropped.
     unread: &'a PathSet,
     /// The places that have an error.
     with_errors: PathSet,
     findings: Vec<Finding>,
     tally: Tally,
+    /// The unread paths whose `required` rule does not apply.
     not_required: HashSet<Path>,
-    /// The texts at each path that a rule says it echoes.
+    /// A cache of the texts at each [`Rule::echoes`] path.
     echoed: BTreeMap<&'static str, HashSet<&'a str>>,
 }
 
-/// The finding just reported, unless it was waived.
+/// The finding that was just reported, so that the rule can add details. It is `None` if the finding was dropped.
 pub(crate) struct Reported<'f>(Option<&'f mut Finding>);
 
 impl<'a> Context<'a> {
@@ -72,12 +78,13 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// The findings, and the unread places whose `required` rule turned out not to apply.
+    /// Returns the findings, and the unread paths whose `required` rule does not apply.
     pub(super) fn finish(mut self) -> (Vec<Finding>, HashSet<Path>) {
         self.findings.extend(self.tally.notices());
         (self.findings, self.not_required)
     }
 
+    /// Records that the current field's `required` rule does not apply, because its `when` condition is false.
     pub fn not_required(&mut self) {
         if !self.unread.places.is_empty() {
             self.not_required.extend(Some(self.trail.path()).filter(|path| self.unread.places.contains(path.steps())));
@@ -94,17 +101,18 @@ impl<'a> Context<'a> {
         self.trail.leave();
     }
 
+    /// The number of findings so far.
     #[inline]
     pub fn count(&self) -> usize {
         self.findings.len()
     }
 
-    /// The finding that was reported last, if the count has grown.
+    /// The last finding, if there are more than `count` findings.
     pub fn reported_since(&mut self, count: usize) -> Option<&mut Finding> {
         self.findings.get_mut(count..)?.last_mut()
     }
 
-    /// Whether the rule's field only repeats this text from elsewhere.
+    /// Whether this text also appears at the rule's `echoes` path.
     pub(crate) fn is_echo(&mut self, rule: &Rule, text: &str) -> bool {
         let root = self.root;
         let gather = || {
@@ -186,11 +194,11 @@ impl Reported<'_> {
     }
 }
 
-/// The places where a reader left a blank. What is said about those would be a false alarm.
+/// A set of paths, indexed so that it is fast to ask which of them are below an element.
 #[derive(Default)]
 pub(crate) struct PathSet {
     places: HashSet<Vec<Step>>,
-    /// For each ancestor of such a place, the names of the places beneath it.
+    /// For each ancestor of a path in the set, the last names of the paths below it.
     names_below: HashMap<Vec<Step>, HashSet<String>>,
 }
 
@@ -211,12 +219,13 @@ impl PathSet {
         }
     }
 
+    /// Whether `path`, one of its ancestors or an element that the rule reads is in the set.
     fn hides(&self, path: &Path, rule_owner: &Trail, reads: &str) -> bool {
         !self.places.is_empty()
             && (path.ancestry().any(|steps| self.places.contains(steps)) || self.has_any(rule_owner, reads))
     }
 
-    /// Whether a place with one of these names is beneath the rule's type.
+    /// Whether the set has a path that ends in one of these names, below the element that owns the rule.
     fn has_any(&self, rule_owner: &Trail, names: &str) -> bool {
         if self.places.is_empty() || names.is_empty() {
             return false;

@@ -1,4 +1,4 @@
-//! The common shapes of rule that compare fields, which name them by XML path.
+//! The general rules that compare fields. They identify the fields by XML path.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -12,10 +12,10 @@ use crate::runtime::read::suggest;
 use crate::runtime::tally::MAX_FINDINGS;
 use crate::runtime::value::{Buffer, Value};
 
-/// The most pairs of texts that are compared, to find what was meant.
+/// The maximum number of text comparisons for "did you mean" suggestions.
 const MAX_COMPARISONS: usize = 500_000;
 
-/// Once `given` has a value, `needed` must have one.
+/// If `given` has a value, `needed` must have one too.
 pub fn requires(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, given: &str, needed: &'static str) {
     if first(record, given, &mut cx.trail).is_some() {
         require_value(record, cx, rule, needed, format_args!("{given} is given"));
@@ -119,7 +119,7 @@ pub fn listed_in(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &
     for (_, text) in &wrong {
         *times.entry(text).or_default() += 1;
     }
-    // Looking for a near miss costs a pass over the list, so a flood of faults gets none.
+    // Each suggestion needs a pass over the list, so there are no suggestions when there are very many errors.
     let is_flood = times.len().saturating_mul(listed.len()) > MAX_COMPARISONS;
     let mut candidates = Vec::from_iter(listed.into_iter().filter(|_| !is_flood));
     candidates.sort_unstable();
@@ -136,8 +136,8 @@ pub fn listed_in(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &
     }
 }
 
-/// The non-blank texts at `path` that `is_wrong` picks, with their places. It stops one past the limit on
-/// findings, which is enough to reach that.
+/// The non-blank texts at `path` for which `is_wrong` is true, with their paths. It returns at most
+/// `MAX_FINDINGS + 1` texts, which is enough to exceed the limit on findings.
 pub(crate) fn texts_where<'a>(
     record: &'a dyn Record,
     path: &str,

@@ -1,4 +1,4 @@
-//! The rules that judge one field.
+//! The rules that check one field.
 
 use std::sync::OnceLock;
 
@@ -25,7 +25,7 @@ impl Pattern {
     }
 }
 
-/// What holds for every value: that it can be written, and that TNT can handle its characters.
+/// The checks for every value: it can be written, and TNT can handle its characters.
 #[inline]
 pub fn check_text(value: &impl Value, cx: &mut Context<'_>) {
     match value.as_text() {
@@ -76,7 +76,8 @@ fn shown(value: &dyn Value, text: &str) -> String {
     if value.kind() == Kind::Secret { "(secret)".to_owned() } else { quote(text) }
 }
 
-/// Runs a test on the value as it will be written, and reports what the test says is wrong.
+/// Runs `test` on the value's text as it will be written. To report a finding, `test` returns the limit and the end
+/// of the message.
 #[inline]
 fn check_written_text(
     value: &impl Value,
@@ -94,6 +95,7 @@ fn check_written_text(
     }
 }
 
+/// Always reports a finding. The derived code calls it only when the value is absent or blank.
 pub fn required<T: ?Sized>(_: &T, cx: &mut Context<'_>, rule: &Rule) {
     cx.report(rule, format!("{} is empty; {}", cx.name(), rule.advice("give it a value")));
 }
@@ -196,7 +198,7 @@ fn over_limit(rule: &Rule, advice: &str, limit: usize) -> String {
     }
 }
 
-/// Reports a field of a shared type that has a value where the schema lacks it.
+/// Reports a field of a shared type that has a value at a path where the schema does not allow the field.
 pub fn in_place(field: &'static Field, cx: &mut Context<'_>) {
     if !cx.trail.admits(field) {
         cx.enter(field, None);
@@ -205,7 +207,7 @@ pub fn in_place(field: &'static Field, cx: &mut Context<'_>) {
     }
 }
 
-/// A list must have as many items as its XSD demands.
+/// A list must have at least as many items as its XSD requires.
 #[inline]
 pub fn occurrences<T>(list: &[T], cx: &mut Context<'_>) {
     let min = cx.trail.field().map_or(0, |field| field.min);

@@ -1,4 +1,4 @@
-//! The rules that judge one number.
+//! The rules that check one number.
 
 use rust_decimal::Decimal;
 use rust_decimal::RoundingStrategy;
@@ -34,7 +34,8 @@ pub fn max(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decima
     }
 }
 
-/// Spares most comparisons the work of bringing both to one scale.
+/// A fast check that avoids converting both numbers to the same scale. If it returns false, the caller must compare
+/// them.
 #[inline]
 fn is_plainly_within(number: Decimal, limit: Decimal) -> bool {
     limit.is_sign_positive() && number.scale() >= limit.scale() && number.mantissa() <= limit.mantissa()
@@ -59,7 +60,8 @@ pub fn below(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Deci
     }
 }
 
-/// For a field whose limit is far above any parcel, or that has none.
+/// Reports a number so large that it is probably in the wrong unit. It is for a field that has no limit, or a limit
+/// far above any real parcel.
 pub fn plausible_measure(value: &impl Number, cx: &mut Context<'_>, rule: &Rule) {
     let units = cx.trail.field().map_or(&[][..], |field| field.mistaken_units);
     if let Some(least) = units.iter().map(|unit| unit.from).min() {
@@ -81,7 +83,7 @@ pub fn fraction_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, l
     too_many(cx, rule, Into::<Decimal>::into(*value).normalize().scale() as usize, "decimal places", limit);
 }
 
-/// The most characters that it can take, with a sign and a point.
+/// An upper bound on the number's length as text, including a sign and a decimal point.
 #[inline]
 pub(super) fn max_written_length(number: Decimal) -> usize {
     digit_count(number).max(number.scale() as usize + 1) + 2
@@ -94,7 +96,7 @@ fn digit_count(number: Decimal) -> usize {
     log.map_or(1, |log| log as usize + 1)
 }
 
-/// A number that takes more than `limit` characters: too precise, or too large.
+/// Reports a number that takes more than `limit` characters, because it is too precise or too large.
 pub(super) fn too_long(number: Decimal, cx: &mut Context<'_>, rule: &Rule, limit: usize, length: usize) {
     let rounded = rounded_to_fit(number, limit);
     let advice = match (rounded, unit(cx)) {
@@ -107,7 +109,7 @@ pub(super) fn too_long(number: Decimal, cx: &mut Context<'_>, rule: &Rule, limit
     cx.report(rule, message).limit(limit).suggest(rounded).actual(length);
 }
 
-/// It never rounds to nothing what was something.
+/// Rounds the number as little as possible to fit in `characters`. It never rounds a non-zero number to zero.
 fn rounded_to_fit(number: Decimal, characters: usize) -> Option<Decimal> {
     let at = |places: u32| match number.round_dp(places) {
         nearest if nearest.is_zero() => number.round_dp_with_strategy(places, RoundingStrategy::AwayFromZero),
@@ -119,7 +121,7 @@ fn rounded_to_fit(number: Decimal, characters: usize) -> Option<Decimal> {
         .find(|rounded| rounded.to_string().len() <= characters)
 }
 
-/// The unit that a number was probably given in, and its value in the right one.
+/// The unit that a number was probably given in by mistake, and its value in the field's own unit.
 fn converted(number: Decimal, cx: &Context<'_>, fits: impl Fn(Decimal) -> bool) -> Option<(&'static str, Decimal)> {
     let mut likely = cx.trail.field()?.mistaken_units.iter().filter(|unit| number >= unit.from.into());
     likely.find_map(|unit| {

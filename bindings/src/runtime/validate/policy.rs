@@ -1,4 +1,4 @@
-//! What the caller tells validation.
+//! The caller's settings for validation.
 
 use jiff::civil::DateTime;
 use rust_decimal::Decimal;
@@ -9,7 +9,7 @@ use crate::runtime::finding::{Finding, Severity, quote};
 use crate::runtime::path::Path;
 use crate::runtime::read::suggest;
 
-/// The time to judge dates by, and what you have agreed with TNT.
+/// Settings for validation: the current time for date checks, and the exceptions that you have agreed with TNT.
 ///
 /// ```
 /// use tnt_bindings::prelude::*;
@@ -24,13 +24,16 @@ use crate::runtime::read::suggest;
 pub struct Policy {
     pub(crate) now: Option<DateTime>,
     pub(crate) is_strict: bool,
+    /// The waived codes.
     codes: Vec<Code>,
+    /// The waived rule names, each with whether any service has a rule of that name.
     rules: Vec<(String, bool)>,
+    /// Replacement limits for `max` rules, newest first.
     maxima: Vec<(Code, Decimal)>,
 }
 
 impl Policy {
-    /// Judges dates as of `now`, the sender's local time.
+    /// Checks dates against `now`, which is the sender's local time.
     pub fn at(now: DateTime) -> Self {
         Self { now: Some(now), ..Self::without_clock() }
     }
@@ -46,18 +49,18 @@ impl Policy {
         Self { now: None, is_strict: false, codes: Vec::new(), rules: Vec::new(), maxima: Vec::new() }
     }
 
-    /// The same limits and waivers, as of another time.
+    /// Keeps the limits and waivers, and sets another time.
     pub fn as_of(self, now: DateTime) -> Self {
         Self { now: Some(now), ..self }
     }
 
-    /// Waives the findings that carry this code. A bare number is Shipping's.
+    /// Waives the findings that have this code. A bare number is a Shipping code.
     pub fn allow_code(mut self, code: impl Into<Code>) -> Self {
         self.codes.push(code.into());
         self
     }
 
-    /// `is_known` says whether any service has a rule of this name.
+    /// Waives a rule by name. `is_known` says whether any service has a rule of this name.
     pub(crate) fn with_waiver(mut self, name: String, is_known: bool) -> Self {
         self.rules.push((name, is_known));
         self

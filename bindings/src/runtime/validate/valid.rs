@@ -11,6 +11,8 @@ pub struct Valid<T> {
 }
 
 impl<T> Valid<T> {
+    /// Fails if any finding is an error. A strict policy also fails on warnings, except those about its own unknown
+    /// rule names.
     pub(crate) fn from_findings(value: T, findings: Vec<Finding>, policy: &Policy) -> Result<Self, Findings> {
         if findings.iter().any(|finding| finding.is_error() || (policy.is_strict && finding.rule != UNKNOWN_RULE)) {
             return Err(Findings(findings));
@@ -18,12 +20,12 @@ impl<T> Valid<T> {
         Ok(Self { value, warnings: findings })
     }
 
-    /// What validation found doubtful.
+    /// The warnings from validation.
     pub fn warnings(&self) -> &[Finding] {
         &self.warnings
     }
 
-    /// Gives up the proof, so that the value can be changed.
+    /// Returns the value, so that it can be changed. It then needs to be validated again.
     pub fn into_inner(self) -> T {
         self.value
     }

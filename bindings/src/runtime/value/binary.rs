@@ -1,9 +1,9 @@
-//! Bytes, as XML Schema's `base64Binary` carries them.
+//! Binary data, as in XML Schema's `base64Binary`.
 
 use super::{Buffer, Correction, Fault, Format, Kind, Value, ValueError, parse_text};
 
-/// Well-formed Base64 text. Decode [`as_str`](Self::as_str) with the `base64` crate's standard engine,
-/// and `parse` what that encodes.
+/// Well-formed Base64 text. To get the bytes, decode [`as_str`](Self::as_str) with the `base64` crate's standard
+/// engine. To create a value, encode the bytes with that engine and `parse` the result.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Base64(String);
 

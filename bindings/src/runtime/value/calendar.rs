@@ -129,7 +129,7 @@ struct XsdTime {
 fn xsd_time(text: &str) -> Option<XsdTime> {
     const PLACES: usize = 9;
     let local = without_zone(text);
-    // jiff would accept any other offset too, and drop it without a word.
+    // jiff would also accept any other offset, and silently drop it.
     let plain = Some(local.unwrap_or(text)).filter(|plain| !plain.contains(['+', '-', 'Z', 'z', '[']))?;
     let (clock, fraction) = plain.split_once('.').unwrap_or((plain, "0"));
     let (kept, finer) = fraction.split_at_checked(fraction.len().min(PLACES))?;
@@ -146,7 +146,7 @@ fn xsd_time(text: &str) -> Option<XsdTime> {
     Some(XsdTime { time, ends_day, correction })
 }
 
-/// What stands before a zone such as `Z` or `+01:00`, if there is one.
+/// The text before a zone such as `Z` or `+01:00`, or `None` if there is no zone.
 fn without_zone(text: &str) -> Option<&str> {
     let (local, zone) = match text.strip_suffix('Z') {
         Some(local) => (local, "+00:00"),
@@ -154,7 +154,7 @@ fn without_zone(text: &str) -> Option<&str> {
     };
     let (hours, minutes) = zone.strip_prefix(['+', '-'])?.split_once(':')?;
     let is_zone = number::<u8>(hours, 2)? <= 14 && number::<u8>(minutes, 2)? < 60;
-    // A second zone must not be read as well.
+    // Text with two zones is not accepted.
     let has_another = local.ends_with('Z') || local.rsplit_once(['+', '-']).is_some_and(|(_, end)| end.contains(':'));
     (is_zone && !has_another).then_some(local)
 }

@@ -1,4 +1,4 @@
-//! Leaf values, and how each is spelt.
+//! Leaf values, and how each type is parsed and formatted.
 
 mod binary;
 mod calendar;
@@ -13,15 +13,17 @@ pub use text::{Secret, code_text, parse_variant};
 
 use crate::runtime::finding::quote;
 
-/// Room for any value that is not already text.
+/// A buffer that is large enough to format any value that is not already text.
 pub type Buffer = arrayvec::ArrayString<64>;
 
+/// A leaf value, which is written as the text of an element or attribute.
 pub trait Value: std::any::Any {
     fn kind(&self) -> Kind;
 
-    /// Sets this value from trimmed text, and says so if the spelling was not TNT's.
+    /// Sets this value from trimmed text. Returns a correction if the text was not in TNT's format.
     fn parse(&mut self, text: &str, format: Format) -> Result<Option<Correction>, Fault>;
 
+    /// Formats this value as text. A value that is not already text is formatted in `buffer`.
     fn spell<'a>(&'a self, format: Format, buffer: &'a mut Buffer) -> Result<&'a str, Fault>;
 
     fn as_text(&self) -> Option<&str> {
@@ -38,15 +40,18 @@ pub trait Value: std::any::Any {
     }
 }
 
+/// The type of a leaf value.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     Text,
     Secret,
     /// An open set of upper-case codes.
     Code,
+    /// A closed set, with its allowed texts.
     Enum(&'static [&'static str]),
     Binary,
     Boolean,
+    /// An unsigned integer.
     Count,
     Integer,
     Decimal,
@@ -66,10 +71,12 @@ impl Kind {
     }
 }
 
+/// How a value is written as text.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
-    /// As XML Schema spells the type; JSON uses it too.
+    /// The XML Schema format of the type. JSON uses it too.
     Xsd,
+    /// `Y` or `N`.
     YesNo,
     /// `DD/MM/YYYY`.
     DayFirst,
@@ -79,11 +86,11 @@ pub enum Format {
     CompactDate,
     /// `HHMM`.
     CompactTime,
-    /// `YYYY-MM-DDTHH:MM:SS`, where a date alone will not do.
+    /// `YYYY-MM-DDTHH:MM:SS`. A date without a time is not accepted.
     DateAndTime,
 }
 
-/// A spelling with only one meaning, which is not the one that is written.
+/// How text differed from the standard format, in a way that left only one possible meaning.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Correction {
     Case,
@@ -93,7 +100,7 @@ pub enum Correction {
     Zone,
 }
 
-/// Why a value cannot be read or written. The text completes "the value ...".
+/// Why a value cannot be read or written. The text continues a sentence that starts with the value.
 #[derive(Debug, PartialEq)]
 pub enum Fault {
     Invalid(String),

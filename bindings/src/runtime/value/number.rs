@@ -108,7 +108,8 @@ impl Value for Decimal {
     }
 }
 
-/// Nearly every number has a few digits and no sign, and then needs no wide arithmetic.
+/// The fast path for a number with few digits and no sign. Nearly every number is like that, and needs no 128-bit
+/// arithmetic.
 #[inline]
 fn short_decimal(text: &str) -> Option<Decimal> {
     let (mut mantissa, mut scale) = (0u32, None);
@@ -122,7 +123,7 @@ fn short_decimal(text: &str) -> Option<Decimal> {
     (!text.is_empty()).then(|| Decimal::from_parts(mantissa, 0, 0, false, scale.unwrap_or(0)))
 }
 
-/// Zeros at the end of a fraction do not count towards the digits that can be held.
+/// Parses a number that has too many digits, after removing the trailing zeros of its fraction.
 fn without_last_zeros(text: &str) -> Result<Decimal, Fault> {
     let (whole, fraction) = text.split_once('.').ok_or(Fault::TooLarge)?;
     let whole =
@@ -130,7 +131,8 @@ fn without_last_zeros(text: &str) -> Result<Decimal, Fault> {
     plain_decimal(format!("{whole}.{}", fraction.trim_end_matches('0')).as_bytes()).map_err(|_| Fault::TooLarge)
 }
 
-/// As `xs:double` and `xs:float` allow. `None` if the text has another form.
+/// Parses a number with an exponent, as `xs:double` and `xs:float` allow. Returns `None` if the text has another
+/// form.
 fn with_exponent(text: &str) -> Option<Result<Decimal, Fault>> {
     let (digits, exponent) = text.split_once(['e', 'E'])?;
     let exponent: i16 = exponent.parse().ok()?;
@@ -147,6 +149,7 @@ fn with_exponent(text: &str) -> Option<Result<Decimal, Fault>> {
     Some(exact().ok_or(Fault::TooLarge))
 }
 
+/// Parses a number such as `1,5`. It rejects `1,500`, where the comma could be a thousands separator.
 fn with_decimal_comma(text: &str) -> Result<Decimal, Fault> {
     let not_a_number = || Fault::invalid("is not a number; write digits and a point only, such as 1234.5");
     let (whole, fraction) = text.split_once(',').ok_or_else(not_a_number)?;

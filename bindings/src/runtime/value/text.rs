@@ -108,7 +108,8 @@ impl Value for bool {
     }
 }
 
-/// Most codes are two capitals, and those need no allocation of their own.
+/// Stores a code's text. Most codes are two capital letters, which are borrowed from a shared table to avoid an
+/// allocation.
 pub fn code_text(text: &str) -> Cow<'static, str> {
     static PAIRS: LazyLock<String> =
         LazyLock::new(|| ('A'..='Z').flat_map(|first| ('A'..='Z').flat_map(move |second| [first, second])).collect());
@@ -117,6 +118,7 @@ pub fn code_text(text: &str) -> Cow<'static, str> {
     PAIRS[start..start + 2].into()
 }
 
+/// Returns the index of `text` in `names`. A difference in case is corrected if only one name matches.
 pub fn parse_variant(text: &str, names: &[&str]) -> Result<(usize, Option<Correction>), Fault> {
     if let Some(index) = names.iter().position(|name| *name == text) {
         return Ok((index, None));

@@ -43,12 +43,13 @@ pub fn deserialize<T: Node + Record, R: Read>(reader: &mut Deserializer<R>) -> y
 struct YaserdeEvents<'r, R: Read> {
     reader: &'r mut Deserializer<R>,
     shape: &'static Shape,
-    /// Whether a yaserde-derived parent is reading, which relies on the reader's depth and expects
-    /// to consume our end tag.
+    /// Whether a yaserde-derived parent is reading this value. Such a parent relies on the reader's depth, and
+    /// expects to consume our end tag.
     is_nested: bool,
     /// The namespaces of each open element.
     scopes: Vec<Namespace>,
     attributes: Vec<Attribute<'static>>,
+    /// Whether the next event is the text of a secret, which yaserde must not log.
     in_secret: bool,
 }
 
@@ -177,7 +178,7 @@ pub fn serialize_leaf<W: Write>(text: &str, name: &str, writer: &mut Serializer<
     yaserde::primitives::serialize_primitives(&text, name, writer, ToString::to_string)
 }
 
-/// It leaves the end tag, which a yaserde-derived parent expects to consume.
+/// Reads a code or an enum. It does not consume the end tag, because a yaserde-derived parent expects to.
 pub fn deserialize_leaf<T: Node + Value, R: Read>(reader: &mut Deserializer<R>) -> yaserde::Result<T> {
     let mut text = String::new();
     reader.next_event()?;
@@ -203,7 +204,7 @@ pub fn with_attributes(
     Ok(attributes)
 }
 
-/// xml-rs wants a start tag together with its attributes, so the events are collected first.
+/// The writer's events, collected first because xml-rs needs a start tag together with its attributes.
 struct Recording(Vec<Piece>);
 
 enum Piece {

@@ -5,12 +5,15 @@ use std::borrow::Cow;
 use crate::runtime::read::Fatal;
 
 pub(super) enum Event<'a> {
+    /// A start tag, with its name.
     Open(Cow<'a, str>),
     Text(Cow<'a, str>),
     /// Text that starts with an `&` that should have been escaped.
     BareAmpersand(Cow<'a, str>),
     Instruction(Cow<'a, str>),
+    /// An end tag.
     Close,
+    /// The end of the input.
     End,
 }
 
@@ -20,6 +23,7 @@ pub(super) struct Attribute<'a> {
     pub has_bare_ampersand: bool,
 }
 
+/// A source of XML events: quick-xml or yaserde. The methods with a default are optional fast paths.
 pub(super) trait Events<'a> {
     fn next(&mut self) -> Result<Event<'a>, Fatal>;
 
@@ -29,20 +33,19 @@ pub(super) trait Events<'a> {
     /// The attributes of the element just opened.
     fn attributes(&mut self) -> &mut Vec<Attribute<'a>>;
 
-    /// A shortcut: when the element just opened holds nothing but plain text, consumes the rest of
-    /// it and returns that text.
+    /// If the element just opened contains only plain text, consumes the rest of the element and returns that text.
     fn plain_content(&mut self) -> Option<&'a str> {
         None
     }
 
-    /// For shortcuts: the text that is still to be read, if the parser has it as text.
+    /// The text that has not been read yet, if the parser can provide it.
     fn unread(&self) -> Option<&'a str> {
         None
     }
 
-    /// Goes on at this end of the [`unread`](Self::unread) text.
+    /// Skips forward to `rest`, which must be a suffix of the [`unread`](Self::unread) text.
     fn skip_to(&mut self, _rest: &str) {}
 
-    /// Consumes the rest of the element just opened and returns it as text, tags and all.
+    /// Consumes the rest of the element just opened and returns it as text, including any tags.
     fn raw_content(&mut self) -> Result<String, Fatal>;
 }

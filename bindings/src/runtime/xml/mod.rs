@@ -1,5 +1,5 @@
-//! The XML mapping. It is written once against [`events::Events`] and a sink, and runs
-//! on quick-xml or, through [`adapter`], on yaserde.
+//! Reads and writes XML. The reader takes its input from `Events`, and the writer sends its output to a `Sink`. The
+//! same code therefore runs on quick-xml or, through `adapter`, on yaserde.
 
 #[cfg(feature = "yaserde")]
 pub mod adapter;

@@ -1,4 +1,5 @@
-//! Events from quick-xml, which leaves nesting, references, forbidden characters and limits to us.
+//! Events from quick-xml. This module checks what quick-xml does not: nesting, references, forbidden characters and
+//! limits.
 
 use std::borrow::Cow;
 
@@ -14,10 +15,14 @@ const ZERO_WIDTH_SPACE: &str = "\u{FEFF}";
 
 pub(super) struct QuickEvents<'a> {
     text: &'a str,
+    /// The offset of the text that has not been read yet.
     position: usize,
+    /// The names of the open elements, outermost first.
     open: Vec<&'a str>,
     attributes: Vec<Attribute<'a>>,
+    /// The offset where the last event started.
     start: usize,
+    /// Whether the last tag was like `<A/>`, so that the next event is `Close`.
     is_self_closing: bool,
 }
 
@@ -43,9 +48,10 @@ impl<'a> QuickEvents<'a> {
         self.position += bytes;
     }
 
-    /// Each event gets a fresh reader, as a reader's state would not survive the shortcuts.
+    /// Uses a new quick-xml reader for each event, because the fast paths skip text without updating a reader's
+    /// state.
     fn read_event(&mut self) -> quick_xml::Result<Quick<'a>> {
-        // A fresh reader would take this character for a byte-order mark, and drop it.
+        // A new reader would treat this character as a byte-order mark, and drop it.
         if self.rest().starts_with(ZERO_WIDTH_SPACE) {
             self.skip(ZERO_WIDTH_SPACE.len());
             return Ok(Quick::Text(BytesText::from_escaped(ZERO_WIDTH_SPACE)));
@@ -105,7 +111,7 @@ impl<'a> QuickEvents<'a> {
         match self.open.pop() {
             Some(expected) if expected == name => Ok(Event::Close),
             Some(expected) => {
-                // A stray end tag can swallow the text after it, which is not for a message.
+                // A malformed end tag can include the text after it, which must not appear in a message.
                 let found = if is_name(name) { quote(name) } else { "something else".to_owned() };
                 Err(self.malformed(format!("{} is still open, but this tag closes {found}", quote(expected))))
             }
@@ -127,7 +133,7 @@ impl<'a> QuickEvents<'a> {
         )
     }
 
-    /// Nearly every tag is a bare `<NAME>` or `</NAME>`. Those need none of the general parser.
+    /// The fast path for `<NAME>` and `</NAME>`. Nearly every tag has this form, and does not need quick-xml.
     #[inline(always)]
     fn plain_tag(&mut self) -> Option<Event<'a>> {
         if let Some(rest) = scan::end_tag(self.rest(), self.open.last()?) {
@@ -227,7 +233,7 @@ impl<'a> Events<'a> for QuickEvents<'a> {
         self.position = self.text.len() - rest.len();
     }
 
-    // The nested markup is cut short and need not be well-formed, so only the end tag is looked for.
+    // The nested markup is truncated and may not be well-formed, so this only searches for the end tag.
     fn raw_content(&mut self) -> Result<String, Fatal> {
         let mut text = String::new();
         if !self.is_self_closing {

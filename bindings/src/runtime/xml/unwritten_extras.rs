@@ -13,7 +13,7 @@ pub(super) enum AnchorRef<'a> {
     Inside(&'a str, usize),
 }
 
-/// Each piece has its position among all of them.
+/// The remaining pieces, by anchor. Each piece keeps its original index, so that the order can be restored.
 pub(super) struct UnwrittenExtras<'a>(BTreeMap<AnchorRef<'a>, Vec<(usize, &'a Markup)>>);
 
 type Pieces<'a> = std::vec::IntoIter<&'a Markup>;

@@ -1,4 +1,5 @@
-//! Walks a value in schema order and feeds a [`Sink`].
+//! Walks through a value in schema order, and writes it to a [`Sink`]. A reply's untyped content is written back
+//! where it was found.
 
 use super::unwritten_extras::{AnchorRef, UnwrittenExtras};
 use crate::runtime::extras::Markup;
@@ -31,6 +32,7 @@ pub(super) fn write_to(sink: &mut impl Sink, name: &str, record: &dyn Record) ->
     writer.element(name, record)
 }
 
+/// Whether this is a well-formed processing instruction.
 pub(super) fn is_instruction(target: &str, data: &str) -> bool {
     is_name(target)
         && !target.eq_ignore_ascii_case("xml")
@@ -41,7 +43,7 @@ pub(super) fn is_instruction(target: &str, data: &str) -> bool {
 struct Writer<'s, S> {
     sink: &'s mut S,
     trail: Trail,
-    /// The attribute names of the open tag, since untyped ones could repeat them.
+    /// The attribute names of the open tag, to detect an untyped attribute that repeats a name.
     attributes: Vec<String>,
 }
 
@@ -72,6 +74,7 @@ impl<S: Sink> Writer<'_, S> {
     fn content<'a>(&mut self, record: &'a dyn Record, pending: &mut UnwrittenExtras<'a>) -> Result<(), Findings> {
         let (fields, mut next) = (record.shape().fields, 0);
         loop {
+            // The fast path writes as many fields as it can. It cannot place untyped content between them.
             let printer = self.sink.as_printer().filter(|_| pending.is_empty());
             let index = printer.map_or(next, |printer| record.print_plain(next, printer));
             let Some(field) = fields.get(index) else { return Ok(()) };
@@ -104,6 +107,7 @@ impl<S: Sink> Writer<'_, S> {
         }
     }
 
+    /// Writes a group. A group with no extras of its own, such as a choice, uses those of its parent.
     fn group<'a>(&mut self, group: &'a dyn Record, outer: &mut UnwrittenExtras<'a>) -> Result<(), Findings> {
         if group.extras().is_none() {
             return self.content(group, outer);
@@ -136,7 +140,8 @@ impl<S: Sink> Writer<'_, S> {
         Ok(())
     }
 
-    /// Supplies an element that must be present, unless its unreadable original is pending.
+    /// Writes an empty or nil element for a field that must be present. It writes nothing if the extras contain the
+    /// original element, whose value was unreadable.
     fn absent(&mut self, field: &'static Field, is_reply: bool, pending: &UnwrittenExtras<'_>) -> Result<(), Findings> {
         if field.holder == Holder::List && !is_reply {
             self.trail.enter(field, None);
@@ -155,11 +160,11 @@ impl<S: Sink> Writer<'_, S> {
         Ok(())
     }
 
-    /// Writes attributes first, whatever their place in the list.
+    /// Writes untyped content. Attributes come first, wherever they are in the list.
     fn untyped<'m>(&mut self, content: impl Iterator<Item = &'m Markup> + Clone) -> Result<(), Findings> {
         for markup in content.clone() {
             if let Markup::Attribute { name, value } = markup {
-                // Reading drops this declaration, as nearly always nothing uses it.
+                // The reader drops this namespace declaration, because it is almost never used.
                 if name.starts_with("xsi:") && !self.attributes.iter().any(|name| name == "xmlns:xsi") {
                     self.attribute("xmlns:xsi", XSI)?;
                 }

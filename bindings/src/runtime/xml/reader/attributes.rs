@@ -1,4 +1,4 @@
-//! Attributes.
+//! Reads attributes.
 
 use arrayvec::ArrayVec;
 
@@ -15,7 +15,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         let shape = record.shape();
         let declared = || shape.fields.iter().enumerate().filter(|(_, field)| field.place == Place::Attribute);
         let mut seen = ArrayVec::<usize, MAX_ATTRIBUTES>::new();
-        // Taken and put back, so that its room serves every element.
+        // The vector is put back afterwards, so that every element reuses its allocation.
         let mut attributes = std::mem::take(self.events.attributes());
         for attribute in attributes.drain(..) {
             if !self.is_content(&attribute) {
@@ -53,13 +53,14 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         }
     }
 
-    /// The attributes of the element just opened.
+    /// Takes the attributes of the element just opened, as untyped content.
     pub(super) fn untyped_attributes(&mut self) -> Vec<Markup> {
         let attributes = std::mem::take(self.events.attributes());
         attributes.iter().filter(|attribute| self.is_content(attribute)).map(untyped).collect()
     }
 
-    /// False for an attribute that only instructs a validator. It reports a bare `&` in either kind.
+    /// Returns false for a schema hint, and for an unused namespace declaration in a request. It also reports a bare
+    /// `&` in any attribute.
     fn is_content(&mut self, Attribute { name, value, has_bare_ampersand }: &Attribute<'_>) -> bool {
         if *has_bare_ampersand {
             self.bare_ampersand();

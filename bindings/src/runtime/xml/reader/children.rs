@@ -3,16 +3,16 @@
 use crate::runtime::model::{Content, Holder, Member, Order, Place, Record, Slot, ViewMut, may_be_absent};
 use crate::runtime::read::Log;
 
-/// The progress through one element's children.
+/// The reader's state for one element's children. A `position` is an index into `members`.
 pub(super) struct Children<'a> {
     pub members: &'static [Member],
     /// How often each member has been seen, in the current repetition of its group.
     pub counts: &'a mut [usize],
     /// The member seen last.
     pub last: Option<usize>,
-    /// The last member that writing is sure to place, which untyped content follows.
+    /// The last member that the writer is certain to output. Untyped content is anchored after it.
     pub anchor: Option<usize>,
-    /// Members whose absence an unknown name has already explained.
+    /// Members that an unknown name was probably meant to be. They are not also reported as missing.
     pub misspelt: Vec<usize>,
     pub is_reply: bool,
     /// Where the element starts.
@@ -20,7 +20,7 @@ pub(super) struct Children<'a> {
 }
 
 impl Children<'_> {
-    /// Notes that this member has been read.
+    /// Records that this member has been read.
     #[inline]
     pub(super) fn note(&mut self, position: usize) {
         self.counts[position] += 1;
@@ -28,7 +28,8 @@ impl Children<'_> {
         self.anchor = Some(position);
     }
 
-    /// The member with this name. It is nearly always one of the next few.
+    /// Finds a member by name, and prefers one that has no conflict. The search starts at the last member seen,
+    /// because the match is nearly always one of the next few.
     #[inline]
     pub(super) fn find(&self, is_wanted: impl Fn(&str) -> bool) -> Option<usize> {
         let from = self.last.unwrap_or(0);
@@ -44,12 +45,13 @@ impl Children<'_> {
         ruled_out
     }
 
-    /// An arm already seen that rules this member out, and the group that is their choice.
+    /// An arm that was already seen and that excludes this member, with the group that is their choice.
     #[inline]
     pub(super) fn conflict(&self, position: usize) -> Option<(usize, Option<usize>)> {
         self.members[position].conflicts.iter().copied().find(|&(other, _)| self.counts[other] > 0)
     }
 
+    /// Whether the member takes only one item and already has it.
     #[inline]
     pub(super) fn is_full(&self, position: usize) -> bool {
         self.members[position].field.holder != Holder::List && self.counts[position] > 0
@@ -60,13 +62,14 @@ impl Children<'_> {
         self.last.is_some_and(|last| position < last)
     }
 
-    /// The element seen so far that the schema lists last.
+    /// Of the elements seen so far, the one that comes last in the schema.
     pub(super) fn furthest(&self) -> Option<usize> {
         (0..self.members.len())
             .rfind(|&position| self.counts[position] > 0 && self.members[position].field.place == Place::Element)
     }
 
-    /// The first element name in or at a member, for messages.
+    /// An element name that identifies a member in messages. For a group, it is the first element inside, and an
+    /// element that was seen is preferred.
     pub(super) fn first_name(&self, position: usize) -> &'static str {
         let inside =
             self.members[position..].iter().zip(&self.counts[position..]).take(self.members[position].end - position);
@@ -85,7 +88,7 @@ impl Children<'_> {
             return;
         }
         let conflict = self.conflict(position);
-        // An empty element of a reply is not counted, but it was there.
+        // An empty element in a reply is not counted, so `is_full` does not detect that it is repeated.
         let is_again = position == last && members[position].field.holder != Holder::List;
         if conflict.is_none() && !is_again && !self.is_full(position) && !self.is_out_of_order(position) {
             return;
@@ -104,7 +107,8 @@ impl Children<'_> {
         self.last = Some(group);
     }
 
-    /// A member's slot, creating the groups on the way. Pair it with `leave_groups`.
+    /// Returns a member's slot. It creates the enclosing groups if necessary, and enters them on the trail. Call
+    /// `leave_groups` afterwards.
     #[inline]
     pub(super) fn slot<'r>(
         &mut self,
@@ -130,7 +134,7 @@ impl Children<'_> {
         self.members[position].route.iter().for_each(|_| log.trail.leave());
     }
 
-    /// Reports, or supplies, what never came among the members from `start` to `end`.
+    /// Reports or supplies the missing members, at positions from `start` to `end`.
     pub(super) fn finish(&mut self, record: &mut dyn Record, start: usize, end: usize, log: &mut Log) {
         let members = self.members;
         let own = std::iter::successors(Some(start), |&position| members.get(position).map(|member| member.end));
@@ -195,7 +199,8 @@ impl Children<'_> {
         }
     }
 
-    /// The innermost struct around a member that keeps what the schema does not describe.
+    /// The innermost struct around a member, whose `extras` keep the untyped content. Choices are skipped, because
+    /// they have no `extras`.
     pub(super) fn extras_owner<'r>(
         &self,
         record: &'r mut dyn Record,

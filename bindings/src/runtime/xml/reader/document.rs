@@ -1,4 +1,4 @@
-//! What stands before and after the root element.
+//! Reads a whole document, including the content before and after the root element.
 
 use std::collections::HashSet;
 
@@ -35,7 +35,8 @@ pub(crate) fn read(text: &str, record: &mut dyn Record, log: &mut Log) -> Result
     }
 }
 
-/// Which of these messages the text holds. Where several share its root, its children tell.
+/// Returns the index in `shapes` of the message in the text. If several messages have the same root tag, the root's
+/// children decide.
 pub(crate) fn identify(text: &str, shapes: &[&Shape]) -> Result<usize, Fatal> {
     let mut events = QuickEvents::new(text)?;
     let (name, _) = prolog(&mut events)?;
@@ -52,7 +53,7 @@ pub(crate) fn identify(text: &str, shapes: &[&Shape]) -> Result<usize, Fatal> {
                 depth += 1;
             }
             Ok(Event::Close) => depth -= 1,
-            // Reading reports the fault, with its place.
+            // The reader will report this error later, with its position.
             Ok(Event::End) | Err(_) => break,
             Ok(_) => {}
         }

@@ -1,4 +1,12 @@
 //! Fills a value from XML events.
+//!
+//! `Reader::record` reads one element, and calls itself through `Reader::child` for each nested record. Before each
+//! event it tries the fast path, `PlainRun`. Any child that the fast path does not read is matched by name to a
+//! member of the type, so children may come in any order. `Children` counts the members that were seen. At the end
+//! tag, it reports or supplies the missing ones.
+//!
+//! Requests and replies are treated differently. In a request, a mistake with only one meaning is corrected with a
+//! warning, and unknown content is an error. In a reply, unknown content is kept in the `Extras`.
 
 mod attributes;
 mod children;
@@ -28,7 +36,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         let shape = record.shape();
         self.log.offset = self.events.offset();
         self.log.note_position();
-        // A part may stand under any tag, because several elements can share its type.
+        // A part of a message may have any root tag, because several elements can share its type.
         if shape.message.is_some() && name != shape.name && shape.alias != Some(name) {
             if shape.is_reply || !name.eq_ignore_ascii_case(shape.name) {
                 return Err(wrong_root(name, &[shape], self.events.offset()));
@@ -38,6 +46,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         self.record(record)
     }
 
+    /// Reads the attributes and content of the element just opened, including its end tag.
     fn record(&mut self, record: &mut dyn Record) -> Result<(), Fatal> {
         let shape = record.shape();
         let members = shape.members();
@@ -103,12 +112,12 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         Ok(())
     }
 
-    /// Reads values and lists for as long as they come in the schema's order, and are just as they should be.
+    /// Runs the fast path, which reads values and lists as long as they are in schema order and need no correction.
     fn plain_children(&mut self, record: &mut dyn Record, children: &mut Children<'_>) {
         let Some(rest) = self.events.unread().map(scan::after_indentation) else { return };
         let may_repeat = |member: &Member| member.is_plain && member.field.holder == Holder::List;
         let start = children.last.map_or(0, |last| last + usize::from(!may_repeat(&children.members[last])));
-        // Positions are noted by the general way.
+        // Only the general path records positions, so the fast path is off when they are wanted.
         let first = children.members.get(start).filter(|first| first.is_plain && self.log.positions.is_none());
         let mut run = PlainRun::new(rest, &mut children.counts[start..], children.is_reply);
         if let Some(first) = first {
@@ -123,6 +132,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         }
     }
 
+    /// Reads one child element, whose start tag has been consumed.
     fn child(&mut self, record: &mut dyn Record, children: &mut Children<'_>, name: &str) -> Result<(), Fatal> {
         let exact = children.find(|member| scan::after(name, member) == Some(""));
         let Some(position) =
@@ -140,7 +150,8 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         children.repeat_group(record, position, self.log);
         if children.is_full(position) || children.conflict(position).is_some() {
             self.report_repeat_or_conflict(children, position);
-            // Written any earlier, it would take the other's place when it is read again.
+            // Anchor it after all the elements seen so far. If it were written earlier, it would replace the accepted
+            // element when the output is read again.
             return self.read_as_untyped(record, children, children.furthest().max(children.anchor), name);
         }
         let is_misplaced =

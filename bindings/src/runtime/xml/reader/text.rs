@@ -1,4 +1,4 @@
-//! Leaf elements, and other text.
+//! Reads leaf elements and other text.
 
 use std::borrow::Cow;
 
@@ -32,8 +32,8 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         })
     }
 
-    /// Whether the element just opened says that it is nil. A list has no room for that, so there the
-    /// attribute stays, and is treated as unknown.
+    /// Removes `xsi:nil` from the element just opened, and returns whether it is true. A list cannot store a nil
+    /// item, so there the attribute stays and is treated as unknown.
     pub(super) fn take_nil(&mut self, field: &Field) -> bool {
         let attributes = self.events.attributes();
         let Some(index) = attributes.iter().position(|attribute| attribute.name == "xsi:nil") else { return false };
@@ -46,6 +46,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         is_nil
     }
 
+    /// Consumes a nil element, which should have no content.
     pub(super) fn nil(&mut self, name: &str) -> Result<Remainder, Fatal> {
         let Markup::Element { content, .. } = self.untyped_element(name)? else { return Ok(Remainder::Nothing) };
         if content.is_empty() {
@@ -75,7 +76,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         Ok((text, rest))
     }
 
-    /// The text up to the end tag. Elements on the way go to `rest`.
+    /// Reads the text up to the end tag. Any child elements are added to `rest`.
     fn text_around(&mut self, field: &Field, rest: &mut Vec<Markup>) -> Result<String, Fatal> {
         let (start, mut text) = (self.log.offset, String::new());
         loop {
@@ -83,6 +84,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
             self.log.offset = self.events.offset();
             match event {
                 Event::Close | Event::End => return Ok(text),
+                // `Log::fatal` supplies a message that does not reveal the secret.
                 Event::Open(_) if field.is_secret() => return Err(Fatal::new(rule::MALFORMED, start, "")),
                 Event::Open(name) => rest.push(self.untyped_element(&name)?),
                 event => text.push_str(&self.text_of(event)),
@@ -103,7 +105,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
     }
 
     pub(super) fn bare_ampersand(&mut self) {
-        // TNT's own replies have them, and nobody can mend those.
+        // TNT's own replies contain bare ampersands, and the user cannot fix those.
         if !self.log.is_reply() && self.log.lists_warnings() {
             self.log.corrected(
                 rule::AMPERSAND,

@@ -1,4 +1,4 @@
-//! What has no place in the type: an error in a request, and kept in a reply.
+//! Handles content that has no field in the type. It is an error in a request, and is kept in a reply.
 
 use super::Reader;
 use super::children::Children;
@@ -8,16 +8,20 @@ use crate::runtime::model::{Holder, Record};
 use crate::runtime::read::{Fatal, rule};
 use crate::runtime::xml::events::{Event, Events};
 
-/// What a leaf element of a reply held that its typed field could not.
+/// The content of a reply's leaf element that its typed field could not store.
 pub(super) enum Remainder {
+    /// There is nothing to keep.
     Nothing,
+    /// The element was empty, and the field has no value.
     Empty,
+    /// The value was stored, but the element also had these attributes or children.
     Inside(Vec<Markup>),
+    /// No value was stored, so the whole element is kept, with this content.
     Whole(Vec<Markup>),
 }
 
 impl Remainder {
-    /// For a leaf whose field stays without a value.
+    /// The remainder of a leaf whose text was not stored in its field.
     pub(super) fn unstored(text: &str, mut rest: Vec<Markup>) -> Self {
         if !text.is_empty() {
             rest.push(Markup::Text(text.to_owned()));
@@ -27,7 +31,7 @@ impl Remainder {
 }
 
 impl Children<'_> {
-    /// Notes that a member has been read as its field's `item`, and keeps what is left of it.
+    /// Records that a member has been read, and keeps its remainder. `item` is the value's index in its field.
     #[inline]
     pub(super) fn note_with_remainder(
         &mut self,
@@ -43,7 +47,7 @@ impl Children<'_> {
             Remainder::Empty if field.min > 0 => self.anchor = Some(position),
             Remainder::Empty => {}
             Remainder::Whole(content) => {
-                // An unreadable value still takes its place, so that the next one counts as a repeat.
+                // An unreadable value is still counted, so that another element with this name is a repeat.
                 self.counts[position] += usize::from(field.holder == Holder::Optional);
                 self.anchor = Some(position);
                 keep(record, self, self.anchor, Markup::Element { name: field.name.to_owned(), content });
@@ -86,7 +90,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         self.log.trail.leave();
     }
 
-    /// Consumes an element that has no place in the type. A reply keeps it.
+    /// Consumes an element that has no field in the type. A reply keeps it in its extras.
     pub(super) fn read_as_untyped(
         &mut self,
         record: &mut dyn Record,
@@ -99,6 +103,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         Ok(())
     }
 
+    /// Handles text in an element that should contain only elements.
     pub(super) fn stray_text(
         &mut self,
         record: &mut dyn Record,
