@@ -119,7 +119,7 @@ impl<'de> Visitor<'de> for &mut Builder {
     fn visit_f64<E: de::Error>(self, value: f64) -> Result<Self::Value, E> {
         let text = value.to_string();
         if text.trim_matches(['-', '0', '.']).bytes().filter(u8::is_ascii_digit).count() > f64::DIGITS as usize {
-            return Err(E::custom("this number has more digits than a float holds exactly; write it as a string"));
+            return Err(E::custom("this number has more digits than a float can store exactly; write it as a string"));
         }
         Ok(Json::Number(text.into()))
     }

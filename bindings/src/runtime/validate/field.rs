@@ -44,7 +44,7 @@ fn unusual_text(value: &dyn Value, text: &str, cx: &mut Context<'_>) {
     if forbidden_character(text).is_some() {
         cx.report(
             &UNWRITABLE_RULE,
-            format!("{} holds a control character that XML cannot carry; remove it", cx.name()),
+            format!("{} contains a control character that XML does not allow; remove it", cx.name()),
         );
     } else if !text.is_ascii() {
         let is_login = cx.trail.owner().is_some_and(|owner| owner.is_credentials());
@@ -53,7 +53,7 @@ fn unusual_text(value: &dyn Value, text: &str, cx: &mut Context<'_>) {
             Some(ascii) => {
                 format!("in ASCII it is {}", quote(ascii))
             }
-            None => "it is sent as UTF-8 unless you respell it".to_owned(),
+            None => "it is sent as UTF-8 unless you rewrite it in ASCII".to_owned(),
         };
         let message = format!("{} {} is not ASCII, which TNT may garble; {advice}", cx.name(), shown(value, text));
         cx.report(&NON_ASCII_RULE, message).suggest(ascii);
@@ -126,7 +126,7 @@ fn report_length(value: &dyn Value, text: &str, cx: &mut Context<'_>, rule: &Rul
 
 pub fn min_length(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
     check_written_text(value, cx, rule, |text| {
-        let advice = || format!("is shorter than {limit} characters; {}", rule.advice("give all of it"));
+        let advice = || format!("is shorter than {limit} characters; {}", rule.advice("give the complete value"));
         (text.chars().count() < limit).then(|| (limit.to_string(), advice()))
     });
 }
@@ -152,7 +152,7 @@ fn is_digits(text: &str) -> bool {
 pub fn forbid(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, characters: &str) {
     check_written_text(value, cx, rule, |text| {
         let found = text.chars().find(|&character| characters.contains(character))?;
-        Some((characters.to_owned(), format!("holds {found:?}; use none of {characters}")))
+        Some((characters.to_owned(), format!("contains {found:?}; use none of {characters}")))
     });
 }
 
@@ -194,7 +194,7 @@ fn over_limit(rule: &Rule, advice: &str, limit: usize) -> String {
         (true, "") => format!("; TNT may refuse more than {limit}"),
         (true, hint) => format!(", and TNT may refuse more than {limit}; {hint}"),
         (false, "") => format!("; {advice} {limit}"),
-        (false, hint) => format!(", and TNT takes {limit}; {hint}"),
+        (false, hint) => format!(", and TNT accepts at most {limit}; {hint}"),
     }
 }
 

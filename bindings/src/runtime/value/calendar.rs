@@ -79,7 +79,7 @@ impl Value for Time {
     fn spell<'a>(&'a self, format: Format, buffer: &'a mut Buffer) -> Result<&'a str, Fault> {
         match format {
             Format::HourMinute | Format::CompactTime if self.second() != 0 || self.subsec_nanosecond() != 0 => {
-                Err(Fault::invalid("has seconds, which HH:MM cannot carry; give a whole minute"))
+                Err(Fault::invalid("has seconds, which HH:MM cannot represent; give a whole minute"))
             }
             Format::CompactTime => format_into(buffer, format_args!("{:02}{:02}", self.hour(), self.minute())),
             Format::HourMinute => format_into(buffer, format_args!("{:02}:{:02}", self.hour(), self.minute())),

@@ -117,7 +117,7 @@ impl Fault {
         match self {
             Self::Invalid(cause) => cause,
             Self::Negative => "is negative; give a whole number above zero",
-            Self::TooLarge => "has too many digits to be held exactly; round it, or check the number",
+            Self::TooLarge => "has too many digits to be stored exactly; round it, or check the number",
         }
     }
 }

@@ -173,7 +173,7 @@ pub fn serialize<W: Write>(record: &dyn Record, writer: &mut Serializer<W>) -> y
 
 pub fn serialize_leaf<W: Write>(text: &str, name: &str, writer: &mut Serializer<W>) -> yaserde::Result<()> {
     if forbidden_character(text).is_some() {
-        return Err(format!("{name} holds a control character that XML cannot carry; remove it").into());
+        return Err(format!("{name} contains a control character that XML does not allow; remove it").into());
     }
     yaserde::primitives::serialize_primitives(&text, name, writer, ToString::to_string)
 }
@@ -185,7 +185,7 @@ pub fn deserialize_leaf<T: Node + Value, R: Read>(reader: &mut Deserializer<R>) 
     while !matches!(reader.peek()?, ReadEvent::EndElement { .. }) {
         match reader.next_event()? {
             ReadEvent::Characters(piece) | ReadEvent::CData(piece) => text.push_str(&piece),
-            _ => return Err("a code holds text only".into()),
+            _ => return Err("a code may contain only text".into()),
         }
     }
     parse_text(T::blank(), &text).map_err(|error| error.to_string().into())
@@ -222,9 +222,10 @@ impl Recording {
             if let Piece::Open(name, attributes) = piece
                 && attributes.iter().any(|attribute| attribute.value.contains('\t'))
             {
-                return Err(
-                    format!("an attribute of {name} holds a tab, which yaserde cannot escape; use `to_xml`").into()
-                );
+                return Err(format!(
+                    "an attribute of {name} contains a tab, which yaserde cannot escape; use `to_xml`"
+                )
+                .into());
             }
         }
         Ok(recording)

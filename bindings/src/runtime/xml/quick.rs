@@ -32,7 +32,7 @@ impl<'a> QuickEvents<'a> {
             return Err(Fatal::new(
                 rule::MALFORMED,
                 Some(offset),
-                "XML cannot carry this control character; remove it",
+                "XML does not allow this control character; remove it",
             ));
         }
         Ok(Self { text, position: 0, open: Vec::new(), attributes: Vec::new(), start: 0, is_self_closing: false })

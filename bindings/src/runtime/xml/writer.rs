@@ -174,7 +174,7 @@ impl<S: Sink> Writer<'_, S> {
         for markup in content {
             match markup {
                 Markup::Element { name, .. } if !is_name(name) => {
-                    return Err(self.refuse(&format!("holds {}, which is not an XML name", quote(name))));
+                    return Err(self.refuse(&format!("contains {}, which is not an XML name", quote(name))));
                 }
                 Markup::Element { name, content } => {
                     self.open(name);
@@ -216,7 +216,7 @@ impl<S: Sink> Writer<'_, S> {
 
     fn check_characters(&self, text: &str) -> Result<(), Findings> {
         match forbidden_character(text) {
-            Some(_) => Err(self.refuse("holds a control character that XML cannot carry; remove it")),
+            Some(_) => Err(self.refuse("contains a control character that XML does not allow; remove it")),
             None => Ok(()),
         }
     }

@@ -27,8 +27,9 @@ pub(crate) fn read(text: &str, record: &mut dyn Record, log: &mut Log) -> Result
             Ok(Event::Text(text)) if text.trim().is_empty() => {}
             Ok(Event::Instruction(_)) => {}
             _ => {
-                let message =
-                    format!("there is more after the end of {name}; a file holds one message, so remove the rest");
+                let message = format!(
+                    "there is more after the end of {name}; a file may contain only one message, so remove the rest"
+                );
                 return Err(Fatal::new(rule::MALFORMED, reader.events.offset(), message));
             }
         }
@@ -91,7 +92,7 @@ fn prolog(events: &mut QuickEvents<'_>) -> Result<(String, Vec<Markup>), Fatal> 
                 "this processing instruction has no valid name; remove it"
             }
             Event::Text(text) if text.trim().is_empty() => continue,
-            Event::End => "the input holds no message: it is empty or truncated",
+            Event::End => "the input contains no message: it is empty or truncated",
             _ => "expected a message here, but found text; remove whatever comes before its first `<` or `{`",
         };
         return Err(Fatal::new(rule::MALFORMED, events.offset(), message));

@@ -55,7 +55,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         if self.log.is_reply() {
             return Ok(Remainder::Whole(content));
         }
-        self.log.error(rule::STRAY_TEXT, format!("{name} is nil, yet has content; remove that, or xsi:nil"));
+        self.log.error(rule::STRAY_TEXT, format!("{name} is nil, but has content; remove the content or xsi:nil"));
         Ok(Remainder::Nothing)
     }
 

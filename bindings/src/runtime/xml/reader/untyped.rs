@@ -72,7 +72,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         let finding = match children.conflict(position) {
             Some((other, _)) => {
                 let message = format!(
-                    "{} cannot stand beside {} in {parent}; keep one of them",
+                    "{} cannot appear together with {} in {parent}; keep one of them",
                     field.name,
                     children.first_name(other)
                 );
@@ -85,7 +85,7 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         };
         if children.is_reply {
             finding.severity = Severity::Warning;
-            finding.message = format!("{parent} has no room for this {}, so it is kept as untyped XML", field.name);
+            finding.message = format!("{parent} does not allow this {} here, so it is kept as untyped XML", field.name);
         }
         self.log.trail.leave();
     }
@@ -119,7 +119,10 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
             return keep(record, children, children.anchor, Markup::Text(text.trim().to_owned()));
         }
         let resume = std::mem::replace(&mut self.log.offset, offset);
-        self.log.error(rule::STRAY_TEXT, format!("{} holds elements only; move or remove this text", self.log.name()));
+        self.log.error(
+            rule::STRAY_TEXT,
+            format!("{} may contain elements only; move or remove this text", self.log.name()),
+        );
         self.log.offset = resume;
     }
 
