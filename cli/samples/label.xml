@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Routing labels for three parcels. `tnt ship` writes such a request for you, if you ask it for them. -->
+<!-- Routing labels for three parcels. `tnt ship` writes this request for you if you ask for routing labels. -->
 <labelRequest>
   <consignment key="order-1042">
     <consignmentIdentity>

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- With no id in its product, this prices every service. `tnt quote` takes a Shipping request too. -->
+<!-- The product has no id, so every service is priced. `tnt quote` also accepts a Shipping request. -->
 <priceRequest>
   <appId>PC</appId>
   <appVersion>3.2</appVersion>

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- For a sender whom TNT visits anyway: SHIP hands the parcel over, and with no BOOK no extra van comes. -->
+<!-- For a regular collection: SHIP hands the parcel over, and without BOOK no extra collection is ordered. -->
 <ESHIPPER>
   <!-- TNT_USERNAME and TNT_PASSWORD override this login. -->
   <LOGIN>

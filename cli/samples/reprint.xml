@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Prints the documents of an earlier consignment again, and books nothing. Put in its number, twice. -->
+<!-- Prints the documents of an earlier consignment again, and books nothing. Enter its number in both places. -->
 <ESHIPPER>
   <!-- TNT_USERNAME and TNT_PASSWORD override this login. -->
   <LOGIN>

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- A return on your account: you stay SENDER, the van goes to COLLECTIONADDRESS, and you are RECEIVER. -->
+<!-- A return on your account: you are both SENDER and RECEIVER, and TNT collects from COLLECTIONADDRESS. -->
 <ESHIPPER>
   <!-- TNT_USERNAME and TNT_PASSWORD override this login. -->
   <LOGIN>

@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!-- Starts a group, and prints its code. Ship the day's other orders with that code as the group option,
-     each under its own CONREF. No van is booked until you ship `tnt sample close-group`. -->
+     each under its own CONREF. No collection is booked until you ship `tnt sample close-group`. -->
 <ESHIPPER>
   <!-- TNT_USERNAME and TNT_PASSWORD override this login. -->
   <LOGIN>

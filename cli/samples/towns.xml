@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- What `tnt towns` sends. -->
+<!-- A request like the one that `tnt towns` sends. -->
 <townSearchRequest>
   <appId>PC</appId>
   <appVersion>1.0</appVersion>

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- What `tnt track` sends. The sandbox knows these numbers. -->
+<!-- A request like the one that `tnt track` sends. The sandbox knows these numbers. -->
 <TrackRequest locale="en_GB" version="3.1">
   <SearchCriteria marketType="INTERNATIONAL" originCountry="NL">
     <ConsignmentNumber>111111111</ConsignmentNumber>

@@ -18,15 +18,15 @@ pub enum Sample {
     DangerousGoods,
     /// Documents, as JSON
     Documents,
-    /// Handed to the driver who calls anyway, so that no van is booked
+    /// For a sender with a regular collection, so no extra collection is booked
     RegularCollection,
     /// Collected from your customer, and brought back to you
     Return,
     /// The documents of an earlier consignment, by its number
     Reprint,
-    /// The day's first consignment: it starts a group, and books nothing
+    /// The first consignment of the day, which starts a group and books nothing
     StartGroup,
-    /// The end of the day: one collection and one manifest for a whole group
+    /// Closes a group at the end of the day, with one collection and one manifest
     CloseGroup,
     /// An ExpressLabel request, for `tnt label`
     Label,
@@ -58,7 +58,7 @@ impl Sample {
             Self::Towns => include_str!("../samples/towns.xml"),
             Self::Track => include_str!("../samples/track.xml"),
         };
-        // The text is edited, not rewritten, to keep its comments.
+        // Replace the dates in the text, because parsing and writing it would lose its comments.
         let mut text = text.to_owned();
         for format in ["%Y-%m-%d", "%d/%m/%Y"] {
             let [old, new] = [SAMPLE_DATE, ship_date].map(|date| date.strftime(format).to_string());

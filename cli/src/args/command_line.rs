@@ -13,13 +13,13 @@ use crate::samples::Sample;
 
 const EXIT_STATUS: &str = "Exit status:
   0  done
-  1  the input has errors, TNT refused all or part of it, or an order is in conflict
+  1  the input has errors, TNT refused all or part of it, or an order conflicts with an earlier one
   2  wrong usage, or a file that cannot be opened or written
   3  a network or TLS failure; running the same command again is safe
   4  the submit may have reached TNT, and its outcome is unknown
 
-TNT_USERNAME and TNT_PASSWORD override a request's login, and are the login for the other
-services. ExpressLabel prefers TNT_LABEL_USERNAME and TNT_LABEL_PASSWORD.
+TNT_USERNAME and TNT_PASSWORD override the login in a Shipping request, and are the login for the
+other services. ExpressLabel uses TNT_LABEL_USERNAME and TNT_LABEL_PASSWORD if they are set.
 TNT_JOURNAL and TNT_SCOPE are the defaults of --journal and --scope.";
 
 const DOCTOR_EXIT_STATUS: &str = "Exit status:
@@ -28,8 +28,8 @@ const DOCTOR_EXIT_STATUS: &str = "Exit status:
   2  wrong usage, or no login is set
   3  the network, TLS or one of TNT's services failed
 
-The login is TNT_USERNAME and TNT_PASSWORD. ExpressLabel prefers TNT_LABEL_USERNAME and
-TNT_LABEL_PASSWORD.";
+The login is TNT_USERNAME and TNT_PASSWORD. ExpressLabel uses TNT_LABEL_USERNAME and
+TNT_LABEL_PASSWORD if they are set.";
 
 #[derive(Parser)]
 #[command(name = "tnt", version, about = "Quote, check, ship, label and track TNT ExpressConnect consignments", after_help = EXIT_STATUS)]
@@ -52,11 +52,11 @@ pub enum Command {
     Ship(ShipArgs),
     /// Save the result and documents of an earlier submission
     Fetch(FetchArgs),
-    /// List, resolve or delete what the journal holds; it calls nobody
+    /// List, resolve or delete the journal's entries, without contacting TNT
     Journal(JournalArgs),
     /// Check and send an ExpressLabel request, and render its routing labels
     Label(LabelArgs),
-    /// Price a Shipping request or a price request, and create nothing
+    /// Get prices for a Shipping request or a price request, without creating a consignment
     Quote(QuoteArgs),
     /// Look up how TNT spells a town, and its postcodes
     Towns(TownsArgs),
@@ -64,12 +64,12 @@ pub enum Command {
     Track(TrackArgs),
     /// Render a print document or an ExpressLabel reply as PDF, or labels as ZPL
     Print(PrintArgs),
-    /// Say what a TNT error code means, and what to do
+    /// Explain a TNT error code, and how to fix its cause
     Explain {
         /// The code, such as 227, P13 or label:3003
         #[arg(value_parser = code)]
         code: String,
-        /// Whose code it is [default: Shipping's, or else any that has it]
+        /// The service that the code belongs to [default: Shipping, or else every service that has the code]
         #[arg(long, value_name = "NAME", value_parser = service)]
         service: Option<Api>,
     },
@@ -79,11 +79,11 @@ pub enum Command {
         #[arg(value_name = "CERT.pem")]
         certificates: PathBuf,
     },
-    /// Serve a local stand-in for TNT
+    /// Run a local server that simulates TNT
     Sandbox(SandboxArgs),
-    /// Print a request to start from, dated the next weekday
+    /// Print a sample request, dated the next weekday
     Sample {
-        /// Which one
+        /// The sample to print
         #[arg(default_value = "parcel")]
         name: Sample,
     },

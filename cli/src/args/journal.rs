@@ -22,20 +22,20 @@ pub struct JournalArgs {
 pub enum Action {
     /// Show one row for each consignment, oldest first
     List {
-        /// Only those that are in doubt or incomplete
+        /// Show only the consignments that are incomplete or in doubt (their outcome is unknown)
         #[arg(long)]
         open: bool,
     },
-    /// Record what you have learned about a consignment
+    /// Record the outcome of a consignment, for example after you have asked TNT
     Resolve {
-        /// Its ID, from `tnt journal list`
+        /// The consignment's ID, from `tnt journal list`
         id: String,
         #[command(flatten)]
         resolution: ResolutionArgs,
     },
-    /// Delete closed consignments, with their addresses, documents and keys
+    /// Delete consignments that are done or abandoned, with their addresses, documents and access keys
     Prune {
-        /// Only those with an earlier ship date; it cannot be after today
+        /// Delete only the consignments whose ship date is before DATE, which cannot be after today
         #[arg(long, value_name = "DATE", value_parser = day)]
         before: Date,
         /// The sender's local time, such as 2027-03-01T08:00 [default: the system clock]
@@ -47,13 +47,13 @@ pub enum Action {
 #[derive(Args)]
 #[group(required = true, multiple = false)]
 pub struct ResolutionArgs {
-    /// TNT did all that was asked, and gave this number; for a group, give its code
+    /// TNT did everything that was requested, and assigned this number; for a group, give the group code
     #[arg(long, value_name = "NUMBER")]
     pub booked: Option<String>,
-    /// TNT does not have it, so the next run sends it
+    /// TNT does not have the consignment, so the next run sends it
     #[arg(long)]
     pub not_sent: bool,
-    /// It is no longer wanted; nothing is cancelled at TNT
+    /// The consignment is no longer wanted; this cancels nothing at TNT
     #[arg(long)]
     pub abandon: bool,
 }
@@ -62,7 +62,7 @@ pub struct ResolutionArgs {
 pub struct JournalChoice {
     #[command(flatten)]
     pub folder: JournalFolder,
-    /// Store orders under this name in place of the target's URL, which may change [default: TNT_SCOPE]
+    /// Store orders under this name instead of the target's URL, which may change [default: TNT_SCOPE]
     #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     pub scope: Option<String>,
 }

@@ -27,7 +27,8 @@ pub struct CheckArgs {
     /// Print one line of JSON for each file
     #[arg(long)]
     pub json: bool,
-    /// Print the request with every fix that loses nothing, and list the changes on standard error. FILE is not changed
+    /// Print the request with every fix that loses no information, and list the changes on standard error. FILE is not
+    /// changed
     #[arg(long, conflicts_with = "json")]
     pub fix: bool,
     /// Check a Shipping request as `tnt ship --group` would send it
@@ -48,7 +49,7 @@ pub struct ConvertArgs {
     /// The format to print
     #[arg(long)]
     pub to: Format,
-    /// Fail on whatever would otherwise be corrected
+    /// Fail instead of correcting mistakes in the input
     #[arg(long)]
     pub strict: bool,
 }
@@ -63,13 +64,13 @@ pub enum Format {
 pub struct ShipArgs {
     /// A request in XML or JSON; - is standard input
     pub file: PathBuf,
-    /// Where to save it all [default: a folder under shipments/, named for the request and target]
+    /// The folder for the result and documents [default: a folder under shipments/, named after the request and target]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// Send again what has an unknown outcome, once TNT has confirmed that it was not booked
+    /// Resend the consignments whose outcome is unknown. Use it only after TNT has confirmed that they were not booked
     #[arg(long)]
     pub resubmit: bool,
-    /// Send this request's conflicts as new orders; the command is still safe to repeat
+    /// Send the consignments that conflict with earlier orders as new orders; the command is still safe to repeat
     #[arg(long)]
     pub new: bool,
     /// Add the new consignments to this group, and use its code wherever an activity names a group
@@ -91,10 +92,10 @@ pub struct ShipArgs {
 
 #[derive(Args)]
 pub struct ChoiceArgs {
-    /// Order this service, such as 48N, in place of the file's
+    /// Order this service, such as 48N, instead of the service in the file
     #[arg(id = "ordered_service", long = "service", value_name = "CODE", value_parser = code::<Service>)]
     pub service: Option<Service>,
-    /// Order this option in place of the file's, but for insurance and dangerous goods; repeatable
+    /// Order this option instead of the options in the file; insurance and dangerous goods options are kept; repeatable
     #[arg(long = "option", value_name = "CODE", value_parser = code::<ServiceOption>, value_delimiter = ',')]
     pub options: Vec<ServiceOption>,
 }
@@ -102,16 +103,17 @@ pub struct ChoiceArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Routing label")]
 pub struct RoutingArgs {
-    /// Also ask ExpressLabel for the label that depots sort by, which dangerous goods need. It is checked before anything is sent
+    /// Also fetch the routing label from ExpressLabel. Depots sort by this label, and dangerous goods need it. The
+    /// label's data is checked before anything is sent
     #[arg(long)]
     pub routing_label: bool,
-    /// Cut names and descriptions that fit Shipping but not the routing label
+    /// Shorten names and descriptions that Shipping accepts but that are too long for the routing label
     #[arg(long, requires = "routing_label")]
     pub shorten: bool,
     /// The product that TNT assigned you for a service, such as 15N=200:EX, or S=100:EX+SA with an option; repeatable
     #[arg(long, value_name = "SERVICE=DIGITS:ID", value_parser = product, requires = "routing_label")]
     pub product: Vec<(Service, ProductCode)>,
-    /// Print the delivery contact in place of the sender's address
+    /// Print the delivery contact instead of the sender's address
     #[arg(long, requires = "routing_label")]
     pub delivery_contact: bool,
     /// The size in metres of each parcel that no PACKAGE describes, such as 0.33x0.24x0.01
@@ -123,7 +125,7 @@ pub struct RoutingArgs {
 pub struct FetchArgs {
     /// The access key; - reads it from standard input, which keeps it out of the process list
     pub key: String,
-    /// Where to save it all
+    /// The folder for the result and documents
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
     #[command(flatten)]
@@ -139,19 +141,21 @@ pub struct OutputArgs {
     /// Print the outcome as one line of JSON
     #[arg(long)]
     pub json: bool,
-    /// What labels are printed on; stored labels are printed anew [default: 4x6]
+    /// The paper for labels; saved labels are rendered again [default: 4x6]
     #[arg(long)]
     pub paper: Option<Paper>,
     /// Save labels as ZPL too
     #[arg(long)]
     pub zpl: bool,
-    /// The printer's dots per inch; stored labels are printed anew [default: 203]
+    /// The printer's dots per inch; saved labels are rendered again [default: 203]
     #[arg(long)]
     pub dpi: Option<Dpi>,
-    /// A PNG image in place of the word TNT, on the note, manifest, invoice and routing label; the folder keeps it
+    /// A PNG image that replaces the word TNT on the consignment note, manifest, invoice and routing label; it is saved
+    /// in the folder for later runs
     #[arg(long, value_name = "FILE")]
     pub logo: Option<PathBuf>,
-    /// The invoice's reason for export, such as Sale; the folder keeps it [default: left to write in]
+    /// The invoice's reason for export, such as Sale; it is saved in the folder for later runs [default: left blank, to
+    /// fill in by hand]
     #[arg(long, value_name = "TEXT")]
     pub export_reason: Option<String>,
 }
@@ -161,16 +165,16 @@ pub struct DrawingArgs {
     /// The file to write; - is standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
-    /// What to write [default: ZPL if OUT ends in .zpl, and else PDF]
+    /// The output format [default: ZPL if OUT ends in .zpl, otherwise PDF]
     #[arg(long, ignore_case = true)]
     pub format: Option<PrintFormat>,
-    /// What labels are printed on
+    /// The paper for labels
     #[arg(long, default_value = "4x6")]
     pub paper: Paper,
     /// The printer's dots per inch
     #[arg(long, default_value = "203")]
     pub dpi: Dpi,
-    /// A PNG image in place of the word TNT, on a note, manifest, invoice or routing label
+    /// A PNG image that replaces the word TNT on a consignment note, manifest, invoice or routing label
     #[arg(long, value_name = "FILE")]
     pub logo: Option<PathBuf>,
 }
@@ -193,10 +197,10 @@ pub enum Dpi {
 pub struct PrintArgs {
     /// A print document or an ExpressLabel reply, in XML or JSON; - is standard input
     pub file: PathBuf,
-    /// The layout, where the file does not say
+    /// The document's layout, if the file does not specify it
     #[arg(long)]
     pub kind: Option<Kind>,
-    /// The invoice's reason for export, such as Sale [default: left to write in]
+    /// The invoice's reason for export, such as Sale [default: left blank, to fill in by hand]
     #[arg(long, value_name = "TEXT")]
     pub export_reason: Option<String>,
     #[command(flatten)]
@@ -226,7 +230,7 @@ pub struct DoctorArgs {
     /// Print the checks as one line of JSON
     #[arg(long)]
     pub json: bool,
-    /// The local time, which dates the made-up requests, such as 2027-03-01T08:00 [default: the system clock]
+    /// The local time used to date the test requests, such as 2027-03-01T08:00 [default: the system clock]
     #[arg(long, value_name = "TIME", value_parser = local_time)]
     pub now: Option<DateTime>,
     #[command(flatten)]
@@ -235,16 +239,16 @@ pub struct DoctorArgs {
 
 #[derive(Args)]
 pub struct SandboxArgs {
-    /// The loopback address; port 0 picks a free one
+    /// The loopback address to listen on; port 0 picks a free port
     #[arg(long, default_value = "127.0.0.1:0", value_name = "ADDRESS")]
     pub listen: SocketAddr,
-    /// Stop its clock at this local time, such as 2027-03-01T08:00
+    /// Stop the sandbox's clock at this local time, such as 2027-03-01T08:00
     #[arg(long, value_name = "TIME", value_parser = local_time)]
     pub now: Option<DateTime>,
     /// Accept only this made-up login; repeatable [default: accept any]
     #[arg(long, value_name = "USER:PASSWORD")]
     pub login: Vec<String>,
-    /// Answer from this recording, and simulate nothing; repeatable
+    /// Answer from this recording instead of simulating TNT; repeatable
     #[arg(long, value_name = "FILE", conflicts_with_all = ["login", "now", "AgreementArgs"])]
     pub replay: Vec<PathBuf>,
     /// Read commands from standard input: `deliver NUMBER`, `delay NUMBER`, `now TIME` or `inject STEP FAULT`
@@ -262,16 +266,16 @@ pub struct TargetArgs {
     /// Also trust the certificates in this PEM file; repeatable
     #[arg(long, value_name = "FILE")]
     pub ca: Vec<PathBuf>,
-    /// Demand this key in the server's chain; repeatable, and any one may match
+    /// Require this public key in the server's certificate chain; repeatable, and one match is enough
     #[arg(long, value_name = "sha256//BASE64", value_parser = pin)]
     pub pin: Vec<Pin>,
-    /// The time for each call [default: grows with the batch]
+    /// The time limit for each call [default: grows with the size of the batch]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// Add every exchange to this HAR file. It holds addresses, but no password or access key
+    /// Append every request and reply to this HAR file. The file contains addresses, but no password or access key
     #[arg(long, value_name = "FILE")]
     pub record: Option<PathBuf>,
-    /// Print every exchange on standard error, with its secrets masked
+    /// Print every request and reply on standard error, with secrets masked
     #[arg(short, long)]
     pub verbose: bool,
 }
@@ -279,13 +283,13 @@ pub struct TargetArgs {
 #[derive(Args)]
 #[group(required = true, multiple = false)]
 pub struct ServiceArgs {
-    /// Use a stand-in inside this process; nothing is booked
+    /// Use a simulation of TNT inside this process; nothing is booked
     #[arg(long)]
     pub sandbox: bool,
     /// Use the service at this URL
     #[arg(long, value_name = "URL")]
     pub endpoint: Option<String>,
-    /// Use TNT; a booking sends a van
+    /// Use TNT's live service; a booking orders a real collection
     #[arg(long)]
     pub live: bool,
 }
@@ -302,7 +306,7 @@ pub struct ValidationArgs {
     /// Fail on warnings too
     #[arg(long)]
     pub strict: bool,
-    /// Respell all text but the login in ASCII
+    /// Convert all text except the login to ASCII
     #[arg(long)]
     pub transliterate: bool,
     #[command(flatten)]
@@ -311,19 +315,19 @@ pub struct ValidationArgs {
 
 #[derive(Args)]
 pub struct AgreementArgs {
-    /// Waive a code or a rule; repeatable
+    /// Skip the check with this error code or rule name; repeatable
     #[arg(long, value_name = "CODE-or-RULE", value_parser = waiver, value_delimiter = ',')]
     pub allow: Vec<Waiver>,
-    /// The heaviest parcel that TNT has agreed to
+    /// The maximum parcel weight that you have agreed with TNT
     #[arg(long, value_name = "KG")]
     pub max_weight: Option<Decimal>,
-    /// The longest parcel that TNT has agreed to
+    /// The maximum parcel length that you have agreed with TNT
     #[arg(long, value_name = "METRES")]
     pub max_length: Option<Decimal>,
-    /// The highest parcel that TNT has agreed to
+    /// The maximum parcel height that you have agreed with TNT
     #[arg(long, value_name = "METRES")]
     pub max_height: Option<Decimal>,
-    /// The widest parcel that TNT has agreed to
+    /// The maximum parcel width that you have agreed with TNT
     #[arg(long, value_name = "METRES")]
     pub max_width: Option<Decimal>,
 }

@@ -1,4 +1,4 @@
-//! Reads the values of options.
+//! Parsers for option values.
 
 use std::time::Duration;
 
@@ -16,7 +16,7 @@ pub enum ShipDate {
 
 #[derive(Clone)]
 pub enum Waiver {
-    /// A bare number is waived in every service that has it.
+    /// A number without a service prefix is waived in every service that has this code.
     Codes(Vec<Code>),
     Rule(&'static str),
 }
@@ -30,7 +30,7 @@ pub fn ship_date(text: &str) -> Result<ShipDate, &'static str> {
 
 pub fn day(text: &str) -> Result<Date, &'static str> {
     let date = Date::strptime("%Y-%m-%d", text).or_else(|_| Date::strptime("%d/%m/%Y", text));
-    // Anything shorter has a two-digit year, or leaves out a zero.
+    // A shorter date has a two-digit year, or omits a leading zero.
     date.ok().filter(|_| text.len() == "YYYY-MM-DD".len()).ok_or("give a real date as YYYY-MM-DD or DD/MM/YYYY")
 }
 
@@ -74,7 +74,7 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     duration.filter(|duration| !duration.is_zero()).ok_or("give a number of seconds above zero")
 }
 
-/// A misspelt waiver would silently waive nothing.
+/// Refuses unknown codes and rules, because a mistyped waiver would silently have no effect.
 pub fn waiver(text: &str) -> Result<Waiver, &'static str> {
     if let Some(code) = text.parse::<Code>().ok().filter(|code| text.contains(':') && code.explanation().is_some()) {
         return Ok(Waiver::Codes(vec![code]));
@@ -83,10 +83,11 @@ pub fn waiver(text: &str) -> Result<Waiver, &'static str> {
     if codes.is_empty() {
         let rule = Api::ALL.iter().flat_map(|api| api.rule_names()).find(|name| *name == text);
         return rule.map(Waiver::Rule).ok_or(
-            "no rule that can be waived has this name; a finding shows its rule, and one about unreadable input cannot be waived",
+            "no rule that can be waived has this name; each finding shows its rule, and findings about unreadable \
+             input cannot be waived",
         );
     }
-    // Pricing's numbers overlap Shipping's, so only the P names them.
+    // Pricing's numbers overlap Shipping's, so a Pricing code must have its P prefix.
     let is_meant = |code: &Code| code.to_string().starts_with('P') == text.starts_with(['P', 'p']);
     let known: Vec<Code> = codes.into_iter().filter(|code| is_meant(code) && code.explanation().is_some()).collect();
     if known.is_empty() { Err("TNT has no such code") } else { Ok(Waiver::Codes(known)) }

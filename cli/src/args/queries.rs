@@ -13,7 +13,7 @@ pub struct LabelArgs {
     pub file: PathBuf,
     #[command(flatten)]
     pub drawing: DrawingArgs,
-    /// Also save TNT's reply, which `tnt print` renders again
+    /// Also save TNT's reply, so that `tnt print` can render it again
     #[arg(long, value_name = "FILE")]
     pub reply: Option<PathBuf>,
     /// Print the outcome as one line of JSON
@@ -29,10 +29,11 @@ pub struct LabelArgs {
 pub struct QuoteArgs {
     /// A Shipping request or a price request, in XML or JSON; - is standard input
     pub file: PathBuf,
-    /// The currency for a Shipping request [default: that of any insurance, or of the sender's country]
+    /// The currency for a Shipping request [default: the insurance's currency if there is one, else that of the
+    /// sender's country]
     #[arg(long, value_name = "CODE", value_parser = capitals::<Currency>)]
     pub currency: Option<Currency>,
-    /// Price the packages of a Shipping request as pallets, within the UK
+    /// Price the packages of a Shipping request as pallets; for shipments within the UK
     #[arg(long)]
     pub pallet: bool,
     #[command(flatten)]
@@ -48,7 +49,7 @@ pub struct QuoteArgs {
 
 #[derive(Args)]
 pub struct TownsArgs {
-    /// The country's two letters, or a file with a town request; - is standard input
+    /// A two-letter country code, or a file with a town request; - is standard input
     pub country: String,
     /// The town
     #[arg(long)]
@@ -67,31 +68,32 @@ pub struct TownsArgs {
 #[command(group(ArgGroup::new("subject").args(["numbers", "reference", "account"]).required(true).multiple(true)))]
 #[command(group(ArgGroup::new("countries").args(["origin", "account_country"]).multiple(true)))]
 pub struct TrackArgs {
-    /// Consignment numbers as you have them, or an output folder, or a file: a list, a tracking request or the output of `tnt journal list --json`. - is standard input
+    /// Consignment numbers in any usual format, an output folder, or a file. The file may be a list of numbers, a
+    /// tracking request or the output of `tnt journal list --json`; - is standard input
     #[arg(value_name = "NUMBER")]
     pub numbers: Vec<String>,
-    /// Your references (CUSTOMERREF). Beside numbers, they narrow what those find
+    /// Search by your references (CUSTOMERREF). If you also give numbers, the references filter the results
     #[arg(long, value_name = "R", num_args = 1..)]
     pub reference: Vec<String>,
-    /// Keep only this account's consignments. Without numbers, and with --from, list them all
+    /// Show only this account's consignments. With --from and no numbers, list all of them
     #[arg(long, value_name = "N", requires = "countries")]
     pub account: Option<String>,
     /// The country where the account is held [default: the origin]
     #[arg(long, value_name = "CC", value_parser = capitals::<Country>, requires = "account")]
     pub account_country: Option<Country>,
-    /// The country where it is collected, which for a return is the customer's
+    /// The parcel's origin: the country where it is collected. For a return, this is the customer's country
     #[arg(long, value_name = "CC", value_parser = capitals::<Country>)]
     pub origin: Option<Country>,
-    /// The first day of collection
+    /// The earliest collection date
     #[arg(long, value_name = "DATE", value_parser = day)]
     pub from: Option<Date>,
-    /// The last day of collection [default: the first for an account, and else none]
+    /// The latest collection date [default: the date of --from when listing an account, otherwise no limit]
     #[arg(long, value_name = "DATE", value_parser = day, requires = "from")]
     pub to: Option<Date>,
-    /// Look among domestic consignments, as those within the UK and France need
+    /// Search domestic consignments; required for consignments within the UK or within France
     #[arg(long)]
     pub domestic: bool,
-    /// Show the link to the proof of delivery, which anyone who has it can open
+    /// Show the link to the proof of delivery. Anyone who has the link can open it
     #[arg(long, alias = "pod")]
     pub proof_of_delivery: bool,
     /// The language of TNT's texts, such as de_DE
