@@ -1,4 +1,4 @@
-//! How a command ends.
+//! Exit statuses, and the error that ends a command.
 
 use std::error::Error;
 use std::fmt::Display;

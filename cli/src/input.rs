@@ -22,7 +22,7 @@ pub struct Input {
 pub struct Checked<'a, T = Request> {
     name: &'a str,
     source: Option<Source<'a>>,
-    /// The request, if all of it could be read, whether or not it is valid.
+    /// The request if it could be read completely, even if it is not valid.
     pub request: Option<T>,
     /// The sender's local time.
     pub now: DateTime,
@@ -30,7 +30,7 @@ pub struct Checked<'a, T = Request> {
 }
 
 impl Input {
-    /// Reads one byte more than the limit at most, which is enough for the refusal.
+    /// Reads at most one byte more than the limit, which is enough to detect an input that is too large.
     pub fn read(path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();
         let mut read = |from: &mut dyn Read| from.take(MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes);
@@ -43,7 +43,7 @@ impl Input {
         Ok(Self { name: path.display().to_string(), bytes })
     }
 
-    /// Reads any message, and shows what was wrong with it.
+    /// Reads a message of any service, and prints its findings.
     pub fn message(&self, strict: bool) -> Result<AnyMessage> {
         let source = Source::new(&self.bytes);
         let (message, findings) = match source.as_ref().map_err(Clone::clone).and_then(AnyMessage::read) {
@@ -54,7 +54,8 @@ impl Input {
         message.ok_or_else(|| Failure::new(Exit::Rejected, format_args!("{} has {}", self.name, tally(&findings))))
     }
 
-    /// Whose message it is. What cannot be told is Shipping's, whose reader then says why.
+    /// The service that the message belongs to. An unrecognised message counts as Shipping's, and Shipping's reader
+    /// then reports the error.
     pub fn api(&self) -> Api {
         Source::new(&self.bytes).and_then(|source| Api::of(&source)).unwrap_or(Api::Shipping)
     }
@@ -81,7 +82,7 @@ impl Input {
         Ok(checked)
     }
 
-    /// Reads a Shipping request for its price alone, and shows the findings that affect that.
+    /// Reads a Shipping request only to price it, and prints the findings that affect the price.
     pub fn read_for_pricing(
         &self,
         args: &ValidationArgs,
@@ -109,7 +110,7 @@ impl Input {
         })
     }
 
-    /// `supply` puts in what comes from outside the file, and is given the ship date if that does.
+    /// `supply` adds the values that come from outside the file. It receives the ship date if an option sets one.
     fn check_as<T: Validate + Clone>(
         &self,
         args: &ValidationArgs,
@@ -139,7 +140,7 @@ impl Input {
         );
         let changed = if args.transliterate { draft.transliterate().len() } else { 0 };
         if changed > 0 {
-            terminal::note(format_args!("{}: respelt {changed} value(s) in ASCII", self.name));
+            terminal::note(format_args!("{}: converted {changed} value(s) to ASCII", self.name));
         }
     }
 }
@@ -179,20 +180,20 @@ impl<T> Checked<'_, T> {
         diagnostics::each(self.name, self.source.as_ref(), self.findings(), std::io::stderr().is_terminal()).collect()
     }
 
-    /// Shows the findings, and gives the request if it is valid.
+    /// Prints the findings, and returns the request if it is valid.
     pub fn accepted(&self) -> Result<&Valid<T>> {
         let Ok(valid) = &self.verdict else { return Err(self.refusal()) };
         diagnostics::show(self.name, self.source.as_ref(), self.findings());
         Ok(valid)
     }
 
-    /// Shows the findings that stop it.
+    /// Prints the findings, and returns the failure for a request that is not valid.
     pub fn refusal(&self) -> Failure {
         diagnostics::show(self.name, self.source.as_ref(), self.findings());
         Failure::new(Exit::Rejected, format_args!("{} has {}, so nothing was sent", self.name, tally(self.findings())))
     }
 
-    /// The warnings, or all findings if it is not valid.
+    /// The warnings, or all findings if the request is not valid.
     pub fn into_findings(self) -> std::result::Result<Vec<Finding>, Findings> {
         self.verdict.map(|valid| valid.warnings().to_vec())
     }
@@ -208,7 +209,7 @@ pub fn tally(findings: &[Finding]) -> String {
         .join(" and ")
 }
 
-/// Shows the findings of a request that was made from arguments or from another request.
+/// Turns findings into one failure, for a request that was built from arguments or from another request.
 pub fn accepted<T>(verdict: std::result::Result<T, Findings>, what: &str) -> Result<T> {
     verdict.map_err(|findings| {
         let causes: Vec<String> = findings.iter().map(|finding| finding.message.clone()).collect();

@@ -1,4 +1,4 @@
-//! Where journals are on the disk.
+//! Finding and opening journals on disk.
 
 use std::path::{Path, PathBuf};
 
@@ -12,9 +12,9 @@ use crate::folder::record::FolderRecord;
 use crate::input::variable;
 use crate::target::Target;
 
-/// Holds the output folders that `--out` does not name.
+/// The parent of the output folders when `--out` is not given.
 pub const DEFAULT_PARENT: &str = "shipments";
-/// A journal's name, inside the default parent or an `--out`.
+/// The name of a journal's folder, inside the default parent or the `--out` folder.
 pub const NAME: &str = ".journal";
 
 pub fn default() -> PathBuf {
@@ -26,30 +26,32 @@ pub fn open(target: &Target, path: &Path, scope: Option<&str>) -> Journal<Folder
     scope.into_iter().fold(journal, Journal::scope)
 }
 
-/// For what never calls TNT. A journal still needs a client.
+/// Opens a journal for a command that never calls TNT. `Journal` still needs a client.
 pub fn offline(path: PathBuf) -> Result<Journal<FolderStore>> {
     let client = Client::builder("https://localhost/").no_proxy().build_blocking();
     Ok(Journal::new(client.map_err(|error| Failure::new(Exit::Usage, error))?, FolderStore::new(path)))
 }
 
-/// The journal that an output folder names, if it is still there.
+/// The journal that an output folder's record names, if that journal still exists.
 pub fn of_record(folder: &Path, record: &FolderRecord) -> Option<PathBuf> {
     Some(folder.join(record.journal.as_ref()?)).filter(|path| path.is_dir())
 }
 
-/// Refuses a folder that holds a journal and is not one, since an empty journal guards nothing.
+/// Refuses a folder that has a journal but is not itself one. Using it would start an empty journal, which prevents no
+/// duplicates.
 pub fn checked(path: &Path) -> Result<PathBuf> {
     let absolute = std::path::absolute(path).map_err(|error| Failure::file("use", path, error))?;
     let record = FolderRecord::peek(path).ok().flatten();
     let meant = record.and_then(|record| of_record(path, &record)).unwrap_or_else(|| path.join(NAME));
     if meant.is_dir() && !is_same(&meant, path) {
-        let failure = Failure::new(Exit::Usage, format_args!("{} is not a journal, but has one", path.display()));
+        let failure =
+            Failure::new(Exit::Usage, format_args!("{} is not a journal itself, but it has one", path.display()));
         return Err(failure.help(format_args!("give {}", meant.display())));
     }
     Ok(absolute)
 }
 
-/// A mistyped name must not look like a journal with nothing open.
+/// Fails if the folder is missing, so that a mistyped name does not look like a journal with no open entries.
 pub fn existing(path: PathBuf) -> Result<PathBuf> {
     if path.is_dir() {
         return Ok(path);

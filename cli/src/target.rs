@@ -1,4 +1,4 @@
-//! Where requests go.
+//! The server that requests are sent to: TNT, another endpoint or the in-process sandbox.
 
 use std::path::PathBuf;
 
@@ -31,7 +31,7 @@ impl Target {
         Self::open_with(args, now, agreement, |builder| builder)
     }
 
-    /// `adjust` changes the client's settings last.
+    /// `adjust` is applied after all other client settings.
     pub fn open_with(
         args: &TargetArgs,
         now: Option<DateTime>,
@@ -65,19 +65,19 @@ impl Target {
         Ok(Self { client, name: name.to_owned(), sandbox, recording })
     }
 
-    /// Whether it lives and dies with this process.
+    /// Whether the target is the sandbox that runs inside this process.
     pub fn is_in_process(&self) -> bool {
         self.sandbox.is_some()
     }
 
-    /// Says so, if what the user is about to read is made up.
+    /// Tells the user that the output is invented, if it came from the in-process sandbox.
     pub fn note_if_invented(&self, what: &str) {
         if self.is_in_process() {
             terminal::note(format_args!("this was the sandbox, which invents {what}"));
         }
     }
 
-    /// A word for folder names.
+    /// The prefix of default output folder names.
     pub fn kind(&self) -> &'static str {
         match self.name.as_str() {
             _ if self.is_in_process() => "sandbox",
@@ -87,13 +87,13 @@ impl Target {
     }
 }
 
-/// A recording that failed does not change the exit status, which must say what happened at TNT.
+/// A failure to record does not change the exit status, because the status must report what happened at TNT.
 impl Drop for Target {
     fn drop(&mut self) {
         let Some((path, recorder)) = &self.recording else { return };
         match recorder.check() {
             Ok(()) => terminal::note(format_args!(
-                "recorded in {}. It holds names and addresses, but no password or access key",
+                "recorded in {}. It contains names and addresses, but no password or access key",
                 path.display()
             )),
             Err(error) => terminal::warning(format_args!("{} lacks some exchanges: {error}", path.display())),
@@ -109,7 +109,7 @@ fn open_recording(path: PathBuf) -> Result<(PathBuf, Recorder)> {
     Ok((path, recorder))
 }
 
-/// A URL with no path at all stands for TNT's paths on that host.
+/// Adds TNT's Shipping path to a URL that has no path.
 fn with_path(url: &str) -> String {
     let is_bare = url.split_once("://").is_some_and(|(_, rest)| !rest.contains(['/', '?', '#']));
     if is_bare { format!("{url}{SHIPPING_PATH}") } else { url.to_owned() }

@@ -12,7 +12,7 @@ pub fn run(code: &str, service: Option<Api>) -> Result<Exit> {
         None => (service, code),
     };
     let mut found = entries(service.unwrap_or(Api::Shipping), code);
-    // Shipping's numbers are its own, unless they are spelt as another service spells them.
+    // A number that Shipping has means Shipping's code, unless it has a leading zero, as other services write it.
     if service.is_none() && (found.is_empty() || code.starts_with('0')) {
         found = Api::ALL.iter().flat_map(|&api| entries(api, code)).collect();
     }

@@ -23,10 +23,10 @@ use crate::{journals, legacy};
 
 const FETCHING: &str = "Fetching the result and documents";
 
-/// What there is after trying to get everything.
+/// The outcome of fetching the result and all documents.
 struct Fetched {
     result: ShipmentResult,
-    /// The request, where the journal has it.
+    /// The request, if the journal has it.
     request: Option<Request>,
     is_replayed: bool,
     failures: Vec<Failure>,
@@ -104,7 +104,7 @@ fn recover(args: &FetchArgs, target: &Target, key: &AccessKey, archive: &mut Arc
     Ok(Some(save(submission, archive)))
 }
 
-/// The folder's submission that has this key, or else its latest that is waiting for one.
+/// The folder's submission that has this key, or else the latest submission that has no key yet.
 fn waiting_submission(record: &FolderRecord, key: &AccessKey) -> Option<String> {
     let has_key = |entry: &&SavedSubmission| entry.access_key.as_deref() == Some(key.expose());
     let is_waiting = |entry: &&SavedSubmission| entry.state == State::Submitting;
@@ -112,7 +112,7 @@ fn waiting_submission(record: &FolderRecord, key: &AccessKey) -> Option<String> 
     Some(entry.id.clone())
 }
 
-/// Offers the key to each submission that is in doubt.
+/// Tries the key on each submission that is in doubt.
 fn recover_any(journal: &Journal<FolderStore>, key: &AccessKey) -> Result<Option<Submission>> {
     let mut entries = journal.list().map_err(|error| advice::for_store(&error))?;
     entries.retain(|entry| entry.state == journal::State::InDoubt);
@@ -158,7 +158,7 @@ fn fetch_alone(target: &Target, key: &AccessKey, archive: &mut Archive) -> Resul
     failures.extend(first_failure(written).err());
     if let Some(error) = outcome.as_ref().err().filter(|error| stored.is_none() || !error.may_resubmit()) {
         match archive.save_wrong_reply(error) {
-            Ok(Some(path)) => terminal::note(format_args!("the part of the reply that came is in {}", path.display())),
+            Ok(Some(path)) => terminal::note(format_args!("the partial reply is in {}", path.display())),
             other => failures.extend(other.err()),
         }
     }
@@ -173,7 +173,7 @@ fn fetch_alone(target: &Target, key: &AccessKey, archive: &mut Archive) -> Resul
     }
 }
 
-/// Makes sure that the folder is this key's. Returns whether the key still has to prove that.
+/// Checks that the folder can be used for this key. Returns whether a successful fetch must still confirm the key.
 fn claim(target: &Target, key: &AccessKey, archive: &mut Archive) -> Result<bool> {
     let record = &archive.record;
     let is_same_target = record.target == target.name;
@@ -184,10 +184,10 @@ fn claim(target: &Target, key: &AccessKey, archive: &mut Archive) -> Result<bool
     if is_same_target && record.state == State::Submitting && !has_replies {
         return Ok(true);
     }
-    // A fetch that got nothing, with a mistyped key for one, has no claim on the folder.
+    // An earlier fetch that got nothing, for example with a mistyped key, does not reserve the folder.
     if record.request.is_some() || has_replies {
-        let failure = Failure::new(Exit::Usage, format_args!("{} holds another submission", archive.folder));
-        return Err(failure.help("check the key; a folder holds the replies to one shipment"));
+        let failure = Failure::new(Exit::Usage, format_args!("{} contains another submission", archive.folder));
+        return Err(failure.help("check the key; a folder contains the replies to one shipment"));
     }
     archive.record = FolderRecord::new(&target.name, None);
     archive.record.add_key(key);

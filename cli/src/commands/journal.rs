@@ -20,7 +20,7 @@ pub fn run(args: &JournalArgs) -> Result<Exit> {
     });
     match outcome {
         Ok(line) => summary::conclude_query(line, Vec::new(), args.json, &[]),
-        // Status 4 is about a submit, and these commands make none.
+        // Status 4 describes a submit, and these commands submit nothing.
         Err(failure) => Ok(summary::fail(Failure { exit: failure.exit.min(Exit::Usage), ..failure }, args.json, &[])),
     }
 }
@@ -95,7 +95,7 @@ fn prune(journal: &Journal<FolderStore>, before: Date, today: Date, json: bool) 
     }
     if pruned.kept > 0 {
         terminal::note(format_args!(
-            "kept {} that are open, or whose batch is; `tnt journal list --open` shows what to resolve",
+            "kept {} that are open or in an open batch; `tnt journal list --open` shows what to resolve",
             pruned.kept
         ));
     }

@@ -1,4 +1,4 @@
-//! Where `-o` sends a drawing, and in which format.
+//! The destination and format of the output that `-o` names.
 
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use crate::drawing::Drawn;
 use crate::exit::{Exit, Failure, Result};
 use crate::output::terminal;
 
-/// Other endings, such as `.prn`, promise no format.
+/// The file extensions that imply a format. Others, such as `.prn`, do not.
 const FORMATS: [&str; 18] = [
     "pdf", "zpl", "html", "htm", "xml", "json", "png", "jpg", "jpeg", "gif", "bmp", "tif", "tiff", "svg", "ps", "epl",
     "doc", "docx",
@@ -30,7 +30,7 @@ impl Destination {
         if let Some(promised) = promised.filter(|promised| *promised != format) {
             let (name, format) = (args.output.display(), format.to_uppercase());
             terminal::warning(format_args!(
-                "{name} will hold {format}, though its name promises {}",
+                "{name} will contain {format}, although its name promises {}",
                 promised.to_uppercase()
             ));
         }
@@ -45,7 +45,7 @@ impl Destination {
     pub fn write(&self, drawn: &Drawn) -> Result<()> {
         let name = self.path.as_deref().unwrap_or(Path::new("standard output"));
         let mut out = std::io::stdout();
-        // A printer that has gone away has not printed the label, so a broken pipe is an error here.
+        // A broken pipe is an error here, because it means that the printer did not get the label.
         let written = match &self.path {
             Some(path) => std::fs::write(path, &drawn.bytes),
             None => out.write_all(&drawn.bytes).and_then(|()| out.flush()),

@@ -20,14 +20,14 @@ pub struct Drawing {
     pub is_zpl: bool,
     pub stock: LabelStock,
     pub resolution: Resolution,
-    /// With its PNG file.
+    /// The decoded logo, and the bytes of its PNG file.
     pub logo: Option<(Logo, Vec<u8>)>,
     pub export_reason: Option<String>,
     /// The default is the system's date.
     pub today: Option<Date>,
-    /// Whether the caller says which dangerous goods lack their routing label.
+    /// Whether the caller itself warns about dangerous goods that have no routing label.
     pub is_danger_reported: bool,
-    /// For a second form of something whose warnings have been shown.
+    /// Suppresses warnings, when the same document is rendered again in another format.
     pub is_quiet: bool,
 }
 
@@ -57,7 +57,7 @@ impl Drawing {
         })
     }
 
-    /// The same labels again, as ZPL.
+    /// The settings for rendering the same labels again as ZPL.
     pub fn as_zpl(&self) -> Self {
         Self { is_zpl: true, is_quiet: true, ..self.clone() }
     }
@@ -85,7 +85,7 @@ impl Drawing {
         self.conclude(outcome, origin)
     }
 
-    /// Whether one consignment's routing labels can be drawn.
+    /// Checks that one consignment's routing labels can be rendered.
     pub fn check(&self, routed: &RoutedConsignment) -> Result<()> {
         routing::check(routed, &self.routing_options()).map_err(|error| {
             let key = routed.key.as_deref().unwrap_or("a consignment");
@@ -111,7 +111,7 @@ impl Drawing {
         let drawn = outcome.map_err(|error| {
             let failure = Failure::new(Exit::Rejected, format_args!("cannot print {}: {error}", origin.display()));
             match error {
-                Error::UnknownLayout => Failure { exit: Exit::Usage, ..failure.help("say which with --kind") },
+                Error::UnknownLayout => Failure { exit: Exit::Usage, ..failure.help("give the layout with --kind") },
                 Error::NotALabel => Failure { exit: Exit::Usage, ..failure.help("write a PDF") },
                 _ => failure,
             }

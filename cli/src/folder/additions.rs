@@ -1,11 +1,12 @@
-//! The logo and the reason for export, which an output folder keeps.
+//! The logo and the reason for export, which are saved in an output folder.
 
 use crate::drawing::{Drawing, read_logo};
 use crate::exit::Result;
 use crate::folder::{EXPORT_REASON, Folder, LOGO};
 
 impl Drawing {
-    /// Stores the logo and the reason for export, or takes the stored ones, so that a later run does not lose them.
+    /// Saves the logo and the reason for export, or loads the saved ones if none were given, so that later runs keep
+    /// them.
     pub fn share_with(&mut self, folder: &Folder) -> Result<()> {
         match &self.logo {
             Some((_, file)) => folder.write(LOGO, file)?,

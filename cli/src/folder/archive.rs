@@ -1,4 +1,4 @@
-//! Puts replies and their PDFs in an output folder.
+//! Saves replies and their PDFs in an output folder.
 
 use std::path::{Path, PathBuf};
 
@@ -20,7 +20,7 @@ pub struct Archive {
 }
 
 impl Archive {
-    /// The folder of the journal that guards this one.
+    /// The folder of the journal that records this folder's submissions.
     pub fn journal(&self) -> Option<PathBuf> {
         self.folder.root().join(self.record.journal.as_ref()?).canonicalize().ok()
     }
@@ -29,7 +29,7 @@ impl Archive {
         self.record.save(&self.folder)
     }
 
-    /// Removes a refusal that an earlier attempt left, so that it is not taken for the next one's.
+    /// Removes a refusal that an earlier attempt saved, so that it is not mistaken for the next attempt's reply.
     pub fn clear_refusal(&self) -> Result<()> {
         self.folder.remove(&self.next_result_name())?;
         self.folder.remove(UNREADABLE)
@@ -42,7 +42,7 @@ impl Archive {
         if self.record.state == before { saved } else { saved.and(self.save_record()) }
     }
 
-    /// The files that belong to these submissions. The folder may hold those of an earlier order too.
+    /// The files that belong to these submissions. The folder may also contain an earlier order's files.
     pub fn files_of(&self, submissions: &[Submission]) -> Vec<String> {
         let is_other = |entry: &&SavedSubmission| submissions.iter().all(|submission| submission.id != entry.id);
         let others = self.record.submissions.iter().filter(is_other).flat_map(|entry| &entry.files);
@@ -55,7 +55,7 @@ impl Archive {
         files
     }
 
-    /// Saves what the folder lacks. The record goes first, so that no result stands beside a stale one.
+    /// Saves the replies that the folder lacks. The record is written first, so that it is never older than a result.
     pub fn save_submissions(&mut self, submissions: &[Submission]) -> Result<()> {
         let before = self.record.clone();
         let mut files = Vec::new();
@@ -83,7 +83,7 @@ impl Archive {
         first_failure(files.iter().map(|(name, bytes)| self.folder.write(name, bytes)))
     }
 
-    /// Saves a reply that came in place of the one wanted. Returns where, if it is only a part of one.
+    /// Saves a refusal, an unreadable reply or a partial reply. Returns the path only for a partial reply.
     pub fn save_wrong_reply(&self, error: &Error) -> Result<Option<PathBuf>> {
         if let Error::Refused(refusal) = error {
             return self.folder.write(&self.next_result_name(), refusal.reply()).map(|()| None);
@@ -93,14 +93,14 @@ impl Archive {
             self.folder.write(UNREADABLE, bytes)?;
         }
         let Some(bytes) = cause.partial_reply() else { return Ok(None) };
-        // An earlier part may hold the only trace of another key.
+        // Never overwrite an earlier partial reply, which may contain the only copy of another access key.
         let name = (1..).map(|number| file_name(PARTIAL, number, "txt")).find(|name| !self.folder.has(name));
         let name = name.unwrap_or_default();
         self.folder.write(&name, bytes)?;
         Ok(Some(self.folder.path(&name)))
     }
 
-    /// Makes the PDFs and ZPL that are missing, and anew those that an option changes.
+    /// Renders the PDF and ZPL files that are missing, or that an option changes.
     pub fn save_drawings(&self, args: &OutputArgs, drawing: &Drawing) -> Result<()> {
         let mut outcomes = Vec::new();
         for &kind in DocumentKind::ALL {
@@ -135,7 +135,7 @@ impl Archive {
         self.folder.write(name, &drawing.document(&document, Some(layout), Path::new(xml))?.bytes)
     }
 
-    /// The first result, if it is there and says that TNT did something.
+    /// The first result, if it exists and shows that TNT did something.
     pub fn stored_success(&self) -> Result<Option<ShipmentResult>> {
         let result =
             self.folder.read(&file_name(RESULT, 1, "xml"))?.and_then(|bytes| ShipmentResult::from_xml(bytes).ok());
@@ -151,7 +151,7 @@ impl Archive {
     }
 }
 
-/// Runs every step, since one file that cannot be written is no reason to lose the others.
+/// Runs every step even after a failure, so that one file that cannot be written does not lose the others.
 pub fn first_failure(outcomes: impl Iterator<Item = Result<()>>) -> Result<()> {
     outcomes.collect::<Vec<_>>().into_iter().collect()
 }

@@ -34,14 +34,14 @@ pub struct Folder {
     path: PathBuf,
     /// The file that the command reads, which is never replaced or removed.
     input: Option<PathBuf>,
-    /// Whether another run was using it when this one came.
+    /// Whether this run had to wait for another run that was using the folder.
     pub was_busy: bool,
-    /// The system releases it when the process ends, however that happens.
+    /// The operating system releases the lock when the process ends, even in a crash.
     _lock: File,
 }
 
 impl Folder {
-    /// Creates the folder if need be, and waits until no other run is using it.
+    /// Creates the folder if necessary, and waits until no other run is using it.
     pub fn open(path: &Path, input: Option<&Path>) -> Result<Self> {
         let (lock, was_busy) = lock(path).map_err(|error| Failure::file("use the folder", path, error))?;
         Ok(Self {
@@ -87,7 +87,7 @@ impl Folder {
         fs::remove_file(self.path(name)).map_err(|error| Failure::file("remove", &self.path(name), error))
     }
 
-    /// The results, documents and drawings that are there.
+    /// The names of the results, documents, PDFs and ZPL files in the folder.
     pub fn replies(&self) -> Vec<String> {
         let numbered = |number: usize| {
             let stems = DocumentKind::ALL.iter().map(|kind| kind.as_str()).chain([ROUTING_LABEL]);
@@ -111,7 +111,7 @@ pub fn read_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
     }
 }
 
-/// Also returns whether it had to wait.
+/// Locks the folder. Also returns whether it had to wait for the lock.
 fn lock(folder: &Path) -> io::Result<(File, bool)> {
     create_private_folder(folder)?;
     let mut options = File::options();

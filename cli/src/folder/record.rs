@@ -1,6 +1,6 @@
-//! `record.json`: whose an output folder is, its access keys, and which file came from which submit.
+//! `record.json`: an output folder's request and target, its access keys, and the files of each submit.
 //!
-//! It is written from what the journal reports. Only the journal decides what is sent.
+//! The record is written from the journal's reports. Only the journal decides what is sent.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -22,12 +22,13 @@ pub struct FolderRecord {
     /// The fingerprint of the first request that TNT acted on; `tnt fetch` has none.
     pub request: Option<String>,
     pub state: State,
-    /// One for each attempt that TNT accepted, the latest last.
+    /// One key for each attempt that TNT accepted, oldest first.
     pub access_keys: Vec<String>,
-    /// The journal's folder, from this one. Without it, this record alone guards the request.
+    /// The journal's folder, absolute or relative to this folder. Without a journal, only this record prevents a
+    /// duplicate of the request.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub journal: Option<PathBuf>,
-    /// The name under which the journal has its orders, if that is not the target's URL.
+    /// The name under which the journal stores the orders, if that is not the target's URL.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scope: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -40,20 +41,20 @@ pub struct SavedSubmission {
     pub id: String,
     pub state: State,
     pub access_key: Option<String>,
-    /// The number in the name of each of its files.
+    /// For each file stem, the number in the name of this submission's file.
     pub files: BTreeMap<String, usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum State {
-    /// Written before the submit. Found later, it means that the outcome is unknown.
+    /// Written before the submit. If a later run finds this state, the outcome is unknown.
     Submitting,
     /// The attempt certainly created nothing.
     NothingCreated,
     /// TNT gave an access key.
     Accepted,
-    /// TNT gave an access key, but what became of the latest attempt is unknown.
+    /// TNT gave an access key, but the outcome of the latest attempt is unknown.
     InDoubt,
 }
 
@@ -74,10 +75,9 @@ impl FolderRecord {
     pub fn load(folder: &Folder) -> Result<Option<Self>> {
         let record = Self::peek(folder.root())?;
         if record.is_none() && folder.has_replies() {
-            let failure = Failure::new(Exit::Usage, format_args!("{folder} holds documents, but no {FILE}"));
-            return Err(
-                failure.help(format_args!("put {FILE} back; if the documents are not this request's, move them away"))
-            );
+            let failure = Failure::new(Exit::Usage, format_args!("{folder} contains documents, but no {FILE}"));
+            return Err(failure
+                .help(format_args!("put {FILE} back; if the documents belong to another request, move them away")));
         }
         Ok(record)
     }
@@ -86,7 +86,7 @@ impl FolderRecord {
     pub fn peek(folder: &Path) -> Result<Option<Self>> {
         let Some(bytes) = read_if_present(&folder.join(FILE))? else { return Ok(None) };
         let folder = folder.display();
-        // serde's messages quote values, and one of those is the key.
+        // Do not show serde's message, because it could quote the access key.
         let damaged = |_| {
             let message = format!("{FILE} in {folder} is damaged, so it is unknown whether this request was submitted");
             Failure::new(Exit::Unknown, message)
@@ -115,7 +115,7 @@ impl FolderRecord {
         }
     }
 
-    /// Takes in how far a submission has got.
+    /// Records a submission's current stage and access key.
     pub fn update_submission(&mut self, submission: &Submission) {
         let state = match submission.stage {
             _ if submission.created_nothing() => State::NothingCreated,
@@ -123,7 +123,7 @@ impl FolderRecord {
             _ => State::Submitting,
         };
         let entry = self.entry(&submission.id);
-        // A key that the journal could not store is still a key.
+        // A saved key is valid even if the journal could not store it, so do not go back to `Submitting`.
         if state != State::Submitting || entry.access_key.is_none() {
             entry.state = state;
         }
@@ -139,7 +139,7 @@ impl FolderRecord {
         };
     }
 
-    /// Takes in what only a whole call shows.
+    /// Updates the state from the verdict of the whole call, which no single submission shows.
     pub fn update_from_verdict(&mut self, receipt: &Receipt) {
         self.state = match (self.state, receipt.verdict) {
             (State::Accepted, Verdict::Unknown) => State::InDoubt,

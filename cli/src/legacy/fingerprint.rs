@@ -1,7 +1,7 @@
-//! The hash that names a request in an output folder. It is part of the stored format.
+//! The hash that identifies a request in an output folder. It is part of the stored format.
 //!
-//! It hashes the request as XML, and has its own writer so that no change to the bindings' writer or
-//! schemas can change it. Never edit what this one writes.
+//! The request is hashed as XML. This module has its own XML writer, so that changes to the bindings' writer or schemas
+//! cannot change the hash. Never change this writer's output.
 
 use std::fmt::{Display, Write};
 
@@ -12,7 +12,7 @@ pub fn dated(request: &Request, target: &str) -> String {
     hash(request, target, request.batch.sender.collection.ship_date)
 }
 
-/// The same under `--date next`, which means another day after midnight.
+/// The same hash without the ship date, for `--date next`, whose date changes at midnight.
 pub fn undated(request: &Request, target: &str) -> String {
     hash(request, target, date(1, 1, 1))
 }

@@ -1,7 +1,7 @@
-//! Imports output folders that no journal knows: those of the first release, and those that have lost theirs.
+//! Imports output folders that have no journal, because the first release wrote them or their journal was lost.
 //!
-//! Such a folder has only a hash of its request. So it is recognised by that hash, or by the references in its
-//! result and the receivers on its documents.
+//! Such a folder has only a hash of its request. It is recognised by that hash, or by the references in its result and
+//! the receivers on its documents.
 
 mod fingerprint;
 mod replies;
@@ -23,9 +23,9 @@ use crate::output::advice;
 use crate::target::Target;
 use replies::Replies;
 
-/// Stands for what differs in a request whose hash differs, so that the journal reports a conflict.
+/// A placeholder for the unknown difference in a request with another hash. It makes the journal report a conflict.
 const UNKNOWN_CONTENT: &str = "not kept in the folder";
-/// In a record, the ID of a submit that the journal has under another.
+/// The placeholder ID in a record, for a submit that the journal stores under another ID.
 const NO_SUBMISSION: &str = "imported";
 
 pub struct Importer<'a> {
@@ -35,7 +35,7 @@ pub struct Importer<'a> {
     pub is_date_relative: bool,
 }
 
-/// How the request relates to a folder's. Each holds the folder's request, as far as it can be known.
+/// How the request relates to a folder's request. Each variant contains the folder's request, as far as it is known.
 enum Relation {
     Same(Request),
     /// The folder's request failed in part, and this one looks like its correction.
@@ -44,7 +44,7 @@ enum Relation {
     Differs(Request),
 }
 
-/// The `request` in a record.
+/// The hash that is stored in a record's `request` field.
 pub fn request_hash(request: &Request, target: &Target, is_undated: bool) -> String {
     let hash = if is_undated { fingerprint::undated } else { fingerprint::dated };
     hash(request, &target.name)
@@ -55,7 +55,7 @@ pub fn default_folder(request: &Request, target: &Target, is_undated: bool) -> P
 }
 
 impl Importer<'_> {
-    /// The folders under the default parent that have no journal, and may hold any of the request.
+    /// The folders under the default parent that have no journal, and may contain a part of the request.
     pub fn candidates(&self) -> Result<Vec<PathBuf>> {
         let mut folders = search::recent_without_journal()?;
         let undated = default_folder(self.request, self.target, true);
@@ -67,7 +67,8 @@ impl Importer<'_> {
         Ok(folders)
     }
 
-    /// Tells the journal what the folder knows of the request. Returns whether the request continues the folder's.
+    /// Imports the folder's data about the request into the journal. Returns whether the request continues the folder's
+    /// request.
     pub fn import(&self, archive: &mut Archive, journal: &Journal<impl Store>) -> Result<bool> {
         if archive.record.state == State::NothingCreated || archive.record.request.is_none() {
             return Ok(false);
@@ -75,7 +76,8 @@ impl Importer<'_> {
         let replies = Replies::read(archive.folder.root(), &archive.record)?;
         let Some(relation) = self.relation(&archive.record, &replies) else { return Ok(false) };
         if archive.record.next_number(RESULT) > 2 {
-            let message = format!("{} holds several submits, and its journal is missing or was pruned", archive.folder);
+            let message =
+                format!("{} contains several submits, and its journal is missing or was pruned", archive.folder);
             let help = "put the journal back, or name it with --journal; the documents in the folder are still valid";
             return Err(Failure::new(Exit::Unknown, message).help(help));
         }
@@ -134,7 +136,7 @@ impl Importer<'_> {
     }
 }
 
-/// Makes the folder's files those of one submission, so that the next one's are numbered.
+/// Assigns the folder's files to one submission, so that the next submission's files get the next number.
 fn list_files(archive: &mut Archive, id: &str) {
     let stems = DocumentKind::ALL.iter().map(|kind| kind.as_str()).chain([RESULT]);
     let stems = stems.filter(|stem| archive.folder.has(&file_name(stem, 1, "xml")));

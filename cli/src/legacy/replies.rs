@@ -1,4 +1,4 @@
-//! What the files in a folder say about the request that made them.
+//! Reconstructs a folder's request from the replies that are saved in it.
 
 use std::path::Path;
 use std::time::SystemTime;
@@ -25,7 +25,7 @@ impl Replies {
         let mut earlier = Earlier::default();
         earlier.submitted_at = written_at(folder).and_then(|time| time.try_into().ok());
         earlier.result = stored(RESULT)?;
-        // Under `submitting`, a key is that of an attempt before.
+        // In the state `submitting`, any key belongs to an earlier attempt.
         earlier.key = record.last_key().filter(|_| record.state != State::Submitting);
         for &kind in DocumentKind::ALL {
             earlier.documents.extend(stored(kind.as_str())?.map(|bytes| (kind, bytes)));
@@ -43,7 +43,7 @@ impl Replies {
         self.printed.iter().find_map(|shown| shown.header.as_ref()?.ship_date)
     }
 
-    /// Whether the documents show this request's receivers, wherever they show any.
+    /// Whether every receiver on the documents matches this request.
     pub fn belong_to(&self, request: &Request) -> bool {
         request.batch.consignments.iter().all(|consignment| {
             let mut shown = self.shown(consignment.reference.trim());
@@ -51,8 +51,8 @@ impl Replies {
         })
     }
 
-    /// The consignments of `request` that the result names, with the receivers that the documents show.
-    /// `None` unless one of those that were created is clearly the request's.
+    /// The consignments of `request` that the result names, with the receivers that the documents show. Returns `None`
+    /// unless at least one created consignment clearly belongs to the request.
     pub fn part_of(&self, request: &Request) -> Option<Request> {
         let result = self.result.as_ref()?;
         let mut orders = request.orders();
@@ -85,7 +85,7 @@ pub fn written_at(folder: &Path) -> Option<SystemTime> {
     folder.join(record::FILE).metadata().ok()?.modified().ok()
 }
 
-/// Whether the receiver was corrected, as opposed to being another.
+/// Whether this is the same order with a corrected receiver, and not another order.
 fn is_same_order(shown: &PrintedConsignment, details: &Details) -> bool {
     let is_same = |shown: Option<&String>, own: &str| shown.is_some_and(|shown| shown.eq_ignore_ascii_case(own.trim()));
     let (party, own) = (shown.receiver.as_ref(), &details.receiver.address);
@@ -97,7 +97,7 @@ fn is_same_order(shown: &PrintedConsignment, details: &Details) -> bool {
     }
 }
 
-/// Puts back what a document shows.
+/// Restores the values that a document shows.
 fn restore(details: &mut Details, shown: &PrintedConsignment) {
     let restore_address = |address: &mut Address, party: &Option<PrintedParty>| {
         let Some(party) = party else { return };

@@ -1,4 +1,4 @@
-//! Finds the recent folders of the first release. There may be very many folders, so it looks only once.
+//! Finds recent folders of the first release. The search runs only once, because there may be very many folders.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -11,10 +11,10 @@ use crate::folder::read_if_present;
 use crate::folder::record::FolderRecord;
 use crate::journals::{self, DEFAULT_PARENT};
 
-/// In the default journal's folder: what the search found. Without it, the search is made again.
+/// The file in the default journal's folder that caches the search. If it is missing, the search runs again.
 const FOUND: &str = "legacy-folders.json";
 
-/// After this, TNT has forgotten the consignments, and a file with the same references is a new shipment.
+/// After this time TNT has deleted the consignments, so a file with the same references is a new shipment.
 const CONSIGNMENT_LIFE: Duration = Duration::from_secs(7 * 86_400);
 
 pub fn recent_without_journal() -> Result<Vec<PathBuf>> {

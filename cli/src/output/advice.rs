@@ -1,4 +1,4 @@
-//! The exit status and the advice for whatever went wrong in an exchange.
+//! The exit status and the advice for each error of a call to TNT.
 
 use std::fmt::Display;
 
@@ -11,8 +11,8 @@ use tnt_transport::{CauseKind, Error, QueryError};
 use crate::exit::{Exit, Failure};
 use crate::output::hints;
 
-pub const AFTER_UNKNOWN: &str = "TNT may have booked it, and cannot recognise a repeat. Ask TNT whether the consignment exists. \
-                                 If it does not, run the same command with --resubmit";
+pub const AFTER_UNKNOWN: &str = "TNT may have booked it, and cannot recognise a repeat. Ask TNT whether the \
+                                 consignment exists. If it does not, run the same command with --resubmit";
 const OWN_AUTHORITY: &str =
     "if the server or a proxy has its own certificate authority, give that certificate with --ca";
 pub const GET_ROUTING_LABEL: &str = "`tnt ship --routing-label` fetches it, and books nothing again";
@@ -35,7 +35,7 @@ pub fn for_error(error: &Error) -> Failure {
         _ if kind == Some(CauseKind::Tls) => failure(Exit::Retry).help(format_args!("{OWN_AUTHORITY}; {next}")),
         _ if error.is_retryable() || error.may_resubmit() => failure(Exit::Retry).help(next),
         _ if matches!(kind, Some(CauseKind::PinMismatch | CauseKind::Status(407))) => {
-            failure(Exit::Retry).help(format_args!("mend that setting, then {next}"))
+            failure(Exit::Retry).help(format_args!("fix that setting, then {next}"))
         }
         _ => failure(Exit::Rejected)
             .help("trying again will not help. Check the key and the target; TNT keeps replies for 26 days"),
@@ -53,7 +53,7 @@ pub fn for_query(error: &QueryError) -> Failure {
         }
         QueryError::Failed(cause) => match cause.kind() {
             CauseKind::Tls => failure(Exit::Retry).help(OWN_AUTHORITY),
-            CauseKind::PinMismatch | CauseKind::Status(407) => failure(Exit::Retry).help("mend that setting"),
+            CauseKind::PinMismatch | CauseKind::Status(407) => failure(Exit::Retry).help("fix that setting"),
             _ => failure(Exit::Rejected).help("trying again will not help; check the target"),
         },
         _ => failure(Exit::Rejected),
@@ -77,7 +77,7 @@ pub fn for_label(outcome: &label::Outcome) -> Option<Failure> {
         label::Answer::Refused(rules) => {
             with_remedies(failure(Exit::Rejected), rules.iter().filter_map(label::BrokenRule::code))
         }
-        label::Answer::Fault => failure(Exit::Retry).help("TNT's faults often pass"),
+        label::Answer::Fault => failure(Exit::Retry).help("such failures at TNT are often temporary"),
         _ => failure(Exit::Rejected).help("ask TNT whether your ExpressLabel login is live"),
     })
 }
@@ -90,8 +90,10 @@ pub fn with_remedies(failure: Failure, codes: impl IntoIterator<Item = Code>) ->
 
 pub fn for_store(error: &StoreError) -> Failure {
     match error {
-        StoreError::Damaged(_) => Failure::caused_by(Exit::Unknown, error)
-            .help("restore the journal from a backup. Without one, ask TNT about the order; only if TNT lacks it, ship it under another CONREF"),
+        StoreError::Damaged(_) => Failure::caused_by(Exit::Unknown, error).help(
+            "restore the journal from a backup. If you have none, ask TNT about the order, and ship it under \
+             another CONREF only if TNT does not have it",
+        ),
         StoreError::Newer(_) => Failure::caused_by(Exit::Usage, error).help("upgrade tnt"),
         _ => Failure::caused_by(Exit::Usage, error),
     }
@@ -105,7 +107,7 @@ pub fn for_recovery(error: &RecoverError) -> Failure {
     }
 }
 
-/// For a result whose request is not at hand.
+/// Checks a result whose request is not available.
 pub fn for_report(report: &Report) -> Option<Failure> {
     let mut unmade: Vec<Task> = report.lines.iter().flat_map(|line| line.tasks_with(Answer::Failed)).collect();
     unmade.retain(|task| matches!(task, Task::Print(_)));

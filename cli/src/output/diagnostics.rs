@@ -1,4 +1,4 @@
-//! Findings, as a compiler shows them and as JSON.
+//! Prints findings in the style of a compiler, or as JSON.
 
 use std::io::IsTerminal;
 
@@ -13,7 +13,7 @@ use crate::output::terminal::{self, escaped, is_unsafe};
 /// How many characters of a long line are shown on each side of the caret.
 const CONTEXT: usize = 60;
 
-/// How many findings a terminal is shown. A file or a pipe gets them all.
+/// The most findings that are printed on a terminal. A file or a pipe gets all of them.
 const MOST_ON_A_TERMINAL: usize = 100;
 
 /// Writes findings to standard error, one at a time.
@@ -23,7 +23,7 @@ pub fn show(file: &str, source: Option<&Source<'_>>, findings: &[Finding]) {
     }
 }
 
-/// Each finding's text, made when it is asked for.
+/// Renders each finding lazily.
 pub fn each(
     file: &str,
     source: Option<&Source<'_>>,
@@ -69,7 +69,7 @@ fn render_one(file: &str, text: Option<&str>, finding: &Finding) -> String {
             let (excerpt, caret) = excerpt(text, location.offset);
             let snippet =
                 Snippet::source(excerpt).line_start(location.line).annotation(AnnotationKind::Primary.span(caret));
-            // A snippet counts its own column, which is wrong once the line's start is cut off.
+            // A snippet computes its own column, which is wrong if the start of the line is cut off.
             if location.column <= CONTEXT {
                 group.element(snippet.path(file))
             } else {
@@ -126,7 +126,7 @@ pub fn json_line(object: &Value, findings: &[Finding]) -> Result<()> {
 }
 
 fn to_json(finding: &Finding) -> Value {
-    // A code with a prefix or leading zeros is no number.
+    // A code with a prefix or leading zeros is written as a string, not a number.
     let code = finding.code.map(|code| match code.to_string() {
         text if text == code.get().to_string() => json!(code.get()),
         text => json!(text),
@@ -146,7 +146,7 @@ fn to_json(finding: &Finding) -> Value {
     })
 }
 
-/// A failure to read the input at all, in the form of a finding.
+/// Reports a file that cannot be read, in the form of a finding.
 pub fn unreadable_file_json(message: &str) -> Value {
     let mut finding =
         json!({ "severity": "error", "rule": "unreadable-file", "path": "/", "field": "", "message": message });

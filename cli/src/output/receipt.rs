@@ -12,7 +12,7 @@ use super::advice::{self, AFTER_UNKNOWN, list};
 use super::terminal;
 use crate::exit::{Exit, Failure};
 
-/// Everything that a receipt holds against the run, the gravest first. `journal` is the journal's folder.
+/// The failures in a receipt, the most serious first. `journal` is the journal's folder.
 pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) -> Vec<Failure> {
     let mut failures = Vec::new();
     let in_doubt = list(&receipt.in_doubt);
@@ -24,8 +24,10 @@ pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) ->
             failures.push(Failure::caused_by(Exit::Unknown, error).help(&after_unknown));
         }
         Some(error @ Error::OutcomeUnknown(_)) => {
-            failures
-                .push(Failure::caused_by(Exit::Retry, error).help("it books nothing, so run the same command again"));
+            failures.push(
+                Failure::caused_by(Exit::Retry, error)
+                    .help("this request books nothing, so run the same command again"),
+            );
         }
         other => failures.extend(other.as_ref().map(advice::for_error)),
     }
@@ -35,9 +37,10 @@ pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) ->
     }
     if receipt.verdict == Verdict::Unanswered {
         let failure =
-            Failure::new(Exit::Rejected, format_args!("the stored results leave open what became of {in_doubt}"));
+            Failure::new(Exit::Rejected, format_args!("the stored results do not say what happened to {in_doubt}"));
         failures.push(failure.help(format_args!(
-            "ask TNT, and see whether a follow-up was shipped. If it is still to be done, run the same command with --resubmit.{if_done}",
+            "ask TNT, and check whether a follow-up was shipped. If it still needs to be sent, run the same command \
+             with --resubmit.{if_done}",
         )));
     }
     for order in &receipt.orders {
@@ -55,7 +58,7 @@ pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) ->
     failures
 }
 
-/// Says what was not sent again, what is in doubt, and what resembles an earlier order.
+/// Prints notes on orders that were not sent again, are in doubt, or resemble an earlier order.
 pub fn show_notes(receipt: &Receipt, request: &Request) {
     let effective = || receipt.submissions.iter().filter(|submission| !submission.created_nothing());
     let books = |submission: &&Submission| submission.request.activity.book.is_some();
@@ -73,7 +76,8 @@ pub fn show_notes(receipt: &Receipt, request: &Request) {
     let earlier = effective().rfind(|submission| submission.replayed && books(submission));
     if earlier.is_some_and(|earlier| has_other_arrangements(&earlier.request.batch.sender, &request.batch.sender)) {
         terminal::warning(
-            "the sender's contact, VAT number or collection instructions have changed since the booking; TNT keeps the earlier ones, so tell TNT if it matters",
+            "the sender's contact, VAT number or collection instructions have changed since the booking; TNT keeps the \
+             earlier ones, so tell TNT if it matters",
         );
     }
     for entry in &receipt.to_resolve {
@@ -84,7 +88,7 @@ pub fn show_notes(receipt: &Receipt, request: &Request) {
     }
 }
 
-/// These are no part of an order's content, so a change to them is no conflict.
+/// These fields are not part of an order's content, so a change to them is not a conflict.
 fn has_other_arrangements(earlier: &Sender, now: &Sender) -> bool {
     let text = |value: &Option<String>| value.as_deref().unwrap_or_default().trim().to_owned();
     let outline = |sender: &Sender| {
@@ -109,7 +113,7 @@ fn how_to_resolve(entries: &[Entry], journal: Option<&Path>) -> String {
     };
     let command =
         format!("tnt journal resolve {id} --booked {} --journal {}", quoted(number), quoted(&relative_path(journal)));
-    format!(" If TNT did all that was asked, run `{command}`, and then the same command as now")
+    format!(" If TNT did all that was asked, run `{command}`, and then run your original command again")
 }
 
 fn for_conflict(reference: &str, conflict: &Conflict, receipt: &Receipt) -> Failure {
@@ -119,14 +123,18 @@ fn for_conflict(reference: &str, conflict: &Conflict, receipt: &Receipt) -> Fail
             "It was sent on an earlier day, when --date next gave the same date"
         }
         ConflictReason::SameShipDate => "It has the same references and ship date",
-        ConflictReason::UnfinishedBatch => "It has the same references, and its batch may be the one in this file",
-        _ => "It has the same references, and only the day may have moved on",
+        ConflictReason::UnfinishedBatch => "It has the same references, and this file may repeat its batch",
+        _ => "It has the same references, and may be the same order with a changed ship date",
     };
     let folder = earlier.folder.as_ref().map(|folder| format!(", saved in {}", relative_path(Path::new(folder))));
-    let differences =
-        if fields.is_empty() { "No field differs".to_owned() } else { format!("These differ: {}", list(fields)) };
+    let differences = if fields.is_empty() {
+        "No field differs".to_owned()
+    } else {
+        format!("These fields differ: {}", list(fields))
+    };
     let message = format!(
-        "{reference} was not sent, because it is in conflict with an earlier order: {earlier}{}. {cause}. {differences}",
+        "{reference} was not sent, because it is in conflict with an earlier order: {earlier}{}. {cause}. \
+         {differences}",
         folder.unwrap_or_default()
     );
     Failure::new(Exit::Rejected, message).help(conflict_advice(conflict, receipt))
@@ -134,7 +142,7 @@ fn for_conflict(reference: &str, conflict: &Conflict, receipt: &Receipt) -> Fail
 
 fn conflict_advice(Conflict { earlier, fields, is_collected, .. }: &Conflict, receipt: &Receipt) -> String {
     let has_moved = fields.is_empty() || fields.iter().any(|field| field.ends_with("ship_date"));
-    // Going back to the earlier date would send the file's other rows again.
+    // If the file has other rows, using the earlier date would send them again.
     let is_whole_file = receipt
         .orders
         .iter()
@@ -147,12 +155,14 @@ fn conflict_advice(Conflict { earlier, fields, is_collected, .. }: &Conflict, re
     let in_its_place = if fields.iter().any(|field| field == "login.username") {
         " The earlier one was sent with another login; if that was a test, use --new."
     } else if !is_collected && earlier.group.is_none() && earlier.state == State::Done {
-        " The earlier one was never booked or shipped, so nobody will collect it; to send this one in its place, use --new."
+        " The earlier one was never booked or shipped, so nobody will collect it; to send this one in its place, use \
+         --new."
     } else {
         ""
     };
     format!(
-        "TNT cannot amend a consignment.{in_its_place} If the earlier one is to stand for this order, leave it out of the file{or_undo}. If this is another order, run the same command with --new"
+        "TNT cannot amend a consignment.{in_its_place} If the earlier consignment is this same order, leave it out of \
+         the file{or_undo}. If this is another order, run the same command with --new"
     )
 }
 
@@ -167,7 +177,9 @@ fn for_remaining(receipt: &Receipt) -> Option<Failure> {
     }
     let failure =
         Failure::new(Exit::Rejected, format_args!("TNT did not do all that was asked. {}", missing.join("; ")));
-    let advice = "fix any cause that TNT gave and run the same command again; it asks only for what is missing. Keep each row's CONREF and CUSTOMERREF, also if you remove a row, since a row with other references is sent as a new order";
+    let advice = "fix any cause that TNT gave and run the same command again; it asks only for what is missing. Keep \
+                  each row's CONREF and CUSTOMERREF, even if you remove another row, because a row with other \
+                  references is sent as a new order";
     (!missing.is_empty()).then(|| failure.help(advice))
 }
 
@@ -180,14 +192,14 @@ fn noun(task: Task) -> String {
     }
 }
 
-/// The path from the current directory, if it is inside that.
+/// The path relative to the current directory, if it is inside that directory.
 fn relative_path(path: &Path) -> String {
     let here = Path::new(".").canonicalize().unwrap_or_default();
     let inside = path.strip_prefix(here).ok().filter(|inside| !inside.as_os_str().is_empty());
     inside.unwrap_or(path).display().to_string()
 }
 
-/// As one word for a shell.
+/// Quotes a word for a shell, if necessary.
 fn quoted(word: &str) -> String {
     let is_plain = word.chars().all(|character| character.is_alphanumeric() || "/._-".contains(character));
     if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }

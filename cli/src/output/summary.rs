@@ -1,4 +1,4 @@
-//! What became of a request, for people and as JSON.
+//! The outcome of a request, as text and as JSON.
 
 use std::path::Path;
 
@@ -15,12 +15,12 @@ pub struct Summary<'a> {
     pub report: &'a Report,
     pub folder: &'a Path,
     pub files: Vec<String>,
-    /// Whether this run sent nothing, and shows what is stored.
+    /// Whether this run sent nothing, and shows a stored result.
     pub is_replayed: bool,
-    /// What the journal said, and the ship date that was asked for. `tnt fetch` has neither.
+    /// The journal's receipt, and the requested ship date. `tnt fetch` has neither.
     pub receipt: Option<(&'a Receipt, Date)>,
     pub findings: &'a [Finding],
-    /// The numbers that have a routing label, if those were asked for.
+    /// The numbers that have a routing label, if routing labels were requested.
     pub labelled: Option<&'a [ConsignmentNumber]>,
 }
 
@@ -35,7 +35,7 @@ pub fn fail(failure: Failure, json: bool, findings: &[Finding]) -> Exit {
     terminal::report(failure)
 }
 
-/// Ends a command that books nothing. With `json`, `line` is printed, with the first failure's status.
+/// Ends a command that books nothing. With `json`, prints `line` with the first failure's status added.
 pub fn conclude_query(mut line: Value, failures: Vec<Failure>, json: bool, findings: &[Finding]) -> Result<Exit> {
     let exit = failures.first().map_or(Exit::Done, |failure| failure.exit);
     if json {
@@ -50,7 +50,7 @@ pub fn conclude_query(mut line: Value, failures: Vec<Failure>, json: bool, findi
 }
 
 impl Summary<'_> {
-    /// Shows the result, whatever else went wrong. The first failure decides the exit status.
+    /// Prints the result, even if there are failures. The first failure decides the exit status.
     pub fn conclude(&self, failures: Vec<Failure>, json: bool) -> Result<Exit> {
         let by_report = if self.report.is_success() { Exit::Done } else { Exit::Rejected };
         let exit = failures.first().map_or(by_report, |failure| failure.exit);
@@ -78,7 +78,7 @@ impl Summary<'_> {
         self.receipt?.0.orders.iter().find(is_it).filter(|_| line.subject.group.is_none())
     }
 
-    /// What the journal adds to a consignment's line.
+    /// A remark from the journal, to add to a consignment's line.
     fn remark(&self, line: &Line) -> Option<String> {
         let (order, (_, asked_for)) = (self.order(line)?, self.receipt?);
         if order.state == State::Conflict {
@@ -100,7 +100,7 @@ impl Summary<'_> {
         }
         if !unassigned_prices.is_empty() {
             terminal::line(format_args!(
-                "UK prices that TNT ties to no consignment: {}",
+                "UK prices that TNT did not link to a consignment: {}",
                 advice::list(unassigned_prices)
             ))?;
         }

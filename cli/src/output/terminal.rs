@@ -1,4 +1,4 @@
-//! Output. Text from files and from TNT is shown, never obeyed.
+//! Terminal output. Control characters in text from files and from TNT are escaped.
 
 use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write};
@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 
 use crate::exit::{Exit, Failure, Result};
 
-/// Whether a terminal would act on the character, or reorder the line for it.
+/// Whether the character could control a terminal, or change the direction of the text.
 pub fn is_unsafe(character: char) -> bool {
     character.is_control() || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
@@ -21,7 +21,7 @@ pub fn escaped(text: impl Display) -> String {
     text.to_string().chars().map(escape).collect()
 }
 
-/// Writes text that is already safe to standard output. A reader that has gone away is no error.
+/// Writes text that is already escaped to standard output. A closed pipe is not an error.
 pub fn write(text: &str) -> Result<()> {
     let mut out = anstream::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
@@ -48,10 +48,10 @@ pub fn json_text(json: &serde_json::Value) -> String {
     if text.contains(is_unsafe) { text.chars().map(escape).collect() } else { text }
 }
 
-/// Prints rows in columns. Those at `right` are aligned to the right.
+/// Prints rows in columns. The columns whose indices are in `right` are aligned to the right.
 pub fn table(rows: &[Vec<String>], right: &[usize]) -> Result<()> {
     let width = |column: usize| rows.iter().filter_map(|row| Some(escaped(row.get(column)?).chars().count())).max();
-    // One cell that is out of all proportion must not pad every row.
+    // One very long cell must not widen every row.
     const WIDEST: usize = 60;
     let widths: Vec<usize> = (0..).map_while(width).map(|width| width.min(WIDEST)).collect();
     for row in rows {
@@ -64,7 +64,7 @@ pub fn table(rows: &[Vec<String>], right: &[usize]) -> Result<()> {
     Ok(())
 }
 
-/// Writes text that is already safe to standard error. If that fails, there is nowhere to say so.
+/// Writes text that is already escaped to standard error. A failure is ignored, because there is nowhere to report it.
 pub fn write_diagnostics(text: &str) {
     drop(anstream::stderr().write_all(text.as_bytes()));
 }
@@ -97,8 +97,7 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     write_diagnostics(&format!("{style}{label}{style:#}: {}\n", escaped(message)));
 }
 
-/// Says what is being waited for, until it is dropped: with a spinner on a terminal, and as a plain
-/// line elsewhere.
+/// Shows a progress message until it is dropped: with a spinner on a terminal, and as a plain line elsewhere.
 pub struct Waiting(Option<ProgressBar>);
 
 impl Waiting {

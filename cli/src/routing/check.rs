@@ -1,4 +1,4 @@
-//! What can be known about routing labels before anything is sent.
+//! Checks routing labels before anything is sent.
 
 use tnt_bindings::label::Unlabelled;
 use tnt_bindings::prelude::*;
@@ -7,14 +7,14 @@ use super::choices::Choices;
 use crate::args::RoutingArgs;
 use crate::exit::{Exit, Failure};
 
-/// As findings about the Shipping file, for `tnt check`.
+/// Reports problems with the routing labels as findings about the Shipping file, for `tnt check`.
 pub fn findings(request: &Request, args: &RoutingArgs, policy: &Policy) -> Vec<Finding> {
     let check = Choices::of(args).conversion().check(request, policy);
     let errors = check
         .unlabelled
         .iter()
         .flat_map(|unlabelled| unlabelled.findings.errors().map(|finding| (&unlabelled.reference, finding)));
-    // Shipping's own rules have said that.
+    // Shipping's validation has already reported non-ASCII text.
     let warnings = check.warnings.iter().filter(|(_, finding)| finding.rule != "non-ascii");
     let reworded = |(reference, finding): (&String, &Finding)| {
         let mut finding = finding.clone();
@@ -25,7 +25,8 @@ pub fn findings(request: &Request, args: &RoutingArgs, policy: &Policy) -> Vec<F
     errors.chain(warnings.map(|(reference, finding)| (reference, finding))).map(reworded).collect()
 }
 
-/// One failure for each cause. Once a consignment is created, its file can no longer be corrected.
+/// Returns one failure for each cause. The advice depends on `is_created`, because a created consignment cannot be
+/// corrected.
 pub fn failures(unlabelled: &Unlabelled, is_created: bool) -> Vec<Failure> {
     let verb = if is_created { "has no" } else { "would get no" };
     let failure = |finding: &Finding| {
@@ -40,7 +41,7 @@ pub fn failures(unlabelled: &Unlabelled, is_created: bool) -> Vec<Failure> {
 
 fn advice(finding: &Finding, is_created: bool) -> &'static str {
     match finding.rule {
-        "unknown-product" => "give it with --product, as in 15N=200:EX abroad or 15N=100:EX at home",
+        "unknown-product" => "give it with --product, as in 15N=200:EX (international) or 15N=100:EX (domestic)",
         "address.name.max-length" | "contact.name.max-length" | "piece-line.description.max-length" => {
             "pass --shorten to cut it on the label only"
         }

@@ -1,4 +1,4 @@
-//! The options that change what a routing label says.
+//! The options that change a routing label's content.
 
 use serde::{Deserialize, Serialize};
 use tnt_bindings::label::{Conversion, ProductCode};
@@ -9,7 +9,7 @@ use crate::args::RoutingArgs;
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Choices {
-    /// The last that fits a consignment counts.
+    /// If several match a consignment, the last one is used.
     products: Vec<(Service, ProductCode)>,
     parcel_size: Option<[Decimal; 3]>,
     delivery_contact: bool,

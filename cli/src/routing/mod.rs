@@ -44,9 +44,9 @@ struct Labelling<'a> {
 }
 
 impl<'a> Labeller<'a> {
-    /// It fails on a wrong option, before anything is booked.
+    /// Fails if an option is wrong, before anything is booked.
     pub fn new(args: &'a ShipArgs, target: &'a Target, login: &Login, now: DateTime) -> Result<Self> {
-        // A file with no login is refused, or has been shipped already; either is said later.
+        // A file with no login is either refused or already shipped. Both cases are reported later.
         let credentials = match login::label_credentials(target, Some(login)) {
             Err(_) if login.password.expose().is_empty() => Credentials::from(login),
             other => other?,
@@ -55,20 +55,21 @@ impl<'a> Labeller<'a> {
         Ok(Self { args, target, credentials, choices: Choices::of(&args.routing), policy })
     }
 
-    /// The new consignments that would get no label. The options that `folder` keeps count too.
+    /// The new consignments that would get no label. The options saved in `folder` also apply.
     pub fn check(&self, request: &Request, folder: &Path) -> Vec<Unlabelled> {
         let mut choices = if self.target.is_in_process() { Choices::default() } else { stored::kept_choices(folder) };
         choices.add(&self.choices);
         choices.conversion().check(request, &self.policy).unlabelled
     }
 
-    /// Fetches the labels that the folder lacks, and returns what went wrong.
+    /// Fetches the labels that the folder lacks, and returns the failures.
     pub fn save(&self, receipt: &Receipt, folder: &Folder, drawing: &Drawing) -> Vec<Failure> {
         self.fetch_missing(receipt, folder, drawing).unwrap_or_else(|failure| vec![with_rerun_advice(failure)])
     }
 
     fn fetch_missing(&self, receipt: &Receipt, folder: &Folder, drawing: &Drawing) -> Result<Vec<Failure>> {
-        // The sandbox in this process gives every run the same numbers.
+        // The in-process sandbox assigns the same numbers in every run, so saved labels may belong to other
+        // consignments.
         let is_new_run = self.target.is_in_process() && !receipt.is_replayed();
         let before = stored::labels(folder)?;
         let (mut state, asked, labels) = if is_new_run {
@@ -141,7 +142,8 @@ impl<'a> Labeller<'a> {
 }
 
 impl Labelling<'_> {
-    /// Those of other orders in the folder stay, and so does an outdated one until its successor has come.
+    /// Drops labels that cannot be rendered, or whose number or pieces are wrong. Labels of other orders stay, and an
+    /// outdated label stays until its replacement arrives.
     fn forget_wrong_labels(&mut self, planned: &[label::Consignment]) {
         let wrong: Vec<_> = planned.iter().filter(|wanted| !stored::has_labels(wanted, &self.labels)).collect();
         self.labels.consignments.retain(|routed| {
@@ -162,7 +164,7 @@ impl Labelling<'_> {
 
     fn write_labels(&self) -> Result<()> {
         let [xml, pdf, zpl] = label_files();
-        // No drawing may outlast the data that it was made from.
+        // Remove the PDF and ZPL first, so that they never show outdated data.
         self.folder.remove(&pdf)?;
         self.folder.remove(&zpl)?;
         if self.labels.consignments.is_empty() {
@@ -174,12 +176,12 @@ impl Labelling<'_> {
     }
 }
 
-/// Draws the folder's routing labels, where a drawing is missing or the options change it.
+/// Renders the folder's routing labels if a file is missing or an option changes it.
 pub fn draw(folder: &Folder, drawing: &Drawing, output: &OutputArgs) -> Result<()> {
     draw_labels(&stored::labels(folder)?, false, folder, drawing, output)
 }
 
-/// `had_zpl` says that the folder had the earlier labels as ZPL, so it needs these as ZPL too.
+/// `had_zpl` means that the earlier labels were saved as ZPL, so the new labels must be too.
 fn draw_labels(
     labels: &label::Response,
     had_zpl: bool,
@@ -211,13 +213,13 @@ fn with_edits(plan: &Plan, asked: &[label::Consignment]) -> Vec<label::Consignme
     let mut planned: Vec<_> = plan.requests.iter().flat_map(|request| stored::as_saved(request).consignments).collect();
     for wanted in &mut planned {
         if stored::keep_edits(wanted, asked) {
-            terminal::note(format_args!("{}: its label is asked for with the place as you spelt it", wanted.key));
+            terminal::note(format_args!("{}: its label request uses the place as you spelt it", wanted.key));
         }
     }
     planned
 }
 
-/// What this run plans, after what earlier runs asked for the folder's other orders.
+/// The label requests to save: earlier runs' consignments for the folder's other orders, then this run's.
 fn requests_for(planned: &[label::Consignment], mut asked: Vec<label::Consignment>) -> Vec<label::Request> {
     asked.retain(|earlier| planned.iter().all(|wanted| wanted.key != earlier.key));
     asked.extend_from_slice(planned);
@@ -230,7 +232,7 @@ pub fn labelled(folder: &Folder) -> Vec<ConsignmentNumber> {
     labels.filter_map(|routed| routed.routing?.number).collect()
 }
 
-/// An address label must not go on dangerous goods.
+/// Warns about dangerous goods without a routing label, because an address label must not be used for them.
 pub fn warn_of_dangerous_goods(receipt: &Receipt, labelled: &[ConsignmentNumber]) {
     for order in receipt
         .orders
@@ -247,7 +249,7 @@ pub fn warn_of_dangerous_goods(receipt: &Receipt, labelled: &[ConsignmentNumber]
     }
 }
 
-/// Says what was changed, and returns what cannot be asked for.
+/// Prints the plan's changes and warnings, and returns failures for the labels that cannot be requested.
 fn explain(plan: &Plan) -> Vec<Failure> {
     for (reference, finding) in &plan.shortened {
         let name = finding.path.steps().last().map_or("", |step| step.name());
@@ -270,7 +272,8 @@ fn for_outcome(outcome: &Outcome, file: &Path) -> Option<Failure> {
     let (remedy, pdf) = (failure.help.clone().unwrap_or_default(), file.with_extension("pdf"));
     let (file, pdf) = (file.display(), pdf.display());
     Some(failure.help(format_args!(
-        "{remedy} A booked consignment cannot change, so edit {file}. Then run the same command again, or send it with `tnt label {file} -o {pdf}` and the same target and login; the booking is not affected"
+        "{remedy} A booked consignment cannot change, so edit {file}. Then run the same command again, or send it with \
+         `tnt label {file} -o {pdf}` and the same target and login; the booking is not affected"
     )))
 }
 

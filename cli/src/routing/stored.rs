@@ -10,12 +10,13 @@ use super::choices::Choices;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::{Folder, ROUTING_LABEL, ROUTING_REQUEST, ROUTING_STATE, file_name};
 
-/// What a later run must know about the folder's labels.
+/// The state that a later run needs about the folder's labels.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct State {
     pub choices: Choices,
-    /// What each label answers. The request files cannot tell, since the user may edit them.
+    /// The consignment that each saved label was requested for. The request files are not reliable for this, because
+    /// the user may edit them.
     pub answered: Vec<Consignment>,
 }
 
@@ -35,13 +36,13 @@ impl State {
     }
 }
 
-/// Reads them before the folder is locked. A damaged file is reported later, by [`State::read`].
+/// Reads the saved options before the folder is locked. [`State::read`] reports a damaged file later.
 pub fn kept_choices(folder: &Path) -> Choices {
     let bytes = std::fs::read(folder.join(ROUTING_STATE)).unwrap_or_default();
     serde_json::from_slice(&bytes).map(|state: State| state.choices).unwrap_or_default()
 }
 
-/// A file that is damaged counts as absent, so its labels are fetched again.
+/// A damaged file is treated as missing, so its labels are fetched again.
 pub fn labels(folder: &Folder) -> Result<Response> {
     let bytes = folder.read(&file_name(ROUTING_LABEL, 1, "xml"))?;
     Ok(bytes.and_then(|bytes| Response::from_xml(bytes).ok()).unwrap_or_default())
@@ -69,7 +70,8 @@ pub fn save_requests(requests: &[Request], folder: &Folder) -> Result<()> {
     request_files(folder, requests.len() + 1).iter().try_for_each(|name| folder.remove(name))
 }
 
-/// Keeps the user's spelling of the places, which no option can change. Returns whether there was one.
+/// Keeps the user's edits to the towns, provinces and postcodes, which no option can set. Returns whether there were
+/// any.
 pub fn keep_edits(planned: &mut Consignment, asked: &[Consignment]) -> bool {
     let is_it = |other: &&Consignment| other.key == planned.key && other.identity.number == planned.identity.number;
     let Some(edited) = asked.iter().find(is_it) else { return false };
@@ -82,13 +84,13 @@ pub fn keep_edits(planned: &mut Consignment, asked: &[Consignment]) -> bool {
     take_place(&mut planned.sender, &edited.sender) | take_place(&mut planned.delivery, &edited.delivery)
 }
 
-/// Whether `labels` has its number and all its pieces.
+/// Whether `labels` has the planned consignment's number and all its pieces.
 pub fn has_labels(planned: &Consignment, labels: &Response) -> bool {
     let alone = Request::builder().consignments([planned.clone()]).build();
     alone.outcomes(labels).iter().all(|outcome| outcome.answer == Answer::Labelled)
 }
 
-/// As it would be read back from its file.
+/// The request as it would be read back from its file.
 pub fn as_saved(request: &Request) -> Request {
     request.to_xml().and_then(Request::from_xml).unwrap_or_else(|_| request.clone())
 }

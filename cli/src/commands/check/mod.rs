@@ -55,7 +55,7 @@ fn conclusion(name: &str, verdict: &Verdict) -> String {
     }
 }
 
-/// The warnings, or all findings if it is not valid.
+/// The warnings, or all findings if the request is not valid.
 type Verdict = std::result::Result<Vec<Finding>, Vec<Finding>>;
 
 fn validate(input: &Input, args: &CheckArgs) -> Result<Verdict> {
@@ -74,7 +74,7 @@ fn validate(input: &Input, args: &CheckArgs) -> Result<Verdict> {
 fn validate_shipment(input: &Input, args: &CheckArgs) -> Result<Verdict> {
     let checked = input.check(&args.validation, &args.choice, args.group.as_ref())?;
     let (mut findings, mut is_valid) = (checked.findings().to_vec(), checked.verdict.is_ok());
-    // A fault of the shipment would only be reported twice.
+    // Skip the routing label if the shipment has an error, which would be reported twice.
     let has_error = findings.iter().any(Finding::is_error);
     if let Some(request) = checked.request.as_ref().filter(|_| args.routing.routing_label && !has_error) {
         let more = routing::check::findings(

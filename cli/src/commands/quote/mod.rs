@@ -15,7 +15,7 @@ use crate::login;
 use crate::output::{advice, summary, terminal};
 use crate::target::Target;
 
-/// The answers, and what could not be asked.
+/// The answers, and failures for the consignments that could not be priced.
 #[derive(Default)]
 struct Prices {
     consignments: Vec<Priced>,
@@ -25,7 +25,7 @@ struct Prices {
 struct Priced {
     reference: String,
     answer: Answer,
-    /// The quote for what a Shipping file orders.
+    /// The quote for the service and options that a Shipping file orders.
     ordered: Option<Quote>,
     /// Whether that quote leaves out something that the file orders.
     is_partial: bool,

@@ -15,18 +15,18 @@ use crate::target::Target;
 /// The price checks for one consignment.
 struct Checks {
     all_services: PriceCheck,
-    /// `None` if the file names no service, or that cannot be priced.
+    /// `None` if the file names no service, or if that service cannot be priced.
     ordered: Option<PriceCheck>,
     /// Whether `ordered` leaves out something that the file orders.
     is_partial: bool,
 }
 
-/// `findings` are those about whatever affects the price.
+/// `findings` are the request's findings that affect the price.
 pub fn price(args: &QuoteArgs, target: &Target, request: &Request, findings: &[Finding]) -> Result<Prices> {
     let credentials = login::credentials(target, Some(&request.login))?;
     let policy = policy(&args.validation, args.validation.now.unwrap_or_else(system_time));
     if request.batch.consignments.is_empty() {
-        return Err(Failure::new(Exit::Rejected, "the request holds no consignment to price"));
+        return Err(Failure::new(Exit::Rejected, "the request contains no consignment to price"));
     }
     let (mut prices, mut checks) = (Prices::default(), Vec::new());
     for (consignment, position) in request.batch.consignments.iter().zip(1..) {
@@ -46,7 +46,7 @@ pub fn price(args: &QuoteArgs, target: &Target, request: &Request, findings: &[F
         }
     }
     let for_all = ask_for(checks.iter().map(|own| &own.all_services), target, &credentials, &policy)?;
-    // Options can only be priced with their service, and TNT lists only so many services.
+    // Options can only be priced with their service, and TNT lists a limited number of services.
     let is_unpriced = |check: &&PriceCheck| {
         let answer = for_all.answer(&check.rate_id);
         answer.is_success()
@@ -113,7 +113,7 @@ fn ask_for<'a>(
     ask(target, credentials, &request).map(Reply::into_value)
 }
 
-/// Adds the price with the consignment's options to those without, and finds the one that it orders.
+/// Merges the prices with and without the consignment's options, and finds the quote that the consignment orders.
 fn merged(checks: &Checks, mut answer: Answer, with_options: Answer) -> Priced {
     let reference = checks.all_services.rate_id.clone();
     let ordered = checks.ordered.as_ref().and_then(|check| with_options.quote_for(check).or(answer.quote_for(check)));

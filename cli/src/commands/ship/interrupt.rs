@@ -1,4 +1,4 @@
-//! Ctrl-C, SIGTERM and SIGHUP, which must not cost the access key of a submit.
+//! Handles Ctrl-C, SIGTERM and SIGHUP, so that they do not lose the access key of a submit.
 
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::exit::{Exit, Failure};
 use crate::output::{advice, summary, terminal};
 
-/// What a shell reports for a program that Ctrl-C ended.
+/// The exit status that a shell reports for a program ended by Ctrl-C.
 const INTERRUPTED: i32 = 130;
 
 static IS_SUBMITTING: AtomicBool = AtomicBool::new(false);
 static WAS_ASKED_TO_STOP: AtomicBool = AtomicBool::new(false);
 
-/// Holds off the first signal until [`end_submit`].
+/// Defers the first signal until [`end_submit`].
 pub fn begin_submit(json: bool) {
     static HANDLER: Once = Once::new();
     IS_SUBMITTING.store(true, Ordering::SeqCst);
@@ -23,7 +23,7 @@ pub fn begin_submit(json: bool) {
     });
 }
 
-/// Returns whether a signal came meanwhile.
+/// Returns whether a signal arrived during the submit.
 pub fn end_submit() -> bool {
     IS_SUBMITTING.store(false, Ordering::SeqCst);
     WAS_ASKED_TO_STOP.load(Ordering::SeqCst)
@@ -42,6 +42,6 @@ fn on_signal(json: bool) {
         exit_with(failure.help(advice::AFTER_UNKNOWN), json);
     }
     terminal::warning(
-        "interrupted during the submit; waiting for TNT's access key. Interrupt again to abort, and lose it",
+        "interrupted during the submit; waiting for TNT's access key. Interrupt again to abort and lose the key",
     );
 }

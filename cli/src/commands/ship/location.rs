@@ -1,4 +1,4 @@
-//! Which output folder and which journal a run of `tnt ship` uses, and whether it may.
+//! Chooses the output folder and the journal for `tnt ship`, and checks that the run may use them.
 
 use std::path::{Path, PathBuf};
 
@@ -26,7 +26,7 @@ pub struct Location<'a> {
     pub is_date_relative: bool,
 }
 
-/// A journal, and what it holds of the request.
+/// A journal, with its earlier submissions of the request.
 struct ChosenJournal {
     path: PathBuf,
     scope: Option<String>,
@@ -35,19 +35,19 @@ struct ChosenJournal {
 }
 
 impl Location<'_> {
-    /// What the journal must know to recognise the request. `record` is the output folder's.
+    /// The options that the journal needs to recognise the request. `record` is the output folder's record.
     pub fn options(&self, record: Option<&FolderRecord>) -> Options {
         let options = Options::default().today(self.today);
         if !self.is_date_relative {
             return options;
         }
-        // One --out is one shipment, however much later the command is repeated.
+        // One --out folder is one shipment, even if the command is repeated much later.
         let repeated = record.filter(|_| self.out.is_some() || self.target.is_in_process());
         let repeated = repeated.into_iter().flat_map(FolderRecord::effective_submissions);
         repeated.fold(options.relative_date(self.today), Options::repeat_of)
     }
 
-    /// Whether a folder or a journal may hold any of the request. It creates nothing.
+    /// Whether a folder or a journal may contain a part of the request. This creates nothing.
     pub fn is_stored(&self) -> Result<bool> {
         let own = self.own_folder();
         if has_record(&own) || self.target.is_in_process() {
@@ -56,7 +56,7 @@ impl Location<'_> {
         Ok(!self.choose_journal(&own, None)?.history.is_empty())
     }
 
-    /// Locks the folder, and opens a journal that knows all that the folder does.
+    /// Locks the folder and opens its journal. Anything that only the folder has is imported into the journal.
     pub fn open(&self) -> Result<(Archive, Journal<FolderStore>)> {
         let path = self.folder()?;
         let mut archive = self.open_archive(&path)?;
@@ -75,10 +75,10 @@ impl Location<'_> {
         Ok((archive, chosen.journal))
     }
 
-    /// The in-process sandbox forgets everything, so only a stored success of this very request stands.
+    /// The in-process sandbox keeps no state between runs, so only a stored success of exactly this request is reused.
     pub fn open_in_memory(&self) -> Result<(Archive, Journal<MemoryStore>)> {
         if self.named_journal.is_some() {
-            terminal::note("--sandbox forgets everything, so it does not use the journal");
+            terminal::note("--sandbox keeps no state between runs, so it does not use the journal");
         }
         let mut archive = self.open_archive(&self.own_folder())?;
         let journal = Journal::new(self.target.client.clone(), MemoryStore::default());
@@ -114,7 +114,7 @@ impl Location<'_> {
         }
     }
 
-    /// Without `--out`, a corrected file goes on in the folder that has the rest of its batch.
+    /// Without `--out`, a corrected file continues in the folder that has the rest of its batch.
     fn folder(&self) -> Result<PathBuf> {
         let own = self.own_folder();
         if self.out.is_some() || has_record(&own) {
@@ -148,7 +148,7 @@ impl Location<'_> {
             return Some(parent.join(Path::new(folder).file_name()?))
                 .filter(|folder| folder_has_submission(folder, submission));
         }
-        // A journal of format 1 did not keep it.
+        // A journal of format 1 did not store the folder.
         let named = legacy::default_folder(&submission.request, self.target, false);
         let others = || parent.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
         folder_has_submission(&named, submission)
@@ -156,8 +156,8 @@ impl Location<'_> {
             .or_else(|| others().find(|folder| folder_has_submission(folder, submission)))
     }
 
-    /// The first journal that has sent any of the request, since no other can guard it. If there is none,
-    /// the one that the user has named.
+    /// Chooses the first journal that has sent a part of the request, because only that journal can prevent a
+    /// duplicate. If there is none, the journal that the user named is preferred.
     fn choose_journal(&self, folder: &Path, record: Option<&FolderRecord>) -> Result<ChosenJournal> {
         let own = record.and_then(|record| Some((journals::of_record(folder, record)?, record.scope.clone())));
         let default = self.out.map_or_else(journals::default, |out| out.join(journals::NAME));
@@ -182,7 +182,7 @@ impl Location<'_> {
         Ok(fallback.expect("the default is always a candidate"))
     }
 
-    /// A run has one journal. If that is not the named one, the named one would never hear of the other rows.
+    /// A run uses one journal. If that is not the named journal, the named journal would never record the other rows.
     fn refuse_if_split(&self, chosen: &ChosenJournal, record: Option<&FolderRecord>) -> Result<()> {
         if !self.is_other_than_named(&chosen.path) {
             return Ok(());
@@ -194,7 +194,8 @@ impl Location<'_> {
         }
         let known = advice::list(preview.orders.iter().filter(is_known).filter_map(|order| order.reference.as_deref()));
         let message = format!(
-            "the journal in {} has {known}, and the rest of this file belongs in the named one, so nothing was sent",
+            "the journal in {} has {known}, and the rest of this file belongs in the journal you named, so nothing was \
+             sent",
             chosen.path.display()
         );
         Err(Failure::new(Exit::Usage, message)
@@ -209,7 +210,7 @@ impl Location<'_> {
         journal.preview(self.request, &self.options(record)).map_err(|error| advice::for_store(&error))
     }
 
-    /// A follow-up is guarded by the journal that it came from, or a rerun of its original would repeat it.
+    /// A follow-up must use the journal that it came from. Otherwise a rerun of the original request would repeat it.
     fn origin_journal(&self) -> Result<Option<(PathBuf, Option<String>)>> {
         let Some(folder) = self.input.parent().filter(|_| self.input.ends_with(FOLLOW_UP)) else { return Ok(None) };
         let record =
@@ -227,7 +228,7 @@ impl Location<'_> {
         }
     }
 
-    /// Whether the request goes with what a used folder holds. It imports what the journal lacks.
+    /// Whether the request belongs in a folder that is already in use. Also imports any data that the journal lacks.
     fn belongs_in(&self, archive: &mut Archive, chosen: &ChosenJournal) -> Result<bool> {
         let record = &archive.record;
         if chosen.history.iter().any(|submission| record.has_submission(submission)) {
@@ -238,11 +239,11 @@ impl Location<'_> {
         }
         let has_hash = record.request == Some(self.hash());
         let creates = self.request.activity.create.is_some();
-        // A booking by number or of a group may go in the folder of the request that created them.
+        // A booking by number or by group may use the folder of the request that created the consignments.
         let continues =
             !creates && self.preview(&chosen.journal, Some(record))?.orders.iter().any(|order| order.id.is_some());
         let is_own = self.out.is_none() || has_hash || continues || archive.folder.is_input(FOLLOW_UP);
-        // A journal that was copied only in part can have the submission, and not find the order.
+        // A partly copied journal can have the submission but not the order.
         let has_lost_order = has_hash && creates && record.state == State::Accepted && chosen.history.is_empty();
         let mut is_journalled = record.journal.is_some() && record.scope == chosen.scope && !has_lost_order;
         for id in record.effective_submissions() {
@@ -252,7 +253,8 @@ impl Location<'_> {
         Ok(is_imported || is_own)
     }
 
-    /// How a folder's record names its journal. A default one is relative, so that both can move together.
+    /// The journal's path for a folder's record. A default journal's path is relative, so that both folders can move
+    /// together.
     fn path_from(&self, folder: &Path, journal: &Path) -> PathBuf {
         let inside = folder.join(journals::NAME);
         let beside = Path::new("..").join(journals::NAME);
@@ -287,7 +289,7 @@ impl Location<'_> {
     }
 
     fn folder_in_use(&self, Archive { folder, record }: &Archive) -> Failure {
-        let message = format!("{folder} holds another request, or this one for another target, so nothing was sent");
+        let message = format!("{folder} contains another request, or this one for another target, so nothing was sent");
         let journal = journals::of_record(folder.root(), record).filter(|_| self.named_journal.is_none());
         let keep_journal = journal.map(|path| {
             format!(" and add --journal {}, so that it is still checked against this folder's orders", path.display())

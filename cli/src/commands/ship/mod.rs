@@ -89,7 +89,8 @@ impl ShipCommand<'_> {
         if let Ok(folder) = archive.folder.root().canonicalize() {
             options = options.folder(folder.to_string_lossy());
         }
-        // Each output folder may have its own journal, so a member may have joined through another.
+        // Each output folder may have its own journal, so a consignment may have joined the group through another
+        // journal.
         if self.location.named_journal.is_none() {
             options = options.ask_for_members();
         }
@@ -115,7 +116,7 @@ impl ShipCommand<'_> {
         self.conclude(&receipt, &mut state.archive)
     }
 
-    /// What TNT has already cannot change, so only a consignment that may still be created stops the run.
+    /// Only a consignment that may still be created stops the run, because one that TNT already has cannot be changed.
     fn check_labels(&self, journal: &Journal<impl Store>, options: &Options) -> Result<()> {
         if self.unlabelled.is_empty() || self.checked.verdict.is_err() {
             return Ok(());
@@ -168,12 +169,13 @@ impl ShipCommand<'_> {
         summary.conclude(failures, self.args.output.json)
     }
 
-    /// Returns what could not be saved.
+    /// Saves the receipt's files, and returns the failures.
     fn save(&self, receipt: &Receipt, archive: &mut Archive) -> Vec<Failure> {
         let mut failures = Vec::from_iter(archive.save_receipt(receipt).err());
         match receipt.failure.as_ref().map(|error| archive.save_wrong_reply(error)) {
             Some(Ok(Some(path))) => terminal::note(format_args!(
-                "the part of the reply that came is in {}; with the whole access key, `tnt fetch KEY --out {}` finishes this folder",
+                "the partial reply is in {}; once you have the complete access key, `tnt fetch KEY --out {}` finishes \
+                 this folder",
                 path.display(),
                 archive.folder
             )),
@@ -181,9 +183,9 @@ impl ShipCommand<'_> {
         }
         failures.extend(self.save_follow_up(receipt, archive).err());
         let unsaved = receipt.unsaved.as_ref().map(advice::for_store);
-        failures.extend(
-            unsaved.map(|failure| failure.help("make room, then run the same command again; it will not book twice")),
-        );
+        failures.extend(unsaved.map(|failure| {
+            failure.help("free some disk space, then run the same command again; it will not book twice")
+        }));
         failures
     }
 
@@ -206,7 +208,7 @@ impl ShipCommand<'_> {
     }
 }
 
-/// Shows each cause.
+/// Prints each cause, and returns the failure that ends the run.
 fn refuse_unlabelled(unlabelled: &[Unlabelled]) -> Failure {
     for failure in unlabelled.iter().flat_map(|unlabelled| routing::check::failures(unlabelled, false)) {
         terminal::report(failure);
@@ -215,7 +217,7 @@ fn refuse_unlabelled(unlabelled: &[Unlabelled]) -> Failure {
     Failure::new(Exit::Rejected, format_args!("{references} would get no routing label, so nothing was sent"))
 }
 
-/// Gives the journal any key that only the folder could store.
+/// Gives the journal any access key that was saved in the folder but not in the journal.
 fn hand_over_keys(archive: &Archive, journal: &Journal<impl Store>) -> Result<()> {
     for entry in &archive.record.submissions {
         let Some(key) = entry.access_key.as_ref().and_then(|key| key.parse().ok()) else { continue };

@@ -1,4 +1,4 @@
-//! Follows the journal's steps: on the terminal, in the folder's record, and against signals.
+//! Reacts to the journal's events: shows progress, updates the folder's record, and defers signals.
 
 use std::io::Write;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -70,7 +70,7 @@ impl ProgressState {
     }
 }
 
-/// Without the key the label is lost, so it goes to a private file elsewhere, or else to the terminal.
+/// Saves the key in a private temporary file, or else prints it. Without the key, the label cannot be fetched.
 fn rescue(key: &AccessKey) {
     let save = || -> std::io::Result<_> {
         let mut file = tempfile::Builder::new().prefix("tnt-access-key-").tempfile()?;
@@ -87,7 +87,7 @@ fn rescue(key: &AccessKey) {
     }
 }
 
-/// For a file that must not hide what happened at TNT.
+/// Only warns, because a file error must not hide what happened at TNT.
 fn warn_if_failed(outcome: Result<()>) {
     if let Err(failure) = outcome {
         terminal::warning(failure.message);

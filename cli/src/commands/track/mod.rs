@@ -21,11 +21,11 @@ use crate::output::{advice, summary, terminal};
 use crate::target::Target;
 use sources::{Known, Route, Source};
 
-/// A search, and what narrows its answers.
+/// A search, and the filter for its answers.
 struct SearchPart {
     search: Search,
     filter: Filter,
-    /// The place of each of its keys among all that were given.
+    /// The position of each of its keys in the user's input.
     positions: Vec<usize>,
 }
 
@@ -61,7 +61,7 @@ fn track(args: &TrackArgs) -> Result<Exit> {
     summary::conclude_query(line, failures(&poll), args.json, &warnings)
 }
 
-/// A filter that nothing can match would pass as "not found".
+/// Refuses a filter that can match nothing, because the result would look like "not found".
 fn check_filters(args: &TrackArgs) -> Result<()> {
     if args.from.zip(args.to).is_some_and(|(from, to)| to < from) {
         return Err(Failure::new(Exit::Rejected, "--to is before --from; swap them"));
@@ -73,7 +73,7 @@ fn check_filters(args: &TrackArgs) -> Result<()> {
     Ok(())
 }
 
-/// What is not of the login's accounts, and has another reference than the journal, is a stranger's.
+/// Drops other senders' consignments: those outside the login's accounts whose reference differs from the stored one.
 fn drop_other_senders(poll: &mut Poll, references: &References) {
     for (key, answer) in &mut poll.answers {
         let (Answer::Found(found), Some(reference)) = (&mut *answer, references.get(key.given())) else { continue };
@@ -165,14 +165,14 @@ fn narrowed(mut search: Search, args: &TrackArgs, route: &Route) -> Result<Searc
     Ok(if args.proof_of_delivery { search.proof_of_delivery() } else { search })
 }
 
-/// What TNT does not narrow by.
+/// The criteria that TNT does not filter by.
 fn filter(args: &TrackArgs, route: &Route) -> Filter {
     let filter = args.reference.iter().fold(Filter::default(), Filter::reference);
     let filter = route.origin.iter().fold(filter, Filter::origin);
     args.from.into_iter().fold(filter, |filter, from| filter.collected(from..=args.to.unwrap_or(Date::MAX)))
 }
 
-/// Nothing is sent unless all can be. It shows the warnings, and returns them.
+/// Validates every search before any is sent. Prints the warnings, and returns them.
 fn validate(parts: &[SearchPart]) -> Result<Vec<Finding>> {
     let mut warnings: Vec<Finding> = Vec::new();
     for part in parts {
@@ -187,7 +187,7 @@ fn validate(parts: &[SearchPart]) -> Result<Vec<Finding>> {
     Ok(warnings)
 }
 
-/// One for each cause, with what it left unanswered.
+/// Returns one failure for each cause, with the keys that got no answer because of it.
 fn failures(poll: &Poll) -> Vec<Failure> {
     const MOST_NAMED: usize = 5;
     let mut causes: Vec<(Failure, Vec<&Key>)> = Vec::new();
@@ -208,7 +208,7 @@ fn failures(poll: &Poll) -> Vec<Failure> {
         let what = match keys.len() {
             0 => "the list is incomplete".to_owned(),
             1..=MOST_NAMED => format!("no answer for {}", advice::list(keys.iter().map(|key| key.given()))),
-            count => format!("no answer for {count} of those asked for"),
+            count => format!("no answer for {count} numbers or references"),
         };
         failure.message = format!("{what}: {}", failure.message);
         failure

@@ -1,4 +1,4 @@
-//! What tracking has found, as text and as JSON.
+//! Tracking results, as text and as JSON.
 
 use serde_json::{Value, json};
 use tnt_bindings::jiff::civil::Time;
@@ -11,7 +11,7 @@ use crate::output::{advice, terminal};
 
 pub fn warnings(poll: &Poll, args: &TrackArgs) {
     if poll.left_out > 0 {
-        terminal::note(format_args!("left out {} of another origin, reference or date", poll.left_out));
+        terminal::note(format_args!("left out {} with another origin, reference or date", poll.left_out));
     }
     if !args.domestic && may_be_domestic(poll, args) {
         terminal::note("consignments within the UK or France are found only with --domestic and --origin");
@@ -24,17 +24,19 @@ pub fn warnings(poll: &Poll, args: &TrackArgs) {
         let given = key.given();
         if found.len() > 1 && !args.reference.iter().any(|reference| reference == given) {
             terminal::warning(format_args!(
-                "{given} names several consignments; tell yours with --account, --origin, --reference or --from"
+                "{given} names several consignments; select yours with --account, --origin, --reference or --from"
             ));
         }
         if found.iter().any(|consignment| consignment.access == Some(Access::PUBLIC)) {
             terminal::warning(format_args!(
-                "{given} has public access only, so it may be a stranger's: none of its accounts belongs to your login"
+                "{given} has public access only, so it may be another sender's: none of its accounts belongs to your \
+                 login"
             ));
         }
         if args.proof_of_delivery && found.iter().any(|own| own.is_delivered() && own.proof_of_delivery.is_none()) {
             terminal::warning(format_args!(
-                "TNT gave no proof of delivery for {given}; it gives one only for your own account, which --account names"
+                "TNT gave no proof of delivery for {given}; it gives one only for your own account, which --account \
+                 names"
             ));
         }
     }
@@ -115,7 +117,7 @@ fn print(key: Option<&Key>, consignment: &Consignment, args: &TrackArgs) -> Resu
         ];
         cells.map(Option::unwrap_or_default).to_vec()
     };
-    // TNT lists the newest first, and a timeline reads downwards.
+    // TNT lists the newest event first, but a timeline starts with the oldest.
     terminal::table(&consignment.events.iter().rev().map(row).collect::<Vec<_>>(), &[])?;
     proof(consignment, args).map_or(Ok(()), |link| terminal::line(format_args!("  Proof of delivery: {link}")))
 }

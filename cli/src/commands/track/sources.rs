@@ -19,7 +19,7 @@ pub enum Source {
     Request(Box<tracking::Request>),
 }
 
-/// What a folder or the journal tells about a number.
+/// The route and reference that a folder or the journal has for a number.
 #[derive(Clone)]
 pub struct Known {
     pub route: Route,
@@ -70,7 +70,7 @@ fn of_arguments(arguments: &[String]) -> Result<Vec<Source>> {
             Failure::new(Exit::Rejected, error)
                 .help("no file or folder has that name either; for a reference, use --reference")
         })?;
-    plain(numbers, "the arguments hold no number")
+    plain(numbers, "the arguments contain no number")
 }
 
 fn of_file(input: &Input) -> Result<Vec<Source>> {
@@ -80,7 +80,7 @@ fn of_file(input: &Input) -> Result<Vec<Source>> {
     let text = source.masked_text();
     if !text.trim_start().starts_with(['<', '{']) {
         let on_line = |error: NotANumber| refusal(&format_args!("line {}: {error}", error.line));
-        return plain(pasted_numbers(&text).map_err(on_line)?, &format!("{name} holds no number"));
+        return plain(pasted_numbers(&text).map_err(on_line)?, &format!("{name} contains no number"));
     }
     if text.trim_start().starts_with('{') && input.api() != Api::Tracking {
         let listing: Listing = serde_json::from_str(&text)
@@ -123,7 +123,8 @@ fn of_folder(folder: &Path) -> Result<Vec<Source>> {
         }
     }
     if numbers.is_empty() {
-        let failure = Failure::new(Exit::Rejected, format_args!("{} holds no result with a number", folder.display()));
+        let failure =
+            Failure::new(Exit::Rejected, format_args!("{} contains no result with a number", folder.display()));
         return Err(
             failure.help("give an output folder of `tnt ship`; for all of them, pipe in `tnt journal list --json`")
         );
@@ -136,7 +137,7 @@ fn of_folder(folder: &Path) -> Result<Vec<Source>> {
     Ok(numbers.into_iter().map(source).collect())
 }
 
-/// The journal knows each route. A folder without one has only its documents.
+/// Takes each route from the journal, or from the documents if the folder has no journal.
 fn routes_in(folder: &Path) -> Result<Vec<(ConsignmentNumber, Known)>> {
     let mut routes = Vec::new();
     if let Some(path) = FolderRecord::peek(folder)?.and_then(|record| journals::of_record(folder, &record)) {
