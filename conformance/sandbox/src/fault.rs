@@ -1,18 +1,18 @@
-//! What can be made to go wrong, and the record of what came in.
+//! The faults that can be injected, and the record of received calls.
 
 use std::fmt;
 use std::time::Duration;
 
 use tnt_bindings::shipping::DocumentKind;
 
-/// A point in the exchange.
+/// A kind of call, at which a fault can be injected.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Step {
     /// A new connection, before its TLS handshake. [`Fault::Stall`] delays it, and any other fault
     /// drops it.
     Connect,
-    /// A request.
+    /// The submit of a Shipping request.
     Submit,
     /// `GET_RESULT`.
     Result,
@@ -28,12 +28,12 @@ pub enum Step {
     Track,
 }
 
-/// One way for a call to go wrong. Unless it says otherwise, the sandbox acts on the call first,
-/// which is the case that books twice if a client retries.
+/// One way for a call to fail. Unless a variant says otherwise, the sandbox processes the call first. A client that
+/// then retries would book twice.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Fault {
-    /// Closes the connection without acting.
+    /// Closes the connection without processing the call.
     DropBefore,
     /// Closes the connection without replying.
     DropAfter,
@@ -45,7 +45,7 @@ pub enum Fault {
     Http500,
     /// Replies with HTTP 200 and a web page.
     HtmlPage,
-    /// Replies "no data received", without acting.
+    /// Replies "no data received", without processing the call.
     NoData,
     /// Replies that the request could not be stored.
     StorageError,
@@ -53,9 +53,10 @@ pub enum Fault {
     FailBook,
     /// On a submit, gives `SUCCESS=N` for each hand-over.
     FailShip,
-    /// Outside Shipping, refuses the first consignment or price check, or the search, with this code.
+    /// In services other than Shipping, refuses the first consignment, the first price check or the search with this
+    /// code.
     BrokenRule(u16),
-    /// Outside Shipping, says that the service failed. ExpressLabel does so for the first consignment.
+    /// In services other than Shipping, replies that the service failed. ExpressLabel fails only the first consignment.
     ServiceFailure,
     /// Answers a label request with TNT's dummy label.
     TestLabel,
@@ -67,11 +68,12 @@ pub enum Fault {
 pub struct Received {
     /// What kind of call it was.
     pub step: Step,
-    /// The decoded `xml_in` field, or the bare body. It may hold a password or an access key, so `Debug` leaves it out.
+    /// The decoded `xml_in` field, or the raw body. `Debug` omits it, because it may contain a password or an access
+    /// key.
     pub payload: String,
-    /// The fault that it met.
+    /// The fault that was applied to the call.
     pub fault: Option<Fault>,
-    /// Its connection, counting from 1.
+    /// The number of the call's connection, counting from 1.
     pub connection: u64,
 }
 

@@ -4,7 +4,7 @@ use tnt_bindings::jiff::ToSpan;
 use tnt_bindings::jiff::civil::DateTime;
 use tnt_bindings::tracking::{Event, LocalDay, LocalTime, StatusCode, Summary};
 
-/// What a consignment can be told to do.
+/// An instruction that overrides a consignment's normal journey.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Instruction {
     Deliver,
@@ -19,8 +19,8 @@ pub(crate) struct Journey {
     pub instruction: Option<(Instruction, DateTime)>,
 }
 
-/// Each stage, with its hours after the consignment is ready, and whether the economy services take
-/// two days longer to reach it.
+/// Each stage, with the hours from when the consignment is ready, and whether economy services take two days longer to
+/// reach it.
 const STAGES: [(StatusCode, &str, i64, bool); 6] = [
     (StatusCode::PICKED_UP, "Collected", 1, false),
     (StatusCode::AT_ORIGIN_DEPOT, "At the first depot", 3, false),
@@ -35,7 +35,7 @@ impl Journey {
         self.schedule().last().map_or(self.ready, |(.., time)| time)
     }
 
-    /// Its state, and its events so far, newest first.
+    /// The consignment's state and its events so far, newest first.
     pub(crate) fn as_of(&self, now: DateTime) -> (Summary, Vec<Event>) {
         let mut events = vec![event(StatusCode::new("DR"), "Announced", self.announced)];
         for (status, description, time) in self.schedule() {

@@ -1,4 +1,4 @@
-//! ExpressLabel. The labels hold what the request holds, and their routing is invented.
+//! ExpressLabel. The labels contain the request's data, and their routing is invented.
 
 use tnt_bindings::jiff::ToSpan;
 use tnt_bindings::label::*;
@@ -72,7 +72,7 @@ fn routed(consignment: &Consignment, is_dummy: bool) -> RoutedConsignment {
     RoutedConsignment::builder().key(&consignment.key).pieces(pieces).routing(routing).build()
 }
 
-/// The country that it stays within.
+/// The country of a domestic consignment, or `None` for an international one.
 fn domestic_country(consignment: &Consignment) -> Option<&str> {
     (consignment.sender.country == consignment.delivery.country).then(|| consignment.sender.country.as_str())
 }

@@ -1,4 +1,4 @@
-//! Invented prices and depots. They vary with the request, and mean nothing.
+//! Invented prices and depots. They vary with the request, but do not reflect real ones.
 
 use tnt_bindings::prelude::*;
 
@@ -63,7 +63,7 @@ pub(crate) fn domestic(stored: &StoredConsignment, now: DateTime) -> DomesticQuo
         .build()
 }
 
-/// The greater of the stated totals and the packages counts.
+/// Charges for the stated totals or the sum of the packages, whichever is greater.
 fn charge(details: &Details, service: &Service, base: Decimal) -> Decimal {
     let packed = Totals::of(&details.packages).ok();
     let weight = packed.map_or(details.total_weight, |packed| packed.weight.max(details.total_weight));

@@ -1,4 +1,4 @@
-//! Pricing, on the invented tariff that Shipping's RATE uses too.
+//! The Pricing service. It uses the same invented tariff as Shipping's RATE.
 
 use tnt_bindings::jiff::ToSpan;
 use tnt_bindings::pricing::*;
@@ -70,7 +70,7 @@ fn is_within_uk(check: &PriceCheck) -> bool {
     check.sender.country == "GB" && check.delivery.country == "GB"
 }
 
-/// Dearest first, so that a client that forgets to sort them shows it.
+/// The most expensive service comes first, so that tests notice a client that does not sort them.
 fn services(check: &PriceCheck) -> Vec<Service> {
     let product = check.product.as_ref();
     if let Some(service) = product.and_then(|product| product.service.clone()) {
@@ -129,7 +129,7 @@ fn rated(check: &PriceCheck, service: &Service, version: Decimal) -> RatedServic
         .build()
 }
 
-/// The weight and the volume: the greater of the totals and the lines.
+/// The weight and the volume. Each is the stated total or the sum of the piece lines, whichever is greater.
 fn measures(check: &PriceCheck) -> (Decimal, Decimal) {
     let (mut weight, mut volume) = (Decimal::ZERO, Decimal::ZERO);
     for PieceLine { pieces, measurements: size, .. } in &check.piece_lines {

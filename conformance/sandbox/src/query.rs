@@ -6,7 +6,7 @@ use tnt_bindings::{Code, Source};
 use crate::fault::Fault;
 use crate::store::Store;
 
-/// A town that every service refuses, to try that with.
+/// A town that Shipping, ExpressLabel and Pricing refuse, so that tests can cause a refusal.
 const UNKNOWN_TOWN: &str = "Nowhere";
 
 pub(crate) struct Query<'a> {
@@ -17,7 +17,7 @@ pub(crate) struct Query<'a> {
     pub store: &'a Store,
 }
 
-/// An answer that is an HTTP status.
+/// A refusal that is sent as an HTTP error status.
 pub(crate) enum Refusal {
     Login,
     Unreadable(String),
@@ -31,7 +31,7 @@ impl From<Findings> for Refusal {
 }
 
 impl Query<'_> {
-    /// The request, if all of it can be read, and its errors.
+    /// Returns the request if it can be read completely, and its errors.
     pub(crate) fn read_and_validate<T: Validate + Clone>(&self) -> (Option<T>, Vec<Finding>) {
         let policy = self.store.agreement.clone().unwrap_or_else(Policy::without_clock).as_of(self.now);
         let mut request = None;
@@ -52,7 +52,7 @@ impl Query<'_> {
     }
 }
 
-/// Whether a finding is inside the root's child at this index, or inside none that repeats.
+/// Whether a finding is inside the root's child at this index, or is not inside any repeated child of the root.
 pub(crate) fn concerns(finding: &Finding, index: usize) -> bool {
     finding.path.steps().get(1).and_then(|step| step.index()).is_none_or(|position| position == index + 1)
 }

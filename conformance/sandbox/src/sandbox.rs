@@ -1,4 +1,4 @@
-//! Starting a sandbox, steering it and looking inside it.
+//! Starting, controlling and inspecting a sandbox.
 
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::thread::JoinHandle;
@@ -17,8 +17,8 @@ use crate::state::{Shared, State};
 use crate::store::StoredConsignment;
 use crate::{certificates, server};
 
-/// A running stand-in for TNT. It has its own thread, so it serves async and blocking tests alike,
-/// and it stops when dropped.
+/// A running simulation of TNT. It has its own thread, so it works in both async and blocking tests. It stops when
+/// dropped.
 pub struct Sandbox {
     url: String,
     ca_pem: String,
@@ -40,12 +40,12 @@ impl Sandbox {
         Self::builder().start()
     }
 
-    /// The settings of [`start`](Self::start), to change.
+    /// Returns a builder with the same defaults as [`start`](Self::start).
     pub fn builder() -> SandboxBuilder {
         SandboxBuilder { address: (Ipv4Addr::LOCALHOST, 0).into(), state: State::default() }
     }
 
-    /// The endpoint. It is Shipping's, and a client finds the other services from it.
+    /// The URL of the Shipping service. A client derives the other services' URLs from it.
     pub fn url(&self) -> &str {
         &self.url
     }
@@ -55,17 +55,17 @@ impl Sandbox {
         &self.ca_pem
     }
 
-    /// The pin of the server's certificate, in curl's form.
+    /// The pin of the server's certificate, in curl's format.
     pub fn pin(&self) -> &str {
         &self.pin
     }
 
-    /// Makes the next call at `step` meet `fault`. Faults for one step queue up in order.
+    /// Applies `fault` to the next call at `step`. Several faults for one step are applied in order, one to each call.
     pub fn inject(&self, step: Step, fault: Fault) {
         self.shared.lock().queued.push_back((step, fault));
     }
 
-    /// Asks `script` about every call that has no injected fault. It must not call this sandbox.
+    /// Lets `script` choose a fault for every call that has no injected fault. The script must not call this sandbox.
     pub fn script(&self, script: impl FnMut(Step) -> Option<Fault> + Send + 'static) {
         self.shared.lock().script = Some(Box::new(script));
     }
@@ -75,14 +75,13 @@ impl Sandbox {
         self.shared.lock().fixed_time = Some(now);
     }
 
-    /// Delivers a consignment now, whatever the clock says. Returns whether it has been shipped.
+    /// Marks a consignment as delivered, regardless of the clock. Returns `false` if it has not been shipped.
     #[must_use]
     pub fn deliver(&self, number: impl Into<ConsignmentNumber>) -> bool {
         self.instruct(&number.into(), Instruction::Deliver)
     }
 
-    /// Holds a consignment where it is, until it is [delivered](Self::deliver). Returns whether it has
-    /// been shipped.
+    /// Delays a consignment until it is [delivered](Self::deliver). Returns `false` if it has not been shipped.
     #[must_use]
     pub fn delay(&self, number: impl Into<ConsignmentNumber>) -> bool {
         self.instruct(&number.into(), Instruction::Delay)
@@ -99,13 +98,13 @@ impl Sandbox {
         self.shared.lock().received.clone()
     }
 
-    /// For each request that a [replayed](SandboxBuilder::replay) recording lacked, how it differs. A test that
-    /// expects a refusal should check that this is empty.
+    /// Describes each request that was not in the [replayed](SandboxBuilder::replay) recording, and how it differs. A
+    /// test that expects a refusal should check that this is empty.
     pub fn unmatched(&self) -> Vec<String> {
         self.shared.lock().replay.as_ref().map(|replay| replay.unmatched.clone()).unwrap_or_default()
     }
 
-    /// How many connections are open. At zero, no call of a client that has gone can still take effect.
+    /// The number of open connections. When it is zero, no call from a disconnected client can still take effect.
     pub fn open_connections(&self) -> usize {
         self.shared.lock().open_connections
     }
@@ -123,14 +122,14 @@ impl SandboxBuilder {
         self
     }
 
-    /// Accepts this login. Once one is given, all that were not are refused.
+    /// Accepts this login. Once you have added a login, all logins that you have not added are refused.
     pub fn login(mut self, username: impl Into<String>, password: impl Into<String>) -> Self {
         self.state.store.logins.push((username.into(), password.into()));
         self
     }
 
-    /// Takes a policy's package maxima and waivers as agreed with TNT. A rule with no TNT code cannot be
-    /// agreed, and still refuses the consignment.
+    /// Treats a policy's package limits and waivers as agreed with TNT. A rule that has no TNT code cannot be waived
+    /// here, and still refuses the consignment.
     pub fn agree_to(mut self, policy: Policy) -> Self {
         self.state.store.agreement = Some(policy);
         self
@@ -142,11 +141,11 @@ impl SandboxBuilder {
         self
     }
 
-    /// Answers from this recording, and from no simulation. Call it again to add another recording.
+    /// Answers from this recording instead of simulating TNT. Call it again to add another recording.
     ///
-    /// A request must equal a recorded one, apart from its login and its layout. Equal requests get their replies
-    /// in the recorded order, and then the last one again. Any other request is refused with the first difference:
-    /// by Shipping as a `parse_error`, and by the other services with HTTP 406.
+    /// A request must equal a recorded one, apart from its login and its layout. Equal requests get their replies in
+    /// the recorded order, and then the last reply is repeated. Any other request is refused with a description of the
+    /// first difference. Shipping refuses it with a `parse_error`, and the other services with HTTP 406.
     ///
     /// ```no_run
     /// use tnt_sandbox::{Recording, Sandbox};

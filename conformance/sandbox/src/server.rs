@@ -1,4 +1,4 @@
-//! TLS and HTTP, and the faults that live there.
+//! The TLS and HTTP server, and the faults at that level.
 
 use std::io;
 use std::pin::Pin;
@@ -50,7 +50,7 @@ pub(crate) fn spawn(
 ) -> io::Result<(oneshot::Sender<()>, JoinHandle<()>)> {
     let (stop, stopped) = oneshot::channel();
     let (report, started) = std::sync::mpsc::channel();
-    // The runtime lives and dies on this thread, so that the caller may be inside another.
+    // The runtime is created and dropped on this thread, so that the caller may be inside another runtime.
     let thread = std::thread::Builder::new().name("tnt-sandbox".to_owned()).spawn(move || {
         let served = tokio::runtime::Builder::new_current_thread().enable_all().build().and_then(|runtime| {
             runtime.block_on(async {
@@ -84,7 +84,7 @@ async fn serve_counted(stream: TcpStream, connection: u64, tls: TlsAcceptor, sha
     outcome
 }
 
-/// An error ends this connection, and is the client's to notice.
+/// An error only ends this connection. The client is expected to notice it.
 async fn serve(stream: TcpStream, connection: u64, tls: TlsAcceptor, shared: Shared) -> io::Result<()> {
     let fault = shared.lock().next_fault(Step::Connect);
     match fault {
@@ -134,7 +134,7 @@ fn basic_login(request: &Request<Incoming>) -> Option<(String, String)> {
     login.split_once(':').map(|(username, password)| (username.to_owned(), password.to_owned()))
 }
 
-/// The call's fault, and its reply if it gets one.
+/// Processes a call. Returns its fault, and its reply if it gets one.
 fn act(
     route: Step,
     login: Option<(String, String)>,
@@ -181,7 +181,7 @@ fn simulate(
 
 fn reply_for(route: Step, answer: Result<String, Refusal>) -> RecordedReply {
     match answer {
-        // TNT labels Shipping's XML as a form, too.
+        // TNT also sends Shipping's XML with the content type of a form.
         Ok(text) => reply(StatusCode::OK, if route == Step::Submit { FORM } else { "text/xml" }, text),
         Err(Refusal::Failed) => page(StatusCode::INTERNAL_SERVER_ERROR),
         Err(Refusal::Login) => page(StatusCode::UNAUTHORIZED),
@@ -211,7 +211,7 @@ fn truncated(mut reply: RecordedReply) -> RecordedReply {
 
 fn into_http(reply: RecordedReply) -> Reply {
     let RecordedReply { status, content_type, retry_after, body, is_complete } = reply;
-    // A client notices a cut because more was promised than came.
+    // The client detects truncation because `Content-Length` is larger than the body.
     let length = body.len() + usize::from(!is_complete);
     let mut response = Response::new(match is_complete {
         true => Either::Left(body.into()),
@@ -240,7 +240,7 @@ impl Body for CutShort {
         if let Some(part) = self.part.take() {
             return Poll::Ready(Some(Ok(Frame::data(part))));
         }
-        // hyper writes what it has buffered only once the body makes it wait.
+        // hyper flushes its buffer only when the body returns `Pending`.
         if !std::mem::replace(&mut self.is_flushed, true) {
             cx.waker().wake_by_ref();
             return Poll::Pending;

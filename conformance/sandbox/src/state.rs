@@ -1,4 +1,4 @@
-//! What the server and its owner share.
+//! The state that the server shares with its `Sandbox` handle.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -20,7 +20,7 @@ pub(crate) struct State {
     pub fixed_time: Option<DateTime>,
     pub queued: VecDeque<(Step, Fault)>,
     pub script: Option<Script>,
-    /// If it is there, all answers come from it.
+    /// If this is set, all answers come from it.
     pub replay: Option<Replay>,
 }
 

@@ -1,4 +1,4 @@
-//! What the sandbox remembers between calls.
+//! The data that the sandbox keeps between calls.
 
 use std::collections::HashMap;
 
@@ -28,9 +28,9 @@ pub struct StoredConsignment {
     pub details: Details,
     /// When it was created, by the sandbox's clock.
     pub created_at: DateTime,
-    /// How many vans were ordered for it.
+    /// How many times a collection was booked for it.
     pub times_booked: u32,
-    /// How often it was handed over.
+    /// How many times it was handed over to TNT with SHIP.
     pub times_shipped: u32,
 }
 
@@ -43,12 +43,12 @@ pub(crate) struct Submission {
 #[derive(Default)]
 pub(crate) struct Store {
     pub logins: Vec<(String, String)>,
-    /// The limits and waivers that the customer has agreed.
+    /// The limits and waivers that the customer has agreed with TNT.
     pub agreement: Option<Policy>,
     pub consignments: Vec<StoredConsignment>,
     /// Each consignment's index, by the digits of its number.
     by_digits: HashMap<String, usize>,
-    /// What each consignment, by its index, was last told to do, and when.
+    /// The latest instruction for each consignment index, with its time.
     pub instructions: HashMap<usize, (Instruction, DateTime)>,
     /// Each group's owner.
     groups: HashMap<GroupCode, String>,
@@ -70,7 +70,7 @@ impl Store {
         true
     }
 
-    /// Returns the access key, which is above `u32::MAX` as TNT's can be.
+    /// Stores a submission and returns its access key. The key is above `u32::MAX`, as TNT's keys can be.
     pub(crate) fn keep(&mut self, submission: Submission, now: DateTime) -> String {
         loop {
             let key = fastrand::u64(5_000_000_000..10_000_000_000).to_string();

@@ -1,4 +1,4 @@
-//! The town lookup, over a few towns. Their ranges are rough.
+//! The town lookup. It knows a few towns, with approximate postcode ranges.
 
 use tnt_bindings::Element;
 use tnt_bindings::pricing::{Town, TownRequest, TownResponse};
@@ -6,7 +6,7 @@ use tnt_bindings::pricing::{Town, TownRequest, TownResponse};
 use crate::pricing::failure;
 use crate::query::{Query, Refusal};
 
-/// Each with its country, and its first and last postcode.
+/// Each town's country, name, first postcode and last postcode.
 const TOWNS: [(&str, &str, &str, &str); 14] = [
     ("CH", "BASEL", "4000", "4059"),
     ("CH", "BERN", "3000", "3030"),

@@ -1,4 +1,4 @@
-//! Tracking, of what the sandbox has shipped and of a few numbers that are always there.
+//! Tracking, for shipped consignments and for a few demo numbers that always exist.
 
 use tnt_bindings::jiff::ToSpan;
 use tnt_bindings::jiff::civil::{Date, DateTime};
@@ -14,7 +14,7 @@ use crate::store::StoredConsignment;
 const PAGE_SIZE: usize = 10;
 const KEY_PREFIX: &str = "sandbox page ";
 
-/// The numbers that are always there: each with its origin, its age in hours, and whether it is delayed.
+/// The demo numbers, each with its origin, its age in hours, and whether it is delayed.
 const DEMO_PARCELS: [(&str, &str, i64, bool); 5] = [
     ("111111111", "NL", 48, false),
     ("222222222", "NL", 8, false),

@@ -1,4 +1,4 @@
-//! The five activities.
+//! The five activities: CREATE, RATE, BOOK, SHIP and PRINT.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -11,7 +11,7 @@ use crate::prices;
 use crate::query::is_unknown_town;
 use crate::store::{Store, StoredConsignment, Submission};
 
-/// A fault within one consignment stops only that one; any other stops the whole request.
+/// An error inside one consignment stops only that consignment. Any other error stops the whole request.
 pub(crate) fn perform(
     request: Option<&Request>,
     findings: &[Finding],
@@ -55,7 +55,7 @@ struct RequestProcessor<'a> {
     result: ShipmentResult,
     /// The references of the consignments that failed validation.
     refused: HashSet<&'a str>,
-    /// The stored consignment that each reference of this request stands for.
+    /// The index of the stored consignment for each reference in this request.
     by_reference: HashMap<&'a str, usize>,
 }
 

@@ -1,4 +1,4 @@
-//! The print documents, from stored consignments.
+//! Builds print documents from stored consignments.
 
 use tnt_bindings::prelude::*;
 
@@ -132,7 +132,7 @@ fn packages(details: &Details) -> Vec<PrintedPackage> {
     lines.collect()
 }
 
-/// As TNT lists a UK domestic consignment's parcels a second time: in metres, with no units.
+/// TNT lists a UK domestic consignment's parcels a second time, in metres and without units.
 fn wrapped_packages(details: &Details) -> PrintedPackages {
     let bare = |value: Decimal| Measure::builder().value(value).build();
     let lines = details.packages.iter().map(|package| {

@@ -1,4 +1,4 @@
-//! Shipping's protocol: what a payload asks for, and the text that answers it.
+//! Shipping's protocol: parses a payload, and builds the reply.
 
 mod activities;
 mod documents;
@@ -67,7 +67,7 @@ fn submit(xml: &str, fault: Option<Fault>, now: DateTime, store: &mut Store) -> 
             return refused_login();
         }
         (_, Some(finding)) => parse_error(&finding.message, finding.location.map(|place| (place.line, place.column)))?,
-        // Our reader forgives this, and takes JSON too.
+        // Our reader accepts text before the declaration, and also JSON, so refuse them here.
         _ if !xml.starts_with('<') && (xml.contains("<?xml") || !xml.trim_start().starts_with('<')) => {
             parse_error("the payload must be XML, with nothing before its declaration", Some((1, 1)))?
         }
@@ -76,12 +76,12 @@ fn submit(xml: &str, fault: Option<Fault>, now: DateTime, store: &mut Store) -> 
     Some(format!("COMPLETE:{}", store.keep(submission, now)))
 }
 
-/// The request, if all of it can be read, and all that TNT would hold against it.
+/// Returns the request if it can be read completely, and every error that TNT would report.
 fn read_and_validate(xml: &str, now: DateTime, agreement: Option<&Policy>) -> (Option<Request>, Vec<Finding>) {
     let outcome = Source::new(xml.as_bytes()).and_then(|source| {
         let draft = source.read::<Request>()?;
         let request = draft.value().cloned();
-        // What our reader corrects, TNT refuses.
+        // TNT refuses the mistakes that our reader corrects.
         let mut findings: Vec<_> =
             draft.findings().iter().filter(|finding| !finding.is_error() && finding.code.is_some()).cloned().collect();
         let errors = |draft: Draft<'_, Request>, policy: Policy| {
@@ -118,7 +118,7 @@ fn no_data() -> Option<String> {
     runtime_error("No data received at the sandbox's gateway", None)
 }
 
-/// TNT nests this reason as raw markup, which no writer would produce.
+/// TNT nests this reason as unescaped markup, which an XML writer cannot produce.
 fn refused_login() -> Option<String> {
     let nested = "Unexpected text: \"?><runtime_error><error_reason>login details not recognised</error_reason></runtime_error>\"";
     Some(runtime_error(FAILED, Some("NESTED"))?.replace("NESTED", nested))
