@@ -5,7 +5,7 @@ use std::fmt;
 
 use tnt_bindings::__private::{Buffer, Content, Field, Holder, Kind, Order, Place, Record, Shape, View};
 
-/// How often each thing that can happen at each schema path did happen.
+/// How often each possible case occurred at each schema path.
 #[derive(Debug, Default)]
 pub struct Coverage(BTreeMap<String, BTreeMap<String, u64>>);
 
@@ -15,7 +15,7 @@ impl Coverage {
         self.0.keys().map(String::as_str)
     }
 
-    /// What should have been seen and was not.
+    /// The expected cases that never occurred.
     pub fn gaps(&self) -> Vec<String> {
         let gaps = self.0.iter().flat_map(|(path, seen)| {
             seen.iter().filter(|(_, count)| **count == 0).map(move |(what, _)| format!("{path}: {what}"))
@@ -23,7 +23,7 @@ impl Coverage {
         gaps.collect()
     }
 
-    /// Adds all that a message can hold.
+    /// Expects every case that a message can contain.
     pub fn expect(&mut self, message: &Shape) {
         self.add(message.name, "present", 0);
         self.expect_in(message, message.name);
@@ -87,7 +87,7 @@ fn belongs(field: &Field, parent: &str) -> bool {
     field.only_in.is_empty() || field.only_in.contains(&parent)
 }
 
-/// A field's path and, if it has no tag of its own, a prefix that tells it from its parent.
+/// A field's path and, if it has no tag of its own, a prefix that distinguishes it from its parent.
 fn locate(field: &Field, parent: &str) -> (String, String) {
     match field.place {
         Place::Element => (format!("{parent}/{}", field.name), String::new()),

@@ -1,4 +1,4 @@
-//! Valid requests survive the form encoding, TLS and the sandbox unchanged.
+//! Checks that valid requests pass through the form encoding, TLS and the sandbox unchanged.
 
 use anyhow::{Context, Result, anyhow, ensure};
 use proptest::test_runner::TestCaseError;
@@ -12,16 +12,16 @@ use tnt_transport::{Client, blocking};
 
 use crate::Run;
 
-/// The time that generated valid requests are judged at.
+/// The time at which generated requests are validated.
 pub const NOW: DateTime = date(2027, 3, 1).at(8, 0, 0, 0);
 
-/// Their day of collection.
+/// The ship date of generated requests.
 pub const SHIP_DATE: Date = date(2027, 3, 2);
 
-/// A sandbox remembers every call, so a long run changes to a new one after this many.
+/// A sandbox keeps every call in memory, so a long run starts a new sandbox after this many cases.
 const CASES_PER_SANDBOX: u32 = 100;
 
-/// Ships generated requests, and compares what arrived and what came back with what was sent.
+/// Ships generated requests, and compares each with the payload that arrived and with the reply.
 pub fn check(run: Run) -> Result<()> {
     for done in (0..run.cases).step_by(CASES_PER_SANDBOX as usize) {
         let sandbox = Sandbox::builder().time(NOW).start()?;
@@ -58,7 +58,7 @@ fn ship(request: Request, sandbox: &Sandbox, client: &blocking::Client) -> Resul
     Ok(())
 }
 
-/// A valid Shipping request, and what the other services' requests make of it, as XML.
+/// The XML of a valid Shipping request, and of the other services' requests that are derived from it.
 pub(crate) fn valid_requests_of_every_service(request: &Request) -> Result<Vec<String>> {
     let (policy, Batch { sender, consignments, .. }) = (Policy::at(NOW), &request.batch);
     let (mut requests, mut created) = (vec![request.to_xml()?], ShipmentResult::default());

@@ -1,4 +1,5 @@
-//! Every spelling that the XSDs allow for a value is read as that value. `xmllint` says which they allow.
+//! Checks that every lexical form that the XSDs allow for a value is read as that value. `xmllint` decides which forms
+//! are allowed.
 
 use std::collections::BTreeMap;
 use std::fmt::Debug;
@@ -19,10 +20,10 @@ use crate::oracle::Oracle;
 use crate::xmllint::Xmllint;
 use crate::{Run, workload};
 
-/// No number, date or flag is spelt like this.
+/// Text that is not a valid number, date or boolean.
 const NONSENSE: &str = "?";
 
-/// Another spelling of the same value, if the text looks like a value that has one.
+/// A form's name, and a function that rewrites a value in that form if the form applies to it.
 type Form = (&'static str, fn(&str) -> Option<String>);
 
 const FORMS: [Form; 13] = [
@@ -49,7 +50,7 @@ const FORMS: [Form; 13] = [
     }),
 ];
 
-/// Returns how often each form was allowed, and read.
+/// Returns how often each form was allowed by `xmllint` and read correctly.
 pub fn check(oracle: &Oracle, run: Run) -> Result<BTreeMap<&'static str, usize>> {
     let mut allowed: BTreeMap<_, _> = FORMS.iter().map(|&(name, _)| (name, 0)).collect();
     let (mut runner, mut random) = (run.runner(), fastrand::Rng::with_seed(run.seed));
@@ -67,7 +68,7 @@ pub fn check(oracle: &Oracle, run: Run) -> Result<BTreeMap<&'static str, usize>>
             }
         }
     }
-    // A generated reply lacks elements, and `xmllint` then never gets as far as its dates.
+    // A generated reply lacks elements, so `xmllint` stops before it reaches the dates. Use a complete reply too.
     let xmllint = oracle.xmllint_of(Api::Label, label::Response::type_shape().name)?.context("it has no XSD")?;
     let reply = Sample::of(whole_label_reply()?).context("the label reply cannot be written")?;
     for form in respell(&reply, &xmllint, &mut random)? {
@@ -105,7 +106,7 @@ fn respell(sample: &Sample, xmllint: &Xmllint, random: &mut fastrand::Rng) -> Re
     let complaints = xmllint.complaints(&documents)?;
     let mut allowed = Vec::new();
     for ((name, pair), verdicts) in forms.into_iter().zip(documents[1..].chunks(2)).zip(complaints[1..].chunks(2)) {
-        // In text, another spelling is another value.
+        // In a string field, another form is another value, so only typed fields are tested.
         let is_typed = verdicts[0].len() > complaints[0].len() && !(sample.reads_silently)(&pair[0]);
         if is_typed && verdicts[1].len() == complaints[0].len() {
             ensure!(
@@ -119,7 +120,7 @@ fn respell(sample: &Sample, xmllint: &Xmllint, random: &mut fastrand::Rng) -> Re
     Ok(allowed)
 }
 
-/// Where the text of each element and each attribute is.
+/// The byte range of each element's text and each attribute's value.
 fn values_in(xml: &str) -> Result<Vec<Range<usize>>> {
     let document = roxmltree::Document::parse(xml)?;
     let texts = document.descendants().filter(roxmltree::Node::is_text).map(|node| node.range());
@@ -140,7 +141,7 @@ fn is_date_and_time(text: &str) -> bool {
     text.split_once('T').is_some_and(|(day, _)| is_date(day))
 }
 
-/// A generated message without its type, so that the check is compiled once.
+/// A type-erased generated message, so that the check is compiled only once.
 #[derive(Clone)]
 struct Sample {
     xml: String,

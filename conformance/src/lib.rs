@@ -1,4 +1,4 @@
-//! The conformance suite: property tests for every generated type, and oracles that we did not write.
+//! The conformance suite: property tests for every generated type, and comparisons with independent tools.
 //!
 //! `cargo test` runs it briefly, and `cargo xtask conformance` at length.
 
@@ -21,7 +21,7 @@ mod xmllint;
 #[doc = include_str!("../../README.md")]
 struct Readme;
 
-/// Compiles and runs the code of the guide to a backend.
+/// Compiles and runs the code in `docs/backend.md`.
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/backend.md")]
 struct BackendGuide;

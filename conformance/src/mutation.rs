@@ -1,4 +1,4 @@
-//! Structural damage to a document, done on its text with a parser that is not ours.
+//! Damages a document's structure. It edits the text, with the help of a third-party parser.
 
 use anyhow::Result;
 

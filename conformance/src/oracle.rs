@@ -1,4 +1,4 @@
-//! `xmllint` as the judge of what we write and of what we refuse.
+//! Uses `xmllint` to check the XML that we write and the XML that we refuse.
 
 use std::collections::BTreeMap;
 use std::fmt::Debug;
@@ -47,8 +47,8 @@ impl Oracle {
         Ok(Self { services })
     }
 
-    /// Generated requests must be accepted, and their mutations refused by strict reading whenever
-    /// `xmllint` refuses them. Returns what it refused, for each kind of request.
+    /// Checks that `xmllint` accepts generated requests, and that strict reading refuses every mutation that `xmllint`
+    /// refuses. Returns the counts of refused mutations for each kind of request.
     pub fn check(&self, run: Run) -> Result<BTreeMap<&'static str, Refused>> {
         self.check_valid_requests(run)?;
         let mut kinds = RequestKinds(Vec::new());
@@ -58,13 +58,13 @@ impl Oracle {
         kinds.0.iter().map(|kind| Ok((kind.root, self.check_arbitrary(kind, run).context(kind.root)?))).collect()
     }
 
-    /// The judge of the request with this root.
+    /// The validator for the request with this root element.
     pub(crate) fn xmllint(&self, root: &str) -> Result<Xmllint> {
         let first = Api::ALL.iter().find_map(|&api| self.xmllint_of(api, root).transpose());
         first.unwrap_or_else(|| Err(anyhow!("no XSD declares {root}")))
     }
 
-    /// The judge of one service's message with this root, if an XSD declares it.
+    /// The validator for one service's message with this root element, if an XSD declares it.
     pub(crate) fn xmllint_of(&self, api: Api, root: &str) -> Result<Option<Xmllint>> {
         let own = Api::ALL.iter().zip(&self.services).find(|(other, _)| **other == api);
         let (_, schemas) = own.context("the service has no schemas")?;
@@ -137,7 +137,7 @@ impl Oracle {
     }
 }
 
-/// A request without its type, so that the check is compiled once and not for each type visited.
+/// A type-erased request, so that the check is compiled once and not for each visited type.
 struct RequestKind {
     root: &'static str,
     documents: BoxedStrategy<Result<String, Findings>>,

@@ -1,4 +1,4 @@
-//! Value → text → value is the identity, for every generated type and every mapping.
+//! Checks that writing a value and reading it back gives the same value, for every generated type and every mapping.
 
 use std::cell::RefCell;
 use std::fmt::Debug;
@@ -17,12 +17,12 @@ use crate::coverage::Coverage;
 /// Changes written XML before it is read back, to show that the suite notices.
 pub type Sabotage = fn(String) -> String;
 
-/// What a passing run saw.
+/// The statistics of a successful run.
 #[derive(Debug, Default)]
 pub struct Report {
     /// The number of types tested.
     pub types: usize,
-    /// What the whole messages exercised.
+    /// The parts of the schema that the complete messages covered.
     pub coverage: Coverage,
 }
 

@@ -6,19 +6,19 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 const ROUNDS: usize = 5;
-/// The least time that [`measure`] takes.
+/// The minimum time that [`measure`] takes.
 pub const TIME_PER_TURN: Duration = Duration::from_millis(200);
 
-/// What one call takes, with the freeing of its result.
+/// The cost of one call, including dropping its result.
 #[derive(Clone, Copy)]
 pub struct Cost {
     /// The median.
     pub seconds: f64,
-    /// Only Linux tells.
+    /// Page faults for each call. Available only on Linux.
     pub page_faults: Option<f64>,
 }
 
-/// Each input's outcome in each round. The inputs take turns, so that a busy moment hits them all.
+/// Each input's outcome in each round. The inputs take turns, so that other load on the machine affects all of them.
 pub fn in_turns<I, T>(inputs: &[I], turn: impl Fn(&I) -> Result<T>) -> Result<Vec<Vec<T>>> {
     let mut outcomes: Vec<Vec<T>> = inputs.iter().map(|_| Vec::new()).collect();
     for _ in 0..ROUNDS {
@@ -48,13 +48,13 @@ pub fn median(samples: impl IntoIterator<Item = f64>) -> Option<f64> {
     samples.get(samples.len() / 2).copied()
 }
 
-/// A row of a Markdown table.
+/// Prints a row of a Markdown table.
 pub fn print_row(name: &str, cells: impl IntoIterator<Item = Option<String>>) {
     let cells: Vec<String> = cells.into_iter().map(|cell| cell.unwrap_or_else(|| "n/a".to_owned())).collect();
     println!("| {name} | {} |", cells.join(" | "));
 }
 
-/// The start of a Markdown table.
+/// Prints the heading of a Markdown table.
 pub fn print_heading(name: &str, columns: Vec<String>) {
     println!("\n| {name} | {} |\n|---|{}", columns.join(" | "), "--:|".repeat(columns.len()));
 }

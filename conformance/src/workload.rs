@@ -36,7 +36,7 @@ pub fn label() -> Result<PrintDocument> {
     labels().map(|(address, _)| address)
 }
 
-/// That document, and the routing label.
+/// The sandbox's label document and routing label for the sample request with one parcel.
 fn labels() -> Result<(PrintDocument, label::Response)> {
     let sandbox = tnt_sandbox::Sandbox::builder().time(NOW).start()?;
     let client = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build_blocking()?;
@@ -55,19 +55,19 @@ fn labels() -> Result<(PrintDocument, label::Response)> {
     Ok((address.into_value(), routing.into_value()))
 }
 
-/// How many labels are drawn at once.
+/// The numbers of labels that are rendered in one call.
 pub const LABEL_COUNTS: [usize; 2] = [100, 1000];
 
-/// One kind of label, in one output.
+/// One kind of label, in one output format.
 pub struct Drawing {
-    /// What it is called in a table.
+    /// Its name in the table of results.
     pub name: &'static str,
     labels: (PrintDocument, label::Response),
     draw: fn(&PrintDocument, &label::Response) -> Result<usize>,
 }
 
 impl Drawing {
-    /// Each kind in each output.
+    /// Every kind of label, in every output format.
     pub fn all() -> Result<[Self; 4]> {
         let labels = labels()?;
         let drawing = |name, draw| Self { name, labels: labels.clone(), draw };
@@ -79,7 +79,7 @@ impl Drawing {
         ])
     }
 
-    /// A call that draws this many labels.
+    /// Returns a function that renders this many labels.
     pub fn of(&self, count: usize) -> impl Fn() -> Result<usize> {
         let (mut address, mut routing) = self.labels.clone();
         address.consignments = vec![address.consignments[0].clone(); count];

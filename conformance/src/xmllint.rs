@@ -1,4 +1,4 @@
-//! `xmllint`, with the XSD of one request.
+//! Runs `xmllint` with the XSD of one request.
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -13,11 +13,12 @@ pub(crate) struct Xmllint {
     pub xsd: PathBuf,
     /// The paths that errata add, and that the XSD therefore lacks.
     pub unpublished: Vec<String>,
-    /// The paths whose facets errata lift.
+    /// The paths whose facets are removed by errata.
     pub unrestricted: Vec<String>,
 }
 
-/// Facets and integer sizes are validation's business, and arbitrary values ignore them.
+/// Whether a complaint is about structure or a value's format. Facets and integer ranges do not count, because
+/// validation checks them and arbitrary values ignore them.
 pub(crate) fn is_structural(complaint: &str) -> bool {
     let names_a_spelling =
         ["decimal", "integer", "dateTime", "boolean"].iter().any(|name| complaint.contains(&format!("'xs:{name}'")));
@@ -25,7 +26,7 @@ pub(crate) fn is_structural(complaint: &str) -> bool {
 }
 
 impl Xmllint {
-    /// The document without what errata add.
+    /// The document without the elements that errata add.
     pub(crate) fn as_published(&self, xml: &str) -> Result<String> {
         let document = roxmltree::Document::parse(xml)?;
         let mut published = xml.to_owned();
@@ -40,7 +41,7 @@ impl Xmllint {
         Ok(published)
     }
 
-    /// Whether a complaint is only about a facet that an erratum lifts.
+    /// Whether a complaint is only about a facet that an erratum removes.
     pub(crate) fn is_erratum(&self, complaint: &str) -> bool {
         let subject = |path: &String| match path.rsplit('/').collect::<Vec<_>>()[..] {
             [last, element, ..] if last.starts_with('@') => format!("Element '{element}', attribute '{}':", &last[1..]),
@@ -49,7 +50,7 @@ impl Xmllint {
         !is_structural(complaint) && self.unrestricted.iter().any(|path| complaint.contains(&subject(path)))
     }
 
-    /// What `xmllint` holds against each document.
+    /// The errors that `xmllint` reports for each document.
     pub(crate) fn complaints(&self, documents: &[impl AsRef<[u8]>]) -> Result<Vec<Vec<String>>> {
         let folder = tempfile::tempdir()?;
         let names: Vec<_> = (0..documents.len()).map(|index| format!("{index}.xml")).collect();

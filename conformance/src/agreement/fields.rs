@@ -1,4 +1,4 @@
-//! `docs/fields.md` has a row for every field of a Shipping request.
+//! Checks that `docs/fields.md` has a row for every field of a Shipping request.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 /// `PARTY` in the table stands for each of these.
 const PARTIES: [&str; 4] = ["SENDER", "COLLECTIONADDRESS", "RECEIVER", "DELIVERY"];
 
-/// `paths` are those of Shipping's XSDs, and `table` is the page.
+/// `paths` are the paths in Shipping's XSDs, and `table` is the text of the page.
 pub fn check(paths: &[String], table: &str) -> Result<()> {
     let is_field = |path: &&String| {
         path.starts_with("ESHIPPER/")

@@ -1,4 +1,4 @@
-//! The request for the routing label, and the label that is drawn from its reply.
+//! Checks the routing label request, and the label that is rendered from its reply.
 
 use anyhow::{Context, Result, ensure};
 use tnt_bindings::label::{self, Answer, Conversion, Plan};

@@ -1,4 +1,5 @@
-//! Every paper, label request and price request says what its shipment says, or a finding says what is lost.
+//! Checks that every document, label request and price request matches its shipment, or that a finding reports the
+//! difference.
 
 pub mod fields;
 mod labels;
@@ -24,13 +25,13 @@ struct Case<'a> {
     sender: &'a Sender,
     details: &'a Details,
     receipt: &'a Receipt,
-    /// What validation said about the request.
+    /// The request's validation warnings.
     warnings: &'a [Finding],
     client: &'a blocking::Client,
     credentials: Credentials,
 }
 
-/// Ships generated requests through the sandbox, and compares all that is made from them with the request.
+/// Ships generated requests through the sandbox, and compares everything derived from a request with that request.
 pub fn check(run: Run) -> Result<()> {
     let sandbox = Sandbox::builder().time(NOW).start()?;
     let client = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build_blocking()?;
@@ -63,7 +64,7 @@ fn ship(request: Request, client: &blocking::Client) -> Result<()> {
 }
 
 impl Case<'_> {
-    /// The parcels that the package lines hold.
+    /// The number of parcels in the package lines.
     fn packed(&self) -> u32 {
         self.details.packages.iter().map(|package| package.items).sum()
     }

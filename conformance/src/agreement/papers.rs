@@ -1,4 +1,4 @@
-//! The address label, the consignment note, the manifest and the invoice.
+//! Checks the address label, the consignment note, the manifest and the invoice.
 
 use anyhow::{Context, Result, ensure};
 use tnt_bindings::prelude::*;

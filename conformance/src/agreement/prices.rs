@@ -1,4 +1,4 @@
-//! The price request for the service that is ordered.
+//! Checks the price request for the ordered service.
 
 use anyhow::{Context, Result, ensure};
 use tnt_bindings::prelude::*;

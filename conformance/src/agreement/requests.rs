@@ -1,4 +1,4 @@
-//! Valid requests with all that a conversion could lose.
+//! Generates valid requests that use the values that a conversion could lose.
 
 use proptest::bool::weighted;
 use proptest::collection::vec;
@@ -74,7 +74,7 @@ pub(super) fn varied() -> impl Strategy<Value = Request> {
         })
 }
 
-/// Marks an address, so that no other can pass for it, and moves it.
+/// Adds a mark that distinguishes an address from all others, and moves it to `country` if one is given.
 fn place(address: &mut Address, mark: &str, country: Option<(&str, &str)>) {
     address.company = format!("{mark}co {}", address.company);
     address.street1 = format!("{mark}st {}", address.street1.chars().take(20).collect::<String>().trim());
@@ -89,7 +89,7 @@ fn flag_as_dangerous(details: &mut Details) {
     details.delivery_instructions = Some("1263 Paint".into());
 }
 
-/// Without the option IN. Documents may be insured for more than they are worth.
+/// Insures a consignment without adding the option IN. Documents may be insured for more than their value.
 fn insure(details: &mut Details) {
     let value = *details.goods_value.get_or_insert(dec!(160.40));
     details.insurance_value = Some(if details.kind == ConsignmentKind::Documents { dec!(400) } else { value });

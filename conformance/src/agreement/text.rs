@@ -1,8 +1,8 @@
-//! The text of a PDF or of ZPL, as readers that are not ours find it.
+//! Extracts the text of a PDF or of ZPL, independently of our renderers.
 
 use anyhow::{Result, ensure};
 
-/// Only its letters, digits and points, since layouts wrap lines and the font lacks some characters.
+/// Only the letters, digits and full stops of the text, because layouts wrap lines and the font lacks some characters.
 pub(super) struct Text(String);
 
 impl Text {
@@ -12,7 +12,7 @@ impl Text {
 
     pub fn of_zpl(zpl: &str) -> Self {
         let fields = zpl.split("^FD").skip(1).filter_map(|rest| rest.split('^').next());
-        // An underscore and two hex digits stand for a sign, or a part of a letter beyond ASCII.
+        // An underscore and two hex digits encode a symbol, or one byte of a non-ASCII letter.
         let plain =
             |field: &str| field.split('_').enumerate().map(|(at, part)| &part[2 * at.min(1)..]).collect::<String>();
         Self(squeezed(&fields.map(plain).collect::<String>()))
@@ -29,7 +29,7 @@ impl Text {
         Ok(())
     }
 
-    /// A mark must be there when it is true, and only then.
+    /// The mark must be present if and only if `is_true`.
     pub fn require_mark(&self, what: &str, mark: &str, is_true: bool) -> Result<()> {
         ensure!(self.has(mark) == is_true, "on the {what}, {mark:?} should be {is_true}: {}", self.0);
         Ok(())

@@ -1,5 +1,4 @@
-//! The memory figures behind `cargo xtask bench`. Counting slows the allocator, so they have their
-//! own program.
+//! The memory figures of `cargo xtask bench`. They have their own program, because counting slows the allocator.
 
 use anyhow::{Result, ensure};
 use tnt_bindings::prelude::*;

@@ -8,13 +8,13 @@ use clap::Parser;
 use tnt_conformance::oracle::Oracle;
 use tnt_conformance::{Run, agreement, corpus, exchange, lexical, round_trip};
 
-/// With fewer cases, some spelling may never be tried.
+/// With fewer cases, some lexical form may never be tried.
 const LEAST_FOR_SPELLINGS: u32 = 50;
 
 #[derive(Parser)]
 #[command(
     bin_name = "cargo xtask conformance",
-    about = "The long property run, the xmllint oracle, and replay of outside files"
+    about = "Run the property tests at length, compare with xmllint, and replay your own files"
 )]
 struct Args {
     /// The number of cases for each type and each oracle
@@ -23,7 +23,7 @@ struct Args {
     /// The same seed gives the same cases
     #[arg(long, default_value_t = 1, value_name = "S")]
     seed: u64,
-    /// Give xmllint the XSDs in DIR, in place of ours for their service; repeatable
+    /// Give xmllint the XSDs in DIR instead of ours for the same service; repeatable
     #[arg(long, value_name = "DIR")]
     xsd: Vec<PathBuf>,
     /// Replay this file, or the .xml files and .har recordings in this folder; repeatable

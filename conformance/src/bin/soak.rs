@@ -17,16 +17,16 @@ const LANES: usize = 4;
     about = "Simulated shops that ship through the journal and the sandbox, with faults at every step"
 )]
 struct Args {
-    /// The least number of orders to ship
+    /// The minimum number of orders to ship
     #[arg(long, alias = "shipments", default_value_t = 100_000, value_name = "N")]
     orders: usize,
     /// The same seed gives the same streams of orders and faults
     #[arg(long, default_value_t = 1, value_name = "S")]
     seed: u64,
-    /// Where the journal is kept
+    /// The store for the journal
     #[arg(long, default_value = "memory")]
     store: Kind,
-    /// Ship with this `tnt` program in place of the library
+    /// Ship with this `tnt` program instead of the library
     #[arg(long, value_name = "PATH", conflicts_with = "store")]
     tnt: Option<PathBuf>,
 }

@@ -1,4 +1,4 @@
-//! Compares the shop's list with the sandbox's.
+//! Compares each shop's list of orders with the sandbox's consignments.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -17,7 +17,7 @@ pub enum Promise {
     NeverTwice,
     /// "Done" means that TNT has this order.
     NeverDropped,
-    /// The advice leads to "done".
+    /// Following the advice leads to "done".
     NeverStuck,
 }
 
@@ -32,7 +32,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// Adds another run's.
+    /// Adds another run's tally to this one.
     pub fn merge(&mut self, other: Self) {
         for (what, times) in other.events {
             self.count(what, times);
@@ -60,7 +60,7 @@ impl Tally {
     }
 }
 
-/// For an order that the journal has just called done, in the job's current stage.
+/// Checks an order that the journal has just reported as done in the job's current stage.
 pub(super) fn check_done(job: &Job, order: &Order, tnt: &Tnt<'_>, tally: &mut Tally) {
     let books = job.stage().is_none_or(Stage::books);
     let is_there = tnt.copies(job, order).iter().any(|stored| {
@@ -86,7 +86,7 @@ pub(super) fn check_at_end(job: &Job, tnt: &Tnt<'_>, tally: &mut Tally) {
             tally.break_promise(Promise::NeverTwice, &format!("order {} was doubled", order.reference), job);
         }
         let is_done = job.stage().is_none() && order.status != Status::GivenUp;
-        // One that never reached TNT was counted when it was called done.
+        // An order that never reached TNT was already counted when it was reported as done.
         if is_done && !copies.is_empty() && !copies.iter().any(|stored| is_collected(stored)) {
             tally.break_promise(Promise::NeverDropped, &format!("order {} is not collected", order.reference), job);
         }

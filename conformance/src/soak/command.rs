@@ -32,7 +32,7 @@ impl<'a> Program<'a> {
         self.folder.path().join(shop.to_string())
     }
 
-    /// The environment could name a login, a journal or a proxy.
+    /// Clears the environment, because it could name a login, a journal or a proxy.
     fn command(&self, shop: usize) -> Command {
         let mut command = Command::new(&self.tnt);
         command.env_clear().current_dir(self.directory(shop)).stdout(Stdio::piped()).stderr(Stdio::null());

@@ -1,4 +1,4 @@
-//! What passes between a shop and the journal, whether it uses the library or the command.
+//! The calls and answers between a shop and the journal, through either the library or the command.
 
 use std::fmt;
 use std::time::Duration;
@@ -13,10 +13,11 @@ use super::Tally;
 
 /// A way to reach the journal.
 pub(super) trait Driver {
-    /// Makes the calls in one life of the shops' process. A call that is not heard has no answer.
+    /// Makes the calls in one run of the shops' process. A call has no answer if it was interrupted or the store
+    /// failed.
     fn ship(&mut self, calls: &[Call], round: Round) -> Result<Vec<Option<Answer>>>;
 
-    /// Each has its shop's position, and an entry's ID. Returns the refusals.
+    /// Applies resolutions, each with its shop's position and an entry's ID. Returns the refusals.
     fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<String>>;
 
     fn tally(&mut self) -> Tally {
@@ -37,15 +38,15 @@ pub(super) struct Call {
     pub shop: usize,
     pub request: Request,
     pub sends_conflicts: bool,
-    /// When TNT said that it has nothing of what is in doubt.
+    /// The time when TNT confirmed that it has none of the orders in doubt.
     pub resubmit: Option<Timestamp>,
     /// Whether a colleague makes the same call at the same time.
     pub is_raced: bool,
-    /// The part of a call's usual time after which the caller gives up.
+    /// The fraction of a call's usual duration after which the caller cancels it.
     pub patience: Option<f64>,
 }
 
-/// It has the names of `tnt ship --json`.
+/// The field names are those of `tnt ship --json`.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
 pub(super) struct Answer {
@@ -108,7 +109,7 @@ impl fmt::Display for Answer {
 }
 
 impl Round {
-    /// A stall must outlast it.
+    /// The client's timeout. A stall must last longer than this.
     pub fn timeout(self) -> Duration {
         Duration::from_secs(if self.has_faults { 1 } else { 120 })
     }

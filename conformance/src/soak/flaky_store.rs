@@ -13,12 +13,12 @@ const LOCKS_PER_LOSS: usize = 10;
 
 pub(super) struct FlakyStore {
     pub inner: AnyStore,
-    /// `None` if nothing is to go wrong.
+    /// `None` if no faults are injected.
     pub faults: Option<Arc<Mutex<(fastrand::Rng, Tally)>>>,
 }
 
 impl FlakyStore {
-    /// Yields too, so that a crash can come between any two steps.
+    /// Also yields, so that a crash can happen between any two steps.
     async fn fail_sometimes(&self) -> io::Result<()> {
         tokio::task::yield_now().await;
         if self.happens("faults of the store", ACCESSES_PER_FAULT) {

@@ -7,21 +7,21 @@ pub(super) const WRONG_TOWN: &str = "Nowhere";
 
 #[derive(Debug, Clone)]
 pub(super) struct Job {
-    /// It travels in the collection instructions, which tell the sandbox's copies apart and mean nothing to the
-    /// journal.
+    /// Identifies the job's consignments in the sandbox. It is sent in the collection instructions, which the journal
+    /// ignores.
     pub tag: String,
     pub account: String,
     pub username: &'static str,
     pub ship_date: Date,
     pub first_ship_date: Date,
     pub orders: Vec<Order>,
-    /// What is still to be done, the current stage first.
+    /// The remaining stages, the current stage first.
     pub stages: Vec<Stage>,
     pub group: Option<GroupCode>,
     pub sends_conflicts: bool,
     /// Whether the shop ships the same orders again afterwards.
     pub is_standing: bool,
-    /// What was asked and answered, for the report of a broken promise.
+    /// The calls and their answers, for the report of a broken promise.
     pub log: Vec<String>,
 }
 
@@ -30,7 +30,7 @@ pub(super) struct Job {
 pub(super) struct Order {
     pub reference: String,
     pub details: Details,
-    /// The number that the journal gave with its word that the order is done.
+    /// The number that the journal gave when it reported the order as done.
     pub number: Option<ConsignmentNumber>,
     pub status: Status,
 }
@@ -40,7 +40,7 @@ pub(super) enum Status {
     /// It joins the group in a later stage.
     Waiting,
     InFile,
-    /// The current stage has done it, and it has been taken out of the file.
+    /// The order is done for the current stage, and has been removed from the file.
     Out,
     GivenUp,
 }
@@ -120,7 +120,7 @@ impl Job {
         if let Some(next) = self.orders.iter_mut().find(|order| is_joining && order.status == Status::Waiting) {
             next.status = Status::InFile;
         }
-        // A file has one date, so it no longer describes orders that were created for several.
+        // A file has one ship date, so it cannot describe orders that were created with different dates.
         if self.ship_date != self.first_ship_date {
             self.stages.retain(|&stage| stage != Stage::ChangeTimes);
             self.book_by_number();

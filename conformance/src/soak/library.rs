@@ -35,7 +35,7 @@ impl<'a> Library<'a> {
         Self { sandbox, location, memory, scope, faults: Arc::new(Mutex::new((random, Tally::default()))) }
     }
 
-    /// Runs `work` in a process's stead. Whatever it leaves running is dropped where it is.
+    /// Runs `work` as if in its own process. Any tasks that are still running afterwards are cancelled.
     fn in_simulated_process<T>(
         &self,
         round: Option<Round>,

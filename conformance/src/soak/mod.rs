@@ -1,7 +1,7 @@
-//! Simulated shops that ship through the journal and the sandbox, with everything going wrong that can.
+//! Simulated shops that ship through the journal and the sandbox, with every kind of fault injected.
 //!
-//! Each shop keeps its own list of orders, which is compared with the sandbox's. The seed fixes the streams of
-//! orders and faults; which call meets which fault depends on timing.
+//! Each shop keeps its own list of orders, which is compared with the sandbox's list. The seed fixes the sequences of
+//! orders and faults, but timing decides which call gets which fault.
 
 mod audit;
 mod command;
@@ -30,14 +30,14 @@ use orders::days_after;
 use shop::{Shop, World};
 use tnt::Tnt;
 
-/// A sandbox remembers every call, so a long run changes to a new one, with new shops.
+/// A sandbox keeps every call in memory, so a long run starts a new sandbox with new shops.
 const SHOPS_PER_SANDBOX: usize = 64;
-/// Roughly; it only sets how many shops a short run has.
+/// An estimate. It only decides how many shops a short run has.
 const ORDERS_PER_SHOP: usize = 22;
 const ROUNDS_PER_DAY: usize = 8;
-/// The days that have faults, counted from the first. The second list has a holiday, in which TNT forgets.
+/// The days with faults, counted from the first day. The second list has a gap in which TNT's consignments expire.
 const DAYS: [[i64; 4]; 2] = [[0, 1, 2, 3], [0, 1, 9, 10]];
-/// On the day after, nothing goes wrong, and a job that outlasts this many rounds is stuck.
+/// The day after those has no faults. A job that is not finished after this many rounds on that day is stuck.
 const CALM_ROUNDS: usize = 60;
 
 const FAULTS: [Fault; 10] = [
@@ -50,14 +50,15 @@ const FAULTS: [Fault; 10] = [
     Fault::StorageError,
     Fault::FailBook,
     Fault::FailShip,
-    // Only a little longer than the timeout: a stalled handshake cannot notice that its client has gone.
+    // Only a little longer than the timeout, because a stalled handshake cannot detect that its client has
+    // disconnected.
     Fault::Stall(Duration::from_secs(2)),
 ];
 
 /// How the shops ship.
 #[derive(Debug, Clone)]
 pub enum Through {
-    /// `Journal`, on the store at this place.
+    /// `Journal`, with the store at this location.
     Library(Location, Memory),
     /// The `tnt` program at this path.
     Program(PathBuf),
@@ -72,7 +73,7 @@ pub enum Memory {
     Lost,
 }
 
-/// Ships at least this many orders. It has passed if [`Tally::broken`] is empty.
+/// Ships at least this many orders. The run has passed if [`Tally::broken`] is empty.
 pub fn run(orders: usize, seed: u64, through: &Through) -> Result<Tally> {
     let (mut random, mut tally) = (fastrand::Rng::with_seed(seed), Tally::default());
     for days in DAYS.iter().cycle().skip(usize::from(seed.is_multiple_of(2))) {
@@ -154,7 +155,7 @@ impl Simulation<'_> {
             self.world.tally.count("calls", 1);
             self.world.tally.count("calls that were raced", usize::from(call.is_raced));
             self.world.tally.count("calls cut off or failed by the store", usize::from(answer.is_none()));
-            // What a racer did next is not known, so any other answer may be out of date.
+            // The concurrent call may have changed the state, so any answer other than "done" may be outdated.
             if let Some(answer) = answer.filter(|answer| answer.exit == DONE || !call.is_raced) {
                 self.shops[call.shop].handle_answer(&answer, &mut self.world)?;
             }

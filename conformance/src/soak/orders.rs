@@ -1,4 +1,4 @@
-//! The orders that come in, with the references that shops really use.
+//! Generates incoming orders, with the kinds of reference that real shops use.
 
 use tnt_bindings::prelude::*;
 
@@ -7,14 +7,14 @@ use super::job::{Job, Order, Stage, Status, WRONG_TOWN};
 
 const TEST_LOGIN: &str = "test-user";
 const LIVE_LOGIN: &str = "live-user";
-/// They share two postcodes.
+/// The customers share two postcodes.
 const CUSTOMERS: usize = 5;
-/// It leaves room to put a file off, since TNT takes no date that is far ahead.
+/// Leaves room to postpone a file, because TNT refuses a date that is far ahead.
 const DAYS_AHEAD: i64 = 8;
 
 pub(super) struct OrderBook {
     shop: usize,
-    /// If not, every file counts from 1, so a file of one order always has the CONREF 1.
+    /// If false, every file counts from 1, so a file with one order always has the CONREF 1.
     has_unique_references: bool,
     customer_references: CustomerReferences,
     jobs: usize,
@@ -36,7 +36,7 @@ impl OrderBook {
         Self { shop, has_unique_references: random.usize(..6) == 0, customer_references, jobs: 0, orders: 0, random }
     }
 
-    /// A job with orders that differ from all before. Without `may_take_days`, it has one stage that books.
+    /// A job whose orders differ from all earlier ones. Without `may_take_days`, it has one stage that books.
     pub fn fresh(&mut self, template: &Details, today: Date, may_take_days: bool, tally: &mut Tally) -> Job {
         use Stage::{BookByFile, BookByNumber, ChangeTimes, CloseGroup, Everything, JoinGroup, Quote};
         let (what, stages): (&str, &[Stage]) = match self.random.usize(..if may_take_days { 12 } else { 8 }) {
@@ -61,7 +61,7 @@ impl OrderBook {
         }
     }
 
-    /// What follows from a job that has ended: the live run of a rehearsal, or a standing order's repeat.
+    /// The job that follows an ended job: the live run after a test run, or the repeat of a recurring order.
     pub fn next_job(&mut self, ended: &Job, today: Date, tally: &mut Tally) -> Option<Job> {
         let kept = ended.orders.iter().filter(|order| order.status != Status::GivenUp);
         let orders: Vec<Order> =

@@ -1,4 +1,4 @@
-//! A shop, which does what each answer advises. It knows nothing of the journal's rules.
+//! A shop that follows the advice in each answer. It does not know the journal's rules.
 
 use anyhow::Result;
 use tnt_bindings::jiff::Timestamp;
@@ -22,19 +22,19 @@ pub(super) struct Shop {
     /// The open job of the last call.
     current: usize,
     resubmit: Option<Timestamp>,
-    /// It has put a whole file off to a later day, and ships nothing else until that is answered.
+    /// The shop has postponed a whole file to a later day, and ships nothing else until that call is answered.
     is_correcting: bool,
     random: fastrand::Rng,
 }
 
-/// What all shops share in a round.
+/// The state that all shops share in a round.
 pub(super) struct World<'a> {
     pub tnt: Tnt<'a>,
     pub template: Request,
     pub tally: Tally,
     pub resolutions: Vec<(usize, String, Resolution)>,
     pub takes_orders: bool,
-    /// Whether TNT keeps every consignment to the end, as staged bookings and groups need.
+    /// Whether no consignment expires before the run ends, which staged bookings and groups require.
     pub is_within_a_week: bool,
 }
 
@@ -71,7 +71,7 @@ impl Shop {
             }
             self.current = (self.current + 1) % self.open.len().max(1);
         }
-        // A second resubmit would also cover another file's doubt that the first has uncovered.
+        // A concurrent second resubmit would also resend another file's order that the first found to be in doubt.
         let may_race = has_faults && (self.resubmit.is_none() || self.open.len() == 1);
         let (job, resubmit) = (self.open.get_mut(self.current)?, self.resubmit.take());
         let call = Call {
@@ -125,7 +125,7 @@ impl Shop {
         self.take_out(answer, world, |_, _| true);
     }
 
-    /// Takes the journal's word that these orders are done, and checks it.
+    /// Removes the orders that the journal reports as done from the file, and checks that TNT has them.
     fn take_out(&mut self, answer: &Answer, world: &mut World<'_>, is_done: impl Fn(&Job, usize) -> bool) {
         let job = &mut self.open[self.current];
         for position in 0..job.orders.len() {
@@ -141,7 +141,7 @@ impl Shop {
         }
     }
 
-    /// The ship date has passed. What is done leaves the file, and the rest gets a new date.
+    /// Handles a ship date in the past. Finished orders leave the file, and the others get a new date.
     fn postpone(&mut self, answer: &Answer, world: &mut World<'_>) {
         world.tally.count("files put off after their date", 1);
         self.settle_conflicts(answer, world);
@@ -152,7 +152,7 @@ impl Shop {
     }
 
     fn correct(&mut self, answer: &Answer, world: &mut World<'_>) {
-        // TNT has no documents for what it has forgotten.
+        // TNT has no documents for expired consignments.
         let is_forgotten = |job: &Job, position: usize| {
             world.tnt.find(job, &job.orders[position]).is_some_and(|stored| world.tnt.has_forgotten(stored))
         };
@@ -199,7 +199,8 @@ impl Shop {
         }
     }
 
-    /// Leaves out what is the same order, and else says that the conflicts are new. Returns whether there were any.
+    /// Removes each conflicting order that TNT already has, and marks the other conflicts as new orders. Returns
+    /// whether there were any conflicts.
     fn settle_conflicts(&mut self, answer: &Answer, world: &mut World<'_>) -> bool {
         let job = &mut self.open[self.current];
         let conflicts: Vec<usize> =
@@ -216,7 +217,7 @@ impl Shop {
         !conflicts.is_empty()
     }
 
-    /// A doubt about another file's order is left to that file's turn.
+    /// Resolves this file's orders that are in doubt. Another file's orders wait for that file's turn.
     fn ask_tnt(&mut self, answer: &Answer, world: &mut World<'_>) -> Result<()> {
         let job = &self.open[self.current];
         let is_own = |doubt: &&Doubt| match doubt.reference {
@@ -259,7 +260,7 @@ impl Shop {
     }
 }
 
-/// If TNT did a part of what is in doubt, it is asked to do the rest.
+/// The resolution for an order in doubt. If TNT did only a part of the work, it is asked to do the rest.
 fn what_tnt_says(doubt: &Doubt, job: &Job, world: &World<'_>) -> Result<Resolution> {
     let is_group = doubt.reference.is_none() && doubt.number.is_none();
     let orders = job.orders.iter().filter(|order| is_group || Some(&order.reference) == doubt.reference.as_ref());

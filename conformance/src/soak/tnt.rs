@@ -1,4 +1,4 @@
-//! What the sandbox has, as a shop would learn it by telephone.
+//! The sandbox's consignments, as a shop would learn about them by telephoning TNT.
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
@@ -17,7 +17,7 @@ pub(super) struct Tnt<'a> {
     sandbox: &'a Sandbox,
     client: blocking::Client,
     pub now: DateTime,
-    /// By the job's tag and the CONREF.
+    /// Keyed by the job's tag and the CONREF.
     copies: HashMap<(String, String), Vec<StoredConsignment>>,
 }
 
@@ -42,7 +42,7 @@ impl<'a> Tnt<'a> {
         Ok(())
     }
 
-    /// An order's consignments, except those that TNT forgot before they were booked and shipped.
+    /// An order's consignments, except those that expired before they were booked and shipped.
     pub fn copies(&self, job: &Job, order: &Order) -> Vec<&StoredConsignment> {
         let all = self.copies.get(&(job.tag.clone(), order.reference.clone()));
         all.into_iter().flatten().filter(|stored| is_collected(stored) || !self.has_forgotten(stored)).collect()
@@ -56,7 +56,7 @@ impl<'a> Tnt<'a> {
         self.now.duration_since(stored.created_at) >= CONSIGNMENT_LIFE
     }
 
-    /// Has TNT book and ship a consignment, as far as it has not, without the journal.
+    /// Books and ships a consignment without the journal, skipping any step that is already done.
     pub fn finish(&self, stored: &StoredConsignment, job: &Job, template: &Request) -> Result<()> {
         if is_collected(stored) {
             return Ok(());

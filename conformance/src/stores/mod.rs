@@ -1,4 +1,4 @@
-//! The four stores behind one type, each in a place that is removed afterwards.
+//! The four stores behind one type, each in a temporary location.
 
 mod postgres;
 
@@ -42,14 +42,14 @@ pub enum Location {
 
 /// An empty store, which lasts until this is dropped.
 pub struct Scratch {
-    /// Where it is.
+    /// The location of the store's data.
     pub location: Location,
     /// Its server, if it needs one.
     pub server: Option<Server>,
     _folder: TempDir,
 }
 
-/// Any of the four.
+/// Any of the four stores.
 #[derive(Debug, Clone)]
 #[allow(missing_docs)]
 pub enum AnyStore {
@@ -60,7 +60,7 @@ pub enum AnyStore {
 }
 
 impl Scratch {
-    /// Makes the place, and starts a server if the store needs one.
+    /// Creates the temporary location, and starts a server if the store needs one.
     pub fn new(kind: Kind) -> Result<Self> {
         let (folder, mut server) = (tempfile::tempdir()?, None);
         let location = match kind {
@@ -73,7 +73,7 @@ impl Scratch {
     }
 }
 
-/// Reads what [`Display`](fmt::Display) writes.
+/// Parses the output of [`Display`](fmt::Display).
 impl From<String> for Location {
     fn from(text: String) -> Self {
         match text {
@@ -95,7 +95,7 @@ impl fmt::Display for Location {
 }
 
 impl Location {
-    /// A handle of its own, as another process would have.
+    /// Opens an independent handle to the store, as another process would.
     pub async fn open(&self) -> io::Result<AnyStore> {
         Ok(match self {
             Self::Memory(store) => AnyStore::Memory(store.clone()),

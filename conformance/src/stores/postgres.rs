@@ -7,12 +7,12 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
 
-/// Debian keeps the server's programs off the path, in a folder for each version.
+/// Debian installs the server's programs outside `PATH`, in a folder for each version.
 const DEBIAN_VERSIONS: &str = "/usr/lib/postgresql";
-/// The server refuses to run as root, so root runs it as the user that its package made.
+/// The server refuses to run as root, so root runs it as the user that its package created.
 const SERVER_USER: &str = "postgres";
 
-/// It stops, and its data is removed, when it is dropped.
+/// A running server. Dropping it stops the server and removes its data.
 pub struct Server {
     folder: TempDir,
     port: u16,
@@ -34,17 +34,17 @@ impl Server {
         Ok(server)
     }
 
-    /// Where to connect.
+    /// The URL to connect to.
     pub fn url(&self) -> String {
         format!("postgres://tnt@127.0.0.1:{}/postgres", self.port)
     }
 
-    /// Ends the server at once, as a crash does.
+    /// Stops the server immediately, as a crash would.
     pub fn crash(&self) -> Result<()> {
         run(self.program("pg_ctl").args(["stop", "--mode=immediate", "--wait"])).map(drop)
     }
 
-    /// Starts it after a crash.
+    /// Starts the server again after a crash.
     pub fn resume(&self) -> Result<()> {
         let options = format!("-h 127.0.0.1 -p {} -k ''", self.port);
         run(self.program("pg_ctl").args(["start", "--wait", "--log=log", "-o", &options])).map(drop)

@@ -1,4 +1,4 @@
-//! Large journals. Their records are made in memory, and copied in bulk, since a store syncs each write.
+//! Builds large journals. The records are made in memory and copied in bulk, because a store syncs after each write.
 
 use anyhow::{Context, Result, bail};
 use tnt_bindings::prelude::*;
@@ -14,7 +14,7 @@ const ROWS_AT_ONCE: usize = 50_000;
 
 pub type StoreRow = (String, Vec<u8>);
 
-/// The records of `count` orders that all have the key of `request`, one for each day before its own.
+/// The records of `count` orders that all have the key of `request`, one for each of the days before today.
 pub async fn under_one_key(client: &Client, request: &Request, count: usize) -> Result<Vec<StoreRow>> {
     let store = MemoryStore::default();
     let journal = Journal::new(client.clone(), store.clone());
@@ -34,7 +34,7 @@ pub async fn under_one_key(client: &Client, request: &Request, count: usize) -> 
     records_of(&store).await
 }
 
-/// The records of one real batch without documents, repeated under other names until they stand for `count`
+/// The records of one shipped batch without documents, repeated under other names until they represent `count`
 /// consignments.
 pub async fn unrelated(client: &Client, count: usize) -> Result<impl Iterator<Item = StoreRow> + use<>> {
     let store = MemoryStore::default();
@@ -60,7 +60,7 @@ async fn records_of(store: &MemoryStore) -> Result<Vec<StoreRow>> {
 }
 
 pub async fn copy(records: impl Iterator<Item = StoreRow>, location: &Location) -> Result<()> {
-    // It makes the table or the folder.
+    // This write creates the table or the folder.
     location.open().await?.write("filled", b"").await?;
     let mut records = records.peekable();
     match location {

@@ -1,4 +1,4 @@
-//! `tnt ship` beside many output folders.
+//! Measures `tnt ship` in a directory with many output folders.
 
 use std::fs;
 use std::path::Path;

@@ -1,4 +1,4 @@
-//! The journal's figures behind `cargo xtask bench`, each beside the bare client on the same sandbox.
+//! The journal's figures of `cargo xtask bench`, compared with a client without a journal on the same sandbox.
 
 mod fill;
 mod folders;
@@ -32,7 +32,7 @@ fn client(sandbox: &Sandbox) -> Result<Client> {
     Ok(Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build()?)
 }
 
-/// `template` as another order.
+/// A copy of `template` with another customer reference, which makes it a different order.
 fn order(template: &Request, customer_reference: String) -> Request {
     let mut request = template.clone();
     for details in request.batch.consignments.iter_mut().filter_map(Consignment::details_mut) {
@@ -41,7 +41,7 @@ fn order(template: &Request, customer_reference: String) -> Request {
     request
 }
 
-/// A program that was built with this one.
+/// The path of a program that was built together with this one.
 fn sibling(name: &str) -> Result<PathBuf> {
     Ok(std::env::current_exe()?.with_file_name(name))
 }

@@ -1,4 +1,4 @@
-//! One call on a large journal, and on an empty one.
+//! Measures one call on a large journal and on an empty one.
 
 use std::cell::Cell;
 use std::fs;
@@ -24,7 +24,7 @@ struct Bench<'a> {
     runtime: &'a Runtime,
     sandbox: Sandbox,
     client: Client,
-    /// A standing order. Each call ships it for one day later.
+    /// A recurring order. Each call ships it with a date one day later.
     request: Request,
     now: Cell<DateTime>,
 }
@@ -84,7 +84,7 @@ impl Bench<'_> {
         Ok(request.validate(&Policy::at(self.now.get()))?)
     }
 
-    /// Of a whole process that makes one call. Only Linux tells.
+    /// The peak memory of a process that makes one call. Available only on Linux.
     fn peak_megabytes(&self, location: &Location) -> Result<Option<f64>> {
         let folder = tempfile::tempdir()?;
         fs::write(folder.path().join("ca.pem"), self.sandbox.ca_pem())?;

@@ -1,4 +1,4 @@
-//! Many workers on PostgreSQL, while TNT is slow.
+//! Measures the throughput of many workers on PostgreSQL, while the sandbox replies slowly.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -48,7 +48,7 @@ async fn rate(client: &Client, journal: Option<Journal<AnyStore>>) -> Result<f64
     for worker in 0..WORKERS {
         let (template, client, journal) = (template.clone(), client.clone(), journal.clone());
         workers.spawn(async move {
-            // Real workers are not in step.
+            // Stagger the starts, because real workers are not synchronised.
             tokio::time::sleep(DELAY.mul_f64(worker as f64 / WORKERS as f64)).await;
             let (began, mut orders) = (Instant::now(), 0.0);
             while began.elapsed() < TURN {

@@ -42,7 +42,7 @@ fn median_cost(costs: &[Cost]) -> Cost {
     Cost { seconds, page_faults: median(costs.iter().filter_map(|cost| cost.page_faults)) }
 }
 
-/// Each time, with its ratio to the one before.
+/// Prints each time, with its ratio to the previous one.
 fn print_times(task: &str, costs: &[Cost]) {
     let cell = |(index, cost): (usize, &Cost)| {
         let ratio = costs[..index].last().map(|before| format!(" ({:.1}×)", cost.seconds / before.seconds));

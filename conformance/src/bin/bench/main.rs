@@ -1,4 +1,4 @@
-//! The side-by-side timings behind `cargo xtask bench`. Its argument is a Python with the peers.
+//! The comparative timings of `cargo xtask bench`. The argument is a Python interpreter with lxml and karrio-tnt.
 
 mod growth;
 mod messages;

@@ -1,4 +1,4 @@
-//! Reading and writing, beside the peers.
+//! Measures reading and writing, compared with other libraries.
 
 use std::hint::black_box;
 use std::path::Path;
@@ -23,7 +23,7 @@ const ROWS: [&str; 8] = [
     "write: karrio-tnt",
 ];
 
-/// Each with the rows that it divides.
+/// Each ratio's name, and the rows of its numerator and denominator.
 const RATIOS: [(&str, usize, usize); 5] = [
     ("read: our time against the bare loop's", 1, 0),
     ("read: our speed against lxml's", 2, 1),
