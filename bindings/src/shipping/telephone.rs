@@ -10,7 +10,8 @@ const SEPARATORS: [char; 6] = [' ', '-', '.', '/', '(', ')'];
 
 /// The most characters in the dial code, and in the rest of the number.
 static LIMITS: LazyLock<[usize; 2]> = LazyLock::new(|| {
-    let too_long = "1".repeat(200);
+    // Validation asks for a split, to advise it. With letters, that gives up before it needs these limits.
+    let too_long = "x".repeat(200);
     let probe = Contact::new("-", &too_long, &too_long);
     ["dial_code", "telephone"].map(|field| length_limit(&probe, field))
 });
