@@ -41,7 +41,7 @@ impl Oracle {
         for folder in folders {
             let likeness = services.iter().map(|schemas| schemas.likeness(folder)).collect::<Result<Vec<_>, _>>()?;
             let best = (0..services.len()).max_by_key(|&index| likeness[index]).filter(|&index| likeness[index][0] > 0);
-            let best = best.with_context(|| format!("the XSDs in {} have the root of no service", folder.display()))?;
+            let best = best.with_context(|| format!("the XSDs in {} match no service", folder.display()))?;
             services[best] = services[best].clone().with_xsds_from(folder)?;
         }
         Ok(Self { services })

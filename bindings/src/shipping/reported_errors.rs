@@ -34,7 +34,7 @@ impl<'a> ReportedErrors<'a> {
                 match item {
                     View::Record(child) => match (child as &dyn Any).downcast_ref() {
                         Some(error) => self.typed.push((section, error)),
-                        None if field.name == ERROR => self.other.push(error_without_code(name, "holds an ERROR")),
+                        None if field.name == ERROR => self.other.push(error_without_code(name, "contains an ERROR")),
                         None => self.search_record(child, field.name, Some(section)),
                     },
                     View::Value(_) if is_entry && field.name == SUCCESS => {}
@@ -67,7 +67,7 @@ impl<'a> ReportedErrors<'a> {
 
     fn note_text(&mut self, parent: &str, name: &str, text: &str) {
         if name.eq_ignore_ascii_case(ERROR) {
-            self.other.push(error_without_code(parent, format!("holds an ERROR {text}").trim_end()));
+            self.other.push(error_without_code(parent, format!("contains an ERROR {text}").trim_end()));
         } else if name.eq_ignore_ascii_case(SUCCESS) && text.eq_ignore_ascii_case("N") {
             self.other.push(error_without_code(parent, "says SUCCESS=N"));
         }

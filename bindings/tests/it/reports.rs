@@ -79,7 +79,7 @@ fn trouble_counts_in_elements_that_the_schema_lacks() {
         (format!("<CUSTOMS><LINE>{}</LINE></CUSTOMS>", error(303, "b")), "error 303: No."),
         (format!("<BOOK>{}</BOOK>", error(303, "b")), "error 303: No."),
         ("<NOTIFY><SUCCESS>N</SUCCESS></NOTIFY>".to_owned(), "NOTIFY says SUCCESS=N"),
-        ("<NOTIFY><ERROR>down</ERROR></NOTIFY>".to_owned(), "NOTIFY holds an ERROR down"),
+        ("<NOTIFY><ERROR>down</ERROR></NOTIFY>".to_owned(), "NOTIFY contains an ERROR down"),
     ] {
         let reply = result(&[&created(), &unknown]);
         let report = three("").report(&reply);

@@ -60,9 +60,9 @@ fn what_is_no_number_is_refused_before_a_call() {
         ("111111111 --from 2027-03-02 --to 2027-03-01", "swap them"),
         ("111111111 --origin UK", "GB"),
         ("list.txt", "line 2"),
-        ("empty.txt", "holds no number"),
+        ("empty.txt", "contains no number"),
         ("request.xml", "not a tracking request"),
-        (".", "holds no result"),
+        (".", "contains no result"),
     ] {
         track(&depot.desk, &format!("{argument} {}", depot.target)).expect(1, &[cause]);
     }
@@ -72,7 +72,7 @@ fn what_is_no_number_is_refused_before_a_call() {
 #[test]
 fn a_strangers_parcel_is_marked_or_left_out() {
     let stranger = entry("public", "700000013", "DEL", &from("US"));
-    answered_with(&stranger, "700000013").expect(0, &["public access", "may be a stranger's"]);
+    answered_with(&stranger, "700000013").expect(0, &["public access", "may be another sender's"]);
     let both = stranger.clone() + &entry("full", "700000027", "INT", &from("NL"));
     let expected = json!([["700000013", "CNF"], ["700000027", "INT"]]);
     assert_eq!(states(answered_with(&both, "700000013 700000027 --origin NL --json")), expected);
@@ -127,7 +127,7 @@ fn a_failed_batch_loses_no_other() {
     assert_eq!(line["consignments"].as_array().unwrap().len(), 50);
     assert!(line["unanswered"][1]["asked"] == "111111162" && line["consignments"][0]["summary"] == "DEL");
     let ran = answered_with(&entry("full", "700000013", "INT", ""), "700000013 700000027");
-    ran.expect(3, &["700000013: on its way", "700000027: unanswered", "passes over"]);
+    ran.expect(3, &["700000013: on its way", "700000027: unanswered", "does not mention"]);
 }
 
 #[test]

@@ -145,7 +145,12 @@ fn act(
     let mut state = shared.lock();
     let step = if route == Step::Submit { Call::parse(&payload).step() } else { route };
     let fault = state.next_fault(step);
-    let answer = match state.replay.as_mut().map(|replay| replay.answer(&payload)) {
+    let answer = match state
+        .replay
+        .as_mut()
+        .filter(|_| fault != Some(Fault::DropBefore))
+        .map(|replay| replay.answer(&payload))
+    {
         None => Some(reply_for(route, simulate(route, login, &payload, fault, &mut state))),
         Some(Ok(recorded)) => recorded,
         Some(Err(reason)) if route == Step::Submit => {
