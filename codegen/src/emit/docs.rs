@@ -1,30 +1,12 @@
-//! Builds a field's doc comment: its description, followed by its unit, limits and error codes.
+//! Builds the doc comments of types and fields: the description, followed by the unit, limits and error codes.
 
 use crate::catalogue::Catalogue;
 use crate::ir::{Field, Rule, TypeDef, XmlNode};
 
 pub fn field(type_def: &TypeDef, field: &Field, catalogue: Option<&Catalogue>) -> String {
     let mut facts: Vec<String> = field.unit.iter().map(|unit| format!("In {unit}.")).collect();
-    let points_here = |rule: &&Rule| matches!(&field.node, XmlNode::Element(tag) if rule.at.as_ref() == Some(tag));
-    for rule in field.rules.iter().chain(type_def.body.rules.iter().filter(points_here)) {
-        let Some(requirement) = requirement(rule) else { continue };
-        let format_code =
-            |(_, code): &(String, u16)| catalogue.map_or(code.to_string(), |catalogue| catalogue.format_code(*code));
-        let mut codes: Vec<String> = rule.codes.iter().map(format_code).collect();
-        codes.dedup();
-        let condition = if rule.when.is_some() && rule.kind != "call" { ", in some cases" } else { "" };
-        let condition = if rule.doc.is_some() { "" } else { condition };
-        let severity = match (rule.warn, codes.join(", ")) {
-            (false, codes) if codes.is_empty() => None,
-            (false, codes) => Some(format!("error {codes}")),
-            (true, codes) => Some(format!("warning {codes}").trim_end().to_owned()),
-        };
-        let name = rule.name.as_ref().filter(|_| rule.doc.is_some()).map(|name| format!("rule `{name}`"));
-        let notes: Vec<String> = severity.into_iter().chain(name).collect();
-        let fact = match notes.is_empty() {
-            true => format!("{requirement}{condition}."),
-            false => format!("{requirement}{condition} ({}).", notes.join("; ")),
-        };
+    let type_rules = type_def.body.rules.iter().filter(|rule| points_at(rule, field));
+    for fact in field.rules.iter().chain(type_rules).filter_map(|rule| sentence(rule, catalogue)) {
         if !facts.contains(&fact) {
             facts.push(fact);
         }
@@ -34,6 +16,40 @@ pub fn field(type_def: &TypeDef, field: &Field, catalogue: Option<&Catalogue>) -
         facts.push(format!("Only in {}.", xml_paths.join(", ")));
     }
     format!("{}\n\n{}", field.doc, facts.join(" "))
+}
+
+/// A type's doc, followed by its documented rules that belong to no single field.
+pub fn type_def(type_def: &TypeDef, catalogue: Option<&Catalogue>) -> String {
+    let body = &type_def.body;
+    let is_own = |rule: &&Rule| rule.doc.is_some() && !body.fields.iter().any(|field| points_at(rule, field));
+    let rules: Vec<String> = body.rules.iter().filter(is_own).filter_map(|rule| sentence(rule, catalogue)).collect();
+    format!("{}\n\n{}", type_def.doc, rules.join(" "))
+}
+
+fn points_at(rule: &Rule, field: &Field) -> bool {
+    matches!(&field.node, XmlNode::Element(tag) if rule.at.as_ref() == Some(tag))
+}
+
+/// What a rule requires, with its severity and codes.
+fn sentence(rule: &Rule, catalogue: Option<&Catalogue>) -> Option<String> {
+    let requirement = requirement(rule)?;
+    let format_code =
+        |(_, code): &(String, u16)| catalogue.map_or(code.to_string(), |catalogue| catalogue.format_code(*code));
+    let mut codes: Vec<String> = rule.codes.iter().map(format_code).collect();
+    codes.dedup();
+    let has_hidden_condition = rule.when.is_some() && rule.kind != "call" && rule.doc.is_none();
+    let condition = if has_hidden_condition { ", in some cases" } else { "" };
+    let severity = match (rule.warn, codes.join(", ")) {
+        (false, codes) if codes.is_empty() => None,
+        (false, codes) => Some(format!("error {codes}")),
+        (true, codes) => Some(format!("warning {codes}").trim_end().to_owned()),
+    };
+    let name = rule.name.as_ref().filter(|_| rule.doc.is_some()).map(|name| format!("rule `{name}`"));
+    let notes: Vec<String> = severity.into_iter().chain(name).collect();
+    Some(match notes.is_empty() {
+        true => format!("{requirement}{condition}."),
+        false => format!("{requirement}{condition} ({}).", notes.join("; ")),
+    })
 }
 
 /// Describes what `rule` requires. Returns `None` for a bound that is only the range of the XSD's integer type.

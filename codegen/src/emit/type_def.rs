@@ -11,7 +11,7 @@ use crate::table::MistakenUnit;
 
 pub fn items(type_def: &TypeDef, validates_replies: bool, catalogue: Option<&Catalogue>) -> Result<Vec<TokenStream>> {
     let body = &type_def.body;
-    let (name, docs) = (tokens(&type_def.name)?, doc(&type_def.doc));
+    let (name, docs) = (tokens(&type_def.name)?, doc(&docs::type_def(type_def, catalogue)));
     let default = body.has_default().then(|| quote!(Default,));
     let builder = (!body.is_choice).then(|| quote!(Builder,));
     let validate = (!body.is_reply || validates_replies).then(|| quote!(, Validate));
