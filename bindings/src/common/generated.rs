@@ -2,7 +2,7 @@
 
 use tnt_bindings::__private::generated::*;
 
-/// What a consignment holds.
+/// What a consignment contains.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Value)]
 #[non_exhaustive]
 pub enum ConsignmentKind {
@@ -16,7 +16,7 @@ pub enum ConsignmentKind {
 
 /// TNT's number for a consignment: nine digits, usually between two pairs of letters.
 ///
-/// `parse` verifies the check digit, whereas [`new`](Self::new) takes any text.
+/// `parse` verifies the check digit, but [`new`](Self::new) accepts any text.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Value)]
 #[xml(own_parse)]
 pub struct ConsignmentNumber(Cow<'static, str>);
@@ -44,7 +44,7 @@ impl Division {
     pub const UK_DOMESTIC: Self = Self(Cow::Borrowed("010"));
 }
 
-/// Who pays for the carriage.
+/// Who pays for the transport.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Value)]
 #[non_exhaustive]
 pub enum Payer {

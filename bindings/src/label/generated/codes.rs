@@ -7,12 +7,12 @@ pub static TABLES: &[(&str, &[Explanation])] = &[("label", label::EXPLANATIONS)]
 
 pub(crate) const FAMILY: &CodeFamily = &CodeFamily { service: "label", prefix: "", digits: 0 };
 
-/// The codes of ExpressLabel's broken rules, which validation raises too.
+/// The codes of ExpressLabel's broken rules. Offline validation uses the same codes.
 pub mod label {
     use super::*;
-    /// The consignment has no identity.
+    /// The consignment has no identity element.
     pub const IDENTITY_MISSING: Code = Code::of(Some(FAMILY), 1001);
-    /// The consignment number is missing, or is not digits.
+    /// The consignment number is missing, or has characters other than digits.
     pub const NUMBER_INVALID: Code = Code::of(Some(FAMILY), 1002);
     /// The consignment number has the wrong length.
     pub const NUMBER_LENGTH: Code = Code::of(Some(FAMILY), 1003);
@@ -28,19 +28,19 @@ pub mod label {
     pub const SENDER_NAME_MISSING: Code = Code::of(Some(FAMILY), 3002);
     /// The sender's name is too long.
     pub const SENDER_NAME_TOO_LONG: Code = Code::of(Some(FAMILY), 3003);
-    /// The sender has no first line.
+    /// The sender has no first address line.
     pub const SENDER_STREET1_MISSING: Code = Code::of(Some(FAMILY), 3004);
-    /// The sender's first line is too long.
+    /// The sender's first address line is too long.
     pub const SENDER_STREET1_TOO_LONG: Code = Code::of(Some(FAMILY), 3005);
-    /// The sender's second line is too long.
+    /// The sender's second address line is too long.
     pub const SENDER_STREET2_TOO_LONG: Code = Code::of(Some(FAMILY), 3006);
-    /// The sender's third line is too long.
+    /// The sender's third address line is too long.
     pub const SENDER_STREET3_TOO_LONG: Code = Code::of(Some(FAMILY), 3007);
     /// The sender has no town.
     pub const SENDER_TOWN_MISSING: Code = Code::of(Some(FAMILY), 3008);
     /// The sender has neither town nor postcode.
     pub const SENDER_TOWN_AND_POSTCODE_MISSING: Code = Code::of(Some(FAMILY), 3009);
-    /// The sender's town is not one that TNT knows.
+    /// The sender's town is unknown to TNT.
     pub const SENDER_TOWN_UNKNOWN: Code = Code::of(Some(FAMILY), 3010);
     /// The sender's town is too long.
     pub const SENDER_TOWN_TOO_LONG: Code = Code::of(Some(FAMILY), 3011);
@@ -50,19 +50,19 @@ pub mod label {
     pub const SENDER_PROVINCE_TOO_LONG: Code = Code::of(Some(FAMILY), 3013);
     /// The sender's country has no provinces.
     pub const SENDER_PROVINCE_UNUSED: Code = Code::of(Some(FAMILY), 3014);
-    /// The sender's province is not one that TNT knows.
+    /// The sender's province is unknown to TNT.
     pub const SENDER_PROVINCE_UNKNOWN: Code = Code::of(Some(FAMILY), 3015);
     /// The sender's postcode is listed as invalid.
     pub const SENDER_POSTCODE_INVALID: Code = Code::of(Some(FAMILY), 3016);
-    /// The sender's postcode does not have its country's form.
+    /// The sender's postcode does not match its country's format.
     pub const SENDER_POSTCODE_MALFORMED: Code = Code::of(Some(FAMILY), 3017);
     /// The sender's postcode matches several places.
     pub const SENDER_POSTCODE_AMBIGUOUS: Code = Code::of(Some(FAMILY), 3018);
-    /// The sender's town and postcode do not go together.
+    /// The sender's town and postcode do not match.
     pub const SENDER_POSTCODE_OF_OTHER_TOWN: Code = Code::of(Some(FAMILY), 3019);
     /// The sender's country has no postcodes.
     pub const SENDER_POSTCODE_UNUSED: Code = Code::of(Some(FAMILY), 3020);
-    /// The sender's postcode is not one that TNT knows.
+    /// The sender's postcode is unknown to TNT.
     pub const SENDER_POSTCODE_UNKNOWN: Code = Code::of(Some(FAMILY), 3021);
     /// The sender's postcode is outside its town's range.
     pub const SENDER_POSTCODE_OUT_OF_RANGE: Code = Code::of(Some(FAMILY), 3022);
@@ -96,7 +96,7 @@ pub mod label {
     pub const DELIVERY_TOWN_MISSING: Code = Code::of(Some(FAMILY), 4008);
     /// The delivery address has neither town nor postcode.
     pub const DELIVERY_TOWN_AND_POSTCODE_MISSING: Code = Code::of(Some(FAMILY), 4009);
-    /// The delivery address's town is not one that TNT knows.
+    /// The delivery address's town is unknown to TNT.
     pub const DELIVERY_TOWN_UNKNOWN: Code = Code::of(Some(FAMILY), 4010);
     /// The delivery address's town is too long.
     pub const DELIVERY_TOWN_TOO_LONG: Code = Code::of(Some(FAMILY), 4011);
@@ -106,19 +106,19 @@ pub mod label {
     pub const DELIVERY_PROVINCE_TOO_LONG: Code = Code::of(Some(FAMILY), 4013);
     /// The delivery address's country has no provinces.
     pub const DELIVERY_PROVINCE_UNUSED: Code = Code::of(Some(FAMILY), 4014);
-    /// The delivery address's province is not one that TNT knows.
+    /// The delivery address's province is unknown to TNT.
     pub const DELIVERY_PROVINCE_UNKNOWN: Code = Code::of(Some(FAMILY), 4015);
     /// The delivery address's postcode is listed as invalid.
     pub const DELIVERY_POSTCODE_INVALID: Code = Code::of(Some(FAMILY), 4016);
-    /// The delivery address's postcode does not have its country's form.
+    /// The delivery address's postcode does not match its country's format.
     pub const DELIVERY_POSTCODE_MALFORMED: Code = Code::of(Some(FAMILY), 4017);
     /// The delivery address's postcode matches several places.
     pub const DELIVERY_POSTCODE_AMBIGUOUS: Code = Code::of(Some(FAMILY), 4018);
-    /// The delivery address's town and postcode do not go together.
+    /// The delivery address's town and postcode do not match.
     pub const DELIVERY_POSTCODE_OF_OTHER_TOWN: Code = Code::of(Some(FAMILY), 4019);
     /// The delivery address's country has no postcodes.
     pub const DELIVERY_POSTCODE_UNUSED: Code = Code::of(Some(FAMILY), 4020);
-    /// The delivery address's postcode is not one that TNT knows.
+    /// The delivery address's postcode is unknown to TNT.
     pub const DELIVERY_POSTCODE_UNKNOWN: Code = Code::of(Some(FAMILY), 4021);
     /// The delivery address's postcode is outside its town's range.
     pub const DELIVERY_POSTCODE_OUT_OF_RANGE: Code = Code::of(Some(FAMILY), 4022);
@@ -146,7 +146,7 @@ pub mod label {
     pub const PRODUCT_ID_INVALID: Code = Code::of(Some(FAMILY), 5005);
     /// The product is not available.
     pub const PRODUCT_UNAVAILABLE: Code = Code::of(Some(FAMILY), 5006);
-    /// An option does not suit the product.
+    /// An option cannot be used with the product.
     pub const OPTION_UNSUITABLE: Code = Code::of(Some(FAMILY), 5007);
     /// An option is too long.
     pub const OPTION_TOO_LONG: Code = Code::of(Some(FAMILY), 5015);
@@ -210,14 +210,19 @@ pub mod label {
     pub const LOOKUP_FAILED: Code = Code::of(Some(FAMILY), 9200);
     /// TNT has no transit time for this consignment.
     pub const NO_TRANSIT_TIME: Code = Code::of(Some(FAMILY), 9300);
-    /// The request holds no consignment.
+    /// The request contains no consignment.
     pub const NO_CONSIGNMENT: Code = Code::of(Some(FAMILY), 9999);
     pub(crate) static EXPLANATIONS: &[Explanation] = &[
-        explained(IDENTITY_MISSING, Checked::Locally, "The consignment has no identity.", "Add consignmentIdentity."),
+        explained(
+            IDENTITY_MISSING,
+            Checked::Locally,
+            "The consignment has no identity element.",
+            "Add consignmentIdentity.",
+        ),
         explained(
             NUMBER_INVALID,
             Checked::Locally,
-            "The consignment number is missing, or is not digits.",
+            "The consignment number is missing, or has characters other than digits.",
             "Give its digits, without the letters.",
         ),
         explained(
@@ -230,7 +235,7 @@ pub mod label {
             REFERENCE_MISSING,
             Checked::Retired,
             "The customer reference is missing.",
-            "Nothing: TNT lists it as unused.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(REFERENCE_TOO_LONG, Checked::Locally, "The customer reference is too long.", "Shorten it."),
         explained(
@@ -239,84 +244,99 @@ pub mod label {
             "The collection date is missing.",
             "Give the local date and time.",
         ),
-        explained(SENDER_MISSING, Checked::Locally, "The sender is missing.", "Add it."),
-        explained(SENDER_NAME_MISSING, Checked::Locally, "The sender has no name.", "Give one."),
+        explained(SENDER_MISSING, Checked::Locally, "The sender is missing.", "Add the sender."),
+        explained(SENDER_NAME_MISSING, Checked::Locally, "The sender has no name.", "Give the name."),
         explained(SENDER_NAME_TOO_LONG, Checked::Locally, "The sender's name is too long.", "Shorten it."),
-        explained(SENDER_STREET1_MISSING, Checked::Locally, "The sender has no first line.", "Give one."),
+        explained(
+            SENDER_STREET1_MISSING,
+            Checked::Locally,
+            "The sender has no first address line.",
+            "Give the first address line.",
+        ),
         explained(
             SENDER_STREET1_TOO_LONG,
             Checked::Locally,
-            "The sender's first line is too long.",
+            "The sender's first address line is too long.",
             "Move the rest to the second line.",
         ),
-        explained(SENDER_STREET2_TOO_LONG, Checked::Locally, "The sender's second line is too long.", "Shorten it."),
-        explained(SENDER_STREET3_TOO_LONG, Checked::Locally, "The sender's third line is too long.", "Shorten it."),
+        explained(
+            SENDER_STREET2_TOO_LONG,
+            Checked::Locally,
+            "The sender's second address line is too long.",
+            "Shorten it.",
+        ),
+        explained(
+            SENDER_STREET3_TOO_LONG,
+            Checked::Locally,
+            "The sender's third address line is too long.",
+            "Shorten it.",
+        ),
         explained(
             SENDER_TOWN_MISSING,
             Checked::Locally,
             "The sender has no town.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             SENDER_TOWN_AND_POSTCODE_MISSING,
             Checked::Retired,
             "The sender has neither town nor postcode.",
-            "Nothing: TNT lists it as unused.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(
             SENDER_TOWN_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The sender's town is not one that TNT knows.",
-            "Look it up with TNT's town lookup.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The sender's town is unknown to TNT.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             SENDER_TOWN_TOO_LONG,
             Checked::Locally,
             "The sender's town is too long.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             SENDER_TOWN_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The sender's town matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(SENDER_PROVINCE_TOO_LONG, Checked::Locally, "The sender's province is too long.", "Leave it out."),
         explained(
             SENDER_PROVINCE_UNUSED,
             Checked::Retired,
             "The sender's country has no provinces.",
-            "Nothing: TNT lists it as unused.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(
             SENDER_PROVINCE_UNKNOWN,
             Checked::Retired,
-            "The sender's province is not one that TNT knows.",
-            "Nothing: TNT lists it as unused.",
+            "The sender's province is unknown to TNT.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(
             SENDER_POSTCODE_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The sender's postcode is listed as invalid.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             SENDER_POSTCODE_MALFORMED,
             Checked::Locally,
-            "The sender's postcode does not have its country's form.",
-            "Look it up with TNT's town lookup.",
+            "The sender's postcode does not match its country's format.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             SENDER_POSTCODE_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The sender's postcode matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             SENDER_POSTCODE_OF_OTHER_TOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The sender's town and postcode do not go together.",
-            "Look it up with TNT's town lookup.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The sender's town and postcode do not match.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             SENDER_POSTCODE_UNUSED,
@@ -327,50 +347,60 @@ pub mod label {
         explained(
             SENDER_POSTCODE_UNKNOWN,
             Checked::Retired,
-            "The sender's postcode is not one that TNT knows.",
-            "Look it up with TNT's town lookup.",
+            "The sender's postcode is unknown to TNT.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             SENDER_POSTCODE_OUT_OF_RANGE,
             Checked::Retired,
             "The sender's postcode is outside its town's range.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
-        explained(SENDER_COUNTRY_MISSING, Checked::Locally, "The sender has no country.", "Give its two letters."),
+        explained(
+            SENDER_COUNTRY_MISSING,
+            Checked::Locally,
+            "The sender has no country.",
+            "Give the two-letter country code.",
+        ),
         explained(
             SENDER_COUNTRY_LENGTH,
             Checked::Retired,
             "The sender's country is not two letters.",
-            "Nothing: TNT lists it as unused.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(
             SENDER_COUNTRY_UNKNOWN,
             Checked::Locally,
             "The sender's country is not an ISO code.",
-            "Use its two letters.",
+            "Use the two-letter country code.",
         ),
         explained(
             SENDER_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The sender matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             SENDER_POSTCODE_TOO_LONG,
             Checked::Locally,
             "The sender's postcode is too long for its country.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             SENDER_POSTCODE_TOO_SHORT,
             Checked::Locally,
             "The sender's postcode is too short for its country.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
-        explained(DELIVERY_MISSING, Checked::Locally, "The delivery address is missing.", "Add it."),
-        explained(DELIVERY_NAME_MISSING, Checked::Locally, "The delivery address has no name.", "Give one."),
+        explained(DELIVERY_MISSING, Checked::Locally, "The delivery address is missing.", "Add the delivery address."),
+        explained(DELIVERY_NAME_MISSING, Checked::Locally, "The delivery address has no name.", "Give the name."),
         explained(DELIVERY_NAME_TOO_LONG, Checked::Locally, "The delivery address's name is too long.", "Shorten it."),
-        explained(DELIVERY_STREET1_MISSING, Checked::Locally, "The delivery address has no first line.", "Give one."),
+        explained(
+            DELIVERY_STREET1_MISSING,
+            Checked::Locally,
+            "The delivery address has no first line.",
+            "Give the first address line.",
+        ),
         explained(
             DELIVERY_STREET1_TOO_LONG,
             Checked::Locally,
@@ -393,31 +423,31 @@ pub mod label {
             DELIVERY_TOWN_MISSING,
             Checked::Locally,
             "The delivery address has no town.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_TOWN_AND_POSTCODE_MISSING,
             Checked::Retired,
             "The delivery address has neither town nor postcode.",
-            "Nothing: TNT lists it as unused.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(
             DELIVERY_TOWN_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The delivery address's town is not one that TNT knows.",
-            "Look it up with TNT's town lookup.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The delivery address's town is unknown to TNT.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_TOWN_TOO_LONG,
             Checked::Locally,
             "The delivery address's town is too long.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_TOWN_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The delivery address's town matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_PROVINCE_TOO_LONG,
@@ -429,37 +459,37 @@ pub mod label {
             DELIVERY_PROVINCE_UNUSED,
             Checked::Retired,
             "The delivery address's country has no provinces.",
-            "Nothing: TNT lists it as unused.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(
             DELIVERY_PROVINCE_UNKNOWN,
             Checked::Retired,
-            "The delivery address's province is not one that TNT knows.",
-            "Nothing: TNT lists it as unused.",
+            "The delivery address's province is unknown to TNT.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(
             DELIVERY_POSTCODE_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The delivery address's postcode is listed as invalid.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_POSTCODE_MALFORMED,
             Checked::Locally,
-            "The delivery address's postcode does not have its country's form.",
-            "Look it up with TNT's town lookup.",
+            "The delivery address's postcode does not match its country's format.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_POSTCODE_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The delivery address's postcode matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_POSTCODE_OF_OTHER_TOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The delivery address's town and postcode do not go together.",
-            "Look it up with TNT's town lookup.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The delivery address's town and postcode do not match.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_POSTCODE_UNUSED,
@@ -470,52 +500,52 @@ pub mod label {
         explained(
             DELIVERY_POSTCODE_UNKNOWN,
             Checked::Retired,
-            "The delivery address's postcode is not one that TNT knows.",
-            "Look it up with TNT's town lookup.",
+            "The delivery address's postcode is unknown to TNT.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_POSTCODE_OUT_OF_RANGE,
             Checked::Retired,
             "The delivery address's postcode is outside its town's range.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_COUNTRY_MISSING,
             Checked::Locally,
             "The delivery address has no country.",
-            "Give its two letters.",
+            "Give the two-letter country code.",
         ),
         explained(
             DELIVERY_COUNTRY_LENGTH,
             Checked::Retired,
             "The delivery address's country is not two letters.",
-            "Nothing: TNT lists it as unused.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(
             DELIVERY_COUNTRY_UNKNOWN,
             Checked::Locally,
             "The delivery address's country is not an ISO code.",
-            "Use its two letters.",
+            "Use the two-letter country code.",
         ),
         explained(
             DELIVERY_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The delivery address matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_POSTCODE_MISSING,
             Checked::Locally,
             "The delivery address needs a postcode.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DELIVERY_POSTCODE_TOO_SHORT,
             Checked::Locally,
             "The delivery address's postcode is too short for its country.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
-        explained(PRODUCT_MISSING, Checked::Locally, "The product is missing.", "Add it."),
+        explained(PRODUCT_MISSING, Checked::Locally, "The product is missing.", "Add the product."),
         explained(
             LINE_OF_BUSINESS_MISSING,
             Checked::Locally,
@@ -544,18 +574,23 @@ pub mod label {
             PRODUCT_UNAVAILABLE,
             Checked::Retired,
             "The product is not available.",
-            "Nothing: TNT lists it as unused.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(
             OPTION_UNSUITABLE,
             Checked::Retired,
-            "An option does not suit the product.",
-            "Nothing: TNT lists it as unused.",
+            "An option cannot be used with the product.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(OPTION_TOO_LONG, Checked::Locally, "An option is too long.", "Give one code in each option."),
         explained(ACCOUNT_MISSING, Checked::Locally, "The account is missing.", "Add the payer's account."),
-        explained(ACCOUNT_NUMBER_MISSING, Checked::Locally, "The account has no number.", "Give it."),
-        explained(ACCOUNT_NUMBER_TOO_LONG, Checked::Locally, "The account number is too long.", "Check it."),
+        explained(ACCOUNT_NUMBER_MISSING, Checked::Locally, "The account has no number.", "Give the account number."),
+        explained(
+            ACCOUNT_NUMBER_TOO_LONG,
+            Checked::Locally,
+            "The account number is too long.",
+            "Check the account number.",
+        ),
         explained(
             ACCOUNT_COUNTRY_MISSING,
             Checked::Locally,
@@ -566,7 +601,7 @@ pub mod label {
             ACCOUNT_COUNTRY_INVALID,
             Checked::Locally,
             "The account's country is not a country code.",
-            "Use its two letters.",
+            "Use the two-letter country code.",
         ),
         explained(
             TOTAL_MISSING,
@@ -598,14 +633,14 @@ pub mod label {
             DESCRIPTION_MISSING,
             Checked::Locally,
             "A piece line has no description.",
-            "Say what the parcels hold.",
+            "Describe the contents of the parcels.",
         ),
         explained(DESCRIPTION_TOO_LONG, Checked::Locally, "A piece line's description is too long.", "Shorten it."),
         explained(
             MEASUREMENTS_MISSING,
             Checked::Locally,
             "A piece line has no measurements.",
-            "Give them, for documents too.",
+            "Give the measurements. Documents need them too.",
         ),
         explained(LENGTH_MISSING, Checked::Locally, "A parcel's length is missing.", "Give it, in metres."),
         explained(
@@ -640,10 +675,15 @@ pub mod label {
             PIECE_REFERENCE_MISSING,
             Checked::Retired,
             "A piece has no reference.",
-            "Nothing: TNT lists it as unused.",
+            "No action is needed. TNT lists this code as unused.",
         ),
         explained(PIECE_REFERENCE_TOO_LONG, Checked::Locally, "A piece's reference is too long.", "Shorten it."),
-        explained(SEQUENCE_MISSING, Checked::Locally, "The sequence numbers are missing.", "List them, with commas."),
+        explained(
+            SEQUENCE_MISSING,
+            Checked::Locally,
+            "The sequence numbers are missing.",
+            "List them, separated by commas.",
+        ),
         explained(
             SEQUENCE_INVALID,
             Checked::Locally,
@@ -653,16 +693,16 @@ pub mod label {
         explained(TOO_MANY_PIECES, Checked::Locally, "A piece line has too many pieces.", "Split the line."),
         explained(
             LOOKUP_FAILED,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "TNT found none of the codes that it looked up.",
             "Check the product's three digits against those that TNT assigned to you.",
         ),
         explained(
             NO_TRANSIT_TIME,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "TNT has no transit time for this consignment.",
             "Check the sizes, which are in metres, and that the product serves this route.",
         ),
-        explained(NO_CONSIGNMENT, Checked::Locally, "The request holds no consignment.", "Add one."),
+        explained(NO_CONSIGNMENT, Checked::Locally, "The request contains no consignment.", "Add a consignment."),
     ];
 }

@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// Asks for the routing of some consignments. It holds no login, and books nothing.
+/// Asks for the routing of some consignments. The request contains no login, and books nothing.
 ///
 /// ```
 /// use tnt_bindings::{Findings, Policy, label, shipping};
@@ -40,6 +40,13 @@ pub struct Request {
 }
 
 /// One consignment to label.
+///
+/// Must contain only digits, except that capital letters are allowed within Italy (error 1002; rule
+/// `number-digits`). Must have 9 characters, except that 16 are also allowed within France and 11
+/// within Italy (error 1003; rule `number-length`). Should have 16 characters within France, and 11
+/// within Italy (warning 1003; rule `number-length-advised`). Required for a consignment within France
+/// (error 4031; rule `french-postcode-required`). Should be given in a country whose addresses need a
+/// postcode (warning 4031; rule `delivery-postcode-advised`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "consignment", codes = codes::FAMILY)]
 #[allow(clippy::duplicated_attributes)]
@@ -101,40 +108,40 @@ pub struct Request {
 ))]
 #[non_exhaustive]
 pub struct Consignment {
-    /// Your name for it, under which the reply answers.
+    /// Your key for the consignment. The reply identifies the consignment by this key.
     ///
     /// Required.
     #[xml(attribute = "key")]
     #[validate(required)]
     #[builder(into)]
     pub key: String,
-    /// Its number and your reference.
+    /// The consignment number and your reference.
     ///
     /// Required (error 1001).
     #[xml(name = "consignmentIdentity")]
     #[validate(required(code = 1001))]
     pub identity: Identity,
-    /// When it is collected, in local time.
+    /// When the consignment is collected, in local time.
     ///
-    /// Required (error 2001). Rule `collection-too-early`, with `5` (warning).
+    /// Required (error 2001). Should be at most 5 days after today (warning; rule `collection-too-early`).
     #[xml(name = "collectionDateTime", format = DateAndTime)]
     #[validate(required(code = 2001))]
     #[validate(call(rules::at_most_days_ahead, 5, warn, rule = "collection-too-early"))]
     pub collection_time: DateTime,
-    /// Where it is collected.
+    /// The address where the consignment is collected.
     ///
     /// Required (error 3001).
     #[xml(name = "sender", role = "sender")]
     #[validate(required(code = 3001))]
     pub sender: Address,
-    /// Where it goes.
+    /// The address where the consignment is delivered.
     ///
     /// Required (error 4001).
     #[xml(name = "delivery", role = "delivery")]
     #[validate(required(code = 4001))]
     pub delivery: Address,
-    /// Whom to ask for on delivery. The standard label prints it in place of the sender, and the Italian
-    /// one as the sender.
+    /// The person to ask for on delivery. The standard label prints this contact instead of the sender.
+    /// The Italian label prints it as the sender.
     #[xml(name = "contact")]
     pub contact: Option<Contact>,
     /// The service, in ExpressLabel's own codes.
@@ -155,14 +162,14 @@ pub struct Consignment {
     #[xml(name = "cashAmount")]
     #[validate(fraction_digits(2))]
     pub cash_amount: Option<Decimal>,
-    /// The currency of that amount.
+    /// The currency of the amount to collect on delivery.
     ///
-    /// Rule `unknown-currency` (warning).
+    /// Should be an ISO 4217 currency code (warning; rule `unknown-currency`).
     #[xml(name = "cashCurrency")]
     #[validate(call(rules::known_currency, warn, rule = "unknown-currency"))]
     #[builder(into)]
     pub cash_currency: Option<Currency>,
-    /// How that amount is paid.
+    /// How the amount to collect on delivery is paid.
     #[xml(name = "cashType")]
     pub cash_type: Option<CashType>,
     /// The NCOL number, if TNT gave you one.
@@ -173,19 +180,22 @@ pub struct Consignment {
     #[xml(name = "specialInstructions")]
     #[builder(into)]
     pub instructions: Option<String>,
-    /// Whether it is part of a bulk shipment.
+    /// Whether the consignment is part of a bulk shipment.
     #[xml(name = "bulkShipment", format = YesNo)]
     pub bulk: Option<bool>,
-    /// Whether it is under customs control.
+    /// Whether the consignment is under customs control.
     #[xml(name = "customControlled", format = YesNo)]
     pub customs_controlled: Option<bool>,
-    /// Who pays for the carriage.
+    /// Who pays for the transport.
     #[xml(name = "termsOfPayment")]
     pub payer: Option<Payer>,
-    /// The number of all its parcels, of which a request may cover only some.
+    /// The number of parcels in the whole consignment. A request may ask for labels for only some of them.
     ///
-    /// Required (error 7001). At most 999 (error 7003). At most 99 (warning 7003). Rule `french-pieces`,
-    /// with `1` (warning). Rule `total-covers-pieces` (error 7002). Rule `pieces-left-out` (warning).
+    /// Required (error 7001). At most 999 (error 7003). At most 99 (warning 7003). Should be at most 1 for
+    /// a consignment within France (warning; rule `french-pieces`). Must be at least the number of parcels
+    /// that the piece lines list (error 7002; rule `total-covers-pieces`). The piece lines should list
+    /// every sequence number up to this total, because a parcel that is left out gets no label (warning;
+    /// rule `pieces-left-out`).
     #[xml(name = "totalNumberOfPieces")]
     #[validate(required(code = 7001))]
     #[validate(max(999, code = 7003, rule = "total-pieces", hint = "split the consignment"))]
@@ -203,19 +213,19 @@ pub struct Consignment {
     pub piece_lines: Vec<PieceLine>,
 }
 
-/// What a consignment is known by.
+/// The number and the reference that identify a consignment.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "consignmentIdentity", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Identity {
-    /// Its digits, without the letters around them.
+    /// The digits of the consignment number, without the letters around them.
     ///
     /// Required (error 1002).
     #[xml(name = "consignmentNumber")]
     #[validate(required(code = 1002))]
     #[builder(into)]
     pub number: ConsignmentNumber,
-    /// Your reference, which is printed for a parcel that has none.
+    /// Your reference. It is printed for any parcel that has no reference of its own.
     ///
     /// At most 25 characters (error 1005). At most 24 characters (warning 1005).
     #[xml(name = "customerReference", nillable)]
@@ -297,15 +307,16 @@ pub struct Address {
     #[validate(max_length(30, code(sender = 3007, delivery = 4007)))]
     #[builder(into)]
     pub street3: Option<String>,
-    /// The town. The label has TNT's own spelling of it.
+    /// The town. The label shows TNT's own spelling of it.
     ///
-    /// At most 40 characters (error 3011, 4011). Rule `town-required` (error 3008, 4008). Rule
-    /// `town-advised` (warning 3008, 4008).
+    /// At most 40 characters (error 3011, 4011). Required if there is no postcode (error 3008, 4008; rule
+    /// `town-required`). Should be given even if there is a postcode (warning 3008, 4008; rule
+    /// `town-advised`).
     #[xml(name = "town")]
     #[validate(max_length(40, code(sender = 3011, delivery = 4011)))]
     #[builder(into)]
     pub town: Option<String>,
-    /// Whether the town is whole, and not only its first letters.
+    /// Whether `town` is the complete name, not only its first letters.
     #[xml(name = "exactMatch", format = YesNo, default = "Y")]
     pub exact_match: Option<bool>,
     /// The province, state or county, which is never printed.
@@ -317,9 +328,11 @@ pub struct Address {
     pub province: Option<String>,
     /// The postcode, in countries that have them.
     ///
-    /// At most 9 characters (error 3017, 4017). Rule `postcode-short` (warning 3031, 4032). Rule
-    /// `postcode-long` (warning 3027, 4017). Rule `postcode-format` (warning 3017, 4017). Rule
-    /// `postcode-unused` (warning 3020, 4020).
+    /// At most 9 characters (error 3017, 4017). Should not be shorter than the country's shortest postcode
+    /// format (warning 3031, 4032; rule `postcode-short`). Should not be longer than the country's longest
+    /// postcode format (warning 3027, 4017; rule `postcode-long`). Should match one of the country's
+    /// postcode formats (warning 3017, 4017; rule `postcode-format`). Should be empty in a country that
+    /// has no postcodes (warning 3020, 4020; rule `postcode-unused`).
     #[xml(name = "postcode")]
     #[validate(max_length(9, code(sender = 3017, delivery = 4017), hint = "leave out the town, spaces and hyphens"))]
     #[builder(into)]
@@ -327,7 +340,7 @@ pub struct Address {
     /// The country.
     ///
     /// Required (error 3023, 4023). At least 2 characters (error 3025, 4025). At most 2 characters (error
-    /// 3025, 4025). Rule `unknown-country` (error 3025, 4025).
+    /// 3025, 4025). Must be an ISO 3166-1 alpha-2 country code (error 3025, 4025; rule `unknown-country`).
     #[xml(name = "country")]
     #[validate(required(code(sender = 3023, delivery = 4023)))]
     #[validate(min_length(2, code(sender = 3025, delivery = 4025)))]
@@ -337,26 +350,26 @@ pub struct Address {
     pub country: Country,
 }
 
-/// Whom to ask for on delivery.
+/// The person to ask for on delivery.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "contact", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Contact {
-    /// Their name. With one, the label shows it in place of the sender's address.
+    /// The person's name. If it is given, the label shows it instead of the sender's address.
     ///
     /// At most 30 characters.
     #[xml(name = "name")]
     #[validate(max_length(30))]
     #[builder(into)]
     pub name: Option<String>,
-    /// Their whole telephone number.
+    /// The person's complete telephone number.
     ///
     /// At most 30 characters.
     #[xml(name = "telephoneNumber")]
     #[validate(max_length(30))]
     #[builder(into)]
     pub telephone: Option<String>,
-    /// Their e-mail address.
+    /// The person's e-mail address.
     #[xml(name = "emailAddress")]
     #[builder(into)]
     pub email: Option<String>,
@@ -375,7 +388,7 @@ pub struct Product {
     #[validate(max(9))]
     #[validate(min(0))]
     pub line_of_business: u32,
-    /// The second digit. It has nothing to do with Shipping's GROUPCODE.
+    /// The second of the product's three digits. It is unrelated to Shipping's GROUPCODE.
     ///
     /// Required (error 5003). At most 9. At least 0.
     #[xml(name = "groupId", when_empty = "0")]
@@ -383,7 +396,7 @@ pub struct Product {
     #[validate(max(9))]
     #[validate(min(0))]
     pub group: u32,
-    /// The third digit.
+    /// The third of the product's three digits.
     ///
     /// Required (error 5004). At most 9. At least 0.
     #[xml(name = "subGroupId", when_empty = "0")]
@@ -406,7 +419,7 @@ pub struct Product {
     ///
     /// At most 3 characters (error 5015). At most 5 entries. At most 4 characters.
     #[xml(name = "option", max = 5)]
-    #[validate(max_length(3, code = 5015, hint = "give one option's code, such as PR, in each"))]
+    #[validate(max_length(3, code = 5015, hint = "give one option's code, such as PR, in each option"))]
     #[validate(max_items(5))]
     #[validate(max_length(4, rule = "product.options.xsd-max-length"))]
     #[builder(default, into)]
@@ -418,7 +431,7 @@ pub struct Product {
 #[xml(name = "account", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Account {
-    /// Its number.
+    /// The account number.
     ///
     /// Required (error 6002). At most 10 characters (error 6003).
     #[xml(name = "accountNumber")]
@@ -426,10 +439,10 @@ pub struct Account {
     #[validate(max_length(10, code = 6003, hint = "check the account number"))]
     #[builder(into)]
     pub number: String,
-    /// The country where it is held.
+    /// The country where the account is held.
     ///
-    /// Required (error 6004). At least 2 characters (error 6005). At most 2 characters (error 6005). Rule
-    /// `unknown-country` (error 6005).
+    /// Required (error 6004). At least 2 characters (error 6005). At most 2 characters (error 6005). Must
+    /// be an ISO 3166-1 alpha-2 country code (error 6005; rule `unknown-country`).
     #[xml(name = "accountCountry")]
     #[validate(required(code = 6004))]
     #[validate(min_length(2, code = 6005))]
@@ -453,7 +466,7 @@ pub struct PieceLine {
     #[validate(max(2147483647))]
     #[validate(min(-2147483648))]
     pub identifier: u32,
-    /// What the parcels hold.
+    /// The contents of the parcels.
     ///
     /// Required (error 8003). At most 30 characters (error 8004).
     #[xml(name = "goodsDescription")]
@@ -464,16 +477,16 @@ pub struct PieceLine {
     /// Asks for a barcode of your reference, on a French label.
     #[xml(name = "barcodeForCustomer", format = YesNo)]
     pub customer_barcode: Option<bool>,
-    /// The size and weight of one parcel, for documents too.
+    /// The size and weight of one parcel. Documents need these too.
     ///
     /// Required (error 9001).
     #[xml(name = "pieceMeasurements")]
     #[validate(required(code = 9001))]
     pub measurements: Measurements,
-    /// Which parcels these are.
+    /// The sequence numbers and references of the parcels in this line.
     ///
-    /// Required (error 9101). At most 99 entries (error 9106). Rule `pieces-in-line`, with `99` (error
-    /// 9106).
+    /// Required (error 9101). At most 99 entries (error 9106). Must list at most 99 sequence numbers in
+    /// total (error 9106; rule `pieces-in-line`).
     #[xml(name = "pieces", min = 1, max = 99)]
     #[validate(required(code = 9101))]
     #[validate(max_items(99, code = 9106, hint = "split the line"))]
@@ -486,10 +499,11 @@ pub struct PieceLine {
 #[xml(name = "pieceMeasurements", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Measurements {
-    /// Its length.
+    /// The parcel's length.
     ///
     /// In metres. Required (error 9002). Well-formed (error 9003). At least 0.01 (error 9003). Below 100
-    /// (error 9003). Rule `implausible-measure` (warning).
+    /// (error 9003). Should not be so large that it looks like centimetres or millimetres (warning; rule
+    /// `implausible-measure`).
     #[xml(
         name = "length",
         unit = "metres",
@@ -502,10 +516,11 @@ pub struct Measurements {
     #[validate(below(100, code = 9003))]
     #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub length: Decimal,
-    /// Its width.
+    /// The parcel's width.
     ///
     /// In metres. Required (error 9004). Well-formed (error 9005). At least 0.01 (error 9005). Below 100
-    /// (error 9005). Rule `implausible-measure` (warning).
+    /// (error 9005). Should not be so large that it looks like centimetres or millimetres (warning; rule
+    /// `implausible-measure`).
     #[xml(
         name = "width",
         unit = "metres",
@@ -518,10 +533,11 @@ pub struct Measurements {
     #[validate(below(100, code = 9005))]
     #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub width: Decimal,
-    /// Its height.
+    /// The parcel's height.
     ///
     /// In metres. Required (error 9006). Well-formed (error 9007). At least 0.01 (error 9007). Below 100
-    /// (error 9007). Rule `implausible-measure` (warning).
+    /// (error 9007). Should not be so large that it looks like centimetres or millimetres (warning; rule
+    /// `implausible-measure`).
     #[xml(
         name = "height",
         unit = "metres",
@@ -534,10 +550,11 @@ pub struct Measurements {
     #[validate(below(100, code = 9007))]
     #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub height: Decimal,
-    /// Its weight.
+    /// The parcel's weight.
     ///
     /// In kilograms. Required (error 9008). Well-formed (error 9009). At least 0.01 (error 9009). Below
-    /// 100000 (error 9009). Rule `implausible-measure` (warning).
+    /// 100000 (error 9009). Should not be so large that it looks like grams (warning; rule
+    /// `implausible-measure`).
     #[xml(name = "weight", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 9008))]
     #[validate(readable(code = 9009))]
@@ -552,15 +569,16 @@ pub struct Measurements {
 #[xml(name = "pieces", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Pieces {
-    /// Their numbers within the whole consignment, such as `3,4,5`.
+    /// The parcels' positions within the whole consignment, such as `3,4,5`.
     ///
-    /// Required (error 9104). Rule `sequence-numbers` (error 9105).
+    /// Required (error 9104). Must be whole numbers above zero, separated by commas (error 9105; rule
+    /// `sequence-numbers`).
     #[xml(name = "sequenceNumbers")]
     #[validate(required(code = 9104))]
     #[validate(call(rules::sequence_list, code = 9105, rule = "sequence-numbers"))]
     #[builder(into)]
     pub sequence_numbers: String,
-    /// Your reference for them.
+    /// Your reference for these parcels.
     ///
     /// At most 24 characters (error 9103).
     #[xml(name = "pieceReference", always)]

@@ -2,8 +2,8 @@
 
 use super::*;
 
-/// The data to draw labels from, and what was refused. [`Request::outcomes`] holds it against its
-/// request.
+/// The data for drawing labels, and the reasons for any refusals. [`Request::outcomes`] compares a
+/// response with its request.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "labelResponse", message = "label_response", codes = codes::FAMILY)]
 #[non_exhaustive]
@@ -12,11 +12,11 @@ pub struct Response {
     #[xml(name = "consignment")]
     #[builder(default, into)]
     pub consignments: Vec<RoutedConsignment>,
-    /// Why the others were refused.
+    /// The reasons why other consignments were refused.
     #[xml(name = "brokenRules")]
     #[builder(default, into)]
     pub broken_rules: Vec<BrokenRule>,
-    /// The consignments on which TNT itself failed.
+    /// The consignments that failed because of an error in TNT's own systems.
     #[xml(name = "fault")]
     #[builder(default, into)]
     pub faults: Vec<Fault>,
@@ -31,15 +31,15 @@ pub struct Response {
 #[xml(name = "consignment", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct RoutedConsignment {
-    /// Its key in the request.
+    /// The consignment's key in the request.
     #[xml(attribute = "key")]
     #[builder(into)]
     pub key: Option<String>,
-    /// One for each label.
+    /// The data for each parcel's label.
     #[xml(name = "pieceLabelData")]
     #[builder(default, into)]
     pub pieces: Vec<RoutedPiece>,
-    /// What its labels share.
+    /// The data that all of the consignment's labels share.
     #[xml(name = "consignmentLabelData")]
     pub routing: Option<Routing>,
     /// Whatever else the reply held here.
@@ -48,18 +48,18 @@ pub struct RoutedConsignment {
     pub extras: Extras,
 }
 
-/// What is particular to one parcel's label.
+/// The data that is specific to one parcel's label.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "pieceLabelData", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct RoutedPiece {
-    /// Its number within the consignment.
+    /// The parcel's number within the consignment.
     #[xml(name = "pieceNumber", always)]
     pub number: Option<u32>,
-    /// Its weight, which is highlighted when it is heavy.
+    /// The parcel's weight, which is highlighted if the parcel is heavy.
     #[xml(name = "weightDisplay")]
     pub weight: Option<Rendered>,
-    /// Your reference for it.
+    /// Your reference for the parcel.
     #[xml(name = "pieceReference", always)]
     #[builder(into)]
     pub reference: Option<String>,
@@ -69,7 +69,7 @@ pub struct RoutedPiece {
     /// A barcode of your reference, on a French label.
     #[xml(name = "barcodeForCustomer")]
     pub customer_barcode: Option<Barcode>,
-    /// The data of a PDF417, which the standard label does not print.
+    /// The data for a PDF417 barcode, which the standard label does not print.
     #[xml(name = "twoDBarcode")]
     pub two_d_barcode: Option<Barcode>,
     /// Whatever else the reply held here.
@@ -87,7 +87,7 @@ pub struct Rendered {
     #[xml(attribute = "code")]
     #[builder(into)]
     pub code: Option<String>,
-    /// Whether and how it is printed.
+    /// Whether and how the text is printed.
     #[xml(attribute = "renderInstructions")]
     #[builder(into)]
     pub instruction: Option<RenderInstruction>,
@@ -101,16 +101,16 @@ pub struct Rendered {
     pub extras: Extras,
 }
 
-/// A barcode, to be encoded exactly as it came.
+/// A barcode. Encode its data exactly as TNT sent it.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "barcode", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Barcode {
-    /// How to encode it.
+    /// The kind of barcode to encode the data in.
     #[xml(attribute = "symbology")]
     #[builder(into)]
     pub symbology: Option<Symbology>,
-    /// What it holds.
+    /// The data to encode.
     #[xml(text)]
     #[builder(into)]
     pub data: Option<String>,
@@ -120,7 +120,7 @@ pub struct Barcode {
     pub extras: Extras,
 }
 
-/// What the labels of one consignment share.
+/// The data that all labels of one consignment share.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "consignmentLabelData", codes = codes::FAMILY)]
 #[non_exhaustive]
@@ -129,19 +129,19 @@ pub struct Routing {
     #[xml(name = "consignmentNumber", always)]
     #[builder(into)]
     pub number: Option<ConsignmentNumber>,
-    /// Where it is collected.
+    /// The address where the consignment is collected.
     #[xml(name = "sender")]
     pub sender: Option<PrintedAddress>,
-    /// Where it goes.
+    /// The address where the consignment is delivered.
     #[xml(name = "delivery")]
     pub delivery: Option<PrintedAddress>,
-    /// Whom to ask for on delivery.
+    /// The person to ask for on delivery.
     #[xml(name = "contact")]
     pub contact: Option<PrintedContact>,
     /// The payer's account.
     #[xml(name = "account")]
     pub account: Option<PrintedAccount>,
-    /// The number of all its parcels.
+    /// The number of parcels in the whole consignment.
     #[xml(name = "totalNumberOfPieces", always)]
     pub total_pieces: Option<u32>,
     /// The service.
@@ -249,20 +249,20 @@ pub struct PrintedAddress {
     pub extras: Extras,
 }
 
-/// Whom to ask for on delivery.
+/// The person to ask for on delivery.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "contact", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct PrintedContact {
-    /// Their name.
+    /// The person's name.
     #[xml(name = "name")]
     #[builder(into)]
     pub name: Option<String>,
-    /// Their telephone number.
+    /// The person's telephone number.
     #[xml(name = "telephoneNumber")]
     #[builder(into)]
     pub telephone: Option<String>,
-    /// Their e-mail address.
+    /// The person's e-mail address.
     #[xml(name = "emailAddress")]
     #[builder(into)]
     pub email: Option<String>,
@@ -277,11 +277,11 @@ pub struct PrintedContact {
 #[xml(name = "account", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct PrintedAccount {
-    /// Its number.
+    /// The account number.
     #[xml(name = "accountNumber", always)]
     #[builder(into)]
     pub number: Option<String>,
-    /// The country where it is held.
+    /// The country where the account is held.
     #[xml(name = "accountCountry", always)]
     #[builder(into)]
     pub country: Option<Country>,
@@ -296,11 +296,11 @@ pub struct PrintedAccount {
 #[xml(name = "product", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Described {
-    /// Its code.
+    /// The code of the product or option.
     #[xml(attribute = "id")]
     #[builder(into)]
     pub id: Option<String>,
-    /// Its name.
+    /// The name of the product or option.
     #[xml(text)]
     #[builder(into)]
     pub text: Option<String>,
@@ -315,7 +315,7 @@ pub struct Described {
 #[xml(name = "originDepot", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Depot {
-    /// Its code.
+    /// The depot's code.
     #[xml(name = "depotCode", always)]
     #[builder(into)]
     pub code: Option<String>,
@@ -346,13 +346,13 @@ pub struct Route {
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant)]
 pub enum Stop {
-    /// The parcel passes through.
+    /// A depot that the parcel passes through.
     #[xml(name = "transitDepot")]
     Transit(Depot),
-    /// It must leave on a certain day.
+    /// A depot that the parcel must leave on a certain day.
     #[xml(name = "actionDepot")]
     Action(ActionDepot),
-    /// It is sorted.
+    /// A depot where the parcel is sorted.
     #[xml(name = "sortDepot")]
     Sort(SortDepot),
 }
@@ -380,14 +380,14 @@ impl From<SortDepot> for Stop {
 #[xml(name = "actionDepot", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct ActionDepot {
-    /// Its code.
+    /// The depot's code.
     #[xml(name = "depotCode", always)]
     #[builder(into)]
     pub code: Option<String>,
-    /// That day, where Monday is 1.
+    /// The day of the week on which the parcel must leave. Monday is 1.
     #[xml(name = "actionDayOfWeek", always)]
     pub day_of_week: Option<u32>,
-    /// Its date.
+    /// The date on which the parcel must leave.
     #[xml(name = "actionDate", always)]
     pub date: Option<Date>,
     /// Whatever else the reply held here.
@@ -401,7 +401,7 @@ pub struct ActionDepot {
 #[xml(name = "sortDepot", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct SortDepot {
-    /// Its code.
+    /// The depot's code.
     #[xml(name = "depotCode", always)]
     #[builder(into)]
     pub code: Option<String>,
@@ -423,14 +423,14 @@ pub struct SortDepot {
 #[xml(name = "destinationDepot", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct DestinationDepot {
-    /// Its code.
+    /// The depot's code.
     #[xml(name = "depotCode", always)]
     #[builder(into)]
     pub code: Option<String>,
     /// The day of the month on which the parcel is due.
     #[xml(name = "dueDayOfMonth", always)]
     pub due_day: Option<u32>,
-    /// Its date.
+    /// The date on which the parcel is due.
     #[xml(name = "dueDate", always)]
     pub due_date: Option<Date>,
     /// Whatever else the reply held here.
@@ -448,10 +448,10 @@ pub struct BrokenRule {
     #[xml(attribute = "key")]
     #[builder(into)]
     pub key: Option<String>,
-    /// TNT's number; see [`BrokenRule::code`].
+    /// TNT's number for the error; see [`BrokenRule::code`].
     #[xml(name = "errorCode", always)]
     pub number: Option<u32>,
-    /// TNT's words.
+    /// TNT's message.
     #[xml(name = "errorDescription", always)]
     #[builder(into)]
     pub description: Option<String>,
@@ -461,7 +461,7 @@ pub struct BrokenRule {
     pub extras: Extras,
 }
 
-/// TNT failed on a consignment. Asking again may help.
+/// A consignment that failed because of an error in TNT's own systems. A retry may succeed.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "fault", codes = codes::FAMILY)]
 #[non_exhaustive]

@@ -21,7 +21,7 @@ pub struct RenderInstruction(Cow<'static, str>);
 impl RenderInstruction {
     /// Black on white.
     pub const YES: Self = Self(Cow::Borrowed("yes"));
-    /// Not at all.
+    /// Not printed.
     pub const NO: Self = Self(Cow::Borrowed("no"));
     /// White on black.
     pub const HIGHLIGHTED: Self = Self(Cow::Borrowed("highlighted"));

@@ -7,26 +7,27 @@ pub static TABLES: &[(&str, &[Explanation])] = &[("pricing", pricing::EXPLANATIO
 
 pub(crate) const FAMILY: &CodeFamily = &CodeFamily { service: "pricing", prefix: "P", digits: 0 };
 
-/// The codes of Pricing's broken rules, which validation raises too. A reply says how grave each is.
+/// The codes of Pricing's broken rules. Offline validation uses the same codes. A reply gives the
+/// severity of each broken rule.
 pub mod pricing {
     use super::*;
     /// The request is not XML that TNT can read.
     pub const MALFORMED_REQUEST: Code = Code::of(Some(FAMILY), 1);
-    /// An error of an earlier version.
+    /// This error belongs to an earlier interface version.
     pub const RETIRED_2: Code = Code::of(Some(FAMILY), 2);
-    /// An error of an earlier version.
+    /// This error belongs to an earlier interface version.
     pub const RETIRED_3: Code = Code::of(Some(FAMILY), 3);
-    /// An error of an earlier version.
+    /// This error belongs to an earlier interface version.
     pub const RETIRED_4: Code = Code::of(Some(FAMILY), 4);
-    /// An error of an earlier version.
+    /// This error belongs to an earlier interface version.
     pub const RETIRED_5: Code = Code::of(Some(FAMILY), 5);
-    /// TNT failed.
+    /// TNT had an internal error.
     pub const SERVER_FAILED: Code = Code::of(Some(FAMILY), 6);
     /// TNT found no price.
     pub const NO_RATES: Code = Code::of(Some(FAMILY), 7);
-    /// An error of an earlier version.
+    /// This error belongs to an earlier interface version.
     pub const RETIRED_8: Code = Code::of(Some(FAMILY), 8);
-    /// The request holds no price check.
+    /// The request contains no price check.
     pub const NO_PRICE_CHECK: Code = Code::of(Some(FAMILY), 9);
     /// The account does not belong to this login.
     pub const ACCOUNT_OF_OTHER_LOGIN: Code = Code::of(Some(FAMILY), 10);
@@ -34,19 +35,19 @@ pub mod pricing {
     pub const COUNTRY_UNKNOWN: Code = Code::of(Some(FAMILY), 11);
     /// The country's default depot cannot give a price.
     pub const TOWN_NEEDED: Code = Code::of(Some(FAMILY), 12);
-    /// These are list prices, and not those of your account.
+    /// These are list prices, not your account's prices.
     pub const LIST_PRICES: Code = Code::of(Some(FAMILY), 13);
-    /// TNT prices no domestic consignments in this country.
+    /// TNT does not price domestic consignments in this country.
     pub const NO_DOMESTIC_PRICING: Code = Code::of(Some(FAMILY), 14);
     /// The insured amount is not a number.
     pub const INSURANCE_NOT_NUMERIC: Code = Code::of(Some(FAMILY), 15);
     /// There are options but no service.
     pub const OPTIONS_WITHOUT_SERVICE: Code = Code::of(Some(FAMILY), 16);
-    /// An error of an earlier version.
+    /// This error belongs to an earlier interface version.
     pub const RETIRED_17: Code = Code::of(Some(FAMILY), 17);
     /// The service is unknown.
     pub const SERVICE_UNKNOWN: Code = Code::of(Some(FAMILY), 18);
-    /// An error of an earlier version.
+    /// This error belongs to an earlier interface version.
     pub const RETIRED_19: Code = Code::of(Some(FAMILY), 19);
     /// The document is not a price request.
     pub const UNKNOWN_DOCUMENT: Code = Code::of(Some(FAMILY), 20);
@@ -54,7 +55,7 @@ pub mod pricing {
     pub const EMPTY_REQUEST: Code = Code::of(Some(FAMILY), 21);
     /// There are too many options.
     pub const TOO_MANY_OPTIONS: Code = Code::of(Some(FAMILY), 22);
-    /// A field that must be a number is not one.
+    /// A numeric field contains something other than a number.
     pub const NOT_NUMERIC: Code = Code::of(Some(FAMILY), 23);
     /// The interface version is unknown.
     pub const VERSION_UNKNOWN: Code = Code::of(Some(FAMILY), 24);
@@ -80,7 +81,7 @@ pub mod pricing {
     pub const WEIGHT_MISSING: Code = Code::of(Some(FAMILY), 36);
     /// A weight is not above zero.
     pub const WEIGHT_NOT_POSITIVE: Code = Code::of(Some(FAMILY), 37);
-    /// An error of an earlier version.
+    /// This error belongs to an earlier interface version.
     pub const RETIRED_38: Code = Code::of(Some(FAMILY), 38);
     /// The number of pieces is missing.
     pub const COUNT_MISSING: Code = Code::of(Some(FAMILY), 39);
@@ -88,7 +89,7 @@ pub mod pricing {
     pub const COUNT_NOT_POSITIVE: Code = Code::of(Some(FAMILY), 40);
     /// The product has no type.
     pub const KIND_MISSING: Code = Code::of(Some(FAMILY), 41);
-    /// An error of an earlier version.
+    /// This error belongs to an earlier interface version.
     pub const RETIRED_42: Code = Code::of(Some(FAMILY), 42);
     /// The goods value is not a number.
     pub const GOODS_VALUE_NOT_NUMERIC: Code = Code::of(Some(FAMILY), 43);
@@ -96,9 +97,9 @@ pub mod pricing {
     pub const PIECE_WEIGHT_NOT_NUMERIC: Code = Code::of(Some(FAMILY), 44);
     /// The total volume is not a number.
     pub const TOTAL_VOLUME_NOT_NUMERIC: Code = Code::of(Some(FAMILY), 45);
-    /// The total count is not a number.
+    /// The total number of pieces is not a number.
     pub const TOTAL_COUNT_NOT_NUMERIC: Code = Code::of(Some(FAMILY), 46);
-    /// A line's count is not a number.
+    /// A line's number of pieces is not a number.
     pub const LINE_COUNT_NOT_NUMERIC: Code = Code::of(Some(FAMILY), 47);
     /// A parcel's length is not a number.
     pub const PIECE_LENGTH_NOT_NUMERIC: Code = Code::of(Some(FAMILY), 48);
@@ -106,9 +107,9 @@ pub mod pricing {
     pub const PIECE_WIDTH_NOT_NUMERIC: Code = Code::of(Some(FAMILY), 49);
     /// A parcel's height is not a number.
     pub const PIECE_HEIGHT_NOT_NUMERIC: Code = Code::of(Some(FAMILY), 50);
-    /// The piece lines do not add up to the total number.
+    /// The piece lines do not add up to the total number of pieces.
     pub const COUNTS_DIFFER: Code = Code::of(Some(FAMILY), 51);
-    /// The piece lines are too far from the total weight.
+    /// The weight of the piece lines differs too much from the total weight.
     pub const WEIGHTS_DIFFER: Code = Code::of(Some(FAMILY), 52);
     /// There are neither totals nor piece lines.
     pub const NOTHING_TO_WEIGH: Code = Code::of(Some(FAMILY), 53);
@@ -124,7 +125,7 @@ pub mod pricing {
     pub const NO_RESIDENTIAL_SURCHARGE: Code = Code::of(Some(FAMILY), 58);
     /// TNT could not round the weight.
     pub const ROUNDING_FAILED: Code = Code::of(Some(FAMILY), 59);
-    /// The weight by volume is unusual.
+    /// The volumetric weight, which TNT calculates from the size, is unusual.
     pub const VOLUMETRIC_WEIGHT_UNUSUAL: Code = Code::of(Some(FAMILY), 60);
     /// The totals were taken from the piece lines.
     pub const TOTALS_FROM_LINES: Code = Code::of(Some(FAMILY), 61);
@@ -132,17 +133,17 @@ pub mod pricing {
     pub const PIECE_SIZE_UNIT: Code = Code::of(Some(FAMILY), 62);
     /// The unit of the piece weight is not supported.
     pub const PIECE_WEIGHT_UNIT: Code = Code::of(Some(FAMILY), 63);
-    /// An option does not suit the service.
+    /// An option cannot be used with the service.
     pub const OPTION_UNSUITABLE: Code = Code::of(Some(FAMILY), 64);
     /// An option is unknown.
     pub const OPTION_UNKNOWN: Code = Code::of(Some(FAMILY), 65);
-    /// It was priced on the total volume.
+    /// The price is based on the total volume.
     pub const PRICED_ON_VOLUME: Code = Code::of(Some(FAMILY), 66);
-    /// It was priced on the total weight.
+    /// The price is based on the total weight.
     pub const PRICED_ON_WEIGHT: Code = Code::of(Some(FAMILY), 67);
     /// The unit of the total volume is not supported.
     pub const TOTAL_VOLUME_UNIT: Code = Code::of(Some(FAMILY), 68);
-    /// The weight by volume is above the real weight, and is charged.
+    /// TNT charges for the volumetric weight, because it is above the real weight.
     pub const VOLUME_OUTWEIGHS: Code = Code::of(Some(FAMILY), 69);
     /// The unit of the total weight is not supported.
     pub const TOTAL_WEIGHT_UNIT: Code = Code::of(Some(FAMILY), 70);
@@ -156,13 +157,13 @@ pub mod pricing {
     pub const PIECE_LENGTH_MISSING: Code = Code::of(Some(FAMILY), 74);
     /// A parcel's weight is missing.
     pub const PIECE_WEIGHT_MISSING: Code = Code::of(Some(FAMILY), 75);
-    /// TNT's guide does not list it; one client treats it as harmless.
+    /// TNT's guide does not list this code. One known client treats it as harmless.
     pub const UNDOCUMENTED: Code = Code::of(Some(FAMILY), 78);
     /// The origin has no town.
     pub const ORIGIN_TOWN_MISSING: Code = Code::of(Some(FAMILY), 101);
     /// The origin has neither town nor postcode.
     pub const ORIGIN_TOWN_AND_POSTCODE_MISSING: Code = Code::of(Some(FAMILY), 102);
-    /// The origin's town is not one that TNT knows.
+    /// The origin's town is unknown to TNT.
     pub const ORIGIN_TOWN_UNKNOWN: Code = Code::of(Some(FAMILY), 103);
     /// The origin's town matches several places.
     pub const ORIGIN_TOWN_AMBIGUOUS: Code = Code::of(Some(FAMILY), 104);
@@ -170,15 +171,15 @@ pub mod pricing {
     pub const ORIGIN_PROVINCE_TOO_LONG: Code = Code::of(Some(FAMILY), 105);
     /// The origin's country has no postcodes.
     pub const ORIGIN_POSTCODE_UNUSED: Code = Code::of(Some(FAMILY), 106);
-    /// The origin's province is not one that TNT knows.
+    /// The origin's province is unknown to TNT.
     pub const ORIGIN_PROVINCE_UNKNOWN: Code = Code::of(Some(FAMILY), 107);
     /// The origin's postcode is listed as invalid.
     pub const ORIGIN_POSTCODE_INVALID: Code = Code::of(Some(FAMILY), 108);
-    /// The origin's postcode does not have its country's form.
+    /// The origin's postcode does not match its country's format.
     pub const ORIGIN_POSTCODE_MALFORMED: Code = Code::of(Some(FAMILY), 109);
     /// The origin's postcode matches several places.
     pub const ORIGIN_POSTCODE_AMBIGUOUS: Code = Code::of(Some(FAMILY), 110);
-    /// The origin's town and postcode do not go together.
+    /// The origin's town and postcode do not match.
     pub const ORIGIN_POSTCODE_OF_OTHER_TOWN: Code = Code::of(Some(FAMILY), 111);
     /// The origin's postcode is outside its town's range.
     pub const ORIGIN_POSTCODE_OUT_OF_RANGE: Code = Code::of(Some(FAMILY), 112);
@@ -196,7 +197,7 @@ pub mod pricing {
     pub const DESTINATION_TOWN_MISSING: Code = Code::of(Some(FAMILY), 201);
     /// The destination has neither town nor postcode.
     pub const DESTINATION_TOWN_AND_POSTCODE_MISSING: Code = Code::of(Some(FAMILY), 202);
-    /// The destination's town is not one that TNT knows.
+    /// The destination's town is unknown to TNT.
     pub const DESTINATION_TOWN_UNKNOWN: Code = Code::of(Some(FAMILY), 203);
     /// The destination's town matches several places.
     pub const DESTINATION_TOWN_AMBIGUOUS: Code = Code::of(Some(FAMILY), 204);
@@ -204,15 +205,15 @@ pub mod pricing {
     pub const DESTINATION_PROVINCE_TOO_LONG: Code = Code::of(Some(FAMILY), 205);
     /// The destination's country has no postcodes.
     pub const DESTINATION_POSTCODE_UNUSED: Code = Code::of(Some(FAMILY), 206);
-    /// The destination's province is not one that TNT knows.
+    /// The destination's province is unknown to TNT.
     pub const DESTINATION_PROVINCE_UNKNOWN: Code = Code::of(Some(FAMILY), 207);
     /// The destination's postcode is listed as invalid.
     pub const DESTINATION_POSTCODE_INVALID: Code = Code::of(Some(FAMILY), 208);
-    /// The destination's postcode does not have its country's form.
+    /// The destination's postcode does not match its country's format.
     pub const DESTINATION_POSTCODE_MALFORMED: Code = Code::of(Some(FAMILY), 209);
     /// The destination's postcode matches several places.
     pub const DESTINATION_POSTCODE_AMBIGUOUS: Code = Code::of(Some(FAMILY), 210);
-    /// The destination's town and postcode do not go together.
+    /// The destination's town and postcode do not match.
     pub const DESTINATION_POSTCODE_OF_OTHER_TOWN: Code = Code::of(Some(FAMILY), 211);
     /// The destination's postcode is outside its town's range.
     pub const DESTINATION_POSTCODE_OUT_OF_RANGE: Code = Code::of(Some(FAMILY), 212);
@@ -239,49 +240,74 @@ pub mod pricing {
             MALFORMED_REQUEST,
             Checked::Locally,
             "The request is not XML that TNT can read.",
-            "Offline validation names the fault.",
+            "Use offline validation to find the problem.",
         ),
-        explained(RETIRED_2, Checked::Retired, "An error of an earlier version.", "Read its description."),
-        explained(RETIRED_3, Checked::Retired, "An error of an earlier version.", "Read its description."),
-        explained(RETIRED_4, Checked::Retired, "An error of an earlier version.", "Read its description."),
-        explained(RETIRED_5, Checked::Retired, "An error of an earlier version.", "Read its description."),
+        explained(
+            RETIRED_2,
+            Checked::Retired,
+            "This error belongs to an earlier interface version.",
+            "Read the description in TNT's reply.",
+        ),
+        explained(
+            RETIRED_3,
+            Checked::Retired,
+            "This error belongs to an earlier interface version.",
+            "Read the description in TNT's reply.",
+        ),
+        explained(
+            RETIRED_4,
+            Checked::Retired,
+            "This error belongs to an earlier interface version.",
+            "Read the description in TNT's reply.",
+        ),
+        explained(
+            RETIRED_5,
+            Checked::Retired,
+            "This error belongs to an earlier interface version.",
+            "Read the description in TNT's reply.",
+        ),
         explained(
             SERVER_FAILED,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
-            "TNT failed.",
-            "Ask again later.",
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
+            "TNT had an internal error.",
+            "Retry later.",
         ),
         explained(
             NO_RATES,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "TNT found no price.",
-            "Ask again, then check that TNT serves both addresses.",
+            "Retry. If there is still no price, check that TNT serves both addresses.",
         ),
-        explained(RETIRED_8, Checked::Retired, "An error of an earlier version.", "Read its description."),
-        explained(NO_PRICE_CHECK, Checked::Locally, "The request holds no price check.", "Add one."),
+        explained(
+            RETIRED_8,
+            Checked::Retired,
+            "This error belongs to an earlier interface version.",
+            "Read the description in TNT's reply.",
+        ),
+        explained(NO_PRICE_CHECK, Checked::Locally, "The request contains no price check.", "Add a price check."),
         explained(
             ACCOUNT_OF_OTHER_LOGIN,
-            Checked::OnlyByTnt("it needs TNT's list of logins and accounts"),
+            Checked::OnlyByTnt("the check needs TNT's list of logins and accounts"),
             "The account does not belong to this login.",
             "Check its number and country, or ask TNT to link them.",
         ),
-        explained(COUNTRY_UNKNOWN, Checked::Locally, "A country code is unknown.", "Use its two letters."),
+        explained(COUNTRY_UNKNOWN, Checked::Locally, "A country code is unknown.", "Use the two-letter country code."),
         explained(
             TOWN_NEEDED,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The country's default depot cannot give a price.",
-            "Give a town. Look it up with TNT's town lookup.",
+            "Give a town. Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             LIST_PRICES,
             Checked::Locally,
-            "These are list prices, and not those of your account.",
+            "These are list prices, not your account's prices.",
             "Give your account to get its prices.",
         ),
         explained(
             NO_DOMESTIC_PRICING,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
-            "TNT prices no domestic consignments in this country.",
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
+            "TNT does not price domestic consignments in this country.",
             "Ask TNT for the price.",
         ),
         explained(
@@ -296,14 +322,24 @@ pub mod pricing {
             "There are options but no service.",
             "Name the service, or remove the options.",
         ),
-        explained(RETIRED_17, Checked::Retired, "An error of an earlier version.", "Read its description."),
+        explained(
+            RETIRED_17,
+            Checked::Retired,
+            "This error belongs to an earlier interface version.",
+            "Read the description in TNT's reply.",
+        ),
         explained(
             SERVICE_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "The service is unknown.",
             "Leave it out, to see every service on the route.",
         ),
-        explained(RETIRED_19, Checked::Retired, "An error of an earlier version.", "Read its description."),
+        explained(
+            RETIRED_19,
+            Checked::Retired,
+            "This error belongs to an earlier interface version.",
+            "Read the description in TNT's reply.",
+        ),
         explained(
             UNKNOWN_DOCUMENT,
             Checked::LocallyAs(Code::of(Some(FAMILY), 1)),
@@ -320,22 +356,27 @@ pub mod pricing {
             TOO_MANY_OPTIONS,
             Checked::Locally,
             "There are too many options.",
-            "Price it without those that cost nothing.",
+            "Leave out the options that cost nothing.",
         ),
         explained(
             NOT_NUMERIC,
             Checked::Locally,
-            "A field that must be a number is not one.",
+            "A numeric field contains something other than a number.",
             "Write digits, with a point for decimals.",
         ),
-        explained(VERSION_UNKNOWN, Checked::Locally, "The interface version is unknown.", "Use the latest one."),
+        explained(VERSION_UNKNOWN, Checked::Locally, "The interface version is unknown.", "Use the latest version."),
         explained(
             GOODS_VALUE_NOT_POSITIVE,
             Checked::Locally,
             "The goods value is not above zero.",
             "Correct it, or remove the insurance.",
         ),
-        explained(CURRENCY_MISSING, Checked::Locally, "The currency is missing.", "Give its three letters."),
+        explained(
+            CURRENCY_MISSING,
+            Checked::Locally,
+            "The currency is missing.",
+            "Give the three-letter currency code.",
+        ),
         explained(
             CURRENCY_UNKNOWN,
             Checked::Locally,
@@ -348,7 +389,7 @@ pub mod pricing {
             "The insured amount is not above zero.",
             "Correct it, or remove the insurance.",
         ),
-        explained(GOODS_VALUE_MISSING, Checked::Locally, "The insurance has no goods value.", "Give it."),
+        explained(GOODS_VALUE_MISSING, Checked::Locally, "The insurance has no goods value.", "Give the goods value."),
         explained(
             OVER_INSURED,
             Checked::Locally,
@@ -361,20 +402,35 @@ pub mod pricing {
             "Insurance is ordered without an amount.",
             "Give the amount, or remove option IN.",
         ),
-        explained(VOLUME_MISSING, Checked::Locally, "Goods have no volume.", "Give it, or the piece lines."),
+        explained(
+            VOLUME_MISSING,
+            Checked::Locally,
+            "Goods have no volume.",
+            "Give the total volume, or give piece lines.",
+        ),
         explained(
             VOLUME_NOT_POSITIVE,
             Checked::Locally,
             "The volume is not above zero.",
-            "Add up the parcels, and round up.",
+            "Add up the volumes of the parcels, and round up.",
         ),
         explained(WEIGHT_MISSING, Checked::Locally, "The total weight is missing.", "Give it, in kilograms."),
         explained(WEIGHT_NOT_POSITIVE, Checked::Locally, "A weight is not above zero.", "Correct it."),
-        explained(RETIRED_38, Checked::Retired, "An error of an earlier version.", "Read its description."),
-        explained(COUNT_MISSING, Checked::Locally, "The number of pieces is missing.", "Give it."),
+        explained(
+            RETIRED_38,
+            Checked::Retired,
+            "This error belongs to an earlier interface version.",
+            "Read the description in TNT's reply.",
+        ),
+        explained(COUNT_MISSING, Checked::Locally, "The number of pieces is missing.", "Give the number of pieces."),
         explained(COUNT_NOT_POSITIVE, Checked::Locally, "The number of pieces is not above zero.", "Correct it."),
         explained(KIND_MISSING, Checked::Locally, "The product has no type.", "Give N for goods, or D for documents."),
-        explained(RETIRED_42, Checked::Retired, "An error of an earlier version.", "Read its description."),
+        explained(
+            RETIRED_42,
+            Checked::Retired,
+            "This error belongs to an earlier interface version.",
+            "Read the description in TNT's reply.",
+        ),
         explained(
             GOODS_VALUE_NOT_NUMERIC,
             Checked::Locally,
@@ -396,13 +452,13 @@ pub mod pricing {
         explained(
             TOTAL_COUNT_NOT_NUMERIC,
             Checked::Locally,
-            "The total count is not a number.",
+            "The total number of pieces is not a number.",
             "Write digits, with a point for decimals.",
         ),
         explained(
             LINE_COUNT_NOT_NUMERIC,
             Checked::Locally,
-            "A line's count is not a number.",
+            "A line's number of pieces is not a number.",
             "Write digits, with a point for decimals.",
         ),
         explained(
@@ -426,16 +482,21 @@ pub mod pricing {
         explained(
             COUNTS_DIFFER,
             Checked::Locally,
-            "The piece lines do not add up to the total number.",
-            "Correct one, or send only one of them.",
+            "The piece lines do not add up to the total number of pieces.",
+            "Correct the total or the lines, or send only one of the two.",
         ),
         explained(
             WEIGHTS_DIFFER,
             Checked::Locally,
-            "The piece lines are too far from the total weight.",
+            "The weight of the piece lines differs too much from the total weight.",
             "Check that each line gives one parcel's weight.",
         ),
-        explained(NOTHING_TO_WEIGH, Checked::Locally, "There are neither totals nor piece lines.", "Give either."),
+        explained(
+            NOTHING_TO_WEIGH,
+            Checked::Locally,
+            "There are neither totals nor piece lines.",
+            "Give the totals or the piece lines.",
+        ),
         explained(
             TOTAL_WEIGHT_NOT_NUMERIC,
             Checked::Locally,
@@ -456,85 +517,85 @@ pub mod pricing {
         ),
         explained(
             NO_GUARANTEED_SERVICE,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "No guaranteed service runs on this route.",
             "Choose another service.",
         ),
         explained(
             NO_RESIDENTIAL_SURCHARGE,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "TNT found no surcharge for a private address.",
             "Contact TNT's help desk.",
         ),
         explained(
             ROUNDING_FAILED,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "TNT could not round the weight.",
             "Contact TNT's help desk.",
         ),
         explained(
             VOLUMETRIC_WEIGHT_UNUSUAL,
-            Checked::OnlyByTnt("it comes of TNT's own calculation"),
-            "The weight by volume is unusual.",
+            Checked::OnlyByTnt("it results from TNT's own calculation"),
+            "The volumetric weight, which TNT calculates from the size, is unusual.",
             "Check that sizes are in metres.",
         ),
         explained(
             TOTALS_FROM_LINES,
-            Checked::OnlyByTnt("it comes of TNT's own calculation"),
+            Checked::OnlyByTnt("it results from TNT's own calculation"),
             "The totals were taken from the piece lines.",
-            "Nothing: it is a notice.",
+            "No action is needed. This is only a notice.",
         ),
         explained(
             PIECE_SIZE_UNIT,
-            Checked::OnlyByTnt("TNT decides units by country"),
+            Checked::OnlyByTnt("TNT chooses the units for each country"),
             "The unit of the piece size is not supported.",
             "Use metres and kilograms.",
         ),
         explained(
             PIECE_WEIGHT_UNIT,
-            Checked::OnlyByTnt("TNT decides units by country"),
+            Checked::OnlyByTnt("TNT chooses the units for each country"),
             "The unit of the piece weight is not supported.",
             "Use metres and kilograms.",
         ),
         explained(
             OPTION_UNSUITABLE,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
-            "An option does not suit the service.",
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
+            "An option cannot be used with the service.",
             "Remove it, or choose another service.",
         ),
         explained(
             OPTION_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "An option is unknown.",
             "Check its code.",
         ),
         explained(
             PRICED_ON_VOLUME,
-            Checked::OnlyByTnt("it comes of TNT's own calculation"),
-            "It was priced on the total volume.",
-            "Nothing: it is a notice.",
+            Checked::OnlyByTnt("it results from TNT's own calculation"),
+            "The price is based on the total volume.",
+            "No action is needed. This is only a notice.",
         ),
         explained(
             PRICED_ON_WEIGHT,
-            Checked::OnlyByTnt("it comes of TNT's own calculation"),
-            "It was priced on the total weight.",
-            "Nothing: it is a notice.",
+            Checked::OnlyByTnt("it results from TNT's own calculation"),
+            "The price is based on the total weight.",
+            "No action is needed. This is only a notice.",
         ),
         explained(
             TOTAL_VOLUME_UNIT,
-            Checked::OnlyByTnt("TNT decides units by country"),
+            Checked::OnlyByTnt("TNT chooses the units for each country"),
             "The unit of the total volume is not supported.",
             "Use metres and kilograms.",
         ),
         explained(
             VOLUME_OUTWEIGHS,
-            Checked::OnlyByTnt("it comes of TNT's own calculation"),
-            "The weight by volume is above the real weight, and is charged.",
+            Checked::OnlyByTnt("it results from TNT's own calculation"),
+            "TNT charges for the volumetric weight, because it is above the real weight.",
             "Use a smaller box, if you can.",
         ),
         explained(
             TOTAL_WEIGHT_UNIT,
-            Checked::OnlyByTnt("TNT decides units by country"),
+            Checked::OnlyByTnt("TNT chooses the units for each country"),
             "The unit of the total weight is not supported.",
             "Use metres and kilograms.",
         ),
@@ -542,45 +603,45 @@ pub mod pricing {
             GOODS_VALUE_REQUIRED,
             Checked::LocallyAs(Code::of(Some(FAMILY), 31)),
             "The goods value is missing.",
-            "Give it.",
+            "Give the goods value.",
         ),
-        explained(PIECE_WIDTH_MISSING, Checked::Locally, "A parcel's width is missing.", "Give it."),
-        explained(PIECE_HEIGHT_MISSING, Checked::Locally, "A parcel's height is missing.", "Give it."),
-        explained(PIECE_LENGTH_MISSING, Checked::Locally, "A parcel's length is missing.", "Give it."),
-        explained(PIECE_WEIGHT_MISSING, Checked::Locally, "A parcel's weight is missing.", "Give it."),
+        explained(PIECE_WIDTH_MISSING, Checked::Locally, "A parcel's width is missing.", "Give the width."),
+        explained(PIECE_HEIGHT_MISSING, Checked::Locally, "A parcel's height is missing.", "Give the height."),
+        explained(PIECE_LENGTH_MISSING, Checked::Locally, "A parcel's length is missing.", "Give the length."),
+        explained(PIECE_WEIGHT_MISSING, Checked::Locally, "A parcel's weight is missing.", "Give the weight."),
         explained(
             UNDOCUMENTED,
             Checked::OnlyByTnt("nobody outside TNT knows its cause"),
-            "TNT's guide does not list it; one client treats it as harmless.",
-            "Read its description.",
+            "TNT's guide does not list this code. One known client treats it as harmless.",
+            "Read the description in TNT's reply.",
         ),
         explained(
             ORIGIN_TOWN_MISSING,
             Checked::Locally,
             "The origin has no town.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             ORIGIN_TOWN_AND_POSTCODE_MISSING,
             Checked::Locally,
             "The origin has neither town nor postcode.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             ORIGIN_TOWN_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The origin's town is not one that TNT knows.",
-            "Look it up with TNT's town lookup.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The origin's town is unknown to TNT.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             ORIGIN_TOWN_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The origin's town matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             ORIGIN_PROVINCE_TOO_LONG,
-            Checked::OnlyByTnt("this version has no province to check"),
+            Checked::OnlyByTnt("this interface version has no province field to check"),
             "The origin's province is too long.",
             "Contact TNT's help desk.",
         ),
@@ -592,92 +653,97 @@ pub mod pricing {
         ),
         explained(
             ORIGIN_PROVINCE_UNKNOWN,
-            Checked::OnlyByTnt("this version has no province to check"),
-            "The origin's province is not one that TNT knows.",
+            Checked::OnlyByTnt("this interface version has no province field to check"),
+            "The origin's province is unknown to TNT.",
             "Contact TNT's help desk.",
         ),
         explained(
             ORIGIN_POSTCODE_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The origin's postcode is listed as invalid.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             ORIGIN_POSTCODE_MALFORMED,
             Checked::Locally,
-            "The origin's postcode does not have its country's form.",
-            "Look it up with TNT's town lookup.",
+            "The origin's postcode does not match its country's format.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             ORIGIN_POSTCODE_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The origin's postcode matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             ORIGIN_POSTCODE_OF_OTHER_TOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The origin's town and postcode do not go together.",
-            "Look it up with TNT's town lookup.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The origin's town and postcode do not match.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             ORIGIN_POSTCODE_OUT_OF_RANGE,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The origin's postcode is outside its town's range.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             ORIGIN_POSTCODE_MISSING,
             Checked::Locally,
             "The origin's postcode is missing, or was not found.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
-        explained(ORIGIN_COUNTRY_MISSING, Checked::Locally, "The origin has no country.", "Give its two letters."),
+        explained(
+            ORIGIN_COUNTRY_MISSING,
+            Checked::Locally,
+            "The origin has no country.",
+            "Give the two-letter country code.",
+        ),
         explained(
             ORIGIN_COUNTRY_UNKNOWN,
             Checked::Locally,
             "The origin's country is not an ISO code.",
-            "Use its two letters.",
+            "Use the two-letter country code.",
         ),
         explained(
             ORIGIN_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The origin matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             ORIGIN_POSTCODE_TOO_SHORT,
             Checked::Locally,
             "The origin's postcode is too short for its country.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_TOWN_MISSING,
             Checked::Locally,
             "The destination has no town.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_TOWN_AND_POSTCODE_MISSING,
             Checked::Locally,
             "The destination has neither town nor postcode.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_TOWN_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The destination's town is not one that TNT knows.",
-            "Look it up with TNT's town lookup.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The destination's town is unknown to TNT.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_TOWN_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The destination's town matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_PROVINCE_TOO_LONG,
-            Checked::OnlyByTnt("this version has no province to check"),
+            Checked::OnlyByTnt("this interface version has no province field to check"),
             "The destination's province is too long.",
             "Contact TNT's help desk.",
         ),
@@ -689,91 +755,91 @@ pub mod pricing {
         ),
         explained(
             DESTINATION_PROVINCE_UNKNOWN,
-            Checked::OnlyByTnt("this version has no province to check"),
-            "The destination's province is not one that TNT knows.",
+            Checked::OnlyByTnt("this interface version has no province field to check"),
+            "The destination's province is unknown to TNT.",
             "Contact TNT's help desk.",
         ),
         explained(
             DESTINATION_POSTCODE_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The destination's postcode is listed as invalid.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_POSTCODE_MALFORMED,
             Checked::Locally,
-            "The destination's postcode does not have its country's form.",
-            "Look it up with TNT's town lookup.",
+            "The destination's postcode does not match its country's format.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_POSTCODE_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The destination's postcode matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_POSTCODE_OF_OTHER_TOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The destination's town and postcode do not go together.",
-            "Look it up with TNT's town lookup.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The destination's town and postcode do not match.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_POSTCODE_OUT_OF_RANGE,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The destination's postcode is outside its town's range.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_POSTCODE_MISSING,
             Checked::Locally,
             "The destination's postcode is missing, or was not found.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_COUNTRY_MISSING,
             Checked::Locally,
             "The destination has no country.",
-            "Give its two letters.",
+            "Give the two-letter country code.",
         ),
         explained(
             DESTINATION_COUNTRY_UNKNOWN,
             Checked::Locally,
             "The destination's country is not an ISO code.",
-            "Use its two letters.",
+            "Use the two-letter country code.",
         ),
         explained(
             DESTINATION_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The destination matches several places.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DESTINATION_POSTCODE_TOO_SHORT,
             Checked::Locally,
             "The destination's postcode is too short for its country.",
-            "Look it up with TNT's town lookup.",
+            "Find the correct town and postcode with TNT's town lookup.",
         ),
         explained(
             DROP_OFF_DEPOT_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The depot where the consignment is handed in is unknown.",
             "Contact TNT's help desk.",
         ),
         explained(
             SELF_COLLECT_DEPOT_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The depot for self-collection is unknown.",
             "Contact TNT's help desk.",
         ),
         explained(
             NO_ROUTE,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "TNT found no route between the two addresses.",
             "Check both with TNT's town lookup, then contact TNT's help desk.",
         ),
         explained(
             LOGIN_REFUSED,
-            Checked::OnlyByTnt("it needs TNT's list of logins and accounts"),
+            Checked::OnlyByTnt("the check needs TNT's list of logins and accounts"),
             "The login was refused.",
             "Check the user ID and password.",
         ),

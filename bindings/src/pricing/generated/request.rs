@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// Asks what some consignments would cost. It holds no login, and creates nothing.
+/// Asks what some consignments would cost. The request contains no login, and creates nothing.
 ///
 /// ```
 /// use tnt_bindings::pricing::{PriceCheck, Request, Scope};
@@ -32,7 +32,7 @@ pub struct Request {
     #[xml(name = "appId", default = "PC")]
     #[builder(default = String::from("PC"), into)]
     pub app_id: String,
-    /// The interface version. From 3.2, replies have transit times, and addresses need towns.
+    /// The interface version. From 3.2, replies include transit times, and addresses need a town.
     ///
     /// Required (error P24). Well-formed (error P23). One of `"3.0", "3.1", "3.2"` (error P24).
     #[xml(name = "appVersion", default = "3.2")]
@@ -41,7 +41,7 @@ pub struct Request {
     #[validate(one_of("3.0", "3.1", "3.2", code = 24))]
     #[builder(default = dec!(3.2))]
     pub version: Decimal,
-    /// What to price.
+    /// The consignments to price.
     ///
     /// Required (error P9).
     #[xml(name = "priceCheck", min = 1)]
@@ -51,6 +51,12 @@ pub struct Request {
 }
 
 /// One consignment to price.
+///
+/// Required for goods if there is no `pieceLine` (error P34; rule `volume-required`). Must be above
+/// zero for goods, and must never be negative (error P35; rule `volume-positive`). Must equal the
+/// number of parcels in the piece lines, if there are any (error P51; rule `totals-items`). The total
+/// weight of the piece lines, if there are any, must be within 5% of this weight (error P52; rule
+/// `totals-weight`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "priceCheck", codes = codes::FAMILY)]
 #[allow(clippy::duplicated_attributes)]
@@ -88,26 +94,26 @@ pub struct Request {
 #[validate(call(rules::totals_or_pieces, code = 53, rule = "totals-or-pieces", at = "consignmentDetails"))]
 #[non_exhaustive]
 pub struct PriceCheck {
-    /// Your name for it, under which the reply answers.
+    /// Your key for the price check. The reply identifies the price check by this key.
     ///
     /// Required.
     #[xml(name = "rateId")]
     #[validate(required)]
     #[builder(into)]
     pub rate_id: String,
-    /// Where it is collected.
+    /// The address where the consignment is collected.
     ///
     /// Required (error P114).
     #[xml(name = "sender", role = "origin")]
     #[validate(required(code = 114))]
     pub sender: Address,
-    /// Where it goes.
+    /// The address where the consignment is delivered.
     ///
     /// Required (error P214).
     #[xml(name = "delivery", role = "destination")]
     #[validate(required(code = 214))]
     pub delivery: Address,
-    /// When it is collected, in local time.
+    /// When the consignment is collected, in local time.
     ///
     /// Required (error P56).
     #[xml(name = "collectionDateTime", format = DateAndTime)]
@@ -120,33 +126,33 @@ pub struct PriceCheck {
     #[validate(required(code = 41, hint = "give at least its type, N for goods or D for documents"))]
     #[builder(required, with = Some)]
     pub product: Option<Product>,
-    /// An account of your login. Without one, you get list prices.
+    /// An account that belongs to your login. Without an account, you get list prices.
     ///
-    /// Rule `list-prices` (warning P13).
+    /// Should be given, so that TNT quotes your own prices (warning P13; rule `list-prices`).
     #[xml(name = "account")]
     pub account: Option<Account>,
     /// The amounts for option IN.
     ///
-    /// Rule `insurance-option-needs-value` (error P33).
+    /// Required if the product has the option `IN` (error P33; rule `insurance-option-needs-value`).
     #[xml(name = "insurance")]
     pub insurance: Option<Insurance>,
-    /// Who pays for the carriage. The default is the sender.
+    /// Who pays for the transport. The default is the sender.
     #[xml(name = "termsOfPayment")]
     pub payer: Option<Payer>,
     /// The currency of the prices, and of the insurance.
     ///
-    /// Required (error P26). Rule `unknown-currency` (error P27).
+    /// Required (error P26). Must be an ISO 4217 currency code (error P27; rule `unknown-currency`).
     #[xml(name = "currency")]
     #[validate(required(code = 26))]
     #[validate(call(rules::known_currency, code = 27, rule = "unknown-currency"))]
     #[builder(into)]
     pub currency: Currency,
-    /// Asks for the surcharges and VAT, one by one.
+    /// Asks for a list of the individual surcharges and the VAT.
     #[xml(name = "priceBreakDown", default = "false")]
     pub breakdown: Option<bool>,
-    /// The totals. Either these or the piece lines are enough.
+    /// The totals of all parcels. You may give only the totals, or only the piece lines.
     ///
-    /// Rule `totals-or-pieces` (error P53).
+    /// Required if there is no `pieceLine` (error P53; rule `totals-or-pieces`).
     #[xml(name = "consignmentDetails")]
     pub totals: Option<Totals>,
     /// The parcels, one line for each size.
@@ -212,7 +218,8 @@ pub struct PriceCheck {
 pub struct Address {
     /// The country.
     ///
-    /// Required (error P114, P214). Rule `unknown-country` (error P115, P215).
+    /// Required (error P114, P214). Must be an ISO 3166-1 alpha-2 country code (error P115, P215; rule
+    /// `unknown-country`).
     #[xml(name = "country")]
     #[validate(required(code(origin = 114, destination = 214)))]
     #[validate(call(rules::known_country, code(origin = 115, destination = 215), rule = "unknown-country"))]
@@ -220,15 +227,21 @@ pub struct Address {
     pub country: Country,
     /// The town, as TNT spells it. Before version 3.2, the country alone gives a rough price.
     ///
-    /// Rule `town-and-postcode-required` (error P102, P202). Rule `town-required` (error P101, P201).
+    /// From interface version 3.2, the town and the postcode must not both be empty (error P102, P202;
+    /// rule `town-and-postcode-required`). From interface version 3.2, the town is required even if there
+    /// is a postcode (error P101, P201; rule `town-required`).
     #[xml(name = "town")]
     #[builder(into)]
     pub town: Option<String>,
     /// The postcode, in countries that have them.
     ///
-    /// At most 9 characters (error P109, P209). Rule `postcode-required` (error P113, P213). Rule
-    /// `postcode-short` (warning P117, P217). Rule `postcode-long` (warning P109, P209). Rule
-    /// `postcode-format` (warning P109, P209). Rule `postcode-unused` (warning P106, P206).
+    /// At most 9 characters (error P109, P209). From interface version 3.2, required with the town in a
+    /// country whose addresses need a postcode (error P113, P213; rule `postcode-required`). Should not be
+    /// shorter than the country's shortest postcode format (warning P117, P217; rule `postcode-short`).
+    /// Should not be longer than the country's longest postcode format (warning P109, P209; rule
+    /// `postcode-long`). Should match one of the country's postcode formats (warning P109, P209; rule
+    /// `postcode-format`). Should be empty in a country that has no postcodes (warning P106, P206; rule
+    /// `postcode-unused`).
     #[xml(name = "postcode")]
     #[validate(max_length(9, code(origin = 109, destination = 209), hint = "leave out the town, spaces and hyphens"))]
     #[builder(into)]
@@ -243,17 +256,17 @@ pub struct Address {
 #[validate(call(rules::no_dangerous_goods, warn, rule = "rating-dangerous-goods", at = "options"))]
 #[non_exhaustive]
 pub struct Product {
-    /// The service. Without one, every service on the route is priced.
+    /// The service. If this is absent, every service on the route is priced.
     ///
-    /// Rule `options-need-service` (error P16).
+    /// Required if the product has options (error P16; rule `options-need-service`).
     #[xml(name = "id")]
     #[builder(into)]
     pub service: Option<Service>,
-    /// The division that offers it. TNT works it out when this is absent.
+    /// The division that offers the service. If this is absent, TNT determines the division.
     #[xml(name = "division")]
     #[builder(into)]
     pub division: Option<Division>,
-    /// The service's name, which only a reply needs.
+    /// The service's name. A request does not need it.
     #[xml(name = "productDesc")]
     #[builder(into)]
     pub description: Option<String>,
@@ -265,7 +278,8 @@ pub struct Product {
     pub kind: ConsignmentKind,
     /// Options on the service.
     ///
-    /// Rule `rating-dangerous-goods` (warning).
+    /// Should not include a dangerous goods option, because Pricing does not price dangerous goods
+    /// (warning; rule `rating-dangerous-goods`).
     #[xml(name = "options")]
     pub options: Option<Options>,
 }
@@ -279,7 +293,7 @@ pub struct Options {
     ///
     /// At most 4 entries (error P22).
     #[xml(name = "option", max = 4)]
-    #[validate(max_items(4, code = 22, hint = "price it without those that cost nothing"))]
+    #[validate(max_items(4, code = 22, hint = "leave out the options that cost nothing"))]
     #[builder(default, into)]
     pub items: Vec<ProductOption>,
 }
@@ -289,14 +303,14 @@ pub struct Options {
 #[xml(name = "option", codes = codes::FAMILY, any_order)]
 #[non_exhaustive]
 pub struct ProductOption {
-    /// Its code.
+    /// The option's code.
     ///
     /// Required.
     #[xml(name = "optionCode")]
     #[validate(required)]
     #[builder(into)]
     pub code: ServiceOption,
-    /// Its name, which only a reply needs.
+    /// The option's name. A request does not need it.
     #[xml(name = "optionDesc")]
     #[builder(into)]
     pub description: Option<String>,
@@ -307,16 +321,16 @@ pub struct ProductOption {
 #[xml(name = "account", codes = codes::FAMILY, any_order)]
 #[non_exhaustive]
 pub struct Account {
-    /// Its number.
+    /// The account number.
     ///
     /// Required (error P55).
     #[xml(name = "accountNumber")]
     #[validate(required(code = 55))]
     #[builder(into)]
     pub number: String,
-    /// The country where it is held.
+    /// The country where the account is held.
     ///
-    /// Required. Rule `unknown-country` (error P11).
+    /// Required. Must be an ISO 3166-1 alpha-2 country code (error P11; rule `unknown-country`).
     #[xml(name = "accountCountry")]
     #[validate(required)]
     #[validate(call(rules::known_country, code = 11, rule = "unknown-country"))]
@@ -324,7 +338,7 @@ pub struct Account {
     pub country: Country,
 }
 
-/// What is insured, in the price check's currency.
+/// The amounts for insurance, in the price check's currency.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "insurance", codes = codes::FAMILY, any_order)]
 #[validate(at_most_percent_of("insuranceValue", 110, "goodsValue", code = 32, rule = "over-insured"))]
@@ -338,7 +352,7 @@ pub struct Insurance {
     #[validate(readable(code = 15))]
     #[validate(positive(code = 28))]
     pub value: Decimal,
-    /// What the goods are worth.
+    /// The value of the goods.
     ///
     /// Required (error P31). Well-formed (error P43). Above zero (error P25).
     #[xml(name = "goodsValue")]
@@ -348,15 +362,15 @@ pub struct Insurance {
     pub goods_value: Decimal,
 }
 
-/// What all parcels add up to.
+/// The totals of all parcels in a consignment.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "consignmentDetails", codes = codes::FAMILY, any_order)]
 #[non_exhaustive]
 pub struct Totals {
-    /// Their weight.
+    /// The weight of all parcels.
     ///
-    /// In kilograms. Required (error P36). Well-formed (error P54). Above zero (error P37). Rule
-    /// `implausible-measure` (warning).
+    /// In kilograms. Required (error P36). Well-formed (error P54). Above zero (error P37). For a single
+    /// parcel, should not be so large that it looks like grams (warning; rule `implausible-measure`).
     #[xml(name = "totalWeight", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 36))]
     #[validate(readable(code = 54))]
@@ -370,14 +384,15 @@ pub struct Totals {
         )
     )]
     pub weight: Decimal,
-    /// Their volume, which goods need.
+    /// The volume of all parcels. Goods need a volume.
     ///
-    /// In cubic metres. Well-formed (error P45). Rule `implausible-measure` (warning).
+    /// In cubic metres. Well-formed (error P45). Should not be so large that it looks like cubic
+    /// centimetres (warning; rule `implausible-measure`).
     #[xml(name = "totalVolume", unit = "cubic metres", mistaken_unit("cubic centimetres", 1000000, 1000))]
     #[validate(readable(code = 45))]
     #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub volume: Option<Decimal>,
-    /// Their number.
+    /// The number of parcels.
     ///
     /// Required (error P39). Well-formed (error P46). Above zero (error P40).
     #[xml(name = "totalNumberOfPieces")]
@@ -392,7 +407,7 @@ pub struct Totals {
 #[xml(name = "pieceLine", codes = codes::FAMILY, any_order)]
 #[non_exhaustive]
 pub struct PieceLine {
-    /// Their number.
+    /// The number of parcels in this group.
     ///
     /// Required (error P39). Well-formed (error P47). Above zero (error P40).
     #[xml(name = "numberOfPieces")]
@@ -400,10 +415,10 @@ pub struct PieceLine {
     #[validate(readable(code = 47))]
     #[validate(positive(code = 40))]
     pub pieces: u32,
-    /// The size and weight of one of them.
+    /// The size and weight of one parcel.
     #[xml(name = "pieceMeasurements")]
     pub measurements: Measurements,
-    /// Whether they are pallets. It matters within the UK only.
+    /// Whether the parcels are pallets. This matters only within the UK.
     #[xml(name = "pallet", default = "false")]
     #[builder(default = false)]
     pub pallet: bool,
@@ -414,10 +429,10 @@ pub struct PieceLine {
 #[xml(name = "pieceMeasurements", codes = codes::FAMILY, any_order)]
 #[non_exhaustive]
 pub struct Measurements {
-    /// Its length.
+    /// The parcel's length.
     ///
-    /// In metres. Required (error P74). Well-formed (error P48). Above zero (warning). Rule
-    /// `implausible-measure` (warning).
+    /// In metres. Required (error P74). Well-formed (error P48). Above zero (warning). Should not be so
+    /// large that it looks like centimetres or millimetres (warning; rule `implausible-measure`).
     #[xml(
         name = "length",
         unit = "metres",
@@ -429,10 +444,10 @@ pub struct Measurements {
     #[validate(positive(warn))]
     #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub length: Decimal,
-    /// Its width.
+    /// The parcel's width.
     ///
-    /// In metres. Required (error P72). Well-formed (error P49). Above zero (warning). Rule
-    /// `implausible-measure` (warning).
+    /// In metres. Required (error P72). Well-formed (error P49). Above zero (warning). Should not be so
+    /// large that it looks like centimetres or millimetres (warning; rule `implausible-measure`).
     #[xml(
         name = "width",
         unit = "metres",
@@ -444,10 +459,10 @@ pub struct Measurements {
     #[validate(positive(warn))]
     #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub width: Decimal,
-    /// Its height.
+    /// The parcel's height.
     ///
-    /// In metres. Required (error P73). Well-formed (error P50). Above zero (warning). Rule
-    /// `implausible-measure` (warning).
+    /// In metres. Required (error P73). Well-formed (error P50). Above zero (warning). Should not be so
+    /// large that it looks like centimetres or millimetres (warning; rule `implausible-measure`).
     #[xml(
         name = "height",
         unit = "metres",
@@ -459,10 +474,10 @@ pub struct Measurements {
     #[validate(positive(warn))]
     #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
     pub height: Decimal,
-    /// Its weight.
+    /// The parcel's weight.
     ///
-    /// In kilograms. Required (error P75). Well-formed (error P44). Above zero (error P37). Rule
-    /// `implausible-measure` (warning).
+    /// In kilograms. Required (error P75). Well-formed (error P44). Above zero (error P37). Should not be
+    /// so large that it looks like grams (warning; rule `implausible-measure`).
     #[xml(name = "weight", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 75))]
     #[validate(readable(code = 44))]

@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// Prices, and the errors and warnings beside them. [`Response::answer`] gathers those of one price
+/// The prices, with any errors and warnings. [`Response::answer`] collects the results of one price
 /// check.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "document", message = "price_response", codes = codes::FAMILY)]
@@ -30,15 +30,15 @@ pub struct Response {
 #[xml(name = "errors", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Errors {
-    /// TNT failed.
+    /// The errors in TNT's own systems.
     #[xml(name = "runtimeError")]
     #[builder(default, into)]
     pub runtime_errors: Vec<RuntimeError>,
-    /// The request broke TNT's schema.
+    /// The places where the request does not match TNT's schema.
     #[xml(name = "parseError")]
     #[builder(default, into)]
     pub parse_errors: Vec<ParseError>,
-    /// What TNT says of single price checks.
+    /// TNT's messages about individual price checks.
     #[xml(name = "brokenRule")]
     #[builder(default, into)]
     pub broken_rules: Vec<BrokenRule>,
@@ -48,12 +48,12 @@ pub struct Errors {
     pub extras: Extras,
 }
 
-/// TNT failed. Asking again may help.
+/// An error in TNT's own systems. A retry may succeed.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "runtimeError", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct RuntimeError {
-    /// TNT's words.
+    /// TNT's message.
     #[xml(name = "errorReason", always)]
     #[builder(into)]
     pub reason: Option<String>,
@@ -67,24 +67,24 @@ pub struct RuntimeError {
     pub extras: Extras,
 }
 
-/// The request broke TNT's schema.
+/// An error that says that the request does not match TNT's schema.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "parseError", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct ParseError {
-    /// TNT's words.
+    /// TNT's message.
     #[xml(name = "errorReason", always)]
     #[builder(into)]
     pub reason: Option<String>,
-    /// The line of the fault.
+    /// The line where the error is.
     #[xml(name = "errorLine", always)]
     #[builder(into)]
     pub line: Option<String>,
-    /// Its column.
+    /// The column where the error is.
     #[xml(name = "errorLinepos", always)]
     #[builder(into)]
     pub column: Option<String>,
-    /// The text around it.
+    /// The text around the error.
     #[xml(name = "errorSrcText")]
     #[builder(into)]
     pub source_text: Option<String>,
@@ -99,11 +99,11 @@ pub struct ParseError {
 #[xml(name = "brokenRule", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct BrokenRule {
-    /// The price check that it is about.
+    /// The ID of the price check that the message is about.
     #[xml(name = "rateId", always)]
     #[builder(into)]
     pub rate_id: Option<String>,
-    /// How grave it is.
+    /// The severity of the message.
     #[xml(name = "messageType", always)]
     #[builder(into)]
     pub level: Option<Level>,
@@ -111,7 +111,7 @@ pub struct BrokenRule {
     #[xml(name = "code", always)]
     #[builder(into)]
     pub code_text: Option<String>,
-    /// TNT's words.
+    /// TNT's message.
     #[xml(name = "description", always)]
     #[builder(into)]
     pub description: Option<String>,
@@ -140,15 +140,15 @@ pub struct PriceResponse {
 #[xml(name = "ratedServices", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct RatedServices {
-    /// The price check that they are for.
+    /// The ID of the price check that the prices are for.
     #[xml(name = "rateId", always)]
     #[builder(into)]
     pub rate_id: Option<String>,
-    /// Their currency.
+    /// The currency of the prices.
     #[xml(name = "currency", always)]
     #[builder(into)]
     pub currency: Option<Currency>,
-    /// One for each service, or set of options.
+    /// One price for each service, or for each set of options.
     #[xml(name = "ratedService")]
     #[builder(default, into)]
     pub services: Vec<RatedService>,
@@ -175,13 +175,13 @@ pub struct RatedService {
     /// The VAT.
     #[xml(name = "vatAmount", always)]
     pub vat: Option<Decimal>,
-    /// The surcharges and VAT, which the totals hold already.
+    /// The surcharges and VAT. The totals already include them.
     #[xml(name = "chargeElements")]
     pub charges: Option<Charges>,
     /// The expected delivery, in local time.
     #[xml(name = "estimatedTimeOfArrival")]
     pub arrival: Option<DateTime>,
-    /// When it must be booked, and when it is collected.
+    /// When the service must be booked, and when the consignment is collected.
     #[xml(name = "serviceCallCutOffTimes")]
     pub cut_off: Option<CutOffTimes>,
     /// Whatever else the reply held here.
@@ -195,22 +195,22 @@ pub struct RatedService {
 #[xml(name = "product", codes = codes::FAMILY, any_order)]
 #[non_exhaustive]
 pub struct RatedProduct {
-    /// The service, as Shipping takes it.
+    /// The service code, in the form that Shipping accepts.
     #[xml(name = "id")]
     #[builder(into)]
     pub service: Option<Service>,
-    /// The division that offers it.
+    /// The division that offers the service.
     #[xml(name = "division")]
     #[builder(into)]
     pub division: Option<Division>,
-    /// Its name.
+    /// The service's name.
     #[xml(name = "productDesc")]
     #[builder(into)]
     pub description: Option<String>,
     /// Goods or documents.
     #[xml(name = "type")]
     pub kind: Option<ConsignmentKind>,
-    /// The options that the price holds.
+    /// The options that the price includes.
     #[xml(name = "options")]
     pub options: Option<RatedOptions>,
     /// Whatever else the reply held here.
@@ -219,7 +219,7 @@ pub struct RatedProduct {
     pub extras: Extras,
 }
 
-/// The options that a price holds.
+/// The options that a price includes.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "options", codes = codes::FAMILY)]
 #[non_exhaustive]
@@ -239,11 +239,11 @@ pub struct RatedOptions {
 #[xml(name = "option", codes = codes::FAMILY, any_order)]
 #[non_exhaustive]
 pub struct RatedOption {
-    /// Its code.
+    /// The option's code.
     #[xml(name = "optionCode", always)]
     #[builder(into)]
     pub code: Option<ServiceOption>,
-    /// Its name.
+    /// The option's name.
     #[xml(name = "optionDesc")]
     #[builder(into)]
     pub description: Option<String>,
@@ -253,7 +253,7 @@ pub struct RatedOption {
     pub extras: Extras,
 }
 
-/// The parts of a price, without its base.
+/// The parts of a price, other than the base price.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "chargeElements", codes = codes::FAMILY)]
 #[non_exhaustive]
@@ -273,7 +273,7 @@ pub struct Charges {
 #[xml(name = "chargeElement", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Charge {
-    /// Its place in the list.
+    /// The charge's position in the list.
     #[xml(name = "chargeItem", always)]
     pub item: Option<u32>,
     /// `SURCHARGE` or `VAT`.
@@ -284,14 +284,14 @@ pub struct Charge {
     #[xml(name = "chargeCode", always)]
     #[builder(into)]
     pub code: Option<String>,
-    /// Its name.
+    /// The charge's name.
     #[xml(name = "description", always)]
     #[builder(into)]
     pub description: Option<String>,
     /// The amount.
     #[xml(name = "chargeValue", always)]
     pub amount: Option<Decimal>,
-    /// Whether VAT is charged on it.
+    /// Whether VAT is charged on this amount.
     #[xml(name = "vatIndicator", always)]
     pub bears_vat: Option<bool>,
     /// Whatever else the reply held here.
@@ -300,18 +300,18 @@ pub struct Charge {
     pub extras: Extras,
 }
 
-/// When a service must be booked, and when it is collected, in local time.
+/// When a service must be booked, and when the consignment is collected, in local time.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "serviceCallCutOffTimes", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct CutOffTimes {
-    /// The last moment to book.
+    /// The latest time to book.
     #[xml(name = "callCutOffDateAndTime")]
     pub book_by: Option<DateTime>,
     /// The start of the collection window.
     #[xml(name = "icaStartDateAndTime")]
     pub collection_from: Option<DateTime>,
-    /// Its end.
+    /// The end of the collection window.
     #[xml(name = "icaEndDateAndTime")]
     pub collection_to: Option<DateTime>,
     /// Whatever else the reply held here.

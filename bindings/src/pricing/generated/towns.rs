@@ -7,7 +7,8 @@ use super::*;
 #[xml(name = "searchResults", message = "town_response", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct TownResponse {
-    /// One for each town and range of postcodes. A town may differ from the one asked for.
+    /// One entry for each town and range of postcodes. A town may differ from the town that you searched
+    /// for.
     #[xml(name = "searchResult")]
     #[builder(default, into)]
     pub towns: Vec<Town>,
@@ -22,7 +23,7 @@ pub struct TownResponse {
 #[xml(name = "searchResult", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Town {
-    /// Its place in the list.
+    /// The entry's position in the list.
     #[xml(name = "searchItem")]
     pub item: Option<u32>,
     /// The last postcode.
@@ -74,7 +75,7 @@ pub struct TownRequest {
 pub struct TownSearch {
     /// The country.
     ///
-    /// Required. Rule `unknown-country` (error P11).
+    /// Required. Must be an ISO 3166-1 alpha-2 country code (error P11; rule `unknown-country`).
     #[xml(name = "country")]
     #[validate(required)]
     #[validate(call(rules::known_country, code = 11, rule = "unknown-country"))]

@@ -2,14 +2,14 @@
 
 use super::*;
 
-/// How grave a broken rule is.
+/// The severity of a broken rule.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Value)]
 pub struct Level(Cow<'static, str>);
 
 impl Level {
     /// A notice.
     pub const INFORMATION: Self = Self(Cow::Borrowed("I"));
-    /// A warning; the prices stand.
+    /// A warning. The prices remain valid.
     pub const WARNING: Self = Self(Cow::Borrowed("W"));
     /// The price check failed.
     pub const ERROR: Self = Self(Cow::Borrowed("E"));

@@ -2,13 +2,14 @@
 
 use super::*;
 
-/// What TNT should do. [`Activity::everything`] asks for all of it.
+/// What TNT should do. [`Activity::everything`] asks for every activity.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "ACTIVITY")]
 #[validate(call(rules::no_activity, warn, rule = "no-activity"))]
 #[non_exhaustive]
 pub struct Activity {
-    /// Stores new consignments and gives them numbers. The other activities need this first.
+    /// Stores new consignments and gives them numbers. A consignment must be created before other
+    /// activities can use it.
     #[xml(name = "CREATE")]
     pub create: Option<Create>,
     /// Estimates prices.
@@ -17,7 +18,7 @@ pub struct Activity {
     /// Orders a collection.
     #[xml(name = "BOOK")]
     pub book: Option<Book>,
-    /// Hands the data to TNT's operations, without ordering a collection.
+    /// Passes the consignment data to TNT's operations, without ordering a collection.
     #[xml(name = "SHIP")]
     pub ship: Option<Ship>,
     /// Produces documents.
@@ -34,7 +35,7 @@ pub struct Activity {
 #[validate(unique("CONREF", code = 114, rule = "duplicate-reference"))]
 #[non_exhaustive]
 pub struct Create {
-    /// Their references in the batch.
+    /// The references that the consignments have in the batch.
     ///
     /// Required (error 113). At most 20 characters.
     #[xml(name = "CONREF", min = 1)]
@@ -44,7 +45,7 @@ pub struct Create {
     pub references: Vec<String>,
 }
 
-/// Some consignments. Name each once: by its reference, or by its number.
+/// A list of consignments. Name each consignment once, either by its reference or by its number.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "RATE")]
 #[allow(clippy::duplicated_attributes)]
@@ -64,7 +65,8 @@ pub struct Selection {
     pub references: Vec<String>,
     /// Consignments that were created within the last week.
     ///
-    /// Required. At most 15 characters. Rule `number-mistyped` (warning).
+    /// Required. At most 15 characters. A number in TNT's usual format should end in a correct check digit
+    /// (warning; rule `number-mistyped`).
     #[xml(name = "CONNUMBER")]
     #[validate(required)]
     #[validate(max_length(15, hint = "give one consignment number"))]
@@ -78,31 +80,31 @@ pub struct Selection {
 #[xml(name = "BOOK")]
 #[non_exhaustive]
 pub struct Book {
-    /// Asks for a confirmation by e-mail. UK domestic bookings get none.
+    /// Asks for a confirmation by e-mail. TNT sends no confirmation for a UK domestic booking.
     #[xml(attribute = "EMAILREQD", format = YesNo)]
     pub email_confirmation: Option<bool>,
-    /// In TNT's schema, but not in its guide.
+    /// TNT's schema has this attribute, but its guide does not describe it.
     #[xml(attribute = "FaxNumber")]
     #[builder(into)]
     pub fax_number: Option<String>,
-    /// In TNT's schema, but not in its guide.
+    /// TNT's schema has this attribute, but its guide does not describe it.
     #[xml(attribute = "LanguageId")]
     #[builder(into)]
     pub language_id: Option<String>,
-    /// In TNT's schema, but not in its guide.
+    /// TNT's schema has this attribute, but its guide does not describe it.
     #[xml(attribute = "PrintAtDepot")]
     #[builder(into)]
     pub print_at_depot: Option<String>,
     /// Asks for the booking reference. TNT does not always return it.
     #[xml(attribute = "ShowBookingRef", format = YesNo)]
     pub show_booking_reference: Option<bool>,
-    /// What to collect.
+    /// The consignments to collect.
     #[xml(group)]
     #[builder(into)]
     pub target: Target,
 }
 
-/// A whole group, or some consignments; never both.
+/// Either a whole group or a list of consignments, never both.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Element, Validate)]
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant)]
@@ -130,12 +132,12 @@ impl From<Selection> for Target {
     }
 }
 
-/// An order to hand consignments to TNT's operations.
+/// An order to pass consignment data to TNT's operations.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "SHIP")]
 #[non_exhaustive]
 pub struct Ship {
-    /// What to ship.
+    /// The consignments to ship.
     #[xml(group)]
     #[builder(into)]
     pub target: Target,
@@ -147,7 +149,7 @@ pub struct Ship {
 #[validate(call(rules::email_needs_documents, rule = "email-needs-documents"))]
 #[non_exhaustive]
 pub struct Print {
-    /// Whichever documents these consignments need; see
+    /// Produces all the documents that these consignments need; see
     /// [`required_documents`](crate::shipping::required_documents).
     #[xml(name = "REQUIRED")]
     pub required: Option<Selection>,
@@ -163,12 +165,12 @@ pub struct Print {
     /// Commercial invoices.
     #[xml(name = "INVOICE")]
     pub invoice: Option<Selection>,
-    /// Has TNT e-mail the documents too.
+    /// Asks TNT to send the documents by e-mail as well.
     #[xml(name = "EMAILTO")]
     pub email_to: Option<EmailTo>,
-    /// The reply address of that e-mail.
+    /// The reply address of the e-mail with the documents.
     ///
-    /// Rule `email-format`.
+    /// Must be one e-mail address, in the form `name@example.com` (rule `email-format`).
     #[xml(name = "EMAILFROM")]
     #[validate(call(rules::email_address, rule = "email-format"))]
     #[builder(into)]
@@ -180,7 +182,8 @@ pub struct Print {
 #[xml(name = "MANIFEST")]
 #[non_exhaustive]
 pub struct Manifest {
-    /// A group gives a summary manifest; consignments give a detail manifest.
+    /// The consignments to list. A group gives a summary manifest, and a list of consignments gives a
+    /// detail manifest.
     #[xml(group)]
     #[builder(into)]
     pub target: Target,
@@ -197,14 +200,14 @@ pub struct EmailTo {
     pub template: Option<String>,
     /// The e-mail address.
     ///
-    /// Rule `email-format`.
+    /// Must be one e-mail address, in the form `name@example.com` (rule `email-format`).
     #[xml(text)]
     #[validate(call(rules::email_address, rule = "email-format"))]
     #[builder(into)]
     pub address: Option<String>,
 }
 
-/// Asks for a new group's code by being present.
+/// An empty element that asks TNT to start a group and return its code.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "SHOW_GROUPCODE")]
 #[non_exhaustive]

@@ -6,14 +6,14 @@ use tnt_bindings::__private::catalogue::*;
 pub static TABLES: &[(&str, &[Explanation])] =
     &[("shipping", shipping::EXPLANATIONS), ("rating", rating::EXPLANATIONS)];
 
-/// The codes of the shipping service, which validation raises too.
+/// The codes of the shipping service. Offline validation uses the same codes.
 pub mod shipping {
     use super::*;
     /// The call reached TNT without a payload, so nothing was done.
     pub const NO_DATA: Code = Code::new(1);
-    /// TNT could not process the call. The detail may hold the real reason.
+    /// TNT could not process the call. The detail may contain the real reason.
     pub const REQUEST_FAILED: Code = Code::new(2);
-    /// A field that must be a number is not one.
+    /// A numeric field contains something other than a number.
     pub const NOT_NUMERIC: Code = Code::new(3);
     /// TNT could not load its own settings.
     pub const CONFIGURATION_UNREADABLE: Code = Code::new(101);
@@ -39,7 +39,7 @@ pub mod shipping {
     pub const DUPLICATE_REFERENCE: Code = Code::new(114);
     /// An activity names a reference that is not in the batch.
     pub const UNKNOWN_REFERENCE: Code = Code::new(115);
-    /// An activity names a consignment number that TNT does not hold.
+    /// An activity names a consignment number that TNT has no record of.
     pub const UNKNOWN_NUMBER: Code = Code::new(116);
     /// A receiver-pays consignment cannot be rated, unless the receiver's account is yours.
     pub const RATING_RECEIVER_PAYS: Code = Code::new(118);
@@ -103,7 +103,7 @@ pub mod shipping {
     pub const COLLECTION_DEPOT_UNKNOWN: Code = Code::new(226);
     /// The sender's account does not belong to this login.
     pub const SENDER_ACCOUNT_INVALID: Code = Code::new(227);
-    /// The ship date is missing or is no date.
+    /// The ship date is missing or is not a valid date.
     pub const SHIP_DATE_INVALID: Code = Code::new(228);
     /// The ship date has passed.
     pub const SHIP_DATE_PAST: Code = Code::new(229);
@@ -113,21 +113,21 @@ pub mod shipping {
     pub const NO_COLLECTION_THAT_DAY: Code = Code::new(231);
     /// The preferred window has an end but no start.
     pub const PREFERRED_FROM_MISSING: Code = Code::new(232);
-    /// The preferred window's start is no time of day.
+    /// The preferred window's start is not a valid time of day.
     pub const PREFERRED_FROM_INVALID: Code = Code::new(233);
     /// The preferred window has a start but no end.
     pub const PREFERRED_TO_MISSING: Code = Code::new(234);
-    /// The preferred window's end is no time of day.
+    /// The preferred window's end is not a valid time of day.
     pub const PREFERRED_TO_INVALID: Code = Code::new(235);
-    /// The windows miss the hours when the depot collects.
+    /// The collection windows are outside the hours when the depot collects.
     pub const OUTSIDE_DEPOT_HOURS: Code = Code::new(236);
     /// The alternative window has an end but no start.
     pub const ALTERNATIVE_FROM_MISSING: Code = Code::new(237);
-    /// The alternative window's start is no time of day.
+    /// The alternative window's start is not a valid time of day.
     pub const ALTERNATIVE_FROM_INVALID: Code = Code::new(238);
     /// The alternative window has a start but no end.
     pub const ALTERNATIVE_TO_MISSING: Code = Code::new(239);
-    /// The alternative window's end is no time of day.
+    /// The alternative window's end is not a valid time of day.
     pub const ALTERNATIVE_TO_INVALID: Code = Code::new(240);
     /// The alternative window is outside the hours when the depot collects.
     pub const ALTERNATIVE_OUTSIDE_DEPOT_HOURS: Code = Code::new(241);
@@ -247,7 +247,8 @@ pub mod shipping {
     pub const OVER_INSURED: Code = Code::new(350);
     /// There is an insured amount but no goods value.
     pub const INSURED_GOODS_VALUE_MISSING: Code = Code::new(351);
-    /// The service is empty, or is one that TNT does not offer here. Only the first is caught offline.
+    /// The service is empty, or TNT does not offer it here. Offline validation detects only an empty
+    /// service.
     pub const SERVICE_INVALID: Code = Code::new(352);
     /// An option is not offered with this service.
     pub const OPTION_NOT_OFFERED: Code = Code::new(353);
@@ -265,9 +266,9 @@ pub mod shipping {
     pub const RECEIVER_ACCOUNT_INCOMPLETE: Code = Code::new(359);
     /// This login may not choose its own consignment numbers.
     pub const OWN_NUMBERS_NOT_ALLOWED: Code = Code::new(360);
-    /// Your consignment number has the wrong form or check digit.
+    /// Your consignment number has the wrong format or check digit.
     pub const NUMBER_INVALID: Code = Code::new(361);
-    /// A consignment number is used twice. Offline, only repeats within one request are caught.
+    /// A consignment number is used twice. Offline validation detects only duplicates within one request.
     pub const DUPLICATE_NUMBER: Code = Code::new(362);
     /// Dangerous goods have no UN number.
     pub const UN_NUMBER_MISSING: Code = Code::new(363);
@@ -341,37 +342,37 @@ pub mod shipping {
     pub const ARTICLE_ORIGIN_MISSING: Code = Code::new(511);
     /// An article's country of origin is unknown.
     pub const ARTICLE_ORIGIN_UNKNOWN: Code = Code::new(512);
-    /// The sender's postcode does not have its country's form.
+    /// The sender's postcode does not match its country's format.
     pub const SENDER_POSTCODE_FORMAT: Code = Code::new(521);
-    /// The collection address's postcode does not have its country's form.
+    /// The collection address's postcode does not match its country's format.
     pub const COLLECTION_POSTCODE_FORMAT: Code = Code::new(522);
-    /// The receiver's postcode does not have its country's form.
+    /// The receiver's postcode does not match its country's format.
     pub const RECEIVER_POSTCODE_FORMAT: Code = Code::new(524);
-    /// The delivery address's postcode does not have its country's form.
+    /// The delivery address's postcode does not match its country's format.
     pub const DELIVERY_POSTCODE_FORMAT: Code = Code::new(525);
     /// The collection address's town and postcode are both empty.
     pub const COLLECTION_CITY_AND_POSTCODE_MISSING: Code = Code::new(526);
-    /// The collection address's town is not one that TNT knows.
+    /// The collection address's town is unknown to TNT.
     pub const COLLECTION_CITY_NOT_FOUND: Code = Code::new(527);
     /// The collection address's town matches several places.
     pub const COLLECTION_CITY_AMBIGUOUS: Code = Code::new(528);
-    /// The collection address's province is longer than the gazetteer takes.
+    /// The collection address's province is too long for TNT's list of towns and postcodes.
     pub const COLLECTION_PROVINCE_LENGTH: Code = Code::new(529);
     /// The collection address's country has no postcodes, but one is given.
     pub const COLLECTION_POSTCODE_UNUSED: Code = Code::new(530);
-    /// The collection address's province is not one that TNT knows.
+    /// The collection address's province is unknown to TNT.
     pub const COLLECTION_PROVINCE_NOT_FOUND: Code = Code::new(531);
     /// The collection address's postcode is listed as invalid.
     pub const COLLECTION_POSTCODE_INVALID: Code = Code::new(532);
     /// The collection address's postcode matches several places.
     pub const COLLECTION_POSTCODE_AMBIGUOUS: Code = Code::new(533);
-    /// The collection address's town and postcode do not go together.
+    /// The collection address's town and postcode do not match.
     pub const COLLECTION_CITY_POSTCODE_MISMATCH: Code = Code::new(534);
     /// The collection address's postcode is outside its town's range.
     pub const COLLECTION_POSTCODE_OUT_OF_RANGE: Code = Code::new(535);
-    /// The collection address's postcode is not one that TNT knows.
+    /// The collection address's postcode is unknown to TNT.
     pub const COLLECTION_POSTCODE_NOT_FOUND: Code = Code::new(536);
-    /// The collection address's country code is not an ISO one.
+    /// The collection address's country code is not an ISO code.
     pub const COLLECTION_COUNTRY_NOT_ISO: Code = Code::new(537);
     /// The collection address's details match several places.
     pub const COLLECTION_ADDRESS_AMBIGUOUS: Code = Code::new(538);
@@ -379,27 +380,27 @@ pub mod shipping {
     pub const COLLECTION_POSTCODE_TOO_SHORT: Code = Code::new(539);
     /// The sender's town and postcode are both empty.
     pub const SENDER_CITY_AND_POSTCODE_MISSING: Code = Code::new(540);
-    /// The sender's town is not one that TNT knows.
+    /// The sender's town is unknown to TNT.
     pub const SENDER_CITY_NOT_FOUND: Code = Code::new(541);
     /// The sender's town matches several places.
     pub const SENDER_CITY_AMBIGUOUS: Code = Code::new(542);
-    /// The sender's province is longer than the gazetteer takes.
+    /// The sender's province is too long for TNT's list of towns and postcodes.
     pub const SENDER_PROVINCE_LENGTH: Code = Code::new(543);
     /// The sender's country has no postcodes, but one is given.
     pub const SENDER_POSTCODE_UNUSED: Code = Code::new(544);
-    /// The sender's province is not one that TNT knows.
+    /// The sender's province is unknown to TNT.
     pub const SENDER_PROVINCE_NOT_FOUND: Code = Code::new(545);
     /// The sender's postcode is listed as invalid.
     pub const SENDER_POSTCODE_INVALID: Code = Code::new(546);
     /// The sender's postcode matches several places.
     pub const SENDER_POSTCODE_AMBIGUOUS: Code = Code::new(547);
-    /// The sender's town and postcode do not go together.
+    /// The sender's town and postcode do not match.
     pub const SENDER_CITY_POSTCODE_MISMATCH: Code = Code::new(548);
     /// The sender's postcode is outside its town's range.
     pub const SENDER_POSTCODE_OUT_OF_RANGE: Code = Code::new(549);
-    /// The sender's postcode is not one that TNT knows.
+    /// The sender's postcode is unknown to TNT.
     pub const SENDER_POSTCODE_NOT_FOUND: Code = Code::new(550);
-    /// The sender's country code is not an ISO one.
+    /// The sender's country code is not an ISO code.
     pub const SENDER_COUNTRY_NOT_ISO: Code = Code::new(551);
     /// The sender's details match several places.
     pub const SENDER_ADDRESS_AMBIGUOUS: Code = Code::new(552);
@@ -407,27 +408,27 @@ pub mod shipping {
     pub const SENDER_POSTCODE_TOO_SHORT: Code = Code::new(553);
     /// The receiver's town and postcode are both empty.
     pub const RECEIVER_CITY_AND_POSTCODE_MISSING: Code = Code::new(554);
-    /// The receiver's town is not one that TNT knows.
+    /// The receiver's town is unknown to TNT.
     pub const RECEIVER_CITY_NOT_FOUND: Code = Code::new(555);
     /// The receiver's town matches several places.
     pub const RECEIVER_CITY_AMBIGUOUS: Code = Code::new(556);
-    /// The receiver's province is longer than the gazetteer takes.
+    /// The receiver's province is too long for TNT's list of towns and postcodes.
     pub const RECEIVER_PROVINCE_LENGTH: Code = Code::new(557);
     /// The receiver's country has no postcodes, but one is given.
     pub const RECEIVER_POSTCODE_UNUSED: Code = Code::new(558);
-    /// The receiver's province is not one that TNT knows.
+    /// The receiver's province is unknown to TNT.
     pub const RECEIVER_PROVINCE_NOT_FOUND: Code = Code::new(559);
     /// The receiver's postcode is listed as invalid.
     pub const RECEIVER_POSTCODE_INVALID: Code = Code::new(560);
     /// The receiver's postcode matches several places.
     pub const RECEIVER_POSTCODE_AMBIGUOUS: Code = Code::new(561);
-    /// The receiver's town and postcode do not go together.
+    /// The receiver's town and postcode do not match.
     pub const RECEIVER_CITY_POSTCODE_MISMATCH: Code = Code::new(562);
     /// The receiver's postcode is outside its town's range.
     pub const RECEIVER_POSTCODE_OUT_OF_RANGE: Code = Code::new(563);
-    /// The receiver's postcode is not one that TNT knows.
+    /// The receiver's postcode is unknown to TNT.
     pub const RECEIVER_POSTCODE_NOT_FOUND: Code = Code::new(564);
-    /// The receiver's country code is not an ISO one.
+    /// The receiver's country code is not an ISO code.
     pub const RECEIVER_COUNTRY_NOT_ISO: Code = Code::new(565);
     /// The receiver's details match several places.
     pub const RECEIVER_ADDRESS_AMBIGUOUS: Code = Code::new(566);
@@ -435,27 +436,27 @@ pub mod shipping {
     pub const RECEIVER_POSTCODE_TOO_SHORT: Code = Code::new(567);
     /// The delivery address's town and postcode are both empty.
     pub const DELIVERY_CITY_AND_POSTCODE_MISSING: Code = Code::new(568);
-    /// The delivery address's town is not one that TNT knows.
+    /// The delivery address's town is unknown to TNT.
     pub const DELIVERY_CITY_NOT_FOUND: Code = Code::new(569);
     /// The delivery address's town matches several places.
     pub const DELIVERY_CITY_AMBIGUOUS: Code = Code::new(570);
-    /// The delivery address's province is longer than the gazetteer takes.
+    /// The delivery address's province is too long for TNT's list of towns and postcodes.
     pub const DELIVERY_PROVINCE_LENGTH: Code = Code::new(571);
     /// The delivery address's country has no postcodes, but one is given.
     pub const DELIVERY_POSTCODE_UNUSED: Code = Code::new(572);
-    /// The delivery address's province is not one that TNT knows.
+    /// The delivery address's province is unknown to TNT.
     pub const DELIVERY_PROVINCE_NOT_FOUND: Code = Code::new(573);
     /// The delivery address's postcode is listed as invalid.
     pub const DELIVERY_POSTCODE_INVALID: Code = Code::new(574);
     /// The delivery address's postcode matches several places.
     pub const DELIVERY_POSTCODE_AMBIGUOUS: Code = Code::new(575);
-    /// The delivery address's town and postcode do not go together.
+    /// The delivery address's town and postcode do not match.
     pub const DELIVERY_CITY_POSTCODE_MISMATCH: Code = Code::new(576);
     /// The delivery address's postcode is outside its town's range.
     pub const DELIVERY_POSTCODE_OUT_OF_RANGE: Code = Code::new(577);
-    /// The delivery address's postcode is not one that TNT knows.
+    /// The delivery address's postcode is unknown to TNT.
     pub const DELIVERY_POSTCODE_NOT_FOUND: Code = Code::new(578);
-    /// The delivery address's country code is not an ISO one.
+    /// The delivery address's country code is not an ISO code.
     pub const DELIVERY_COUNTRY_NOT_ISO: Code = Code::new(579);
     /// The delivery address's details match several places.
     pub const DELIVERY_ADDRESS_AMBIGUOUS: Code = Code::new(580);
@@ -613,13 +614,13 @@ pub mod shipping {
     pub const RECEIVER_POSTCODE_FORMATS_MISSING: Code = Code::new(671);
     /// The delivery address's country has no postcode formats in TNT's data.
     pub const DELIVERY_POSTCODE_FORMATS_MISSING: Code = Code::new(672);
-    /// The sender's country takes no province at TNT.
+    /// The sender's country has no provinces in TNT's data.
     pub const SENDER_PROVINCE_UNUSED: Code = Code::new(673);
-    /// The collection address's country takes no province at TNT.
+    /// The collection address's country has no provinces in TNT's data.
     pub const COLLECTION_PROVINCE_UNUSED: Code = Code::new(674);
-    /// The receiver's country takes no province at TNT.
+    /// The receiver's country has no provinces in TNT's data.
     pub const RECEIVER_PROVINCE_UNUSED: Code = Code::new(675);
-    /// The delivery address's country takes no province at TNT.
+    /// The delivery address's country has no provinces in TNT's data.
     pub const DELIVERY_PROVINCE_UNUSED: Code = Code::new(676);
     /// The sender's town is too short for TNT's lookup.
     pub const SENDER_CITY_TOO_SHORT: Code = Code::new(677);
@@ -631,7 +632,7 @@ pub mod shipping {
     pub const DELIVERY_CITY_TOO_SHORT: Code = Code::new(680);
     /// Dangerous goods have no packing group.
     pub const PACKING_GROUP_MISSING: Code = Code::new(681);
-    /// The consignment broke an earlier, lower limit on package lines.
+    /// The consignment exceeded an earlier, lower limit on package lines.
     pub const OLD_PACKAGE_LINE_LIMIT: Code = Code::new(682);
     /// The consignment has too many package lines.
     pub const TOO_MANY_PACKAGE_LINES: Code = Code::new(683);
@@ -645,7 +646,7 @@ pub mod shipping {
     pub const PREFERRED_CUT_OFF: Code = Code::new(692);
     /// The collection is today, and the alternative window ends too soon.
     pub const ALTERNATIVE_CUT_OFF: Code = Code::new(693);
-    /// The request is not well-formed, or breaks the schema.
+    /// The request is not well-formed, or does not match the schema.
     pub const MALFORMED_REQUEST: Code = Code::new(997);
     /// TNT could not read the request, and does not know why.
     pub const REQUEST_UNREADABLE: Code = Code::new(998);
@@ -654,25 +655,25 @@ pub mod shipping {
     pub(crate) static EXPLANATIONS: &[Explanation] = &[
         explained(
             NO_DATA,
-            Checked::OnlyByTnt("it depends on what arrived"),
+            Checked::OnlyByTnt("it depends on the data that reached TNT"),
             "The call reached TNT without a payload, so nothing was done.",
-            "Send it again. If it persists, check the form encoding and that the access key is whole.",
+            "Send it again. If it persists, check the form encoding and that the access key is complete.",
         ),
         explained(
             REQUEST_FAILED,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
-            "TNT could not process the call. The detail may hold the real reason.",
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
+            "TNT could not process the call. The detail may contain the real reason.",
             "Read the detail, and ask TNT whether the shipment exists before you send it again.",
         ),
         explained(
             NOT_NUMERIC,
             Checked::Locally,
-            "A field that must be a number is not one.",
+            "A numeric field contains something other than a number.",
             "Write digits, with a point for decimals.",
         ),
         explained(
             CONFIGURATION_UNREADABLE,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "TNT could not load its own settings.",
             "Contact TNT's help desk.",
         ),
@@ -680,7 +681,7 @@ pub mod shipping {
             XML_NOT_LOADED,
             Checked::LocallyAs(Code::new(997)),
             "The request could not be loaded as XML.",
-            "Make it well-formed.",
+            "Make sure that the XML is well-formed.",
         ),
         explained(
             BATCH_TOO_MANY_PARCELS,
@@ -734,7 +735,7 @@ pub mod shipping {
             DUPLICATE_REFERENCE,
             Checked::Locally,
             "A consignment reference is used twice.",
-            "Give each consignment its own, and name it once in each activity.",
+            "Give each consignment its own reference, and use it only once in each activity.",
         ),
         explained(
             UNKNOWN_REFERENCE,
@@ -744,9 +745,9 @@ pub mod shipping {
         ),
         explained(
             UNKNOWN_NUMBER,
-            Checked::OnlyByTnt("it needs the consignments that TNT has stored"),
-            "An activity names a consignment number that TNT does not hold.",
-            "Check the number. TNT forgets consignments after a week.",
+            Checked::OnlyByTnt("the check needs the consignments that TNT has stored"),
+            "An activity names a consignment number that TNT has no record of.",
+            "Check the number. TNT keeps consignments for only a week.",
         ),
         explained(
             RATING_RECEIVER_PAYS,
@@ -762,7 +763,7 @@ pub mod shipping {
         ),
         explained(
             DUPLICATE_REFERENCE_IN_GROUP,
-            Checked::OnlyByTnt("it needs the consignments that TNT has stored"),
+            Checked::OnlyByTnt("the check needs the consignments that TNT has stored"),
             "The group already has a consignment with this reference.",
             "Use a reference that is new to the group.",
         ),
@@ -783,13 +784,13 @@ pub mod shipping {
             SENDER_CITY_MISSING,
             Checked::Locally,
             "The sender's town is empty.",
-            "Fill in CITY. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_POSTCODE_MISSING,
             Checked::Locally,
             "The sender's postcode is empty.",
-            "Fill in POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(SENDER_COUNTRY_MISSING, Checked::Locally, "The sender's country is empty.", "Fill in COUNTRY."),
         explained(
@@ -836,9 +837,9 @@ pub mod shipping {
         ),
         explained(
             SENDER_DEPOT_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The sender's location matches no depot.",
-            "Check the town, postcode and country. TNT's town lookup lists those that TNT knows.",
+            "Check the town, postcode and country. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_ACCOUNT_MISSING,
@@ -862,13 +863,13 @@ pub mod shipping {
             COLLECTION_CITY_MISSING,
             Checked::Locally,
             "The collection address's town is empty.",
-            "Fill in CITY. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_POSTCODE_MISSING,
             Checked::Locally,
             "The collection address's postcode is empty.",
-            "Fill in POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_COUNTRY_MISSING,
@@ -914,20 +915,20 @@ pub mod shipping {
         ),
         explained(
             COLLECTION_DEPOT_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The collection address's location matches no depot.",
-            "Check the town, postcode and country. TNT's town lookup lists those that TNT knows.",
+            "Check the town, postcode and country. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_ACCOUNT_INVALID,
-            Checked::OnlyByTnt("it needs TNT's account records"),
+            Checked::OnlyByTnt("the check needs TNT's account records"),
             "The sender's account does not belong to this login.",
             "Check it, or ask TNT to link it.",
         ),
         explained(
             SHIP_DATE_INVALID,
             Checked::Locally,
-            "The ship date is missing or is no date.",
+            "The ship date is missing or is not a valid date.",
             "Write a real date as DD/MM/YYYY.",
         ),
         explained(SHIP_DATE_PAST, Checked::Locally, "The ship date has passed.", "Choose today or a later day."),
@@ -939,7 +940,7 @@ pub mod shipping {
         ),
         explained(
             NO_COLLECTION_THAT_DAY,
-            Checked::OnlyByTnt("it needs the depot's hours and calendar"),
+            Checked::OnlyByTnt("the check needs the depot's hours and calendar"),
             "TNT does not collect on that day in that country.",
             "Choose a working day.",
         ),
@@ -952,7 +953,7 @@ pub mod shipping {
         explained(
             PREFERRED_FROM_INVALID,
             Checked::Locally,
-            "The preferred window's start is no time of day.",
+            "The preferred window's start is not a valid time of day.",
             "Write it as HH:MM.",
         ),
         explained(
@@ -964,13 +965,13 @@ pub mod shipping {
         explained(
             PREFERRED_TO_INVALID,
             Checked::Locally,
-            "The preferred window's end is no time of day.",
+            "The preferred window's end is not a valid time of day.",
             "Write it as HH:MM.",
         ),
         explained(
             OUTSIDE_DEPOT_HOURS,
-            Checked::OnlyByTnt("it needs the depot's hours and calendar"),
-            "The windows miss the hours when the depot collects.",
+            Checked::OnlyByTnt("the check needs the depot's hours and calendar"),
+            "The collection windows are outside the hours when the depot collects.",
             "Use the hours in TNT's message.",
         ),
         explained(
@@ -982,7 +983,7 @@ pub mod shipping {
         explained(
             ALTERNATIVE_FROM_INVALID,
             Checked::Locally,
-            "The alternative window's start is no time of day.",
+            "The alternative window's start is not a valid time of day.",
             "Write it as HH:MM.",
         ),
         explained(
@@ -994,12 +995,12 @@ pub mod shipping {
         explained(
             ALTERNATIVE_TO_INVALID,
             Checked::Locally,
-            "The alternative window's end is no time of day.",
+            "The alternative window's end is not a valid time of day.",
             "Write it as HH:MM.",
         ),
         explained(
             ALTERNATIVE_OUTSIDE_DEPOT_HOURS,
-            Checked::OnlyByTnt("it needs the depot's hours and calendar"),
+            Checked::OnlyByTnt("the check needs the depot's hours and calendar"),
             "The alternative window is outside the hours when the depot collects.",
             "Move it earlier, or leave it out.",
         ),
@@ -1011,25 +1012,25 @@ pub mod shipping {
         ),
         explained(
             IDENTIFIER_NOT_ALLOCATED,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "TNT could not assign an identifier.",
             "Contact TNT's help desk.",
         ),
         explained(
             UNKNOWN_GROUP,
-            Checked::OnlyByTnt("it needs the consignments that TNT has stored"),
+            Checked::OnlyByTnt("the check needs the consignments that TNT has stored"),
             "TNT has no group with this code.",
             "Use the code from the result that started the group.",
         ),
         explained(
             GROUP_INVALID,
-            Checked::OnlyByTnt("it needs the consignments that TNT has stored"),
+            Checked::OnlyByTnt("the check needs the consignments that TNT has stored"),
             "The group's consignments could not be validated.",
             "Check that the group has consignments.",
         ),
         explained(
             CUT_OFF_PASSED,
-            Checked::OnlyByTnt("it needs the depot's hours and calendar"),
+            Checked::OnlyByTnt("the check needs the depot's hours and calendar"),
             "It is too late to book for today.",
             "Ship on the next working day, or call TNT.",
         ),
@@ -1056,13 +1057,13 @@ pub mod shipping {
             RECEIVER_CITY_MISSING,
             Checked::Locally,
             "The receiver's town is empty.",
-            "Fill in CITY. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_POSTCODE_MISSING,
             Checked::Locally,
             "The receiver's postcode is empty.",
-            "Fill in POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(RECEIVER_COUNTRY_MISSING, Checked::Locally, "The receiver's country is empty.", "Fill in COUNTRY."),
         explained(
@@ -1103,9 +1104,9 @@ pub mod shipping {
         ),
         explained(
             RECEIVER_DEPOT_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The receiver's location matches no depot.",
-            "Check the town, postcode and country. TNT's town lookup lists those that TNT knows.",
+            "Check the town, postcode and country. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_COMPANY_MISSING,
@@ -1123,13 +1124,13 @@ pub mod shipping {
             DELIVERY_CITY_MISSING,
             Checked::Locally,
             "The delivery address's town is empty.",
-            "Fill in CITY. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_POSTCODE_MISSING,
             Checked::Locally,
             "The delivery address's postcode is empty.",
-            "Fill in POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_COUNTRY_MISSING,
@@ -1181,7 +1182,7 @@ pub mod shipping {
         ),
         explained(
             DOMESTIC_NOT_OFFERED,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "Domestic shipments are not enabled in this country.",
             "Ask TNT to enable them.",
         ),
@@ -1211,7 +1212,7 @@ pub mod shipping {
         ),
         explained(
             RECEIVER_PAYS_NOT_ALLOWED,
-            Checked::OnlyByTnt("it needs TNT's account records"),
+            Checked::OnlyByTnt("the check needs TNT's account records"),
             "This account is not enabled for receiver pays.",
             "Ask TNT to enable it for your login.",
         ),
@@ -1324,12 +1325,12 @@ pub mod shipping {
         explained(
             SERVICE_INVALID,
             Checked::Locally,
-            "The service is empty, or is one that TNT does not offer here. Only the first is caught offline.",
+            "The service is empty, or TNT does not offer it here. Offline validation detects only an empty service.",
             "Use a service code from your TNT representative.",
         ),
         explained(
             OPTION_NOT_OFFERED,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "An option is not offered with this service.",
             "Remove it, or choose another service.",
         ),
@@ -1342,7 +1343,7 @@ pub mod shipping {
         ),
         explained(
             RECEIVER_ACCOUNT_INVALID,
-            Checked::OnlyByTnt("it needs TNT's account records"),
+            Checked::OnlyByTnt("the check needs TNT's account records"),
             "The receiver's account is not linked to this login.",
             "Check it, or ask TNT to link it.",
         ),
@@ -1366,26 +1367,26 @@ pub mod shipping {
         ),
         explained(
             OWN_NUMBERS_NOT_ALLOWED,
-            Checked::OnlyByTnt("it needs TNT's account records"),
+            Checked::OnlyByTnt("the check needs TNT's account records"),
             "This login may not choose its own consignment numbers.",
             "Leave CONNUMBER out, or ask TNT for a range.",
         ),
         explained(
             NUMBER_INVALID,
             Checked::Locally,
-            "Your consignment number has the wrong form or check digit.",
+            "Your consignment number has the wrong format or check digit.",
             "End it with its modulus 11 or modulus 7 check digit.",
         ),
         explained(
             DUPLICATE_NUMBER,
             Checked::Locally,
-            "A consignment number is used twice. Offline, only repeats within one request are caught.",
+            "A consignment number is used twice. Offline validation detects only duplicates within one request.",
             "Take the next number in your range. To retry an activity, leave CREATE out.",
         ),
         explained(UN_NUMBER_MISSING, Checked::Locally, "Dangerous goods have no UN number.", "Fill in UNNUMBER."),
         explained(
             DANGEROUS_GOODS_NOT_ALLOWED,
-            Checked::OnlyByTnt("it needs TNT's account records"),
+            Checked::OnlyByTnt("the check needs TNT's account records"),
             "This login is not approved for dangerous goods.",
             "Ask TNT for approval.",
         ),
@@ -1393,13 +1394,13 @@ pub mod shipping {
             PREFERRED_OUTSIDE_HOURS,
             Checked::Locally,
             "The preferred window is outside TNT's collection hours.",
-            "Start it later.",
+            "Start the window later.",
         ),
         explained(
             ALTERNATIVE_OUTSIDE_HOURS,
             Checked::Locally,
             "The alternative window is outside TNT's collection hours.",
-            "Start it later.",
+            "Start the window later.",
         ),
         explained(
             DELIVERY_COUNTRY_INVALID,
@@ -1561,49 +1562,49 @@ pub mod shipping {
         explained(
             SENDER_POSTCODE_FORMAT,
             Checked::Locally,
-            "The sender's postcode does not have its country's form.",
-            "Correct it. TNT's message lists the forms that it takes. TNT's town lookup lists those that TNT knows.",
+            "The sender's postcode does not match its country's format.",
+            "Correct it. TNT's message lists the formats that it accepts. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_POSTCODE_FORMAT,
             Checked::Locally,
-            "The collection address's postcode does not have its country's form.",
-            "Correct it. TNT's message lists the forms that it takes. TNT's town lookup lists those that TNT knows.",
+            "The collection address's postcode does not match its country's format.",
+            "Correct it. TNT's message lists the formats that it accepts. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_POSTCODE_FORMAT,
             Checked::Locally,
-            "The receiver's postcode does not have its country's form.",
-            "Correct it. TNT's message lists the forms that it takes. TNT's town lookup lists those that TNT knows.",
+            "The receiver's postcode does not match its country's format.",
+            "Correct it. TNT's message lists the formats that it accepts. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_POSTCODE_FORMAT,
             Checked::Locally,
-            "The delivery address's postcode does not have its country's form.",
-            "Correct it. TNT's message lists the forms that it takes. TNT's town lookup lists those that TNT knows.",
+            "The delivery address's postcode does not match its country's format.",
+            "Correct it. TNT's message lists the formats that it accepts. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_CITY_AND_POSTCODE_MISSING,
             Checked::LocallyAs(Code::new(217)),
             "The collection address's town and postcode are both empty.",
-            "Fill in CITY and POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY and POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_CITY_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The collection address's town is not one that TNT knows.",
-            "Use TNT's spelling, which is usually the local one. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The collection address's town is unknown to TNT.",
+            "Use TNT's spelling, which is usually the local one. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_CITY_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The collection address's town matches several places.",
-            "Give the full name, with the postcode or province. TNT's town lookup lists those that TNT knows.",
+            "Give the full name, with the postcode or province. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_PROVINCE_LENGTH,
             Checked::LocallyAs(Code::new(642)),
-            "The collection address's province is longer than the gazetteer takes.",
+            "The collection address's province is too long for TNT's list of towns and postcodes.",
             "Shorten PROVINCE.",
         ),
         explained(
@@ -1614,80 +1615,80 @@ pub mod shipping {
         ),
         explained(
             COLLECTION_PROVINCE_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The collection address's province is not one that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The collection address's province is unknown to TNT.",
             "Correct it, or leave it out.",
         ),
         explained(
             COLLECTION_POSTCODE_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The collection address's postcode is listed as invalid.",
-            "Check it with the postal service, then with TNT. TNT's town lookup lists those that TNT knows.",
+            "Check it with the postal service, then with TNT. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_POSTCODE_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The collection address's postcode matches several places.",
-            "Give all of it, and the town. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode, and the town. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_CITY_POSTCODE_MISMATCH,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The collection address's town and postcode do not go together.",
-            "Correct one of them. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The collection address's town and postcode do not match.",
+            "Correct one of them. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_POSTCODE_OUT_OF_RANGE,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The collection address's postcode is outside its town's range.",
-            "Correct the postcode or the town. TNT's town lookup lists those that TNT knows.",
+            "Correct the postcode or the town. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_POSTCODE_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The collection address's postcode is not one that TNT knows.",
-            "Correct it. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The collection address's postcode is unknown to TNT.",
+            "Correct it. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_COUNTRY_NOT_ISO,
             Checked::LocallyAs(Code::new(220)),
-            "The collection address's country code is not an ISO one.",
+            "The collection address's country code is not an ISO code.",
             "Use an ISO 3166-1 alpha-2 code, such as GB.",
         ),
         explained(
             COLLECTION_ADDRESS_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The collection address's details match several places.",
-            "Give the full town, postcode and province. TNT's town lookup lists those that TNT knows.",
+            "Give the full town, postcode and province. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_POSTCODE_TOO_SHORT,
             Checked::LocallyAs(Code::new(522)),
             "The collection address's postcode is too short for its country.",
-            "Give all of it. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_CITY_AND_POSTCODE_MISSING,
             Checked::LocallyAs(Code::new(203)),
             "The sender's town and postcode are both empty.",
-            "Fill in CITY and POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY and POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_CITY_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The sender's town is not one that TNT knows.",
-            "Use TNT's spelling, which is usually the local one. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The sender's town is unknown to TNT.",
+            "Use TNT's spelling, which is usually the local one. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_CITY_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The sender's town matches several places.",
-            "Give the full name, with the postcode or province. TNT's town lookup lists those that TNT knows.",
+            "Give the full name, with the postcode or province. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_PROVINCE_LENGTH,
             Checked::LocallyAs(Code::new(624)),
-            "The sender's province is longer than the gazetteer takes.",
+            "The sender's province is too long for TNT's list of towns and postcodes.",
             "Shorten PROVINCE.",
         ),
         explained(
@@ -1698,80 +1699,80 @@ pub mod shipping {
         ),
         explained(
             SENDER_PROVINCE_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The sender's province is not one that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The sender's province is unknown to TNT.",
             "Correct it, or leave it out.",
         ),
         explained(
             SENDER_POSTCODE_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The sender's postcode is listed as invalid.",
-            "Check it with the postal service, then with TNT. TNT's town lookup lists those that TNT knows.",
+            "Check it with the postal service, then with TNT. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_POSTCODE_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The sender's postcode matches several places.",
-            "Give all of it, and the town. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode, and the town. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_CITY_POSTCODE_MISMATCH,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The sender's town and postcode do not go together.",
-            "Correct one of them. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The sender's town and postcode do not match.",
+            "Correct one of them. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_POSTCODE_OUT_OF_RANGE,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The sender's postcode is outside its town's range.",
-            "Correct the postcode or the town. TNT's town lookup lists those that TNT knows.",
+            "Correct the postcode or the town. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_POSTCODE_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The sender's postcode is not one that TNT knows.",
-            "Correct it. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The sender's postcode is unknown to TNT.",
+            "Correct it. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_COUNTRY_NOT_ISO,
             Checked::LocallyAs(Code::new(206)),
-            "The sender's country code is not an ISO one.",
+            "The sender's country code is not an ISO code.",
             "Use an ISO 3166-1 alpha-2 code, such as GB.",
         ),
         explained(
             SENDER_ADDRESS_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The sender's details match several places.",
-            "Give the full town, postcode and province. TNT's town lookup lists those that TNT knows.",
+            "Give the full town, postcode and province. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             SENDER_POSTCODE_TOO_SHORT,
             Checked::LocallyAs(Code::new(521)),
             "The sender's postcode is too short for its country.",
-            "Give all of it. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_CITY_AND_POSTCODE_MISSING,
             Checked::LocallyAs(Code::new(303)),
             "The receiver's town and postcode are both empty.",
-            "Fill in CITY and POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY and POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_CITY_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The receiver's town is not one that TNT knows.",
-            "Use TNT's spelling, which is usually the local one. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The receiver's town is unknown to TNT.",
+            "Use TNT's spelling, which is usually the local one. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_CITY_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The receiver's town matches several places.",
-            "Give the full name, with the postcode or province. TNT's town lookup lists those that TNT knows.",
+            "Give the full name, with the postcode or province. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_PROVINCE_LENGTH,
             Checked::LocallyAs(Code::new(633)),
-            "The receiver's province is longer than the gazetteer takes.",
+            "The receiver's province is too long for TNT's list of towns and postcodes.",
             "Shorten PROVINCE.",
         ),
         explained(
@@ -1782,80 +1783,80 @@ pub mod shipping {
         ),
         explained(
             RECEIVER_PROVINCE_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The receiver's province is not one that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The receiver's province is unknown to TNT.",
             "Correct it, or leave it out.",
         ),
         explained(
             RECEIVER_POSTCODE_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The receiver's postcode is listed as invalid.",
-            "Check it with the postal service, then with TNT. TNT's town lookup lists those that TNT knows.",
+            "Check it with the postal service, then with TNT. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_POSTCODE_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The receiver's postcode matches several places.",
-            "Give all of it, and the town. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode, and the town. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_CITY_POSTCODE_MISMATCH,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The receiver's town and postcode do not go together.",
-            "Correct one of them. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The receiver's town and postcode do not match.",
+            "Correct one of them. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_POSTCODE_OUT_OF_RANGE,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The receiver's postcode is outside its town's range.",
-            "Correct the postcode or the town. TNT's town lookup lists those that TNT knows.",
+            "Correct the postcode or the town. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_POSTCODE_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The receiver's postcode is not one that TNT knows.",
-            "Correct it. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The receiver's postcode is unknown to TNT.",
+            "Correct it. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_COUNTRY_NOT_ISO,
             Checked::LocallyAs(Code::new(306)),
-            "The receiver's country code is not an ISO one.",
+            "The receiver's country code is not an ISO code.",
             "Use an ISO 3166-1 alpha-2 code, such as GB.",
         ),
         explained(
             RECEIVER_ADDRESS_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The receiver's details match several places.",
-            "Give the full town, postcode and province. TNT's town lookup lists those that TNT knows.",
+            "Give the full town, postcode and province. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_POSTCODE_TOO_SHORT,
             Checked::LocallyAs(Code::new(524)),
             "The receiver's postcode is too short for its country.",
-            "Give all of it. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_CITY_AND_POSTCODE_MISSING,
             Checked::LocallyAs(Code::new(315)),
             "The delivery address's town and postcode are both empty.",
-            "Fill in CITY and POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY and POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_CITY_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The delivery address's town is not one that TNT knows.",
-            "Use TNT's spelling, which is usually the local one. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The delivery address's town is unknown to TNT.",
+            "Use TNT's spelling, which is usually the local one. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_CITY_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The delivery address's town matches several places.",
-            "Give the full name, with the postcode or province. TNT's town lookup lists those that TNT knows.",
+            "Give the full name, with the postcode or province. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_PROVINCE_LENGTH,
             Checked::LocallyAs(Code::new(651)),
-            "The delivery address's province is longer than the gazetteer takes.",
+            "The delivery address's province is too long for TNT's list of towns and postcodes.",
             "Shorten PROVINCE.",
         ),
         explained(
@@ -1866,73 +1867,73 @@ pub mod shipping {
         ),
         explained(
             DELIVERY_PROVINCE_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The delivery address's province is not one that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The delivery address's province is unknown to TNT.",
             "Correct it, or leave it out.",
         ),
         explained(
             DELIVERY_POSTCODE_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The delivery address's postcode is listed as invalid.",
-            "Check it with the postal service, then with TNT. TNT's town lookup lists those that TNT knows.",
+            "Check it with the postal service, then with TNT. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_POSTCODE_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The delivery address's postcode matches several places.",
-            "Give all of it, and the town. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode, and the town. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_CITY_POSTCODE_MISMATCH,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The delivery address's town and postcode do not go together.",
-            "Correct one of them. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The delivery address's town and postcode do not match.",
+            "Correct one of them. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_POSTCODE_OUT_OF_RANGE,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The delivery address's postcode is outside its town's range.",
-            "Correct the postcode or the town. TNT's town lookup lists those that TNT knows.",
+            "Correct the postcode or the town. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_POSTCODE_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The delivery address's postcode is not one that TNT knows.",
-            "Correct it. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The delivery address's postcode is unknown to TNT.",
+            "Correct it. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_COUNTRY_NOT_ISO,
             Checked::LocallyAs(Code::new(318)),
-            "The delivery address's country code is not an ISO one.",
+            "The delivery address's country code is not an ISO code.",
             "Use an ISO 3166-1 alpha-2 code, such as GB.",
         ),
         explained(
             DELIVERY_ADDRESS_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The delivery address's details match several places.",
-            "Give the full town, postcode and province. TNT's town lookup lists those that TNT knows.",
+            "Give the full town, postcode and province. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_POSTCODE_TOO_SHORT,
             Checked::LocallyAs(Code::new(525)),
             "The delivery address's postcode is too short for its country.",
-            "Give all of it. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_DEPOT_INVALID,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "TNT's delivery depot for this address is not valid.",
             "Contact TNT's help desk.",
         ),
         explained(
             SELF_COLLECTION_DEPOT_INVALID,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "TNT's depot for self-collection is not valid.",
             "Contact TNT's help desk.",
         ),
         explained(
             TRANSIT_TIME_UNKNOWN,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "TNT could not work out the transit time.",
             "Contact TNT's help desk.",
         ),
@@ -1979,13 +1980,13 @@ pub mod shipping {
             PACKAGE_ITEMS_TOO_LONG,
             Checked::Locally,
             "A package line's number of parcels has too many digits.",
-            "Write PACKAGE/ITEMS with fewer.",
+            "Write PACKAGE/ITEMS with fewer digits.",
         ),
         explained(
             ARTICLE_ITEMS_TOO_LONG,
             Checked::Locally,
             "An article's quantity has too many digits.",
-            "Write ARTICLE/ITEMS with fewer.",
+            "Write ARTICLE/ITEMS with fewer digits.",
         ),
         explained(
             CURRENCY_TOO_LONG,
@@ -2229,25 +2230,25 @@ pub mod shipping {
             PACKAGE_WIDTH_TOO_LONG,
             Checked::Locally,
             "A parcel's width has too many digits.",
-            "Write PACKAGE/WIDTH with fewer.",
+            "Write PACKAGE/WIDTH with fewer digits.",
         ),
         explained(
             PACKAGE_LENGTH_TOO_LONG,
             Checked::Locally,
             "A parcel's length has too many digits.",
-            "Write PACKAGE/LENGTH with fewer.",
+            "Write PACKAGE/LENGTH with fewer digits.",
         ),
         explained(
             PACKAGE_HEIGHT_TOO_LONG,
             Checked::Locally,
             "A parcel's height has too many digits.",
-            "Write PACKAGE/HEIGHT with fewer.",
+            "Write PACKAGE/HEIGHT with fewer digits.",
         ),
         explained(
             PACKAGE_WEIGHT_TOO_LONG,
             Checked::Locally,
             "A parcel's weight has too many digits.",
-            "Write PACKAGE/WEIGHT with fewer.",
+            "Write PACKAGE/WEIGHT with fewer digits.",
         ),
         explained(
             PACKAGE_DESCRIPTION_TOO_LONG,
@@ -2259,7 +2260,7 @@ pub mod shipping {
             ARTICLE_WEIGHT_TOO_LONG,
             Checked::Locally,
             "An article's weight has too many digits.",
-            "Write ARTICLE/WEIGHT with fewer.",
+            "Write ARTICLE/WEIGHT with fewer digits.",
         ),
         explained(
             ARTICLE_DESCRIPTION_TOO_LONG,
@@ -2277,13 +2278,13 @@ pub mod shipping {
             TOTAL_WEIGHT_TOO_LONG,
             Checked::Locally,
             "The total weight has too many digits.",
-            "Write TOTALWEIGHT with fewer.",
+            "Write TOTALWEIGHT with fewer digits.",
         ),
         explained(
             TOTAL_VOLUME_TOO_LONG,
             Checked::Locally,
             "The total volume has too many digits.",
-            "Write TOTALVOLUME with fewer.",
+            "Write TOTALVOLUME with fewer digits.",
         ),
         explained(
             CUSTOMER_REFERENCE_TOO_LONG,
@@ -2307,75 +2308,75 @@ pub mod shipping {
         explained(VERSION_MISSING, Checked::Locally, "The interface version is empty.", "Fill in APPVERSION."),
         explained(
             SENDER_POSTCODE_FORMATS_MISSING,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "The sender's country has no postcode formats in TNT's data.",
             "Contact TNT's help desk.",
         ),
         explained(
             COLLECTION_POSTCODE_FORMATS_MISSING,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "The collection address's country has no postcode formats in TNT's data.",
             "Contact TNT's help desk.",
         ),
         explained(
             RECEIVER_POSTCODE_FORMATS_MISSING,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "The receiver's country has no postcode formats in TNT's data.",
             "Contact TNT's help desk.",
         ),
         explained(
             DELIVERY_POSTCODE_FORMATS_MISSING,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "The delivery address's country has no postcode formats in TNT's data.",
             "Contact TNT's help desk.",
         ),
         explained(
             SENDER_PROVINCE_UNUSED,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The sender's country takes no province at TNT.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The sender's country has no provinces in TNT's data.",
             "Leave PROVINCE out.",
         ),
         explained(
             COLLECTION_PROVINCE_UNUSED,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The collection address's country takes no province at TNT.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The collection address's country has no provinces in TNT's data.",
             "Leave PROVINCE out.",
         ),
         explained(
             RECEIVER_PROVINCE_UNUSED,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The receiver's country takes no province at TNT.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The receiver's country has no provinces in TNT's data.",
             "Leave PROVINCE out.",
         ),
         explained(
             DELIVERY_PROVINCE_UNUSED,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The delivery address's country takes no province at TNT.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The delivery address's country has no provinces in TNT's data.",
             "Leave PROVINCE out.",
         ),
         explained(
             SENDER_CITY_TOO_SHORT,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The sender's town is too short for TNT's lookup.",
-            "Give the full name. If it is that short, contact TNT. TNT's town lookup lists those that TNT knows.",
+            "Give the full name. If the name really is that short, contact TNT. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             COLLECTION_CITY_TOO_SHORT,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The collection address's town is too short for TNT's lookup.",
-            "Give the full name. If it is that short, contact TNT. TNT's town lookup lists those that TNT knows.",
+            "Give the full name. If the name really is that short, contact TNT. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             RECEIVER_CITY_TOO_SHORT,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The receiver's town is too short for TNT's lookup.",
-            "Give the full name. If it is that short, contact TNT. TNT's town lookup lists those that TNT knows.",
+            "Give the full name. If the name really is that short, contact TNT. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DELIVERY_CITY_TOO_SHORT,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The delivery address's town is too short for TNT's lookup.",
-            "Give the full name. If it is that short, contact TNT. TNT's town lookup lists those that TNT knows.",
+            "Give the full name. If the name really is that short, contact TNT. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             PACKING_GROUP_MISSING,
@@ -2386,8 +2387,8 @@ pub mod shipping {
         explained(
             OLD_PACKAGE_LINE_LIMIT,
             Checked::Retired,
-            "The consignment broke an earlier, lower limit on package lines.",
-            "None is needed; see 683 for today's limit.",
+            "The consignment exceeded an earlier, lower limit on package lines.",
+            "No action is needed. See 683 for the current limit.",
         ),
         explained(
             TOO_MANY_PACKAGE_LINES,
@@ -2405,55 +2406,56 @@ pub mod shipping {
             PREFERRED_TOO_SHORT,
             Checked::Locally,
             "The preferred window is too short, or ends before it starts.",
-            "Widen it.",
+            "Make the window longer.",
         ),
         explained(
             ALTERNATIVE_TOO_SHORT,
             Checked::Locally,
             "The alternative window is too short, or ends before it starts.",
-            "Widen it.",
+            "Make the window longer.",
         ),
         explained(
             PREFERRED_CUT_OFF,
             Checked::Locally,
             "The collection is today, and the preferred window ends too soon.",
-            "End it later, or ship another day.",
+            "End the window later, or ship on another day.",
         ),
         explained(
             ALTERNATIVE_CUT_OFF,
             Checked::Locally,
             "The collection is today, and the alternative window ends too soon.",
-            "End it later, or ship another day.",
+            "End the window later, or ship on another day.",
         ),
         explained(
             MALFORMED_REQUEST,
             Checked::Locally,
-            "The request is not well-formed, or breaks the schema.",
-            "Send it through these bindings, whose validation names the fault.",
+            "The request is not well-formed, or does not match the schema.",
+            "Send it through these bindings. Their validation finds the problem.",
         ),
         explained(
             REQUEST_UNREADABLE,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "TNT could not read the request, and does not know why.",
-            "Offline validation names the fault. If that passes, contact TNT.",
+            "Use offline validation to find the problem. If the request passes, contact TNT.",
         ),
         explained(
             LOGIN_REFUSED,
-            Checked::OnlyByTnt("it needs TNT's account records"),
+            Checked::OnlyByTnt("the check needs TNT's account records"),
             "The user ID or password is wrong.",
-            "Check both.",
+            "Check the user ID and password.",
         ),
     ];
 }
 
-/// The codes inside a result's RATE element. Their numbers overlap the shipping table's.
+/// The codes inside a result's RATE element. Some of their numbers are also used in the shipping
+/// table.
 pub mod rating {
     use super::*;
     /// The pricing request has the wrong structure.
     pub const MALFORMED_REQUEST: Code = Code::new(1);
-    /// TNT could not verify the services, so some that it lists may not apply.
+    /// TNT could not verify the services, so some of those listed may not apply.
     pub const SERVICES_UNVERIFIED: Code = Code::new(2);
-    /// TNT could not verify the options, so some that it lists may not apply.
+    /// TNT could not verify the options, so some of those listed may not apply.
     pub const OPTIONS_UNVERIFIED: Code = Code::new(3);
     /// TNT could not look up a service or option.
     pub const DETAILS_UNAVAILABLE: Code = Code::new(4);
@@ -2473,7 +2475,7 @@ pub mod rating {
     pub const COUNTRY_UNKNOWN: Code = Code::new(11);
     /// A town group is unknown.
     pub const TOWN_GROUP_UNKNOWN: Code = Code::new(12);
-    /// These are list prices, not your account's.
+    /// These are list prices, not your account's prices.
     pub const STANDARD_RATES: Code = Code::new(13);
     /// Domestic consignments cannot be rated in this country.
     pub const DOMESTIC_NOT_RATED: Code = Code::new(14);
@@ -2487,7 +2489,7 @@ pub mod rating {
     pub const SERVICE_UNKNOWN: Code = Code::new(18);
     /// The pricing request could not be parsed.
     pub const REQUEST_UNPARSED: Code = Code::new(19);
-    /// The pricing request was not recognised as one.
+    /// TNT did not recognise the request as a pricing request.
     pub const REQUEST_UNRECOGNISED: Code = Code::new(20);
     /// The pricing request arrived empty.
     pub const NO_DATA: Code = Code::new(21);
@@ -2497,7 +2499,7 @@ pub mod rating {
     pub const ORIGIN_CITY_MISSING: Code = Code::new(101);
     /// The origin's town and postcode are both empty.
     pub const ORIGIN_CITY_AND_POSTCODE_MISSING: Code = Code::new(102);
-    /// The origin's town is not one that TNT knows.
+    /// The origin's town is unknown to TNT.
     pub const ORIGIN_CITY_NOT_FOUND: Code = Code::new(103);
     /// The origin's town matches several places.
     pub const ORIGIN_CITY_AMBIGUOUS: Code = Code::new(104);
@@ -2505,15 +2507,15 @@ pub mod rating {
     pub const ORIGIN_PROVINCE_TOO_LONG: Code = Code::new(105);
     /// The origin's country has no postcodes, but one is given.
     pub const ORIGIN_POSTCODE_UNUSED: Code = Code::new(106);
-    /// The origin's province is not one that TNT knows.
+    /// The origin's province is unknown to TNT.
     pub const ORIGIN_PROVINCE_NOT_FOUND: Code = Code::new(107);
     /// The origin's postcode is listed as invalid.
     pub const ORIGIN_POSTCODE_INVALID: Code = Code::new(108);
-    /// The origin's postcode does not have its country's form.
+    /// The origin's postcode does not match its country's format.
     pub const ORIGIN_POSTCODE_FORMAT: Code = Code::new(109);
     /// The origin's postcode matches several towns.
     pub const ORIGIN_POSTCODE_AMBIGUOUS: Code = Code::new(110);
-    /// The origin's town and postcode do not go together.
+    /// The origin's town and postcode do not match.
     pub const ORIGIN_CITY_POSTCODE_MISMATCH: Code = Code::new(111);
     /// The origin's postcode is outside its town's range.
     pub const ORIGIN_POSTCODE_OUT_OF_RANGE: Code = Code::new(112);
@@ -2531,7 +2533,7 @@ pub mod rating {
     pub const DESTINATION_CITY_MISSING: Code = Code::new(201);
     /// The destination's town and postcode are both empty.
     pub const DESTINATION_CITY_AND_POSTCODE_MISSING: Code = Code::new(202);
-    /// The destination's town is not one that TNT knows.
+    /// The destination's town is unknown to TNT.
     pub const DESTINATION_CITY_NOT_FOUND: Code = Code::new(203);
     /// The destination's town matches several places.
     pub const DESTINATION_CITY_AMBIGUOUS: Code = Code::new(204);
@@ -2539,15 +2541,15 @@ pub mod rating {
     pub const DESTINATION_PROVINCE_TOO_LONG: Code = Code::new(205);
     /// The destination's country has no postcodes, but one is given.
     pub const DESTINATION_POSTCODE_UNUSED: Code = Code::new(206);
-    /// The destination's province is not one that TNT knows.
+    /// The destination's province is unknown to TNT.
     pub const DESTINATION_PROVINCE_NOT_FOUND: Code = Code::new(207);
     /// The destination's postcode is listed as invalid.
     pub const DESTINATION_POSTCODE_INVALID: Code = Code::new(208);
-    /// The destination's postcode does not have its country's form.
+    /// The destination's postcode does not match its country's format.
     pub const DESTINATION_POSTCODE_FORMAT: Code = Code::new(209);
     /// The destination's postcode matches several towns.
     pub const DESTINATION_POSTCODE_AMBIGUOUS: Code = Code::new(210);
-    /// The destination's town and postcode do not go together.
+    /// The destination's town and postcode do not match.
     pub const DESTINATION_CITY_POSTCODE_MISMATCH: Code = Code::new(211);
     /// The destination's postcode is outside its town's range.
     pub const DESTINATION_POSTCODE_OUT_OF_RANGE: Code = Code::new(212);
@@ -2572,61 +2574,61 @@ pub mod rating {
     pub(crate) static EXPLANATIONS: &[Explanation] = &[
         explained(
             MALFORMED_REQUEST,
-            Checked::OnlyByTnt("TNT's shipping system writes the pricing request"),
+            Checked::OnlyByTnt("TNT's shipping system builds the pricing request itself"),
             "The pricing request has the wrong structure.",
             "Rate it again. If it persists, contact TNT's help desk.",
         ),
         explained(
             SERVICES_UNVERIFIED,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
-            "TNT could not verify the services, so some that it lists may not apply.",
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
+            "TNT could not verify the services, so some of those listed may not apply.",
             "Rate it again. If it persists, contact TNT's help desk.",
         ),
         explained(
             OPTIONS_UNVERIFIED,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
-            "TNT could not verify the options, so some that it lists may not apply.",
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
+            "TNT could not verify the options, so some of those listed may not apply.",
             "Rate it again. If it persists, contact TNT's help desk.",
         ),
         explained(
             DETAILS_UNAVAILABLE,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "TNT could not look up a service or option.",
             "Rate it again. If it persists, contact TNT's help desk.",
         ),
         explained(
             DATABASE_TIMEOUT,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "TNT's price database did not answer in time.",
             "Rate it again. If it persists, contact TNT's help desk.",
         ),
         explained(
             SERVER_ERROR,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
             "TNT's pricing server failed.",
             "Rate it again. If it persists, contact TNT's help desk.",
         ),
         explained(
             NO_RATES,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "TNT has no price for this consignment.",
             "Check that TNT serves both addresses.",
         ),
         explained(
             FIELDS_MISSING,
-            Checked::OnlyByTnt("TNT's shipping system writes the pricing request"),
+            Checked::OnlyByTnt("TNT's shipping system builds the pricing request itself"),
             "A country, the type, the count, the weight or the volume is missing or invalid.",
-            "Offline validation names the field.",
+            "Use offline validation to find the field.",
         ),
         explained(
             NOTHING_TO_RATE,
-            Checked::OnlyByTnt("TNT's shipping system writes the pricing request"),
+            Checked::OnlyByTnt("TNT's shipping system builds the pricing request itself"),
             "The pricing request names no consignment.",
             "Name one under RATE.",
         ),
         explained(
             ACCOUNT_INVALID,
-            Checked::OnlyByTnt("it needs TNT's account records"),
+            Checked::OnlyByTnt("the check needs TNT's account records"),
             "The account does not belong to this login.",
             "Check it, or ask TNT to link it.",
         ),
@@ -2638,19 +2640,19 @@ pub mod rating {
         ),
         explained(
             TOWN_GROUP_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "A town group is unknown.",
-            "Check the towns and postcodes. TNT's town lookup lists those that TNT knows.",
+            "Check the towns and postcodes. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             STANDARD_RATES,
-            Checked::OnlyByTnt("it needs TNT's account records"),
-            "These are list prices, not your account's.",
+            Checked::OnlyByTnt("the check needs TNT's account records"),
+            "These are list prices, not your account's prices.",
             "Give the sender's account to get its prices.",
         ),
         explained(
             DOMESTIC_NOT_RATED,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "Domestic consignments cannot be rated in this country.",
             "Ask TNT for the price.",
         ),
@@ -2668,63 +2670,65 @@ pub mod rating {
         ),
         explained(
             SERVICE_UNAVAILABLE,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "TNT could not find this service with these options.",
             "Check both codes.",
         ),
         explained(
             SERVICE_UNKNOWN,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "The service is unknown.",
             "Use a service code from your TNT representative.",
         ),
         explained(
             REQUEST_UNPARSED,
-            Checked::OnlyByTnt("TNT's shipping system writes the pricing request"),
+            Checked::OnlyByTnt("TNT's shipping system builds the pricing request itself"),
             "The pricing request could not be parsed.",
             "Rate it again. If it persists, contact TNT's help desk.",
         ),
         explained(
             REQUEST_UNRECOGNISED,
-            Checked::OnlyByTnt("TNT's shipping system writes the pricing request"),
-            "The pricing request was not recognised as one.",
+            Checked::OnlyByTnt("TNT's shipping system builds the pricing request itself"),
+            "TNT did not recognise the request as a pricing request.",
             "Rate it again. If it persists, contact TNT's help desk.",
         ),
         explained(
             NO_DATA,
-            Checked::OnlyByTnt("TNT's shipping system writes the pricing request"),
+            Checked::OnlyByTnt("TNT's shipping system builds the pricing request itself"),
             "The pricing request arrived empty.",
             "Rate it again. If it persists, contact TNT's help desk.",
         ),
         explained(
             TOO_MANY_OPTIONS,
-            Checked::OnlyByTnt("the local check on the number of options has no shipping code to share"),
+            Checked::OnlyByTnt(
+                "the offline check on the number of options has no shipping code, so this code cannot be an alias of one",
+            ),
             "The service has too many options.",
-            "Remove some; offline validation gives the limit.",
+            "Remove some options. Offline validation reports the limit.",
         ),
         explained(
             ORIGIN_CITY_MISSING,
             Checked::LocallyAs(Code::new(203)),
             "The origin's town is empty.",
-            "Fill in CITY. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             ORIGIN_CITY_AND_POSTCODE_MISSING,
             Checked::LocallyAs(Code::new(203)),
             "The origin's town and postcode are both empty.",
-            "Fill in CITY and POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY and POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             ORIGIN_CITY_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The origin's town is not one that TNT knows.",
-            "Use TNT's spelling. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The origin's town is unknown to TNT.",
+            "Use TNT's spelling. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             ORIGIN_CITY_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The origin's town matches several places.",
-            "Give the full name. TNT's town lookup lists those that TNT knows.",
+            "Give the full name. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             ORIGIN_PROVINCE_TOO_LONG,
@@ -2740,45 +2744,45 @@ pub mod rating {
         ),
         explained(
             ORIGIN_PROVINCE_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The origin's province is not one that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The origin's province is unknown to TNT.",
             "Correct it, or leave it out.",
         ),
         explained(
             ORIGIN_POSTCODE_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The origin's postcode is listed as invalid.",
-            "Correct it. TNT's town lookup lists those that TNT knows.",
+            "Correct it. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             ORIGIN_POSTCODE_FORMAT,
             Checked::LocallyAs(Code::new(521)),
-            "The origin's postcode does not have its country's form.",
-            "Correct it. TNT's town lookup lists those that TNT knows.",
+            "The origin's postcode does not match its country's format.",
+            "Correct it. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             ORIGIN_POSTCODE_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The origin's postcode matches several towns.",
-            "Give all of it. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             ORIGIN_CITY_POSTCODE_MISMATCH,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The origin's town and postcode do not go together.",
-            "Correct one of them. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The origin's town and postcode do not match.",
+            "Correct one of them. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             ORIGIN_POSTCODE_OUT_OF_RANGE,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The origin's postcode is outside its town's range.",
-            "Correct the postcode or the town. TNT's town lookup lists those that TNT knows.",
+            "Correct the postcode or the town. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             ORIGIN_POSTCODE_MISSING,
             Checked::LocallyAs(Code::new(204)),
             "The origin's postcode is empty.",
-            "Fill in POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             ORIGIN_COUNTRY_MISSING,
@@ -2794,39 +2798,39 @@ pub mod rating {
         ),
         explained(
             ORIGIN_ADDRESS_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The origin's address matches several places.",
-            "Give the full town and postcode. TNT's town lookup lists those that TNT knows.",
+            "Give the full town and postcode. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             ORIGIN_POSTCODE_TOO_SHORT,
             Checked::LocallyAs(Code::new(521)),
             "The origin's postcode is too short for its country.",
-            "Give all of it. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_CITY_MISSING,
             Checked::LocallyAs(Code::new(303)),
             "The destination's town is empty.",
-            "Fill in CITY. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_CITY_AND_POSTCODE_MISSING,
             Checked::LocallyAs(Code::new(303)),
             "The destination's town and postcode are both empty.",
-            "Fill in CITY and POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in CITY and POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_CITY_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The destination's town is not one that TNT knows.",
-            "Use TNT's spelling. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The destination's town is unknown to TNT.",
+            "Use TNT's spelling. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_CITY_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The destination's town matches several places.",
-            "Give the full name. TNT's town lookup lists those that TNT knows.",
+            "Give the full name. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_PROVINCE_TOO_LONG,
@@ -2842,45 +2846,45 @@ pub mod rating {
         ),
         explained(
             DESTINATION_PROVINCE_NOT_FOUND,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The destination's province is not one that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The destination's province is unknown to TNT.",
             "Correct it, or leave it out.",
         ),
         explained(
             DESTINATION_POSTCODE_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The destination's postcode is listed as invalid.",
-            "Correct it. TNT's town lookup lists those that TNT knows.",
+            "Correct it. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_POSTCODE_FORMAT,
             Checked::LocallyAs(Code::new(524)),
-            "The destination's postcode does not have its country's form.",
-            "Correct it. TNT's town lookup lists those that TNT knows.",
+            "The destination's postcode does not match its country's format.",
+            "Correct it. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_POSTCODE_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The destination's postcode matches several towns.",
-            "Give all of it. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_CITY_POSTCODE_MISMATCH,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
-            "The destination's town and postcode do not go together.",
-            "Correct one of them. TNT's town lookup lists those that TNT knows.",
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
+            "The destination's town and postcode do not match.",
+            "Correct one of them. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_POSTCODE_OUT_OF_RANGE,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The destination's postcode is outside its town's range.",
-            "Correct the postcode or the town. TNT's town lookup lists those that TNT knows.",
+            "Correct the postcode or the town. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_POSTCODE_MISSING,
             Checked::LocallyAs(Code::new(304)),
             "The destination's postcode is empty.",
-            "Fill in POSTCODE. TNT's town lookup lists those that TNT knows.",
+            "Fill in POSTCODE. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_COUNTRY_MISSING,
@@ -2896,39 +2900,39 @@ pub mod rating {
         ),
         explained(
             DESTINATION_ADDRESS_AMBIGUOUS,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The destination's address matches several places.",
-            "Give the full town and postcode. TNT's town lookup lists those that TNT knows.",
+            "Give the full town and postcode. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DESTINATION_POSTCODE_TOO_SHORT,
             Checked::LocallyAs(Code::new(524)),
             "The destination's postcode is too short for its country.",
-            "Give all of it. TNT's town lookup lists those that TNT knows.",
+            "Give the complete postcode. TNT's town lookup lists the towns and postcodes that TNT knows.",
         ),
         explained(
             DEPOT_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The depot where the consignment is handed in is unknown.",
             "Contact TNT's help desk.",
         ),
         explained(
             SELF_COLLECTION_DEPOT_INVALID,
-            Checked::OnlyByTnt("it needs TNT's gazetteer"),
+            Checked::OnlyByTnt("the check needs TNT's list of towns and postcodes"),
             "The depot for self-collection is unknown.",
             "Contact TNT's help desk.",
         ),
         explained(
             NO_ROUTE,
-            Checked::OnlyByTnt("it needs TNT's list of services and routes"),
+            Checked::OnlyByTnt("the check needs TNT's list of services and routes"),
             "TNT found no route between the two addresses.",
             "Contact TNT's help desk.",
         ),
         explained(
             LOGIN_REFUSED,
-            Checked::OnlyByTnt("it needs TNT's account records"),
+            Checked::OnlyByTnt("the check needs TNT's account records"),
             "The user ID or password is wrong.",
-            "Check both.",
+            "Check the user ID and password.",
         ),
     ];
 }

@@ -7,16 +7,20 @@ use super::*;
 #[xml(name = "CONSIGNMENT")]
 #[non_exhaustive]
 pub struct Consignment {
-    /// Your key for it in this request's activities and in the result.
+    /// Your key for the consignment. The request's activities and the result identify the consignment by
+    /// this key.
     ///
     /// Required (error 300). At most 20 characters. None of `"&<>\""`.
     #[xml(name = "CONREF")]
     #[validate(required(code = 300))]
-    #[validate(max_length(20, hint = "choose a shorter one here and in each activity, and put yours in CUSTOMERREF"))]
+    #[validate(max_length(
+        20,
+        hint = "use a shorter reference here and in each activity, and put the long one in CUSTOMERREF"
+    ))]
     #[validate(forbid("&<>\"", rule = "reference-characters"))]
     #[builder(into)]
     pub reference: String,
-    /// A new consignment's details, or an existing one's number.
+    /// The details of a new consignment, or the number of an existing consignment.
     #[xml(group)]
     #[builder(into)]
     pub content: ConsignmentContent,
@@ -32,7 +36,8 @@ pub enum ConsignmentContent {
     Details(Details),
     /// A consignment that was created within the last week.
     ///
-    /// Required. At most 15 characters. Rule `number-mistyped` (warning).
+    /// Required. At most 15 characters. A number in TNT's usual format should end in a correct check digit
+    /// (warning; rule `number-mistyped`).
     #[xml(name = "CONNUMBER")]
     #[validate(required)]
     #[validate(max_length(15, hint = "give one consignment number"))]
@@ -53,6 +58,10 @@ impl From<ConsignmentNumber> for ConsignmentContent {
 }
 
 /// Everything about a new consignment.
+///
+/// Must contain only digits if the receiver pays (error 355; rule `receiver-account-digits`). Must be
+/// an ISO 3166-1 alpha-2 country code if the receiver pays (error 357; rule `unknown-country`). Should
+/// be given only if the receiver pays (warning; rule `receiver-account-unused`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "DETAILS")]
 #[allow(clippy::duplicated_attributes)]
@@ -83,7 +92,7 @@ impl From<ConsignmentNumber> for ConsignmentContent {
         code = 347,
         warn,
         rule = "insurance-currency-advised",
-        hint = "add it; TNT is said to fall back on CURRENCY",
+        hint = "add it; without it, TNT reportedly uses CURRENCY",
         when = rules::has_currency
     )
 )]
@@ -213,7 +222,7 @@ impl From<ConsignmentNumber> for ConsignmentContent {
         code = 681,
         warn,
         rule = "packing-group-advised",
-        hint = "these goods have none, so add one only if TNT asks",
+        hint = "these goods have no packing group, so add one only if TNT asks",
         when = rules::has_no_packing_group
     )
 )]
@@ -267,15 +276,15 @@ impl From<ConsignmentNumber> for ConsignmentContent {
 #[builder(state_mod(vis = "pub(crate)"))]
 #[non_exhaustive]
 pub struct Details {
-    /// Who receives it.
+    /// The receiver of the consignment.
     #[xml(name = "RECEIVER", role = "receiver")]
     pub receiver: Receiver,
     /// Where to deliver, if not at the receiver's address.
     #[xml(name = "DELIVERY", role = "delivery")]
     pub delivery: Option<DeliveryPremises>,
-    /// A number from your own range, if TNT has given you one.
+    /// A consignment number from your own range, if TNT has given you a range.
     ///
-    /// Rule `check-digit` (error 361).
+    /// Must be in TNT's usual format and end in a correct check digit (error 361; rule `check-digit`).
     #[xml(name = "CONNUMBER")]
     #[validate(call(rules::check_digit, code = 361, rule = "check-digit"))]
     #[builder(into)]
@@ -294,7 +303,7 @@ pub struct Details {
     #[validate(required(code = 326))]
     #[validate(readable(code = 327))]
     pub kind: ConsignmentKind,
-    /// Who pays for the carriage.
+    /// Who pays for the transport.
     ///
     /// Well-formed (error 328).
     #[xml(name = "PAYMENTIND", default = "S")]
@@ -303,8 +312,9 @@ pub struct Details {
     pub payer: Payer,
     /// The number of parcels.
     ///
-    /// Required (error 331). Well-formed (error 332). Above zero (error 333). At most 3 characters. Rule
-    /// `totals-items` (warning). Rule `parcel-count-advised`, with `99` (warning 689).
+    /// Required (error 331). Well-formed (error 332). Above zero (error 333). At most 3 characters. Should
+    /// equal the number of parcels in the package lines, if there are any (warning; rule `totals-items`).
+    /// Should be at most 99 if there are no package lines (warning 689; rule `parcel-count-advised`).
     #[xml(name = "ITEMS")]
     #[validate(required(code = 331))]
     #[validate(readable(code = 332))]
@@ -314,7 +324,8 @@ pub struct Details {
     /// The weight of all parcels.
     ///
     /// In kilograms. Required (error 334). Well-formed (error 335). Above zero (error 336). At most 8
-    /// characters (error 662). Rule `totals-weight` (warning).
+    /// characters (error 662). Should be at least the total weight of the parcels in the package lines
+    /// (warning; rule `totals-weight`).
     #[xml(name = "TOTALWEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 334))]
     #[validate(readable(code = 335))]
@@ -324,8 +335,9 @@ pub struct Details {
     /// The volume of all parcels. It may be zero for documents.
     ///
     /// In cubic metres. Required, in some cases (error 337). Well-formed (error 338). Above zero, in some
-    /// cases (error 339). At least 0, in some cases. At most 8 characters (error 663). Rule
-    /// `implausible-measure` (warning). Rule `totals-volume` (warning).
+    /// cases (error 339). At least 0, in some cases. At most 8 characters (error 663). Should not be so
+    /// large that it looks like cubic centimetres (warning; rule `implausible-measure`). For goods, should
+    /// be at least the total volume of the parcels in the package lines (warning; rule `totals-volume`).
     #[xml(name = "TOTALVOLUME", unit = "cubic metres", mistaken_unit("cubic centimetres", 1000000, 1000))]
     #[validate(required(code = 337, when = rules::is_goods))]
     #[validate(readable(code = 338))]
@@ -343,16 +355,19 @@ pub struct Details {
     pub total_volume: Decimal,
     /// The currency of the goods value and of the invoice.
     ///
-    /// At most 3 characters (error 611). Rule `unknown-currency` (error 343).
+    /// At most 3 characters (error 611). Must be an ISO 4217 currency code (error 343; rule
+    /// `unknown-currency`).
     #[xml(name = "CURRENCY")]
     #[validate(max_length(3, code = 611, hint = "use the three-letter code, such as EUR"))]
     #[validate(call(rules::known_currency, code = 343, rule = "unknown-currency"))]
     #[builder(into)]
     pub currency: Option<Currency>,
-    /// What the goods are worth.
+    /// The value of the goods.
     ///
-    /// Well-formed (error 340). Above zero (error 341). At most 12 digits before the point (warning). Rule
-    /// `articles-above-goods-value` (warning). Rule `articles-below-goods-value` (warning).
+    /// Well-formed (error 340). Above zero (error 341). At most 12 digits before the point (warning).
+    /// Should be at least the total `INVOICEVALUE` of the articles, minus any `DISCOUNT` (warning; rule
+    /// `articles-above-goods-value`). Should be at most the total `INVOICEVALUE` of the articles, if there
+    /// are any (warning; rule `articles-below-goods-value`).
     #[xml(name = "GOODSVALUE")]
     #[validate(readable(code = 340))]
     #[validate(positive(code = 341))]
@@ -360,9 +375,11 @@ pub struct Details {
     pub goods_value: Option<Decimal>,
     /// The amount to insure.
     ///
-    /// Well-formed (error 345). Above zero (error 346). At most 12 digits before the point (warning). Rule
-    /// `insurance-cap`, with `25000.0` (error 350). Rule `insurance-cap-documents`, with `500.0` (error
-    /// 350). Rule `insurance-option-needs-value` (warning 369).
+    /// Well-formed (error 345). Above zero (error 346). At most 12 digits before the point (warning). Must
+    /// be at most 25000.0 for goods that are insured in EUR (error 350; rule `insurance-cap`). Must be at
+    /// most 500.0 for documents that are insured in EUR (error 350; rule `insurance-cap-documents`).
+    /// Should be given if the consignment has the option `IN` (warning 369; rule
+    /// `insurance-option-needs-value`).
     #[xml(name = "INSURANCEVALUE")]
     #[validate(readable(code = 345))]
     #[validate(positive(code = 346))]
@@ -370,22 +387,25 @@ pub struct Details {
     pub insurance_value: Option<Decimal>,
     /// The currency of the insured amount.
     ///
-    /// At most 3 characters (error 611). Rule `unknown-currency` (error 348).
+    /// At most 3 characters (error 611). Must be an ISO 4217 currency code (error 348; rule
+    /// `unknown-currency`).
     #[xml(name = "INSURANCECURRENCY")]
     #[validate(max_length(3, code = 611, hint = "use the three-letter code, such as EUR"))]
     #[validate(call(rules::known_currency, code = 348, rule = "unknown-currency"))]
     #[builder(into)]
     pub insurance_currency: Option<Currency>,
-    /// The division that offers the service. TNT works it out when this is absent.
+    /// The division that offers the service. If this is absent, TNT determines the division.
     ///
-    /// At most 3 characters. Rule `division-advised`, with `3.1` (warning).
+    /// At most 3 characters. Should be given with interface version 3.1 or later (warning; rule
+    /// `division-advised`).
     #[xml(name = "DIVISION")]
     #[validate(max_length(3, hint = "give the division's code, such as G"))]
     #[builder(into)]
     pub division: Option<Division>,
     /// The service.
     ///
-    /// Required (error 352). At most 4 characters (error 665). Rule `service-kind` (warning).
+    /// Required (error 352). At most 4 characters (error 665). Should be a service for goods if `CONTYPE`
+    /// is `N`, and a service for documents if it is `D` (warning; rule `service-kind`).
     #[xml(name = "SERVICE")]
     #[validate(required(code = 352))]
     #[validate(max_length(4, code = 665, hint = "give the service's code, such as 15N, and not its name"))]
@@ -393,14 +413,17 @@ pub struct Details {
     pub service: Service,
     /// Options on the service.
     ///
-    /// At most 5 entries. At most 3 characters (error 606). Rule `options-with-insurance`, with `5`
-    /// (warning). Rule `dangerous-goods-option` (warning). Rule `excepted-lithium` (warning).
+    /// At most 5 entries. At most 3 characters (error 606). Should have fewer than 5 entries if
+    /// `INSURANCEVALUE` is given, because insurance counts as an option (warning; rule
+    /// `options-with-insurance`). Should include a dangerous goods option if the consignment is
+    /// international and `HAZARDOUS` is `Y` (warning; rule `dangerous-goods-option`). Should not include
+    /// both `LB`, for excepted lithium batteries, and `HZ` (warning; rule `excepted-lithium`).
     #[xml(name = "OPTION")]
-    #[validate(max_items(5, hint = "remove those that you can do without"))]
+    #[validate(max_items(5, hint = "remove the options that you do not need"))]
     #[validate(max_length(3, code = 606, hint = "give one option's code, such as PR, in each OPTION"))]
     #[builder(default, into)]
     pub options: Vec<ServiceOption>,
-    /// What the goods are. For UK domestic pallets, it starts with the carton code.
+    /// A description of the goods. For UK domestic pallets, it starts with the carton code.
     ///
     /// At most 90 characters (error 667).
     #[xml(name = "DESCRIPTION", always)]
@@ -409,8 +432,9 @@ pub struct Details {
     pub description: Option<String>,
     /// A note for the driver who delivers. For UK domestic dangerous goods, it starts with the UN number.
     ///
-    /// At most 60 characters (error 661). Rule `un-number-leads-instructions`. Rule
-    /// `lithium-shipping-name` (warning).
+    /// At most 60 characters (error 661). Must start with the UN number if the consignment is UK domestic
+    /// and `HAZARDOUS` is `Y` (rule `un-number-leads-instructions`). Should contain the word `lithium` if
+    /// the consignment has the option `LB` and `HAZARDOUS` is `Y` (warning; rule `lithium-shipping-name`).
     #[xml(name = "DELIVERYINST", always)]
     #[validate(max_length(60, code = 661, advise = rules::advise_on_shipping_name))]
     #[builder(into)]
@@ -418,16 +442,18 @@ pub struct Details {
     /// Whether the goods are under customs control.
     #[xml(name = "CUSTOMCONTROLIN", format = YesNo)]
     pub customs_controlled: Option<bool>,
-    /// Whether it holds dangerous goods, excepted lithium batteries included.
+    /// Whether the consignment contains dangerous goods. Excepted lithium batteries count as dangerous
+    /// goods.
     ///
-    /// Rule `dangerous-goods-undeclared` (warning).
+    /// Should be `Y` if the consignment has a UN number or a dangerous goods option (warning; rule
+    /// `dangerous-goods-undeclared`).
     #[xml(name = "HAZARDOUS", format = YesNo)]
     pub hazardous: Option<bool>,
     /// The UN number of the dangerous goods, digits only.
     ///
     /// Digits only (error 3). At least 4 characters (error 368). At most 4 characters (error 368).
     #[xml(name = "UNNUMBER")]
-    #[validate(digits(code = 3, hint = "give its digits alone, without UN"))]
+    #[validate(digits(code = 3, hint = "give only the digits, without the letters UN"))]
     #[validate(min_length(4, code = 368, hint = "keep any leading zeros"))]
     #[validate(max_length(4, code = 368, hint = "give one UN number"))]
     #[builder(into)]
@@ -439,10 +465,12 @@ pub struct Details {
     #[validate(max_length(4, hint = "give I, II or III"))]
     #[builder(into)]
     pub packing_group: Option<String>,
-    /// The parcels, one line for each size. Only consignments within the EU can do without.
+    /// The parcels, with one line for each size. Only a consignment within the EU may omit them.
     ///
-    /// At most 50 entries (error 683). At most 20 entries (warning 683). Rule `package-required` (error
-    /// 119). Rule `package-advised` (warning 119). Rule `parcel-count`, with `99` (error 689).
+    /// At most 50 entries (error 683). At most 20 entries (warning 683). Required for an international
+    /// consignment that starts or ends outside the EU (error 119; rule `package-required`). Should be
+    /// given for a domestic consignment in a country outside the EU (warning 119; rule `package-advised`).
+    /// The package lines must add up to at most 99 parcels (error 689; rule `parcel-count`).
     #[xml(name = "PACKAGE")]
     #[validate(max_items(
         50,
@@ -485,7 +513,7 @@ pub struct Details {
     #[validate(readable(code = 3))]
     #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub insurance_charges: Option<Decimal>,
-    /// The carriage that you charge the buyer.
+    /// The transport cost that you charge the buyer.
     ///
     /// Well-formed (error 3). At most 12 digits before the point (warning).
     #[xml(name = "FREIGHTCHARGES")]
@@ -513,7 +541,7 @@ pub struct Details {
 ))]
 #[non_exhaustive]
 pub struct Package {
-    /// How many such parcels there are.
+    /// The number of parcels in this group.
     ///
     /// Required (error 400). Well-formed (error 401). Above zero (error 402). At most 5 characters (error
     /// 609).
@@ -523,7 +551,7 @@ pub struct Package {
     #[validate(positive(code = 402))]
     #[validate(max_length(5, code = 609))]
     pub items: u32,
-    /// What the parcels are.
+    /// A description of the parcels.
     ///
     /// Required (error 403). At most 60 characters (error 658).
     #[xml(name = "DESCRIPTION")]
@@ -582,7 +610,8 @@ pub struct Package {
     /// The weight of **one** parcel, not of the whole line.
     ///
     /// In kilograms. Required (error 413). Well-formed (error 414). Above zero (error 415). At most 70
-    /// (error 107). At most 9 characters (error 657). Rule `articles-outweigh-parcels` (warning).
+    /// (error 107). At most 9 characters (error 657). This weight multiplied by `ITEMS` should be at least
+    /// the total weight of the line's articles (warning; rule `articles-outweigh-parcels`).
     #[xml(name = "WEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 413))]
     #[validate(readable(code = 414))]
@@ -597,7 +626,7 @@ pub struct Package {
     )]
     #[validate(max_length(9, code = 657))]
     pub weight: Decimal,
-    /// What the parcels hold, for customs.
+    /// The contents of the parcels, for customs.
     ///
     /// At most 99 entries (error 108).
     #[xml(name = "ARTICLE")]
@@ -622,7 +651,7 @@ pub struct Article {
     #[validate(max(9999, code = 610, rule = "article-quantity", hint = "split the line in two"))]
     #[validate(max(999, code = 610, warn, rule = "article-quantity-advised", hint = "split the line in two"))]
     pub items: u32,
-    /// What the article is.
+    /// A description of the article.
     ///
     /// Required (error 503). At most 60 characters (error 660).
     #[xml(name = "DESCRIPTION")]
@@ -665,9 +694,10 @@ pub struct Article {
     #[validate(max_length(15, hint = "give one code, without spaces or dots"))]
     #[builder(into)]
     pub tariff_code: Option<String>,
-    /// Where it was made.
+    /// The country where the article was made.
     ///
-    /// Required (error 511). At most 3 characters (error 612). Rule `unknown-country` (error 512).
+    /// Required (error 511). At most 3 characters (error 612). Must be an ISO 3166-1 alpha-2 country code
+    /// (error 512; rule `unknown-country`).
     #[xml(name = "COUNTRY", always)]
     #[validate(required(code = 511))]
     #[validate(max_length(3, code = 612, hint = "use the two-letter code, such as NL"))]

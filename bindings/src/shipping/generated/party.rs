@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// A postal address, for any of the four parties.
+/// A postal address. The sender, collection, receiver and delivery addresses all use this type.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[allow(clippy::duplicated_attributes)]
 #[validate(call(
@@ -89,9 +89,11 @@ pub struct Address {
     pub province: Option<String>,
     /// The postcode, in countries that have them.
     ///
-    /// At most 9 characters (error 621, 639, 630, 648). Rule `postcode-required` (error 204, 218, 304,
-    /// 316). Rule `postcode-format` (warning 521, 522, 524, 525). Rule `postcode-unused` (warning 544,
-    /// 530, 558, 572). Rule `postcode-advised` (warning 204, 218, 304, 316).
+    /// At most 9 characters (error 621, 639, 630, 648). Required in a country whose addresses need a
+    /// postcode (error 204, 218, 304, 316; rule `postcode-required`). Should match one of the country's
+    /// postcode formats (warning 521, 522, 524, 525; rule `postcode-format`). Should be empty in a country
+    /// that has no postcodes (warning 544, 530, 558, 572; rule `postcode-unused`). Should be given in a
+    /// country where postcodes are optional (warning 204, 218, 304, 316; rule `postcode-advised`).
     #[xml(name = "POSTCODE", always)]
     #[validate(max_length(
         9,
@@ -102,8 +104,8 @@ pub struct Address {
     pub postcode: Option<String>,
     /// The country.
     ///
-    /// Required (error 205, 219, 305, 317). At most 3 characters (error 622, 640, 631, 649). Rule
-    /// `unknown-country` (error 206, 220, 306, 318).
+    /// Required (error 205, 219, 305, 317). At most 3 characters (error 622, 640, 631, 649). Must be an
+    /// ISO 3166-1 alpha-2 country code (error 206, 220, 306, 318; rule `unknown-country`).
     #[xml(name = "COUNTRY")]
     #[validate(required(code(sender = 205, collection = 219, receiver = 305, delivery = 317)))]
     #[validate(max_length(
@@ -120,7 +122,7 @@ pub struct Address {
     pub country: Country,
 }
 
-/// A person to call, for any of the four parties.
+/// A person to call. The sender, collection, receiver and delivery contacts all use this type.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[validate(call(
     rules::dial_code_of_zeros,
@@ -141,8 +143,8 @@ pub struct Contact {
     pub name: String,
     /// The first part of the telephone number: its country or area code.
     ///
-    /// Required (error 209, 222, 308, 320). At most 7 characters (error 210, 223, 309, 321). Rule
-    /// `dial-code-zeros` (warning).
+    /// Required (error 209, 222, 308, 320). At most 7 characters (error 210, 223, 309, 321). Should be a
+    /// real country or area code, not zeros that only fill the field (warning; rule `dial-code-zeros`).
     #[xml(name = "CONTACTDIALCODE", always)]
     #[validate(required(
         code(sender = 209, collection = 222, receiver = 308, delivery = 320),
@@ -169,7 +171,7 @@ pub struct Contact {
     )]
     #[builder(into)]
     pub telephone: String,
-    /// An e-mail address. TNT notifies the receiver's of the shipment.
+    /// An e-mail address. TNT sends a notice of the shipment to the receiver's e-mail address.
     ///
     /// At most 50 characters (error 600, 601, 602, 603).
     #[xml(name = "CONTACTEMAIL")]
@@ -188,22 +190,23 @@ pub struct Contact {
 #[validate(call(rules::vat_format, warn, rule = "vat-format", at = "VAT"))]
 #[non_exhaustive]
 pub struct CollectionPremises {
-    /// Where the driver goes.
+    /// The address where the driver collects.
     #[xml(group)]
     pub address: Address,
     /// The VAT number.
     ///
-    /// At most 20 characters (error 616). Rule `vat-format` (warning).
+    /// At most 20 characters (error 616). A VAT number should match the format of the address's country,
+    /// or of the country that its prefix names (warning; rule `vat-format`).
     #[xml(name = "VAT")]
     #[validate(max_length(20, code = 616, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]
     pub vat: Option<String>,
-    /// Whom the driver should ask for.
+    /// The person whom the driver should ask for.
     #[xml(group)]
     pub contact: Contact,
 }
 
-/// Who receives a consignment.
+/// The receiver of a consignment.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "RECEIVER")]
 #[validate(call(rules::vat_format, warn, rule = "vat-format", at = "VAT"))]
@@ -214,23 +217,25 @@ pub struct Receiver {
     pub address: Address,
     /// The VAT number.
     ///
-    /// At most 20 characters (error 615). Rule `vat-format` (warning).
+    /// At most 20 characters (error 615). A VAT number should match the format of the address's country,
+    /// or of the country that its prefix names (warning; rule `vat-format`).
     #[xml(name = "VAT")]
     #[validate(max_length(20, code = 615, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]
     pub vat: Option<String>,
-    /// Whom TNT should call.
+    /// The person whom TNT should call.
     #[xml(group)]
     pub contact: Contact,
     /// The TNT account to bill when the receiver pays.
     ///
-    /// At most 10 characters (error 605). Rule `account-length`, with `9` (warning).
+    /// At most 10 characters (error 605). Should have at least 9 digits, because TNT's account numbers
+    /// have 9, or 10 within the UK (warning; rule `account-length`).
     #[xml(name = "ACCOUNT")]
     #[validate(max_length(10, code = 605, hint = "check the account number"))]
     #[validate(call(rules::account_length, 9, 10, warn, rule = "account-length"))]
     #[builder(into)]
     pub account: Option<String>,
-    /// The country of that account.
+    /// The country where the receiver's account is held.
     ///
     /// At most 3 characters.
     #[xml(name = "ACCOUNTCOUNTRY")]
@@ -245,17 +250,18 @@ pub struct Receiver {
 #[validate(call(rules::vat_format, warn, rule = "vat-format", at = "VAT"))]
 #[non_exhaustive]
 pub struct DeliveryPremises {
-    /// Where the driver goes.
+    /// The address where the driver delivers.
     #[xml(group)]
     pub address: Address,
     /// The VAT number.
     ///
-    /// At most 20 characters (error 617). Rule `vat-format` (warning).
+    /// At most 20 characters (error 617). A VAT number should match the format of the address's country,
+    /// or of the country that its prefix names (warning; rule `vat-format`).
     #[xml(name = "VAT")]
     #[validate(max_length(20, code = 617, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]
     pub vat: Option<String>,
-    /// Whom the driver should ask for.
+    /// The person whom the driver should ask for.
     #[xml(group)]
     pub contact: Contact,
 }

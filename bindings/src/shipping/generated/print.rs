@@ -2,8 +2,8 @@
 
 use super::*;
 
-/// The data of labels, consignment notes, a manifest or invoices. [`PrintDocument::layout`] says
-/// which.
+/// The data for labels, consignment notes, a manifest or invoices. [`PrintDocument::layout`] says
+/// which kind of document it is.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "CONSIGNMENTBATCH", message = "print_document")]
 #[non_exhaustive]
@@ -43,11 +43,11 @@ pub struct PrintedConsignment {
     #[xml(attribute = "marketType")]
     #[builder(into)]
     pub market_type: Option<String>,
-    /// Where it is collected.
+    /// The country where the consignment is collected.
     #[xml(attribute = "originCountry")]
     #[builder(into)]
     pub origin_country: Option<Country>,
-    /// The sender's side.
+    /// The details of the sender and the collection.
     #[xml(name = "HEADER")]
     pub header: Option<PrintedHeader>,
     /// The receiver.
@@ -101,7 +101,7 @@ pub struct PrintedConsignment {
     /// The number of parcels.
     #[xml(name = "TOTALITEMS")]
     pub total_items: Option<u32>,
-    /// What the goods are worth.
+    /// The value of the goods.
     #[xml(name = "GOODSVALUE")]
     pub goods_value: Option<Decimal>,
     /// The note for the driver.
@@ -136,7 +136,7 @@ pub struct PrintedConsignment {
     #[xml(name = "INSURANCECURRENCY")]
     #[builder(into)]
     pub insurance_currency: Option<Currency>,
-    /// Who pays for the carriage.
+    /// Who pays for the transport.
     #[xml(name = "PAYMENTIND")]
     pub payer: Option<Payer>,
     /// Your reference in the request.
@@ -147,10 +147,10 @@ pub struct PrintedConsignment {
     #[xml(name = "STATCODE")]
     #[builder(into)]
     pub tariff_code: Option<String>,
-    /// Whether it holds dangerous goods.
+    /// Whether the consignment contains dangerous goods.
     #[xml(name = "DANGEROUSGOODS", format = YesNo)]
     pub dangerous_goods: Option<bool>,
-    /// Their UN number.
+    /// The UN number of the dangerous goods.
     #[xml(name = "UNNUMBER")]
     #[builder(into)]
     pub un_number: Option<String>,
@@ -162,15 +162,17 @@ pub struct PrintedConsignment {
     #[xml(name = "UKDOMESTICITLLOPTION")]
     #[builder(into)]
     pub itll_option: Option<String>,
-    /// Its group, on a summary manifest.
+    /// The consignment's group, on a summary manifest.
     #[xml(name = "GROUPCODE")]
     #[builder(into)]
     pub group_code: Option<GroupCode>,
-    /// The package lines. [`PrintedConsignment::all_packages`] falls back on the wrapped ones.
+    /// The package lines. If there are none, [`PrintedConsignment::all_packages`] uses `wrapped_packages`
+    /// instead.
     #[xml(name = "PACKAGE")]
     #[builder(default, into)]
     pub packages: Vec<PrintedPackage>,
-    /// A UK domestic document's second list of the same package lines, in metres and with no units.
+    /// A second list of the same package lines, which UK domestic documents have. Its sizes are in metres,
+    /// and no units are stated.
     #[xml(name = "PACKAGES")]
     pub wrapped_packages: Option<PrintedPackages>,
     /// Your invoice number.
@@ -191,7 +193,7 @@ pub struct PrintedConsignment {
     /// The insurance charged to the buyer.
     #[xml(name = "INSURANCECHARGES")]
     pub insurance_charges: Option<Decimal>,
-    /// The carriage charged to the buyer.
+    /// The transport cost charged to the buyer.
     #[xml(name = "FREIGHTCHARGES")]
     pub freight_charges: Option<Decimal>,
     /// Anything else charged to the buyer.
@@ -206,7 +208,7 @@ pub struct PrintedConsignment {
     pub extras: Extras,
 }
 
-/// The sender's side of a printed consignment.
+/// The sender and collection details of a printed consignment.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "HEADER")]
 #[non_exhaustive]
@@ -223,13 +225,14 @@ pub struct PrintedHeader {
     /// The collection address.
     #[xml(name = "COLLECTION")]
     pub collection: Option<PrintedParty>,
-    /// Whether the carriage is charged forward.
+    /// Whether the consignment is sent carriage forward, which means that the receiver pays.
     #[xml(name = "CARRIAGEFORWARD", format = YesNo)]
     pub carriage_forward: Option<bool>,
     /// The UK depot that collects.
     #[xml(name = "COLLECTIONDEPOTNAME")]
     pub collection_depot: Option<Depot>,
-    /// Not where TNT puts it; see [`PrintedConsignment::depots`].
+    /// The UK depot that delivers. TNT puts it in the consignment instead of here;
+    /// [`PrintedConsignment::depots`] looks in both places.
     #[xml(name = "DELIVERYDEPOTNAME")]
     pub delivery_depot: Option<Depot>,
     /// Whatever else the reply held here.
@@ -310,11 +313,11 @@ pub struct PrintedParty {
 #[xml(name = "COLLECTIONDEPOTNAME")]
 #[non_exhaustive]
 pub struct Depot {
-    /// Its number.
+    /// The depot's number.
     #[xml(attribute = "depotCode")]
     #[builder(into)]
     pub code: Option<String>,
-    /// Its name.
+    /// The depot's name.
     #[xml(text)]
     #[builder(into)]
     pub name: Option<String>,
@@ -329,7 +332,7 @@ pub struct Depot {
 #[xml(name = "TOTALVOLUME")]
 #[non_exhaustive]
 pub struct Measure {
-    /// The unit, such as `cm`, `kg` or `m3`. Its case varies.
+    /// The unit, such as `cm`, `kg` or `m3`. It may be in upper or lower case.
     #[xml(attribute = "units")]
     #[builder(into)]
     pub units: Option<String>,
@@ -351,7 +354,7 @@ pub struct PrintedService {
     #[xml(attribute = "Premium")]
     #[builder(into)]
     pub premium: Option<String>,
-    /// Its code and name.
+    /// The service's code and name.
     #[xml(text)]
     #[builder(into)]
     pub name: Option<String>,
@@ -366,7 +369,7 @@ pub struct PrintedService {
 #[xml(name = "PACKAGE")]
 #[non_exhaustive]
 pub struct PrintedPackage {
-    /// What the parcels are.
+    /// A description of the parcels.
     #[xml(name = "GOODSDESC")]
     #[builder(into)]
     pub description: Option<String>,
@@ -382,7 +385,7 @@ pub struct PrintedPackage {
     /// The weight of one parcel.
     #[xml(name = "WEIGHT")]
     pub weight: Option<Measure>,
-    /// How many such parcels there are.
+    /// The number of parcels in this group.
     #[xml(name = "ITEMS")]
     pub items: Option<u32>,
     /// The volume of the whole line.
@@ -394,10 +397,10 @@ pub struct PrintedPackage {
     /// The number of lines.
     #[xml(name = "PACKAGEMAX")]
     pub line_count: Option<u32>,
-    /// The number of parcels on the lines before it.
+    /// The number of parcels on the earlier lines.
     #[xml(name = "PREVIOUSPACKAGEITEMCOUNT")]
     pub previous_items: Option<u32>,
-    /// What the parcels hold.
+    /// The contents of the parcels.
     #[xml(name = "ARTICLE")]
     #[builder(default, into)]
     pub articles: Vec<PrintedArticle>,
@@ -412,7 +415,7 @@ pub struct PrintedPackage {
 #[xml(name = "ARTICLE")]
 #[non_exhaustive]
 pub struct PrintedArticle {
-    /// TNT's key for its package line.
+    /// TNT's key for the article's package line.
     #[xml(name = "PACKAGECODE")]
     #[builder(into)]
     pub package_code: Option<String>,
@@ -426,7 +429,7 @@ pub struct PrintedArticle {
     /// The quantity.
     #[xml(name = "ITEMS")]
     pub items: Option<u32>,
-    /// What the article is.
+    /// A description of the article.
     #[xml(name = "DESCRIPTION")]
     #[builder(into)]
     pub description: Option<String>,
@@ -437,7 +440,7 @@ pub struct PrintedArticle {
     #[xml(name = "HTS")]
     #[builder(into)]
     pub tariff_code: Option<String>,
-    /// Where it was made.
+    /// The country where the article was made.
     #[xml(name = "ORIGINCOUNTRY")]
     #[builder(into)]
     pub origin: Option<Country>,
@@ -447,7 +450,8 @@ pub struct PrintedArticle {
     pub extras: Extras,
 }
 
-/// A UK domestic document's second list of the same package lines, in metres and with no units.
+/// A second list of the same package lines, which UK domestic documents have. Its sizes are in metres,
+/// and no units are stated.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "PACKAGES")]
 #[non_exhaustive]

@@ -2,16 +2,17 @@
 
 use super::*;
 
-/// The prices for a UK domestic consignment, in pounds. It does not name its consignment.
+/// The prices for a UK domestic consignment, in pounds. A quote does not say which consignment it is
+/// for.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "priceResponse")]
 #[non_exhaustive]
 pub struct DomesticQuote {
-    /// The system that quoted.
+    /// The name of the system that made the quote.
     #[xml(name = "generatedByName", always)]
     #[builder(into)]
     pub generated_by_name: Option<String>,
-    /// That system's identifier.
+    /// The identifier of the system that made the quote.
     #[xml(name = "generatedById", always)]
     #[builder(into)]
     pub generated_by_id: Option<String>,
@@ -70,7 +71,7 @@ pub struct DomesticQuote {
     #[xml(name = "quoteComment", always)]
     #[builder(into)]
     pub quote_comment: Option<String>,
-    /// The services, by day of delivery.
+    /// The services, grouped by day of delivery.
     #[xml(name = "availableDeliveries")]
     #[builder(default, into)]
     pub deliveries: Vec<AvailableDelivery>,
@@ -125,7 +126,7 @@ pub struct RatedServices {
 #[xml(name = "ratedService")]
 #[non_exhaustive]
 pub struct RatedService {
-    /// The identifier of its day of delivery.
+    /// The identifier of the service's day of delivery.
     #[xml(name = "deliveryReference", always)]
     #[builder(into)]
     pub delivery_reference: Option<String>,
@@ -137,7 +138,7 @@ pub struct RatedService {
     #[xml(name = "description", always)]
     #[builder(into)]
     pub description: Option<String>,
-    /// The division that offers it.
+    /// The division that offers the service.
     #[xml(name = "division", always)]
     #[builder(into)]
     pub division: Option<Division>,
@@ -188,11 +189,11 @@ pub struct Surcharges {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[non_exhaustive]
 pub struct Surcharge {
-    /// Its code.
+    /// The surcharge's code.
     #[xml(name = "category", always)]
     #[builder(into)]
     pub category: Option<String>,
-    /// What it is for.
+    /// What the surcharge is for.
     #[xml(name = "description", always)]
     #[builder(into)]
     pub description: Option<String>,

@@ -2,10 +2,10 @@
 
 use super::*;
 
-/// A shipping request: who asks, for which consignments, and what to do with them.
+/// A shipping request: the login, the consignments, and what TNT should do with them.
 ///
-/// **Serialised, as XML or through `serde`, it holds its password.** Store
-/// [`without_password`](Self::without_password).
+/// **A serialised request contains the password, both as XML and through `serde`.** To store a
+/// request, use [`without_password`](Self::without_password).
 ///
 /// ```
 /// use tnt_bindings::prelude::*;
@@ -35,6 +35,15 @@ use super::*;
 /// assert!(valid.to_xml()?.contains("<TOTALWEIGHT>10.4</TOTALWEIGHT>"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// Must be 2.2 or later if the request has a `SHIP` activity (error 666; rule `ship-needs-version`).
+/// Should be given only if `BOOK/@EMAILREQD` is `Y` (warning; rule `confirmation-not-requested`).
+/// Should be `Y` only if the request has a confirmation address, or an e-mail address for the sender
+/// or the collection contact (warning; rule `confirmation-has-no-address`). Should not be `Y` if a new
+/// consignment is UK domestic, because TNT sends no confirmation for it (warning; rule
+/// `confirmation-within-uk`). Should be 3.0 or later if a new consignment takes dangerous goods to
+/// another country (warning; rule `dangerous-goods-version`). Should be absent if the batch already
+/// has a `GROUPCODE` (warning; rule `group-code-asked-and-given`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(
     name = "ESHIPPER",
@@ -96,12 +105,13 @@ use super::*;
 ))]
 #[non_exhaustive]
 pub struct Request {
-    /// The credentials.
+    /// The login credentials.
     #[xml(name = "LOGIN")]
     pub login: Login,
     /// The sender and the consignments.
     ///
-    /// Rule `empty-batch`.
+    /// Must contain a consignment, unless an activity names a group code or a consignment number (rule
+    /// `empty-batch`).
     #[xml(name = "CONSIGNMENTBATCH")]
     pub batch: Batch,
     /// What TNT should do.
@@ -131,14 +141,14 @@ pub struct Login {
     #[validate(required(hint = "give it a value; the tnt command also takes it from TNT_PASSWORD"))]
     #[builder(into)]
     pub password: Secret,
-    /// Names the sending application. Keep the default unless TNT gave you another.
+    /// Identifies the sending application. Keep the default unless TNT gave you another ID.
     ///
     /// At most 2 characters (error 607).
     #[xml(name = "APPID", default = "IN")]
-    #[validate(max_length(2, code = 607, hint = "use the ID that TNT gave you, or else IN"))]
+    #[validate(max_length(2, code = 607, hint = "use the ID that TNT gave you, or IN if you have none"))]
     #[builder(default = String::from("IN"), into)]
     pub app_id: String,
-    /// The interface version. Under 2.0, booking also ships.
+    /// The interface version. With version 2.0, booking a consignment also ships it.
     ///
     /// Required (error 668). Well-formed (error 3). At most 5 characters (error 608). One of `"2.0",
     /// "2.1", "2.2", "3.0", "3.1"`.
@@ -151,7 +161,10 @@ pub struct Login {
     pub version: Option<Decimal>,
 }
 
-/// The consignments that leave one sender in one collection.
+/// The consignments that are collected together from one sender.
+///
+/// Required if the sender pays for any new consignment (error 214; rule `sender-account`). Should be
+/// given even if the sender pays for no new consignment (warning 214; rule `sender-account-advised`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "CONSIGNMENTBATCH")]
 #[allow(clippy::duplicated_attributes)]
@@ -179,14 +192,14 @@ pub struct Login {
 )]
 #[non_exhaustive]
 pub struct Batch {
-    /// Adds the new consignments to a group that an earlier result named.
+    /// Adds the new consignments to an existing group. An earlier result gives the group's code.
     #[xml(name = "GROUPCODE")]
     #[builder(into)]
     pub group_code: Option<GroupCode>,
-    /// Who sends them.
+    /// The sender of the consignments.
     #[xml(name = "SENDER", role = "sender")]
     pub sender: Sender,
-    /// The consignments. There may be none when the activities name a group or consignment numbers.
+    /// The consignments. The list may be empty when the activities name a group or consignment numbers.
     ///
     /// At most 50 entries (error 110).
     #[xml(name = "CONSIGNMENT")]
@@ -204,10 +217,10 @@ pub struct Sender {
     /// The address that TNT has on record for the account.
     #[xml(group)]
     pub address: Address,
-    /// The TNT account number. Only receiver-pays consignments can do without it.
+    /// The TNT account number. It may be empty only if the receivers pay.
     ///
-    /// Digits only (error 207). At most 10 characters (error 604). Rule `account-length`, with `9`
-    /// (warning).
+    /// Digits only (error 207). At most 10 characters (error 604). Should have at least 9 digits, because
+    /// TNT's account numbers have 9, or 10 within the UK (warning; rule `account-length`).
     #[xml(name = "ACCOUNT", always)]
     #[validate(digits(code = 207))]
     #[validate(max_length(10, code = 604, hint = "check the account number"))]
@@ -216,12 +229,13 @@ pub struct Sender {
     pub account: Option<String>,
     /// The VAT number.
     ///
-    /// At most 20 characters (error 614). Rule `vat-format` (warning).
+    /// At most 20 characters (error 614). A VAT number should match the format of the address's country,
+    /// or of the country that its prefix names (warning; rule `vat-format`).
     #[xml(name = "VAT")]
     #[validate(max_length(20, code = 614, hint = "leave out spaces and dots, and give only one number"))]
     #[builder(into)]
     pub vat: Option<String>,
-    /// Whom TNT should call.
+    /// The person whom TNT should call.
     #[xml(group)]
     pub contact: Contact,
     /// When and where the parcels are collected.
@@ -229,7 +243,15 @@ pub struct Sender {
     pub collection: Collection,
 }
 
-/// When and where the driver comes. It is needed even when nothing is booked.
+/// When and where the driver collects the parcels. A request needs this even if it books nothing.
+///
+/// If the request books a collection for today, the preferred window must end more than 60 minutes
+/// from now (error 692; rule `same-day-cut-off`). If the request books a collection for today, the
+/// alternative window must end more than 60 minutes from now (error 693; rule `same-day-cut-off`). If
+/// the ship date is today, the preferred window should end more than 60 minutes from now, even if
+/// nothing is booked (warning 692; rule `same-day-cut-off`). If the ship date is today, the
+/// alternative window should end more than 60 minutes from now, even if nothing is booked (warning
+/// 693; rule `same-day-cut-off`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "COLLECTION")]
 #[allow(clippy::duplicated_attributes)]
@@ -259,8 +281,10 @@ pub struct Collection {
     pub premises: Option<CollectionPremises>,
     /// The day of collection.
     ///
-    /// Required (error 228). Well-formed (error 228). Rule `ship-date-past` (error 229). Rule
-    /// `ship-date-past` (warning 229). Rule `ship-date-too-far`, with `14` (error 230).
+    /// Required (error 228). Well-formed (error 228). Must not be in the past if the request creates or
+    /// books consignments (error 229; rule `ship-date-past`). Should not be in the past even if the
+    /// request creates and books nothing (warning 229; rule `ship-date-past`). Must be at most 14 days
+    /// after today (error 230; rule `ship-date-too-far`).
     #[xml(name = "SHIPDATE", format = DayFirst)]
     #[validate(required(code = 228))]
     #[validate(readable(code = 228))]
@@ -268,13 +292,13 @@ pub struct Collection {
     #[validate(call(rules::not_past, code = 229, warn, rule = "ship-date-past"))]
     #[validate(call(rules::within_days, 14, code = 230, rule = "ship-date-too-far"))]
     pub ship_date: Date,
-    /// When the parcels can be collected. Left empty, TNT assumes its standard hours.
+    /// When the parcels can be collected. If the window is empty, TNT assumes its standard hours.
     #[xml(name = "PREFCOLLECTTIME", always, role = "preferred")]
     #[builder(default)]
     pub preferred: Window,
-    /// A second window, such as the afternoon when you close for lunch.
+    /// A second window, for example the afternoon if you close for lunch.
     ///
-    /// Rule `windows-overlap` (error 242).
+    /// Must not overlap the preferred window (error 242; rule `windows-overlap`).
     #[xml(name = "ALTCOLLECTTIME", role = "alternative")]
     pub alternative: Option<Window>,
     /// A note for the driver who collects.
@@ -285,9 +309,10 @@ pub struct Collection {
     #[validate(max_length(24, code = 248, warn, rule = "collection-instructions-length-advised"))]
     #[builder(into)]
     pub instructions: Option<String>,
-    /// Where the booking confirmation goes, when [`Book::email_confirmation`] asks for one.
+    /// The e-mail address for the booking confirmation, if [`Book::email_confirmation`] asks for one.
     ///
-    /// At most 60 characters. Rule `email-format`.
+    /// At most 60 characters. Must be one e-mail address, in the form `name@example.com` (rule
+    /// `email-format`).
     #[xml(name = "CONFIRMATIONEMAILADDRESS")]
     #[validate(max_length(60, hint = "give one shorter address"))]
     #[validate(call(rules::email_address, rule = "email-format"))]
@@ -295,7 +320,7 @@ pub struct Collection {
     pub confirmation_email: Option<String>,
 }
 
-/// A span of local time in which the driver may come. Give both ends, or neither.
+/// A period of local time in which the driver may come. Give both the start and the end, or neither.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "PREFCOLLECTTIME")]
 #[allow(clippy::duplicated_attributes)]
@@ -313,14 +338,14 @@ pub struct Collection {
 pub struct Window {
     /// When the parcels are ready.
     ///
-    /// Well-formed (error 233, 238). Rule `collection-hours`, with `9` (error 365, 366).
+    /// Well-formed (error 233, 238). Must be 9:00 or later (error 365, 366; rule `collection-hours`).
     #[xml(name = "FROM", always, format = HourMinute)]
     #[validate(readable(code(preferred = 233, alternative = 238)))]
     #[validate(call(rules::not_before_hour, 9, code(preferred = 365, alternative = 366), rule = "collection-hours"))]
     pub from: Option<Time>,
     /// The latest time to collect.
     ///
-    /// Well-formed (error 235, 240). Rule `collection-hours`, with `9` (error 365, 366).
+    /// Well-formed (error 235, 240). Must be 9:00 or later (error 365, 366; rule `collection-hours`).
     #[xml(name = "TO", always, format = HourMinute)]
     #[validate(readable(code(preferred = 235, alternative = 240)))]
     #[validate(call(rules::not_before_hour, 9, code(preferred = 365, alternative = 366), rule = "collection-hours"))]

@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// What TNT did with a request. [`ShipmentResult::consignments`] gathers it by consignment.
+/// What TNT did with a request. [`ShipmentResult::consignments`] groups the outcomes by consignment.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "document", message = "result")]
 #[non_exhaustive]
@@ -15,23 +15,24 @@ pub struct ShipmentResult {
     #[xml(name = "CREATE")]
     #[builder(default, into)]
     pub create: Vec<CreateEntry>,
-    /// Expected times, seen under interface version 3.1.
+    /// The expected collection and delivery times. They have been seen in a reply for interface version
+    /// 3.1.
     #[xml(name = "TRANSITTIMES")]
     #[builder(default, into)]
     pub transit_times: Vec<TransitTimes>,
     /// The prices.
     #[xml(name = "RATE")]
     pub rate: Option<RateResult>,
-    /// The collections.
+    /// The outcome of the BOOK activity.
     #[xml(name = "BOOK")]
     pub book: Option<BookResult>,
-    /// The hand-overs.
+    /// The outcome of the SHIP activity.
     #[xml(name = "SHIP")]
     pub ship: Option<ShipResult>,
     /// Which documents can be fetched.
     #[xml(name = "PRINT")]
     pub print: Option<PrintResult>,
-    /// The top-level errors. [`ShipmentResult::all_errors`] has those of every level.
+    /// The top-level errors. [`ShipmentResult::all_errors`] returns the errors of every level.
     #[xml(name = "ERROR")]
     #[builder(default, into)]
     pub errors: Vec<ReplyError>,
@@ -50,11 +51,11 @@ pub struct CreateEntry {
     #[xml(name = "CONREF", always)]
     #[builder(into)]
     pub reference: Option<String>,
-    /// The number that it was given.
+    /// The number that TNT gave the consignment.
     #[xml(name = "CONNUMBER")]
     #[builder(into)]
     pub number: Option<ConsignmentNumber>,
-    /// Whether it was created.
+    /// Whether the consignment was created.
     #[xml(name = "SUCCESS", always, format = YesNo)]
     pub success: Option<bool>,
     /// Whatever else the reply held here.
@@ -63,18 +64,18 @@ pub struct CreateEntry {
     pub extras: Extras,
 }
 
-/// When a consignment should be collected and arrive, in local time.
+/// When a consignment is expected to be collected and to arrive, in local time.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "TRANSITTIMES")]
 #[non_exhaustive]
 pub struct TransitTimes {
-    /// The expected delivery.
+    /// The expected time of delivery.
     #[xml(name = "estimatedTimeOfArrival")]
     pub estimated_arrival: Option<DateTime>,
     /// The day of collection.
     #[xml(name = "PickupDate")]
     pub pickup_date: Option<DateTime>,
-    /// That day's deadlines.
+    /// The deadlines on the day of collection.
     #[xml(name = "serviceCallCutOffTimes")]
     pub cut_offs: Option<CutOffTimes>,
     /// Whatever else the reply held here.
@@ -88,7 +89,7 @@ pub struct TransitTimes {
 #[xml(name = "serviceCallCutOffTimes")]
 #[non_exhaustive]
 pub struct CutOffTimes {
-    /// The last moment to order it.
+    /// The latest time to order the collection.
     #[xml(name = "callCutOffDateAndTime")]
     pub call_cut_off: Option<DateTime>,
     /// Undocumented; it appears to be when drivers reach the area.
@@ -108,7 +109,7 @@ pub struct CutOffTimes {
 #[xml(name = "RATE")]
 #[non_exhaustive]
 pub struct RateResult {
-    /// Errors, numbered by the rating table.
+    /// The errors. Their codes are those of the rating table, not the shipping table.
     #[xml(name = "ERROR")]
     #[builder(default, into)]
     pub errors: Vec<ReplyError>,
@@ -131,7 +132,7 @@ pub struct RateResult {
 #[xml(name = "ERROR")]
 #[non_exhaustive]
 pub struct ReplyError {
-    /// TNT's number for it.
+    /// TNT's code for the error.
     #[xml(name = "CODE", always)]
     #[builder(into)]
     pub code: Option<ErrorCode>,
@@ -139,7 +140,7 @@ pub struct ReplyError {
     #[xml(name = "DESCRIPTION", always)]
     #[builder(into)]
     pub description: Option<String>,
-    /// What it concerns, usually a consignment's reference.
+    /// What the error is about, usually a consignment's reference.
     #[xml(name = "SOURCE", always)]
     #[builder(into)]
     pub source: Option<String>,
@@ -214,7 +215,7 @@ pub struct ActivityEntry {
     #[xml(name = "CONREF", always)]
     #[builder(into)]
     pub reference: Option<String>,
-    /// Its number. A failed entry may lack it.
+    /// The consignment number. A failed entry may lack it.
     #[xml(name = "CONNUMBER")]
     #[builder(into)]
     pub number: Option<ConsignmentNumber>,
@@ -258,7 +259,7 @@ pub struct ShipResult {
 #[xml(name = "PRINT")]
 #[non_exhaustive]
 pub struct PrintResult {
-    /// Errors that concern no single document.
+    /// The errors that are not about one particular document.
     #[xml(name = "ERROR")]
     #[builder(default, into)]
     pub errors: Vec<ReplyError>,
@@ -278,7 +279,7 @@ pub struct PrintResult {
     #[xml(name = "EMAILTO")]
     #[builder(into)]
     pub email_to: Option<String>,
-    /// The reply address of that e-mail.
+    /// The reply address of the e-mail with the documents.
     #[xml(name = "EMAILFROM")]
     #[builder(into)]
     pub email_from: Option<String>,
@@ -293,11 +294,11 @@ pub struct PrintResult {
 #[xml(name = "CONNOTE")]
 #[non_exhaustive]
 pub struct DocumentStatus {
-    /// `CREATED`, if it was.
+    /// `CREATED` if the document was produced.
     #[xml(text)]
     #[builder(into)]
     pub status: Option<String>,
-    /// Why it was not.
+    /// Why the document was not produced.
     #[xml(name = "ERROR")]
     #[builder(default, into)]
     pub errors: Vec<ReplyError>,
@@ -307,7 +308,7 @@ pub struct DocumentStatus {
     pub extras: Extras,
 }
 
-/// TNT's reply when a request breaks its schema. Nothing was created.
+/// TNT's reply when a request does not match its schema. Nothing was created.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "parse_error", message = "parse_error")]
 #[non_exhaustive]
@@ -316,13 +317,13 @@ pub struct ParseError {
     #[xml(name = "error_reason", always)]
     #[builder(into)]
     pub reason: Option<String>,
-    /// The line of the fault.
+    /// The line where the error is.
     #[xml(name = "error_line", always)]
     pub line: Option<u32>,
-    /// The column of the fault.
+    /// The column where the error is.
     #[xml(name = "error_linepos", always)]
     pub column: Option<u32>,
-    /// The text at fault. It may quote the password.
+    /// The text that caused the error. It may quote the password.
     #[xml(name = "error_srcText", always, markup)]
     #[builder(into)]
     pub source_text: Option<Secret>,
@@ -332,7 +333,7 @@ pub struct ParseError {
     pub extras: Extras,
 }
 
-/// TNT's reply when it could not process a call, for a bad login among other reasons.
+/// TNT's reply when it could not process a call, for example because the login was wrong.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "runtime_error", message = "runtime_error")]
 #[non_exhaustive]

@@ -7,10 +7,10 @@ pub static TABLES: &[(&str, &[Explanation])] = &[("tracking", tracking::EXPLANAT
 
 pub(crate) const FAMILY: &CodeFamily = &CodeFamily { service: "tracking", prefix: "", digits: 4 };
 
-/// The codes of Tracking's errors, which validation raises too.
+/// Tracking's error codes. Offline validation uses the same codes.
 pub mod tracking {
     use super::*;
-    /// TNT failed, or a continuation key met another search than its own.
+    /// TNT had an internal error, or a continuation key was sent with a different search.
     pub const SERVER_FAILED: Code = Code::of(Some(FAMILY), 1);
     /// The period cannot be used.
     pub const PERIOD_INVALID: Code = Code::of(Some(FAMILY), 7);
@@ -42,14 +42,14 @@ pub mod tracking {
     pub const DATE_UNREADABLE: Code = Code::of(Some(FAMILY), 8007);
     /// The login was refused.
     pub const LOGIN_REFUSED: Code = Code::of(Some(FAMILY), 9000);
-    /// This version needs the market and the country of origin.
+    /// This interface version needs the market and the country of origin.
     pub const MARKET_MISSING: Code = Code::of(Some(FAMILY), 9001);
     pub(crate) static EXPLANATIONS: &[Explanation] = &[
         explained(
             SERVER_FAILED,
-            Checked::OnlyByTnt("it is a fault in TNT's own systems"),
-            "TNT failed, or a continuation key met another search than its own.",
-            "Ask again later, from the first page.",
+            Checked::OnlyByTnt("it is an error in TNT's own systems"),
+            "TNT had an internal error, or a continuation key was sent with a different search.",
+            "Retry later, starting from the first page.",
         ),
         explained(
             PERIOD_INVALID,
@@ -61,7 +61,7 @@ pub mod tracking {
             MALFORMED_REQUEST,
             Checked::Locally,
             "The request cannot be read.",
-            "Offline validation names the fault.",
+            "Use offline validation to find the problem.",
         ),
         explained(
             TOO_MANY_KEYS,
@@ -69,7 +69,7 @@ pub mod tracking {
             "There are too many numbers or references.",
             "Split them over several requests.",
         ),
-        explained(ACCOUNT_NUMBER_MISSING, Checked::Locally, "The account has no number.", "Give it."),
+        explained(ACCOUNT_NUMBER_MISSING, Checked::Locally, "The account has no number.", "Give the account number."),
         explained(
             ACCOUNT_COUNTRY_MISSING,
             Checked::Locally,
@@ -84,11 +84,11 @@ pub mod tracking {
         ),
         explained(
             ACCOUNT_OF_OTHER_LOGIN,
-            Checked::OnlyByTnt("it needs TNT's list of logins and accounts"),
+            Checked::OnlyByTnt("the check needs TNT's list of logins and accounts"),
             "The account does not belong to this login.",
             "Check its number and country, or ask TNT to link them.",
         ),
-        explained(FIRST_DAY_MISSING, Checked::Locally, "The period has no first day.", "Give it."),
+        explained(FIRST_DAY_MISSING, Checked::Locally, "The period has no first day.", "Give the first day."),
         explained(
             FIRST_DAY_MALFORMED,
             Checked::Locally,
@@ -97,7 +97,7 @@ pub mod tracking {
         ),
         explained(END_MISSING, Checked::Locally, "The period has no end.", "Give its last day, or its number of days."),
         explained(PERIOD_REVERSED, Checked::Locally, "The period ends before it starts.", "Swap the dates."),
-        explained(PERIOD_TOO_LONG, Checked::Locally, "The period is too long.", "Search it a few days at a time."),
+        explained(PERIOD_TOO_LONG, Checked::Locally, "The period is too long.", "Search a few days at a time."),
         explained(
             LAST_DAY_MALFORMED,
             Checked::Locally,
@@ -112,14 +112,14 @@ pub mod tracking {
         ),
         explained(
             LOGIN_REFUSED,
-            Checked::OnlyByTnt("it needs TNT's list of logins and accounts"),
+            Checked::OnlyByTnt("the check needs TNT's list of logins and accounts"),
             "The login was refused.",
             "Check the user ID and password.",
         ),
         explained(
             MARKET_MISSING,
             Checked::Locally,
-            "This version needs the market and the country of origin.",
+            "This interface version needs the market and the country of origin.",
             "Give both, or leave the version out.",
         ),
     ];

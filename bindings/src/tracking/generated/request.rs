@@ -2,8 +2,8 @@
 
 use super::*;
 
-/// Asks where some consignments are. It holds no login. [`Search`](crate::tracking::Search) makes
-/// these.
+/// Asks where some consignments are. The request contains no login.
+/// [`Search`](crate::tracking::Search) builds these requests.
 ///
 /// ```
 /// use tnt_bindings::tracking::Search;
@@ -13,6 +13,9 @@ use super::*;
 /// assert!(requests[0].to_xml()?.contains("123456785"));
 /// # Ok::<(), tnt_bindings::Findings>(())
 /// ```
+///
+/// Should be 3.1 or later if the request asks for proof of delivery (warning; rule
+/// `proof-needs-version`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(
     name = "TrackRequest",
@@ -30,22 +33,23 @@ pub struct Request {
     ///
     /// Matches `"[a-z][a-z]_[A-Z][A-Z]"`.
     #[xml(attribute = "locale")]
-    #[validate(pattern("[a-z][a-z]_[A-Z][A-Z]", hint = "write it as in en_GB"))]
+    #[validate(pattern("[a-z][a-z]_[A-Z][A-Z]", hint = "use a locale such as en_GB"))]
     #[builder(into)]
     pub locale: Option<String>,
-    /// The interface version. 3.1 is needed for proof of delivery. When absent, it means `3.0`.
+    /// The interface version. Proof of delivery needs 3.1. When absent, it means `3.0`.
     #[xml(attribute = "version")]
     pub version: Option<Decimal>,
     /// What to look for.
     ///
-    /// Required (error 7003). Rule `version-needs-market`, with `3.1` (error 9001).
+    /// Required (error 7003). From interface version 3.1, must have both `@marketType` and
+    /// `@originCountry` (error 9001; rule `version-needs-market`).
     #[xml(name = "SearchCriteria")]
     #[validate(required(code = 7003))]
     pub criteria: Criteria,
-    /// How much to say. The default is a summary, with no events.
+    /// How much detail the reply should have. The default is a summary, with no events.
     #[xml(name = "LevelOfDetail")]
     pub detail: Option<Detail>,
-    /// Asks for the page after the one that ended in this key.
+    /// Asks for the next page. Give the key that the previous page ended with.
     #[xml(name = "ContinuationKey")]
     #[builder(into)]
     pub continuation_key: Option<String>,
@@ -56,18 +60,19 @@ pub struct Request {
 #[xml(name = "SearchCriteria", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Criteria {
-    /// The market. UK and French domestic consignments are found only in their own.
+    /// The market. A UK or French domestic consignment is found only by a search in its own market.
     #[xml(attribute = "marketType")]
     pub market: Option<Market>,
     /// The sender's country.
     ///
-    /// Rule `unknown-country` (warning). Matches `"[A-Z][A-Z][A-Z0-9]?"`.
+    /// Should be an ISO 3166-1 alpha-2 country code (warning; rule `unknown-country`). Matches
+    /// `"[A-Z][A-Z][A-Z0-9]?"`.
     #[xml(attribute = "originCountry")]
     #[validate(call(rules::known_country, warn, rule = "unknown-country"))]
     #[validate(pattern("[A-Z][A-Z][A-Z0-9]?"))]
     #[builder(into)]
     pub origin: Option<Country>,
-    /// The consignments.
+    /// The consignments to look for.
     ///
     /// Required (error 7003).
     #[xml(group)]
@@ -82,10 +87,10 @@ pub struct Criteria {
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant)]
 pub enum Subject {
-    /// All of one account's, in a period.
+    /// All consignments of one account in a period.
     #[xml(group)]
     Account(AccountSearch),
-    /// Those with certain numbers or references.
+    /// The consignments with certain numbers or references.
     #[xml(group)]
     Keys(KeySearch),
 }
@@ -102,12 +107,12 @@ impl From<KeySearch> for Subject {
     }
 }
 
-/// All of one account's consignments, in a period. The answer may come in pages.
+/// A search for all consignments of one account in a period. The reply may be split into pages.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct AccountSearch {
-    /// An account of your login.
+    /// An account that belongs to your login.
     ///
     /// Required (error 7001).
     #[xml(name = "Account")]
@@ -126,7 +131,7 @@ pub struct AccountSearch {
 #[xml(name = "Account", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Account {
-    /// Its number.
+    /// The account number.
     ///
     /// Required (error 7001). Matches `"[A-Za-z0-9]+"`.
     #[xml(name = "Number")]
@@ -134,7 +139,7 @@ pub struct Account {
     #[validate(pattern("[A-Za-z0-9]+", hint = "give letters and digits only"))]
     #[builder(into)]
     pub number: String,
-    /// The country where it is held.
+    /// The country where the account is held.
     ///
     /// Required (error 7002). Matches `"[A-Z][A-Z][A-Z0-9]?"`.
     #[xml(name = "CountryCode")]
@@ -144,7 +149,9 @@ pub struct Account {
     pub country: Country,
 }
 
-/// Some days of collection.
+/// A range of collection dates.
+///
+/// Must not be before `DateFrom` (error 8004; rule `period-reversed`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "Period", codes = codes::FAMILY)]
 #[allow(clippy::duplicated_attributes)]
@@ -174,7 +181,7 @@ pub struct Period {
     #[xml(name = "DateFrom", role = "from")]
     #[validate(required(code = 8001))]
     pub from: Day,
-    /// Where it ends.
+    /// The end of the period.
     ///
     /// Required (error 8003).
     #[xml(group)]
@@ -188,7 +195,7 @@ pub struct Period {
 #[xml(name = "DateFrom", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Day {
-    /// How it is spelt. When absent, it means `YYYYMMDD`.
+    /// The format of the date. When absent, it means `YYYYMMDD`.
     ///
     /// One of `"YYYYMMDD"`.
     #[xml(attribute = "format")]
@@ -205,16 +212,16 @@ pub struct Day {
     pub date: Date,
 }
 
-/// Where a period ends.
+/// The end of a period.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Element, Validate)]
 #[xml(codes = codes::FAMILY)]
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant)]
 pub enum PeriodEnd {
-    /// On this day.
+    /// The period ends on this day.
     #[xml(name = "DateTo", role = "to")]
     On(Day),
-    /// After this many days, counting the first.
+    /// The period ends after this many days, including the first day.
     ///
     /// Required (error 8003). One of `"1", "2", "3", "4"` (error 8005). At least 0.
     #[xml(name = "NumberOfDays")]
@@ -236,7 +243,7 @@ impl From<u32> for PeriodEnd {
     }
 }
 
-/// The consignments with certain numbers or references.
+/// A search for the consignments with certain numbers or references.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(codes = codes::FAMILY)]
 #[non_exhaustive]
@@ -248,16 +255,16 @@ pub struct KeySearch {
     #[validate(required(code = 7003))]
     #[builder(into)]
     pub keys: Keys,
-    /// Keeps only the consignments of these accounts.
+    /// Limits the search to the consignments of these accounts.
     #[xml(name = "Account")]
     #[builder(default, into)]
     pub accounts: Vec<Account>,
-    /// Keeps only those collected on these days.
+    /// Limits the search to the consignments collected on these days.
     #[xml(name = "Period")]
     pub period: Option<Period>,
 }
 
-/// Numbers or references, of one kind.
+/// A list of numbers or references, all of the same kind.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Element, Validate)]
 #[xml(codes = codes::FAMILY)]
 #[non_exhaustive]
@@ -271,7 +278,8 @@ pub enum Keys {
     #[validate(max_items(50, code = 6001, hint = "split them over several requests"))]
     #[validate(min_length(1))]
     AlternativeNumbers(Vec<String>),
-    /// TNT's numbers. Letters around one narrow the search to its origin.
+    /// TNT's consignment numbers. If a number includes the letters around its digits, the search is
+    /// limited to its country of origin.
     ///
     /// Required (error 7003). At most 50 entries (error 6001). At least 1 characters.
     #[xml(name = "ConsignmentNumber", min = 1, max = 50)]
@@ -279,7 +287,7 @@ pub enum Keys {
     #[validate(max_items(50, code = 6001, hint = "split them over several requests"))]
     #[validate(min_length(1))]
     Numbers(Vec<ConsignmentNumber>),
-    /// Your references: Shipping's CUSTOMERREF.
+    /// Your references, which Shipping calls CUSTOMERREF.
     ///
     /// Required (error 7003). At most 50 entries (error 6001). At least 1 characters.
     #[xml(name = "CustomerReference", min = 1, max = 50)]
@@ -287,7 +295,7 @@ pub enum Keys {
     #[validate(max_items(50, code = 6001, hint = "split them over several requests"))]
     #[validate(min_length(1))]
     References(Vec<String>),
-    /// Your references for single parcels.
+    /// Your references for individual parcels.
     ///
     /// Required (error 7003). At most 50 entries (error 6001). At least 1 characters.
     #[xml(name = "PieceReference", min = 1, max = 50)]
@@ -297,27 +305,27 @@ pub enum Keys {
     PieceReferences(Vec<String>),
 }
 
-/// How much to say.
+/// How much detail the reply should have.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "LevelOfDetail", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Detail {
-    /// The level.
+    /// The level of detail.
     #[xml(group)]
     #[builder(into)]
     pub level: Level,
 }
 
-/// How much to say.
+/// A level of detail for the reply.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Element, Validate)]
 #[xml(codes = codes::FAMILY)]
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant)]
 pub enum Level {
-    /// Every event, and any extras.
+    /// Asks for every event, and for any extra sections.
     #[xml(group)]
     Complete(Complete),
-    /// The state alone.
+    /// Asks only for the consignment's state.
     #[xml(name = "Summary")]
     Summary(SummaryOnly),
 }
@@ -334,12 +342,12 @@ impl From<SummaryOnly> for Level {
     }
 }
 
-/// Every event, and any extras.
+/// Asks for every event, and for any extra sections.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Complete {
-    /// The extras, which come only for your own consignments.
+    /// The extra sections. TNT returns them only for your own consignments.
     #[xml(name = "Complete")]
     pub sections: Sections,
     /// Asks for a link to the proof of delivery.
@@ -347,15 +355,15 @@ pub struct Complete {
     pub proof_of_delivery: Option<ProofOfDelivery>,
 }
 
-/// Which extras to add.
+/// The extra sections to add to the reply.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "Complete", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Sections {
-    /// The receiver's and the delivery address. When absent, it means `false`.
+    /// The receiver's address and the delivery address. When absent, it means `false`.
     #[xml(attribute = "destinationAddress")]
     pub destination_address: Option<bool>,
-    /// The sender's and the collection address. When absent, it means `false`.
+    /// The sender's address and the collection address. When absent, it means `false`.
     #[xml(attribute = "originAddress")]
     pub origin_address: Option<bool>,
     /// The weight and the goods. When absent, it means `false`.
@@ -371,13 +379,13 @@ pub struct Sections {
 #[xml(name = "POD", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct ProofOfDelivery {
-    /// How it comes.
+    /// The form in which TNT returns the proof of delivery.
     #[xml(attribute = "format", default = "URL")]
     #[builder(default = String::from("URL"), into)]
     pub format: String,
 }
 
-/// Asks for the state alone, with no events.
+/// Asks only for the consignment's state, with no events.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "Summary", codes = codes::FAMILY)]
 #[non_exhaustive]

@@ -12,16 +12,16 @@ use super::*;
 )]
 #[non_exhaustive]
 pub struct Response {
-    /// The consignments, in any order. **One number can give several unrelated ones**; see
+    /// The consignments, in any order. **One number can match several unrelated consignments**; see
     /// [`Filter`](crate::tracking::Filter).
     #[xml(name = "Consignment")]
     #[builder(default, into)]
     pub consignments: Vec<Consignment>,
-    /// Asks for the next page.
+    /// The key to send in a request for the next page.
     #[xml(name = "ContinuationKey")]
     #[builder(into)]
     pub continuation_key: Option<String>,
-    /// Why there is no answer.
+    /// The errors that explain why the search failed.
     #[xml(name = "Error")]
     pub errors: Option<Errors>,
     /// Whatever else the reply held here.
@@ -30,28 +30,28 @@ pub struct Response {
     pub extras: Extras,
 }
 
-/// Where one consignment is. Only its summary is certain to be there.
+/// The tracking data of one consignment. Only the summary is certain to be present.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "Consignment", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Consignment {
-    /// Whether it is your own, which the extras need.
+    /// Whether the consignment is your own. TNT returns the extra sections only for your own consignments.
     #[xml(attribute = "access")]
     #[builder(into)]
     pub access: Option<Access>,
-    /// Its number.
+    /// The consignment number.
     #[xml(name = "ConsignmentNumber")]
     #[builder(into)]
     pub number: Option<ConsignmentNumber>,
-    /// Another carrier's number for it.
+    /// Another carrier's number for the consignment.
     #[xml(name = "AlternativeConsignmentNumber")]
     #[builder(into)]
     pub alternative_number: Option<String>,
-    /// The code of the depot that collected it.
+    /// The code of the depot that collected the consignment.
     #[xml(name = "OriginDepot")]
     #[builder(into)]
     pub origin_depot: Option<String>,
-    /// That depot's name, which may only repeat the code.
+    /// The name of the depot that collected the consignment. It may be just the depot's code again.
     #[xml(name = "OriginDepotName")]
     #[builder(into)]
     pub origin_depot_name: Option<String>,
@@ -62,7 +62,7 @@ pub struct Consignment {
     /// The day of collection.
     #[xml(name = "CollectionDate")]
     pub collection_day: Option<LocalDay>,
-    /// Where it goes.
+    /// The town where the consignment is delivered.
     #[xml(name = "DeliveryTown")]
     #[builder(into)]
     pub delivery_town: Option<String>,
@@ -72,18 +72,18 @@ pub struct Consignment {
     /// The time of delivery.
     #[xml(name = "DeliveryTime")]
     pub delivery_time: Option<LocalTime>,
-    /// Who signed for it.
+    /// The person who signed for the consignment.
     #[xml(name = "Signatory")]
     #[builder(into)]
     pub signatory: Option<String>,
-    /// Its state. Decide by this whether it is delivered, and not by its events.
+    /// The consignment's state. Use this, not the events, to decide whether the consignment is delivered.
     #[xml(name = "SummaryCode", always)]
     #[builder(into)]
     pub summary: Option<Summary>,
-    /// The country that it goes to.
+    /// The country of destination.
     #[xml(name = "DestinationCountry")]
     pub destination: Option<NamedCountry>,
-    /// The country that it comes from.
+    /// The country of origin.
     #[xml(name = "OriginCountry")]
     pub origin: Option<NamedCountry>,
     /// The payer's account.
@@ -92,10 +92,11 @@ pub struct Consignment {
     /// The sender's account.
     #[xml(name = "SenderAccount")]
     pub sender_account: Option<KnownAccount>,
-    /// The number of its parcels.
+    /// The number of parcels.
     #[xml(name = "PieceQuantity")]
     pub pieces: Option<u32>,
-    /// What happened to it, newest first. Events can repeat, or share a minute.
+    /// What happened to the consignment, newest first. An event can appear more than once, and several
+    /// events can have the same time.
     #[xml(name = "StatusData")]
     #[builder(default, into)]
     pub events: Vec<Event>,
@@ -118,12 +119,12 @@ pub struct Consignment {
     pub extras: Extras,
 }
 
-/// A date at the depot concerned.
+/// A date, in the local time of the depot concerned.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "CollectionDate", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct LocalDay {
-    /// How TNT spelt it. When absent, it means `YYYYMMDD`.
+    /// The format in which TNT wrote the date. When absent, it means `YYYYMMDD`.
     #[xml(attribute = "format")]
     #[builder(into)]
     pub format: Option<String>,
@@ -136,12 +137,12 @@ pub struct LocalDay {
     pub extras: Extras,
 }
 
-/// A time at the depot concerned, with no zone.
+/// A local time at the depot concerned, with no time zone.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "DeliveryTime", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct LocalTime {
-    /// How TNT spelt it. When absent, it means `HHMM`.
+    /// The format in which TNT wrote the time. When absent, it means `HHMM`.
     #[xml(attribute = "format")]
     #[builder(into)]
     pub format: Option<String>,
@@ -159,11 +160,11 @@ pub struct LocalTime {
 #[xml(name = "DestinationCountry", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct NamedCountry {
-    /// Its code.
+    /// The country's code.
     #[xml(name = "CountryCode")]
     #[builder(into)]
     pub code: Option<Country>,
-    /// Its name.
+    /// The country's name.
     #[xml(name = "CountryName")]
     #[builder(into)]
     pub name: Option<String>,
@@ -178,11 +179,11 @@ pub struct NamedCountry {
 #[xml(name = "TermsOfPaymentAccount", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct KnownAccount {
-    /// Its number.
+    /// The account number.
     #[xml(name = "Number", always)]
     #[builder(into)]
     pub number: Option<String>,
-    /// The country where it is held.
+    /// The country where the account is held.
     #[xml(name = "CountryCode", always)]
     #[builder(into)]
     pub country: Option<Country>,
@@ -201,7 +202,7 @@ pub struct Event {
     #[xml(name = "StatusCode", always)]
     #[builder(into)]
     pub status: Option<StatusCode>,
-    /// TNT's words.
+    /// TNT's description of the event.
     #[xml(name = "StatusDescription", always)]
     #[builder(into)]
     pub description: Option<String>,
@@ -215,7 +216,7 @@ pub struct Event {
     #[xml(name = "Depot")]
     #[builder(into)]
     pub depot: Option<String>,
-    /// Its name, which may only repeat the code.
+    /// The depot's name. It may be just the depot's code again.
     #[xml(name = "DepotName")]
     #[builder(into)]
     pub depot_name: Option<String>,
@@ -233,18 +234,18 @@ pub struct PackageSummary {
     /// The number of parcels.
     #[xml(name = "NumberOfPieces")]
     pub pieces: Option<u32>,
-    /// Their weight.
+    /// The weight of the parcels.
     #[xml(name = "Weight")]
     pub weight: Option<Weight>,
-    /// What the parcels are.
+    /// A description of the parcels.
     #[xml(name = "PackageDescription")]
     #[builder(into)]
     pub package_description: Option<String>,
-    /// What they hold.
+    /// The contents of the parcels.
     #[xml(name = "GoodsDescription")]
     #[builder(into)]
     pub goods_description: Option<String>,
-    /// What that is worth.
+    /// The value of the contents.
     #[xml(name = "InvoiceAmount")]
     pub invoice_amount: Option<InvoiceAmount>,
     /// Whatever else the reply held here.
@@ -262,7 +263,7 @@ pub struct Weight {
     #[xml(attribute = "units")]
     #[builder(into)]
     pub units: Option<String>,
-    /// How much.
+    /// The weight, in the unit that `units` names.
     #[xml(text)]
     pub value: Option<Decimal>,
     /// Whatever else the reply held here.
@@ -276,11 +277,11 @@ pub struct Weight {
 #[xml(name = "InvoiceAmount", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct InvoiceAmount {
-    /// Of what.
+    /// The currency.
     #[xml(attribute = "currency")]
     #[builder(into)]
     pub currency: Option<Currency>,
-    /// How much.
+    /// The amount.
     #[xml(text)]
     pub value: Option<Decimal>,
     /// Whatever else the reply held here.
@@ -298,7 +299,7 @@ pub struct ShipmentSummary {
     #[xml(name = "TermsOfPayment")]
     #[builder(into)]
     pub payer: Option<String>,
-    /// The expected delivery.
+    /// The expected day of delivery.
     #[xml(name = "DueDate")]
     pub due_day: Option<LocalDay>,
     /// The service's name.
@@ -316,7 +317,7 @@ pub struct ShipmentSummary {
 #[xml(name = "Addresses", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Addresses {
-    /// One for each party.
+    /// One address for each party.
     #[xml(name = "Address")]
     #[builder(default, into)]
     pub items: Vec<Address>,
@@ -362,11 +363,11 @@ pub struct Address {
     #[xml(name = "PhoneNumber")]
     #[builder(into)]
     pub telephone: Option<String>,
-    /// Whom to ask for.
+    /// The person to ask for.
     #[xml(name = "ContactName")]
     #[builder(into)]
     pub contact_name: Option<String>,
-    /// Their telephone number.
+    /// The contact's telephone number.
     #[xml(name = "ContactPhoneNumber")]
     #[builder(into)]
     pub contact_telephone: Option<String>,
@@ -374,7 +375,7 @@ pub struct Address {
     #[xml(name = "AccountNumber")]
     #[builder(into)]
     pub account: Option<String>,
-    /// Its VAT number.
+    /// The party's VAT number.
     #[xml(name = "VATNumber")]
     #[builder(into)]
     pub vat: Option<String>,
@@ -384,12 +385,12 @@ pub struct Address {
     pub extras: Extras,
 }
 
-/// Why there is no answer.
+/// The errors that explain why a search failed.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "Error", codes = codes::FAMILY)]
 #[non_exhaustive]
 pub struct Errors {
-    /// The reasons.
+    /// The errors.
     #[xml(group, min = 1)]
     #[builder(into)]
     pub items: Vec<ReplyError>,
@@ -399,7 +400,7 @@ pub struct Errors {
     pub extras: Extras,
 }
 
-/// One reason.
+/// One error in a reply.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(codes = codes::FAMILY)]
 #[non_exhaustive]
@@ -408,7 +409,7 @@ pub struct ReplyError {
     #[xml(name = "Code", always)]
     #[builder(into)]
     pub code_text: Option<String>,
-    /// TNT's words.
+    /// TNT's message.
     #[xml(name = "Message")]
     #[builder(into)]
     pub message: Option<String>,

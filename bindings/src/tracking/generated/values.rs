@@ -7,20 +7,20 @@ use super::*;
 pub struct Access(Cow<'static, str>);
 
 impl Access {
-    /// What anyone with its number may.
+    /// Only the data that anyone who has the consignment number may see.
     pub const PUBLIC: Self = Self(Cow::Borrowed("public"));
-    /// All of it, since one of its accounts is yours.
+    /// All data, because one of the consignment's accounts is yours.
     pub const FULL: Self = Self(Cow::Borrowed("full"));
 }
 
-/// Which of TNT's systems holds a consignment.
+/// Which of TNT's systems stores a consignment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Value)]
 #[non_exhaustive]
 pub enum Market {
-    /// The global one.
+    /// The global system.
     #[xml(name = "INTERNATIONAL")]
     International,
-    /// That of the sender's country.
+    /// The system of the sender's country.
     #[xml(name = "DOMESTIC")]
     Domestic,
 }
@@ -32,7 +32,7 @@ pub struct StatusCode(Cow<'static, str>);
 impl StatusCode {
     /// Collected.
     pub const PICKED_UP: Self = Self(Cow::Borrowed("PU"));
-    /// At the depot that collected it.
+    /// At the depot that collected the consignment.
     pub const AT_ORIGIN_DEPOT: Self = Self(Cow::Borrowed("CI"));
     /// Moving.
     pub const IN_TRANSIT: Self = Self(Cow::Borrowed("TR"));
@@ -73,6 +73,6 @@ impl Summary {
     pub const DELIVERED: Self = Self(Cow::Borrowed("DEL"));
     /// Something is wrong; see the events.
     pub const EXCEPTION: Self = Self(Cow::Borrowed("EXC"));
-    /// TNT does not know it, or not yet.
+    /// TNT does not know the consignment, or does not know it yet.
     pub const NOT_FOUND: Self = Self(Cow::Borrowed("CNF"));
 }
