@@ -55,8 +55,9 @@ fn compare(document: &str, wanted: usize) -> usize {
     let tag = Regex::new(r"(</?[A-Za-z][^<>]*[^/<>]|</?[A-Za-z])>").unwrap();
     // Generated text seldom is as plain as the attributes that the shortcut takes.
     let document = Regex::new(r#" (format|units|currency)="[^"]*""#).unwrap().replace_all(document, r#" $1="ABC""#);
-    let lines: Vec<&str> =
-        document.lines().skip_while(|line| line.starts_with("<?") || line.starts_with("<!")).collect();
+    // Tags inside `error_srcText` are its text, so a space in them is a real change.
+    let lines = document.lines().skip_while(|line| line.starts_with("<?") || line.starts_with("<!"));
+    let lines: Vec<&str> = lines.filter(|line| !line.contains("error_srcText")).collect();
     let spaced: Vec<String> = lines.iter().map(|line| tag.replace_all(line, "$1 >").into_owned()).collect();
     let spaced: Vec<&str> = spaced.iter().map(String::as_str).collect();
     let mut read = 0;

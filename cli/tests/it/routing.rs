@@ -251,12 +251,12 @@ fn a_request_for_only_some_pieces_names_the_others() {
 
 #[test]
 fn the_check_before_a_booking_uses_the_options_that_the_folder_keeps() {
-    let depot = Depot::with(tnt_sandbox::Sandbox::builder(), &[("Basel", "")]);
+    let depot = Depot::new();
     write_three(&depot.desk, ["Basel", "", "Riehen"]);
     let name =
         depot.desk.read("request.xml").split("<COMPANYNAME>").last().unwrap().split('<').next().unwrap().to_owned();
     depot.edit(&name, &"W".repeat(45));
     depot.ship_at(NOW, "--out out --routing-label --shorten").expect(1, &["is cut to"]);
-    depot.edit("<CITY></CITY>", "<CITY>Zug</CITY>");
+    depot.edit("<CITY/>", "<CITY>Zug</CITY>");
     depot.ship_at(NOW, "--out out --routing-label").expect(0, &["routing-label.pdf"]);
 }
