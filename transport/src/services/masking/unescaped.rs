@@ -42,18 +42,31 @@ impl Unescaped {
 
 /// The length and meaning of an escape that ends with the last byte.
 fn escape_at_end(bytes: &[u8]) -> Option<(usize, Vec<u8>)> {
-    let utf8 = |code: u32| char::from_u32(code).map(|character| character.to_string().into_bytes());
+    percent_escape(bytes).or_else(|| xml_reference(bytes)).or_else(|| backslash_escape(bytes))
+}
+
+fn percent_escape(bytes: &[u8]) -> Option<(usize, Vec<u8>)> {
+    let [.., b'%', high, low] = bytes else { return None };
+    Some((3, vec![number(&[*high, *low], 16)? as u8]))
+}
+
+fn xml_reference(bytes: &[u8]) -> Option<(usize, Vec<u8>)> {
+    const LONGEST_NAME: usize = "#x0010FFFF".len();
+    let before = bytes.strip_suffix(b";")?;
+    let length = before.iter().rev().take(LONGEST_NAME + 1).position(|&byte| byte == b'&')?;
+    Some((length + 2, utf8(reference(&before[before.len() - length..])?)?))
+}
+
+fn backslash_escape(bytes: &[u8]) -> Option<(usize, Vec<u8>)> {
     match bytes {
-        [.., b'%', high, low] => Some((3, vec![number(&[*high, *low], 16)? as u8])),
         [.., b'\\', sign @ (b'"' | b'\'' | b'/' | b'\\')] => Some((2, vec![*sign])),
-        [before @ .., b';'] => {
-            const LONGEST_NAME: usize = "#x0010FFFF".len();
-            let length = before.iter().rev().take(LONGEST_NAME + 1).position(|&byte| byte == b'&')?;
-            Some((length + 2, utf8(reference(&before[before.len() - length..])?)?))
-        }
         [.., b'\\', b'u', a, b, c, d] => Some((6, utf8(number(&[*a, *b, *c, *d], 16)?)?)),
         _ => None,
     }
+}
+
+fn utf8(code: u32) -> Option<Vec<u8>> {
+    char::from_u32(code).map(|character| character.to_string().into_bytes())
 }
 
 fn reference(name: &[u8]) -> Option<u32> {
