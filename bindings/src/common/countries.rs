@@ -36,22 +36,33 @@ static FACTS: LazyLock<Vec<Option<Facts>>> = LazyLock::new(|| {
 });
 
 /// Common names of countries, in addition to their codes and the names in the table.
-const EVERYDAY_NAMES: [(&str, &[&str]); 19] = [
+const EVERYDAY_NAMES: [(&str, &[&str]); 30] = [
     ("AE", &["UAE"]),
-    ("BA", &["Bosnia"]),
+    ("AT", &["Österreich"]),
+    ("BA", &["Bosnia", "Bosnia & Herzegovina"]),
+    ("BE", &["België", "Belgique", "Belgien"]),
     ("BN", &["Brunei"]),
+    ("CH", &["Schweiz", "Suisse", "Svizzera"]),
     ("CI", &["Ivory Coast"]),
     ("CV", &["Cabo Verde"]),
     ("CZ", &["Czech Republic"]),
+    ("DE", &["Deutschland"]),
+    ("DK", &["Danmark"]),
+    ("ES", &["España"]),
+    ("FI", &["Suomi"]),
     ("GB", &["UK", "Great Britain", "England", "Scotland", "Wales", "Northern Ireland"]),
     ("GR", &["EL"]),
+    ("IT", &["Italia"]),
     ("KR", &["Republic of Korea"]),
     ("MK", &["Macedonia"]),
     ("MM", &["Burma"]),
     ("MO", &["Macau"]),
-    ("NL", &["Holland", "The Netherlands"]),
+    ("NL", &["Holland", "The Netherlands", "Nederland"]),
+    ("NO", &["Norge"]),
+    ("PL", &["Polska"]),
     ("PS", &["Palestine"]),
     ("RU", &["Russia"]),
+    ("SE", &["Sverige"]),
     ("SZ", &["Swaziland"]),
     ("TL", &["East Timor"]),
     ("TR", &["Turkiye", "Türkiye"]),
@@ -158,14 +169,24 @@ impl Country {
 
     /// The code that was probably meant, for a country that is not known.
     pub(crate) fn suggestion(&self) -> Option<&'static str> {
-        CODE_BY_NAME.get(&normalize_name(self.as_str())).copied()
+        let code_of = |name: &str| CODE_BY_NAME.get(&normalize_name(name)).copied();
+        // As in "United Kingdom (UK)" and "Netherlands (the)".
+        let with_remark = || {
+            let (name, remark) = self.as_str().split_once('(')?;
+            code_of(name).filter(|&code| normalize_name(remark) == "THE" || code_of(remark) == Some(code))
+        };
+        code_of(self.as_str()).or_else(with_remark)
     }
 
     /// Replaces a country's name by its code, unless the name is ambiguous.
     pub(crate) fn fix_name(&mut self) {
-        // `NA` comes from "N/A".
-        const AMBIGUOUS: [&str; 4] = ["AMERICA", "CONGO", "MACEDONIA", "NA"];
-        if let Some(code) = self.suggestion().filter(|_| !AMBIGUOUS.contains(&&*normalize_name(self.as_str()))) {
+        const AMBIGUOUS: [&str; 4] = ["AMERICA", "CONGO", "CONGOTHE", "MACEDONIA"];
+        const ABBREVIATIONS: [&str; 4] = ["UAE", "UK", "US", "USA"];
+        let name = normalize_name(self.as_str());
+        // "N/A" is not Namibia, and "S.A." need not be Saudi Arabia.
+        let only_resembles_code =
+            name.len() <= 3 && name != self.as_str().trim().to_uppercase() && !ABBREVIATIONS.contains(&&*name);
+        if let Some(code) = self.suggestion().filter(|_| !only_resembles_code && !AMBIGUOUS.contains(&&*name)) {
             *self = code.into();
         }
     }

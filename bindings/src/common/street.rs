@@ -21,7 +21,9 @@ pub(crate) fn wrap(address: &mut impl HasStreet) {
     if given.iter().zip(limits).all(|(line, limit)| line.chars().count() <= limit) {
         return;
     }
-    let Some(wrapped) = wrapped(given, limits) else { return };
+    // The user's own line breaks are the best places, if there is room for them.
+    let as_typed = wrapped(given.iter().flat_map(|line| line.lines()).map(str::trim), limits);
+    let Some(wrapped) = as_typed.or_else(|| wrapped(given.into_iter(), limits)) else { return };
     let mut wrapped = wrapped.into_iter();
     *first = wrapped.next().unwrap_or_default();
     for line in later {
@@ -39,7 +41,7 @@ fn line_limits(mut probe: impl HasStreet) -> [usize; 3] {
     ["street1", "street2", "street3"].map(|field| length_limit(&probe, field))
 }
 
-fn wrapped(given: [&str; 3], limits: [usize; 3]) -> Option<Vec<String>> {
+fn wrapped<'a>(given: impl Iterator<Item = &'a str>, limits: [usize; 3]) -> Option<Vec<String>> {
     let mut lines = Vec::new();
     for mut rest in given {
         while !rest.is_empty() {

@@ -18,8 +18,8 @@ impl<T: Validate> Draft<'_, T> {
     ///
     /// It never guesses a unit, cuts text or touches the login. Validate afterwards, because other errors stay.
     pub fn fix(&mut self) -> Vec<Fix> {
-        let fixes = fix::apply(self.value_mut(), fix_part);
-        self.forget_corrections(&fixes.iter().map(|fix| &fix.path).collect());
+        let mut fixes = fix::apply(self.value_mut(), fix_part);
+        self.merge_corrections(&mut fixes);
         fixes
     }
 }

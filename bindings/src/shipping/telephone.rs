@@ -6,7 +6,10 @@ use super::Contact;
 use crate::common::rules::given;
 use crate::runtime::source::length_limit;
 
-const SEPARATORS: [char; 6] = [' ', '-', '.', '/', '(', ')'];
+/// Italy keeps the 0 of an area code after its country code. Almost everywhere else, that 0 must not be dialled.
+const ITALY: &str = "39";
+/// The most digits that can stand before a `/` which ends an area code. A later one starts a second number.
+const LONGEST_AREA_CODE: usize = 6;
 
 /// The most characters in the dial code, and in the rest of the number.
 static LIMITS: LazyLock<[usize; 2]> = LazyLock::new(|| {
@@ -39,13 +42,16 @@ impl Contact {
         if dial_code.is_empty() || telephone.is_empty() {
             return split_whole_number(&[dial_code, telephone].concat());
         }
-        let (code, rest) = (digits_of(dial_code)?, digits_of(telephone)?);
-        let is_international = rest.starts_with('+') || rest.starts_with("00");
+        let code = digits_of(dial_code)?;
+        let telephone = telephone.strip_prefix("(0)").filter(|_| is_international(&code)).unwrap_or(telephone);
+        let rest = digits_of(telephone)?;
         let repeats_code = without_prefix(&rest).starts_with(without_prefix(&code));
-        if is_international {
+        if is_international(&rest) {
             return split_whole_number(telephone).filter(|_| repeats_code);
         }
-        if repeats_code && rest.len() > LIMITS[1] {
+        // Moving these digits would hide a repeated code, or a 0 that must not be dialled, inside the dial code.
+        let is_doubtful = repeats_code || (rest.starts_with('0') && without_prefix(&code) != ITALY);
+        if is_doubtful && rest.len() > LIMITS[1] {
             return None;
         }
         split_near(&[code.as_str(), &rest].concat(), code.len())
@@ -58,6 +64,8 @@ impl Contact {
 
 /// Prefers the first place where the user separated the digits.
 fn split_whole_number(number: &str) -> Option<(String, String)> {
+    // `+49 (0)40` means that the 0 is dialled only without the country code.
+    let number = &if is_international(number) { number.replacen("(0)", " ", 1) } else { number.to_owned() };
     let digits = digits_of(number)?;
     let prefix = digits.len() - without_prefix(&digits).len();
     // A short number with no `+` or `0` may be a local one, which has no dial code to move.
@@ -65,7 +73,12 @@ fn split_whole_number(number: &str) -> Option<(String, String)> {
         return None;
     }
     let shortest_code = (prefix + 1).max(digits.len().saturating_sub(LIMITS[1]));
-    let mut separations = number.match_indices(SEPARATORS).map(|(at, _)| number[..at].replace(SEPARATORS, "").len());
+    let digits_before = |(at, _): (usize, &str)| number[..at].replace(is_separator, "").len();
+    let mut separations = number.match_indices(is_separator).map(digits_before).filter(|&at| at > prefix).peekable();
+    let has_trunk_zero = |&at: &usize| digits[at..].starts_with('0') && &digits[prefix..at] != ITALY;
+    if is_international(&digits) && separations.peek().is_some_and(has_trunk_zero) {
+        return None;
+    }
     let separation = separations.find(|&at| (shortest_code..=LIMITS[0]).contains(&at));
     split_near(&digits, separation.unwrap_or(shortest_code))
 }
@@ -78,11 +91,26 @@ fn split_near(digits: &str, preferred: usize) -> Option<(String, String)> {
     (!without_prefix(dial_code).is_empty()).then(|| (dial_code.to_owned(), telephone.to_owned()))
 }
 
-/// The digits and any leading `+`. `None` for letters, as in an extension, and for the optional `(0)`.
+/// The digits and any leading `+`. `None` unless the text is certainly one number and nothing else.
 fn digits_of(text: &str) -> Option<String> {
-    let digits = text.replace(SEPARATORS, "");
+    let count = |part: &str| part.bytes().filter(u8::is_ascii_digit).count();
+    let digits = text.replace(is_separator, "");
     let is_plain = digits.strip_prefix('+').unwrap_or(&digits).bytes().all(|byte| byte.is_ascii_digit());
-    (is_plain && !text.contains("(0)")).then_some(digits)
+    let has_second_number = text.rsplit_once('/').is_some_and(|(before, _)| count(before) > LONGEST_AREA_CODE);
+    // A spreadsheet writes 615550188.0, and a French number has several points.
+    let is_decimal = text.split_once('.').is_some_and(|(_, after)| !after.contains('.') && count(after) <= 2);
+    (is_plain && !has_second_number && !is_decimal).then_some(digits)
+}
+
+/// Includes the dashes and the invisible direction marks that address books add.
+fn is_separator(sign: char) -> bool {
+    sign.is_whitespace()
+        || matches!(sign, '-' | '.' | '/' | '(' | ')' | '\u{200E}'..='\u{2015}' | '\u{202A}'..='\u{202E}')
+}
+
+fn is_international(number: &str) -> bool {
+    let number = number.trim_start_matches(is_separator);
+    number.starts_with('+') || number.starts_with("00")
 }
 
 fn without_prefix(digits: &str) -> &str {

@@ -50,6 +50,8 @@ fn a_long_street_wraps_onto_free_lines_in_its_order() {
     assert_eq!(fixed_street([long, "", ""]), [head, "112 bis", ""]);
     assert_eq!(fixed_street([long, "Hal 4", ""]), [head, "112 bis", "Hal 4"]);
     assert_eq!(fixed_street(["Hal 4", "", long]), ["Hal 4", head, "112 bis"]);
+    let typed = ["Mustergasse 7", "Hinterhaus, 3. Stock links", ""];
+    assert_eq!(fixed_street([&typed.join("\n"), "", ""]), typed);
     for without_room in
         [[long, "Hal 4", "Deur 2"], [long, long, ""], [&"x".repeat(31), "", ""], ["Hal 4", "", "Deur 2"]]
     {
@@ -61,6 +63,11 @@ fn a_long_street_wraps_onto_free_lines_in_its_order() {
 fn a_telephone_number_keeps_every_digit() {
     for (given, split) in [
         (("", "+31 6 12345678"), ("+31", "612345678")),
+        (("", "+49 (0)40 5550142"), ("+49", "405550142")),
+        (("+49", "(0)40 5550142"), ("+49", "405550142")),
+        (("", "+39 06\u{A0}5550142"), ("+39", "065550142")),
+        (("", "040/555014-0"), ("040", "5550140")),
+        (("", "01.45.55.01.42"), ("01", "45550142")),
         (("", "040 5550142"), ("040", "5550142")),
         (("", "+4940555014200"), ("+4940", "555014200")),
         (("0000", "06-12345678"), ("06", "12345678")),
@@ -72,7 +79,13 @@ fn a_telephone_number_keeps_every_digit() {
     }
     for (dial_code, telephone) in [
         ("", "5550123"),
-        ("", "+44 (0)20 7946 0000"),
+        ("+44", "07911 123456"),
+        ("41", "061 555 01 88"),
+        ("", "+44 (020) 7946 0958"),
+        ("", "+44 ( 0 ) 20 7946 0958"),
+        ("", "41615550188.0"),
+        ("", "030 1234567 / 68"),
+        ("", "5550188/5550189"),
         ("", "020 7946 0000 ext 12"),
         ("020", "020 7946 0000"),
         ("+31", "+32 2 5550123"),
@@ -94,13 +107,28 @@ fn only_float_noise_is_removed_from_a_number() {
 }
 
 #[test]
+fn a_country_is_fixed_only_if_its_name_is_certain() {
+    let fixed = |name: &str| {
+        let mut request = request();
+        request.batch.sender.address.country = name.into();
+        request.fix();
+        request.batch.sender.address.country.to_string()
+    };
+    let names = ["U.K.", "United Kingdom (UK)", "Netherlands (the)", "Österreich", "deu", "de"];
+    assert_eq!(names.map(fixed), ["GB", "GB", "NL", "AT", "DE", "DE"]);
+    for doubtful in ["N.I.", "S.A.", "C/O", "N/A", "America", "Georgia (USA)", "Atlantis"] {
+        assert_eq!(fixed(doubtful), doubtful);
+    }
+}
+
+#[test]
 fn a_draft_lists_each_change_and_leaves_the_login_and_doubtful_names() {
     let xml = edited("RECEIVER/COUNTRY=Switzerland|SENDER/COUNTRY=N/A|LOGIN/COMPANY=Germany");
     let source = Source::new(xml.as_bytes()).unwrap();
     let mut draft = source.read::<Request>().unwrap();
     let fixes: Vec<String> = draft.fix().iter().map(ToString::to_string).collect();
     let path = "/ESHIPPER/CONSIGNMENTBATCH/CONSIGNMENT[1]/DETAILS/RECEIVER/COUNTRY";
-    assert_eq!(fixes, [format!(r#"{path}: "SWITZERLAND" became "CH""#)]);
+    assert_eq!(fixes, [format!(r#"{path}: "Switzerland" became "CH""#)]);
     let findings = draft.validate(&Policy::at(NOW)).unwrap_err();
     assert!(findings.iter().all(|finding| finding.field == "batch.sender.address.country"), "{findings}");
 }
@@ -122,7 +150,7 @@ proptest! {
         mut request in valid_request(date(2027, 3, 1)),
         streets in proptest::array::uniform3("([a-zé]{1,16} {1,2}){0,5}"),
         dial_code in "(\\+|0{0,4})[0-9 ]{0,6}",
-        telephone in "(\\+|0{0,2})[0-9 ()x-]{0,16}",
+        telephone in "(\\+|0{0,2})[0-9 (x./-]{0,16}",
         has_noise: bool,
     ) {
         prop_assume!(request.batch.consignments[0].details().is_some());

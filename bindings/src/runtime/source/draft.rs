@@ -1,10 +1,11 @@
 //! A message that has been read but not yet accepted.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::fmt;
 
 use super::{Element, Source, Validate, json_names};
 use crate::runtime::finding::{Finding, Findings};
+use crate::runtime::fix::Fix;
 use crate::runtime::model::Trail;
 use crate::runtime::path::Path;
 use crate::runtime::read::{Syntax, rule};
@@ -57,9 +58,14 @@ impl<'a, T: Element> Draft<'a, T> {
         self.unread.retain(|unread| unread.to_string() != path);
     }
 
-    /// Removes the reader's warnings at these paths, because their values have changed since they were read.
-    pub(crate) fn forget_corrections(&mut self, places: &HashSet<&Path>) {
-        self.findings.retain(|finding| finding.is_error() || !places.contains(&finding.path));
+    /// Removes the reader's warnings about values that have been fixed since. Each fix then shows the text as it was.
+    pub(crate) fn merge_corrections(&mut self, fixes: &mut [Fix]) {
+        let mut by_path: HashMap<Path, &mut Fix> = fixes.iter_mut().map(|fix| (fix.path.clone(), fix)).collect();
+        self.findings.retain(|finding| {
+            let Some(fix) = by_path.get_mut(&finding.path).filter(|_| !finding.is_error()) else { return true };
+            fix.before = finding.actual.clone().unwrap_or_else(|| fix.before.clone());
+            false
+        });
     }
 
     /// Converts all text except the login to ASCII, and returns the paths that changed.

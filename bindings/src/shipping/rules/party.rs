@@ -127,7 +127,7 @@ pub fn dial_code_of_zeros(contact: &Contact, cx: &mut Context<'_>, rule: &Rule) 
 pub fn advise_on_telephone(contact: &Contact, finding: &mut Finding) {
     let Some(limit) = finding.limit.clone() else { return };
     let advice = match contact.split_telephone() {
-        None => "it cannot be split as it is, so leave out any extension, `(0)` or repeated dial code".to_owned(),
+        None => "it cannot be split as it is, so leave out any extension, second number, repeated dial code, or 0 after a country code".to_owned(),
         Some((dial_code, rest)) if given(&contact.dial_code) == Some(dial_code.as_str()) => {
             let advice = format!("write it as {}", quote(&rest));
             finding.suggestion = Some(rest);
