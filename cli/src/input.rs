@@ -127,17 +127,14 @@ impl Input {
         Checked { name: &self.name, source: source.ok(), request, now, verdict }
     }
 
-    pub fn adjust<T: Validate>(
+    fn adjust<T: Validate>(
         &self,
         draft: &mut Draft<'_, T>,
         args: &ValidationArgs,
         now: DateTime,
         supply: impl FnOnce(&mut Draft<'_, T>, Option<Date>),
     ) {
-        supply(
-            draft,
-            args.date.map(|date| if let ShipDate::On(date) = date { date } else { next_weekday(now.date()) }),
-        );
+        supply(draft, ship_date(args, now));
         let changed = if args.transliterate { draft.transliterate().len() } else { 0 };
         if changed > 0 {
             terminal::note(format_args!("{}: converted {changed} value(s) to ASCII", self.name));
@@ -157,17 +154,18 @@ fn supply(choice: &ChoiceArgs) -> Result<impl FnOnce(&mut Draft<'_, Request>, Op
     Ok(move |draft: &mut Draft<'_, Request>, date: Option<Date>| {
         username.into_iter().for_each(|username| draft.set_username(username));
         password.into_iter().for_each(|password| draft.set_password(password));
-        apply_choices(draft, date, choice);
+        date.into_iter().for_each(|date| draft.set_ship_date(date));
+        choice.service.iter().for_each(|service| draft.set_service(service));
+        let lost = if choice.options.is_empty() { Vec::new() } else { draft.set_options(&choice.options) };
+        for (reference, option) in lost {
+            terminal::note(format_args!("{reference} loses the option {option}; add --option {option} to keep it"));
+        }
     })
 }
 
-pub fn apply_choices(draft: &mut Draft<'_, Request>, date: Option<Date>, choice: &ChoiceArgs) {
-    date.into_iter().for_each(|date| draft.set_ship_date(date));
-    choice.service.iter().for_each(|service| draft.set_service(service));
-    let lost = if choice.options.is_empty() { Vec::new() } else { draft.set_options(&choice.options) };
-    for (reference, option) in lost {
-        terminal::note(format_args!("{reference} loses the option {option}; add --option {option} to keep it"));
-    }
+/// The date that `--date` asks for.
+pub fn ship_date(args: &ValidationArgs, now: DateTime) -> Option<Date> {
+    args.date.map(|date| if let ShipDate::On(date) = date { date } else { next_weekday(now.date()) })
 }
 
 impl<T> Checked<'_, T> {

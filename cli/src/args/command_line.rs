@@ -40,9 +40,9 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Validate requests offline
+    /// Validate requests offline, or fix one. It exits with 1 if there are errors
     Check(CheckArgs),
-    /// Print any message in canonical form, without applying the business rules
+    /// Print any message as standard XML or JSON, without validating it
     Convert(ConvertArgs),
     /// Test the connection and the login of each service, with made-up requests that book nothing
     #[command(after_help = DOCTOR_EXIT_STATUS)]
@@ -73,7 +73,7 @@ pub enum Command {
         #[arg(long, value_name = "NAME", value_parser = service)]
         service: Option<Api>,
     },
-    /// Print the pin of each certificate in a PEM file
+    /// Print the pin (the hash of the public key) of each certificate in a PEM file
     Pin {
         /// The file, or - for standard input
         #[arg(value_name = "CERT.pem")]

@@ -27,8 +27,8 @@ pub struct CheckArgs {
     /// Print one line of JSON for each file
     #[arg(long)]
     pub json: bool,
-    /// Print the request with every fix that loses no information, and list the changes on standard error. FILE is not
-    /// changed
+    /// Print one request with its long streets, telephone numbers, country names and float noise fixed. The changes are
+    /// listed on standard error, and FILE is not changed
     #[arg(long, conflicts_with = "json")]
     pub fix: bool,
     /// Check a Shipping request as `tnt ship --group` would send it
@@ -92,10 +92,10 @@ pub struct ShipArgs {
 
 #[derive(Args)]
 pub struct ChoiceArgs {
-    /// Order this service, such as 48N, instead of the service in the file
+    /// Use this service, such as 48N, instead of the service in the file
     #[arg(id = "ordered_service", long = "service", value_name = "CODE", value_parser = code::<Service>)]
     pub service: Option<Service>,
-    /// Order this option instead of the options in the file; insurance and dangerous goods options are kept; repeatable
+    /// Use this option instead of the options in the file; insurance and dangerous goods options are kept; repeatable
     #[arg(long = "option", value_name = "CODE", value_parser = code::<ServiceOption>, value_delimiter = ',')]
     pub options: Vec<ServiceOption>,
 }
@@ -103,11 +103,11 @@ pub struct ChoiceArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Routing label")]
 pub struct RoutingArgs {
-    /// Also fetch the routing label from ExpressLabel. Depots sort by this label, and dangerous goods need it. The
-    /// label's data is checked before anything is sent
+    /// Check that the request can get a routing label, which depots sort by and dangerous goods need. `tnt ship` then
+    /// fetches it from ExpressLabel
     #[arg(long)]
     pub routing_label: bool,
-    /// Shorten names and descriptions that Shipping accepts but that are too long for the routing label
+    /// On the routing label only, shorten names and descriptions that are too long for it
     #[arg(long, requires = "routing_label")]
     pub shorten: bool,
     /// The product that TNT assigned you for a service, such as 15N=200:EX, or S=100:EX+SA with an option; repeatable
@@ -242,7 +242,7 @@ pub struct SandboxArgs {
     /// The loopback address to listen on; port 0 picks a free port
     #[arg(long, default_value = "127.0.0.1:0", value_name = "ADDRESS")]
     pub listen: SocketAddr,
-    /// Stop the sandbox's clock at this local time, such as 2027-03-01T08:00
+    /// Freeze the sandbox's clock at this local time, such as 2027-03-01T08:00
     #[arg(long, value_name = "TIME", value_parser = local_time)]
     pub now: Option<DateTime>,
     /// Accept only this made-up login; repeatable [default: accept any]
@@ -272,7 +272,7 @@ pub struct TargetArgs {
     /// The time limit for each call [default: grows with the size of the batch]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// Append every request and reply to this HAR file. The file contains addresses, but no password or access key
+    /// Append every request and reply to this HTTP archive (HAR). It contains addresses, but no password or access key
     #[arg(long, value_name = "FILE")]
     pub record: Option<PathBuf>,
     /// Print every request and reply on standard error, with secrets masked

@@ -49,3 +49,13 @@ fn nothing_is_printed_if_that_would_lose_something() {
     assert_eq!(fix(&desk, "request.xml").expect(1, &["FLOOR", "nothing was printed"]).out, "");
     fix(&desk, "request.xml request.xml").expect(2, &["one file"]);
 }
+
+#[test]
+fn only_the_date_option_reaches_the_output_and_a_time_zone_is_never_dropped() {
+    let desk = Desk::with_request(&[("Basel", "Zürich"), ("30/12/2026", "{{DATE}}")]);
+    let ran = fix(&desk, "request.xml --date next --service 48N --transliterate").expect(0, &["ship date is now"]);
+    assert!(["Zürich", "15N", "30/12/2026"].iter().all(|kept| ran.out.contains(kept)));
+    let price = std::fs::read_to_string(crate::sample("price.xml")).unwrap();
+    desk.write("price.xml", &price.replace("T13:00:00", "T23:30:00Z"));
+    assert_eq!(fix(&desk, "price.xml").expect(1, &["zone", "nothing was printed"]).out, "");
+}

@@ -8,8 +8,11 @@ use tnt_bindings::{Draft, Source, label, pricing, tracking};
 
 use crate::args::CheckArgs;
 use crate::exit::{Exit, Failure, Result};
-use crate::input::{Input, apply_choices, system_time, tally};
+use crate::input::{Input, ship_date, system_time, tally};
 use crate::output::{diagnostics, terminal};
+
+/// The corrections of reading that drop something.
+const LOSSY_CORRECTIONS: [&str; 2] = ["left-out", "time-zone"];
 
 pub fn run(args: &CheckArgs) -> Result<Exit> {
     let [path] = &args.files[..] else {
@@ -20,7 +23,7 @@ pub fn run(args: &CheckArgs) -> Result<Exit> {
         let failure = Failure::new(Exit::Rejected, format_args!("{} is empty", input.name));
         return Err(failure.help("do not send the output to the same file, because the shell empties it first"));
     }
-    let fixed = Input { name: format!("{} (fixed)", input.name), bytes: fixed_text(&input, args)?.into_bytes() };
+    let fixed = Input { name: "the fixed request".to_owned(), bytes: fixed_text(&input, args)?.into_bytes() };
     let verdict = super::validate(&fixed, args)?;
     print(&fixed.bytes)?;
     let findings = verdict.as_ref().unwrap_or_else(|findings| findings);
@@ -43,30 +46,39 @@ fn fixed_text(input: &Input, args: &CheckArgs) -> Result<String> {
         Api::Tracking => fix_as::<tracking::Request>(input, args, |_, _| {}),
         _ => fix_as::<Request>(input, args, |draft, date| {
             leave_missing_login_empty(draft);
-            apply_choices(draft, date, &args.choice);
-            // Checking the result reports a group that does not apply.
-            let _ = args.group.as_ref().map(|code| draft.set_group_code(code));
+            date.into_iter().for_each(|date| draft.set_ship_date(date));
         }),
     }
 }
 
-/// `supply` puts in what the options say. The login from the environment must never reach the output.
-fn fix_as<T: Validate>(
+/// Of the options, only the date reaches the output, since the file may have a placeholder for it. The login from
+/// the environment never does.
+fn fix_as<T: Validate + Clone + PartialEq>(
     input: &Input,
     args: &CheckArgs,
-    supply: impl FnOnce(&mut Draft<'_, T>, Option<Date>),
+    set_date: impl FnOnce(&mut Draft<'_, T>, Option<Date>),
 ) -> Result<String> {
     let source = Source::new(&input.bytes).map_err(|findings| unreadable(input, None, &findings))?;
     let mut draft = source.read::<T>().map_err(|findings| unreadable(input, Some(&source), &findings))?;
-    input.adjust(&mut draft, &args.validation, args.validation.now.unwrap_or_else(system_time), supply);
+    let date = ship_date(&args.validation, args.validation.now.unwrap_or_else(system_time));
+    let before = draft.value().cloned();
+    set_date(&mut draft, date);
+    let new_date = date.filter(|_| before.as_ref() != draft.value());
     let fixes = draft.fix();
-    let Some(request) = draft.value() else { return Err(unreadable(input, Some(&source), draft.findings())) };
+    let is_lossless = draft.findings().iter().all(|finding| !LOSSY_CORRECTIONS.contains(&finding.rule));
+    let Some(request) = draft.value().filter(|_| is_lossless) else {
+        return Err(unreadable(input, Some(&source), draft.findings()));
+    };
+    new_date.iter().for_each(|date| terminal::fixed(format_args!("the ship date is now {date}, as --date says")));
     for correction in draft.findings() {
         terminal::fixed(format_args!("{}: {}", correction.place(), correction.message));
     }
     for fix in &fixes {
         let place = if source.is_json() { fix.field.clone() } else { fix.path.to_string() };
         terminal::fixed(format_args!("{place}: {:?} became {:?}", fix.before, fix.after));
+    }
+    if fixes.iter().any(|fix| fix.field.ends_with("street3") && !fix.after.is_empty()) {
+        terminal::warning("a street now has a third line, which a routing label does not print");
     }
     if !source.is_json() && source.expose_text().contains("<!--") {
         terminal::note("the output does not keep the file's comments");
@@ -95,7 +107,7 @@ fn leave_missing_login_empty(draft: &mut Draft<'_, Request>) {
 fn unreadable(input: &Input, source: Option<&Source<'_>>, findings: &[Finding]) -> Failure {
     diagnostics::show(&input.name, source, findings);
     let failure = Failure::new(Exit::Rejected, format_args!("{} has {}", input.name, tally(findings)));
-    failure.help("nothing was printed, because the output would lose what cannot be read. Correct that first")
+    failure.help("nothing was printed, because the output would lose a part of the file. Correct that part first")
 }
 
 /// A file must get the request byte for byte. Only a terminal is shown control characters as escapes.
