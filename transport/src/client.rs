@@ -40,6 +40,8 @@ pub struct Client {
     pub(crate) limits: Limits,
     /// The most recently used passwords. TNT's reply to a fetch may quote one of them.
     secrets: Arc<Mutex<Vec<Secret>>>,
+    /// The journal's ID for the submit that this clone sends or fetches.
+    pub(crate) submission: Option<Arc<str>>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -50,7 +52,11 @@ pub(crate) struct Limits {
 
 impl Client {
     pub(crate) fn new(http: Http, limits: Limits) -> Self {
-        Self { http: Arc::new(http), limits, secrets: Arc::default() }
+        Self { http: Arc::new(http), limits, secrets: Arc::default(), submission: None }
+    }
+
+    pub(crate) fn for_submission(&self, id: &str) -> Self {
+        Self { submission: Some(id.into()), ..self.clone() }
     }
 
     /// Masks a password in this client's errors. The client already masks the password of each request that it submits,

@@ -102,3 +102,20 @@ fn a_recording_that_cannot_be_opened_stops_the_command_first() {
     depot.ship("--record request.xml").expect(2, &["choose another name"]);
     assert_eq!(depot.submits(), 0);
 }
+
+#[test]
+fn a_run_that_failed_and_was_resumed_replays_in_the_same_way() {
+    let ship_twice = |desk: &Desk, target: &str| {
+        [3, 0].map(|status| {
+            run(desk, &format!("ship request.xml --now {NOW} --out out {target}")).expect(status, &[]).out
+        })
+    };
+    let depot = Depot::new();
+    for _ in 0..4 {
+        depot.sandbox.inject(tnt_sandbox::Step::Result, tnt_sandbox::Fault::Http500);
+    }
+    let recorded = ship_twice(&depot.desk, &format!("{} --record calls.har", depot.target));
+    let desk = Desk::with_request(&[]);
+    desk.write("calls.har", &depot.desk.read("calls.har"));
+    assert_eq!(ship_twice(&desk, &Server::start(&desk, "--replay calls.har").target), recorded);
+}

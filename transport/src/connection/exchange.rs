@@ -9,7 +9,8 @@ use super::cause::CauseKind;
 /// One HTTP call and its reply. See [`ClientBuilder::on_exchange`](crate::ClientBuilder::on_exchange).
 ///
 /// Passwords are masked in both bodies. Access keys and proof-of-delivery links are replaced by stand-ins, and
-/// within one process the same key always gets the same stand-in. The bodies do hold names and addresses.
+/// the same key gets the same stand-in within one process, or through a journal in any process.
+/// The bodies do hold names and addresses.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, serde::Serialize)]
 #[non_exhaustive]
 pub struct Exchange {

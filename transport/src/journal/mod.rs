@@ -185,7 +185,7 @@ impl<S: Store> Journal<S> {
         match &submission.key {
             Some(known) if known == key => submission.fetch_result(&self.client).await?,
             None if !submission.created_nothing() => {
-                let shipment = self.client.fetch(key).await?;
+                let shipment = self.client.for_submission(&submission.id).fetch(key).await?;
                 if !recover::belongs_to(&shipment, &submission) {
                     return Err(RecoverError::Mismatch);
                 }

@@ -199,7 +199,7 @@ impl Submission {
     /// Fetches the result if there is none yet. A stored result is never replaced.
     pub(super) async fn fetch_result(&mut self, client: &Client) -> Result<(), Error> {
         let Some(key) = self.key.as_ref().filter(|_| self.result.is_none()) else { return Ok(()) };
-        match client.result(key).await {
+        match client.for_submission(&self.id).result(key).await {
             Ok(result) => self.set_result(result),
             Err(error) => {
                 if error.may_resubmit() {
@@ -213,6 +213,7 @@ impl Submission {
 
     pub(super) async fn fetch_documents(&mut self, client: &Client) -> Result<(), Error> {
         let Some(key) = &self.key else { return Ok(()) };
+        let client = client.for_submission(&self.id);
         let Err(mut failure) = client.fetch_documents(key, &self.missing_documents(), &mut self.documents).await else {
             return Ok(());
         };

@@ -18,7 +18,7 @@ use crate::services::shipping::error::Error;
 impl<S: Store> Call<S> {
     pub(super) async fn submit(&mut self, request: &Request, id: &str) {
         self.options.announce(Event::Submitting(&self.session.snapshot.submissions[id]));
-        match self.client.submit_part(request).await {
+        match self.client.for_submission(id).submit_part(request).await {
             Ok(key) => self.submission(id).accept(key),
             Err(error) => {
                 if error.may_resubmit() {

@@ -1,11 +1,11 @@
 //! Keeps secrets out of errors, and out of the bodies that hooks see.
 
 mod redaction;
+mod stand_ins;
 mod unescaped;
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
-use aws_lc_rs::hmac;
 use tnt_bindings::{Secret, Source, mask_passwords};
 
 use self::redaction::Redaction;
@@ -21,6 +21,8 @@ pub(super) struct Secrets {
     pub key: Option<Secret>,
     /// Whether the reply may hold a new access key.
     pub is_submit: bool,
+    /// The journal's ID for the submit that the key belongs to.
+    pub submission: Option<Arc<str>>,
 }
 
 impl Secrets {
@@ -40,10 +42,11 @@ impl Secrets {
     }
 
     fn masked(&self, body: &str, is_reply: bool) -> String {
+        let stand_in = |key: &str| stand_ins::for_key(key, self.submission.as_deref());
         let mut redaction = Redaction::of(body);
         redaction.replace_content("PASSWORD", |_| MASK.to_owned());
-        for link in redaction.replace_content("POD", link_stand_in) {
-            redaction.replace_secret(&link, &link_stand_in(&link));
+        for link in redaction.replace_content("POD", stand_ins::for_link) {
+            redaction.replace_secret(&link, &stand_ins::for_link(&link));
         }
         if let Some(key) = &self.key {
             redaction.replace_secret(key.expose(), &stand_in(key.expose()));
@@ -63,19 +66,6 @@ fn may_be_key(before: &[u8], digits: &str) -> bool {
     const SHORTEST_KEY: usize = 6;
     let word = before.trim_ascii_end().strip_suffix(b":").unwrap_or_default().trim_ascii_end();
     digits.len() >= SHORTEST_KEY || word.ends_with(b"COMPLETE") || word.ends_with(b"COMPLETED")
-}
-
-/// Digits that stand for a secret. The hash has a random key, because an access key is short enough to guess.
-fn stand_in(secret: &str) -> String {
-    static KEY: LazyLock<Option<hmac::Key>> =
-        LazyLock::new(|| hmac::Key::generate(hmac::HMAC_SHA256, &aws_lc_rs::rand::SystemRandom::new()).ok());
-    let hash = KEY.as_ref().map(|key| hmac::sign(key, secret.as_bytes()));
-    let number = hash.and_then(|hash| Some(u64::from_le_bytes(*hash.as_ref().first_chunk()?))).unwrap_or_default();
-    format!("0000{:012}", number % 1_000_000_000_000)
-}
-
-fn link_stand_in(link: &str) -> String {
-    format!("https://proof-of-delivery.invalid/{}", stand_in(link))
 }
 
 /// A secret in UTF-16 or a legacy encoding can only be found once the reply is decoded.

@@ -55,7 +55,12 @@ impl Client {
         let unwritable = |findings| {
             Error::NotSent(Cause::new(CauseKind::Unreadable, "the request cannot be written").because(findings))
         };
-        let secrets = Secrets { passwords: vec![request.login.password.clone()], key: None, is_submit: true };
+        let secrets = Secrets {
+            passwords: vec![request.login.password.clone()],
+            key: None,
+            is_submit: true,
+            submission: self.submission.clone(),
+        };
         let post = Post {
             may_reuse_connection: false,
             timeout: self.limits.timeout.unwrap_or_else(|| default_timeout(request)),
@@ -152,7 +157,12 @@ impl Client {
         key: &AccessKey,
         expected: fn(Message) -> Option<T>,
     ) -> Result<Reply<T>, WrongReply> {
-        let secrets = Secrets { passwords: self.passwords(), key: Some(key.expose().into()), is_submit: false };
+        let secrets = Secrets {
+            passwords: self.passwords(),
+            key: Some(key.expose().into()),
+            is_submit: false,
+            submission: self.submission.clone(),
+        };
         let post = self.shipping_post(what, format!("GET_{}:{}", what.to_ascii_uppercase(), key.expose()), &secrets);
         let (post, secrets) = (&post, &secrets);
         let fetch_once = |attempt: u32| async move {
