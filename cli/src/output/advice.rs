@@ -18,6 +18,14 @@ const OWN_AUTHORITY: &str =
 pub const GET_ROUTING_LABEL: &str = "`tnt ship --routing-label` fetches it, and books nothing again";
 pub const ONLY_FETCH: &str = "run the same command again to finish; it will only fetch";
 
+pub const UNRECORDED: &str =
+    "send the same request as was recorded, with the same date (see --now), or record this one too";
+
+/// Whether this is the answer of a sandbox whose recording lacks the request.
+pub fn is_unrecorded(message: &str) -> bool {
+    message.contains("recording lacks this request")
+}
+
 pub fn for_error(error: &Error) -> Failure {
     let failure = |exit: Exit| Failure::caused_by(exit, error);
     let kind = error.cause().map(|cause| cause.kind());
@@ -27,6 +35,7 @@ pub fn for_error(error: &Error) -> Failure {
         ONLY_FETCH
     };
     match error {
+        Error::Refused(refusal) if is_unrecorded(refusal.message()) => failure(Exit::Rejected).help(UNRECORDED),
         Error::Refused(refusal) => {
             let remedy = CodeTable::Shipping.explain(refusal.code()).map_or("", |explanation| explanation.remedy);
             failure(Exit::Rejected).help(format_args!("nothing was created. {}", hints::with_command(remedy)))

@@ -4,7 +4,7 @@ use quick_xml::events::{BytesStart, Event};
 
 use crate::recording::{RecordedReply, Recording};
 
-/// What a recording has in place of a password. It matches any text.
+/// What a recording has in place of a password.
 const MASK: &str = "***";
 
 #[derive(Default)]
@@ -36,8 +36,9 @@ impl Replay {
 
     /// Equal requests get their replies in the recorded order, and then the last one again. `Ok(None)` means that
     /// no reply was recorded, and the error says how the closest request differs.
-    pub(crate) fn answer(&mut self, payload: &str) -> Result<Option<RecordedReply>, String> {
+    pub(crate) fn answer(&mut self, payload: &str, password: &str) -> Result<Option<RecordedReply>, String> {
         let asked = outline(payload);
+        let first_difference = |recorded: &str, asked: &str| first_difference(recorded, asked, password);
         let mut equal =
             self.calls.iter_mut().filter(|call| first_difference(&call.outline, &asked).is_none()).peekable();
         while let Some(call) = equal.next() {
@@ -46,22 +47,24 @@ impl Replay {
                 return Ok(call.reply.clone());
             }
         }
-        let reason = format!("the sandbox's recording lacks this request: {}", self.difference(&asked));
+        let reason = format!("the sandbox's recording lacks this request: {}", self.difference(&asked, password));
         self.unmatched.push(reason.clone());
         Err(reason)
     }
 
-    fn difference(&self, asked: &str) -> String {
+    fn difference(&self, asked: &str, password: &str) -> String {
         // A fetch holds an access key, which no message may show.
         if !asked.starts_with('<') {
             return "it has no such fetch with this access key; its keys are stand-ins for the real ones".to_owned();
         }
-        let differences = self.calls.iter().filter_map(|call| Some((first_difference(&call.outline, asked)?, call)));
+        let differences =
+            self.calls.iter().filter_map(|call| Some((first_difference(&call.outline, asked, password)?, call)));
         let Some((line, closest)) = differences.filter(|&(line, _)| line > 0).max_by_key(|&(line, _)| line) else {
             return "it has no request of this kind".to_owned();
         };
         let element = asked.lines().take(line).filter_map(|line| line.strip_prefix('<')).last().unwrap_or_default();
-        let [recorded, asked] = [&closest.outline, asked].map(|outline| describe(outline.lines().nth(line)));
+        let hidden = if password.is_empty() { asked.to_owned() } else { asked.replace(password, MASK) };
+        let [recorded, asked] = [&closest.outline, &hidden].map(|outline| describe(outline.lines().nth(line)));
         format!(
             "entry {} is the closest, but at or after {} it has {recorded} and not {asked}",
             closest.entry,
@@ -117,22 +120,14 @@ fn unescaped(text: &str) -> String {
     quick_xml::escape::unescape(text).map_or_else(|_| text.to_owned(), Into::into)
 }
 
-/// The number of the first line that differs, counting from 0.
-fn first_difference(recorded: &str, asked: &str) -> Option<usize> {
+/// The number of the first line that differs, counting from 0. A password that is also a value was masked there too.
+fn first_difference(recorded: &str, asked: &str, password: &str) -> Option<usize> {
     let (mut recorded, mut asked) = (recorded.lines(), asked.lines());
     (0..).find_map(|line| match (recorded.next(), asked.next()) {
         (None, None) => Some(None),
-        (Some(recorded), Some(asked)) if matches(recorded, asked) => None,
+        (Some(recorded), Some(asked)) if recorded == asked || recorded.replace(MASK, password) == asked => None,
         _ => Some(Some(line)),
     })?
-}
-
-/// A password that also occurs in a value is masked there too.
-fn matches(recorded: &str, asked: &str) -> bool {
-    let (Some((start, _)), Some((_, end))) = (recorded.split_once(MASK), recorded.rsplit_once(MASK)) else {
-        return recorded == asked;
-    };
-    asked.strip_prefix(start).is_some_and(|rest| rest.ends_with(end))
 }
 
 fn describe(line: Option<&str>) -> String {
@@ -147,4 +142,9 @@ fn describe(line: Option<&str>) -> String {
 fn short(text: &str) -> String {
     const SHOWN: usize = 60;
     text.chars().take(SHOWN).collect()
+}
+
+/// The password inside a Shipping request.
+pub(crate) fn password_in(payload: &str) -> Option<String> {
+    Some(unescaped(payload.split_once("<PASSWORD>")?.1.split_once("</PASSWORD>")?.0))
 }

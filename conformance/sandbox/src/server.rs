@@ -23,7 +23,7 @@ use crate::query::{Query, Refusal};
 use crate::recording::RecordedReply;
 use crate::shipping::{self, Call};
 use crate::state::{Shared, State};
-use crate::{label, pricing, towns, tracking};
+use crate::{label, pricing, replay, towns, tracking};
 
 pub(crate) const PATH: &str = "/expressconnect/shipping/ship";
 /// Each path, with its first step, and whether its XML comes in a form.
@@ -145,16 +145,13 @@ fn act(
     let mut state = shared.lock();
     let step = if route == Step::Submit { Call::parse(&payload).step() } else { route };
     let fault = state.next_fault(step);
-    let answer = match state
-        .replay
-        .as_mut()
-        .filter(|_| fault != Some(Fault::DropBefore))
-        .map(|replay| replay.answer(&payload))
-    {
+    let password = login.as_ref().map(|(_, password)| password.clone()).or_else(|| replay::password_in(&payload));
+    let replay = state.replay.as_mut().filter(|_| fault != Some(Fault::DropBefore));
+    let answer = match replay.map(|replay| replay.answer(&payload, &password.unwrap_or_default())) {
         None => Some(reply_for(route, simulate(route, login, &payload, fault, &mut state))),
         Some(Ok(recorded)) => recorded,
         Some(Err(reason)) if route == Step::Submit => {
-            Some(reply_for(route, shipping::refusal(&reason).ok_or(Refusal::Failed)))
+            Some(reply_for(route, shipping::refusal(step, &reason).ok_or(Refusal::Failed)))
         }
         Some(Err(reason)) => Some(reply_for(route, Err(Refusal::Unreadable(reason)))),
     };

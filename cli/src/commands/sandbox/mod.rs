@@ -48,8 +48,12 @@ pub fn run(args: &SandboxArgs) -> Result<Exit> {
 
 fn read_recording(path: &Path) -> Result<Recording> {
     let input = Input::read(path)?;
-    Recording::from_har(&input.bytes)
-        .map_err(|error| Failure::new(Exit::Rejected, format_args!("cannot replay {}: {error}", input.name)))
+    let refusal = |cause: String| Failure::new(Exit::Rejected, format_args!("cannot replay {}: {cause}", input.name));
+    let recording = Recording::from_har(&input.bytes).map_err(|error| refusal(error.to_string()))?;
+    if recording.calls.is_empty() {
+        return Err(refusal("it has no call that reached a server".to_owned()));
+    }
+    Ok(recording)
 }
 
 /// The client gets the same words, but may not show them.

@@ -8,6 +8,7 @@ use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::label::Unlabelled;
 use tnt_bindings::prelude::*;
 use tnt_bindings::shipping::report::{Order, Subject, Task};
+use tnt_transport::Error;
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::{Options, Receipt, Store};
 
@@ -173,12 +174,14 @@ impl ShipCommand<'_> {
     fn save(&self, receipt: &Receipt, archive: &mut Archive) -> Vec<Failure> {
         let mut failures = Vec::from_iter(archive.save_receipt(receipt).err());
         match receipt.failure.as_ref().map(|error| archive.save_wrong_reply(error)) {
-            Some(Ok(Some(path))) => terminal::note(format_args!(
-                "the partial reply is in {}; once you have the complete access key, `tnt fetch KEY --out {}` finishes \
+            Some(Ok(Some(path))) if matches!(receipt.failure, Some(Error::OutcomeUnknown(_))) => {
+                terminal::note(format_args!(
+                    "the partial reply is in {}; once you have the complete access key, `tnt fetch KEY --out {}` finishes \
                  this folder",
-                path.display(),
-                archive.folder
-            )),
+                    path.display(),
+                    archive.folder
+                ))
+            }
             other => failures.extend(other.and_then(Result::err)),
         }
         failures.extend(self.save_follow_up(receipt, archive).err());

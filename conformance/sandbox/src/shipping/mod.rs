@@ -109,9 +109,12 @@ fn parse_error(reason: &str, place: Option<(usize, usize)>) -> Option<Submission
     Some(Submission { result: error.to_xml().ok()?, documents: HashMap::new() })
 }
 
-/// Refuses a call at once, in a way that tells the client that nothing was created.
-pub(crate) fn refusal(reason: &str) -> Option<String> {
-    parse_error(reason, None).map(|submission| submission.result)
+/// Refuses a call at once. Only the refusal of a submit may tell the client that nothing was created.
+pub(crate) fn refusal(step: Step, reason: &str) -> Option<String> {
+    match step {
+        Step::Submit => parse_error(reason, None).map(|submission| submission.result),
+        _ => runtime_error(reason, None),
+    }
 }
 
 fn no_data() -> Option<String> {
