@@ -47,7 +47,7 @@ fn failure(found: &ConnectionCheck, cause: &Cause) -> Failure {
     let (message, next) = match found.chain_problem {
         Some(ChainProblem::MissingIntermediate) => (
             format!("an intermediate certificate is missing: the server did not send that of its issuer, {issuer:?}"),
-            "ask the server's operator to send the whole chain. Until then, or if the issuer is a private root, get that certificate and give it with --ca",
+            "ask the server's operator to send the whole chain. Until then, or if the issuer is a private root, get that certificate and give it with --ca. The chain then ends there, so a pin on a higher one cannot match",
         ),
         Some(ChainProblem::UnknownAuthority) => (
             "the certificate chain ends at an authority that this machine does not trust".to_owned(),

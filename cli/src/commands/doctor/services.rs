@@ -42,10 +42,16 @@ fn shipping(doctor: &mut Doctor<'_>) -> Result<String> {
     doctor.note_unknown(&result);
     let problems = request.report(&result).problems;
     if problems.iter().any(|problem| problem.code() == Some(codes::LOGIN_REFUSED)) {
-        return Err(login_refused("TNT refused the login"));
+        return Err(login_refused(format_args!("TNT refused the login: {}", advice::list(&problems))));
+    }
+    if !problems.is_empty() {
+        return Err(request_refused(advice::list(&problems)));
     }
     doctor.has_shipping_login = true;
-    if problems.is_empty() { Ok(ACCEPTED.to_owned()) } else { Err(request_refused(advice::list(&problems))) }
+    Ok(match doctor.unknown.is_empty() {
+        true => ACCEPTED.to_owned(),
+        false => "TNT took the request, but its result has unknown parts. Read them with --verbose".to_owned(),
+    })
 }
 
 fn routing_label(doctor: &mut Doctor<'_>) -> Result<String> {
@@ -180,8 +186,12 @@ fn login_refused(message: impl std::fmt::Display) -> Failure {
 }
 
 fn request_refused(cause: impl std::fmt::Display) -> Failure {
-    Failure::new(Exit::Rejected, format_args!("the made-up request was refused: {cause}"))
-        .help("this is not about your login or your data. Run again with --record FILE, and show TNT that file")
+    let failure = Failure::new(Exit::Rejected, format_args!("the made-up request was refused: {cause}"));
+    if advice::is_unrecorded(&failure.message) {
+        return failure.help(advice::UNRECORDED);
+    }
+    failure
+        .help("the cause may be your login, or the made-up data. Run again with --record FILE, and show TNT that file")
 }
 
 fn service_failed(message: impl std::fmt::Display) -> Failure {
