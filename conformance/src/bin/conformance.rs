@@ -52,7 +52,7 @@ fn run(args: &Args) -> Result<()> {
         replayed.faults.iter().chain(&replayed.summaries).for_each(|line| println!("{line}"));
         faults += replayed.faults.len();
     }
-    ensure!(faults == 0, "the recordings show {faults} fault(s) in our schemas or rules");
+    ensure!(faults == 0, "the recordings show {faults} problem(s); see above");
     eprintln!("Running {} cases from seed {}...", run.cases, run.seed);
     let (report, outside) = std::thread::scope(|scope| {
         let outside = scope.spawn(|| exchange::check(run).and_then(|()| oracle.check(run)));

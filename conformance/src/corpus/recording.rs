@@ -17,6 +17,15 @@ pub(super) fn examine(path: &Path) -> Result<(String, Vec<String>)> {
     for call in &recording.calls {
         examiner.examine(call);
     }
+    // A request that was not compared must not pass as one that agrees.
+    let mut without_result: Vec<usize> = examiner.submits.values().map(|submit| submit.entry).collect();
+    without_result.sort_unstable();
+    for entry in without_result {
+        examiner.report(entry, "not compared", "the recording has no result for this submit");
+    }
+    if examiner.verdicts == 0 && examiner.faults.is_empty() {
+        examiner.faults.push("not compared: no request in the recording got a verdict".to_owned());
+    }
     let Examiner { faults, values, verdicts, .. } = examiner;
     let calls = recording.calls.len();
     Ok((format!("{calls} calls, {values} values kept, {verdicts} verdicts compared, {} faults", faults.len()), faults))
