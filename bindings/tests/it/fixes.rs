@@ -143,7 +143,7 @@ fn a_label_request_has_its_own_limits() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(96))]
+    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::with_cases(96) })]
 
     #[test]
     fn fixing_twice_equals_fixing_once_and_adds_no_error(

@@ -145,7 +145,7 @@ impl SandboxBuilder {
     ///
     /// A request must equal a recorded one, apart from its login and its layout. Equal requests get their replies in
     /// the recorded order, and then the last reply is repeated. Any other request is refused with a description of the
-    /// first difference. Shipping refuses it with a `parse_error`, and the other services with HTTP 406.
+    /// first difference. A submit gets a `parse_error`, a fetch a `runtime_error`, and the other services HTTP 406.
     ///
     /// ```no_run
     /// use tnt_sandbox::{Recording, Sandbox};

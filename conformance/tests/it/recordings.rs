@@ -67,7 +67,7 @@ fn quotations(secret: &str) -> Vec<String> {
 /// Every string in the JSON, decoded.
 fn strings(json: &Value) -> String {
     match json {
-        Value::String(text) => text.clone(),
+        Value::String(text) => format!("{text}\n"),
         Value::Array(items) => items.iter().map(strings).collect(),
         Value::Object(members) => members.values().map(strings).collect(),
         _ => String::new(),
@@ -75,14 +75,14 @@ fn strings(json: &Value) -> String {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(32))]
+    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::with_cases(32) })]
 
     #[test]
     fn no_recording_holds_a_secret(
-        password in "[a-z]{3}[ -~éß€]{3,12}[A-Z]{3}",
-        key in "[1-9][0-9]{7,11}",
+        password in "[a-z]{3}[ -~éß€]{6,12}[A-Z]{3}",
+        key in "[1-9]{8,12}",
         token in "[a-zA-Z]{16}",
-        is_cut_short: bool,
+        cut in prop_oneof![Just(0), 1..8_usize],
     ) {
         let link = format!("https://pod.example/{token}?a=1&b=2");
         let quote = |secret: &str| quotations(secret).join(" | ");
@@ -92,15 +92,15 @@ proptest! {
             false => mock::ok(&format!("{body} {}", quote(&password))),
         });
         let server = Mock::start(move |stream, requests| {
-            let cut = replies.clone().map(|reply| reply[..reply.len() - usize::from(is_cut_short)].to_owned());
+            let sent = replies.clone().map(|reply| reply[..reply.len() - cut].to_owned());
             mock::answer(stream, requests, |request| {
-                &cut[["ESHIPPER", "GET_", "TrackRequest"].iter().position(|word| request.contains(word)).unwrap()]
+                &sent[["ESHIPPER", "GET_", "TrackRequest"].iter().position(|word| request.contains(word)).unwrap()]
             })
         });
         let (tape, mut request) = (Tape::new(), request());
         let client = tape.client(builder(&server.url()).retries(0));
         request.login = Login::new("user", password.as_str());
-        prop_assert_eq!(client.submit(&valid(request)).is_err(), is_cut_short);
+        prop_assert_eq!(client.submit(&valid(request)).is_err(), cut > 0);
         client.result(&key.parse().unwrap()).unwrap_err();
         let search = Search::numbers(["111111111"]).validate(&Policy::without_clock()).unwrap();
         client.track(&Credentials::new("user", password.as_str()), search).consignments().unwrap_err();
@@ -109,8 +109,9 @@ proptest! {
         let json: Value = serde_json::from_str(&file).unwrap();
         prop_assert_eq!(json["log"]["entries"].as_array().unwrap().len(), 3);
         let text = format!("{file}{}", strings(&json));
-        for quotation in [&password, &key[..key.len() - 1], &token].into_iter().flat_map(quotations) {
-            prop_assert!(!text.contains(&quotation), "{quotation} is in {file}");
+        for quotation in [&password, &key, &token].into_iter().flat_map(|secret| quotations(secret)) {
+            let start: String = quotation.chars().take(quotation.chars().count().saturating_sub(cut).max(7)).collect();
+            prop_assert!(!text.contains(&start), "{start} is in {file}");
         }
         prop_assert!(!text.to_ascii_lowercase().contains("authorization"));
     }

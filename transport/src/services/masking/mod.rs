@@ -72,6 +72,8 @@ fn may_be_key(before: &[u8], digits: &str) -> bool {
 fn decode(reply: &[u8]) -> String {
     let text = match (std::str::from_utf8(reply), Source::new(reply)) {
         (Ok(text), _) if !text.contains('\0') => text.to_owned(),
+        // It broke off in the middle of a character.
+        (Err(error), _) if error.error_len().is_none() => String::from_utf8_lossy(reply).into_owned(),
         (_, Ok(source)) => declare_utf8(source.expose_text()),
         // Latin-1 keeps every byte.
         (_, Err(_)) => reply.iter().copied().map(char::from).collect(),

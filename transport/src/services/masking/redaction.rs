@@ -28,8 +28,9 @@ impl<'a> Redaction<'a> {
         for spelling in spellings(secret.trim()) {
             // Undoing escapes can also join a secret to its neighbours, so the text is searched as it is too.
             let mut found = occurrences(self.text.as_bytes(), &spelling);
-            let escaped = occurrences(&self.unescaped.bytes, &Unescaped::new(&spelling).bytes);
-            found.extend(escaped.into_iter().map(|range| self.unescaped.original(range)));
+            let (text, secret) = (&self.unescaped.bytes, Unescaped::new(&spelling).bytes);
+            let escaped = occurrences(text, &secret).into_iter().chain(cut_off(text, &secret));
+            found.extend(escaped.map(|range| self.unescaped.original(range)));
             self.replacements.extend(found.into_iter().map(|range| (range, replacement.to_owned())));
         }
     }
@@ -109,6 +110,22 @@ fn occurrences(text: &[u8], secret: &[u8]) -> Vec<Range<usize>> {
         !is_tag && !continues(before.last()) && !continues(after)
     };
     memmem::find_iter(text, secret).map(|start| start..start + secret.len()).filter(stands_alone).collect()
+}
+
+/// The start of a secret at the very end of a text, as in a reply that broke off.
+fn cut_off(text: &[u8], secret: &[u8]) -> Option<Range<usize>> {
+    const SHORTEST_START: usize = 4;
+    const LONGEST_ESCAPE: usize = 10;
+    // The text may also end in the middle of an escape.
+    let last_bytes = text.len().saturating_sub(LONGEST_ESCAPE)..text.len();
+    let ends = last_bytes.filter(|&end| matches!(text[end], b'%' | b'&' | b'\\') || !text[end].is_ascii());
+    let start_before = |end: usize| {
+        (SHORTEST_START..secret.len())
+            .rev()
+            .find(|&length| text[..end].ends_with(&secret[..length]))
+            .map(|length| end - length)
+    };
+    Some(ends.chain([text.len()]).filter_map(start_before).min()?..text.len())
 }
 
 /// The content of the next element with this name. If its end tag was cut off, that is all up to the next end tag.
