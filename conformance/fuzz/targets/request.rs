@@ -1,4 +1,5 @@
-//! The XML and JSON readers, validation and masking: no panic, and what is read survives writing.
+//! The XML and JSON readers, validation and masking: no panic, what is read survives writing, and
+//! fixing twice equals fixing once.
 
 #![no_main]
 
@@ -17,5 +18,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     match request.as_ref().map(Request::to_xml) {
         Some(Ok(xml)) => assert_eq!(Request::from_xml(&xml).ok(), request, "{xml}"),
         _ => assert!(verdict.is_err()),
+    }
+    if let Some(mut request) = request {
+        request.fix();
+        assert_eq!(request.fix(), []);
     }
 });
