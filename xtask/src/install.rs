@@ -56,7 +56,7 @@ pub fn check(root: &Path) -> Result<()> {
 
 impl Trial {
     fn by_packages(&self, root: &Path) -> Result<()> {
-        // Cargo's own check would build the dependencies anew for each package. They are all built below.
+        // Cargo's own check would build the dependencies again for each package. They are all built below.
         let packed = self.outside.join("packed");
         run(cargo(root).args(["package", "--workspace", "--allow-dirty", "--no-verify", "--target-dir"]).arg(&packed))?;
         let unpacked = |name: &str| self.outside.join(format!("{name}-{VERSION}"));
