@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::net::IpAddr;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -150,7 +151,7 @@ impl ClientBuilder {
     /// });
     /// ```
     pub fn on_exchange(mut self, hook: impl Fn(&Exchange) + Send + Sync + 'static) -> Self {
-        self.hooks.push(Arc::new(hook));
+        self.hooks.push(Arc::new(AssertUnwindSafe(Box::new(hook))));
         self
     }
 

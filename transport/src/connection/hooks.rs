@@ -18,7 +18,9 @@ const LONGEST_WAIT: Duration = Duration::from_secs(5);
 /// How many exchanges may queue behind a slow hook. Each holds its bodies in memory.
 const QUEUE_LENGTH: usize = 10_000;
 
-pub(crate) type Hook = Arc<dyn Fn(&Exchange) + Send + Sync>;
+type HookFunction = Box<dyn Fn(&Exchange) + Send + Sync>;
+/// The wrapper keeps `ClientBuilder` unwind-safe. A hook's panic never unwinds into the caller.
+pub(crate) type Hook = Arc<AssertUnwindSafe<HookFunction>>;
 
 pub(super) struct Hooks {
     queue: mpsc::SyncSender<Job>,
@@ -80,7 +82,7 @@ impl Hooks {
 fn run(hooks: &[Hook], Unmasked { mut exchange, post, reply }: Unmasked) {
     (exchange.request, exchange.reply) = (post.mask)(&post.payload, &reply);
     for hook in hooks {
-        if catch_unwind(AssertUnwindSafe(|| hook(&exchange))).is_err() {
+        if catch_unwind(AssertUnwindSafe(|| (hook.0)(&exchange))).is_err() {
             tracing::error!(kind = exchange.kind, "a hook panicked");
         }
     }
