@@ -12,7 +12,7 @@ use super::records::{Ending, OrderKind, OrderRecord, Resolved, migration, names}
 use super::run::{IfTaken, link_order};
 use super::session::{Halt, Presence, Session};
 use super::state::OrderState;
-use super::store::Store;
+use super::store::DynStore;
 
 /// A scan of all orders clears its snapshot after this many, which limits its memory use.
 const ORDERS_IN_MEMORY: usize = 500;
@@ -33,7 +33,7 @@ pub enum Resolution {
     Abandon,
 }
 
-pub(super) async fn list<S: Store>(store: &Arc<S>) -> Result<Vec<Entry>, StoreError> {
+pub(super) async fn list(store: &Arc<dyn DynStore>) -> Result<Vec<Entry>, StoreError> {
     let mut session = Session::new(store.clone(), Vec::new());
     let mut entries = Vec::new();
     for id in all_orders(&**store).await? {
@@ -45,17 +45,14 @@ pub(super) async fn list<S: Store>(store: &Arc<S>) -> Result<Vec<Entry>, StoreEr
 }
 
 /// The IDs of all orders, oldest first.
-pub(super) async fn all_orders(store: &impl Store) -> Result<Vec<String>, StoreError> {
+pub(super) async fn all_orders(store: &dyn DynStore) -> Result<Vec<String>, StoreError> {
     migration::migrate_all(store).await?;
     let names = store.list(names::ORDER).await?;
     Ok(names.iter().filter_map(|name| name.strip_prefix(names::ORDER)).map(str::to_owned).collect())
 }
 
 /// Reads an order and the records on which its state depends, in the order's own scope.
-pub(super) async fn load_with_context(
-    session: &mut Session<impl Store>,
-    id: &str,
-) -> Result<Option<OrderRecord>, StoreError> {
+pub(super) async fn load_with_context(session: &mut Session, id: &str) -> Result<Option<OrderRecord>, StoreError> {
     if session.snapshot.orders.len() > ORDERS_IN_MEMORY && !session.snapshot.orders.contains_key(id) {
         session.reset();
     }
@@ -72,7 +69,7 @@ pub(super) async fn load_with_context(
     }
 }
 
-async fn try_to_load(session: &mut Session<impl Store>, id: &str) -> Result<Option<OrderRecord>, Halt> {
+async fn try_to_load(session: &mut Session, id: &str) -> Result<Option<OrderRecord>, Halt> {
     let ids = session.load_orders(&[id.to_owned()], Presence::Optional).await?;
     let Some(order) = session.snapshot.orders.get(id).cloned() else { return Ok(None) };
     let scopes = Vec::from_iter(order.scope.clone());
@@ -85,8 +82,8 @@ async fn try_to_load(session: &mut Session<impl Store>, id: &str) -> Result<Opti
     Ok(Some(order))
 }
 
-pub(super) async fn resolve<S: Store>(
-    store: Arc<S>,
+pub(super) async fn resolve(
+    store: Arc<dyn DynStore>,
     id: String,
     resolution: Resolution,
 ) -> Result<Entry, ResolveError> {
@@ -118,7 +115,7 @@ pub(super) async fn resolve<S: Store>(
 
 /// The inner error says what contradicts the resolution.
 async fn try_to_resolve(
-    session: &mut Session<impl Store>,
+    session: &mut Session,
     id: &str,
     resolution: &Resolution,
 ) -> Result<Result<Option<Entry>, String>, Halt> {
@@ -158,12 +155,7 @@ async fn try_to_resolve(
     Ok(Ok(session.snapshot.entry_of(order)))
 }
 
-fn contradiction(
-    session: &Session<impl Store>,
-    order: &OrderRecord,
-    entry: &Entry,
-    resolution: &Resolution,
-) -> Option<String> {
+fn contradiction(session: &Session, order: &OrderRecord, entry: &Entry, resolution: &Resolution) -> Option<String> {
     let snapshot = &session.snapshot;
     let state = snapshot.state_of(order);
     let number = match resolution {

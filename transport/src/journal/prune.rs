@@ -14,7 +14,7 @@ use super::error::StoreError;
 use super::manage::{all_orders, load_with_context};
 use super::records::{BatchRecord, IndexRecord, OrderKind, OrderRecord, decode, encode, migration, names};
 use super::session::{Halt, Presence, Session, update};
-use super::store::Store;
+use super::store::DynStore;
 
 /// What [`Journal::prune`](super::Journal::prune) did.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,7 +26,7 @@ pub struct Pruned {
     pub kept: usize,
 }
 
-pub(super) async fn prune<S: Store>(store: Arc<S>, before: Date) -> Result<Pruned, StoreError> {
+pub(super) async fn prune(store: Arc<dyn DynStore>, before: Date) -> Result<Pruned, StoreError> {
     let mut session = Session::new(store.clone(), Vec::new());
     let mut pruned = Pruned::default();
     let mut in_use = HashSet::new();
@@ -53,7 +53,7 @@ pub(super) async fn prune<S: Store>(store: Arc<S>, before: Date) -> Result<Prune
 
 /// A group's order is kept as long as any of its members is kept. Without it, the members would appear not to be
 /// booked.
-fn is_still_needed(session: &Session<impl Store>, order: &OrderRecord, before: Date) -> bool {
+fn is_still_needed(session: &Session, order: &OrderRecord, before: Date) -> bool {
     let OrderKind::Group(code) = &order.kind else { return false };
     let members = session.snapshot.created_members(code);
     members
@@ -62,7 +62,7 @@ fn is_still_needed(session: &Session<impl Store>, order: &OrderRecord, before: D
 }
 
 /// Returns `false` if a call has changed the order meanwhile.
-async fn delete_order(session: &Session<impl Store>, order: &OrderRecord) -> Result<bool, StoreError> {
+async fn delete_order(session: &Session, order: &OrderRecord) -> Result<bool, StoreError> {
     let (store, name) = (&*session.store, names::order(&order.id));
     let mut keys = order.keys.clone();
     keys.sort_unstable();
@@ -80,7 +80,7 @@ async fn delete_order(session: &Session<impl Store>, order: &OrderRecord) -> Res
     Ok(true)
 }
 
-async fn remove_from_index(store: &impl Store, name: &str, id: &str) -> Result<(), StoreError> {
+async fn remove_from_index(store: &dyn DynStore, name: &str, id: &str) -> Result<(), StoreError> {
     let change = |stored: Option<&[u8]>| {
         let Some(stored) = stored else { return Ok(None) };
         let mut index: IndexRecord = decode(name, stored)?;
@@ -92,14 +92,14 @@ async fn remove_from_index(store: &impl Store, name: &str, id: &str) -> Result<(
         let bytes = encode(&index)?;
         Ok((bytes != stored).then_some(bytes))
     };
-    let written = update(store, name, store.read(name).await?, change).await?;
+    let written = update(store, name, store.read(name).await?, &change).await?;
     if written == Some(encode(&IndexRecord::default())?) {
         store.delete(name).await?;
     }
     Ok(())
 }
 
-async fn delete_submission<S: Store>(store: &Arc<S>, id: &str, before: Date) -> Result<(), StoreError> {
+async fn delete_submission(store: &Arc<dyn DynStore>, id: &str, before: Date) -> Result<(), StoreError> {
     let mut session = Session::new(store.clone(), Vec::new());
     match is_unused(&mut session, id, before).await {
         Ok(true) => {}
@@ -113,7 +113,7 @@ async fn delete_submission<S: Store>(store: &Arc<S>, id: &str, before: Date) -> 
     Ok(())
 }
 
-async fn is_unused(session: &mut Session<impl Store>, id: &str, before: Date) -> Result<bool, Halt> {
+async fn is_unused(session: &mut Session, id: &str, before: Date) -> Result<bool, Halt> {
     session.load_submissions(&[id.to_owned()], Presence::Optional).await?;
     let Some(submission) = session.snapshot.submissions.get(id) else { return Ok(false) };
     let (ship_date, orders) = (submission.ship_date(), submission.orders.clone());
@@ -123,7 +123,7 @@ async fn is_unused(session: &mut Session<impl Store>, id: &str, before: Date) ->
 }
 
 /// Deletes the links and batches whose orders have all been deleted.
-async fn delete_unused_links(store: &impl Store, before: Date) -> Result<(), StoreError> {
+async fn delete_unused_links(store: &dyn DynStore, before: Date) -> Result<(), StoreError> {
     for prefix in [names::NUMBER, names::MEMBERS] {
         for name in store.list(prefix).await? {
             migration::migrate(store, &name, &[]).await?;
@@ -148,7 +148,7 @@ async fn delete_unused_links(store: &impl Store, before: Date) -> Result<(), Sto
     Ok(())
 }
 
-async fn has_any(store: &impl Store, orders: &[String]) -> Result<bool, StoreError> {
+async fn has_any(store: &dyn DynStore, orders: &[String]) -> Result<bool, StoreError> {
     for id in orders {
         if store.read(&names::order(id)).await?.is_some() {
             return Ok(true);

@@ -15,7 +15,7 @@ use super::records::{
     names,
 };
 use super::snapshot::Snapshot;
-use super::store::Store;
+use super::store::DynStore;
 use super::submission::{Submission, read_reply};
 
 /// How many reads or writes of one call run at once.
@@ -25,8 +25,8 @@ const MAX_CONCURRENT_ACCESSES: usize = 8;
 const RETRY_PAUSES: [Duration; 4] =
     [Duration::from_millis(10), Duration::from_millis(250), Duration::from_secs(1), Duration::from_secs(2)];
 
-pub(super) struct Session<S> {
-    pub store: Arc<S>,
+pub(super) struct Session {
+    pub store: Arc<dyn DynStore>,
     pub snapshot: Snapshot,
     /// The bytes of each record as it was read or last written. `None` means that the record does not exist.
     versions: HashMap<String, Option<Vec<u8>>>,
@@ -52,8 +52,8 @@ pub(super) enum Presence {
     Optional,
 }
 
-impl<S: Store> Session<S> {
-    pub(super) fn new(store: Arc<S>, scopes: Vec<String>) -> Self {
+impl Session {
+    pub(super) fn new(store: Arc<dyn DynStore>, scopes: Vec<String>) -> Self {
         Self {
             store,
             snapshot: Snapshot { scopes, ..Snapshot::default() },
@@ -314,15 +314,18 @@ impl<S: Store> Session<S> {
     }
 }
 
-/// Replaces a record with the output of `change`, unless that is `None`. Returns the record's bytes afterwards.
+/// Takes a record's stored bytes, and returns its new bytes, or `None` to leave it as it is.
+type Change<'a> = dyn Fn(Option<&[u8]>) -> Result<Option<Vec<u8>>, StoreError> + Sync + 'a;
+
+/// Replaces a record with the output of `change`. Returns the record's bytes afterwards.
 ///
 /// `guess` is the expected stored value. If it is wrong, the record is read and `change` runs again. A failed write is
 /// retried, since a full disk may soon have space.
 pub(super) async fn update(
-    store: &impl Store,
+    store: &dyn DynStore,
     name: &str,
     guess: Option<Vec<u8>>,
-    change: impl Fn(Option<&[u8]>) -> Result<Option<Vec<u8>>, StoreError>,
+    change: &Change<'_>,
 ) -> Result<Option<Vec<u8>>, StoreError> {
     let mut current = guess;
     loop {
@@ -358,7 +361,7 @@ pub(super) async fn run_all<T, E>(work: Vec<impl Future<Output = Result<T, E>>>)
     Ok(values)
 }
 
-async fn read_all(store: &impl Store, names: &[String]) -> io::Result<Vec<Option<Vec<u8>>>> {
+async fn read_all(store: &dyn DynStore, names: &[String]) -> io::Result<Vec<Option<Vec<u8>>>> {
     run_all(names.iter().map(|name| store.read(name)).collect()).await
 }
 

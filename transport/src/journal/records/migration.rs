@@ -21,7 +21,7 @@ use super::{
     add_once, decode, encode, format_of, names,
 };
 use crate::journal::error::StoreError;
-use crate::journal::store::Store;
+use crate::journal::store::DynStore;
 
 const SLOT_PREFIXES: [&str; 4] = ["consignment-", "identified-", "collection-", "paperwork-"];
 pub const OLD_BATCH: &str = "run-";
@@ -64,7 +64,7 @@ struct OldBatch {
 }
 
 /// Migrates the record with this name, if it is of format 1.
-pub async fn migrate(store: &impl Store, name: &str, scopes: &[String]) -> Result<(), StoreError> {
+pub async fn migrate(store: &dyn DynStore, name: &str, scopes: &[String]) -> Result<(), StoreError> {
     if !name.starts_with(names::NUMBER) {
         return migrate_slot(store, name, scopes).await;
     }
@@ -76,7 +76,7 @@ pub async fn migrate(store: &impl Store, name: &str, scopes: &[String]) -> Resul
 }
 
 /// Migrates every slot.
-pub async fn migrate_all(store: &impl Store) -> Result<(), StoreError> {
+pub async fn migrate_all(store: &dyn DynStore) -> Result<(), StoreError> {
     for prefix in SLOT_PREFIXES {
         for name in store.list(prefix).await? {
             migrate_slot(store, &name, &[]).await?;
@@ -86,7 +86,7 @@ pub async fn migrate_all(store: &impl Store) -> Result<(), StoreError> {
 }
 
 /// Migrates a slot together with all slots that share a batch with it, so that every order of a batch exists.
-async fn migrate_slot(store: &impl Store, name: &str, scopes: &[String]) -> Result<(), StoreError> {
+async fn migrate_slot(store: &dyn DynStore, name: &str, scopes: &[String]) -> Result<(), StoreError> {
     let names = slots_tied_to(store, name).await?;
     if names.is_empty() {
         return Ok(());
@@ -105,7 +105,7 @@ async fn migrate_slot(store: &impl Store, name: &str, scopes: &[String]) -> Resu
     Ok(())
 }
 
-async fn slots_tied_to(store: &impl Store, first: &str) -> Result<Vec<String>, StoreError> {
+async fn slots_tied_to(store: &dyn DynStore, first: &str) -> Result<Vec<String>, StoreError> {
     let (mut slots, mut batch_names) = (BTreeSet::new(), BTreeSet::new());
     let mut waiting = BTreeSet::from([first.to_owned()]);
     while let Some(name) = waiting.pop_first() {
@@ -123,7 +123,7 @@ async fn slots_tied_to(store: &impl Store, first: &str) -> Result<Vec<String>, S
 
 /// Writes the slot's orders and batches. Returns the index that will replace the slot.
 async fn write_orders(
-    store: &impl Store,
+    store: &dyn DynStore,
     name: &str,
     slot: &Slot,
     scopes: &[String],
@@ -162,7 +162,7 @@ async fn write_orders(
 }
 
 /// Converts one order. `None` if none of its attempts was sent.
-async fn order_of(store: &impl Store, slot: &str, old: &OldOrder) -> Result<Option<OrderRecord>, StoreError> {
+async fn order_of(store: &dyn DynStore, slot: &str, old: &OldOrder) -> Result<Option<OrderRecord>, StoreError> {
     let mut sent = Vec::new();
     for attempt in &old.steps {
         // Format 1 wrote a submission's record last. If that record is missing, the request was never sent.
@@ -221,7 +221,7 @@ fn kind_of(slot: &str, sent: &[(&OldAttempt, Request)]) -> Option<OrderKind> {
 
 /// Format 1 did not list a group's members, so this searches all submissions for them, once. If the store cannot list
 /// its names, the members come from the group's manifest later.
-async fn list_members(store: &impl Store, slot: &str, code: &GroupCode, scopes: &[String]) -> Result<(), StoreError> {
+async fn list_members(store: &dyn DynStore, slot: &str, code: &GroupCode, scopes: &[String]) -> Result<(), StoreError> {
     let subject = names::group_subject(code);
     let Some(scope) = scopes.iter().find(|scope| names::collection(scope, &subject) == slot) else { return Ok(()) };
     let all = match store.list(names::SUBMISSION).await {
@@ -244,20 +244,20 @@ async fn list_members(store: &impl Store, slot: &str, code: &GroupCode, scopes: 
     Ok(store.write(&name, &encode(&index)?).await?)
 }
 
-async fn read_request(store: &impl Store, id: &str) -> Result<Option<Request>, StoreError> {
+async fn read_request(store: &dyn DynStore, id: &str) -> Result<Option<Request>, StoreError> {
     let name = names::submission(id, names::RECORD);
     let Some(bytes) = store.read(&name).await? else { return Ok(None) };
     let record: SubmissionRecord = decode(&name, &bytes)?;
     Request::from_xml(record.request).map(Some).map_err(|_| StoreError::Damaged(name))
 }
 
-async fn read_old_batch(store: &impl Store, name: &str) -> Result<OldBatch, StoreError> {
+async fn read_old_batch(store: &dyn DynStore, name: &str) -> Result<OldBatch, StoreError> {
     let batch = read_format_1(store, name).await?;
     batch.map(|(_, batch)| batch).ok_or_else(|| StoreError::Damaged(name.to_owned()))
 }
 
 async fn read_format_1<T: DeserializeOwned>(
-    store: &impl Store,
+    store: &dyn DynStore,
     name: &str,
 ) -> Result<Option<(Vec<u8>, T)>, StoreError> {
     let Some(bytes) = store.read(name).await? else { return Ok(None) };

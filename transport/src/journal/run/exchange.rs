@@ -11,11 +11,10 @@ use crate::journal::error::StoreError;
 use crate::journal::options::Event;
 use crate::journal::records::{OrderKind, StoredStage, SubmissionRecord, decode, encode, names};
 use crate::journal::session::{Halt, Session, run_all, update, with_retries};
-use crate::journal::store::Store;
 use crate::journal::submission::Submission;
 use crate::services::shipping::error::Error;
 
-impl<S: Store> Call<S> {
+impl Call {
     pub(super) async fn submit(&mut self, request: &Request, id: &str) {
         self.options.announce(Event::Submitting(&self.session.snapshot.submissions[id]));
         match self.client.for_submission(id).submit_part(request).await {
@@ -170,7 +169,7 @@ impl<S: Store> Call<S> {
 }
 
 /// Merges the session's copy of a submission into the stored record. An access key that another writer stored is kept.
-pub(super) async fn save_stage(session: &mut Session<impl Store>, id: &str) -> Result<(), StoreError> {
+pub(super) async fn save_stage(session: &mut Session, id: &str) -> Result<(), StoreError> {
     let name = names::submission(id, names::RECORD);
     let ours = session.snapshot.submissions[id].to_record()?;
     let change = |stored: Option<&[u8]>| {
@@ -183,23 +182,19 @@ pub(super) async fn save_stage(session: &mut Session<impl Store>, id: &str) -> R
         }
         Ok((merged != stored).then(|| encode(&merged)).transpose()?)
     };
-    let written = update(&*session.store, &name, session.version(&name).map(<[u8]>::to_vec), change).await?;
+    let written = update(&*session.store, &name, session.version(&name).map(<[u8]>::to_vec), &change).await?;
     session.remember(name, written);
     Ok(())
 }
 
-pub(super) async fn save_result(session: &Session<impl Store>, id: &str) -> Result<(), StoreError> {
+pub(super) async fn save_result(session: &Session, id: &str) -> Result<(), StoreError> {
     let Some(result) = &session.snapshot.submissions[id].result else { return Ok(()) };
     let name = names::submission(id, names::RESULT);
     Ok(with_retries(|| session.store.write(&name, result.bytes())).await?)
 }
 
 /// Writes a submission's documents, except the kinds in `stored`.
-pub(super) async fn save_documents(
-    session: &Session<impl Store>,
-    id: &str,
-    stored: &[DocumentKind],
-) -> Result<(), StoreError> {
+pub(super) async fn save_documents(session: &Session, id: &str, stored: &[DocumentKind]) -> Result<(), StoreError> {
     let mut writes = Vec::new();
     for (kind, document) in session.snapshot.submissions[id].documents.iter().filter(|(kind, _)| !stored.contains(kind))
     {

@@ -11,10 +11,9 @@ use crate::journal::records::{
     names,
 };
 use crate::journal::session::{Halt, update};
-use crate::journal::store::Store;
 use crate::journal::submission::Submission;
 
-impl<S: Store> Call<S> {
+impl Call {
     /// Records that `parts` are about to be sent. Afterwards, [`Decision::own_order`] has an ID for each item that is
     /// sent.
     ///
@@ -281,7 +280,7 @@ impl<S: Store> Call<S> {
             let Some(stored) = stored else { return Ok(None) };
             Ok(Some(encode(&SubmissionRecord { stage: StoredStage::Withdrawn, ..decode(&name, stored)? })?))
         };
-        if let Err(error) = update(&*self.session.store, &name, Some(known.to_vec()), change).await {
+        if let Err(error) = update(&*self.session.store, &name, Some(known.to_vec()), &change).await {
             tracing::warn!(%error, "a submit that never began could not be withdrawn from the journal");
         }
     }

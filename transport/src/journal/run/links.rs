@@ -10,7 +10,6 @@ use crate::journal::decide::Decision;
 use crate::journal::error::StoreError;
 use crate::journal::records::{IndexRecord, OrderKind, OrderRecord, add_once, decode, encode, names};
 use crate::journal::session::{Session, run_all, update};
-use crate::journal::store::Store;
 
 /// What to do if a number is already linked to another order.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,7 +19,7 @@ pub(in crate::journal) enum IfTaken {
     Keep,
 }
 
-impl<S: Store> Call<S> {
+impl Call {
     /// Writes any link that is missing because of a crash, or because an order without a scope was resolved.
     pub(super) async fn repair_links(&mut self, decisions: &[Decision]) -> Result<(), StoreError> {
         let (session, mut repairs) = (&self.session, Vec::new());
@@ -40,12 +39,12 @@ impl<S: Store> Call<S> {
 
 /// Stores a result, after its links. If the links cannot be written, the result is not stored, so a later call fetches
 /// it again.
-pub(super) async fn record_result(session: &Session<impl Store>, id: &str) -> Result<(), StoreError> {
+pub(super) async fn record_result(session: &Session, id: &str) -> Result<(), StoreError> {
     link_numbers(session, id).await?;
     exchange::save_result(session, id).await
 }
 
-pub(super) async fn link_numbers(session: &Session<impl Store>, id: &str) -> Result<(), StoreError> {
+pub(super) async fn link_numbers(session: &Session, id: &str) -> Result<(), StoreError> {
     let snapshot = &session.snapshot;
     let submission = &snapshot.submissions[id];
     let (mut created, mut members) = (Vec::new(), Vec::new());
@@ -67,7 +66,7 @@ pub(super) async fn link_numbers(session: &Session<impl Store>, id: &str) -> Res
 
 /// Links a consignment's number and its group to its order. Does nothing if the consignment has no number yet.
 pub(in crate::journal) async fn link_order(
-    session: &Session<impl Store>,
+    session: &Session,
     order: &OrderRecord,
     if_taken: IfTaken,
 ) -> Result<(), StoreError> {
@@ -77,7 +76,7 @@ pub(in crate::journal) async fn link_order(
 }
 
 async fn link_number(
-    session: &Session<impl Store>,
+    session: &Session,
     order: &OrderRecord,
     number: &ConsignmentNumber,
     if_taken: IfTaken,
@@ -90,14 +89,10 @@ async fn link_number(
         let is_wanted = stored.is_none_or(|stored| if_taken == IfTaken::Replace && stored != link);
         Ok(is_wanted.then(|| link.clone()))
     };
-    update(&*session.store, &name, guess, change).await.map(drop)
+    update(&*session.store, &name, guess, &change).await.map(drop)
 }
 
-async fn link_member(
-    session: &Session<impl Store>,
-    order: &OrderRecord,
-    group: Option<&GroupCode>,
-) -> Result<(), StoreError> {
+async fn link_member(session: &Session, order: &OrderRecord, group: Option<&GroupCode>) -> Result<(), StoreError> {
     let Some((scope, code)) = scope_of(session, order).zip(group) else { return Ok(()) };
     let name = names::members(scope, code);
     let change = |stored: Option<&[u8]>| {
@@ -106,9 +101,9 @@ async fn link_member(
         add_once(&mut members.orders, order.id.clone());
         Ok(is_missing.then(|| encode(&members)).transpose()?)
     };
-    update(&*session.store, &name, session.store.read(&name).await?, change).await.map(drop)
+    update(&*session.store, &name, session.store.read(&name).await?, &change).await.map(drop)
 }
 
-fn scope_of<'a>(session: &'a Session<impl Store>, order: &'a OrderRecord) -> Option<&'a String> {
+fn scope_of<'a>(session: &'a Session, order: &'a OrderRecord) -> Option<&'a String> {
     order.scope.as_ref().or(session.snapshot.scopes.first())
 }

@@ -9,9 +9,8 @@ use super::Call;
 use crate::journal::records::{OrderKind, OrderRecord, names};
 use crate::journal::session::{Halt, Presence};
 use crate::journal::state::OrderState;
-use crate::journal::store::Store;
 
-impl<S: Store> Call<S> {
+impl Call {
     /// Reads the records that the request needs and the session does not have yet.
     pub(super) async fn load(&mut self) -> Result<(), Halt> {
         let repeated: Vec<String> = self.options.repeat_of.iter().filter(|id| names::is_id(id)).cloned().collect();

@@ -25,6 +25,7 @@ use std::time::{Duration, Instant};
 use tnt_bindings::Element;
 use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::jiff::civil::Date;
+use tnt_bindings::jiff::tz::TimeZone;
 use tnt_bindings::shipping::report::Subject;
 use tnt_bindings::shipping::{ConsignmentNumber, GroupCode, Request};
 
@@ -38,7 +39,7 @@ use super::options::Options;
 use super::receipt::Receipt;
 use super::records::{Ending, OrderKind, migration};
 use super::session::{Halt, Presence, Session};
-use super::store::Store;
+use super::store::{DynLock, DynStore};
 use super::submission::{Earlier, Submission};
 use crate::client::Client;
 use crate::services::shipping::error::Error;
@@ -49,10 +50,10 @@ const MAX_RESTARTS: usize = 20;
 /// If taking a lock needs longer than this, another call is assumed to have held it.
 const UNCONTESTED_LOCK: Duration = Duration::from_millis(500);
 
-pub(super) struct Call<S: Store> {
+pub(super) struct Call {
     client: Client,
-    session: Session<S>,
-    lock: Option<S::Lock>,
+    session: Session,
+    lock: Option<DynLock>,
     /// Whether this call had to wait for another call's lock.
     has_waited: bool,
     restarts: usize,
@@ -83,10 +84,10 @@ pub(super) struct Shipped {
     pub has_forgotten_order: bool,
 }
 
-impl<S: Store> Call<S> {
+impl Call {
     pub(super) fn new(
         client: Client,
-        store: Arc<S>,
+        store: Arc<dyn DynStore>,
         scopes: Vec<String>,
         request: Request,
         options: Options,
@@ -95,7 +96,7 @@ impl<S: Store> Call<S> {
         let as_stored = request.to_xml().and_then(Request::from_xml).unwrap_or_else(|_| request.clone());
         Ok(Self {
             items: items(&as_stored, &scopes, &options)?,
-            today: super::today(&options),
+            today: options.today.unwrap_or_else(|| Timestamp::now().to_zoned_datetime(TimeZone::UTC).date()),
             session: Session::new(store, scopes),
             client,
             lock: None,

@@ -9,9 +9,8 @@ use crate::journal::decide::{Decision, EarlierOrder, NewOrder, RequestContext, R
 use crate::journal::item::Item;
 use crate::journal::records::{Booking, OrderKind, OrderRecord, Resolved, add_once};
 use crate::journal::snapshot::{Doubt, GroupProgress, Progress};
-use crate::journal::store::Store;
 
-impl<S: Store> Call<S> {
+impl Call {
     /// Returns one decision for each item. The table of rules applies only to consignments that the request creates.
     pub(super) fn decide(&self) -> Vec<Decision> {
         let snapshot = &self.session.snapshot;

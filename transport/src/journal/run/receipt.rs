@@ -14,7 +14,6 @@ use crate::journal::receipt::{Conflict, ConflictReason, Created, Entry, OrderRec
 use crate::journal::records::{OrderKind, add_once};
 use crate::journal::snapshot::{Doubt, Progress, merge};
 use crate::journal::state::State;
-use crate::journal::store::Store;
 use crate::journal::submission::Submission;
 use crate::services::shipping::error::Error;
 
@@ -28,7 +27,7 @@ struct Row<'a> {
     is_member: bool,
 }
 
-impl<S: Store> Call<S> {
+impl Call {
     pub(super) fn into_receipt(mut self, decisions: &[Decision], skipped: Vec<Subject>) -> Receipt {
         let rows = self.rows(decisions);
         let orders = self.order_receipts(&rows);

@@ -9,10 +9,9 @@ use crate::journal::decide::Decision;
 use crate::journal::error::StoreError;
 use crate::journal::records::OrderRecord;
 use crate::journal::session::Halt;
-use crate::journal::store::Store;
 use crate::services::shipping::error::Error;
 
-impl<S: Store> Call<S> {
+impl Call {
     /// If an order's given number proves to be wrong, puts the order back in doubt and removes it from `skipped`.
     pub(super) async fn verify_given_numbers(&mut self, decisions: &[Decision], skipped: &mut Vec<Subject>) {
         let ids: Vec<String> = decisions.iter().filter_map(Decision::own_order).map(str::to_owned).collect();

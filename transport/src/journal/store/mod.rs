@@ -1,6 +1,7 @@
 //! Where a journal keeps its records.
 
 pub mod checks;
+mod dyn_store;
 mod folder;
 mod folder_locks;
 mod memory;
@@ -8,6 +9,7 @@ mod memory;
 use std::io;
 use std::sync::Arc;
 
+pub(super) use dyn_store::{DynLock, DynStore};
 pub use folder::{FolderStore, create_private_folder, write_atomically};
 pub use memory::MemoryStore;
 
