@@ -3,6 +3,7 @@
 #[cfg(any(feature = "label", feature = "pricing", feature = "tracking"))]
 mod queries;
 
+use std::pin::{Pin, pin};
 use std::sync::Arc;
 
 #[cfg(feature = "tracking")]
@@ -92,6 +93,13 @@ impl Client {
     }
 
     fn wait<T: Send>(&self, call: impl Future<Output = T> + Send) -> T {
+        let mut output = None;
+        self.run(pin!(async { output = Some(call.await) }));
+        output.expect("the call has run to its end")
+    }
+
+    /// This is not generic, so that Tokio's and the thread's code is compiled only once.
+    fn run(&self, call: Pin<&mut (dyn Future<Output = ()> + Send)>) {
         let runtime = self.runtime.0.as_ref().expect("the runtime is only taken on drop");
         if Handle::try_current().is_err() {
             return runtime.block_on(call);
