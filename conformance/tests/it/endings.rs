@@ -99,6 +99,18 @@ fn a_fetch_does_not_repeat_the_password_of_an_earlier_submit() {
 }
 
 #[test]
+fn an_error_hides_a_short_or_numeric_password_inside_another_word() {
+    for password in ["k9z", "48151623"] {
+        let quoting = format!("<parse_error><error_reason>bad login user7{password}0</error_reason></parse_error>");
+        let server = Mock::replying(mock::ok(&quoting), String::new());
+        let mut request = request();
+        request.login.password = password.into();
+        let error = builder(&server.url()).build_blocking().unwrap().submit(&valid(request)).unwrap_err();
+        assert!(error.to_string().contains("bad login user7***0"), "{error}");
+    }
+}
+
+#[test]
 fn a_proxy_that_fails_is_named_and_its_407_is_not_retried() {
     let through = |proxy: &Mock| {
         let settings = builder("https://localhost:1/").add_roots(Chain::good("a").root.pem());

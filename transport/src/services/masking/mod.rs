@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use tnt_bindings::{Secret, Source, mask_passwords};
 
-use self::redaction::Redaction;
+use self::redaction::{Matches, Redaction};
 use crate::connection::post::Mask;
 
 const MASK: &str = "***";
@@ -29,7 +29,7 @@ impl Secrets {
     /// TNT's words for an error message: on one line, and without these secrets.
     pub(super) fn clear(&self, text: &str) -> String {
         let text = mask_passwords(text);
-        let mut redaction = Redaction::of(&text);
+        let mut redaction = Redaction::of(&text, Matches::All);
         for secret in self.passwords.iter().chain(&self.key) {
             redaction.replace_secret(secret.expose(), MASK);
         }
@@ -43,7 +43,7 @@ impl Secrets {
 
     fn masked(&self, body: &str, is_reply: bool) -> String {
         let stand_in = |key: &str| stand_ins::for_key(key, self.submission.as_deref());
-        let mut redaction = Redaction::of(body);
+        let mut redaction = Redaction::of(body, Matches::Separate);
         redaction.replace_content("PASSWORD", |_| MASK.to_owned());
         for link in redaction.replace_content("POD", stand_ins::for_link) {
             redaction.replace_secret(&link, &stand_ins::for_link(&link));

@@ -8,28 +8,38 @@ use memchr::memmem;
 
 use super::unescaped::Unescaped;
 
-/// A secret with fewer bytes counts only as a whole word, since it also occurs by chance inside others.
+/// A secret with fewer bytes also occurs by chance inside other words.
 const LONG_ENOUGH: usize = 6;
+
+/// Which occurrences of a secret are replaced.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Matches {
+    All,
+    /// Not a tag's name, a short secret inside a word, or a number inside a longer one. This keeps a body readable as
+    /// XML, so that it can be replayed.
+    Separate,
+}
 
 pub(super) struct Redaction<'a> {
     text: &'a str,
     unescaped: Unescaped,
+    matches: Matches,
     /// Parts of `text`, with what replaces each.
     replacements: Vec<(Range<usize>, String)>,
 }
 
 impl<'a> Redaction<'a> {
-    pub(super) fn of(text: &'a str) -> Self {
-        Self { text, unescaped: Unescaped::new(text.as_bytes()), replacements: Vec::new() }
+    pub(super) fn of(text: &'a str, matches: Matches) -> Self {
+        Self { text, unescaped: Unescaped::new(text.as_bytes()), matches, replacements: Vec::new() }
     }
 
     /// Replaces a known secret, in each encoding that a server may quote it in.
     pub(super) fn replace_secret(&mut self, secret: &str, replacement: &str) {
         for spelling in spellings(secret.trim()) {
             // Undoing escapes can also join a secret to its neighbours, so the text is searched as it is too.
-            let mut found = occurrences(self.text.as_bytes(), &spelling);
+            let mut found = occurrences(self.text.as_bytes(), &spelling, self.matches);
             let (text, secret) = (&self.unescaped.bytes, Unescaped::new(&spelling).bytes);
-            let escaped = occurrences(text, &secret).into_iter().chain(cut_off(text, &secret));
+            let escaped = occurrences(text, &secret, self.matches).into_iter().chain(cut_off(text, &secret));
             found.extend(escaped.map(|range| self.unescaped.original(range)));
             self.replacements.extend(found.into_iter().map(|range| (range, replacement.to_owned())));
         }
@@ -97,7 +107,7 @@ fn spellings(secret: &str) -> Vec<Vec<u8>> {
     spellings
 }
 
-fn occurrences(text: &[u8], secret: &[u8]) -> Vec<Range<usize>> {
+fn occurrences(text: &[u8], secret: &[u8], matches: Matches) -> Vec<Range<usize>> {
     let is_number = secret.iter().all(u8::is_ascii_digit);
     let continues = |byte: Option<&u8>| match byte {
         Some(byte) if secret.len() < LONG_ENOUGH => byte.is_ascii_alphanumeric(),
@@ -109,7 +119,8 @@ fn occurrences(text: &[u8], secret: &[u8]) -> Vec<Range<usize>> {
         let is_tag = (before.ends_with(b"<") || before.ends_with(b"</")) && matches!(after, Some(b'>' | b'/'));
         !is_tag && !continues(before.last()) && !continues(after)
     };
-    memmem::find_iter(text, secret).map(|start| start..start + secret.len()).filter(stands_alone).collect()
+    let found = memmem::find_iter(text, secret).map(|start| start..start + secret.len());
+    found.filter(|range| matches == Matches::All || stands_alone(range)).collect()
 }
 
 /// The start of a secret at the very end of a text, as in a reply that broke off.
