@@ -60,8 +60,8 @@ impl Input {
         Source::new(&self.bytes).and_then(|source| Api::of(&source)).unwrap_or(Api::Shipping)
     }
 
-    pub fn is_price_request(&self) -> bool {
-        Source::new(&self.bytes).is_ok_and(|source| source.read::<pricing::Request>().is_ok())
+    pub fn reads_as<T: Validate>(&self) -> bool {
+        Source::new(&self.bytes).is_ok_and(|source| source.read::<T>().is_ok())
     }
 
     pub fn check(&self, args: &ValidationArgs, choice: &ChoiceArgs, group: Option<&GroupCode>) -> Result<Checked<'_>> {

@@ -37,6 +37,14 @@ fn json_stays_json_and_a_missing_login_stays_empty() {
 }
 
 #[test]
+fn an_unchanged_date_is_not_listed_as_a_fix_when_the_login_is_missing() {
+    let desk = Desk::with_request(&[(&format!("<PASSWORD>{PASSWORD}</PASSWORD>"), "")]);
+    let ran = fix(&desk, "request.xml --date 2026-12-30").expect(0, &[]);
+    assert!(!ran.err.contains("ship date"), "{}", ran.err);
+    fix(&desk, "request.xml --date 2026-12-31").expect(0, &["the ship date is now 2026-12-31"]);
+}
+
+#[test]
 fn the_status_is_that_of_the_result_and_no_unit_is_guessed() {
     let desk = Desk::with_request(&[FAULTS[0], ("<LENGTH>0.4<", "<LENGTH>40<")]);
     let ran = fix(&desk, "request.xml").expect(1, &["centimetres"]);

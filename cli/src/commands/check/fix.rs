@@ -33,21 +33,14 @@ pub fn run(args: &CheckArgs) -> Result<Exit> {
 }
 
 fn fixed_text(input: &Input, args: &CheckArgs) -> Result<String> {
-    let is_town_request =
-        || Source::new(&input.bytes).is_ok_and(|source| source.read::<pricing::TownRequest>().is_ok());
     match input.api() {
-        Api::Label => fix_as::<label::Request>(input, args, |draft, date| {
-            date.into_iter().for_each(|date| draft.set_ship_date(date));
-        }),
-        Api::Pricing if is_town_request() => fix_as::<pricing::TownRequest>(input, args, |_, _| {}),
-        Api::Pricing => fix_as::<pricing::Request>(input, args, |draft, date| {
-            date.into_iter().for_each(|date| draft.set_ship_date(date));
-        }),
-        Api::Tracking => fix_as::<tracking::Request>(input, args, |_, _| {}),
-        _ => fix_as::<Request>(input, args, |draft, date| {
-            leave_missing_login_empty(draft);
-            date.into_iter().for_each(|date| draft.set_ship_date(date));
-        }),
+        Api::Label => fix_as::<label::Request>(input, args, |_| {}, |draft, date| draft.set_ship_date(date)),
+        Api::Pricing if input.reads_as::<pricing::TownRequest>() => {
+            fix_as::<pricing::TownRequest>(input, args, |_| {}, |_, _| {})
+        }
+        Api::Pricing => fix_as::<pricing::Request>(input, args, |_| {}, |draft, date| draft.set_ship_date(date)),
+        Api::Tracking => fix_as::<tracking::Request>(input, args, |_| {}, |_, _| {}),
+        _ => fix_as::<Request>(input, args, leave_missing_login_empty, |draft, date| draft.set_ship_date(date)),
     }
 }
 
@@ -56,13 +49,17 @@ fn fixed_text(input: &Input, args: &CheckArgs) -> Result<String> {
 fn fix_as<T: Validate + Clone + PartialEq>(
     input: &Input,
     args: &CheckArgs,
-    set_date: impl FnOnce(&mut Draft<'_, T>, Option<Date>),
+    complete: fn(&mut Draft<'_, T>),
+    set_date: fn(&mut Draft<'_, T>, Date),
 ) -> Result<String> {
     let source = Source::new(&input.bytes).map_err(|findings| unreadable(input, None, &findings))?;
     let mut draft = source.read::<T>().map_err(|findings| unreadable(input, Some(&source), &findings))?;
-    let date = ship_date(&args.validation, args.validation.now.unwrap_or_else(system_time));
+    complete(&mut draft);
     let before = draft.value().cloned();
-    set_date(&mut draft, date);
+    let date = ship_date(&args.validation, args.validation.now.unwrap_or_else(system_time));
+    if let Some(date) = date {
+        set_date(&mut draft, date);
+    }
     let new_date = date.filter(|_| before.as_ref() != draft.value());
     let fixes = draft.fix();
     let is_lossless = draft.findings().iter().all(|finding| !LOSSY_CORRECTIONS.contains(&finding.rule));

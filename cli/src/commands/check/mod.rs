@@ -7,7 +7,7 @@ use std::path::Path;
 
 use serde_json::json;
 use tnt_bindings::services::Api;
-use tnt_bindings::{Finding, Findings, Source};
+use tnt_bindings::{Finding, Findings, Source, pricing};
 
 use crate::args::{CheckArgs, ValidationArgs};
 use crate::exit::{Exit, Result};
@@ -92,7 +92,7 @@ fn validate_query(input: &Input, args: &ValidationArgs) -> std::result::Result<V
     let is_adjusted = args.date.is_some() || args.transliterate;
     match input.api() {
         Api::Label => input.check_label(args).into_findings(),
-        Api::Pricing if is_adjusted && input.is_price_request() => input.check_prices(args).into_findings(),
+        Api::Pricing if is_adjusted && input.reads_as::<pricing::Request>() => input.check_prices(args).into_findings(),
         api => {
             if is_adjusted {
                 terminal::warning(format_args!(
