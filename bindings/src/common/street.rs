@@ -1,6 +1,8 @@
 //! Wraps a street that is too long onto the free lines of its address.
 
-use crate::runtime::source::{Validate, length_limit};
+use std::sync::OnceLock;
+
+use crate::runtime::source::{Validate, length_limits};
 
 /// The three street lines of an address.
 pub(crate) struct StreetLines<'a> {
@@ -11,11 +13,14 @@ pub(crate) struct StreetLines<'a> {
 /// An address of any service that has street lines.
 pub(crate) trait HasStreet: Validate + Clone {
     fn street_lines(&mut self) -> StreetLines<'_>;
+
+    /// Keeps this type's line limits, so that they are worked out only once.
+    fn known_limits() -> &'static OnceLock<[usize; 3]>;
 }
 
 /// The lines keep their order, and no two are joined. If the text does not fit, nothing changes.
-pub(crate) fn wrap(address: &mut impl HasStreet) {
-    let limits = line_limits(address.clone());
+pub(crate) fn wrap<A: HasStreet>(address: &mut A) {
+    let limits = *A::known_limits().get_or_init(|| line_limits(address.clone()));
     let StreetLines { first, later } = address.street_lines();
     let given = [Some(&*first), later[0].as_ref(), later[1].as_ref()].map(|line| line.map_or("", |line| line.trim()));
     if given.iter().zip(limits).all(|(line, limit)| line.chars().count() <= limit) {
@@ -38,7 +43,7 @@ fn line_limits(mut probe: impl HasStreet) -> [usize; 3] {
     for line in lines.later {
         *line = Some(too_long.clone());
     }
-    ["street1", "street2", "street3"].map(|field| length_limit(&probe, field))
+    length_limits(&probe, ["street1", "street2", "street3"])
 }
 
 fn wrapped<'a>(given: impl Iterator<Item = &'a str>, limits: [usize; 3]) -> Option<Vec<String>> {

@@ -1,6 +1,7 @@
 //! The fixes that lose nothing, for the requests of every service.
 
 use std::any::Any;
+use std::sync::OnceLock;
 
 use crate::common::Country;
 use crate::common::street::{self, HasStreet, StreetLines};
@@ -65,11 +66,21 @@ impl HasStreet for shipping::Address {
     fn street_lines(&mut self) -> StreetLines<'_> {
         StreetLines { first: &mut self.street1, later: [&mut self.street2, &mut self.street3] }
     }
+
+    fn known_limits() -> &'static OnceLock<[usize; 3]> {
+        static LIMITS: OnceLock<[usize; 3]> = OnceLock::new();
+        &LIMITS
+    }
 }
 
 #[cfg(feature = "label")]
 impl HasStreet for crate::label::Address {
     fn street_lines(&mut self) -> StreetLines<'_> {
         StreetLines { first: &mut self.street1, later: [&mut self.street2, &mut self.street3] }
+    }
+
+    fn known_limits() -> &'static OnceLock<[usize; 3]> {
+        static LIMITS: OnceLock<[usize; 3]> = OnceLock::new();
+        &LIMITS
     }
 }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::Contact;
 use crate::common::rules::given;
-use crate::runtime::source::length_limit;
+use crate::runtime::source::length_limits;
 
 /// Italy keeps the 0 of an area code after its country code. Almost everywhere else, that 0 must not be dialled.
 const ITALY: &str = "39";
@@ -16,7 +16,7 @@ static LIMITS: LazyLock<[usize; 2]> = LazyLock::new(|| {
     // Validation asks for a split, to advise it. With letters, that gives up before it needs these limits.
     let too_long = "x".repeat(200);
     let probe = Contact::new("-", &too_long, &too_long);
-    ["dial_code", "telephone"].map(|field| length_limit(&probe, field))
+    length_limits(&probe, ["dial_code", "telephone"])
 });
 
 impl Contact {

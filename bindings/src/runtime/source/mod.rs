@@ -14,7 +14,7 @@ use std::fmt;
 pub use draft::Draft;
 pub use element::Element;
 pub use validate::Validate;
-pub(crate) use validate::length_limit;
+pub(crate) use validate::length_limits;
 
 use crate::runtime::finding::{Finding, Findings, Location};
 use crate::runtime::model::{Record, Shape};

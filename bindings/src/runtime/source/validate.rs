@@ -4,12 +4,14 @@ use super::Element;
 use crate::runtime::finding::{Finding, Findings};
 use crate::runtime::validate::{Check, NON_ASCII, PathSet, Policy, Valid, remove_consequences, run};
 
-/// The maximum length of a field, according to the constraints table. It validates `probe` to find the limit, so that
-/// field of `probe` must be too long.
-pub(crate) fn length_limit(probe: &impl Validate, field: &str) -> usize {
+/// The maximum lengths of fields, according to the constraints table. It validates `probe` to find the limits, so those
+/// fields of `probe` must be too long.
+pub(crate) fn length_limits<const N: usize>(probe: &impl Validate, fields: [&str; N]) -> [usize; N] {
     let findings = probe.findings(&Policy::without_clock());
-    let errors = findings.iter().filter(|finding| finding.is_error() && finding.field == field);
-    errors.filter_map(|finding| finding.limit.as_deref()?.parse().ok()).min().unwrap_or(usize::MAX)
+    fields.map(|field| {
+        let errors = findings.iter().filter(|finding| finding.is_error() && finding.field == field);
+        errors.filter_map(|finding| finding.limit.as_deref()?.parse().ok()).min().unwrap_or(usize::MAX)
+    })
 }
 
 /// Offline validation, by the rules in the constraints table.
