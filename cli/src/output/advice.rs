@@ -23,7 +23,7 @@ pub const UNRECORDED: &str =
 
 /// Whether this is the answer of a sandbox whose recording lacks the request.
 pub fn is_unrecorded(message: &str) -> bool {
-    message.contains("recording lacks this request")
+    message.contains(tnt_sandbox::UNRECORDED_REQUEST)
 }
 
 pub fn for_error(error: &Error) -> Failure {

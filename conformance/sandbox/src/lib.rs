@@ -19,5 +19,6 @@ mod tracking;
 
 pub use fault::{Fault, Received, Step};
 pub use recording::{RecordedCall, RecordedReply, Recording};
+pub use replay::UNRECORDED_REQUEST;
 pub use sandbox::{Sandbox, SandboxBuilder};
 pub use store::StoredConsignment;

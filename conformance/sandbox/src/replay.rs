@@ -4,6 +4,9 @@ use quick_xml::events::{BytesStart, Event};
 
 use crate::recording::{RecordedReply, Recording};
 
+/// The words in each refusal that a [replay](crate::SandboxBuilder::replay) gives to a request that was not recorded.
+pub const UNRECORDED_REQUEST: &str = "the sandbox's recording lacks this request";
+
 /// What a recording has in place of a password.
 const MASK: &str = "***";
 
@@ -47,7 +50,7 @@ impl Replay {
                 return Ok(call.reply.clone());
             }
         }
-        let reason = format!("the sandbox's recording lacks this request: {}", self.difference(&asked, password));
+        let reason = format!("{UNRECORDED_REQUEST}: {}", self.difference(&asked, password));
         self.unmatched.push(reason.clone());
         Err(reason)
     }
