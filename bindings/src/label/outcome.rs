@@ -5,6 +5,7 @@ use std::fmt;
 use super::generated::codes::FAMILY;
 use super::{BrokenRule, Pieces, RenderInstruction, Rendered, Request, Response, RoutedConsignment};
 use crate::runtime::code::Code;
+use crate::runtime::service_error::ServiceError;
 
 /// The outcome for one consignment of a request.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -110,7 +111,7 @@ impl BrokenRule {
 impl fmt::Display for BrokenRule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let number = self.number.map(|number| format!(" {number}")).unwrap_or_default();
-        write!(f, "error{number}: {}", self.description.as_deref().unwrap_or("no reason given"))
+        write!(f, "error{number}: {}", self.text())
     }
 }
 

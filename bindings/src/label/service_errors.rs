@@ -2,7 +2,6 @@
 
 use super::{BrokenRule, Fault};
 use crate::runtime::code::Code;
-use crate::runtime::explanation::Explanation;
 use crate::runtime::service_error::{NO_REASON, ServiceError};
 
 impl ServiceError for BrokenRule {
@@ -12,10 +11,6 @@ impl ServiceError for BrokenRule {
 
     fn text(&self) -> String {
         self.description.as_deref().unwrap_or(NO_REASON).to_owned()
-    }
-
-    fn explanation(&self) -> Option<&'static Explanation> {
-        ServiceError::code(self)?.explanation()
     }
 
     fn is_retryable(&self) -> bool {
@@ -30,10 +25,6 @@ impl ServiceError for Fault {
 
     fn text(&self) -> String {
         "TNT failed to make the label".to_owned()
-    }
-
-    fn explanation(&self) -> Option<&'static Explanation> {
-        None
     }
 
     fn is_retryable(&self) -> bool {

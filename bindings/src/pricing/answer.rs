@@ -12,6 +12,7 @@ use super::{
     ServiceOption, codes,
 };
 use crate::runtime::code::Code;
+use crate::runtime::service_error::{NO_REASON, ServiceError};
 
 /// Everything that a reply says about one price check.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
@@ -86,7 +87,7 @@ impl Response {
         if answer.quotes.is_empty() && answer.errors.is_empty() {
             let failures = self.errors.iter().flat_map(|errors| &errors.runtime_errors);
             answer.failures =
-                failures.map(|failure| failure.reason.as_deref().unwrap_or("no reason given").to_owned()).collect();
+                failures.map(|failure| failure.reason.as_deref().unwrap_or(NO_REASON).to_owned()).collect();
         }
         answer.quotes.sort_by(|a, b| (&a.currency, a.total).cmp(&(&b.currency, b.total)));
         answer
@@ -164,6 +165,6 @@ impl BrokenRule {
 impl fmt::Display for BrokenRule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let code = self.code_text.as_ref().map(|code| format!("{code}: ")).unwrap_or_default();
-        write!(f, "{code}{}", self.description.as_deref().unwrap_or("no reason given"))
+        write!(f, "{code}{}", self.text())
     }
 }

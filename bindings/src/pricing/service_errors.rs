@@ -2,7 +2,6 @@
 
 use super::{BrokenRule, ParseError, RuntimeError, codes};
 use crate::runtime::code::Code;
-use crate::runtime::explanation::Explanation;
 use crate::runtime::service_error::{NO_REASON, ServiceError};
 
 impl ServiceError for BrokenRule {
@@ -12,10 +11,6 @@ impl ServiceError for BrokenRule {
 
     fn text(&self) -> String {
         self.description.as_deref().unwrap_or(NO_REASON).to_owned()
-    }
-
-    fn explanation(&self) -> Option<&'static Explanation> {
-        ServiceError::code(self)?.explanation()
     }
 
     fn is_retryable(&self) -> bool {
@@ -33,10 +28,6 @@ impl ServiceError for RuntimeError {
         with_detail(&self.reason, &self.source_text)
     }
 
-    fn explanation(&self) -> Option<&'static Explanation> {
-        None
-    }
-
     fn is_retryable(&self) -> bool {
         true
     }
@@ -49,10 +40,6 @@ impl ServiceError for ParseError {
 
     fn text(&self) -> String {
         with_detail(&self.reason, &self.source_text)
-    }
-
-    fn explanation(&self) -> Option<&'static Explanation> {
-        ServiceError::code(self)?.explanation()
     }
 
     fn is_retryable(&self) -> bool {

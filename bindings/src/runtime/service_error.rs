@@ -25,7 +25,9 @@ pub trait ServiceError {
     fn text(&self) -> String;
 
     /// What the code means, and what to do about it.
-    fn explanation(&self) -> Option<&'static Explanation>;
+    fn explanation(&self) -> Option<&'static Explanation> {
+        self.code()?.explanation()
+    }
 
     /// Whether it is safe to make the same call again, and that call may succeed.
     fn is_retryable(&self) -> bool;

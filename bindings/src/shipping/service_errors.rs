@@ -53,10 +53,6 @@ impl ServiceError for RuntimeError {
         mask_passwords(&self.root_reason())
     }
 
-    fn explanation(&self) -> Option<&'static Explanation> {
-        ServiceError::code(self)?.explanation()
-    }
-
     fn is_retryable(&self) -> bool {
         RuntimeError::code(self) == codes::NO_DATA
     }
@@ -69,10 +65,6 @@ impl ServiceError for ParseError {
 
     fn text(&self) -> String {
         mask_passwords(self.reason.as_deref().unwrap_or(NO_REASON))
-    }
-
-    fn explanation(&self) -> Option<&'static Explanation> {
-        ServiceError::code(self)?.explanation()
     }
 
     fn is_retryable(&self) -> bool {

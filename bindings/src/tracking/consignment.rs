@@ -7,6 +7,7 @@ use jiff::civil::{Date, Time};
 use super::generated::codes::FAMILY;
 use super::{Consignment, Country, Event, ReplyError, Response, Summary};
 use crate::runtime::code::Code;
+use crate::runtime::service_error::ServiceError;
 use crate::runtime::value::Secret;
 
 /// The state of a consignment, according to its [`Summary`].
@@ -103,6 +104,6 @@ impl ReplyError {
 impl fmt::Display for ReplyError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let code = self.code_text.as_ref().map(|code| format!("{code}: ")).unwrap_or_default();
-        write!(f, "{code}{}", self.message.as_deref().unwrap_or("no reason given"))
+        write!(f, "{code}{}", self.text())
     }
 }

@@ -2,7 +2,6 @@
 
 use super::{ReplyError, codes};
 use crate::runtime::code::Code;
-use crate::runtime::explanation::Explanation;
 use crate::runtime::service_error::{NO_REASON, ServiceError};
 
 impl ServiceError for ReplyError {
@@ -12,10 +11,6 @@ impl ServiceError for ReplyError {
 
     fn text(&self) -> String {
         self.message.as_deref().unwrap_or(NO_REASON).to_owned()
-    }
-
-    fn explanation(&self) -> Option<&'static Explanation> {
-        ServiceError::code(self)?.explanation()
     }
 
     fn is_retryable(&self) -> bool {

@@ -8,7 +8,7 @@ use base64::engine::general_purpose::STANDARD;
 use hyper::header::HeaderValue;
 use tnt_bindings::services::AnyMessage;
 use tnt_bindings::shipping::Login;
-use tnt_bindings::{Code, Element, Explanation, Secret, ServiceError, Source};
+use tnt_bindings::{Code, Element, Secret, ServiceError, Source};
 use tracing::Instrument;
 
 use crate::builder::SHIPPING_PATH;
@@ -18,6 +18,9 @@ use crate::connection::post::Post;
 use crate::connection::retry::Next;
 use crate::services::masking::Secrets;
 use crate::services::reply::Reply;
+
+/// Stands in where TNT reports an error without any text.
+pub(super) const NO_REASON: &str = "no reason given";
 
 /// A login for ExpressLabel, Pricing or Tracking. `Debug` hides the password.
 ///
@@ -131,10 +134,6 @@ impl ServiceError for QueryError {
         with_sources(self)
     }
 
-    fn explanation(&self) -> Option<&'static Explanation> {
-        self.code()?.explanation()
-    }
-
     fn is_retryable(&self) -> bool {
         QueryError::is_retryable(self)
     }
@@ -231,7 +230,7 @@ fn by_status(cause: Cause) -> QueryError {
         CauseKind::Status(401) => QueryError::LoginRefused("HTTP 401".to_owned()),
         CauseKind::Status(406) => {
             let reason = cause.reply().filter(|reply| !reply.is_empty() && reply.len() <= LONGEST_REASON);
-            let reason = String::from_utf8_lossy(reason.unwrap_or(b"no reason given"));
+            let reason = String::from_utf8_lossy(reason.unwrap_or(NO_REASON.as_bytes()));
             QueryError::NotAcceptable(reason.trim().trim_start_matches("Error 406:").trim().to_owned())
         }
         _ => QueryError::Failed(cause),

@@ -4,7 +4,7 @@ use std::fmt;
 
 use bytes::Bytes;
 use tnt_bindings::shipping::{DocumentKind, ShipmentResult, codes};
-use tnt_bindings::{Code, Explanation, ServiceError};
+use tnt_bindings::{Code, ServiceError};
 
 use crate::connection::cause::{Cause, CauseKind, with_sources};
 use crate::services::reply::Reply;
@@ -159,10 +159,6 @@ impl ServiceError for Error {
         with_sources(self)
     }
 
-    fn explanation(&self) -> Option<&'static Explanation> {
-        self.code()?.explanation()
-    }
-
     /// After [`Error::Incomplete`], only the fetch may be repeated. So this is false there, although
     /// [`Error::is_retryable`] can be true.
     fn is_retryable(&self) -> bool {
@@ -177,10 +173,6 @@ impl ServiceError for Refusal {
 
     fn text(&self) -> String {
         self.message.clone()
-    }
-
-    fn explanation(&self) -> Option<&'static Explanation> {
-        self.code.explanation()
     }
 
     fn is_retryable(&self) -> bool {

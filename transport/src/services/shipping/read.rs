@@ -1,6 +1,7 @@
 //! Reads Shipping's replies.
 
 use bytes::Bytes;
+use tnt_bindings::ServiceError;
 use tnt_bindings::shipping::{Message, codes};
 
 use super::access_key::AccessKey;
@@ -35,7 +36,7 @@ pub(super) fn read<T>(
     let cause = match Message::from_xml(&reply) {
         Ok(Message::ParseError(error)) => {
             let place = error.line.zip(error.column).map(|(line, column)| format!(" (line {line}, column {column})"));
-            let message = clear(error.reason.as_deref().unwrap_or("no reason given")) + &place.unwrap_or_default();
+            let message = clear(&error.text()) + &place.unwrap_or_default();
             return Err(WrongReply::Refused(Refusal { code: codes::MALFORMED_REQUEST, message, reply }));
         }
         Ok(Message::RuntimeError(error)) if error.code() != codes::REQUEST_FAILED => {

@@ -10,7 +10,7 @@ use tnt_bindings::{MAX_INPUT_BYTES, Valid};
 
 use crate::client::Client;
 use crate::connection::cause::{Cause, CauseKind};
-use crate::services::query::{Credentials, Query, QueryError};
+use crate::services::query::{Credentials, NO_REASON, Query, QueryError};
 use crate::services::reply::Reply;
 
 /// The maximum number of pages for one request. Without a limit, a server could keep the caller waiting for ever.
@@ -119,7 +119,7 @@ fn failure(response: &Response) -> Option<QueryError> {
     let errors = response.all_errors();
     let has = |code| errors.iter().any(|error| error.code() == Some(code));
     let message = match errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ") {
-        words if words.is_empty() => "no reason given".to_owned(),
+        words if words.is_empty() => NO_REASON.to_owned(),
         words => words,
     };
     Some(if has(codes::LOGIN_REFUSED) {
