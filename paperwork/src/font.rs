@@ -6,6 +6,8 @@ use ttf_parser::GlyphId;
 
 use crate::report::Error;
 
+const CACHED_GLYPHS: usize = 512;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Weight {
     Regular,
@@ -21,8 +23,11 @@ pub(crate) struct Fonts {
 
 pub(crate) struct Face {
     pub file: ttf_parser::Face<'static>,
+    /// Recently used characters with their glyphs. Searching the font would otherwise take most of a layout's time.
+    cache: Vec<Cell<Option<(char, Glyph)>>>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Glyph {
     pub id: GlyphId,
     /// In ems.
@@ -68,7 +73,8 @@ impl Fonts {
 impl Face {
     fn load(data: &'static [u8]) -> Result<Self, Error> {
         let file = ttf_parser::Face::parse(data, 0);
-        Ok(Self { file: file.map_err(|_| Error::Pdf("the embedded font is unreadable".to_owned()))? })
+        let file = file.map_err(|_| Error::Pdf("the embedded font is unreadable".to_owned()))?;
+        Ok(Self { file, cache: vec![Cell::new(None); CACHED_GLYPHS] })
     }
 
     /// Converts a length from font units to ems.
@@ -77,6 +83,18 @@ impl Face {
     }
 
     pub(crate) fn glyph(&self, character: char) -> Glyph {
+        let slot = &self.cache[character as usize % CACHED_GLYPHS];
+        match slot.get() {
+            Some((cached, glyph)) if cached == character => glyph,
+            _ => {
+                let glyph = self.look_up(character);
+                slot.set(Some((character, glyph)));
+                glyph
+            }
+        }
+    }
+
+    fn look_up(&self, character: char) -> Glyph {
         // The font has Hebrew and Arabic glyphs, but without text shaping they would be printed in reverse order.
         let needs_shaping = matches!(character, '\u{590}'..='\u{8FF}' | '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{FB1D}'..='\u{FEFF}');
         let (character, id) = match self.file.glyph_index(character) {

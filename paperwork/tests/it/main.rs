@@ -159,6 +159,14 @@ fn the_font_is_a_subset_that_covers_latin_greek_and_cyrillic() {
 }
 
 #[test]
+fn letters_of_several_scripts_are_never_taken_for_each_other() {
+    // Each pair differs only in its high bits, so a cache of glyphs could confuse them.
+    let letters = "Aс Bт 0а 1б";
+    let mixed = documents::changed(ordinary(), |consignment| consignment.delivery_instructions = Some(letters.into()));
+    assert_has(&text(&pdf("pairs", &[mixed], Layout::Label))[0], &[letters]);
+}
+
+#[test]
 fn output_is_deterministic() {
     LAYOUTS
         .into_iter()
