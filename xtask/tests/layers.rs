@@ -86,9 +86,18 @@ fn assert_layered(package: &str, folder: &str, parts: &[&str]) {
 }
 
 #[test]
-fn the_bindings_have_no_unit_tests_since_none_would_run() {
-    for file in sources(Path::new("../bindings/src")) {
-        assert!(!fs::read_to_string(&file).unwrap_or_default().contains("#[test]"), "{}", file.display());
+fn a_package_without_a_harness_has_no_unit_tests_since_none_would_run() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let workspace = fs::read_to_string(root.join("Cargo.toml")).unwrap();
+    let members = workspace.split_once("members = [").and_then(|(_, rest)| rest.split_once(']')).unwrap().0;
+    for package in members.split('"').skip(1).step_by(2).map(|member| root.join(member)) {
+        if !fs::read_to_string(package.join("Cargo.toml")).unwrap().contains("\ntest = false") {
+            continue;
+        }
+        for file in sources(&package.join("src")) {
+            let text = fs::read_to_string(&file).unwrap_or_default();
+            assert!(!text.lines().any(|line| line.trim() == "#[test]"), "{} would never run", file.display());
+        }
     }
 }
 
