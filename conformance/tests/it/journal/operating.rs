@@ -125,6 +125,58 @@ fn the_work_stays_in_the_callers_span_and_trouble_is_a_warning_that_names_the_or
     assert!(has_line(&["WARN checkout", "unknown", "order-0", "PO-2"]), "{log}");
 }
 
+fn without_papers(mut request: Request) -> Request {
+    (request.activity.print, request.activity.rate) = (None, None);
+    request
+}
+
+#[test]
+fn a_given_number_is_checked_even_if_the_request_asks_for_no_document() {
+    let (shop, request) = (Shop::new(), without_papers(one()));
+    builder_for(&shop.sandbox).build_blocking().unwrap().ship(&valid(numbered(2))).unwrap();
+    let lost = shop.ship_into(Fault::DropAfter, &request, Verdict::Unknown);
+    for (number, cause) in [("GE700000013NL", "another receiver or reference"), ("GE123456785NL", "does not know it")] {
+        shop.resolve(&lost, "order-0", Resolution::Booked(number.into()));
+        shop.ship_into(Fault::DropBefore, &request, Verdict::TryAgain);
+        let receipt = shop.ship(&request, Verdict::Unknown);
+        assert!(serde_json::to_string(&receipt.failure).unwrap().contains(cause), "{:?}", receipt.failure);
+        assert_eq!(shop.states(), [State::InDoubt]);
+    }
+    shop.resolve(&lost, "order-0", Resolution::Booked("GE700000027NL".into()));
+    shop.ship(&request, Verdict::Done);
+    let submits = shop.submits();
+    shop.ship(&request, Verdict::Done);
+    assert_eq!((shop.submits(), shop.vans()), (submits, vec![(1, 1); 2]));
+}
+
+#[test]
+fn a_given_number_that_tnt_has_forgotten_is_trusted_and_not_sent_again() {
+    let (shop, request) = (Shop::new(), without_papers(on(date(2027, 3, 10), one())));
+    let lost = shop.ship_into(Fault::DropAfter, &request, Verdict::Unknown);
+    shop.wait_until(NEXT_WEEK);
+    shop.resolve(&lost, "order-0", Resolution::Booked("GE700000013NL".into()));
+    shop.ship(&request, Verdict::Done);
+    assert_eq!(shop.submits(), 1);
+}
+
+#[test]
+fn every_wrong_number_of_a_batch_is_found_by_one_call() {
+    for request in [three(), without_papers(three())] {
+        let shop = Shop::new();
+        let mut request = request;
+        for (index, consignment) in request.batch.consignments.iter_mut().enumerate() {
+            consignment.details_mut().unwrap().customer_reference = Some(format!("PO-{index}"));
+        }
+        let lost = shop.ship_into(Fault::DropAfter, &request, Verdict::Unknown);
+        let created = shop.sandbox.consignments();
+        for (reference, index) in [("order-0", 1), ("order-1", 0), ("order-2", 2)] {
+            shop.resolve(&lost, reference, Resolution::Booked(created[index].number.clone()));
+        }
+        shop.ship(&request, Verdict::Unknown);
+        assert_eq!(shop.states(), [State::InDoubt, State::InDoubt, State::Done]);
+    }
+}
+
 #[test]
 fn a_wrong_number_puts_the_order_back_in_doubt_and_gives_no_documents() {
     let shop = Shop::new();

@@ -44,6 +44,9 @@ pub(super) struct OrderRecord {
     /// `Journal::settle` set this.
     pub ignores_batches: bool,
     pub attempts: Vec<Attempt>,
+    /// A number from the caller's resolution that a label has confirmed. That label is not stored.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub checked_number: Option<ConsignmentNumber>,
     pub ending: Option<Ending>,
 }
 
@@ -174,6 +177,7 @@ impl OrderRecord {
             left_batches: Vec::new(),
             ignores_batches: false,
             attempts: Vec::new(),
+            checked_number: None,
             ending: None,
         }
     }

@@ -13,6 +13,7 @@ use crate::journal::records::{OrderKind, StoredStage, SubmissionRecord, decode, 
 use crate::journal::session::{Halt, Session, run_all, update, with_retries};
 use crate::journal::submission::Submission;
 use crate::services::shipping::error::Error;
+use crate::services::shipping::shipment::Shipment;
 
 impl Call {
     pub(super) async fn submit(&mut self, request: &Request, id: &str) {
@@ -127,14 +128,18 @@ impl Call {
         Ok(())
     }
 
-    /// Reads a group's members from its manifest. Printing changes nothing at TNT, so the journal does not record this
-    /// request.
-    async fn members_on_manifest(&self, group: &Subject, code: &GroupCode) -> Result<Vec<Subject>, Error> {
-        let mut request = self.request.with_orders(&[Order::new(group.clone(), [Task::Print(DocumentKind::Manifest)])]);
+    /// Asks TNT for one document. Printing changes nothing at TNT, so the journal does not record this request.
+    pub(super) async fn print(&self, subject: Subject, kind: DocumentKind) -> Result<Shipment, Error> {
+        let mut request = self.request.with_orders(&[Order::new(subject, [Task::Print(kind)])]);
         if let Some(print) = &mut request.activity.print {
             (print.email_to, print.email_from) = (None, None);
         }
-        let shipment = self.client.fetch(&self.client.submit_part(&request).await?).await?;
+        self.client.fetch(&self.client.submit_part(&request).await?).await
+    }
+
+    /// Reads a group's members from its manifest.
+    async fn members_on_manifest(&self, group: &Subject, code: &GroupCode) -> Result<Vec<Subject>, Error> {
+        let shipment = self.print(group.clone(), DocumentKind::Manifest).await?;
         let Some(manifest) = shipment.documents.get(&DocumentKind::Manifest) else {
             let is_gone = |code| [codes::UNKNOWN_GROUP, codes::GROUP_INVALID].contains(&code);
             if shipment.result.all_errors().iter().any(|error| error.code().is_some_and(is_gone)) {

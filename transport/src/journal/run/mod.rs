@@ -31,6 +31,7 @@ use tnt_bindings::shipping::{ConsignmentNumber, GroupCode, Request};
 
 use links::record_result;
 pub(super) use links::{IfTaken, link_order};
+use verify::Asking;
 
 use super::decide::{Decision, NewOrder};
 use super::error::{RecoverError, StoreError};
@@ -72,6 +73,8 @@ pub(super) struct Call {
     delayed: HashSet<String>,
     /// The members that TNT lists for each group. `None` if asking TNT failed.
     discovered: HashMap<GroupCode, Option<Vec<Subject>>>,
+    /// Whether a number from a resolution could not be checked, because of `failure`.
+    has_unchecked_number: bool,
     failure: Option<Error>,
     unsaved: Option<StoreError>,
 }
@@ -109,6 +112,7 @@ impl Call {
             doubts_before_call: HashMap::new(),
             delayed: HashSet::new(),
             discovered: HashMap::new(),
+            has_unchecked_number: false,
             failure: None,
             unsaved: None,
         })
@@ -137,7 +141,7 @@ impl Call {
         if let Some((request, id)) = &outgoing {
             self.submit(request, id).await;
         }
-        self.verify_given_numbers(&decisions, &mut skipped).await;
+        self.verify_given_numbers(&decisions, &mut skipped, Asking::Allowed).await;
         let snapshot = &self.session.snapshot;
         let mut orders = decisions.iter().filter_map(|decision| snapshot.orders.get(decision.own_order()?));
         let has_forgotten_order = outgoing.is_some() && orders.any(|order| snapshot.is_unknown_to_tnt(order));
@@ -154,7 +158,7 @@ impl Call {
             }
         };
         let mut skipped = self.skipped(&decisions);
-        self.verify_given_numbers(&decisions, &mut skipped).await;
+        self.verify_given_numbers(&decisions, &mut skipped, Asking::Forbidden).await;
         Ok(self.into_receipt(&decisions, skipped))
     }
 

@@ -256,7 +256,7 @@ impl Call {
             Verdict::Unknown
         } else if !lost.is_empty() {
             Verdict::Unanswered
-        } else if report.is_success() {
+        } else if report.is_success() && !self.has_unchecked_number {
             Verdict::Done
         } else if self.failure.as_ref().is_some_and(is_temporary) {
             Verdict::TryAgain

@@ -1,7 +1,7 @@
-//! Compares a number that the caller gave in a resolution with TNT's later replies.
+//! Checks a number that the caller gave in a resolution against TNT's replies.
 
 use tnt_bindings::shipping::report::Subject;
-use tnt_bindings::shipping::{ConsignmentNumber, PrintedConsignment};
+use tnt_bindings::shipping::{ConsignmentNumber, Details, DocumentKind, PrintedConsignment, codes};
 
 use super::Call;
 use crate::connection::cause::{Cause, CauseKind};
@@ -11,25 +11,61 @@ use crate::journal::records::OrderRecord;
 use crate::journal::session::Halt;
 use crate::services::shipping::error::Error;
 
+const UNKNOWN_TO_TNT: &str = "TNT does not know it";
+const ANOTHER_PARCEL: &str = "TNT's documents show another receiver or reference";
+
+/// Whether a call may ask TNT for a label, to check a number that no stored document shows.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Asking {
+    Allowed,
+    Forbidden,
+}
+
+/// What is known about a given number.
+enum Check {
+    Wrong(&'static str),
+    /// The label that this call asked for confirms it.
+    Passed,
+    /// It is confirmed already, or TNT cannot be asked.
+    NotNeeded,
+    /// TNT has not answered yet.
+    Pending,
+}
+
 impl Call {
     /// If an order's given number proves to be wrong, puts the order back in doubt and removes it from `skipped`.
-    pub(super) async fn verify_given_numbers(&mut self, decisions: &[Decision], skipped: &mut Vec<Subject>) {
-        let ids: Vec<String> = decisions.iter().filter_map(Decision::own_order).map(str::to_owned).collect();
-        for id in ids {
-            let snapshot = &self.session.snapshot;
-            let order = &snapshot.orders[&id];
-            let Some((position, number)) = snapshot.given_number(order) else { continue };
-            let Some(cause) = self.why_wrong(order, &number) else { continue };
-            self.session.change_order(&id, |order| order.withdraw_resolution(position));
-            skipped.retain(|subject| subject.number.as_ref() != Some(&number));
-            // Drop the documents with this number, because they may belong to another customer.
-            for submission in self.session.snapshot.submissions.values_mut() {
-                submission
-                    .documents
-                    .retain(|_, document| !document.consignments.iter().any(|shown| has_number(shown, &number)));
+    pub(super) async fn verify_given_numbers(
+        &mut self,
+        decisions: &[Decision],
+        skipped: &mut Vec<Subject>,
+        asking: Asking,
+    ) {
+        // Every number is checked before any document is dropped, because one document can show several of them.
+        let mut checks = Vec::new();
+        for id in decisions.iter().filter_map(Decision::own_order) {
+            let order = self.session.snapshot.orders[id].clone();
+            let Some((position, number)) = self.session.snapshot.given_number(&order) else { continue };
+            let check = self.check_number(&order, &number, asking).await;
+            checks.push((id, position, number, check));
+        }
+        let mut faults = Vec::new();
+        for (id, position, number, check) in checks {
+            match check {
+                Check::NotNeeded => {}
+                Check::Pending => self.has_unchecked_number = true,
+                Check::Passed => self.session.change_order(id, |order| order.checked_number = Some(number)),
+                Check::Wrong(cause) => {
+                    self.session.change_order(id, |order| order.withdraw_resolution(position));
+                    skipped.retain(|subject| subject.number.as_ref() != Some(&number));
+                    self.drop_documents_showing(&number);
+                    faults.push(format!("the number {number}, which was given for an order, is wrong: {cause}"));
+                }
             }
-            let message = format!("the number {number}, which was given for this order, is wrong: {cause}");
-            self.failure = Some(Error::OutcomeUnknown(Cause::new(CauseKind::Unreadable, message)));
+        }
+        if !faults.is_empty() {
+            self.failure = Some(Error::OutcomeUnknown(Cause::new(CauseKind::Unreadable, faults.join("; "))));
+        }
+        if self.session.has_changes() {
             match self.session.save().await {
                 Ok(()) => {}
                 Err(Halt::Failed(error)) => self.unsaved = Some(error),
@@ -38,21 +74,75 @@ impl Call {
         }
     }
 
-    fn why_wrong(&self, order: &OrderRecord, number: &ConsignmentNumber) -> Option<&'static str> {
+    async fn check_number(&mut self, order: &OrderRecord, number: &ConsignmentNumber, asking: Asking) -> Check {
         let snapshot = &self.session.snapshot;
-        let earlier = snapshot.as_earlier_order(order, &[])?;
-        if earlier.is_unknown_to_tnt && !earlier.is_forgotten_by(self.today) {
-            return Some("TNT does not know it");
+        let Some(earlier) = snapshot.as_earlier_order(order, &[]) else { return Check::NotNeeded };
+        let is_forgotten = earlier.is_forgotten_by(self.today);
+        if earlier.is_unknown_to_tnt && !is_forgotten {
+            return Check::Wrong(UNKNOWN_TO_TNT);
         }
-        let details = earlier.content.details?;
+        let Some(details) = earlier.content.details else { return Check::NotNeeded };
         let submissions = order.attempts.iter().map(|attempt| &snapshot.submissions[&attempt.submission]);
-        let mut shown = submissions
-            .flat_map(|submission| submission.documents.values())
-            .flat_map(|document| &document.consignments);
-        shown
-            .any(|shown| has_number(shown, number) && !shown.is_for(details))
-            .then_some("TNT's documents show another receiver or reference")
+        let documents = submissions.flat_map(|submission| submission.documents.values());
+        match is_shown_for(documents.flat_map(|document| &document.consignments), number, details) {
+            Some(true) => return Check::NotNeeded,
+            Some(false) => return Check::Wrong(ANOTHER_PARCEL),
+            None => {}
+        }
+        // TNT may not know the number under another login.
+        let has_same_login = snapshot
+            .creation_of(order)
+            .is_some_and(|(creation, _)| creation.request.login.username == self.request.login.username);
+        let can_ask = asking == Asking::Allowed && has_same_login && !is_forgotten;
+        if !can_ask || order.checked_number.as_ref() == Some(number) {
+            return Check::NotNeeded;
+        }
+        if self.failure.is_some() {
+            return Check::Pending;
+        }
+        self.compare_with_label(number, details).await.unwrap_or_else(|error| {
+            self.failure = Some(error);
+            Check::Pending
+        })
     }
+
+    async fn compare_with_label(&self, number: &ConsignmentNumber, details: &Details) -> Result<Check, Error> {
+        let mut subject = Subject::default();
+        subject.number = Some(number.clone());
+        let shipment = self.print(subject, DocumentKind::Label).await?;
+        if shipment.result.all_errors().iter().any(|error| error.code() == Some(codes::UNKNOWN_NUMBER)) {
+            return Ok(Check::Wrong(UNKNOWN_TO_TNT));
+        }
+        let shown = shipment.documents.values().flat_map(|document| &document.consignments);
+        match is_shown_for(shown, number, details) {
+            Some(true) => Ok(Check::Passed),
+            Some(false) => Ok(Check::Wrong(ANOTHER_PARCEL)),
+            None => {
+                let message = format!("TNT made no label for {number}, so that number could not be checked");
+                Err(Error::NotSent(Cause::new(CauseKind::Unreadable, message)))
+            }
+        }
+    }
+
+    /// Those documents may belong to another customer.
+    fn drop_documents_showing(&mut self, number: &ConsignmentNumber) {
+        for submission in self.session.snapshot.submissions.values_mut() {
+            submission
+                .documents
+                .retain(|_, document| !document.consignments.iter().any(|shown| has_number(shown, number)));
+        }
+    }
+}
+
+/// Whether the printed consignments with this number are for these details. `None` if none has the number.
+fn is_shown_for<'a>(
+    printed: impl Iterator<Item = &'a PrintedConsignment>,
+    number: &ConsignmentNumber,
+    details: &Details,
+) -> Option<bool> {
+    let mut with_number = printed.filter(|shown| has_number(shown, number)).peekable();
+    with_number.peek()?;
+    Some(with_number.all(|shown| shown.is_for(details)))
 }
 
 fn has_number(shown: &PrintedConsignment, number: &ConsignmentNumber) -> bool {
