@@ -1,5 +1,7 @@
 //! Text in a box. The text wraps, and shrinks if necessary, but never overflows the box.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::font::{Face, Fonts, Weight};
 use crate::page::{Area, Mark, Page, Text};
 use crate::report::Error;
@@ -50,7 +52,7 @@ impl Block {
     }
 
     fn with(mut self, text: &str, size: f32, weight: Weight) -> Self {
-        let text = single_spaced(text);
+        let text = printable(text);
         self.paragraphs.extend((!text.is_empty()).then_some(Paragraph { text, size, weight }));
         self
     }
@@ -112,12 +114,18 @@ impl Block {
     }
 }
 
-pub(crate) fn single_spaced(text: &str) -> String {
+/// The text as it is drawn: with single spaces, no soft hyphens, and each accent joined to its letter. Glyphs are placed
+/// one by one, so a separate accent would be drawn in the wrong place.
+pub(crate) fn printable(text: &str) -> String {
+    const SOFT_HYPHEN: char = '\u{AD}';
     let mut spaced = String::new();
     for word in text.split_whitespace() {
         spaced.extend([if spaced.is_empty() { "" } else { " " }, word]);
     }
-    spaced
+    if spaced.is_ascii() {
+        return spaced;
+    }
+    spaced.chars().filter(|&character| character != SOFT_HYPHEN).nfc().collect()
 }
 
 fn height(lines: &[Paragraph]) -> f32 {

@@ -7,7 +7,7 @@ use crate::font::{Fonts, Weight};
 use crate::logo::Logo;
 use crate::page::{Area, Mark, Page, Text};
 use crate::report::Error;
-use crate::text::{SMALLEST_SIZE, single_spaced};
+use crate::text::{SMALLEST_SIZE, printable};
 
 pub(super) const WIDTH: f32 = 270.0;
 pub(super) const HEIGHT: f32 = 406.0;
@@ -178,7 +178,7 @@ impl<'a> Pen<'a> {
     fn fitted(&self, text: &str, style: Style, room: f32) -> Result<(Text, f32), Error> {
         let Style { size, weight, is_white } = style;
         self.fonts.count_work(text.len())?;
-        let text = single_spaced(text);
+        let text = printable(text);
         let ems = self.fonts.face(weight).width(&text);
         let size = (room / (ems * NARROW)).max(SMALLEST_SIZE).min(size);
         let stretch = (room / (ems * size)).min(1.0);

@@ -167,6 +167,16 @@ fn letters_of_several_scripts_are_never_taken_for_each_other() {
 }
 
 #[test]
+fn separate_accents_and_soft_hyphens_print_as_the_text_reads() {
+    let label = |words: &str| {
+        let named =
+            documents::changed(ordinary(), |consignment| consignment.delivery_instructions = Some(words.into()));
+        pdf("accents", &[named], Layout::Label)
+    };
+    assert!(label("O\u{308}z Nguye\u{302}\u{303}n Киі\u{308}в Haus\u{AD}tor") == label("Öz Nguyễn Київ Haustor"));
+}
+
+#[test]
 fn output_is_deterministic() {
     LAYOUTS
         .into_iter()

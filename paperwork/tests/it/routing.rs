@@ -69,6 +69,11 @@ fn what_cannot_be_drawn_is_an_error_and_the_dummy_a_warning() {
 }
 
 #[test]
+fn a_separate_accent_is_printed_on_its_letter() {
+    assert!(pdf(&[("BASEL", "ZU\u{308}RICH")]) == pdf(&[("BASEL", "ZÜRICH")]));
+}
+
+#[test]
 fn four_labels_go_on_a_sheet() {
     let mut response = reply(&[]);
     response.consignments = vec![response.consignments[0].clone(); 5];
