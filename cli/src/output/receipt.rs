@@ -1,12 +1,13 @@
 //! The errors, notes and next steps that follow from the journal's receipt.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use tnt_bindings::jiff::tz::TimeZone;
 use tnt_bindings::shipping::report::Task;
-use tnt_bindings::shipping::{Request, Sender};
+use tnt_bindings::shipping::{PrintedConsignment, Request, Sender};
 use tnt_transport::Error;
-use tnt_transport::journal::{Conflict, ConflictReason, Entry, Receipt, State, Submission, Verdict};
+use tnt_transport::journal::{Conflict, ConflictReason, Entry, OrderReceipt, Receipt, State, Submission, Verdict};
 
 use super::advice::{self, AFTER_UNKNOWN, list};
 use super::terminal;
@@ -26,7 +27,7 @@ pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) ->
         Some(error @ Error::OutcomeUnknown(_)) => {
             failures.push(
                 Failure::caused_by(Exit::Retry, error)
-                    .help("this request books nothing, so run the same command again"),
+                    .help("the call that failed books nothing, so run the same command again"),
             );
         }
         other => failures.extend(other.as_ref().map(advice::for_error)),
@@ -80,12 +81,31 @@ pub fn show_notes(receipt: &Receipt, request: &Request) {
              earlier ones, so tell TNT if it matters",
         );
     }
+    for order in &receipt.orders {
+        warn_of_outdated_papers(receipt, order);
+    }
     for entry in &receipt.to_resolve {
         terminal::note(format_args!("in doubt: {entry}; its ID is {}", entry.id));
     }
     for earlier in receipt.orders.iter().filter_map(|order| order.upcoming.as_ref()) {
         terminal::note(format_args!("this is a new order; TNT also has an earlier one with its references: {earlier}"));
     }
+}
+
+/// A failed booking can be repeated for another day, after the papers were made.
+fn warn_of_outdated_papers(receipt: &Receipt, order: &OrderReceipt) {
+    let (Some(number), Some(booked)) = (&order.number, order.ship_date) else { return };
+    let mut printed_dates = BTreeMap::new();
+    for (kind, document) in receipt.submissions.iter().flat_map(|submission| &submission.documents) {
+        let is_it = |shown: &&PrintedConsignment| shown.number.as_ref().is_some_and(|own| own.is_same_as(number));
+        let date = document.consignments.iter().find(is_it).and_then(|shown| shown.header.as_ref()?.ship_date);
+        printed_dates.extend(date.map(|date| (kind.as_str(), date)));
+    }
+    printed_dates.retain(|_, printed| *printed != booked);
+    let Some(printed) = printed_dates.values().next() else { return };
+    let papers = list(printed_dates.keys());
+    terminal::warning(format_args!("{number} is for {booked}, but these papers show {printed}: {papers}"));
+    terminal::help("to get new papers, start from `tnt sample reprint`");
 }
 
 /// These fields are not part of an order's content, so a change to them is not a conflict.
