@@ -69,7 +69,8 @@ pub struct JournalChoice {
 
 #[derive(Args)]
 pub struct JournalFolder {
-    /// The journal's folder [default: TNT_JOURNAL, else .journal in --out, else shipments/.journal]
+    /// The journal's folder [default: TNT_JOURNAL, else .journal in the output folder if one is given, else
+    /// shipments/.journal]
     #[arg(long, value_name = "DIR", global = true)]
     pub journal: Option<PathBuf>,
 }

@@ -55,6 +55,8 @@ fn the_status_is_that_of_the_result_and_no_unit_is_guessed() {
 fn nothing_is_printed_if_that_would_lose_something() {
     let desk = Desk::with_request(&[("<CITY>Basel</CITY>", "<CITY>Basel</CITY><NOT_TNTS>2</NOT_TNTS>")]);
     assert_eq!(fix(&desk, "request.xml").expect(1, &["NOT_TNTS", "nothing was printed"]).out, "");
+    let incomplete = Desk::with_request(&[("<CITY>Basel</CITY>", "")]);
+    fix(&incomplete, "request.xml").expect(1, &["CITY", "is missing or cannot be kept"]);
     fix(&desk, "request.xml request.xml").expect(2, &["one file"]);
 }
 

@@ -104,7 +104,7 @@ fn leave_missing_login_empty(draft: &mut Draft<'_, Request>) {
 fn unreadable(input: &Input, source: Option<&Source<'_>>, findings: &[Finding]) -> Failure {
     diagnostics::show(&input.name, source, findings);
     let failure = Failure::new(Exit::Rejected, format_args!("{} has {}", input.name, tally(findings)));
-    failure.help("nothing was printed, because the output would lose a part of the file. Correct that part first")
+    failure.help("nothing was printed, because a part of the request is missing or cannot be kept. Correct it first")
 }
 
 /// A file must get the request byte for byte. Only a terminal is shown control characters as escapes.

@@ -95,10 +95,12 @@ fn validate_query(input: &Input, args: &ValidationArgs) -> std::result::Result<V
         Api::Pricing if is_adjusted && input.reads_as::<pricing::Request>() => input.check_prices(args).into_findings(),
         api => {
             if is_adjusted {
-                terminal::warning(format_args!(
-                    "{}: --date and --transliterate do not apply to this message",
-                    input.name
-                ));
+                let options = match (args.date.is_some(), args.transliterate) {
+                    (true, true) => "--date and --transliterate do",
+                    (true, false) => "--date does",
+                    (false, _) => "--transliterate does",
+                };
+                terminal::warning(format_args!("{}: {options} not apply to this message", input.name));
             }
             let policy = policy(args, args.now.unwrap_or_else(system_time));
             Source::new(&input.bytes).and_then(|source| api.check(&source, &policy))

@@ -39,7 +39,7 @@ fn on_signal(json: bool) {
     }
     if WAS_ASKED_TO_STOP.swap(true, Ordering::SeqCst) {
         let failure = Failure::new(Exit::Unknown, "aborted during the submit, so its outcome is unknown");
-        exit_with(failure.help(advice::AFTER_UNKNOWN), json);
+        exit_with(failure.help(format_args!("{}. If it does, use `tnt journal resolve`", advice::AFTER_UNKNOWN)), json);
     }
     terminal::warning(
         "interrupted during the submit; waiting for TNT's access key. Interrupt again to abort and lose the key",
