@@ -1,4 +1,7 @@
 //! Schema updates from end to end, in a copy of the workspace that is regenerated and compiled.
+//!
+//! A real update rewrites our XSDs with no groups, no includes and other type names. So these tests must not rely on any
+//! of those.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -10,6 +13,7 @@ use tempfile::TempDir;
 
 const REQUEST_XSD: &str = "ShipmentRequestIN.xsd";
 const RESULT_XSD: &str = "ShipmentResponseOUT.xsd";
+const OUR_OWN_XSD: &str = "PrintDocuments.xsd";
 const VENDORS_WORDS: &str = "All rights reserved";
 
 struct Workspace(TempDir);
@@ -26,6 +30,16 @@ fn copy(from: &Path, to: &Path) {
         // Not `fs::copy`: Cargo must see these files as new.
         fs::write(to, fs::read(from).unwrap()).unwrap();
     }
+}
+
+fn xsds_in(folder: &Path) -> Vec<String> {
+    let names = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    names.filter(|name| name.ends_with(".xsd")).collect()
+}
+
+/// The text between the first `start` and the next `end`.
+fn between<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {
+    Some(text.split_once(start)?.1.split_once(end)?.0)
 }
 
 #[track_caller]
@@ -51,7 +65,7 @@ impl Workspace {
         )
         .unwrap();
         fs::create_dir(workspace.path("vendor")).unwrap();
-        for name in [REQUEST_XSD, "ShipmentResponseOUT.xsd", "commonDefinitions.xsd"] {
+        for name in xsds_in(&workspace.path("schemas/shipping")).iter().filter(|name| *name != OUR_OWN_XSD) {
             copy(&workspace.path("schemas/shipping").join(name), &workspace.path("vendor").join(name));
         }
         workspace
@@ -106,17 +120,20 @@ impl Workspace {
 fn grow_in_ways_that_once_failed(workspace: &Workspace) {
     let (request, result) = (format!("vendor/{REQUEST_XSD}"), format!("vendor/{RESULT_XSD}"));
     let text = workspace.read(&request);
-    let lines = text.split_once(r#"<xs:group name="Address">"#).unwrap().1.split_once("</xs:group>").unwrap().0;
-    let city = r#"<xs:element name="CITY""#;
-    let own_lines = lines.replace(city, &format!(r#"<xs:element name="FLOOR" type="xs:string" minOccurs="0"/>{city}"#));
     let (before, receiver) = text.split_at(text.find(r#"<xs:complexType name="Receiver">"#).unwrap());
-    let receiver = receiver.replacen(r#"<xs:group ref="Address"/>"#, &own_lines, 1);
+    let address = between(&text, r#"<xs:group name="Address">"#, "</xs:group>").unwrap_or_default();
+    let receiver = receiver.replacen(r#"<xs:group ref="Address"/>"#, address, 1);
+    let city = r#"<xs:element name="CITY""#;
+    let receiver =
+        receiver.replacen(city, &format!(r#"<xs:element name="FLOOR" type="xs:string" minOccurs="0"/>{city}"#), 1);
     fs::write(workspace.path(&request), format!("{before}{receiver}<!-- {VENDORS_WORDS} -->")).unwrap();
-    let extension = r#"<xs:extension base="Selection"><xs:attribute name="size" type="xs:string"/></xs:extension>"#;
+    let base = between(&text, r#"name="LABEL" type=""#, "\"").unwrap();
+    let extension =
+        format!(r#"<xs:extension base="{base}"><xs:attribute name="size" type="xs:string"/></xs:extension>"#);
     let label = format!("<xs:complexType><xs:complexContent>{extension}</xs:complexContent></xs:complexType>");
     workspace.edit(
         &request,
-        r#"name="LABEL" type="Selection" minOccurs="0"/>"#,
+        &format!(r#"name="LABEL" type="{base}" minOccurs="0"/>"#),
         &format!(r#"name="LABEL" minOccurs="0">{label}</xs:element>"#),
     );
     let with_value = |tag: &str| {
@@ -137,12 +154,25 @@ fn grow_in_ways_that_once_failed(workspace: &Workspace) {
     );
 }
 
+fn move_the_references_type_to_its_own_file(workspace: &Workspace) {
+    let request = format!("vendor/{REQUEST_XSD}");
+    let text = workspace.read(&request);
+    let start_tag = format!("<xs:schema{}>", between(&text, "<xs:schema", ">").unwrap());
+    let key = r#"<xs:simpleType name="Key"><xs:restriction base="xs:string"/></xs:simpleType>"#;
+    fs::write(workspace.path("vendor/keys.xsd"), format!("{start_tag}{key}</xs:schema>")).unwrap();
+    let old_type = between(&text, r#"name="CONREF" type=""#, "\"").unwrap();
+    let text = text.replace(&format!(r#"name="CONREF" type="{old_type}""#), r#"name="CONREF" type="Key""#);
+    let text = text.replacen(&start_tag, &format!(r#"{start_tag}<xs:include schemaLocation="keys.xsd"/>"#), 1);
+    fs::write(workspace.path(&request), text).unwrap();
+}
+
 #[test]
 fn versioned_files_with_no_difference_change_nothing() {
     let workspace = Workspace::new();
-    for name in ["ShipmentRequestIN", "ShipmentResponseOUT", "commonDefinitions"] {
-        fs::rename(workspace.path(&format!("vendor/{name}.xsd")), workspace.path(&format!("vendor/{name}_v3.9.xsd")))
-            .unwrap();
+    move_the_references_type_to_its_own_file(&workspace);
+    let vendor = workspace.path("vendor");
+    for name in xsds_in(&vendor) {
+        fs::rename(vendor.join(&name), vendor.join(name.replace(".xsd", "_v3.9.xsd"))).unwrap();
     }
     let ours = || {
         fs::read_dir(workspace.path("schemas/shipping"))
@@ -154,14 +184,14 @@ fn versioned_files_with_no_difference_change_nothing() {
     expect(workspace.xtask("schema-update vendor"), true, &["No differences"]);
     assert!(ours() == before);
     workspace.edit(
-        "vendor/commonDefinitions_v3.9.xsd",
+        "vendor/keys_v3.9.xsd",
         r#"base="xs:string"/>"#,
         r#"base="xs:string"><xs:maxLength value="9"/></xs:restriction>"#,
     );
     expect(
         workspace.xtask("schema-update vendor"),
         true,
-        &["CONREF: max_length is 9", "need attention", "bindings/tests/it/request.xml"],
+        &["CONSIGNMENT/CONREF: max_length is 9", "need attention", "bindings/tests/it/request.xml"],
     );
     expect(workspace.xtask("schema-diff vendor"), true, &["No differences"]);
 }
@@ -232,8 +262,8 @@ fn a_grown_schema_is_enforced_and_old_programs_still_build() {
 fn an_update_that_needs_attention_changes_nothing() {
     let fixed = (
         "ShipmentResponseOUT.xsd",
-        r#"type="GroupCode"/>"#,
-        r#"type="GroupCode" minOccurs="0"/>"#,
+        r#"name="GROUPCODE""#,
+        r#"name="GROUPCODE" minOccurs="0""#,
         "document/GROUPCODE is optional in the XSD now",
     );
     let gone = (
