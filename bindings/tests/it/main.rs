@@ -16,5 +16,6 @@ mod reports;
 mod rules;
 mod secrets;
 mod service_codes;
+mod services;
 mod shortcuts;
 mod tracking;
