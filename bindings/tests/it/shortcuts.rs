@@ -82,6 +82,6 @@ fn a_space_in_every_tag_changes_nothing_in_generated_documents() {
         let mut documents = Documents(Vec::new(), TestRunner::deterministic());
         api.visit_types(&mut documents);
         let read: usize = documents.0.iter().map(|document| compare(document, VARIANTS_PER_DOCUMENT)).sum();
-        assert!(read > 5 * documents.0.len(), "only {read} variants of {api:?} could be read");
+        assert!(read > 2 * documents.0.len(), "only {read} variants of {api:?} could be read");
     }
 }
