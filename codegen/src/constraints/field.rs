@@ -84,7 +84,8 @@ impl Joiner<'_> {
             return;
         }
         let mut notice = format!(
-            "{}/{key} has no row in {FILE}; it is `{}::{name}`. To name, document and limit it, add:\n\
+            "{}/{key} has no row in {FILE}; it is `{}::{name}`. To name, document and limit it, add this \
+             to the end of that file:\n\
              [{row}]\nname = {name:?}\ntype = {type_name:?}\ndoc = {doc:?}",
             &owner.path[1..],
             owner.name,
