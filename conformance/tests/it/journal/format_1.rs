@@ -1,7 +1,6 @@
 //! Journals that a release wrote. The files in `journal-1` were written by it: never change them.
 
 use std::io;
-use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tnt_bindings::prelude::*;
@@ -9,31 +8,17 @@ use tnt_conformance::exchange::NOW;
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::{MemoryStore, Options, Resolution, State, Store, Verdict};
 
-use super::{NEXT_DAY, NEXT_WEEK, Shop, heavier, on, with};
+use super::{NEXT_DAY, NEXT_WEEK, Shop, fixture, heavier, on, with};
 use crate::setup::builder_for;
 
-/// The endpoint that they were written for.
-const URL: &str = "https://127.0.0.1:47810/expressconnect/shipping/ship";
 const ALL: [&str; 7] = ["success", "no-customer-reference", "partly-failed", "unknown", "identify", "staged", "group"];
 
-fn folder(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it/journal-1").join(name)
-}
-
 fn request(name: &str, number: usize) -> Request {
-    let mut request = Request::from_xml(std::fs::read(folder(name).join(format!("{number}.xml"))).unwrap()).unwrap();
-    request.login.password = "sandbox-secret".into();
-    request
+    fixture::request(&format!("journal-1/{name}"), number)
 }
 
-/// A shop with that journal, whose sandbox has nothing yet.
 async fn shop(name: &str) -> Shop {
-    let mut shop = Shop::new();
-    for file in folder(name).join("store").read_dir().unwrap().map(Result::unwrap) {
-        shop.store.write(file.file_name().to_str().unwrap(), &std::fs::read(file.path()).unwrap()).await.unwrap();
-    }
-    shop.journal = shop.journal.scope(URL);
-    shop
+    fixture::shop(&format!("journal-1/{name}")).await
 }
 
 /// Gives the sandbox what TNT had when the journal was written.

@@ -1,7 +1,9 @@
 //! The journal, against the sandbox.
 
 mod faults;
+mod fixture;
 mod format_1;
+mod format_2;
 mod groups;
 mod operating;
 mod postgres;
