@@ -69,7 +69,9 @@ fn show(entries: &[Entry]) -> Result<()> {
 
 fn resolve(journal: &Journal<FolderStore>, id: &str, args: &ResolutionArgs, json: bool) -> Result<Value> {
     let (resolution, next) = match &args.booked {
-        Some(number) => (Resolution::Booked(number.trim().into()), "`tnt ship` now fetches only its documents"),
+        Some(number) => {
+            (Resolution::Booked(number.trim().into()), "`tnt ship` now checks this number, and fetches the documents")
+        }
         None if args.not_sent => (Resolution::NotSent, "`tnt ship` now sends it"),
         None => (Resolution::Abandon, "nothing was cancelled at TNT"),
     };

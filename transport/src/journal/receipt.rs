@@ -72,7 +72,8 @@ pub struct OrderReceipt {
     pub reference: Option<String>,
     /// Its [entry](Entry::id) in the journal, if it has one.
     pub id: Option<String>,
-    /// Its number, once TNT has it.
+    /// Its number, once TNT has it. A number from a [`Resolution`](super::Resolution) is left out while a failure keeps
+    /// the journal from checking it.
     pub number: Option<ConsignmentNumber>,
     /// Its state.
     pub state: State,

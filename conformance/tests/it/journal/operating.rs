@@ -137,7 +137,8 @@ fn a_given_number_is_checked_even_if_the_request_asks_for_no_document() {
     let lost = shop.ship_into(Fault::DropAfter, &request, Verdict::Unknown);
     for (number, cause) in [("GE700000013NL", "another receiver or reference"), ("GE123456785NL", "does not know it")] {
         shop.resolve(&lost, "order-0", Resolution::Booked(number.into()));
-        shop.ship_into(Fault::DropBefore, &request, Verdict::TryAgain);
+        let unchecked = shop.ship_into(Fault::DropBefore, &request, Verdict::TryAgain);
+        assert_eq!(unchecked.orders[0].number, None, "no label may be made from it");
         let receipt = shop.ship(&request, Verdict::Unknown);
         assert!(serde_json::to_string(&receipt.failure).unwrap().contains(cause), "{:?}", receipt.failure);
         assert_eq!(shop.states(), [State::InDoubt]);

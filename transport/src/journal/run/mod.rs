@@ -73,8 +73,8 @@ pub(super) struct Call {
     delayed: HashSet<String>,
     /// The members that TNT lists for each group. `None` if asking TNT failed.
     discovered: HashMap<GroupCode, Option<Vec<Subject>>>,
-    /// Whether a number from a resolution could not be checked, because of `failure`.
-    has_unchecked_number: bool,
+    /// The numbers from resolutions that could not be checked, because of `failure`.
+    unchecked_numbers: Vec<ConsignmentNumber>,
     failure: Option<Error>,
     unsaved: Option<StoreError>,
 }
@@ -112,7 +112,7 @@ impl Call {
             doubts_before_call: HashMap::new(),
             delayed: HashSet::new(),
             discovered: HashMap::new(),
-            has_unchecked_number: false,
+            unchecked_numbers: Vec::new(),
             failure: None,
             unsaved: None,
         })

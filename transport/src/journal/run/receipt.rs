@@ -140,7 +140,7 @@ impl Call {
         OrderReceipt {
             reference: line.subject.reference.clone(),
             id: progress.creator.clone().or(own.map(str::to_owned)),
-            number: line.subject.number.clone(),
+            number: line.subject.number.clone().filter(|number| !self.unchecked_numbers.contains(number)),
             state: match decision {
                 Decision::Conflict(..) => State::Conflict,
                 _ if is_doubted || is_left(Answer::NotAnswered) => State::InDoubt,
@@ -256,7 +256,7 @@ impl Call {
             Verdict::Unknown
         } else if !lost.is_empty() {
             Verdict::Unanswered
-        } else if report.is_success() && !self.has_unchecked_number {
+        } else if report.is_success() && self.unchecked_numbers.is_empty() {
             Verdict::Done
         } else if self.failure.as_ref().is_some_and(is_temporary) {
             Verdict::TryAgain

@@ -52,7 +52,7 @@ impl Call {
         for (id, position, number, check) in checks {
             match check {
                 Check::NotNeeded => {}
-                Check::Pending => self.has_unchecked_number = true,
+                Check::Pending => self.unchecked_numbers.push(number),
                 Check::Passed => self.session.change_order(id, |order| order.checked_number = Some(number)),
                 Check::Wrong(cause) => {
                     self.session.change_order(id, |order| order.withdraw_resolution(position));
