@@ -105,7 +105,7 @@ fn warn_of_outdated_papers(receipt: &Receipt, order: &OrderReceipt) {
     let Some(printed) = printed_dates.values().next() else { return };
     let papers = list(printed_dates.keys());
     terminal::warning(format_args!("{number} is for {booked}, but these papers show {printed}: {papers}"));
-    terminal::help("to get new papers, start from `tnt sample reprint`");
+    terminal::help("ask TNT whether it accepts those papers, before the parcels are collected");
 }
 
 /// These fields are not part of an order's content, so a change to them is not a conflict.

@@ -116,8 +116,8 @@ fn a_failed_fetch_is_finished_by_the_next_run() {
 fn papers_with_the_old_date_of_a_moved_booking_are_pointed_out() {
     let depot = Depot::new();
     depot.sandbox.inject(Step::Submit, Fault::FailBook);
-    assert!(!depot.ship("").expect(1, &["NOT booked"]).err.contains("tnt sample reprint"));
-    depot.ship("--date 2026-12-31").expect(0, &["2026-12-31, but these papers show 2026-12-30", "tnt sample reprint"]);
+    assert!(!depot.ship("").expect(1, &["NOT booked"]).err.contains("these papers"));
+    depot.ship("--date 2026-12-31").expect(0, &["2026-12-31, but these papers show 2026-12-30"]);
 }
 
 #[test]
