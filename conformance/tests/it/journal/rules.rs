@@ -2,11 +2,12 @@
 
 use tnt_bindings::prelude::*;
 use tnt_conformance::exchange::{NOW, SHIP_DATE};
+use tnt_conformance::workload;
 use tnt_sandbox::{Fault, Step};
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::{ConflictReason, Options, State, Verdict};
 
-use super::{NEXT_DAY, NEXT_WEEK, Shop, heavier, on, one, second_refused, three, with};
+use super::{NEXT_DAY, NEXT_WEEK, Shop, heavier, on, one, only, second_refused, three, with};
 use crate::setup::{start, valid};
 
 #[test]
@@ -86,6 +87,19 @@ fn row_5_ends_after_a_week_and_the_conflict_outlasts_the_rest_of_the_batch() {
         assert_eq!(shop.ship(&on(NEXT_WEEK, three()), Verdict::Failed).changed.len(), 2);
     }
     assert_eq!(shop.vans(), [(1, 1); 3]);
+}
+
+#[test]
+fn row_5_holds_again_once_a_batch_has_taken_back_its_refused_row() {
+    let (shop, two) = (Shop::new(), workload::request(2, 1).unwrap());
+    let batch = second_refused(two.clone());
+    shop.ship(&batch, Verdict::Failed);
+    // Other files have the same references. One overrules its conflict, and TNT refuses the other.
+    shop.ship_with(&on(NEXT_WEEK, heavier(one())), &Options::default().new_orders(), Verdict::Done);
+    shop.ship(&on(NEXT_WEEK, only(1, batch.clone())), Verdict::Failed);
+    shop.ship(&batch, Verdict::Failed);
+    let receipt = shop.ship(&on(NEXT_DAY, two), Verdict::Done);
+    assert_eq!((receipt.skipped.len(), shop.vans()), (1, vec![(1, 1); 3]));
 }
 
 #[test]

@@ -37,7 +37,7 @@ pub(super) struct OrderRecord {
     pub has_relative_date: bool,
     pub batches: Vec<String>,
     /// The batches in which this order was refused, before a possibly unrelated request sent it again. Row 5 of the
-    /// rules ignores its membership of these.
+    /// rules ignores its membership of these, until a request that repeats such a batch sends it again.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub left_batches: Vec<String>,
     /// Whether the order's batches have stopped causing conflicts under its key. `Options::new_orders` and

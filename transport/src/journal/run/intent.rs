@@ -135,6 +135,8 @@ impl Call {
             order.bookings.clear();
             order.left_batches.clone_from(&order.batches);
         }
+        // If another request took the order from this batch, it now returns.
+        order.left_batches.retain(|batch| !continued.contains(batch));
         order
     }
 
