@@ -103,6 +103,28 @@ fn row_5_holds_again_once_a_batch_has_taken_back_its_refused_row() {
 }
 
 #[test]
+fn row_5_holds_for_a_batch_that_was_first_refused_as_a_whole() {
+    let (shop, two) = (Shop::new(), workload::request(2, 1).unwrap());
+    let batch = second_refused(two.clone());
+    shop.ship(&with(batch.clone(), 0, |details| details.receiver.address.city.clear()), Verdict::Failed);
+    shop.ship(&batch, Verdict::Failed);
+    let receipt = shop.ship(&on(NEXT_DAY, two), Verdict::Done);
+    assert_eq!((receipt.skipped.len(), shop.vans()), (1, vec![(1, 1); 2]));
+}
+
+#[test]
+fn row_5_ignores_a_refused_row_that_another_batch_sent_last() {
+    let (shop, two) = (Shop::new(), workload::request(2, 1).unwrap());
+    let (batch, other) = (second_refused(two.clone()), on(NEXT_WEEK, heavier(second_refused(two.clone()))));
+    for _ in 0..2 {
+        shop.ship(&batch, Verdict::Failed);
+        shop.ship_with(&other, &Options::default().new_orders(), Verdict::Failed);
+    }
+    let repeat = shop.ship_with(&on(NEXT_DAY, two), &Options::default().new_orders(), Verdict::Done);
+    assert_eq!((repeat.skipped.len(), shop.vans()), (0, vec![(1, 1); 4]));
+}
+
+#[test]
 fn row_6_is_a_conflict_and_stops_fitting_once_it_is_overruled() {
     let shop = Shop::new();
     shop.ship(&second_refused(three()), Verdict::Failed);

@@ -133,10 +133,9 @@ impl Call {
         // may be a different order.
         if !order.batches.iter().any(|batch| continued.contains(batch)) {
             order.bookings.clear();
-            order.left_batches.clone_from(&order.batches);
         }
-        // If another request took the order from this batch, it now returns.
-        order.left_batches.retain(|batch| !continued.contains(batch));
+        // Files with the same references can take the order from each other. It belongs to the one that sent it last.
+        order.left_batches = order.batches.iter().filter(|batch| !continued.contains(batch)).cloned().collect();
         order
     }
 
@@ -180,8 +179,19 @@ impl Call {
             snapshot.orders[id].batches.contains(batch)
                 && snapshot.batches.get(batch).is_some_and(|batch| batch.orders.contains(id))
         };
-        let mut earlier = ids.first().into_iter().flat_map(|id| &snapshot.orders[id].batches);
-        if ids.len() < 2 || earlier.any(|batch| ids.iter().all(|id| is_in(batch, id))) {
+        // Orders may return to a batch that they have left only if it has no other member.
+        let can_be_reused = |batch: &&String| {
+            let has_left = |id: &String| snapshot.orders[id].left_batches.contains(batch);
+            let has_no_other = || snapshot.batches[*batch].orders.iter().all(|id| ids.contains(id));
+            ids.iter().all(|id| is_in(batch, id)) && (!ids.iter().any(has_left) || has_no_other())
+        };
+        if ids.len() < 2 {
+            return;
+        }
+        if let Some(batch) = snapshot.orders[&ids[0]].batches.iter().find(can_be_reused).cloned() {
+            for id in &ids {
+                self.session.change_order(id, |order| order.left_batches.retain(|left| *left != batch));
+            }
             return;
         }
         let batch = names::new_id();
