@@ -1,10 +1,15 @@
 //! Requests that start, join and close a group.
 
+use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use tnt_bindings::prelude::*;
 use tnt_sandbox::{Fault, Step};
-use tnt_transport::journal::{Options, Verdict};
+use tnt_transport::blocking::Journal;
+use tnt_transport::journal::{MemoryStore, Options, Store, Verdict};
 
 use super::{Shop, numbered, one, only, second_refused, three, with};
+use crate::setup::{start, valid};
 
 #[test]
 fn a_group_is_booked_once_and_a_mended_member_joins_it() {
@@ -72,4 +77,44 @@ fn new_rows_wait_while_the_row_that_may_have_started_their_group_is_in_doubt() {
     let groups: Vec<_> = shop.sandbox.consignments().into_iter().skip(1).map(|stored| stored.group_code).collect();
     assert!(groups[0].is_some());
     assert_eq!(groups, vec![groups[0].clone(); 3]);
+}
+
+/// Fails the first time that a group's members are read.
+#[derive(Default)]
+struct FailsOnce {
+    inner: MemoryStore,
+    has_failed: AtomicBool,
+}
+
+impl Store for FailsOnce {
+    type Lock = <MemoryStore as Store>::Lock;
+
+    async fn lock(&self, names: &[String]) -> io::Result<Self::Lock> {
+        self.inner.lock(names).await
+    }
+
+    async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
+        if name.starts_with("members-") && !self.has_failed.swap(true, Ordering::SeqCst) {
+            return Err(io::ErrorKind::TimedOut.into());
+        }
+        self.inner.read(name).await
+    }
+
+    async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
+        self.inner.write(name, value).await
+    }
+}
+
+#[test]
+fn one_failed_read_after_the_submit_loses_no_member() {
+    let (_sandbox, client) = start();
+    let journal = Journal::new(client, FailsOnce::default());
+    let mut request = three();
+    request.activity = Activity::create(&request.batch).and_start_group();
+    let opened = journal.ship(&valid(request.clone())).unwrap();
+    request.batch.consignments.clear();
+    request.batch.group_code.clone_from(&opened.report.group_code);
+    request.activity = Activity::book_and_ship(opened.report.group_code.unwrap());
+    assert_eq!(journal.ship(&valid(request)).unwrap().orders.len(), 3);
+    assert!(opened.unsaved.is_none());
 }

@@ -9,7 +9,7 @@ use crate::journal::content::Grouping;
 use crate::journal::decide::Decision;
 use crate::journal::error::StoreError;
 use crate::journal::records::{IndexRecord, OrderKind, OrderRecord, add_once, decode, encode, names};
-use crate::journal::session::{Session, run_all, update};
+use crate::journal::session::{Session, run_all, update, with_retries};
 
 /// What to do if a number is already linked to another order.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,7 +84,7 @@ async fn link_number(
     let Some(scope) = scope_of(session, order) else { return Ok(()) };
     let name = names::origin_of_number(scope, number);
     let link = encode(&IndexRecord { orders: vec![order.id.clone()], ..IndexRecord::default() })?;
-    let guess = if if_taken == IfTaken::Replace { None } else { session.store.read(&name).await? };
+    let guess = if if_taken == IfTaken::Replace { None } else { with_retries(|| session.store.read(&name)).await? };
     let change = |stored: Option<&[u8]>| {
         let is_wanted = stored.is_none_or(|stored| if_taken == IfTaken::Replace && stored != link);
         Ok(is_wanted.then(|| link.clone()))
@@ -101,7 +101,8 @@ async fn link_member(session: &Session, order: &OrderRecord, group: Option<&Grou
         add_once(&mut members.orders, order.id.clone());
         Ok(is_missing.then(|| encode(&members)).transpose()?)
     };
-    update(&*session.store, &name, session.store.read(&name).await?, &change).await.map(drop)
+    let guess = with_retries(|| session.store.read(&name)).await?;
+    update(&*session.store, &name, guess, &change).await.map(drop)
 }
 
 fn scope_of<'a>(session: &'a Session, order: &'a OrderRecord) -> Option<&'a String> {
