@@ -114,8 +114,8 @@ impl Block {
     }
 }
 
-/// The text as it is drawn: with single spaces, no soft hyphens, and each accent joined to its letter. Glyphs are placed
-/// one by one, so a separate accent would be drawn in the wrong place.
+/// The text as it is drawn: with single spaces, no soft hyphens, and each accent joined to its letter. Glyphs are
+/// placed one by one, so a separate accent would be drawn in the wrong place.
 pub(crate) fn printable(text: &str) -> String {
     const SOFT_HYPHEN: char = '\u{AD}';
     let mut spaced = String::new();

@@ -1,7 +1,7 @@
 //! Schema updates from end to end, in a copy of the workspace that is regenerated and compiled.
 //!
-//! A real update rewrites our XSDs with no groups, no includes and other type names. So these tests must not rely on any
-//! of those.
+//! A real update rewrites our XSDs with no groups, no includes and other type names. So these tests must not rely on
+//! any of those.
 
 use std::fs;
 use std::path::{Path, PathBuf};
