@@ -11,6 +11,20 @@ use tnt_transport::journal::{MemoryStore, Options, Store, Verdict};
 use super::{Shop, numbered, one, only, second_refused, three, with};
 use crate::setup::{start, valid};
 
+fn starting_group(mut request: Request) -> Request {
+    request.activity = Activity::create(&request.batch).and_start_group();
+    request
+}
+
+/// A request without rows that books and ships the group.
+fn closing(group: GroupCode) -> Request {
+    let mut request = one();
+    request.batch.consignments.clear();
+    request.batch.group_code = Some(group.clone());
+    request.activity = Activity::book_and_ship(group);
+    request
+}
+
 #[test]
 fn a_group_is_booked_once_and_a_mended_member_joins_it() {
     let shop = Shop::new();
@@ -64,10 +78,6 @@ fn a_refused_member_that_is_sent_again_alone_has_left_its_group() {
 
 #[test]
 fn new_rows_wait_while_the_row_that_may_have_started_their_group_is_in_doubt() {
-    let starting_group = |mut request: Request| {
-        request.activity = Activity::create(&request.batch).and_start_group();
-        request
-    };
     let shop = Shop::new();
     shop.ship_into(Fault::DropAfter, &starting_group(only(1, three())), Verdict::Unknown);
     let receipt = shop.ship(&starting_group(three()), Verdict::Unknown);
@@ -77,6 +87,16 @@ fn new_rows_wait_while_the_row_that_may_have_started_their_group_is_in_doubt() {
     let groups: Vec<_> = shop.sandbox.consignments().into_iter().skip(1).map(|stored| stored.group_code).collect();
     assert!(groups[0].is_some());
     assert_eq!(groups, vec![groups[0].clone(); 3]);
+}
+
+#[test]
+fn a_call_with_one_row_that_fetches_a_late_result_finds_every_member() {
+    let shop = Shop::new();
+    shop.sandbox.script(|step| (step == Step::Result).then_some(Fault::Http500));
+    shop.ship(&starting_group(three()), Verdict::TryAgain);
+    shop.sandbox.script(|_| None);
+    let group = shop.ship(&starting_group(only(0, three())), Verdict::Done).report.group_code.clone().unwrap();
+    assert_eq!(shop.ship(&closing(group), Verdict::Done).orders.len(), 3);
 }
 
 /// Fails the first time that a group's members are read.
@@ -109,12 +129,7 @@ impl Store for FailsOnce {
 fn one_failed_read_after_the_submit_loses_no_member() {
     let (_sandbox, client) = start();
     let journal = Journal::new(client, FailsOnce::default());
-    let mut request = three();
-    request.activity = Activity::create(&request.batch).and_start_group();
-    let opened = journal.ship(&valid(request.clone())).unwrap();
-    request.batch.consignments.clear();
-    request.batch.group_code.clone_from(&opened.report.group_code);
-    request.activity = Activity::book_and_ship(opened.report.group_code.unwrap());
-    assert_eq!(journal.ship(&valid(request)).unwrap().orders.len(), 3);
+    let opened = journal.ship(&valid(starting_group(three()))).unwrap();
+    assert_eq!(journal.ship(&valid(closing(opened.report.group_code.unwrap()))).unwrap().orders.len(), 3);
     assert!(opened.unsaved.is_none());
 }
