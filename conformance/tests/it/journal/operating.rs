@@ -112,6 +112,8 @@ fn the_work_stays_in_the_callers_span_and_trouble_is_a_warning_that_names_the_or
     let writer = log.clone();
     let subscriber =
         tracing_subscriber::fmt().with_max_level(tracing::Level::DEBUG).with_writer(move || writer.clone());
+    // With only one subscriber, tracing disables each event that another test's thread reaches first.
+    let _second = tracing::Dispatch::new(tracing::subscriber::NoSubscriber::new());
     tracing::subscriber::with_default(subscriber.finish(), || {
         let _span = tracing::info_span!("checkout").entered();
         shop.ship(&numbered(1), Verdict::Done);
