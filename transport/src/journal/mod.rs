@@ -120,13 +120,15 @@ impl<S: Store> Journal<S> {
         self.engine.ship(request, options).await
     }
 
-    /// As [`ship_with`](Self::ship_with), but only fetches results and documents, and submits nothing. The request does
-    /// not have to be valid, so this also works after its ship date has passed.
+    /// As [`ship_with`](Self::ship_with), but creates, books and ships nothing. It fetches results and documents, and
+    /// asks for a label if a number from a [`Resolution`] must be checked. The request does not have to be valid, so
+    /// this also works after its ship date has passed.
     pub async fn resume(&self, request: &Request, options: &Options) -> Result<Receipt, StoreError> {
         self.engine.resume(request, options).await
     }
 
-    /// Returns a receipt for a request from the stored records alone. It does not call TNT or wait for other calls.
+    /// Returns a receipt for a request from the stored records alone. It does not call TNT or wait for other calls, so
+    /// it does not check a number from a [`Resolution`].
     pub async fn preview(&self, request: &Request, options: &Options) -> Result<Receipt, StoreError> {
         self.engine.preview(request, options).await
     }

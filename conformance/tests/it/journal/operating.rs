@@ -153,6 +153,18 @@ fn a_given_number_is_checked_even_if_the_request_asks_for_no_document() {
 }
 
 #[test]
+fn a_given_number_is_checked_after_the_ship_date_too() {
+    let (shop, request) = (Shop::new(), without_papers(one()));
+    let lost = shop.ship_into(Fault::DropAfter, &request, Verdict::Unknown);
+    shop.wait_until(NEXT_DAY);
+    let resume = || shop.journal.resume(&request, &Options::default().today(NEXT_DAY)).unwrap().verdict;
+    shop.resolve(&lost, "order-0", Resolution::Booked("GE123456785NL".into()));
+    assert_eq!((resume(), shop.states()), (Verdict::Unknown, vec![State::InDoubt]));
+    shop.resolve(&lost, "order-0", Resolution::Booked("GE700000013NL".into()));
+    assert_eq!((resume(), shop.vans()), (Verdict::Done, vec![(1, 1)]));
+}
+
+#[test]
 fn a_given_number_that_tnt_has_forgotten_is_trusted_and_not_sent_again() {
     let (shop, request) = (Shop::new(), without_papers(on(date(2027, 3, 10), one())));
     let lost = shop.ship_into(Fault::DropAfter, &request, Verdict::Unknown);

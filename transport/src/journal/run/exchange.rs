@@ -134,6 +134,9 @@ impl Call {
         if let Some(print) = &mut request.activity.print {
             (print.email_to, print.email_from) = (None, None);
         }
+        // TNT may object to a date in the past, even if nothing is booked.
+        let collection = &mut request.batch.sender.collection;
+        collection.ship_date = collection.ship_date.max(self.today);
         self.client.fetch(&self.client.submit_part(&request).await?).await
     }
 

@@ -31,7 +31,6 @@ use tnt_bindings::shipping::{ConsignmentNumber, GroupCode, Request};
 
 use links::record_result;
 pub(super) use links::{IfTaken, link_order};
-use verify::Asking;
 
 use super::decide::{Decision, NewOrder};
 use super::error::{RecoverError, StoreError};
@@ -141,7 +140,7 @@ impl Call {
         if let Some((request, id)) = &outgoing {
             self.submit(request, id).await;
         }
-        self.verify_given_numbers(&decisions, &mut skipped, Asking::Allowed).await;
+        self.verify_given_numbers(&decisions, &mut skipped).await;
         let snapshot = &self.session.snapshot;
         let mut orders = decisions.iter().filter_map(|decision| snapshot.orders.get(decision.own_order()?));
         let has_forgotten_order = outgoing.is_some() && orders.any(|order| snapshot.is_unknown_to_tnt(order));
@@ -158,7 +157,7 @@ impl Call {
             }
         };
         let mut skipped = self.skipped(&decisions);
-        self.verify_given_numbers(&decisions, &mut skipped, Asking::Forbidden).await;
+        self.verify_given_numbers(&decisions, &mut skipped).await;
         Ok(self.into_receipt(&decisions, skipped))
     }
 

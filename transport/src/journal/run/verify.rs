@@ -14,13 +14,6 @@ use crate::services::shipping::error::Error;
 const UNKNOWN_TO_TNT: &str = "TNT does not know it";
 const ANOTHER_PARCEL: &str = "TNT's documents show another receiver or reference";
 
-/// Whether a call may ask TNT for a label, to check a number that no stored document shows.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Asking {
-    Allowed,
-    Forbidden,
-}
-
 /// What is known about a given number.
 enum Check {
     Wrong(&'static str),
@@ -34,18 +27,13 @@ enum Check {
 
 impl Call {
     /// If an order's given number proves to be wrong, puts the order back in doubt and removes it from `skipped`.
-    pub(super) async fn verify_given_numbers(
-        &mut self,
-        decisions: &[Decision],
-        skipped: &mut Vec<Subject>,
-        asking: Asking,
-    ) {
+    pub(super) async fn verify_given_numbers(&mut self, decisions: &[Decision], skipped: &mut Vec<Subject>) {
         // Every number is checked before any document is dropped, because one document can show several of them.
         let mut checks = Vec::new();
         for id in decisions.iter().filter_map(Decision::own_order) {
             let order = self.session.snapshot.orders[id].clone();
             let Some((position, number)) = self.session.snapshot.given_number(&order) else { continue };
-            let check = self.check_number(&order, &number, asking).await;
+            let check = self.check_number(&order, &number).await;
             checks.push((id, position, number, check));
         }
         let mut faults = Vec::new();
@@ -74,7 +62,7 @@ impl Call {
         }
     }
 
-    async fn check_number(&mut self, order: &OrderRecord, number: &ConsignmentNumber, asking: Asking) -> Check {
+    async fn check_number(&mut self, order: &OrderRecord, number: &ConsignmentNumber) -> Check {
         let snapshot = &self.session.snapshot;
         let Some(earlier) = snapshot.as_earlier_order(order, &[]) else { return Check::NotNeeded };
         let is_forgotten = earlier.is_forgotten_by(self.today);
@@ -93,7 +81,7 @@ impl Call {
         let has_same_login = snapshot
             .creation_of(order)
             .is_some_and(|(creation, _)| creation.request.login.username == self.request.login.username);
-        let can_ask = asking == Asking::Allowed && has_same_login && !is_forgotten;
+        let can_ask = has_same_login && !is_forgotten;
         if !can_ask || order.checked_number.as_ref() == Some(number) {
             return Check::NotNeeded;
         }
