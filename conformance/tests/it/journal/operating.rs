@@ -1,6 +1,7 @@
 //! Listing, resolving and pruning, and what a backend gets from a call.
 
 use std::io;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use tnt_bindings::prelude::*;
@@ -162,6 +163,23 @@ fn a_given_number_is_checked_after_the_ship_date_too() {
     assert_eq!((resume(), shop.states()), (Verdict::Unknown, vec![State::InDoubt]));
     shop.resolve(&lost, "order-0", Resolution::Booked("GE700000013NL".into()));
     assert_eq!((resume(), shop.vans()), (Verdict::Done, vec![(1, 1)]));
+}
+
+#[test]
+fn a_wrong_number_does_not_hide_why_another_is_unchecked() {
+    let (shop, request) = (Shop::new(), without_papers(three()));
+    let lost = shop.ship_into(Fault::DropAfter, &request, Verdict::Unknown);
+    shop.resolve(&lost, "order-0", Resolution::Booked("GE123456785NL".into()));
+    shop.resolve(&lost, "order-1", Resolution::Booked("GE700000027NL".into()));
+    let second_submit = shop.submits() + 1;
+    let submits = AtomicUsize::new(shop.submits());
+    shop.sandbox.script(move |step| {
+        (step == Step::Submit && submits.fetch_add(1, Ordering::SeqCst) == second_submit).then_some(Fault::Http500)
+    });
+    let failure = serde_json::to_string(&shop.ship(&request, Verdict::Unknown).failure).unwrap();
+    for part in ["GE123456785NL, which was given for an order, is wrong", "GE700000027NL could not be checked", "500"] {
+        assert!(failure.contains(part), "{failure}");
+    }
 }
 
 #[test]

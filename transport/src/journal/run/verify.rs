@@ -4,7 +4,7 @@ use tnt_bindings::shipping::report::Subject;
 use tnt_bindings::shipping::{ConsignmentNumber, Details, DocumentKind, PrintedConsignment, codes};
 
 use super::Call;
-use crate::connection::cause::{Cause, CauseKind};
+use crate::connection::cause::{Cause, CauseKind, with_sources};
 use crate::journal::decide::Decision;
 use crate::journal::error::StoreError;
 use crate::journal::records::OrderRecord;
@@ -51,6 +51,8 @@ impl Call {
             }
         }
         if !faults.is_empty() {
+            faults.extend(self.unchecked_numbers.iter().map(|number| format!("{number} could not be checked")));
+            faults.extend(self.failure.as_ref().map(|earlier| with_sources(earlier)));
             self.failure = Some(Error::OutcomeUnknown(Cause::new(CauseKind::Unreadable, faults.join("; "))));
         }
         if self.session.has_changes() {
