@@ -31,9 +31,12 @@ impl Call {
         // Every number is checked before any document is dropped, because one document can show several of them.
         let mut checks = Vec::new();
         for id in decisions.iter().filter_map(Decision::own_order) {
-            let order = self.session.snapshot.orders[id].clone();
-            let Some((position, number)) = self.session.snapshot.given_number(&order) else { continue };
-            let check = self.check_number(&order, &number).await;
+            let snapshot = &self.session.snapshot;
+            let Some((position, number)) = snapshot.given_number(&snapshot.orders[id]) else { continue };
+            let check = self.check_number(&snapshot.orders[id], &number).await.unwrap_or_else(|error| {
+                self.failure = Some(error);
+                Check::Pending
+            });
             checks.push((id, position, number, check));
         }
         let mut faults = Vec::new();
@@ -64,19 +67,19 @@ impl Call {
         }
     }
 
-    async fn check_number(&mut self, order: &OrderRecord, number: &ConsignmentNumber) -> Check {
+    async fn check_number(&self, order: &OrderRecord, number: &ConsignmentNumber) -> Result<Check, Error> {
         let snapshot = &self.session.snapshot;
-        let Some(earlier) = snapshot.as_earlier_order(order, &[]) else { return Check::NotNeeded };
+        let Some(earlier) = snapshot.as_earlier_order(order, &[]) else { return Ok(Check::NotNeeded) };
         let is_forgotten = earlier.is_forgotten_by(self.today);
         if earlier.is_unknown_to_tnt && !is_forgotten {
-            return Check::Wrong(UNKNOWN_TO_TNT);
+            return Ok(Check::Wrong(UNKNOWN_TO_TNT));
         }
-        let Some(details) = earlier.content.details else { return Check::NotNeeded };
+        let Some(details) = earlier.content.details else { return Ok(Check::NotNeeded) };
         let submissions = order.attempts.iter().map(|attempt| &snapshot.submissions[&attempt.submission]);
         let documents = submissions.flat_map(|submission| submission.documents.values());
         match is_shown_for(documents.flat_map(|document| &document.consignments), number, details) {
-            Some(true) => return Check::NotNeeded,
-            Some(false) => return Check::Wrong(ANOTHER_PARCEL),
+            Some(true) => return Ok(Check::NotNeeded),
+            Some(false) => return Ok(Check::Wrong(ANOTHER_PARCEL)),
             None => {}
         }
         // TNT may not know the number under another login.
@@ -85,15 +88,12 @@ impl Call {
             .is_some_and(|(creation, _)| creation.request.login.username == self.request.login.username);
         let can_ask = has_same_login && !is_forgotten;
         if !can_ask || order.checked_number.as_ref() == Some(number) {
-            return Check::NotNeeded;
+            return Ok(Check::NotNeeded);
         }
         if self.failure.is_some() {
-            return Check::Pending;
+            return Ok(Check::Pending);
         }
-        self.compare_with_label(number, details).await.unwrap_or_else(|error| {
-            self.failure = Some(error);
-            Check::Pending
-        })
+        self.compare_with_label(number, details).await
     }
 
     async fn compare_with_label(&self, number: &ConsignmentNumber, details: &Details) -> Result<Check, Error> {
