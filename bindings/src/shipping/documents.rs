@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{
-    ConsignmentKind, Country, Depot, Details, DocumentStatus, PrintDocument, PrintResult, PrintedConsignment,
-    PrintedPackage, PrintedParty, ShipmentResult,
+    ConsignmentKind, ConsignmentNumber, Country, Depot, Details, DocumentStatus, PrintDocument, PrintResult,
+    PrintedConsignment, PrintedPackage, PrintedParty, ShipmentResult,
 };
 use crate::runtime::extras::{Anchor, Markup};
 use crate::runtime::finding::quote;
@@ -183,6 +183,11 @@ impl PrintedConsignment {
     pub fn is_uk_domestic(&self) -> bool {
         self.market_type.as_deref() == Some("DOMESTIC")
             && self.origin_country.as_ref().is_some_and(|country| *country == "GB")
+    }
+
+    /// Whether the document shows this number for the consignment, with or without the letters.
+    pub fn has_number(&self, number: &ConsignmentNumber) -> bool {
+        self.number.as_ref().is_some_and(|own| own.is_same_as(number))
     }
 
     /// Whether this could be the consignment with these details.

@@ -75,9 +75,7 @@ impl Replies {
 
     fn shown(&self, reference: &str) -> impl Iterator<Item = &PrintedConsignment> {
         let number = self.result.as_ref().and_then(|result| result.consignment(reference)?.number);
-        self.printed
-            .iter()
-            .filter(move |shown| shown.number.as_ref().zip(number).is_some_and(|(one, other)| one.is_same_as(other)))
+        self.printed.iter().filter(move |shown| number.is_some_and(|number| shown.has_number(number)))
     }
 }
 

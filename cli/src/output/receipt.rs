@@ -5,7 +5,7 @@ use std::path::Path;
 
 use tnt_bindings::jiff::tz::TimeZone;
 use tnt_bindings::shipping::report::Task;
-use tnt_bindings::shipping::{PrintedConsignment, Request, Sender};
+use tnt_bindings::shipping::{Request, Sender};
 use tnt_transport::Error;
 use tnt_transport::journal::{Conflict, ConflictReason, Entry, OrderReceipt, Receipt, State, Submission, Verdict};
 
@@ -97,8 +97,8 @@ fn warn_of_outdated_papers(receipt: &Receipt, order: &OrderReceipt) {
     let (Some(number), Some(booked)) = (&order.number, order.ship_date) else { return };
     let mut printed_dates = BTreeMap::new();
     for (kind, document) in receipt.submissions.iter().flat_map(|submission| &submission.documents) {
-        let is_it = |shown: &&PrintedConsignment| shown.number.as_ref().is_some_and(|own| own.is_same_as(number));
-        let date = document.consignments.iter().find(is_it).and_then(|shown| shown.header.as_ref()?.ship_date);
+        let shown = document.consignments.iter().find(|shown| shown.has_number(number));
+        let date = shown.and_then(|shown| shown.header.as_ref()?.ship_date);
         printed_dates.extend(date.map(|date| (kind.as_str(), date)));
     }
     printed_dates.retain(|_, printed| *printed != booked);

@@ -180,7 +180,7 @@ impl Receipt {
         let Some(number) = self.order(reference).and_then(|order| order.number.as_ref()) else { return documents };
         for (&kind, reply) in self.submissions.iter().flat_map(|submission| &submission.documents) {
             let mut document = PrintDocument::clone(reply);
-            document.consignments.retain(|shown| shown.number.as_ref().is_some_and(|shown| shown.is_same_as(number)));
+            document.consignments.retain(|shown| shown.has_number(number));
             if !document.consignments.is_empty() {
                 documents.insert(kind, document);
             }

@@ -10,7 +10,7 @@ use crate::services::shipping::shipment::Shipment;
 /// receiver, a customer reference or a ship date, those must match too.
 pub(super) fn belongs_to(shipment: &Shipment, submission: &Submission) -> bool {
     let matches_request = |shown: &PrintedConsignment| {
-        let is_it = |number: &_| shown.number.as_ref().is_some_and(|own| own.is_same_as(number));
+        let is_it = |number: &_| shown.has_number(number);
         let created = shipment.result.create.iter().find(|entry| entry.number.as_ref().is_some_and(is_it));
         let details = created.and_then(|entry| submission.request.details_of(entry.reference.as_deref()?));
         let date = shown.header.as_ref().and_then(|header| header.ship_date);

@@ -119,7 +119,7 @@ impl Call {
         for submission in self.session.snapshot.submissions.values_mut() {
             submission
                 .documents
-                .retain(|_, document| !document.consignments.iter().any(|shown| has_number(shown, number)));
+                .retain(|_, document| !document.consignments.iter().any(|shown| shown.has_number(number)));
         }
     }
 }
@@ -130,11 +130,7 @@ fn is_shown_for<'a>(
     number: &ConsignmentNumber,
     details: &Details,
 ) -> Option<bool> {
-    let mut with_number = printed.filter(|shown| has_number(shown, number)).peekable();
+    let mut with_number = printed.filter(|shown| shown.has_number(number)).peekable();
     with_number.peek()?;
     Some(with_number.all(|shown| shown.is_for(details)))
-}
-
-fn has_number(shown: &PrintedConsignment, number: &ConsignmentNumber) -> bool {
-    shown.number.as_ref().is_some_and(|own| own.is_same_as(number))
 }
