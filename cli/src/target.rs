@@ -43,7 +43,7 @@ impl Target {
         let (name, mut builder) = match (&sandbox, &args.service.endpoint) {
             (Some(sandbox), _) => {
                 let own_pin = args.pin.is_empty().then(|| sandbox.pin().parse()).transpose().map_err(invalid)?;
-                let builder = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy();
+                let builder = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_system_roots().no_proxy();
                 ("sandbox", own_pin.into_iter().fold(builder, |builder, pin| builder.pin(pin)))
             }
             (None, Some(url)) => (url.as_str(), Client::builder(with_path(url))),

@@ -8,9 +8,10 @@ use tnt_bindings::pricing::{self, PriceCheck, Scope, TownRequest};
 use tnt_bindings::strategy::valid_request;
 use tnt_bindings::tracking::Search;
 use tnt_sandbox::{Sandbox, Step};
-use tnt_transport::{Client, blocking};
+use tnt_transport::blocking;
 
 use crate::Run;
+use crate::client::builder_for;
 
 /// The time at which generated requests are validated.
 pub const NOW: DateTime = date(2027, 3, 1).at(8, 0, 0, 0);
@@ -25,11 +26,7 @@ const CASES_PER_SANDBOX: u32 = 100;
 pub fn check(run: Run) -> Result<()> {
     for done in (0..run.cases).step_by(CASES_PER_SANDBOX as usize) {
         let sandbox = Sandbox::builder().time(NOW).start()?;
-        let client = Client::builder(sandbox.url())
-            .add_roots(sandbox.ca_pem())
-            .pin(sandbox.pin().parse()?)
-            .no_proxy()
-            .build_blocking()?;
+        let client = builder_for(&sandbox).pin(sandbox.pin().parse()?).build_blocking()?;
         let part = Run { cases: CASES_PER_SANDBOX.min(run.cases - done), seed: run.seed.wrapping_add(done.into()) };
         let outcome = part.runner().run(&valid_request(SHIP_DATE), |request| {
             ship(request, &sandbox, &client).map_err(|error| TestCaseError::fail(format!("{error:#}")))

@@ -13,8 +13,9 @@ use tnt_bindings::services::Api;
 use tnt_bindings::strategy::any_value;
 use tnt_bindings::{Element, Policy, Validate, label};
 use tnt_sandbox::Sandbox;
-use tnt_transport::{Client, Credentials};
+use tnt_transport::Credentials;
 
+use crate::client::builder_for;
 use crate::exchange::NOW;
 use crate::oracle::Oracle;
 use crate::xmllint::Xmllint;
@@ -80,7 +81,7 @@ pub fn check(oracle: &Oracle, run: Run) -> Result<BTreeMap<&'static str, usize>>
 
 fn whole_label_reply() -> Result<label::Response> {
     let (sandbox, policy) = (Sandbox::builder().time(NOW).start()?, Policy::at(NOW));
-    let client = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build_blocking()?;
+    let client = builder_for(&sandbox).build_blocking()?;
     let request = workload::request(1, 1)?.validate(&policy)?;
     let plan = label::from_shipment(&request, &client.ship(&request)?.result, &policy);
     let labels = plan.requests.first().context("the shipment cannot be labelled")?;

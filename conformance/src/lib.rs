@@ -3,6 +3,7 @@
 //! `cargo test` runs it briefly, and `cargo xtask conformance` at length.
 
 pub mod agreement;
+pub mod client;
 pub mod corpus;
 pub mod coverage;
 pub mod exchange;

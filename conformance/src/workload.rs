@@ -4,8 +4,9 @@ use anyhow::{Context, Result};
 use tnt_bindings::label;
 use tnt_bindings::prelude::*;
 use tnt_paperwork::{render, render_zpl, routing};
-use tnt_transport::{Client, Credentials};
+use tnt_transport::Credentials;
 
+use crate::client::builder_for;
 use crate::exchange::{NOW, SHIP_DATE};
 
 /// The policy under which every workload is valid. The largest is above TNT's batch size.
@@ -39,7 +40,7 @@ pub fn label() -> Result<PrintDocument> {
 /// The sandbox's label document and routing label for the sample request with one parcel.
 fn labels() -> Result<(PrintDocument, label::Response)> {
     let sandbox = tnt_sandbox::Sandbox::builder().time(NOW).start()?;
-    let client = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build_blocking()?;
+    let client = builder_for(&sandbox).build_blocking()?;
     let Request { login, mut batch, .. } = request(1, 1)?;
     if let ConsignmentContent::Details(details) = &mut batch.consignments[0].content {
         details.packages[0].items = 1;

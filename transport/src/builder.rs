@@ -9,7 +9,7 @@ use std::time::Duration;
 use hyper::Uri;
 
 use crate::client::{Client, Limits};
-use crate::connection::certificates;
+use crate::connection::certificates::Roots;
 use crate::connection::config_error::ConfigError;
 use crate::connection::connect::{ProxyChoice, Route};
 use crate::connection::exchange::Exchange;
@@ -28,12 +28,12 @@ pub const SHIPPING_PATH: &str = "/expressconnect/shipping/ship";
 
 /// Settings for a [`Client`]; see [`Client::builder`].
 ///
-/// Certificates are always verified, against the system's roots and any that you add.
+/// Certificates are always verified. By default, the client trusts the system's roots and any that you add.
 #[derive(Clone)]
 #[must_use]
 pub struct ClientBuilder {
     url: String,
-    roots: Vec<Vec<u8>>,
+    roots: Roots,
     pins: Vec<Pin>,
     proxy: ProxyChoice,
     connect_timeout: Duration,
@@ -58,7 +58,7 @@ impl ClientBuilder {
     fn new(url: String) -> Self {
         Self {
             url,
-            roots: Vec::new(),
+            roots: Roots { uses_system: true, added: Vec::new() },
             pins: Vec::new(),
             proxy: ProxyChoice::Environment,
             connect_timeout: Duration::from_secs(15),
@@ -71,7 +71,14 @@ impl ClientBuilder {
 
     /// Also trusts the certificates in this PEM text.
     pub fn add_roots(mut self, pem: impl AsRef<[u8]>) -> Self {
-        self.roots.push(pem.as_ref().to_vec());
+        self.roots.added.push(pem.as_ref().to_vec());
+        self
+    }
+
+    /// Trusts only the roots from [`add_roots`](Self::add_roots). Use it for a sandbox, or if your own certificate
+    /// authority signs every server that the client reaches. It also saves the time to load the system's roots.
+    pub fn no_system_roots(mut self) -> Self {
+        self.roots.uses_system = false;
         self
     }
 
@@ -167,7 +174,7 @@ impl ClientBuilder {
             self;
         let uri = parse_url(&url)?;
         let roots = match uri.scheme_str() {
-            Some("https") => Some(certificates::roots(&roots)?),
+            Some("https") => Some(roots.load()?),
             _ if pins.is_empty() => None,
             _ => return Err(ConfigError("a pin cannot be checked over plain HTTP; use an https:// URL".to_owned())),
         };

@@ -32,6 +32,8 @@ use tempfile::TempDir;
 /// The day before the samples' ship date.
 const NOW: &str = "2026-12-29T08:00";
 const PASSWORD: &str = "sandbox-secret";
+/// The file in a [`Desk`] that stands for the system's roots. It is absent unless a test writes it.
+const SYSTEM_ROOTS: &str = "system-roots.pem";
 
 /// An empty folder to run `tnt` in.
 struct Desk(TempDir);
@@ -73,6 +75,8 @@ impl Desk {
         command
             .args(arguments.split_whitespace())
             .current_dir(self.0.path())
+            // No test depends on the machine's roots, or spends time on loading them.
+            .env("SSL_CERT_FILE", self.path(SYSTEM_ROOTS))
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
         for variable in [
@@ -87,6 +91,7 @@ impl Desk {
             "NO_PROXY",
             "no_proxy",
             "CLICOLOR_FORCE",
+            "SSL_CERT_DIR",
         ] {
             command.env_remove(variable);
         }

@@ -7,7 +7,7 @@ use tnt_sandbox::{Fault, Step};
 
 use crate::depot::{ALL_FILES, Depot};
 use crate::mock::{self, Mock, SUBMIT};
-use crate::{Desk, NOW, PASSWORD, Ran};
+use crate::{Desk, NOW, PASSWORD, Ran, SYSTEM_ROOTS};
 
 #[cfg(unix)]
 fn signal(child: &std::process::Child, name: &str) {
@@ -184,8 +184,10 @@ fn json_has_one_line_whatever_fails() {
 }
 
 #[test]
-fn an_untrusted_certificate_mentions_ca() {
+fn an_untrusted_certificate_mentions_ca_and_a_system_root_is_trusted() {
     let (depot, other) = (Depot::new(), Depot::new());
     depot.desk.write("ca.pem", other.sandbox.ca_pem());
     depot.ship("").expect(3, &["TLS handshake", "--ca"]);
+    depot.desk.write(SYSTEM_ROOTS, depot.sandbox.ca_pem());
+    depot.ship("").expect(0, &[ALL_FILES]);
 }

@@ -12,11 +12,12 @@ use anyhow::{Context, Result, anyhow, ensure};
 use proptest::test_runner::TestCaseError;
 use tnt_bindings::prelude::*;
 use tnt_sandbox::Sandbox;
+use tnt_transport::Credentials;
 use tnt_transport::blocking::{self, Journal};
 use tnt_transport::journal::{MemoryStore, Options, Receipt};
-use tnt_transport::{Client, Credentials};
 
 use crate::Run;
+use crate::client::builder_for;
 use crate::exchange::NOW;
 
 /// One consignment that was shipped.
@@ -34,7 +35,7 @@ struct Case<'a> {
 /// Ships generated requests through the sandbox, and compares everything derived from a request with that request.
 pub fn check(run: Run) -> Result<()> {
     let sandbox = Sandbox::builder().time(NOW).start()?;
-    let client = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build_blocking()?;
+    let client = builder_for(&sandbox).build_blocking()?;
     let outcome = run.runner_shrinking(100).run(&requests::varied(), |request| {
         ship(request, &client).map_err(|error| TestCaseError::fail(format!("{error:#}")))
     });

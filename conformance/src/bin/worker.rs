@@ -25,7 +25,7 @@ struct Args {
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<()> {
     let args = Args::parse();
-    let client = Client::builder(&args.url).add_roots(std::fs::read(args.ca)?).no_proxy().build()?;
+    let client = Client::builder(&args.url).add_roots(std::fs::read(args.ca)?).no_system_roots().no_proxy().build()?;
     let journal = Journal::new(client, args.store.open().await?);
     for path in args.requests {
         let request = Request::from_xml(std::fs::read(path)?)?.validate(&Policy::at(args.now))?;

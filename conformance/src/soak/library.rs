@@ -6,13 +6,13 @@ use std::time::Duration;
 use anyhow::Result;
 use tnt_bindings::prelude::*;
 use tnt_sandbox::Sandbox;
-use tnt_transport::Client;
 use tnt_transport::journal::{Entry, Journal, MemoryStore, Options, OrderReceipt, Receipt, Resolution, Verdict};
 use tokio::task::JoinSet;
 
 use super::driver::{Answer, Call, DONE, Doubt, Driver, FAILED, Refusal, Round, Row, TRY_AGAIN, UNKNOWN};
 use super::flaky_store::FlakyStore;
 use super::{Memory, Tally};
+use crate::client::builder_for;
 use crate::stores::Location;
 
 const USUAL_CALL: Duration = Duration::from_millis(60);
@@ -41,7 +41,7 @@ impl<'a> Library<'a> {
         round: Option<Round>,
         work: impl AsyncFnOnce(Journal<FlakyStore>) -> Result<T>,
     ) -> Result<T> {
-        let client = Client::builder(self.sandbox.url()).add_roots(self.sandbox.ca_pem()).no_proxy();
+        let client = builder_for(&self.sandbox);
         let client = round.into_iter().fold(client, |client, round| client.timeout(round.timeout()));
         let faults = round.filter(|round| round.has_faults).map(|_| self.faults.clone());
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {

@@ -7,7 +7,9 @@ use anyhow::{Result, ensure};
 use tnt_bindings::jiff::SignedDuration;
 use tnt_bindings::prelude::*;
 use tnt_sandbox::{Sandbox, StoredConsignment};
-use tnt_transport::{Client, blocking};
+use tnt_transport::blocking;
+
+use crate::client::builder_for;
 
 use super::job::{Job, Order};
 
@@ -23,7 +25,7 @@ pub(super) struct Tnt<'a> {
 
 impl<'a> Tnt<'a> {
     pub fn new(sandbox: &'a Sandbox, now: DateTime) -> Result<Self> {
-        let client = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build_blocking()?;
+        let client = builder_for(&sandbox).build_blocking()?;
         Ok(Self { sandbox, client, now, copies: HashMap::new() })
     }
 

@@ -9,7 +9,7 @@ use tnt_sandbox::{Sandbox, Step};
 use tnt_transport::{Client, ClientBuilder, blocking};
 
 pub fn builder(url: &str) -> ClientBuilder {
-    Client::builder(url).no_proxy().backoff(Duration::from_millis(1))
+    Client::builder(url).no_system_roots().no_proxy().backoff(Duration::from_millis(1))
 }
 
 pub fn builder_for(sandbox: &Sandbox) -> ClientBuilder {

@@ -181,6 +181,7 @@ fn unsafe_settings_are_refused_before_any_connection() {
         (builder("https://user:hunter2@localhost/"), "has a user name"),
         (builder("https://localhost:99999/"), "invalid port"),
         (builder("http://localhost/").pin(pin), "cannot be checked over plain HTTP"),
+        (builder("https://localhost/"), "add a root, or allow the system's roots"),
         (builder("https://localhost/").add_roots("not PEM"), "no certificate was found"),
         (
             builder("https://localhost/").add_roots(Chain::good("b").root.pem()).proxy("socks5://u:hunter2@localhost"),

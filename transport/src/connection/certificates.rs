@@ -17,15 +17,29 @@ pub(crate) fn from_pem(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>, Confi
     }
 }
 
-pub(crate) fn roots(added: &[Vec<u8>]) -> Result<Arc<RootCertStore>, ConfigError> {
-    let mut roots = RootCertStore::empty();
-    let system = rustls_native_certs::load_native_certs();
-    system.errors.iter().for_each(|error| tracing::warn!(%error, "some system roots could not be loaded"));
-    roots.add_parsable_certificates(system.certs);
-    for pem in added {
-        for certificate in from_pem(pem)? {
-            roots.add(certificate).map_err(|error| ConfigError(format!("an added root is malformed: {error}")))?;
+/// The root certificates that a client trusts.
+#[derive(Clone)]
+pub(crate) struct Roots {
+    pub uses_system: bool,
+    /// PEM texts.
+    pub added: Vec<Vec<u8>>,
+}
+
+impl Roots {
+    pub(crate) fn load(&self) -> Result<Arc<RootCertStore>, ConfigError> {
+        let mut roots = RootCertStore::empty();
+        if self.uses_system {
+            let system = rustls_native_certs::load_native_certs();
+            system.errors.iter().for_each(|error| tracing::warn!(%error, "some system roots could not be loaded"));
+            roots.add_parsable_certificates(system.certs);
+        } else if self.added.is_empty() {
+            return Err(ConfigError("there are no trust roots; add a root, or allow the system's roots".to_owned()));
         }
+        for pem in &self.added {
+            for certificate in from_pem(pem)? {
+                roots.add(certificate).map_err(|error| ConfigError(format!("an added root is malformed: {error}")))?;
+            }
+        }
+        Ok(Arc::new(roots))
     }
-    Ok(Arc::new(roots))
 }

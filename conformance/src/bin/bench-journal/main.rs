@@ -9,6 +9,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use tnt_bindings::prelude::*;
+use tnt_conformance::client::builder_for;
 use tnt_sandbox::Sandbox;
 use tnt_transport::Client;
 
@@ -29,7 +30,7 @@ fn main() -> Result<()> {
 }
 
 fn client(sandbox: &Sandbox) -> Result<Client> {
-    Ok(Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_proxy().build()?)
+    Ok(builder_for(sandbox).build()?)
 }
 
 /// A copy of `template` with another customer reference, which makes it a different order.
