@@ -26,9 +26,10 @@ pub fn open(target: &Target, path: &Path, scope: Option<&str>) -> Journal<Folder
     scope.into_iter().fold(journal, Journal::scope)
 }
 
-/// Opens a journal for a command that never calls TNT. `Journal` still needs a client.
+/// Opens a journal for a command that never calls TNT. `Journal` still needs a client, and one for plain HTTP can be
+/// built on a machine that has no root certificates.
 pub fn offline(path: PathBuf) -> Result<Journal<FolderStore>> {
-    let client = Client::builder("https://localhost/").no_proxy().build_blocking();
+    let client = Client::builder("http://localhost/").no_proxy().build_blocking();
     Ok(Journal::new(client.map_err(|error| Failure::new(Exit::Usage, error))?, FolderStore::new(path)))
 }
 

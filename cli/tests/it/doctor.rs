@@ -4,7 +4,7 @@ use tnt_sandbox::{Fault, Sandbox, Step};
 
 use crate::depot::Depot;
 use crate::mock::Mock;
-use crate::{Desk, NOW, PASSWORD, Ran};
+use crate::{Desk, NOW, PASSWORD, Ran, SYSTEM_ROOTS};
 
 fn doctor(desk: &Desk, target: &str, password: &str) -> Ran {
     let mut command = desk.command(&format!("doctor {target} --now {NOW}"));
@@ -48,6 +48,8 @@ fn it_goes_on_after_a_failure_and_a_refusal_decides_the_status() {
 fn it_names_what_is_wrong_with_the_connection() {
     let depot = Depot::new();
     let endpoint = format!("--endpoint {}", depot.sandbox.url());
+    doctor(&depot.desk, &endpoint, PASSWORD).expect(2, &["no trust roots"]);
+    depot.desk.write(SYSTEM_ROOTS, Depot::new().sandbox.ca_pem());
     doctor(&depot.desk, &endpoint, PASSWORD).expect(3, &["does not trust", "--ca", "do not pin it"]);
     let wrong_pin = format!("{} --pin {}", depot.target, Depot::new().sandbox.pin());
     doctor(&depot.desk, &wrong_pin, PASSWORD).expect(3, &["no pin matches", depot.sandbox.pin()]);
