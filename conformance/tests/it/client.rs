@@ -216,3 +216,22 @@ fn a_shipment_and_a_pin_can_be_stored() {
     let stored = (client.ship(&valid(request())).unwrap(), sandbox.pin().parse::<tnt_transport::Pin>().unwrap());
     assert_eq!(stored, serde_json::from_str(&serde_json::to_string(&stored).unwrap()).unwrap());
 }
+
+#[tokio::test(start_paused = true)]
+async fn the_default_timeout_grows_with_the_batch() {
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let settings = builder(&format!("http://{}/", silent.local_addr().unwrap()));
+    let client = settings.connect_timeout(Duration::from_secs(86_400)).retries(0).build().unwrap();
+    let Request { login, mut batch, .. } = request();
+    batch.consignments.clear();
+    let numbers = |count: u32| {
+        let numbers = (0..count).map(|serial| format!("{serial:08}{}", serial % 7));
+        Target::from(Selection::by_number(numbers))
+    };
+    for (target, seconds) in [(numbers(1), 70), (numbers(50), 560), (GroupCode::new("7").into(), 660)] {
+        let request = valid(Request::new(login.clone(), batch.clone(), Activity::book_and_ship(target)));
+        let began = tokio::time::Instant::now();
+        let error = client.submit(&request).await.unwrap_err();
+        assert_eq!((error.cause().unwrap().kind(), began.elapsed().as_secs()), (CauseKind::Timeout, seconds));
+    }
+}

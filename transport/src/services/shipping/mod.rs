@@ -220,27 +220,3 @@ fn default_timeout(request: &Request) -> Duration {
     let has_group = targets.into_iter().any(|target| target.selection().is_none());
     BASE_TIMEOUT + TIME_PER_CONSIGNMENT * consignments + TIME_PER_GROUP * u32::from(has_group)
 }
-
-#[cfg(test)]
-mod tests {
-    use tnt_bindings::prelude::*;
-
-    use super::*;
-
-    #[test]
-    fn the_default_timeout_grows_with_the_batch() {
-        let address = Address::builder().company("A").street1("B").city("C").country("NL").build();
-        let contact = Contact::builder().name("D").dial_code("1").telephone("2").build();
-        let collection = Collection::builder().ship_date(date(2027, 1, 4)).build();
-        let batch = Batch::builder()
-            .sender(Sender::builder().address(address).contact(contact).collection(collection).build())
-            .build();
-        let seconds = |target: Target| {
-            default_timeout(&Request::new(Login::new("u", "p"), batch.clone(), Activity::book_and_ship(target)))
-                .as_secs()
-        };
-        assert_eq!(seconds(Selection::by_number(["1"]).into()), 70);
-        assert_eq!(seconds(Selection::by_number(["1"; 50]).into()), 560);
-        assert_eq!(seconds(GroupCode::new("7").into()), 660);
-    }
-}
