@@ -34,6 +34,12 @@ impl Coverage {
         self.record_in(message, message.shape().name);
     }
 
+    pub(crate) fn merge(&mut self, other: Self) {
+        for (path, seen) in other.0 {
+            seen.into_iter().for_each(|(what, count)| self.add(&path, &what, count));
+        }
+    }
+
     fn add(&mut self, path: &str, what: &str, count: u64) {
         *self.0.entry(path.to_owned()).or_default().entry(what.to_owned()).or_default() += count;
     }

@@ -2,6 +2,10 @@
 
 use std::cell::RefCell;
 use std::fmt::Debug;
+use std::num::NonZero;
+use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
 
 use anyhow::{Result, anyhow, ensure};
 use proptest::strategy::{BoxedStrategy, Strategy};
@@ -28,17 +32,43 @@ pub struct Report {
 
 /// Round-trips every type of every service, and fails unless the messages covered the whole schema.
 pub fn check(run: Run, sabotage: Option<Sabotage>) -> Result<Report> {
-    let mut subjects = Subjects(Vec::new());
-    for api in Api::ALL {
-        api.visit_types(&mut subjects);
-    }
-    let mut report = Report { types: subjects.0.len(), coverage: Coverage::default() };
-    for subject in &subjects.0 {
-        subject.check(run, sabotage, &mut report.coverage)?;
+    let next = AtomicUsize::new(0);
+    let cores = thread::available_parallelism().map_or(1, NonZero::get);
+    let mut outcomes: Vec<Outcome> = thread::scope(|scope| {
+        let workers: Vec<_> = (0..cores).map(|_| scope.spawn(|| check_from(&next, run, sabotage))).collect();
+        workers.into_iter().flat_map(|worker| worker.join().unwrap_or_else(|panic| resume_unwind(panic))).collect()
+    });
+    // The same seed must report the same failure, whichever thread found one first.
+    outcomes.sort_by_key(|(position, _)| *position);
+    let mut report = Report { types: outcomes.len(), coverage: Coverage::default() };
+    for (_, coverage) in outcomes {
+        report.coverage.merge(coverage?);
     }
     let gaps = report.coverage.gaps();
     ensure!(gaps.is_empty(), "{} cases did not cover the schema; never seen:\n  {}", run.cases, gaps.join("\n  "));
     Ok(report)
+}
+
+/// A type's position among all types, and the result of checking it.
+type Outcome = (usize, Result<Coverage>);
+
+/// Checks the types whose positions it takes from `next`. After a failure, no thread starts another type.
+fn check_from(next: &AtomicUsize, run: Run, sabotage: Option<Sabotage>) -> Vec<Outcome> {
+    // Each thread builds its own list, because strategies cannot be sent between threads.
+    let mut subjects = Subjects(Vec::new());
+    for api in Api::ALL {
+        api.visit_types(&mut subjects);
+    }
+    let mut outcomes = Vec::new();
+    loop {
+        let position = next.fetch_add(1, Ordering::Relaxed);
+        let Some(subject) = subjects.0.get(position) else { return outcomes };
+        let coverage = subject.check(run, sabotage);
+        if coverage.is_err() {
+            next.store(subjects.0.len(), Ordering::Relaxed);
+        }
+        outcomes.push((position, coverage));
+    }
 }
 
 /// A generated type, boxed so that proptest's runner is compiled once and not for each type.
@@ -49,7 +79,8 @@ struct Subject {
 }
 
 impl Subject {
-    fn check(&self, run: Run, sabotage: Option<Sabotage>, coverage: &mut Coverage) -> Result<()> {
+    fn check(&self, run: Run, sabotage: Option<Sabotage>) -> Result<Coverage> {
+        let mut coverage = Coverage::default();
         let is_message = self.shape.message.is_some();
         if is_message {
             coverage.expect(self.shape);
@@ -62,7 +93,8 @@ impl Subject {
             }
             Ok(())
         });
-        outcome.map_err(|error| anyhow!("{} (seed {}): {error}", self.name, run.seed))
+        outcome.map_err(|error| anyhow!("{} (seed {}): {error}", self.name, run.seed))?;
+        Ok(coverage.into_inner())
     }
 }
 
