@@ -258,25 +258,23 @@ fn a_grown_schema_is_enforced_and_old_programs_still_build() {
     expect(workspace.cargo_test(&["--test", "it", "each_code_is_raised"]), false, &["code 613 after"]);
 }
 
+#[track_caller]
+fn expect_no_update(file: &str, from: &str, to: &str, advice: &str) {
+    let workspace = Workspace::new();
+    workspace.edit(&format!("vendor/{file}"), from, to);
+    expect(workspace.xtask("schema-update vendor"), false, &[advice, "nothing was changed"]);
+    expect(workspace.xtask("codegen --check"), true, &[]);
+    expect(workspace.xtask("schema-diff vendor"), false, &[]);
+}
+
 #[test]
-fn an_update_that_needs_attention_changes_nothing() {
-    let fixed = (
-        "ShipmentResponseOUT.xsd",
-        r#"name="GROUPCODE""#,
-        r#"name="GROUPCODE" minOccurs="0""#,
-        "document/GROUPCODE is optional in the XSD now",
-    );
-    let gone = (
-        REQUEST_XSD,
-        r#"<xs:element name="EMRN" type="xs:string" minOccurs="0"/>"#,
-        "",
-        "type.Article.field.EMRN: this row matches nothing",
-    );
-    for (file, from, to, advice) in [fixed, gone] {
-        let workspace = Workspace::new();
-        workspace.edit(&format!("vendor/{file}"), from, to);
-        expect(workspace.xtask("schema-update vendor"), false, &[advice, "nothing was changed"]);
-        expect(workspace.xtask("codegen --check"), true, &[]);
-        expect(workspace.xtask("schema-diff vendor"), false, &[]);
-    }
+fn an_update_that_fixes_an_erratum_changes_nothing() {
+    let advice = "document/GROUPCODE is optional in the XSD now";
+    expect_no_update(RESULT_XSD, r#"name="GROUPCODE""#, r#"name="GROUPCODE" minOccurs="0""#, advice);
+}
+
+#[test]
+fn an_update_that_removes_an_element_with_a_row_changes_nothing() {
+    let element = r#"<xs:element name="EMRN" type="xs:string" minOccurs="0"/>"#;
+    expect_no_update(REQUEST_XSD, element, "", "type.Article.field.EMRN: this row matches nothing");
 }

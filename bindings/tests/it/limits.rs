@@ -32,17 +32,26 @@ fn size_depth_and_attributes_are_limited() {
     );
 }
 
+fn flood(before: &str, part: &str, count: usize, after: &str) -> Option<&'static str> {
+    refusal([before, &part.repeat(count), after].concat())
+}
+
 #[test]
-fn small_parts_cannot_fill_the_memory() {
-    let flood =
-        |before: &str, part: &str, count: usize, after: &str| refusal([before, &part.repeat(count), after].concat());
+fn small_parts_of_json_cannot_fill_the_memory() {
     let refusals = [
-        flood("<CONSIGNMENTBATCH>", "<CONSIGNMENT/>", 100_000, "</CONSIGNMENTBATCH>"),
         flood(r#"{"message":"print_document","consignments":["#, "{},", 100_000, "{}]}"),
         flood(r#"{"login":["#, "1,", 2_500_000, "1]}"),
+    ];
+    assert_eq!(refusals, [Some("input-limit"); 2]);
+}
+
+#[test]
+fn small_parts_of_xml_cannot_fill_the_memory() {
+    let refusals = [
+        flood("<CONSIGNMENTBATCH>", "<CONSIGNMENT/>", 100_000, "</CONSIGNMENTBATCH>"),
         flood("", "<?a?>", 1001, "<document/>"),
     ];
-    assert_eq!(refusals, [Some("input-limit"); 4]);
+    assert_eq!(refusals, [Some("input-limit"); 2]);
     let tracked = format!("<TrackResponse>{}</TrackResponse>", "<Consignment/>".repeat(500_000));
     assert_eq!(tnt_bindings::tracking::Response::from_xml(tracked).unwrap_err()[0].rule, "input-limit");
 }
