@@ -8,7 +8,7 @@ use tnt_sandbox::{Fault, Step};
 
 use crate::depot::{ALL_FILES, Depot};
 use crate::reruns::write_three;
-use crate::{NOW, Ran};
+use crate::{NOW, Ran, at_once};
 
 #[test]
 fn the_live_run_after_a_rehearsal_is_a_conflict_and_new_sends_it_once() {
@@ -95,7 +95,7 @@ fn fetch_refuses_another_orders_key() {
 
 #[test]
 fn two_resubmits_at_once_send_once_even_if_the_reply_is_lost() {
-    for second_out in ["out", "other"] {
+    at_once(["out", "other"], |second_out| {
         let depot = Depot::new();
         depot.sandbox.inject(Step::Submit, Fault::DropBefore);
         depot.ship("--journal books").expect(4, &[]);
@@ -106,7 +106,7 @@ fn two_resubmits_at_once_send_once_even_if_the_reply_is_lost() {
             Ran::from(child.wait_with_output().unwrap()).expect(4, &[]);
         }
         assert_eq!(depot.vans(), [(1, 1)]);
-    }
+    });
 }
 
 #[test]

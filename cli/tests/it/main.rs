@@ -103,6 +103,15 @@ impl Desk {
     }
 }
 
+/// Runs a test for each case at the same time. It is for cases that spend their time waiting.
+fn at_once<T: Send>(cases: impl IntoIterator<Item = T>, test: impl Fn(T) + Sync) {
+    std::thread::scope(|scope| {
+        for case in cases {
+            scope.spawn(|| test(case));
+        }
+    });
+}
+
 impl From<Output> for Ran {
     fn from(output: Output) -> Self {
         Self {

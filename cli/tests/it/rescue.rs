@@ -18,14 +18,14 @@ fn signal(child: &std::process::Child, name: &str) {
 #[cfg(unix)]
 #[test]
 fn the_first_signal_during_a_submit_waits_for_the_key() {
-    for name in ["INT", "TERM", "HUP"] {
+    crate::at_once(["INT", "TERM", "HUP"], |name| {
         let depot = Depot::new();
         let child = depot.ship_until(Step::Submit, Duration::from_secs(2));
         signal(&child, name);
         Ran::from(child.wait_with_output().unwrap()).expect(3, &["waiting for TNT's access key", "key is saved"]);
         depot.ship("").expect(0, &[ALL_FILES]);
         assert_eq!(depot.submits(), 1);
-    }
+    });
 }
 
 #[cfg(unix)]

@@ -6,7 +6,7 @@ use tnt_sandbox::{Fault, Step};
 
 use crate::depot::{ALL_FILES, Depot};
 use crate::reruns::write_three;
-use crate::{Desk, NOW};
+use crate::{Desk, NOW, at_once};
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it/format-1").join(name)
@@ -65,14 +65,15 @@ fn strip_journal(desk: &Desk, folder: &str) {
 
 #[test]
 fn a_folder_with_no_journal_guards_in_every_state() {
-    for (step, fault, before, after, shown) in [
+    let states = [
         (Step::Submit, Fault::Stall(std::time::Duration::ZERO), 0, 0, ALL_FILES),
         (Step::Result, Fault::Http500, 3, 0, ALL_FILES),
         (Step::Result, Fault::StorageError, 4, 0, ALL_FILES),
         (Step::Submit, Fault::DropAfter, 4, 4, "outcome is unknown"),
         // Its follow-up may have been shipped since.
         (Step::Submit, Fault::FailBook, 1, 1, "--resubmit"),
-    ] {
+    ];
+    at_once(states, |(step, fault, before, after, shown)| {
         let depot = Depot::new();
         depot.sandbox.script(move |now| (now == step).then_some(fault));
         depot.ship("").expect(before, &[]);
@@ -82,7 +83,7 @@ fn a_folder_with_no_journal_guards_in_every_state() {
             depot.ship("").expect(after, &[shown]);
         }
         assert_eq!(depot.submits(), 1, "{fault:?}");
-    }
+    });
 }
 
 #[test]
