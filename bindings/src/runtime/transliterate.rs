@@ -1,5 +1,7 @@
 //! Optional conversion to ASCII, for accounts where TNT garbles accented letters.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::runtime::model::{Record, Trail, ViewMut};
 use crate::runtime::path::Path;
 use crate::runtime::value::Kind;
@@ -8,10 +10,13 @@ use crate::runtime::value::Kind;
 ///
 /// ```
 /// assert_eq!(tnt_bindings::shipping::to_ascii("Łódź").as_deref(), Some("Lodz"));
+/// // An accent may be stored separately from its letter.
+/// assert_eq!(tnt_bindings::shipping::to_ascii("か\u{3099}"), tnt_bindings::shipping::to_ascii("が"));
 /// ```
 pub fn to_ascii(text: &str) -> Option<String> {
+    let text: String = text.nfc().collect();
     let is_known = text.chars().all(|character| character.is_ascii() || deunicode::deunicode_char(character).is_some());
-    is_known.then(|| deunicode::deunicode(text))
+    is_known.then(|| deunicode::deunicode(&text))
 }
 
 /// Converts all text except the login to ASCII, and returns the paths that changed.
