@@ -68,14 +68,12 @@ fn show(entries: &[Entry]) -> Result<()> {
 }
 
 fn resolve(journal: &Journal<FolderStore>, id: &str, args: &ResolutionArgs, json: bool) -> Result<Value> {
-    let (resolution, next) = match &args.booked {
-        Some(number) => {
-            (Resolution::Booked(number.trim().into()), "`tnt ship` now checks this number, and fetches the documents")
-        }
-        None if args.not_sent => (Resolution::NotSent, "`tnt ship` now sends it"),
-        None => (Resolution::Abandon, "nothing was cancelled at TNT"),
+    let resolution = match &args.booked {
+        Some(number) => Resolution::Booked(number.trim().into()),
+        None if args.not_sent => Resolution::NotSent,
+        None => Resolution::Abandon,
     };
-    let entry = journal.resolve(id.trim(), resolution).map_err(|error| match &error {
+    let entry = journal.resolve(id.trim(), resolution.clone()).map_err(|error| match &error {
         ResolveError::Store(error) => advice::for_store(error),
         ResolveError::NoSuchEntry(_) => Failure::new(Exit::Usage, error).help("`tnt journal list` shows the IDs"),
         _ => Failure::new(Exit::Rejected, error).help("nothing was changed"),
@@ -83,7 +81,15 @@ fn resolve(journal: &Journal<FolderStore>, id: &str, args: &ResolutionArgs, json
     if !json {
         terminal::line(format_args!("{entry}: {}", entry.state))?;
     }
-    terminal::note(next);
+    match resolution {
+        Resolution::Booked(_) => terminal::note(format_args!(
+            "run `tnt ship` for it again, with its own ship date (--date {}), to check the number and fetch the \
+             documents",
+            entry.ship_date
+        )),
+        Resolution::NotSent => terminal::note("`tnt ship` now sends it"),
+        _ => terminal::note("nothing was cancelled at TNT"),
+    }
     Ok(json!({ "entries": [entry_json(&entry)] }))
 }
 

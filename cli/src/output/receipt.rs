@@ -18,7 +18,7 @@ pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) ->
     let mut failures = Vec::new();
     let in_doubt = list(&receipt.in_doubt);
     let is_unknown = receipt.verdict == Verdict::Unknown;
-    let if_done = how_to_resolve(&receipt.to_resolve, journal);
+    let if_done = how_to_resolve(&receipt.to_resolve, journal) + &date_advice(&receipt.to_resolve, request);
     let after_unknown = format!("{AFTER_UNKNOWN}.{if_done}");
     match &receipt.failure {
         Some(error @ (Error::OutcomeUnknown(_) | Error::Incomplete(_))) if is_unknown => {
@@ -134,6 +134,18 @@ fn how_to_resolve(entries: &[Entry], journal: Option<&Path>) -> String {
     let command =
         format!("tnt journal resolve {id} --booked {} --journal {}", quoted(number), quoted(&relative_path(journal)));
     format!(" If TNT did all that was asked, run `{command}`, and then run your original command again")
+}
+
+/// Once the earlier order is resolved, a request for a much later date counts as a new order.
+fn date_advice(entries: &[Entry], request: &Request) -> String {
+    let mut dates = entries.iter().filter(|entry| entry.reference.is_some()).map(|entry| entry.ship_date);
+    let Some(date) = dates.find(|&date| date != request.batch.sender.collection.ship_date) else {
+        return String::new();
+    };
+    format!(
+        ". The order in doubt is for {date}. If TNT has it and this file is the same order, use --date {date} in that \
+         run, or it may be sent again as a new order"
+    )
 }
 
 fn for_conflict(reference: &str, conflict: &Conflict, receipt: &Receipt) -> Failure {
