@@ -134,6 +134,11 @@ pub(super) fn is_disputed(earlier: &EarlierOrder<'_>, requested: &Requested<'_>,
         && days_between(earlier.booking.ship_date, booking.ship_date) < WEEK
 }
 
+/// Whether a request with this booking may be the rerun that must follow the order's resolution.
+pub(super) fn may_be_rerun(order: &OrderRecord, booking: &Booking) -> bool {
+    order.awaits_rerun && order.bookings.iter().any(|own| days_between(own.ship_date, booking.ship_date) < WEEK)
+}
+
 /// The table of rules, applied to one request.
 struct Rules<'a> {
     context: &'a RequestContext<'a>,
@@ -171,7 +176,8 @@ impl Rules<'_> {
             return self.recreate_if_forgotten(same, requested, Decision::Rebook);
         }
         // Rows 4 and 6.
-        let conflicts = at_tnt.iter().filter_map(|earlier| Some((self.conflict_with(earlier)?, earlier.id())));
+        let conflicts =
+            at_tnt.iter().filter_map(|earlier| Some((self.conflict_with(earlier, requested)?, earlier.id())));
         let conflicts: Vec<(ConflictReason, String)> = conflicts.collect();
         if !self.context.sends_conflicts
             && let Some((reason, id)) = conflicts.iter().min_by_key(|(reason, _)| *reason as u8)
@@ -192,13 +198,13 @@ impl Rules<'_> {
     }
 
     /// Rows 4 and 6: why the requested consignment may be this earlier order. `None` if it is a different order.
-    fn conflict_with(&self, earlier: &EarlierOrder<'_>) -> Option<ConflictReason> {
+    fn conflict_with(&self, earlier: &EarlierOrder<'_>, requested: &Requested<'_>) -> Option<ConflictReason> {
         let batch_matters = !earlier.is_batch_complete || shares_batch(earlier.record, &self.exact_matches);
         if self.has_same_date(earlier) {
             Some(ConflictReason::SameShipDate)
         } else if batch_matters && !earlier.record.ignores_batches {
             Some(ConflictReason::UnfinishedBatch)
-        } else if self.may_have_moved(earlier) {
+        } else if self.may_have_moved(earlier, requested) {
             Some(ConflictReason::DateMayHaveMoved)
         } else {
             None
@@ -256,10 +262,12 @@ impl Rules<'_> {
     }
 
     /// Row 6: whether the request may be this order with a moved ship date. See "Dates that move" in `docs/journal.md`.
-    fn may_have_moved(&self, earlier: &EarlierOrder<'_>) -> bool {
+    fn may_have_moved(&self, earlier: &EarlierOrder<'_>, requested: &Requested<'_>) -> bool {
         let is_recent = self.context.relative_since.is_some_and(|day| day <= earlier.booking.ship_date);
         let was_disputed = earlier.record.disputed_dates.contains(&self.context.booking.ship_date);
-        earlier.state != OrderState::Abandoned && (was_disputed || (earlier.record.has_relative_date && is_recent))
+        let is_rerun = earlier.has_content_of(requested) && may_be_rerun(earlier.record, &self.context.booking);
+        earlier.state != OrderState::Abandoned
+            && (was_disputed || is_rerun || (earlier.record.has_relative_date && is_recent))
     }
 
     /// Returns `Recreate` if TNT has forgotten the order and a binding task is still to do. Otherwise returns `same`.

@@ -142,6 +142,7 @@ async fn try_to_resolve(
             Resolution::Abandon => return order.ending = order.ending.or(Some(Ending::Abandoned)),
         };
         let is_booked = resolved != Resolved::NotSent;
+        order.awaits_rerun = is_booked && (is_open || order.awaits_rerun);
         for attempt in &mut order.attempts {
             let is_doubted = doubts.iter().any(|doubt| doubt.submission == attempt.submission);
             if is_doubted || (is_booked && is_open && attempt.submission == entry.submission) {

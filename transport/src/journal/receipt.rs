@@ -123,7 +123,8 @@ pub enum ConflictReason {
     SameShipDate,
     /// The earlier order's batch is incomplete, or this request repeats another order of that batch.
     UnfinishedBatch,
-    /// The ship date was calculated from the clock, or was changed while the earlier order was in doubt.
+    /// The ship date was calculated from the clock, or was changed while the earlier order was in doubt or just after
+    /// its resolution.
     DateMayHaveMoved,
 }
 

@@ -47,6 +47,9 @@ pub(super) struct OrderRecord {
     /// A number from the caller's resolution that a label has confirmed. That label is not stored.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub checked_number: Option<ConsignmentNumber>,
+    /// Whether the order was resolved as booked, and no call has reported on it since.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub awaits_rerun: bool,
     pub ending: Option<Ending>,
 }
 
@@ -178,6 +181,7 @@ impl OrderRecord {
             ignores_batches: false,
             attempts: Vec::new(),
             checked_number: None,
+            awaits_rerun: false,
             ending: None,
         }
     }

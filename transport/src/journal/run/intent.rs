@@ -3,7 +3,7 @@
 use tnt_bindings::shipping::report::{Order, Task};
 
 use super::{Call, exchange};
-use crate::journal::decide::{Decision, NewOrder};
+use crate::journal::decide::{Decision, NewOrder, may_be_rerun};
 use crate::journal::error::StoreError;
 use crate::journal::item::Item;
 use crate::journal::records::{
@@ -108,7 +108,7 @@ impl Call {
             order = self.unsent_order(id, continued);
         }
         for id in &new.overruled {
-            self.session.change_order(id, |earlier| earlier.ignores_batches = true);
+            self.session.change_order(id, |earlier| (earlier.ignores_batches, earlier.awaits_rerun) = (true, false));
         }
         item.keys.clone_into(&mut order.keys);
         add_once(&mut order.bookings, self.booking());
@@ -210,7 +210,7 @@ impl Call {
         orders.retain(|order| decisions.iter().all(|decision| decision.own_order() != Some(&order.id)));
         orders
             .into_iter()
-            .filter(|order| snapshot.is_closed(order, &open_batches))
+            .filter(|order| snapshot.is_closed(order, &open_batches) && !may_be_rerun(order, &self.booking()))
             .map(|order| order.id.clone())
             .collect()
     }

@@ -58,6 +58,11 @@ impl Call {
             faults.extend(self.failure.as_ref().map(|earlier| with_sources(earlier)));
             self.failure = Some(Error::OutcomeUnknown(Cause::new(CauseKind::Unreadable, faults.join("; "))));
         }
+        if self.failure.is_none() {
+            for id in decisions.iter().filter_map(Decision::own_order) {
+                self.session.change_order(id, |order| order.awaits_rerun = false);
+            }
+        }
         if self.session.has_changes() {
             match self.session.save().await {
                 Ok(()) => {}
