@@ -73,7 +73,7 @@ pub struct OrderReceipt {
     /// Its [entry](Entry::id) in the journal, if it has one.
     pub id: Option<String>,
     /// Its number, once TNT has it. A number from a [`Resolution`](super::Resolution) is left out while a failure keeps
-    /// the journal from checking it.
+    /// the journal from checking it, and the state is then [`State::InDoubt`].
     pub number: Option<ConsignmentNumber>,
     /// Its state.
     pub state: State,

@@ -137,13 +137,14 @@ impl Call {
         let is_doubted =
             if *is_member { !progress.doubts.is_empty() } else { !self.doubts_of(item, decision).is_empty() };
         let own = decision.own_order().filter(|_| !is_member && item.kind != OrderKind::Paperwork);
+        let is_unchecked = line.subject.number.as_ref().is_some_and(|number| self.unchecked_numbers.contains(number));
         OrderReceipt {
             reference: line.subject.reference.clone(),
             id: progress.creator.clone().or(own.map(str::to_owned)),
-            number: line.subject.number.clone().filter(|number| !self.unchecked_numbers.contains(number)),
+            number: line.subject.number.clone().filter(|_| !is_unchecked),
             state: match decision {
                 Decision::Conflict(..) => State::Conflict,
-                _ if is_doubted || is_left(Answer::NotAnswered) => State::InDoubt,
+                _ if is_doubted || is_unchecked || is_left(Answer::NotAnswered) => State::InDoubt,
                 _ if is_left(Answer::Failed) => State::Incomplete,
                 _ => State::Done,
             },
@@ -251,7 +252,12 @@ impl Call {
 
     fn verdict(&self, report: &Report, lost: &[Doubt]) -> Verdict {
         // If an unknown outcome leaves nothing in doubt, the request had only paperwork, which is safe to repeat.
-        let is_temporary = |error: &Error| error.is_retryable() || matches!(error, Error::OutcomeUnknown(_));
+        // So is the check of a number, which gets a new access key each time.
+        let is_temporary = |error: &Error| match error {
+            Error::OutcomeUnknown(_) => true,
+            Error::Incomplete(_) if !self.unchecked_numbers.is_empty() => true,
+            _ => error.is_retryable(),
+        };
         if lost.iter().any(|doubt| self.session.snapshot.submissions[&doubt.submission].result.is_none()) {
             Verdict::Unknown
         } else if !lost.is_empty() {
