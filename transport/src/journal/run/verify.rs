@@ -1,7 +1,7 @@
 //! Checks a number that the caller gave in a resolution against TNT's replies.
 
 use tnt_bindings::shipping::report::Subject;
-use tnt_bindings::shipping::{ConsignmentNumber, Details, DocumentKind, PrintedConsignment, codes};
+use tnt_bindings::shipping::{ConsignmentNumber, Details, DocumentKind, PrintedConsignment, Request, codes};
 
 use super::Call;
 use crate::connection::cause::{Cause, CauseKind, with_sources};
@@ -9,6 +9,7 @@ use crate::journal::decide::Decision;
 use crate::journal::error::StoreError;
 use crate::journal::records::OrderRecord;
 use crate::journal::session::Halt;
+use crate::journal::snapshot::Snapshot;
 use crate::services::shipping::error::Error;
 
 const UNKNOWN_TO_TNT: &str = "TNT does not know it";
@@ -79,18 +80,16 @@ impl Call {
         if earlier.is_unknown_to_tnt && !is_forgotten {
             return Ok(Check::Wrong(UNKNOWN_TO_TNT));
         }
-        let Some(details) = earlier.content.details else { return Ok(Check::NotNeeded) };
+        let Some(parcel) = Parcel::of(snapshot, order) else { return Ok(Check::NotNeeded) };
         let submissions = order.attempts.iter().map(|attempt| &snapshot.submissions[&attempt.submission]);
         let documents = submissions.flat_map(|submission| submission.documents.values());
-        match is_shown_for(documents.flat_map(|document| &document.consignments), number, details) {
+        match parcel.is_shown(documents.flat_map(|document| &document.consignments), number) {
             Some(true) => return Ok(Check::NotNeeded),
             Some(false) => return Ok(Check::Wrong(ANOTHER_PARCEL)),
             None => {}
         }
         // TNT may not know the number under another login.
-        let has_same_login = snapshot
-            .creation_of(order)
-            .is_some_and(|(creation, _)| creation.request.login.username == self.request.login.username);
+        let has_same_login = parcel.request.login.username == self.request.login.username;
         let can_ask = has_same_login && !is_forgotten;
         if !can_ask || order.checked_number.as_ref() == Some(number) {
             return Ok(Check::NotNeeded);
@@ -98,10 +97,10 @@ impl Call {
         if self.failure.is_some() {
             return Ok(Check::Pending);
         }
-        self.compare_with_label(number, details).await
+        self.compare_with_label(number, &parcel).await
     }
 
-    async fn compare_with_label(&self, number: &ConsignmentNumber, details: &Details) -> Result<Check, Error> {
+    async fn compare_with_label(&self, number: &ConsignmentNumber, parcel: &Parcel<'_>) -> Result<Check, Error> {
         let mut subject = Subject::default();
         subject.number = Some(number.clone());
         let shipment = self.print(subject, DocumentKind::Label).await?;
@@ -109,7 +108,7 @@ impl Call {
             return Ok(Check::Wrong(UNKNOWN_TO_TNT));
         }
         let shown = shipment.documents.values().flat_map(|document| &document.consignments);
-        match is_shown_for(shown, number, details) {
+        match parcel.is_shown(shown, number) {
             Some(true) => Ok(Check::Passed),
             Some(false) => Ok(Check::Wrong(ANOTHER_PARCEL)),
             None => {
@@ -129,13 +128,33 @@ impl Call {
     }
 }
 
-/// Whether the printed consignments with this number are for these details. `None` if none has the number.
-fn is_shown_for<'a>(
-    printed: impl Iterator<Item = &'a PrintedConsignment>,
-    number: &ConsignmentNumber,
-    details: &Details,
-) -> Option<bool> {
-    let mut with_number = printed.filter(|shown| shown.has_number(number)).peekable();
-    with_number.peek()?;
-    Some(with_number.all(|shown| shown.is_for(details)))
+/// An order's consignment, in the request that was meant to create it.
+struct Parcel<'a> {
+    request: &'a Request,
+    reference: &'a str,
+    details: &'a Details,
+}
+
+impl<'a> Parcel<'a> {
+    fn of(snapshot: &'a Snapshot, order: &'a OrderRecord) -> Option<Self> {
+        let (creation, reference) = snapshot.creation_of(order)?;
+        Some(Self { request: &creation.request, reference, details: creation.request.details_of(reference)? })
+    }
+
+    /// Whether the printed consignments with this number are this one. `None` if none has the number.
+    fn is_shown<'p>(
+        &self,
+        printed: impl Iterator<Item = &'p PrintedConsignment>,
+        number: &ConsignmentNumber,
+    ) -> Option<bool> {
+        let mut with_number = printed.filter(|shown| shown.has_number(number)).peekable();
+        with_number.peek()?;
+        Some(with_number.all(|shown| shown.is_for(self.details) && !self.is_other_row(shown)))
+    }
+
+    /// Any other CONREF proves nothing, because TNT may print the one from the request for the document.
+    fn is_other_row(&self, shown: &PrintedConsignment) -> bool {
+        let reference = shown.reference.as_deref().map(str::trim);
+        reference.is_some_and(|reference| reference != self.reference && self.request.details_of(reference).is_some())
+    }
 }
