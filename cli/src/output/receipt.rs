@@ -83,12 +83,23 @@ pub fn show_notes(receipt: &Receipt, request: &Request) {
     }
     for order in &receipt.orders {
         warn_of_outdated_papers(receipt, order);
+        warn_about_number(order);
     }
     for entry in &receipt.to_resolve {
         terminal::note(format_args!("in doubt: {entry}; its ID is {}", entry.id));
     }
     for earlier in receipt.orders.iter().filter_map(|order| order.upcoming.as_ref()) {
         terminal::note(format_args!("this is a new order; TNT also has an earlier one with its references: {earlier}"));
+    }
+}
+
+fn warn_about_number(order: &OrderReceipt) {
+    let Some(number) = &order.number else { return };
+    if order.is_number_unconfirmed {
+        terminal::warning(format_args!(
+            "{number} could not be checked, because TNT no longer keeps it. It is the number that you gave to `tnt \
+             journal resolve`, so make sure that it is right before you use its labels"
+        ));
     }
 }
 

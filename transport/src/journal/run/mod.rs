@@ -74,6 +74,8 @@ pub(super) struct Call {
     discovered: HashMap<GroupCode, Option<Vec<Subject>>>,
     /// The numbers from resolutions that could not be checked, because of `failure`.
     unchecked_numbers: Vec<ConsignmentNumber>,
+    /// The numbers from resolutions that TNT cannot be asked about.
+    trusted_numbers: Vec<ConsignmentNumber>,
     failure: Option<Error>,
     unsaved: Option<StoreError>,
 }
@@ -112,6 +114,7 @@ impl Call {
             delayed: HashSet::new(),
             discovered: HashMap::new(),
             unchecked_numbers: Vec::new(),
+            trusted_numbers: Vec::new(),
             failure: None,
             unsaved: None,
         })

@@ -142,6 +142,7 @@ impl Call {
             reference: line.subject.reference.clone(),
             id: progress.creator.clone().or(own.map(str::to_owned)),
             number: line.subject.number.clone().filter(|_| !is_unchecked),
+            is_number_unconfirmed: line.subject.number.as_ref().is_some_and(|own| self.trusted_numbers.contains(own)),
             state: match decision {
                 Decision::Conflict(..) => State::Conflict,
                 _ if is_doubted || is_unchecked || is_left(Answer::NotAnswered) => State::InDoubt,

@@ -20,8 +20,10 @@ enum Check {
     Wrong(&'static str),
     /// The label that this call asked for confirms it.
     Passed,
-    /// It is confirmed already, or TNT cannot be asked.
+    /// It is confirmed already.
     NotNeeded,
+    /// TNT cannot be asked about it.
+    Impossible,
     /// TNT has not answered yet.
     Pending,
 }
@@ -44,6 +46,7 @@ impl Call {
         for (id, position, number, check) in checks {
             match check {
                 Check::NotNeeded => {}
+                Check::Impossible => self.trusted_numbers.push(number),
                 Check::Pending => self.unchecked_numbers.push(number),
                 Check::Passed => self.session.change_order(id, |order| order.checked_number = Some(number)),
                 Check::Wrong(cause) => {
@@ -90,9 +93,11 @@ impl Call {
         }
         // TNT may not know the number under another login.
         let has_same_login = parcel.request.login.username == self.request.login.username;
-        let can_ask = has_same_login && !is_forgotten;
-        if !can_ask || order.checked_number.as_ref() == Some(number) {
+        if order.checked_number.as_ref() == Some(number) {
             return Ok(Check::NotNeeded);
+        }
+        if is_forgotten || !has_same_login {
+            return Ok(Check::Impossible);
         }
         if self.failure.is_some() {
             return Ok(Check::Pending);
