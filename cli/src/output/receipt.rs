@@ -95,6 +95,11 @@ pub fn show_notes(receipt: &Receipt, request: &Request) {
 
 fn warn_about_number(order: &OrderReceipt) {
     let Some(number) = &order.number else { return };
+    if let Some(earlier) = &order.replaces {
+        terminal::warning(format_args!(
+            "{number} replaces {earlier}, which TNT no longer keeps. Replace any label and papers that show {earlier}"
+        ));
+    }
     if order.is_number_unconfirmed {
         terminal::warning(format_args!(
             "{number} could not be checked, because TNT no longer keeps it. It is the number that you gave to `tnt \

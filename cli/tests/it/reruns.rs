@@ -156,3 +156,11 @@ fn an_empty_result_is_no_success_and_is_not_sent_again() {
     desk.run(&format!("fetch 1 {} --out fetched", server.target)).expect(1, &["result is empty"]);
     assert_eq!(server.submits(), 1);
 }
+
+#[test]
+fn a_consignment_that_is_created_again_names_the_number_that_it_replaces() {
+    let depot = Depot::new();
+    depot.sandbox.inject(Step::Submit, Fault::FailBook);
+    ship(&depot, "").expect(1, &[]);
+    depot.ship_at("2027-01-07T08:00", "--date next").expect(0, &["GE700000027NL replaces GE700000013NL"]);
+}

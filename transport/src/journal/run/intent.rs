@@ -101,6 +101,7 @@ impl Call {
                 let forgotten = &self.session.snapshot.orders[&id];
                 (order.bookings, order.batches) = (forgotten.bookings.clone(), forgotten.batches.clone());
                 self.session.change_order(&id, |forgotten| forgotten.ending = Some(Ending::Replaced));
+                new.replaces = Some(id);
             }
             Decision::New(decided) => new = decided,
         }

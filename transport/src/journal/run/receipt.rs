@@ -159,6 +159,10 @@ impl Call {
                 Decision::New(new) => new.upcoming.as_deref().and_then(entry),
                 _ => None,
             },
+            replaces: match decision {
+                Decision::New(new) => new.replaces.as_deref().and_then(|id| entry(id)?.number),
+                _ => None,
+            },
         }
     }
 
