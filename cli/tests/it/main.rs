@@ -19,6 +19,7 @@ mod recordings;
 mod rehearsal;
 mod reruns;
 mod rescue;
+mod resolving;
 mod routing;
 mod shipping;
 mod stored;

@@ -10,7 +10,7 @@ use tnt_bindings::prelude::*;
 use tnt_bindings::shipping::report::{Order, Subject, Task};
 use tnt_transport::Error;
 use tnt_transport::blocking::Journal;
-use tnt_transport::journal::{Options, Receipt, Store};
+use tnt_transport::journal::{Options, Receipt, Store, StoreError};
 
 use self::location::Location;
 use self::progress::Progress;
@@ -19,7 +19,7 @@ use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::FOLLOW_UP;
 use crate::folder::archive::Archive;
-use crate::input::{Checked, Input};
+use crate::input::{Checked, Input, agreed_policy};
 use crate::output::summary::{self, Summary};
 use crate::output::{advice, receipt, terminal};
 use crate::routing::{self, Labeller};
@@ -108,13 +108,33 @@ impl ShipCommand<'_> {
         let options = options.observe(move |event| observer.observe(event));
         let outcome = match &self.checked.verdict {
             Ok(valid) => journal.ship_with(valid, &options),
-            Err(_) => journal.resume(self.location.request, &options),
+            Err(_) => self.resume(journal, options),
         };
         let mut state = progress.lock();
         state.waiting = None;
         let mut receipt = outcome.map_err(|error| advice::for_store(&error))?;
         self.location.find_folders(&mut receipt, journal);
         self.conclude(&receipt, &mut state.archive)
+    }
+
+    /// Finishes a request that is no longer valid. A ship date in the past does not stop its paperwork.
+    fn resume(&self, journal: &Journal<impl Store>, options: Options) -> std::result::Result<Receipt, StoreError> {
+        let receipt = journal.resume(self.location.request, &options)?;
+        let lacks_only_paperwork = !receipt.remaining.is_empty() && !self.has_more_to_book(&receipt);
+        match self.without_clock() {
+            Some(valid) if lacks_only_paperwork && receipt.failure.is_none() => journal.ship_with(&valid, &options),
+            _ => Ok(receipt),
+        }
+    }
+
+    /// The request, if only the passing of time has made it invalid.
+    fn without_clock(&self) -> Option<Valid<Request>> {
+        self.location.request.clone().validate(&agreed_policy(&self.args.validation.agreement)).ok()
+    }
+
+    fn has_more_to_book(&self, receipt: &Receipt) -> bool {
+        let mut tasks = receipt.remaining.iter().flat_map(|order| &order.tasks);
+        tasks.any(|task| task.is_binding()) || (self.args.resubmit && !receipt.in_doubt.is_empty())
     }
 
     /// Only a consignment that may still be created stops the run, because one that TNT already has cannot be changed.
@@ -134,8 +154,8 @@ impl ShipCommand<'_> {
     }
 
     fn conclude(&self, receipt: &Receipt, archive: &mut Archive) -> Result<Exit> {
-        let is_to_be_sent = !receipt.remaining.is_empty() || (self.args.resubmit && !receipt.in_doubt.is_empty());
-        let is_held_back = self.checked.verdict.is_err() && is_to_be_sent;
+        let is_held_back = self.checked.verdict.is_err()
+            && (self.has_more_to_book(receipt) || (!receipt.remaining.is_empty() && self.without_clock().is_none()));
         if is_held_back && receipt.submissions.iter().all(|submission| submission.created_nothing()) {
             return Err(self.checked.refusal());
         }

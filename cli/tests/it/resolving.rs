@@ -1,0 +1,78 @@
+//! What follows `tnt journal resolve --booked`, also on a later day.
+
+use tnt_sandbox::{Fault, Step};
+
+use crate::NOW;
+use crate::depot::{ALL_FILES, Depot};
+use crate::reruns::write_three;
+
+/// The day after the samples' ship date.
+const LATER: &str = "2026-12-31T08:00";
+const NEXT_WEEK: &str = "2027-01-06T08:00";
+const FIRST: &str = "GE700000013NL";
+const SECOND: &str = "GE700000027NL";
+
+/// Ships with a lost reply, and resolves the first orders with these numbers.
+fn lose_and_resolve(depot: &Depot, more: &str, numbers: &[&str]) {
+    depot.sandbox.inject(Step::Submit, Fault::DropAfter);
+    let lost = depot.ship_at(NOW, &format!("{more} --json")).expect(4, &[]).json();
+    for (entry, number) in lost["to_resolve"].as_array().unwrap().iter().zip(numbers) {
+        let resolve = format!("journal resolve {} --booked {number}", entry["id"].as_str().unwrap());
+        depot.desk.run(&resolve).expect(0, &["--date 2026-12-30"]);
+    }
+}
+
+fn drop_papers(depot: &Depot) {
+    for (from, to) in [("<PRINT>", "<?skip "), ("</PRINT>", "?>"), ("<RATE>", "<?skip "), ("</RATE>", "?>")] {
+        depot.edit(from, to);
+    }
+}
+
+#[test]
+fn the_documents_are_fetched_after_the_ship_date_too() {
+    let depot = Depot::new();
+    lose_and_resolve(&depot, "", &[FIRST]);
+    depot.ship_at(LATER, "").expect(0, &[FIRST, ALL_FILES]);
+    assert_eq!(depot.vans(), [(1, 1)]);
+}
+
+#[test]
+fn a_new_date_is_a_conflict_until_the_order_has_been_run_again() {
+    for date in ["--date next", "--date 2027-01-04"] {
+        let depot = Depot::new();
+        lose_and_resolve(&depot, "--date next", &[FIRST]);
+        depot.ship_at(LATER, date).expect(1, &["in conflict", "--date 2026-12-30"]);
+        depot.ship_at(LATER, "--date 2026-12-30").expect(0, &[FIRST, ALL_FILES]);
+        assert_eq!(depot.vans(), [(1, 1)]);
+        depot.ship_at(LATER, date).expect(0, &[SECOND]);
+    }
+}
+
+#[test]
+fn the_advice_says_when_the_same_command_would_send_a_new_order() {
+    let depot = Depot::new();
+    lose_and_resolve(&depot, "", &[]);
+    depot.ship_at(NEXT_WEEK, "--date next").expect(4, &["is for 2026-12-30", "--date 2026-12-30"]);
+}
+
+#[test]
+fn swapped_numbers_are_found_even_if_only_the_conref_differs() {
+    for has_papers in [true, false] {
+        let depot = Depot::new();
+        write_three(&depot.desk, ["Basel"; 3]);
+        if !has_papers {
+            drop_papers(&depot);
+        }
+        lose_and_resolve(&depot, "", &[SECOND, FIRST, "GE700000035NL"]);
+        let ran = depot.ship_at(NOW, "--json").expect(4, &["another receiver or reference"]);
+        assert_eq!(ran.json()["to_resolve"].as_array().unwrap().len(), 2);
+    }
+}
+
+#[test]
+fn a_number_that_is_too_old_to_check_gets_a_warning() {
+    let depot = Depot::new();
+    drop_papers(&depot);
+    lose_and_resolve(&depot, "", &[SECOND]);
+    depot.ship_at(NEXT_WEEK, "").expect(0, &[&format!("{SECOND} could not be checked")]);
+}
