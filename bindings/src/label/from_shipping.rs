@@ -293,7 +293,7 @@ impl Conversion {
                 .cloned(),
         );
         // The label shows dangerous goods only through an option, and Shipping requires none within a country.
-        if details.hazardous == Some(true) && !options.iter().any(ServiceOption::is_dangerous_goods) {
+        if details.is_marked_dangerous() && !options.iter().any(ServiceOption::is_dangerous_goods) {
             options.push(ServiceOption::HAZARDOUS);
         }
         let [line_of_business, group, subgroup] = code.digits;

@@ -34,6 +34,11 @@ impl Details {
     pub fn has_dangerous_goods(&self) -> bool {
         self.hazardous == Some(true) || self.options.iter().any(ServiceOption::is_dangerous_goods)
     }
+
+    /// Whether the papers mark the consignment as dangerous goods. A UN number alone is enough for that.
+    pub fn is_marked_dangerous(&self) -> bool {
+        self.has_dangerous_goods() || crate::common::rules::given(&self.un_number).is_some()
+    }
 }
 
 impl Consignment {

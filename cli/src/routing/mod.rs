@@ -237,7 +237,7 @@ pub fn warn_of_dangerous_goods(receipt: &Receipt, labelled: &[ConsignmentNumber]
     for order in receipt
         .orders
         .iter()
-        .filter(|order| order.created.as_ref().is_some_and(|created| created.details.has_dangerous_goods()))
+        .filter(|order| order.created.as_ref().is_some_and(|created| created.details.is_marked_dangerous()))
     {
         let Some(number) =
             order.number.as_ref().filter(|number| !labelled.iter().any(|other| other.is_same_as(number)))

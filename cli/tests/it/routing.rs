@@ -102,6 +102,14 @@ fn dangerous_goods_at_home_are_marked_without_an_option() {
 }
 
 #[test]
+fn a_un_number_alone_marks_the_routing_label_as_it_does_the_papers() {
+    let depot = at_home(&[("</DELIVERYINST>", "</DELIVERYINST><UNNUMBER>1263</UNNUMBER>")]);
+    depot.ship("").expect(0, &["set HAZARDOUS to Y", "in place of this one"]);
+    depot.ship("--routing-label --zpl").expect(0, &[]);
+    assert!(depot.desk.read("out/routing-label.zpl").contains("HAZARDOUS"));
+}
+
+#[test]
 fn what_would_get_no_label_is_refused_before_anything_is_sent() {
     let packages = [
         ("<PACKAGE>", "<?skip "),

@@ -56,7 +56,7 @@ pub fn dangerous_goods_option(details: &Details, cx: &mut Context<'_>, rule: &Ru
 }
 
 pub fn dangerous_goods_undeclared(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    if details.hazardous != Some(true) && (details.has_dangerous_goods() || given(&details.un_number).is_some()) {
+    if details.hazardous != Some(true) && details.is_marked_dangerous() {
         cx.report(
             rule,
             "it has a UN number or a dangerous goods option; set HAZARDOUS to Y, or remove those".to_owned(),
