@@ -135,10 +135,11 @@ impl Input {
         supply: impl FnOnce(&mut Draft<'_, T>, Option<Date>),
     ) {
         supply(draft, ship_date(args, now));
-        let changed = if args.transliterate { draft.transliterate().len() } else { 0 };
-        if changed > 0 {
-            terminal::note(format_args!("{}: converted {changed} value(s) to ASCII", self.name));
+        let changes = if args.transliterate { draft.convert_to_ascii() } else { Vec::new() };
+        if !changes.is_empty() {
+            terminal::note(format_args!("{}: converted {} value(s) to ASCII", self.name, changes.len()));
         }
+        changes.iter().for_each(terminal::fixed);
     }
 }
 

@@ -71,6 +71,13 @@ fn an_unknown_country_gets_a_suggestion() {
 }
 
 #[test]
+fn transliteration_changes_no_number_and_no_email_address() {
+    let texts = ["Hauptstraße 12½", "12²", "½ 3 m²", "１２", "jürgen@müller.de", "Café @ Park"];
+    let expected = [Some("Hauptstrasse 12 1/2"), Some("12 2"), Some("1/2 3 m2"), Some("12"), None, Some("Cafe @ Park")];
+    assert_eq!(texts.map(tnt_bindings::shipping::to_ascii), expected.map(|text| text.map(str::to_owned)));
+}
+
+#[test]
 fn transliteration_spares_the_login() {
     let mut request =
         Request::from_xml(edited("PASSWORD=pässword|COMPANY=üser|RECEIVER/CITY=Zürich|SENDER/CITY=\u{E000}")).unwrap();

@@ -306,7 +306,7 @@ pub struct ValidationArgs {
     /// Fail on warnings too
     #[arg(long)]
     pub strict: bool,
-    /// Convert all text except the login to ASCII
+    /// Convert text to ASCII, except the login and e-mail addresses, and list the changes
     #[arg(long)]
     pub transliterate: bool,
     #[command(flatten)]

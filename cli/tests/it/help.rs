@@ -70,7 +70,8 @@ fn the_advice_to_transliterate_is_given_only_where_it_works() {
     let desk = Desk::with_request(&[("Basel", "Zürich")]);
     for command in ["check", "ship --sandbox"] {
         desk.run(&format!("{command} request.xml --now {NOW}")).expect(0, &["--transliterate"]);
-        desk.run(&format!("{command} request.xml --now {NOW} --transliterate")).expect(0, &["converted 1"]);
+        desk.run(&format!("{command} request.xml --now {NOW} --transliterate"))
+            .expect(0, &["converted 1", r#"CITY: "Zürich" became "Zurich""#]);
     }
     assert!(!desk.run("towns DE --town Köln --sandbox").expect(0, &["Koln"]).err.contains("--transliterate"));
 }
