@@ -15,8 +15,8 @@ const EXIT_STATUS: &str = "Exit status:
   0  done
   1  the input has errors, TNT refused all or part of it, or an order conflicts with an earlier one
   2  wrong usage, or a file that cannot be opened or written
-  3  a network or TLS failure; running the same command again is safe
-  4  the submit may have reached TNT, and its outcome is unknown
+  3  a temporary failure, a TLS failure or an interruption; running the same command again is safe
+  4  the submit may have reached TNT, and its outcome is unknown; or the journal is damaged
 
 TNT_USERNAME and TNT_PASSWORD override the login in a Shipping request, and are the login for the
 other services. ExpressLabel uses TNT_LABEL_USERNAME and TNT_LABEL_PASSWORD if they are set.
