@@ -143,14 +143,14 @@ fn a_given_number_is_checked_even_if_the_request_asks_for_no_document() {
         let unchecked = shop.ship_into(Fault::DropBefore, &request, Verdict::TryAgain);
         assert_eq!(unchecked.orders[0].number, None, "no label may be made from it");
         assert_eq!(unchecked.orders[0].state, State::InDoubt);
-        shop.sandbox.script(|step| matches!(step, Step::Document(_)).then_some(Fault::HtmlPage));
-        shop.ship(&request, Verdict::TryAgain);
-        shop.sandbox.script(|_| None);
         let receipt = shop.ship(&request, Verdict::Unknown);
         assert!(serde_json::to_string(&receipt.failure).unwrap().contains(cause), "{:?}", receipt.failure);
         assert_eq!(shop.states(), [State::InDoubt]);
     }
     shop.resolve(&lost, "order-0", Resolution::Booked("GE700000027NL".into()));
+    shop.sandbox.script(|step| matches!(step, Step::Document(_)).then_some(Fault::HtmlPage));
+    shop.ship(&request, Verdict::TryAgain);
+    shop.sandbox.script(|_| None);
     shop.ship(&request, Verdict::Done);
     let submits = shop.submits();
     shop.ship(&request, Verdict::Done);
