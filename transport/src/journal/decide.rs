@@ -256,8 +256,8 @@ impl Rules<'_> {
     /// moved by less than a week.
     fn is_in_corrected_batch(&self, earlier: &EarlierOrder<'_>) -> bool {
         let is_other_in_batch = |open: &&OrderRecord| {
-            let mut own = open.batches.iter().filter(|batch| !open.left_batches.contains(batch));
-            open.id != earlier.record.id && own.any(|batch| earlier.record.batches.contains(batch))
+            let is_in_both = |batch: &String| open.belongs_to(batch) && earlier.record.belongs_to(batch);
+            open.id != earlier.record.id && open.batches.iter().any(is_in_both)
         };
         earlier.state == OrderState::Done
             && self.open_in_request.iter().any(is_other_in_batch)

@@ -214,3 +214,16 @@ fn a_scope_outlives_its_host_and_finds_what_was_stored_under_the_url() {
     }
     assert!(moved.received().is_empty() && !is_replayed(elsewhere, one()));
 }
+
+#[test]
+fn row_5_does_not_skip_a_row_for_the_sake_of_another_file_that_had_it_for_a_while() {
+    let shop = Shop::new();
+    shop.ship(&second_refused(three()), Verdict::Failed);
+    let other = with(with(second_refused(three()), 0, |details| details.receiver.address.city.clear()), 2, |details| {
+        details.total_weight += dec!(1)
+    });
+    shop.ship_with(&other, &Options::default().new_orders(), Verdict::Failed);
+    shop.ship(&three(), Verdict::Done);
+    let next_day = shop.ship_with(&on(NEXT_DAY, three()), &Options::default().new_orders(), Verdict::Done);
+    assert_eq!(next_day.skipped, []);
+}

@@ -192,6 +192,11 @@ impl OrderRecord {
         self.attempts[position].resolution = None;
     }
 
+    /// Whether the order is in this batch, and has not left it.
+    pub(super) fn belongs_to(&self, batch: &String) -> bool {
+        self.batches.contains(batch) && !self.left_batches.contains(batch)
+    }
+
     /// The ship dates under which the order must be indexed.
     pub(super) fn dates(&self) -> impl Iterator<Item = Date> {
         self.bookings.iter().map(|booking| booking.ship_date).chain(self.disputed_dates.iter().copied())
