@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use tnt_bindings::jiff::tz::TimeZone;
-use tnt_bindings::shipping::report::Task;
-use tnt_bindings::shipping::{Request, Sender};
+use tnt_bindings::shipping::report::{Problem, Task};
+use tnt_bindings::shipping::{Request, Sender, codes};
 use tnt_transport::Error;
 use tnt_transport::journal::{Conflict, ConflictReason, Entry, OrderReceipt, Receipt, State, Submission, Verdict};
 
@@ -18,7 +18,7 @@ pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) ->
     let mut failures = Vec::new();
     let in_doubt = list(&receipt.in_doubt);
     let is_unknown = receipt.verdict == Verdict::Unknown;
-    let if_done = how_to_resolve(&receipt.to_resolve, journal) + &date_advice(&receipt.to_resolve, request);
+    let if_done = how_to_resolve(&receipt.to_resolve, request, journal);
     let after_unknown = format!("{AFTER_UNKNOWN}.{if_done}");
     match &receipt.failure {
         Some(error @ (Error::OutcomeUnknown(_) | Error::Incomplete(_))) if is_unknown => {
@@ -108,6 +108,18 @@ fn warn_about_number(order: &OrderReceipt) {
     }
 }
 
+/// Warns of each order that a resubmit has recorded as not sent, and that this request does not send.
+pub fn warn_of_unsent(were_in_doubt: &[Entry], receipt: &Receipt) {
+    for entry in were_in_doubt.iter().filter(|entry| entry.reference.is_some() && entry.number.is_none()) {
+        let is_in_request = receipt.orders.iter().any(|order| order.id.as_ref() == Some(&entry.id));
+        if !is_in_request && receipt.to_resolve.iter().all(|open| open.id != entry.id) {
+            let then_close = entry.group.as_ref().map(|code| format!(", and then book group {code} again"));
+            terminal::warning(format_args!("this order is now recorded as not sent, and is not in this file: {entry}"));
+            terminal::help(format_args!("if you still want it, ship its own file{}", then_close.unwrap_or_default()));
+        }
+    }
+}
+
 /// A failed booking can be repeated for another day, after the papers were made.
 fn warn_of_outdated_papers(receipt: &Receipt, order: &OrderReceipt) {
     let (Some(number), Some(booked)) = (&order.number, order.ship_date) else { return };
@@ -139,7 +151,7 @@ fn has_other_arrangements(earlier: &Sender, now: &Sender) -> bool {
     outline(earlier) != outline(now)
 }
 
-fn how_to_resolve(entries: &[Entry], journal: Option<&Path>) -> String {
+fn how_to_resolve(entries: &[Entry], request: &Request, journal: Option<&Path>) -> String {
     let Some(journal) = journal else { return String::new() };
     let (id, number) = match entries {
         [Entry { id, number: Some(number), .. }] => (id.as_str(), number.as_str()),
@@ -149,19 +161,19 @@ fn how_to_resolve(entries: &[Entry], journal: Option<&Path>) -> String {
     };
     let command =
         format!("tnt journal resolve {id} --booked {} --journal {}", quoted(number), quoted(&relative_path(journal)));
-    format!(" If TNT did all that was asked, run `{command}`, and then run your original command again")
+    let date = date_advice(entries, request);
+    format!(" If TNT did all that was asked, run `{command}`, and then run your command again{date}")
 }
 
-/// Once the earlier order is resolved, a request for a much later date counts as a new order.
+/// The command may have another date by the time that TNT has answered, and a much later date is a new order.
 fn date_advice(entries: &[Entry], request: &Request) -> String {
-    let mut dates = entries.iter().filter(|entry| entry.reference.is_some()).map(|entry| entry.ship_date);
-    let Some(date) = dates.find(|&date| date != request.batch.sender.collection.ship_date) else {
+    let Some(Entry { ship_date, .. }) = entries.iter().find(|entry| entry.reference.is_some()) else {
         return String::new();
     };
-    format!(
-        ". The order in doubt is for {date}. If TNT has it and this file is the same order, use --date {date} in that \
-         run, or it may be sent again as a new order"
-    )
+    match request.batch.sender.collection.ship_date {
+        asked if asked == *ship_date => format!(" with --date {ship_date}"),
+        asked => format!(" with --date {ship_date}. A run for {asked} is sent as a new order, or is a conflict"),
+    }
 }
 
 fn for_conflict(reference: &str, conflict: &Conflict, receipt: &Receipt) -> Failure {
@@ -191,10 +203,9 @@ fn for_conflict(reference: &str, conflict: &Conflict, receipt: &Receipt) -> Fail
 fn conflict_advice(Conflict { earlier, fields, is_collected, .. }: &Conflict, receipt: &Receipt) -> String {
     let has_moved = fields.is_empty() || fields.iter().any(|field| field.ends_with("ship_date"));
     // If the file has other rows, using the earlier date would send them again.
-    let is_whole_file = receipt
-        .orders
-        .iter()
-        .all(|order| order.conflict.as_ref().is_some_and(|conflict| conflict.earlier.ship_date == earlier.ship_date));
+    let date_at_tnt =
+        |order: &OrderReceipt| order.conflict.as_ref().map(|own| own.earlier.ship_date).or(order.ship_date);
+    let is_whole_file = receipt.orders.iter().all(|order| date_at_tnt(order) == Some(earlier.ship_date));
     let or_undo = match (has_moved, is_whole_file) {
         (false, _) => ", or undo the change".to_owned(),
         (true, true) if fields.len() <= 1 => format!(", or give --date {} to see it again", earlier.ship_date),
@@ -225,10 +236,24 @@ fn for_remaining(receipt: &Receipt) -> Option<Failure> {
     }
     let failure =
         Failure::new(Exit::Rejected, format_args!("TNT did not do all that was asked. {}", missing.join("; ")));
+    if has_only_expired_paperwork(receipt) {
+        return Some(failure.help(
+            "TNT can no longer make these, because it keeps a consignment for only 7 days. The order needs nothing \
+             more, so do not change the date: that would send it as a new order",
+        ));
+    }
     let advice = "fix any cause that TNT gave and run the same command again; it asks only for what is missing. Keep \
                   each row's CONREF and CUSTOMERREF, even if you remove another row, because a row with other \
                   references is sent as a new order";
     (!missing.is_empty()).then(|| failure.help(advice))
+}
+
+fn has_only_expired_paperwork(receipt: &Receipt) -> bool {
+    let is_unknown_number = |problem: &Problem| problem.linked().code() == Some(codes::UNKNOWN_NUMBER);
+    let mut tasks = receipt.remaining.iter().flat_map(|order| &order.tasks);
+    let is_paperwork = !receipt.remaining.is_empty() && tasks.all(|task| !task.is_binding());
+    let is_ours = receipt.orders.iter().all(|order| order.created.is_some());
+    is_paperwork && is_ours && receipt.report.problems.iter().any(is_unknown_number)
 }
 
 fn noun(task: Task) -> String {

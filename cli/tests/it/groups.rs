@@ -1,14 +1,18 @@
 //! A day's consignments in one group, with one collection and one manifest.
 
-use crate::Desk;
+use tnt_sandbox::{Fault, Step};
+
 use crate::depot::Depot;
+use crate::{Desk, NOW, Ran};
+
+fn ship(depot: &Depot, name: &str, more: &str) -> Ran {
+    depot.desk.run(&format!("ship {name} {} --now {NOW} --date 2026-12-30 {more}", depot.target))
+}
 
 #[test]
 fn the_samples_start_a_group_and_close_the_day_and_a_late_member_is_not_left_behind() {
     let depot = Depot::new();
-    let ship = |name: &str, more: &str| {
-        depot.desk.run(&format!("ship {name} {} --now {} --date 2026-12-30 {more}", depot.target, crate::NOW))
-    };
+    let ship = |name: &str, more: &str| ship(&depot, name, more);
     for name in ["start-group", "close-group"] {
         depot.desk.write(name, &depot.desk.run(&format!("sample {name}")).out);
         depot.desk.run(&format!("check {name} --strict")).expect(0, &[]);
@@ -31,6 +35,24 @@ fn the_samples_start_a_group_and_close_the_day_and_a_late_member_is_not_left_beh
     );
     ship("close-group", "--group 4000002").expect(0, &["submitted before"]);
     assert_eq!(depot.vans(), [(0, 0), (1, 1), (1, 1), (1, 1)]);
+}
+
+#[test]
+fn a_resubmit_of_the_closing_names_the_member_that_is_left_unsent() {
+    let depot = Depot::new();
+    let ship = |name: &str, more: &str| ship(&depot, name, more);
+    for name in ["start-group", "close-group"] {
+        depot.desk.write(name, &depot.desk.run(&format!("sample {name}")).out);
+    }
+    depot.desk.write("second", &depot.desk.read("start-group").replace("order-1047", "second"));
+    ship("start-group", "").expect(0, &[]);
+    depot.sandbox.inject(Step::Submit, Fault::DropBefore);
+    ship("second", "--group 4000001").expect(4, &[]);
+    ship("close-group", "--group 4000001").expect(4, &["in doubt: second"]);
+    ship("close-group", "--group 4000001 --resubmit").expect(0, &["now recorded as not sent", "second to"]);
+    assert!(!ship("second", "--group 4000001 --resubmit").expect(0, &[]).err.contains("not sent"));
+    ship("close-group", "--group 4000001").expect(0, &[]);
+    assert_eq!(depot.vans(), [(1, 1); 2]);
 }
 
 #[test]

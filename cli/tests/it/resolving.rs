@@ -1,5 +1,6 @@
 //! What follows `tnt journal resolve --booked`, also on a later day.
 
+use serde_json::Value;
 use tnt_sandbox::{Fault, Step};
 
 use crate::NOW;
@@ -11,12 +12,16 @@ const LATER: &str = "2026-12-31T08:00";
 const NEXT_WEEK: &str = "2027-01-06T08:00";
 const FIRST: &str = "GE700000013NL";
 const SECOND: &str = "GE700000027NL";
+const THIRD: &str = "GE700000035NL";
 
 /// Ships with a lost reply, and resolves the first orders with these numbers.
 fn lose_and_resolve(depot: &Depot, more: &str, numbers: &[&str]) {
     depot.sandbox.inject(Step::Submit, Fault::DropAfter);
-    let lost = depot.ship_at(NOW, &format!("{more} --json")).expect(4, &[]).json();
-    for (entry, number) in lost["to_resolve"].as_array().unwrap().iter().zip(numbers) {
+    resolve(depot, &depot.ship_at(NOW, &format!("{more} --json")).expect(4, &[]).json(), numbers);
+}
+
+fn resolve(depot: &Depot, summary: &Value, numbers: &[&str]) {
+    for (entry, number) in summary["to_resolve"].as_array().unwrap().iter().zip(numbers) {
         let resolve = format!("journal resolve {} --booked {number}", entry["id"].as_str().unwrap());
         depot.desk.run(&resolve).expect(0, &["--date 2026-12-30"]);
     }
@@ -32,7 +37,7 @@ fn drop_papers(depot: &Depot) {
 fn the_documents_are_fetched_after_the_ship_date_too() {
     let depot = Depot::new();
     lose_and_resolve(&depot, "", &[FIRST]);
-    depot.ship_at(LATER, "").expect(0, &[FIRST, ALL_FILES]);
+    assert!(!depot.ship_at(LATER, "").expect(0, &[FIRST, ALL_FILES]).err.contains("error"));
     assert_eq!(depot.vans(), [(1, 1)]);
 }
 
@@ -52,7 +57,37 @@ fn a_new_date_is_a_conflict_until_the_order_has_been_run_again() {
 fn the_advice_says_when_the_same_command_would_send_a_new_order() {
     let depot = Depot::new();
     lose_and_resolve(&depot, "", &[]);
-    depot.ship_at(NEXT_WEEK, "--date next").expect(4, &["is for 2026-12-30", "--date 2026-12-30"]);
+    depot.ship_at(NOW, "").expect(4, &["run your command again with --date 2026-12-30"]);
+    depot.ship_at(NEXT_WEEK, "--date next").expect(4, &["again with --date 2026-12-30", "is sent as a new order"]);
+}
+
+#[test]
+fn a_failed_run_with_a_relative_date_names_the_date_that_finishes_it() {
+    let depot = Depot::new();
+    depot.sandbox.inject(Step::Label, Fault::TestLabel);
+    depot.ship_at(NOW, "--date next --routing-label").expect(1, &["give --date 2026-12-30 in its place"]);
+    let ran = depot.ship_at(LATER, "--date 2026-12-30 --routing-label").expect(0, &[FIRST, "routing-label.pdf"]);
+    assert!(depot.vans() == [(1, 1)] && !ran.err.contains("in its place"), "{}", ran.err);
+}
+
+#[test]
+fn documents_that_tnt_can_no_longer_make_are_not_worth_another_run() {
+    let depot = Depot::new();
+    lose_and_resolve(&depot, "", &[FIRST]);
+    let ran = depot.ship_at(NEXT_WEEK, "").expect(1, &["can no longer make", "do not change the date"]);
+    assert!(!ran.err.contains("same command again") && !ran.err.contains("or later"), "{}", ran.err);
+}
+
+#[test]
+fn a_batch_that_is_resolved_in_two_steps_is_led_to_its_date() {
+    let depot = Depot::new();
+    write_three(&depot.desk, ["Basel"; 3]);
+    lose_and_resolve(&depot, "--date next", &[FIRST]);
+    let open = depot.ship_at(LATER, "--date next --json").expect(4, &[]).json();
+    resolve(&depot, &open, &[SECOND, THIRD]);
+    depot.ship_at(LATER, "--date next").expect(1, &["give --date 2026-12-30 to see it again"]);
+    depot.ship_at(LATER, "--date 2026-12-30").expect(0, &[FIRST, SECOND, THIRD]);
+    assert_eq!(depot.vans(), [(1, 1); 3]);
 }
 
 #[test]
@@ -63,7 +98,7 @@ fn swapped_numbers_are_found_even_if_only_the_conref_differs() {
         if !has_papers {
             drop_papers(&depot);
         }
-        lose_and_resolve(&depot, "", &[SECOND, FIRST, "GE700000035NL"]);
+        lose_and_resolve(&depot, "", &[SECOND, FIRST, THIRD]);
         let ran = depot.ship_at(NOW, "--json").expect(4, &["another receiver or reference"]);
         assert_eq!(ran.json()["to_resolve"].as_array().unwrap().len(), 2);
     }

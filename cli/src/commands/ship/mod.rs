@@ -10,7 +10,7 @@ use tnt_bindings::prelude::*;
 use tnt_bindings::shipping::report::{Order, Subject, Task};
 use tnt_transport::Error;
 use tnt_transport::blocking::Journal;
-use tnt_transport::journal::{Options, Receipt, Store, StoreError};
+use tnt_transport::journal::{Entry, Options, Receipt, State, Store, StoreError};
 
 use self::location::Location;
 use self::progress::Progress;
@@ -103,7 +103,10 @@ impl ShipCommand<'_> {
             options = options.resubmit_before(self.began);
         }
         self.check_labels(journal, &options)?;
-        let progress = Progress::new(archive, self.checked.render(), self.args.output.json);
+        let were_in_doubt = self.to_be_resubmitted(journal, &options)?;
+        // The errors of a request that is no longer valid do not concern its paperwork.
+        let warnings = if self.checked.verdict.is_ok() { self.checked.render() } else { String::new() };
+        let progress = Progress::new(archive, warnings, self.args.output.json);
         let observer = progress.clone();
         let options = options.observe(move |event| observer.observe(event));
         let outcome = match &self.checked.verdict {
@@ -114,7 +117,32 @@ impl ShipCommand<'_> {
         state.waiting = None;
         let mut receipt = outcome.map_err(|error| advice::for_store(&error))?;
         self.location.find_folders(&mut receipt, journal);
-        self.conclude(&receipt, &mut state.archive)
+        receipt::warn_of_unsent(&were_in_doubt, &receipt);
+        let exit = self.conclude(&receipt, &mut state.archive)?;
+        if exit != Exit::Done {
+            self.advise_fixed_date(&receipt);
+        }
+        Ok(exit)
+    }
+
+    fn to_be_resubmitted(&self, journal: &Journal<impl Store>, options: &Options) -> Result<Vec<Entry>> {
+        if !self.args.resubmit {
+            return Ok(Vec::new());
+        }
+        Ok(journal.preview(self.location.request, options).map_err(|error| advice::for_store(&error))?.to_resolve)
+    }
+
+    /// The advice is to run the same command again, but `--date next` makes it another request on a later day.
+    fn advise_fixed_date(&self, receipt: &Receipt) {
+        let Location { is_date_relative, out, target, request, .. } = &self.location;
+        let is_booked = !receipt.orders.is_empty() && receipt.orders.iter().all(|order| order.state == State::Done);
+        if *is_date_relative && out.is_none() && !target.is_in_process() && is_booked {
+            let date = request.batch.sender.collection.ship_date;
+            terminal::help(format_args!(
+                "on a later day, --date next would send a new order. To finish this one then, give --date {date} in \
+                 its place"
+            ));
+        }
     }
 
     /// Finishes a request that is no longer valid. A ship date in the past does not stop its paperwork.
