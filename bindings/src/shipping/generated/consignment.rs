@@ -445,8 +445,8 @@ pub struct Details {
     /// Whether the consignment contains dangerous goods. Excepted lithium batteries count as dangerous
     /// goods.
     ///
-    /// Should be `Y` if the consignment has a UN number or a dangerous goods option (warning; rule
-    /// `dangerous-goods-undeclared`).
+    /// Should be `Y` if the consignment has a UN number, a packing group or a dangerous goods option
+    /// (warning; rule `dangerous-goods-undeclared`).
     #[xml(name = "HAZARDOUS", format = YesNo)]
     pub hazardous: Option<bool>,
     /// The UN number of the dangerous goods, digits only.

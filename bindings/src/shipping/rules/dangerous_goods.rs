@@ -56,10 +56,12 @@ pub fn dangerous_goods_option(details: &Details, cx: &mut Context<'_>, rule: &Ru
 }
 
 pub fn dangerous_goods_undeclared(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    if details.hazardous != Some(true) && details.is_marked_dangerous() {
+    let looks_dangerous = details.is_marked_dangerous() || given(&details.packing_group).is_some();
+    if details.hazardous != Some(true) && looks_dangerous {
         cx.report(
             rule,
-            "it has a UN number or a dangerous goods option; set HAZARDOUS to Y, or remove those".to_owned(),
+            "it has a UN number, a packing group or a dangerous goods option; set HAZARDOUS to Y, or remove those"
+                .to_owned(),
         );
     }
 }
