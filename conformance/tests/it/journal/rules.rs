@@ -227,3 +227,12 @@ fn row_5_does_not_skip_a_row_for_the_sake_of_another_file_that_had_it_for_a_whil
     let next_day = shop.ship_with(&on(NEXT_DAY, three()), &Options::default().new_orders(), Verdict::Done);
     assert_eq!(next_day.skipped, []);
 }
+
+#[test]
+fn a_row_does_not_keep_the_date_of_another_file_that_had_it_for_a_while() {
+    let shop = Shop::new();
+    shop.ship(&second_refused(three()), Verdict::Failed);
+    shop.ship(&on(NEXT_DAY, heavier(only(1, second_refused(three())))), Verdict::Failed);
+    shop.ship(&three(), Verdict::Done);
+    assert_eq!(shop.ship(&on(NEXT_DAY, three()), Verdict::Done).skipped, []);
+}

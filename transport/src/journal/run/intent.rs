@@ -85,7 +85,8 @@ impl Call {
         let mut batches = Vec::new();
         for (_, decision) in self.consignments(decisions) {
             if let Decision::Same(id) | Decision::Rebook(id) = decision {
-                batches.extend(self.session.snapshot.orders[id].batches.iter().cloned());
+                let order = &self.session.snapshot.orders[id];
+                batches.extend(order.batches.iter().filter(|batch| order.belongs_to(batch)).cloned());
             }
         }
         batches
@@ -130,9 +131,9 @@ impl Call {
         let last = snapshot.creation_of(&order).map(|(submission, _)| submission.id.clone());
         order.attempts.retain(|attempt| attempt.resolution.is_some() || Some(&attempt.submission) == last.as_ref());
         order.disputed_dates.clear();
-        // The order keeps its earlier bookings only if the request corrects the order's own batch. Any other request
-        // may be a different order.
-        if !order.batches.iter().any(|batch| continued.contains(batch)) {
+        // The order keeps its earlier bookings only if the request corrects the batch that sent it last. Those of any
+        // other request may be for a different order.
+        if !continued.iter().any(|batch| order.belongs_to(batch)) {
             order.bookings.clear();
         }
         // Files with the same references can take the order from each other. It belongs to the one that sent it last.
