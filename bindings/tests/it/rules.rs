@@ -55,7 +55,7 @@ fn each_rule_speaks_alone() {
         ),
         (format!("{}|OPTION=HZ", FLAGGED.replace("!RATE", "")), "rating-dangerous-goods", Warning),
         ("!RATE|OPTION=LB".to_owned(), "dangerous-goods-undeclared", Warning),
-        ("PACKINGGROUP=III".to_owned(), "dangerous-goods-undeclared", Warning),
+        ("DETAILS/PACKINGGROUP=III".to_owned(), "dangerous-goods-undeclared", Warning),
         (format!("{FLAGGED}|{WITHIN_UK}"), "un-number-leads-instructions", Error),
     ] {
         let found: Vec<_> = findings_after(&edits).iter().map(|finding| (finding.rule, finding.severity)).collect();
