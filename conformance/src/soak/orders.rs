@@ -9,11 +9,14 @@ const TEST_LOGIN: &str = "test-user";
 const LIVE_LOGIN: &str = "live-user";
 /// The customers share two postcodes.
 const CUSTOMERS: usize = 5;
+const CUSTOMERS_IF_CROWDED: usize = 2;
 /// Leaves room to postpone a file, because TNT refuses a date that is far ahead.
 const DAYS_AHEAD: i64 = 8;
 
 pub(super) struct OrderBook {
     shop: usize,
+    /// Few customers, many refusals and many open files, so that files often take a refused row from each other.
+    pub is_crowded: bool,
     /// If false, every file counts from 1, so a file with one order always has the CONREF 1.
     has_unique_references: bool,
     customer_references: CustomerReferences,
@@ -33,7 +36,8 @@ impl OrderBook {
     pub fn new(shop: usize, mut random: fastrand::Rng) -> Self {
         let styles = [CustomerReferences::None, CustomerReferences::OfCustomer, CustomerReferences::OfOrder];
         let customer_references = styles[random.usize(..5).saturating_sub(2)];
-        Self { shop, has_unique_references: random.usize(..6) == 0, customer_references, jobs: 0, orders: 0, random }
+        let (is_crowded, has_unique_references) = (shop % 2 == 1, random.usize(..6) == 0);
+        Self { shop, is_crowded, has_unique_references, customer_references, jobs: 0, orders: 0, random }
     }
 
     /// A job whose orders differ from all earlier ones. Without `may_take_days`, it has one stage that books.
@@ -99,13 +103,13 @@ impl OrderBook {
 
     fn order(&mut self, position: usize, template: &Details) -> Order {
         self.orders += 1;
-        let customer = self.random.usize(..CUSTOMERS);
+        let customer = self.random.usize(..if self.is_crowded { CUSTOMERS_IF_CROWDED } else { CUSTOMERS });
         let mut details = template.clone();
         let address = &mut details.receiver.address;
         address.company = format!("Customer {customer} AG");
         address.street1 = format!("Mustergasse {customer}");
         address.postcode = Some(format!("405{}", customer % 2));
-        if self.random.usize(..6) == 0 {
+        if self.random.usize(..if self.is_crowded { 3 } else { 6 }) == 0 {
             address.city = WRONG_TOWN.to_owned();
         }
         details.delivery_instructions = Some(format!("Delivery note {}", self.orders));

@@ -59,7 +59,8 @@ impl Shop {
 
     pub fn next_call(&mut self, world: &mut World<'_>, has_faults: bool) -> Option<Call> {
         if self.resubmit.is_none() && !self.is_correcting {
-            let has_room = self.open.is_empty() || (self.open.len() < OPEN_JOBS && self.random.usize(..5) == 0);
+            let is_eager = self.random.usize(..if self.book.is_crowded { 2 } else { 5 }) == 0;
+            let has_room = self.open.is_empty() || (self.open.len() < OPEN_JOBS && is_eager);
             if world.takes_orders && has_room {
                 let details = world.template.batch.consignments[0].details()?;
                 self.open.push(self.book.fresh(
