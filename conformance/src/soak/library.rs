@@ -41,7 +41,7 @@ impl<'a> Library<'a> {
         round: Option<Round>,
         work: impl AsyncFnOnce(Journal<FlakyStore>) -> Result<T>,
     ) -> Result<T> {
-        let client = builder_for(&self.sandbox);
+        let client = builder_for(self.sandbox);
         let client = round.into_iter().fold(client, |client, round| client.timeout(round.timeout()));
         let faults = round.filter(|round| round.has_faults).map(|_| self.faults.clone());
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {

@@ -25,7 +25,7 @@ pub(super) struct Tnt<'a> {
 
 impl<'a> Tnt<'a> {
     pub fn new(sandbox: &'a Sandbox, now: DateTime) -> Result<Self> {
-        let client = builder_for(&sandbox).build_blocking()?;
+        let client = builder_for(sandbox).build_blocking()?;
         Ok(Self { sandbox, client, now, copies: HashMap::new() })
     }
 
