@@ -4,6 +4,7 @@ pub mod advice;
 pub mod diagnostics;
 pub mod exchanges;
 pub mod hints;
+pub mod notes;
 pub mod receipt;
 pub mod summary;
 pub mod terminal;

@@ -21,7 +21,7 @@ use crate::folder::FOLLOW_UP;
 use crate::folder::archive::Archive;
 use crate::input::{Checked, Input, agreed_policy};
 use crate::output::summary::{self, Summary};
-use crate::output::{advice, receipt, terminal};
+use crate::output::{advice, notes, receipt, terminal};
 use crate::routing::{self, Labeller};
 use crate::target::Target;
 
@@ -117,7 +117,7 @@ impl ShipCommand<'_> {
         state.waiting = None;
         let mut receipt = outcome.map_err(|error| advice::for_store(&error))?;
         self.location.find_folders(&mut receipt, journal);
-        receipt::warn_of_unsent(&were_in_doubt, &receipt);
+        notes::warn_of_unsent(&were_in_doubt, &receipt);
         let exit = self.conclude(&receipt, &mut state.archive)?;
         if exit != Exit::Done {
             self.advise_fixed_date(&receipt);
@@ -192,7 +192,7 @@ impl ShipCommand<'_> {
             failures.retain(|failure| failure.exit != Exit::Rejected);
             failures.push(self.checked.refusal());
         }
-        receipt::show_notes(receipt, self.location.request);
+        notes::show_notes(receipt, self.location.request);
         failures.extend(self.save(receipt, archive));
         let mut drawing = self.drawing.clone();
         failures.extend(drawing.share_with(&archive.folder).err());
