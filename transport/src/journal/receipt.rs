@@ -75,8 +75,8 @@ pub struct OrderReceipt {
     /// Its number, once TNT has it. A number from a [`Resolution`](super::Resolution) is left out while a failure keeps
     /// the journal from checking it, and the state is then [`State::InDoubt`].
     pub number: Option<ConsignmentNumber>,
-    /// Whether the number comes from a [`Resolution`](super::Resolution) and can no longer be checked, because TNT keeps
-    /// a consignment for only 7 days.
+    /// Whether the number comes from a [`Resolution`](super::Resolution) and can no longer be checked, because TNT
+    /// keeps a consignment for only 7 days.
     #[serde(default)]
     pub is_number_unconfirmed: bool,
     /// Its state.
