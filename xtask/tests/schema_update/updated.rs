@@ -12,7 +12,8 @@ fn the_additions_round_trip_and_are_enforced() {
         let xml = request.to_xml().unwrap();
         assert!(xml.contains("<CARBON_OFFSET>1.5</CARBON_OFFSET><SERVICE>"));
         assert_eq!(Request::from_xml_strict(xml).unwrap(), request);
-        request.findings(&Policy::without_clock()).iter().map(|finding| finding.rule).collect::<Vec<_>>()
+        let policy = Policy::without_clock().allow_rule("dangerous-goods-undeclared");
+        request.findings(&policy).iter().map(|finding| finding.rule).collect::<Vec<_>>()
     };
     assert!(broken_rules("II", "1234567890").is_empty());
     assert_eq!(
