@@ -149,10 +149,13 @@ impl ShipCommand<'_> {
     fn resume(&self, journal: &Journal<impl Store>, options: Options) -> std::result::Result<Receipt, StoreError> {
         let receipt = journal.resume(self.location.request, &options)?;
         let lacks_only_paperwork = !receipt.remaining.is_empty() && !self.has_more_to_book(&receipt);
-        match self.without_clock() {
-            Some(valid) if lacks_only_paperwork && receipt.failure.is_none() => journal.ship_with(&valid, &options),
-            _ => Ok(receipt),
+        if lacks_only_paperwork
+            && receipt.failure.is_none()
+            && let Some(valid) = self.without_clock()
+        {
+            return journal.ship_with(&valid, &options);
         }
+        Ok(receipt)
     }
 
     /// The request, if only the passing of time has made it invalid.
