@@ -5,16 +5,23 @@ use tnt_sandbox::{Fault, Step};
 use crate::depot::Depot;
 use crate::{Desk, NOW, Ran};
 
+fn with_group_samples() -> Depot {
+    let depot = Depot::new();
+    for name in ["start-group", "close-group"] {
+        depot.desk.write(name, &depot.desk.run(&format!("sample {name}")).out);
+    }
+    depot
+}
+
 fn ship(depot: &Depot, name: &str, more: &str) -> Ran {
     depot.desk.run(&format!("ship {name} {} --now {NOW} --date 2026-12-30 {more}", depot.target))
 }
 
 #[test]
 fn the_samples_start_a_group_and_close_the_day_and_a_late_member_is_not_left_behind() {
-    let depot = Depot::new();
+    let depot = with_group_samples();
     let ship = |name: &str, more: &str| ship(&depot, name, more);
     for name in ["start-group", "close-group"] {
-        depot.desk.write(name, &depot.desk.run(&format!("sample {name}")).out);
         depot.desk.run(&format!("check {name} --strict")).expect(0, &[]);
     }
     let join = |reference: &str, more: &str| {
@@ -39,11 +46,8 @@ fn the_samples_start_a_group_and_close_the_day_and_a_late_member_is_not_left_beh
 
 #[test]
 fn a_resubmit_of_the_closing_names_the_member_that_is_left_unsent() {
-    let depot = Depot::new();
+    let depot = with_group_samples();
     let ship = |name: &str, more: &str| ship(&depot, name, more);
-    for name in ["start-group", "close-group"] {
-        depot.desk.write(name, &depot.desk.run(&format!("sample {name}")).out);
-    }
     depot.desk.write("second", &depot.desk.read("start-group").replace("order-1047", "second"));
     ship("start-group", "").expect(0, &[]);
     depot.sandbox.inject(Step::Submit, Fault::DropBefore);
