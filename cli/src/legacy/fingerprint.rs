@@ -288,16 +288,3 @@ impl Xml {
 fn yes_no(flag: bool) -> &'static str {
     if flag { "Y" } else { "N" }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// The hashes are those that the release of format 1 wrote.
-    #[test]
-    fn a_request_with_every_field_keeps_its_hashes() {
-        let request = Request::from_json(include_str!("../../tests/it/format-1/every-field.json")).unwrap();
-        assert_eq!(dated(&request, "sandbox"), "579bd4e22dc35a7875426883901cf9ad0b6e54d05e27b572cd19987fab3a763a");
-        assert_eq!(undated(&request, "sandbox"), "6ec346acc0e843ac97060b0c4dc655a03ee016815b184324c971bd4ed7ffee68");
-    }
-}

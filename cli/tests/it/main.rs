@@ -3,6 +3,8 @@
 mod conflicts;
 mod depot;
 mod doctor;
+#[path = "../../src/legacy/fingerprint.rs"]
+mod fingerprint;
 mod fixing;
 mod groups;
 mod help;

@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use tnt_bindings::prelude::*;
 use tnt_sandbox::{Fault, Step};
 
 use crate::depot::{ALL_FILES, Depot};
+use crate::fingerprint::{dated, undated};
 use crate::reruns::write_three;
 use crate::{Desk, NOW, at_once};
 
@@ -51,6 +53,14 @@ fn every_key_of_a_json_request_of_format_1_still_opens() {
     copy(&desk, "every-field.json", "request.json");
     let stored: serde_json::Value = serde_json::from_str(&desk.read("request.json")).unwrap();
     assert_eq!(desk.run("convert request.json --to json").expect(0, &[]).json(), stored);
+}
+
+/// The hashes are those that the release of format 1 wrote.
+#[test]
+fn a_request_with_every_field_keeps_its_hashes() {
+    let request = Request::from_json(include_str!("format-1/every-field.json")).unwrap();
+    assert_eq!(dated(&request, "sandbox"), "579bd4e22dc35a7875426883901cf9ad0b6e54d05e27b572cd19987fab3a763a");
+    assert_eq!(undated(&request, "sandbox"), "6ec346acc0e843ac97060b0c4dc655a03ee016815b184324c971bd4ed7ffee68");
 }
 
 /// Leaves a folder as the release wrote it: with no journal, and only the keys that its record had.
