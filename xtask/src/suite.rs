@@ -38,7 +38,8 @@ pub fn bench(root: &Path) -> Result<()> {
 
 /// Builds both packages first, because `bench-journal` runs `worker` and `tnt` from its own folder.
 pub fn bench_journal(root: &Path) -> Result<()> {
-    run(cargo(root).args(["build", "--quiet", "--release", "--package", "tnt-conformance", "--package", "tnt-cli"]))?;
+    let packages = ["--package", "tnt-conformance", "--package", "tnt-cli"];
+    run(cargo(root).args(["build", "--quiet", "--release", "--features", "bench-journal"]).args(packages))?;
     let target = root.join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()));
     run(&mut Command::new(target.join("release/bench-journal")))
 }
