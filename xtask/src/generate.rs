@@ -28,10 +28,9 @@ pub fn codegen(root: &Path, xsds: &[PathBuf], check: bool) -> Result<bool> {
     let mut is_fresh = true;
     for (path, old, new) in output.changes(root) {
         let name = path.display().to_string();
-        print!(
-            "{}",
-            similar::TextDiff::from_lines(old.as_str(), new.unwrap_or_default()).unified_diff().header(&name, &name)
-        );
+        let mut diff = diffy::DiffOptions::new();
+        diff.set_original_filename(name.clone()).set_modified_filename(name);
+        print!("{}", diff.create_patch(&old, new.unwrap_or_default()));
         is_fresh = false;
     }
     eprintln!(
