@@ -1,5 +1,6 @@
 //! Reading files, and turning the options into overrides and a policy.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{IsTerminal, Read};
 use std::path::Path;
@@ -24,6 +25,8 @@ pub struct Checked<'a, T = Request> {
     source: Option<Source<'a>>,
     /// The request if it could be read completely, even if it is not valid.
     pub request: Option<T>,
+    /// The rules by which reading corrected the file.
+    corrections: BTreeSet<&'static str>,
     /// The sender's local time.
     pub now: DateTime,
     pub verdict: std::result::Result<Valid<T>, Findings>,
@@ -118,13 +121,14 @@ impl Input {
     ) -> Checked<'_, T> {
         let now = args.now.unwrap_or_else(system_time);
         let source = Source::new(&self.bytes);
-        let mut request = None;
+        let (mut request, mut corrections) = (None, BTreeSet::new());
         let verdict = source.as_ref().map_err(Clone::clone).and_then(Source::read::<T>).and_then(|mut draft| {
             self.adjust(&mut draft, args, now, supply);
             request = draft.value().cloned();
+            corrections.extend(draft.findings().iter().map(|finding| finding.rule));
             draft.validate(&policy(args, now))
         });
-        Checked { name: &self.name, source: source.ok(), request, now, verdict }
+        Checked { name: &self.name, source: source.ok(), request, corrections, now, verdict }
     }
 
     fn adjust<T: Validate>(
@@ -167,6 +171,18 @@ fn supply(choice: &ChoiceArgs) -> Result<impl FnOnce(&mut Draft<'_, Request>, Op
 /// The date that `--date` asks for.
 pub fn ship_date(args: &ValidationArgs, now: DateTime) -> Option<Date> {
     args.date.map(|date| if let ShipDate::On(date) = date { date } else { next_weekday(now.date()) })
+}
+
+impl Checked<'_> {
+    /// The request, if only the passing of time has made it invalid.
+    pub fn without_clock(&self, args: &ValidationArgs) -> Option<Valid<Request>> {
+        // Only the file shows a correction, so validating the request again would not find it.
+        let is_corrected = self.findings().iter().any(|finding| self.corrections.contains(finding.rule));
+        if args.strict && is_corrected {
+            return None;
+        }
+        self.request.clone()?.validate(&policy_without_clock(args)).ok()
+    }
 }
 
 impl<T> Checked<'_, T> {
@@ -233,7 +249,11 @@ pub fn variable(name: &str) -> Result<Option<String>> {
 }
 
 pub fn policy(args: &ValidationArgs, now: DateTime) -> Policy {
-    let policy = agreed_policy(&args.agreement).as_of(now);
+    policy_without_clock(args).as_of(now)
+}
+
+fn policy_without_clock(args: &ValidationArgs) -> Policy {
+    let policy = agreed_policy(&args.agreement);
     if args.strict { policy.strict() } else { policy }
 }
 

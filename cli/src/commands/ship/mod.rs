@@ -19,7 +19,7 @@ use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::FOLLOW_UP;
 use crate::folder::archive::Archive;
-use crate::input::{Checked, Input, agreed_policy};
+use crate::input::{Checked, Input};
 use crate::output::summary::{self, Summary};
 use crate::output::{advice, notes, receipt, terminal};
 use crate::routing::{self, Labeller};
@@ -158,9 +158,8 @@ impl ShipCommand<'_> {
         Ok(receipt)
     }
 
-    /// The request, if only the passing of time has made it invalid.
     fn without_clock(&self) -> Option<Valid<Request>> {
-        self.location.request.clone().validate(&agreed_policy(&self.args.validation.agreement)).ok()
+        self.checked.without_clock(&self.args.validation)
     }
 
     fn has_more_to_book(&self, receipt: &Receipt) -> bool {
