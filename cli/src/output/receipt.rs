@@ -142,10 +142,15 @@ fn for_remaining(receipt: &Receipt) -> Option<Failure> {
     let failure =
         Failure::new(Exit::Rejected, format_args!("TNT did not do all that was asked. {}", missing.join("; ")));
     if has_only_expired_paperwork(receipt) {
-        return Some(failure.help(
-            "TNT can no longer make these, because it keeps a consignment for only 7 days. The order needs nothing \
-             more, so do not change the date: that would send it as a new order",
-        ));
+        let next_step = if receipt.orders.iter().any(|order| order.is_number_unconfirmed) {
+            "Ask TNT whether it collected the parcels. If it did, the order needs nothing more"
+        } else {
+            "The order needs nothing more"
+        };
+        return Some(failure.help(format_args!(
+            "TNT can no longer make these, because it keeps a consignment for only 7 days. {next_step}, so do not \
+             change the date: that would send it as a new order"
+        )));
     }
     let advice = "fix any cause that TNT gave and run the same command again; it asks only for what is missing. Keep \
                   each row's CONREF and CUSTOMERREF, even if you remove another row, because a row with other \
@@ -153,10 +158,14 @@ fn for_remaining(receipt: &Receipt) -> Option<Failure> {
     (!missing.is_empty()).then(|| failure.help(advice))
 }
 
+/// Whether a consignment must still be created, booked or shipped.
+pub fn lacks_binding_task(receipt: &Receipt) -> bool {
+    receipt.remaining.iter().flat_map(|order| &order.tasks).any(|task| task.is_binding())
+}
+
 fn has_only_expired_paperwork(receipt: &Receipt) -> bool {
     let is_unknown_number = |problem: &Problem| problem.linked().code() == Some(codes::UNKNOWN_NUMBER);
-    let mut tasks = receipt.remaining.iter().flat_map(|order| &order.tasks);
-    let is_paperwork = !receipt.remaining.is_empty() && tasks.all(|task| !task.is_binding());
+    let is_paperwork = !receipt.remaining.is_empty() && !lacks_binding_task(receipt);
     let is_ours = receipt.orders.iter().all(|order| order.created.is_some());
     is_paperwork && is_ours && receipt.report.problems.iter().any(is_unknown_number)
 }

@@ -163,8 +163,7 @@ impl ShipCommand<'_> {
     }
 
     fn has_more_to_book(&self, receipt: &Receipt) -> bool {
-        let mut tasks = receipt.remaining.iter().flat_map(|order| &order.tasks);
-        tasks.any(|task| task.is_binding()) || (self.args.resubmit && !receipt.in_doubt.is_empty())
+        receipt::lacks_binding_task(receipt) || (self.args.resubmit && !receipt.in_doubt.is_empty())
     }
 
     /// Only a consignment that may still be created stops the run, because one that TNT already has cannot be changed.
