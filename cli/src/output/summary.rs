@@ -154,6 +154,8 @@ impl Summary<'_> {
             "conflict": order.and_then(|order| order.conflict.as_ref()).map(conflict_json),
             "reference": line.subject.reference,
             "number": line.subject.number,
+            "number_unconfirmed": order.is_some_and(|order| order.is_number_unconfirmed),
+            "replaces": order.and_then(|order| order.replaces.as_ref()),
             "created": status(Task::Create),
             "rated": status(Task::Rate),
             "booked": status(Task::Book),

@@ -162,5 +162,8 @@ fn a_consignment_that_is_created_again_names_the_number_that_it_replaces() {
     let depot = Depot::new();
     depot.sandbox.inject(Step::Submit, Fault::FailBook);
     ship(&depot, "").expect(1, &[]);
-    depot.ship_at("2027-01-07T08:00", "--date next").expect(0, &["GE700000027NL replaces GE700000013NL"]);
+    let ran = depot.ship_at("2027-01-07T08:00", "--date next --json");
+    let consignment = &ran.expect(0, &["GE700000027NL replaces GE700000013NL"]).json()["consignments"][0];
+    assert_eq!(consignment["replaces"], "GE700000013NL");
+    assert_eq!(consignment["number_unconfirmed"], false);
 }

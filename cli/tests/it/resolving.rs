@@ -42,6 +42,18 @@ fn the_documents_are_fetched_after_the_ship_date_too() {
 }
 
 #[test]
+fn a_strict_run_asks_for_no_documents_while_the_file_has_a_warning() {
+    for (written, rule) in [(("<CONTYPE>N", "<CONTYPE>n"), "code-case"), (("Basel", "Bâle"), "non-ascii")] {
+        let depot = Depot::new();
+        depot.edit(written.0, written.1);
+        lose_and_resolve(&depot, "", &[FIRST]);
+        depot.ship_at(LATER, "--strict").expect(1, &[rule]);
+        assert_eq!(depot.submits(), 1);
+        depot.ship_at(LATER, &format!("--strict --allow {rule}")).expect(0, &[FIRST, ALL_FILES]);
+    }
+}
+
+#[test]
 fn a_new_date_is_a_conflict_until_the_order_has_been_run_again() {
     for date in ["--date next", "--date 2027-01-04"] {
         let depot = Depot::new();
@@ -79,6 +91,15 @@ fn documents_that_tnt_can_no_longer_make_are_not_worth_another_run() {
 }
 
 #[test]
+fn an_order_whose_number_was_never_checked_is_not_said_to_need_nothing_more() {
+    let depot = Depot::new();
+    depot.sandbox.inject(Step::Submit, Fault::DropBefore);
+    resolve(&depot, &depot.ship_at(NOW, "--json").expect(4, &[]).json(), &[SECOND]);
+    let ran = depot.ship_at(NEXT_WEEK, "").expect(1, &["can no longer make", "Ask TNT whether it collected"]);
+    assert!(depot.vans().is_empty() && !ran.err.contains("The order needs nothing more"), "{}", ran.err);
+}
+
+#[test]
 fn a_batch_that_is_resolved_in_two_steps_is_led_to_its_date() {
     let depot = Depot::new();
     write_three(&depot.desk, ["Basel"; 3]);
@@ -110,4 +131,5 @@ fn a_number_that_is_too_old_to_check_gets_a_warning() {
     drop_papers(&depot);
     lose_and_resolve(&depot, "", &[SECOND]);
     depot.ship_at(NEXT_WEEK, "").expect(0, &[&format!("{SECOND} could not be checked")]);
+    assert_eq!(depot.ship_at(NEXT_WEEK, "--json").json()["consignments"][0]["number_unconfirmed"], true);
 }
