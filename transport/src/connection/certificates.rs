@@ -32,13 +32,16 @@ impl Roots {
             let system = rustls_native_certs::load_native_certs();
             system.errors.iter().for_each(|error| tracing::warn!(%error, "some system roots could not be loaded"));
             roots.add_parsable_certificates(system.certs);
-        } else if self.added.is_empty() {
-            return Err(ConfigError("there are no trust roots; add a root, or allow the system's roots".to_owned()));
         }
         for pem in &self.added {
             for certificate in from_pem(pem)? {
                 roots.add(certificate).map_err(|error| ConfigError(format!("an added root is malformed: {error}")))?;
             }
+        }
+        if roots.is_empty() {
+            let other_way =
+                if self.uses_system { "install the system's CA certificates" } else { "allow the system's roots" };
+            return Err(ConfigError(format!("there are no trust roots; add a root, or {other_way}")));
         }
         Ok(Arc::new(roots))
     }

@@ -35,10 +35,9 @@ pub(super) fn config(
 ) -> Result<ClientConfig, ConfigError> {
     // Name the provider explicitly, because rustls has no default in a program that enables two.
     let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
-    let ordinary =
-        WebPkiServerVerifier::builder_with_provider(roots.clone(), provider.clone()).build().map_err(|_| {
-            ConfigError("there are no trust roots; install the system's CA certificates, or add a root".to_owned())
-        })?;
+    let ordinary = WebPkiServerVerifier::builder_with_provider(roots.clone(), provider.clone())
+        .build()
+        .map_err(|error| ConfigError(error.to_string()))?;
     let verifier = PinningVerifier { ordinary, roots: roots.clone(), provider: provider.clone(), pins, log };
     let builder = ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
     Ok(builder
