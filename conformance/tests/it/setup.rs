@@ -8,12 +8,14 @@ use tnt_conformance::workload;
 use tnt_sandbox::{Sandbox, Step};
 use tnt_transport::{Client, ClientBuilder, blocking};
 
+const BACKOFF: Duration = Duration::from_millis(1);
+
 pub fn builder(url: &str) -> ClientBuilder {
-    Client::builder(url).no_system_roots().no_proxy().backoff(Duration::from_millis(1))
+    Client::builder(url).no_system_roots().no_proxy().backoff(BACKOFF)
 }
 
 pub fn builder_for(sandbox: &Sandbox) -> ClientBuilder {
-    builder(sandbox.url()).add_roots(sandbox.ca_pem())
+    tnt_conformance::client::builder_for(sandbox).backoff(BACKOFF)
 }
 
 pub fn start() -> (Sandbox, blocking::Client) {
