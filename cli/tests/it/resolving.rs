@@ -1,6 +1,7 @@
 //! What follows `tnt journal resolve --booked`, also on a later day.
 
 use serde_json::Value;
+use tnt_bindings::shipping::DocumentKind;
 use tnt_sandbox::{Fault, Step};
 
 use crate::NOW;
@@ -47,8 +48,9 @@ fn a_strict_run_asks_for_no_documents_while_the_file_has_a_warning() {
         let depot = Depot::new();
         depot.edit(written.0, written.1);
         lose_and_resolve(&depot, "", &[FIRST]);
-        depot.ship_at(LATER, "--strict").expect(1, &[rule]);
-        assert_eq!(depot.submits(), 1);
+        depot.ship_at(LATER, "--strict").expect(1, &[rule, "keep the ship date 2026-12-30"]);
+        let invoice = Step::Document(DocumentKind::Invoice);
+        assert!(depot.sandbox.received().iter().all(|call| call.step != invoice));
         depot.ship_at(LATER, &format!("--strict --allow {rule}")).expect(0, &[FIRST, ALL_FILES]);
     }
 }

@@ -191,7 +191,7 @@ impl ShipCommand<'_> {
         let mut failures = receipt::failures(receipt, self.location.request, archive.journal().as_deref());
         if is_held_back {
             failures.retain(|failure| failure.exit != Exit::Rejected);
-            failures.push(self.checked.refusal());
+            failures.push(self.refuse_remaining(receipt));
         }
         notes::show_notes(receipt, self.location.request);
         failures.extend(self.save(receipt, archive));
@@ -217,6 +217,19 @@ impl ShipCommand<'_> {
             labelled: self.labeller.is_some().then_some(&labelled),
         };
         summary.conclude(failures, self.args.output.json)
+    }
+
+    /// A finding may ask for a later ship date, which is bad advice for an order that is already booked.
+    fn refuse_remaining(&self, receipt: &Receipt) -> Failure {
+        let refusal = self.checked.refusal();
+        if self.has_more_to_book(receipt) {
+            return refusal;
+        }
+        let date = self.location.request.batch.sender.collection.ship_date;
+        refusal.help(format_args!(
+            "TNT has this order, and only documents or prices are missing. Fix the file, but keep the ship date {date}, \
+             even if it has passed: another date would send a new order"
+        ))
     }
 
     /// Saves the receipt's files, and returns the failures.
