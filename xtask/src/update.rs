@@ -81,10 +81,10 @@ fn mentions(text: &str, trace: &str) -> bool {
 
 /// Collects the samples and the hand-written code. It skips the fixtures of stored formats, which must never change.
 fn collect_sources(folder: &Path, files: &mut Vec<(PathBuf, String)>) {
+    const SKIPPED: [&str; 7] = [".", "target", "generated", "format-", "journal-", "recording-", "shipments"];
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
-        if [".", "target", "generated", "format-", "journal-", "shipments"].iter().any(|start| name.starts_with(start))
-        {
+        if SKIPPED.iter().any(|start| name.starts_with(start)) {
             continue;
         }
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {

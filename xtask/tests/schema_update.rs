@@ -268,6 +268,19 @@ fn expect_no_update(file: &str, from: &str, to: &str, advice: &str) {
 }
 
 #[test]
+fn the_fixtures_of_stored_formats_are_not_listed_for_editing() {
+    let workspace = Workspace::new();
+    for folder in ["samples", "format-1", "journal-2", "recording-1"] {
+        fs::create_dir(workspace.path(folder)).unwrap();
+        fs::write(workspace.path(folder).join("mine.xml"), "<EMRN>1</EMRN>").unwrap();
+    }
+    workspace.restrict("EMRN", r#" minOccurs="0""#, r#"<xs:maxLength value="9"/>"#);
+    let listed = String::from_utf8(workspace.xtask("schema-diff vendor").unwrap().stdout).unwrap();
+    let mine: Vec<&str> = listed.lines().filter(|line| line.contains("mine.xml")).collect();
+    assert!(matches!(mine[..], [only] if only.contains("samples")), "{listed}");
+}
+
+#[test]
 fn an_update_that_fixes_an_erratum_changes_nothing() {
     let advice = "document/GROUPCODE is optional in the XSD now";
     expect_no_update(RESULT_XSD, r#"name="GROUPCODE""#, r#"name="GROUPCODE" minOccurs="0""#, advice);
