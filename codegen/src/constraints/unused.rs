@@ -32,7 +32,8 @@ impl Joiner<'_> {
                     FILE,
                     &row,
                     format!(
-                        "this row matches nothing in {place}; correct its key, or delete it if the element is gone"
+                        "this row matches nothing in {place}; correct its key, or delete it if the element is gone. To \
+                         keep a released field, add its element again in errata.toml"
                     ),
                 )
             })
