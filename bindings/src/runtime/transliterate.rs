@@ -11,6 +11,7 @@ use crate::runtime::value::Kind;
 ///
 /// ```
 /// assert_eq!(tnt_bindings::shipping::to_ascii("Łódź").as_deref(), Some("Lodz"));
+/// assert_eq!(tnt_bindings::shipping::to_ascii("£30").as_deref(), Some("GBP30"));
 /// // An accent may be stored separately from its letter.
 /// assert_eq!(tnt_bindings::shipping::to_ascii("か\u{3099}"), tnt_bindings::shipping::to_ascii("が"));
 /// ```
@@ -18,7 +19,8 @@ pub fn to_ascii(text: &str) -> Option<String> {
     if !text.is_ascii() && is_email_address(text) {
         return None;
     }
-    let text = with_numbers_apart(text.nfc());
+    // `deunicode` would write the pound sign as PS.
+    let text = with_numbers_apart(text.nfc()).replace('£', "GBP");
     let is_known = text.chars().all(|character| character.is_ascii() || deunicode::deunicode_char(character).is_some());
     is_known.then(|| deunicode::deunicode(&text))
 }
