@@ -198,6 +198,10 @@ impl Currency {
         iso_currency::Currency::from_code(self.as_str()).is_some()
     }
 
+    pub(crate) fn decimal_places(&self) -> Option<u16> {
+        iso_currency::Currency::from_code(self.as_str())?.exponent()
+    }
+
     /// The code that was probably meant, for a currency that is not known.
     pub(crate) fn suggestion(&self) -> Option<Self> {
         let code = match self.as_str().to_uppercase().as_str() {

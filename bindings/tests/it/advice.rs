@@ -100,6 +100,11 @@ fn what_tnt_takes_but_nobody_meant_is_a_warning() {
         (format!("{DANGEROUS}|OPTION=LB|DETAILS/UNNUMBER=3481|DETAILS/PACKINGGROUP=II"), "lithium-shipping-name"),
         ("ARTICLE/WEIGHT=9".to_owned(), "articles-outweigh-parcels"),
         ("ARTICLE/INVOICEVALUE=700".to_owned(), "articles-above-goods-value"),
+        ("+DETAILS=<DISCOUNT>840</DISCOUNT>".to_owned(), "invoice-total-not-positive"),
+        ("+DETAILS=<OTHERCHARGES>-900</OTHERCHARGES>".to_owned(), "invoice-total-not-positive"),
+        ("+DETAILS=<DISCOUNT>-10</DISCOUNT>".to_owned(), "details.discount.min"),
+        ("INSURANCEVALUE=1.840".to_owned(), "amount-three-decimals"),
+        (format!("{NO_INSURANCE}|GOODSVALUE=840.000"), "amount-three-decimals"),
         ("SERVICE=15D".to_owned(), "service-kind"),
         ("SENDER/ACCOUNT=2003004".to_owned(), "account-length"),
         ("SENDER/CONTACTDIALCODE=0000|SENDER/CONTACTTELEPHONE=612345678".to_owned(), "dial-code-zeros"),
@@ -110,6 +115,13 @@ fn what_tnt_takes_but_nobody_meant_is_a_warning() {
     ] {
         let finding = only_finding(&edits);
         assert_eq!((finding.rule, finding.is_error()), (rule, false), "after {edits}");
+    }
+}
+
+#[test]
+fn a_discount_and_a_currency_with_three_decimals_are_no_mistakes() {
+    for edits in ["+DETAILS=<DISCOUNT>40</DISCOUNT>", "INSURANCEVALUE=1.840|INSURANCECURRENCY=KWD"] {
+        assert_eq!(findings(edited(edits), &Policy::at(NOW)), [], "after {edits}");
     }
 }
 

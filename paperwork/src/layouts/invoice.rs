@@ -121,7 +121,9 @@ fn totals(
         _ => {}
     }
     if let Some((total, value)) = total.zip(consignment.goods_value).filter(|(total, value)| total < value) {
-        warn(format!("has GOODSVALUE {value}, and its discount brings the invoice total down to {total}"));
+        warn(format!(
+            "has GOODSVALUE {value}, and its discount or negative charges bring the invoice total down to {total}"
+        ));
     }
     let right = |block: Block| block.aligned(Align::Right);
     flow.keep_together(90.0);

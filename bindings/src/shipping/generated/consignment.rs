@@ -61,7 +61,10 @@ impl From<ConsignmentNumber> for ConsignmentContent {
 ///
 /// Must contain only digits if the receiver pays (error 355; rule `receiver-account-digits`). Must be
 /// an ISO 3166-1 alpha-2 country code if the receiver pays (error 357; rule `unknown-country`). Should
-/// be given only if the receiver pays (warning; rule `receiver-account-unused`).
+/// be given only if the receiver pays (warning; rule `receiver-account-unused`). The invoice total
+/// should be above zero, after the discount and the charges (warning; rule
+/// `invoice-total-not-positive`). `GOODSVALUE` and `INSURANCEVALUE` should not look like thousands
+/// that were written with a point, such as `1.840` (warning; rule `amount-three-decimals`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "DETAILS")]
 #[allow(clippy::duplicated_attributes)]
@@ -271,6 +274,18 @@ impl From<ConsignmentNumber> for ConsignmentContent {
     rule = "articles-below-goods-value",
     at = "GOODSVALUE",
     follows = "INVOICEVALUE GOODSVALUE PACKAGE ARTICLE"
+))]
+#[validate(call(
+    rules::invoice_total_positive,
+    warn,
+    rule = "invoice-total-not-positive",
+    follows = "INVOICEVALUE GOODSVALUE DISCOUNT INSURANCECHARGES FREIGHTCHARGES OTHERCHARGES"
+))]
+#[validate(call(
+    rules::amounts_unambiguous,
+    warn,
+    rule = "amount-three-decimals",
+    follows = "GOODSVALUE INSURANCEVALUE CURRENCY INSURANCECURRENCY"
 ))]
 #[validate(call(rules::tariff_code_length, 6, warn, rule = "tariff-code-short", follows = "HTS"))]
 #[builder(state_mod(vis = "pub(crate)"))]
@@ -501,9 +516,10 @@ pub struct Details {
     pub incoterms: Option<String>,
     /// The amount taken off the invoice total.
     ///
-    /// Well-formed (error 3). At most 12 digits before the point (warning).
+    /// Well-formed (error 3). At least 0 (warning). At most 12 digits before the point (warning).
     #[xml(name = "DISCOUNT")]
     #[validate(readable(code = 3))]
+    #[validate(min(0, warn, hint = "write it without a minus sign, or it is added to the invoice total"))]
     #[validate(whole_digits(12, warn, hint = "check the amount"))]
     pub discount: Option<Decimal>,
     /// The insurance that you charge the buyer.

@@ -112,3 +112,39 @@ pub fn articles_within_goods_value(details: &Details, cx: &mut Context<'_>, rule
         cx.report(rule, message).limit(sum).suggest(Some(sum)).actual(stated);
     }
 }
+
+pub fn invoice_total_positive(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    let articles = details.packages.iter().flat_map(|package| &package.articles);
+    let listed = exact::sum(articles.map(|article| article.invoice_value));
+    let Some(goods) = listed.max(details.goods_value).filter(|goods| *goods > Decimal::ZERO) else { return };
+    let discount = details.discount.map(|discount| -discount);
+    let adjustments = [discount, details.freight_charges, details.insurance_charges, details.other_charges];
+    let total = exact::sum(adjustments.into_iter().flatten().chain([goods]));
+    if let Some(total) = total.filter(|total| *total <= Decimal::ZERO) {
+        let message = format!(
+            "the goods are worth {goods}, but the invoice total is {total}, which customs will query; correct DISCOUNT or the charges"
+        );
+        cx.report(rule, message).actual(total);
+    }
+}
+
+/// In much of Europe, 1.840 means 1840.
+pub fn amounts_unambiguous(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    let insurance_currency = details.insurance_currency.as_ref().or(details.currency.as_ref());
+    let amounts = [
+        ("GOODSVALUE", details.goods_value, details.currency.as_ref()),
+        ("INSURANCEVALUE", details.insurance_value, insurance_currency),
+    ];
+    for (tag, amount, currency) in amounts {
+        let Some((amount, currency)) = amount.zip(currency) else { continue };
+        let may_be_thousands = amount.scale() == 3 && (Decimal::ONE..Decimal::ONE_THOUSAND).contains(&amount);
+        if may_be_thousands && currency.decimal_places().is_some_and(|places| places < 3) {
+            let message = format!(
+                "{tag} is {amount}, which TNT reads as less than {} {currency}; if you mean {}, leave out the point, or else round the amount",
+                amount.floor() + Decimal::ONE,
+                amount.mantissa()
+            );
+            cx.report_at(rule, cx.trail.path().join(tag), message).actual(amount);
+        }
+    }
+}
