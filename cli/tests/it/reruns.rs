@@ -167,3 +167,30 @@ fn a_consignment_that_is_created_again_names_the_number_that_it_replaces() {
     assert_eq!(consignment["replaces"], "GE700000013NL");
     assert_eq!(consignment["number_unconfirmed"], false);
 }
+
+#[test]
+fn adding_or_removing_transliterate_books_nothing_again() {
+    let flags = [["", "--transliterate"], ["--transliterate", ""]];
+    for (written, [first, second]) in [("PO-77310", flags[0]), ("order-1042", flags[0]), ("PO-77310", flags[1])] {
+        for (fault, status) in [(None, 0), (Some(Fault::DropAfter), 4)] {
+            let depot = Depot::new();
+            depot.edit(written, "Müller-17");
+            fault.into_iter().for_each(|fault| depot.sandbox.inject(Step::Submit, fault));
+            ship(&depot, first).expect(status, &[]);
+            ship(&depot, second).expect(1, &["in another spelling", "nothing was sent"]);
+            ship(&depot, first).expect(status, &[]);
+            assert_eq!(depot.vans(), [(1, 1)]);
+        }
+    }
+}
+
+#[test]
+fn transliterate_can_be_added_for_a_refused_or_a_later_order() {
+    let depot = Depot::new();
+    depot.edit("PO-77310", "Müller-17");
+    depot.edit("<CITY>Basel", "<CITY>");
+    ship(&depot, "").expect(1, &["NOT created"]);
+    depot.edit("<CITY><", "<CITY>Basel<");
+    ship(&depot, "--transliterate").expect(0, &["GE700000013NL"]);
+    depot.ship_at("2027-01-05T08:00", "--date next").expect(0, &["GE700000027NL"]);
+}

@@ -3,6 +3,7 @@
 mod interrupt;
 mod location;
 mod progress;
+mod spelling;
 
 use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::label::Unlabelled;
@@ -101,6 +102,9 @@ impl ShipCommand<'_> {
         // Nobody can have asked TNT about a submit that was still running when this command began.
         if self.args.resubmit && !archive.folder.was_busy {
             options = options.resubmit_before(self.began);
+        }
+        if let Some(other) = self.checked.other_spelling() {
+            spelling::refuse_repeats(self.location.request, &other, journal, &options)?;
         }
         self.check_labels(journal, &options)?;
         let were_in_doubt = self.to_be_resubmitted(journal, &options)?;
