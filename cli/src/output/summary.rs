@@ -161,6 +161,7 @@ impl Summary<'_> {
             "booked": status(Task::Book),
             "shipped": status(Task::Ship),
             "documents": documents.collect::<serde_json::Map<_, _>>(),
+            "dangerous_goods": order.and_then(|order| Some(order.created.as_ref()?.details.is_marked_dangerous())),
             "routing_label": self.labelled.map(|labelled| line.subject.number.as_ref().is_some_and(|own| labelled.iter().any(|other| other.is_same_as(own)))),
             "skipped": self.receipt.is_some_and(|(receipt, _)| receipt.skipped.contains(&line.subject)),
             "price": line.price.as_ref().map(amount_json),

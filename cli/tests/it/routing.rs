@@ -90,6 +90,16 @@ fn expresslabel_prefers_its_own_login() {
 }
 
 #[test]
+fn json_says_which_consignments_have_dangerous_goods() {
+    for (name, is_dangerous) in [("dangerous-goods", true), ("parcel", false)] {
+        let desk = Desk::new();
+        desk.write("request.xml", &desk.run(&format!("sample {name}")).out);
+        let line = desk.run("ship request.xml --sandbox --json").expect(0, &[]).json();
+        assert_eq!(line["consignments"][0]["dangerous_goods"], is_dangerous);
+    }
+}
+
+#[test]
 fn dangerous_goods_at_home_are_marked_without_an_option() {
     let flagged = "</DELIVERYINST><HAZARDOUS>Y</HAZARDOUS><UNNUMBER>1263</UNNUMBER><PACKINGGROUP>II</PACKINGGROUP>";
     let depot = at_home(&[("</DELIVERYINST>", flagged), ("<RATE>", "<?skip "), ("</RATE>", "?>")]);
