@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use tnt_bindings::jiff::tz::TimeZone;
+use tnt_bindings::shipping::report::Task;
 use tnt_bindings::shipping::{Request, Sender};
 use tnt_transport::journal::{Entry, OrderReceipt, Receipt, Submission};
 
@@ -14,7 +15,8 @@ pub fn show_notes(receipt: &Receipt, request: &Request) {
     let effective = || receipt.submissions.iter().filter(|submission| !submission.created_nothing());
     let books = |submission: &&Submission| submission.request.activity.book.is_some();
     let latest = effective().rfind(books).or(effective().next_back());
-    let is_replayed = receipt.is_replayed() && receipt.changed.is_empty();
+    let has_unsent = receipt.remaining.iter().any(|order| order.tasks.contains(&Task::Create));
+    let is_replayed = receipt.is_replayed() && receipt.changed.is_empty() && !has_unsent;
     if let Some(earlier) = latest.filter(|_| is_replayed) {
         terminal::note(format_args!(
             "this request was submitted before, on {} for collection on {}, so it is not sent again",

@@ -122,7 +122,7 @@ fn swapped_numbers_are_found_even_if_only_the_conref_differs() {
             drop_papers(&depot);
         }
         lose_and_resolve(&depot, "", &[SECOND, FIRST, THIRD]);
-        let ran = depot.ship_at(NOW, "--json").expect(4, &["another receiver or reference"]);
+        let ran = depot.ship_at(NOW, "--json").expect(4, &["show another order"]);
         assert_eq!(ran.json()["to_resolve"].as_array().unwrap().len(), 2);
     }
 }
@@ -134,4 +134,40 @@ fn a_number_that_is_too_old_to_check_gets_a_warning() {
     lose_and_resolve(&depot, "", &[SECOND]);
     depot.ship_at(NEXT_WEEK, "").expect(0, &[&format!("{SECOND} could not be checked")]);
     assert_eq!(depot.ship_at(NEXT_WEEK, "--json").json()["consignments"][0]["number_unconfirmed"], true);
+}
+
+/// Each order has its own journal, so `resolve` cannot know that the number is taken.
+#[test]
+fn the_number_of_the_same_customers_other_order_is_found() {
+    let others: [&[(&str, &str)]; 3] = [
+        &[("order-1042", "order-1043")],
+        &[("30/12/2026", "31/12/2026")],
+        &[("840.00", "940.00"), ("640.00", "740.00")],
+    ];
+    for (edits, has_papers) in others.into_iter().flat_map(|edits| [(edits, true), (edits, false)]) {
+        let depot = Depot::new();
+        depot.ship_at(NOW, "--out first").expect(0, &[FIRST]);
+        edits.iter().for_each(|(from, to)| depot.edit(from, to));
+        if !has_papers {
+            drop_papers(&depot);
+        }
+        depot.sandbox.inject(Step::Submit, Fault::DropBefore);
+        let lost = depot.ship_at(NOW, "--out second --json").expect(4, &[]).json();
+        let id = lost["to_resolve"][0]["id"].as_str().unwrap();
+        depot.desk.run(&format!("journal resolve {id} --booked {FIRST} --journal second/.journal")).expect(0, &[]);
+        depot.ship_at(NOW, "--out second").expect(4, &["show another order"]);
+        depot.ship_at(NOW, "--out second --resubmit").expect(0, &[SECOND]);
+        assert_eq!(depot.vans(), [(1, 1); 2]);
+    }
+}
+
+#[test]
+fn an_order_that_was_not_sent_is_not_called_submitted_after_its_date() {
+    let depot = Depot::new();
+    depot.sandbox.inject(Step::Submit, Fault::DropBefore);
+    let lost = depot.ship_at(NOW, "--json").expect(4, &[]).json();
+    depot.ship_at(LATER, "--resubmit").expect(4, &["has passed"]);
+    depot.desk.run(&format!("journal resolve {} --not-sent", lost["to_resolve"][0]["id"].as_str().unwrap()));
+    assert!(!depot.ship_at(LATER, "").expect(1, &["has passed"]).err.contains("not sent again"));
+    depot.ship_at(LATER, "--date next").expect(0, &[FIRST]);
 }

@@ -138,7 +138,7 @@ fn a_given_number_is_checked_even_if_the_request_asks_for_no_document() {
     let (shop, request) = (Shop::new(), without_papers(one()));
     builder_for(&shop.sandbox).build_blocking().unwrap().ship(&valid(numbered(2))).unwrap();
     let lost = shop.ship_into(Fault::DropAfter, &request, Verdict::Unknown);
-    for (number, cause) in [("GE700000013NL", "another receiver or reference"), ("GE123456785NL", "does not know it")] {
+    for (number, cause) in [("GE700000013NL", "show another order"), ("GE123456785NL", "does not know it")] {
         shop.resolve(&lost, "order-0", Resolution::Booked(number.into()));
         let unchecked = shop.ship_into(Fault::DropBefore, &request, Verdict::TryAgain);
         assert_eq!(unchecked.orders[0].number, None, "no label may be made from it");
@@ -219,7 +219,7 @@ fn a_wrong_number_puts_the_order_back_in_doubt_and_gives_no_documents() {
     let shop = Shop::new();
     builder_for(&shop.sandbox).build_blocking().unwrap().ship(&valid(numbered(2))).unwrap();
     let lost = shop.ship_into(Fault::DropAfter, &one(), Verdict::Unknown);
-    for (number, cause) in [("GE700000013NL", "another receiver or reference"), ("GE123456785NL", "does not know it")] {
+    for (number, cause) in [("GE700000013NL", "show another order"), ("GE123456785NL", "does not know it")] {
         shop.resolve(&lost, "order-0", Resolution::Booked(number.into()));
         let receipt = shop.ship(&one(), Verdict::Unknown);
         assert!(serde_json::to_string(&receipt.failure).unwrap().contains(cause), "{:?}", receipt.failure);

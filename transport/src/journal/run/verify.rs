@@ -1,7 +1,11 @@
 //! Checks a number that the caller gave in a resolution against TNT's replies.
 
+use tnt_bindings::Decimal;
+use tnt_bindings::jiff::civil::Date;
 use tnt_bindings::shipping::report::Subject;
-use tnt_bindings::shipping::{ConsignmentNumber, Details, DocumentKind, PrintedConsignment, Request, codes};
+use tnt_bindings::shipping::{
+    ConsignmentContent, ConsignmentNumber, Details, DocumentKind, PrintedConsignment, Request, codes,
+};
 
 use super::Call;
 use crate::connection::cause::{Cause, CauseKind, with_sources};
@@ -13,7 +17,7 @@ use crate::journal::snapshot::Snapshot;
 use crate::services::shipping::error::Error;
 
 const UNKNOWN_TO_TNT: &str = "TNT does not know it";
-const ANOTHER_PARCEL: &str = "TNT's documents show another receiver or reference";
+const ANOTHER_PARCEL: &str = "TNT's documents show another order, with another receiver, reference, date or value";
 
 /// What is known about a given number.
 enum Check {
@@ -83,7 +87,7 @@ impl Call {
         if earlier.is_unknown_to_tnt && !is_forgotten {
             return Ok(Check::Wrong(UNKNOWN_TO_TNT));
         }
-        let Some(parcel) = Parcel::of(snapshot, order) else { return Ok(Check::NotNeeded) };
+        let Some(parcel) = Parcel::of(snapshot, order, number) else { return Ok(Check::NotNeeded) };
         let submissions = order.attempts.iter().map(|attempt| &snapshot.submissions[&attempt.submission]);
         let documents = submissions.flat_map(|submission| submission.documents.values());
         match parcel.is_shown(documents.flat_map(|document| &document.consignments), number) {
@@ -134,16 +138,33 @@ impl Call {
 }
 
 /// An order's consignment, in the request that was meant to create it.
+///
+/// A right number that is called wrong leads to a second booking. So only a difference that TNT cannot have caused
+/// counts as proof.
 struct Parcel<'a> {
     request: &'a Request,
     reference: &'a str,
     details: &'a Details,
+    /// The CONREFs under which documents were requested. TNT may print one of those instead of `reference`.
+    aliases: Vec<&'a str>,
+    /// TNT may print a later date, if it moved the booking or if it uses the date of the request for the document.
+    earliest_date: Date,
 }
 
 impl<'a> Parcel<'a> {
-    fn of(snapshot: &'a Snapshot, order: &'a OrderRecord) -> Option<Self> {
+    fn of(snapshot: &'a Snapshot, order: &'a OrderRecord, number: &'a ConsignmentNumber) -> Option<Self> {
         let (creation, reference) = snapshot.creation_of(order)?;
-        Some(Self { request: &creation.request, reference, details: creation.request.details_of(reference)? })
+        let submissions = order.attempts.iter().map(|attempt| &snapshot.submissions[&attempt.submission]);
+        let listed = submissions.flat_map(|submission| &submission.request.batch.consignments);
+        let by_number = listed
+            .filter(|listed| matches!(&listed.content, ConsignmentContent::Number(own) if own.is_same_as(number)));
+        Some(Self {
+            request: &creation.request,
+            reference,
+            details: creation.request.details_of(reference)?,
+            aliases: by_number.map(|listed| listed.reference.trim()).chain([number.as_str()]).collect(),
+            earliest_date: order.dates().fold(creation.ship_date(), Date::min),
+        })
     }
 
     /// Whether the printed consignments with this number are this one. `None` if none has the number.
@@ -154,12 +175,30 @@ impl<'a> Parcel<'a> {
     ) -> Option<bool> {
         let mut with_number = printed.filter(|shown| shown.has_number(number)).peekable();
         with_number.peek()?;
-        Some(with_number.all(|shown| shown.is_for(self.details) && !self.is_other_row(shown)))
+        let differs = |shown: &PrintedConsignment| {
+            self.has_other_reference(shown) || self.has_earlier_date(shown) || self.has_other_value(shown)
+        };
+        Some(with_number.all(|shown| shown.is_for(self.details) && !differs(shown)))
     }
 
-    /// Any other CONREF proves nothing, because TNT may print the one from the request for the document.
-    fn is_other_row(&self, shown: &PrintedConsignment) -> bool {
-        let reference = shown.reference.as_deref().map(str::trim);
-        reference.is_some_and(|reference| reference != self.reference && self.request.details_of(reference).is_some())
+    fn has_other_reference(&self, shown: &PrintedConsignment) -> bool {
+        let printed = shown.reference.as_deref().unwrap_or_default().trim();
+        if printed != self.reference && self.request.details_of(printed).is_some() {
+            return true;
+        }
+        let is_ours = self.aliases.iter().chain([&self.reference]).any(|own| own.eq_ignore_ascii_case(printed));
+        // TNT may garble a CONREF that is not ASCII.
+        !printed.is_empty() && !is_ours && self.reference.is_ascii()
+    }
+
+    fn has_earlier_date(&self, shown: &PrintedConsignment) -> bool {
+        shown.header.as_ref().and_then(|header| header.ship_date).is_some_and(|date| date < self.earliest_date)
+    }
+
+    /// TNT may round the value, or print zero for none.
+    fn has_other_value(&self, shown: &PrintedConsignment) -> bool {
+        let Some((printed, own)) = shown.goods_value.zip(self.details.goods_value) else { return false };
+        let is_close = printed.checked_sub(own).is_some_and(|difference| difference.abs() < Decimal::ONE);
+        shown.currency == self.details.currency && !printed.is_zero() && !is_close
     }
 }
