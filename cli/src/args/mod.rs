@@ -303,7 +303,7 @@ pub struct ValidationArgs {
     /// The sender's local time, such as 2027-03-01T08:00 [default: the system clock]
     #[arg(long, value_name = "TIME", value_parser = local_time)]
     pub now: Option<DateTime>,
-    /// Fail on warnings too
+    /// Fail on the request's warnings too. A warning about paperwork comes later, and fails nothing
     #[arg(long)]
     pub strict: bool,
     /// Convert text to ASCII, except the login and e-mail addresses, and list the changes

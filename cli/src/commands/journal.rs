@@ -87,7 +87,9 @@ fn resolve(journal: &Journal<FolderStore>, id: &str, args: &ResolutionArgs, json
              documents",
             entry.ship_date
         )),
-        Resolution::NotSent => terminal::note("`tnt ship` now sends it"),
+        Resolution::NotSent => {
+            terminal::note("`tnt ship` now sends it. If its ship date has passed, give a new one with --date")
+        }
         _ => terminal::note("nothing was cancelled at TNT"),
     }
     Ok(json!({ "entries": [entry_json(&entry)] }))

@@ -11,8 +11,8 @@ use tnt_transport::{CauseKind, Error, QueryError};
 use crate::exit::{Exit, Failure};
 use crate::output::hints;
 
-pub const AFTER_UNKNOWN: &str = "TNT may have booked it, and cannot recognise a repeat. Ask TNT whether the \
-                                 consignment exists. If it does not, run the same command with --resubmit";
+pub const AFTER_UNKNOWN: &str = "TNT may have booked it, and cannot recognise a repeat. Ask TNT about each \
+                                 consignment. If TNT has none of them, run the same command with --resubmit";
 const OWN_AUTHORITY: &str =
     "if the server or a proxy has its own certificate authority, give that certificate with --ca";
 pub const GET_ROUTING_LABEL: &str = "`tnt ship --routing-label` fetches it, and books nothing again";

@@ -76,8 +76,11 @@ fn date_advice(entries: &[Entry], request: &Request) -> String {
         return String::new();
     };
     match request.batch.sender.collection.ship_date {
-        asked if asked == *ship_date => format!(" with --date {ship_date}"),
-        asked => format!(" with --date {ship_date}. A run for {asked} is sent as a new order, or is a conflict"),
+        asked if asked == *ship_date => format!(" with --date {ship_date}, in place of any other --date"),
+        asked => format!(
+            " with --date {ship_date}, in place of any other --date. A run for {asked} is sent as a new order, or is a \
+             conflict"
+        ),
     }
 }
 

@@ -231,7 +231,7 @@ impl ShipCommand<'_> {
         }
         let date = self.location.request.batch.sender.collection.ship_date;
         refusal.help(format_args!(
-            "TNT has this order, and only documents or prices are missing. Fix the file, but keep the ship date {date}, \
+            "the journal has this order as booked, and only documents or prices are missing. Fix the file, but keep the ship date {date}, \
              even if it has passed: another date would send a new order"
         ))
     }
