@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{
-    ConsignmentKind, ConsignmentNumber, Country, Depot, Details, DocumentStatus, PrintDocument, PrintResult,
+    Address, ConsignmentKind, ConsignmentNumber, Country, Depot, Details, DocumentStatus, PrintDocument, PrintResult,
     PrintedConsignment, PrintedPackage, PrintedParty, ShipmentResult,
 };
 use crate::runtime::extras::{Anchor, Markup};
@@ -196,14 +196,18 @@ impl PrintedConsignment {
     /// digits are compared, and a value that the document does not show is ignored.
     pub fn is_for(&self, details: &Details) -> bool {
         let parties = [(&self.receiver, &details.receiver.address), (&self.delivery, details.destination())];
-        let has_parties = parties.iter().all(|(party, own)| {
-            party.as_ref().is_none_or(|party| {
-                matches_if_shown(&party.company, Some(&own.company))
-                    && matches_if_shown(&party.street1, Some(&own.street1))
-                    && matches_if_shown(&party.postcode, own.postcode.as_deref())
-            })
-        });
+        let has_parties = parties.iter().all(|(party, own)| party.as_ref().is_none_or(|party| party.is_at(own)));
         has_parties && matches_if_shown(&self.customer_reference, details.customer_reference.as_deref())
+    }
+}
+
+impl PrintedParty {
+    /// Whether this could be the party at this address. It compares the company, the first street line and the postcode,
+    /// in the same way as [`PrintedConsignment::is_for`].
+    pub fn is_at(&self, address: &Address) -> bool {
+        matches_if_shown(&self.company, Some(&address.company))
+            && matches_if_shown(&self.street1, Some(&address.street1))
+            && matches_if_shown(&self.postcode, address.postcode.as_deref())
     }
 }
 

@@ -14,6 +14,10 @@ const NEXT_WEEK: &str = "2027-01-06T08:00";
 const FIRST: &str = "GE700000013NL";
 const SECOND: &str = "GE700000027NL";
 const THIRD: &str = "GE700000035NL";
+const COLLECTION_ADDRESS: &str = "<COLLECTION><COLLECTIONADDRESS><COMPANYNAME>Depot</COMPANYNAME>\
+    <STREETADDRESS1>Havenweg 1</STREETADDRESS1><CITY>Rotterdam</CITY><POSTCODE>3012 AB</POSTCODE><COUNTRY>NL</COUNTRY>\
+    <CONTACTNAME>Gate</CONTACTNAME><CONTACTDIALCODE>010</CONTACTDIALCODE><CONTACTTELEPHONE>5550124</CONTACTTELEPHONE>\
+    </COLLECTIONADDRESS>";
 
 /// Ships with a lost reply, and resolves the first orders with these numbers.
 fn lose_and_resolve(depot: &Depot, more: &str, numbers: &[&str]) {
@@ -139,7 +143,9 @@ fn a_number_that_is_too_old_to_check_gets_a_warning() {
 /// Each order has its own journal, so `resolve` cannot know that the number is taken.
 #[test]
 fn the_number_of_the_same_customers_other_order_is_found() {
-    let others: [&[(&str, &str)]; 3] = [
+    let others: [&[(&str, &str)]; 5] = [
+        &[("<COLLECTION>", COLLECTION_ADDRESS)],
+        &[("EUR", "CHF")],
         &[("order-1042", "order-1043")],
         &[("30/12/2026", "31/12/2026")],
         &[("840.00", "940.00"), ("640.00", "740.00")],

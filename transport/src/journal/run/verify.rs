@@ -17,7 +17,7 @@ use crate::journal::snapshot::Snapshot;
 use crate::services::shipping::error::Error;
 
 const UNKNOWN_TO_TNT: &str = "TNT does not know it";
-const ANOTHER_PARCEL: &str = "TNT's documents show another order, with another receiver, reference, date or value";
+const ANOTHER_PARCEL: &str = "TNT's documents show another order, with another address, reference, date or value";
 
 /// What is known about a given number.
 enum Check {
@@ -176,7 +176,10 @@ impl<'a> Parcel<'a> {
         let mut with_number = printed.filter(|shown| shown.has_number(number)).peekable();
         with_number.peek()?;
         let differs = |shown: &PrintedConsignment| {
-            self.has_other_reference(shown) || self.has_earlier_date(shown) || self.has_other_value(shown)
+            self.has_other_reference(shown)
+                || self.has_other_origin(shown)
+                || self.has_earlier_date(shown)
+                || self.has_other_value(shown)
         };
         Some(with_number.all(|shown| shown.is_for(self.details) && !differs(shown)))
     }
@@ -191,6 +194,13 @@ impl<'a> Parcel<'a> {
         !printed.is_empty() && !is_ours && self.reference.is_ascii()
     }
 
+    /// Only the collection address tells two returns apart. Without one, TNT may print the account's address.
+    fn has_other_origin(&self, shown: &PrintedConsignment) -> bool {
+        let printed = shown.header.as_ref().and_then(|header| header.collection.as_ref());
+        let own = self.request.batch.sender.collection.premises.as_ref();
+        printed.zip(own).is_some_and(|(printed, own)| !printed.is_at(&own.address))
+    }
+
     fn has_earlier_date(&self, shown: &PrintedConsignment) -> bool {
         shown.header.as_ref().and_then(|header| header.ship_date).is_some_and(|date| date < self.earliest_date)
     }
@@ -199,6 +209,8 @@ impl<'a> Parcel<'a> {
     fn has_other_value(&self, shown: &PrintedConsignment) -> bool {
         let Some((printed, own)) = shown.goods_value.zip(self.details.goods_value) else { return false };
         let is_close = printed.checked_sub(own).is_some_and(|difference| difference.abs() < Decimal::ONE);
-        shown.currency == self.details.currency && !printed.is_zero() && !is_close
+        let currencies = shown.currency.as_ref().zip(self.details.currency.as_ref());
+        let has_other_currency = currencies.is_some_and(|(printed, own)| printed.is_known() && printed != own);
+        !printed.is_zero() && (has_other_currency || !is_close)
     }
 }
