@@ -104,6 +104,8 @@ fn what_tnt_takes_but_nobody_meant_is_a_warning() {
         ("+DETAILS=<OTHERCHARGES>-900</OTHERCHARGES>".to_owned(), "invoice-total-not-positive"),
         ("+DETAILS=<DISCOUNT>-10</DISCOUNT>".to_owned(), "details.discount.min"),
         ("INSURANCEVALUE=1.840".to_owned(), "amount-three-decimals"),
+        ("+DETAILS=<FREIGHTCHARGES>1.200</FREIGHTCHARGES>".to_owned(), "amount-three-decimals"),
+        ("ARTICLE/INVOICEVALUE=640.000".to_owned(), "amount-three-decimals"),
         (format!("{NO_INSURANCE}|GOODSVALUE=840.000"), "amount-three-decimals"),
         ("SERVICE=15D".to_owned(), "service-kind"),
         ("SENDER/ACCOUNT=2003004".to_owned(), "account-length"),

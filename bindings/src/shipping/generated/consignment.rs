@@ -63,8 +63,8 @@ impl From<ConsignmentNumber> for ConsignmentContent {
 /// an ISO 3166-1 alpha-2 country code if the receiver pays (error 357; rule `unknown-country`). Should
 /// be given only if the receiver pays (warning; rule `receiver-account-unused`). The invoice total
 /// should be above zero, after the discount and the charges (warning; rule
-/// `invoice-total-not-positive`). `GOODSVALUE` and `INSURANCEVALUE` should not look like thousands
-/// that were written with a point, such as `1.840` (warning; rule `amount-three-decimals`).
+/// `invoice-total-not-positive`). No amount should look like thousands that were written with a point,
+/// such as `1.840` (warning; rule `amount-three-decimals`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "DETAILS")]
 #[allow(clippy::duplicated_attributes)]
@@ -285,7 +285,7 @@ impl From<ConsignmentNumber> for ConsignmentContent {
     rules::amounts_unambiguous,
     warn,
     rule = "amount-three-decimals",
-    follows = "GOODSVALUE INSURANCEVALUE CURRENCY INSURANCECURRENCY"
+    follows = "CURRENCY INSURANCECURRENCY"
 ))]
 #[validate(call(rules::tariff_code_length, 6, warn, rule = "tariff-code-short", follows = "HTS"))]
 #[builder(state_mod(vis = "pub(crate)"))]

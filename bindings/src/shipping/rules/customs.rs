@@ -6,9 +6,9 @@ use super::consignment::{has_currency, is_goods};
 use crate::common::rules::given;
 use crate::runtime::exact;
 use crate::runtime::finding::quote;
-use crate::runtime::path::Step;
+use crate::runtime::path::{Path, Step};
 use crate::runtime::validate::{Context, Rule};
-use crate::shipping::{Country, Details, Request};
+use crate::shipping::{Article, Country, Currency, Details, Request};
 
 /// The origin and destination, if the consignment has no PACKAGE and either country is outside the EU.
 fn unpacked_outside_eu<'a>(details: &'a Details, cx: &Context<'a>) -> Option<(&'a Country, &'a Country)> {
@@ -67,21 +67,17 @@ fn customs_border(details: &Details, cx: &Context<'_>) -> Option<(&'static str, 
 }
 
 pub fn tariff_code_length(details: &Details, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
-    for (package, line) in details.packages.iter().zip(1..) {
-        for (article, position) in package.articles.iter().zip(1..) {
-            let Some(code) = given(&article.tariff_code) else { continue };
-            let digits = code.bytes().filter(u8::is_ascii_digit).count();
-            if digits >= limit || customs_border(details, cx).is_none() {
-                continue;
-            }
-            let path = cx.trail.path().child(Step::element("PACKAGE", Some(line)));
-            let path = path.child(Step::element("ARTICLE", Some(position))).join("HTS");
-            let message = format!(
-                "HTS {} has {digits} digits, and customs needs at least {limit}; give the whole code, with any leading zero",
-                quote(code)
-            );
-            cx.report_at(rule, path, message).limit(limit).actual(code);
+    for (line, position, article) in numbered_articles(details) {
+        let Some(code) = given(&article.tariff_code) else { continue };
+        let digits = code.bytes().filter(u8::is_ascii_digit).count();
+        if digits >= limit || customs_border(details, cx).is_none() {
+            continue;
         }
+        let message = format!(
+            "HTS {} has {digits} digits, and customs needs at least {limit}; give the whole code, with any leading zero",
+            quote(code)
+        );
+        cx.report_at(rule, article_path(cx, line, position).join("HTS"), message).limit(limit).actual(code);
     }
 }
 
@@ -128,23 +124,51 @@ pub fn invoice_total_positive(details: &Details, cx: &mut Context<'_>, rule: &Ru
     }
 }
 
-/// In much of Europe, 1.840 means 1840.
 pub fn amounts_unambiguous(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    let insurance_currency = details.insurance_currency.as_ref().or(details.currency.as_ref());
+    let currency = details.currency.as_ref();
     let amounts = [
-        ("GOODSVALUE", details.goods_value, details.currency.as_ref()),
-        ("INSURANCEVALUE", details.insurance_value, insurance_currency),
+        ("GOODSVALUE", details.goods_value, currency),
+        ("INSURANCEVALUE", details.insurance_value, details.insurance_currency.as_ref().or(currency)),
+        ("DISCOUNT", details.discount, currency),
+        ("INSURANCECHARGES", details.insurance_charges, currency),
+        ("FREIGHTCHARGES", details.freight_charges, currency),
+        ("OTHERCHARGES", details.other_charges, currency),
     ];
     for (tag, amount, currency) in amounts {
-        let Some((amount, currency)) = amount.zip(currency) else { continue };
-        let may_be_thousands = amount.scale() == 3 && (Decimal::ONE..Decimal::ONE_THOUSAND).contains(&amount);
-        if may_be_thousands && currency.decimal_places().is_some_and(|places| places < 3) {
-            let message = format!(
-                "{tag} is {amount}, which TNT reads as less than {} {currency}; if you mean {}, leave out the point, or else round the amount",
-                amount.floor() + Decimal::ONE,
-                amount.mantissa()
-            );
-            cx.report_at(rule, cx.trail.path().join(tag), message).actual(amount);
+        if let Some(amount) = amount.filter(|&amount| may_be_thousands(amount, currency)) {
+            cx.report_at(rule, cx.trail.path().join(tag), about_thousands(tag, amount)).actual(amount);
         }
     }
+    for (line, position, article) in numbered_articles(details) {
+        let amount = article.invoice_value;
+        if may_be_thousands(amount, currency) {
+            let path = article_path(cx, line, position).join("INVOICEVALUE");
+            cx.report_at(rule, path, about_thousands("INVOICEVALUE", amount)).actual(amount);
+        }
+    }
+}
+
+/// In much of Europe, 1.840 means 1840.
+fn may_be_thousands(amount: Decimal, currency: Option<&Currency>) -> bool {
+    let has_shape = amount.scale() == 3 && (Decimal::ONE..Decimal::ONE_THOUSAND).contains(&amount);
+    has_shape && currency.and_then(Currency::decimal_places).is_some_and(|places| places < 3)
+}
+
+fn about_thousands(tag: &str, amount: Decimal) -> String {
+    format!(
+        "{tag} is {amount}, where the point starts the decimals; if you mean {}, leave out the point, or else round the amount",
+        amount.mantissa()
+    )
+}
+
+/// Each article, after the positions of its package line and of itself, counted from 1.
+fn numbered_articles(details: &Details) -> impl Iterator<Item = (usize, usize, &Article)> {
+    let lines = details.packages.iter().zip(1..);
+    lines.flat_map(|(package, line)| {
+        package.articles.iter().zip(1..).map(move |(article, position)| (line, position, article))
+    })
+}
+
+fn article_path(cx: &Context<'_>, line: usize, position: usize) -> Path {
+    cx.trail.path().child(Step::element("PACKAGE", Some(line))).child(Step::element("ARTICLE", Some(position)))
 }
