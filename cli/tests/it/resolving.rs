@@ -172,7 +172,7 @@ fn an_order_that_was_not_sent_is_not_called_submitted_after_its_date() {
     let depot = Depot::new();
     depot.sandbox.inject(Step::Submit, Fault::DropBefore);
     let lost = depot.ship_at(NOW, "--json").expect(4, &[]).json();
-    depot.ship_at(LATER, "--resubmit").expect(4, &["has passed"]);
+    depot.ship_at(LATER, "--resubmit").expect(4, &["has passed", "give a new --date, and keep --resubmit"]);
     depot.desk.run(&format!("journal resolve {} --not-sent", lost["to_resolve"][0]["id"].as_str().unwrap()));
     assert!(!depot.ship_at(LATER, "").expect(1, &["has passed"]).err.contains("not sent again"));
     depot.ship_at(LATER, "--date next").expect(0, &[FIRST]);

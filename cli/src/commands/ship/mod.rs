@@ -223,9 +223,13 @@ impl ShipCommand<'_> {
         summary.conclude(failures, self.args.output.json)
     }
 
-    /// A finding may ask for a later ship date, which is bad advice for an order that is already booked.
+    /// A finding may ask for a later ship date. That is right for an order that is still to send, and wrong for a booked
+    /// one.
     fn refuse_remaining(&self, receipt: &Receipt) -> Failure {
         let refusal = self.checked.refusal();
+        if self.args.resubmit && !receipt.in_doubt.is_empty() {
+            return refusal.help("fix the file. If the ship date has passed, give a new --date, and keep --resubmit");
+        }
         if self.has_more_to_book(receipt) {
             return refusal;
         }
