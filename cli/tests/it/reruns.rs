@@ -177,10 +177,21 @@ fn adding_or_removing_transliterate_books_nothing_again() {
             depot.edit(written, "Müller-17");
             fault.into_iter().for_each(|fault| depot.sandbox.inject(Step::Submit, fault));
             ship(&depot, first).expect(status, &[]);
-            ship(&depot, second).expect(1, &["in another spelling", "nothing was sent"]);
+            ship(&depot, second).expect(1, &["with other references", "nothing was sent"]);
             ship(&depot, first).expect(status, &[]);
             assert_eq!(depot.vans(), [(1, 1)]);
         }
+    }
+}
+
+#[test]
+fn the_other_spelling_is_found_in_every_journal_that_a_run_may_use() {
+    for (first, second) in [("", "--journal named"), ("--out out", "--out out")] {
+        let depot = Depot::new();
+        depot.edit("PO-77310", "Müller-17");
+        ship(&depot, first).expect(0, &[]);
+        ship(&depot, &format!("{second} --transliterate")).expect(1, &["Leave out --transliterate"]);
+        assert_eq!(depot.vans(), [(1, 1)]);
     }
 }
 

@@ -6,6 +6,7 @@ use tnt_bindings::prelude::*;
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::{self, FolderStore, MemoryStore, Options, OrderReceipt, Receipt, Store, Submission};
 
+use super::spelling::OtherSpelling;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::archive::Archive;
 use crate::folder::record::{self, FolderRecord, State};
@@ -17,6 +18,7 @@ use crate::target::Target;
 
 pub struct Location<'a> {
     pub request: &'a Request,
+    pub other_spelling: Option<OtherSpelling>,
     pub input: &'a Path,
     pub out: Option<&'a Path>,
     pub target: &'a Target,
@@ -163,7 +165,7 @@ impl Location<'_> {
         let default = self.out.map_or_else(journals::default, |out| out.join(journals::NAME));
         let others = [&default].into_iter().chain(&self.named_journal).map(|path| (path.clone(), None));
         let candidates: Vec<_> = own.into_iter().chain(self.origin_journal()?).chain(others).collect();
-        let mut fallback = None;
+        let mut unused = Vec::new();
         for (path, scope) in candidates {
             let scope = self.scope.clone().or(scope);
             let journal = journals::open(self.target, &path, scope.as_deref());
@@ -175,11 +177,17 @@ impl Location<'_> {
                 self.refuse_if_split(&chosen, record)?;
                 return Ok(chosen);
             }
-            if fallback.is_none() || Some(&chosen.path) == self.named_journal.as_ref() {
-                fallback = Some(chosen);
-            }
+            unused.push(chosen);
         }
-        Ok(fallback.expect("the default is always a candidate"))
+        if let Some(other) = &self.other_spelling {
+            // A mere conflict is left to the chosen journal.
+            let options = self.options(record).new_orders();
+            let mut existing = unused.iter().filter(|unused| unused.path.is_dir());
+            existing.try_for_each(|unused| other.refuse_repeats(self.request, &unused.journal, &options))?;
+        }
+        let named = unused.iter().rposition(|unused| Some(&unused.path) == self.named_journal.as_ref());
+        // The default journal is always a candidate, so the list is not empty.
+        Ok(unused.swap_remove(named.unwrap_or(0)))
     }
 
     /// A run uses one journal. If that is not the named journal, the named journal would never record the other rows.

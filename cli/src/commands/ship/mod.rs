@@ -15,6 +15,7 @@ use tnt_transport::journal::{Entry, Options, Receipt, State, Store, StoreError};
 
 use self::location::Location;
 use self::progress::Progress;
+use self::spelling::OtherSpelling;
 use crate::args::{ShipArgs, ShipDate};
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
@@ -51,8 +52,10 @@ pub fn run(args: &ShipArgs) -> Result<Exit> {
 
 fn ship(args: &ShipArgs, target: &Target, checked: &Checked<'_>, began: Timestamp) -> Result<Exit> {
     let Some(request) = &checked.request else { return Err(checked.refusal()) };
+    let is_converted = !args.validation.transliterate;
     let location = Location {
         request,
+        other_spelling: checked.other_spelling().map(|request| OtherSpelling { request, is_converted }),
         input: &args.file,
         out: args.out.as_deref(),
         target,
@@ -103,8 +106,8 @@ impl ShipCommand<'_> {
         if self.args.resubmit && !archive.folder.was_busy {
             options = options.resubmit_before(self.began);
         }
-        if let Some(other) = self.checked.other_spelling() {
-            spelling::refuse_repeats(self.location.request, &other, journal, &options)?;
+        if let Some(other) = &self.location.other_spelling {
+            other.refuse_repeats(self.location.request, journal, &options)?;
         }
         self.check_labels(journal, &options)?;
         let were_in_doubt = self.to_be_resubmitted(journal, &options)?;

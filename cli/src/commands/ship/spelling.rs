@@ -10,27 +10,35 @@ use tnt_transport::journal::{Options, Store};
 use crate::exit::{Exit, Failure, Result};
 use crate::output::advice;
 
-/// Fails if `request` would create a consignment that the journal would not create for `other_spelling`.
-pub fn refuse_repeats(
-    request: &Request,
-    other_spelling: &Request,
-    journal: &Journal<impl Store>,
-    options: &Options,
-) -> Result<()> {
-    let to_create = references_to_create(request, journal, options)?;
-    let other_to_create = references_to_create(other_spelling, journal, options)?;
-    let pairs = request.batch.consignments.iter().zip(&other_spelling.batch.consignments);
-    let references = pairs.map(|(own, other)| (own.reference.trim(), other.reference.trim()));
-    let repeats = references.filter(|(own, other)| to_create.contains(*own) && !other_to_create.contains(*other));
-    let repeats: Vec<&str> = repeats.map(|(own, _)| own).collect();
-    if repeats.is_empty() {
-        return Ok(());
+/// The request that the same command would send with `--transliterate` added or removed.
+pub struct OtherSpelling {
+    pub request: Request,
+    /// Whether `request` is the one in ASCII.
+    pub is_converted: bool,
+}
+
+impl OtherSpelling {
+    /// Fails if `request` would create a consignment that the journal would not create in this spelling.
+    pub fn refuse_repeats(&self, request: &Request, journal: &Journal<impl Store>, options: &Options) -> Result<()> {
+        let to_create = references_to_create(request, journal, options)?;
+        let other_to_create = references_to_create(&self.request, journal, options)?;
+        let pairs = request.batch.consignments.iter().zip(&self.request.batch.consignments);
+        let references = pairs.map(|(own, other)| (own.reference.trim(), other.reference.trim()));
+        let repeats = references.filter(|(own, other)| to_create.contains(*own) && !other_to_create.contains(*other));
+        let repeats: Vec<&str> = repeats.map(|(own, _)| own).collect();
+        if repeats.is_empty() {
+            return Ok(());
+        }
+        let (earlier, remedy) = if self.is_converted { ("with", "Add") } else { ("without", "Leave out") };
+        let message = format!(
+            "an earlier run sent {} {earlier} --transliterate, and so with other references; nothing was sent now",
+            advice::list(&repeats)
+        );
+        Err(Failure::new(Exit::Rejected, message).help(format_args!(
+            "TNT would book it again. {remedy} --transliterate, or leave that order out of the file to send only the \
+             other rows"
+        )))
     }
-    let message = format!("the journal has {} in another spelling, so nothing was sent", advice::list(&repeats));
-    Err(Failure::new(Exit::Rejected, message).help(
-        "--transliterate changes references, and TNT would book the order again. Add or remove that option, so that it \
-         is as in the earlier run. To send only the other rows, leave this order out of the file",
-    ))
 }
 
 fn references_to_create(
