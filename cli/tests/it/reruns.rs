@@ -177,7 +177,7 @@ fn adding_or_removing_transliterate_books_nothing_again() {
             depot.edit(written, "Müller-17");
             fault.into_iter().for_each(|fault| depot.sandbox.inject(Step::Submit, fault));
             ship(&depot, first).expect(status, &[]);
-            ship(&depot, second).expect(1, &["with other references", "nothing was sent"]);
+            ship(&depot, second).expect(1, &["the other spelling", "nothing was sent"]);
             ship(&depot, first).expect(status, &[]);
             assert_eq!(depot.vans(), [(1, 1)]);
         }

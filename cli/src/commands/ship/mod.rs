@@ -238,8 +238,8 @@ impl ShipCommand<'_> {
         }
         let date = self.location.request.batch.sender.collection.ship_date;
         refusal.help(format_args!(
-            "the journal has this order as booked, and only documents or prices are missing. Fix the file, but keep the ship date {date}, \
-             even if it has passed: another date would send a new order"
+            "the journal has this order as booked, and only documents or prices are missing. Fix the file, but keep \
+             the ship date {date}, even if it has passed: another date would send a new order"
         ))
     }
 

@@ -31,12 +31,12 @@ impl OtherSpelling {
         }
         let (earlier, remedy) = if self.is_converted { ("with", "Add") } else { ("without", "Leave out") };
         let message = format!(
-            "an earlier run sent {} {earlier} --transliterate, and so with other references; nothing was sent now",
+            "an earlier run sent {} {earlier} --transliterate, so nothing was sent now",
             advice::list(&repeats)
         );
         Err(Failure::new(Exit::Rejected, message).help(format_args!(
-            "TNT would book it again. {remedy} --transliterate, or leave that order out of the file to send only the \
-             other rows"
+            "TNT would book the other spelling as a second order. {remedy} --transliterate, or leave that order out of \
+             the file to send only the other rows"
         )))
     }
 }
