@@ -39,9 +39,8 @@ pub fn package_for_domestic(details: &Details, cx: &mut Context<'_>, rule: &Rule
 }
 
 pub fn customs_declaration(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    let has_articles = details.packages.iter().any(|package| !package.articles.is_empty());
     let parts = [
-        (has_articles, "ARTICLE", "PACKAGE"),
+        (has_articles(details), "ARTICLE", "PACKAGE"),
         (details.goods_value.is_some(), "GOODSVALUE", "GOODSVALUE"),
         (has_currency(details), "CURRENCY", "CURRENCY"),
     ];
@@ -82,12 +81,11 @@ pub fn tariff_code_length(details: &Details, cx: &mut Context<'_>, rule: &Rule, 
 }
 
 pub fn articles_cover_goods_value(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    let articles = details.packages.iter().flat_map(|package| &package.articles);
-    let Some((stated, sum)) = details.goods_value.zip(exact::sum(articles.map(|article| article.invoice_value))) else {
+    let Some((stated, sum)) = details.goods_value.zip(articles_value(details)) else {
         return;
     };
     // With no article at all, the invoice has one line for the whole value.
-    if sum < stated && details.packages.iter().any(|package| !package.articles.is_empty()) {
+    if sum < stated && has_articles(details) {
         let message = format!(
             "GOODSVALUE is {stated}, but the articles are worth only {sum}, so the invoice declares the rest on a line that customs will query; add the missing ARTICLE, or give each INVOICEVALUE for its whole line"
         );
@@ -97,10 +95,9 @@ pub fn articles_cover_goods_value(details: &Details, cx: &mut Context<'_>, rule:
 
 pub fn articles_within_goods_value(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
     let Some(stated) = details.goods_value else { return };
-    let articles = details.packages.iter().flat_map(|package| &package.articles);
     // A discount may have been taken off the goods' value.
     let discount = details.discount.unwrap_or(Decimal::ZERO).abs();
-    let Some(sum) = exact::sum(articles.map(|article| article.invoice_value)) else { return };
+    let Some(sum) = articles_value(details) else { return };
     if exact::add(sum, -discount).is_some_and(|net| net > stated) {
         let message = format!(
             "GOODSVALUE is {stated}, but the articles are worth {sum}, which customs will query; raise it, or correct each line's INVOICEVALUE"
@@ -110,11 +107,14 @@ pub fn articles_within_goods_value(details: &Details, cx: &mut Context<'_>, rule
 }
 
 pub fn invoice_total_positive(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    let articles = details.packages.iter().flat_map(|package| &package.articles);
-    let listed = exact::sum(articles.map(|article| article.invoice_value));
-    let Some(goods) = listed.max(details.goods_value).filter(|goods| *goods > Decimal::ZERO) else { return };
     let discount = details.discount.map(|discount| -discount);
     let adjustments = [discount, details.freight_charges, details.insurance_charges, details.other_charges];
+    if adjustments.iter().all(Option::is_none) {
+        return;
+    }
+    let Some(goods) = articles_value(details).max(details.goods_value).filter(|goods| *goods > Decimal::ZERO) else {
+        return;
+    };
     let total = exact::sum(adjustments.into_iter().flatten().chain([goods]));
     if let Some(total) = total.filter(|total| *total <= Decimal::ZERO) {
         let message = format!(
@@ -159,6 +159,15 @@ fn about_thousands(tag: &str, amount: Decimal) -> String {
         "{tag} is {amount}, where the point starts the decimals; if you mean {}, leave out the point, or else round the amount",
         amount.mantissa()
     )
+}
+
+fn has_articles(details: &Details) -> bool {
+    numbered_articles(details).next().is_some()
+}
+
+/// `None` if the sum cannot be held exactly.
+fn articles_value(details: &Details) -> Option<Decimal> {
+    exact::sum(numbered_articles(details).map(|(.., article)| article.invoice_value))
 }
 
 /// Each article, after the positions of its package line and of itself, counted from 1.
