@@ -126,7 +126,9 @@ fn swapped_numbers_are_found_even_if_only_the_conref_differs() {
             drop_papers(&depot);
         }
         lose_and_resolve(&depot, "", &[SECOND, FIRST, THIRD]);
-        let ran = depot.ship_at(NOW, "--json").expect(4, &["show another order"]);
+        let ran = depot
+            .ship_at(NOW, "--json")
+            .expect(4, &["show another order, with another CONREF", "resolve the order again"]);
         assert_eq!(ran.json()["to_resolve"].as_array().unwrap().len(), 2);
     }
 }
@@ -143,14 +145,15 @@ fn a_number_that_is_too_old_to_check_gets_a_warning() {
 /// Each order has its own journal, so `resolve` cannot know that the number is taken.
 #[test]
 fn the_number_of_the_same_customers_other_order_is_found() {
-    let others: [&[(&str, &str)]; 5] = [
-        &[("<COLLECTION>", COLLECTION_ADDRESS)],
-        &[("EUR", "CHF")],
-        &[("order-1042", "order-1043")],
-        &[("30/12/2026", "31/12/2026")],
-        &[("840.00", "940.00"), ("640.00", "740.00")],
+    let others: [(&[(&str, &str)], &str); 6] = [
+        (&[("<COLLECTION>", COLLECTION_ADDRESS)], "another collection address"),
+        (&[("EUR", "CHF")], "another goods value or currency"),
+        (&[("order-1042", "order-1043")], "another CONREF"),
+        (&[("30/12/2026", "31/12/2026")], "an earlier ship date"),
+        (&[("840.00", "841.00"), ("640.00", "641.00")], "another goods value or currency"),
+        (&[("order-1042", "order-1043"), ("EUR", "CHF")], "another CONREF and another goods value or currency"),
     ];
-    for (edits, has_papers) in others.into_iter().flat_map(|edits| [(edits, true), (edits, false)]) {
+    for ((edits, difference), has_papers) in others.into_iter().flat_map(|other| [(other, true), (other, false)]) {
         let depot = Depot::new();
         depot.ship_at(NOW, "--out first").expect(0, &[FIRST]);
         edits.iter().for_each(|(from, to)| depot.edit(from, to));
@@ -161,7 +164,7 @@ fn the_number_of_the_same_customers_other_order_is_found() {
         let lost = depot.ship_at(NOW, "--out second --json").expect(4, &[]).json();
         let id = lost["to_resolve"][0]["id"].as_str().unwrap();
         depot.desk.run(&format!("journal resolve {id} --booked {FIRST} --journal second/.journal")).expect(0, &[]);
-        depot.ship_at(NOW, "--out second").expect(4, &["show another order"]);
+        depot.ship_at(NOW, "--out second").expect(4, &[&format!("show another order, with {difference}")]);
         depot.ship_at(NOW, "--out second --resubmit").expect(0, &[SECOND]);
         assert_eq!(depot.vans(), [(1, 1); 2]);
     }

@@ -9,7 +9,7 @@ use tnt_conformance::exchange::{NOW, SHIP_DATE};
 use tnt_sandbox::{Fault, Step};
 use tnt_transport::journal::{Options, Receipt, Resolution, ResolveError, State, Store, StoreError, Verdict};
 
-use super::{NEXT_DAY, NEXT_WEEK, Shop, heavier, numbered, on, one, second_refused, three};
+use super::{NEXT_DAY, NEXT_WEEK, Shop, heavier, numbered, on, one, second_refused, three, with};
 use crate::setup::{builder_for, valid};
 
 #[test]
@@ -128,6 +128,8 @@ fn the_work_stays_in_the_callers_span_and_trouble_is_a_warning_that_names_the_or
     assert!(has_line(&["WARN checkout", "unknown", "order-0", "PO-2"]), "{log}");
 }
 
+const OTHER_RECEIVER: &str = "show another order, with another receiver or CUSTOMERREF";
+
 fn without_papers(mut request: Request) -> Request {
     (request.activity.print, request.activity.rate) = (None, None);
     request
@@ -138,7 +140,7 @@ fn a_given_number_is_checked_even_if_the_request_asks_for_no_document() {
     let (shop, request) = (Shop::new(), without_papers(one()));
     builder_for(&shop.sandbox).build_blocking().unwrap().ship(&valid(numbered(2))).unwrap();
     let lost = shop.ship_into(Fault::DropAfter, &request, Verdict::Unknown);
-    for (number, cause) in [("GE700000013NL", "show another order"), ("GE123456785NL", "does not know it")] {
+    for (number, cause) in [("GE700000013NL", OTHER_RECEIVER), ("GE123456785NL", "does not know it")] {
         shop.resolve(&lost, "order-0", Resolution::Booked(number.into()));
         let unchecked = shop.ship_into(Fault::DropBefore, &request, Verdict::TryAgain);
         assert_eq!(unchecked.orders[0].number, None, "no label may be made from it");
@@ -155,6 +157,34 @@ fn a_given_number_is_checked_even_if_the_request_asks_for_no_document() {
     let submits = shop.submits();
     shop.ship(&request, Verdict::Done);
     assert_eq!((shop.submits(), shop.vans()), (submits, vec![(1, 1); 2]));
+}
+
+/// Gives the order the number of a copy that went to the sandbox, which then prints the copy's values.
+fn with_number_of(copy: Request, order: &Request) -> Shop {
+    let shop = Shop::new();
+    builder_for(&shop.sandbox).build_blocking().unwrap().ship(&valid(copy)).unwrap();
+    let lost = shop.ship_into(Fault::DropBefore, order, Verdict::Unknown);
+    shop.resolve(&lost, "order-0", Resolution::Booked("GE700000013NL".into()));
+    shop
+}
+
+#[test]
+fn a_given_number_is_right_if_tnt_rounds_the_goods_value() {
+    let worth = |value: Decimal| with(one(), 0, |details| details.goods_value = Some(value));
+    let order = worth(dec!(840.60));
+    for (printed, verdict) in [(dec!(840), Verdict::Done), (dec!(841), Verdict::Done), (dec!(842), Verdict::Unknown)] {
+        with_number_of(worth(printed), &order).ship(&order, verdict);
+    }
+}
+
+#[test]
+fn a_given_number_is_right_if_tnt_prints_the_conref_of_the_request_for_the_label() {
+    let order = without_papers(one());
+    for (printed, verdict) in [("GE700000013NL", Verdict::Done), ("order-7", Verdict::Unknown)] {
+        let mut copy = order.clone();
+        copy.batch.consignments[0].reference = printed.to_owned();
+        with_number_of(Request::ship_everything(copy.login, copy.batch), &order).ship(&order, verdict);
+    }
 }
 
 #[test]
@@ -219,7 +249,7 @@ fn a_wrong_number_puts_the_order_back_in_doubt_and_gives_no_documents() {
     let shop = Shop::new();
     builder_for(&shop.sandbox).build_blocking().unwrap().ship(&valid(numbered(2))).unwrap();
     let lost = shop.ship_into(Fault::DropAfter, &one(), Verdict::Unknown);
-    for (number, cause) in [("GE700000013NL", "show another order"), ("GE123456785NL", "does not know it")] {
+    for (number, cause) in [("GE700000013NL", OTHER_RECEIVER), ("GE123456785NL", "does not know it")] {
         shop.resolve(&lost, "order-0", Resolution::Booked(number.into()));
         let receipt = shop.ship(&one(), Verdict::Unknown);
         assert!(serde_json::to_string(&receipt.failure).unwrap().contains(cause), "{:?}", receipt.failure);

@@ -17,11 +17,10 @@ use crate::journal::snapshot::Snapshot;
 use crate::services::shipping::error::Error;
 
 const UNKNOWN_TO_TNT: &str = "TNT does not know it";
-const ANOTHER_PARCEL: &str = "TNT's documents show another order, with another address, reference, date or value";
 
 /// What is known about a given number.
 enum Check {
-    Wrong(&'static str),
+    Wrong(String),
     /// The label that this call asked for confirms it.
     Passed,
     /// It is confirmed already.
@@ -30,6 +29,13 @@ enum Check {
     Impossible,
     /// TNT has not answered yet.
     Pending,
+}
+
+impl Check {
+    /// It names the fields but not their values, which may belong to another customer.
+    fn another_order(differences: &[&str]) -> Self {
+        Self::Wrong(format!("TNT's documents show another order, with {}", differences.join(" and ")))
+    }
 }
 
 impl Call {
@@ -62,6 +68,7 @@ impl Call {
             }
         }
         if !faults.is_empty() {
+            faults.push("check the number with TNT, and resolve the order again".to_owned());
             faults.extend(self.unchecked_numbers.iter().map(|number| format!("{number} could not be checked")));
             faults.extend(self.failure.as_ref().map(|earlier| with_sources(earlier)));
             self.failure = Some(Error::OutcomeUnknown(Cause::new(CauseKind::Unreadable, faults.join("; "))));
@@ -85,14 +92,14 @@ impl Call {
         let Some(earlier) = snapshot.as_earlier_order(order, &[]) else { return Ok(Check::NotNeeded) };
         let is_forgotten = earlier.is_forgotten_by(self.today);
         if earlier.is_unknown_to_tnt && !is_forgotten {
-            return Ok(Check::Wrong(UNKNOWN_TO_TNT));
+            return Ok(Check::Wrong(UNKNOWN_TO_TNT.to_owned()));
         }
         let Some(parcel) = Parcel::of(snapshot, order, number) else { return Ok(Check::NotNeeded) };
         let submissions = order.attempts.iter().map(|attempt| &snapshot.submissions[&attempt.submission]);
         let documents = submissions.flat_map(|submission| submission.documents.values());
-        match parcel.is_shown(documents.flat_map(|document| &document.consignments), number) {
-            Some(true) => return Ok(Check::NotNeeded),
-            Some(false) => return Ok(Check::Wrong(ANOTHER_PARCEL)),
+        match parcel.differences(documents.flat_map(|document| &document.consignments), number).as_deref() {
+            Some([]) => return Ok(Check::NotNeeded),
+            Some(differences) => return Ok(Check::another_order(differences)),
             None => {}
         }
         // TNT may not know the number under another login.
@@ -114,12 +121,12 @@ impl Call {
         subject.number = Some(number.clone());
         let shipment = self.print(subject, DocumentKind::Label).await?;
         if shipment.result.all_errors().iter().any(|error| error.code() == Some(codes::UNKNOWN_NUMBER)) {
-            return Ok(Check::Wrong(UNKNOWN_TO_TNT));
+            return Ok(Check::Wrong(UNKNOWN_TO_TNT.to_owned()));
         }
         let shown = shipment.documents.values().flat_map(|document| &document.consignments);
-        match parcel.is_shown(shown, number) {
-            Some(true) => Ok(Check::Passed),
-            Some(false) => Ok(Check::Wrong(ANOTHER_PARCEL)),
+        match parcel.differences(shown, number).as_deref() {
+            Some([]) => Ok(Check::Passed),
+            Some(differences) => Ok(Check::another_order(differences)),
             None => {
                 let message = format!("TNT made no label for {number}, so that number could not be checked");
                 Err(Error::NotSent(Cause::new(CauseKind::Unreadable, message)))
@@ -167,21 +174,28 @@ impl<'a> Parcel<'a> {
         })
     }
 
-    /// Whether the printed consignments with this number are this one. `None` if none has the number.
-    fn is_shown<'p>(
+    /// How the printed consignments with this number differ from this one. `None` if none has the number.
+    fn differences<'p>(
         &self,
         printed: impl Iterator<Item = &'p PrintedConsignment>,
         number: &ConsignmentNumber,
-    ) -> Option<bool> {
-        let mut with_number = printed.filter(|shown| shown.has_number(number)).peekable();
-        with_number.peek()?;
-        let differs = |shown: &PrintedConsignment| {
-            self.has_other_reference(shown)
-                || self.has_other_origin(shown)
-                || self.has_earlier_date(shown)
-                || self.has_other_value(shown)
-        };
-        Some(with_number.all(|shown| shown.is_for(self.details) && !differs(shown)))
+    ) -> Option<Vec<&'static str>> {
+        let with_number: Vec<_> = printed.filter(|shown| shown.has_number(number)).collect();
+        let shows =
+            |differs: fn(&Self, &PrintedConsignment) -> bool| with_number.iter().any(|shown| differs(self, shown));
+        let checks = [
+            (shows(Self::has_other_customer), "another receiver or CUSTOMERREF"),
+            (shows(Self::has_other_reference), "another CONREF"),
+            (shows(Self::has_other_origin), "another collection address"),
+            (shows(Self::has_earlier_date), "an earlier ship date"),
+            (shows(Self::has_other_value), "another goods value or currency"),
+        ];
+        let found = checks.into_iter().filter_map(|(differs, difference)| differs.then_some(difference));
+        (!with_number.is_empty()).then(|| found.collect())
+    }
+
+    fn has_other_customer(&self, shown: &PrintedConsignment) -> bool {
+        !shown.is_for(self.details)
     }
 
     fn has_other_reference(&self, shown: &PrintedConsignment) -> bool {
