@@ -86,7 +86,8 @@ fn recover(args: &FetchArgs, target: &Target, key: &AccessKey, archive: &mut Arc
     let (location, waiting) = (own.filter(|_| is_same_target), waiting_submission(&archive.record, key));
     if let Some((location, id)) = location.zip(waiting) {
         let journal = journals::open(target, &location, scope.as_deref());
-        let recovered = terminal::while_waiting(FETCHING, || journal.recover(&id, key));
+        terminal::progress(FETCHING);
+        let recovered = journal.recover(&id, key);
         return Ok(Some(save(recovered.map_err(|error| advice::for_recovery(&error))?, archive)));
     }
     if named.is_none() && archive.record.state == State::NothingCreated && journals::default().is_dir() {
@@ -118,7 +119,8 @@ fn recover_any(journal: &Journal<FolderStore>, key: &AccessKey) -> Result<Option
     entries.retain(|entry| entry.state == journal::State::InDoubt);
     let submissions: BTreeSet<String> = entries.into_iter().map(|entry| entry.submission).collect();
     for id in submissions.iter().rev() {
-        match terminal::while_waiting(FETCHING, || journal.recover(id, key)) {
+        terminal::progress(FETCHING);
+        match journal.recover(id, key) {
             Err(RecoverError::Mismatch) => {}
             outcome => return outcome.map(Some).map_err(|error| advice::for_recovery(&error)),
         }
@@ -139,7 +141,8 @@ fn fetch_alone(target: &Target, key: &AccessKey, archive: &mut Archive) -> Resul
     if let Some(result) = stored.clone().filter(|result| archive.has_documents_of(result)) {
         return Ok(Fetched { result, request: None, is_replayed: true, failures: Vec::new() });
     }
-    let outcome = terminal::while_waiting(FETCHING, || target.client.fetch(key));
+    terminal::progress(FETCHING);
+    let outcome = target.client.fetch(key);
     let (result, documents) = match &outcome {
         Ok(shipment) => (Some(&shipment.result), Some(&shipment.documents)),
         Err(Error::Incomplete(partial)) => (partial.result.as_ref(), Some(&partial.documents)),

@@ -31,7 +31,8 @@ fn send(args: &LabelArgs, target: &Target, checked: &Checked<'_, Request>) -> Re
     let drawing = Drawing::for_file(&args.drawing, &destination)?;
     let request = checked.accepted()?;
     let credentials = login::label_credentials(target, None)?;
-    let outcome = terminal::while_waiting("Fetching the routing labels", || target.client.label(&credentials, request));
+    terminal::progress("Fetching the routing labels");
+    let outcome = target.client.label(&credentials, request);
     let reply = outcome.map_err(|error| advice::for_label_query(&error))?;
     target.note_if_invented("its routing");
     let mut outcomes = request.outcomes(&reply);

@@ -23,7 +23,8 @@ fn look_up(args: &TownsArgs) -> Result<Exit> {
     let request = accepted(request(args)?.validate(&Policy::without_clock()), "the lookup was not sent")?;
     request.warnings().iter().for_each(|warning| terminal::warning(&warning.message));
     let credentials = login::credentials(&target, None)?;
-    let outcome = terminal::while_waiting("Looking up", || target.client.towns(&credentials, &request));
+    terminal::progress("Looking up");
+    let outcome = target.client.towns(&credentials, &request);
     let reply = outcome.map_err(|error| advice::for_query(&error))?;
     target.note_if_invented("its few towns");
     if !args.json {

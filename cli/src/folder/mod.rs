@@ -123,7 +123,8 @@ fn lock(folder: &Path) -> io::Result<(File, bool)> {
         Err(TryLockError::Error(error)) => return Err(error),
         Err(TryLockError::WouldBlock) => {}
     }
-    terminal::while_waiting("Waiting for another tnt that is using this folder", || lock.lock())?;
+    terminal::progress("Waiting for another tnt that is using this folder");
+    lock.lock()?;
     Ok((lock, true))
 }
 

@@ -1,11 +1,10 @@
 //! Terminal output. Control characters in text from files and from TNT are escaped.
 
 use std::fmt::Display;
-use std::io::{ErrorKind, IsTerminal, Write};
-use std::time::Duration;
+use std::io::{ErrorKind, Write};
+use std::sync::{Mutex, PoisonError};
 
 use clap::builder::styling::{AnsiColor, Style};
-use indicatif::ProgressBar;
 
 use crate::exit::{Exit, Failure, Result};
 
@@ -97,31 +96,7 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     write_diagnostics(&format!("{style}{label}{style:#}: {}\n", escaped(message)));
 }
 
-/// Shows a progress message until it is dropped: with a spinner on a terminal, and as a plain line elsewhere.
-pub struct Waiting(Option<ProgressBar>);
-
-impl Waiting {
-    pub fn new(message: impl Display) -> Self {
-        let message = escaped(format_args!("{message}..."));
-        if !std::io::stderr().is_terminal() {
-            write_diagnostics(&(message + "\n"));
-            return Self(None);
-        }
-        let spinner = ProgressBar::new_spinner().with_message(message);
-        spinner.enable_steady_tick(Duration::from_millis(100));
-        Self(Some(spinner))
-    }
-}
-
-impl Drop for Waiting {
-    fn drop(&mut self) {
-        if let Some(spinner) = &self.0 {
-            spinner.finish_and_clear();
-        }
-    }
-}
-
-pub fn while_waiting<T>(message: impl Display, work: impl FnOnce() -> T) -> T {
-    let _waiting = Waiting::new(message);
-    work()
+/// Says what the command is about to wait for.
+pub fn progress(message: impl Display) {
+    write_diagnostics(&format!("{}...\n", escaped(message)));
 }

@@ -119,10 +119,8 @@ impl<'a> Labeller<'a> {
         for warning in request.warnings().iter().filter(|warning| warning.rule != "non-ascii") {
             terminal::warning(format_args!("routing label: {}", warning.message));
         }
-        let outcome = terminal::while_waiting("Fetching the routing labels", || {
-            self.target.client.label(&self.credentials, request)
-        });
-        let reply = match outcome {
+        terminal::progress("Fetching the routing labels");
+        let reply = match self.target.client.label(&self.credentials, request) {
             Ok(reply) => reply,
             Err(error) => return work.failures.push(with_rerun_advice(advice::for_label_query(&error))),
         };

@@ -31,14 +31,16 @@ pub fn run(args: &DoctorArgs) -> Result<Exit> {
 fn examine(args: &DoctorArgs) -> Result<Exit> {
     // A retry would hide a failure that the user wants to see.
     let target = Target::open_with(&args.target, args.now, None, |builder| builder.retries(0))?;
-    let found = terminal::while_waiting("Connecting", || target.client.check_connection());
+    terminal::progress("Connecting");
+    let found = target.client.check_connection();
     let mut checks = vec![connection::check(&found)];
     let mut doctor = Doctor::new(&target, args.now.unwrap_or_else(system_time));
     let has_timed_out = found.failure.as_ref().is_some_and(|cause| cause.kind() == CauseKind::Timeout);
     for (name, probe) in services::PROBES {
         let mut check = Check::new(name, Err(Failure::new(Exit::Retry, "not tried, because the connection timed out")));
         if !has_timed_out {
-            check.outcome = terminal::while_waiting(format_args!("Checking {name}"), || probe(&mut doctor));
+            terminal::progress(format_args!("Checking {name}"));
+            check.outcome = probe(&mut doctor);
             check.unknown = std::mem::take(&mut doctor.unknown);
         }
         checks.push(check);

@@ -80,7 +80,8 @@ fn ask(
     credentials: &Credentials,
     request: &Valid<pricing::Request>,
 ) -> Result<Reply<pricing::Response>> {
-    let outcome = terminal::while_waiting("Asking for prices", || target.client.prices(credentials, request));
+    terminal::progress("Asking for prices");
+    let outcome = target.client.prices(credentials, request);
     outcome.map_err(|error| advice::for_query(&error))
 }
 

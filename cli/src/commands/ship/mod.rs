@@ -121,7 +121,6 @@ impl ShipCommand<'_> {
             Err(_) => self.resume(journal, options),
         };
         let mut state = progress.lock();
-        state.waiting = None;
         let mut receipt = outcome.map_err(|error| advice::for_store(&error))?;
         self.location.find_folders(&mut receipt, journal);
         notes::warn_of_unsent(&were_in_doubt, &receipt);

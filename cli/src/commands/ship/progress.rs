@@ -10,14 +10,13 @@ use super::interrupt;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::archive::Archive;
 use crate::output::advice;
-use crate::output::terminal::{self, Waiting};
+use crate::output::terminal;
 
 #[derive(Clone)]
 pub struct Progress(Arc<Mutex<ProgressState>>);
 
 pub struct ProgressState {
     pub archive: Archive,
-    pub waiting: Option<Waiting>,
     /// Shown only if something is submitted.
     findings: String,
     json: bool,
@@ -25,7 +24,7 @@ pub struct ProgressState {
 
 impl Progress {
     pub fn new(archive: Archive, findings: String, json: bool) -> Self {
-        Self(Arc::new(Mutex::new(ProgressState { archive, waiting: None, findings, json })))
+        Self(Arc::new(Mutex::new(ProgressState { archive, findings, json })))
     }
 
     pub fn lock(&self) -> MutexGuard<'_, ProgressState> {
@@ -34,12 +33,11 @@ impl Progress {
 
     pub fn observe(&self, event: Event<'_>) {
         let mut state = self.lock();
-        state.waiting = None;
         match event {
             Event::Submitting(submission) => state.begin_submit(submission),
             Event::Accepted(submission) | Event::NotAccepted(submission) => state.end_submit(submission, true),
             Event::KeyNotStored(submission) => state.end_submit(submission, false),
-            Event::Fetching(_) => state.waiting = Some(Waiting::new("Fetching the result and documents")),
+            Event::Fetching(_) => terminal::progress("Fetching the result and documents"),
             _ => {}
         }
     }
@@ -52,7 +50,12 @@ impl ProgressState {
         self.archive.record.update_submission(submission);
         warn_if_failed(self.archive.clear_refusal());
         warn_if_failed(self.archive.save_record());
-        self.waiting = Some(Waiting::new(format_args!("Submitting to {}", self.archive.record.target)));
+        let (activity, target) = (&submission.request.activity, &self.archive.record.target);
+        if activity.create.is_some() || activity.book.is_some() || activity.ship.is_some() {
+            terminal::progress(format_args!("Submitting to {target}"));
+        } else {
+            terminal::progress(format_args!("Asking {target} for documents or prices"));
+        }
     }
 
     fn end_submit(&mut self, submission: &Submission, is_in_journal: bool) {

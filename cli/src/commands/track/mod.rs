@@ -44,7 +44,8 @@ fn track(args: &TrackArgs) -> Result<Exit> {
     let credentials = login::credentials(&target, None)?;
     let (mut poll, mut answers) = (Poll::default(), Vec::new());
     for SearchPart { search, filter, positions } in &parts {
-        let outcome = terminal::while_waiting("Tracking", || target.client.poll(&credentials, search, filter));
+        terminal::progress("Tracking");
+        let outcome = target.client.poll(&credentials, search, filter);
         let mut own = accepted(outcome, "the search was not sent")?;
         drop_other_senders(&mut own, &references);
         answers.extend(positions.iter().zip(own.answers));
