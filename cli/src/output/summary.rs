@@ -26,27 +26,30 @@ pub struct Summary<'a> {
 
 /// Ends a run that has no result to show.
 pub fn fail(failure: Failure, json: bool, findings: &[Finding]) -> Exit {
-    if json {
-        let line = json!({ "exit": failure.exit as u8, "message": failure.message });
-        if let Err(unwritten) = diagnostics::json_line(&line, findings) {
-            terminal::report(unwritten);
-        }
+    if json && let Err(unwritten) = print_outcome(json!({}), failure.exit, Some(&failure), findings) {
+        terminal::report(unwritten);
     }
     terminal::report(failure)
 }
 
 /// Ends a command that books nothing. With `json`, prints `line` with the first failure's status added.
-pub fn conclude_query(mut line: Value, failures: Vec<Failure>, json: bool, findings: &[Finding]) -> Result<Exit> {
+pub fn conclude_query(line: Value, failures: Vec<Failure>, json: bool, findings: &[Finding]) -> Result<Exit> {
     let exit = failures.first().map_or(Exit::Done, |failure| failure.exit);
     if json {
-        line["exit"] = json!(exit as u8);
-        line["message"] = json!(failures.first().map(|failure| &failure.message));
-        diagnostics::json_line(&line, findings)?;
+        print_outcome(line, exit, failures.first(), findings)?;
     }
     for failure in failures {
         terminal::report(failure);
     }
     Ok(exit)
+}
+
+fn print_outcome(mut line: Value, exit: Exit, failure: Option<&Failure>, findings: &[Finding]) -> Result<()> {
+    line["exit"] = json!(exit as u8);
+    line["message"] = json!(failure.map(|failure| &failure.message));
+    line["help"] = json!(failure.and_then(|failure| failure.help.as_ref()));
+    line["warnings"] = json!(terminal::take_warnings());
+    diagnostics::json_line(&line, findings)
 }
 
 impl Summary<'_> {
@@ -55,10 +58,7 @@ impl Summary<'_> {
         let by_report = if self.report.is_success() { Exit::Done } else { Exit::Rejected };
         let exit = failures.first().map_or(by_report, |failure| failure.exit);
         if json {
-            let mut line = self.to_json();
-            line["exit"] = json!(exit as u8);
-            line["message"] = json!(failures.first().map(|failure| &failure.message));
-            diagnostics::json_line(&line, self.findings)?;
+            print_outcome(self.to_json(), exit, failures.first(), self.findings)?;
         } else if failures.is_empty() || self.has_result() {
             self.print()?;
         }

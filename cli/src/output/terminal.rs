@@ -75,8 +75,22 @@ pub fn report(failure: Failure) -> Exit {
     failure.exit
 }
 
+static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
+
+/// Shows a warning, and keeps it for [`take_warnings`].
 pub fn warning(message: impl Display) {
+    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).push(message.to_string());
+    unrecorded_warning(message);
+}
+
+/// Shows a warning that must stay out of the JSON output.
+pub fn unrecorded_warning(message: impl Display) {
     labelled("warning", AnsiColor::Yellow, message);
+}
+
+/// The warnings so far, for a script that reads only the JSON output.
+pub fn take_warnings() -> Vec<String> {
+    std::mem::take(&mut WARNINGS.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
 pub fn help(message: impl Display) {

@@ -61,7 +61,7 @@ fn report_unmatched(sandbox: &Sandbox) -> ! {
     let mut reported = 0;
     loop {
         for reason in sandbox.unmatched().iter().skip(reported) {
-            terminal::warning(reason);
+            terminal::unrecorded_warning(reason);
             reported += 1;
         }
         std::thread::sleep(Duration::from_millis(100));

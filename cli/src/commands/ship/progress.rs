@@ -83,7 +83,7 @@ fn rescue(key: &AccessKey) {
     };
     match save() {
         Ok(path) => terminal::warning(format_args!("the access key, for `tnt fetch`, is in {}", path.display())),
-        Err(_) => terminal::warning(format_args!(
+        Err(_) => terminal::unrecorded_warning(format_args!(
             "the access key could not be saved anywhere. Note it for `tnt fetch`, and keep it secret: {}",
             key.expose()
         )),
