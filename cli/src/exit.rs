@@ -12,6 +12,8 @@ pub enum Exit {
     Usage = 2,
     Retry = 3,
     Unknown = 4,
+    /// What a shell reports for a program that Ctrl-C ended.
+    Interrupted = 130,
 }
 
 #[derive(Debug)]

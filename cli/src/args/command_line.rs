@@ -15,8 +15,11 @@ const EXIT_STATUS: &str = "Exit status:
   0  done
   1  the input has errors, TNT refused all or part of it, or an order conflicts with an earlier one
   2  wrong usage, or a file that cannot be opened or written
-  3  a temporary failure, a TLS failure or an interruption; running the same command again is safe
+  3  a temporary or TLS failure, or an interrupted submit; running the same command again is safe
   4  the submit may have reached TNT, and its outcome is unknown; or the journal is damaged
+130  an interruption after a submit; the order may be booked, so run the same command again
+
+On a later day, --date next can make the same command a new order, so give the first run's date.
 
 TNT_USERNAME and TNT_PASSWORD override the login in a Shipping request, and are the login for the
 other services. ExpressLabel uses TNT_LABEL_USERNAME and TNT_LABEL_PASSWORD if they are set.

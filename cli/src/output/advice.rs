@@ -26,6 +26,13 @@ pub fn is_unrecorded(message: &str) -> bool {
     message.contains(tnt_sandbox::UNRECORDED_REQUEST)
 }
 
+/// For an unfinished order whose `date` came from `--date next`.
+pub fn for_later_day(date: Date) -> String {
+    format!(
+        "on a later day, --date next would send a new order. To finish this one then, give --date {date} in its place"
+    )
+}
+
 pub fn for_error(error: &Error) -> Failure {
     let failure = |exit: Exit| Failure::caused_by(exit, error);
     let kind = error.cause().map(|cause| cause.kind());

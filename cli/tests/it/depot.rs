@@ -57,9 +57,13 @@ impl Depot {
 
     /// Starts `tnt ship`, and returns once it has reached `step`, whose answer then takes `delay`.
     pub fn ship_until(&self, step: Step, delay: Duration) -> Child {
+        self.run_until(&self.arguments(""), step, delay)
+    }
+
+    pub fn run_until(&self, arguments: &str, step: Step, delay: Duration) -> Child {
         let (reached, has_reached) = mpsc::channel();
         self.sandbox.script(move |now| (now == step && reached.send(()).is_ok()).then_some(Fault::Stall(delay)));
-        let child = self.desk.command(&self.arguments("")).env("TMPDIR", self.desk.path("tmp")).spawn().unwrap();
+        let child = self.desk.command(arguments).env("TMPDIR", self.desk.path("tmp")).spawn().unwrap();
         has_reached.recv_timeout(Duration::from_secs(60)).unwrap();
         self.sandbox.script(|_| None);
         child

@@ -30,6 +30,26 @@ fn the_first_signal_during_a_submit_waits_for_the_key() {
 
 #[cfg(unix)]
 #[test]
+fn a_signal_at_any_step_says_how_to_finish_on_a_later_day() {
+    let steps =
+        [(Step::Submit, 3), (Step::Result, 130), (Step::Document(DocumentKind::Invoice), 130), (Step::Label, 130)];
+    crate::at_once(steps, |(step, status)| {
+        let depot = Depot::new();
+        let arguments = format!("ship request.xml {} --now {NOW} --date next --routing-label --json", depot.target);
+        let child = depot.run_until(&arguments, step, Duration::from_secs(if status == 3 { 2 } else { 600 }));
+        signal(&child, "INT");
+        let ran = Ran::from(child.wait_with_output().unwrap()).expect(status, &["interrupted", "--date 2026-12-30"]);
+        let line = ran.json();
+        assert!(line["exit"] == status && line["warnings"].to_string().contains("--date 2026-12-30"), "{line}");
+        assert!(line["help"].as_str().unwrap().contains("same command"), "{line}");
+        let finished = depot.ship_at("2026-12-31T08:00", "--date 2026-12-30 --json").expect(0, &["invoice.pdf"]).json();
+        assert_eq!(finished["findings"], serde_json::json!([]), "another date would be a new order");
+        assert_eq!(depot.vans(), [(1, 1)]);
+    });
+}
+
+#[cfg(unix)]
+#[test]
 fn a_second_signal_aborts() {
     use std::io::{BufRead, BufReader};
 

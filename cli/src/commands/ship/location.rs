@@ -49,6 +49,12 @@ impl Location<'_> {
         repeated.fold(options.relative_date(self.today), Options::repeat_of)
     }
 
+    /// The date for which `--date next` stands, if the same command would be a new order on a later day.
+    pub fn moving_date(&self) -> Option<Date> {
+        let moves = self.is_date_relative && self.out.is_none() && !self.target.is_in_process();
+        moves.then_some(self.request.batch.sender.collection.ship_date)
+    }
+
     /// Whether a folder or a journal may contain a part of the request. This creates nothing.
     pub fn is_stored(&self) -> Result<bool> {
         let own = self.own_folder();

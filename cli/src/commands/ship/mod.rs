@@ -13,6 +13,7 @@ use tnt_transport::Error;
 use tnt_transport::blocking::Journal;
 use tnt_transport::journal::{Entry, Options, Receipt, State, Store, StoreError};
 
+use self::interrupt::Reporter;
 use self::location::Location;
 use self::progress::Progress;
 use self::spelling::OtherSpelling;
@@ -45,6 +46,7 @@ pub fn run(args: &ShipArgs) -> Result<Exit> {
         let input = Input::read(&args.file)?;
         let checked = input.check(&args.validation, &args.choice, args.group.as_ref())?;
         let outcome = ship(args, &target, &checked, began);
+        interrupt::begin_report();
         Ok(outcome.unwrap_or_else(|failure| summary::fail(failure, json, checked.findings())))
     };
     Ok(read_and_ship().unwrap_or_else(|failure| summary::fail(failure, json, &[])))
@@ -113,7 +115,8 @@ impl ShipCommand<'_> {
         let were_in_doubt = self.to_be_resubmitted(journal, &options)?;
         // The errors of a request that is no longer valid do not concern its paperwork.
         let warnings = if self.checked.verdict.is_ok() { self.checked.render() } else { String::new() };
-        let progress = Progress::new(archive, warnings, self.args.output.json);
+        let reporter = Reporter { json: self.args.output.json, moving_date: self.location.moving_date() };
+        let progress = Progress::new(archive, warnings, reporter);
         let observer = progress.clone();
         let options = options.observe(move |event| observer.observe(event));
         let outcome = match &self.checked.verdict {
@@ -124,11 +127,7 @@ impl ShipCommand<'_> {
         let mut receipt = outcome.map_err(|error| advice::for_store(&error))?;
         self.location.find_folders(&mut receipt, journal);
         notes::warn_of_unsent(&were_in_doubt, &receipt);
-        let exit = self.conclude(&receipt, &mut state.archive)?;
-        if exit != Exit::Done {
-            self.advise_fixed_date(&receipt);
-        }
-        Ok(exit)
+        self.conclude(&receipt, &mut state.archive)
     }
 
     fn to_be_resubmitted(&self, journal: &Journal<impl Store>, options: &Options) -> Result<Vec<Entry>> {
@@ -140,14 +139,9 @@ impl ShipCommand<'_> {
 
     /// The advice is to run the same command again, but `--date next` makes it another request on a later day.
     fn advise_fixed_date(&self, receipt: &Receipt) {
-        let Location { is_date_relative, out, target, request, .. } = &self.location;
         let is_booked = !receipt.orders.is_empty() && receipt.orders.iter().all(|order| order.state == State::Done);
-        if *is_date_relative && out.is_none() && !target.is_in_process() && is_booked {
-            let date = request.batch.sender.collection.ship_date;
-            terminal::help(format_args!(
-                "on a later day, --date next would send a new order. To finish this one then, give --date {date} in \
-                 its place"
-            ));
+        if let Some(date) = self.location.moving_date().filter(|_| is_booked) {
+            terminal::warning(advice::for_later_day(date));
         }
     }
 
@@ -213,15 +207,21 @@ impl ShipCommand<'_> {
         if self.location.target.is_in_process() {
             terminal::note("this was the sandbox: nothing was booked, and its prices and routing are invented");
         }
+        if !failures.is_empty() {
+            self.advise_fixed_date(receipt);
+        }
+        // A finding that asks for a later date would lead a finished order to a second booking.
+        let findings = if self.checked.verdict.is_ok() || is_held_back { self.checked.findings() } else { &[] };
         let summary = Summary {
             report: &receipt.report,
             folder: archive.folder.root(),
             files: archive.files_of(&receipt.submissions),
             is_replayed: receipt.is_replayed(),
             receipt: Some((receipt, self.location.request.batch.sender.collection.ship_date)),
-            findings: self.checked.findings(),
+            findings,
             labelled: self.labeller.is_some().then_some(&labelled),
         };
+        interrupt::begin_report();
         summary.conclude(failures, self.args.output.json)
     }
 

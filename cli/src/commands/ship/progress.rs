@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tnt_transport::AccessKey;
 use tnt_transport::journal::{Event, Submission};
 
-use super::interrupt;
+use super::interrupt::{self, Reporter};
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::archive::Archive;
 use crate::output::advice;
@@ -19,12 +19,12 @@ pub struct ProgressState {
     pub archive: Archive,
     /// Shown only if something is submitted.
     findings: String,
-    json: bool,
+    reporter: Reporter,
 }
 
 impl Progress {
-    pub fn new(archive: Archive, findings: String, json: bool) -> Self {
-        Self(Arc::new(Mutex::new(ProgressState { archive, findings, json })))
+    pub fn new(archive: Archive, findings: String, reporter: Reporter) -> Self {
+        Self(Arc::new(Mutex::new(ProgressState { archive, findings, reporter })))
     }
 
     pub fn lock(&self) -> MutexGuard<'_, ProgressState> {
@@ -45,7 +45,7 @@ impl Progress {
 
 impl ProgressState {
     fn begin_submit(&mut self, submission: &Submission) {
-        interrupt::begin_submit(self.json);
+        interrupt::begin_submit(self.reporter);
         terminal::write_diagnostics(&self.findings);
         self.archive.record.update_submission(submission);
         warn_if_failed(self.archive.clear_refusal());
@@ -68,7 +68,7 @@ impl ProgressState {
         if interrupt::end_submit() && submission.key.is_some() && is_in_journal {
             let failure =
                 Failure::new(Exit::Retry, "interrupted; TNT accepted the request, and its access key is saved");
-            interrupt::exit_with(failure.help(advice::ONLY_FETCH), self.json);
+            self.reporter.exit_with(failure.help(advice::ONLY_FETCH));
         }
     }
 }
