@@ -69,6 +69,9 @@ pub enum Warning {
     Inconsistent(String),
     /// The consignment with this number has TNT's test label, which must not go on a parcel.
     TestLabel(String),
+    /// The consignment with this number has a dangerous goods option other than HZ, so its routing label does not say
+    /// HAZARDOUS.
+    NoHazardMark(String),
 }
 
 impl fmt::Display for Warning {
@@ -89,6 +92,11 @@ impl fmt::Display for Warning {
                 )
             }
             Self::TestLabel(number) => write!(f, "{number} has TNT's test label, which must not go on a parcel"),
+            Self::NoHazardMark(number) => write!(
+                f,
+                "{number} contains dangerous goods, but TNT's routing label says HAZARDOUS only for the option HZ; ask \
+                 TNT which marks the parcel needs"
+            ),
             Self::Inconsistent(text) => f.write_str(text),
         }
     }

@@ -57,9 +57,9 @@ impl Drawing {
         })
     }
 
-    /// The settings for rendering the same labels again as ZPL.
-    pub fn as_zpl(&self) -> Self {
-        Self { is_zpl: true, is_quiet: true, ..self.clone() }
+    /// The settings for rendering the same labels as ZPL. If this run rendered their PDF, it has warned already.
+    pub fn as_zpl(&self, has_rendered_pdf: bool) -> Self {
+        Self { is_zpl: true, is_quiet: has_rendered_pdf, ..self.clone() }
     }
 
     pub fn document(&self, document: &PrintDocument, layout: Option<Layout>, origin: &Path) -> Result<Drawn> {

@@ -110,10 +110,11 @@ impl Archive {
             for number in 1..self.record.next_number(kind.as_str()).max(2) {
                 let [xml, pdf, zpl] =
                     ["xml", "pdf", "zpl"].map(|extension| file_name(kind.as_str(), number, extension));
+                let needs_pdf = !self.folder.has(&pdf) || is_restyled;
                 let wanted = [
-                    (!self.folder.has(&pdf) || is_restyled).then(|| (pdf, drawing.clone())),
+                    needs_pdf.then(|| (pdf, drawing.clone())),
                     (is_label && args.zpl && (!self.folder.has(&zpl) || args.dpi.is_some()))
-                        .then(|| (zpl, drawing.as_zpl())),
+                        .then(|| (zpl, drawing.as_zpl(needs_pdf))),
                 ];
                 for (name, drawing) in wanted.into_iter().flatten().filter(|_| self.folder.has(&xml)) {
                     let advice = format!("the booking is not affected, and {xml} is saved; run the same command again");

@@ -192,13 +192,14 @@ fn draw_labels(
         return Ok(());
     }
     let is_restyled = output.dpi.is_some() || output.logo.is_some();
-    if !folder.has(&pdf) || is_restyled || output.paper.is_some() {
+    let needs_pdf = !folder.has(&pdf) || is_restyled || output.paper.is_some();
+    if needs_pdf {
         folder.write(&pdf, &drawing.routing(labels, Path::new(&xml))?.bytes)?;
     }
     let needs_zpl =
         if folder.has(&zpl) { is_restyled } else { had_zpl || output.zpl || folder.has(&file_name("label", 1, "zpl")) };
     if needs_zpl {
-        folder.write(&zpl, &drawing.as_zpl().routing(labels, Path::new(&xml))?.bytes)?;
+        folder.write(&zpl, &drawing.as_zpl(needs_pdf).routing(labels, Path::new(&xml))?.bytes)?;
     }
     Ok(())
 }

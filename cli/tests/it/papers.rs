@@ -83,3 +83,24 @@ fn a_label_can_be_piped_and_a_misleading_name_is_a_warning() {
         assert!(file.starts_with(start.as_bytes()) && ran.err.contains("promises") == warns, "{more}");
     }
 }
+
+#[test]
+fn the_json_has_the_warnings_about_the_papers() {
+    let desk = Desk::with_request(&[("</DETAILS>", "<DISCOUNT>800</DISCOUNT></DETAILS>")]);
+    let line = desk.run(&format!("ship request.xml --sandbox --now {NOW} --json")).expect(0, &[]).json();
+    assert!(line["warnings"][0].as_str().unwrap().contains("total down to 40.00"), "{line}");
+}
+
+#[test]
+fn a_label_that_is_later_written_as_zpl_gets_its_warning_once_more() {
+    let desk = Desk::new();
+    desk.write("request.xml", &desk.run("sample dangerous-goods").out.replace(">HZ<", ">LQ<"));
+    let ship = |out: &str, more: &str| {
+        desk.run(&format!("ship request.xml --sandbox --date next --routing-label --out {out} {more}"))
+            .expect(0, &[])
+            .err
+    };
+    for printed in [ship("first", ""), ship("first", "--zpl"), ship("second", "--zpl")] {
+        assert_eq!(printed.matches("HAZARDOUS only for the option HZ").count(), 1, "{printed}");
+    }
+}

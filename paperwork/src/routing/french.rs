@@ -46,7 +46,7 @@ fn consignment(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
 
 fn addresses(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
     // TNT's French layout has no place for this mark, and a parcel must not go without it.
-    text_from_top(pen, (157.0, 99.0, RIGHT), bold(14.0), if parcel.has_option("HZ") { "HAZARDOUS" } else { "" })?;
+    text_from_top(pen, (157.0, 99.0, RIGHT), bold(14.0), if parcel.has_hazard_mark() { "HAZARDOUS" } else { "" })?;
     let department: String = postcode(parcel).chars().take(2).collect();
     text_from_top(pen, (157.0, 113.0, RIGHT), bold(42.0), &department)?;
     text_from_top(pen, (3.0, 122.0, 22.0), regular(7.0), "Exp:")?;

@@ -1,6 +1,7 @@
 //! The data for one label, shared by all routing layouts.
 
 use tnt_bindings::label::{self, PrintedAddress, Rendered, Response, RoutedPiece, Routing, Symbology};
+use tnt_bindings::shipping::ServiceOption;
 
 use super::pen::WIDTH;
 use crate::barcode::Barcode;
@@ -32,6 +33,7 @@ pub(super) fn parcels<'a>(response: &'a Response, warnings: &mut Vec<Warning>) -
         }
         let last = parcels.last().filter(|_| !consignment.pieces.is_empty()).ok_or(missing("pieceLabelData"))?;
         warnings.extend(last.what_is_left_out().map(|what| Warning::Inconsistent(format!("{number} has {what}"))));
+        warnings.extend(last.lacks_hazard_mark().then(|| Warning::NoHazardMark(number.to_owned())));
         warnings.extend(consignment.is_test_label().then(|| Warning::TestLabel(number.to_owned())));
     }
     let refused = response.broken_rules.iter().map(|rule| (&rule.key, rule.to_string()));
@@ -54,6 +56,16 @@ impl Parcel<'_> {
 
     pub(super) fn has_option(&self, id: &str) -> bool {
         self.routing.options.iter().any(|option| text(&option.id) == id)
+    }
+
+    /// Whether the label says HAZARDOUS.
+    pub(super) fn has_hazard_mark(&self) -> bool {
+        self.has_option(ServiceOption::HAZARDOUS.as_str())
+    }
+
+    fn lacks_hazard_mark(&self) -> bool {
+        let mut options = self.routing.options.iter().map(|option| ServiceOption::from(text(&option.id)));
+        !self.has_hazard_mark() && options.any(|option| option.is_dangerous_goods())
     }
 
     pub(super) fn product(&self) -> &str {

@@ -72,7 +72,7 @@ fn grid(pen: &mut Pen<'_>) {
 
 /// The top row: the market, dangerous goods, X-ray, customs and the first sort.
 fn handling(pen: &mut Pen<'_>, parcel: &Parcel<'_>) -> Result<(), Error> {
-    let (routing, is_hazardous) = (parcel.routing, parcel.has_option("HZ"));
+    let (routing, is_hazardous) = (parcel.routing, parcel.has_hazard_mark());
     let mut x = pen.rendered((94.0, 15.0, 140.0), bold(14.0), &routing.market)?;
     if !printed(&routing.market).is_empty() && !printed(&routing.transport).is_empty() {
         x = pen.text((x + 4.0, 15.0, 202.0), bold(14.0), "/")? + 4.0;

@@ -50,6 +50,18 @@ fn dangerous_goods_are_marked_in_place_of_the_sort_split() {
 }
 
 #[test]
+fn dangerous_goods_that_get_no_mark_cause_a_warning() {
+    let warnings = |ids: &[&str]| {
+        let options: String = ids.iter().map(|id| format!("<option id='{id}'>Goods</option>")).collect();
+        pdf(&[("<collectionDate>", &format!("{options}<collectionDate>"))]).warnings
+    };
+    for id in ["LQ", "LB", "DI"] {
+        assert!(matches!(&warnings(&[id])[..], [Warning::NoHazardMark(number)] if number == "123456785"), "{id}");
+    }
+    assert_eq!([warnings(&["LQ", "HZ"]), warnings(&["SA"])], [[], []]);
+}
+
+#[test]
 fn italy_and_france_have_their_own_layouts() {
     let italian = text(&pdf(&within(">IT<"))).remove(0);
     assert_has(&italian, &["L.V.", "Servizio", "Rif.Cli.:", "Microzona", "M7", "Indirizzo di consegna"]);
