@@ -2,6 +2,7 @@
 
 pub mod check;
 mod choices;
+pub mod coverage;
 mod stored;
 
 use std::path::Path;
@@ -223,29 +224,6 @@ fn requests_for(planned: &[label::Consignment], mut asked: Vec<label::Consignmen
     asked.retain(|earlier| planned.iter().all(|wanted| wanted.key != earlier.key));
     asked.extend_from_slice(planned);
     label::Request::split(asked)
-}
-
-/// The numbers that have a routing label in the folder.
-pub fn labelled(folder: &Folder) -> Vec<ConsignmentNumber> {
-    let labels = stored::labels(folder).unwrap_or_default().consignments.into_iter();
-    labels.filter_map(|routed| routed.routing?.number).collect()
-}
-
-/// Warns about dangerous goods without a routing label, because an address label must not be used for them.
-pub fn warn_of_dangerous_goods(receipt: &Receipt, labelled: &[ConsignmentNumber]) {
-    for order in receipt
-        .orders
-        .iter()
-        .filter(|order| order.created.as_ref().is_some_and(|created| created.details.is_marked_dangerous()))
-    {
-        let Some(number) =
-            order.number.as_ref().filter(|number| !labelled.iter().any(|other| other.is_same_as(number)))
-        else {
-            continue;
-        };
-        let warning = tnt_paperwork::Warning::DangerousGoods(number.to_string());
-        terminal::warning(format_args!("{warning}; {}", advice::GET_ROUTING_LABEL));
-    }
 }
 
 /// Prints the plan's changes and warnings, and returns failures for the labels that cannot be requested.

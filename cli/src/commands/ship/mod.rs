@@ -25,7 +25,7 @@ use crate::folder::archive::Archive;
 use crate::input::{Checked, Input};
 use crate::output::summary::{self, Summary};
 use crate::output::{advice, notes, receipt, terminal};
-use crate::routing::{self, Labeller};
+use crate::routing::{self, Labeller, coverage};
 use crate::target::Target;
 
 struct ShipCommand<'a> {
@@ -202,8 +202,8 @@ impl ShipCommand<'_> {
             Some(labeller) => failures.extend(labeller.save(receipt, &archive.folder, &drawing)),
             None => failures.extend(routing::draw(&archive.folder, &drawing, &self.args.output).err()),
         }
-        let labelled = routing::labelled(&archive.folder);
-        routing::warn_of_dangerous_goods(receipt, &labelled);
+        let labelled = coverage::labelled(&archive.folder);
+        coverage::warn_of_dangerous_goods(receipt, &labelled);
         if self.location.target.is_in_process() {
             terminal::note("this was the sandbox: nothing was booked, and its prices and routing are invented");
         }
