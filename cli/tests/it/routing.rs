@@ -278,3 +278,13 @@ fn the_check_before_a_booking_uses_the_options_that_the_folder_keeps() {
     depot.edit("<CITY/>", "<CITY>Zug</CITY>");
     depot.ship_at(NOW, "--out out --routing-label").expect(0, &["routing-label.pdf"]);
 }
+
+#[test]
+fn the_routing_label_of_an_earlier_consignment_is_not_listed_as_this_ones() {
+    let depot = Depot::new();
+    depot.ship("--routing-label --zpl").expect(0, &[]);
+    depot.edit("15N", "48N");
+    let line = depot.ship("--new --json").expect(0, &["routing label of 700000013", "not of GE700000027NL"]).json();
+    let files = line["files"].to_string();
+    assert!(files.contains("label-2.pdf") && !files.contains("routing"), "{files}");
+}

@@ -203,6 +203,8 @@ impl ShipCommand<'_> {
             None => failures.extend(routing::draw(&archive.folder, &drawing, &self.args.output).err()),
         }
         let labelled = coverage::labelled(&archive.folder);
+        let mut files = archive.files_of(&receipt.submissions);
+        coverage::disown_other_labels(receipt, &labelled, &mut files);
         coverage::warn_of_dangerous_goods(receipt, &labelled);
         if self.location.target.is_in_process() {
             terminal::note("this was the sandbox: nothing was booked, and its prices and routing are invented");
@@ -215,7 +217,7 @@ impl ShipCommand<'_> {
         let summary = Summary {
             report: &receipt.report,
             folder: archive.folder.root(),
-            files: archive.files_of(&receipt.submissions),
+            files,
             is_replayed: receipt.is_replayed(),
             receipt: Some((receipt, self.location.request.batch.sender.collection.ship_date)),
             findings,
