@@ -60,6 +60,16 @@ fn warn_about_number(order: &OrderReceipt) {
     }
 }
 
+/// A driver may have come for an order that lacks only its BOOK or its SHIP.
+pub fn warn_of_forgotten(receipt: &Receipt) {
+    for earlier in receipt.orders.iter().filter_map(|order| order.forgotten.as_ref()) {
+        terminal::warning(format_args!(
+            "an earlier run did not finish this order, and TNT no longer keeps it: {earlier}. A new date books it \
+             again, so first ask TNT whether it collected the parcels"
+        ));
+    }
+}
+
 /// Warns of each order that a resubmit has recorded as not sent, and that this request does not send.
 pub fn warn_of_unsent(were_in_doubt: &[Entry], receipt: &Receipt) {
     for entry in were_in_doubt.iter().filter(|entry| entry.reference.is_some() && entry.number.is_none()) {

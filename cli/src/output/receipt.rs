@@ -158,7 +158,14 @@ fn for_remaining(receipt: &Receipt) -> Option<Failure> {
     let advice = "fix any cause that TNT gave and run the same command again; it asks only for what is missing. Keep \
                   each row's CONREF and CUSTOMERREF, even if you remove another row, because a row with other \
                   references is sent as a new order";
-    (!missing.is_empty()).then(|| failure.help(advice))
+    let is_unfinished = |order: &OrderReceipt| order.number.is_some() && order.state == State::Incomplete;
+    let deadline = if receipt.orders.iter().any(is_unfinished) {
+        ". Finish it within 7 days. After that, TNT has forgotten the consignment, and a run books it again even if a \
+         driver has taken the parcels"
+    } else {
+        ""
+    };
+    (!missing.is_empty()).then(|| failure.help(format_args!("{advice}{deadline}")))
 }
 
 /// Whether a consignment must still be created, booked or shipped.

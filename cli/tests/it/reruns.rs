@@ -161,11 +161,25 @@ fn an_empty_result_is_no_success_and_is_not_sent_again() {
 fn a_consignment_that_is_created_again_names_the_number_that_it_replaces() {
     let depot = Depot::new();
     depot.sandbox.inject(Step::Submit, Fault::FailBook);
-    ship(&depot, "").expect(1, &[]);
+    ship(&depot, "").expect(1, &["within 7 days"]);
+    let refused = depot.ship_at("2027-01-07T08:00", "--json").expect(1, &["has passed", "(GE700000013NL)"]).json();
+    assert!(refused["warnings"].to_string().contains("whether it collected"), "{refused}");
     let ran = depot.ship_at("2027-01-07T08:00", "--date next --json");
     let consignment = &ran.expect(0, &["GE700000027NL replaces GE700000013NL"]).json()["consignments"][0];
     assert_eq!(consignment["replaces"], "GE700000013NL");
     assert_eq!(consignment["number_unconfirmed"], false);
+}
+
+#[test]
+fn the_run_that_finishes_a_replacement_names_the_void_number() {
+    let depot = Depot::new();
+    depot.sandbox.inject(Step::Submit, Fault::FailBook);
+    ship(&depot, "").expect(1, &[]);
+    depot.sandbox.script(|step| (step == Step::Result).then_some(Fault::Http500));
+    depot.ship_at("2027-01-07T08:00", "--date next").expect(3, &[]);
+    depot.sandbox.script(|_| None);
+    let ran = depot.ship_at("2027-01-07T08:00", "--date next --json").expect(0, &["replaces GE700000013NL"]);
+    assert_eq!(ran.json()["consignments"][0]["replaces"], "GE700000013NL");
 }
 
 #[test]

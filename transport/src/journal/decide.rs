@@ -79,8 +79,6 @@ pub(super) struct NewOrder {
     pub retry_of: Option<String>,
     /// An earlier order with the same key whose ship date has not passed.
     pub upcoming: Option<String>,
-    /// The order that TNT has forgotten, and that this one replaces.
-    pub replaces: Option<String>,
     /// The earlier orders that would be conflicts without `Options::new_orders`.
     pub overruled: Vec<String>,
 }
@@ -195,7 +193,6 @@ impl Rules<'_> {
                 .or(unsent().next())
                 .map(EarlierOrder::id),
             upcoming: first(&|earlier| earlier.booking.ship_date >= self.context.today).map(EarlierOrder::id),
-            replaces: None,
             overruled: conflicts.into_iter().map(|(_, id)| id).collect(),
         })
     }

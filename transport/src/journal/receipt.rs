@@ -89,10 +89,14 @@ pub struct OrderReceipt {
     pub conflict: Option<Conflict>,
     /// For a new order, an earlier one with the same references whose ship date has not passed.
     pub upcoming: Option<Entry>,
-    /// The earlier number, if this call created the consignment again because TNT had forgotten it. The papers with
+    /// The earlier number, if the journal created the consignment again because TNT had forgotten it. The papers with
     /// that number are void.
     #[serde(default)]
     pub replaces: Option<ConsignmentNumber>,
+    /// The unfinished consignment of this order that TNT has forgotten, if nothing has replaced it yet. The next
+    /// `ship` creates the order again.
+    #[serde(default)]
+    pub forgotten: Option<Entry>,
 }
 
 /// A consignment as it was created. A later request does not change it.

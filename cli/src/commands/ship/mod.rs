@@ -183,6 +183,7 @@ impl ShipCommand<'_> {
     }
 
     fn conclude(&self, receipt: &Receipt, archive: &mut Archive) -> Result<Exit> {
+        notes::warn_of_forgotten(receipt);
         let is_held_back = self.checked.verdict.is_err()
             && (self.has_more_to_book(receipt) || (!receipt.remaining.is_empty() && self.without_clock().is_none()));
         if is_held_back && receipt.submissions.iter().all(|submission| submission.created_nothing()) {

@@ -47,6 +47,9 @@ pub(super) struct OrderRecord {
     /// A number from the caller's resolution that a label has confirmed. That label is not stored.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub checked_number: Option<ConsignmentNumber>,
+    /// The number of the consignment that TNT forgot, and that this order replaces.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replaces: Option<ConsignmentNumber>,
     /// Whether the order was resolved as booked, and no call has reported on it since.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub awaits_rerun: bool,
@@ -181,6 +184,7 @@ impl OrderRecord {
             ignores_batches: false,
             attempts: Vec::new(),
             checked_number: None,
+            replaces: None,
             awaits_rerun: false,
             ending: None,
         }

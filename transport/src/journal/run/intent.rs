@@ -101,8 +101,8 @@ impl Call {
             Decision::Recreate(id) => {
                 let forgotten = &self.session.snapshot.orders[&id];
                 (order.bookings, order.batches) = (forgotten.bookings.clone(), forgotten.batches.clone());
+                order.replaces = self.session.snapshot.entry_of(forgotten).and_then(|entry| entry.number);
                 self.session.change_order(&id, |forgotten| forgotten.ending = Some(Ending::Replaced));
-                new.replaces = Some(id);
             }
             Decision::New(decided) => new = decided,
         }

@@ -159,8 +159,9 @@ impl Call {
                 Decision::New(new) => new.upcoming.as_deref().and_then(entry),
                 _ => None,
             },
-            replaces: match decision {
-                Decision::New(new) => new.replaces.as_deref().and_then(|id| entry(id)?.number),
+            replaces: own.and_then(|id| snapshot.orders.get(id)?.replaces.clone()),
+            forgotten: match decision {
+                Decision::Recreate(id) => entry(id),
                 _ => None,
             },
         }
