@@ -119,17 +119,29 @@ fn conflict_advice(Conflict { earlier, fields, is_collected, .. }: &Conflict, re
         (true, true) if fields.len() <= 1 => format!(", or give --date {} to see it again", earlier.ship_date),
         (true, _) => String::new(),
     };
-    let in_its_place = if fields.iter().any(|field| field == "login.username") {
+    let has_other_login = fields.iter().any(|field| field == "login.username");
+    let in_its_place = if has_other_login {
         " The earlier one was sent with another login; if that was a test, use --new."
     } else if !is_collected && earlier.group.is_none() && earlier.state == State::Done {
         " The earlier one was never booked or shipped, so nobody will collect it; to send this one in its place, use \
          --new."
+    } else if earlier.state == State::Incomplete {
+        " The earlier one is unfinished: its BOOK or SHIP is not done. If you replace it, give it up with `tnt journal \
+         resolve ID --abandon`, and do not ship its follow-up.xml."
+    } else {
+        ""
+    };
+    // The change may correct a declared value or a hazard, which the user must not undo.
+    let has_other_content = !has_other_login && fields.iter().any(|field| !field.ends_with("ship_date"));
+    let if_corrected = if has_other_content {
+        " But if TNT has the wrong data, do not use that consignment's papers, and ask TNT whether to send the order \
+         again with --new."
     } else {
         ""
     };
     format!(
         "TNT cannot amend a consignment.{in_its_place} If the earlier consignment is this same order, leave it out of \
-         the file{or_undo}. If this is another order, run the same command with --new"
+         the file{or_undo}.{if_corrected} If this is another order, run the same command with --new"
     )
 }
 

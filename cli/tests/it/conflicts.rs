@@ -133,6 +133,21 @@ fn going_back_to_the_earlier_date_is_advised_only_where_it_sends_nothing() {
 }
 
 #[test]
+fn a_conflict_does_not_lead_a_corrected_value_back_to_the_wrong_one() {
+    let depot = Depot::new();
+    depot.sandbox.inject(Step::Submit, Fault::FailBook);
+    depot.ship("").expect(1, &[]);
+    depot.edit("640.00", "1640.00");
+    depot.edit("840.00", "1840.00");
+    let advice = [
+        "its BOOK or SHIP is not done",
+        "--abandon",
+        "if TNT has the wrong data, do not use that consignment's papers",
+    ];
+    depot.ship("").expect(1, &advice);
+}
+
+#[test]
 fn a_conflict_says_when_nobody_will_collect_the_earlier_order() {
     let depot = Depot::new();
     let mut request = Request::from_xml(depot.desk.read("request.xml")).unwrap();
