@@ -2,6 +2,7 @@
 
 use std::error::Error;
 use std::fmt::Display;
+use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -33,7 +34,7 @@ impl Failure {
     /// An error with all of its causes.
     pub fn caused_by(exit: Exit, error: &(dyn Error + 'static)) -> Self {
         let mut causes: Vec<_> =
-            std::iter::successors(Some(error), |&error| error.source()).map(ToString::to_string).collect();
+            std::iter::successors(Some(error), |&error| error.source()).map(in_plain_words).collect();
         causes.dedup();
         Self::new(exit, causes.join(": "))
     }
@@ -44,6 +45,16 @@ impl Failure {
 
     pub fn help(self, help: impl Display) -> Self {
         Self { help: Some(help.to_string()), ..self }
+    }
+}
+
+/// rustls describes a closed connection for programmers, with a link to its manual.
+fn in_plain_words(error: &(dyn Error + 'static)) -> String {
+    match error.downcast_ref::<io::Error>().map(io::Error::kind) {
+        Some(io::ErrorKind::UnexpectedEof) if error.to_string().contains("close_notify") => {
+            "the server closed the connection".to_owned()
+        }
+        _ => error.to_string(),
     }
 }
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use tnt_bindings::prelude::*;
 use tnt_transport::blocking::Journal;
-use tnt_transport::journal::{Entry, FolderStore, Resolution, ResolveError};
+use tnt_transport::journal::{Entry, FolderStore, Resolution, ResolveError, State};
 
 use crate::args::journal::{Action, JournalArgs, ResolutionArgs};
 use crate::exit::{Exit, Failure, Result};
@@ -87,6 +87,9 @@ fn resolve(journal: &Journal<FolderStore>, id: &str, args: &ResolutionArgs, json
              documents",
             entry.ship_date
         )),
+        Resolution::NotSent if entry.state == State::Abandoned => {
+            terminal::note("it stays abandoned. If you still want it and have not sent it again, ship its file")
+        }
         Resolution::NotSent => {
             terminal::note("`tnt ship` now sends it. If its ship date has passed, give a new one with --date")
         }

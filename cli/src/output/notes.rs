@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use tnt_bindings::jiff::tz::TimeZone;
 use tnt_bindings::shipping::report::Task;
 use tnt_bindings::shipping::{Request, Sender};
-use tnt_transport::journal::{Entry, OrderReceipt, Receipt, Submission};
+use tnt_transport::journal::{Entry, OrderReceipt, Receipt, State, Submission};
 
 use super::advice::list;
 use super::terminal;
@@ -72,7 +72,10 @@ pub fn warn_of_forgotten(receipt: &Receipt) {
 
 /// Warns of each order that a resubmit has recorded as not sent, and that this request does not send.
 pub fn warn_of_unsent(were_in_doubt: &[Entry], receipt: &Receipt) {
-    for entry in were_in_doubt.iter().filter(|entry| entry.reference.is_some() && entry.number.is_none()) {
+    let is_wanted = |entry: &&Entry| entry.state != State::Abandoned;
+    for entry in
+        were_in_doubt.iter().filter(is_wanted).filter(|entry| entry.reference.is_some() && entry.number.is_none())
+    {
         let is_in_request = receipt.orders.iter().any(|order| order.id.as_ref() == Some(&entry.id));
         if !is_in_request && receipt.to_resolve.iter().all(|open| open.id != entry.id) {
             let then_close = entry.group.as_ref().map(|code| format!(", and then book group {code} again"));

@@ -51,7 +51,7 @@ fn what_is_resolved_as_not_sent_is_sent_and_cannot_be_resolved_so_again() {
     assert_eq!(entries(&depot, "--open")[0]["state"], "in_doubt");
     resolve_open(&depot, "--not-sent").expect(0, &[]);
     depot.ship_at(NOW, "").expect(0, &["Submitting"]);
-    depot.desk.run(&format!("journal resolve {id} --not-sent")).expect(1, &["TNT has confirmed"]);
+    depot.desk.run(&format!("journal resolve {id} --not-sent")).expect(1, &["is recorded as done"]);
     depot.desk.run("journal resolve 12 --abandon").expect(2, &["no entry"]);
     depot.desk.run(&format!("journal resolve {id}")).expect(2, &["--booked"]);
 }

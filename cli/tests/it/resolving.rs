@@ -180,3 +180,25 @@ fn an_order_that_was_not_sent_is_not_called_submitted_after_its_date() {
     assert!(!depot.ship_at(LATER, "").expect(1, &["has passed"]).err.contains("not sent again"));
     depot.ship_at(LATER, "--date next").expect(0, &[FIRST]);
 }
+
+#[test]
+fn an_abandoned_order_is_not_called_unsent_by_the_run_that_sends_it() {
+    let depot = Depot::new();
+    depot.sandbox.inject(Step::Submit, Fault::DropBefore);
+    let lost = depot.ship_at(NOW, "--json").expect(4, &["closed the connection"]).json();
+    assert!(!lost["message"].as_str().unwrap().contains("close_notify"), "{lost}");
+    let resolve =
+        |how: &str| depot.desk.run(&format!("journal resolve {} {how}", lost["to_resolve"][0]["id"].as_str().unwrap()));
+    resolve("--abandon").expect(0, &[]);
+    let ran = depot.ship_at(NOW, "--resubmit").expect(0, &[FIRST]);
+    assert!(!ran.err.contains("not sent"), "{}", ran.err);
+    resolve("--not-sent").expect(0, &["stays abandoned"]);
+}
+
+#[test]
+fn a_run_that_books_nothing_does_not_say_that_it_submits() {
+    let depot = Depot::new();
+    lose_and_resolve(&depot, "", &[FIRST]);
+    let ran = depot.ship_at(NOW, "").expect(0, &["for documents or prices..."]);
+    assert!(!ran.err.contains("Submitting"), "{}", ran.err);
+}

@@ -162,7 +162,7 @@ fn contradiction(session: &Session, order: &OrderRecord, entry: &Entry, resoluti
     let number = match resolution {
         Resolution::Booked(number) => number,
         _ if state == OrderState::Done => {
-            return Some(format!("TNT has confirmed {entry}, and the journal cannot undo that"));
+            return Some(format!("{entry} is recorded as done, and the journal cannot undo that"));
         }
         Resolution::NotSent if entry.number.is_some() && snapshot.progress_of(order).doubts.is_empty() => {
             let was_resolved = order.attempts.iter().any(|attempt| attempt.resolution == Some(Resolved::NotSent));
