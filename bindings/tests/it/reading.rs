@@ -123,7 +123,7 @@ fn an_ampersand_before_a_semicolon_is_still_text() {
 #[test]
 fn what_is_ambiguous_or_wrong_gets_its_cause() {
     for (input, cause) in [
-        (edited("TOTALWEIGHT=1,234"), "is ambiguous; write 1.234 or 1234"),
+        (edited("TOTALWEIGHT=1,640"), "write 1640 if the comma separates thousands, or 1.64 if it starts the decimals"),
         (edited("DETAILS/ITEMS=3.000"), "is not a whole number"),
         (edited("GOODSVALUE=0.12345678901234567890123456789"), "too many digits"),
         (edited("SHIPDATE=02/03/27"), "write it as DD/MM/YYYY"),

@@ -3,7 +3,11 @@
 use tnt_bindings::Finding;
 
 /// Each phrase that a library uses, with the matching command.
-const COMMANDS: [(&str, &str); 2] = [("town lookup", "`tnt towns`"), ("validation", "`tnt check`")];
+const COMMANDS: [(&str, &str); 3] = [
+    ("town lookup", "`tnt towns`"),
+    ("validation", "`tnt check`"),
+    ("in the policy", "--max-weight, --max-length, --max-height or --max-width"),
+];
 
 /// Adds the matching command to a remedy that mentions one of those phrases.
 pub fn with_command(remedy: &str) -> String {

@@ -160,7 +160,10 @@ fn with_decimal_comma(text: &str) -> Result<Decimal, Fault> {
     };
     let leading = whole.trim_start_matches(['+', '-']);
     if fraction.len() == 3 && (1..=3).contains(&leading.len()) && !leading.starts_with('0') {
-        return Err(Fault::Invalid(format!("is ambiguous; write {whole}.{fraction} or {whole}{fraction}")));
+        return Err(Fault::Invalid(format!(
+            "is ambiguous; write {whole}{fraction} if the comma separates thousands, or {} if it starts the decimals",
+            number.normalize()
+        )));
     }
     Ok(number)
 }

@@ -60,7 +60,7 @@ pub fn dangerous_goods_undeclared(details: &Details, cx: &mut Context<'_>, rule:
     if details.hazardous != Some(true) && looks_dangerous {
         cx.report(
             rule,
-            "it has a UN number, a packing group or a dangerous goods option; set HAZARDOUS to Y, or remove those"
+            "the consignment has a UN number, a packing group or a dangerous goods option; set HAZARDOUS to Y, or remove those"
                 .to_owned(),
         );
     }
