@@ -195,3 +195,25 @@ fn extreme_values_are_findings_not_panics() {
         assert_eq!(Request::from_xml(request.to_xml().unwrap()).unwrap(), request);
     }
 }
+
+#[test]
+fn a_number_is_too_long_exactly_when_its_text_is() {
+    let limit_for = |text: &str| {
+        let findings = findings_after(&format!("ARTICLE/WEIGHT={text}"));
+        findings.into_iter().find(|finding| finding.rule == "article.weight.max-length")?.limit
+    };
+    let limit: usize = limit_for(&"9".repeat(20)).unwrap().parse().unwrap();
+    for digits in 1..limit + 2 {
+        let (nines, zeros) = ("9".repeat(digits), "0".repeat(digits));
+        for text in [format!("1{zeros}"), format!("{nines}.9"), format!("0.{zeros}1"), nines] {
+            assert_eq!(limit_for(&text).is_some(), text.len() > limit, "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_lowered_maximum_refuses_what_the_table_allows() {
+    let policy = Policy::at(NOW).max_package_weight(Decimal::ONE);
+    assert_eq!(rules(&findings(edited("PACKAGE/WEIGHT=2"), &policy)).first(), Some(&"package.weight.max"));
+    assert!(!rules(&findings_after("PACKAGE/WEIGHT=2")).contains(&"package.weight.max"));
+}

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use regex_lite::Regex;
 
-use super::number::{max_written_length, too_long};
+use super::number::{plainly_fits, too_long};
 use super::{Context, NON_ASCII, Rule};
 use crate::runtime::finding::quote;
 use crate::runtime::model::Field;
@@ -102,7 +102,7 @@ pub fn required<T: ?Sized>(_: &T, cx: &mut Context<'_>, rule: &Rule) {
 
 #[inline(always)]
 pub fn max_length(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
-    if value.as_number().is_some_and(|number| max_written_length(number) <= limit) {
+    if value.as_number().is_some_and(|number| plainly_fits(number, limit)) {
         return;
     }
     let mut buffer = Buffer::new();

@@ -27,9 +27,15 @@ pub fn positive(value: &impl Number, cx: &mut Context<'_>, rule: &Rule) {
 
 #[inline(always)]
 pub fn max(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
-    let limit = rule.codes.first().and_then(|&(_, code)| cx.policy.maximum(cx.trail.code_of(code))).unwrap_or(limit);
     let number = (*value).into();
-    if !is_plainly_within(number, limit) && number > limit {
+    if cx.policy.changes_a_maximum() || !is_plainly_within(number, limit) {
+        compare_with_maximum(number, cx, rule, limit);
+    }
+}
+
+fn compare_with_maximum(number: Decimal, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
+    let limit = rule.codes.first().and_then(|&(_, code)| cx.policy.maximum(cx.trail.code_of(code))).unwrap_or(limit);
+    if number > limit {
         out_of_range(cx, rule, number, "at most", limit, converted(number, cx, |right| right <= limit));
     }
 }
@@ -74,6 +80,7 @@ pub fn total_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limi
     too_many(cx, rule, digit_count(number).max(number.scale() as usize), "digits", limit);
 }
 
+#[inline]
 pub fn whole_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
     let number: Decimal = (*value).into();
     too_many(cx, rule, digit_count(number).saturating_sub(number.scale() as usize), "digits before the point", limit);
@@ -83,10 +90,14 @@ pub fn fraction_digits(value: &impl Number, cx: &mut Context<'_>, rule: &Rule, l
     too_many(cx, rule, Into::<Decimal>::into(*value).normalize().scale() as usize, "decimal places", limit);
 }
 
-/// An upper bound on the number's length as text, including a sign and a decimal point.
-#[inline]
-pub(super) fn max_written_length(number: Decimal) -> usize {
-    digit_count(number).max(number.scale() as usize + 1) + 2
+/// A fast check that the number's text fits in `characters`, even with a sign and a decimal point. If it returns
+/// false, the caller must measure the text.
+#[inline(always)]
+pub(super) fn plainly_fits(number: Decimal, characters: usize) -> bool {
+    let digits = u32::try_from(characters.saturating_sub("-.".len())).unwrap_or(u32::MAX);
+    // The limit is a constant, so the compiler can compute this power.
+    let too_large = 10u128.saturating_pow(digits);
+    number.scale() < digits && number.mantissa().unsigned_abs() < too_large
 }
 
 #[inline]

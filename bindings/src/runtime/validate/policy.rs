@@ -83,6 +83,11 @@ impl Policy {
         self.maxima.iter().find(|(code, _)| *code == wanted).map(|&(_, limit)| limit)
     }
 
+    #[inline]
+    pub(crate) fn changes_a_maximum(&self) -> bool {
+        !self.maxima.is_empty()
+    }
+
     pub(crate) fn waives(&self, rule: &str, code: Option<Code>) -> bool {
         code.is_some_and(|code| self.codes.contains(&code)) || self.rules.iter().any(|(name, _)| name == rule)
     }
