@@ -1,6 +1,6 @@
 //! Finds values by XML path, for the rules that are declared as data.
 
-use super::{Place, Record, Trail, View};
+use super::{Field, Place, Record, Trail, View};
 
 /// Visits every item at `path`, such as `A/B`, `A/@b` or `A/**/B`. During each visit, `trail` points at the item.
 pub(crate) fn select<'a>(
@@ -31,15 +31,15 @@ fn follow<'a>(
     trail: &mut Trail,
     visit: &mut dyn FnMut(&Trail, View<'a>),
 ) {
-    for (index, field) in record.shape().fields.iter().enumerate() {
-        let matches = field.name == path.name;
-        if !matches && field.place != Place::Group && !(path.is_at_any_depth && field.encloses(path.name)) {
-            continue;
-        }
+    let SplitPath { name, is_at_any_depth, rest } = *path;
+    let may_lead_there =
+        |field: &Field| field.name == name || field.place == Place::Group || (is_at_any_depth && field.encloses(name));
+    for (index, field) in record.shape().fields.iter().enumerate().filter(|(_, field)| may_lead_there(field)) {
         let Some(slot) = record.slot(index) else { continue };
+        let matches = field.name == name;
         for (position, item) in slot.items().enumerate() {
             trail.enter_item(field, position);
-            match (item, matches, path.rest) {
+            match (item, matches, rest) {
                 (_, true, None) => visit(trail, item),
                 (View::Record(child), true, Some(rest)) => select(child, rest, trail, visit),
                 (View::Record(child), false, _) => follow(child, path, trail, visit),

@@ -137,6 +137,8 @@ pub struct Members {
     /// The position and minimum count of each member that must be present. It is `None` if the type is a choice or
     /// has groups, because those need the full check.
     pub required: Option<Vec<(usize, usize)>>,
+    /// The XML names of the fields, at any depth.
+    names_inside: Vec<&'static str>,
 }
 
 /// A child element or a group. The list of members is flat and in document order: each group is followed by the
@@ -168,7 +170,7 @@ impl Field {
 
     /// Whether anything inside this field has the XML name.
     pub(crate) fn encloses(&self, name: &str) -> bool {
-        matches!((self.content)(), Content::Record(shape) if shape.fields.iter().any(|field| field.name == name || field.encloses(name)))
+        matches!((self.content)(), Content::Record(shape) if shape.members().names_inside.contains(&name))
     }
 }
 
@@ -194,9 +196,16 @@ impl Shape {
                 text: self.fields.iter().position(|field| field.place == Place::Text),
                 is_plain: list.len() == self.fields.len() && list.iter().all(|member| member.is_plain),
                 required: is_flat.then(|| least.enumerate().filter(|&(_, least)| least > 0).collect()),
+                names_inside: self.names_inside(),
                 list,
             }
         })
+    }
+
+    fn names_inside(&self) -> Vec<&'static str> {
+        let mut names: Vec<&str> = self.fields.iter().map(|field| field.name).collect();
+        names.extend(self.fields.iter().filter_map(Field::shape).flat_map(Shape::names_inside));
+        names
     }
 
     /// Whether the type has text, and perhaps attributes, but no child elements.
