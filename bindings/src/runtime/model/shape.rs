@@ -137,8 +137,8 @@ pub struct Members {
     /// The position and minimum count of each member that must be present. It is `None` if the type is a choice or
     /// has groups, because those need the full check.
     pub required: Option<Vec<(usize, usize)>>,
-    /// The XML names of the fields, at any depth.
-    names_inside: Vec<&'static str>,
+    /// Filled only when a `**` path searches the type.
+    names_inside: OnceLock<Vec<&'static str>>,
 }
 
 /// A child element or a group. The list of members is flat and in document order: each group is followed by the
@@ -170,7 +170,7 @@ impl Field {
 
     /// Whether anything inside this field has the XML name.
     pub(crate) fn encloses(&self, name: &str) -> bool {
-        matches!((self.content)(), Content::Record(shape) if shape.members().names_inside.contains(&name))
+        matches!((self.content)(), Content::Record(shape) if shape.names_inside().contains(&name))
     }
 }
 
@@ -196,16 +196,18 @@ impl Shape {
                 text: self.fields.iter().position(|field| field.place == Place::Text),
                 is_plain: list.len() == self.fields.len() && list.iter().all(|member| member.is_plain),
                 required: is_flat.then(|| least.enumerate().filter(|&(_, least)| least > 0).collect()),
-                names_inside: self.names_inside(),
+                names_inside: OnceLock::new(),
                 list,
             }
         })
     }
 
-    fn names_inside(&self) -> Vec<&'static str> {
-        let mut names: Vec<&str> = self.fields.iter().map(|field| field.name).collect();
-        names.extend(self.fields.iter().filter_map(Field::shape).flat_map(Shape::names_inside));
-        names
+    /// The XML names of the fields, at any depth.
+    fn names_inside(&self) -> &[&'static str] {
+        self.members().names_inside.get_or_init(|| {
+            let nested = self.fields.iter().filter_map(Field::shape).flat_map(Shape::names_inside);
+            self.fields.iter().map(|field| field.name).chain(nested.copied()).collect()
+        })
     }
 
     /// Whether the type has text, and perhaps attributes, but no child elements.
