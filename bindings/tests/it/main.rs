@@ -9,6 +9,7 @@ mod helpers;
 mod integrations;
 mod label;
 mod limits;
+mod omissions;
 mod pricing;
 mod reading;
 mod replies;

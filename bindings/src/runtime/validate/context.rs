@@ -167,7 +167,7 @@ impl<'a> Context<'a> {
         Reported(Some(self.findings.push_mut(finding)))
     }
 
-    fn follows_an_error(&self, rule: &Rule) -> bool {
+    pub(crate) fn follows_an_error(&self, rule: &Rule) -> bool {
         self.with_errors.has_any(&self.trail, rule.follows) || self.unread.has_any(&self.trail, rule.follows)
     }
 }

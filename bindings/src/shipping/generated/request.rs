@@ -36,14 +36,17 @@ use super::*;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///
-/// Must be 2.2 or later if the request has a `SHIP` activity (error 666; rule `ship-needs-version`).
-/// Should be given only if `BOOK/@EMAILREQD` is `Y` (warning; rule `confirmation-not-requested`).
-/// Should be `Y` only if the request has a confirmation address, or an e-mail address for the sender
-/// or the collection contact (warning; rule `confirmation-has-no-address`). Should not be `Y` if a new
-/// consignment is UK domestic, because TNT sends no confirmation for it (warning; rule
-/// `confirmation-within-uk`). Should be 3.0 or later if a new consignment takes dangerous goods to
-/// another country (warning; rule `dangerous-goods-version`). Should be absent if the batch already
-/// has a `GROUPCODE` (warning; rule `group-code-asked-and-given`).
+/// `BOOK`, `SHIP` and the documents that the request asks for should cover each new consignment that
+/// needs them (warning; rule `left-out-of-activity`). An activity should name each existing
+/// consignment of the batch (warning; rule `unused-number`). Must be 2.2 or later if the request has a
+/// `SHIP` activity (error 666; rule `ship-needs-version`). Should be given only if `BOOK/@EMAILREQD`
+/// is `Y` (warning; rule `confirmation-not-requested`). Should be `Y` only if the request has a
+/// confirmation address, or an e-mail address for the sender or the collection contact (warning; rule
+/// `confirmation-has-no-address`). Should not be `Y` if a new consignment is UK domestic, because TNT
+/// sends no confirmation for it (warning; rule `confirmation-within-uk`). Should be 3.0 or later if a
+/// new consignment takes dangerous goods to another country (warning; rule `dangerous-goods-version`).
+/// Should be absent if the batch already has a `GROUPCODE` (warning; rule
+/// `group-code-asked-and-given`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(
     name = "ESHIPPER",
@@ -66,6 +69,21 @@ use super::*;
     reads = "CONREF DETAILS ACTIVITY",
     follows = "CONREF"
 ))]
+#[validate(call(
+    rules::left_out_of_activity,
+    warn,
+    rule = "left-out-of-activity",
+    reads = "ACTIVITY",
+    follows = "CONSIGNMENT CONREF CONNUMBER GROUPCODE CONTYPE COUNTRY"
+))]
+#[validate(call(
+    rules::unused_number,
+    warn,
+    rule = "unused-number",
+    reads = "DETAILS ACTIVITY",
+    follows = "CONSIGNMENT CONREF CONNUMBER"
+))]
+#[validate(call(rules::group_codes_differ, warn, rule = "group-codes-differ", at = "ACTIVITY", follows = "GROUPCODE"))]
 #[validate(call(rules::created_again, rule = "created-again"))]
 #[validate(call(rules::empty_batch, rule = "empty-batch", at = "CONSIGNMENTBATCH", reads = "ACTIVITY"))]
 #[validate(call(rules::ship_needs_version, 2.2, code = 666, rule = "ship-needs-version", at = "LOGIN/APPVERSION"))]
@@ -115,6 +133,9 @@ pub struct Request {
     #[xml(name = "CONSIGNMENTBATCH")]
     pub batch: Batch,
     /// What TNT should do.
+    ///
+    /// Should name only one group, which is the batch's group if it has one (warning; rule
+    /// `group-codes-differ`).
     #[xml(name = "ACTIVITY")]
     pub activity: Activity,
 }

@@ -101,7 +101,7 @@ impl Request {
     }
 
     /// The documents that PRINT/REQUIRED is sure to produce.
-    pub(super) fn required_for(&self, subject: &Subject) -> impl Iterator<Item = DocumentKind> + use<> {
+    pub(in crate::shipping) fn required_for(&self, subject: &Subject) -> impl Iterator<Item = DocumentKind> + use<> {
         let origin = &self.batch.sender.origin().country;
         let kinds = match self.details_for(subject) {
             Some(details) if details.destination().country != *origin => {

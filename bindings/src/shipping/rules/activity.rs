@@ -12,19 +12,26 @@ use crate::runtime::model::Record;
 use crate::runtime::validate::{Context, Rule, texts_where};
 use crate::shipping::{Activity, Consignment, ConsignmentContent, Details, Print, Request, Selection, Target};
 
-const BATCH_REFERENCES: &str = "CONSIGNMENTBATCH/CONSIGNMENT/CONREF";
+pub(super) const BATCH_REFERENCES: &str = "CONSIGNMENTBATCH/CONSIGNMENT/CONREF";
 
 fn references<'a>(texts: impl IntoIterator<Item = &'a String>) -> HashSet<&'a str> {
     texts.into_iter().map(|text| text.trim()).collect()
 }
 
 /// The references of the batch's consignments that `is_wanted` picks.
-fn consignments(request: &Request, is_wanted: impl Fn(&Consignment) -> bool) -> HashSet<&str> {
+pub(super) fn consignments(request: &Request, is_wanted: impl Fn(&Consignment) -> bool) -> HashSet<&str> {
     references(request.batch.consignments.iter().filter(|item| is_wanted(item)).map(|item| &item.reference))
 }
 
 /// Reports each reference at `path` that is among `wrong`.
-fn report_each(record: &dyn Record, path: &str, wrong: &HashSet<&str>, cause: &str, cx: &mut Context<'_>, rule: &Rule) {
+pub(super) fn report_each(
+    record: &dyn Record,
+    path: &str,
+    wrong: &HashSet<&str>,
+    cause: &str,
+    cx: &mut Context<'_>,
+    rule: &Rule,
+) {
     if !wrong.is_empty() {
         for (at, text) in texts_where(record, path, &mut cx.trail, |text| wrong.contains(text)) {
             cx.report_at(rule, at, format!("{} {cause}", quote(text))).actual(text);

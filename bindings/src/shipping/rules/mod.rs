@@ -6,6 +6,7 @@ mod consignment;
 mod customs;
 mod dangerous_goods;
 mod measures;
+mod omissions;
 mod party;
 mod reading;
 
@@ -15,6 +16,7 @@ pub use consignment::*;
 pub use customs::*;
 pub use dangerous_goods::*;
 pub use measures::*;
+pub use omissions::*;
 pub use party::*;
 pub use reading::*;
 

@@ -1,0 +1,76 @@
+//! Activities that leave out a part of the batch, as when a file was copied and edited in only one place.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::activity::{BATCH_REFERENCES, consignments, report_each};
+use crate::runtime::finding::quote;
+use crate::runtime::validate::{Context, Rule};
+use crate::shipping::report::{Order, Task};
+use crate::shipping::{GroupCode, Request, Target};
+
+pub fn left_out_of_activity(request: &Request, cx: &mut Context<'_>, rule: &Rule) {
+    // The search below would be slow for a batch that is far too long.
+    if plainly_lists_the_same_everywhere(request) || cx.follows_an_error(rule) {
+        return;
+    }
+    let orders = request.orders();
+    let asked: BTreeSet<Task> = orders.iter().flat_map(|order| &order.tasks).copied().collect();
+    let of_group = orders.iter().filter(|order| order.subject.group.is_some() && request.batch.group_code.is_some());
+    let done_by_group: Vec<Task> = of_group.flat_map(|order| &order.tasks).copied().collect();
+    for order in orders.iter().filter(|order| order.tasks.contains(&Task::Create)) {
+        let is_missing = |task: &&Task| !order.tasks.contains(task) && !done_by_group.contains(task);
+        let missing = asked.iter().filter(is_missing).filter(|&&task| needs(request, order, task));
+        let tags: Vec<String> = missing.map(|task| task.to_string().to_uppercase()).collect();
+        if let Some(reference) = order.subject.reference.as_deref().filter(|_| !tags.is_empty()) {
+            let cause = format!("is created, but is left out of {}; list its CONREF there too", tags.join(", "));
+            report_each(request, BATCH_REFERENCES, &HashSet::from([reference]), &cause, cx, rule);
+        }
+    }
+}
+
+/// A fast check of the usual request. RATE may list fewer, because TNT does not rate every consignment.
+fn plainly_lists_the_same_everywhere(request: &Request) -> bool {
+    let activity = &request.activity;
+    let Some(create) = &activity.create else { return true };
+    let is_rate = |selection| activity.rate.as_ref().is_some_and(|rate| std::ptr::eq(rate, selection));
+    groups(request).next().is_none()
+        && activity.selections().all(|selection| is_rate(selection) || selection.references == create.references)
+}
+
+fn needs(request: &Request, order: &Order, task: Task) -> bool {
+    match task {
+        Task::Print(kind) => request.required_for(&order.subject).any(|required| required == kind),
+        _ => task.is_binding(),
+    }
+}
+
+pub fn unused_number(request: &Request, cx: &mut Context<'_>, rule: &Rule) {
+    let mut unused = consignments(request, |item| item.details().is_none());
+    // Only TNT knows whether the number is in a group.
+    if unused.is_empty() || groups(request).next().is_some() || cx.follows_an_error(rule) {
+        return;
+    }
+    for reference in request.orders().into_iter().filter_map(|order| order.subject.reference) {
+        unused.remove(reference.as_str());
+    }
+    let cause = "has a number that no activity names, so TNT will ignore it; give the same number under ACTIVITY";
+    report_each(request, BATCH_REFERENCES, &unused, cause, cx, rule);
+}
+
+pub fn group_codes_differ(request: &Request, cx: &mut Context<'_>, rule: &Rule) {
+    let mut codes = request.batch.group_code.iter().chain(groups(request)).map(|code| code.as_str().trim());
+    let Some(first) = codes.next() else { return };
+    if let Some(other) = codes.find(|code| *code != first) {
+        let message = format!(
+            "the request names both group {} and group {}; give the same GROUPCODE in every place",
+            quote(first),
+            quote(other)
+        );
+        cx.report(rule, message).limit(first).actual(other);
+    }
+}
+
+/// The groups that the activities name.
+fn groups(request: &Request) -> impl Iterator<Item = &GroupCode> {
+    request.activity.targets().filter_map(|target| if let Target::Group(code) = target { Some(code) } else { None })
+}
