@@ -93,7 +93,7 @@ fn what_tnt_takes_but_nobody_meant_is_a_warning() {
         ("GOODSVALUE=1000000000100|ARTICLE/INVOICEVALUE=999999999900".to_owned(), "details.goods-value.whole-digits"),
         ("RECEIVER/COUNTRY=HR|RECEIVER/POSTCODE=".to_owned(), "postcode-advised"),
         (
-            "!PACKAGE|!ARTICLE|DETAILS/ITEMS=1|DELIVERY/COUNTRY=ES|DELIVERY/POSTCODE=38001".to_owned(),
+            "!PACKAGE|!ARTICLE|DETAILS/ITEMS=1|TOTALWEIGHT=3|DELIVERY/COUNTRY=ES|DELIVERY/POSTCODE=38001".to_owned(),
             "customs-declaration",
         ),
         (format!("{NO_INSURANCE}|!CURRENCY|!GOODSVALUE"), "customs-declaration"),

@@ -19,4 +19,5 @@ mod secrets;
 mod service_codes;
 mod services;
 mod shortcuts;
+mod totals;
 mod tracking;

@@ -112,6 +112,15 @@ impl<'a> Context<'a> {
         self.findings.get_mut(count..)?.last_mut()
     }
 
+    /// Whether an earlier rule has reported the child that this rule points at.
+    pub(crate) fn has_finding_for(&self, rule: &Rule) -> bool {
+        let here = self.trail.path();
+        let child = self.trail.path().join(rule.at);
+        let mut inside =
+            self.findings.iter().rev().take_while(|finding| finding.path.steps().starts_with(here.steps()));
+        inside.any(|finding| finding.path == child)
+    }
+
     /// Whether this text also appears at the rule's `echoes` path.
     pub(crate) fn is_echo(&mut self, rule: &Rule, text: &str) -> bool {
         let root = self.root;

@@ -189,15 +189,24 @@ impl From<ConsignmentNumber> for ConsignmentContent {
     follows = "ITEMS PACKAGE"
 ))]
 #[validate(call(
-    rules::weight_covers_packages,
+    rules::weight_matches_packages,
+    1.5,
     warn,
     rule = "totals-weight",
     at = "TOTALWEIGHT",
     follows = "ITEMS WEIGHT TOTALWEIGHT PACKAGE"
 ))]
+#[validate(call(
+    rules::average_parcel_weight,
+    warn,
+    rule = "average-parcel-too-heavy",
+    at = "TOTALWEIGHT",
+    follows = "ITEMS TOTALWEIGHT PACKAGE"
+))]
 #[validate(
     call(
-        rules::volume_covers_packages,
+        rules::volume_matches_packages,
+        1.5,
         warn,
         rule = "totals-volume",
         at = "TOTALVOLUME",
@@ -339,8 +348,10 @@ pub struct Details {
     /// The weight of all parcels.
     ///
     /// In kilograms. Required (error 334). Well-formed (error 335). Above zero (error 336). At most 8
-    /// characters (error 662). Should be at least the total weight of the parcels in the package lines
-    /// (warning; rule `totals-weight`).
+    /// characters (error 662). Should be at least the total weight of the parcels in the package lines,
+    /// and at most 1.5 times that weight in whole kilograms (warning; rule `totals-weight`). If there is
+    /// no package line, this weight divided by `ITEMS` should be within the limit for a package's weight
+    /// (warning; rule `average-parcel-too-heavy`).
     #[xml(name = "TOTALWEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 334))]
     #[validate(readable(code = 335))]
@@ -352,7 +363,8 @@ pub struct Details {
     /// In cubic metres. Required, in some cases (error 337). Well-formed (error 338). Above zero, in some
     /// cases (error 339). At least 0, in some cases. At most 8 characters (error 663). Should not be so
     /// large that it looks like cubic centimetres (warning; rule `implausible-measure`). For goods, should
-    /// be at least the total volume of the parcels in the package lines (warning; rule `totals-volume`).
+    /// be at least the total volume of the parcels in the package lines, and at most 1.5 times that volume
+    /// (warning; rule `totals-volume`).
     #[xml(name = "TOTALVOLUME", unit = "cubic metres", mistaken_unit("cubic centimetres", 1000000, 1000))]
     #[validate(required(code = 337, when = rules::is_goods))]
     #[validate(readable(code = 338))]

@@ -1,13 +1,14 @@
 //! Counts, weights and volumes that must agree.
 
-use rust_decimal::Decimal;
+use rust_decimal::{Decimal, RoundingStrategy};
 
 use crate::runtime::exact;
 use crate::runtime::finding::Finding;
 use crate::runtime::path::Step;
+use crate::runtime::source::Validate;
 use crate::runtime::validate::{Context, Rule};
 use crate::shipping::totals::{exceeds, rounded_up};
-use crate::shipping::{Details, Package, Totals};
+use crate::shipping::{Details, Package, Totals, codes};
 
 fn parcels(details: &Details) -> u64 {
     details.packages.iter().map(|package| u64::from(package.items)).sum()
@@ -43,12 +44,28 @@ pub fn items_match_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule
     }
 }
 
-pub fn weight_covers_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+pub fn weight_matches_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule, factor: Decimal) {
     let total = details.total_weight;
-    let Some(sum) = Totals::weight_of(&details.packages).filter(|&sum| exceeds(sum, total)) else { return };
+    let Some(sum) = Totals::weight_of(&details.packages) else { return };
+    if exceeds(sum, total) {
+        report_low_weight(details, sum, cx, rule);
+    } else if is_far_above(details, total, sum.ceil(), factor) {
+        report_high_total(total, sum, "kg", cx, rule);
+    }
+}
+
+#[allow(dead_code, reason = "constraint tables of format 1 name it")]
+pub fn weight_covers_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    if let Some(sum) = Totals::weight_of(&details.packages).filter(|&sum| exceeds(sum, details.total_weight)) {
+        report_low_weight(details, sum, cx, rule);
+    }
+}
+
+fn report_low_weight(details: &Details, sum: Decimal, cx: &mut Context<'_>, rule: &Rule) {
+    let total = details.total_weight;
     let as_lines = exact::sum(details.packages.iter().map(|package| package.weight));
     if as_lines.is_none_or(|as_lines| exceeds(as_lines, total) || exceeds(total, as_lines)) {
-        return report_total(total, sum, "kg", cx, rule);
+        return report_low_total(total, sum, "kg", cx, rule);
     }
     for (index, package) in details.packages.iter().enumerate() {
         let Some(each) = weight_of_one(package) else { continue };
@@ -61,13 +78,24 @@ pub fn weight_covers_packages(details: &Details, cx: &mut Context<'_>, rule: &Ru
     }
 }
 
-pub fn volume_covers_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    if let Some(sum) = Totals::volume_of(&details.packages).filter(|&sum| exceeds(sum, details.total_volume)) {
-        report_total(details.total_volume, sum, "m3", cx, rule);
+pub fn volume_matches_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule, factor: Decimal) {
+    let total = details.total_volume;
+    let Some(sum) = Totals::volume_of(&details.packages) else { return };
+    if exceeds(sum, total) {
+        report_low_total(total, sum, "m3", cx, rule);
+    } else if is_far_above(details, total, rounded_up(sum), factor) {
+        report_high_total(total, sum, "m3", cx, rule);
     }
 }
 
-fn report_total(total: Decimal, sum: Decimal, unit: &str, cx: &mut Context<'_>, rule: &Rule) {
+#[allow(dead_code, reason = "constraint tables of format 1 name it")]
+pub fn volume_covers_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    if let Some(sum) = Totals::volume_of(&details.packages).filter(|&sum| exceeds(sum, details.total_volume)) {
+        report_low_total(details.total_volume, sum, "m3", cx, rule);
+    }
+}
+
+fn report_low_total(total: Decimal, sum: Decimal, unit: &str, cx: &mut Context<'_>, rule: &Rule) {
     let rounded = rounded_up(sum);
     if total > Decimal::ZERO {
         let message = format!(
@@ -78,6 +106,47 @@ fn report_total(total: Decimal, sum: Decimal, unit: &str, cx: &mut Context<'_>, 
     }
 }
 
+/// Parcels that have no package line would explain a high total, and `items_match_packages` reports those.
+fn is_far_above(details: &Details, total: Decimal, sum: Decimal, factor: Decimal) -> bool {
+    total > sum && sum.checked_mul(factor).is_some_and(|most| total > most) && parcels(details) >= details.items.into()
+}
+
+fn report_high_total(total: Decimal, sum: Decimal, unit: &str, cx: &mut Context<'_>, rule: &Rule) {
+    // The field's own rule may have suggested another unit.
+    if cx.has_finding_for(rule) {
+        return;
+    }
+    let rounded = rounded_up(sum);
+    let message = format!(
+        "{} is {total} {unit}, which TNT will charge for, but the packages add up to only {sum}; check the unit and each line, and if the lines are right, write {rounded}",
+        rule.at
+    );
+    cx.report(rule, message).limit(sum).suggest(Some(rounded)).actual(total);
+}
+
+pub fn average_parcel_weight(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    let Details { total_weight, items, packages, .. } = details;
+    if !packages.is_empty() {
+        return;
+    }
+    let Some(average) = total_weight.checked_div((*items).into()) else { return };
+    if let Some(limit) = weight_limit_broken_by(average, cx) {
+        let message = format!(
+            "TOTALWEIGHT is {total_weight} and ITEMS is {items}, so a parcel weighs more than {limit} kilograms; check both, or agree a higher limit with TNT"
+        );
+        cx.report(rule, message).limit(limit).actual(rounded_up(average));
+    }
+}
+
+/// Validates a package of this weight, so that the table's limit, an agreed limit and a waiver all apply.
+fn weight_limit_broken_by(weight: Decimal, cx: &Context<'_>) -> Option<String> {
+    // With more digits, the error would be about the number's length.
+    let weight = weight.round_sf_with_strategy(6, RoundingStrategy::AwayFromZero)?.normalize();
+    let sized = Package::builder().length(Decimal::ONE).height(Decimal::ONE).width(Decimal::ONE);
+    let findings = sized.items(1).description("parcel").weight(weight).build().findings(cx.policy);
+    findings.into_iter().find(|finding| finding.code == Some(codes::PACKAGE_WEIGHT_ABOVE_MAXIMUM))?.limit
+}
+
 /// The weight of one parcel, assuming that WEIGHT was given for the whole line.
 fn weight_of_one(package: &Package) -> Option<Decimal> {
     package.weight.checked_div(package.items.into()).filter(|_| package.items > 1).map(rounded_up)
@@ -85,12 +154,11 @@ fn weight_of_one(package: &Package) -> Option<Decimal> {
 
 pub fn advise_on_line_weight(package: &Package, finding: &mut Finding) {
     let limit: Option<Decimal> = finding.limit.as_deref().and_then(|limit| limit.parse().ok());
-    let Some((each, limit)) = weight_of_one(package).zip(limit).filter(|(each, limit)| each <= limit) else { return };
+    let Some(each) = weight_of_one(package).filter(|&each| limit.is_some_and(|limit| each <= limit)) else { return };
     let Package { weight, items, .. } = package;
     if finding.suggestion.is_none() {
-        finding.message = format!(
-            "WEIGHT is for one parcel, and must be at most {limit} kilograms; if {weight} is for all {items} parcels, write {each}"
-        );
+        finding.message +=
+            &format!(". WEIGHT is for one parcel, so if {weight} is for all {items} parcels, write {each}");
         finding.suggestion = Some(each.to_string());
     }
 }
