@@ -54,7 +54,12 @@ fn print_outcome(mut line: Value, exit: Exit, failure: Option<&Failure>, finding
 
 impl Summary<'_> {
     /// Prints the result, even if there are failures. The first failure decides the exit status.
-    pub fn conclude(&self, failures: Vec<Failure>, json: bool) -> Result<Exit> {
+    pub fn conclude(&self, mut failures: Vec<Failure>, json: bool) -> Result<Exit> {
+        let is_unexplained = failures.is_empty() && self.report.lines.is_empty() && self.report.problems.is_empty();
+        if is_unexplained && !self.report.is_success() {
+            let failure = Failure::new(Exit::Rejected, "TNT reports no work on any consignment");
+            failures.push(failure.help("list each consignment under the request's ACTIVITY, starting with CREATE"));
+        }
         let by_report = if self.report.is_success() { Exit::Done } else { Exit::Rejected };
         let exit = failures.first().map_or(by_report, |failure| failure.exit);
         if json {

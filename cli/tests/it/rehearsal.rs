@@ -77,3 +77,10 @@ fn a_regular_collection_books_no_van_and_its_label_can_be_printed_again() {
     let booked: Vec<_> = sandbox.consignments().iter().map(|stored| stored.times_booked).collect();
     assert_eq!(booked, [0]);
 }
+
+#[test]
+fn a_request_that_does_nothing_says_why_it_fails() {
+    let desk = Desk::with_request(&[("<ACTIVITY>", "<ACTIVITY><!--"), ("</ACTIVITY>", "--></ACTIVITY>")]);
+    let ran = desk.run("ship request.xml --sandbox --date next --json").expect(1, &["error: TNT reports no work"]);
+    assert!(ran.json()["help"].as_str().unwrap().contains("ACTIVITY"), "{}", ran.out);
+}
