@@ -21,6 +21,12 @@ fn each_activity_that_leaves_out_a_new_consignment_is_named() {
 }
 
 #[test]
+fn the_advice_for_an_activity_that_names_a_group_is_to_join_it() {
+    let findings = findings_after("BOOK=<GROUPCODE>7</GROUPCODE>");
+    assert!(matches!(&findings[..], [only] if only.message.ends_with("the batch the same GROUPCODE")), "{findings:?}");
+}
+
+#[test]
 fn only_the_consignment_that_is_left_out_is_reported() {
     let Request { login, mut batch, .. } = request();
     let details = batch.consignments[0].details().unwrap().clone();

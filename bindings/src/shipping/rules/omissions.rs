@@ -17,12 +17,14 @@ pub fn left_out_of_activity(request: &Request, cx: &mut Context<'_>, rule: &Rule
     let asked: BTreeSet<Task> = orders.iter().flat_map(|order| &order.tasks).copied().collect();
     let of_group = orders.iter().filter(|order| order.subject.group.is_some() && request.batch.group_code.is_some());
     let done_by_group: Vec<Task> = of_group.flat_map(|order| &order.tasks).copied().collect();
+    let is_outside_group = request.batch.group_code.is_none() && groups(request).next().is_some();
+    let advice = if is_outside_group { "give the batch the same GROUPCODE" } else { "list its CONREF there too" };
     for order in orders.iter().filter(|order| order.tasks.contains(&Task::Create)) {
         let is_missing = |task: &&Task| !order.tasks.contains(task) && !done_by_group.contains(task);
         let missing = asked.iter().filter(is_missing).filter(|&&task| needs(request, order, task));
         let tags: Vec<String> = missing.map(|task| task.to_string().to_uppercase()).collect();
         if let Some(reference) = order.subject.reference.as_deref().filter(|_| !tags.is_empty()) {
-            let cause = format!("is created, but is left out of {}; list its CONREF there too", tags.join(", "));
+            let cause = format!("is created, but is left out of {}; {advice}", tags.join(", "));
             report_each(request, BATCH_REFERENCES, &HashSet::from([reference]), &cause, cx, rule);
         }
     }
