@@ -203,6 +203,13 @@ impl From<ConsignmentNumber> for ConsignmentContent {
     at = "TOTALWEIGHT",
     follows = "ITEMS TOTALWEIGHT PACKAGE"
 ))]
+#[validate(call(
+    rules::average_parcel_volume,
+    warn,
+    rule = "average-parcel-too-large",
+    at = "TOTALVOLUME",
+    follows = "ITEMS TOTALVOLUME PACKAGE"
+))]
 #[validate(
     call(
         rules::volume_matches_packages,
@@ -362,9 +369,11 @@ pub struct Details {
     ///
     /// In cubic metres. Required, in some cases (error 337). Well-formed (error 338). Above zero, in some
     /// cases (error 339). At least 0, in some cases. At most 8 characters (error 663). Should not be so
-    /// large that it looks like cubic centimetres (warning; rule `implausible-measure`). For goods, should
-    /// be at least the total volume of the parcels in the package lines, and at most 1.5 times that volume
-    /// (warning; rule `totals-volume`).
+    /// large that it looks like cubic centimetres (warning; rule `implausible-measure`). If there is no
+    /// package line, this volume divided by `ITEMS` should be at most the volume of the largest package
+    /// (warning; rule `average-parcel-too-large`). For goods, should be at least the total volume of the
+    /// parcels in the package lines, and at most 1.5 times that volume rounded up to two places (warning;
+    /// rule `totals-volume`).
     #[xml(name = "TOTALVOLUME", unit = "cubic metres", mistaken_unit("cubic centimetres", 1000000, 1000))]
     #[validate(required(code = 337, when = rules::is_goods))]
     #[validate(readable(code = 338))]

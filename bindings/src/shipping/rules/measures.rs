@@ -5,10 +5,9 @@ use rust_decimal::{Decimal, RoundingStrategy};
 use crate::runtime::exact;
 use crate::runtime::finding::Finding;
 use crate::runtime::path::Step;
-use crate::runtime::source::Validate;
 use crate::runtime::validate::{Context, Rule};
 use crate::shipping::totals::{exceeds, rounded_up};
-use crate::shipping::{Details, Package, Totals, codes};
+use crate::shipping::{Details, Package, Totals};
 
 fn parcels(details: &Details) -> u64 {
     details.packages.iter().map(|package| u64::from(package.items)).sum()
@@ -83,7 +82,7 @@ pub fn volume_matches_packages(details: &Details, cx: &mut Context<'_>, rule: &R
     let Some(sum) = Totals::volume_of(&details.packages) else { return };
     if exceeds(sum, total) {
         report_low_total(total, sum, "m3", cx, rule);
-    } else if is_far_above(details, total, rounded_up(sum), factor) {
+    } else if is_far_above(details, total, sum.round_dp_with_strategy(2, RoundingStrategy::AwayFromZero), factor) {
         report_high_total(total, sum, "m3", cx, rule);
     }
 }
@@ -122,29 +121,6 @@ fn report_high_total(total: Decimal, sum: Decimal, unit: &str, cx: &mut Context<
         rule.at
     );
     cx.report(rule, message).limit(sum).suggest(Some(rounded)).actual(total);
-}
-
-pub fn average_parcel_weight(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    let Details { total_weight, items, packages, .. } = details;
-    if !packages.is_empty() {
-        return;
-    }
-    let Some(average) = total_weight.checked_div((*items).into()) else { return };
-    if let Some(limit) = weight_limit_broken_by(average, cx) {
-        let message = format!(
-            "TOTALWEIGHT is {total_weight} and ITEMS is {items}, so a parcel weighs more than {limit} kilograms; check both, or agree a higher limit with TNT"
-        );
-        cx.report(rule, message).limit(limit).actual(rounded_up(average));
-    }
-}
-
-/// Validates a package of this weight, so that the table's limit, an agreed limit and a waiver all apply.
-fn weight_limit_broken_by(weight: Decimal, cx: &Context<'_>) -> Option<String> {
-    // With more digits, the error would be about the number's length.
-    let weight = weight.round_sf_with_strategy(6, RoundingStrategy::AwayFromZero)?.normalize();
-    let sized = Package::builder().length(Decimal::ONE).height(Decimal::ONE).width(Decimal::ONE);
-    let findings = sized.items(1).description("parcel").weight(weight).build().findings(cx.policy);
-    findings.into_iter().find(|finding| finding.code == Some(codes::PACKAGE_WEIGHT_ABOVE_MAXIMUM))?.limit
 }
 
 /// The weight of one parcel, assuming that WEIGHT was given for the whole line.

@@ -1,6 +1,7 @@
 //! The rule functions that `constraints.toml` names. That file supplies each rule's limits, code, severity and path.
 
 mod activity;
+mod average_parcel;
 mod collection;
 mod consignment;
 mod customs;
@@ -11,6 +12,7 @@ mod party;
 mod reading;
 
 pub use activity::*;
+pub use average_parcel::*;
 pub use collection::*;
 pub use consignment::*;
 pub use customs::*;
