@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use tnt_bindings::jiff::tz::TimeZone;
 use tnt_bindings::shipping::report::Task;
-use tnt_bindings::shipping::{Request, Sender};
+use tnt_bindings::shipping::{Request, Sender, Target};
 use tnt_transport::journal::{Entry, OrderReceipt, Receipt, State, Submission};
 
 use super::advice::list;
@@ -33,6 +33,9 @@ pub fn show_notes(receipt: &Receipt, request: &Request) {
              earlier ones, so tell TNT if it matters",
         );
     }
+    if let Some(booking) = latest.filter(|latest| latest.replayed && books(latest)) {
+        warn_of_closed_group(booking, request);
+    }
     for order in &receipt.orders {
         warn_of_outdated_papers(receipt, order);
         warn_about_number(order);
@@ -42,6 +45,18 @@ pub fn show_notes(receipt: &Receipt, request: &Request) {
     }
     for earlier in receipt.orders.iter().filter_map(|order| order.upcoming.as_ref()) {
         terminal::note(format_args!("this is a new order; TNT also has an earlier one with its references: {earlier}"));
+    }
+}
+
+/// The file may still have an earlier day's group code, which would leave this day's parcels unbooked.
+fn warn_of_closed_group(earlier: &Submission, request: &Request) {
+    let [closed_for, asked_for] = [&earlier.request, request].map(|request| request.batch.sender.collection.ship_date);
+    let booked = request.activity.book.as_ref().map(|book| &book.target);
+    if let Some(Target::Group(code)) = booked.filter(|_| closed_for != asked_for) {
+        terminal::warning(format_args!(
+            "group {code} was closed for {closed_for}, so this run books nothing for {asked_for}. If you meant another \
+             group, give its code with --group"
+        ));
     }
 }
 

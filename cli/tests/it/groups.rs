@@ -65,3 +65,19 @@ fn a_group_that_would_not_be_used_is_refused() {
     desk.write("reprint", &desk.run("sample reprint").out);
     desk.run("ship reprint --sandbox --group 4000001").expect(2, &["--group does not apply"]);
 }
+
+#[test]
+fn closing_an_earlier_days_group_again_is_not_silent() {
+    let depot = with_group_samples();
+    ship(&depot, "start-group", "").expect(0, &["4000001"]);
+    assert!(!ship(&depot, "close-group", "").expect(0, &[]).err.contains("warning"));
+    assert!(!ship(&depot, "close-group", "").expect(0, &[]).err.contains("warning"));
+    let next_day =
+        || depot.desk.run(&format!("ship close-group {} --now {NOW} --date 2026-12-31 --strict --json", depot.target));
+    let line = next_day().expect(0, &[]).json();
+    assert!(line["warnings"].to_string().contains("books nothing for 2026-12-31"), "{line}");
+    let with_other_group = "<CONSIGNMENTBATCH><GROUPCODE>4000002</GROUPCODE>";
+    let file = depot.desk.read("close-group").replacen("<GROUPCODE>4000001</GROUPCODE>", "", 1);
+    depot.desk.write("close-group", &file.replace("<CONSIGNMENTBATCH>", with_other_group));
+    next_day().expect(1, &["group-codes-differ"]);
+}
