@@ -213,16 +213,20 @@ impl<T> Checked<'_, T> {
         diagnostics::each(self.name, self.source.as_ref(), self.findings(), std::io::stderr().is_terminal()).collect()
     }
 
+    pub fn show(&self, findings: &[Finding]) {
+        diagnostics::show(self.name, self.source.as_ref(), findings);
+    }
+
     /// Prints the findings, and returns the request if it is valid.
     pub fn accepted(&self) -> Result<&Valid<T>> {
         let Ok(valid) = &self.verdict else { return Err(self.refusal()) };
-        diagnostics::show(self.name, self.source.as_ref(), self.findings());
+        self.show(self.findings());
         Ok(valid)
     }
 
     /// Prints the findings, and returns the failure for a request that is not valid.
     pub fn refusal(&self) -> Failure {
-        diagnostics::show(self.name, self.source.as_ref(), self.findings());
+        self.show(self.findings());
         Failure::new(Exit::Rejected, format_args!("{} has {}, so nothing was sent", self.name, tally(self.findings())))
     }
 

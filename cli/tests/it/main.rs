@@ -13,6 +13,7 @@ mod journal;
 mod memory;
 mod mock;
 mod offline;
+mod omissions;
 mod papers;
 mod queries;
 mod quotes;

@@ -2,6 +2,7 @@
 
 mod interrupt;
 mod location;
+mod omissions;
 mod progress;
 mod spelling;
 
@@ -184,8 +185,11 @@ impl ShipCommand<'_> {
 
     fn conclude(&self, receipt: &Receipt, archive: &mut Archive) -> Result<Exit> {
         notes::warn_of_forgotten(receipt);
-        let is_held_back = self.checked.verdict.is_err()
-            && (self.has_more_to_book(receipt) || (!receipt.remaining.is_empty() && self.without_clock().is_none()));
+        let omissions = omissions::of(self.checked);
+        let is_invalid = self.checked.verdict.is_err();
+        let is_unfinished = !receipt.remaining.is_empty() || !omissions.is_empty();
+        let is_held_back =
+            is_invalid && (self.has_more_to_book(receipt) || (is_unfinished && self.without_clock().is_none()));
         if is_held_back && receipt.submissions.iter().all(|submission| submission.created_nothing()) {
             return Err(self.checked.refusal());
         }
@@ -193,6 +197,8 @@ impl ShipCommand<'_> {
         if is_held_back {
             failures.retain(|failure| failure.exit != Exit::Rejected);
             failures.push(self.refuse_remaining(receipt));
+        } else if is_invalid || receipt.is_replayed() {
+            self.checked.show(&omissions);
         }
         notes::show_notes(receipt, self.location.request);
         failures.extend(self.save(receipt, archive));
@@ -214,7 +220,7 @@ impl ShipCommand<'_> {
             self.advise_fixed_date(receipt);
         }
         // A finding that asks for a later date would lead a finished order to a second booking.
-        let findings = if self.checked.verdict.is_ok() || is_held_back { self.checked.findings() } else { &[] };
+        let findings = if is_invalid && !is_held_back { &omissions } else { self.checked.findings() };
         let summary = Summary {
             report: &receipt.report,
             folder: archive.folder.root(),
@@ -239,6 +245,12 @@ impl ShipCommand<'_> {
             return refusal;
         }
         let date = self.location.request.batch.sender.collection.ship_date;
+        if receipt.remaining.is_empty() {
+            return refusal.help(format_args!(
+                "an earlier run did all that ACTIVITY asks for. Fix the file and keep the ship date {date}, or move the \
+                 rest to a new file. Another date would send the finished orders again"
+            ));
+        }
         refusal.help(format_args!(
             "the journal has this order as booked, and only documents or prices are missing. Fix the file, but keep \
              the ship date {date}, even if it has passed: another date would send a new order"
@@ -274,7 +286,8 @@ impl ShipCommand<'_> {
         let is_repeat = |order: &&Order| !order.tasks.contains(&Task::Create) && order.tasks != [Task::Rate];
         let orders: Vec<Order> = receipt.remaining.iter().filter(is_repeat).cloned().collect();
         let has_result = receipt.submissions.iter().any(|submission| submission.result.is_some());
-        if orders.is_empty() || !has_result || archive.folder.is_input(FOLLOW_UP) {
+        let is_refused = self.checked.verdict.is_err() && self.without_clock().is_none();
+        if orders.is_empty() || !has_result || is_refused || archive.folder.is_input(FOLLOW_UP) {
             return Ok(());
         }
         let follow_up = self.location.request.with_orders(&orders).without_password();
