@@ -180,6 +180,22 @@ fn for_remaining(receipt: &Receipt) -> Option<Failure> {
     (!missing.is_empty()).then(|| failure.help(format_args!("{advice}{deadline}")))
 }
 
+/// For a file that must be fixed, and that also has orders that an earlier run has finished.
+pub fn advice_on_finished(receipt: &Receipt) -> Option<String> {
+    let unbooked = receipt.remaining.iter().filter(|order| order.tasks.iter().any(|task| task.is_binding()));
+    let unbooked: Vec<_> = unbooked.map(|order| &order.subject.reference).collect();
+    let sent = receipt.orders.iter().filter(|order| order.state == State::Done && order.created.is_some());
+    let finished = sent.filter(|order| !unbooked.contains(&&order.reference));
+    let references: Vec<_> = finished.filter_map(|order| order.reference.as_deref()).collect();
+    (!references.is_empty()).then(|| {
+        format!(
+            "fix the file, and run the same command again. Before you change the ship date or --out, remove {} from the \
+             file, because what an earlier run has sent would be sent again",
+            list(references)
+        )
+    })
+}
+
 /// Whether a consignment must still be created, booked or shipped.
 pub fn lacks_binding_task(receipt: &Receipt) -> bool {
     receipt.remaining.iter().flat_map(|order| &order.tasks).any(|task| task.is_binding())

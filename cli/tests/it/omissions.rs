@@ -4,6 +4,13 @@ use tnt_bindings::prelude::*;
 
 use crate::depot::Depot;
 
+const REMOVE_FIRST: &str = "Before you change the ship date or --out, remove order-1042 from the file";
+
+fn update_activities(depot: &Depot) {
+    let Request { login, batch, .. } = Request::from_xml(depot.desk.read("request.xml")).unwrap();
+    depot.desk.write("request.xml", &Request::ship_everything(login, batch).to_xml_pretty().unwrap());
+}
+
 /// Ships the sample, and then adds a consignment to its batch but not to its activities.
 fn with_pasted_order(town: &str) -> Depot {
     let depot = Depot::new();
@@ -29,9 +36,8 @@ fn a_replay_does_not_hide_an_order_that_is_not_sent() {
 #[test]
 fn the_fixed_file_sends_only_the_pasted_order() {
     let depot = with_pasted_order("Basel");
-    depot.ship("--strict").expect(1, &["keep the ship date 2026-12-30"]);
-    let Request { login, batch, .. } = Request::from_xml(depot.desk.read("request.xml")).unwrap();
-    depot.desk.write("request.xml", &Request::ship_everything(login, batch).to_xml_pretty().unwrap());
+    depot.ship("--strict").expect(1, &["run the same command again", REMOVE_FIRST]);
+    update_activities(&depot);
     depot.ship("--strict").expect(0, &[]);
     assert_eq!(depot.vans(), [(1, 1); 2]);
 }
@@ -48,4 +54,21 @@ fn other_warnings_do_not_fail_a_finished_order() {
     depot.edit("<TOTALWEIGHT>11.5", "<TOTALWEIGHT>115");
     depot.ship("").expect(0, &["totals-weight"]);
     depot.ship("--strict").expect(0, &["submitted before"]);
+}
+
+#[test]
+fn a_pasted_order_with_no_conref_of_its_own_is_not_hidden() {
+    for (reference, cause) in [("order-1042", "error[114]"), ("", "CONREF")] {
+        let depot = with_pasted_order("Bern");
+        depot.edit("pasted", reference);
+        depot.ship("").expect(1, &[cause]);
+    }
+}
+
+#[test]
+fn the_advice_to_choose_a_later_date_names_the_order_that_would_be_sent_again() {
+    let depot = with_pasted_order("Basel");
+    update_activities(&depot);
+    depot.ship_at("2027-01-02T08:00", "--out out").expect(1, &["has passed", REMOVE_FIRST]);
+    assert_eq!(depot.vans(), [(1, 1)]);
 }

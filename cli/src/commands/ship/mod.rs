@@ -185,9 +185,11 @@ impl ShipCommand<'_> {
 
     fn conclude(&self, receipt: &Receipt, archive: &mut Archive) -> Result<Exit> {
         notes::warn_of_forgotten(receipt);
-        let omissions = omissions::of(self.checked);
+        let omissions = omissions::findings(self.checked);
         let is_invalid = self.checked.verdict.is_err();
-        let is_unfinished = !receipt.remaining.is_empty() || !omissions.is_empty();
+        let is_unfinished = !receipt.remaining.is_empty()
+            || !omissions.is_empty()
+            || omissions::has_consignment_without_order(self.location.request);
         let is_held_back =
             is_invalid && (self.has_more_to_book(receipt) || (is_unfinished && self.without_clock().is_none()));
         if is_held_back && receipt.submissions.iter().all(|submission| submission.created_nothing()) {
@@ -241,16 +243,11 @@ impl ShipCommand<'_> {
         if self.args.resubmit && !receipt.in_doubt.is_empty() {
             return refusal.help("fix the file. If the ship date has passed, give a new --date, and keep --resubmit");
         }
-        if self.has_more_to_book(receipt) {
-            return refusal;
+        if self.has_more_to_book(receipt) || receipt.remaining.is_empty() {
+            return receipt::advice_on_finished(receipt).into_iter().fold(refusal, Failure::help);
         }
-        let date = self.location.request.batch.sender.collection.ship_date;
-        if receipt.remaining.is_empty() {
-            return refusal.help(format_args!(
-                "an earlier run did all that ACTIVITY asks for. Fix the file and keep the ship date {date}, or move the \
-                 rest to a new file. Another date would send the finished orders again"
-            ));
-        }
+        let booked_for = receipt.orders.iter().find_map(|order| order.ship_date);
+        let date = booked_for.unwrap_or(self.location.request.batch.sender.collection.ship_date);
         refusal.help(format_args!(
             "the journal has this order as booked, and only documents or prices are missing. Fix the file, but keep \
              the ship date {date}, even if it has passed: another date would send a new order"
