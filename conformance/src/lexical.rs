@@ -51,15 +51,20 @@ const FORMS: [Form; 13] = [
     }),
 ];
 
+/// `xmllint` allows these only for a floating-point type. Some of TNT's XSDs use such types, and ours do not.
+const FLOATING_POINT_FORMS: [&str; 2] = ["an exponent", "many last zeros"];
+
 /// Returns how often each form was allowed by `xmllint` and read correctly.
 pub fn check(oracle: &Oracle, run: Run) -> Result<BTreeMap<&'static str, usize>> {
     let mut allowed: BTreeMap<_, _> = FORMS.iter().map(|&(name, _)| (name, 0)).collect();
     let (mut runner, mut random) = (run.runner(), fastrand::Rng::with_seed(run.seed));
+    let mut has_floating_point = false;
     for &api in Api::ALL {
         let mut kinds = Kinds(Vec::new());
         api.visit_types(&mut kinds);
         for kind in kinds.0 {
             let Some(xmllint) = oracle.xmllint_of(api, kind.root)? else { continue };
+            has_floating_point |= xmllint.has_floating_point_type()?;
             for _ in 0..run.cases {
                 let sample = kind.samples.new_tree(&mut runner).map_err(|reason| anyhow!("{reason}"))?.current();
                 let Some(sample) = sample else { continue };
@@ -75,7 +80,9 @@ pub fn check(oracle: &Oracle, run: Run) -> Result<BTreeMap<&'static str, usize>>
     for form in respell(&reply, &xmllint, &mut random)? {
         *allowed.entry(form).or_default() += 1;
     }
-    ensure!(allowed.values().all(|&count| count > 0), "some form was never allowed, so it showed nothing: {allowed:?}");
+    let is_expected = |form: &str| has_floating_point || !FLOATING_POINT_FORMS.contains(&form);
+    let is_complete = allowed.iter().all(|(form, &count)| count > 0 || !is_expected(form));
+    ensure!(is_complete, "some form was never allowed, so it showed nothing: {allowed:?}");
     Ok(allowed)
 }
 

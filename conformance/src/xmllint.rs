@@ -26,6 +26,13 @@ pub(crate) fn is_structural(complaint: &str) -> bool {
 }
 
 impl Xmllint {
+    /// Whether the XSD itself uses `xs:double` or `xs:float`.
+    pub(crate) fn has_floating_point_type(&self) -> Result<bool> {
+        let xsd = std::fs::read(&self.xsd).with_context(|| self.xsd.display().to_string())?;
+        let xsd = String::from_utf8_lossy(&xsd);
+        Ok([":double\"", ":float\""].iter().any(|name| xsd.contains(name)))
+    }
+
     /// The document without the elements that errata add.
     pub(crate) fn as_published(&self, xml: &str) -> Result<String> {
         let document = roxmltree::Document::parse(xml)?;
