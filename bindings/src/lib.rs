@@ -22,7 +22,6 @@ pub use runtime::explanation::{Checked, Explanation};
 pub use runtime::extras::{Extra, Extras, Markup};
 pub use runtime::finding::{Finding, Findings, Location, Severity};
 pub use runtime::fix::Fix;
-pub use runtime::list::IntoList;
 pub use runtime::path::{Path, Segment, Step};
 pub use runtime::read::{MAX_ATTRIBUTES, MAX_DEPTH, MAX_INPUT_BYTES, MAX_VALUE_BYTES, mask_passwords};
 pub use runtime::service_error::ServiceError;

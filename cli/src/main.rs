@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod drawing;
 mod exit;
+mod files;
 mod folder;
 mod input;
 mod journals;

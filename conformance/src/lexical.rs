@@ -90,7 +90,7 @@ fn whole_label_reply() -> Result<label::Response> {
     let (sandbox, policy) = (Sandbox::builder().time(NOW).start()?, Policy::at(NOW));
     let client = builder_for(&sandbox).build_blocking()?;
     let request = workload::request(1, 1)?.validate(&policy)?;
-    let plan = label::from_shipment(&request, &client.ship(&request)?.result, &policy);
+    let plan = label::Conversion::default().plan(&request, &client.ship(&request)?.report(&request), &policy);
     let labels = plan.requests.first().context("the shipment cannot be labelled")?;
     Ok(client.label(&Credentials::from(&request.login), labels)?.into_value())
 }

@@ -50,7 +50,7 @@ fn labels() -> Result<(PrintDocument, label::Response)> {
     let request = Request::ship_everything(login, batch).validate(&policy())?;
     let mut shipment = client.ship(&request)?;
     let address = shipment.documents.remove(&DocumentKind::Label).context("the sandbox made no label")?;
-    let plan = label::from_shipment(&request, &shipment.result, &policy());
+    let plan = label::Conversion::default().plan(&request, &shipment.report(&request), &policy());
     let routing =
         client.label(&Credentials::from(&request.login), plan.requests.first().context("it has no label")?)?;
     Ok((address.into_value(), routing.into_value()))

@@ -5,9 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The runtime's parts. Each may import those before it.
-const RUNTIME: [&str; 23] = [
+const RUNTIME: [&str; 22] = [
     "exact",
-    "list",
     "code",
     "explanation",
     "service_error",
@@ -31,8 +30,8 @@ const RUNTIME: [&str; 23] = [
     "leaf",
 ];
 const TRANSPORT: [&str; 7] = ["connection", "recorder", "client", "builder", "services", "journal", "blocking"];
-const CLI: [&str; 13] = [
-    "exit", "samples", "args", "output", "input", "target", "login", "drawing", "folder", "journals", "legacy",
+const CLI: [&str; 14] = [
+    "exit", "files", "samples", "args", "output", "input", "target", "login", "drawing", "folder", "journals", "legacy",
     "routing", "commands",
 ];
 

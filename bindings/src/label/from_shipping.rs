@@ -14,17 +14,10 @@ use crate::runtime::finding::{Finding, Findings, quote, refusal};
 use crate::runtime::source::{Draft, Element, Validate};
 use crate::runtime::validate::{Policy, Valid};
 use crate::shipping::report::Report;
-use crate::shipping::{self, Details, Sender, ShipmentResult};
+use crate::shipping::{self, Details, Sender};
 
 /// A placeholder for a number that TNT has not assigned yet.
 const PLACEHOLDER_NUMBER: &str = "123456782";
-
-/// Builds the label requests for a Shipping request and its result, with the default settings.
-///
-/// New code should use [`Conversion::plan`], which does the same and lets you change the settings.
-pub fn from_shipment(request: &shipping::Request, result: &ShipmentResult, policy: &Policy) -> Plan {
-    Conversion::default().plan(request, &request.report(result), policy)
-}
 
 /// Settings for converting Shipping consignments to ExpressLabel consignments.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

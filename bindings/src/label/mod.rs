@@ -13,7 +13,7 @@ mod reading;
 mod rules;
 mod service_errors;
 
-pub use from_shipping::{Check, Conversion, Plan, Shipped, Unlabelled, from_shipment};
+pub use from_shipping::{Check, Conversion, Plan, Shipped, Unlabelled};
 pub use generated::codes::label as codes;
 pub use generated::*;
 pub use outcome::{Answer, Outcome};

@@ -17,8 +17,6 @@ pub use from_shipping::{Conversion, Scope};
 pub use generated::codes::pricing as codes;
 pub use generated::*;
 
-use crate::runtime::list::IntoList;
-
 crate::runtime::source::messages::messages! {
     /// Any of the Pricing messages.
     requests {
@@ -37,8 +35,8 @@ crate::runtime::source::messages::messages! {
 
 impl Request {
     /// A request that uses the latest interface version.
-    pub fn new<Kind>(checks: impl IntoList<PriceCheck, Kind>) -> Self {
-        Self::builder().checks(checks.into_list()).build()
+    pub fn new(checks: impl IntoIterator<Item = PriceCheck>) -> Self {
+        Self::builder().checks(Vec::from_iter(checks)).build()
     }
 }
 

@@ -17,7 +17,6 @@ pub mod fix;
 #[allow(missing_docs)]
 pub mod json;
 mod leaf;
-pub mod list;
 #[allow(missing_docs)]
 pub mod model;
 pub mod path;

@@ -34,8 +34,8 @@ impl CodeTable {
 
     /// Looks up a code's meaning in this table.
     ///
-    /// New code should use [`Code::explanation`], which works for every service. Only rating codes need this method,
-    /// because their numbers overlap with the shipping codes.
+    /// Rating codes need this method, because their numbers overlap with the shipping codes. For any other code,
+    /// [`Code::explanation`] is enough.
     pub fn explain(self, code: impl Into<Code>) -> Option<&'static Explanation> {
         let code = code.into();
         self.explanations().iter().find(|explanation| explanation.code == code)

@@ -16,9 +16,8 @@ impl Request {
     /// Builds a request that repeats the BOOK, SHIP and PRINT tasks that failed in `result`. Returns `None` if there
     /// are none.
     ///
-    /// New code should use `Journal` in `tnt-transport`, which records what was sent and repeats only what is safe. To
-    /// choose the tasks yourself, use [`with_orders`](Self::with_orders), which also describes the request that this
-    /// method builds.
+    /// `Journal` in `tnt-transport` does this for you. To choose the tasks yourself, use
+    /// [`with_orders`](Self::with_orders), which also describes the request that this method builds.
     ///
     /// The new request has no CREATE, so it cannot make a second consignment. A consignment that was never created is
     /// left out: fix it and send it again.

@@ -9,7 +9,6 @@ use super::generated::details_builder::{IsUnset, SetItems, SetPackages, SetTotal
 use super::{DetailsBuilder, Package};
 use crate::runtime::exact;
 use crate::runtime::exact::product;
-use crate::runtime::list::IntoList;
 
 /// The decimal places of a weight or a volume in TNT's guide.
 const DECIMAL_PLACES: u32 = 3;
@@ -71,9 +70,9 @@ impl<S: State> DetailsBuilder<S> {
     /// Sets the packages, and computes the three totals from them. Weight and volume are rounded up to three decimal
     /// places.
     #[allow(clippy::type_complexity)]
-    pub fn packages_with_totals<Kind>(
+    pub fn packages_with_totals(
         self,
-        packages: impl IntoList<Package, Kind>,
+        packages: impl IntoIterator<Item = Package>,
     ) -> Result<DetailsBuilder<SetPackages<SetTotalVolume<SetTotalWeight<SetItems<S>>>>>, TotalsError>
     where
         S::Items: IsUnset,
@@ -81,7 +80,7 @@ impl<S: State> DetailsBuilder<S> {
         S::TotalVolume: IsUnset,
         S::Packages: IsUnset,
     {
-        let packages = packages.into_list();
+        let packages = Vec::from_iter(packages);
         let totals = Totals::of(&packages)?;
         let (weight, volume) = (rounded_up(totals.weight), rounded_up(totals.volume));
         Ok(self.items(totals.items).total_weight(weight).total_volume(volume).packages(packages))

@@ -7,8 +7,8 @@ use tnt_bindings::{Segment, ServiceError, Source, label, pricing, tracking};
 use crate::edit::{NOW, findings_after, request};
 
 #[test]
-fn totals_come_from_an_iterator_and_from_all_that_converts_into_a_vec() {
-    fn pass_on(details: &Details, packages: impl Into<Vec<Package>>) -> Decimal {
+fn totals_come_from_an_iterator_and_from_a_collection() {
+    fn pass_on(details: &Details, packages: Vec<Package>) -> Decimal {
         let builder = Details::builder().receiver(details.receiver.clone()).kind(details.kind).service("15N");
         builder.packages_with_totals(packages).unwrap().build().total_weight
     }
@@ -17,7 +17,7 @@ fn totals_come_from_an_iterator_and_from_all_that_converts_into_a_vec() {
     let builder = Details::builder().receiver(details.receiver.clone()).kind(details.kind).service("15N");
     let from_iterator = builder.packages_with_totals(details.packages.iter().cloned()).unwrap().build();
     assert_eq!(from_iterator.packages, details.packages);
-    assert_eq!(pass_on(details, &details.packages[..]), from_iterator.total_weight);
+    assert_eq!(pass_on(details, details.packages.clone()), from_iterator.total_weight);
     assert_eq!(pricing::Request::new([]), pricing::Request::new(std::iter::empty()));
 }
 

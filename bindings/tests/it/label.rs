@@ -162,7 +162,8 @@ fn five_consignments_go_in_a_request_and_one_that_was_not_created_in_none() {
     batch.consignments = (0..12).map(|index| Consignment::new(format!("c{index}"), details.clone())).collect();
     let created: String =
         (0..11).map(|index| entry("CREATE", &format!("c{index}"), &format!("7000000{index:02}"), "Y")).collect();
-    let plan = label::from_shipment(&Request::ship_everything(login, batch), &result(&[&created]), &Policy::at(NOW));
+    let request = Request::ship_everything(login, batch);
+    let plan = label::Conversion::default().plan(&request, &request.report(&result(&[&created])), &Policy::at(NOW));
     assert_eq!(plan.requests.iter().map(|request| request.consignments.len()).collect::<Vec<_>>(), [5, 5, 1]);
     assert_eq!(
         (plan.unlabelled[0].reference.as_str(), rules(&plan.unlabelled[0].findings)),

@@ -9,9 +9,9 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use tnt_bindings::shipping::DocumentKind;
-use tnt_transport::journal::{create_private_folder, write_atomically};
 
 use crate::exit::{Failure, Result};
+use crate::files::{create_private_folder, write_atomically};
 use crate::output::terminal;
 
 // The file names are part of the stored format.

@@ -18,7 +18,7 @@ const LANES: usize = 4;
 )]
 struct Args {
     /// The minimum number of orders to ship
-    #[arg(long, alias = "shipments", default_value_t = 100_000, value_name = "N")]
+    #[arg(long, default_value_t = 100_000, value_name = "N")]
     orders: usize,
     /// The same seed gives the same streams of orders and faults
     #[arg(long, default_value_t = 1, value_name = "S")]

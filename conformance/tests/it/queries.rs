@@ -19,7 +19,8 @@ fn login() -> Credentials {
 /// Ships this many, and returns their first label request.
 fn labels(client: &blocking::Client, consignments: usize) -> Valid<label::Request> {
     let request = valid(workload::request(consignments, 1).unwrap());
-    label::from_shipment(&request, &client.ship(&request).unwrap().result, &Policy::at(NOW)).requests.remove(0)
+    let report = client.ship(&request).unwrap().report(&request);
+    label::Conversion::default().plan(&request, &report, &Policy::at(NOW)).requests.remove(0)
 }
 
 fn prices() -> Valid<pricing::Request> {

@@ -19,7 +19,7 @@ use pen::Pen;
 use tnt_bindings::label::{Response, RoutedConsignment};
 
 use crate::font::Fonts;
-pub use crate::logo::Logo;
+use crate::logo::Logo;
 use crate::options::{LabelStock, Resolution};
 use crate::page::Page;
 use crate::report::{Error, Pdf, Warning, Zpl};

@@ -2,7 +2,7 @@
 
 use tnt_bindings::label::Response;
 use tnt_bindings::prelude::*;
-use tnt_paperwork::routing::Logo;
+use tnt_paperwork::Logo;
 
 /// The barcode of [`reply`].
 pub const BARCODE: &str = "1100123456785001000000004711";

@@ -60,7 +60,7 @@ pub use options::{Event, Options};
 pub use prune::Pruned;
 pub use receipt::{Conflict, ConflictReason, Created, Entry, OrderReceipt, Receipt, Verdict};
 pub use state::State;
-pub use store::{FolderStore, MemoryStore, Store, checks, create_private_folder, write_atomically};
+pub use store::{FolderStore, MemoryStore, Store, checks};
 pub use submission::{Earlier, Stage, Submission};
 
 use crate::client::Client;

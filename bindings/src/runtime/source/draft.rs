@@ -68,12 +68,6 @@ impl<'a, T: Element> Draft<'a, T> {
         });
     }
 
-    /// As [`convert_to_ascii`](Self::convert_to_ascii), but returns only the paths that changed.
-    #[cfg(feature = "transliterate")]
-    pub fn transliterate(&mut self) -> Vec<Path> {
-        self.convert_to_ascii().into_iter().map(|change| change.path).collect()
-    }
-
     /// Converts all text except the login with [`to_ascii`](crate::shipping::to_ascii), and returns each change. Show
     /// them to someone who can check them, because a name can lose its meaning.
     #[cfg(feature = "transliterate")]

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::fmt;
 
 use crate::common::number::identity;
-use crate::runtime::list::IntoList;
 use crate::shipping::{
     ConsignmentContent, ConsignmentNumber, Details, DocumentKind, GroupCode, Print, Request, Selection, Target,
     required_documents,
@@ -61,8 +60,8 @@ impl Task {
 
 impl Order {
     /// An order for [`Request::with_orders`].
-    pub fn new<Kind>(subject: Subject, tasks: impl IntoList<Task, Kind>) -> Self {
-        Self { subject, tasks: tasks.into_list() }
+    pub fn new(subject: Subject, tasks: impl IntoIterator<Item = Task>) -> Self {
+        Self { subject, tasks: Vec::from_iter(tasks) }
     }
 }
 

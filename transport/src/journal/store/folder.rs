@@ -133,7 +133,7 @@ async fn on_disk<T: Send + 'static>(
 }
 
 /// Creates a folder, with its parents, that only its owner can read and that survives a crash.
-pub fn create_private_folder(path: &Path) -> io::Result<()> {
+pub(super) fn create_private_folder(path: &Path) -> io::Result<()> {
     let missing = path.ancestors().take_while(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()).count();
     let mut builder = fs::DirBuilder::new();
     #[cfg(unix)]
@@ -149,7 +149,7 @@ pub fn create_private_folder(path: &Path) -> io::Result<()> {
 }
 
 /// Writes a file that only its owner can read. After a crash, the file is either complete or unchanged.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     synced_file(folder, bytes)?.persist(path)?;
     sync_folder(folder)

@@ -10,7 +10,7 @@ use std::io;
 use std::sync::Arc;
 
 pub(super) use dyn_store::{DynLock, DynStore};
-pub use folder::{FolderStore, create_private_folder, write_atomically};
+pub use folder::FolderStore;
 pub use memory::MemoryStore;
 
 /// Storage for named values, with locks. A database table with two columns is enough. The crate `tnt-stores` has stores
