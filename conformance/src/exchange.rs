@@ -42,7 +42,7 @@ fn ship(request: Request, sandbox: &Sandbox, client: &blocking::Client) -> Resul
     let submit = sandbox.received().into_iter().rfind(|call| call.step == Step::Submit).context("nothing arrived")?;
     ensure!(submit.payload == request.to_xml()?, "the form encoding changed the request");
     ensure!(Request::from_xml_strict(&submit.payload)? == *request, "the request was read as another");
-    ensure!(shipment.result.is_success(), "the sandbox found fault: {:?}", shipment.result.all_errors());
+    ensure!(shipment.report(&request).is_success(), "the sandbox found fault: {:?}", shipment.result.all_errors());
     let labels = &shipment.documents.get(&DocumentKind::Label).context("there is no label")?.consignments;
     ensure!(labels.len() == request.batch.consignments.len(), "a consignment has no label");
     for (sent, label) in request.batch.consignments.iter().zip(labels) {

@@ -28,7 +28,9 @@ async fn main() -> shop::Result<()> {
     let activity = Activity::book_and_ship(group.clone()).and_print(Print::manifest(group));
     let closing = Request::new(shop::login(), shop::batch([])?, activity).validate(&Policy::now())?;
     let shipment = client.ship(&closing).await?;
-    shipment.result.consignments().iter().for_each(|outcome| println!("{outcome}"));
+    let report = shipment.report(&closing);
+    report.lines.iter().for_each(|line| println!("{line}"));
+    assert!(report.is_success());
     let manifest = &shipment.documents[&DocumentKind::Manifest];
     assert_eq!((manifest.layout(), manifest.consignments.len()), (Some(Layout::SummaryManifest), 3));
     Ok(())

@@ -30,7 +30,7 @@ async fn main() -> shop::Result<()> {
     let batch = shop::batch([Consignment::new("order-1", order.clone())])?;
     let check = PriceCheck::for_consignment(&batch.sender, &batch.consignments[0], Scope::AllServices, None)?;
     let prices = client.prices(&credentials, &pricing::Request::new([check]).validate(&policy)?).await?;
-    let answer = prices.answer("order-1");
+    let answer = prices.find_answer("order-1").ok_or("TNT did not answer the price check")?;
     let cheapest = answer.cheapest().ok_or("there is no price")?;
     println!("{} costs {} {}", cheapest.service, cheapest.total, cheapest.currency);
     cheapest.apply_to(&mut order);

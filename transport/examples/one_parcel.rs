@@ -19,9 +19,9 @@ async fn main() -> shop::Result<()> {
     let stored = key.expose().to_owned();
 
     let shipment = client.fetch(&stored.parse()?).await?;
-    let outcome = shipment.result.consignment("order-1").ok_or("the result does not mention it")?;
-    assert!(outcome.booked.succeeded());
-    println!("{outcome}");
+    let report = shipment.report(&request);
+    assert!(report.is_success());
+    println!("{}", report.lines[0]);
     println!("The label is {} bytes of XML.", shipment.documents[&DocumentKind::Label].bytes().len());
     Ok(())
 }

@@ -12,17 +12,17 @@ async fn main() -> shop::Result<()> {
 
     let batch = shop::batch([Consignment::new("order-1", shop::order()?)])?;
     let quote = Request::new(shop::login(), batch.clone(), Activity::quote(&batch)).validate(&Policy::now())?;
-    let quoted = client.ship(&quote).await?.result;
-    let outcome = quoted.consignment("order-1").ok_or("the result does not mention it")?;
-    println!("{outcome}");
-    assert!(outcome.price.is_some() && !outcome.booked.succeeded());
+    let quoted = client.ship(&quote).await?.report(&quote);
+    let line = quoted.line("order-1").ok_or("the report does not mention it")?;
+    println!("{line}");
+    assert!(quoted.is_success() && line.price.is_some());
 
     // TNT keeps the consignment for a week.
-    let accepted = Selection::by_number(outcome.number);
+    let accepted = Selection::by_number(line.subject.number.clone());
     let activity = Activity::book_and_ship(accepted.clone()).and_print(Print::all(accepted));
     let booking = Request::new(shop::login(), shop::batch([])?, activity).validate(&Policy::now())?;
-    let booked = client.ship(&booking).await?.result;
+    let booked = client.ship(&booking).await?.report(&booking);
     assert!(booked.is_success());
-    println!("{}", booked.consignments()[0]);
+    println!("{}", booked.lines[0]);
     Ok(())
 }

@@ -23,8 +23,9 @@ async fn main() -> shop::Result<()> {
 
     order.receiver.account = Some("700800900".into());
     order.receiver.account_country = Some("DE".into());
-    let result = client.ship(&request(order)?.validate(&Policy::now())?).await?.result;
-    assert!(result.is_success());
-    println!("{}", result.consignments()[0]);
+    let request = request(order)?.validate(&Policy::now())?;
+    let report = client.ship(&request).await?.report(&request);
+    assert!(report.is_success());
+    println!("{}", report.lines[0]);
     Ok(())
 }

@@ -23,11 +23,11 @@ async fn main() -> shop::Result<()> {
         // After `Error::OutcomeUnknown`, a person must ask TNT.
         Err(error) => return Err(error.into()),
     };
-    println!("{}", shipment.result.consignments()[0]);
+    println!("{}", shipment.report(&request).lines[0]);
 
     if let Some(follow_up) = request.follow_up(&shipment.result)? {
-        let repeated = client.ship(&follow_up.validate(&Policy::now())?).await?;
-        println!("{}", repeated.result.consignments()[0]);
+        let follow_up = follow_up.validate(&Policy::now())?;
+        println!("{}", client.ship(&follow_up).await?.report(&follow_up).lines[0]);
     }
     assert!(matches!(&sandbox.consignments()[..], [only] if only.times_booked == 1 && only.times_shipped == 1));
     Ok(())

@@ -31,8 +31,9 @@ enum Dispatch {
 /// The code under test.
 async fn dispatch(client: &Client, reference: &str) -> shop::Result<Dispatch> {
     let batch = shop::batch([Consignment::new(reference, shop::order()?)])?;
-    match client.ship(&Request::ship_everything(shop::login(), batch).validate(&Policy::now())?).await {
-        Ok(shipment) if shipment.result.is_success() => Ok(Dispatch::Booked),
+    let request = Request::ship_everything(shop::login(), batch).validate(&Policy::now())?;
+    match client.ship(&request).await {
+        Ok(shipment) if shipment.report(&request).is_success() => Ok(Dispatch::Booked),
         Ok(_) | Err(Error::OutcomeUnknown(_)) => Ok(Dispatch::AskTnt),
         Err(error) => Err(error.into()),
     }

@@ -31,8 +31,8 @@ const RUNTIME: [&str; 22] = [
 ];
 const TRANSPORT: [&str; 7] = ["connection", "recorder", "client", "builder", "services", "journal", "blocking"];
 const CLI: [&str; 14] = [
-    "exit", "files", "samples", "args", "output", "input", "target", "login", "drawing", "folder", "journals", "legacy",
-    "routing", "commands",
+    "exit", "files", "samples", "args", "output", "input", "target", "login", "drawing", "folder", "journals",
+    "legacy", "routing", "commands",
 ];
 
 fn sources(path: &Path) -> Vec<PathBuf> {

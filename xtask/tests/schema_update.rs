@@ -150,7 +150,7 @@ fn grow_in_ways_that_once_failed(workspace: &Workspace) {
     workspace.edit(
         &result,
         anchor,
-        &format!("{}{}{message}{customs}{anchor}", with_value("STATUS"), with_value("AMOUNT")),
+        &format!("{}{}{message}{customs}{anchor}", with_value("TOTALS"), with_value("AMOUNT")),
     );
 }
 

@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 
 use super::generated::codes::FAMILY;
 use super::{
-    BrokenRule, Charge, Currency, CutOffTimes, Division, Level, PriceCheck, RatedService, Response, Service,
+    BrokenRule, Charge, Currency, CutOffTimes, Division, Level, PriceCheck, RatedService, Request, Response, Service,
     ServiceOption, codes,
 };
 use crate::runtime::code::Code;
@@ -63,12 +63,16 @@ pub struct Quote {
     pub is_list_price: bool,
 }
 
+impl Request {
+    /// The answer to each price check, in the request's order. If the whole request failed, each answer has the cause.
+    pub fn answers(&self, response: &Response) -> Vec<Answer> {
+        self.checks.iter().map(|check| response.gather(&check.rate_id)).collect()
+    }
+}
+
 impl Response {
-    /// The prices and broken rules of the price check with this rate ID. Rules without a rate ID are included too.
-    ///
-    /// An unknown rate ID gives an answer with no prices. To detect an unknown rate ID, use
-    /// [`find_answer`](Self::find_answer).
-    pub fn answer(&self, rate_id: &str) -> Answer {
+    /// The prices and broken rules that have this rate ID, and the rules that have none.
+    fn gather(&self, rate_id: &str) -> Answer {
         let rate_id = rate_id.trim();
         let rules =
             self.broken_rules().iter().filter(|rule| rule.rate_id.as_deref().is_none_or(|other| other == rate_id));
@@ -93,13 +97,13 @@ impl Response {
         answer
     }
 
-    /// Like [`answer`](Self::answer), but returns `None` if the reply never mentions this rate ID.
+    /// The answer to one price check, or `None` if the reply never mentions its rate ID.
     ///
-    /// A failure of the whole request mentions no rate ID. Look for it in [`broken_rules`](Self::broken_rules).
+    /// A failure of the whole request mentions no rate ID. [`Request::answers`] reports that too.
     pub fn find_answer(&self, rate_id: &str) -> Option<Answer> {
         let priced = self.responses.iter().filter_map(|response| response.rated.as_ref()?.rate_id.as_deref());
         let refused = self.broken_rules().iter().filter_map(|rule| rule.rate_id.as_deref());
-        priced.chain(refused).any(|mentioned| mentioned == rate_id.trim()).then(|| self.answer(rate_id))
+        priced.chain(refused).any(|mentioned| mentioned == rate_id.trim()).then(|| self.gather(rate_id))
     }
 
     /// The errors, warnings and notices of every price check.

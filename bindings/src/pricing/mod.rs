@@ -1,6 +1,6 @@
 //! The messages of ExpressConnect Pricing, and of its town lookup.
 //!
-//! [`PriceCheck::for_consignment`] builds a price check for a Shipping consignment. [`Response::answer`] collects the
+//! [`PriceCheck::for_consignment`] builds a price check for a Shipping consignment. [`Request::answers`] collects the
 //! [`Quote`]s from the reply, and [`Quote::apply_to`] sets the chosen service on the consignment. A [`TownRequest`]
 //! looks up how TNT spells a town's name.
 

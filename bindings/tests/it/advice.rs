@@ -145,7 +145,7 @@ fn a_draft_is_transliterated_only_when_asked() {
     assert_eq!(rules(&findings(&xml, &Policy::at(NOW))), ["non-ascii"]);
     let source = Source::new(xml.as_bytes()).unwrap();
     let mut draft = source.read::<Request>().unwrap();
-    draft.transliterate();
+    draft.convert_to_ascii();
     assert!(draft.validate(&Policy::at(NOW).strict()).unwrap().to_xml().unwrap().contains("<CITY>Zurich<"));
 }
 

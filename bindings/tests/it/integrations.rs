@@ -86,7 +86,7 @@ fn what_a_backend_stores_comes_back() {
     let stored = (
         Request::from_xml(edited("PACKAGE/WEIGHT=heavy")).unwrap_err(),
         request().report(&result),
-        (codes::SHIP_DATE_PAST, Status::Failed, DocumentKind::ConsignmentNote),
+        (codes::SHIP_DATE_PAST, report::Answer::Failed, DocumentKind::ConsignmentNote),
         (dec!(2.50), date(2027, 3, 1), time(9, 0, 0, 0)),
     );
     let json = serde_json::to_string(&stored).unwrap();

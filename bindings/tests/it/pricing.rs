@@ -123,7 +123,7 @@ fn prices_are_matched_by_rate_id_and_stand_beside_warnings() {
         + &rated("a", &[("<id>15N</id>", "100.10"), ("<id>12N</id>", "")])
         + &rated("a", &[("<id>48F</id>", "99.995")]);
     let response = Response::from_xml(format!("<document><errors>{errors}</errors>{prices}</document>")).unwrap();
-    let [a, b, c, d] = ["a", "b", "c", "d"].map(|rate_id| response.answer(rate_id));
+    let [a, b, c, d] = ["a", "b", "c", "d"].map(|rate_id| response.find_answer(rate_id).unwrap_or_default());
     let quotes: Vec<_> = a.quotes.iter().map(|quote| format!("{} {}", quote.service, quote.total)).collect();
     assert_eq!((quotes, a.incomplete), (vec!["48F 99.995".to_owned(), "15N 100.10".to_owned()], 1));
     assert_eq!([&a, &c].map(|answer| answer.cheapest().unwrap().is_list_price), [true, false]);
@@ -137,7 +137,7 @@ fn a_quote_goes_back_into_its_consignment() {
     let response = Response::from_xml(format!("<document>{}</document>", rated("a", &[(product, "5")]))).unwrap();
     let mut details = request().batch.consignments[0].details().unwrap().clone();
     details.options.push(ServiceOption::SATURDAY);
-    let lost = response.answer("a").cheapest().unwrap().apply_to(&mut details);
+    let lost = response.find_answer("a").unwrap().cheapest().unwrap().apply_to(&mut details);
     assert_eq!((details.service, lost), (Service::ECONOMY, vec![ServiceOption::SATURDAY]));
     assert_eq!(details.options, [ServiceOption::new("PR"), ServiceOption::INSURANCE]);
 }

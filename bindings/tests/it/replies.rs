@@ -1,6 +1,7 @@
 //! Results, error replies and print documents.
 
 use tnt_bindings::Source;
+use tnt_bindings::prelude::report::{Answer, Task};
 use tnt_bindings::prelude::*;
 
 use crate::edit::request;
@@ -43,7 +44,7 @@ fn a_repeated_element_does_not_displace_the_first_when_stored() {
     let first = result(&["<CREATE><SUCCESS>N</SUCCESS><CONREF>a</CONREF><SUCCESS>Y</SUCCESS></CREATE>"]);
     let xml = first.to_xml().unwrap();
     assert!(xml.contains("<SUCCESS>N</SUCCESS><SUCCESS>Y</SUCCESS>"), "{xml}");
-    assert_eq!(ShipmentResult::from_xml(xml).unwrap().consignments()[0].created, Status::Failed);
+    assert_eq!(ShipmentResult::from_xml(xml).unwrap().report().lines[0].answer(Task::Create), Some(Answer::Failed));
 }
 
 #[test]
@@ -81,7 +82,7 @@ fn a_flat_run_of_surcharges_is_a_list() {
         [(Some("A"), Some("A")), (Some("B"), Some("B"))]
     );
     assert!(result.to_xml().unwrap().contains(&(run("A") + &run("B"))));
-    assert_eq!(result.consignments()[0].price.as_ref().unwrap().to_string(), "9.10 GBP");
+    assert_eq!(result.report().lines[0].price.as_ref().unwrap().to_string(), "9.10 GBP");
 }
 
 #[test]
@@ -95,17 +96,25 @@ fn a_result_is_gathered_by_consignment() {
         &format!("<SHIP>{}</SHIP>", entry("CONSIGNMENT", "b", "", "?")),
         &format!("<PRINT><LABEL>CREATED</LABEL><INVOICE>{}</INVOICE></PRINT>", error(103, "c")),
     ]);
-    let [a, b, c] = &result.consignments()[..] else { panic!("expected three consignments") };
+    let report = result.report();
+    let [a, b, _] = &report.lines[..] else { panic!("expected three consignments") };
     assert_eq!(
-        (a.booked, a.shipped, a.price.as_ref().unwrap().value),
-        (Status::Succeeded, Status::NotReported, dec!(12.30))
+        (a.answer(Task::Book), a.answer(Task::Ship), a.price.as_ref().unwrap().value),
+        (Some(Answer::Done), None, dec!(12.30))
     );
-    assert_eq!((b.number.unwrap().as_str(), b.booked, b.shipped), ("GE123456782NL", Status::Failed, Status::Unknown));
-    let tables: Vec<_> = b.errors.iter().chain(&c.errors).map(|error| error.table).collect();
-    assert_eq!(tables, [CodeTable::Rating, CodeTable::Shipping, CodeTable::Shipping]);
-    assert_eq!(b.errors[0].explanation(), CodeTable::Rating.explain(codes::rating::ORIGIN_CITY_NOT_FOUND));
+    assert_eq!(
+        (b.subject.number.as_ref().unwrap().as_str(), b.answer(Task::Book), b.answer(Task::Ship)),
+        ("GE123456782NL", Some(Answer::Failed), Some(Answer::NotAnswered))
+    );
+    let errors: Vec<_> =
+        report.problems.iter().map(|problem| (problem.error.reference().unwrap(), problem.table)).collect();
+    assert_eq!(errors, [("b", CodeTable::Rating), ("b", CodeTable::Shipping), ("c", CodeTable::Shipping)]);
+    assert_eq!(
+        report.problems[0].linked().explanation(),
+        CodeTable::Rating.explain(codes::rating::ORIGIN_CITY_NOT_FOUND)
+    );
     assert_eq!(result.created_documents(), [DocumentKind::Label]);
-    assert!(!result.is_success());
+    assert!(!report.is_success());
 }
 
 #[test]

@@ -39,7 +39,11 @@ fn prices(report: &Report) -> Vec<Option<Decimal>> {
 fn an_empty_result_answers_nothing() {
     let report = request().report(&result(&[]));
     assert_eq!(report.lines[0].tasks_with(Answer::NotAnswered).count(), 8);
-    assert!(!report.is_success() && !result(&[]).is_success() && !result(&["<PRINT/><BOOK/>"]).is_success());
+    assert!(
+        !report.is_success()
+            && !result(&[]).report().is_success()
+            && !result(&["<PRINT/><BOOK/>"]).report().is_success()
+    );
 }
 
 #[test]
@@ -68,7 +72,7 @@ fn a_document_that_was_not_made_is_named_and_followed_up() {
     let report = request.report(&reply);
     assert_eq!(report.lines[0].to_string(), "a: GE123456785NL, created, NO label, NO invoice");
     assert_eq!(answers(&report, LABEL), [Answer::Failed]);
-    assert!(!report.is_success() && !reply.is_success());
+    assert!(!report.is_success() && !reply.report().is_success());
     let follow_up = request.follow_up(&reply).unwrap().unwrap();
     assert_eq!(follow_up.activity.print, Some(Print::builder().label(Selection::by_number([NUMBERS[0]])).build()));
 }
@@ -84,9 +88,9 @@ fn trouble_counts_in_elements_that_the_schema_lacks() {
         let reply = result(&[&created(), &unknown]);
         let report = three("").report(&reply);
         assert!(report.problems[0].to_string().ends_with(said), "{report:?}");
-        assert!(!report.is_success() && !reply.is_success());
+        assert!(!report.is_success() && !reply.report().is_success());
     }
-    assert!(result(&[&created(), "<NOTIFY><SUCCESS>Y</SUCCESS></NOTIFY>"]).is_success());
+    assert!(result(&[&created(), "<NOTIFY><SUCCESS>Y</SUCCESS></NOTIFY>"]).report().is_success());
 }
 
 #[test]
@@ -106,7 +110,7 @@ fn a_price_is_that_of_the_service_ordered() {
     let listed: String = listed.map(|(reference, service, amount)| price(reference, service, amount)).concat();
     let reply = result(&[&created(), &format!("<RATE>{listed}</RATE>")]);
     assert_eq!(prices(&request.report(&reply)), [Some(dec!(30)), None, None]);
-    assert_eq!(reply.consignment("a").unwrap().price, None);
+    assert_eq!(reply.report().line("a").unwrap().price, None);
 }
 
 #[test]
@@ -128,7 +132,7 @@ fn uk_quotes_follow_the_order_of_rate_or_stay_unassigned() {
         let report = request.report(&quotes(doubtful));
         assert_eq!((prices(&report), report.unassigned_prices.len()), (vec![None; 3], doubtful.len()));
     }
-    assert!(quotes(&[("1", 1), ("1", 2), ("1", 3)]).consignments().iter().all(|outcome| outcome.price.is_none()));
+    assert!(quotes(&[("1", 1), ("1", 2), ("1", 3)]).report().lines.iter().all(|outcome| outcome.price.is_none()));
 }
 
 #[test]

@@ -113,7 +113,7 @@ impl Importer<'_> {
         }
         let result = replies.result.as_ref().filter(|result| !result.changed_nothing())?;
         let mut part = with_ship_date(replies.ship_date(), replies.part_of(self.request)?);
-        if !result.is_success() {
+        if !result.report().is_success() {
             return Some(Relation::Corrects(part));
         }
         for details in part.batch.consignments.iter_mut().filter_map(Consignment::details_mut) {

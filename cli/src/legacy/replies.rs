@@ -5,6 +5,7 @@ use std::time::SystemTime;
 
 use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::jiff::tz::TimeZone;
+use tnt_bindings::prelude::report::{Answer, Task};
 use tnt_bindings::prelude::*;
 use tnt_transport::journal::Earlier;
 
@@ -54,14 +55,15 @@ impl Replies {
     /// The consignments of `request` that the result names, with the receivers that the documents show. Returns `None`
     /// unless at least one created consignment clearly belongs to the request.
     pub fn part_of(&self, request: &Request) -> Option<Request> {
-        let result = self.result.as_ref()?;
+        let report = self.result.as_ref()?.report();
         let mut orders = request.orders();
-        orders.retain(|order| order.subject.reference.as_deref().and_then(|own| result.consignment(own)).is_some());
+        orders.retain(|order| order.subject.reference.as_deref().and_then(|own| report.line(own)).is_some());
         let mut part = request.with_orders(&orders);
         let mut is_recognised = false;
         for consignment in &mut part.batch.consignments {
             let reference = consignment.reference.trim().to_owned();
-            let is_created = result.consignment(&reference).is_some_and(|outcome| outcome.created.succeeded());
+            let is_created =
+                report.line(&reference).is_some_and(|line| line.answer(Task::Create) == Some(Answer::Done));
             let Some(details) = consignment.details_mut().filter(|_| is_created) else { continue };
             let Some(other) = self.shown(&reference).find(|shown| !shown.is_for(details)) else {
                 is_recognised = true;
@@ -74,8 +76,8 @@ impl Replies {
     }
 
     fn shown(&self, reference: &str) -> impl Iterator<Item = &PrintedConsignment> {
-        let number = self.result.as_ref().and_then(|result| result.consignment(reference)?.number);
-        self.printed.iter().filter(move |shown| number.is_some_and(|number| shown.has_number(number)))
+        let number = self.result.as_ref().and_then(|result| result.report().line(reference)?.subject.number.clone());
+        self.printed.iter().filter(move |shown| number.as_ref().is_some_and(|number| shown.has_number(number)))
     }
 }
 

@@ -9,9 +9,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(message) = Message::from_xml(bytes) else { return };
     match &message {
         Message::Request(_) => return,
-        Message::Result(result) => assert!(
-            !(result.is_success() && result.consignments().iter().any(|outcome| outcome.booked == Status::Failed))
-        ),
+        Message::Result(result) => {
+            let flags = result.book.iter().flat_map(|book| &book.consignments).map(|entry| entry.success);
+            assert!(!result.report().is_success() || flags.into_iter().all(|flag| flag == Some(true)));
+        }
         Message::RuntimeError(error) => assert!(CodeTable::Shipping.explain(error.code()).is_some()),
         _ => {}
     }

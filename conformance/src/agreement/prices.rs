@@ -47,7 +47,7 @@ pub(super) fn check(case: &Case<'_>) -> Result<()> {
         (None, None) => {}
     }
     let request = pricing::Request::new([check]).validate(&Policy::at(NOW))?;
-    let answer = case.client.prices(&case.credentials, &request)?.answer(&case.consignment.reference);
+    let answer = request.answers(&*case.client.prices(&case.credentials, &request)?).remove(0);
     let quote = answer.quote_for(&request.checks[0]).context("no quote is the ordered one")?;
     ensure!(quote.options == options, "it was priced with {:?}", quote.options);
     Ok(())

@@ -46,7 +46,9 @@ async fn ship(client: &Client, reference: &str) -> Told {
         outcome => outcome,
     };
     match outcome {
-        Ok(shipment) => Told::Returned(shipment.result.consignment(reference).unwrap().number.unwrap().clone()),
+        Ok(shipment) => {
+            Told::Returned(shipment.result.report().line(reference).unwrap().subject.number.clone().unwrap())
+        }
         Err(Error::Incomplete(partial)) => Told::Resumable(partial.key),
         Err(error) if error.may_resubmit() => Told::NothingCreated,
         Err(_) => Told::Unknown,
@@ -88,7 +90,10 @@ async fn nothing_is_created_twice_and_nothing_is_lost() {
         match &told[&stored.reference] {
             Told::Returned(number) => assert_eq!(*number, stored.number),
             Told::Resumable(key) => {
-                assert_eq!(calm.fetch(key).await.unwrap().result.consignments()[0].number, Some(&stored.number))
+                assert_eq!(
+                    calm.fetch(key).await.unwrap().result.report().lines[0].subject.number.as_ref(),
+                    Some(&stored.number)
+                )
             }
             Told::Unknown => {}
             Told::NothingCreated => panic!("{} exists, but the caller was told otherwise", stored.reference),

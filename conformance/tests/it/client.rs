@@ -46,7 +46,7 @@ fn a_submit_that_certainly_was_not_is_repeated_within_bounds() {
     let (sandbox, client) = start();
     sandbox.inject(Step::Connect, Fault::DropBefore);
     sandbox.inject(Step::Submit, Fault::NoData);
-    assert!(client.ship(&valid(request())).unwrap().result.is_success());
+    assert!(client.ship(&valid(request())).unwrap().report(&request()).is_success());
     assert_eq!((count(&sandbox, Step::Submit), sandbox.consignments().len()), (2, 1));
 
     sandbox.script(|step| (step == Step::Submit).then_some(Fault::NoData));
@@ -75,7 +75,7 @@ fn a_failed_fetch_keeps_the_key_and_what_came() {
     let Err(Error::Incomplete(partial)) = client.ship(&valid(request())) else {
         panic!("expected an incomplete shipment")
     };
-    assert!(partial.result.unwrap().is_success());
+    assert!(request().report(&partial.result.unwrap()).is_success());
     assert_eq!((partial.documents.len(), partial.cause.kind()), (3, CauseKind::Status(500)));
     assert_eq!(client.fetch(&partial.key).unwrap().documents.len(), 4);
     assert_eq!(count(&sandbox, Step::Submit), 1);
@@ -122,7 +122,7 @@ async fn documents_are_fetched_at_once_by_a_shareable_client() {
 #[tokio::test]
 async fn the_blocking_client_works_inside_a_runtime() {
     let (_sandbox, client) = start();
-    assert!(client.ship(&valid(request())).unwrap().result.is_success());
+    assert!(client.ship(&valid(request())).unwrap().report(&request()).is_success());
 }
 
 #[test]

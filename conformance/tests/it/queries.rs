@@ -103,7 +103,7 @@ fn every_failure_that_may_pass_is_retried() {
             sandbox.inject(step, fault);
         }
         assert_eq!(client.label(&login(), &labels).unwrap().consignments.len(), 1, "{fault:?}");
-        assert!(client.prices(&login(), &prices()).unwrap().answer("order-1").is_success(), "{fault:?}");
+        assert!(client.prices(&login(), &prices()).unwrap().find_answer("order-1").unwrap().is_success(), "{fault:?}");
         assert_eq!(client.towns(&login(), &towns()).unwrap().towns.len(), 2, "{fault:?}");
         assert!(pages(&client, &Search::numbers(["111111111"])).consignments().unwrap()[0].is_delivered());
     }
@@ -131,7 +131,7 @@ fn a_broken_rule_fails_only_its_own_part_and_is_not_retried() {
     assert!(matches!([&outcomes[0].answer, &outcomes[1].answer], [Answer::Refused(_), Answer::Labelled]));
     sandbox.inject(Step::Price, Fault::BrokenRule(203));
     let reply = client.prices(&login(), &prices()).unwrap();
-    assert_eq!(["order-0", "order-1"].map(|rate_id| reply.answer(rate_id).is_success()), [false, true]);
+    assert_eq!(["order-0", "order-1"].map(|rate_id| reply.find_answer(rate_id).unwrap().is_success()), [false, true]);
     sandbox.inject(Step::Label, Fault::TestLabel);
     assert_eq!(labels.outcomes(&client.label(&login(), &labels).unwrap())[0].answer, Answer::TestLabel);
 }

@@ -82,7 +82,7 @@ fn validation_errors_come_in_the_result_and_stop_only_their_consignment() {
         panic!("expected a result")
     };
     assert_eq!(errors(&result), [(codes::RECEIVER_CITY_MISSING, Some("order-0"))]);
-    assert!(result.consignment("order-1").unwrap().booked.succeeded());
+    assert_eq!(result.report().line("order-1").unwrap().answer(report::Task::Book), Some(report::Answer::Done));
     let Message::Result(result) = result_of(&sandbox, &xml.replace("02/03/2027", "2027-03-02")) else {
         panic!("expected a result")
     };
@@ -94,11 +94,19 @@ fn validation_errors_come_in_the_result_and_stop_only_their_consignment() {
 fn numbers_have_check_digits_and_cannot_be_reused() {
     let (sandbox, client) = start();
     assert!(
-        client.ship(&valid(request())).unwrap().result.consignments()[0].number.unwrap().fits(CheckDigit::Modulus11)
+        client.ship(&valid(request())).unwrap().result.report().lines[0]
+            .subject
+            .number
+            .clone()
+            .unwrap()
+            .fits(CheckDigit::Modulus11)
     );
     let mut own = request();
     own.batch.consignments[0].details_mut().unwrap().number = Some("123456782".into());
-    assert_eq!(*client.ship(&valid(own.clone())).unwrap().result.consignments()[0].number.unwrap(), "GE123456782NL");
+    assert_eq!(
+        client.ship(&valid(own.clone())).unwrap().result.report().lines[0].subject.number.clone().unwrap(),
+        "GE123456782NL"
+    );
     assert_eq!(errors(&client.ship(&valid(own)).unwrap().result), [(codes::DUPLICATE_NUMBER, Some("order-0"))]);
     assert_eq!(sandbox.consignments().len(), 2);
     assert_ne!(Pin::from_pem(sandbox.ca_pem()).unwrap(), [sandbox.pin().parse().unwrap()]);
@@ -110,8 +118,10 @@ fn a_follow_up_finishes_a_failed_activity_without_doubling_the_other() {
         let (sandbox, client) = start();
         sandbox.inject(Step::Submit, fault);
         let first = client.ship(&valid(request())).unwrap().result;
-        assert!(!first.is_success());
-        assert!(client.ship(&valid(request().follow_up(&first).unwrap().unwrap())).unwrap().result.is_success());
+        assert!(!first.report().is_success());
+        assert!(
+            client.ship(&valid(request().follow_up(&first).unwrap().unwrap())).unwrap().result.report().is_success()
+        );
         assert_eq!(
             sandbox.consignments().iter().map(|stored| (stored.times_booked, stored.times_shipped)).collect::<Vec<_>>(),
             [(1, 1)]
@@ -169,9 +179,9 @@ fn uk_domestic_has_its_own_rates_and_documents() {
     request.batch.sender.collection.ship_date = tnt_conformance::exchange::SHIP_DATE;
     let shipment = client.ship(&valid(request)).unwrap();
     let (outcome, quote) =
-        (&shipment.result.consignments()[0], &shipment.result.rate.as_ref().unwrap().domestic_quotes[0]);
+        (&shipment.result.report().lines[0], &shipment.result.rate.as_ref().unwrap().domestic_quotes[0]);
     assert_eq!(
-        (outcome.price.as_ref().map(|price| price.value), outcome.booking_reference),
+        (outcome.price.as_ref().map(|price| price.value), outcome.booking_reference.as_deref()),
         (quote.services().next().unwrap().charge, None)
     );
     assert!(quote.quote_comment.as_ref().unwrap().contains("invented"));
@@ -183,12 +193,12 @@ fn uk_domestic_has_its_own_rates_and_documents() {
 fn consignments_and_replies_expire() {
     let (sandbox, client) = start();
     let shipment = client.ship(&valid(request())).unwrap();
-    let number = shipment.result.consignments()[0].number.unwrap();
+    let number = shipment.result.report().lines[0].subject.number.clone().unwrap();
     let mut rating = later(Activity::builder().rate(Selection::by_number([number])).build()).into_inner();
     rating.batch.sender.collection.ship_date = date(2027, 3, 10);
     let after = |days: i64, seconds: i64| sandbox.set_time(NOW + SignedDuration::from_secs(days * 86_400 + seconds));
     after(7, 0);
-    assert!(client.ship(&valid(rating.clone())).unwrap().result.consignments()[0].price.is_some());
+    assert!(client.ship(&valid(rating.clone())).unwrap().result.report().lines[0].price.is_some());
     after(7, 1);
     assert_eq!(errors(&client.ship(&valid(rating)).unwrap().result), [(codes::UNKNOWN_NUMBER, None)]);
     after(26, 0);
@@ -202,7 +212,7 @@ fn under_version_2_0_booking_ships_too() {
     let (sandbox, client) = start();
     let mut old = request();
     (old.login.version, old.activity.ship) = (Some(dec!(2.0)), None);
-    assert!(client.ship(&valid(old)).unwrap().result.consignments()[0].first_time_trader);
+    assert!(client.ship(&valid(old)).unwrap().result.report().lines[0].first_time_trader);
     assert_eq!(sandbox.consignments()[0].times_shipped, 1);
-    assert!(!client.ship(&valid(request())).unwrap().result.consignments()[0].first_time_trader);
+    assert!(!client.ship(&valid(request())).unwrap().result.report().lines[0].first_time_trader);
 }

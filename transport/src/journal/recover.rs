@@ -30,7 +30,7 @@ fn has_references(result: &ShipmentResult, submission: &Submission) -> bool {
     let report = submission.request.report(result);
     let asked = &report.lines[..orders.len()];
     let has_success = asked.iter().any(|line| line.tasks_with(Answer::Done).any(|task| task.is_binding()));
-    let names_ours = result.consignments().iter().any(|outcome| is_ours(outcome.reference));
+    let names_ours = result.report().lines.iter().any(|line| is_ours(line.subject.reference.as_deref()));
     // A result that covers only a part of the batch belongs to another submit.
     let leaves_out = asked.iter().any(|line| line.answer(Task::Create) == Some(Answer::NotAnswered));
     (has_success || names_ours) && result.create.iter().all(|entry| is_new(entry.reference.as_deref())) && !leaves_out

@@ -43,7 +43,7 @@ const TOWNS: Query<TownResponse> = Query {
 impl Client {
     /// Asks for prices. This creates nothing at TNT, and is retried if TNT reports an internal error.
     ///
-    /// Some price checks can fail while others succeed: see [`Response::answer`].
+    /// Some price checks can fail while others succeed: see [`Request::answers`].
     pub async fn prices(
         &self,
         credentials: &Credentials,

@@ -39,11 +39,11 @@ fn what_one_place_of_a_shared_type_gains_is_refused_elsewhere() {
 
 #[test]
 fn new_elements_hide_no_name_and_reuse_their_like() {
-    let xml = r#"<document><STATUS value="1"/><message>hi</message><CUSTOMS><ERROR><CODE>7</CODE></ERROR></CUSTOMS></document>"#;
+    let xml = r#"<document><TOTALS value="1"/><message>hi</message><CUSTOMS><ERROR><CODE>7</CODE></ERROR></CUSTOMS></document>"#;
     let result = ShipmentResult::from_xml(xml).unwrap();
     assert_eq!(ShipmentResult::from_json(result.to_json().unwrap()).unwrap(), result);
-    assert!(!result.is_success() && !Status::Failed.succeeded());
-    let (status, amount): (Option<ShipmentResultStatus>, Option<ShipmentResultAmount>) = (result.status, result.amount);
+    assert!(!result.report().is_success() && Totals::of(&[]).is_ok());
+    let (totals, amount): (Option<ShipmentResultTotals>, Option<ShipmentResultAmount>) = (result.totals, result.amount);
     let errors: Vec<ReplyError> = result.customs.unwrap().error;
-    assert_eq!((status.is_some(), amount.is_some(), errors.len()), (true, false, 1));
+    assert_eq!((totals.is_some(), amount.is_some(), errors.len()), (true, false, 1));
 }

@@ -9,7 +9,7 @@ use super::*;
 ///
 /// /// Prints the XML that asks for the labels of a shipment.
 /// fn ask(request: &shipping::Request, result: &shipping::ShipmentResult, policy: &Policy) -> Result<(), Findings> {
-///     let plan = label::from_shipment(request, result, policy);
+///     let plan = label::Conversion::default().plan(request, &request.report(result), policy);
 ///     for unlabelled in &plan.unlabelled {
 ///         eprintln!("{} gets no label", unlabelled.reference);
 ///     }

@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// The prices, with any errors and warnings. [`Response::answer`] collects the results of one price
+/// The prices, with any errors and warnings. [`Request::answers`] collects the results of each price
 /// check.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "document", message = "price_response", codes = codes::FAMILY)]

@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use super::orders::{Subject, Task};
 use super::types::{Answer, Line};
 use crate::common::number;
-use crate::shipping::outcome::single_amount;
-use crate::shipping::{Amount, ConsignmentNumber, LinkedError, Price, ShipmentResult};
+use crate::shipping::result_parts::single_amount;
+use crate::shipping::{Amount, ConsignmentNumber, Price, ShipmentResult};
 
 /// Everything that a result says about one consignment.
 #[derive(Default)]
-pub(in crate::shipping) struct Mention<'a> {
+pub(super) struct Mention<'a> {
     pub reference: Option<&'a str>,
     pub number: Option<&'a ConsignmentNumber>,
     /// For CREATE, BOOK and SHIP, in that order, where the result has an entry.
@@ -18,7 +18,6 @@ pub(in crate::shipping) struct Mention<'a> {
     pub booking_reference: Option<&'a str>,
     pub first_time_trader: bool,
     pub price: Option<Amount>,
-    pub errors: Vec<LinkedError<'a>>,
 }
 
 #[derive(Default)]
@@ -29,13 +28,13 @@ struct Mentions<'a> {
 }
 
 /// Each consignment, in the order of its first mention.
-pub(in crate::shipping) fn mentions(result: &ShipmentResult) -> Vec<Mention<'_>> {
+pub(super) fn mentions(result: &ShipmentResult) -> Vec<Mention<'_>> {
     let mut mentions = Mentions::default();
     mentions.add_activities(result);
     mentions.add_prices(result);
     for error in result.all_errors() {
         if let Some(reference) = error.error.reference() {
-            mentions.find(Some(reference), None).errors.push(error);
+            mentions.find(Some(reference), None);
         }
     }
     mentions.list
@@ -43,7 +42,7 @@ pub(in crate::shipping) fn mentions(result: &ShipmentResult) -> Vec<Mention<'_>>
 
 impl Mention<'_> {
     /// `None` if the result has no entry for this task.
-    pub(in crate::shipping) fn answer(&self, task: Task) -> Option<Answer> {
+    pub(super) fn answer(&self, task: Task) -> Option<Answer> {
         self.answers.iter().find(|(listed, _)| *listed == task).map(|&(_, answer)| answer)
     }
 

@@ -5,7 +5,7 @@
 //! [`Request::with_orders`](super::Request::with_orders) builds a request for some of the tasks.
 
 mod compare;
-pub(super) mod mentions;
+mod mentions;
 mod orders;
 mod partial_request;
 mod prices;

@@ -2,7 +2,7 @@
 
 use super::orders::{Order, Task};
 use super::types::{Answer, Line};
-use crate::shipping::outcome::single_amount;
+use crate::shipping::result_parts::single_amount;
 use crate::shipping::{Amount, Details, DomesticQuote, Price, Request, ShipmentResult};
 
 pub(super) struct PriceMatcher<'a> {

@@ -85,7 +85,7 @@ fn prices(doctor: &mut Doctor<'_>) -> Result<String> {
     let request = doctor.valid(request)?;
     let reply = doctor.target.client.prices(&credentials, &request).map_err(|error| doctor.query_failure(&error))?;
     doctor.note_unknown(&reply);
-    let answer = reply.answer(&request.checks[0].rate_id);
+    let answer = request.answers(&reply).remove(0);
     if answer.is_success() {
         Ok(format!("{ACCEPTED}, and it gave {} prices", answer.quotes.len()))
     } else if answer.errors.iter().all(ServiceError::is_retryable) {

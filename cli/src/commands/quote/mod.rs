@@ -66,13 +66,16 @@ fn price_request(args: &QuoteArgs, target: &Target, checked: &Checked<'_, pricin
     }
     let request = checked.accepted()?;
     let reply = ask(target, &login::credentials(target, None)?, request)?;
-    let priced = |check: &PriceCheck| Priced {
+    let priced = |(check, answer): (&PriceCheck, pricing::Answer)| Priced {
         reference: check.rate_id.clone(),
-        answer: reply.answer(&check.rate_id),
+        answer,
         ordered: None,
         is_partial: false,
     };
-    Ok(Prices { consignments: request.checks.iter().map(priced).collect(), failures: Vec::new() })
+    Ok(Prices {
+        consignments: request.checks.iter().zip(request.answers(&reply)).map(priced).collect(),
+        failures: Vec::new(),
+    })
 }
 
 fn ask(

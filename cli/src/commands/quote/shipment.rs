@@ -1,8 +1,10 @@
 //! The prices for a Shipping file.
 
+use std::collections::HashMap;
+
 use tnt_bindings::prelude::*;
 use tnt_bindings::pricing::{self, Answer, Conversion, PriceCheck, Scope};
-use tnt_transport::{Credentials, Reply};
+use tnt_transport::Credentials;
 
 use super::{Priced, Prices, ask};
 use crate::args::queries::QuoteArgs;
@@ -48,7 +50,7 @@ pub fn price(args: &QuoteArgs, target: &Target, request: &Request, findings: &[F
     let for_all = ask_for(checks.iter().map(|own| &own.all_services), target, &credentials, &policy)?;
     // Options can only be priced with their service, and TNT lists a limited number of services.
     let is_unpriced = |check: &&PriceCheck| {
-        let answer = for_all.answer(&check.rate_id);
+        let answer = &for_all[&check.rate_id];
         answer.is_success()
             && (check.product.iter().any(|product| product.options.is_some()) || answer.quote_for(check).is_none())
     };
@@ -57,7 +59,11 @@ pub fn price(args: &QuoteArgs, target: &Target, request: &Request, findings: &[F
     let for_own = for_own.unwrap_or_default();
     for own in &checks {
         let reference = &own.all_services.rate_id;
-        prices.consignments.push(merged(own, for_all.answer(reference), for_own.answer(reference)));
+        prices.consignments.push(merged(
+            own,
+            for_all[reference].clone(),
+            for_own.get(reference).cloned().unwrap_or_default(),
+        ));
     }
     Ok(prices)
 }
@@ -99,18 +105,20 @@ fn checks_for(
     Ok(Checks { all_services, ordered, is_partial })
 }
 
+/// The answers, by rate ID.
 fn ask_for<'a>(
     checks: impl Iterator<Item = &'a PriceCheck>,
     target: &Target,
     credentials: &Credentials,
     policy: &Policy,
-) -> Result<pricing::Response> {
+) -> Result<HashMap<String, Answer>> {
     let checks: Vec<PriceCheck> = checks.cloned().collect();
     if checks.is_empty() {
-        return Ok(pricing::Response::default());
+        return Ok(HashMap::new());
     }
     let request = accepted(pricing::Request::new(checks).validate(policy), "nothing was sent")?;
-    ask(target, credentials, &request).map(Reply::into_value)
+    let answers = request.answers(&*ask(target, credentials, &request)?);
+    Ok(request.checks.iter().map(|check| check.rate_id.clone()).zip(answers).collect())
 }
 
 /// Merges the prices with and without the consignment's options, and finds the quote that the consignment orders.

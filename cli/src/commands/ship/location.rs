@@ -99,7 +99,7 @@ impl Location<'_> {
             return Ok((archive, journal));
         }
         let is_related = |result: &ShipmentResult| {
-            self.request.batch.consignments.iter().any(|item| result.consignment(&item.reference).is_some())
+            self.request.batch.consignments.iter().any(|item| result.report().line(&item.reference).is_some())
         };
         let is_ours = archive.record.target == self.target.name && (is_same || result.as_ref().is_none_or(is_related));
         if !is_ours && archive.record.state != State::NothingCreated {

@@ -118,7 +118,7 @@ fn known(origin: Country, destination: Option<Country>, reference: Option<String
 fn of_folder(folder: &Path) -> Result<Vec<Source>> {
     let mut numbers: Vec<ConsignmentNumber> = Vec::new();
     for result in replies::<ShipmentResult>(folder, RESULT)? {
-        for number in result.consignments().iter().filter_map(|outcome| outcome.number) {
+        for number in result.report().lines.iter().filter_map(|line| line.subject.number.as_ref()) {
             numbers.extend(numbers.iter().all(|known| !known.is_same_as(number)).then(|| number.clone()));
         }
     }

@@ -148,13 +148,6 @@ pub(super) fn create_private_folder(path: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Writes a file that only its owner can read. After a crash, the file is either complete or unchanged.
-fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    synced_file(folder, bytes)?.persist(path)?;
-    sync_folder(folder)
-}
-
 fn synced_file(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     let mut file = NamedTempFile::new_in(folder)?;
     file.write_all(bytes)?;
