@@ -2,12 +2,12 @@
 
 use jiff::Timestamp;
 use rustls::CertificateError;
+use x509_parser::x509::X509Name;
 
 use super::cause::{Cause, CauseKind, find_tls_error};
 use super::http::Http;
 use super::pin::Pin;
 use super::tls::{Chain, ChainLog};
-use super::x509;
 
 /// What [`Client::check_connection`](crate::Client::check_connection) found.
 #[derive(Debug, Default)]
@@ -91,9 +91,14 @@ fn certificates(chain: &Chain, pins: &[Pin]) -> Vec<Certificate> {
         is_pinned: pins.contains(&pin),
     };
     let mut certificates = Vec::new();
-    for sent in chain.sent.iter().filter_map(|sent| x509::summary(sent)) {
-        let x509::Summary { subject, issuer, expires, pin } = sent;
-        certificates.push(Certificate { subject: Some(subject), issuer: Some(issuer), expires, ..unnamed(pin) });
+    // These values are only shown to people. No trust decision uses them.
+    for (_, sent) in chain.sent.iter().filter_map(|sent| x509_parser::parse_x509_certificate(sent).ok()) {
+        certificates.push(Certificate {
+            subject: Some(short_name(sent.subject())),
+            issuer: Some(short_name(sent.issuer())),
+            expires: Timestamp::from_second(sent.validity().not_after.timestamp()).ok(),
+            ..unnamed(Pin::of_key(sent.public_key().raw))
+        });
     }
     for &pin in &chain.verified {
         if certificates.iter().all(|listed| listed.pin != pin) {
@@ -101,6 +106,12 @@ fn certificates(chain: &Chain, pins: &[Pin]) -> Vec<Certificate> {
         }
     }
     certificates
+}
+
+/// The common name, or else the whole name.
+fn short_name(name: &X509Name<'_>) -> String {
+    let common = name.iter_common_name().find_map(|common| common.as_str().ok());
+    common.map_or_else(|| name.to_string(), str::to_owned)
 }
 
 fn chain_problem(cause: &Cause, certificates: &[Certificate]) -> Option<ChainProblem> {

@@ -15,4 +15,3 @@ pub(crate) mod pin;
 pub(crate) mod post;
 pub(crate) mod retry;
 mod tls;
-mod x509;
