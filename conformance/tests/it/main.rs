@@ -8,6 +8,7 @@ mod journal;
 mod mock;
 mod queries;
 mod recordings;
+mod released_programs;
 mod sandbox;
 mod setup;
 mod suite;
