@@ -108,9 +108,9 @@ fn a_result_is_gathered_by_consignment() {
     );
     let errors: Vec<_> =
         report.problems.iter().map(|problem| (problem.error.reference().unwrap(), problem.table)).collect();
-    assert_eq!(errors, [("b", CodeTable::Rating), ("b", CodeTable::Shipping), ("c", CodeTable::Shipping)]);
+    assert_eq!(errors, [("c", CodeTable::Shipping), ("b", CodeTable::Rating), ("b", CodeTable::Shipping)]);
     assert_eq!(
-        report.problems[0].linked().explanation(),
+        report.problems[1].linked().explanation(),
         CodeTable::Rating.explain(codes::rating::ORIGIN_CITY_NOT_FOUND)
     );
     assert_eq!(result.created_documents(), [DocumentKind::Label]);

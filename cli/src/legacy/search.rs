@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use tnt_transport::journal::{create_private_folder, write_atomically};
-
 use super::replies::written_at;
 use crate::exit::{Failure, Result};
+use crate::files::{create_private_folder, write_atomically};
 use crate::folder::read_if_present;
 use crate::folder::record::FolderRecord;
 use crate::journals::{self, DEFAULT_PARENT};

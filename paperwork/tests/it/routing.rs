@@ -1,8 +1,8 @@
 //! Routing labels, and labels as ZPL.
 
 use tnt_bindings::label::Response;
-use tnt_paperwork::routing::{Logo, Options, render, render_zpl};
-use tnt_paperwork::{Error, LabelStock, Pdf, Resolution, Warning};
+use tnt_paperwork::routing::{Options, render, render_zpl};
+use tnt_paperwork::{Error, LabelStock, Logo, Pdf, Resolution, Warning};
 
 use crate::documents::{BARCODE, document, half_black_logo, ordinary, reply};
 use crate::{assert_has, text};
