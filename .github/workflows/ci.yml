@@ -14,15 +14,21 @@ permissions:
 jobs:
   checks:
     runs-on: ubuntu-latest
-    timeout-minutes: 90
+    timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
-        with:
-          # The semver check needs the commit of the last release.
-          fetch-depth: 0
       - run: rustup default stable
       - run: .ci/run
       - run: cargo deny check advisories
+
+  release-checks:
+    if: github.event_name != 'pull_request'
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup default stable
+      - run: .ci/release
 
   test:
     strategy:
