@@ -133,6 +133,7 @@ pub struct Rule {
     /// The error code for each role. An empty role means every role.
     pub codes: Vec<(String, u16)>,
     pub warn: bool,
+    pub safeguard: bool,
     pub name: Option<String>,
     pub at: Option<String>,
     pub reads: Vec<String>,

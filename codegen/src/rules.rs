@@ -95,7 +95,7 @@ pub fn on_field(row: &FieldRow, field: &Field, roles: &[String]) -> CauseResult<
         // `warn_above` adds a second rule, with a lower limit, that only warns.
         let tier = spec.warn_above.as_ref().map(literal).transpose()?.map(|limit| {
             let name = rule.name.as_ref().map(|name| format!("{name}-advised"));
-            Rule { arguments: vec![limit], warn: true, name, ..rule.clone() }
+            Rule { arguments: vec![limit], warn: true, safeguard: false, name, ..rule.clone() }
         });
         if tier.as_ref().is_some_and(|tier| tier.name.is_none()) {
             return Err(format!("`{kind}` has `warn_above`, so it needs a `name` to distinguish the warning"));
@@ -141,6 +141,9 @@ fn convert(kind: &str, row: &RuleRow, roles: &[String]) -> CauseResult<Rule> {
     if (kind == "call") != row.function.is_some() {
         return Err("`function` is required in a `call`, and is not allowed in other rules".to_owned());
     }
+    if row.warn && row.safeguard {
+        return Err("a `safeguard` is an error, so it cannot also `warn`".to_owned());
+    }
     let arguments = row.function.iter().map(function).chain(row.limit.iter().chain(&row.args).map(literal));
     let number = |value: &Value| {
         value.as_integer().and_then(|code| u16::try_from(code).ok()).ok_or(format!("{value} is not an error code"))
@@ -160,6 +163,7 @@ fn convert(kind: &str, row: &RuleRow, roles: &[String]) -> CauseResult<Rule> {
         arguments: arguments.collect::<CauseResult<_>>()?,
         codes,
         warn: row.warn,
+        safeguard: row.safeguard,
         name: row.name.clone(),
         at: row.at.clone(),
         reads: row.reads.clone(),

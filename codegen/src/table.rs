@@ -112,6 +112,7 @@ pub struct RuleRow {
     /// One error code, or a list with a code for each of the type's roles.
     pub code: Option<toml::Value>,
     pub warn: bool,
+    pub safeguard: bool,
     pub name: Option<String>,
     pub at: Option<String>,
     pub reads: Vec<String>,

@@ -55,7 +55,7 @@ pub fn derive_element(input: TokenStream) -> TokenStream {
 ///   `at_most_percent_of("A", 110, "B")`, `unique("A/B")`, `listed_in("A/**/B", "C/B")`.
 /// - On either: `call(function, arguments...)`.
 ///
-/// Each rule also takes `code = 201` or `code(role = 201, ...)`, `warn`, `rule = "name"`,
+/// Each rule also takes `code = 201` or `code(role = 201, ...)`, `warn`, `safeguard`, `rule = "name"`,
 /// `at = "PATH"`, `reads = "A B"`, `follows = "A B"`, `echoes = "PATH"`, `hint = "text"`,
 /// `advise = function` and `when = function`.
 #[proc_macro_derive(Validate, attributes(xml, validate))]

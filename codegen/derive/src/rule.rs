@@ -14,6 +14,7 @@ pub struct Rule {
     /// Each code with its role. The role is empty when the code applies to all roles.
     pub codes: Vec<(String, u16)>,
     pub warn: bool,
+    pub safeguard: bool,
     pub name: Option<LitStr>,
     pub at: Option<LitStr>,
     pub reads: Option<LitStr>,
@@ -60,6 +61,8 @@ impl Rule {
         let path = input.call(Path::parse_mod_style)?;
         if path.is_ident("warn") {
             self.warn = true;
+        } else if path.is_ident("safeguard") {
+            self.safeguard = true;
         } else if path.is_ident("code") && input.peek(token::Paren) {
             self.parse_role_codes(input)?;
         } else if input.parse::<Option<Token![=]>>()?.is_some() {
@@ -105,6 +108,7 @@ impl Parse for Rule {
             arguments: Vec::new(),
             codes: Vec::new(),
             warn: false,
+            safeguard: false,
             name: None,
             at: None,
             reads: None,

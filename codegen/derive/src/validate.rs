@@ -149,7 +149,7 @@ impl Emitter<'_> {
     fn describe(&self, rule: &Rule, field: Option<&Field>) -> TokenStream {
         let name = rule.name.as_ref().map_or_else(|| self.default_name(rule, field), LitStr::value);
         let codes = rule.codes_tokens();
-        let warn = rule.warn;
+        let (warn, safeguard) = (rule.warn, rule.safeguard);
         let [at, follows, echoes, hint] = [&rule.at, &rule.follows, &rule.echoes, &rule.hint]
             .map(|text| text.as_ref().map(LitStr::value).unwrap_or_default());
         let mut reads = rule.reads.as_ref().map(LitStr::value).unwrap_or_default();
@@ -158,7 +158,7 @@ impl Emitter<'_> {
                 reads = format!("{reads} {}", path.rsplit('/').next().unwrap_or_default());
             }
         }
-        quote!(rt::Rule { name: #name, codes: #codes, warn: #warn, at: #at, reads: #reads, follows: #follows, echoes: #echoes, hint: #hint })
+        quote!(rt::Rule { name: #name, codes: #codes, warn: #warn, safeguard: #safeguard, at: #at, reads: #reads, follows: #follows, echoes: #echoes, hint: #hint })
     }
 
     fn default_name(&self, rule: &Rule, field: Option<&Field>) -> String {

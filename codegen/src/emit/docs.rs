@@ -40,6 +40,7 @@ fn sentence(rule: &Rule, catalogue: Option<&Catalogue>) -> Option<String> {
     let has_hidden_condition = rule.when.is_some() && rule.kind != "call" && rule.doc.is_none();
     let condition = if has_hidden_condition { ", in some cases" } else { "" };
     let severity = match (rule.warn, codes.join(", ")) {
+        (false, codes) if rule.safeguard => Some(format!("safeguard {codes}").trim_end().to_owned()),
         (false, codes) if codes.is_empty() => None,
         (false, codes) => Some(format!("error {codes}")),
         (true, codes) => Some(format!("warning {codes}").trim_end().to_owned()),

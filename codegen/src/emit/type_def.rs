@@ -146,6 +146,7 @@ fn rule(rule: &Rule) -> Result<TokenStream> {
         )),
     }
     parts.extend(rule.warn.then(|| "warn".to_owned()));
+    parts.extend(rule.safeguard.then(|| "safeguard".to_owned()));
     parts.extend(rule.name.iter().map(|name| format!("rule = {name:?}")));
     parts.extend(rule.at.iter().map(|at| format!("at = {at:?}")));
     parts.extend((!rule.reads.is_empty()).then(|| format!("reads = {:?}", rule.reads.join(" "))));
