@@ -23,7 +23,7 @@ pub use runtime::extras::{Extra, Extras, Markup};
 pub use runtime::finding::{Finding, Findings, Location, Severity};
 pub use runtime::fix::Fix;
 pub use runtime::path::{Path, Segment, Step};
-pub use runtime::read::{MAX_ATTRIBUTES, MAX_DEPTH, MAX_INPUT_BYTES, MAX_VALUE_BYTES, mask_passwords};
+pub use runtime::read::{Encoding, MAX_ATTRIBUTES, MAX_DEPTH, MAX_INPUT_BYTES, MAX_VALUE_BYTES, mask_passwords};
 pub use runtime::service_error::ServiceError;
 pub use runtime::source::{Draft, Element, Source, Validate};
 pub use runtime::tally::MAX_FINDINGS;

@@ -14,4 +14,4 @@
 //! ```
 
 pub use crate::runtime::arbitrary::{any_value, awkward_text};
-pub use crate::shipping::valid_requests::valid_request;
+pub use crate::shipping::valid_requests::{Contents, Shop, valid_request};

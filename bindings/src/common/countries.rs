@@ -6,9 +6,9 @@ use std::sync::LazyLock;
 use super::{Country, Currency};
 
 pub(crate) struct Facts {
-    code: &'static str,
+    pub code: &'static str,
     name: &'static str,
-    is_in_eu: bool,
+    pub is_in_eu: bool,
     pub postcodes: Postcodes,
     pub postcode_masks: Masks,
     pub vat_masks: Masks,
@@ -48,9 +48,9 @@ const EVERYDAY_NAMES: [(&str, &[&str]); 30] = [
     ("CZ", &["Czech Republic"]),
     ("DE", &["Deutschland"]),
     ("DK", &["Danmark"]),
-    ("ES", &["España"]),
+    ("ES", &["España", "IC"]),
     ("FI", &["Suomi"]),
-    ("GB", &["UK", "Great Britain", "England", "Scotland", "Wales", "Northern Ireland"]),
+    ("GB", &["UK", "XI", "Great Britain", "England", "Scotland", "Wales", "Northern Ireland"]),
     ("GR", &["EL"]),
     ("IT", &["Italia"]),
     ("KR", &["Republic of Korea"]),
@@ -143,25 +143,6 @@ impl Country {
         }
     }
 
-    /// The customs area: goods move inside it without going through customs. Some territories of EU members are outside
-    /// the EU's area.
-    pub(crate) fn customs_area(&self, postcode: Option<&str>) -> Option<&'static str> {
-        let facts = facts(self.as_str())?;
-        let region = facts.without_prefix(postcode.unwrap_or_default().trim()).trim_start_matches(['-', ' ']).get(..2);
-        Some(match (facts.code, region.unwrap_or_default()) {
-            ("ES", "35" | "38") => "the Canary Islands",
-            ("ES", "51") => "Ceuta",
-            ("ES", "52") => "Melilla",
-            ("AX", _) | ("FI", "22") => "Åland",
-            ("MC", _) => "the EU",
-            ("IM", _) => "GB",
-            ("LI", _) => "CH",
-            ("PR", _) => "US",
-            _ if facts.is_in_eu => "the EU",
-            (code, _) => code,
-        })
-    }
-
     /// Whether a VAT number matches this country's format without removing a prefix.
     pub(crate) fn fits_vat(&self, number: &str) -> bool {
         facts(self.as_str()).is_some_and(|facts| facts.vat_masks.matches(number))
@@ -175,18 +156,18 @@ impl Country {
             let (name, remark) = self.as_str().split_once('(')?;
             code_of(name).filter(|&code| normalize_name(remark) == "THE" || code_of(remark) == Some(code))
         };
-        code_of(self.as_str()).or_else(with_remark)
-    }
-
-    /// Replaces a country's name by its code, unless the name is ambiguous.
-    pub(crate) fn fix_name(&mut self) {
-        const AMBIGUOUS: [&str; 4] = ["AMERICA", "CONGO", "CONGOTHE", "MACEDONIA"];
+        // "N/A" is not Namibia, and "S.A." need not be Saudi Arabia.
         const ABBREVIATIONS: [&str; 4] = ["UAE", "UK", "US", "USA"];
         let name = normalize_name(self.as_str());
-        // "N/A" is not Namibia, and "S.A." need not be Saudi Arabia.
         let only_resembles_code =
             name.len() <= 3 && name != self.as_str().trim().to_uppercase() && !ABBREVIATIONS.contains(&&*name);
-        if let Some(code) = self.suggestion().filter(|_| !only_resembles_code && !AMBIGUOUS.contains(&&*name)) {
+        code_of(self.as_str()).or_else(with_remark).filter(|_| !only_resembles_code)
+    }
+
+    /// Replaces a country's name by its code, unless the name is ambiguous, or says more than the code.
+    pub(crate) fn fix_name(&mut self) {
+        const ONLY_SUGGESTED: [&str; 6] = ["AMERICA", "CONGO", "CONGOTHE", "IC", "MACEDONIA", "XI"];
+        if let Some(code) = self.suggestion().filter(|_| !ONLY_SUGGESTED.contains(&&*normalize_name(self.as_str()))) {
             *self = code.into();
         }
     }
@@ -227,6 +208,17 @@ impl Facts {
 impl Masks {
     pub(crate) fn is_empty(self) -> bool {
         self.0 == "-"
+    }
+
+    /// Whether a postcode is sure to be wrong if it matches no mask. That holds where postcodes have only digits,
+    /// except for the first half of a postcode in two parts, which carriers can route by.
+    pub(crate) fn are_exact_for(self, postcode: &str) -> bool {
+        let is_first_half = |mask: &'static str| {
+            mask.split_once('-').is_some_and(|(half, _)| half.len() > 3 && Self(half).matches(postcode))
+        };
+        let has_only_digits =
+            |mask: &str| mask.trim_start_matches("AA-").bytes().all(|class| !class.is_ascii_alphabetic());
+        self.0.split(',').all(|mask| has_only_digits(mask) && !is_first_half(mask))
     }
 
     pub(crate) fn each(self) -> impl Iterator<Item = &'static str> + Clone {

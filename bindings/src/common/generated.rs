@@ -14,7 +14,8 @@ pub enum ConsignmentKind {
     Documents,
 }
 
-/// TNT's number for a consignment: nine digits, usually between two pairs of letters.
+/// TNT's number for a consignment: nine digits, usually between two pairs of letters. Within the UK,
+/// it has eight digits.
 ///
 /// `parse` verifies the check digit, but [`new`](Self::new) accepts any text.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Value)]

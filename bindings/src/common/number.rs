@@ -81,6 +81,11 @@ impl ConsignmentNumber {
         identity(self.as_str()) == identity(other.as_str())
     }
 
+    /// Whether it has the form of a number within the UK: eight digits, or seven. We know of no check digit for those.
+    pub fn is_uk_domestic(&self) -> bool {
+        matches!(self.as_str().len(), 7 | 8) && self.as_str().bytes().all(|byte| byte.is_ascii_digit())
+    }
+
     pub(crate) fn verify(&self) -> Result<(), NumberError> {
         let cause = match self.digits() {
             None => "is not a consignment number; give nine digits, alone or between two pairs of capital letters",
@@ -109,7 +114,7 @@ impl FromStr for ConsignmentNumber {
 
     fn from_str(text: &str) -> Result<Self, NumberError> {
         let number = Self::new(text.trim().to_ascii_uppercase());
-        number.verify().map(|()| number)
+        if number.is_uk_domestic() { Ok(number) } else { number.verify().map(|()| number) }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::countries::{self, Postcodes};
 use super::{Country, Currency};
 use crate::runtime::finding::quote;
-pub use crate::runtime::validate::rules::plausible_measure;
+pub use crate::runtime::validate::rules::{plausible_measure, printable_text};
 use crate::runtime::validate::{Context, Rule};
 
 /// An address of any service.
@@ -62,12 +62,26 @@ fn postcodes(country: &Country) -> Option<Postcodes> {
     countries::facts(country.as_str()).map(|facts| facts.postcodes)
 }
 
+/// It only warns where our formats may be incomplete.
 pub fn postcode_format(address: &impl HasPostcode, cx: &mut Context<'_>, rule: &Rule) {
     if let (country, Some(postcode)) = address.country_and_postcode()
         && let Some(facts) = countries::facts(country.as_str())
+        && !facts.postcode_masks.matches(facts.without_prefix(postcode))
     {
-        let what = format_args!("a postcode in {country}");
-        check_format(postcode, facts.without_prefix(postcode), facts.postcode_masks, &what, cx, rule);
+        let masks = facts.postcode_masks;
+        let rule = if masks.are_exact_for(postcode) { *rule } else { rule.as_warning() };
+        // Three digits in Denmark are a postcode of the Faroes.
+        let padded = ["0", "00"].map(|zeros| format!("{zeros}{postcode}")).into_iter().filter(|_| *country != "DK");
+        match padded.into_iter().find(|padded| masks.matches(padded)) {
+            Some(padded) => {
+                let message = format!(
+                    "{} is too short for a postcode in {country}; if it lost a leading zero, write {padded}",
+                    quote(postcode)
+                );
+                cx.report(&rule, message).limit(masks.0).suggest(Some(padded)).actual(postcode);
+            }
+            None => check_format(postcode, postcode, masks, &format_args!("a postcode in {country}"), cx, &rule),
+        }
     }
 }
 

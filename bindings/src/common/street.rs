@@ -36,6 +36,30 @@ pub(crate) fn wrap<A: HasStreet>(address: &mut A) {
     }
 }
 
+/// Joins neighbouring lines where they fit, to free the third.
+#[cfg(feature = "label")]
+pub(crate) fn join_lines<A: HasStreet>(address: &mut A) {
+    let limits = *A::known_limits().get_or_init(|| line_limits(address.clone()));
+    let StreetLines { first, later: [second, third] } = address.street_lines();
+    let Some(last) = super::rules::given(third) else { return };
+    let middle = super::rules::given(second);
+    let by_line = match middle {
+        None => vec![[first.clone(), last.to_owned()]],
+        Some(middle) => vec![
+            [first.clone(), format!("{middle}, {last}")],
+            [format!("{first}, {middle}"), last.to_owned()],
+            [first.clone(), format!("{middle} {last}")],
+            [format!("{first} {middle}"), last.to_owned()],
+        ],
+    };
+    let whole = format!("{first}, {}, {last}", middle.unwrap_or_default());
+    let reflowed = wrapped([whole.as_str()].into_iter(), limits).and_then(|lines| lines.try_into().ok());
+    let fits = |lines: &[String; 2]| lines.iter().zip(limits).all(|(line, limit)| line.chars().count() <= limit);
+    if let Some([one, two]) = by_line.into_iter().chain(reflowed).find(fits) {
+        (*first, *second, *third) = (one, Some(two), None);
+    }
+}
+
 fn line_limits(mut probe: impl HasStreet) -> [usize; 3] {
     let too_long = "x".repeat(200);
     let lines = probe.street_lines();

@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 use super::fit::{raise_to_minimum, shorten};
 use super::pieces::piece_lines;
 use super::{Account, Address, Consignment, Contact, Identity, Product, ProductCode, Request};
-use crate::common::rules::given;
+use crate::common::street::join_lines;
 use crate::common::{ConsignmentNumber, Payer, Service, ServiceOption};
 use crate::runtime::finding::{Finding, Findings, quote, refusal};
 use crate::runtime::source::{Draft, Element, Validate};
@@ -19,6 +19,13 @@ use crate::shipping::{self, Details, Sender};
 /// A placeholder for a number that TNT has not assigned yet.
 const PLACEHOLDER_NUMBER: &str = "123456782";
 
+/// The rules of the conversion itself that a policy can allow or deny. They are about no part of a message, so no
+/// table has them.
+pub(crate) const CONVERSION_RULES: [&str; 3] = [OTHER_MARKET, RAISED, CONTACT_NOT_PRINTED];
+const OTHER_MARKET: &str = "product-for-other-market";
+const RAISED: &str = "raised-to-least";
+const CONTACT_NOT_PRINTED: &str = "delivery-contact-not-printed";
+
 /// Settings for converting Shipping consignments to ExpressLabel consignments.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[must_use]
@@ -26,6 +33,7 @@ pub struct Conversion {
     /// A service can have one product for each market.
     products: HashMap<Service, Vec<ProductCode>>,
     shortens: bool,
+    is_for_dangerous_goods: bool,
     prints_delivery_contact: bool,
     parcel_size: Option<[Decimal; 3]>,
 }
@@ -122,6 +130,12 @@ impl Conversion {
         self
     }
 
+    /// Leaves out the consignments that have no dangerous goods, and so can travel with an address label.
+    pub fn only_dangerous_goods(mut self) -> Self {
+        self.is_for_dangerous_goods = true;
+        self
+    }
+
     /// Checks offline whether the consignments that `request` creates can be labelled. Call it before you ship, because
     /// a booked consignment cannot be changed.
     pub fn check(&self, request: &shipping::Request, policy: &Policy) -> Check {
@@ -140,6 +154,7 @@ impl Conversion {
         let by_number = request.batch.consignments.iter().filter(|consignment| consignment.details().is_none());
         let mut bare: Vec<&str> = by_number.map(|consignment| consignment.reference.trim()).collect();
         bare.extend(request.batch.consignments.is_empty().then_some("the request"));
+        bare.retain(|_| !self.is_for_dangerous_goods);
         let message = "it has no DETAILS, so it can be labelled only if your journal created it";
         warnings.extend(bare.into_iter().map(|name| (name.to_owned(), Finding::warning("no-details", message))));
         Check { unlabelled, warnings }
@@ -161,17 +176,20 @@ impl Conversion {
     pub fn plan_shipped(&self, consignments: impl IntoIterator<Item = Shipped>, policy: &Policy) -> Plan {
         let (mut plan, mut ready) = (Plan::default(), Vec::new());
         for Shipped { key, number, content } in consignments {
+            if self.is_for_dangerous_goods
+                && !content.as_ref().is_some_and(|(_, details)| details.is_marked_dangerous())
+            {
+                continue;
+            }
             let converted = match (&content, &number) {
-                (Some((sender, details)), Some(number)) => self.convert(&key, number, sender, details),
+                (Some((sender, details)), Some(number)) => self.convert(&key, number, sender, details, policy),
                 (Some(_), None) => Err(refusal("not-created", "it has no number, because TNT has not created it")),
                 (None, _) => {
                     Err(refusal("no-details", "it is named by its number alone, and a label needs its DETAILS"))
                 }
             };
-            if let Some(warning) = content.as_ref().and_then(|(sender, details)| self.unused_product(sender, details)) {
-                plan.warnings.push((key.clone(), warning));
-            }
-            match converted.and_then(|converted| self.fit_and_validate(converted, policy, &mut plan)) {
+            let unused = content.as_ref().and_then(|(sender, details)| self.unused_product(sender, details));
+            match converted.and_then(|converted| self.fit_and_validate(converted, unused, policy, &mut plan)) {
                 Ok(converted) => ready.push(converted),
                 Err(findings) => plan.unlabelled.push(Unlabelled { reference: key, findings }),
             }
@@ -191,27 +209,30 @@ impl Conversion {
     /// Fits the consignment to the label's limits, notes each change in `plan`, and validates it.
     fn fit_and_validate(
         &self,
-        consignment: Consignment,
+        mut consignment: Consignment,
+        unused_product: Option<Finding>,
         policy: &Policy,
         plan: &mut Plan,
     ) -> Result<Consignment, Findings> {
-        let key = consignment.key.clone();
+        let (key, mut findings) = (consignment.key.clone(), Vec::from_iter(unused_product));
         if self.prints_delivery_contact && consignment.is_within("IT") {
-            let message = "the Italian label has no place for the delivery contact";
-            plan.warnings.push((key.clone(), Finding::warning("delivery-contact-not-printed", message)));
+            findings
+                .push(Finding::warning(CONTACT_NOT_PRINTED, "the Italian label has no place for the delivery contact"));
         }
-        if let Some(line) = given(&consignment.delivery.street3) {
-            let message = format!("TNT's label has two address lines, so {} is not printed", quote(line));
-            plan.warnings.push((key.clone(), Finding::warning("address-line-not-printed", message)));
-        }
+        join_lines(&mut consignment.delivery);
         let mut alone = Request::builder().consignments([consignment]).build();
         for finding in alone.findings(policy) {
             if let Some(message) = raise_to_minimum(&mut alone.consignments[0], &finding) {
-                plan.warnings.push((key.clone(), Finding::warning("raised-to-least", message)));
+                findings.push(Finding::warning(RAISED, message));
             } else if self.shortens && shorten(&mut alone.consignments[0], &finding).is_some() {
                 plan.shortened.push((key.clone(), finding));
             }
         }
+        policy.judge(&mut findings);
+        if findings.iter().any(Finding::is_error) {
+            return Err(Findings(findings));
+        }
+        plan.warnings.extend(findings.into_iter().map(|finding| (key.clone(), finding)));
         Ok(alone.validate(policy)?.into_inner().consignments.remove(0))
     }
 
@@ -221,9 +242,10 @@ impl Conversion {
         number: &ConsignmentNumber,
         sender: &Sender,
         details: &Details,
+        policy: &Policy,
     ) -> Result<Consignment, Findings> {
         let ((piece_lines, total), product) =
-            match (piece_lines(details, self.parcel_size), self.product_of(sender, details)) {
+            match (piece_lines(details, self.parcel_size, policy), self.product_of(sender, details)) {
                 (Ok(lines), Ok(product)) => (lines, product),
                 (lines, product) => {
                     return Err(Findings(lines.err().into_iter().chain(product.err()).flatten().collect()));
@@ -259,9 +281,9 @@ impl Conversion {
         let is_unused = !self.products.get(&details.service)?.iter().any(|code| code.is_for(sender, details));
         let (service, digit) = (&details.service, ProductCode::line_of_business(sender, details));
         let message = format!(
-            "the product given for {service} is for another market, and is not used; here its first digit is {digit}"
+            "the product given for {service} is for another market; give one for this market too, whose first digit is {digit}"
         );
-        is_unused.then(|| Finding::warning("product-for-other-market", message))
+        is_unused.then(|| Finding::safeguard(OTHER_MARKET, message))
     }
 
     fn product_of(&self, sender: &Sender, details: &Details) -> Result<Product, Findings> {

@@ -13,6 +13,7 @@ mod reading;
 mod rules;
 mod service_errors;
 
+pub(crate) use from_shipping::CONVERSION_RULES;
 pub use from_shipping::{Check, Conversion, Plan, Shipped, Unlabelled};
 pub use generated::codes::label as codes;
 pub use generated::*;

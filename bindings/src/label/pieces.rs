@@ -5,7 +5,9 @@ use rust_decimal::{Decimal, RoundingStrategy};
 use super::{Measurements, PieceLine, Pieces};
 use crate::common::ConsignmentKind;
 use crate::common::rules::given;
-use crate::runtime::finding::{Findings, refusal};
+use crate::runtime::finding::{Finding, Findings, refusal};
+use crate::runtime::source::Validate;
+use crate::runtime::validate::Policy;
 use crate::shipping::{Details, Package, Totals};
 
 /// This limit only bounds memory use. Validation reports the real limit, which is far lower.
@@ -14,8 +16,19 @@ const WEIGHT_PLACES: u32 = 3;
 
 /// Returns the piece lines and the number of parcels. Parcels are numbered across the whole consignment. `size` is used
 /// for each parcel that no PACKAGE describes.
-pub(super) fn piece_lines(details: &Details, size: Option<[Decimal; 3]>) -> Result<(Vec<PieceLine>, u32), Findings> {
+pub(super) fn piece_lines(
+    details: &Details,
+    size: Option<[Decimal; 3]>,
+    policy: &Policy,
+) -> Result<(Vec<PieceLine>, u32), Findings> {
     let others = other_parcels(details, size)?;
+    // Shipping never sees this size, so nothing else holds it to the limits for a package.
+    let mut oversized: Vec<Finding> = others.iter().flat_map(|package| package.findings(policy)).collect();
+    oversized.retain(|finding| finding.is_error() && ["length", "width", "height"].contains(&finding.field.as_str()));
+    if !oversized.is_empty() {
+        oversized.iter_mut().for_each(|finding| finding.message.insert_str(0, "in the given parcel size, "));
+        return Err(Findings(oversized));
+    }
     let (mut lines, mut listed) = (Vec::new(), 0u32);
     for (package, identifier) in details.packages.iter().chain(&others).zip(1..) {
         let last = listed.checked_add(package.items).filter(|&last| last <= MOST_LISTED).ok_or_else(too_many)?;

@@ -12,5 +12,6 @@ pub fn after_reading(draft: &mut Draft<'_, Request>) -> Result<(), Findings> {
         request.consignments.get_mut(position - 1)?.key = position.to_string();
         Some((rule::SUPPLIED, format!("key is missing, so the consignment's position, {position}, was added")))
     });
+    draft.guard_dates(|request, index| Some(&request.consignments.get(index)?.sender.country));
     Ok(())
 }

@@ -55,6 +55,20 @@ pub fn number_is_digits(consignment: &Consignment, cx: &mut Context<'_>, rule: &
     }
 }
 
+pub fn has_no_uk_number(consignment: &Consignment) -> bool {
+    !(consignment.is_within("GB") && consignment.identity.number.is_uk_domestic())
+}
+
+pub fn third_line_is_lost(consignment: &Consignment, cx: &mut Context<'_>, rule: &Rule) {
+    if let Some(line) = given(&consignment.delivery.street3) {
+        let message = format!(
+            "TNT's label has two address lines, so {} is not printed; shorten the address to two lines",
+            quote(line)
+        );
+        cx.report(rule, message).actual(line);
+    }
+}
+
 pub fn number_length(
     consignment: &Consignment,
     cx: &mut Context<'_>,

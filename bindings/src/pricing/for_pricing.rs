@@ -72,5 +72,5 @@ fn is_unused(finding: &Finding) -> bool {
 fn affects_price(finding: &Finding) -> bool {
     let is_about_customs = finding.rule.starts_with("articles-") || finding.rule == "customs-declaration";
     let is_priced = finding.path.steps().last().is_some_and(|step| PRICED.contains(&step.name()));
-    is_priced && !is_about_customs && !is_unused(finding)
+    (is_priced && !is_about_customs && !is_unused(finding)) || finding.path.steps().is_empty()
 }

@@ -13,6 +13,11 @@ use crate::runtime::source::{Draft, Validate};
 use crate::runtime::validate::Policy;
 use crate::shipping::{self, Consignment, Details, Sender};
 
+/// The rules of the conversion itself. They are about no part of a message, so no table has them.
+pub(crate) const CONVERSION_RULES: [&str; 2] = [INSURANCE_NOT_PRICED, PALLETS_NOT_PRICED];
+const INSURANCE_NOT_PRICED: &str = "insurance-not-priced";
+const PALLETS_NOT_PRICED: &str = "pallets-not-priced";
+
 /// Which services to price.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -29,6 +34,7 @@ pub enum Scope {
 pub struct Conversion {
     currency: Option<Currency>,
     has_pallets: bool,
+    policy: Option<Policy>,
 }
 
 impl Conversion {
@@ -43,8 +49,13 @@ impl Conversion {
         Self { has_pallets: true, ..self }
     }
 
-    /// Like [`PriceCheck::for_consignment`], but also returns a warning for anything that the price leaves out.
-    /// Insurance that Shipping accepts but Pricing refuses is left out.
+    /// Applies the waivers of this policy.
+    pub fn policy(self, policy: Policy) -> Self {
+        Self { policy: Some(policy), ..self }
+    }
+
+    /// Like [`PriceCheck::for_consignment`], but fails if the price would leave out the insurance or the pallets. If
+    /// the policy waives that rule, the check comes with a warning instead.
     pub fn check(
         &self,
         sender: &Sender,
@@ -59,13 +70,17 @@ impl Conversion {
                 product.options = options(product.option_codes().filter(|code| **code != ServiceOption::INSURANCE));
             }
             let message = format!("the price leaves out the insurance, which Pricing would refuse: {}", cause.message);
-            warnings.push(Finding::warning("insurance-not-priced", message));
+            warnings.push(Finding::warning(INSURANCE_NOT_PRICED, message));
         }
         if self.has_pallets {
             check.piece_lines.iter_mut().for_each(|line| line.pallet = true);
-            warnings.extend(why_no_pallets(&check).map(|cause| Finding::warning("pallets-not-priced", cause)));
+            warnings.extend(why_no_pallets(&check).map(|cause| Finding::warning(PALLETS_NOT_PRICED, cause)));
         }
-        Ok((check, warnings))
+        let is_waived =
+            |warning: &Finding| self.policy.as_ref().is_some_and(|policy| policy.waives(warning.rule, None, true));
+        let (warnings, mut errors): (Vec<_>, Vec<_>) = warnings.into_iter().partition(is_waived);
+        errors.iter_mut().for_each(Finding::make_safeguard);
+        if errors.is_empty() { Ok((check, warnings)) } else { Err(Findings(errors)) }
     }
 }
 

@@ -13,6 +13,7 @@ mod rules;
 mod service_errors;
 
 pub use answer::{Answer, Quote};
+pub(crate) use from_shipping::CONVERSION_RULES;
 pub use from_shipping::{Conversion, Scope};
 pub use generated::codes::pricing as codes;
 pub use generated::*;

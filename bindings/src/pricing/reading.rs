@@ -15,6 +15,7 @@ pub fn after_reading(draft: &mut Draft<'_, Request>) -> Result<(), Findings> {
     }
     take_bare_codes(draft);
     drop_empty_options(draft);
+    draft.guard_dates(|request, index| Some(&request.checks.get(index)?.sender.country));
     draft.note_refusals();
     Ok(())
 }
@@ -39,7 +40,7 @@ fn take_bare_codes(draft: &mut Draft<'_, Request>) {
         taken.push(path);
         Some((rule::SUPPLIED, format!("{} was read as the optionCode", quote(&code))))
     });
-    draft.findings_mut().retain(|finding| finding.rule != rule::STRAY_TEXT || !taken.contains(&finding.path));
+    draft.parts_mut().1.retain(|finding| finding.rule != rule::STRAY_TEXT || !taken.contains(&finding.path));
 }
 
 fn drop_empty_options(draft: &mut Draft<'_, Request>) {
@@ -59,5 +60,5 @@ fn drop_empty_options(draft: &mut Draft<'_, Request>) {
         let warning = Finding::warning(rule::LEFT_OUT, "an option has an empty optionCode, so it was left out");
         warnings.push(Finding { path: path.join("product/options"), ..warning });
     }
-    draft.findings_mut().append(&mut warnings);
+    draft.parts_mut().1.append(&mut warnings);
 }

@@ -70,6 +70,10 @@ pub struct Finding {
     pub suggestion: Option<String>,
     /// Whether the XSD forbids it, so that TNT would answer with a `parse_error`.
     pub breaks_schema: bool,
+    /// Whether this error is about something that TNT may accept, but that would harm you. If the request is right as
+    /// it is, waive the [`rule`](Self::rule).
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub is_safeguard: bool,
     /// Whether the message was read from JSON. If so, the finding uses JSON names.
     pub(crate) is_about_json: bool,
 }
@@ -88,13 +92,26 @@ impl Finding {
             actual: None,
             suggestion: None,
             breaks_schema: false,
+            is_safeguard: false,
             is_about_json: false,
         }
+    }
+
+    pub(crate) fn safeguard(rule: &'static str, message: String) -> Self {
+        let mut finding = Self::error(rule, Path::default(), message);
+        finding.make_safeguard();
+        finding
     }
 
     #[cfg(any(feature = "label", feature = "pricing"))]
     pub(crate) fn warning(rule: &'static str, message: impl Into<String>) -> Self {
         Self { severity: Severity::Warning, ..Self::error(rule, Path::default(), message.into()) }
+    }
+
+    /// Makes this an error that can be waived, and says so in its message.
+    pub(crate) fn make_safeguard(&mut self) {
+        (self.severity, self.is_safeguard) = (Severity::Error, true);
+        self.message += &format!(". If it is right as it is, allow the rule {}", self.rule);
     }
 
     /// Sets the offset. The line and column are counted later, for all findings in one pass.

@@ -15,7 +15,8 @@ impl<T: Validate> Draft<'_, T> {
     /// - A street that is too long is wrapped at spaces onto the free lines.
     /// - A telephone number is split between its two fields.
     /// - A country's name becomes its code.
-    /// - Float noise is removed, so that `0.30000000000000004` becomes `0.3`.
+    /// - Float noise is removed, so that `0.30000000000000004` becomes `0.3`. So are padding zeros.
+    /// - Invisible characters are removed.
     ///
     /// It never guesses a unit, cuts text or touches the login. Validate afterwards, because other errors stay.
     pub fn fix(&mut self) -> Vec<Fix> {

@@ -11,7 +11,7 @@ pub use generated::{AnyMessage, Api};
 use crate::runtime::finding::{Finding, Findings};
 use crate::runtime::read::rule;
 use crate::runtime::source::Source;
-use crate::runtime::validate::Policy;
+use crate::runtime::validate::{Policy, Ruling};
 
 /// Declares `Api` and `AnyMessage`. The xtask generates the list of services from the folders in `schemas`.
 macro_rules! services {
@@ -147,10 +147,27 @@ impl Policy {
     /// Waives a rule. [`Validate::rule_names`](crate::Validate::rule_names) lists the names. An unknown name causes the
     /// warning `unknown-rule`.
     pub fn allow_rule(self, name: impl Into<String>) -> Self {
-        static NAMES: LazyLock<Vec<&str>> =
-            LazyLock::new(|| Api::ALL.iter().flat_map(|api| api.rule_names()).chain(rule::FAULTS).collect());
-        let name = name.into();
-        let is_known = NAMES.contains(&name.as_str());
-        self.with_waiver(name, is_known)
+        self.with_ruling(ruling(name.into(), true))
     }
+
+    /// Makes a rule's warnings errors. If you both allow and deny a rule, the later call counts. An unknown name causes
+    /// the error `unknown-rule`.
+    pub fn deny_rule(self, name: impl Into<String>) -> Self {
+        self.with_ruling(ruling(name.into(), false))
+    }
+}
+
+fn ruling(rule: String, is_waived: bool) -> Ruling {
+    static NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| rule_names().chain(rule::FAULTS).collect());
+    Ruling { is_known: NAMES.contains(&rule.as_str()), rule, is_waived }
+}
+
+/// Every name that [`Policy::allow_rule`] and [`Policy::deny_rule`] take, for any service.
+pub fn rule_names() -> impl Iterator<Item = &'static str> {
+    let names = Api::ALL.iter().flat_map(|api| api.rule_names());
+    #[cfg(feature = "label")]
+    let names = names.chain(crate::label::CONVERSION_RULES);
+    #[cfg(feature = "pricing")]
+    let names = names.chain(crate::pricing::CONVERSION_RULES);
+    names
 }

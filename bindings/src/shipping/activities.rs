@@ -3,8 +3,8 @@
 use jiff::civil::Time;
 
 use super::{
-    Activity, Batch, Book, Consignment, ConsignmentNumber, Contact, Create, Login, Manifest, Payer, Print, Request,
-    Selection, Ship, ShowGroupCode, Target, Window,
+    Activity, Batch, Book, Consignment, ConsignmentNumber, Contact, Create, GroupCode, Login, Manifest, Payer, Print,
+    Request, Selection, Ship, ShowGroupCode, Target, Window,
 };
 use crate::runtime::value::Secret;
 
@@ -65,11 +65,18 @@ impl Activity {
         Self { rate: select(batch, is_rated), ..Self::create(batch) }
     }
 
-    /// Does the same as [`quote`](Self::quote), then books, ships, and prints all four documents.
+    /// Does the same as [`quote`](Self::quote), then books, ships, and prints the papers.
+    ///
+    /// Each consignment gets a consignment note, and is on the manifest. It gets an invoice if its goods cross a customs
+    /// border. It gets an address label unless it has dangerous goods, which need a routing label instead.
     pub fn everything(batch: &Batch) -> Self {
         let Some(all) = select(batch, |_| true) else { return Self::default() };
         let Self { book, ship, .. } = Self::book_and_ship(all.clone());
-        Self { book, ship, print: Some(Print::all(all)), ..Self::quote(batch) }
+        // Nothing is known about a consignment that has only a number, so it gets every paper.
+        let label = select(batch, |item| item.details().is_none_or(|details| !details.is_marked_dangerous()));
+        let invoice =
+            select(batch, |item| item.details().is_none_or(|details| details.customs_border(&batch.sender).is_some()));
+        Self { book, ship, print: Some(Print { label, invoice, ..Print::all(all) }), ..Self::quote(batch) }
     }
 
     /// Books and ships a group, or consignments that were created earlier.
@@ -100,6 +107,11 @@ impl Activity {
             .iter()
             .flat_map(|print| [&print.required, &print.consignment_note, &print.label, &print.invoice]);
         printed.chain([&self.rate]).flatten().chain(self.targets().filter_map(Target::selection))
+    }
+
+    /// The groups that the activities name.
+    pub(super) fn groups(&self) -> impl Iterator<Item = &GroupCode> {
+        self.targets().filter_map(|target| if let Target::Group(code) = target { Some(code) } else { None })
     }
 
     pub(super) fn targets(&self) -> impl Iterator<Item = &Target> {

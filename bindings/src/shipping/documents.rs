@@ -45,7 +45,8 @@ pub enum Layout {
     Invoice,
 }
 
-/// The documents that TNT requires, which are also what PRINT/REQUIRED produces.
+/// The documents that PRINT/REQUIRED produces. TNT goes by the countries alone, so this has no invoice for a territory
+/// such as the Canary Islands. [`Details::customs_border`] says whether goods need one.
 pub fn required_documents(kind: ConsignmentKind, origin: &Country, destination: &Country) -> &'static [DocumentKind] {
     use DocumentKind::{ConsignmentNote, Label, Manifest};
     match kind {
@@ -123,6 +124,17 @@ impl PrintDocument {
     pub fn layout(&self) -> Option<Layout> {
         let data = self.extras.iter().find_map(|extra| stylesheet(extra.markup()))?;
         STYLESHEETS.iter().find(|(_, file)| data.contains(file)).map(|&(layout, _)| layout)
+    }
+
+    /// Marks the consignment with this number as dangerous goods if its `details` say so. TNT's own documents may lack
+    /// the mark.
+    pub fn mark_dangerous_goods(&mut self, number: &ConsignmentNumber, details: &Details) {
+        for shown in
+            self.consignments.iter_mut().filter(|shown| details.is_marked_dangerous() && shown.has_number(number))
+        {
+            shown.dangerous_goods = Some(true);
+            shown.un_number = shown.un_number.take().or(details.un_number.clone());
+        }
     }
 
     /// Sets the layout, by writing an `xml-stylesheet` instruction with the file name of TNT's stylesheet.

@@ -3,8 +3,8 @@
 use jiff::civil::Date;
 use rust_decimal::Decimal;
 
-use super::{Details, GroupCode, Login, Request, Service, ServiceOption, Target, codes};
-use crate::runtime::source::Draft;
+use super::{Consignment, Details, GroupCode, Login, Package, Request, Service, ServiceOption, Target, codes};
+use crate::runtime::source::{Draft, Element};
 use crate::runtime::validate::Policy;
 use crate::runtime::value::Secret;
 
@@ -71,14 +71,33 @@ impl Draft<'_, Request> {
         }
     }
 
-    /// Calls [`Details::set_options`] for every new consignment. Returns each removed option with its CONREF.
-    pub fn set_options(&mut self, options: &[ServiceOption]) -> Vec<(String, ServiceOption)> {
-        let mut lost = Vec::new();
-        for consignment in &mut self.value_mut().batch.consignments {
-            let own = consignment.details_mut().map(|details| details.set_options(options)).unwrap_or_default();
-            lost.extend(own.into_iter().map(|option| (consignment.reference.clone(), option)));
+    /// Adds these options to every new consignment that lacks them.
+    pub fn add_options(&mut self, options: &[ServiceOption]) {
+        for details in self.value_mut().batch.consignments.iter_mut().filter_map(Consignment::details_mut) {
+            for option in options {
+                details.options.extend((!details.options.contains(option)).then(|| option.clone()));
+            }
         }
-        lost
+    }
+
+    /// Orders the papers that TNT requires for dangerous goods: a consignment note, and no address label. They need a
+    /// routing label instead.
+    pub fn order_papers_for_dangerous_goods(&mut self) {
+        let Request { batch, activity, .. } = self.value_mut();
+        let created = activity.create.iter().flat_map(|create| &create.references);
+        let is_dangerous = |reference: &&String| {
+            let mut own = batch.consignments.iter().filter(|consignment| consignment.reference == **reference);
+            own.any(|consignment| consignment.details().is_some_and(Details::is_marked_dangerous))
+        };
+        for reference in created.filter(is_dangerous) {
+            let print = activity.print.get_or_insert_default();
+            if let Some(label) = print.label.as_mut().filter(|label| label.references.contains(reference)) {
+                label.references.retain(|listed| listed != reference);
+                print.label.take_if(|label| label.is_empty());
+            }
+            let notes = &mut print.consignment_note.get_or_insert_default().references;
+            notes.extend((!notes.contains(reference)).then(|| reference.clone()));
+        }
     }
 
     fn supply_login(&mut self) {
@@ -108,21 +127,21 @@ impl Details {
 impl Policy {
     /// Sets the maximum weight of a parcel, in kilograms.
     pub fn max_package_weight(self, kilograms: Decimal) -> Self {
-        self.with_maximum(codes::PACKAGE_WEIGHT_ABOVE_MAXIMUM, kilograms)
+        self.with_maximum(codes::PACKAGE_WEIGHT_ABOVE_MAXIMUM, Package::type_shape().descendant("WEIGHT"), kilograms)
     }
 
     /// Sets the maximum length of a parcel, in metres.
     pub fn max_package_length(self, metres: Decimal) -> Self {
-        self.with_maximum(codes::PACKAGE_LENGTH_ABOVE_MAXIMUM, metres)
+        self.with_maximum(codes::PACKAGE_LENGTH_ABOVE_MAXIMUM, Package::type_shape().descendant("LENGTH"), metres)
     }
 
     /// Sets the maximum height of a parcel, in metres.
     pub fn max_package_height(self, metres: Decimal) -> Self {
-        self.with_maximum(codes::PACKAGE_HEIGHT_ABOVE_MAXIMUM, metres)
+        self.with_maximum(codes::PACKAGE_HEIGHT_ABOVE_MAXIMUM, Package::type_shape().descendant("HEIGHT"), metres)
     }
 
     /// Sets the maximum width of a parcel, in metres.
     pub fn max_package_width(self, metres: Decimal) -> Self {
-        self.with_maximum(codes::PACKAGE_WIDTH_ABOVE_MAXIMUM, metres)
+        self.with_maximum(codes::PACKAGE_WIDTH_ABOVE_MAXIMUM, Package::type_shape().descendant("WIDTH"), metres)
     }
 }

@@ -2,7 +2,16 @@
 
 use jiff::civil::{DateTime, Time, time};
 
-use super::{Address, Collection, Consignment, ConsignmentContent, Details, Sender, ServiceOption};
+use super::{
+    Address, Collection, Consignment, ConsignmentContent, ConsignmentKind, Country, Details, Sender, ServiceOption,
+};
+use crate::common::{Border, customs_border};
+
+impl Address {
+    pub(super) fn place(&self) -> (&Country, Option<&str>) {
+        (&self.country, self.postcode.as_deref())
+    }
+}
 
 impl Sender {
     /// Where the parcels are collected: the collection address, or else the sender's.
@@ -28,6 +37,12 @@ impl Details {
     /// Whether the consignment starts and ends in Great Britain, where services and paperwork differ.
     pub fn is_uk_domestic(&self, sender: &Sender) -> bool {
         sender.origin().country == "GB" && self.destination().country == "GB"
+    }
+
+    /// The customs border that the consignment's goods cross. Documents cross none.
+    pub fn customs_border(&self, sender: &Sender) -> Option<Border> {
+        customs_border(sender.origin().place(), self.destination().place())
+            .filter(|_| self.kind == ConsignmentKind::Goods)
     }
 
     /// Whether the consignment is flagged as dangerous goods, or has a dangerous goods option.

@@ -42,8 +42,10 @@ impl Contact {
         if dial_code.is_empty() || telephone.is_empty() {
             return split_whole_number(&[dial_code, telephone].concat());
         }
-        let code = digits_of(dial_code)?;
-        let telephone = telephone.strip_prefix("(0)").filter(|_| is_international(&code)).unwrap_or(telephone);
+        let dial_code = without_optional_zero(dial_code, dial_code);
+        let code = digits_of(&dial_code).filter(|_| !has_trunk_zero(&dial_code))?;
+        let telephone =
+            &if telephone.starts_with("(0)") { without_optional_zero(telephone, &code) } else { telephone.to_owned() };
         let rest = digits_of(telephone)?;
         let repeats_code = without_prefix(&rest).starts_with(without_prefix(&code));
         if is_international(&rest) {
@@ -64,9 +66,8 @@ impl Contact {
 
 /// Prefers the first place where the user separated the digits.
 fn split_whole_number(number: &str) -> Option<(String, String)> {
-    // `+49 (0)40` means that the 0 is dialled only without the country code.
-    let number = &if is_international(number) { number.replacen("(0)", " ", 1) } else { number.to_owned() };
-    let digits = digits_of(number)?;
+    let number = &without_optional_zero(number, number);
+    let digits = digits_of(number).filter(|_| !has_trunk_zero(number))?;
     let prefix = digits.len() - without_prefix(&digits).len();
     // A short number with no `+` or `0` may be a local one, which has no dial code to move.
     if prefix == 0 && digits.len() <= LIMITS[1] {
@@ -74,13 +75,28 @@ fn split_whole_number(number: &str) -> Option<(String, String)> {
     }
     let shortest_code = (prefix + 1).max(digits.len().saturating_sub(LIMITS[1]));
     let digits_before = |(at, _): (usize, &str)| number[..at].replace(is_separator, "").len();
-    let mut separations = number.match_indices(is_separator).map(digits_before).filter(|&at| at > prefix).peekable();
-    let has_trunk_zero = |&at: &usize| digits[at..].starts_with('0') && &digits[prefix..at] != ITALY;
-    if is_international(&digits) && separations.peek().is_some_and(has_trunk_zero) {
-        return None;
-    }
+    let mut separations = number.match_indices(is_separator).map(digits_before).filter(|&at| at > prefix);
     let separation = separations.find(|&at| (shortest_code..=LIMITS[0]).contains(&at));
     split_near(&digits, separation.unwrap_or(shortest_code))
+}
+
+/// `+49 (0)40` means that the 0 is dialled only without the country code. `start` is how the whole number starts.
+fn without_optional_zero(text: &str, start: &str) -> String {
+    if is_international(start) && !is_italian(start) { text.replacen("(0)", " ", 1) } else { text.to_owned() }
+}
+
+/// Whether a 0 follows the country code, as in `+49 040`. Joining the two would hide that it must not be dialled.
+fn has_trunk_zero(number: &str) -> bool {
+    let mut groups = number.split(is_separator).filter(|group| !group.is_empty());
+    let has_country_code = groups.any(|group| !without_prefix(group).is_empty());
+    is_international(number)
+        && !is_italian(number)
+        && has_country_code
+        && groups.next().is_some_and(|group| group.starts_with('0'))
+}
+
+fn is_italian(international: &str) -> bool {
+    without_prefix(&international.replace(is_separator, "")).starts_with(ITALY)
 }
 
 /// Splits as close to `preferred` as the limits allow.

@@ -1,4 +1,4 @@
-//! A strategy for requests that pass validation.
+//! Strategies for the Shipping requests of an ordinary shop.
 
 use jiff::civil::{Date, time};
 use proptest::collection::vec;
@@ -8,107 +8,188 @@ use proptest::sample::select;
 use rust_decimal::Decimal;
 
 use super::*;
-use crate::runtime::source::Validate;
-use crate::runtime::validate::Policy;
+use crate::common::countries::{Postcodes, facts};
+use crate::runtime::validate::is_printable;
 use crate::strategy::awkward_text;
 
-/// Generates requests that pass validation on any day from two weeks before `ship_date` to the day before it. They may
-/// cause warnings. Each request creates, books, ships and prints all of its consignments.
+/// What a shop sends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Contents {
+    /// Paper with no commercial value.
+    Documents,
+    /// Ordinary goods, with their articles and value.
+    Goods,
+    /// Goods with a UN number and a packing group.
+    DangerousGoods,
+}
+
+/// Generates a shop's requests. They pass validation with no waiver, on any day from two weeks before the ship date to
+/// the day before it. They may cause warnings.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[must_use]
+pub struct Shop {
+    ship_date: Date,
+    origins: Vec<Country>,
+    destinations: Vec<Country>,
+    contents: Vec<Contents>,
+}
+
+/// Generates the requests of [`Shop::new`].
 pub fn valid_request(ship_date: Date) -> BoxedStrategy<Request> {
-    (party(), option::of(party()), 9..14i8, option::of(awkward_text()), vec(details(), 1..4), awkward_text())
-        .prop_map(move |((address, contact), premises, hour, instructions, details, password)| {
-            let collection =
-                Collection::builder()
-                    .maybe_premises(premises.map(|(address, contact)| {
-                        CollectionPremises::builder().address(address).contact(contact).build()
-                    }))
+    Shop::new(ship_date).requests()
+}
+
+impl Shop {
+    /// A shop that sends goods and documents between a few countries inside and outside the EU.
+    pub fn new(ship_date: Date) -> Self {
+        let countries: Vec<Country> = ["NL", "DE", "GB", "US", "HK"].map(Country::from).into();
+        Self {
+            ship_date,
+            origins: countries.clone(),
+            destinations: countries,
+            contents: vec![Contents::Documents, Contents::Goods],
+        }
+    }
+
+    /// Collects only in these countries. Give at least one.
+    pub fn origins(self, countries: impl IntoIterator<Item = impl Into<Country>>) -> Self {
+        Self { origins: countries.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Delivers only to these countries. Give at least one.
+    pub fn destinations(self, countries: impl IntoIterator<Item = impl Into<Country>>) -> Self {
+        Self { destinations: countries.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Sends only these kinds of contents. Give at least one.
+    pub fn contents(self, contents: impl IntoIterator<Item = Contents>) -> Self {
+        Self { contents: Vec::from_iter(contents), ..self }
+    }
+
+    /// Shipping requests that create, book, ship and print one to three consignments.
+    pub fn requests(&self) -> BoxedStrategy<Request> {
+        (self.senders(), vec(self.details(), 1..4), awkward_text())
+            .prop_map(|(sender, details, password)| {
+                let consignments: Vec<_> = details
+                    .into_iter()
+                    .zip(1..)
+                    .map(|(details, index)| Consignment::new(format!("ref+{index}%"), details))
+                    .collect();
+                let batch = Batch::builder().sender(sender).consignments(consignments).build();
+                Request::ship_everything(Login::new("proptest", password), batch)
+            })
+            .boxed()
+    }
+
+    /// Senders with their collection.
+    pub fn senders(&self) -> BoxedStrategy<Sender> {
+        let (ship_date, party) = (self.ship_date, || party(&self.origins, 1));
+        (party(), option::of(party()), 9..14i8, option::of(awkward_text()))
+            .prop_map(move |((address, contact), premises, hour, instructions)| {
+                let premises = premises
+                    .map(|(address, contact)| CollectionPremises::builder().address(address).contact(contact).build());
+                let collection = Collection::builder()
+                    .maybe_premises(premises)
                     .ship_date(ship_date)
                     .preferred(Window::new(time(hour, 0, 0, 0), time(hour + 2, 30, 0, 0)))
-                    .maybe_instructions(instructions)
-                    .build();
-            let sender =
-                Sender::builder().address(address).account("200300400").contact(contact).collection(collection).build();
-            let consignments: Vec<_> = details
-                .into_iter()
-                .zip(1..)
-                .map(|(details, index)| Consignment::new(format!("ref+{index}%"), details))
-                .collect();
-            Request::ship_everything(
-                Login::new("proptest", password),
-                Batch::builder().sender(sender).consignments(consignments).build(),
+                    .maybe_instructions(instructions);
+                Sender::builder()
+                    .address(address)
+                    .account("200300400")
+                    .contact(contact)
+                    .collection(collection.build())
+                    .build()
+            })
+            .boxed()
+    }
+
+    /// The details of a consignment. They are valid from any of the origins.
+    pub fn details(&self) -> BoxedStrategy<Details> {
+        (
+            party(&self.destinations, 2),
+            select(self.contents.clone()),
+            any::<bool>(),
+            vec(package(), 1..4),
+            option::of(text()),
+        )
+            .prop_filter_map(
+                "the totals must be exact",
+                |((address, contact), contents, is_urgent, mut packages, description)| {
+                    let (kind, service) = match contents {
+                        Contents::Documents => (ConsignmentKind::Documents, Service::EXPRESS_DOCUMENTS),
+                        _ => (ConsignmentKind::Goods, if is_urgent { Service::EXPRESS } else { Service::ECONOMY }),
+                    };
+                    if contents == Contents::Documents {
+                        packages.iter_mut().for_each(|package| package.articles.clear());
+                    }
+                    let value = packages
+                        .iter()
+                        .flat_map(|package| &package.articles)
+                        .map(|article| article.invoice_value)
+                        .reduce(|sum, value| sum + value);
+                    let details = Details::builder()
+                        .receiver(Receiver::builder().address(address).contact(contact).build())
+                        .kind(kind)
+                        .service(service)
+                        .maybe_goods_value(value)
+                        .maybe_currency(value.map(|_| "EUR"))
+                        .maybe_description(description);
+                    let mut details = details.packages_with_totals(packages).ok()?.build();
+                    if contents == Contents::DangerousGoods {
+                        (details.hazardous, details.options) = (Some(true), vec![ServiceOption::HAZARDOUS]);
+                        (details.un_number, details.packing_group) = (Some("1263".into()), Some("III".into()));
+                        details.delivery_instructions = Some("1263 paint".into());
+                    }
+                    Some(details)
+                },
             )
-        })
-        // The limits are in `constraints.toml`, and are not repeated here.
-        .prop_filter("it must pass validation", |request| {
-            !request.findings(&Policy::without_clock()).iter().any(crate::Finding::is_error)
-        })
-        .boxed()
+            .boxed()
+    }
 }
 
-fn party() -> impl Strategy<Value = (Address, Contact)> {
-    const PLACES: &[(&str, Option<&str>)] =
-        &[("NL", Some("3011 AB")), ("DE", Some("50667")), ("GB", Some("LS1 4AP")), ("US", Some("97201")), ("HK", None)];
-    (awkward_text(), awkward_text(), option::of(awkward_text()), awkward_text(), select(PLACES), 1000..10_000_000u32)
-        .prop_map(|(company, street1, street2, city, (country, postcode), telephone)| {
+/// Awkward text that a paper can show.
+fn text() -> impl Strategy<Value = String> {
+    awkward_text().prop_map(|text| text.replace(|sign: char| !is_printable(sign), "ß"))
+}
+
+/// Senders and receivers have different house numbers, so no parcel goes to where it is collected.
+fn party(countries: &[Country], house: u8) -> impl Strategy<Value = (Address, Contact)> + use<> {
+    (text(), text(), option::of(text()), text(), select(countries.to_vec()), any::<[u8; 9]>(), 1000..10_000_000u32)
+        .prop_map(move |(company, street1, street2, city, country, seed, telephone)| {
             let address = Address::builder()
                 .company(company)
-                .street1(street1)
+                .street1(format!("{house} {street1}"))
                 .maybe_street2(street2)
                 .city(city)
-                .maybe_postcode(postcode)
+                .maybe_postcode(postcode(&country, seed))
                 .country(country);
-            (
-                address.build(),
-                Contact::builder().name("Goods & Co <desk>").dial_code("+31").telephone(telephone.to_string()).build(),
-            )
+            (address.build(), Contact::new("Goods & Co <desk>", "+31", telephone.to_string()))
         })
 }
 
-fn details() -> impl Strategy<Value = Details> {
-    let service = select(vec![Service::EXPRESS, Service::ECONOMY]);
-    (party(), any::<bool>(), service, vec(package(), 1..4), option::of(amount()), option::of(awkward_text()))
-        .prop_filter_map(
-            "the totals must be exact",
-            |((address, contact), is_goods, service, packages, value, description)| {
-                let details = Details::builder()
-                    .receiver(Receiver::builder().address(address).contact(contact).build())
-                    .kind(if is_goods { ConsignmentKind::Goods } else { ConsignmentKind::Documents })
-                    .service(service)
-                    .maybe_goods_value(value)
-                    .maybe_currency(value.map(|_| "EUR"))
-                    .maybe_description(description);
-                Some(details.packages_with_totals(packages).ok()?.build())
-            },
-        )
+fn postcode(country: &Country, seed: [u8; 9]) -> Option<String> {
+    let facts = facts(country.as_str()).filter(|facts| facts.postcodes != Postcodes::Unused)?;
+    let mask = facts.postcode_masks.each().filter(|mask| !mask.starts_with("AA-")).min_by_key(|mask| mask.len())?;
+    let fill = |(class, random): (u8, u8)| match class {
+        b'A' => b'A' + random % 26,
+        b'9' | b'X' => b'0' + random % 10,
+        separator => separator,
+    };
+    Some(mask.bytes().zip(seed).map(fill).map(char::from).collect())
 }
 
 fn package() -> impl Strategy<Value = Package> {
-    let article = (1..50u32, awkward_text(), amount(), amount()).prop_map(|(items, text, weight, value)| {
-        Article::builder()
-            .items(items)
-            .description(&text)
-            .weight(weight)
-            .invoice_value(value)
-            .invoice_description(text)
-            .origin("PT")
-            .build()
+    let hundredths = |most: i64| (1..most).prop_map(|hundredths| Decimal::new(hundredths, 2));
+    let article = (1..50u32, text(), hundredths(1000), hundredths(5000)).prop_map(|(items, text, weight, value)| {
+        let article = Article::builder().items(items).description(&text).weight(weight).invoice_value(value);
+        article.invoice_description(text).origin("PT").build()
     });
-    let size = || (1..80i64).prop_map(|centimetres| Decimal::new(centimetres, 2));
-    (1..4u32, awkward_text(), size(), size(), size(), amount(), vec(article, 0..3)).prop_map(
-        |(items, description, length, height, width, weight, articles)| {
-            Package::builder()
-                .items(items)
-                .description(description)
-                .length(length)
-                .height(height)
-                .width(width)
-                .weight(weight)
-                .articles(articles)
-                .build()
+    (1..4u32, text(), [hundredths(80), hundredths(80), hundredths(80)], hundredths(3000), vec(article, 1..3)).prop_map(
+        |(items, description, [length, height, width], packing, articles)| {
+            let size = Package::builder().length(length).height(height).width(width);
+            let weight = articles.iter().fold(packing, |weight, article| weight + article.weight);
+            size.items(items).description(description).weight(weight).articles(articles).build()
         },
     )
-}
-
-fn amount() -> impl Strategy<Value = Decimal> {
-    (1..5000i64).prop_map(|hundredths| Decimal::new(hundredths, 2))
 }

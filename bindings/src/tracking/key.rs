@@ -1,7 +1,7 @@
 //! A number or reference in a search, and how it is matched to the consignments in the reply.
 
 use super::pasted::compact;
-use super::{Consignment, Country, Keys};
+use super::{Consignment, ConsignmentNumber, Country, Keys};
 
 /// A number or reference of a [`Search`](super::Search).
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -26,6 +26,14 @@ impl Key {
     }
 
     /// Piece references give no keys, because a reply does not name pieces.
+    /// The country whose domestic numbers have this form.
+    pub(super) fn domestic_origin(&self) -> Option<Country> {
+        const FRENCH_DIGITS: usize = 16;
+        let is_uk = ConsignmentNumber::new(&self.sent).is_uk_domestic();
+        let country = is_uk.then_some("GB").or((self.sent.len() == FRENCH_DIGITS).then_some("FR"));
+        country.filter(|_| self.kind == Kind::Number).map(Country::from)
+    }
+
     pub(super) fn all_of(keys: &Keys) -> Vec<Self> {
         let texts = |texts: &[String], kind: Kind| texts.iter().map(|text| Self::new(text.clone(), kind)).collect();
         match keys {

@@ -4,8 +4,8 @@ use std::fmt;
 
 use crate::runtime::finding::quote;
 
-/// Nine digits are usual. UK domestic numbers have eight, and French ones sixteen.
-const DIGITS: [usize; 3] = [8, 9, 16];
+/// Nine digits are usual. UK domestic numbers have eight or seven, and French ones sixteen.
+const DIGITS: [usize; 4] = [7, 8, 9, 16];
 
 /// Text that cannot be a consignment number.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -73,7 +73,7 @@ fn is_number(text: &str) -> bool {
 /// Without its hyphens, a date or a range would have as many digits as a consignment number.
 fn is_date_or_range(text: &str) -> bool {
     let lengths: Vec<usize> = text.split(is_hyphen).map(|part| compact(part).len()).collect();
-    matches!(lengths[..], [4, 2, 2] | [2, 2, 4] | [8, 8])
+    matches!(lengths[..], [4, 2, 2] | [2, 2, 4] | [1, 2, 4] | [2, 1, 4] | [8, 8])
 }
 
 /// Includes zero-width characters, which are often copied from web pages.
@@ -88,10 +88,10 @@ fn is_hyphen(character: char) -> bool {
 
 impl fmt::Display for NotANumber {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [uk, usual, french] = DIGITS;
+        let [short_uk, uk, usual, french] = DIGITS;
         write!(
             f,
-            "{} is not a consignment number; a number has {usual} digits, or {uk} within the UK or {french} within France, and may have letters around them. Put a comma between numbers",
+            "{} is not a consignment number; a number has {usual} digits, or {short_uk} or {uk} within the UK or {french} within France, and may have letters around them. Put a comma between numbers",
             quote(&self.text)
         )
     }

@@ -150,6 +150,26 @@ impl Search {
         self.requests().into_iter().map(|request| request.validate(policy)).collect()
     }
 
+    /// The searches for those of `missing` that the UK's or France's domestic system may have. It goes by the origin
+    /// of this search, or else by the form of the number. A search that names its market has none.
+    pub fn domestic_searches(&self, missing: &[&Key]) -> Vec<Self> {
+        let Some(Subject::Keys(first)) = self.subjects.first().filter(|_| self.market.is_none()) else {
+            return Vec::new();
+        };
+        let search_in = |country: &str| {
+            let origin_of = |key: &Key| self.origin.clone().or_else(|| key.domestic_origin());
+            let given = missing.iter().filter(|key| origin_of(key).is_some_and(|origin| origin == country));
+            let given = given.map(|key| key.given().to_owned());
+            let Self { subjects, keys, .. } = match first.keys {
+                Keys::Numbers(_) => Self::numbers(given),
+                _ => Self::references(given),
+            };
+            let search = Self { subjects, keys, ..self.clone() }.origin(country).domestic();
+            first.accounts.iter().fold(search, |search, account| search.of_account(&account.number, &account.country))
+        };
+        ["GB", "FR"].into_iter().map(search_in).filter(|search| !search.keys.is_empty()).collect()
+    }
+
     fn new(subjects: Vec<Subject>) -> Self {
         Self {
             subjects,

@@ -83,7 +83,8 @@ fn only_a_booking_or_a_new_consignment_needs_a_date_to_come() {
 }
 
 #[test]
-fn what_tnt_takes_but_nobody_meant_is_a_warning() {
+fn what_tnt_takes_but_nobody_meant_is_reported() {
+    const HARMLESS: [&str; 4] = ["parcel-count-advised", "postcode-advised", "account-length", "dial-code-zeros"];
     let no_packages = "!PACKAGE|!PACKAGE|DELIVERY/COUNTRY=BE|DELIVERY/POSTCODE=9000";
     for (edits, rule) in [
         ("ACTIVITY/SHIP=".to_owned(), "empty-activity"),
@@ -100,8 +101,9 @@ fn what_tnt_takes_but_nobody_meant_is_a_warning() {
         (format!("{DANGEROUS}|OPTION=LB|DETAILS/UNNUMBER=3481|DETAILS/PACKINGGROUP=II"), "lithium-shipping-name"),
         ("ARTICLE/WEIGHT=9".to_owned(), "articles-outweigh-parcels"),
         ("ARTICLE/INVOICEVALUE=700".to_owned(), "articles-above-goods-value"),
-        ("+DETAILS=<DISCOUNT>840</DISCOUNT>".to_owned(), "invoice-total-not-positive"),
-        ("+DETAILS=<OTHERCHARGES>-900</OTHERCHARGES>".to_owned(), "invoice-total-not-positive"),
+        ("+DETAILS=<DISCOUNT>840</DISCOUNT>".to_owned(), "discount-too-large"),
+        ("+DETAILS=<DISCOUNT>840</DISCOUNT>|DELIVERY/COUNTRY=BE|DELIVERY/POSTCODE=2000|RECEIVER/COUNTRY=BE|RECEIVER/POSTCODE=2000".to_owned(), "invoice-total-not-positive"),
+        ("+DETAILS=<OTHERCHARGES>-900</OTHERCHARGES>".to_owned(), "details.other-charges.min"),
         ("+DETAILS=<DISCOUNT>-10</DISCOUNT>".to_owned(), "details.discount.min"),
         ("INSURANCEVALUE=1.840".to_owned(), "amount-three-decimals"),
         ("+DETAILS=<FREIGHTCHARGES>1.200</FREIGHTCHARGES>".to_owned(), "amount-three-decimals"),
@@ -116,7 +118,7 @@ fn what_tnt_takes_but_nobody_meant_is_a_warning() {
         ),
     ] {
         let finding = only_finding(&edits);
-        assert_eq!((finding.rule, finding.is_error()), (rule, false), "after {edits}");
+        assert_eq!((finding.rule, finding.is_safeguard), (rule, !HARMLESS.contains(&rule)), "after {edits}");
     }
 }
 

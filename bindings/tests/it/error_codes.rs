@@ -122,7 +122,8 @@ fn parties(cases: &mut Cases) {
         }
         cases.value([206, 220, 306, 318][index], party, "COUNTRY", "UK", "XK");
         let tag = party.rsplit('/').next().unwrap();
-        cases.warning([521, 522, 524, 525][index], format!("{party}/POSTCODE"), format!("{tag}/POSTCODE=123"), "");
+        let in_germany = |postcode: &str| format!("{tag}/COUNTRY=DE|{tag}/POSTCODE={postcode}");
+        cases.error([521, 522, 524, 525][index], format!("{party}/POSTCODE"), in_germany("12"), in_germany("12345"));
         cases.warning(
             [544, 530, 558, 572][index],
             format!("{party}/POSTCODE"),
@@ -319,7 +320,7 @@ fn batch(cases: &mut Cases) {
     };
     cases.error(362, format!("{BATCH}/CONSIGNMENT[2]/CONNUMBER"), existing("GE123456785NL"), existing("123456782"));
     cases.warning(118, "/ESHIPPER/ACTIVITY/RATE/CONREF[1]", RECEIVER_PAYS.replace("!RATE", ""), RECEIVER_PAYS);
-    cases.warning(369, format!("{DETAILS}/INSURANCEVALUE"), "!INSURANCEVALUE|!INSURANCECURRENCY", "");
+    cases.error(369, format!("{DETAILS}/INSURANCEVALUE"), "!INSURANCEVALUE|!INSURANCECURRENCY", "");
     cases.error(997, format!("{DETAILS}/COLOUR"), "DETAILS/COLOUR=red", "");
 }
 
@@ -349,7 +350,7 @@ fn one_fault_raises_no_error_elsewhere() {
     // A count this large is too many parcels as well, and the cut-off cases leave the start out.
     for Case { code, path, broken, .. } in all().into_iter().filter(|case| ![609, 692, 693].contains(&case.code)) {
         let mut elsewhere = findings_after(&broken);
-        elsewhere.retain(|finding| finding.is_error() && finding.path.to_string() != path);
+        elsewhere.retain(|finding| finding.is_error() && !finding.is_safeguard && finding.path.to_string() != path);
         assert_eq!(elsewhere, [], "code {code} after {broken:.200}");
     }
 }

@@ -15,6 +15,7 @@ mod reading;
 mod replies;
 mod reports;
 mod rules;
+mod safeguards;
 mod secrets;
 mod service_codes;
 mod services;

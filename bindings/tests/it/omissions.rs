@@ -10,12 +10,13 @@ const EXISTING: &str = "!DETAILS|+CONSIGNMENT=<CONNUMBER>700000013</CONNUMBER>|!
 
 #[test]
 fn each_activity_that_leaves_out_a_new_consignment_is_named() {
-    for tag in ["BOOK", "SHIP", "LABEL", "CONNOTE", "MANIFEST", "INVOICE"] {
+    for tag in ["BOOK", "SHIP", "LABEL", "CONNOTE", "MANIFEST"] {
         let findings = findings_after(&format!("{tag}={OLD}"));
         assert_eq!(rules(&findings), ["left-out-of-activity"], "{tag}");
         assert!(findings[0].message.contains(&format!("is created, but is left out of {tag};")), "{findings:?}");
         assert_eq!(findings_after(&format!("+{tag}={OLD}")), [], "{tag}");
     }
+    assert_eq!(rules(&findings_after(&format!("INVOICE={OLD}"))), ["invoice-missing"]);
     let findings = findings_after(&format!("BOOK={OLD}|SHIP=<GROUPCODE>7</GROUPCODE>"));
     assert!(matches!(&findings[..], [only] if only.message.contains("of BOOK, SHIP;")), "{findings:?}");
 }
@@ -23,7 +24,7 @@ fn each_activity_that_leaves_out_a_new_consignment_is_named() {
 #[test]
 fn the_advice_for_an_activity_that_names_a_group_is_to_join_it() {
     let findings = findings_after("BOOK=<GROUPCODE>7</GROUPCODE>");
-    assert!(matches!(&findings[..], [only] if only.message.ends_with("the batch the same GROUPCODE")), "{findings:?}");
+    assert!(matches!(&findings[..], [only] if only.message.contains("the batch the same GROUPCODE")), "{findings:?}");
 }
 
 #[test]

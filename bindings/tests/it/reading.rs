@@ -33,18 +33,38 @@ fn every_encoding_gives_the_same_value() {
         let variants = [
             format!("\u{FEFF}{text}").into_bytes(),
             format!("\n\n  {}", text.replace('\n', "\r\n")).into_bytes(),
-            text.replace("UTF-8", "ISO-8859-1").into_bytes(),
+            text.replace("UTF-8", "UTF-16").into_bytes(),
             utf16("\u{FEFF}", u16::to_le_bytes),
             utf16("\u{FEFF}", u16::to_be_bytes),
-            utf16("", u16::to_le_bytes),
-            legacy("ISO-8859-1"),
-            legacy("windows-1252"),
-            legacy("UTF-8"),
         ];
         for (index, bytes) in variants.iter().enumerate() {
             assert_eq!(read(bytes).unwrap(), (expected.clone(), vec![]), "variant {index}");
         }
+        for label in ["ISO-8859-1", "windows-1252"].into_iter().filter(|_| text.starts_with('<')) {
+            assert_eq!(read(legacy(label)).unwrap().0, expected, "{label}");
+        }
+        for undeclared in [utf16("", u16::to_le_bytes), utf16("", u16::to_be_bytes), legacy("UTF-8")] {
+            assert_eq!(only_error(undeclared).rule, "encoding");
+        }
     }
+}
+
+#[test]
+fn an_encoding_is_named_and_never_guessed() {
+    let xml = edited("SENDER/CONTACTNAME=Łukasz");
+    let bytes = encoding_rs::WINDOWS_1250.encode(&xml).0.into_owned();
+    assert!(only_error(&bytes).message.contains("not valid UTF-8"));
+    let source = tnt_bindings::Source::with_encoding(&bytes, Some("windows-1250".parse().unwrap())).unwrap();
+    assert_eq!(source.read::<Request>().unwrap().into_value().unwrap().batch.sender.contact.name, "Łukasz");
+
+    let mislabelled = Request::from_xml(edited("SENDER/CITY=Köln").replace("UTF-8", "ISO-8859-1")).unwrap();
+    assert!(
+        mislabelled.validate(&Policy::without_clock()).unwrap_err()[0].message.contains(r#"probably means "Köln""#)
+    );
+
+    let reply =
+        ShipmentResult::from_xml(b"<document><ERROR><DESCRIPTION>K\xF6ln</DESCRIPTION></ERROR></document>").unwrap();
+    assert_eq!(reply.errors[0].description.as_deref(), Some("K\u{FFFD}ln"));
 }
 
 #[test]

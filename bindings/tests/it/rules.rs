@@ -25,9 +25,9 @@ fn each_rule_speaks_alone() {
             Error,
         ),
         (format!("{NOTHING_ASKED}|!CONSIGNMENT|+ACTIVITY=<SHOW_GROUPCODE/>"), "empty-batch", Error),
-        (format!("{NOTHING_ASKED}|+ACTIVITY=<SHIP><GROUPCODE>7</GROUPCODE></SHIP>"), "unused-consignment", Warning),
-        ("+SHIP=<CONNUMBER>123456789</CONNUMBER>".to_owned(), "number-mistyped", Warning),
-        ("CONSIGNMENTBATCH/GROUPCODE=7|+ACTIVITY=<SHOW_GROUPCODE/>".to_owned(), "group-code-asked-and-given", Warning),
+        (format!("{NOTHING_ASKED}|+ACTIVITY=<SHIP><GROUPCODE>7</GROUPCODE></SHIP>"), "unused-consignment", Error),
+        ("+SHIP=<CONNUMBER>123456789</CONNUMBER>".to_owned(), "number-mistyped", Error),
+        ("CONSIGNMENTBATCH/GROUPCODE=7|+ACTIVITY=<SHOW_GROUPCODE/>".to_owned(), "group-code-asked-and-given", Error),
         ("PASSWORD=".to_owned(), "login.password.required", Error),
         ("APPVERSION=2.5".to_owned(), "login.version.one-of", Error),
         ("APPVERSION=3.1".to_owned(), "division-advised", Warning),
@@ -41,24 +41,27 @@ fn each_rule_speaks_alone() {
         ("PRINT/EMAILFROM=nobody".to_owned(), "email-format", Error),
         ("SENDER/VAT=NL123".to_owned(), "vat-format", Warning),
         ("RECEIVER/CITY=Zürich".to_owned(), "non-ascii", Warning),
-        ("DETAILS/ITEMS=4".to_owned(), "totals-items", Warning),
+        ("DETAILS/ITEMS=4".to_owned(), "totals-items", Error),
         ("TOTALWEIGHT=11.49".to_owned(), "totals-weight", Warning),
         ("TOTALVOLUME=0.145".to_owned(), "totals-volume", Warning),
         ("CONTYPE=D|SERVICE=15D|INSURANCEVALUE=1|TOTALVOLUME=-1".to_owned(), "details.total-volume.min", Error),
-        (options("A B C D"), "options-with-insurance", Warning),
+        (format!("OPTION=E|{}", options("A B C D")), "options-with-insurance", Error),
         (options("A B C D E"), "details.options.max-items", Error),
-        (FLAGGED.to_owned(), "dangerous-goods-option", Warning),
+        (FLAGGED.to_owned(), "dangerous-goods-option", Error),
         (
             format!("{FLAGGED}|OPTION=LB|DELIVERYINST=Lithium ion batteries|{}", options("HZ")),
             "excepted-lithium",
-            Warning,
+            Error,
         ),
         (format!("{}|OPTION=HZ", FLAGGED.replace("!RATE", "")), "rating-dangerous-goods", Warning),
-        ("!RATE|OPTION=LB".to_owned(), "dangerous-goods-undeclared", Warning),
-        ("DETAILS/PACKINGGROUP=III".to_owned(), "dangerous-goods-undeclared", Warning),
+        ("!RATE|OPTION=LB".to_owned(), "dangerous-goods-undeclared", Error),
+        ("DETAILS/PACKINGGROUP=III".to_owned(), "dangerous-goods-undeclared", Error),
         (format!("{FLAGGED}|{WITHIN_UK}"), "un-number-leads-instructions", Error),
     ] {
-        let found: Vec<_> = findings_after(&edits).iter().map(|finding| (finding.rule, finding.severity)).collect();
+        let mut findings = findings_after(&edits);
+        // The edits that take the papers or the goods away also do that harm.
+        findings.retain(|finding| !["articles-on-documents", "invoice-missing"].contains(&finding.rule));
+        let found: Vec<_> = findings.iter().map(|finding| (finding.rule, finding.severity)).collect();
         assert_eq!(found, [(rule, severity)], "after {edits}");
         assert!(Request::rule_names().contains(&rule));
     }
@@ -73,7 +76,7 @@ fn these_draw_no_finding() {
         format!("{NOTHING_ASKED}|!CONSIGNMENT|+ACTIVITY=<BOOK><GROUPCODE>7</GROUPCODE></BOOK>"),
         format!("{NOTHING_ASKED}|!CONSIGNMENT|+ACTIVITY=<SHIP><CONNUMBER>GE123456785NL</CONNUMBER></SHIP>"),
         "SENDER/VAT=DE123456789|SENDER/CONTACTDIALCODE=+31|RECEIVER/COUNTRY=LV|RECEIVER/POSTCODE=LV-1050".to_owned(),
-        "RECEIVER/COUNTRY=HK|RECEIVER/POSTCODE=|DELIVERY/COUNTRY=US|DELIVERY/POSTCODE=97201|TOTALVOLUME=0.146001"
+        "RECEIVER/COUNTRY=HK|RECEIVER/POSTCODE=|DELIVERY/COUNTRY=US|DELIVERY/POSTCODE=97201|DELIVERY/PROVINCE=OR|TOTALVOLUME=0.146001"
             .to_owned(),
     ] {
         assert_eq!(findings_after(&edits), [], "after {edits}");
@@ -164,9 +167,9 @@ fn what_cannot_be_read_or_written_cannot_be_waived() {
 
 #[test]
 fn strictness_and_the_clock_are_the_callers() {
-    let doubtful = Request::from_xml(edited("DETAILS/ITEMS=4|SHIPDATE=01/01/2000")).unwrap();
-    assert_eq!(rules(doubtful.clone().validate(&Policy::without_clock()).unwrap().warnings()), ["totals-items"]);
-    assert_eq!(rules(&doubtful.clone().validate(&Policy::without_clock().strict()).unwrap_err()), ["totals-items"]);
+    let doubtful = Request::from_xml(edited("TOTALWEIGHT=11.49|SHIPDATE=01/01/2000")).unwrap();
+    assert_eq!(rules(doubtful.clone().validate(&Policy::without_clock()).unwrap().warnings()), ["totals-weight"]);
+    assert_eq!(rules(&doubtful.clone().validate(&Policy::without_clock().strict()).unwrap_err()), ["totals-weight"]);
     assert_eq!(
         doubtful.validate(&Policy::now()).unwrap_err().errors().next().unwrap().code,
         Some(codes::SHIP_DATE_PAST)

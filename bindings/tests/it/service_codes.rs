@@ -34,10 +34,13 @@ pub fn hold(api: Api, valid: &str, cases: &[Case]) {
         let code = Some(if let Checked::LocallyAs(other) = entry.checked { other } else { entry.code });
         let found = findings(api, &edit(valid, broken));
         assert!(found.iter().any(|finding| finding.code == code), "{number} after {broken:.200}: {found:#?}");
-        let errors = found.iter().filter(|finding| finding.is_error()).count();
+        let errors = found.iter().filter(|finding| finding.is_error() && !finding.is_safeguard).count();
         assert!(errors <= 1, "{number} after {broken:.200}: {found:#?}");
         let found = findings(api, &edit(valid, boundary));
-        assert!(!found.iter().any(Finding::is_error), "{number} after {boundary:.200}: {found:#?}");
+        assert!(
+            !found.iter().any(|finding| finding.is_error() && !finding.is_safeguard),
+            "{number} after {boundary:.200}: {found:#?}"
+        );
     }
     let checked = table.iter().filter(|entry| matches!(entry.checked, Checked::Locally | Checked::LocallyAs(_)));
     let checked: BTreeSet<u16> = checked.map(|entry| entry.code.get()).collect();

@@ -19,6 +19,9 @@ use super::*;
 ///     Ok(())
 /// }
 /// ```
+///
+/// Text that is printed must have only characters that the label can show: Latin, Greek and Cyrillic
+/// (safeguard; rule `unprintable`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(
     name = "labelRequest",
@@ -26,7 +29,9 @@ use super::*;
     after_reading = rules::after_reading,
     codes = codes::FAMILY
 )]
+#[allow(clippy::duplicated_attributes)]
 #[validate(unique("consignment/@key", rule = "duplicate-key"))]
+#[validate(call(rules::printable_text, "key emailAddress goodsDescription", safeguard, rule = "unprintable"))]
 #[non_exhaustive]
 pub struct Request {
     /// The consignments.
@@ -43,10 +48,12 @@ pub struct Request {
 ///
 /// Must contain only digits, except that capital letters are allowed within Italy (error 1002; rule
 /// `number-digits`). Must have 9 characters, except that 16 are also allowed within France and 11
-/// within Italy (error 1003; rule `number-length`). Should have 16 characters within France, and 11
-/// within Italy (warning 1003; rule `number-length-advised`). Required for a consignment within France
-/// (error 4031; rule `french-postcode-required`). Should be given in a country whose addresses need a
-/// postcode (warning 4031; rule `delivery-postcode-advised`).
+/// within Italy. A number within the UK may be shorter (error 1003; rule `number-length`). Should have
+/// 16 characters within France, and 11 within Italy (warning 1003; rule `number-length-advised`).
+/// Required for a consignment within France (error 4031; rule `french-postcode-required`). Should be
+/// given in a country whose addresses need a postcode (warning 4031; rule
+/// `delivery-postcode-advised`). Must be empty, because the label has only two address lines
+/// (safeguard; rule `address-line-not-printed`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "consignment", codes = codes::FAMILY)]
 #[allow(clippy::duplicated_attributes)]
@@ -56,15 +63,18 @@ pub struct Request {
     rule = "number-digits",
     at = "consignmentIdentity/consignmentNumber"
 ))]
-#[validate(call(
-    rules::number_length,
-    9,
-    16,
-    11,
-    code = 1003,
-    rule = "number-length",
-    at = "consignmentIdentity/consignmentNumber"
-))]
+#[validate(
+    call(
+        rules::number_length,
+        9,
+        16,
+        11,
+        code = 1003,
+        rule = "number-length",
+        at = "consignmentIdentity/consignmentNumber",
+        when = rules::has_no_uk_number
+    )
+)]
 #[validate(call(
     rules::domestic_number_length,
     16,
@@ -98,13 +108,19 @@ pub struct Request {
     rule = "sequence-above-total",
     follows = "totalNumberOfPieces sequenceNumbers pieces"
 ))]
-#[validate(call(rules::sequence_unique, warn, rule = "sequence-repeated", follows = "sequenceNumbers pieces"))]
+#[validate(call(rules::sequence_unique, safeguard, rule = "sequence-repeated", follows = "sequenceNumbers pieces"))]
 #[validate(call(
     rules::pieces_left_out,
     warn,
     rule = "pieces-left-out",
     at = "totalNumberOfPieces",
     follows = "totalNumberOfPieces sequenceNumbers pieces pieceLine"
+))]
+#[validate(call(
+    rules::third_line_is_lost,
+    safeguard,
+    rule = "address-line-not-printed",
+    at = "delivery/addressLine3"
 ))]
 #[non_exhaustive]
 pub struct Consignment {
@@ -502,7 +518,7 @@ pub struct Measurements {
     /// The parcel's length.
     ///
     /// In metres. Required (error 9002). Well-formed (error 9003). At least 0.01 (error 9003). Below 100
-    /// (error 9003). Should not be so large that it looks like centimetres or millimetres (warning; rule
+    /// (error 9003). Must not be so large that it looks like centimetres or millimetres (safeguard; rule
     /// `implausible-measure`).
     #[xml(
         name = "length",
@@ -514,12 +530,12 @@ pub struct Measurements {
     #[validate(readable(code = 9003))]
     #[validate(min(0.01, code = 9003))]
     #[validate(below(100, code = 9003))]
-    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
+    #[validate(call(rules::plausible_measure, safeguard, rule = "implausible-measure"))]
     pub length: Decimal,
     /// The parcel's width.
     ///
     /// In metres. Required (error 9004). Well-formed (error 9005). At least 0.01 (error 9005). Below 100
-    /// (error 9005). Should not be so large that it looks like centimetres or millimetres (warning; rule
+    /// (error 9005). Must not be so large that it looks like centimetres or millimetres (safeguard; rule
     /// `implausible-measure`).
     #[xml(
         name = "width",
@@ -531,12 +547,12 @@ pub struct Measurements {
     #[validate(readable(code = 9005))]
     #[validate(min(0.01, code = 9005))]
     #[validate(below(100, code = 9005))]
-    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
+    #[validate(call(rules::plausible_measure, safeguard, rule = "implausible-measure"))]
     pub width: Decimal,
     /// The parcel's height.
     ///
     /// In metres. Required (error 9006). Well-formed (error 9007). At least 0.01 (error 9007). Below 100
-    /// (error 9007). Should not be so large that it looks like centimetres or millimetres (warning; rule
+    /// (error 9007). Must not be so large that it looks like centimetres or millimetres (safeguard; rule
     /// `implausible-measure`).
     #[xml(
         name = "height",
@@ -548,19 +564,19 @@ pub struct Measurements {
     #[validate(readable(code = 9007))]
     #[validate(min(0.01, code = 9007))]
     #[validate(below(100, code = 9007))]
-    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
+    #[validate(call(rules::plausible_measure, safeguard, rule = "implausible-measure"))]
     pub height: Decimal,
     /// The parcel's weight.
     ///
     /// In kilograms. Required (error 9008). Well-formed (error 9009). At least 0.01 (error 9009). Below
-    /// 100000 (error 9009). Should not be so large that it looks like grams (warning; rule
+    /// 100000 (error 9009). Must not be so large that it looks like grams (safeguard; rule
     /// `implausible-measure`).
     #[xml(name = "weight", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 9008))]
     #[validate(readable(code = 9009))]
     #[validate(min(0.01, code = 9009))]
     #[validate(below(100000, code = 9009))]
-    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
+    #[validate(call(rules::plausible_measure, safeguard, rule = "implausible-measure"))]
     pub weight: Decimal,
 }
 

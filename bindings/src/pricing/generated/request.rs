@@ -370,7 +370,7 @@ pub struct Totals {
     /// The weight of all parcels.
     ///
     /// In kilograms. Required (error P36). Well-formed (error P54). Above zero (error P37). For a single
-    /// parcel, should not be so large that it looks like grams (warning; rule `implausible-measure`).
+    /// parcel, must not be so large that it looks like grams (safeguard; rule `implausible-measure`).
     #[xml(name = "totalWeight", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 36))]
     #[validate(readable(code = 54))]
@@ -378,7 +378,7 @@ pub struct Totals {
     #[validate(
         call(
             rules::plausible_measure,
-            warn,
+            safeguard,
             rule = "implausible-measure",
             when = rules::is_one_piece
         )
@@ -386,11 +386,11 @@ pub struct Totals {
     pub weight: Decimal,
     /// The volume of all parcels. Goods need a volume.
     ///
-    /// In cubic metres. Well-formed (error P45). Should not be so large that it looks like cubic
-    /// centimetres (warning; rule `implausible-measure`).
+    /// In cubic metres. Well-formed (error P45). Must not be so large that it looks like cubic centimetres
+    /// (safeguard; rule `implausible-measure`).
     #[xml(name = "totalVolume", unit = "cubic metres", mistaken_unit("cubic centimetres", 1000000, 1000))]
     #[validate(readable(code = 45))]
-    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
+    #[validate(call(rules::plausible_measure, safeguard, rule = "implausible-measure"))]
     pub volume: Option<Decimal>,
     /// The number of parcels.
     ///
@@ -431,8 +431,8 @@ pub struct PieceLine {
 pub struct Measurements {
     /// The parcel's length.
     ///
-    /// In metres. Required (error P74). Well-formed (error P48). Above zero (warning). Should not be so
-    /// large that it looks like centimetres or millimetres (warning; rule `implausible-measure`).
+    /// In metres. Required (error P74). Well-formed (error P48). Above zero (warning). Must not be so
+    /// large that it looks like centimetres or millimetres (safeguard; rule `implausible-measure`).
     #[xml(
         name = "length",
         unit = "metres",
@@ -442,12 +442,12 @@ pub struct Measurements {
     #[validate(required(code = 74))]
     #[validate(readable(code = 48))]
     #[validate(positive(warn))]
-    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
+    #[validate(call(rules::plausible_measure, safeguard, rule = "implausible-measure"))]
     pub length: Decimal,
     /// The parcel's width.
     ///
-    /// In metres. Required (error P72). Well-formed (error P49). Above zero (warning). Should not be so
-    /// large that it looks like centimetres or millimetres (warning; rule `implausible-measure`).
+    /// In metres. Required (error P72). Well-formed (error P49). Above zero (warning). Must not be so
+    /// large that it looks like centimetres or millimetres (safeguard; rule `implausible-measure`).
     #[xml(
         name = "width",
         unit = "metres",
@@ -457,12 +457,12 @@ pub struct Measurements {
     #[validate(required(code = 72))]
     #[validate(readable(code = 49))]
     #[validate(positive(warn))]
-    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
+    #[validate(call(rules::plausible_measure, safeguard, rule = "implausible-measure"))]
     pub width: Decimal,
     /// The parcel's height.
     ///
-    /// In metres. Required (error P73). Well-formed (error P50). Above zero (warning). Should not be so
-    /// large that it looks like centimetres or millimetres (warning; rule `implausible-measure`).
+    /// In metres. Required (error P73). Well-formed (error P50). Above zero (warning). Must not be so
+    /// large that it looks like centimetres or millimetres (safeguard; rule `implausible-measure`).
     #[xml(
         name = "height",
         unit = "metres",
@@ -472,16 +472,16 @@ pub struct Measurements {
     #[validate(required(code = 73))]
     #[validate(readable(code = 50))]
     #[validate(positive(warn))]
-    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
+    #[validate(call(rules::plausible_measure, safeguard, rule = "implausible-measure"))]
     pub height: Decimal,
     /// The parcel's weight.
     ///
-    /// In kilograms. Required (error P75). Well-formed (error P44). Above zero (error P37). Should not be
-    /// so large that it looks like grams (warning; rule `implausible-measure`).
+    /// In kilograms. Required (error P75). Well-formed (error P44). Above zero (error P37). Must not be so
+    /// large that it looks like grams (safeguard; rule `implausible-measure`).
     #[xml(name = "weight", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 75))]
     #[validate(readable(code = 44))]
     #[validate(positive(code = 37))]
-    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
+    #[validate(call(rules::plausible_measure, safeguard, rule = "implausible-measure"))]
     pub weight: Decimal,
 }

@@ -61,6 +61,20 @@ impl Trail {
         keys
     }
 
+    /// The other elements of the message that may have this child or attribute.
+    pub(crate) fn homes_of(&self, step: &Step) -> Vec<&'static str> {
+        let (mut homes, mut pending) = (Vec::new(), vec![(self.root.name, self.root)]);
+        while let Some((owner, shape)) = pending.pop() {
+            for field in shape.fields {
+                let is_it = field.name == step.name() && (field.place == Place::Attribute) == step.is_attribute();
+                homes.extend((is_it && owner != self.name() && !homes.contains(&owner)).then_some(owner));
+                let owner = if field.place == Place::Element { field.name } else { owner };
+                pending.extend(field.shape().map(|shape| (owner, shape)));
+            }
+        }
+        homes
+    }
+
     /// The type that the current field belongs to, unless that is the root.
     pub(crate) fn owner(&self) -> Option<&'static Shape> {
         self.steps.iter().nth_back(1)?.0.shape()

@@ -1,34 +1,61 @@
-//! Detects the encoding of a file, and decodes it to text with `\n` line endings.
+//! Turns a file's bytes into text with `\n` line endings.
 
 use std::borrow::Cow;
-
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::str::FromStr;
 
 use super::{Fatal, MAX_INPUT_BYTES, count_lines, rule};
 use crate::runtime::finding::{Findings, quote};
 use crate::runtime::path::Path;
+use crate::runtime::value::ValueError;
 
-pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Findings> {
+/// A character encoding. Parse it from its name, such as `windows-1250`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Encoding(&'static encoding_rs::Encoding);
+
+impl FromStr for Encoding {
+    type Err = ValueError;
+
+    fn from_str(name: &str) -> Result<Self, ValueError> {
+        let unknown = || ValueError(format!("the encoding {} is unknown; give one such as windows-1252", quote(name)));
+        encoding_rs::Encoding::for_label_no_replacement(name.as_bytes()).map(Self).ok_or_else(unknown)
+    }
+}
+
+pub(crate) struct Decoded<'a> {
+    /// Bytes that are not valid in the encoding have become `U+FFFD`.
+    pub text: Cow<'a, str>,
+    /// The encoding's name, if there were such bytes.
+    pub invalid_in: Option<&'static str>,
+}
+
+/// A byte-order mark names the encoding. Without one, it is `given`, or the XML declaration's, or UTF-8.
+pub(crate) fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<Decoded<'_>, Findings> {
     within_limit(bytes, "the input")?;
-    let text = match (bytes, Encoding::for_bom(bytes)) {
-        ([0xFF, 0xFE, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..], _) => {
-            return Err(refuse("", "the input is UTF-32 or is not text; save it as UTF-8"));
-        }
-        (_, Some((encoding, mark))) => transcode(&bytes[mark..], encoding)?,
-        ([_, 0, ..], None) => transcode(bytes, UTF_16LE)?,
-        ([0, _, ..], None) => transcode(bytes, UTF_16BE)?,
-        // Text in a legacy encoding is almost never valid UTF-8 by chance, whereas editors often
-        // save as UTF-8 and leave the old declaration.
-        _ => match std::str::from_utf8(bytes) {
-            Ok(text) => Cow::Borrowed(text),
-            Err(_) => transcode(bytes, legacy_encoding(bytes)?)?,
-        },
-    };
+    let Encoding(named) = given.map_or_else(|| declared(bytes), Ok)?;
+    let (text, used, has_errors) = named.decode(bytes);
+    if text.bytes().take(2).any(|byte| byte == 0) {
+        return Err(refuse(
+            "",
+            "the input is not text, or is UTF-16 or UTF-32 with no mark that says so; save it as UTF-8",
+        ));
+    }
     within_limit(text.as_bytes(), "as UTF-8, the input")?;
-    Ok(match memchr::memchr(b'\r', text.as_bytes()) {
+    let text = match memchr::memchr(b'\r', text.as_bytes()) {
         Some(_) => Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")),
         None => text,
-    })
+    };
+    Ok(Decoded { text, invalid_in: has_errors.then(|| used.name()) })
+}
+
+impl Decoded<'_> {
+    /// Fails at the first byte that was not valid in the encoding.
+    pub(crate) fn require_valid(&self) -> Result<(), Findings> {
+        let Some(encoding) = self.invalid_in else { return Ok(()) };
+        let message = format!(
+            "the bytes here are not valid {encoding}, so the file has another encoding or is cut off; save it as UTF-8, or name its encoding, such as windows-1252"
+        );
+        Err(refuse(self.text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default(), &message))
+    }
 }
 
 fn within_limit(bytes: &[u8], what: &str) -> Result<(), Findings> {
@@ -39,55 +66,17 @@ fn within_limit(bytes: &[u8], what: &str) -> Result<(), Findings> {
     Err(Fatal::new(rule::LIMIT, None, message).into_finding(Path::default()).into())
 }
 
-/// Chooses the encoding for bytes that are not valid UTF-8.
-fn legacy_encoding(bytes: &[u8]) -> Result<&'static Encoding, Findings> {
-    if let Some(label) = declared_label(bytes) {
-        let unknown =
-            || refuse("", &format!("the declared encoding {} is unknown; save the file as UTF-8", quote(&label)));
-        let declared = Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(unknown)?;
-        if ![UTF_8, UTF_16LE, UTF_16BE].contains(&declared) {
-            return Ok(declared);
-        }
-    }
-    // If only a part of the text is UTF-8, no single encoding is right. Decoding as UTF-8 then reports the position
-    // of the first invalid byte.
-    let is_partly_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
-    // Western text has only a few accented letters. In other scripts, every byte of a word is outside ASCII.
-    let foreign = bytes.windows(4).position(|run| run.iter().all(|byte| !byte.is_ascii()));
-    match (is_partly_utf8, foreign) {
-        (false, None) => Ok(WINDOWS_1252),
-        (true, None) => Ok(UTF_8),
-        (true, Some(_)) if bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() < 4 => Ok(UTF_8),
-        (_, Some(position)) => Err(refuse(
-            &String::from_utf8_lossy(&bytes[..position]),
-            "this text is in neither UTF-8 nor a Western encoding, and the file declares none; save it as UTF-8",
-        )),
-    }
+fn declared(bytes: &[u8]) -> Result<Encoding, Findings> {
+    let Some(name) = declared_name(bytes) else { return Ok(Encoding(encoding_rs::UTF_8)) };
+    let Encoding(encoding) = name.parse().map_err(|error: ValueError| refuse("", &error.0))?;
+    // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+    Ok(Encoding(encoding.output_encoding()))
 }
 
-/// The encoding that the XML declaration names.
-fn declared_label(bytes: &[u8]) -> Option<String> {
+fn declared_name(bytes: &[u8]) -> Option<&str> {
     let head = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
-    let declaration = String::from_utf8_lossy(&head[..memchr::memchr(b'>', head)?]);
-    let (_, after) = declaration.split_once("encoding")?;
-    after.split(['"', '\'']).nth(1).map(str::to_owned)
-}
-
-fn transcode<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Result<Cow<'a, str>, Findings> {
-    if let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(bytes) {
-        return Ok(text);
-    }
-    let mut decoder = encoding.new_decoder_without_bom_handling();
-    let mut readable = String::with_capacity(bytes.len() * 3 + 16);
-    let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut readable, false);
-    let cause = match result {
-        DecoderResult::InputEmpty => "the input ends in the middle of a character: it is truncated".to_owned(),
-        _ => format!(
-            "the bytes here are not valid {}; retype this character and save the file as UTF-8",
-            encoding.name()
-        ),
-    };
-    Err(refuse(&readable, &cause))
+    let declaration = std::str::from_utf8(&head[..memchr::memchr(b'>', head)?]).ok()?;
+    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
 }
 
 /// An error just after the text that could be decoded.

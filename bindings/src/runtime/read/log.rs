@@ -161,7 +161,14 @@ impl Log {
 
     /// Reports a name that the schema lacks.
     pub(crate) fn unknown(&mut self, step: Step, suggestion: Option<&str>) {
-        let help = suggestion.map_or("remove it".to_owned(), |name| format!("did you mean {name}?"));
+        let homes = if self.syntax == Syntax::Xml { self.trail.homes_of(&step) } else { Vec::new() };
+        let help = match suggestion {
+            _ if (1..=3).contains(&homes.len()) => {
+                format!("it belongs {} {}", if step.is_attribute() { "on" } else { "in" }, homes.join(" or "))
+            }
+            Some(name) => format!("did you mean {name}?"),
+            None => "remove it".to_owned(),
+        };
         let message = format!("{} does not belong in {}; {help}", quote(step.name()), self.name());
         let finding = self.error(rule::UNKNOWN, message);
         if finding.is_about_json {

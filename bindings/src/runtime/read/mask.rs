@@ -1,5 +1,7 @@
 //! Hides passwords in text that is about to be shown.
 
+use super::Syntax;
+
 const PASSWORD: &str = "password";
 
 /// Replaces the content of every password element or JSON key with asterisks, byte for byte.
@@ -16,10 +18,31 @@ pub fn mask_passwords(text: &str) -> String {
     let mut rest = text;
     while let Some((start, end)) = next_password(rest) {
         masked.push_str(&rest[..start]);
-        masked.extend(rest[start..end].bytes().map(|byte| if byte == b'\n' { '\n' } else { '*' }));
+        masked.extend(stars(&rest[start..end]));
         rest = &rest[end..];
     }
     masked + rest
+}
+
+/// Replaces the content of every comment with asterisks, byte for byte. JSON has no comments, but people write them.
+pub(crate) fn mask_comments(text: &str, syntax: Syntax) -> String {
+    let marks: &[(&str, &str)] = if syntax == Syntax::Xml { &[("<!--", "-->")] } else { &[("/*", "*/"), ("//", "\n")] };
+    marks.iter().fold(text.to_owned(), |text, (open, close)| {
+        let (mut masked, mut rest) = (String::with_capacity(text.len()), text.as_str());
+        while let Some((before, inside)) = rest.split_once(open) {
+            // A URL is not a comment.
+            let length =
+                if *open == "//" && before.ends_with(':') { 0 } else { inside.find(close).unwrap_or(inside.len()) };
+            masked.extend([before, open]);
+            masked.extend(stars(&inside[..length]));
+            rest = &inside[length..];
+        }
+        masked + rest
+    })
+}
+
+fn stars(text: &str) -> impl Iterator<Item = char> {
+    text.bytes().map(|byte| if byte == b'\n' { '\n' } else { '*' })
 }
 
 /// The byte range of the first password value in the text.

@@ -17,8 +17,10 @@ mod suggest;
 
 pub(crate) use budget::Budget;
 pub use budget::MAX_VALUE_BYTES;
-pub(crate) use decode::decode;
+pub use decode::Encoding;
+pub(crate) use decode::{Decoded, decode};
 pub(crate) use log::{Log, Syntax};
+pub(crate) use mask::mask_comments;
 pub use mask::mask_passwords;
 pub(crate) use positions::Positions;
 pub(crate) use suggest::suggest;

@@ -28,15 +28,15 @@ impl<T> Draft<'_, T> {
         }
     }
 
-    #[cfg(feature = "pricing")]
-    pub(crate) fn findings_mut(&mut self) -> &mut Vec<Finding> {
-        &mut self.findings
+    #[cfg(any(feature = "label", feature = "pricing"))]
+    pub(crate) fn parts_mut(&mut self) -> (&mut T, &mut Vec<Finding>) {
+        (&mut self.value, &mut self.findings)
     }
 
     /// The text from a finding's place up to the next tag.
     #[cfg(feature = "pricing")]
     pub(crate) fn text_at(&self, finding: &Finding) -> Option<&str> {
-        Some(self.source.text.get(finding.location?.offset..)?.split('<').next()?.trim())
+        Some(self.source.expose_text().get(finding.location?.offset..)?.split('<').next()?.trim())
     }
 }
 

@@ -33,12 +33,12 @@ impl<'a, T: Element> Draft<'a, T> {
 
     /// The value, if all of it could be read.
     pub fn value(&self) -> Option<&T> {
-        (!self.findings.iter().any(Finding::is_error)).then_some(&self.value)
+        self.findings.iter().all(|finding| finding.is_safeguard || !finding.is_error()).then_some(&self.value)
     }
 
     /// The value, or the findings if any is an error.
     pub fn into_value(self) -> Result<T, Findings> {
-        if self.value().is_some() { Ok(self.value) } else { Err(Findings(self.findings)) }
+        if self.findings.iter().any(Finding::is_error) { Err(Findings(self.findings)) } else { Ok(self.value) }
     }
 
     pub(crate) fn value_mut(&mut self) -> &mut T {
@@ -96,9 +96,9 @@ impl<'a, T: Element> Draft<'a, T> {
                 json_names::translate(finding, T::type_shape());
             }
         }
-        self.findings.retain(|finding| finding.is_error() || !policy.waives(finding.rule, finding.code));
         self.findings.append(&mut rule_findings);
-        self.findings.extend(policy.unknown_rules(T::rule_names));
+        self.findings.extend(policy.own_findings(T::rule_names));
+        policy.judge(&mut self.findings);
         validate::remove_consequences(&self.value, &mut self.findings);
         self.source.locate::<T>(&mut self.findings);
         self.findings.sort_by_key(|finding| finding.location.map(|location| location.offset));

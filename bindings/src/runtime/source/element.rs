@@ -8,7 +8,7 @@ use crate::runtime::xml;
 
 /// A message, or a part of one, that can be read and written.
 ///
-/// Reading accepts the common file encodings (see [`Source`]). It does not check business rules; use
+/// [`Source`] says how bytes are decoded. Reading does not check business rules; use
 /// [`Validate`](crate::Validate) for that. Whitespace around a value is ignored.
 pub trait Element: Node + Record {
     #[doc(hidden)]

@@ -8,7 +8,6 @@ mod json_names;
 pub(crate) mod messages;
 mod validate;
 
-use std::borrow::Cow;
 use std::fmt;
 
 pub use draft::Draft;
@@ -19,13 +18,16 @@ pub(crate) use validate::length_limits;
 use crate::runtime::finding::{Finding, Findings, Location};
 use crate::runtime::model::{Record, Shape};
 use crate::runtime::path::Path;
-use crate::runtime::read::{Fatal, Log, Positions, Syntax, count_lines, decode, mask_passwords};
+use crate::runtime::read::{
+    Decoded, Encoding, Fatal, Log, Positions, Syntax, count_lines, decode, mask_comments, mask_passwords,
+};
 use crate::runtime::xml;
 
 /// The text of a message. Use it when you want findings with line numbers.
 ///
-/// UTF-8 and UTF-16 are detected. Other bytes are read in the encoding that the XML declares, or
-/// else as Windows-1252. Input above [`MAX_INPUT_BYTES`](crate::MAX_INPUT_BYTES) is refused, and
+/// It is decoded as its byte-order mark or its XML declaration says, and otherwise as UTF-8. Bytes that are not valid
+/// in that encoding are an error in a request, and become `�` in a reply. Input above
+/// [`MAX_INPUT_BYTES`](crate::MAX_INPUT_BYTES) is refused, and
 /// entities are never expanded or fetched.
 ///
 /// ```
@@ -37,38 +39,49 @@ use crate::runtime::xml;
 /// # Ok::<(), tnt_bindings::Findings>(())
 /// ```
 pub struct Source<'a> {
-    text: Cow<'a, str>,
+    decoded: Decoded<'a>,
     syntax: Syntax,
 }
 
 impl<'a> Source<'a> {
     /// Decodes XML or, with the `serde` feature, JSON.
     pub fn new(bytes: &'a [u8]) -> Result<Self, Findings> {
-        let source = Self::xml(bytes)?;
+        Self::with_encoding(bytes, None)
+    }
+
+    /// Like [`new`](Self::new). An `encoding` overrides the XML declaration, but not a byte-order mark.
+    pub fn with_encoding(bytes: &'a [u8], encoding: Option<Encoding>) -> Result<Self, Findings> {
+        let source = Self { decoded: decode(bytes, encoding)?, syntax: Syntax::Xml };
         #[cfg(feature = "serde")]
-        if source.text.trim_start().starts_with(['{', '[', '/']) {
+        if source.decoded.text.trim_start().starts_with(['{', '[', '/']) {
             return Ok(Self { syntax: Syntax::Json, ..source });
         }
         Ok(source)
     }
 
     pub(crate) fn xml(bytes: &'a [u8]) -> Result<Self, Findings> {
-        Ok(Self { text: decode(bytes)?, syntax: Syntax::Xml })
+        Ok(Self { decoded: decode(bytes, None)?, syntax: Syntax::Xml })
     }
 
     #[cfg(feature = "serde")]
     pub(crate) fn json(bytes: &'a [u8]) -> Result<Self, Findings> {
-        Ok(Self { text: decode(bytes)?, syntax: Syntax::Json })
+        Ok(Self { decoded: decode(bytes, None)?, syntax: Syntax::Json })
     }
 
-    /// The decoded text that [`Location`]s point into, with any password masked.
+    /// The decoded text that [`Location`]s point into, with any password masked. Comments are masked too, because
+    /// people keep passwords there.
     pub fn masked_text(&self) -> String {
-        mask_passwords(&self.text)
+        mask_comments(&mask_passwords(&self.decoded.text), self.syntax)
+    }
+
+    /// The text of a file that is not a message, such as a list. It fails if the bytes are not valid in its encoding.
+    pub fn checked_text(&self) -> Result<&str, Findings> {
+        self.decoded.require_valid().map(|()| self.expose_text())
     }
 
     /// The decoded text. A request's text contains its password, which [`masked_text`](Self::masked_text) hides.
     pub fn expose_text(&self) -> &str {
-        &self.text
+        &self.decoded.text
     }
 
     /// Whether the text is JSON. If not, it is read as XML.
@@ -79,12 +92,15 @@ impl<'a> Source<'a> {
     /// Reads as much as possible. It returns `Err` only when the text is not well-formed, has the wrong root or
     /// exceeds a limit. Every other problem is listed in the draft's findings.
     pub fn read<T: Element>(&self) -> Result<Draft<'_, T>, Findings> {
+        if !T::type_shape().is_reply {
+            self.decoded.require_valid()?;
+        }
         let mut value = T::blank();
         let mut log = Log::new(T::type_shape(), self.syntax);
         let outcome = self.fill(&mut value, &mut log);
         let is_fatal = outcome.map_err(|fatal| log.fatal(fatal)).is_err();
         let (mut findings, unread) = log.finish();
-        count_lines(&self.text, &mut findings);
+        count_lines(&self.decoded.text, &mut findings);
         if is_fatal {
             return Err(Findings(findings));
         }
@@ -94,22 +110,22 @@ impl<'a> Source<'a> {
 
     fn fill(&self, record: &mut dyn Record, log: &mut Log) -> Result<(), Fatal> {
         match self.syntax {
-            Syntax::Xml => xml::read(&self.text, record, log),
+            Syntax::Xml => xml::read(&self.decoded.text, record, log),
             #[cfg(feature = "serde")]
-            Syntax::Json => crate::runtime::json::read(&self.text, record, log),
+            Syntax::Json => crate::runtime::json::read(&self.decoded.text, record, log),
         }
     }
 
     /// Returns the index in `shapes` of the message that the text contains.
     pub(crate) fn identify(&self, shapes: &[&'static Shape]) -> Result<usize, Findings> {
         let found = match self.syntax {
-            Syntax::Xml => xml::identify(&self.text, shapes),
+            Syntax::Xml => xml::identify(&self.decoded.text, shapes),
             #[cfg(feature = "serde")]
-            Syntax::Json => crate::runtime::json::identify(&self.text, shapes),
+            Syntax::Json => crate::runtime::json::identify(&self.decoded.text, shapes),
         };
         found.map_err(|fatal| {
             let mut findings = vec![fatal.into_finding(Path::default())];
-            count_lines(&self.text, &mut findings);
+            count_lines(&self.decoded.text, &mut findings);
             Findings(findings)
         })
     }
@@ -130,12 +146,12 @@ impl<'a> Source<'a> {
         for finding in findings.iter_mut().filter(|finding| is_unplaced(finding)) {
             finding.location = positions.nearest(&finding.path).map(|offset| Location { line: 0, column: 0, offset });
         }
-        count_lines(&self.text, findings);
+        count_lines(&self.decoded.text, findings);
     }
 }
 
 impl fmt::Debug for Source<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Source").field("bytes", &self.text.len()).finish_non_exhaustive()
+        f.debug_struct("Source").field("bytes", &self.decoded.text.len()).finish_non_exhaustive()
     }
 }

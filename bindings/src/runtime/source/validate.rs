@@ -2,7 +2,9 @@
 
 use super::Element;
 use crate::runtime::finding::{Finding, Findings};
-use crate::runtime::validate::{Check, NON_ASCII, PathSet, Policy, Valid, remove_consequences, run};
+use crate::runtime::validate::{
+    Check, ESCAPED_TWICE, IMPLAUSIBLE_LIMIT, NON_ASCII, PathSet, Policy, Valid, remove_consequences, run,
+};
 
 /// The maximum lengths of fields, according to the constraints table. It validates `probe` to find the limits, so those
 /// fields of `probe` must be too long.
@@ -20,7 +22,8 @@ pub trait Validate: Element + Check {
     fn findings(&self, policy: &Policy) -> Vec<Finding> {
         let (mut findings, _) = run(self, policy, &PathSet::default());
         remove_consequences(self, &mut findings);
-        findings.extend(policy.unknown_rules(Self::rule_names));
+        findings.extend(policy.own_findings(Self::rule_names));
+        policy.judge(&mut findings);
         findings
     }
 
@@ -35,7 +38,8 @@ pub trait Validate: Element + Check {
     fn rule_names() -> Vec<&'static str> {
         let mut rules = Vec::new();
         Self::collect_rules(&mut rules);
-        let built_in = crate::runtime::read::rule::CORRECTIONS.into_iter().chain([NON_ASCII]);
+        let built_in =
+            crate::runtime::read::rule::CORRECTIONS.into_iter().chain([NON_ASCII, ESCAPED_TWICE, IMPLAUSIBLE_LIMIT]);
         let mut names: Vec<_> = rules.iter().map(|rule| rule.name).chain(built_in).collect();
         names.sort_unstable();
         names.dedup();

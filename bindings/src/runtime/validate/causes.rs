@@ -15,12 +15,13 @@ pub(crate) fn remove_consequences(root: &dyn Record, findings: &mut Vec<Finding>
     }
 }
 
-/// Keeps the most useful error for each value: the first with a suggestion, or else the first.
+/// Keeps the most useful error for each value: the first with a suggestion, or else the first that TNT would raise.
 fn keep_one_for_each_value(root: &dyn Record, findings: &mut Vec<Finding>) {
     let mut best: HashMap<&Path, usize> = HashMap::new();
     for (index, finding) in findings.iter().enumerate().filter(|(_, finding)| finding.is_error()) {
         let best = best.entry(&finding.path).or_insert(index);
-        if findings[*best].suggestion.is_none() && finding.suggestion.is_some() {
+        let rank = |finding: &Finding| (finding.suggestion.is_some(), !finding.is_safeguard);
+        if rank(finding) > rank(&findings[*best]) {
             *best = index;
         }
     }
@@ -31,7 +32,8 @@ fn keep_one_for_each_value(root: &dyn Record, findings: &mut Vec<Finding>) {
     };
     let follows = |(index, finding): (usize, &Finding)| {
         let Some(&cause) = best.get(&finding.path).filter(|&&cause| cause != index) else { return false };
-        let is_independent = finding.rule == NON_ASCII && findings[cause].suggestion.is_none();
+        let is_independent =
+            finding.rule == NON_ASCII && findings[cause].suggestion.is_none() && !findings[cause].is_safeguard;
         !is_independent && !finding.breaks_schema && is_one_value(&finding.path)
     };
     let mut dropped = findings.iter().enumerate().map(follows).collect::<Vec<_>>().into_iter();

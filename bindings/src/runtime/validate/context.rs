@@ -14,10 +14,13 @@ use crate::runtime::read::rule::UNWRITABLE;
 use crate::runtime::tally::Tally;
 
 /// A rule's name, codes and options from the constraints table. Its arguments are passed separately.
+#[derive(Clone, Copy)]
 pub struct Rule {
     pub name: &'static str,
     pub codes: Codes,
     pub warn: bool,
+    /// TNT may accept a request that breaks the rule, but the sender would be harmed.
+    pub safeguard: bool,
     /// The child that a finding points at.
     pub at: &'static str,
     /// The elements that the rule depends on, separated by spaces. The rule reports nothing if one of them could not
@@ -35,6 +38,11 @@ pub struct Rule {
 impl Rule {
     fn severity(&self) -> Severity {
         if self.warn { Severity::Warning } else { Severity::Error }
+    }
+
+    /// The same rule, for a case that is too slight to do harm.
+    pub(crate) fn as_warning(&self) -> Self {
+        Self { warn: true, safeguard: false, ..*self }
     }
 
     /// The hint if there is one, otherwise `own`.
@@ -58,6 +66,8 @@ pub struct Context<'a> {
     not_required: HashSet<Path>,
     /// A cache of the texts at each [`Rule::echoes`] path.
     echoed: BTreeMap<&'static str, HashSet<&'a str>>,
+    /// The texts so far that no paper can show, each with the reason. Only a message that is printed reports them.
+    pub(crate) unprintable: Vec<(Path, String)>,
 }
 
 /// The finding that was just reported, so that the rule can add details. It is `None` if the finding was dropped.
@@ -75,6 +85,7 @@ impl<'a> Context<'a> {
             tally: Tally::default(),
             not_required: HashSet::new(),
             echoed: BTreeMap::new(),
+            unprintable: Vec::new(),
         }
     }
 
@@ -160,7 +171,7 @@ impl<'a> Context<'a> {
     #[cold]
     pub(crate) fn report_at(&mut self, rule: &Rule, path: Path, message: String) -> Reported<'_> {
         let code = self.trail.code(rule.codes);
-        let is_waived = rule.name != UNWRITABLE && self.policy.waives(rule.name, code);
+        let is_waived = rule.name != UNWRITABLE && self.policy.waives(rule.name, code, rule.safeguard);
         if is_waived || self.unread.hides(&path, &self.trail, rule.reads) || self.follows_an_error(rule) {
             return Reported(None);
         }
@@ -172,7 +183,10 @@ impl<'a> Context<'a> {
             self.with_errors.add(&path);
         }
         let field = Resolved::new(self.root.shape(), &path).keys;
-        let finding = Finding { severity, code, field, ..Finding::error(rule.name, path, message) };
+        let mut finding = Finding { severity, code, field, ..Finding::error(rule.name, path, message) };
+        if rule.safeguard {
+            finding.make_safeguard();
+        }
         Reported(Some(self.findings.push_mut(finding)))
     }
 

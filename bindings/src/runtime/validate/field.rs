@@ -5,16 +5,11 @@ use std::sync::OnceLock;
 use regex_lite::Regex;
 
 use super::number::{plainly_fits, too_long};
-use super::{Context, NON_ASCII, Rule};
+use super::text::UNWRITABLE_RULE;
+use super::{Context, Rule};
 use crate::runtime::finding::quote;
 use crate::runtime::model::Field;
-use crate::runtime::read::rule::UNWRITABLE;
-use crate::runtime::syntax::escape::{forbidden_character, is_plain};
 use crate::runtime::value::{Buffer, Format, Kind, Value};
-
-const UNWRITABLE_RULE: Rule =
-    Rule { name: UNWRITABLE, codes: &[], warn: false, at: "", reads: "", follows: "", echoes: "", hint: "" };
-const NON_ASCII_RULE: Rule = Rule { name: NON_ASCII, warn: true, ..UNWRITABLE_RULE };
 
 /// An XSD pattern, compiled on first use.
 pub struct Pattern(&'static str, OnceLock<Option<Regex>>);
@@ -25,54 +20,11 @@ impl Pattern {
     }
 }
 
-/// The checks for every value: it can be written, and TNT can handle its characters.
-#[inline]
-pub fn check_text(value: &impl Value, cx: &mut Context<'_>) {
-    match value.as_text() {
-        Some(text) if !is_plain(text) => unusual_text(value, text, cx),
-        None if !value.kind().is_number() => {
-            if let Err(fault) = value.spell(format(cx), &mut Buffer::new()) {
-                cx.report(&UNWRITABLE_RULE, format!("{} {}", cx.name(), fault.cause()));
-            }
-        }
-        _ => {}
-    }
-}
-
-#[cold]
-fn unusual_text(value: &dyn Value, text: &str, cx: &mut Context<'_>) {
-    if forbidden_character(text).is_some() {
-        cx.report(
-            &UNWRITABLE_RULE,
-            format!("{} contains a control character that XML does not allow; remove it", cx.name()),
-        );
-    } else if !text.is_ascii() {
-        let is_login = cx.trail.owner().is_some_and(|owner| owner.is_credentials());
-        let ascii = ascii_spelling(text).filter(|_| !is_login && value.kind() == Kind::Text);
-        let advice = match &ascii {
-            Some(ascii) => {
-                format!("in ASCII it is {}", quote(ascii))
-            }
-            None => "it is sent as UTF-8 unless you rewrite it in ASCII".to_owned(),
-        };
-        let message = format!("{} {} is not ASCII, which TNT may garble; {advice}", cx.name(), shown(value, text));
-        cx.report(&NON_ASCII_RULE, message).suggest(ascii);
-    }
-}
-
-#[cfg(feature = "transliterate")]
-use crate::runtime::transliterate::to_ascii as ascii_spelling;
-
-#[cfg(not(feature = "transliterate"))]
-fn ascii_spelling(_: &str) -> Option<String> {
-    None
-}
-
-fn format(cx: &Context<'_>) -> Format {
+pub(super) fn format(cx: &Context<'_>) -> Format {
     cx.trail.field().map_or(Format::Xsd, |field| field.format)
 }
 
-fn shown(value: &dyn Value, text: &str) -> String {
+pub(super) fn shown(value: &dyn Value, text: &str) -> String {
     if value.kind() == Kind::Secret { "(secret)".to_owned() } else { quote(text) }
 }
 
@@ -133,9 +85,7 @@ pub fn min_length(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, limit: 
 
 pub fn digits(value: &impl Value, cx: &mut Context<'_>, rule: &Rule) {
     let Some(text) = value.as_text().filter(|text| !is_digits(text)) else { return };
-    let squeezed = text.replace([' ', '-', '.'], "");
-    let suggestion =
-        Some(squeezed).filter(|digits| !digits.is_empty() && is_digits(digits) && value.kind() != Kind::Secret);
+    let suggestion = meant_digits(text).filter(|_| value.kind() != Kind::Secret);
     let advice =
         suggestion.as_ref().map_or(rule.advice("give digits only").to_owned(), |digits| format!("write {digits}"));
     let message = format!("{} {} is not numeric; {advice}", cx.name(), shown(value, text));
@@ -143,6 +93,19 @@ pub fn digits(value: &impl Value, cx: &mut Context<'_>, rule: &Rule) {
     if value.kind() != Kind::Secret {
         reported.actual(text);
     }
+}
+
+/// The same number without its separators, or without the `.0` that a spreadsheet adds. `None` if that takes a guess.
+fn meant_digits(text: &str) -> Option<String> {
+    const LONGEST_GROUP: usize = 4;
+    let groups: Vec<&str> = text.split([' ', '-', '.', ',']).collect();
+    let digits = match groups[..] {
+        [whole, "0" | "00"] if text.contains(['.', ',']) => whole.to_owned(),
+        [_, _] if text.contains(['.', ',']) => return None,
+        _ if text.contains(['-', '.', ',']) && groups.iter().any(|group| group.len() > LONGEST_GROUP) => return None,
+        _ => groups.concat(),
+    };
+    (!digits.is_empty() && is_digits(&digits)).then_some(digits)
 }
 
 fn is_digits(text: &str) -> bool {

@@ -18,14 +18,21 @@ mod field;
 #[allow(missing_docs)]
 mod number;
 mod policy;
+#[allow(missing_docs)]
+mod text;
 mod valid;
 
 pub(crate) use causes::remove_consequences;
 pub(crate) use context::PathSet;
 pub use context::{Context, Rule};
 pub(crate) use cross_field::{texts_where, unique_by};
-pub use field::{Pattern, check_text};
+pub use field::Pattern;
 pub use policy::Policy;
+pub(crate) use policy::{IMPLAUSIBLE_LIMIT, Ruling};
+pub use text::check_text;
+#[cfg(feature = "proptest")]
+pub(crate) use text::is_printable;
+pub(crate) use text::{ESCAPED_TWICE, NON_ASCII};
 pub use valid::Valid;
 
 use std::collections::HashSet;
@@ -39,9 +46,9 @@ pub mod rules {
     pub use super::cross_field::*;
     pub use super::field::*;
     pub use super::number::*;
+    pub use super::text::printable_text;
 }
 
-pub(crate) const NON_ASCII: &str = "non-ascii";
 const UNKNOWN_RULE: &str = "unknown-rule";
 
 /// Runs the validation rules of a type.

@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use super::UNKNOWN_RULE;
 use crate::runtime::code::Code;
 use crate::runtime::finding::{Finding, Severity, quote};
+use crate::runtime::model::Field;
 use crate::runtime::path::Path;
 use crate::runtime::read::suggest;
 
@@ -24,13 +25,27 @@ use crate::runtime::read::suggest;
 pub struct Policy {
     pub(crate) now: Option<DateTime>,
     pub(crate) is_strict: bool,
+    /// Whether every safeguard is waived.
+    is_tnt: bool,
     /// The waived codes.
     codes: Vec<Code>,
-    /// The waived rule names, each with whether any service has a rule of that name.
-    rules: Vec<(String, bool)>,
+    /// The rules that are waived or denied, newest first.
+    rules: Vec<Ruling>,
     /// Replacement limits for `max` rules, newest first.
     maxima: Vec<(Code, Decimal)>,
+    /// The errors about those limits.
+    faults: Vec<Finding>,
 }
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Ruling {
+    pub rule: String,
+    pub is_waived: bool,
+    /// Whether any service has a rule of this name.
+    pub is_known: bool,
+}
+
+pub(crate) const IMPLAUSIBLE_LIMIT: &str = "implausible-limit";
 
 impl Policy {
     /// Checks dates against `now`, which is the sender's local time.
@@ -46,7 +61,8 @@ impl Policy {
 
     /// Skips the rules that need to know the time.
     pub fn without_clock() -> Self {
-        Self { now: None, is_strict: false, codes: Vec::new(), rules: Vec::new(), maxima: Vec::new() }
+        let (codes, rules, maxima, faults) = Default::default();
+        Self { now: None, is_strict: false, is_tnt: false, codes, rules, maxima, faults }
     }
 
     /// Keeps the limits and waivers, and sets another time.
@@ -60,10 +76,16 @@ impl Policy {
         self
     }
 
-    /// Waives a rule by name. `is_known` says whether any service has a rule of this name.
-    pub(crate) fn with_waiver(mut self, name: String, is_known: bool) -> Self {
-        self.rules.push((name, is_known));
+    pub(crate) fn with_ruling(mut self, ruling: Ruling) -> Self {
+        self.rules.insert(0, ruling);
         self
+    }
+
+    /// Refuses only what TNT refuses. It is for simulating TNT, and is never safe for sending.
+    #[doc(hidden)]
+    pub fn as_tnt(mut self) -> Self {
+        self.rules.retain(|ruling| ruling.is_waived);
+        Self { is_tnt: true, ..self }
     }
 
     /// Fails validation on warnings too.
@@ -72,9 +94,11 @@ impl Policy {
         self
     }
 
-    /// Replaces the limit of the `max` rule that has this code.
-    pub(crate) fn with_maximum(mut self, code: Code, limit: Decimal) -> Self {
+    /// Replaces the limit of the `max` rule that has this code, and belongs to this field.
+    pub(crate) fn with_maximum(mut self, code: Code, field: Option<&Field>, limit: Decimal) -> Self {
         self.maxima.insert(0, (code, limit));
+        let cause = field.and_then(|field| implausible(limit, field));
+        self.faults.extend(cause.map(|message| Finding::safeguard(IMPLAUSIBLE_LIMIT, message)));
         self
     }
 
@@ -88,24 +112,51 @@ impl Policy {
         !self.maxima.is_empty()
     }
 
-    pub(crate) fn waives(&self, rule: &str, code: Option<Code>) -> bool {
-        code.is_some_and(|code| self.codes.contains(&code)) || self.rules.iter().any(|(name, _)| name == rule)
+    pub(crate) fn waives(&self, rule: &str, code: Option<Code>, is_safeguard: bool) -> bool {
+        let by_default = (is_safeguard && self.is_tnt) || code.is_some_and(|code| self.codes.contains(&code));
+        self.ruling(rule).map_or(by_default, |ruling| ruling.is_waived)
     }
 
-    /// A warning for each waiver that names no rule, and so waives nothing.
-    pub(crate) fn unknown_rules(&self, own_names: fn() -> Vec<&'static str>) -> Vec<Finding> {
-        let mut findings = Vec::new();
-        for (name, _) in self.rules.iter().filter(|(_, is_known)| !is_known) {
+    /// Drops the findings that the policy waives, and makes errors of those that it denies.
+    pub(crate) fn judge(&self, findings: &mut Vec<Finding>) {
+        findings.retain(|finding| {
+            let can_be_waived = finding.is_safeguard || !finding.is_error();
+            !can_be_waived || !self.waives(finding.rule, finding.code, finding.is_safeguard)
+        });
+        for finding in findings.iter_mut().filter(|finding| self.ruling(finding.rule).is_some()) {
+            finding.severity = Severity::Error;
+        }
+    }
+
+    fn ruling(&self, rule: &str) -> Option<&Ruling> {
+        self.rules.iter().find(|ruling| ruling.rule == rule)
+    }
+
+    /// The findings about the policy itself. A mistyped waiver only waives nothing, but a mistyped denial would let
+    /// through what it was meant to stop.
+    pub(crate) fn own_findings(&self, own_names: fn() -> Vec<&'static str>) -> Vec<Finding> {
+        let mut findings = self.faults.clone();
+        for Ruling { rule, is_waived, .. } in self.rules.iter().filter(|ruling| !ruling.is_known) {
             let names = own_names();
-            if names.contains(&name.as_str()) {
+            if names.contains(&rule.as_str()) {
                 continue;
             }
-            let meant = suggest(name, names.into_iter());
+            let meant = suggest(rule, names.into_iter());
             let advice = meant.map_or("`rule_names()` lists them".to_owned(), |meant| format!("did you mean {meant}?"));
-            let message = format!("the policy waives {}, but no rule has that name; {advice}", quote(name));
+            let (verb, severity) = if *is_waived { ("waives", Severity::Warning) } else { ("denies", Severity::Error) };
+            let message = format!("the policy {verb} {}, but no rule has that name; {advice}", quote(rule));
             let finding = Finding::error(UNKNOWN_RULE, Path::default(), message);
-            findings.push(Finding { severity: Severity::Warning, suggestion: meant.map(str::to_owned), ..finding });
+            findings.push(Finding { severity, suggestion: meant.map(str::to_owned), ..finding });
         }
         findings
     }
+}
+
+/// An agreed limit may be well above an ordinary parcel, so it is doubted only from twice the doubtful measure.
+fn implausible(limit: Decimal, field: &Field) -> Option<String> {
+    let (name, unit) = (field.name, field.unit?);
+    let mistaken = field.mistaken_units.iter().min_by_key(|mistaken| mistaken.from)?;
+    let meant = (limit / Decimal::from(mistaken.per)).normalize();
+    (limit >= Decimal::from(mistaken.from) * Decimal::TWO)
+        .then(|| format!("the agreed limit for {name} is {limit} {unit}; if that is {}, give {meant}", mistaken.name))
 }

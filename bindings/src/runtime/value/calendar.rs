@@ -24,8 +24,8 @@ impl Value for Date {
         let parts: Vec<&str> = text.splitn(4, separator).collect();
         let (year, month, day, is_canonical) = match (parts.as_slice(), separator) {
             (&[year, month, day], _) if year.len() == 4 => (year, month, day, !day_first && separator == '-'),
-            // With hyphens, or in a format that is not day-first, the month might come first.
-            (&[day, month, year], '.') if year.len() == 4 => (year, month, day, false),
+            (&[day, month, year], '.' | '-') if year.len() == 4 => (year, month, day, false),
+            // With slashes, the month might come first, unless the format says otherwise.
             (&[day, month, year], '/') if year.len() == 4 && day_first => (year, month, day, true),
             _ => return Err(unreadable()),
         };

@@ -5,7 +5,7 @@ use super::*;
 /// What TNT should do. [`Activity::everything`] asks for every activity.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "ACTIVITY")]
-#[validate(call(rules::no_activity, warn, rule = "no-activity"))]
+#[validate(call(rules::no_activity, safeguard, rule = "no-activity"))]
 #[non_exhaustive]
 pub struct Activity {
     /// Stores new consignments and gives them numbers. A consignment must be created before other
@@ -52,7 +52,7 @@ pub struct Create {
 #[validate(unique("CONREF", code = 114, rule = "duplicate-reference"))]
 #[validate(call(rules::unique_numbers, "CONNUMBER", code = 362, rule = "duplicate-number"))]
 #[validate(call(rules::named_twice, rule = "named-twice"))]
-#[validate(call(rules::names_nothing, warn, rule = "empty-activity", reads = "CONREF CONNUMBER"))]
+#[validate(call(rules::names_nothing, safeguard, rule = "empty-activity", reads = "CONREF CONNUMBER"))]
 #[non_exhaustive]
 pub struct Selection {
     /// Consignments in this request's batch.
@@ -65,12 +65,12 @@ pub struct Selection {
     pub references: Vec<String>,
     /// Consignments that were created within the last week.
     ///
-    /// Required. At most 15 characters. A number in TNT's usual format should end in a correct check digit
-    /// (warning; rule `number-mistyped`).
+    /// Required. At most 15 characters. A number in TNT's usual format must end in a correct check digit.
+    /// If it is not booked or shipped, that is only a warning (safeguard; rule `number-mistyped`).
     #[xml(name = "CONNUMBER")]
     #[validate(required)]
     #[validate(max_length(15, hint = "give one consignment number"))]
-    #[validate(call(rules::plausible_number, warn, rule = "number-mistyped"))]
+    #[validate(call(rules::number_to_collect, safeguard, rule = "number-mistyped"))]
     #[builder(default, into)]
     pub numbers: Vec<ConsignmentNumber>,
 }
@@ -146,10 +146,12 @@ pub struct Ship {
 /// The documents to produce.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "PRINT")]
+#[allow(clippy::duplicated_attributes)]
 #[validate(call(rules::email_needs_documents, rule = "email-needs-documents"))]
+#[validate(call(rules::email_needs_sender, warn, rule = "email-needs-sender", at = "EMAILFROM", follows = "EMAILTO"))]
 #[non_exhaustive]
 pub struct Print {
-    /// Produces all the documents that these consignments need; see
+    /// Produces the documents that TNT requires between the two countries; see
     /// [`required_documents`](crate::shipping::required_documents).
     #[xml(name = "REQUIRED")]
     pub required: Option<Selection>,
@@ -170,7 +172,8 @@ pub struct Print {
     pub email_to: Option<EmailTo>,
     /// The reply address of the e-mail with the documents.
     ///
-    /// Must be one e-mail address, in the form `name@example.com` (rule `email-format`).
+    /// Must be one e-mail address, in the form `name@example.com` (rule `email-format`). Should be given
+    /// with `EMAILTO` (warning; rule `email-needs-sender`).
     #[xml(name = "EMAILFROM")]
     #[validate(call(rules::email_address, rule = "email-format"))]
     #[builder(into)]

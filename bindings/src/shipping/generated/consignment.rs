@@ -36,12 +36,12 @@ pub enum ConsignmentContent {
     Details(Details),
     /// A consignment that was created within the last week.
     ///
-    /// Required. At most 15 characters. A number in TNT's usual format should end in a correct check digit
-    /// (warning; rule `number-mistyped`).
+    /// Required. At most 15 characters. A number in TNT's usual format must end in a correct check digit.
+    /// If it is not booked or shipped, that is only a warning (safeguard; rule `number-mistyped`).
     #[xml(name = "CONNUMBER")]
     #[validate(required)]
     #[validate(max_length(15, hint = "give one consignment number"))]
-    #[validate(call(rules::plausible_number, warn, rule = "number-mistyped"))]
+    #[validate(call(rules::number_to_collect, safeguard, rule = "number-mistyped"))]
     Number(ConsignmentNumber),
 }
 
@@ -59,15 +59,27 @@ impl From<ConsignmentNumber> for ConsignmentContent {
 
 /// Everything about a new consignment.
 ///
-/// Must contain only digits if the receiver pays (error 355; rule `receiver-account-digits`). Must be
-/// an ISO 3166-1 alpha-2 country code if the receiver pays (error 357; rule `unknown-country`). Should
-/// be given only if the receiver pays (warning; rule `receiver-account-unused`). The invoice total
-/// should be above zero, after the discount and the charges (warning; rule
-/// `invoice-total-not-positive`). No amount should look like thousands that were written with a point,
-/// such as `1.840` (warning; rule `amount-three-decimals`).
+/// The destination must not be the address where the parcels are collected (safeguard; rule
+/// `delivered-where-collected`). Must contain only digits if the receiver pays (error 355; rule
+/// `receiver-account-digits`). Must be an ISO 3166-1 alpha-2 country code if the receiver pays (error
+/// 357; rule `unknown-country`). Must be given only if the receiver pays (safeguard; rule
+/// `receiver-account-unused`). Goods from Great Britain to Northern Ireland should have a description
+/// and a value (warning; rule `northern-ireland-details`). The destination of goods should have a
+/// `PROVINCE` in these countries: US CA (warning; rule `state-advised`). The invoice total must be
+/// above zero, after the discount and the charges (safeguard; rule `invoice-total-not-positive`). No
+/// amount may look like thousands that were written with a point, such as `1.840` (safeguard; rule
+/// `amount-three-decimals`). An article whose tariff code starts with 850650 or 850760 should be
+/// declared as dangerous goods (warning; rule `lithium-tariff-code`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "DETAILS")]
 #[allow(clippy::duplicated_attributes)]
+#[validate(call(rules::own_number, code = 361, rule = "check-digit", at = "CONNUMBER"))]
+#[validate(call(
+    rules::delivered_where_collected,
+    safeguard,
+    rule = "delivered-where-collected",
+    follows = "STREETADDRESS1 POSTCODE CITY COUNTRY"
+))]
 #[validate(requires("GOODSVALUE", "CURRENCY", code = 342, rule = "goods-need-currency"))]
 #[validate(requires("INSURANCEVALUE", "GOODSVALUE", code = 351, rule = "insurance-needs-goods"))]
 #[validate(requires(
@@ -175,46 +187,48 @@ impl From<ConsignmentNumber> for ConsignmentContent {
     )
 )]
 #[validate(unique("OPTION", code = 354, rule = "duplicate-option"))]
-#[validate(call(rules::options_with_insurance, 5, warn, rule = "options-with-insurance", at = "OPTION"))]
+#[validate(call(rules::options_with_insurance, 5, safeguard, rule = "options-with-insurance", at = "OPTION"))]
 #[validate(call(rules::division_from_version, 3.1, warn, rule = "division-advised", at = "DIVISION"))]
 #[validate(call(rules::package_for_customs, code = 119, rule = "package-required", at = "PACKAGE"))]
 #[validate(call(rules::package_for_domestic, code = 119, warn, rule = "package-advised", at = "PACKAGE"))]
 #[validate(call(rules::parcel_count, 99, code = 689, rule = "parcel-count", at = "PACKAGE", follows = "ITEMS"))]
 #[validate(call(
     rules::items_match_packages,
-    warn,
+    safeguard,
     rule = "totals-items",
     at = "ITEMS",
     reads = "ITEMS",
     follows = "ITEMS PACKAGE"
 ))]
 #[validate(call(
-    rules::weight_matches_packages,
+    rules::total_weight,
     1.5,
-    warn,
+    2.0,
+    safeguard,
     rule = "totals-weight",
     at = "TOTALWEIGHT",
     follows = "ITEMS WEIGHT TOTALWEIGHT PACKAGE"
 ))]
 #[validate(call(
     rules::average_parcel_weight,
-    warn,
+    safeguard,
     rule = "average-parcel-too-heavy",
     at = "TOTALWEIGHT",
     follows = "ITEMS TOTALWEIGHT PACKAGE"
 ))]
 #[validate(call(
     rules::average_parcel_volume,
-    warn,
+    safeguard,
     rule = "average-parcel-too-large",
     at = "TOTALVOLUME",
     follows = "ITEMS TOTALVOLUME PACKAGE"
 ))]
 #[validate(
     call(
-        rules::volume_matches_packages,
+        rules::total_volume,
         1.5,
-        warn,
+        0.01,
+        safeguard,
         rule = "totals-volume",
         at = "TOTALVOLUME",
         reads = "CONTYPE",
@@ -251,59 +265,82 @@ impl From<ConsignmentNumber> for ConsignmentContent {
     at = "DELIVERYINST",
     follows = "UNNUMBER"
 ))]
-#[validate(call(rules::dangerous_goods_option, warn, rule = "dangerous-goods-option", at = "OPTION"))]
-#[validate(call(rules::dangerous_goods_undeclared, warn, rule = "dangerous-goods-undeclared", at = "HAZARDOUS"))]
-#[validate(call(rules::excepted_lithium, warn, rule = "excepted-lithium", at = "OPTION"))]
-#[validate(call(rules::lithium_shipping_name, warn, rule = "lithium-shipping-name", at = "DELIVERYINST"))]
+#[validate(call(rules::dangerous_goods_option, safeguard, rule = "dangerous-goods-option", at = "OPTION"))]
+#[validate(call(rules::dangerous_goods_undeclared, safeguard, rule = "dangerous-goods-undeclared", at = "HAZARDOUS"))]
+#[validate(call(rules::excepted_lithium, safeguard, rule = "excepted-lithium", at = "OPTION"))]
+#[validate(call(rules::lithium_shipping_name, safeguard, rule = "lithium-shipping-name", at = "DELIVERYINST"))]
 #[validate(call(
     rules::insurance_option_needs_value,
     code = 369,
-    warn,
+    safeguard,
     rule = "insurance-option-needs-value",
     at = "INSURANCEVALUE"
 ))]
 #[validate(call(
     rules::receiver_account_unused,
-    warn,
+    safeguard,
     rule = "receiver-account-unused",
     at = "RECEIVER/ACCOUNT",
     reads = "PAYMENTIND"
 ))]
-#[validate(call(rules::service_fits_kind, warn, rule = "service-kind", at = "SERVICE", reads = "CONTYPE"))]
+#[validate(call(rules::service_fits_kind, safeguard, rule = "service-kind", at = "SERVICE", reads = "CONTYPE"))]
 #[validate(call(rules::stated_parcel_count, 99, code = 689, warn, rule = "parcel-count-advised", at = "ITEMS"))]
 #[validate(call(
-    rules::customs_declaration,
+    rules::articles_on_documents,
+    safeguard,
+    rule = "articles-on-documents",
+    at = "CONTYPE",
+    reads = "CONTYPE"
+))]
+#[validate(call(
+    rules::northern_ireland_details,
     warn,
+    rule = "northern-ireland-details",
+    follows = "CONTYPE GOODSVALUE"
+))]
+#[validate(call(rules::state_advised, "US CA", warn, rule = "state-advised", follows = "CONTYPE"))]
+#[validate(call(
+    rules::customs_declaration,
+    safeguard,
     rule = "customs-declaration",
-    follows = "CONTYPE PACKAGE GOODSVALUE CURRENCY"
+    follows = "CONTYPE PACKAGE GOODSVALUE CURRENCY COUNTRY POSTCODE"
 ))]
 #[validate(call(
     rules::articles_within_goods_value,
-    warn,
+    safeguard,
     rule = "articles-above-goods-value",
     at = "GOODSVALUE",
     follows = "INVOICEVALUE GOODSVALUE"
 ))]
 #[validate(call(
     rules::articles_cover_goods_value,
-    warn,
+    safeguard,
     rule = "articles-below-goods-value",
     at = "GOODSVALUE",
     follows = "INVOICEVALUE GOODSVALUE PACKAGE ARTICLE"
 ))]
 #[validate(call(
+    rules::discount_share,
+    50,
+    safeguard,
+    rule = "discount-too-large",
+    at = "DISCOUNT",
+    follows = "INVOICEVALUE GOODSVALUE DISCOUNT"
+))]
+#[validate(call(
     rules::invoice_total_positive,
-    warn,
+    safeguard,
     rule = "invoice-total-not-positive",
     follows = "INVOICEVALUE GOODSVALUE DISCOUNT INSURANCECHARGES FREIGHTCHARGES OTHERCHARGES"
 ))]
 #[validate(call(
     rules::amounts_unambiguous,
-    warn,
+    safeguard,
     rule = "amount-three-decimals",
     follows = "CURRENCY INSURANCECURRENCY"
 ))]
-#[validate(call(rules::tariff_code_length, 6, warn, rule = "tariff-code-short", follows = "HTS"))]
+#[validate(call(rules::tariff_code_length, 6, safeguard, rule = "tariff-code-short", follows = "HTS"))]
+#[validate(call(rules::lithium_tariff_code, "850650", "850760", warn, rule = "lithium-tariff-code"))]
 #[builder(state_mod(vis = "pub(crate)"))]
 #[non_exhaustive]
 pub struct Details {
@@ -315,9 +352,9 @@ pub struct Details {
     pub delivery: Option<DeliveryPremises>,
     /// A consignment number from your own range, if TNT has given you a range.
     ///
-    /// Must be in TNT's usual format and end in a correct check digit (error 361; rule `check-digit`).
+    /// Must be in TNT's usual format and end in a correct check digit, or be a number within the UK (error
+    /// 361; rule `check-digit`).
     #[xml(name = "CONNUMBER")]
-    #[validate(call(rules::check_digit, code = 361, rule = "check-digit"))]
     #[builder(into)]
     pub number: Option<ConsignmentNumber>,
     /// Your reference for the paperwork and for tracking.
@@ -329,7 +366,8 @@ pub struct Details {
     pub customer_reference: Option<String>,
     /// Goods or documents.
     ///
-    /// Required (error 326). Well-formed (error 327).
+    /// Required (error 326). Well-formed (error 327). Must be `N` if the packages list articles
+    /// (safeguard; rule `articles-on-documents`).
     #[xml(name = "CONTYPE")]
     #[validate(required(code = 326))]
     #[validate(readable(code = 327))]
@@ -343,9 +381,10 @@ pub struct Details {
     pub payer: Payer,
     /// The number of parcels.
     ///
-    /// Required (error 331). Well-formed (error 332). Above zero (error 333). At most 3 characters. Should
-    /// equal the number of parcels in the package lines, if there are any (warning; rule `totals-items`).
-    /// Should be at most 99 if there are no package lines (warning 689; rule `parcel-count-advised`).
+    /// Required (error 331). Well-formed (error 332). Above zero (error 333). At most 3 characters. Must
+    /// equal the number of parcels in the package lines, if there are any (safeguard; rule
+    /// `totals-items`). Should be at most 99 if there are no package lines (warning 689; rule
+    /// `parcel-count-advised`).
     #[xml(name = "ITEMS")]
     #[validate(required(code = 331))]
     #[validate(readable(code = 332))]
@@ -355,10 +394,10 @@ pub struct Details {
     /// The weight of all parcels.
     ///
     /// In kilograms. Required (error 334). Well-formed (error 335). Above zero (error 336). At most 8
-    /// characters (error 662). Should be at least the total weight of the parcels in the package lines,
-    /// and at most 1.5 times that weight in whole kilograms (warning; rule `totals-weight`). If there is
-    /// no package line, this weight divided by `ITEMS` should be within the limit for a package's weight
-    /// (warning; rule `average-parcel-too-heavy`).
+    /// characters (error 662). Must be at least the total weight of the parcels in the package lines, and
+    /// at most 1.5 times that weight in whole kilograms. A difference of up to 2.0 kg is only a warning
+    /// (safeguard; rule `totals-weight`). If there is no package line, this weight divided by `ITEMS` must
+    /// be within the limit for a package's weight (safeguard; rule `average-parcel-too-heavy`).
     #[xml(name = "TOTALWEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 334))]
     #[validate(readable(code = 335))]
@@ -368,12 +407,12 @@ pub struct Details {
     /// The volume of all parcels. It may be zero for documents.
     ///
     /// In cubic metres. Required, in some cases (error 337). Well-formed (error 338). Above zero, in some
-    /// cases (error 339). At least 0, in some cases. At most 8 characters (error 663). Should not be so
-    /// large that it looks like cubic centimetres (warning; rule `implausible-measure`). If there is no
-    /// package line, this volume divided by `ITEMS` should be at most the volume of the largest package
-    /// (warning; rule `average-parcel-too-large`). For goods, should be at least the total volume of the
-    /// parcels in the package lines, and at most 1.5 times that volume rounded up to two places (warning;
-    /// rule `totals-volume`).
+    /// cases (error 339). At least 0, in some cases. At most 8 characters (error 663). Must not be so
+    /// large that it looks like cubic centimetres (safeguard; rule `implausible-measure`). If there is no
+    /// package line, this volume divided by `ITEMS` must be at most the volume of the largest package
+    /// (safeguard; rule `average-parcel-too-large`). For goods, must be at least the total volume of the
+    /// parcels in the package lines, and at most 1.5 times that volume rounded up to two places. A
+    /// difference of up to 0.01 cubic metres is only a warning (safeguard; rule `totals-volume`).
     #[xml(name = "TOTALVOLUME", unit = "cubic metres", mistaken_unit("cubic centimetres", 1000000, 1000))]
     #[validate(required(code = 337, when = rules::is_goods))]
     #[validate(readable(code = 338))]
@@ -387,7 +426,7 @@ pub struct Details {
     )]
     #[validate(min(0, when = rules::is_documents))]
     #[validate(max_length(8, code = 663))]
-    #[validate(call(rules::plausible_measure, warn, rule = "implausible-measure"))]
+    #[validate(call(rules::plausible_measure, safeguard, rule = "implausible-measure"))]
     pub total_volume: Decimal,
     /// The currency of the goods value and of the invoice.
     ///
@@ -400,26 +439,26 @@ pub struct Details {
     pub currency: Option<Currency>,
     /// The value of the goods.
     ///
-    /// Well-formed (error 340). Above zero (error 341). At most 12 digits before the point (warning).
-    /// Should be at least the total `INVOICEVALUE` of the articles, minus any `DISCOUNT` (warning; rule
-    /// `articles-above-goods-value`). Should be at most the total `INVOICEVALUE` of the articles, if there
-    /// are any (warning; rule `articles-below-goods-value`).
+    /// Well-formed (error 340). Above zero (error 341). At most 12 digits before the point (safeguard).
+    /// Must be at least the total `INVOICEVALUE` of the articles, minus any `DISCOUNT` (safeguard; rule
+    /// `articles-above-goods-value`). Must be at most the total `INVOICEVALUE` of the articles, if there
+    /// are any (safeguard; rule `articles-below-goods-value`).
     #[xml(name = "GOODSVALUE")]
     #[validate(readable(code = 340))]
     #[validate(positive(code = 341))]
-    #[validate(whole_digits(12, warn, hint = "check the amount"))]
+    #[validate(whole_digits(12, safeguard, hint = "check the amount"))]
     pub goods_value: Option<Decimal>,
     /// The amount to insure.
     ///
-    /// Well-formed (error 345). Above zero (error 346). At most 12 digits before the point (warning). Must
-    /// be at most 25000.0 for goods that are insured in EUR (error 350; rule `insurance-cap`). Must be at
-    /// most 500.0 for documents that are insured in EUR (error 350; rule `insurance-cap-documents`).
-    /// Should be given if the consignment has the option `IN` (warning 369; rule
+    /// Well-formed (error 345). Above zero (error 346). At most 12 digits before the point (safeguard).
+    /// Must be at most 25000.0 for goods that are insured in EUR (error 350; rule `insurance-cap`). Must
+    /// be at most 500.0 for documents that are insured in EUR (error 350; rule `insurance-cap-documents`).
+    /// Must be given if the consignment has the option `IN` (safeguard 369; rule
     /// `insurance-option-needs-value`).
     #[xml(name = "INSURANCEVALUE")]
     #[validate(readable(code = 345))]
     #[validate(positive(code = 346))]
-    #[validate(whole_digits(12, warn, hint = "check the amount"))]
+    #[validate(whole_digits(12, safeguard, hint = "check the amount"))]
     pub insurance_value: Option<Decimal>,
     /// The currency of the insured amount.
     ///
@@ -440,8 +479,8 @@ pub struct Details {
     pub division: Option<Division>,
     /// The service.
     ///
-    /// Required (error 352). At most 4 characters (error 665). Should be a service for goods if `CONTYPE`
-    /// is `N`, and a service for documents if it is `D` (warning; rule `service-kind`).
+    /// Required (error 352). At most 4 characters (error 665). Must be a service for goods if `CONTYPE` is
+    /// `N`, and a service for documents if it is `D` (safeguard; rule `service-kind`).
     #[xml(name = "SERVICE")]
     #[validate(required(code = 352))]
     #[validate(max_length(4, code = 665, hint = "give the service's code, such as 15N, and not its name"))]
@@ -449,11 +488,11 @@ pub struct Details {
     pub service: Service,
     /// Options on the service.
     ///
-    /// At most 5 entries. At most 3 characters (error 606). Should have fewer than 5 entries if
-    /// `INSURANCEVALUE` is given, because insurance counts as an option (warning; rule
-    /// `options-with-insurance`). Should include a dangerous goods option if the consignment is
-    /// international and `HAZARDOUS` is `Y` (warning; rule `dangerous-goods-option`). Should not include
-    /// both `LB`, for excepted lithium batteries, and `HZ` (warning; rule `excepted-lithium`).
+    /// At most 5 entries. At most 3 characters (error 606). Must have fewer than 5 entries if
+    /// `INSURANCEVALUE` is given, because insurance counts as an option (safeguard; rule
+    /// `options-with-insurance`). Must include a dangerous goods option if the consignment is
+    /// international and `HAZARDOUS` is `Y` (safeguard; rule `dangerous-goods-option`). Must not include
+    /// both `LB`, for excepted lithium batteries, and `HZ` (safeguard; rule `excepted-lithium`).
     #[xml(name = "OPTION")]
     #[validate(max_items(5, hint = "remove the options that you do not need"))]
     #[validate(max_length(3, code = 606, hint = "give one option's code, such as PR, in each OPTION"))]
@@ -469,8 +508,9 @@ pub struct Details {
     /// A note for the driver who delivers. For UK domestic dangerous goods, it starts with the UN number.
     ///
     /// At most 60 characters (error 661). Must start with the UN number if the consignment is UK domestic
-    /// and `HAZARDOUS` is `Y` (rule `un-number-leads-instructions`). Should contain the word `lithium` if
-    /// the consignment has the option `LB` and `HAZARDOUS` is `Y` (warning; rule `lithium-shipping-name`).
+    /// and `HAZARDOUS` is `Y` (rule `un-number-leads-instructions`). Must contain the word `lithium` if
+    /// the consignment has the option `LB` and `HAZARDOUS` is `Y` (safeguard; rule
+    /// `lithium-shipping-name`).
     #[xml(name = "DELIVERYINST", always)]
     #[validate(max_length(60, code = 661, advise = rules::advise_on_shipping_name))]
     #[builder(into)]
@@ -481,8 +521,8 @@ pub struct Details {
     /// Whether the consignment contains dangerous goods. Excepted lithium batteries count as dangerous
     /// goods.
     ///
-    /// Should be `Y` if the consignment has a UN number, a packing group or a dangerous goods option
-    /// (warning; rule `dangerous-goods-undeclared`).
+    /// Must be `Y` if the consignment has a UN number, a packing group or a dangerous goods option
+    /// (safeguard; rule `dangerous-goods-undeclared`).
     #[xml(name = "HAZARDOUS", format = YesNo)]
     pub hazardous: Option<bool>,
     /// The UN number of the dangerous goods, digits only.
@@ -532,37 +572,51 @@ pub struct Details {
     #[builder(into)]
     pub purchase_order_number: Option<String>,
     /// The terms of delivery, such as `DAP`, for the commercial invoice.
+    ///
+    /// Should start with one of EXW FCA CPT CIP DAP DPU DDP FAS FOB CFR CIF DAT DDU (warning; rule
+    /// `unknown-incoterms`).
     #[xml(name = "INCOTERMS")]
+    #[validate(call(
+        rules::known_incoterms,
+        "EXW FCA CPT CIP DAP DPU DDP FAS FOB CFR CIF DAT DDU",
+        warn,
+        rule = "unknown-incoterms"
+    ))]
     #[builder(into)]
     pub incoterms: Option<String>,
     /// The amount taken off the invoice total.
     ///
-    /// Well-formed (error 3). At least 0 (warning). At most 12 digits before the point (warning).
+    /// Well-formed (error 3). At least 0 (safeguard). At most 12 digits before the point (safeguard). Must
+    /// be at most 50% of the value of goods that cross a customs border (safeguard; rule
+    /// `discount-too-large`).
     #[xml(name = "DISCOUNT")]
     #[validate(readable(code = 3))]
-    #[validate(min(0, warn, hint = "write it without a minus sign, or it is added to the invoice total"))]
-    #[validate(whole_digits(12, warn, hint = "check the amount"))]
+    #[validate(min(0, safeguard, hint = "write it without a minus sign, or it is added to the invoice total"))]
+    #[validate(whole_digits(12, safeguard, hint = "check the amount"))]
     pub discount: Option<Decimal>,
     /// The insurance that you charge the buyer.
     ///
-    /// Well-formed (error 3). At most 12 digits before the point (warning).
+    /// Well-formed (error 3). At least 0 (safeguard). At most 12 digits before the point (safeguard).
     #[xml(name = "INSURANCECHARGES")]
     #[validate(readable(code = 3))]
-    #[validate(whole_digits(12, warn, hint = "check the amount"))]
+    #[validate(min(0, safeguard, hint = "give a reduction in DISCOUNT"))]
+    #[validate(whole_digits(12, safeguard, hint = "check the amount"))]
     pub insurance_charges: Option<Decimal>,
     /// The transport cost that you charge the buyer.
     ///
-    /// Well-formed (error 3). At most 12 digits before the point (warning).
+    /// Well-formed (error 3). At least 0 (safeguard). At most 12 digits before the point (safeguard).
     #[xml(name = "FREIGHTCHARGES")]
     #[validate(readable(code = 3))]
-    #[validate(whole_digits(12, warn, hint = "check the amount"))]
+    #[validate(min(0, safeguard, hint = "give a reduction in DISCOUNT"))]
+    #[validate(whole_digits(12, safeguard, hint = "check the amount"))]
     pub freight_charges: Option<Decimal>,
     /// Anything else that you charge the buyer.
     ///
-    /// Well-formed (error 3). At most 12 digits before the point (warning).
+    /// Well-formed (error 3). At least 0 (safeguard). At most 12 digits before the point (safeguard).
     #[xml(name = "OTHERCHARGES")]
     #[validate(readable(code = 3))]
-    #[validate(whole_digits(12, warn, hint = "check the amount"))]
+    #[validate(min(0, safeguard, hint = "give a reduction in DISCOUNT"))]
+    #[validate(whole_digits(12, safeguard, hint = "check the amount"))]
     pub other_charges: Option<Decimal>,
 }
 
@@ -571,7 +625,7 @@ pub struct Details {
 #[xml(name = "PACKAGE")]
 #[validate(call(
     rules::articles_within_weight,
-    warn,
+    safeguard,
     rule = "articles-outweigh-parcels",
     at = "WEIGHT",
     follows = "ITEMS WEIGHT"
@@ -647,8 +701,8 @@ pub struct Package {
     /// The weight of **one** parcel, not of the whole line.
     ///
     /// In kilograms. Required (error 413). Well-formed (error 414). Above zero (error 415). At most 70
-    /// (error 107). At most 9 characters (error 657). This weight multiplied by `ITEMS` should be at least
-    /// the total weight of the line's articles (warning; rule `articles-outweigh-parcels`).
+    /// (error 107). At most 9 characters (error 657). This weight multiplied by `ITEMS` must be at least
+    /// the total weight of the line's articles (safeguard; rule `articles-outweigh-parcels`).
     #[xml(name = "WEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 413))]
     #[validate(readable(code = 414))]
@@ -709,12 +763,12 @@ pub struct Article {
     /// The value of the **whole line**, not of one item, in the consignment's currency.
     ///
     /// Required (error 507). Well-formed (error 508). Above zero (error 509). At most 12 digits before the
-    /// point (warning).
+    /// point (safeguard).
     #[xml(name = "INVOICEVALUE")]
     #[validate(required(code = 507))]
     #[validate(readable(code = 508))]
     #[validate(positive(code = 509))]
-    #[validate(whole_digits(12, warn, hint = "check the amount"))]
+    #[validate(whole_digits(12, safeguard, hint = "check the amount"))]
     pub invoice_value: Decimal,
     /// The description that customs reads.
     ///
@@ -726,9 +780,11 @@ pub struct Article {
     pub invoice_description: String,
     /// The Harmonized System code.
     ///
-    /// At most 15 characters.
+    /// At most 15 characters. Must not be in a spreadsheet's notation for numbers, such as `8.3021E+07`
+    /// (safeguard; rule `tariff-code-notation`).
     #[xml(name = "HTS", always)]
     #[validate(max_length(15, hint = "give one code, without spaces or dots"))]
+    #[validate(call(rules::tariff_code_notation, safeguard, rule = "tariff-code-notation"))]
     #[builder(into)]
     pub tariff_code: Option<String>,
     /// The country where the article was made.

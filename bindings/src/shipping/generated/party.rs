@@ -14,7 +14,7 @@ use super::*;
 #[validate(call(
     rules::postcode_format,
     code(sender = 521, collection = 522, receiver = 524, delivery = 525),
-    warn,
+    safeguard,
     rule = "postcode-format",
     at = "POSTCODE"
 ))]
@@ -90,10 +90,11 @@ pub struct Address {
     /// The postcode, in countries that have them.
     ///
     /// At most 9 characters (error 621, 639, 630, 648). Required in a country whose addresses need a
-    /// postcode (error 204, 218, 304, 316; rule `postcode-required`). Should match one of the country's
-    /// postcode formats (warning 521, 522, 524, 525; rule `postcode-format`). Should be empty in a country
-    /// that has no postcodes (warning 544, 530, 558, 572; rule `postcode-unused`). Should be given in a
-    /// country where postcodes are optional (warning 204, 218, 304, 316; rule `postcode-advised`).
+    /// postcode (error 204, 218, 304, 316; rule `postcode-required`). Must match one of the country's
+    /// postcode formats. Where those have letters, that is only a warning (safeguard 521, 522, 524, 525;
+    /// rule `postcode-format`). Should be empty in a country that has no postcodes (warning 544, 530, 558,
+    /// 572; rule `postcode-unused`). Should be given in a country where postcodes are optional (warning
+    /// 204, 218, 304, 316; rule `postcode-advised`).
     #[xml(name = "POSTCODE", always)]
     #[validate(max_length(
         9,
@@ -159,7 +160,8 @@ pub struct Contact {
     pub dial_code: Option<String>,
     /// The rest of the telephone number.
     ///
-    /// Required (error 211, 224, 310, 322). At most 9 characters (error 212, 225, 311, 323).
+    /// Required (error 211, 224, 310, 322). At most 9 characters (error 212, 225, 311, 323). Should not be
+    /// in a spreadsheet's notation for numbers, such as `5.55E+06` (warning; rule `telephone-notation`).
     #[xml(name = "CONTACTTELEPHONE")]
     #[validate(required(code(sender = 211, collection = 224, receiver = 310, delivery = 322)))]
     #[validate(
@@ -169,6 +171,7 @@ pub struct Contact {
             advise = rules::advise_on_telephone
         )
     )]
+    #[validate(call(rules::telephone_notation, warn, rule = "telephone-notation"))]
     #[builder(into)]
     pub telephone: String,
     /// An e-mail address. TNT sends a notice of the shipment to the receiver's e-mail address.

@@ -36,16 +36,19 @@ use super::*;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///
-/// `BOOK`, `SHIP` and the documents that the request asks for should cover each new consignment that
-/// needs them (warning; rule `left-out-of-activity`). An activity should name each existing
-/// consignment of the batch (warning; rule `unused-number`). Must be 2.2 or later if the request has a
-/// `SHIP` activity (error 666; rule `ship-needs-version`). Should be given only if `BOOK/@EMAILREQD`
-/// is `Y` (warning; rule `confirmation-not-requested`). Should be `Y` only if the request has a
-/// confirmation address, or an e-mail address for the sender or the collection contact (warning; rule
+/// `BOOK`, `SHIP` and the documents that the request asks for must cover each new consignment that
+/// needs them (safeguard; rule `left-out-of-activity`). The request must print an invoice for goods
+/// that cross a customs border, unless it only creates and rates them (safeguard; rule
+/// `invoice-missing`). Text that is printed must have only characters that the papers can show: Latin,
+/// Greek and Cyrillic (safeguard; rule `unprintable`). An activity must name each existing consignment
+/// of the batch (safeguard; rule `unused-number`). Must be 2.2 or later if the request has a `SHIP`
+/// activity (error 666; rule `ship-needs-version`). Should be given only if `BOOK/@EMAILREQD` is `Y`
+/// (warning; rule `confirmation-not-requested`). Should be `Y` only if the request has a confirmation
+/// address, or an e-mail address for the sender or the collection contact (warning; rule
 /// `confirmation-has-no-address`). Should not be `Y` if a new consignment is UK domestic, because TNT
-/// sends no confirmation for it (warning; rule `confirmation-within-uk`). Should be 3.0 or later if a
-/// new consignment takes dangerous goods to another country (warning; rule `dangerous-goods-version`).
-/// Should be absent if the batch already has a `GROUPCODE` (warning; rule
+/// sends no confirmation for it (warning; rule `confirmation-within-uk`). Must be 3.0 or later if a
+/// new consignment takes dangerous goods to another country (safeguard; rule
+/// `dangerous-goods-version`). Must be absent if the batch already has a `GROUPCODE` (safeguard; rule
 /// `group-code-asked-and-given`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(
@@ -64,26 +67,45 @@ use super::*;
 #[validate(call(rules::used_but_never_created, rule = "never-created", reads = "CONREF DETAILS", follows = "CONREF"))]
 #[validate(call(
     rules::unused_consignment,
-    warn,
+    safeguard,
     rule = "unused-consignment",
     reads = "CONREF DETAILS ACTIVITY",
     follows = "CONREF"
 ))]
 #[validate(call(
     rules::left_out_of_activity,
-    warn,
+    safeguard,
     rule = "left-out-of-activity",
     reads = "ACTIVITY",
     follows = "CONSIGNMENT CONREF CONNUMBER GROUPCODE CONTYPE COUNTRY"
 ))]
 #[validate(call(
+    rules::invoice_missing,
+    safeguard,
+    rule = "invoice-missing",
+    reads = "ACTIVITY",
+    follows = "CONSIGNMENT CONREF CONTYPE COUNTRY POSTCODE"
+))]
+#[validate(call(
+    rules::printable_text,
+    "ACTIVITY COLLINSTRUCTIONS CONFIRMATIONEMAILADDRESS EMRN",
+    safeguard,
+    rule = "unprintable"
+))]
+#[validate(call(
     rules::unused_number,
-    warn,
+    safeguard,
     rule = "unused-number",
     reads = "DETAILS ACTIVITY",
     follows = "CONSIGNMENT CONREF CONNUMBER"
 ))]
-#[validate(call(rules::group_codes_differ, warn, rule = "group-codes-differ", at = "ACTIVITY", follows = "GROUPCODE"))]
+#[validate(call(
+    rules::group_codes_differ,
+    safeguard,
+    rule = "group-codes-differ",
+    at = "ACTIVITY",
+    follows = "GROUPCODE"
+))]
 #[validate(call(rules::created_again, rule = "created-again"))]
 #[validate(call(rules::empty_batch, rule = "empty-batch", at = "CONSIGNMENTBATCH", reads = "ACTIVITY"))]
 #[validate(call(rules::ship_needs_version, 2.2, code = 666, rule = "ship-needs-version", at = "LOGIN/APPVERSION"))]
@@ -111,13 +133,13 @@ use super::*;
 #[validate(call(
     rules::dangerous_goods_from_version,
     3.0,
-    warn,
+    safeguard,
     rule = "dangerous-goods-version",
     at = "LOGIN/APPVERSION"
 ))]
 #[validate(call(
     rules::group_code_asked_and_given,
-    warn,
+    safeguard,
     rule = "group-code-asked-and-given",
     at = "ACTIVITY/SHOW_GROUPCODE"
 ))]
@@ -134,7 +156,7 @@ pub struct Request {
     pub batch: Batch,
     /// What TNT should do.
     ///
-    /// Should name only one group, which is the batch's group if it has one (warning; rule
+    /// Must name only one group, which is the batch's group if it has one (safeguard; rule
     /// `group-codes-differ`).
     #[xml(name = "ACTIVITY")]
     pub activity: Activity,

@@ -95,7 +95,7 @@ impl Request {
         self.batch.consignments.iter().find(|item| item.reference.trim() == reference.trim())?.details()
     }
 
-    pub(super) fn details_for(&self, subject: &Subject) -> Option<&Details> {
+    pub(in crate::shipping) fn details_for(&self, subject: &Subject) -> Option<&Details> {
         self.details_of(subject.reference.as_deref()?)
     }
 

@@ -10,7 +10,7 @@ use crate::common::rules::given;
 use crate::runtime::finding::quote;
 use crate::runtime::model::Record;
 use crate::runtime::validate::{Context, Rule, texts_where};
-use crate::shipping::{Activity, Consignment, ConsignmentContent, Details, Print, Request, Selection, Target};
+use crate::shipping::{Activity, Consignment, ConsignmentContent, Details, Print, Request, Selection};
 
 pub(super) const BATCH_REFERENCES: &str = "CONSIGNMENTBATCH/CONSIGNMENT/CONREF";
 
@@ -138,7 +138,7 @@ fn report_not_rateable(
 }
 
 pub fn empty_batch(request: &Request, cx: &mut Context<'_>, rule: &Rule) {
-    let names_existing = request.activity.targets().any(|target| matches!(target, Target::Group(_)))
+    let names_existing = request.activity.groups().next().is_some()
         || request.activity.selections().any(|selection| !selection.numbers.is_empty());
     if request.batch.consignments.is_empty() && !names_existing {
         cx.report(
@@ -230,6 +230,12 @@ pub fn email_needs_documents(print: &Print, cx: &mut Context<'_>, rule: &Rule) {
                 format!("{tag} is for e-mailing documents, but no document is requested; request one, or remove {tag}"),
             );
         }
+    }
+}
+
+pub fn email_needs_sender(print: &Print, cx: &mut Context<'_>, rule: &Rule) {
+    if print.email_to.as_ref().is_some_and(|to| given(&to.address).is_some()) && given(&print.email_from).is_none() {
+        cx.report(rule, "TNT e-mails the documents only if EMAILFROM is given too; add it".to_owned());
     }
 }
 

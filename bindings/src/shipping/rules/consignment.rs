@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 
 use crate::common::number;
 use crate::runtime::model::Record;
+use crate::runtime::path::Step;
 use crate::runtime::validate::{Context, Rule, unique_by};
 use crate::shipping::{ConsignmentKind, ConsignmentNumber, Currency, Details, Request, Service, ServiceOption};
 
@@ -16,6 +17,24 @@ pub fn check_digit(number: &ConsignmentNumber, cx: &mut Context<'_>, rule: &Rule
 /// TNT may issue numbers in other formats, so only numbers in the usual format are checked.
 pub fn plausible_number(number: &ConsignmentNumber, cx: &mut Context<'_>, rule: &Rule) {
     if number.digits().is_some() {
+        check_digit(number, cx, rule);
+    }
+}
+
+/// A mistyped number in BOOK or SHIP leaves a parcel behind. Elsewhere it only loses a price or a paper.
+pub fn number_to_collect(number: &ConsignmentNumber, cx: &mut Context<'_>, rule: &Rule) {
+    let collects = |request: &Request| request.activity.book.is_some() || request.activity.ship.is_some();
+    let is_collected = match cx.trail.path().steps().get(2).map(Step::name) {
+        Some("CONSIGNMENT") => cx.root::<Request>().is_some_and(collects),
+        name => matches!(name, Some("BOOK" | "SHIP")),
+    };
+    plausible_number(number, cx, &if is_collected { *rule } else { rule.as_warning() });
+}
+
+pub fn own_number(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    let Some(number) = details.number.as_ref().filter(|number| !number.as_str().trim().is_empty()) else { return };
+    let is_within_uk = cx.root::<Request>().is_none_or(|request| details.is_uk_domestic(&request.batch.sender));
+    if !(number.is_uk_domestic() && is_within_uk) {
         check_digit(number, cx, rule);
     }
 }
@@ -68,7 +87,10 @@ pub fn insurance_cap(details: &Details, cx: &mut Context<'_>, rule: &Rule, cap: 
 
 /// Insurance counts towards the limit on the number of options.
 pub fn options_with_insurance(details: &Details, cx: &mut Context<'_>, rule: &Rule, places: usize) {
-    if details.insurance_value.is_some() && details.options.len() == places {
+    if details.insurance_value.is_some()
+        && details.options.len() == places
+        && !details.options.contains(&ServiceOption::INSURANCE)
+    {
         cx.report(rule, format!("insurance counts as an option, so {places} options may be too many; remove one"))
             .limit(places - 1)
             .actual(places);

@@ -20,11 +20,6 @@ pub fn has_lithium_option(details: &Details) -> bool {
     details.options.contains(&ServiceOption::LITHIUM_BATTERIES)
 }
 
-#[allow(dead_code, reason = "constraint tables of format 1 name it")]
-pub fn has_no_lithium_option(details: &Details) -> bool {
-    !has_lithium_option(details)
-}
-
 /// Whether the consignment stays within the UK. `None` if it is not flagged as dangerous goods.
 fn flagged_in_uk(details: &Details, cx: &Context<'_>) -> Option<bool> {
     let request = cx.root::<Request>().filter(|_| details.hazardous == Some(true))?;

@@ -43,20 +43,19 @@ pub fn items_match_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule
     }
 }
 
-pub fn weight_matches_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule, factor: Decimal) {
+/// A difference up to `slight`, or a twentieth of the sum, costs little, so it is only a warning.
+fn graded(rule: &Rule, total: Decimal, sum: Decimal, slight: Decimal) -> Rule {
+    let is_slight = total.saturating_sub(sum).abs() <= slight.max(sum / Decimal::from(20));
+    if is_slight { rule.as_warning() } else { *rule }
+}
+
+pub fn total_weight(details: &Details, cx: &mut Context<'_>, rule: &Rule, factor: Decimal, slight: Decimal) {
     let total = details.total_weight;
     let Some(sum) = Totals::weight_of(&details.packages) else { return };
     if exceeds(sum, total) {
-        report_low_weight(details, sum, cx, rule);
+        report_low_weight(details, sum, cx, &graded(rule, total, sum, slight));
     } else if is_far_above(details, total, sum.ceil(), factor) {
-        report_high_total(total, sum, "kg", cx, rule);
-    }
-}
-
-#[allow(dead_code, reason = "constraint tables of format 1 name it")]
-pub fn weight_covers_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    if let Some(sum) = Totals::weight_of(&details.packages).filter(|&sum| exceeds(sum, details.total_weight)) {
-        report_low_weight(details, sum, cx, rule);
+        report_high_total(total, sum, "kg", cx, &graded(rule, total, sum, slight));
     }
 }
 
@@ -77,20 +76,13 @@ fn report_low_weight(details: &Details, sum: Decimal, cx: &mut Context<'_>, rule
     }
 }
 
-pub fn volume_matches_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule, factor: Decimal) {
+pub fn total_volume(details: &Details, cx: &mut Context<'_>, rule: &Rule, factor: Decimal, slight: Decimal) {
     let total = details.total_volume;
     let Some(sum) = Totals::volume_of(&details.packages) else { return };
     if exceeds(sum, total) {
-        report_low_total(total, sum, "m3", cx, rule);
+        report_low_total(total, sum, "m3", cx, &graded(rule, total, sum, slight));
     } else if is_far_above(details, total, sum.round_dp_with_strategy(2, RoundingStrategy::AwayFromZero), factor) {
-        report_high_total(total, sum, "m3", cx, rule);
-    }
-}
-
-#[allow(dead_code, reason = "constraint tables of format 1 name it")]
-pub fn volume_covers_packages(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
-    if let Some(sum) = Totals::volume_of(&details.packages).filter(|&sum| exceeds(sum, details.total_volume)) {
-        report_low_total(details.total_volume, sum, "m3", cx, rule);
+        report_high_total(total, sum, "m3", cx, &graded(rule, total, sum, slight));
     }
 }
 

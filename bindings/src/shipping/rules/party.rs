@@ -6,7 +6,7 @@ use crate::runtime::finding::{Finding, quote};
 use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{
     Address, Batch, CollectionPremises, Consignment, Contact, Country, DeliveryPremises, Details, Payer, Receiver,
-    Sender,
+    Request, Sender,
 };
 
 impl HasPostcode for Address {
@@ -120,6 +120,55 @@ pub fn dial_code_of_zeros(contact: &Contact, cx: &mut Context<'_>, rule: &Rule) 
     if contact.has_filler_dial_code() {
         let message = "CONTACTDIALCODE is only zeros, which the driver would dial; replace them with the number's country or area code";
         cx.report(rule, message.to_owned());
+    }
+}
+
+pub fn telephone_notation(number: &str, cx: &mut Context<'_>, rule: &Rule) {
+    if is_spreadsheet_number(number) {
+        let message = format!(
+            "{} {} is in a spreadsheet's notation for numbers, which loses digits; format the column as text",
+            cx.name(),
+            quote(number)
+        );
+        cx.report(rule, message).actual(number);
+    }
+}
+
+/// As in `5.55E+06`, `5,55E6` and `5550123.0`.
+#[inline]
+pub(super) fn is_spreadsheet_number(text: &str) -> bool {
+    if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return false;
+    }
+    let is_float = text.replace(',', ".").trim().parse::<f64>().is_ok();
+    is_float && (text.contains(['E', 'e']) || text.trim().ends_with(".0") || text.trim().ends_with(",0"))
+}
+
+/// A return is collected at the customer's, so it does not break this rule.
+pub fn delivered_where_collected(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
+    let Some(request) = cx.root::<Request>() else { return };
+    let (origin, destination) = (request.batch.sender.origin(), details.destination());
+    let plain = |text: &str| {
+        text.chars().filter(|sign| sign.is_alphanumeric()).flat_map(char::to_uppercase).collect::<String>()
+    };
+    let outline = |address: &Address| {
+        let place = given(&address.postcode).unwrap_or(&address.city);
+        [
+            &address.street1,
+            given(&address.street2).unwrap_or_default(),
+            given(&address.street3).unwrap_or_default(),
+            place,
+        ]
+        .map(plain)
+    };
+    if origin.country == destination.country && outline(origin) == outline(destination) {
+        let (party, advice) = match details.delivery {
+            Some(_) => ("DELIVERY", "give the receiver's premises there, or remove it"),
+            None => ("RECEIVER", "for a return, give the customer's address as the COLLECTIONADDRESS"),
+        };
+        let message =
+            format!("{party} is the address where the parcels are collected, so they would come back; {advice}");
+        cx.report_at(rule, cx.trail.path().join(party), message);
     }
 }
 
