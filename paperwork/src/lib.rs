@@ -22,6 +22,7 @@ use font::Fonts;
 pub use logo::Logo;
 pub use options::{LabelStock, Options, Resolution};
 use page::Page;
+use report::require_usable;
 pub use report::{Error, Pdf, Warning, Zpl};
 use tnt_bindings::shipping::{Layout, PrintDocument};
 
@@ -35,17 +36,24 @@ pub fn render_with(document: &PrintDocument, options: Options, additions: &Addit
     let layout = options.layout.or(document.layout()).ok_or(Error::UnknownLayout)?;
     let (fonts, mut warnings) = (Fonts::condensed()?, Vec::new());
     let pages = lay_out(document, layout, options.stock, additions, &fonts, &mut warnings)?;
-    pdf::write(&pages, &fonts, layouts::title(layout), Resolution::default(), warnings)
+    let pdf = pdf::write(&pages, &fonts, layouts::title(layout), Resolution::default(), warnings)?;
+    if options.allows_unusable { Ok(pdf) } else { require_usable(&pdf.warnings).map(|()| pdf) }
 }
 
 /// Renders address labels as ZPL, for 4 × 6 inch stock. A document that names no layout is treated as a label document.
 pub fn render_zpl(document: &PrintDocument, resolution: Resolution) -> Result<Zpl, Error> {
-    if document.layout().is_some_and(|layout| layout != Layout::Label) {
+    render_zpl_with(document, resolution, Options::default())
+}
+
+/// Like [`render_zpl`], with options. The label stock is always thermal.
+pub fn render_zpl_with(document: &PrintDocument, resolution: Resolution, options: Options) -> Result<Zpl, Error> {
+    if options.layout.or(document.layout()).is_some_and(|layout| layout != Layout::Label) {
         return Err(Error::NotALabel);
     }
     let (fonts, mut warnings) = (Fonts::condensed()?, Vec::new());
     let pages = lay_out(document, Layout::Label, LabelStock::Thermal, &Additions::default(), &fonts, &mut warnings)?;
-    zpl::write(&pages, &fonts, resolution, warnings)
+    let zpl = zpl::write(&pages, &fonts, resolution, warnings)?;
+    if options.allows_unusable { Ok(zpl) } else { require_usable(&zpl.warnings).map(|()| zpl) }
 }
 
 fn lay_out(

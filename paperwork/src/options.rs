@@ -19,6 +19,7 @@ pub enum LabelStock {
 pub struct Options {
     pub(crate) layout: Option<Layout>,
     pub(crate) stock: LabelStock,
+    pub(crate) allows_unusable: bool,
 }
 
 impl Options {
@@ -30,6 +31,11 @@ impl Options {
     /// Prints labels on this stock.
     pub fn label_stock(self, stock: LabelStock) -> Self {
         Self { stock, ..self }
+    }
+
+    /// Also renders a paper that cannot be used, and gives the cause as a warning.
+    pub fn allow_unusable(self) -> Self {
+        Self { allows_unusable: true, ..self }
     }
 }
 

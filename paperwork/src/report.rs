@@ -52,12 +52,16 @@ pub enum Error {
     /// Rendering the document would take too much time or memory.
     #[error("the document is too large to draw at once; split it")]
     TooLarge,
+    /// The paper would not do its job. `allow_unusable` in the options renders it anyway.
+    #[error("{0}")]
+    Unusable(Warning),
     /// The logo is not an image that can be used.
     #[error("the logo cannot be used: {0}")]
     Logo(String),
 }
 
-/// A problem with a rendered document that the user must be told about.
+/// A problem with a rendered document that the user must be told about. One that makes it unusable is an
+/// [error](Error::Unusable), unless the options allow it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Warning {
@@ -74,15 +78,20 @@ pub enum Warning {
     NoHazardMark(String),
 }
 
+/// Fails on the first warning that makes the paper unusable.
+pub(crate) fn require_usable(warnings: &[Warning]) -> Result<(), Error> {
+    let is_fatal = |warning: &&Warning| match warning {
+        Warning::UnsupportedCharacter(_) | Warning::DangerousGoods(_) | Warning::TestLabel(_) => true,
+        Warning::Inconsistent(_) | Warning::NoHazardMark(_) => false,
+    };
+    warnings.iter().find(is_fatal).map_or(Ok(()), |warning| Err(Error::Unusable(warning.clone())))
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::UnsupportedCharacter(character) => {
-                write!(
-                    f,
-                    "the character {character:?} (U+{:04X}) cannot be printed, and shows as a placeholder",
-                    u32::from(*character)
-                )
+                write!(f, "the character {character:?} (U+{:04X}) cannot be printed", u32::from(*character))
             }
             Self::DangerousGoods(number) => {
                 write!(

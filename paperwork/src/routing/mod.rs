@@ -22,7 +22,7 @@ use crate::font::Fonts;
 use crate::logo::Logo;
 use crate::options::{LabelStock, Resolution};
 use crate::page::Page;
-use crate::report::{Error, Pdf, Warning, Zpl};
+use crate::report::{Error, Pdf, Warning, Zpl, require_usable};
 use crate::sheets::{MAX_PER_DOCUMENT, places};
 use crate::{barcode, pdf, zpl};
 
@@ -35,6 +35,7 @@ pub struct Options {
     stock: LabelStock,
     resolution: Resolution,
     logo: Option<Logo>,
+    allows_unusable: bool,
 }
 
 impl Options {
@@ -52,20 +53,27 @@ impl Options {
     pub fn logo(self, logo: Logo) -> Self {
         Self { logo: Some(logo), ..self }
     }
+
+    /// Also renders a paper that cannot be used, and gives the cause as a warning.
+    pub fn allow_unusable(self) -> Self {
+        Self { allows_unusable: true, ..self }
+    }
 }
 
 /// Renders a label for each piece in the reply, as PDF.
 pub fn render(response: &Response, options: &Options) -> Result<Pdf, Error> {
     let (fonts, mut warnings) = (Fonts::arial()?, Vec::new());
     let pages = lay_out(response, options.stock, options.logo.as_ref(), &fonts, &mut warnings)?;
-    pdf::write(&pages, &fonts, "Routing label", options.resolution, warnings)
+    let pdf = pdf::write(&pages, &fonts, "Routing label", options.resolution, warnings)?;
+    if options.allows_unusable { Ok(pdf) } else { require_usable(&pdf.warnings).map(|()| pdf) }
 }
 
 /// Renders a label for each piece in the reply, as ZPL.
 pub fn render_zpl(response: &Response, options: &Options) -> Result<Zpl, Error> {
     let (fonts, mut warnings) = (Fonts::arial()?, Vec::new());
     let pages = lay_out(response, LabelStock::Thermal, options.logo.as_ref(), &fonts, &mut warnings)?;
-    zpl::write(&pages, &fonts, options.resolution, warnings)
+    let zpl = zpl::write(&pages, &fonts, options.resolution, warnings)?;
+    if options.allows_unusable { Ok(zpl) } else { require_usable(&zpl.warnings).map(|()| zpl) }
 }
 
 /// Checks whether one consignment's labels can be rendered.

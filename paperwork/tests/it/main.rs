@@ -3,6 +3,7 @@
 
 mod documents;
 mod routing;
+mod unusable;
 
 use tnt_bindings::prelude::*;
 use tnt_paperwork::{Error, LabelStock, Options, Pdf, Warning, render};
@@ -13,7 +14,7 @@ const LAYOUTS: [Layout; 5] =
     [Layout::Label, Layout::ConsignmentNote, Layout::DetailManifest, Layout::SummaryManifest, Layout::Invoice];
 
 fn pdf(name: &str, consignments: &[PrintedConsignment], layout: Layout) -> Pdf {
-    let pdf = render(&document(consignments), Options::default().layout(layout)).unwrap();
+    let pdf = render(&document(consignments), Options::default().layout(layout).allow_unusable()).unwrap();
     if let Some(folder) = std::env::var_os("PAPERWORK_OUT") {
         std::fs::write(std::path::Path::new(&folder).join(format!("{name}-{layout:?}.pdf")), &pdf.bytes).unwrap();
     }
@@ -130,7 +131,7 @@ fn the_worst_case_fits_and_long_tables_continue() {
         (header.collection_depot, header.delivery_depot) =
             (depots.collection_depot.clone(), depots.delivery_depot.clone())
     });
-    let on_a4 = Options::default().layout(Layout::Label).label_stock(LabelStock::A4);
+    let on_a4 = Options::default().layout(Layout::Label).label_stock(LabelStock::A4).allow_unusable();
     assert_eq!(render(&document(&[uk.clone(), worst_case()]), on_a4).unwrap().pages, 50);
     assert_eq!(pdf("worst-uk", &[uk], Layout::Label).pages, 99);
     assert_eq!(pdf("worst", &[worst_case()], Layout::Label).pages, 99);

@@ -8,7 +8,7 @@ use crate::documents::{BARCODE, document, half_black_logo, ordinary, reply};
 use crate::{assert_has, text};
 
 fn pdf(replacements: &[(&str, &str)]) -> Pdf {
-    render(&reply(replacements), &Options::default()).unwrap()
+    render(&reply(replacements), &Options::default().allow_unusable()).unwrap()
 }
 
 fn within(country: &'static str) -> [(&'static str, &'static str); 2] {
@@ -107,7 +107,7 @@ fn text_stays_text_in_zpl() {
         assert!(zpl.text.is_ascii() && !zpl.text.contains(['~', '\\']), "{name}");
         assert_eq!((zpl.text.matches("^XZ").count(), zpl.warnings), (1, vec![]));
     }
-    let zpl = render_zpl(&reply(&[("Sample Cycles", "東")]), &Options::default()).unwrap();
+    let zpl = render_zpl(&reply(&[("Sample Cycles", "東")]), &Options::default().allow_unusable()).unwrap();
     assert_eq!(zpl.warnings, [Warning::UnsupportedCharacter('東')]);
 }
 
