@@ -73,6 +73,13 @@ impl Cause {
         self
     }
 
+    /// Applies `change` to the bytes that came from the server.
+    pub(crate) fn map_replies(mut self, change: impl Fn(Bytes) -> Bytes) -> Self {
+        self.0.reply = self.0.reply.take().map(&change);
+        self.0.partial_reply = self.0.partial_reply.take().map(&change);
+        self
+    }
+
     pub(crate) fn with_partial_reply(mut self, bytes: Bytes) -> Self {
         self.0.partial_reply = (!bytes.is_empty()).then_some(bytes);
         self

@@ -11,6 +11,7 @@ use hyper_rustls::HttpsConnector;
 use hyper_util::client::legacy::connect::HttpConnector;
 use hyper_util::client::legacy::connect::proxy::Tunnel;
 use hyper_util::client::proxy::matcher::{Intercept, Matcher};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use rustls::RootCertStore;
 use tower_service::Service;
 
@@ -18,6 +19,9 @@ use crate::connection::cause::{BoxError, Cause, CauseKind};
 use crate::connection::config_error::ConfigError;
 use crate::connection::pin::Pin;
 use crate::connection::tls::{self, ChainLog};
+
+/// A submit can wait ten minutes, and load balancers drop a connection that is idle for four.
+const KEEPALIVE: Duration = Duration::from_secs(30);
 
 pub(crate) type Connection = SendRequest<Full<Bytes>>;
 
@@ -97,6 +101,8 @@ fn tcp() -> HttpConnector {
     let mut connector = HttpConnector::new();
     connector.enforce_http(false);
     connector.set_nodelay(true);
+    connector.set_keepalive(Some(KEEPALIVE));
+    connector.set_keepalive_interval(Some(KEEPALIVE));
     connector
 }
 
@@ -116,10 +122,21 @@ fn find_proxy(uri: &Uri, choice: &ProxyChoice) -> Result<Option<Intercept>, Conf
     let exceptions = exceptions.unwrap_or_default();
     let is_exception = exceptions.trim() == "*"
         || Matcher::builder().https("http://localhost").no(exceptions).build().intercept(uri).is_none();
-    match Matcher::builder().https(url).build().intercept(uri) {
+    match Matcher::builder().https(with_escaped_login(&url)).build().intercept(uri) {
         _ if is_exception => Ok(None),
         Some(proxy) if matches!(proxy.uri().scheme_str(), Some("http" | "https")) => Ok(Some(proxy)),
         _ => Err(ConfigError(format!("{origin} must be a URL such as http://host:3128"))),
+    }
+}
+
+/// People paste a password into the URL as it is. An `@` or a `/` in it would make the rest a part of the host, which
+/// messages show.
+fn with_escaped_login(url: &str) -> String {
+    const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'%').remove(b':');
+    let (scheme, rest) = url.split_once("://").filter(|(scheme, _)| !scheme.contains(':')).unwrap_or(("http", url));
+    match rest.rsplit_once('@') {
+        Some((login, host)) => format!("{scheme}://{}@{host}", utf8_percent_encode(login, RESERVED)),
+        None => url.to_owned(),
     }
 }
 

@@ -9,6 +9,9 @@ use super::exchange::Exchange;
 use super::hooks::{Hooks, Unmasked};
 use super::post::Post;
 
+/// Masking needs many times the size of a reply, so hooks see only this much of it.
+const LONGEST_REPLY: usize = 8 << 20;
+
 /// If the caller drops a call, this still shows it to the hooks. An audit log must not miss a submit.
 pub(super) struct Observation<'a> {
     /// `None` if there are none, or if they have seen the call.
@@ -54,9 +57,11 @@ impl<'a> Observation<'a> {
             duration: self.began.elapsed(),
             failure_kind: failure.map(Cause::kind),
             failure: failure.map(|cause| super::cause::with_sources(cause)),
+            is_complete: self.exchange.is_complete && self.reply.len() <= LONGEST_REPLY,
             ..self.exchange.clone()
         };
-        Some(hooks.show(Unmasked { exchange, post: self.post.clone(), reply: self.reply.clone() }))
+        let reply = Bytes::copy_from_slice(&self.reply[..self.reply.len().min(LONGEST_REPLY)]);
+        Some(hooks.show(Unmasked { exchange, post: self.post.clone(), reply }))
     }
 }
 

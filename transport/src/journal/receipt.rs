@@ -187,14 +187,17 @@ impl Receipt {
     }
 
     /// The latest document of each kind that shows the consignment with this CONREF. Other consignments are removed
-    /// from the returned documents.
+    /// from the returned documents. Dangerous goods are marked as such, and have no address label.
     pub fn documents(&self, reference: &str) -> BTreeMap<DocumentKind, PrintDocument> {
         let mut documents = BTreeMap::new();
         let Some(number) = self.order(reference).and_then(|order| order.number.as_ref()) else { return documents };
+        let details = self.order(reference).and_then(|order| Some(&order.created.as_ref()?.details));
         for (&kind, reply) in self.submissions.iter().flat_map(|submission| &submission.documents) {
             let mut document = PrintDocument::clone(reply);
             document.consignments.retain(|shown| shown.has_number(number));
-            if !document.consignments.is_empty() {
+            details.iter().for_each(|details| document.mark_dangerous_goods(number, details));
+            let is_forbidden = kind == DocumentKind::Label && details.is_some_and(Details::is_marked_dangerous);
+            if !document.consignments.is_empty() && !is_forbidden {
                 documents.insert(kind, document);
             }
         }

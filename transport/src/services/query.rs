@@ -199,8 +199,8 @@ impl Client {
         attempt: u32,
         secrets: &Secrets,
     ) -> Result<Reply<T>, QueryError> {
-        let outcome = self.http.post(post, attempt).await;
-        let bytes = outcome.map_err(|failure| by_status(failure.into_cause()).without(secrets))?;
+        let (outcome, clear) = (self.http.post(post, attempt).await, |reply| secrets.without_passwords(reply));
+        let bytes = outcome.map_err(|failure| by_status(failure.into_cause().map_replies(clear)).without(secrets))?;
         let cause = match read(&bytes).map(query.interpret) {
             Ok(Some(Ok(value))) => return Ok(Reply { value, bytes }),
             Ok(Some(Err(error))) => return Err(error.without(secrets)),
@@ -208,7 +208,7 @@ impl Client {
             Err(findings) => Cause::new(CauseKind::Unreadable, "the reply is not a TNT message")
                 .because(secrets.clear(&findings.to_string())),
         };
-        Err(QueryError::Failed(cause.with_reply(bytes)))
+        Err(QueryError::Failed(cause.with_reply(clear(bytes))))
     }
 }
 

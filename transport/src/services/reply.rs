@@ -16,7 +16,7 @@ pub struct Reply<T> {
 }
 
 impl<T> Reply<T> {
-    /// The reply exactly as it was received.
+    /// The reply as it was received. If a result quotes the password, that is masked.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }

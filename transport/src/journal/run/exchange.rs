@@ -217,7 +217,7 @@ pub(super) async fn save_documents(session: &Session, id: &str, stored: &[Docume
 /// result counts as delayed.
 fn is_result_lost(error: &Error) -> bool {
     match error.cause().map(|cause| cause.kind()) {
-        Some(CauseKind::Service(_)) => true,
+        Some(CauseKind::Service(_)) => false,
         Some(CauseKind::Status(status)) => status != 407 && !error.is_retryable(),
         _ => error.may_resubmit(),
     }

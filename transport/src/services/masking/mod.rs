@@ -6,6 +6,7 @@ mod unescaped;
 
 use std::sync::Arc;
 
+use bytes::Bytes;
 use tnt_bindings::{Secret, Source, mask_passwords};
 
 use self::redaction::{Matches, Redaction};
@@ -36,6 +37,24 @@ impl Secrets {
         redaction.finish().replace(char::is_control, " ")
     }
 
+    /// A reply that may echo the request, as it can be saved. Its bytes are unchanged if it has no password.
+    pub(super) fn without_passwords(&self, reply: Bytes) -> Bytes {
+        // Masking needs many times the size of a reply, and nobody reads more than this of a wrong one.
+        const LONGEST: usize = 8 << 20;
+        let text = decode(&reply[..reply.len().min(LONGEST)]);
+        let mut redaction = Redaction::of(&text, Matches::Separate);
+        self.mask_passwords(&mut redaction);
+        let masked = redaction.finish();
+        if masked == text { reply.slice(..reply.len().min(LONGEST)) } else { masked.into() }
+    }
+
+    fn mask_passwords(&self, redaction: &mut Redaction<'_>) {
+        redaction.replace_content("PASSWORD", |_| MASK.to_owned());
+        for password in &self.passwords {
+            redaction.replace_secret(password.expose(), MASK);
+        }
+    }
+
     pub(super) fn for_hooks(&self) -> Mask {
         let secrets = self.clone();
         Arc::new(move |payload, reply| (secrets.masked(payload, false), secrets.masked(&decode(reply), true)))
@@ -44,7 +63,6 @@ impl Secrets {
     fn masked(&self, body: &str, is_reply: bool) -> String {
         let stand_in = |key: &str| stand_ins::for_key(key, self.submission.as_deref());
         let mut redaction = Redaction::of(body, Matches::Separate);
-        redaction.replace_content("PASSWORD", |_| MASK.to_owned());
         for link in redaction.replace_content("POD", stand_ins::for_link) {
             redaction.replace_secret(&link, &stand_ins::for_link(&link));
         }
@@ -54,9 +72,7 @@ impl Secrets {
         if self.is_submit && is_reply {
             redaction.replace_numbers(|before, digits| may_be_key(before, digits).then(|| stand_in(digits)));
         }
-        for password in &self.passwords {
-            redaction.replace_secret(password.expose(), MASK);
-        }
+        self.mask_passwords(&mut redaction);
         redaction.finish()
     }
 }
@@ -68,22 +84,19 @@ fn may_be_key(before: &[u8], digits: &str) -> bool {
     digits.len() >= SHORTEST_KEY || word.ends_with(b"COMPLETE") || word.ends_with(b"COMPLETED")
 }
 
-/// A secret in UTF-16 or a legacy encoding can only be found once the reply is decoded.
+/// A secret can only be found once the reply is decoded. Zeros are dropped, so that they cannot hide one either.
 fn decode(reply: &[u8]) -> String {
-    let text = match (std::str::from_utf8(reply), Source::new(reply)) {
-        (Ok(text), _) if !text.contains('\0') => text.to_owned(),
-        // It broke off in the middle of a character.
-        (Err(error), _) if error.error_len().is_none() => String::from_utf8_lossy(reply).into_owned(),
-        (_, Ok(source)) => declare_utf8(source.expose_text()),
-        // Latin-1 keeps every byte.
-        (_, Err(_)) => reply.iter().copied().map(char::from).collect(),
-    };
-    text.replace('\0', "")
+    let text = Source::new(reply).map(|source| declare_utf8(source.expose_text()));
+    text.unwrap_or_else(|_| String::from_utf8_lossy(reply).into_owned()).replace('\0', "")
 }
 
 fn declare_utf8(xml: &str) -> String {
     match xml.strip_prefix("<?xml ").and_then(|rest| rest.split_once("?>")) {
-        Some((_, rest)) => format!(r#"<?xml version="1.0" encoding="UTF-8"?>{rest}"#),
-        None => xml.to_owned(),
+        Some((declaration, rest))
+            if declaration.contains("encoding") && !declaration.to_uppercase().contains("UTF-8") =>
+        {
+            format!(r#"<?xml version="1.0" encoding="UTF-8"?>{rest}"#)
+        }
+        _ => xml.to_owned(),
     }
 }

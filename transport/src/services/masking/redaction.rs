@@ -96,7 +96,9 @@ fn spellings(secret: &str) -> Vec<Vec<u8>> {
     let mut spellings = vec![secret.as_bytes().to_vec()];
     if !secret.is_ascii() {
         spellings.push(secret.bytes().map(char::from).collect::<String>().into_bytes());
-        spellings.extend(secret.chars().map(|character| u8::try_from(character).ok()).collect::<Option<Vec<_>>>());
+        let latin1: Option<Vec<u8>> = secret.chars().map(|character| u8::try_from(character).ok()).collect();
+        spellings.extend(latin1.iter().map(|bytes| String::from_utf8_lossy(bytes).into_owned().into_bytes()));
+        spellings.extend(latin1);
     }
     // Inside a longer Base64 text, a secret can start at any of three places in a group.
     for lead in (0..3).filter(|_| secret.len() >= LONG_ENOUGH) {

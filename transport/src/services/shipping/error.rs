@@ -45,8 +45,9 @@ impl Error {
     /// Whether a later retry is safe and may succeed. After [`Error::Incomplete`], the call to retry is
     /// [`Client::fetch`](crate::Client::fetch).
     ///
-    /// This is false for an unknown outcome. It is also false if you must fix something first: the request, the login,
-    /// the trust settings, or an access key that is unknown or has expired.
+    /// This is false for an unknown outcome. It is also false if you must fix something first: the request, the login
+    /// or the trust settings. TNT answers alike for a result that is not ready and for an access key that is mistyped
+    /// or has expired, so it is true for all three.
     pub fn is_retryable(&self) -> bool {
         match self {
             Self::OutcomeUnknown(_) => false,
@@ -71,8 +72,6 @@ impl Cause {
         match self.kind() {
             CauseKind::Tls | CauseKind::PinMismatch | CauseKind::TooLarge => false,
             CauseKind::Status(status) => status >= 500 || matches!(status, 408 | 429),
-            // The client has already retried, so any other code means a problem with the access key or the login.
-            CauseKind::Service(code) => code == codes::REQUEST_FAILED,
             _ => true,
         }
     }
@@ -105,9 +104,9 @@ impl fmt::Display for Incomplete {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.failed_document, self.cause.kind()) {
             (Some(kind), _) => write!(f, "TNT accepted the request, but fetching the {kind} failed"),
-            (None, CauseKind::Service(codes::NO_DATA)) => {
-                f.write_str("TNT has no result for this access key, which is mistyped or has expired")
-            }
+            (None, CauseKind::Service(codes::NO_DATA)) => f.write_str(
+                "TNT has no result for this access key: it is not ready, or the key is mistyped or has expired",
+            ),
             (None, CauseKind::Service(codes::LOGIN_REFUSED)) => f.write_str("TNT refuses to give the result"),
             (None, _) => f.write_str("TNT accepted the request, but fetching its outcome failed"),
         }
@@ -134,7 +133,7 @@ impl Refusal {
         &self.message
     }
 
-    /// The reply's bytes. They may quote the request, password included.
+    /// The reply's bytes, with any password masked.
     pub fn reply(&self) -> &[u8] {
         &self.reply
     }

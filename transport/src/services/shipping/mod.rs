@@ -77,7 +77,9 @@ impl Client {
     async fn submit_once(&self, post: &Post, attempt: u32, secrets: &Secrets) -> Result<AccessKey, Error> {
         let reply = self.http.post(post, attempt).await.map_err(|failure| match failure {
             Failure::BeforeSending(cause) => Error::NotSent(cause),
-            Failure::AfterSending(cause) => Error::OutcomeUnknown(cause),
+            Failure::AfterSending(cause) => {
+                Error::OutcomeUnknown(cause.map_replies(|reply| secrets.without_passwords(reply)))
+            }
         })?;
         if let Some(key) = AccessKey::from_reply(&reply) {
             return Ok(key);
@@ -167,11 +169,12 @@ impl Client {
         let (post, secrets) = (&post, &secrets);
         let fetch_once = |attempt: u32| async move {
             let reply = self.http.post(post, attempt).await;
-            read(reply.map_err(|failure| WrongReply::Failed(failure.into_cause()))?, secrets, expected)
+            let cleared = |failure: Failure| failure.into_cause().map_replies(|reply| secrets.without_passwords(reply));
+            read(reply.map_err(cleared).map_err(WrongReply::Failed)?, secrets, expected)
         };
         let next = |wrong: &WrongReply| match wrong {
             WrongReply::Failed(cause) if cause.is_temporary() => Next::Retry(cause.retry_after()),
-            WrongReply::Refused(refusal) if refusal.code() == codes::NO_DATA => Next::Retry(None),
+            WrongReply::Refused(refusal) if refusal.code() != codes::MALFORMED_REQUEST => Next::Retry(None),
             _ => Next::Stop,
         };
         let span = tracing::info_span!("tnt.fetch", endpoint = self.http.uri().host(), what);

@@ -1,8 +1,8 @@
 //! Reads Shipping's replies.
 
 use bytes::Bytes;
-use tnt_bindings::ServiceError;
-use tnt_bindings::shipping::{Message, codes};
+use tnt_bindings::shipping::{Message, ShipmentResult, codes};
+use tnt_bindings::{Element, ServiceError};
 
 use super::access_key::AccessKey;
 use super::error::Refusal;
@@ -33,7 +33,20 @@ pub(super) fn read<T>(
     expected: fn(Message) -> Option<T>,
 ) -> Result<Reply<T>, WrongReply> {
     let clear = |text: &str| secrets.clear(text);
-    let cause = match Message::from_xml(&reply) {
+    let mut message = Message::from_xml(&reply);
+    let reply = match &mut message {
+        Ok(Message::Result(result)) => match without_echo(result, &reply, secrets) {
+            Some((masked, bytes)) => {
+                *result = masked;
+                bytes
+            }
+            None => reply,
+        },
+        // A document repeats the request's text, which may happen to contain the password.
+        Ok(Message::PrintDocument(_)) => reply,
+        _ => secrets.without_passwords(reply),
+    };
+    let cause = match message {
         Ok(Message::ParseError(error)) => {
             let place = error.line.zip(error.column).map(|(line, column)| format!(" (line {line}, column {column})"));
             let message = clear(&error.text()) + &place.unwrap_or_default();
@@ -66,4 +79,13 @@ pub(super) fn read<T>(
         }
     };
     Err(WrongReply::Failed(cause.with_reply(reply)))
+}
+
+/// The result without the password that it quotes. `None` if it quotes none, or if the password only happens to equal
+/// one of its values, such as a CONREF.
+fn without_echo(result: &ShipmentResult, reply: &Bytes, secrets: &Secrets) -> Option<(ShipmentResult, Bytes)> {
+    let masked = Some(secrets.without_passwords(reply.clone())).filter(|masked| masked != reply)?;
+    let cleared = ShipmentResult::from_xml(&masked).ok()?;
+    let (before, after) = (result.report(), cleared.report());
+    (before.lines == after.lines && before.group_code == after.group_code).then_some((cleared, masked))
 }

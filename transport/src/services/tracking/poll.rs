@@ -1,6 +1,6 @@
 //! Tracking with one answer for every number.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use tnt_bindings::tracking::{Consignment, Filter, Key, Request, Search};
@@ -49,7 +49,27 @@ impl Client {
     ///
     /// Polling stops after a refused login, a failure with `Retry-After`, or five failed requests in a row. The
     /// remaining numbers are then unanswered, with the same error.
+    ///
+    /// What is not found is also looked for in the [domestic systems](Search::domestic_searches) that may have it.
     pub async fn poll(&self, credentials: &Credentials, search: &Search, filter: &Filter) -> Result<Poll, Findings> {
+        let mut poll = self.poll_market(credentials, search, filter).await?;
+        let missing = poll.answers.iter().filter(|(_, answer)| matches!(answer, Answer::NotFound));
+        for domestic in search.domestic_searches(&Vec::from_iter(missing.map(|(key, _)| key))) {
+            let mut more = self.poll_market(credentials, &domestic, filter).await?;
+            let mut found: HashMap<String, Answer> =
+                more.answers.into_iter().map(|(key, answer)| (key.given().to_owned(), answer)).collect();
+            for (key, answer) in &mut poll.answers {
+                found.remove(key.given()).into_iter().for_each(|domestic| *answer = domestic);
+            }
+            poll.others.append(&mut more.others);
+            poll.failures.append(&mut more.failures);
+            poll.left_out += more.left_out;
+            poll.is_cut_short |= more.is_cut_short;
+        }
+        Ok(poll)
+    }
+
+    async fn poll_market(&self, credentials: &Credentials, search: &Search, filter: &Filter) -> Result<Poll, Findings> {
         let requests = search.validate(&Policy::without_clock())?;
         let mut keys_of = vec![Vec::new(); requests.len()];
         search.keys().iter().enumerate().for_each(|(position, key)| keys_of[key.request()].push((position, key)));
