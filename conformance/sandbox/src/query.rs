@@ -33,7 +33,7 @@ impl From<Findings> for Refusal {
 impl Query<'_> {
     /// Returns the request if it can be read completely, and its errors.
     pub(crate) fn read_and_validate<T: Validate + Clone>(&self) -> (Option<T>, Vec<Finding>) {
-        let policy = self.store.agreement.clone().unwrap_or_else(Policy::without_clock).as_of(self.now);
+        let policy = self.store.agreement.clone().unwrap_or_else(Policy::without_clock).as_of(self.now).as_tnt();
         let mut request = None;
         let verdict = Source::new(self.xml.as_bytes()).and_then(|source| {
             let draft = source.read::<T>()?;

@@ -64,7 +64,7 @@ impl Store {
 
     /// Returns whether the consignment has been shipped, and so has a journey to change.
     pub(crate) fn instruct(&mut self, number: &ConsignmentNumber, instruction: Instruction, now: DateTime) -> bool {
-        let index = number.digits().and_then(|digits| self.by_digits.get(digits));
+        let index = self.by_digits.get(digits(number));
         let Some(&index) = index.filter(|&&index| self.consignments[index].times_shipped > 0) else { return false };
         self.instructions.insert(index, (instruction, now));
         true
@@ -89,15 +89,17 @@ impl Store {
     }
 
     pub(crate) fn is_taken(&self, number: &ConsignmentNumber) -> bool {
-        number.digits().is_some_and(|digits| self.by_digits.contains_key(digits))
+        self.by_digits.contains_key(digits(number))
     }
 
     /// `None` once all eight-digit serials are used.
-    pub(crate) fn next_number(&mut self) -> Option<ConsignmentNumber> {
+    pub(crate) fn next_number(&mut self, is_uk_domestic: bool) -> Option<ConsignmentNumber> {
         const FIRST_SERIAL: u32 = 70_000_000;
         loop {
             self.last_serial += 1;
-            let number = ConsignmentNumber::from_serial(FIRST_SERIAL + self.last_serial, CheckDigit::Modulus11).ok()?;
+            let serial = FIRST_SERIAL + self.last_serial;
+            let usual = ConsignmentNumber::from_serial(serial, CheckDigit::Modulus11).ok()?;
+            let number = if is_uk_domestic { serial.to_string().into() } else { usual };
             if !self.is_taken(&number) {
                 return Some(number);
             }
@@ -106,13 +108,13 @@ impl Store {
 
     pub(crate) fn add(&mut self, consignment: StoredConsignment) -> usize {
         let index = self.consignments.len();
-        self.by_digits.extend(consignment.number.digits().map(|digits| (digits.to_owned(), index)));
+        self.by_digits.insert(digits(&consignment.number).to_owned(), index);
         self.consignments.push(consignment);
         index
     }
 
     pub(crate) fn find(&self, number: &ConsignmentNumber, username: &str, now: DateTime) -> Option<usize> {
-        self.by_digits.get(number.digits()?).copied().filter(|&index| self.is_live(index, username, now))
+        self.by_digits.get(digits(number)).copied().filter(|&index| self.is_live(index, username, now))
     }
 
     pub(crate) fn start_group(&mut self, username: &str) -> GroupCode {
@@ -143,4 +145,9 @@ impl Store {
         let stored = &self.consignments[index];
         stored.username == username && now.duration_since(stored.created_at) <= CONSIGNMENT_LIFE
     }
+}
+
+/// A number without its letters.
+pub(crate) fn digits(number: &ConsignmentNumber) -> &str {
+    number.digits().unwrap_or(number.as_str())
 }

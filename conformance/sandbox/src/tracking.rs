@@ -9,7 +9,7 @@ use tnt_bindings::{Code, Element, dec};
 use crate::journey::{Instruction, Journey, day};
 use crate::prices::service_name;
 use crate::query::{Query, Refusal, meaning};
-use crate::store::StoredConsignment;
+use crate::store::{StoredConsignment, digits};
 
 const PAGE_SIZE: usize = 10;
 const KEY_PREFIX: &str = "sandbox page ";
@@ -110,7 +110,7 @@ fn by_keys(parcels: &[Parcel<'_>], keys: &Keys, request: &Request, query: &Query
 fn parcels<'a>(query: &Query<'a>) -> Vec<Parcel<'a>> {
     let shipped = query.store.consignments.iter().enumerate().filter(|(_, stored)| stored.times_shipped > 0);
     let shipped = shipped.map(|(index, stored)| Parcel {
-        number: stored.number.digits().unwrap_or(stored.number.as_str()),
+        number: digits(&stored.number),
         origin: stored.sender.origin().country.clone(),
         reference: stored.details.customer_reference.clone(),
         journey: Journey {
@@ -157,7 +157,7 @@ impl Parcel<'_> {
 
     fn has_number(&self, wanted: &ConsignmentNumber) -> bool {
         let has_letters = wanted.digits().is_some_and(|digits| digits != wanted.as_str());
-        wanted.digits() == Some(self.number) && (!has_letters || wanted.as_str().ends_with(self.origin.as_str()))
+        digits(wanted) == self.number && (!has_letters || wanted.as_str().ends_with(self.origin.as_str()))
     }
 
     fn is_in(&self, period: &Period) -> bool {

@@ -10,7 +10,7 @@ use super::text::Text;
 use crate::exchange::NOW;
 
 pub(super) fn check(case: &Case<'_>, request: &Request) -> Result<()> {
-    let policy = Policy::at(NOW);
+    let policy = Policy::at(NOW).as_tnt();
     let plain = Conversion::default().shorten();
     let refused = plain.check(request, &policy).unlabelled;
     let is_refused = refused.iter().any(|unlabelled| unlabelled.reference == case.consignment.reference);
@@ -54,6 +54,7 @@ fn check_carriage(case: &Case<'_>, asked: &label::Consignment) -> Result<()> {
         _ if case.is_within("DE") => (1, 0, "EP"),
         _ if is_at_home => (1, 0, "EX"),
         "15N" => (2, 3, "EX"),
+        "15D" => (2, 0, "EX"),
         _ => (2, 0, "EC"),
     };
     ensure!((product.line_of_business, product.subgroup, product.id.as_str()) == expected, "{product:?}");
@@ -72,7 +73,8 @@ fn is_marked_hazardous(case: &Case<'_>) -> bool {
 }
 
 fn check_drawing(case: &Case<'_>, asked: &label::Consignment) -> Result<()> {
-    let request = label::Request::builder().consignments([asked.clone()]).build().validate(&Policy::at(NOW))?;
+    let request =
+        label::Request::builder().consignments([asked.clone()]).build().validate(&Policy::at(NOW).as_tnt())?;
     let reply = case.client.label(&case.credentials, &request)?;
     ensure!(request.outcomes(&reply)[0].answer == Answer::Labelled, "{:?}", request.outcomes(&reply));
     let options = routing::Options::default();

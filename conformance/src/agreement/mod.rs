@@ -43,7 +43,7 @@ pub fn check(run: Run) -> Result<()> {
 }
 
 fn ship(request: Request, client: &blocking::Client) -> Result<()> {
-    let request = request.validate(&Policy::at(NOW))?;
+    let request = request.validate(&Policy::at(NOW).as_tnt())?;
     let journal = Journal::new(client.clone(), MemoryStore::default());
     let receipt = journal.ship_with(&request, &Options::default().today(NOW.date()))?;
     ensure!(receipt.is_success(), "the sandbox refused it: {:?}", receipt.report.problems);

@@ -11,6 +11,10 @@ use super::text::Text;
 pub(super) fn check(case: &Case<'_>) -> Result<()> {
     let documents = case.receipt.documents(&case.consignment.reference);
     for &kind in DocumentKind::ALL {
+        if kind == DocumentKind::Label && case.is_dangerous() {
+            ensure!(!documents.contains_key(&kind), "dangerous goods have an address label");
+            continue;
+        }
         let document = documents.get(&kind).with_context(|| format!("there is no {kind}"))?;
         let pdf = render(document, Options::default())?;
         let mut texts = vec![Text::of_pdf(&pdf.bytes)?];

@@ -9,7 +9,11 @@ use crate::exchange::NOW;
 
 pub(super) fn check(case: &Case<'_>) -> Result<()> {
     let details = case.details;
-    let converted = Conversion::default().check(case.sender, case.consignment, Scope::OrderedService);
+    let converted = Conversion::default().policy(Policy::at(NOW).as_tnt()).check(
+        case.sender,
+        case.consignment,
+        Scope::OrderedService,
+    );
     if case.is_dangerous() {
         ensure!(converted.is_err(), "dangerous goods were priced");
         return Ok(());
@@ -46,7 +50,7 @@ pub(super) fn check(case: &Case<'_>) -> Result<()> {
         }
         (None, None) => {}
     }
-    let request = pricing::Request::new([check]).validate(&Policy::at(NOW))?;
+    let request = pricing::Request::new([check]).validate(&Policy::at(NOW).as_tnt())?;
     let answer = request.answers(&*case.client.prices(&case.credentials, &request)?).remove(0);
     let quote = answer.quote_for(&request.checks[0]).context("no quote is the ordered one")?;
     ensure!(quote.options == options, "it was priced with {:?}", quote.options);

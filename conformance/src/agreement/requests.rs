@@ -67,10 +67,12 @@ pub(super) fn varied() -> impl Strategy<Value = Request> {
                     .filter(|(_, is_chosen)| *is_chosen)
                     .for_each(|((_, change), _)| change(details));
             }
-            Request::ship_everything(login, batch)
+            let print = Print::all(Selection::by_reference(batch.consignments.iter().map(|item| &item.reference)));
+            let activity = Activity::everything(&batch).and_print(print);
+            Request::new(login, batch, activity)
         })
         .prop_filter("it must pass validation", |request| {
-            !request.findings(&Policy::at(NOW)).iter().any(Finding::is_error)
+            !request.findings(&Policy::at(NOW).as_tnt()).iter().any(Finding::is_error)
         })
 }
 

@@ -56,8 +56,8 @@ impl Verdict {
 
 pub(super) fn disagreements(request: &RecordedCall, Verdict(errors): &Verdict) -> Vec<String> {
     // The sender's own clock is not recorded. So a rule about dates can explain a refusal, but is not held against TNT.
-    let undated = findings(request, &Policy::without_clock());
-    let dated = findings(request, &Policy::at(TimeZone::system().to_datetime(request.started)));
+    let undated = findings(request, &Policy::without_clock().as_tnt());
+    let dated = findings(request, &Policy::at(TimeZone::system().to_datetime(request.started)).as_tnt());
     if errors.is_empty() {
         let ours = undated.iter().filter(|finding| finding.is_error());
         return ours.map(|finding| format!("TNT accepted the request, but we report {finding}")).collect();

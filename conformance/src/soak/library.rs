@@ -102,7 +102,7 @@ async fn ship(call: Call, journal: Journal<FlakyStore>, now: DateTime) -> Option
     if call.sends_conflicts {
         options = options.new_orders();
     }
-    match call.request.clone().validate(&Policy::at(now)) {
+    match call.request.clone().validate(&Policy::at(now).as_tnt()) {
         Ok(valid) => journal.ship_with(&valid, &options).await.ok(),
         Err(_) => journal.resume(&call.request, &options).await.ok(),
     }

@@ -68,7 +68,7 @@ impl<'a> Tnt<'a> {
         activity.ship.take_if(|_| stored.times_shipped > 0);
         let mut batch = job.batch(template);
         batch.sender.collection.ship_date = self.now.date().tomorrow()?;
-        let request = Request::new(job.login(), batch, activity).validate(&Policy::at(self.now))?;
+        let request = Request::new(job.login(), batch, activity).validate(&Policy::at(self.now).as_tnt())?;
         ensure!(
             self.client.ship(&request)?.report(&request).is_success(),
             "the sandbox did not finish {}",

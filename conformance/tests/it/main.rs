@@ -5,6 +5,7 @@ mod client;
 mod endings;
 mod hooks;
 mod journal;
+mod leaks;
 mod mock;
 mod queries;
 mod recordings;

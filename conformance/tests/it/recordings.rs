@@ -174,7 +174,7 @@ fn the_corpus_reports_what_our_schemas_and_rules_get_wrong() {
     let mut too_heavy = request();
     too_heavy.batch.consignments[0].details_mut().unwrap().packages[0].weight = dec!(71);
     let waived = Policy::at(NOW).max_package_weight(dec!(80));
-    too_heavy.batch.consignments[0].details_mut().unwrap().total_weight = dec!(400);
+    too_heavy.batch.consignments[0].details_mut().unwrap().total_weight = dec!(145);
     let tape = Tape::new();
     for (request, result) in [(request(), refused.as_str()), (too_heavy, "<document/>")] {
         let server = Mock::replying(mock::ok("COMPLETE:12345678"), mock::ok(result));

@@ -24,8 +24,9 @@ pub fn start() -> (Sandbox, blocking::Client) {
     (sandbox, client)
 }
 
+/// The tests of the client and the journal ask for few papers, so they leave the safeguards aside.
 pub fn valid(request: Request) -> Valid<Request> {
-    request.validate(&Policy::at(NOW)).unwrap()
+    request.validate(&Policy::at(NOW).as_tnt()).unwrap()
 }
 
 /// One consignment, `order-0`, with every activity.

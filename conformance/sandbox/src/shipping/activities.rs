@@ -103,7 +103,9 @@ impl RequestProcessor<'_> {
             _ if is_unknown_town(&details.receiver.address.city) => Err(codes::RECEIVER_CITY_NOT_FOUND),
             Some(own) if self.store.is_taken(own) => Err(codes::DUPLICATE_NUMBER),
             Some(own) => Ok(own.clone()),
-            None => self.store.next_number().ok_or(codes::IDENTIFIER_NOT_ALLOCATED),
+            None => {
+                self.store.next_number(details.is_uk_domestic(&batch.sender)).ok_or(codes::IDENTIFIER_NOT_ALLOCATED)
+            }
         };
         let mut number = number.map_err(|code| self.fail(code, reference, Some(reference))).ok()?;
         if number.digits() == Some(number.as_str()) && !details.is_uk_domestic(&batch.sender) {

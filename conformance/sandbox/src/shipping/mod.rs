@@ -85,7 +85,7 @@ fn read_and_validate(xml: &str, now: DateTime, agreement: Option<&Policy>) -> (O
         let mut findings: Vec<_> =
             draft.findings().iter().filter(|finding| !finding.is_error() && finding.code.is_some()).cloned().collect();
         let errors = |draft: Draft<'_, Request>, policy: Policy| {
-            draft.validate(&policy).err().into_iter().flatten().filter(Finding::is_error)
+            draft.validate(&policy.as_tnt()).err().into_iter().flatten().filter(Finding::is_error)
         };
         let standard = errors(draft, Policy::at(now));
         match agreement {

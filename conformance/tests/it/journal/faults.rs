@@ -241,7 +241,7 @@ fn a_resubmit_does_not_cover_what_was_only_waiting_for_its_result() {
     shop.sandbox.script(|step| (step == Step::Result).then_some(Fault::Http500));
     shop.ship(&one(), Verdict::TryAgain);
     shop.sandbox.script(|step| (step == Step::Result).then_some(Fault::StorageError));
-    shop.ship_with(&one(), &Options::default().resubmit(), Verdict::Unknown);
+    shop.ship_with(&one(), &Options::default().resubmit(), Verdict::TryAgain);
     assert_eq!(shop.submits(), 1);
 }
 

@@ -23,7 +23,7 @@ async fn shop(name: &str) -> Shop {
 
 /// Gives the sandbox what TNT had when the journal was written.
 fn send_again(shop: &Shop, request: Request) {
-    let request = request.validate(&Policy::at(NOW).allow_code(codes::RECEIVER_CITY_MISSING)).unwrap();
+    let request = request.validate(&Policy::at(NOW).as_tnt().allow_code(codes::RECEIVER_CITY_MISSING)).unwrap();
     builder_for(&shop.sandbox).build_blocking().unwrap().ship(&request).unwrap();
 }
 

@@ -53,7 +53,7 @@ impl Shop {
 
     #[track_caller]
     fn ship_with(&self, request: &Request, options: &Options, verdict: Verdict) -> Rc<Receipt> {
-        let policy = Policy::at(self.now.get()).allow_code(codes::RECEIVER_CITY_MISSING);
+        let policy = Policy::at(self.now.get()).as_tnt().allow_code(codes::RECEIVER_CITY_MISSING);
         let options = options.clone().today(self.now.get().date());
         let receipt = self.journal.ship_with(&request.clone().validate(&policy).unwrap(), &options).unwrap();
         assert_eq!(receipt.verdict, verdict, "{:#?} {:?}", receipt.report, receipt.failure);

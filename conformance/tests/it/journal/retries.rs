@@ -157,7 +157,7 @@ fn a_quote_is_booked_by_number_and_a_manifest_is_made_anew() {
 fn resubmit_tries_the_key_first() {
     let (shop, resubmit) = (Shop::new(), Options::default().resubmit());
     shop.sandbox.script(|step| (step == Step::Result).then_some(Fault::StorageError));
-    shop.ship(&request(), Verdict::Unknown);
+    shop.ship(&request(), Verdict::TryAgain);
     shop.sandbox.script(|step| (step == Step::Result).then_some(Fault::Http500));
     shop.ship_with(&request(), &resubmit, Verdict::TryAgain);
     shop.sandbox.script(|_| None);
