@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Dangerous goods need TNT's approval and a label from its ExpressLabel service. They are not rated. -->
+<!-- Dangerous goods need TNT's approval. They get a routing label instead of an address label, and are not rated. -->
 <ESHIPPER>
   <!-- TNT_USERNAME and TNT_PASSWORD override this login. -->
   <LOGIN>
@@ -82,9 +82,6 @@
       <CONNOTE>
         <CONREF>order-1044</CONREF>
       </CONNOTE>
-      <LABEL>
-        <CONREF>order-1044</CONREF>
-      </LABEL>
       <MANIFEST>
         <CONREF>order-1044</CONREF>
       </MANIFEST>

@@ -8,15 +8,16 @@ use std::path::Path;
 use tnt_bindings::jiff::civil::Weekday;
 use tnt_bindings::prelude::*;
 use tnt_bindings::services::{AnyMessage, Api};
-use tnt_bindings::{Draft, MAX_INPUT_BYTES, Source, label, pricing};
+use tnt_bindings::{Draft, Encoding, MAX_INPUT_BYTES, Source, label, pricing};
 
-use crate::args::{AgreementArgs, ChoiceArgs, ShipDate, ValidationArgs, Waiver};
+use crate::args::{AgreementArgs, ChoiceArgs, ShipDate, TextArgs, ValidationArgs, Waiver};
 use crate::exit::{Exit, Failure, Result};
 use crate::output::{diagnostics, terminal};
 
 pub struct Input {
     pub name: String,
     pub bytes: Vec<u8>,
+    encoding: Option<Encoding>,
 }
 
 /// A request file after validation.
@@ -45,12 +46,24 @@ impl Input {
             File::open(path).and_then(|mut file| read(&mut file))
         };
         outcome.map_err(|error| Failure::file("read", path, error))?;
-        Ok(Self { name: path.display().to_string(), bytes })
+        Ok(Self { name: path.display().to_string(), bytes, encoding: None })
+    }
+
+    pub fn read_text(path: &Path, args: &TextArgs) -> Result<Self> {
+        Ok(Self { encoding: args.encoding, ..Self::read(path)? })
+    }
+
+    pub fn of_text(name: &str, text: String) -> Self {
+        Self { name: name.to_owned(), bytes: text.into_bytes(), encoding: None }
+    }
+
+    pub fn source(&self) -> std::result::Result<Source<'_>, Findings> {
+        Source::with_encoding(&self.bytes, self.encoding)
     }
 
     /// Reads a message of any service, and prints its findings.
     pub fn message(&self, strict: bool) -> Result<AnyMessage> {
-        let source = Source::new(&self.bytes);
+        let source = self.source();
         let (message, findings) = match source.as_ref().map_err(Clone::clone).and_then(AnyMessage::read) {
             Ok((message, warnings)) => ((!strict || warnings.is_empty()).then_some(message), warnings),
             Err(findings) => (None, findings.into_iter().collect()),
@@ -62,11 +75,11 @@ impl Input {
     /// The service that the message belongs to. An unrecognised message counts as Shipping's, and Shipping's reader
     /// then reports the error.
     pub fn api(&self) -> Api {
-        Source::new(&self.bytes).and_then(|source| Api::of(&source)).unwrap_or(Api::Shipping)
+        self.source().and_then(|source| Api::of(&source)).unwrap_or(Api::Shipping)
     }
 
     pub fn reads_as<T: Validate>(&self) -> bool {
-        Source::new(&self.bytes).is_ok_and(|source| source.read::<T>().is_ok())
+        self.source().is_ok_and(|source| source.read::<T>().is_ok())
     }
 
     pub fn check(&self, args: &ValidationArgs, choice: &ChoiceArgs, group: Option<&GroupCode>) -> Result<Checked<'_>> {
@@ -94,7 +107,7 @@ impl Input {
         choice: &ChoiceArgs,
     ) -> Result<(Option<Request>, Vec<Finding>)> {
         let (supply, now) = (supply(choice)?, args.now.unwrap_or_else(system_time));
-        let source = Source::new(&self.bytes);
+        let source = self.source();
         let read = source.as_ref().map_err(Clone::clone).and_then(Source::read::<Request>).and_then(|mut draft| {
             self.adjust(&mut draft, args, now, supply);
             draft.for_pricing(&policy(args, now))
@@ -122,7 +135,7 @@ impl Input {
         supply: impl FnOnce(&mut Draft<'_, T>, Option<Date>),
     ) -> Checked<'_, T> {
         let now = args.now.unwrap_or_else(system_time);
-        let source = Source::new(&self.bytes);
+        let source = self.source();
         let (mut request, mut unconverted, mut corrections) = (None, None, BTreeSet::new());
         let verdict = source.as_ref().map_err(Clone::clone).and_then(Source::read::<T>).and_then(|mut draft| {
             unconverted = self.adjust(&mut draft, args, now, supply);
@@ -170,10 +183,8 @@ fn supply(choice: &ChoiceArgs) -> Result<impl FnOnce(&mut Draft<'_, Request>, Op
         password.into_iter().for_each(|password| draft.set_password(password));
         date.into_iter().for_each(|date| draft.set_ship_date(date));
         choice.service.iter().for_each(|service| draft.set_service(service));
-        let lost = if choice.options.is_empty() { Vec::new() } else { draft.set_options(&choice.options) };
-        for (reference, option) in lost {
-            terminal::note(format_args!("{reference} loses the option {option}; add --option {option} to keep it"));
-        }
+        draft.add_options(&choice.options);
+        draft.order_papers_for_dangerous_goods();
     })
 }
 
@@ -274,8 +285,17 @@ pub fn policy(args: &ValidationArgs, now: DateTime) -> Policy {
     policy_without_clock(args).as_of(now)
 }
 
+/// `--strict` is left to the caller, because a label repeats warnings that Shipping has given.
+pub fn label_policy(args: &ValidationArgs, now: DateTime) -> Policy {
+    ruled_policy(args).as_of(now)
+}
+
+fn ruled_policy(args: &ValidationArgs) -> Policy {
+    args.deny.iter().copied().fold(agreed_policy(&args.agreement), Policy::deny_rule)
+}
+
 fn policy_without_clock(args: &ValidationArgs) -> Policy {
-    let policy = agreed_policy(&args.agreement);
+    let policy = ruled_policy(args);
     if args.strict { policy.strict() } else { policy }
 }
 

@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
+use tnt_bindings::Encoding;
 use tnt_bindings::label::ProductCode;
 use tnt_bindings::prelude::*;
 use tnt_paperwork::{LabelStock, Resolution};
@@ -17,7 +18,7 @@ use tnt_transport::Pin;
 
 use self::journal::JournalChoice;
 pub use self::parsers::{ShipDate, Waiver, day, local_time, seconds};
-use self::parsers::{code, group_code, pin, product, ship_date, size, waiver};
+use self::parsers::{code, group_code, pin, product, rule, ship_date, size, waiver};
 
 #[derive(Args)]
 pub struct CheckArgs {
@@ -27,7 +28,7 @@ pub struct CheckArgs {
     /// Print one line of JSON for each file
     #[arg(long)]
     pub json: bool,
-    /// Print one request with its long streets, telephone numbers, country names and float noise fixed. The changes are
+    /// Print one request with every fix that loses nothing applied. The changes are
     /// listed on standard error, and FILE is not changed
     #[arg(long, conflicts_with = "json")]
     pub fix: bool,
@@ -52,6 +53,15 @@ pub struct ConvertArgs {
     /// Fail instead of correcting mistakes in the input
     #[arg(long)]
     pub strict: bool,
+    #[command(flatten)]
+    pub text: TextArgs,
+}
+
+#[derive(Args, Default)]
+pub struct TextArgs {
+    /// The file's encoding, such as windows-1252 [default: what the file declares, or else UTF-8]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -95,7 +105,7 @@ pub struct ChoiceArgs {
     /// Use this service, such as 48N, instead of the service in the file
     #[arg(id = "ordered_service", long = "service", value_name = "CODE", value_parser = code::<Service>)]
     pub service: Option<Service>,
-    /// Use this option instead of the options in the file; insurance and dangerous goods options are kept; repeatable
+    /// Add this option to every consignment; repeatable
     #[arg(long = "option", value_name = "CODE", value_parser = code::<ServiceOption>, value_delimiter = ',')]
     pub options: Vec<ServiceOption>,
 }
@@ -103,21 +113,21 @@ pub struct ChoiceArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Routing label")]
 pub struct RoutingArgs {
-    /// Check that the request can get a routing label, which depots sort by and dangerous goods need. `tnt ship` then
-    /// fetches it from ExpressLabel
+    /// Get a routing label, which depots sort by, for every consignment. Dangerous goods always get one. `tnt check`
+    /// only checks that they can
     #[arg(long)]
     pub routing_label: bool,
     /// On the routing label only, shorten names and descriptions that are too long for it
-    #[arg(long, requires = "routing_label")]
+    #[arg(long)]
     pub shorten: bool,
     /// The product that TNT assigned you for a service, such as 15N=200:EX, or S=100:EX+SA with an option; repeatable
-    #[arg(long, value_name = "SERVICE=DIGITS:ID", value_parser = product, requires = "routing_label")]
+    #[arg(long, value_name = "SERVICE=DIGITS:ID", value_parser = product)]
     pub product: Vec<(Service, ProductCode)>,
     /// Print the delivery contact instead of the sender's address
-    #[arg(long, requires = "routing_label")]
+    #[arg(long)]
     pub delivery_contact: bool,
     /// The size in metres of each parcel that no PACKAGE describes, such as 0.33x0.24x0.01
-    #[arg(long, alias = "size", value_name = "LxWxH", value_parser = size, requires = "routing_label")]
+    #[arg(long, value_name = "LxWxH", value_parser = size)]
     pub parcel_size: Option<[Decimal; 3]>,
 }
 
@@ -177,6 +187,10 @@ pub struct DrawingArgs {
     /// A PNG image that replaces the word TNT on a consignment note, manifest, invoice or routing label
     #[arg(long, value_name = "FILE")]
     pub logo: Option<PathBuf>,
+    /// Also render a paper that cannot be used: a test label, an address label for dangerous goods, or one with
+    /// characters that cannot be shown
+    #[arg(long)]
+    pub allow_unusable: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -203,6 +217,8 @@ pub struct PrintArgs {
     /// The invoice's reason for export, such as Sale [default: left blank, to fill in by hand]
     #[arg(long, value_name = "TEXT")]
     pub export_reason: Option<String>,
+    #[command(flatten)]
+    pub text: TextArgs,
     #[command(flatten)]
     pub drawing: DrawingArgs,
 }
@@ -303,9 +319,14 @@ pub struct ValidationArgs {
     /// The sender's local time, such as 2027-03-01T08:00 [default: the system clock]
     #[arg(long, value_name = "TIME", value_parser = local_time)]
     pub now: Option<DateTime>,
-    /// Fail on the request's warnings too. A warning about paperwork comes later, and fails nothing
+    /// Fail on the request's warnings too
     #[arg(long)]
     pub strict: bool,
+    /// Make this rule's warnings errors; repeatable
+    #[arg(long, value_name = "RULE", value_parser = rule, value_delimiter = ',')]
+    pub deny: Vec<&'static str>,
+    #[command(flatten)]
+    pub text: TextArgs,
     /// Convert text to ASCII, except the login and e-mail addresses, and list the changes
     #[arg(long)]
     pub transliterate: bool,
@@ -330,6 +351,12 @@ pub struct AgreementArgs {
     /// The maximum parcel width that you have agreed with TNT
     #[arg(long, value_name = "METRES")]
     pub max_width: Option<Decimal>,
+}
+
+impl AgreementArgs {
+    pub fn allows(&self, rule: &str) -> bool {
+        self.allow.iter().any(|waiver| matches!(waiver, Waiver::Rule(name) if *name == rule))
+    }
 }
 
 impl From<Kind> for Layout {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use tnt_bindings::Code;
 use tnt_bindings::label::ProductCode;
 use tnt_bindings::prelude::*;
-use tnt_bindings::services::Api;
+use tnt_bindings::services::{Api, rule_names};
 use tnt_transport::Pin;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -74,6 +74,13 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     duration.filter(|duration| !duration.is_zero()).ok_or("give a number of seconds above zero")
 }
 
+pub fn rule(text: &str) -> Result<&'static str, &'static str> {
+    rule_names().find(|name| *name == text).ok_or(
+        "no rule that can be waived or denied has this name; each finding shows its rule, and findings about \
+         unreadable input cannot be waived",
+    )
+}
+
 /// Refuses unknown codes and rules, because a mistyped waiver would silently have no effect.
 pub fn waiver(text: &str) -> Result<Waiver, &'static str> {
     if let Some(code) = text.parse::<Code>().ok().filter(|code| text.contains(':') && code.explanation().is_some()) {
@@ -81,11 +88,7 @@ pub fn waiver(text: &str) -> Result<Waiver, &'static str> {
     }
     let codes: Vec<Code> = Api::ALL.iter().filter_map(|api| api.parse_code(text)).collect();
     if codes.is_empty() {
-        let rule = Api::ALL.iter().flat_map(|api| api.rule_names()).find(|name| *name == text);
-        return rule.map(Waiver::Rule).ok_or(
-            "no rule that can be waived has this name; each finding shows its rule, and findings about unreadable \
-             input cannot be waived",
-        );
+        return rule(text).map(Waiver::Rule);
     }
     // Pricing's numbers overlap Shipping's, so a Pricing code must have its P prefix.
     let is_meant = |code: &Code| code.to_string().starts_with('P') == text.starts_with(['P', 'p']);

@@ -61,6 +61,8 @@ pub struct TownsArgs {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
+    pub text: super::TextArgs,
+    #[command(flatten)]
     pub target: TargetArgs,
 }
 
@@ -94,7 +96,7 @@ pub struct TrackArgs {
     #[arg(long)]
     pub domestic: bool,
     /// Show the link to the proof of delivery. Anyone who has the link can open it
-    #[arg(long, alias = "pod")]
+    #[arg(long)]
     pub proof_of_delivery: bool,
     /// The language of TNT's texts, such as de_DE
     #[arg(long)]
@@ -105,6 +107,8 @@ pub struct TrackArgs {
     /// Print the consignments as one line of JSON
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub text: super::TextArgs,
     #[command(flatten)]
     pub target: TargetArgs,
 }

@@ -6,7 +6,7 @@ use crate::input::Input;
 use crate::output::terminal;
 
 pub fn run(args: &ConvertArgs) -> Result<Exit> {
-    let message = Input::read(&args.file)?.message(args.strict)?;
+    let message = Input::read_text(&args.file, &args.text)?.message(args.strict)?;
     let text = match args.to {
         Format::Xml => message.to_xml_pretty(),
         Format::Json => message.to_json(),

@@ -56,7 +56,7 @@ fn fetch(args: &FetchArgs) -> Result<Exit> {
     }
     fetched.failures.extend(advice::for_report(&report));
     fetched.failures.extend(drawing.share_with(&archive.folder).err());
-    fetched.failures.extend(archive.save_drawings(&args.output, &drawing).err());
+    fetched.failures.extend(archive.save_drawings(&args.output, &drawing, &[]).err());
     let summary = Summary {
         labelled: None,
         report: &report,

@@ -5,8 +5,9 @@ use tnt_bindings::label::{Answer, Outcome, Request, Response};
 
 use crate::args::queries::LabelArgs;
 use crate::drawing::Drawing;
-use crate::drawing::destination::Destination;
+use crate::drawing::destination::{Destination, refuse_to_overwrite};
 use crate::exit::{Exit, Failure, Result};
+use crate::files::write_output;
 use crate::input::{Checked, Input};
 use crate::login;
 use crate::output::{advice, summary, terminal};
@@ -15,7 +16,7 @@ use crate::target::Target;
 pub fn run(args: &LabelArgs) -> Result<Exit> {
     let read_and_send = || {
         let target = Target::open(&args.target, Some(&args.validation))?;
-        let input = Input::read(&args.file)?;
+        let input = Input::read_text(&args.file, &args.validation.text)?;
         let checked = input.check_label(&args.validation);
         Ok(send(args, &target, &checked)
             .unwrap_or_else(|failure| summary::fail(failure, args.json, checked.findings())))
@@ -24,11 +25,13 @@ pub fn run(args: &LabelArgs) -> Result<Exit> {
 }
 
 fn send(args: &LabelArgs, target: &Target, checked: &Checked<'_, Request>) -> Result<Exit> {
-    let destination = Destination::of(&args.drawing)?;
+    let destination = Destination::of(&args.drawing, &args.file)?;
+    args.reply.iter().try_for_each(|reply| refuse_to_overwrite(&args.file, reply))?;
     if destination.path.is_none() && args.json {
         return Err(Failure::new(Exit::Usage, "the labels and --json cannot both go to standard output"));
     }
-    let drawing = Drawing::for_file(&args.drawing, &destination)?;
+    let mut drawing = Drawing::for_file(&args.drawing, &destination)?;
+    drawing.allows_unusable |= args.validation.agreement.allows("unprintable");
     let request = checked.accepted()?;
     let credentials = login::label_credentials(target, None)?;
     terminal::progress("Fetching the routing labels");
@@ -38,11 +41,12 @@ fn send(args: &LabelArgs, target: &Target, checked: &Checked<'_, Request>) -> Re
     let mut outcomes = request.outcomes(&reply);
     let mut failures: Vec<Failure> = outcomes.iter().filter_map(advice::for_label).collect();
     if let Some(path) = &args.reply {
-        failures.extend(std::fs::write(path, reply.bytes()).err().map(|error| Failure::file("write", path, error)));
+        failures.extend(write_output(path, reply.bytes()).err().map(|error| Failure::file("write", path, error)));
     }
     let mut labels = Response::default();
-    for outcome in outcomes.iter_mut().filter(|outcome| matches!(outcome.answer, Answer::Labelled | Answer::TestLabel))
-    {
+    let is_wanted =
+        |answer: &Answer| *answer == Answer::Labelled || (*answer == Answer::TestLabel && args.drawing.allow_unusable);
+    for outcome in outcomes.iter_mut().filter(|outcome| is_wanted(&outcome.answer)) {
         let Some(routed) = reply.consignment(&outcome.key) else { continue };
         match drawing.check(routed) {
             Ok(()) => labels.consignments.push(routed.clone()),

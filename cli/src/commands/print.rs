@@ -11,18 +11,22 @@ use crate::input::Input;
 use crate::output::terminal;
 
 pub fn run(args: &PrintArgs) -> Result<Exit> {
-    let destination = Destination::of(&args.drawing)?;
+    let destination = Destination::of(&args.drawing, &args.file)?;
     let drawing =
         Drawing { export_reason: args.export_reason.clone(), ..Drawing::for_file(&args.drawing, &destination)? };
     let mut exit = Exit::Done;
-    let input = Input::read(&args.file)?;
+    let input = Input::read_text(&args.file, &args.text)?;
     let drawn = match input.message(false)? {
         AnyMessage::Shipping(shipping::Message::PrintDocument(document)) => {
             drawing.document(&document, args.kind.map(Into::into), &args.file)?
         }
         AnyMessage::Label(label::Message::Response(mut response)) => {
-            if response.consignments.is_empty() {
-                response.broken_rules.iter().for_each(terminal::warning);
+            let refused = response.broken_rules.drain(..).map(|rule| (rule.key.clone(), rule.to_string()));
+            for (key, cause) in
+                refused.chain(response.faults.drain(..).map(|fault| (fault.key, "TNT failed".to_owned())))
+            {
+                let message = format!("{} has no label: {cause}", key.as_deref().unwrap_or("a consignment"));
+                exit = terminal::report(Failure::new(Exit::Rejected, message));
             }
             response
                 .consignments

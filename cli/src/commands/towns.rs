@@ -44,7 +44,7 @@ fn request(args: &TownsArgs) -> Result<TownRequest> {
         let failure = Failure::new(Exit::Usage, "a town request names its own town and postcode");
         return Err(failure.help("leave out --town and --postcode"));
     }
-    match Input::read(path)?.message(false)? {
+    match Input::read_text(path, &args.text)?.message(false)? {
         AnyMessage::Pricing(Message::TownRequest(request)) => Ok(request),
         _ => Err(Failure::new(Exit::Rejected, format_args!("{} is not a town request", path.display()))),
     }

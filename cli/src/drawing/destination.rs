@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::args::{DrawingArgs, PrintFormat};
 use crate::drawing::Drawn;
 use crate::exit::{Exit, Failure, Result};
+use crate::files::{is_same_file, write_output};
 use crate::output::terminal;
 
 /// The file extensions that imply a format. Others, such as `.prn`, do not.
@@ -21,7 +22,10 @@ pub struct Destination {
 }
 
 impl Destination {
-    pub fn of(args: &DrawingArgs) -> Result<Self> {
+    pub fn of(args: &DrawingArgs, input: &Path) -> Result<Self> {
+        for read in args.logo.as_deref().into_iter().chain([input]) {
+            refuse_to_overwrite(read, &args.output)?;
+        }
         let path = Some(args.output.clone()).filter(|path| path != Path::new("-"));
         let extension = args.output.extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase());
         let promised = extension.as_deref().filter(|extension| FORMATS.contains(extension));
@@ -47,7 +51,7 @@ impl Destination {
         let mut out = std::io::stdout();
         // A broken pipe is an error here, because it means that the printer did not get the label.
         let written = match &self.path {
-            Some(path) => std::fs::write(path, &drawn.bytes),
+            Some(path) => write_output(path, &drawn.bytes),
             None => out.write_all(&drawn.bytes).and_then(|()| out.flush()),
         };
         written.map_err(|error| Failure::file("write", name, error))?;
@@ -55,4 +59,9 @@ impl Destination {
         terminal::note(format_args!("wrote {} ({} page{plural})", name.display(), drawn.pages));
         Ok(())
     }
+}
+
+pub fn refuse_to_overwrite(input: &Path, output: &Path) -> Result<()> {
+    let failure = || Failure::file("write", output, "this command reads it").help("name another file");
+    if is_same_file(input, output) { Err(failure()) } else { Ok(()) }
 }

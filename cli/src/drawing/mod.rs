@@ -13,7 +13,7 @@ use crate::args::{DrawingArgs, OutputArgs};
 use crate::drawing::destination::Destination;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{Input, system_time};
-use crate::output::{advice, terminal};
+use crate::output::terminal;
 
 #[derive(Clone, Default)]
 pub struct Drawing {
@@ -25,8 +25,7 @@ pub struct Drawing {
     pub export_reason: Option<String>,
     /// The default is the system's date.
     pub today: Option<Date>,
-    /// Whether the caller itself warns about dangerous goods that have no routing label.
-    pub is_danger_reported: bool,
+    pub allows_unusable: bool,
     /// Suppresses warnings, when the same document is rendered again in another format.
     pub is_quiet: bool,
 }
@@ -40,7 +39,13 @@ pub struct Drawn {
 impl Drawing {
     pub fn for_file(args: &DrawingArgs, destination: &Destination) -> Result<Self> {
         let is_zpl = destination.is_zpl;
-        let drawing = Self { is_zpl, stock: args.paper.into(), resolution: args.dpi.into(), ..Self::default() };
+        let drawing = Self {
+            is_zpl,
+            stock: args.paper.into(),
+            resolution: args.dpi.into(),
+            allows_unusable: args.allow_unusable,
+            ..Self::default()
+        };
         if is_zpl && drawing.stock != LabelStock::Thermal {
             return Err(Failure::new(Exit::Usage, "ZPL is for thermal stock").help("leave out --paper, or write a PDF"));
         }
@@ -64,14 +69,10 @@ impl Drawing {
 
     pub fn document(&self, document: &PrintDocument, layout: Option<Layout>, origin: &Path) -> Result<Drawn> {
         let options = layout.into_iter().fold(Options::default().label_stock(self.stock), Options::layout);
-        let outcome = match (self.is_zpl, layout) {
-            (false, _) => tnt_paperwork::render_with(document, options, &self.additions()).map(Drawn::from),
-            (true, None) => tnt_paperwork::render_zpl(document, self.resolution).map(Drawn::from),
-            (true, Some(layout)) => {
-                let mut document = document.clone();
-                document.set_layout(layout);
-                tnt_paperwork::render_zpl(&document, self.resolution).map(Drawn::from)
-            }
+        let options = if self.allows_unusable { options.allow_unusable() } else { options };
+        let outcome = match self.is_zpl {
+            true => tnt_paperwork::render_zpl_with(document, self.resolution, options).map(Drawn::from),
+            false => tnt_paperwork::render_with(document, options, &self.additions()).map(Drawn::from),
         };
         self.conclude(outcome, origin)
     }
@@ -98,6 +99,7 @@ impl Drawing {
 
     fn routing_options(&self) -> routing::Options {
         let options = routing::Options::default().label_stock(self.stock).resolution(self.resolution);
+        let options = if self.allows_unusable { options.allow_unusable() } else { options };
         self.logo.iter().map(|(logo, _)| logo.clone()).fold(options, routing::Options::logo)
     }
 
@@ -113,16 +115,13 @@ impl Drawing {
             match error {
                 Error::UnknownLayout => Failure { exit: Exit::Usage, ..failure.help("give the layout with --kind") },
                 Error::NotALabel => Failure { exit: Exit::Usage, ..failure.help("write a PDF") },
+                Error::Unusable(Warning::DangerousGoods(_)) => failure.help("`tnt ship` fetches its routing label"),
+                Error::Unusable(_) => failure.help("`tnt print --allow-unusable` renders it anyway"),
                 _ => failure,
             }
         })?;
         for warning in drawn.warnings.iter().filter(|_| !self.is_quiet) {
-            let advice = match warning {
-                Warning::DangerousGoods(_) if self.is_danger_reported => continue,
-                Warning::DangerousGoods(_) => format!("; {}", advice::GET_ROUTING_LABEL),
-                _ => String::new(),
-            };
-            terminal::warning(format_args!("{}: {warning}{advice}", origin.display()));
+            terminal::warning(format_args!("{}: {warning}", origin.display()));
         }
         Ok(drawn)
     }

@@ -100,8 +100,14 @@ impl Archive {
         Ok(Some(self.folder.path(&name)))
     }
 
-    /// Renders the PDF and ZPL files that are missing, or that an option changes.
-    pub fn save_drawings(&self, args: &OutputArgs, drawing: &Drawing) -> Result<()> {
+    /// Renders the PDF and ZPL files that are missing, or that an option changes. `created` has what is known about
+    /// the consignments on them.
+    pub fn save_drawings(
+        &self,
+        args: &OutputArgs,
+        drawing: &Drawing,
+        created: &[(&ConsignmentNumber, &Details)],
+    ) -> Result<()> {
         let mut outcomes = Vec::new();
         for &kind in DocumentKind::ALL {
             let is_label = kind == DocumentKind::Label;
@@ -117,21 +123,39 @@ impl Archive {
                         .then(|| (zpl, drawing.as_zpl(needs_pdf))),
                 ];
                 for (name, drawing) in wanted.into_iter().flatten().filter(|_| self.folder.has(&xml)) {
-                    let advice = format!("the booking is not affected, and {xml} is saved; run the same command again");
-                    outcomes
-                        .push(self.save_drawing(kind, &xml, &name, &drawing).map_err(|failure| failure.help(advice)));
+                    let advice = format!(
+                        "the parcel is booked all the same, and {xml} is saved. Run the same command again, or render it with `tnt print`"
+                    );
+                    let saved = self.save_drawing(kind, &xml, &name, &drawing, created);
+                    outcomes.push(saved.map_err(|failure| failure.help(advice)));
                 }
             }
         }
         first_failure(outcomes.into_iter())
     }
 
-    fn save_drawing(&self, kind: DocumentKind, xml: &str, name: &str, drawing: &Drawing) -> Result<()> {
-        let AnyMessage::Shipping(Message::PrintDocument(document)) =
+    fn save_drawing(
+        &self,
+        kind: DocumentKind,
+        xml: &str,
+        name: &str,
+        drawing: &Drawing,
+        created: &[(&ConsignmentNumber, &Details)],
+    ) -> Result<()> {
+        let AnyMessage::Shipping(Message::PrintDocument(mut document)) =
             Input::read(&self.folder.path(xml))?.message(false)?
         else {
             return Err(Failure::new(Exit::Rejected, format_args!("{xml} is not a print document")));
         };
+        for (number, details) in created.iter().filter(|(_, details)| details.is_marked_dangerous()) {
+            document.mark_dangerous_goods(number, details);
+            // They have a routing label instead.
+            let is_withheld = kind == DocumentKind::Label
+                && document.consignments.extract_if(.., |shown| shown.has_number(number)).count() > 0;
+            if is_withheld && document.consignments.is_empty() {
+                return Ok(());
+            }
+        }
         let layout = document.layout().unwrap_or(kind.into());
         self.folder.write(name, &drawing.document(&document, Some(layout), Path::new(xml))?.bytes)
     }

@@ -60,8 +60,9 @@ impl Folder {
         self.path.join(name)
     }
 
+    /// An empty file counts as missing, so that it is made again.
     pub fn has(&self, name: &str) -> bool {
-        self.path(name).is_file()
+        self.path(name).metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
     }
 
     pub fn is_input(&self, name: &str) -> bool {

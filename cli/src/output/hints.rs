@@ -18,13 +18,14 @@ pub fn with_command(remedy: &str) -> String {
 }
 
 /// A hint for a finding about a request file. It may name a flag, because every command has the same validation flags.
-pub fn for_finding(finding: &Finding) -> Option<&'static str> {
-    let root = finding.path.steps().first()?.name();
-    match finding.rule {
-        "non-ascii" if finding.suggestion.is_some() && ["ESHIPPER", "labelRequest", "priceRequest"].contains(&root) => {
-            Some("--transliterate sends it in ASCII")
-        }
-        _ if finding.message.contains("town lookup") => Some("`tnt towns` runs the town lookup"),
-        _ => None,
-    }
+pub fn for_finding(finding: &Finding) -> Option<String> {
+    let root = finding.path.steps().first().map(|step| step.name());
+    let can_convert = matches!(root, Some("ESHIPPER" | "labelRequest" | "priceRequest"));
+    Some(match finding.rule {
+        "encoding" => "--encoding names the file's encoding".to_owned(),
+        "non-ascii" if finding.suggestion.is_some() && can_convert => "--transliterate sends it in ASCII".to_owned(),
+        rule if finding.is_safeguard => format!("--allow {rule} waives this check"),
+        _ if finding.message.contains("town lookup") => "`tnt towns` runs the town lookup".to_owned(),
+        _ => return None,
+    })
 }

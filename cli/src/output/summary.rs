@@ -26,7 +26,7 @@ pub struct Summary<'a> {
 
 /// Ends a run that has no result to show.
 pub fn fail(failure: Failure, json: bool, findings: &[Finding]) -> Exit {
-    if json && let Err(unwritten) = print_outcome(json!({}), failure.exit, Some(&failure), findings) {
+    if json && let Err(unwritten) = print_outcome(json!({}), failure.exit, std::slice::from_ref(&failure), findings) {
         terminal::report(unwritten);
     }
     terminal::report(failure)
@@ -36,7 +36,7 @@ pub fn fail(failure: Failure, json: bool, findings: &[Finding]) -> Exit {
 pub fn conclude_query(line: Value, failures: Vec<Failure>, json: bool, findings: &[Finding]) -> Result<Exit> {
     let exit = failures.first().map_or(Exit::Done, |failure| failure.exit);
     if json {
-        print_outcome(line, exit, failures.first(), findings)?;
+        print_outcome(line, exit, &failures, findings)?;
     }
     for failure in failures {
         terminal::report(failure);
@@ -44,7 +44,10 @@ pub fn conclude_query(line: Value, failures: Vec<Failure>, json: bool, findings:
     Ok(exit)
 }
 
-fn print_outcome(mut line: Value, exit: Exit, failure: Option<&Failure>, findings: &[Finding]) -> Result<()> {
+fn print_outcome(mut line: Value, exit: Exit, failures: &[Failure], findings: &[Finding]) -> Result<()> {
+    let failure = failures.first();
+    line["failures"] =
+        failures.iter().map(|failure| json!({ "message": failure.message, "help": failure.help })).collect();
     line["exit"] = json!(exit as u8);
     line["message"] = json!(failure.map(|failure| &failure.message));
     line["help"] = json!(failure.and_then(|failure| failure.help.as_ref()));
@@ -63,7 +66,7 @@ impl Summary<'_> {
         let by_report = if self.report.is_success() { Exit::Done } else { Exit::Rejected };
         let exit = failures.first().map_or(by_report, |failure| failure.exit);
         if json {
-            print_outcome(self.to_json(), exit, failures.first(), self.findings)?;
+            print_outcome(self.to_json(), exit, &failures, self.findings)?;
         } else if failures.is_empty() || self.has_result() {
             self.print()?;
         }

@@ -9,7 +9,7 @@ use crate::exit::{Exit, Failure};
 
 /// Reports problems with the routing labels as findings about the Shipping file, for `tnt check`.
 pub fn findings(request: &Request, args: &RoutingArgs, policy: &Policy) -> Vec<Finding> {
-    let check = Choices::of(args).conversion().check(request, policy);
+    let check = Choices::of(args).conversion(args).check(request, policy);
     let errors = check
         .unlabelled
         .iter()
@@ -33,7 +33,7 @@ pub fn failures(unlabelled: &Unlabelled, is_created: bool) -> Vec<Failure> {
         let code = finding.code.map(|code| format!("error {code} ")).unwrap_or_default();
         let place = if finding.place().is_empty() { String::new() } else { format!(" ({code}at {})", finding.path) };
         let message = format!("{} {verb} routing label: {}{place}", unlabelled.reference, finding.message);
-        let safe = if is_created { "; the booking is not affected" } else { "" };
+        let safe = if is_created { "; the parcel is booked all the same" } else { "" };
         Failure::new(Exit::Rejected, message).help(format_args!("{}{safe}", advice(finding, is_created)))
     };
     unlabelled.findings.errors().map(failure).collect()
@@ -45,6 +45,7 @@ fn advice(finding: &Finding, is_created: bool) -> &'static str {
         "address.name.max-length" | "contact.name.max-length" | "piece-line.description.max-length" => {
             "pass --shorten to cut it on the label only"
         }
+        _ if finding.is_safeguard => "correct it, or waive the rule with --allow",
         "no-packages" => "give each parcel's size in metres with --parcel-size, as in 0.33x0.24x0.01",
         "parcels-without-package" => "give the other parcels' size in metres with --parcel-size, as in 0.4x0.3x0.2",
         _ if is_created => "write an ExpressLabel request for it (`tnt sample label`), and send that with `tnt label`",

@@ -30,8 +30,11 @@ impl Choices {
         self.shorten |= later.shorten;
     }
 
-    pub fn conversion(&self) -> Conversion {
+    pub fn conversion(&self, args: &RoutingArgs) -> Conversion {
         let mut conversion = Conversion::default();
+        if !args.routing_label {
+            conversion = conversion.only_dangerous_goods();
+        }
         for (service, product) in &self.products {
             conversion = conversion.product(service, product.clone());
         }

@@ -33,20 +33,3 @@ pub fn disown_other_labels(receipt: &Receipt, labelled: &[ConsignmentNumber], fi
         advice::GET_ROUTING_LABEL
     ));
 }
-
-/// Warns about dangerous goods without a routing label, because an address label must not be used for them.
-pub fn warn_of_dangerous_goods(receipt: &Receipt, labelled: &[ConsignmentNumber]) {
-    for order in receipt
-        .orders
-        .iter()
-        .filter(|order| order.created.as_ref().is_some_and(|created| created.details.is_marked_dangerous()))
-    {
-        let Some(number) =
-            order.number.as_ref().filter(|number| !labelled.iter().any(|other| other.is_same_as(number)))
-        else {
-            continue;
-        };
-        let warning = tnt_paperwork::Warning::DangerousGoods(number.to_string());
-        terminal::warning(format_args!("{warning}; {}", advice::GET_ROUTING_LABEL));
-    }
-}

@@ -16,14 +16,15 @@ use crate::args::{OutputArgs, ShipArgs};
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::{Folder, ROUTING_LABEL, ROUTING_REQUEST, file_name};
-use crate::input::{accepted, agreed_policy};
+use crate::input::{accepted, label_policy};
 use crate::login;
 use crate::output::{advice, terminal};
 use crate::target::Target;
 use choices::Choices;
 use stored::State;
 
-const RERUN_ADVICE: &str = "the booking is not affected; run the same command again, and it fetches only the label";
+const RERUN_ADVICE: &str =
+    "the parcel is booked all the same; run the same command again, and it fetches only the label";
 
 pub struct Labeller<'a> {
     args: &'a ShipArgs,
@@ -46,13 +47,15 @@ struct Labelling<'a> {
 
 impl<'a> Labeller<'a> {
     /// Fails if an option is wrong, before anything is booked.
-    pub fn new(args: &'a ShipArgs, target: &'a Target, login: &Login, now: DateTime) -> Result<Self> {
+    pub fn new(args: &'a ShipArgs, target: &'a Target, request: &Request, now: DateTime) -> Result<Self> {
+        let mut new = request.batch.consignments.iter().filter_map(Consignment::details);
+        let is_needed = args.routing.routing_label || new.any(Details::is_marked_dangerous);
         // A file with no login is either refused or already shipped. Both cases are reported later.
-        let credentials = match login::label_credentials(target, Some(login)) {
-            Err(_) if login.password.expose().is_empty() => Credentials::from(login),
+        let credentials = match login::label_credentials(target, Some(&request.login)) {
+            Err(_) if !is_needed || request.login.password.expose().is_empty() => Credentials::from(&request.login),
             other => other?,
         };
-        let policy = agreed_policy(&args.validation.agreement).as_of(now);
+        let policy = label_policy(&args.validation, now);
         Ok(Self { args, target, credentials, choices: Choices::of(&args.routing), policy })
     }
 
@@ -60,7 +63,7 @@ impl<'a> Labeller<'a> {
     pub fn check(&self, request: &Request, folder: &Path) -> Vec<Unlabelled> {
         let mut choices = if self.target.is_in_process() { Choices::default() } else { stored::kept_choices(folder) };
         choices.add(&self.choices);
-        choices.conversion().check(request, &self.policy).unlabelled
+        choices.conversion(&self.args.routing).check(request, &self.policy).unlabelled
     }
 
     /// Fetches the labels that the folder lacks, and returns the failures.
@@ -79,9 +82,9 @@ impl<'a> Labeller<'a> {
             (State::read(folder)?, stored::asked(folder)?, before.clone())
         };
         state.choices.add(&self.choices);
-        let plan = receipt.label_plan(&state.choices.conversion(), &self.policy);
+        let plan = receipt.label_plan(&state.choices.conversion(&self.args.routing), &self.policy);
         if plan.requests.is_empty() && plan.unlabelled.is_empty() {
-            return Ok(Vec::new());
+            return draw(folder, drawing, &self.args.output).map(|()| Vec::new());
         }
         let mut work = Labelling { folder, drawing, labels, state, reply: None, failures: explain(&plan) };
         let planned = with_edits(&plan, &asked);
@@ -250,7 +253,7 @@ fn for_outcome(outcome: &Outcome, file: &Path) -> Option<Failure> {
     let (file, pdf) = (file.display(), pdf.display());
     Some(failure.help(format_args!(
         "{remedy} A booked consignment cannot change, so edit {file}. Then run the same command again, or send it with \
-         `tnt label {file} -o {pdf}` and the same target and login; the booking is not affected"
+         `tnt label {file} -o {pdf}` and the same target and login; the parcel is booked all the same"
     )))
 }
 

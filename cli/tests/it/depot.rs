@@ -39,7 +39,7 @@ impl Depot {
     /// With no `--out`, unless `more` has one, and with an empty town left for TNT to refuse.
     pub fn ship_at(&self, now: &str, more: &str) -> Ran {
         self.sandbox.set_time(now.parse().unwrap());
-        self.desk.run(&format!("ship request.xml {} --now {now} --allow 303 {more}", self.target))
+        self.desk.run(&format!("ship request.xml {} --now {now} --allow 303,invoice-missing {more}", self.target))
     }
 
     pub fn edit(&self, from: &str, to: &str) {

@@ -24,6 +24,7 @@ mod reruns;
 mod rescue;
 mod resolving;
 mod routing;
+mod safeguards;
 mod shipping;
 mod stored;
 mod tracking;

@@ -49,3 +49,20 @@ fn a_request_of_5000_consignments_is_read() {
     desk.write("request.xml", &xml.replace(reference, &times(reference)));
     capped(&desk, &format!("check request.xml --now {NOW} --allow 110")).expect(0, &["ok"]);
 }
+
+#[test]
+#[ignore = "it reads megabytes in a debug build; `cargo xtask slow-tests` runs it"]
+fn an_endless_reply_is_refused_while_recording() {
+    use std::io::Write;
+
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let target = format!("--endpoint http://{}/", listener.local_addr().unwrap());
+    std::thread::spawn(move || {
+        let (mut stream, _) = listener.accept()?;
+        std::io::Read::read(&mut stream, &mut [0; 65536])?;
+        stream.write_all(b"HTTP/1.1 200 OK\r\n\r\n")?;
+        (0..2000).try_for_each(|_| stream.write_all(&[b'a'; 65536]))
+    });
+    let arguments = format!("ship request.xml {target} --now {NOW} --journal journal --record calls.har -v");
+    capped(&Desk::with_request(&[]), &arguments).expect(4, &["which is the limit"]);
+}

@@ -11,7 +11,7 @@ fn every_sample_is_clean_and_ships() {
         desk.write(name, &desk.run(&format!("sample {name}")).expect(0, &[]).out);
         desk.run(&format!("check {name} --strict")).expect(0, &[": ok"]);
         let ran = desk.run(&format!("ship {name} --sandbox")).expect(0, &["created, booked, shipped", "label.pdf"]);
-        assert_eq!(ran.err.contains("ExpressLabel"), name == "dangerous-goods");
+        assert_eq!(ran.out.contains("routing-label.pdf"), name == "dangerous-goods");
     }
 }
 

@@ -25,7 +25,7 @@ fn with_pasted_order(town: &str) -> Depot {
 
 #[test]
 fn a_replay_does_not_hide_an_order_that_is_not_sent() {
-    for (town, flags, status) in [("Basel", "--strict", 1), ("", "", 1), ("Basel", "", 0)] {
+    for (town, flags, status) in [("Basel", "--strict", 1), ("", "", 1), ("Basel", "", 1)] {
         let depot = with_pasted_order(town);
         let line = depot.ship(&format!("{flags} --json")).expect(status, &["\"pasted\" is never created"]).json();
         assert!(line["findings"].to_string().contains("unused-consignment"), "{line}");
@@ -43,15 +43,9 @@ fn the_fixed_file_sends_only_the_pasted_order() {
 }
 
 #[test]
-fn a_late_replay_shows_the_omission_but_does_not_ask_for_another_date() {
-    let ran = with_pasted_order("Basel").ship_at("2027-01-02T08:00", "--out out").expect(0, &["is never created"]);
-    assert!(!ran.err.contains("has passed"), "{}", ran.err);
-}
-
-#[test]
 fn other_warnings_do_not_fail_a_finished_order() {
     let depot = Depot::new();
-    depot.edit("<TOTALWEIGHT>11.5", "<TOTALWEIGHT>115");
+    depot.edit("<TOTALWEIGHT>11.5", "<TOTALWEIGHT>11");
     depot.ship("").expect(0, &["totals-weight"]);
     depot.ship("--strict").expect(0, &["submitted before"]);
 }

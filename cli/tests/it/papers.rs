@@ -23,7 +23,8 @@ fn a_package_without_articles_is_declared_with_a_warning() {
     let xml = desk.read("request.xml");
     let (start, end) = (xml.find("<ARTICLE>").unwrap(), xml.find("</ARTICLE>").unwrap());
     desk.write("request.xml", &format!("{}{}", &xml[..start], &xml[end + "</ARTICLE>".len()..]));
-    ship(&desk, "").expect(0, &["articles are worth only 200.00", "one more line for the rest"]);
+    ship(&desk, "").expect(1, &["articles are worth only 200.00"]);
+    ship(&desk, "--allow articles-below-goods-value").expect(0, &["one more line for the rest"]);
     let invoice = text(&desk, "out/invoice.pdf");
     assert!(invoice.contains("Carton of hubs 640.00") && invoice.contains("Invoice total 840.00 EUR"), "{invoice}");
 }
@@ -87,7 +88,10 @@ fn a_label_can_be_piped_and_a_misleading_name_is_a_warning() {
 #[test]
 fn the_json_has_the_warnings_about_the_papers() {
     let desk = Desk::with_request(&[("</DETAILS>", "<DISCOUNT>800</DISCOUNT></DETAILS>")]);
-    let line = desk.run(&format!("ship request.xml --sandbox --now {NOW} --json")).expect(0, &[]).json();
+    let line = desk
+        .run(&format!("ship request.xml --sandbox --now {NOW} --json --allow discount-too-large"))
+        .expect(0, &[])
+        .json();
     assert!(line["warnings"][0].as_str().unwrap().contains("total down to 40.00"), "{line}");
 }
 

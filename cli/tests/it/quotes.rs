@@ -40,7 +40,7 @@ fn an_insured_value_is_priced_without_its_option() {
 fn what_affects_the_price_is_checked_and_nothing_else() {
     quote(&Desk::with_request(&[("<LENGTH>0.4", "<LENGTH>40")]), "").expect(1, &["error[104]", "is not priced"]);
     quote(&Desk::with_request(&[("<WEIGHT>4.25", "<WEIGHT>heavy")]), "").expect(1, &["error[414]", "nothing was sent"]);
-    let light = Desk::with_request(&[("<TOTALWEIGHT>11.5", "<TOTALWEIGHT>2")]);
+    let light = Desk::with_request(&[("<TOTALWEIGHT>11.5", "<TOTALWEIGHT>11")]);
     quote(&light, "").expect(0, &["packages add up to 11.5"]);
     quote(&light, "--strict").expect(1, &[]);
     let unfinished = [
@@ -62,14 +62,16 @@ fn documents_that_are_insured_above_their_value_are_priced_without_that() {
         ("<GOODSVALUE>840.00", "<GOODSVALUE>5"),
         ("<INSURANCEVALUE>840.00", "<INSURANCEVALUE>400"),
     ]);
-    quote(&desk, "").expect(0, &["leaves out the insurance", "110%", "orders, without its insurance"]);
+    quote(&desk, "").expect(1, &["leaves out the insurance"]);
+    quote(&desk, "--allow insurance-not-priced")
+        .expect(0, &["leaves out the insurance", "110%", "orders, without its insurance"]);
 }
 
 #[test]
 fn a_pallet_is_priced_as_one_within_the_uk() {
     let depot = Depot::new();
     let quote = || depot.desk.run(&format!("quote request.xml {} --pallet", depot.target));
-    quote().expect(0, &["only within the UK"]);
+    quote().expect(1, &["only within the UK"]);
     depot.desk.write("request.xml", &depot.desk.run("sample uk-domestic").out);
     assert!(!quote().expect(0, &[]).err.contains("warning"));
     let sent = depot.sandbox.received().into_iter().rfind(|call| call.step == Step::Price).unwrap().payload;
@@ -100,8 +102,8 @@ fn a_service_and_options_are_chosen_without_editing_the_file() {
     let depot = Depot::new();
     depot.edit("<OPTION>IN</OPTION>", "<OPTION>IN</OPTION><OPTION>SA</OPTION>");
     depot.desk.run(&format!("check request.xml --now {NOW} --service TOOLONG")).expect(1, &["error[665]"]);
-    depot.ship("--service 48N --option pr").expect(0, &["loses the option SA"]);
+    depot.ship("--service 48N --option pr").expect(0, &[]);
     let details = depot.sandbox.consignments().remove(0).details;
-    assert_eq!(json!([details.service, details.options]), json!(["48N", ["PR", "IN"]]));
+    assert_eq!(json!([details.service, details.options]), json!(["48N", ["IN", "SA", "PR"]]));
     depot.ship("--service 12N --option pr").expect(1, &["in conflict", "details.service"]);
 }

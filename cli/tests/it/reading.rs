@@ -79,12 +79,12 @@ fn pricings_older_format_is_one_finding() {
 }
 
 #[test]
-fn centimetres_for_metres_are_a_warning_in_every_service() {
+fn centimetres_for_metres_are_an_error_in_every_service() {
     check("label", |xml| with_content(&xml, "length", |_| "60".to_owned()))
         .1
-        .expect(0, &["if that is centimetres, write 0.6"]);
+        .expect(1, &["if that is centimetres, write 0.6"]);
     let line = "<pieceLine><numberOfPieces>1</numberOfPieces><pieceMeasurements><length>60</length><width>0.4</width>\
                 <height>0.3</height><weight>4</weight></pieceMeasurements><pallet>false</pallet></pieceLine></priceCheck>";
     let (_, ran) = check("price", |xml| xml.replace("</priceCheck>", line));
-    assert!(ran.out.contains("warning: length is 60") && ran.out.contains("write 0.6"), "{}", ran.out);
+    assert!(ran.out.contains("error: length is 60") && ran.out.contains("write 0.6"), "{}", ran.out);
 }

@@ -24,7 +24,7 @@ fn a_fault_with_no_code_is_a_plain_refusal() {
 fn it_prices_the_greater_of_totals_and_packages() {
     let price = |replacements: &[(&str, &str)]| {
         let desk = Desk::with_request(replacements);
-        ship(&desk, "").expect(0, &[]);
+        ship(&desk, "--allow totals-weight,totals-volume").expect(0, &[]);
         let result = desk.read("out/result.xml");
         result.rsplit_once("<RATE>").unwrap().1.split_once('<').unwrap().0.to_owned()
     };
@@ -81,6 +81,8 @@ fn a_regular_collection_books_no_van_and_its_label_can_be_printed_again() {
 #[test]
 fn a_request_that_does_nothing_says_why_it_fails() {
     let desk = Desk::with_request(&[("<ACTIVITY>", "<ACTIVITY><!--"), ("</ACTIVITY>", "--></ACTIVITY>")]);
-    let ran = desk.run("ship request.xml --sandbox --date next --json").expect(1, &["error: TNT reports no work"]);
+    let ran = desk
+        .run("ship request.xml --sandbox --date next --json --allow no-activity,unused-consignment")
+        .expect(1, &["error: TNT reports no work"]);
     assert!(ran.json()["help"].as_str().unwrap().contains("ACTIVITY"), "{}", ran.out);
 }

@@ -126,7 +126,8 @@ fn a_key_that_was_cut_short_is_kept_and_fetch_finishes_the_folder() {
     let mut request = Request::from_xml(desk.read("request.xml")).unwrap();
     request.activity.print = None;
     desk.write("request.xml", &request.to_xml().unwrap());
-    let ship = || desk.run(&format!("ship request.xml {} --now {NOW} --out out", server.target));
+    let ship =
+        || desk.run(&format!("ship request.xml {} --now {NOW} --out out --allow invoice-missing", server.target));
     let fetch = || desk.run(&format!("fetch 5544332211 {} --out out", server.target));
     server.reply_promising(SUBMIT, "COMPLETE:55443", 19);
     assert!(!ship().expect(4, &["out/partial-reply.txt", "tnt fetch"]).err.contains("55443"));
@@ -156,7 +157,7 @@ fn a_later_refusal_never_replaces_a_fetched_success() {
 }
 
 #[test]
-fn an_expired_key_is_not_worth_another_run() {
+fn no_data_on_a_fetch_is_temporary() {
     let depot = Depot::new();
     let expire = || depot.sandbox.set_time(date(2027, 2, 1).at(8, 0, 0, 0));
     depot.sandbox.script(|step| (step == Step::Document(DocumentKind::Label)).then_some(Fault::Http500));
@@ -165,8 +166,9 @@ fn an_expired_key_is_not_worth_another_run() {
     depot.desk.run(&depot.arguments("").replace("--out out", "--out lost")).expect(3, &[]);
     depot.sandbox.script(|_| None);
     expire();
-    depot.ship("").expect(1, &["created, booked", "has expired", "will not help"]);
-    depot.desk.run(&depot.arguments("").replace("--out out", "--out lost")).expect(4, &["has expired", "--resubmit"]);
+    depot.ship("").expect(3, &["created, booked"]);
+    let lost = depot.desk.run(&depot.arguments("").replace("--out out", "--out lost")).expect(3, &["has expired"]);
+    assert!(!lost.err.contains("--resubmit"), "{}", lost.err);
     assert_eq!(depot.submits(), 2);
 }
 

@@ -25,12 +25,11 @@ fn at_home(more: &[(&str, &str)]) -> Depot {
 fn dangerous_goods_get_their_routing_label() {
     let desk = Desk::new();
     desk.write("goods.xml", &desk.run("sample dangerous-goods").out);
-    desk.run("ship goods.xml --sandbox --out plain").expect(0, &["--routing-label"]);
-    desk.run("ship goods.xml --sandbox --out out --routing-label --zpl").expect(0, &["routing-label.pdf", "label.zpl"]);
+    desk.run("ship goods.xml --sandbox --out out --zpl").expect(0, &["routing-label.pdf", "label.zpl"]);
     assert!(desk.read("out/routing-label.zpl").contains("HAZARDOUS"));
     desk.run("print out/routing-label.xml -o fine.zpl --dpi 300").expect(0, &[]);
     assert!(desk.read("fine.zpl").contains("^PW1181"));
-    desk.run("print out/label.xml -o address.zpl").expect(0, &[]);
+    assert!(!desk.path("out/label.xml").exists());
     desk.run("print out/manifest.xml -o manifest.zpl").expect(2, &["only labels"]);
 }
 
@@ -52,7 +51,7 @@ fn a_label_that_fails_neither_hides_nor_repeats_the_booking() {
     {
         let depot = Depot::new();
         depot.sandbox.script(move |step| (step == Step::Label).then_some(fault));
-        let line = depot.ship("--routing-label --json").expect(status, &[cause, "the booking is not affected"]).json();
+        let line = depot.ship("--routing-label --json").expect(status, &[cause, "the parcel is booked"]).json();
         assert_eq!((&line["exit"], &line["consignments"][0]["booked"]), (&status.into(), &true.into()));
         assert!(!depot.desk.path("out/routing-label.pdf").exists());
         depot.sandbox.script(|_| None);
@@ -104,18 +103,16 @@ fn dangerous_goods_at_home_are_marked_without_an_option() {
     let flagged = "</DELIVERYINST><HAZARDOUS>Y</HAZARDOUS><UNNUMBER>1263</UNNUMBER><PACKINGGROUP>II</PACKINGGROUP>";
     let depot = at_home(&[("</DELIVERYINST>", flagged), ("<RATE>", "<?skip "), ("</RATE>", "?>")]);
     depot.sandbox.inject(Step::Label, Fault::BrokenRule(4010));
-    let warning = "in place of this one";
-    assert!(!depot.ship("--routing-label").expect(1, &[warning]).err.contains("international"));
-    depot.ship("").expect(0, &[warning]);
-    assert!(!depot.ship("--routing-label --zpl").expect(0, &[]).err.contains(warning));
+    assert!(!depot.ship("").expect(1, &["no routing label", "the parcel is booked"]).err.contains("international"));
+    depot.ship("--zpl").expect(0, &[]);
     assert!(depot.desk.read("out/routing-label.zpl").contains("HAZARDOUS"));
 }
 
 #[test]
 fn a_un_number_alone_marks_the_routing_label_as_it_does_the_papers() {
     let depot = at_home(&[("</DELIVERYINST>", "</DELIVERYINST><UNNUMBER>1263</UNNUMBER>")]);
-    depot.ship("").expect(0, &["set HAZARDOUS to Y", "in place of this one"]);
-    depot.ship("--routing-label --zpl").expect(0, &[]);
+    depot.ship("").expect(1, &["set HAZARDOUS to Y"]);
+    depot.ship("--allow dangerous-goods-undeclared --zpl").expect(0, &[]);
     assert!(depot.desk.read("out/routing-label.zpl").contains("HAZARDOUS"));
 }
 
@@ -135,21 +132,25 @@ fn what_would_get_no_label_is_refused_before_anything_is_sent() {
         (&more_parcels, "ITEMS is 5", "--parcel-size 0.4x0.3x0.2", 5),
     ] {
         let depot = at_home(changes);
-        let check = |more: &str| depot.desk.run(&format!("check request.xml --now {NOW} {more}"));
+        let check = |more: &str| depot.desk.run(&format!("check request.xml --now {NOW} --allow totals-items {more}"));
         check("").expect(0, &[]);
         check("--routing-label").expect(1, &[cause]);
         check(&format!("--routing-label {cure}")).expect(0, &[]);
-        depot.ship("--routing-label").expect(1, &[cause, "nothing was sent"]);
+        depot.ship("--routing-label --allow totals-items").expect(1, &[cause, "nothing was sent"]);
+        depot.ship("--routing-label --allow totals-items --parcel-size 33x24x1").expect(1, &["nothing was sent"]);
         assert_eq!(depot.submits(), 0);
-        depot.ship(&format!("--routing-label {cure}")).expect(0, &[]);
+        depot.ship(&format!("--routing-label --allow totals-items {cure}")).expect(0, &[]);
         assert_eq!(depot.desk.read("out/routing-label.xml").matches("<pieceLabelData>").count(), labels);
     }
 }
 
 #[test]
 fn a_thin_envelope_under_customs_control_is_labelled_with_its_sender() {
-    let changes =
-        [("<HEIGHT>0.2", "<HEIGHT>0.005"), ("</DELIVERYINST>", "</DELIVERYINST><CUSTOMCONTROLIN>Y</CUSTOMCONTROLIN>")];
+    let changes = [
+        ("<HEIGHT>0.2", "<HEIGHT>0.005"),
+        ("<TOTALVOLUME>0.146", "<TOTALVOLUME>0.004"),
+        ("</DELIVERYINST>", "</DELIVERYINST><CUSTOMCONTROLIN>Y</CUSTOMCONTROLIN>"),
+    ];
     let depot = Depot::with(Sandbox::builder(), &changes);
     depot.ship("--routing-label --zpl").expect(0, &["height is 0.005", "with 0.01"]);
     assert!(last_label_request(&depot).contains("<customControlled>Y<"));
@@ -161,9 +162,12 @@ fn a_thin_envelope_under_customs_control_is_labelled_with_its_sender() {
 #[test]
 fn a_changed_label_request_is_sent_again_and_a_product_keeps_to_its_market() {
     let depot = at_home(&[]);
-    for (product, sent, calls) in
-        [("201:EX", "<subGroupId>0<", 1), ("100:EX", "<subGroupId>0<", 1), ("102:EX12+SA+PR", "<option>PR<", 2)]
-    {
+    depot.ship("--routing-label --product 15N=201:EX").expect(1, &["another market", "nothing was sent"]);
+    for (product, sent, calls) in [
+        ("201:EX --allow product-for-other-market", "<subGroupId>0<", 1),
+        ("100:EX", "<subGroupId>0<", 1),
+        ("102:EX12+SA+PR", "<option>PR<", 2),
+    ] {
         depot.ship(&format!("--routing-label --product 15N={product}")).expect(0, &["routing-label-request.xml"]);
         assert!(last_label_request(&depot).contains(sent) && label_calls(&depot) == calls, "{product}");
     }
@@ -217,10 +221,11 @@ fn an_edited_town_replaces_a_label_that_was_good() {
 }
 
 #[test]
-fn what_a_label_leaves_out_is_a_warning() {
+fn what_a_label_would_leave_out_is_reported() {
     let desk = Desk::with_request(&[("</STREETADDRESS2>", "</STREETADDRESS2><STREETADDRESS3>Gate 3</STREETADDRESS3>")]);
     desk.run(&format!("check request.xml --now {NOW} --routing-label --product 15N=100:EC"))
-        .expect(0, &["\"Gate 3\" is not printed", "another market"]);
+        .expect(1, &["another market"]);
+    desk.run(&format!("check request.xml --now {NOW} --routing-label --strict")).expect(0, &[]);
     desk.write("reprint.xml", &desk.run("sample reprint").out);
     desk.run("check reprint.xml --routing-label").expect(0, &["only if your journal created it"]);
 }

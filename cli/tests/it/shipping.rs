@@ -138,7 +138,7 @@ fn a_rendering_failure_does_not_hide_the_booking() {
     depot.ship("").expect(0, &[]);
     depot.desk.write("out/label.xml", &depot.desk.read("out/label.xml").replace("<ITEMS>2<", "<ITEMS>5000<"));
     std::fs::remove_file(depot.desk.path("out/label.pdf")).unwrap();
-    depot.ship("").expect(1, &["GE700000013NL, created, booked", "the booking is not affected"]);
+    depot.ship("").expect(1, &["GE700000013NL, created, booked", "the parcel is booked"]);
 }
 
 #[test]

@@ -78,7 +78,7 @@ fn a_folder_with_no_journal_guards_in_every_state() {
     let states = [
         (Step::Submit, Fault::Stall(std::time::Duration::ZERO), 0, 0, ALL_FILES),
         (Step::Result, Fault::Http500, 3, 0, ALL_FILES),
-        (Step::Result, Fault::StorageError, 4, 0, ALL_FILES),
+        (Step::Result, Fault::StorageError, 3, 0, ALL_FILES),
         (Step::Submit, Fault::DropAfter, 4, 4, "outcome is unknown"),
         // Its follow-up may have been shipped since.
         (Step::Submit, Fault::FailBook, 1, 1, "--resubmit"),

@@ -94,7 +94,7 @@ fn an_accounts_list_is_empty_or_says_that_it_may_be_incomplete() {
     let listing = "--account 200300400 --origin NL --from 2027-03-01 --json";
     assert_eq!(states(answered_with("<Consignment><SummaryCode>CNF</SummaryCode></Consignment>", listing)), json!([]));
     let page = entry("full", "700000013", "INT", "") + "<ContinuationKey>a</ContinuationKey>";
-    let line = answered_with(&page, listing).expect(0, &["may be incomplete"]).json();
+    let line = answered_with(&page, listing).expect(3, &["may be incomplete"]).json();
     assert_eq!((line["consignments"].as_array().unwrap().len(), &line["complete"]), (1, &json!(false)));
 }
 

@@ -18,16 +18,16 @@ pub fn run(args: &CheckArgs) -> Result<Exit> {
     let [path] = &args.files[..] else {
         return Err(Failure::new(Exit::Usage, "--fix prints one request, so give one file"));
     };
-    let input = Input::read(path)?;
+    let input = Input::read_text(path, &args.validation.text)?;
     if input.bytes.is_empty() {
         let failure = Failure::new(Exit::Rejected, format_args!("{} is empty", input.name));
         return Err(failure.help("do not send the output to the same file, because the shell empties it first"));
     }
-    let fixed = Input { name: "the fixed request".to_owned(), bytes: fixed_text(&input, args)?.into_bytes() };
+    let fixed = Input::of_text("the fixed request", fixed_text(&input, args)?);
     let verdict = super::validate(&fixed, args)?;
     print(&fixed.bytes)?;
     let findings = verdict.as_ref().unwrap_or_else(|findings| findings);
-    diagnostics::show(&fixed.name, Source::new(&fixed.bytes).ok().as_ref(), findings);
+    diagnostics::show(&fixed.name, fixed.source().ok().as_ref(), findings);
     terminal::note(super::conclusion(&fixed.name, &verdict));
     Ok(if verdict.is_ok() { Exit::Done } else { Exit::Rejected })
 }
@@ -52,7 +52,7 @@ fn fix_as<T: Validate + Clone + PartialEq>(
     complete: fn(&mut Draft<'_, T>),
     set_date: fn(&mut Draft<'_, T>, Date),
 ) -> Result<String> {
-    let source = Source::new(&input.bytes).map_err(|findings| unreadable(input, None, &findings))?;
+    let source = input.source().map_err(|findings| unreadable(input, None, &findings))?;
     let mut draft = source.read::<T>().map_err(|findings| unreadable(input, Some(&source), &findings))?;
     complete(&mut draft);
     let before = draft.value().cloned();
@@ -73,9 +73,6 @@ fn fix_as<T: Validate + Clone + PartialEq>(
     for fix in &fixes {
         let place = if source.is_json() { fix.field.clone() } else { fix.path.to_string() };
         terminal::fixed(format_args!("{place}: {:?} became {:?}", fix.before, fix.after));
-    }
-    if fixes.iter().any(|fix| fix.field.ends_with("street3") && !fix.after.is_empty()) {
-        terminal::warning("a street now has a third line, which a routing label does not print");
     }
     if !source.is_json() && source.expose_text().contains("<!--") {
         terminal::note("the output does not keep the file's comments");

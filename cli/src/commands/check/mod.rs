@@ -7,11 +7,11 @@ use std::path::Path;
 
 use serde_json::json;
 use tnt_bindings::services::Api;
-use tnt_bindings::{Finding, Findings, Source, pricing};
+use tnt_bindings::{Finding, Findings, pricing};
 
 use crate::args::{CheckArgs, ValidationArgs};
 use crate::exit::{Exit, Result};
-use crate::input::{Input, agreed_policy, policy, system_time, tally};
+use crate::input::{Input, label_policy, policy, system_time, tally};
 use crate::output::{diagnostics, terminal};
 use crate::routing;
 
@@ -32,13 +32,13 @@ pub fn run(args: &CheckArgs) -> Result<Exit> {
 }
 
 fn check(path: &Path, args: &CheckArgs) -> Result<Exit> {
-    let input = Input::read(path)?;
+    let input = Input::read_text(path, &args.validation.text)?;
     let verdict = validate(&input, args)?;
     let findings = verdict.as_ref().map_or_else(|findings| &findings[..], Vec::as_slice);
     if args.json {
         diagnostics::json_line(&json!({ "file": input.name }), findings)?;
     } else {
-        let source = Source::new(&input.bytes).ok();
+        let source = input.source().ok();
         for text in diagnostics::each(&input.name, source.as_ref(), findings, std::io::stdout().is_terminal()) {
             terminal::write(&text)?;
         }
@@ -76,12 +76,8 @@ fn validate_shipment(input: &Input, args: &CheckArgs) -> Result<Verdict> {
     let (mut findings, mut is_valid) = (checked.findings().to_vec(), checked.verdict.is_ok());
     // Skip the routing label if the shipment has an error, which would be reported twice.
     let has_error = findings.iter().any(Finding::is_error);
-    if let Some(request) = checked.request.as_ref().filter(|_| args.routing.routing_label && !has_error) {
-        let more = routing::check::findings(
-            request,
-            &args.routing,
-            &agreed_policy(&args.validation.agreement).as_of(checked.now),
-        );
+    if let Some(request) = checked.request.as_ref().filter(|_| !has_error) {
+        let more = routing::check::findings(request, &args.routing, &label_policy(&args.validation, checked.now));
         is_valid &= !more.iter().any(|finding| finding.is_error() || args.validation.strict);
         findings.extend(more);
     }
@@ -103,7 +99,7 @@ fn validate_query(input: &Input, args: &ValidationArgs) -> std::result::Result<V
                 terminal::warning(format_args!("{}: {options} not apply to this message", input.name));
             }
             let policy = policy(args, args.now.unwrap_or_else(system_time));
-            Source::new(&input.bytes).and_then(|source| api.check(&source, &policy))
+            input.source().and_then(|source| api.check(&source, &policy))
         }
     }
 }

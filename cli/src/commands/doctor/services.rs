@@ -127,7 +127,10 @@ impl<'a> Doctor<'a> {
     }
 
     fn valid<T: Validate>(&self, request: T) -> Result<Valid<T>> {
-        accepted(request.validate(&Policy::at(self.now)), "the made-up request was not sent")
+        accepted(
+            request.validate(&Policy::at(self.now).allow_rule("no-activity").allow_rule("unused-consignment")),
+            "the made-up request was not sent",
+        )
     }
 
     fn note_unknown<T>(&mut self, reply: &Reply<T>) {

@@ -34,7 +34,7 @@ struct Priced {
 pub fn run(args: &QuoteArgs) -> Result<Exit> {
     let read_and_price = || {
         let target = Target::open(&args.target, Some(&args.validation))?;
-        let input = Input::read(&args.file)?;
+        let input = Input::read_text(&args.file, &args.validation.text)?;
         let (prices, findings) = if input.api() == Api::Pricing {
             let checked = input.check_prices(&args.validation);
             (price_request(args, &target, &checked), checked.findings().to_vec())

@@ -75,7 +75,7 @@ fn checks_for(
     policy: &Policy,
     failures: &mut Vec<Failure>,
 ) -> Result<Checks> {
-    let mut conversion = args.currency.iter().fold(Conversion::default(), Conversion::currency);
+    let mut conversion = args.currency.iter().fold(Conversion::default().policy(policy.clone()), Conversion::currency);
     if args.pallet {
         conversion = conversion.pallets();
     }

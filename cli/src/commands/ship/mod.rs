@@ -33,7 +33,7 @@ struct ShipCommand<'a> {
     args: &'a ShipArgs,
     checked: &'a Checked<'a>,
     location: Location<'a>,
-    labeller: Option<Labeller<'a>>,
+    labeller: Labeller<'a>,
     /// The consignments that would get no routing label.
     unlabelled: Vec<Unlabelled>,
     drawing: Drawing,
@@ -44,7 +44,7 @@ pub fn run(args: &ShipArgs) -> Result<Exit> {
     let (json, began) = (args.output.json, Timestamp::now());
     let read_and_ship = || {
         let target = Target::open(&args.target, Some(&args.validation))?;
-        let input = Input::read(&args.file)?;
+        let input = Input::read_text(&args.file, &args.validation.text)?;
         let checked = input.check(&args.validation, &args.choice, args.group.as_ref())?;
         let outcome = ship(args, &target, &checked, began);
         interrupt::begin_report();
@@ -71,12 +71,13 @@ fn ship(args: &ShipArgs, target: &Target, checked: &Checked<'_>, began: Timestam
     if checked.verdict.is_err() && !location.is_stored()? {
         return Err(checked.refusal());
     }
-    let labeller =
-        args.routing.routing_label.then(|| Labeller::new(args, target, &request.login, checked.now)).transpose()?;
-    let drawing =
-        Drawing { today: Some(location.today), is_danger_reported: true, ..Drawing::for_folder(&args.output)? };
-    let unlabelled =
-        labeller.as_ref().map(|labeller| labeller.check(request, &location.own_folder())).unwrap_or_default();
+    let labeller = Labeller::new(args, target, request, checked.now)?;
+    let drawing = Drawing {
+        today: Some(location.today),
+        allows_unusable: args.validation.agreement.allows("unprintable"),
+        ..Drawing::for_folder(&args.output)?
+    };
+    let unlabelled = labeller.check(request, &location.own_folder());
     if !unlabelled.is_empty() && !location.is_stored()? {
         return Err(refuse_unlabelled(&unlabelled));
     }
@@ -206,15 +207,13 @@ impl ShipCommand<'_> {
         failures.extend(self.save(receipt, archive));
         let mut drawing = self.drawing.clone();
         failures.extend(drawing.share_with(&archive.folder).err());
-        failures.extend(archive.save_drawings(&self.args.output, &drawing).err());
-        match &self.labeller {
-            Some(labeller) => failures.extend(labeller.save(receipt, &archive.folder, &drawing)),
-            None => failures.extend(routing::draw(&archive.folder, &drawing, &self.args.output).err()),
-        }
+        let created =
+            receipt.orders.iter().filter_map(|order| Some((order.number.as_ref()?, &order.created.as_ref()?.details)));
+        failures.extend(archive.save_drawings(&self.args.output, &drawing, &Vec::from_iter(created)).err());
+        failures.extend(self.labeller.save(receipt, &archive.folder, &drawing));
         let labelled = coverage::labelled(&archive.folder);
         let mut files = archive.files_of(&receipt.submissions);
         coverage::disown_other_labels(receipt, &labelled, &mut files);
-        coverage::warn_of_dangerous_goods(receipt, &labelled);
         if self.location.target.is_in_process() {
             terminal::note("this was the sandbox: nothing was booked, and its prices and routing are invented");
         }
@@ -230,7 +229,7 @@ impl ShipCommand<'_> {
             is_replayed: receipt.is_replayed(),
             receipt: Some((receipt, self.location.request.batch.sender.collection.ship_date)),
             findings,
-            labelled: self.labeller.is_some().then_some(&labelled),
+            labelled: (self.args.routing.routing_label || !labelled.is_empty()).then_some(&labelled),
         };
         interrupt::begin_report();
         summary.conclude(failures, self.args.output.json)
@@ -296,13 +295,13 @@ impl ShipCommand<'_> {
     }
 }
 
-/// Prints each cause, and returns the failure that ends the run.
 fn refuse_unlabelled(unlabelled: &[Unlabelled]) -> Failure {
-    for failure in unlabelled.iter().flat_map(|unlabelled| routing::check::failures(unlabelled, false)) {
-        terminal::report(failure);
-    }
-    let references = advice::list(unlabelled.iter().map(|unlabelled| &unlabelled.reference));
-    Failure::new(Exit::Rejected, format_args!("{references} would get no routing label, so nothing was sent"))
+    let causes: Vec<Failure> =
+        unlabelled.iter().flat_map(|unlabelled| routing::check::failures(unlabelled, false)).collect();
+    let mut remedies: Vec<&str> = causes.iter().filter_map(|cause| cause.help.as_deref()).collect();
+    remedies.dedup();
+    let messages: Vec<&str> = causes.iter().map(|cause| cause.message.as_str()).collect();
+    Failure::new(Exit::Rejected, format_args!("nothing was sent. {}", messages.join(". "))).help(remedies.join("; "))
 }
 
 /// Gives the journal any access key that was saved in the folder but not in the journal.

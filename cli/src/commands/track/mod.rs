@@ -96,7 +96,7 @@ fn parts(args: &TrackArgs) -> Result<(Vec<SearchPart>, References)> {
     }
     let (mut parts, mut by_route) = (Vec::new(), Vec::<(Route, Vec<String>)>::new());
     let (mut positions, mut references, mut count) = (HashMap::new(), HashMap::new(), 0);
-    for source in sources::read(&args.numbers)? {
+    for source in sources::read(&args.numbers, &args.text)? {
         match source {
             Source::Request(_) if args.account.is_some() || args.domestic || args.locale.is_some() => {
                 let failure = Failure::new(Exit::Usage, "a request file is sent as it is");
@@ -214,5 +214,9 @@ fn failures(poll: &Poll) -> Vec<Failure> {
         failure.message = format!("{what}: {}", failure.message);
         failure
     };
-    causes.into_iter().map(worded).collect()
+    let cut_short = || {
+        Failure::new(Exit::Retry, "TNT repeated a page, so the list may be incomplete")
+            .help("try again, or search a shorter period")
+    };
+    causes.into_iter().map(worded).chain(poll.is_cut_short.then(cut_short)).collect()
 }

@@ -14,10 +14,7 @@ pub fn warnings(poll: &Poll, args: &TrackArgs) {
         terminal::note(format_args!("left out {} with another origin, reference or date", poll.left_out));
     }
     if !args.domestic && may_be_domestic(poll, args) {
-        terminal::note("consignments within the UK or France are found only with --domestic and --origin");
-    }
-    if poll.is_cut_short {
-        terminal::warning("TNT repeated a page, so the list may be incomplete; search a shorter period");
+        terminal::note("a consignment within the UK or France may be found only with --domestic and --origin");
     }
     for (key, answer) in &poll.answers {
         let Answer::Found(found) = answer else { continue };
@@ -42,11 +39,12 @@ pub fn warnings(poll: &Poll, args: &TrackArgs) {
     }
 }
 
+/// Whether something is missing that no domestic search has looked for.
 fn may_be_domestic(poll: &Poll, args: &TrackArgs) -> bool {
     let has_own_system = args.origin.as_ref().is_some_and(|origin| *origin == "GB" || *origin == "FR");
-    let is_unusual = |key: &Key| key.not_found().number.is_some_and(|number| number.digits().is_none());
-    let mut misses = poll.answers.iter().filter(|(_, answer)| matches!(answer, Answer::NotFound));
-    (has_own_system && poll.answers.is_empty()) || misses.any(|(key, _)| has_own_system || is_unusual(key))
+    let has_miss =
+        poll.answers.iter().any(|(key, answer)| matches!(answer, Answer::NotFound) && key.origin().is_none());
+    (has_own_system && poll.answers.is_empty()) || (has_miss && args.origin.is_none())
 }
 
 pub fn text(poll: &Poll, args: &TrackArgs) -> Result<()> {

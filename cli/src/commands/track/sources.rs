@@ -3,10 +3,12 @@
 use std::path::Path;
 
 use serde::Deserialize;
+use tnt_bindings::mask_passwords;
 use tnt_bindings::prelude::*;
 use tnt_bindings::services::{AnyMessage, Api};
 use tnt_bindings::tracking::{self, NotANumber, pasted_numbers};
 
+use crate::args::TextArgs;
 use crate::exit::{Exit, Failure, Result};
 use crate::folder::record::FolderRecord;
 use crate::folder::{RESULT, file_name, read_if_present};
@@ -47,7 +49,10 @@ struct Listed {
     destination: Option<Country>,
 }
 
-pub fn read(arguments: &[String]) -> Result<Vec<Source>> {
+/// More would take TNT over 2,000 requests.
+const MOST_NUMBERS: usize = 100_000;
+
+pub fn read(arguments: &[String], text: &TextArgs) -> Result<Vec<Source>> {
     let is_path =
         |argument: &str| argument == "-" || (pasted_numbers(argument).is_err() && Path::new(argument).exists());
     let mut sources = Vec::new();
@@ -55,11 +60,19 @@ pub fn read(arguments: &[String]) -> Result<Vec<Source>> {
         let path = Path::new(&run[0]);
         sources.extend(match is_path(&run[0]) {
             true if path.is_dir() => of_folder(path)?,
-            true => of_file(&Input::read(path)?)?,
+            true => of_file(&Input::read_text(path, text)?)?,
             false => of_arguments(run)?,
         });
+        if sources.len() > MOST_NUMBERS {
+            return Err(too_many());
+        }
     }
     Ok(sources)
+}
+
+fn too_many() -> Failure {
+    Failure::new(Exit::Rejected, format_args!("the list has more than {MOST_NUMBERS} numbers, which is the limit"))
+        .help("split it")
 }
 
 fn of_arguments(arguments: &[String]) -> Result<Vec<Source>> {
@@ -76,14 +89,19 @@ fn of_arguments(arguments: &[String]) -> Result<Vec<Source>> {
 fn of_file(input: &Input) -> Result<Vec<Source>> {
     let name = if input.name == "-" { "standard input" } else { &input.name };
     let refusal = |cause: &dyn std::fmt::Display| Failure::new(Exit::Rejected, format_args!("{name}: {cause}"));
-    let source = tnt_bindings::Source::new(&input.bytes).map_err(|findings| refusal(&findings))?;
-    let text = source.masked_text();
+    let source = input.source().map_err(|findings| refusal(&findings))?;
+    let text = source.checked_text().map_err(|findings| refusal(&findings))?;
     if !text.trim_start().starts_with(['<', '{']) {
+        // Counted before anything is stored, because a number takes far more memory than its text.
+        const LONGEST_NUMBER: usize = 16;
+        if text.bytes().filter(u8::is_ascii_digit).count() > MOST_NUMBERS * LONGEST_NUMBER {
+            return Err(too_many());
+        }
         let on_line = |error: NotANumber| refusal(&format_args!("line {}: {error}", error.line));
-        return plain(pasted_numbers(&text).map_err(on_line)?, &format!("{name} contains no number"));
+        return plain(pasted_numbers(&without_header(text)).map_err(on_line)?, &format!("{name} contains no number"));
     }
     if text.trim_start().starts_with('{') && input.api() != Api::Tracking {
-        let listing: Listing = serde_json::from_str(&text)
+        let listing: Listing = serde_json::from_str(text)
             .map_err(|_| refusal(&"this is neither a tracking request nor the output of `tnt journal list --json`"))?;
         return Ok(of_listing(listing.entries));
     }
@@ -91,6 +109,16 @@ fn of_file(input: &Input) -> Result<Vec<Source>> {
         AnyMessage::Tracking(tracking::Message::Request(request)) => Ok(vec![Source::Request(Box::new(request))]),
         _ => Err(refusal(&"this is not a tracking request").help("to track a shipment, give its output folder")),
     }
+}
+
+/// Empties the lines above the first number: a title or a header. A line with as many digits as a mistyped number
+/// stays, so that it is reported.
+fn without_header(text: &str) -> String {
+    const MOST_DIGITS: usize = 4;
+    let is_header = |line: &&str| line.bytes().filter(u8::is_ascii_digit).count() <= MOST_DIGITS;
+    let headers = text.lines().take_while(is_header).count();
+    let lines = text.lines().enumerate().map(|(index, line)| if index < headers { "" } else { line });
+    mask_passwords(&lines.collect::<Vec<_>>().join("\n"))
 }
 
 fn plain(numbers: Vec<String>, if_none: &str) -> Result<Vec<Source>> {
