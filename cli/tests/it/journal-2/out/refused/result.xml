@@ -1,0 +1,1 @@
+<?xml version="1.0" encoding="UTF-8"?><document><BOOK/><SHIP/><PRINT/><ERROR><CODE>555</CODE><DESCRIPTION>The receiver's town is unknown to TNT. (b)</DESCRIPTION><SOURCE>Consignment reference: b</SOURCE></ERROR></document>
