@@ -8,7 +8,7 @@ const NORTHERN_IRELAND: &str = "Northern Ireland";
 
 /// A place that is addressed under a country, but is behind a customs or VAT border: the country, the starts of its
 /// postcodes, and its area. The first match counts.
-const TERRITORIES: [(&str, &[&str], &str); 28] = [
+const TERRITORIES: [(&str, &[&str], &str); 29] = [
     ("DE", &["27498"], "Heligoland"),
     ("DE", &["78266"], "CH"),
     ("DK", &["38"], "FO"),
@@ -29,6 +29,7 @@ const TERRITORIES: [(&str, &[&str], &str); 28] = [
     ("FR", &["988"], "NC"),
     ("FR", &["97", "98"], "overseas France"),
     ("GB", &["BT"], NORTHERN_IRELAND),
+    ("GB", &["GX11"], "GI"),
     ("GB", &["GY"], "GG"),
     ("GB", &["JE"], "JE"),
     ("GR", &["63086", "63087"], "Mount Athos"),

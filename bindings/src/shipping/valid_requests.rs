@@ -106,6 +106,7 @@ impl Shop {
 
     /// The details of a consignment. They are valid from any of the origins.
     pub fn details(&self) -> BoxedStrategy<Details> {
+        let origins = self.origins.clone();
         (
             party(&self.destinations, 2),
             select(self.contents.clone()),
@@ -115,13 +116,19 @@ impl Shop {
         )
             .prop_filter_map(
                 "the totals must be exact",
-                |((address, contact), contents, is_urgent, mut packages, description)| {
+                move |((address, contact), contents, is_urgent, mut packages, description)| {
                     let (kind, service) = match contents {
                         Contents::Documents => (ConsignmentKind::Documents, Service::EXPRESS_DOCUMENTS),
-                        _ => (ConsignmentKind::Goods, if is_urgent { Service::EXPRESS } else { Service::ECONOMY }),
+                        // Economy is only for other countries.
+                        _ if is_urgent || origins.contains(&address.country) => {
+                            (ConsignmentKind::Goods, Service::EXPRESS)
+                        }
+                        _ => (ConsignmentKind::Goods, Service::ECONOMY),
                     };
                     if contents == Contents::Documents {
-                        packages.iter_mut().for_each(|package| package.articles.clear());
+                        for package in &mut packages {
+                            (package.articles, package.weight) = (Vec::new(), package.weight.min(Decimal::TWO));
+                        }
                     }
                     let value = packages
                         .iter()

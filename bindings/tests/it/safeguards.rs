@@ -12,6 +12,8 @@ use crate::edit::{NOW, edited, findings, findings_after, request, rules};
 const TO_BELGIUM: &str = "DELIVERY/COUNTRY=BE|DELIVERY/POSTCODE=9000";
 const FROM_LEEDS: &str = "COLLECTIONADDRESS/COUNTRY=GB|COLLECTIONADDRESS/POSTCODE=LS1 4AP";
 
+const DECLARED: &str = "!RATE|DETAILS/HAZARDOUS=Y|DETAILS/PACKINGGROUP=III";
+
 fn lenient() -> Policy {
     Policy::at(NOW).allow_rule("element-order")
 }
@@ -45,6 +47,18 @@ fn each_harm_is_one_error_that_names_its_waiver() {
         ("RECEIVER/COMPANYNAME=東京商事", "unprintable"),
         ("DELIVERYINST=שלום", "unprintable"),
         ("+BOOK=<CONNUMBER>123456789</CONNUMBER>", "number-mistyped"),
+        ("DETAILS/DESCRIPTION=Lithium batteries, spare", "dangerous-goods-named"),
+        ("DETAILS/DESCRIPTION=Paint UN 1263", "dangerous-goods-named"),
+        (&format!("OPTION=DI|{DECLARED}|DETAILS/UNNUMBER=1263"), "dangerous-goods-contradicted"),
+        (&format!("OPTION=HZ|{DECLARED}|DETAILS/UNNUMBER=0000"), "dangerous-goods-contradicted"),
+        (
+            "CONTYPE=D|SERVICE=15D|INSURANCEVALUE=400|!PACKAGE|!PACKAGE|TOTALWEIGHT=60|DELIVERY/COUNTRY=ES|DELIVERY/POSTCODE=35001",
+            "heavy-documents",
+        ),
+        ("DELIVERY/STREETADDRESS1=#N/A", "placeholder-text"),
+        ("RECEIVER/COMPANYNAME=???? ??", "placeholder-text"),
+        ("DELIVERY/STREETADDRESS1=P.O. Box 12", "post-box"),
+        ("HTS=000000", "tariff-code-short"),
         (&to_origin, "delivered-where-collected"),
     ] {
         let found = findings_after(edits);
@@ -90,6 +104,7 @@ fn what_does_no_harm_is_a_warning_that_can_be_denied() {
 fn these_are_no_fault() {
     for edits in [
         "!BOOK|!SHIP|!PRINT".to_owned(),
+        "DETAILS/DESCRIPTION=Lithium battery charger, RUN2024, un 2000|DELIVERY/STREETADDRESS1=Postbusweg 4".to_owned(),
         format!("!INVOICE|{TO_BELGIUM}|DETAILS/DISCOUNT=800"),
         "!INVOICE|DELIVERY/COUNTRY=GB|DELIVERY/POSTCODE=bt7 1sh".to_owned(),
         "DETAILS/INCOTERMS=dap Basel|HTS=8714.93|RECEIVER/COMPANYNAME=R&amp;D; Lab".to_owned(),
@@ -116,7 +131,7 @@ fn borders_go_by_country_and_postcode() {
         customs_border((&from.0, from.1), (&to.0, to.1)).is_some()
     };
     let outside = "ES 35001,ES 38001,ES 51001,ES 52001,FI 22100,FR 97110,FR 98800,DE 27498,DE 78266,IT 23041,IT 22061,\
-                   IT 47890,DK 3900,DK 100,GR 630 86,GB LS1 4AP,GB JE2 3AA,CH 4051,AX 22100,GI";
+                   IT 47890,DK 3900,DK 100,GR 630 86,GB LS1 4AP,GB JE2 3AA,CH 4051,AX 22100,GI,GB GX11 1AA";
     for place in outside.split(',') {
         assert!(crosses("NL", place) && crosses(place, "NL") && !crosses(place, place), "{place}");
     }

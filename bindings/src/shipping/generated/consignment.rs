@@ -62,7 +62,8 @@ impl From<ConsignmentNumber> for ConsignmentContent {
 /// The destination must not be the address where the parcels are collected (safeguard; rule
 /// `delivered-where-collected`). Must contain only digits if the receiver pays (error 355; rule
 /// `receiver-account-digits`). Must be an ISO 3166-1 alpha-2 country code if the receiver pays (error
-/// 357; rule `unknown-country`). Must be given only if the receiver pays (safeguard; rule
+/// 357; rule `unknown-country`). The destination must not be only a post office box or a locker
+/// (safeguard; rule `post-box`). Must be given only if the receiver pays (safeguard; rule
 /// `receiver-account-unused`). Goods from Great Britain to Northern Ireland should have a description
 /// and a value (warning; rule `northern-ireland-details`). The destination of goods should have a
 /// `PROVINCE` in these countries: US CA (warning; rule `state-advised`). The invoice total must be
@@ -244,6 +245,7 @@ impl From<ConsignmentNumber> for ConsignmentContent {
         "Y",
         code = 681,
         rule = "packing-group-required",
+        hint = "give I, II or III; if these goods have none, as aerosols do, allow the code 681",
         when = rules::has_packing_group
     )
 )]
@@ -267,6 +269,41 @@ impl From<ConsignmentNumber> for ConsignmentContent {
 ))]
 #[validate(call(rules::dangerous_goods_option, safeguard, rule = "dangerous-goods-option", at = "OPTION"))]
 #[validate(call(rules::dangerous_goods_undeclared, safeguard, rule = "dangerous-goods-undeclared", at = "HAZARDOUS"))]
+#[validate(call(
+    rules::dangerous_goods_named,
+    "lithium batteries,lithium battery,lithium ion batteries,lithium-ion batteries,li-ion batteries,fireworks,dry ice,aerosols",
+    safeguard,
+    rule = "dangerous-goods-named",
+    at = "DESCRIPTION"
+))]
+#[validate(call(
+    rules::dangerous_goods_contradicted,
+    "3090, 3091, 3480, 3481",
+    "1845",
+    safeguard,
+    rule = "dangerous-goods-contradicted",
+    at = "UNNUMBER",
+    reads = "CONTYPE",
+    follows = "UNNUMBER"
+))]
+#[validate(
+    call(
+        rules::heavy_documents,
+        25.0,
+        safeguard,
+        rule = "heavy-documents",
+        at = "TOTALWEIGHT",
+        reads = "CONTYPE",
+        follows = "TOTALWEIGHT CONTYPE",
+        when = rules::is_documents
+    )
+)]
+#[validate(call(
+    rules::post_box,
+    "pobox,postbox,postofficebox,postfach,postbus,packstation,postfiliale,boîtepostale,boitepostale,apartado,casellapostale",
+    safeguard,
+    rule = "post-box"
+))]
 #[validate(call(rules::excepted_lithium, safeguard, rule = "excepted-lithium", at = "OPTION"))]
 #[validate(call(rules::lithium_shipping_name, safeguard, rule = "lithium-shipping-name", at = "DELIVERYINST"))]
 #[validate(call(
@@ -397,7 +434,8 @@ pub struct Details {
     /// characters (error 662). Must be at least the total weight of the parcels in the package lines, and
     /// at most 1.5 times that weight in whole kilograms. A difference of up to 2.0 kg is only a warning
     /// (safeguard; rule `totals-weight`). If there is no package line, this weight divided by `ITEMS` must
-    /// be within the limit for a package's weight (safeguard; rule `average-parcel-too-heavy`).
+    /// be within the limit for a package's weight (safeguard; rule `average-parcel-too-heavy`). Must be at
+    /// most 25.0 kg for documents that cross a customs border (safeguard; rule `heavy-documents`).
     #[xml(name = "TOTALWEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 334))]
     #[validate(readable(code = 335))]
@@ -500,7 +538,8 @@ pub struct Details {
     pub options: Vec<ServiceOption>,
     /// A description of the goods. For UK domestic pallets, it starts with the carton code.
     ///
-    /// At most 90 characters (error 667).
+    /// At most 90 characters (error 667). Must not give a UN number, or name goods such as lithium
+    /// batteries, unless they are declared as dangerous (safeguard; rule `dangerous-goods-named`).
     #[xml(name = "DESCRIPTION", always)]
     #[validate(max_length(90, code = 667))]
     #[builder(into)]
@@ -527,7 +566,9 @@ pub struct Details {
     pub hazardous: Option<bool>,
     /// The UN number of the dangerous goods, digits only.
     ///
-    /// Digits only (error 3). At least 4 characters (error 368). At most 4 characters (error 368).
+    /// Digits only (error 3). At least 4 characters (error 368). At most 4 characters (error 368). Must be
+    /// one of 3090, 3091, 3480, 3481 with the option `LB` alone, 1845 with `DI` alone, and absent for
+    /// documents (safeguard; rule `dangerous-goods-contradicted`).
     #[xml(name = "UNNUMBER")]
     #[validate(digits(code = 3, hint = "give only the digits, without the letters UN"))]
     #[validate(min_length(4, code = 368, hint = "keep any leading zeros"))]

@@ -3,6 +3,9 @@
 use super::*;
 
 /// A postal address. The sender, collection, receiver and delivery addresses all use this type.
+///
+/// The company, street and city must not be question marks, or one of #N/A #REF! #VALUE! #NAME? N/A
+/// NULL null NaN undefined (safeguard; rule `placeholder-text`).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[allow(clippy::duplicated_attributes)]
 #[validate(call(
@@ -17,6 +20,12 @@ use super::*;
     safeguard,
     rule = "postcode-format",
     at = "POSTCODE"
+))]
+#[validate(call(
+    rules::placeholder_text,
+    "#N/A #REF! #VALUE! #NAME? N/A NULL null NaN undefined",
+    safeguard,
+    rule = "placeholder-text"
 ))]
 #[validate(call(
     rules::postcode_unused,

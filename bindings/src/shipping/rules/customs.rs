@@ -1,5 +1,7 @@
 //! What a consignment needs to cross a border.
 
+use rust_decimal::Decimal;
+
 use super::consignment::{has_currency, is_goods};
 use crate::common::Border;
 use crate::common::customs::enters_northern_ireland;
@@ -101,4 +103,18 @@ pub(super) fn numbered_articles(details: &Details) -> impl Iterator<Item = (usiz
 
 pub(super) fn article_path(cx: &Context<'_>, line: usize, position: usize) -> Path {
     cx.trail.path().child(Step::element("PACKAGE", Some(line))).child(Step::element("ARTICLE", Some(position)))
+}
+
+/// Goods that are declared as documents pass no customs, until someone lifts the box.
+pub fn heavy_documents(details: &Details, cx: &mut Context<'_>, rule: &Rule, limit: Decimal) {
+    let crosses_border = |request: &Request| {
+        crate::common::customs_border(request.batch.sender.origin().place(), details.destination().place()).is_some()
+    };
+    if details.total_weight > limit && cx.root::<Request>().is_some_and(crosses_border) {
+        let message = format!(
+            "{} kg of documents cross a customs border undeclared; if they are goods, set CONTYPE to N and list the articles",
+            details.total_weight
+        );
+        cx.report(rule, message).limit(limit).actual(details.total_weight);
+    }
 }

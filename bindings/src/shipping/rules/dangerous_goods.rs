@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use crate::common::rules::given;
 use crate::runtime::finding::{Finding, quote};
 use crate::runtime::validate::{Context, Rule};
-use crate::shipping::{Details, Request, ServiceOption};
+use crate::shipping::{ConsignmentKind, Details, Request, ServiceOption};
 
 /// Neither excepted lithium batteries nor dry ice has a packing group.
 pub fn has_no_packing_group(details: &Details) -> bool {
@@ -100,4 +100,48 @@ pub fn dangerous_goods_from_version(request: &Request, cx: &mut Context<'_>, rul
         );
         cx.report(rule, message).limit(first).suggest(Some(first)).actual(version);
     }
+}
+
+/// `names` is a list with commas between its entries. A name counts only at the end of a description's part, so that a
+/// "lithium battery charger" passes.
+pub fn dangerous_goods_named(details: &Details, cx: &mut Context<'_>, rule: &Rule, names: &str) {
+    let Some(description) = given(&details.description).filter(|_| !details.is_marked_dangerous()) else { return };
+    let text = description.to_ascii_lowercase();
+    let has_number = text.match_indices("un").any(|(start, _)| {
+        let digits = text[start + 2..].trim_start().bytes().take_while(u8::is_ascii_digit);
+        digits.count() == 4 && description[start..].starts_with("UN") && !text[..start].ends_with(char::is_alphanumeric)
+    });
+    let has_name = |part: &str| names.split(',').any(|name| part.trim_end().ends_with(name));
+    if has_number || text.split([',', ';', '(', ')']).any(has_name) {
+        let message = format!(
+            "DESCRIPTION {} names dangerous goods; set HAZARDOUS to Y, with the UN number and the option that TNT approved",
+            quote(description)
+        );
+        cx.report(rule, message).actual(description);
+    }
+}
+
+/// `lithium` and `dry_ice` list the UN numbers that the options LB and DI are for.
+pub fn dangerous_goods_contradicted(
+    details: &Details,
+    cx: &mut Context<'_>,
+    rule: &Rule,
+    lithium: &str,
+    dry_ice: &str,
+) {
+    let Some(number) = given(&details.un_number).filter(|own| own.len() == 4) else { return };
+    let options = Vec::from_iter(details.options.iter().filter(|option| option.is_dangerous_goods()));
+    let is_outside = |option: ServiceOption, numbers: &str| options == [&option] && !numbers.contains(number);
+    let message = if number == "0000" {
+        "0000 is no UN number; give the one in the goods' safety data sheet".to_owned()
+    } else if is_outside(ServiceOption::LITHIUM_BATTERIES, lithium) {
+        format!("the option LB is for UN {lithium}, and not for {number}; correct one of them")
+    } else if is_outside(ServiceOption::DRY_ICE, dry_ice) {
+        format!("the option DI is for UN {dry_ice}, and not for {number}; correct one of them")
+    } else if details.kind == ConsignmentKind::Documents {
+        "documents have no UN number; set CONTYPE to N, or remove it".to_owned()
+    } else {
+        return;
+    };
+    cx.report(rule, message).actual(number);
 }

@@ -10,6 +10,7 @@ mod invoice;
 mod measures;
 mod omissions;
 mod party;
+mod placeholders;
 mod reading;
 mod stored_tables;
 mod tariff_codes;
@@ -24,6 +25,7 @@ pub use invoice::*;
 pub use measures::*;
 pub use omissions::*;
 pub use party::*;
+pub use placeholders::*;
 pub use reading::*;
 #[allow(unused_imports)]
 pub use stored_tables::*;

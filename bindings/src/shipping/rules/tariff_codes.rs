@@ -21,7 +21,9 @@ pub fn tariff_code_notation(code: &str, cx: &mut Context<'_>, rule: &Rule) {
 pub fn tariff_code_length(details: &Details, cx: &mut Context<'_>, rule: &Rule, limit: usize) {
     for (line, position, article) in numbered_articles(details) {
         let Some(code) = given(&article.tariff_code) else { continue };
-        let digits = code.bytes().filter(u8::is_ascii_digit).count();
+        // Zeros alone are a placeholder.
+        let is_code = code.bytes().any(|byte| matches!(byte, b'1'..=b'9'));
+        let digits = if is_code { code.bytes().filter(u8::is_ascii_digit).count() } else { 0 };
         if digits >= limit || customs_border(details, cx).is_none() {
             continue;
         }
