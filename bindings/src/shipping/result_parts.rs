@@ -20,6 +20,13 @@ pub struct Amount {
     pub currency: Option<Currency>,
 }
 
+impl Amount {
+    /// An amount in a currency, if that is known.
+    pub fn new(value: Decimal, currency: Option<Currency>) -> Self {
+        Self { value, currency }
+    }
+}
+
 /// An error in a result, with the table that its code is from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]

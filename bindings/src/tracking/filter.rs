@@ -13,6 +13,7 @@ use super::{Consignment, Country};
 #[must_use]
 pub struct Filter {
     origin: Option<Country>,
+    destination: Option<Country>,
     references: Vec<String>,
     collected: Option<RangeInclusive<Date>>,
 }
@@ -21,6 +22,11 @@ impl Filter {
     /// Keeps consignments sent from this country.
     pub fn origin(self, country: impl Into<Country>) -> Self {
         Self { origin: Some(country.into()), ..self }
+    }
+
+    /// Keeps consignments sent to this country.
+    pub fn destination(self, country: impl Into<Country>) -> Self {
+        Self { destination: Some(country.into()), ..self }
     }
 
     /// Keeps consignments with this reference, ignoring case. Call it again to accept more references.
@@ -37,7 +43,9 @@ impl Filter {
     /// Whether the filter keeps this consignment.
     pub fn matches(&self, consignment: &Consignment) -> bool {
         let is_wanted = |own: &String| self.references.iter().any(|wanted| own.eq_ignore_ascii_case(wanted.trim()));
+        let destination = consignment.destination.as_ref().and_then(|country| country.code.as_ref());
         self.origin.as_ref().zip(consignment.origin_country()).is_none_or(|(wanted, own)| wanted == own)
+            && self.destination.as_ref().zip(destination).is_none_or(|(wanted, own)| wanted == own)
             && (self.references.is_empty() || consignment.reference.as_ref().is_none_or(is_wanted))
             && self.collected.as_ref().zip(consignment.collected_on()).is_none_or(|(days, day)| days.contains(&day))
     }

@@ -88,6 +88,11 @@ impl Policy {
         Self { is_tnt: true, ..self }
     }
 
+    /// Whether [`allow_rule`](Self::allow_rule) has waived this rule.
+    pub fn waives_rule(&self, rule: &'static str) -> bool {
+        self.waives(rule, None, true)
+    }
+
     /// Fails validation on warnings too.
     pub fn strict(mut self) -> Self {
         self.is_strict = true;

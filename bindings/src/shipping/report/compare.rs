@@ -1,9 +1,12 @@
 //! Compares a result with its request.
 
+use std::collections::{HashMap, HashSet};
+
 use super::mentions::{Mention, mentions};
 use super::orders::{Order, Subject, Task};
 use super::prices::PriceMatcher;
 use super::types::{Answer, Line, Problem, Report};
+use crate::common::number::identity;
 use crate::runtime::read::mask_passwords;
 use crate::shipping::reported_errors::ReportedErrors;
 use crate::shipping::{CodeTable, DocumentKind, ReplyError, Request, ShipmentResult};
@@ -17,9 +20,10 @@ impl Request {
         let matched = comparison.match_mentions(&orders);
         let mut lines: Vec<Line> =
             orders.iter().zip(&matched).map(|(order, index)| comparison.line(order, *index)).collect();
+        let matched: HashSet<usize> = matched.into_iter().flatten().collect();
         comparison.assign_unmatched_failures(&mut lines, &matched);
         let unassigned_prices = PriceMatcher::new(self, result).assign(&orders, &mut lines);
-        let is_unmatched = |index: &usize| !matched.contains(&Some(*index));
+        let is_unmatched = |index: &usize| !matched.contains(index);
         let unmatched = (0..comparison.mentions.len()).filter(is_unmatched).map(|index| &comparison.mentions[index]);
         lines.extend(unmatched.map(Mention::line).filter(|line| !line.answers.is_empty()));
         let mut problems = problems(result, self.login.password.expose());
@@ -66,19 +70,17 @@ impl<'a> Comparison<'a> {
 
     /// For each order, the index of its entry in `mentions`.
     fn match_mentions(&self, orders: &[Order]) -> Vec<Option<usize>> {
-        let position = |Subject { reference, number, .. }: &Subject| {
-            let by_number = number.as_ref().and_then(|number| {
-                let is_named = |mention: &Mention<'_>| match mention.number {
-                    Some(other) => other.is_same_as(number),
-                    None => mention.reference.is_some_and(|reference| number.is_same_as(&reference.into())),
-                };
-                self.mentions.iter().position(is_named)
-            });
-            let reference = reference.as_deref();
-            let has_reference = |mention: &Mention<'_>| {
-                reference.is_some() && mention.reference == reference && (number.is_none() || mention.number.is_none())
-            };
-            by_number.or_else(|| self.mentions.iter().position(has_reference))
+        let (mut by_number, mut by_reference, mut without_number) = (HashMap::new(), HashMap::new(), HashMap::new());
+        for (index, Mention { reference, number, .. }) in self.mentions.iter().enumerate().rev() {
+            by_number.extend(number.map(|own| own.as_str()).or(*reference).map(|own| (identity(own), index)));
+            by_reference.extend(reference.map(|own| (own, index)));
+            without_number.extend(reference.filter(|_| number.is_none()).map(|own| (own, index)));
+        }
+        let position = |Subject { reference, number, .. }: &Subject| match number {
+            Some(number) => {
+                by_number.get(identity(number.as_str())).or_else(|| without_number.get(reference.as_deref()?)).copied()
+            }
+            None => by_reference.get(reference.as_deref()?).copied(),
         };
         orders.iter().map(|order| position(&order.subject)).collect()
     }
@@ -142,9 +144,9 @@ impl<'a> Comparison<'a> {
 
     /// Matches failed entries that have no number and whose reference comes from an earlier request. If there are
     /// exactly as many of them as unanswered consignment numbers, they must belong to those numbers.
-    fn assign_unmatched_failures(&self, lines: &mut [Line], matched: &[Option<usize>]) {
+    fn assign_unmatched_failures(&self, lines: &mut [Line], matched: &HashSet<usize>) {
         for task in [Task::Book, Task::Ship] {
-            let unmatched = self.mentions.iter().enumerate().filter(|(index, _)| !matched.contains(&Some(*index)));
+            let unmatched = self.mentions.iter().enumerate().filter(|(index, _)| !matched.contains(index));
             let unmatched: Vec<_> = unmatched.filter_map(|(_, mention)| mention.answer(task)).collect();
             let is_unanswered =
                 |line: &&mut Line| line.subject.number.is_some() && line.answer(task) == Some(Answer::NotAnswered);

@@ -1,11 +1,34 @@
 //! Builds a request for some of the tasks of another request.
 
+use std::collections::HashSet;
+use std::sync::LazyLock;
+
 use super::orders::{Order, Subject, Task};
 use crate::runtime::source::Validate;
 use crate::runtime::validate::Policy;
 use crate::shipping::{
-    Activity, Batch, Book, Consignment, Create, DocumentKind, Manifest, Print, Request, Selection, Ship, Target, codes,
+    Activity, Address, Batch, Book, Collection, Consignment, ConsignmentNumber, Contact, Create, DocumentKind,
+    Manifest, Print, Request, Selection, Sender, Ship, Target, codes,
 };
+
+impl Batch {
+    /// How many consignments one request may have.
+    pub fn most_consignments() -> usize {
+        // Only validation knows the table's limit, so it is asked once about a batch that is too large.
+        static LIMIT: LazyLock<usize> = LazyLock::new(|| {
+            let address = Address::builder().company("").street1("").city("").country("").build();
+            let sender = Sender::builder().address(address).contact(Contact::new("", "", ""));
+            let sender = sender.collection(Collection::builder().ship_date(jiff::civil::Date::ZERO).build()).build();
+            let consignments: Vec<Consignment> =
+                (0..1000).map(|row| Consignment::new(row.to_string(), ConsignmentNumber::new("123456785"))).collect();
+            let findings =
+                Batch::builder().sender(sender).consignments(consignments).build().findings(&Policy::without_clock());
+            let too_many = findings.iter().find(|finding| finding.code == Some(codes::TOO_MANY_CONSIGNMENTS));
+            too_many.and_then(|finding| finding.limit.as_ref()?.parse().ok()).unwrap_or(1000)
+        });
+        *LIMIT
+    }
+}
 
 impl Request {
     /// Builds a request with the same login and sender as this one, but with only these orders.
@@ -43,11 +66,8 @@ impl Request {
 
     fn consignments_for(&self, orders: &[Order]) -> Vec<Consignment> {
         let mut consignments: Vec<Consignment> = Vec::new();
-        let is_new_reference = |reference: &str| {
-            orders
-                .iter()
-                .any(|order| order.subject.number.is_none() && order.subject.reference.as_deref() == Some(reference))
-        };
+        let new = orders.iter().filter(|order| order.subject.number.is_none());
+        let mut taken: HashSet<&str> = new.filter_map(|order| order.subject.reference.as_deref()).collect();
         for Order { subject, .. } in orders {
             let reference = subject.reference.as_deref();
             let Some(number) = &subject.number else {
@@ -56,10 +76,7 @@ impl Request {
                 continue;
             };
             // Consignments from different requests may share a reference.
-            let is_free = |reference: &&str| {
-                !is_new_reference(reference) && consignments.iter().all(|item| item.reference != *reference)
-            };
-            let reference = reference.filter(is_free).unwrap_or(number.as_str());
+            let reference = reference.filter(|reference| taken.insert(reference)).unwrap_or(number.as_str());
             consignments.push(Consignment::new(reference, number.clone()));
         }
         consignments
@@ -67,8 +84,7 @@ impl Request {
 
     /// A group can have more members than a batch may list. The activities still name them all.
     fn fit_batch_size(&mut self) {
-        let findings = self.batch.findings(&Policy::without_clock());
-        if findings.iter().any(|finding| finding.code == Some(codes::TOO_MANY_CONSIGNMENTS)) {
+        if self.batch.consignments.len() > Batch::most_consignments() {
             self.batch.consignments.retain(|consignment| consignment.details().is_some());
         }
     }
