@@ -14,6 +14,8 @@ mod report;
 #[cfg(feature = "label")]
 pub mod routing;
 mod sheets;
+#[cfg(feature = "label")]
+mod stack;
 mod text;
 mod zpl;
 
@@ -24,6 +26,8 @@ pub use options::{LabelStock, Options, Resolution};
 use page::Page;
 use report::require_usable;
 pub use report::{Error, Pdf, Warning, Zpl};
+#[cfg(feature = "label")]
+pub use stack::Stack;
 use tnt_bindings::shipping::{Layout, PrintDocument};
 
 /// Renders a document as PDF. It uses the layout from `options`, or else the layout that the document names.

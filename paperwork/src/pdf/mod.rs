@@ -36,34 +36,65 @@ pub(crate) fn write(
     fonts: &Fonts,
     title: &str,
     resolution: Resolution,
-    mut warnings: Vec<Warning>,
+    warnings: Vec<Warning>,
 ) -> Result<Pdf, Error> {
-    let mut file = File { pdf: pdf_writer::Pdf::new(), next_id: Ref::new(1) };
-    let mut painter = Painter {
-        regular: EmbeddedFont::new(fonts.face(Weight::Regular), Name(b"R")),
-        bold: EmbeddedFont::new(fonts.face(Weight::Bold), Name(b"B")),
-        resolution,
-        unsupported: BTreeSet::new(),
-    };
-    let [catalog, info, page_tree, resources] = [(); 4].map(|()| file.new_id());
-    let mut page_ids = Vec::new();
-    for page in pages {
-        let contents = file.add_stream(&painter.draw(page)?);
-        let id = file.new_id();
-        let size = Rect::new(0.0, 0.0, page.size.0, page.size.1);
-        file.pdf.page(id).parent(page_tree).media_box(size).contents(contents).pair(Name(b"Resources"), resources);
-        page_ids.push(id);
+    let mut writer = Writer::new(&[fonts], resolution);
+    writer.add(pages, 0)?;
+    writer.finish(title, warnings)
+}
+
+/// Takes pages in parts, so that they need not all be in memory.
+pub(crate) struct Writer<'a> {
+    file: File,
+    /// One for each family of fonts.
+    painters: Vec<Painter<'a>>,
+    /// The catalog, the information, the page tree and the resources.
+    ids: [Ref; 4],
+    page_ids: Vec<Ref>,
+}
+
+impl<'a> Writer<'a> {
+    /// It takes one or two families.
+    pub(crate) fn new(families: &[&'a Fonts], resolution: Resolution) -> Self {
+        let mut file = File { pdf: pdf_writer::Pdf::new(), next_id: Ref::new(1) };
+        let painter = |(fonts, [regular, bold]): (&&'a Fonts, [&'static [u8]; 2])| Painter {
+            regular: EmbeddedFont::new(fonts.face(Weight::Regular), Name(regular)),
+            bold: EmbeddedFont::new(fonts.face(Weight::Bold), Name(bold)),
+            resolution,
+            unsupported: BTreeSet::new(),
+        };
+        let names: [[&[u8]; 2]; 2] = [[b"R", b"B"], [b"S", b"C"]];
+        let (painters, ids) = (families.iter().zip(names).map(painter).collect(), [(); 4].map(|()| file.new_id()));
+        Self { file, painters, ids, page_ids: Vec::new() }
     }
-    let mut used_fonts = Vec::new();
-    for font in [&painter.regular, &painter.bold].into_iter().filter(|font| font.is_used()) {
-        used_fonts.push((font.name, font.write(&mut file)?));
+
+    pub(crate) fn add(&mut self, pages: &[Page], family: usize) -> Result<(), Error> {
+        let (file, [_, _, page_tree, resources]) = (&mut self.file, self.ids);
+        for page in pages {
+            let contents = file.add_stream(&self.painters[family].draw(page)?);
+            let id = file.new_id();
+            let size = Rect::new(0.0, 0.0, page.size.0, page.size.1);
+            file.pdf.page(id).parent(page_tree).media_box(size).contents(contents).pair(Name(b"Resources"), resources);
+            self.page_ids.push(id);
+        }
+        Ok(())
     }
-    file.pdf.indirect(resources).dict().insert(Name(b"Font")).dict().pairs(used_fonts);
-    file.pdf.pages(page_tree).count(page_ids.len() as i32).kids(page_ids).finish();
-    file.pdf.catalog(catalog).pages(page_tree);
-    file.pdf.document_info(info).title(TextStr(title));
-    warnings.extend(painter.unsupported.into_iter().map(Warning::UnsupportedCharacter));
-    Ok(Pdf { bytes: file.pdf.finish(), pages: pages.len(), warnings })
+
+    pub(crate) fn finish(self, title: &str, mut warnings: Vec<Warning>) -> Result<Pdf, Error> {
+        let Self { mut file, painters, ids: [catalog, info, page_tree, resources], page_ids } = self;
+        let (mut used_fonts, pages) = (Vec::new(), page_ids.len());
+        for font in painters.iter().flat_map(|painter| [&painter.regular, &painter.bold]).filter(|font| font.is_used())
+        {
+            used_fonts.push((font.name, font.write(&mut file)?));
+        }
+        file.pdf.indirect(resources).dict().insert(Name(b"Font")).dict().pairs(used_fonts);
+        file.pdf.pages(page_tree).count(pages as i32).kids(page_ids).finish();
+        file.pdf.catalog(catalog).pages(page_tree);
+        file.pdf.document_info(info).title(TextStr(title));
+        warnings
+            .extend(painters.into_iter().flat_map(|painter| painter.unsupported).map(Warning::UnsupportedCharacter));
+        Ok(Pdf { bytes: file.pdf.finish(), pages, warnings })
+    }
 }
 
 impl File {

@@ -84,7 +84,7 @@ pub fn check(consignment: &RoutedConsignment, options: &Options) -> Result<(), E
     render_zpl(&Response::builder().consignments([consignment.clone()]).build(), options).map(drop)
 }
 
-fn lay_out(
+pub(crate) fn lay_out(
     response: &Response,
     stock: LabelStock,
     logo: Option<&Logo>,
