@@ -210,3 +210,9 @@ impl fmt::Debug for ClientBuilder {
         f.debug_struct("ClientBuilder").field("pins", &self.pins).field("limits", &self.limits).finish_non_exhaustive()
     }
 }
+
+/// Adds TNT's Shipping path to a URL that has no path.
+pub fn with_shipping_path(url: &str) -> String {
+    let is_bare = url.split_once("://").is_some_and(|(_, rest)| !rest.contains(['/', '?', '#']));
+    if is_bare { format!("{url}{SHIPPING_PATH}") } else { url.to_owned() }
+}

@@ -55,6 +55,7 @@ impl Client {
         Self { http: Arc::new(http), limits, secrets: Arc::default(), submission: None }
     }
 
+    #[cfg(feature = "journal")]
     pub(crate) fn for_submission(&self, id: &str) -> Self {
         Self { submission: Some(id.into()), ..self.clone() }
     }
@@ -68,7 +69,8 @@ impl Client {
         secrets.truncate(MAX_SECRETS);
     }
 
-    pub(crate) fn url(&self) -> String {
+    /// The URL that it was built with.
+    pub fn url(&self) -> String {
         self.http.uri().to_string()
     }
 

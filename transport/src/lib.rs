@@ -5,17 +5,19 @@ pub mod blocking;
 mod builder;
 mod client;
 mod connection;
+#[cfg(feature = "journal")]
 pub mod journal;
 mod recorder;
 mod services;
 
-pub use builder::{ClientBuilder, LIVE_URL, SHIPPING_PATH};
+pub use builder::{ClientBuilder, LIVE_URL, SHIPPING_PATH, with_shipping_path};
 pub use client::Client;
 pub use connection::cause::{Cause, CauseKind};
 pub use connection::check::{Certificate, ChainProblem, ConnectionCheck};
 pub use connection::config_error::ConfigError;
 pub use connection::exchange::Exchange;
 pub use connection::pin::Pin;
+#[cfg(feature = "journal")]
 pub use journal::Journal;
 pub use recorder::Recorder;
 #[cfg(any(feature = "label", feature = "pricing", feature = "tracking"))]

@@ -1,14 +1,17 @@
 //! The client, for code that is not async.
 
+#[cfg(feature = "journal")]
+mod journal;
 #[cfg(any(feature = "label", feature = "pricing", feature = "tracking"))]
 mod queries;
 
 use std::pin::{Pin, pin};
 use std::sync::Arc;
 
+#[cfg(feature = "journal")]
+pub use journal::Journal;
 #[cfg(feature = "tracking")]
 pub use queries::Pages;
-use tnt_bindings::jiff::civil::Date;
 use tnt_bindings::shipping::{DocumentKind, PrintDocument, Request, ShipmentResult};
 use tnt_bindings::{Secret, Valid};
 use tokio::runtime::{Builder, Handle, Runtime};
@@ -18,9 +21,6 @@ use tracing::instrument::WithSubscriber;
 use crate::builder::ClientBuilder;
 use crate::connection::check::ConnectionCheck;
 use crate::connection::config_error::ConfigError;
-use crate::journal::{
-    Earlier, Entry, Options, Pruned, Receipt, RecoverError, Resolution, ResolveError, Store, StoreError, Submission,
-};
 use crate::services::reply::Reply;
 use crate::services::shipping::access_key::AccessKey;
 use crate::services::shipping::error::Error;
@@ -31,13 +31,6 @@ use crate::services::shipping::shipment::Shipment;
 pub struct Client {
     inner: crate::Client,
     runtime: Arc<OwnRuntime>,
-}
-
-/// A blocking [`Journal`](crate::Journal).
-#[derive(Debug, Clone)]
-pub struct Journal<S> {
-    inner: crate::Journal<S>,
-    client: Client,
 }
 
 #[derive(Debug)]
@@ -92,7 +85,13 @@ impl Client {
         self.inner.hide(password);
     }
 
-    fn wait<T: Send>(&self, call: impl Future<Output = T> + Send) -> T {
+    /// The async client that it wraps. Run that one's futures with [`wait`](Self::wait).
+    pub fn as_async(&self) -> &crate::Client {
+        &self.inner
+    }
+
+    /// Runs a future on this client's runtime. Open a database store with it, so that its pool lives there too.
+    pub fn wait<T: Send>(&self, call: impl Future<Output = T> + Send) -> T {
         let mut output = None;
         self.run(pin!(async { output = Some(call.await) }));
         output.expect("the call has run to its end")
@@ -108,79 +107,6 @@ impl Client {
         let call = call.in_current_span().with_current_subscriber();
         let outcome = std::thread::scope(|scope| scope.spawn(|| runtime.block_on(call)).join());
         outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    }
-}
-
-impl<S: Store> Journal<S> {
-    /// Creates a journal that uses `store`. The store may already contain a journal's records.
-    pub fn new(client: Client, store: S) -> Self {
-        Self { inner: crate::Journal::new(client.inner.clone(), store), client }
-    }
-
-    /// See [`Journal::scope`](crate::Journal::scope).
-    #[must_use]
-    pub fn scope(self, name: impl Into<String>) -> Self {
-        Self { inner: self.inner.scope(name), client: self.client }
-    }
-
-    /// See [`Journal::ship`](crate::Journal::ship).
-    pub fn ship(&self, request: &Valid<Request>) -> Result<Receipt, StoreError> {
-        self.client.wait(self.inner.ship(request))
-    }
-
-    /// See [`Journal::ship_with`](crate::Journal::ship_with).
-    pub fn ship_with(&self, request: &Valid<Request>, options: &Options) -> Result<Receipt, StoreError> {
-        self.client.wait(self.inner.ship_with(request, options))
-    }
-
-    /// See [`Journal::resume`](crate::Journal::resume).
-    pub fn resume(&self, request: &Request, options: &Options) -> Result<Receipt, StoreError> {
-        self.client.wait(self.inner.resume(request, options))
-    }
-
-    /// See [`Journal::history`](crate::Journal::history).
-    pub fn history(&self, request: &Request, options: &Options) -> Result<Vec<Submission>, StoreError> {
-        self.client.wait(self.inner.history(request, options))
-    }
-
-    /// See [`Journal::preview`](crate::Journal::preview).
-    pub fn preview(&self, request: &Request, options: &Options) -> Result<Receipt, StoreError> {
-        self.client.wait(self.inner.preview(request, options))
-    }
-
-    /// See [`Journal::submission`](crate::Journal::submission).
-    pub fn submission(&self, id: &str) -> Result<Option<Submission>, StoreError> {
-        self.client.wait(self.inner.submission(id))
-    }
-
-    /// See [`Journal::list`](crate::Journal::list).
-    pub fn list(&self) -> Result<Vec<Entry>, StoreError> {
-        self.client.wait(self.inner.list())
-    }
-
-    /// See [`Journal::resolve`](crate::Journal::resolve).
-    pub fn resolve(&self, id: &str, resolution: Resolution) -> Result<Entry, ResolveError> {
-        self.client.wait(self.inner.resolve(id, resolution))
-    }
-
-    /// See [`Journal::prune`](crate::Journal::prune).
-    pub fn prune(&self, before: Date, today: Date) -> Result<Pruned, StoreError> {
-        self.client.wait(self.inner.prune(before, today))
-    }
-
-    /// See [`Journal::settle`](crate::Journal::settle).
-    pub fn settle(&self, request: &Request, options: &Options) -> Result<(), StoreError> {
-        self.client.wait(self.inner.settle(request, options))
-    }
-
-    /// See [`Journal::adopt`](crate::Journal::adopt).
-    pub fn adopt(&self, request: &Request, options: &Options, earlier: Earlier) -> Result<(), StoreError> {
-        self.client.wait(self.inner.adopt(request, options, earlier))
-    }
-
-    /// See [`Journal::recover`](crate::Journal::recover).
-    pub fn recover(&self, submission: &str, key: &AccessKey) -> Result<Submission, RecoverError> {
-        self.client.wait(self.inner.recover(submission, key))
     }
 }
 

@@ -1,187 +1,206 @@
-//! Lists entries, and records the caller's resolution of an entry.
+//! Listing and pruning, and the papers of one order.
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::collections::{BTreeMap, HashMap};
+use std::io;
 
-use tnt_bindings::jiff::SignedDuration;
-use tnt_bindings::shipping::ConsignmentNumber;
+use tnt_bindings::prelude::*;
+use tnt_bindings::shipping::report::Task;
 
-use super::error::{ResolveError, StoreError};
-use super::receipt::Entry;
-use super::records::{Ending, OrderKind, OrderRecord, Resolved, migration, names};
-use super::run::{IfTaken, link_order};
-use super::session::{Halt, Presence, Session};
-use super::state::OrderState;
-use super::store::DynStore;
+use super::engine::Engine;
+use super::entry::Entry;
+use super::error::StoreError;
+use super::keys;
+use super::ledger::{self, Ledger, MOST_TRIES};
+use super::order::{CONSIGNMENT_DAYS, Condition, Order, days_after, digits};
+use super::receipt::{Created, own_part};
+use super::store::Access;
 
-/// A scan of all orders clears its snapshot after this many, which limits its memory use.
-const ORDERS_IN_MEMORY: usize = 500;
+/// How many orders are read at once.
+pub(super) const CHUNK: usize = 500;
 
-/// Two consignments that are created within this time cannot have the same number.
-const NUMBER_LIFE: SignedDuration = SignedDuration::from_hours(26 * 24);
+/// Which entries [`Journal::search`](super::Journal::search) returns. An entry must meet every condition.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Query {
+    from: Date,
+    to: Date,
+    only_open: bool,
+    /// An entry must have one of these.
+    keys: Option<Vec<i64>>,
+}
 
-/// What you have learned about an entry; see [`Journal::resolve`](super::Journal::resolve).
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// What [`Journal::prune`](super::Journal::prune) did.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Resolution {
-    /// TNT did everything that was requested, and issued this number. For a group, give its code. The next call then
-    /// only fetches the documents.
-    Booked(ConsignmentNumber),
-    /// TNT did not do the tasks that are in doubt. The next call sends them.
-    NotSent,
-    /// The order is not wanted any more, and stops keeping its batch incomplete. Nothing is cancelled at TNT.
-    Abandon,
+pub struct Pruned {
+    /// The consignments that were deleted.
+    pub deleted: usize,
+    /// The consignments that are old enough, but still open.
+    pub kept: usize,
 }
 
-pub(super) async fn list(store: &Arc<dyn DynStore>) -> Result<Vec<Entry>, StoreError> {
-    let mut session = Session::new(store.clone(), Vec::new());
-    let mut entries = Vec::new();
-    for id in all_orders(&**store).await? {
-        let Some(order) = load_with_context(&mut session, &id).await? else { continue };
-        let entry = session.snapshot.entry_of(&order);
-        entries.extend(entry.filter(|entry| entry.state.is_open() || !matches!(order.kind, OrderKind::Group(_))));
+/// What the journal has for printing one consignment.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Papers {
+    /// The latest document of each kind, without other consignments. Dangerous goods have no address label.
+    pub documents: BTreeMap<DocumentKind, PrintDocument>,
+    /// ExpressLabel's reply, as XML, from [`Journal::keep_routing_labels`](super::Journal::keep_routing_labels).
+    pub routing_label: Option<String>,
+    /// The consignment as TNT has it.
+    pub created: Option<Created>,
+}
+
+impl Default for Query {
+    fn default() -> Self {
+        Self { from: Date::MIN, to: Date::MAX, only_open: false, keys: None }
     }
-    Ok(entries)
 }
 
-/// The IDs of all orders, oldest first.
-pub(super) async fn all_orders(store: &dyn DynStore) -> Result<Vec<String>, StoreError> {
-    migration::migrate_all(store).await?;
-    let names = store.list(names::ORDER).await?;
-    Ok(names.iter().filter_map(|name| name.strip_prefix(names::ORDER)).map(str::to_owned).collect())
-}
-
-/// Reads an order and the records on which its state depends, in the order's own scope.
-pub(super) async fn load_with_context(session: &mut Session, id: &str) -> Result<Option<OrderRecord>, StoreError> {
-    if session.snapshot.orders.len() > ORDERS_IN_MEMORY && !session.snapshot.orders.contains_key(id) {
-        session.reset();
+impl Query {
+    /// Those with this ship date or a later one.
+    pub fn from(self, from: Date) -> Self {
+        Self { from, ..self }
     }
-    loop {
-        match try_to_load(session, id).await {
-            Ok(order) => return Ok(order),
-            Err(Halt::Failed(error)) => return Err(error),
-            Err(Halt::NeedsMigration(name)) => {
-                migration::migrate(&*session.store, &name, &session.snapshot.scopes).await?
+
+    /// Those with this ship date or an earlier one.
+    pub fn to(self, to: Date) -> Self {
+        Self { to, ..self }
+    }
+
+    /// Those that are [open](super::State::is_open).
+    pub fn open(self) -> Self {
+        Self { only_open: true, ..self }
+    }
+
+    /// Those with this order ID, CONREF or CUSTOMERREF, in any case. It replaces any IDs or numbers.
+    pub fn reference(self, reference: &str) -> Self {
+        Self { keys: Some(vec![keys::of_search(reference)]), ..self }
+    }
+
+    /// Those with one of these order IDs. It replaces any reference or numbers.
+    pub fn order_ids<'a>(self, ids: impl IntoIterator<Item = &'a str>) -> Self {
+        Self { keys: Some(ids.into_iter().map(keys::of_order_id).collect()), ..self }
+    }
+
+    /// Those with one of these numbers. It replaces any reference or IDs.
+    pub fn numbers<'a>(self, numbers: impl IntoIterator<Item = &'a ConsignmentNumber>) -> Self {
+        Self { keys: Some(numbers.into_iter().map(keys::of_number).collect()), ..self }
+    }
+}
+
+impl Engine {
+    pub(super) async fn search(&self, query: &Query) -> Result<Vec<Entry>, StoreError> {
+        let (mut transaction, dates) = (self.store.begin(Access::Read).await?, query.from..=query.to);
+        let mut ids = match &query.keys {
+            Some(keys) => {
+                transaction.find(&Vec::from_iter(keys.iter().map(|&key| keys::all(key, dates.clone())))).await?.concat()
             }
-            Err(Halt::ConcurrentWrite) => {}
-        }
-        session.reset();
-    }
-}
-
-async fn try_to_load(session: &mut Session, id: &str) -> Result<Option<OrderRecord>, Halt> {
-    let ids = session.load_orders(&[id.to_owned()], Presence::Optional).await?;
-    let Some(order) = session.snapshot.orders.get(id).cloned() else { return Ok(None) };
-    let scopes = Vec::from_iter(order.scope.clone());
-    if scopes != session.snapshot.scopes {
-        session.snapshot.scopes = scopes;
-        session.reset();
-        session.load_orders(&ids, Presence::Optional).await?;
-    }
-    session.load_context(&ids).await?;
-    Ok(Some(order))
-}
-
-pub(super) async fn resolve(
-    store: Arc<dyn DynStore>,
-    id: String,
-    resolution: Resolution,
-) -> Result<Entry, ResolveError> {
-    let missing = || ResolveError::NoSuchEntry(id.clone());
-    if !names::is_id(&id) {
-        return Err(missing());
-    }
-    let mut session = Session::new(store.clone(), Vec::new());
-    loop {
-        // This also migrates the records that the order depends on. A migration takes its own locks, so it must come
-        // before the lock below.
-        let order = load_with_context(&mut session, &id).await?.ok_or_else(missing)?;
-        let groups = session.snapshot.group_of(&order).into_iter().flat_map(|code| session.snapshot.group_keys(code));
-        let locks: BTreeSet<String> = groups.chain(order.keys.iter().cloned()).collect();
-        let lock = store.lock(&Vec::from_iter(locks)).await.map_err(StoreError::from)?;
-        session.reset();
-        let outcome = try_to_resolve(&mut session, &id, &resolution).await;
-        drop(lock);
-        match outcome {
-            Ok(Ok(entry)) => return entry.ok_or_else(missing),
-            Ok(Err(contradiction)) => return Err(ResolveError::Contradicted(contradiction)),
-            Err(Halt::Failed(error)) => return Err(error.into()),
-            Err(Halt::NeedsMigration(name)) => migration::migrate(&*store, &name, &session.snapshot.scopes).await?,
-            Err(Halt::ConcurrentWrite) => {}
-        }
-        session.reset();
-    }
-}
-
-/// The inner error says what contradicts the resolution.
-async fn try_to_resolve(
-    session: &mut Session,
-    id: &str,
-    resolution: &Resolution,
-) -> Result<Result<Option<Entry>, String>, Halt> {
-    let Some(mut order) = try_to_load(session, id).await? else { return Ok(Ok(None)) };
-    if let Some((position, number)) = session.snapshot.given_number(&order)
-        && *resolution != Resolution::Booked(number)
-    {
-        order.withdraw_resolution(position);
-        session.change_order(id, |stored| stored.clone_from(&order));
-    }
-    let Some(entry) = session.snapshot.entry_of(&order) else { return Ok(Ok(None)) };
-    if let Resolution::Booked(number) = resolution {
-        session.load_numbers(std::slice::from_ref(number)).await?;
-    }
-    if let Some(contradiction) = contradiction(session, &order, &entry, resolution) {
-        return Ok(Err(contradiction));
-    }
-    let doubts = session.snapshot.progress_of(&order).doubts;
-    let is_open = session.snapshot.state_of(&order) != OrderState::Done;
-    session.change_order(id, |order| {
-        let resolved = match resolution {
-            Resolution::Booked(number) => Resolved::Booked(number.clone()),
-            Resolution::NotSent => Resolved::NotSent,
-            Resolution::Abandon => return order.ending = order.ending.or(Some(Ending::Abandoned)),
+            None => transaction.list(dates, query.only_open).await?,
         };
-        let is_booked = resolved != Resolved::NotSent;
-        order.awaits_rerun = is_booked && (is_open || order.awaits_rerun);
-        for attempt in &mut order.attempts {
-            let is_doubted = doubts.iter().any(|doubt| doubt.submission == attempt.submission);
-            if is_doubted || (is_booked && is_open && attempt.submission == entry.submission) {
-                attempt.resolution = Some(resolved.clone());
+        ids.sort_unstable();
+        ids.dedup();
+        // A number that was only printed or priced is no order.
+        let is_listed = |order: &&Order| match order.condition {
+            Condition::Pruned => false,
+            Condition::Damaged => true,
+            _ => order.progress.outcomes.iter().any(|own| own.task.is_binding()) || order.is_abandoned,
+        };
+        let mut entries = Vec::new();
+        for ids in ids.chunks(CHUNK) {
+            let mut ledger = Ledger::default();
+            ledger.read_orders(&mut *transaction, ids.to_vec()).await?;
+            entries.extend(ledger.orders.values().filter(is_listed).map(Order::entry));
+        }
+        entries.retain(|entry| entry.state.is_open() || !query.only_open);
+        Ok(entries)
+    }
+
+    pub(super) async fn papers(&self, ids: &[String], kinds: &[DocumentKind]) -> Result<Vec<Papers>, StoreError> {
+        let (mut transaction, mut ledger) = (self.store.begin(Access::Read).await?, Ledger::default());
+        ledger.read_orders(&mut *transaction, ids.to_vec()).await?;
+        let outcomes = ledger.orders.values().flat_map(|order| &order.progress.outcomes);
+        let sources = outcomes
+            .filter(|own| matches!(own.task, Task::Print(kind) if kinds.contains(&kind)))
+            .map(|own| own.submission.clone())
+            .collect();
+        ledger.read_submissions(&mut *transaction, sources).await?;
+        drop(transaction);
+        // A document is split once, because it may show thousands of consignments.
+        let mut parts: HashMap<(String, DocumentKind, String), PrintDocument> = HashMap::new();
+        for (id, submission) in &mut ledger.submissions {
+            for (kind, document) in std::mem::take(&mut submission.documents) {
+                let mut empty = document.into_value();
+                for shown in std::mem::take(&mut empty.consignments) {
+                    let number = shown.number.as_ref().map(digits).unwrap_or_default().to_owned();
+                    parts.entry((id.clone(), kind, number)).or_insert_with(|| empty.clone()).consignments.push(shown);
+                }
             }
         }
-    });
-    session.save().await?;
-    let order = &session.snapshot.orders[id];
-    link_order(session, order, if entry.number.is_none() { IfTaken::Replace } else { IfTaken::Keep }).await?;
-    Ok(Ok(session.snapshot.entry_of(order)))
-}
+        let mut papers = |order: &Order| {
+            let mut document = |kind: DocumentKind| {
+                let (submission, number) =
+                    (order.outcome(Task::Print(kind))?.submission.clone(), order.progress.number.as_ref()?);
+                own_part(
+                    kind,
+                    &parts.remove(&(submission, kind, digits(number).to_owned()))?,
+                    number,
+                    order.details.as_ref(),
+                )
+            };
+            let documents = kinds.iter().filter_map(|&kind| Some((kind, document(kind)?))).collect();
+            Papers { documents, routing_label: order.routing_label.clone(), created: order.created() }
+        };
+        Ok(ids.iter().map(|id| ledger.orders.get(id).map(&mut papers).unwrap_or_default()).collect())
+    }
 
-fn contradiction(session: &Session, order: &OrderRecord, entry: &Entry, resolution: &Resolution) -> Option<String> {
-    let snapshot = &session.snapshot;
-    let state = snapshot.state_of(order);
-    let number = match resolution {
-        Resolution::Booked(number) => number,
-        _ if state == OrderState::Done => {
-            return Some(format!("{entry} is recorded as done, and the journal cannot undo that"));
+    pub(super) async fn keep_routing_labels(&self, labels: &[(String, String)]) -> Result<(), StoreError> {
+        let change = |ledger: &mut Ledger| {
+            labels.iter().for_each(|(id, xml)| ledger.edit(id, |order| order.routing_label = Some(xml.clone())));
+            Ok(())
+        };
+        ledger::update(&*self.store, &Vec::from_iter(labels.iter().map(|(id, _)| id.clone())), &change).await.map(drop)
+    }
+
+    pub(super) async fn prune(&self, before: Date, today: Date) -> Result<Pruned, StoreError> {
+        let latest = days_after(today, -CONSIGNMENT_DAYS);
+        if before > latest {
+            return Err(StoreError::Usage(format!(
+                "the last {CONSIGNMENT_DAYS} days cannot be pruned, because those orders could be sent twice; give \
+                 {latest} or an earlier date"
+            )));
         }
-        Resolution::NotSent if entry.number.is_some() && snapshot.progress_of(order).doubts.is_empty() => {
-            let was_resolved = order.attempts.iter().any(|attempt| attempt.resolution == Some(Resolved::NotSent));
-            return (!was_resolved).then(|| format!("TNT has {entry}, and nothing about it is in doubt"));
+        let ids = self.store.begin(Access::Read).await?.list(Date::MIN..=days_after(before, -1), false).await?;
+        let mut pruned = Pruned::default();
+        for ids in ids.chunks(CHUNK) {
+            let mut deleted = None;
+            for _ in 0..MOST_TRIES {
+                deleted = self.erase(ids).await?;
+                if deleted.is_some() {
+                    break;
+                }
+            }
+            let deleted = deleted.ok_or_else(ledger::contended)?;
+            (pruned.deleted, pruned.kept) = (pruned.deleted + deleted, pruned.kept + ids.len() - deleted);
         }
-        _ => return None,
-    };
-    if let OrderKind::Group(code) = &order.kind {
-        return (code.as_str() != number.as_str().trim())
-            .then(|| format!("this entry is group {code}, so give that code as its number"));
+        self.store.erase_deleted().await?;
+        Ok(pruned)
     }
-    if let Some(own) = &entry.number {
-        return (!own.is_same_as(number)).then(|| format!("this entry is {entry}, and not {number}"));
+
+    /// Erases the closed orders, and the submissions that have no other order. `None` if another call was first.
+    async fn erase(&self, ids: &[String]) -> io::Result<Option<usize>> {
+        let (mut transaction, mut ledger) = (self.store.begin(Access::Write(&[])).await?, Ledger::default());
+        ledger.read_orders(&mut *transaction, ids.to_vec()).await?;
+        let closed: Vec<Order> = ledger.orders.values().filter(|order| !order.state().is_open()).cloned().collect();
+        let submissions: Vec<String> = closed.iter().flat_map(|order| order.submissions.clone()).collect();
+        ledger.read_submissions(&mut *transaction, submissions.clone()).await?;
+        let others = ledger.submissions.values().flat_map(|submission| submission.order_ids()).collect();
+        ledger.read_orders(&mut *transaction, others).await?;
+        closed.iter().for_each(|order| ledger.erase(&order.id));
+        let is_kept = |id: &String| ledger.orders.get(id).is_some_and(|order| order.condition != Condition::Pruned);
+        let is_needed = |id: &String| ledger.submissions.get(id).is_some_and(|own| own.order_ids().iter().any(is_kept));
+        let unneeded = submissions.into_iter().filter(|id| !is_needed(id)).collect();
+        ledger.changes.deleted_submissions = unneeded;
+        Ok(ledger.commit(transaction).await?.then_some(closed.len()))
     }
-    if let Err(error) = number.as_str().parse::<ConsignmentNumber>() {
-        return Some(error.to_string());
-    }
-    let other = snapshot.creator_of(number)?;
-    let (ours, theirs) = (snapshot.creation_of(order)?.0, snapshot.creation_of(other)?.0);
-    let is_recent = ours.submitted_at.duration_since(theirs.submitted_at).abs() < NUMBER_LIFE;
-    is_recent.then(|| Some(format!("{number} is the number of another order: {}", snapshot.entry_of(other)?)))?
 }

@@ -2,12 +2,12 @@
 //!
 //! ```
 //! use tnt_bindings::prelude::*;
-//! use tnt_transport::journal::{FolderStore, Journal, StoreError, Verdict};
+//! use tnt_transport::journal::{Journal, Options, Store, StoreError, Verdict};
 //!
-//! async fn book(journal: &Journal<FolderStore>, request: &Valid<Request>) -> Result<(), StoreError> {
-//!     let receipt = journal.ship(request).await?;
+//! async fn book(journal: &Journal<impl Store>, request: &Valid<Request>) -> Result<(), StoreError> {
+//!     let receipt = journal.ship_with(request, &Options::default().identify("parcel", "order-1")).await?;
 //!     match receipt.verdict {
-//!         Verdict::Done => println!("{:?}", receipt.order("order-1")),
+//!         Verdict::Done => println!("{:?}", receipt.order("parcel")),
 //!         Verdict::TryAgain => println!("make the same call later"),
 //!         Verdict::Failed => println!("fix {:?} and {:?}, and retry", receipt.report.problems, receipt.changed),
 //!         _ => println!("ask TNT about {:?}", receipt.to_resolve),
@@ -16,170 +16,230 @@
 //! }
 //! ```
 //!
-//! The journal finds earlier orders by their key: the endpoint, the sender's account, CONREF and CUSTOMERREF. If there
-//! is no CUSTOMERREF, the receiver's company, postcode or first street line must match too. [`Options::identify`] lets
-//! you use your own order ID instead.
+//! The same order with the same content is replayed. Anything else that resembles an earlier order is a [`Conflict`],
+//! and is not sent until you say that it is new. The repository's `docs/journal.md` has the rule.
 //!
-//! A consignment with the same key, content and booking as an earlier order is replayed: the journal returns the stored
-//! answer, and does not send it again. If the journal cannot tell a retry from a new order, it sends nothing for that
-//! consignment, and reports a [`Conflict`]. The repository's `docs/journal.md` has every rule, and defines the terms
-//! that this module uses.
+//! # Reading the code
+//!
+//! Start at `call`. It turns the request into a `demand`, and reads a `plan`, in which `rule` has decided about each
+//! consignment. `claim` builds what is to be sent, and `answer` the receipt. `order` and `submission` are the stored
+//! formats, and `keys` says how an order is found. `import` is the only module that knows earlier formats.
 
-mod content;
-mod decide;
+mod answer;
+mod call;
+mod claim;
+mod copies;
+mod demand;
 mod engine;
+mod entry;
 mod error;
-mod item;
+mod import;
+mod inquiry;
+mod keys;
 #[cfg(feature = "label")]
 mod labels;
+mod ledger;
+mod likeness;
 mod manage;
 mod options;
-mod prune;
+mod order;
+mod plan;
 mod receipt;
-mod records;
-mod recover;
-mod run;
-mod session;
-mod snapshot;
-mod state;
-mod store;
+mod resolve;
+mod rule;
+pub mod store;
 mod stored_errors;
 mod submission;
+#[cfg(feature = "tracking")]
+mod tracking;
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
+pub use copies::{COPIES, write_file};
+pub use entry::{Entry, State};
+pub use error::{RecoverError, ResolveError, StoreError};
+use futures_util::future::BoxFuture;
+pub use import::{Imported, OldRecords, fingerprint, import_old_journal, import_records};
+pub use manage::{Papers, Pruned, Query};
+pub use options::{Event, Options};
+pub use order::FORMAT;
+pub use receipt::{Conflict, ConflictReason, Created, OrderReceipt, Receipt, Verdict};
+pub use resolve::Resolution;
+pub use store::{MemoryStore, Store, checks};
+pub use submission::{Stage, Submission};
 use tnt_bindings::Valid;
 use tnt_bindings::jiff::civil::Date;
-use tnt_bindings::shipping::Request;
-
-pub use error::{RecoverError, ResolveError, StoreError};
-pub use manage::Resolution;
-pub use options::{Event, Options};
-pub use prune::Pruned;
-pub use receipt::{Conflict, ConflictReason, Created, Entry, OrderReceipt, Receipt, Verdict};
-pub use state::State;
-pub use store::{FolderStore, MemoryStore, Store, checks};
-pub use submission::{Earlier, Stage, Submission};
+use tnt_bindings::shipping::{DocumentKind, Request};
+#[cfg(feature = "tracking")]
+pub use tracking::Tracked;
 
 use crate::client::Client;
 use crate::services::shipping::access_key::AccessKey;
-use engine::Engine;
+use call::Call;
+use engine::{Engine, run_to_completion};
+
+const LEASE: Duration = Duration::from_secs(15);
+
+/// The methods return boxed futures, because an `async fn` is compiled again in every crate that awaits it.
+type Pending<'a, T, E = StoreError> = BoxFuture<'a, Result<T, E>>;
 
 /// A client that records what it sends in a [`Store`]. Clones share the client and the store.
 ///
 /// After a crash or a timeout, make the same call again. The journal sends only what TNT does not have yet.
-///
-/// ```no_run
-/// use tnt_bindings::prelude::*;
-/// use tnt_transport::journal::{FolderStore, Journal};
-///
-/// # async fn example(client: tnt_transport::Client) -> Result<(), Box<dyn std::error::Error>> {
-/// let journal = Journal::new(client, FolderStore::new("journal"));
-/// let request = Request::from_xml(std::fs::read("order.xml")?)?.validate(&Policy::now())?;
-/// let receipt = journal.ship(&request).await?;
-/// for order in &receipt.orders {
-///     println!("{:?} is {:?}", order.number, order.state);
-/// }
-/// assert!(receipt.is_success());
-/// # Ok(())
-/// # }
-/// ```
 pub struct Journal<S> {
     engine: Engine,
     store: PhantomData<Arc<S>>,
 }
 
 impl<S: Store> Journal<S> {
-    /// Creates a journal that uses `store`. The store may already contain a journal's records.
+    /// Creates a journal that uses `store`. The store may already contain a journal's rows.
     pub fn new(client: Client, store: S) -> Self {
-        Self { engine: Engine::new(client, Arc::new(store)), store: PhantomData }
+        Self { engine: Engine { client, store: Arc::new(store), scope: None, lease: LEASE }, store: PhantomData }
+    }
+}
+
+impl<S> Journal<S> {
+    /// Names the endpoint, so that an order is still replayed after TNT changes its host. Without a name, it is then a
+    /// conflict. If the host has changed already, give the old URL as the name.
+    #[must_use]
+    pub fn scope(mut self, name: impl Into<String>) -> Self {
+        self.engine.scope = Some(name.into());
+        self
     }
 
-    /// Stores orders under this name instead of the endpoint's URL, so that the journal still recognises them if TNT
-    /// changes its host. Orders are also looked up under every URL that has been used with this name.
-    ///
-    /// Give the same name in every process. If the host has changed already, give the old URL as the name.
+    /// Sets how long other calls wait for a sender that has stopped giving signs of life. The default is 15 seconds.
     #[must_use]
-    pub fn scope(self, name: impl Into<String>) -> Self {
-        Self { engine: self.engine.with_scope(name.into()), ..self }
+    pub fn lease(mut self, lease: Duration) -> Self {
+        self.engine.lease = lease;
+        self
+    }
+
+    /// The same journal, for code that should be compiled once for all types of store.
+    pub fn without_store_type(&self) -> Journal<()> {
+        Journal { engine: self.engine.clone(), store: PhantomData }
+    }
+
+    /// The client that it sends with.
+    pub fn client(&self) -> &Client {
+        &self.engine.client
     }
 
     /// Finishes the work of earlier calls, sends only what TNT does not have, and reports on the whole request.
     /// Concurrent calls with the same request make only one submit, even from different processes.
     ///
-    /// If this returns an error, nothing was sent. Once the call has its locks, it runs to completion even if this
-    /// future is dropped.
-    pub async fn ship(&self, request: &Valid<Request>) -> Result<Receipt, StoreError> {
-        self.ship_with(request, &Options::default()).await
+    /// If this returns an error, nothing was sent. Once polled, the call runs to completion even if it is dropped.
+    pub fn ship(&self, request: &Valid<Request>) -> Pending<'static, Receipt> {
+        self.ship_with(request, &Options::default())
     }
 
     /// As [`ship`](Self::ship), with options.
-    pub async fn ship_with(&self, request: &Valid<Request>, options: &Options) -> Result<Receipt, StoreError> {
-        self.engine.ship(request, options).await
+    pub fn ship_with(&self, request: &Valid<Request>, options: &Options) -> Pending<'static, Receipt> {
+        self.engine.run(request, options, true)
     }
 
-    /// As [`ship_with`](Self::ship_with), but creates, books and ships nothing. It fetches results and documents, and
-    /// asks for a label if a number from a [`Resolution`] must be checked. The request does not have to be valid, so
-    /// this also works after its ship date has passed.
-    pub async fn resume(&self, request: &Request, options: &Options) -> Result<Receipt, StoreError> {
-        self.engine.resume(request, options).await
+    /// As [`ship_with`](Self::ship_with), but creates, books and ships nothing. It gets the results, prices and documents
+    /// that are missing. The request does not have to be valid, so this also works after its ship date has passed.
+    pub fn resume(&self, request: &Request, options: &Options) -> Pending<'static, Receipt> {
+        self.engine.run(request, options, false)
     }
 
-    /// Returns a receipt for a request from the stored records alone. It does not call TNT or wait for other calls, so
-    /// it does not check a number from a [`Resolution`].
-    pub async fn preview(&self, request: &Request, options: &Options) -> Result<Receipt, StoreError> {
-        self.engine.preview(request, options).await
+    /// Returns a receipt for a request from the stored rows alone. It does not call TNT or wait for other calls.
+    pub fn preview(&self, request: &Request, options: &Options) -> Pending<'static, Receipt> {
+        self.engine.preview(request, options)
     }
 
-    /// The stored submissions that contain any part of this request, or an order that blocks it, oldest first. It does
-    /// not call TNT or wait for other calls.
-    pub async fn history(&self, request: &Request, options: &Options) -> Result<Vec<Submission>, StoreError> {
-        self.engine.history(request, options).await
+    /// The submission with this ID, with its result and documents.
+    pub fn submission<'a>(&'a self, id: &'a str) -> Pending<'a, Option<Submission>> {
+        Box::pin(self.engine.submission(id))
     }
 
-    /// The submission with this ID, with its result and documents. It does not call TNT.
-    pub async fn submission(&self, id: &str) -> Result<Option<Submission>, StoreError> {
-        self.engine.submission(id).await
+    /// Adds a missing access key to a submission, and fetches its result and documents. It refuses another order's key.
+    pub fn recover<'a>(&'a self, submission: &'a str, key: &'a AccessKey) -> Pending<'a, Submission, RecoverError> {
+        Box::pin(self.engine.recover(submission, key))
     }
 
-    /// Abandons every unfinished order in this request, as [`Resolution::Abandon`] does for one entry. Afterwards,
-    /// these consignments prevent duplicates only on their own ship dates.
-    pub async fn settle(&self, request: &Request, options: &Options) -> Result<(), StoreError> {
-        self.engine.settle(request, options).await
+    /// Every consignment in the store, for all endpoints, oldest first.
+    pub fn list(&self) -> Pending<'_, Vec<Entry>> {
+        self.search(Query::default())
     }
 
-    /// Records that this request was submitted without the journal. Parts that the journal already knows are left out.
-    ///
-    /// If a booking failed in that submit, someone may have repeated it since. So the journal sends it again only with
-    /// [`Options::resubmit`].
-    pub async fn adopt(&self, request: &Request, options: &Options, earlier: Earlier) -> Result<(), StoreError> {
-        self.engine.adopt(request, options, earlier).await
+    /// As [`list`](Self::list), but only the entries that the query selects.
+    pub fn search(&self, query: Query) -> Pending<'_, Vec<Entry>> {
+        let engine = &self.engine;
+        Box::pin(async move { engine.search(&query).await })
     }
 
-    /// Adds a missing access key to a submission, and fetches its result and documents. The result must have the
-    /// submission's references. If the documents show receivers or a ship date, those must match too.
-    pub async fn recover(&self, submission: &str, key: &AccessKey) -> Result<Submission, RecoverError> {
-        self.engine.recover(submission, key).await
+    /// The stored papers of each of these [entries](Entry::id), with the documents of these kinds.
+    pub fn papers<'a>(&'a self, ids: &'a [String], kinds: &'a [DocumentKind]) -> Pending<'a, Vec<Papers>> {
+        Box::pin(self.engine.papers(ids, kinds))
     }
 
-    /// Every consignment in the store, from all scopes, oldest first. It does not call TNT.
-    pub async fn list(&self) -> Result<Vec<Entry>, StoreError> {
-        self.engine.list().await
+    /// Keeps routing labels for [`papers`](Self::papers). Each is an entry's ID, and the XML of an ExpressLabel reply that
+    /// has only that consignment.
+    pub fn keep_routing_labels<'a>(&'a self, labels: &'a [(String, String)]) -> Pending<'a, ()> {
+        Box::pin(self.engine.keep_routing_labels(labels))
     }
 
     /// Records what you have learned about an [entry](Entry::id), and returns the updated entry. It does not call TNT.
     /// If you gave a wrong number, resolve the entry again to replace it.
-    pub async fn resolve(&self, id: &str, resolution: Resolution) -> Result<Entry, ResolveError> {
-        self.engine.resolve(id, resolution).await
+    pub fn resolve<'a>(&'a self, id: &'a str, resolution: Resolution) -> Pending<'a, Entry, ResolveError> {
+        let engine = &self.engine;
+        Box::pin(async move { engine.resolve(id, &resolution).await })
     }
 
     /// Deletes closed consignments whose ship date is earlier than `before`, with their addresses, documents and access
-    /// keys. It refuses a date after `today`, because such orders could then be sent a second time. It does not call
-    /// TNT.
-    pub async fn prune(&self, before: Date, today: Date) -> Result<Pruned, StoreError> {
-        self.engine.prune(before, today).await
+    /// keys. The hash of an order ID stays, so that it never ships again. It refuses to delete the last 7 days.
+    pub fn prune(&self, before: Date, today: Date) -> Pending<'_, Pruned> {
+        Box::pin(self.engine.prune(before, today))
+    }
+
+    /// Adds what the journal lacks of an output folder, a folder of those, or a journal that an earlier release kept in a
+    /// folder.
+    pub fn import<'a>(&'a self, path: &'a Path) -> Pending<'a, Imported> {
+        Box::pin(self.engine.import(path, None, true))
+    }
+
+    /// Adds what the journal lacks of another store.
+    pub fn import_store<'a>(&'a self, other: &'a dyn Store) -> Pending<'a, Imported> {
+        Box::pin(self.engine.import_store(other))
+    }
+
+    /// Adds what the journal lacks of one output folder. Call it before you ship with [`Options::copy_to`]. The request
+    /// is needed only for a folder that an earlier release wrote.
+    pub fn restore<'a>(&'a self, folder: &'a Path, request: Option<&'a Request>) -> Pending<'a, Imported> {
+        Box::pin(self.engine.import(folder, request, false))
+    }
+
+    /// As [`restore`](Self::restore), for all output folders in `parent`. It reads them only if they were written with
+    /// another journal, or with a newer state of this one.
+    pub fn restore_all<'a>(&'a self, parent: &'a Path, request: Option<&'a Request>) -> Pending<'a, Imported> {
+        Box::pin(self.engine.restore(parent, request))
+    }
+
+    /// Asks TNT where the parcels of these entries are. An entry without a number is left out.
+    #[cfg(feature = "tracking")]
+    pub fn track<'a>(
+        &'a self,
+        credentials: &'a crate::Credentials,
+        entries: Vec<Entry>,
+    ) -> Pending<'a, Vec<Tracked>, tnt_bindings::Findings> {
+        Box::pin(tracking::track(&self.engine.client, credentials, entries))
+    }
+}
+
+impl Engine {
+    fn run(&self, request: &Request, options: &Options, may_bind: bool) -> Pending<'static, Receipt> {
+        let call = Call::new(self.clone(), request, options, may_bind);
+        Box::pin(async move { run_to_completion(call?.run()).await.inspect(Receipt::warn_of_trouble) })
+    }
+
+    fn preview(&self, request: &Request, options: &Options) -> Pending<'static, Receipt> {
+        let call = Call::new(self.clone(), request, options, false);
+        Box::pin(async move { call?.preview().await })
     }
 }
 
@@ -191,6 +251,7 @@ impl<S> Clone for Journal<S> {
 
 impl<S> fmt::Debug for Journal<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.engine.fmt(f)
+        let Engine { client, scope, .. } = &self.engine;
+        f.debug_struct("Journal").field("client", client).field("scope", scope).finish_non_exhaustive()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use tnt_bindings::jiff::Timestamp;
@@ -18,12 +19,11 @@ pub struct Options {
     pub(super) identifiers: BTreeMap<String, String>,
     /// Only orders that were in doubt before this time are sent again.
     pub(super) resubmit_before: Option<Timestamp>,
-    pub(super) sends_conflicts: bool,
-    pub(super) asks_for_members: bool,
-    pub(super) relative_since: Option<Date>,
-    pub(super) repeat_of: Vec<String>,
+    pub(super) batch: Option<String>,
+    pub(super) are_conflicts_new: bool,
     pub(super) today: Option<Date>,
     pub(super) folder: Option<String>,
+    pub(super) copy_folder: Option<PathBuf>,
     observer: Option<Observer>,
 }
 
@@ -45,16 +45,15 @@ pub enum Event<'a> {
 }
 
 impl Options {
-    /// Identifies the consignment with this CONREF by your own identifier, such as an order ID, instead of by its
-    /// account, references and receiver. Give the identifier in every call. The rules about ship dates still apply.
+    /// Gives the consignment with this CONREF your own ID, such as an order number. An ID ships once, ever: a later call
+    /// with the same content is replayed, even if its references or its ship date have changed.
     pub fn identify(mut self, reference: &str, identifier: impl Into<String>) -> Self {
         self.identifiers.insert(reference.trim().to_owned(), identifier.into());
         self
     }
 
     /// Resends the orders that were [in doubt](super::Receipt::in_doubt) before the call began. Use this only after TNT
-    /// has confirmed that it does not have them. The journal first tries any stored access key, and sends nothing that
-    /// TNT is known to have.
+    /// has confirmed that it does not have them. It never covers a submit for which TNT gave an access key.
     pub fn resubmit(self) -> Self {
         self.resubmit_before(Timestamp::MAX)
     }
@@ -69,32 +68,14 @@ impl Options {
     /// Sends this request's [conflicts](super::Conflict) as new orders. It changes nothing else, so the
     /// call is still safe to repeat.
     pub fn new_orders(mut self) -> Self {
-        self.sends_conflicts = true;
+        self.are_conflicts_new = true;
         self
     }
 
-    /// Asks TNT for a group's members whenever the group's booking is repeated. Use this if members can join without
-    /// this journal. By default, the journal asks only if it did not start the group, or has seen a member that it did
-    /// not create.
-    pub fn ask_for_members(mut self) -> Self {
-        self.asks_for_members = true;
-        self
-    }
-
-    /// Declares that the ship date was calculated from the clock, like "tomorrow", so a retry after midnight has a
-    /// different date. `since` is the day on which you first tried to ship this request.
-    ///
-    /// An earlier consignment with the same content and a relative date counts as the same order if it was sent on
-    /// `since` or later. If it was sent before `since`, and its ship date is `since` or later, it is a conflict.
-    pub fn relative_date(mut self, since: Date) -> Self {
-        self.relative_since = Some(since);
-        self
-    }
-
-    /// Declares that this request repeats the [submission](Submission::id) with this ID, even if the ship date has
-    /// changed. Call this once for each such submission.
-    pub fn repeat_of(mut self, submission: impl Into<String>) -> Self {
-        self.repeat_of.push(submission.into());
+    /// Names the request's batch, for a shop that uses its references again: the day's file, or the week. References then
+    /// match only within that batch, and a retry with another ship date is replayed.
+    pub fn batch(mut self, name: impl Into<String>) -> Self {
+        self.batch = Some(name.into().trim().to_owned());
         self
     }
 
@@ -107,6 +88,13 @@ impl Options {
     /// Records where you keep this call's documents, so that a later conflict can name that folder.
     pub fn folder(mut self, folder: impl Into<String>) -> Self {
         self.folder = Some(folder.into());
+        self
+    }
+
+    /// Keeps a copy of this call's orders in an output folder, before anything is sent. From it,
+    /// [`Journal::restore`](super::Journal::restore) rebuilds a journal that was lost or restored from a backup.
+    pub fn copy_to(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.copy_folder = Some(folder.into());
         self
     }
 
@@ -128,10 +116,8 @@ impl fmt::Debug for Options {
         f.debug_struct("Options")
             .field("identifiers", &self.identifiers)
             .field("resubmit_before", &self.resubmit_before)
-            .field("sends_conflicts", &self.sends_conflicts)
-            .field("asks_for_members", &self.asks_for_members)
-            .field("relative_since", &self.relative_since)
-            .field("repeat_of", &self.repeat_of)
+            .field("batch", &self.batch)
+            .field("are_conflicts_new", &self.are_conflicts_new)
             .field("today", &self.today)
             .field("folder", &self.folder)
             .finish_non_exhaustive()

@@ -1,15 +1,14 @@
 //! The answer to a call of the journal.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use tnt_bindings::jiff::civil::Date;
 use tnt_bindings::shipping::report::{Order, Report, Subject};
-use tnt_bindings::shipping::{ConsignmentNumber, Country, Details, DocumentKind, GroupCode, PrintDocument, Sender};
+use tnt_bindings::shipping::{ConsignmentNumber, Details, DocumentKind, PrintDocument, Sender};
 
+use super::entry::{Entry, State};
 use super::error::StoreError;
-use super::state::State;
 use super::submission::Submission;
 use crate::services::shipping::error::Error;
 
@@ -28,11 +27,11 @@ pub struct Receipt {
     pub report: Report,
     /// The submits that did any part of the request, oldest first, with their results and documents.
     pub submissions: Vec<Submission>,
-    /// The consignments and groups that TNT had before this call. They were not sent again.
+    /// The consignments that TNT had before this call. They were not sent again.
     pub skipped: Vec<Subject>,
     /// The [conflicts](Conflict), each with the earlier consignment's number. Nothing was sent for them.
     pub changed: Vec<Subject>,
-    /// The consignments and groups whose outcome is unknown. They are not sent again without
+    /// The consignments whose outcome is unknown. They are not sent again without
     /// [`Options::resubmit`](super::Options::resubmit).
     pub in_doubt: Vec<Subject>,
     /// The entries to ask TNT about, and then to [resolve](super::Journal::resolve). An entry may be an earlier order
@@ -52,7 +51,7 @@ pub struct Receipt {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Verdict {
-    /// Everything that was asked is done.
+    /// Everything that was asked is done, and the journal has saved that.
     Done,
     /// Something was refused, or is a [`Conflict`]. Fix the cause, and make the call again.
     Failed,
@@ -81,15 +80,13 @@ pub struct OrderReceipt {
     pub is_number_unconfirmed: bool,
     /// Its state.
     pub state: State,
-    /// The ship date that TNT has. In a corrected batch, it can differ from the request's.
+    /// The ship date that TNT has. After a retry, it can differ from the request's.
     pub ship_date: Option<Date>,
     /// The consignment as TNT has it, if the journal created it.
     pub created: Option<Created>,
     /// Why it was not sent.
     pub conflict: Option<Conflict>,
-    /// For a new order, an earlier one with the same references whose ship date has not passed.
-    pub upcoming: Option<Entry>,
-    /// The earlier number, if the journal created the consignment again because TNT had forgotten it. The papers with
+    /// The earlier number, if this consignment replaces one that was abandoned, or that TNT had forgotten. The papers with
     /// that number are void.
     #[serde(default)]
     pub replaces: Option<ConsignmentNumber>,
@@ -126,48 +123,25 @@ pub struct Conflict {
     pub is_collected: bool,
 }
 
-/// Why a consignment may be the same order as an earlier one with the same references.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+/// Why a consignment was not sent.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ConflictReason {
-    /// Both have the same ship date.
-    SameShipDate,
-    /// The earlier order's batch is incomplete, or this request repeats another order of that batch.
-    UnfinishedBatch,
-    /// The ship date was calculated from the clock, or was changed while the earlier order was in doubt or just after
-    /// its resolution.
-    DateMayHaveMoved,
-}
-
-/// A consignment in the journal, or a group whose BOOK and SHIP are not done yet.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Entry {
-    /// Its ID, for [`Journal::resolve`](super::Journal::resolve).
-    pub id: String,
-    /// Its CONREF. A group has none.
-    pub reference: Option<String>,
-    /// Its CUSTOMERREF.
-    pub customer_reference: Option<String>,
-    /// Its number, once TNT has given one.
-    pub number: Option<ConsignmentNumber>,
-    /// The ship date that TNT has, or else the one that was last asked for.
-    pub ship_date: Date,
-    /// Its state.
-    pub state: State,
-    /// The consignment's group, or the group that this entry represents.
-    pub group: Option<GroupCode>,
-    /// The receiver's company.
-    pub receiver: Option<String>,
-    /// The country where it is collected.
-    pub origin: Country,
-    /// The country where it is delivered.
-    pub destination: Option<Country>,
-    /// Where its documents are, as given to [`Options::folder`](super::Options::folder).
-    pub folder: Option<String>,
-    /// The [submission](Submission::id) that it was last part of.
-    pub submission: String,
+    /// The earlier order has its ID.
+    SameId,
+    /// The earlier order has its references.
+    SameReferences,
+    /// The earlier order has its receiver, parcels and values, and a ship date nearby.
+    Twin,
+    /// Its number was booked at another endpoint.
+    SameNumber,
+    /// It is the earlier order, which TNT has forgotten after doing only one of BOOK and SHIP.
+    Forgotten,
+    /// Its number belongs to an order that was abandoned.
+    Abandoned,
+    /// Its group was closed for another ship date. Calling it a new order does not help.
+    GroupClosed,
 }
 
 impl Receipt {
@@ -193,31 +167,40 @@ impl Receipt {
         let Some(number) = self.order(reference).and_then(|order| order.number.as_ref()) else { return documents };
         let details = self.order(reference).and_then(|order| Some(&order.created.as_ref()?.details));
         for (&kind, reply) in self.submissions.iter().flat_map(|submission| &submission.documents) {
-            let mut document = PrintDocument::clone(reply);
-            document.consignments.retain(|shown| shown.has_number(number));
-            details.iter().for_each(|details| document.mark_dangerous_goods(number, details));
-            let is_forbidden = kind == DocumentKind::Label && details.is_some_and(Details::is_marked_dangerous);
-            if !document.consignments.is_empty() && !is_forbidden {
-                documents.insert(kind, document);
-            }
+            documents.extend(own_part(kind, reply, number, details).map(|document| (kind, document)));
         }
         documents
     }
+
+    pub(super) fn warn_of_trouble(&self) {
+        for Entry { id, reference, customer_reference, .. } in &self.to_resolve {
+            tracing::warn!(id, reference, customer_reference, "the outcome of an order is unknown");
+        }
+        for OrderReceipt { reference, conflict, .. } in &self.orders {
+            let Some(Conflict { earlier: Entry { id, customer_reference, .. }, fields, .. }) = conflict else {
+                continue;
+            };
+            tracing::warn!(
+                reference,
+                customer_reference,
+                earlier = id,
+                ?fields,
+                "an order is in conflict, and was not sent"
+            );
+        }
+    }
 }
 
-/// Such as `order-1 (GE123456785NL) to Example GmbH, for 2027-03-02`.
-impl fmt::Display for Entry {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.reference, &self.number, &self.group) {
-            (Some(reference), Some(number), _) => write!(f, "{reference} ({number})")?,
-            (Some(reference), None, _) => f.write_str(reference)?,
-            (None, Some(number), _) => number.fmt(f)?,
-            (None, None, Some(code)) => write!(f, "group {code}")?,
-            (None, None, None) => f.write_str(&self.id)?,
-        }
-        if let Some(receiver) = &self.receiver {
-            write!(f, " to {receiver}")?;
-        }
-        write!(f, ", for {}", self.ship_date)
-    }
+/// One consignment's part of a document. `None` if it has none, or must not have this document.
+pub(super) fn own_part(
+    kind: DocumentKind,
+    document: &PrintDocument,
+    number: &ConsignmentNumber,
+    details: Option<&Details>,
+) -> Option<PrintDocument> {
+    let mut document = document.clone();
+    document.consignments.retain(|shown| shown.has_number(number));
+    details.iter().for_each(|details| document.mark_dangerous_goods(number, details));
+    let is_forbidden = kind == DocumentKind::Label && details.is_some_and(Details::is_marked_dangerous);
+    (!document.consignments.is_empty() && !is_forbidden).then_some(document)
 }

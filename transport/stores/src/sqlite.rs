@@ -1,121 +1,178 @@
 //! The store on SQLite.
 
 use std::ffi::OsString;
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 use std::{fmt, io};
 
-use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode};
-use sqlx::{AssertSqlSafe, Row, Sqlite, SqliteConnection, SqlitePool};
-use tnt_transport::journal::{FolderStore, MemoryStore, Store};
-use tokio::sync::Mutex;
+use sqlx::pool::PoolConnection;
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous};
+use sqlx::{AssertSqlSafe, Sqlite, SqlitePool};
+use tnt_transport::journal::import_old_journal;
+use tnt_transport::journal::store::{Access, Store, Transaction, Work};
+use tokio::sync::{Mutex, OwnedMutexGuard, OwnedSemaphorePermit, Semaphore};
 
-use crate::table::{PoolShare, Statement, TIMEOUT, Table, store_methods, with_timeout};
+use crate::connection::{Connection, Row, TIMEOUT, Value, half_of, run_statement, with_timeout};
+use crate::setup::{self, Database};
+use crate::tables::Tables;
 
-const CREATE: &str = "CREATE TABLE IF NOT EXISTS tnt_journal (name TEXT PRIMARY KEY NOT NULL, value BLOB NOT NULL)";
-
-/// The level of `PRAGMA synchronous` at which a commit survives a power cut.
-const FULL: i64 = 2;
+/// The settings with which a commit survives a power cut in every journal mode, also on macOS.
+const DURABLE: (i64, i64) = (3, 1);
 
 /// A [`Store`] in an SQLite database, which the processes on one machine can share. Clones share its pool.
 #[derive(Clone)]
 pub struct SqliteStore {
-    share: PoolShare<Sqlite>,
+    pool: SqlitePool,
+    permits: Arc<Semaphore>,
     /// SQLite allows one writer at a time, and makes the others sleep. Waiting for this mutex avoids that sleep.
     writing: Arc<Mutex<()>>,
-    in_process: MemoryStore,
-    /// `None` for an in-memory database.
-    lock_folder: Option<FolderStore>,
 }
 
-/// The locks of an [`SqliteStore`].
-pub struct SqliteLock {
-    _files: Vec<File>,
-    _in_process: <MemoryStore as Store>::Lock,
+struct Open {
+    /// `None` once the transaction has ended.
+    connection: Option<PoolConnection<Sqlite>>,
+    /// Gives the connection its owner's settings back.
+    restore: String,
+    turn: Option<(OwnedSemaphorePermit, Option<OwnedMutexGuard<()>>)>,
 }
 
 impl SqliteStore {
-    /// Creates a store in your pool's database. This creates the table if it is missing, and makes the database's files
-    /// readable by their owner only.
+    /// The database's name in a journal's folder.
+    pub const FILE: &str = "journal.sqlite";
+
+    /// Creates a store in your pool's database. This creates the tables if they are missing, and makes the database's
+    /// files readable by their owner only.
     pub async fn new(pool: SqlitePool) -> io::Result<Self> {
-        let share = PoolShare::of(pool);
         let main = sqlx::query_scalar("SELECT file FROM pragma_database_list WHERE name = 'main'");
-        let file: String = share.run(main.fetch_one(&share.pool)).await?;
-        let path = Some(Path::new(&file)).filter(|_| !file.is_empty());
-        path.map(make_private).transpose()?;
-        share.run(sqlx::query(CREATE).execute(&share.pool)).await?;
-        Ok(Self {
-            share,
-            writing: Arc::default(),
-            in_process: MemoryStore::default(),
-            lock_folder: path.map(lock_folder),
-        })
+        let file: String = with_timeout(main.fetch_one(&pool)).await?;
+        Some(Path::new(&file)).filter(|_| !file.is_empty()).map(make_private).transpose()?;
+        let store = Self { permits: half_of(&pool), pool, writing: Arc::default() };
+        setup::prepare(&store).await.map(|()| store)
     }
 
     /// Opens a store in this file, with its own pool. The file is created if it is missing.
     pub async fn open(path: impl AsRef<Path>) -> io::Result<Self> {
         let path = path.as_ref();
-        let options = SqliteConnectOptions::new().filename(path).create_if_missing(true);
-        let options = options.journal_mode(SqliteJournalMode::Wal).busy_timeout(TIMEOUT / 2);
-        // Changing SQLite's journal mode fails immediately if another process is changing it too.
-        let _alone = lock_folder(path).lock(&["open".to_owned()]).await?;
+        let options = SqliteConnectOptions::new().filename(path).create_if_missing(true).busy_timeout(TIMEOUT / 2);
+        let options =
+            options.journal_mode(SqliteJournalMode::Wal).synchronous(SqliteSynchronous::Extra).pragma("fullfsync", "1");
         let named = |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
-        Self::new(with_timeout(SqlitePool::connect_with(options)).await.map_err(named)?).await.map_err(named)
+        let began = Instant::now();
+        loop {
+            match with_timeout(SqlitePool::connect_with(options.clone())).await {
+                // Changing the journal mode fails at once if another process is changing it too.
+                Err(error) if error.to_string().contains("is locked") && began.elapsed() < TIMEOUT => {
+                    tokio::time::sleep(Duration::from_millis(20)).await;
+                }
+                pool => return Self::new(pool.map_err(named)?).await.map_err(named),
+            }
+        }
+    }
+
+    /// Opens the journal in this folder, which is created if it is missing. If an earlier release kept its records in the
+    /// folder, they are imported.
+    pub async fn open_folder(folder: impl AsRef<Path>) -> io::Result<Self> {
+        let (folder, mut builder) = (folder.as_ref(), std::fs::DirBuilder::new());
+        #[cfg(unix)]
+        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+        let named = |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", folder.display()));
+        builder.recursive(true).create(folder).map_err(named)?;
+        let store = Self::open(folder.join(Self::FILE)).await?;
+        import_old_journal(&store, folder).await.map_err(io::Error::other).map(|_| store)
+    }
+
+    /// Closes the pool. If no other process has the database open, its one file then holds everything.
+    pub async fn close(&self) {
+        self.pool.close().await;
+    }
+}
+
+impl Database for SqliteStore {
+    const DIALECT: [&str; 3] = ["TEXT", "BLOB", "WITHOUT ROWID"];
+
+    fn tables<'a>(&'a self, access: Access<'a>) -> Work<'a, Tables> {
+        Box::pin(async move {
+            let writing = if let Access::Read = access { None } else { Some(self.writing.clone().lock_owned().await) };
+            let permit = self.permits.clone().acquire_owned().await.map_err(io::Error::other)?;
+            let mut connection = with_timeout(self.pool.acquire()).await?;
+            let (mut begin, mut restore) = ("BEGIN".to_owned(), String::new());
+            if writing.is_some() {
+                let read = sqlx::query_as("SELECT * FROM pragma_synchronous, pragma_fullfsync").persistent(false);
+                let own: (i64, i64) = with_timeout(read.fetch_one(&mut *connection)).await?;
+                let set =
+                    |(level, full): (i64, i64)| format!("PRAGMA synchronous = {level}; PRAGMA fullfsync = {full};");
+                (begin, restore) = (format!("{} BEGIN IMMEDIATE", set(DURABLE)), set(own));
+            }
+            let mut open = Open { connection: Some(connection), restore, turn: Some((permit, writing)) };
+            open.run(begin, Vec::new()).await?;
+            Ok(Tables(Box::new(open)))
+        })
     }
 }
 
 impl Store for SqliteStore {
-    type Lock = SqliteLock;
-
-    async fn lock(&self, names: &[String]) -> io::Result<SqliteLock> {
-        let in_process = self.in_process.lock(names).await?;
-        let files = match &self.lock_folder {
-            Some(folder) => folder.lock(names).await?,
-            None => Vec::new(),
-        };
-        Ok(SqliteLock { _files: files, _in_process: in_process })
+    fn begin<'a>(&'a self, access: Access<'a>) -> Work<'a, Box<dyn Transaction>> {
+        Box::pin(async move { Ok(Box::new(self.tables(access).await?) as Box<dyn Transaction>) })
     }
 
-    store_methods!();
-}
-
-impl Table for SqliteStore {
-    async fn run(&self, statement: Statement<'_>) -> io::Result<Vec<Vec<u8>>> {
-        let pool = &self.share.pool;
-        if !statement.is_write {
-            return self.share.run(async { rows(&mut *pool.acquire().await?, &statement).await }).await;
-        }
-        let _writing = self.writing.lock().await;
-        self.share.run(async { write_durably(&mut *pool.acquire().await?, &statement).await }).await
+    fn erase_deleted(&self) -> Work<'_, ()> {
+        Box::pin(async {
+            let _writing = self.writing.lock().await;
+            // A large file takes longer than the usual timeout.
+            let rewrite = sqlx::raw_sql("VACUUM; PRAGMA wal_checkpoint(TRUNCATE)").execute(&self.pool);
+            rewrite.await.map(drop).map_err(io::Error::other)
+        })
     }
 }
 
-async fn write_durably(connection: &mut SqliteConnection, statement: &Statement<'_>) -> sqlx::Result<Vec<Vec<u8>>> {
-    let level: i64 = sqlx::query_scalar("PRAGMA synchronous").persistent(false).fetch_one(&mut *connection).await?;
-    if level >= FULL {
-        return rows(connection, statement).await;
+impl Connection for Open {
+    fn run(&mut self, sql: String, values: Vec<Value>) -> Work<'_, Vec<Row>> {
+        Box::pin(async move {
+            let connection = self.connection.as_mut().ok_or(io::ErrorKind::NotConnected)?;
+            run_statement!(&mut **connection, sql, values)
+        })
     }
-    set_synchronous(connection, FULL).await?;
-    let outcome = rows(connection, statement).await;
-    set_synchronous(connection, level).await?;
-    outcome
+
+    fn has_table<'a>(&'a mut self, name: &'a str) -> Work<'a, bool> {
+        let sql = "SELECT name FROM sqlite_schema WHERE type = 'table' AND name = $1";
+        Box::pin(async move { Ok(!self.run(sql.to_owned(), vec![name.to_owned().into()]).await?.is_empty()) })
+    }
+
+    fn commit(mut self: Box<Self>) -> Work<'static, ()> {
+        Box::pin(async move {
+            self.run(format!("COMMIT; {}", self.restore), Vec::new()).await?;
+            self.connection = None;
+            Ok(())
+        })
+    }
 }
 
-async fn set_synchronous(connection: &mut SqliteConnection, level: i64) -> sqlx::Result<()> {
-    let sql = AssertSqlSafe(format!("PRAGMA synchronous = {level}"));
-    sqlx::query(sql).persistent(false).execute(connection).await.map(drop)
+/// The pool must never get a connection that is still in a transaction.
+impl Drop for Open {
+    fn drop(&mut self) {
+        let Some(connection) = self.connection.take() else { return };
+        let (sql, turn) = (AssertSqlSafe(format!("ROLLBACK; {}", self.restore)), self.turn.take());
+        let mut unfinished = Unfinished(Some(connection));
+        let Ok(runtime) = tokio::runtime::Handle::try_current() else { return };
+        runtime.spawn(async move {
+            if let Some(connection) = &mut unfinished.0
+                && sqlx::raw_sql(sql).execute(&mut **connection).await.is_ok()
+            {
+                unfinished.0 = None;
+            }
+            drop((unfinished, turn));
+        });
+    }
 }
 
-async fn rows(connection: &mut SqliteConnection, statement: &Statement<'_>) -> sqlx::Result<Vec<Vec<u8>>> {
-    let returning = if statement.is_write { " RETURNING name" } else { "" };
-    let query = sqlx::query(AssertSqlSafe([statement.sql, returning].concat())).bind(statement.name);
-    let query = statement.values.iter().fold(query, |query, value| query.bind(*value));
-    query.fetch_all(connection).await?.iter().map(|row| row.try_get(0)).collect()
-}
+/// Closes its connection, which rolls back.
+struct Unfinished(Option<PoolConnection<Sqlite>>);
 
-fn lock_folder(database: &Path) -> FolderStore {
-    FolderStore::new(beside(database, "-locks"))
+impl Drop for Unfinished {
+    fn drop(&mut self) {
+        drop(self.0.take().map(PoolConnection::detach));
+    }
 }
 
 fn beside(database: &Path, suffix: &str) -> PathBuf {

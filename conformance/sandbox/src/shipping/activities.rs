@@ -188,9 +188,9 @@ impl RequestProcessor<'_> {
     fn print(&mut self) -> Result<HashMap<DocumentKind, String>, Findings> {
         let Some(print) = &self.request.activity.print else { return Ok(HashMap::new()) };
         let mut wanted: BTreeMap<DocumentKind, Vec<usize>> = BTreeMap::new();
+        let mut seen = HashSet::new();
         let mut want = |kind: DocumentKind, index: usize| {
-            let list = wanted.entry(kind).or_default();
-            list.extend((!list.contains(&index)).then_some(index));
+            wanted.entry(kind).or_default().extend(seen.insert((kind, index)).then_some(index));
         };
         for (_, index) in print.required.iter().flat_map(|selection| self.selected(selection)).collect::<Vec<_>>() {
             let StoredConsignment { details, sender, .. } = &self.store.consignments[index];

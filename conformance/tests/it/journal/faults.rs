@@ -1,19 +1,14 @@
 //! What shops do that a journal can mistake. The command's tests have those that need the command.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{io, sync::Arc};
-
 use tnt_bindings::prelude::*;
-use tnt_conformance::exchange::{NOW, SHIP_DATE};
+use tnt_conformance::exchange::SHIP_DATE;
 use tnt_sandbox::{Fault, Step};
 use tnt_transport::blocking::Journal;
-use tnt_transport::journal::{
-    Earlier, MemoryStore, Options, RecoverError, Resolution, State, Store, StoreError, Verdict,
-};
+use tnt_transport::journal::{ConflictReason, MemoryStore, Options, RecoverError, State, StoreError, Verdict};
 
-use super::{NEXT_DAY, NEXT_WEEK, Shop, on, one, second_refused, three, with};
+use super::{NEXT_DAY, NEXT_WEEK, Shop, on, one, only, second_refused, three, with};
 use crate::mock::{self, Mock};
-use crate::setup::{builder, builder_for, start, valid};
+use crate::setup::{builder, builder_for, valid};
 
 fn to_customer(company: &str, street: &str) -> Request {
     with(one(), 0, |details| {
@@ -34,31 +29,12 @@ fn a_rehearsal_does_not_stand_for_the_live_order() {
 }
 
 #[test]
-fn the_neighbour_of_an_abandoned_row_ships_again_two_months_later() {
-    for is_recorded in [true, false] {
-        let shop = Shop::new();
-        let failed = shop.ship(&second_refused(three()), Verdict::Failed);
-        shop.wait_until(date(2027, 5, 3));
-        let again = on(date(2027, 5, 4), one());
-        let mut options = Options::default();
-        if is_recorded {
-            assert_eq!(shop.resolve(&failed, "order-1", Resolution::Abandon), State::Abandoned);
-        } else {
-            shop.conflict(&again, &options);
-            options = options.new_orders();
-        }
-        shop.ship_with(&again, &options, Verdict::Done);
-        assert_eq!(shop.vans(), [(1, 1); 3]);
-    }
-}
-
-#[test]
 fn a_standing_order_ships_again_after_a_failed_label_fetch() {
     let shop = Shop::new();
     shop.sandbox.script(|step| (step == Step::Document(DocumentKind::Label)).then_some(Fault::Http500));
-    shop.ship(&three(), Verdict::TryAgain);
+    shop.ship_with(&three(), &Options::default().batch("Tuesday"), Verdict::TryAgain);
     shop.sandbox.script(|_| None);
-    shop.ship(&on(NEXT_DAY, three()), Verdict::Done);
+    shop.ship_with(&on(NEXT_DAY, three()), &Options::default().batch("Wednesday"), Verdict::Done);
     assert_eq!(shop.vans(), [(1, 1); 6]);
 }
 
@@ -72,7 +48,10 @@ fn a_standing_order_ships_again_after_a_missing_price() {
     for day in [SHIP_DATE, NEXT_DAY] {
         let mut request = on(day, one());
         request.activity.print = None;
-        assert_eq!(journal.ship(&valid(request)).unwrap().verdict, Verdict::Failed);
+        assert_eq!(
+            journal.ship_with(&valid(request), &Options::default().batch(day.to_string())).unwrap().verdict,
+            Verdict::Failed
+        );
     }
     assert_eq!(server.requests().iter().filter(|request| request.contains("%3CCREATE%3E")).count(), 2);
 }
@@ -88,7 +67,12 @@ fn booking_a_group_again_books_only_who_has_joined_and_lists_everyone() {
         batch.group_code = Some(code.clone());
         let joining = |position: usize| {
             let batch = Batch::builder().sender(batch.sender.clone()).group_code(code.clone());
-            let batch = batch.consignments([three().batch.consignments.remove(position)]).build();
+            let batch = batch
+                .consignments([with(three(), position, |own| own.total_weight += Decimal::from(position))
+                    .batch
+                    .consignments
+                    .remove(position)])
+                .build();
             Request::new(login.clone(), batch.clone(), Activity::create(&batch))
         };
         let activity = Activity::book_and_ship(code.clone()).and_print(Print::manifest(code.clone()));
@@ -113,7 +97,10 @@ fn other_collection_times_after_a_success_are_a_conflict() {
     shop.ship(&one(), Verdict::Done);
     let mut earlier = one();
     earlier.batch.sender.collection.preferred = Window::new(time(10, 0, 0, 0), time(12, 0, 0, 0));
-    assert_eq!(shop.conflict(&earlier, &Options::default()).fields, ["sender.collection.preferred"]);
+    assert_eq!(
+        shop.conflict(&earlier, &Options::default()).fields,
+        ["from", "to"].map(|end| format!("sender.collection.preferred.{end}"))
+    );
 }
 
 #[test]
@@ -182,59 +169,6 @@ fn a_misspelt_reference_in_identify_sends_nothing() {
     assert_eq!(shop.submits(), 1);
 }
 
-struct Counting(MemoryStore, Arc<AtomicUsize>);
-
-impl Store for Counting {
-    type Lock = <MemoryStore as Store>::Lock;
-
-    async fn lock(&self, names: &[String]) -> io::Result<Self::Lock> {
-        self.0.lock(names).await
-    }
-
-    async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
-        let value = self.0.read(name).await?;
-        self.1.fetch_add(value.as_ref().map_or(0, Vec::len), Ordering::SeqCst);
-        Ok(value)
-    }
-
-    async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
-        self.0.write(name, value).await
-    }
-}
-
-#[test]
-fn a_call_reads_no_more_when_its_key_has_many_orders() {
-    let bytes_read_after = |orders: usize| {
-        let ((_sandbox, client), bytes) = (start(), Arc::new(AtomicUsize::new(0)));
-        let mut earlier = Earlier::default();
-        earlier.result = Some(client.ship(&valid(one())).unwrap().result.bytes().to_vec());
-        let journal = Journal::new(client, Counting(MemoryStore::default(), bytes.clone()));
-        for day in std::iter::successors(Some(date(2020, 1, 1)), |day| day.tomorrow().ok()).take(orders) {
-            journal.adopt(&on(day, one()), &Options::default(), earlier.clone()).unwrap();
-        }
-        bytes.store(0, Ordering::SeqCst);
-        assert!(journal.ship_with(&valid(one()), &Options::default().today(NOW.date())).unwrap().is_success());
-        bytes.load(Ordering::SeqCst)
-    };
-    let (few, many) = (bytes_read_after(3), bytes_read_after(300));
-    assert!(few > 0 && many < few + 100, "{few} {many}");
-}
-
-#[test]
-fn an_order_does_not_inherit_the_date_of_another_files_refused_row() {
-    let shop = Shop::new();
-    let other_file = |rows: usize| {
-        let Request { login, mut batch, .. } =
-            with(three(), 0, |details| details.customer_reference = Some("other".into()));
-        batch.consignments.truncate(rows);
-        Request::ship_everything(login, batch)
-    };
-    shop.ship(&on(NEXT_DAY, second_refused(three())), Verdict::Failed);
-    shop.ship(&other_file(1), Verdict::Done);
-    shop.ship(&other_file(2), Verdict::Done);
-    assert!(shop.ship(&on(NEXT_DAY, other_file(2)), Verdict::Done).skipped.is_empty());
-}
-
 #[test]
 fn a_resubmit_does_not_cover_what_was_only_waiting_for_its_result() {
     let shop = Shop::new();
@@ -246,14 +180,50 @@ fn a_resubmit_does_not_cover_what_was_only_waiting_for_its_result() {
 }
 
 #[test]
-fn a_repeat_is_no_correction_of_a_row_that_another_file_took_over() {
+fn an_id_is_replayed_after_midnight_with_the_date_that_tnt_has() {
+    let (shop, options) = (Shop::new(), Options::default().identify("order-0", "1042"));
+    shop.ship_with(&one(), &options, Verdict::Done);
+    shop.wait_until(SHIP_DATE);
+    let retry = shop.ship_with(&on(NEXT_DAY, one()), &options, Verdict::Done);
+    assert_eq!((retry.is_replayed(), retry.orders[0].ship_date, shop.vans()), (true, Some(SHIP_DATE), vec![(1, 1)]));
+}
+
+#[test]
+fn a_renumbered_row_is_a_conflict_and_the_rest_ships() {
     let shop = Shop::new();
-    let Request { login, mut batch, .. } = with(three(), 1, |details| details.total_weight += dec!(1));
-    batch.consignments = vec![batch.consignments.remove(1)];
-    let other_file = Request::ship_everything(login, batch);
+    shop.ship(&only(1, three()), Verdict::Done);
+    assert_eq!(shop.conflict(&on(NEXT_DAY, one()), &Options::default()).reason, ConflictReason::Twin);
+    let other = with(on(NEXT_DAY, three()), 2, |details| details.customer_reference = Some("other".into()));
+    assert_eq!((shop.ship(&other, Verdict::Failed).changed.len(), shop.vans().len()), (1, 3));
+}
+
+#[test]
+fn a_booking_for_another_date_gets_new_papers() {
+    let shop = Shop::new();
+    shop.ship_into(Fault::FailBook, &one(), Verdict::Failed);
+    let receipt = shop.ship(&on(NEXT_DAY, one()), Verdict::Done);
+    let documents: Vec<usize> = receipt.submissions.iter().map(|own| own.documents.len()).collect();
+    assert_eq!((documents, receipt.orders[0].ship_date, shop.vans()), (vec![0, 4], Some(NEXT_DAY), vec![(1, 1)]));
+}
+
+#[test]
+fn what_tnt_no_longer_knows_is_created_again_in_the_same_call() {
+    let shop = Shop::new();
+    shop.sandbox.inject(Step::Submit, Fault::FailBook);
+    let mut request = one();
+    request.activity.ship = None;
+    shop.ship(&request, Verdict::Failed);
+    shop.now.set(date(2027, 3, 8).at(9, 0, 0, 0));
+    shop.sandbox.set_time(shop.now.get());
+    let receipt = shop.ship(&on(NEXT_WEEK, request), Verdict::Done);
+    assert_eq!(receipt.orders[0].replaces, Some("GE700000013NL".into()));
+    assert_eq!((shop.states(), shop.submits()), (vec![State::Abandoned, State::Done], 3));
+}
+
+#[test]
+fn a_refused_row_is_sent_when_it_is_mended_and_leaves_nothing_open() {
+    let shop = Shop::new();
     shop.ship(&second_refused(three()), Verdict::Failed);
-    shop.ship_into(Fault::FailBook, &on(NEXT_WEEK, other_file), Verdict::Failed);
-    let as_new = Options::default().new_orders();
-    shop.ship_with(&three(), &as_new, Verdict::Done);
-    assert!(shop.ship_with(&on(NEXT_DAY, three()), &as_new, Verdict::Done).skipped.is_empty());
+    assert_eq!(shop.ship(&three(), Verdict::Done).skipped.len(), 2);
+    assert_eq!((shop.vans(), shop.states()), (vec![(1, 1); 3], vec![State::Done; 3]));
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use tnt_bindings::prelude::*;
-use tnt_transport::journal::Store;
+use tnt_transport::journal::import_old_journal;
 
 use super::Shop;
 
@@ -23,9 +23,18 @@ pub fn request(name: &str, number: usize) -> Request {
 /// A shop with that journal, whose sandbox has nothing yet.
 pub async fn shop(name: &str) -> Shop {
     let mut shop = Shop::new();
-    for file in folder(name).join("store").read_dir().unwrap().map(Result::unwrap) {
-        shop.store.write(file.file_name().to_str().unwrap(), &std::fs::read(file.path()).unwrap()).await.unwrap();
-    }
+    assert!(import_old_journal(&shop.store, copy_of(name).path()).await.unwrap() > 0);
+    // The journals were written shortly before that day.
+    shop.today = Some(date(2026, 12, 25));
     shop.journal = shop.journal.scope(URL);
     shop
+}
+
+/// An import marks the folder that it reads.
+pub fn copy_of(name: &str) -> tempfile::TempDir {
+    let copy = tempfile::tempdir().unwrap();
+    for file in folder(name).join("store").read_dir().unwrap().map(Result::unwrap) {
+        std::fs::copy(file.path(), copy.path().join(file.file_name())).unwrap();
+    }
+    copy
 }

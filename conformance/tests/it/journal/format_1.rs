@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tnt_bindings::prelude::*;
 use tnt_conformance::exchange::NOW;
-use tnt_transport::blocking::Journal;
-use tnt_transport::journal::{MemoryStore, Options, Resolution, State, Store, Verdict};
+use tnt_transport::journal::store::{Access, Transaction, Work};
+use tnt_transport::journal::{MemoryStore, Options, Resolution, State, Store, Verdict, import_old_journal};
 
 use super::{NEXT_DAY, NEXT_WEEK, Shop, fixture, heavier, on, with};
 use crate::setup::builder_for;
@@ -28,7 +28,7 @@ fn send_again(shop: &Shop, request: Request) {
 }
 
 #[tokio::test]
-async fn a_success_is_replayed_with_its_documents_and_guards_its_own_date() {
+async fn a_success_is_replayed_with_its_documents_and_guards_every_date() {
     for name in ["success", "no-customer-reference", "identify"] {
         let shop = shop(name).await;
         let options =
@@ -37,7 +37,8 @@ async fn a_success_is_replayed_with_its_documents_and_guards_its_own_date() {
         assert!(receipt.is_replayed() && receipt.documents("order-0").contains_key(&DocumentKind::Label), "{name}");
         shop.conflict(&heavier(request(name, 1)), &options);
         assert!(shop.sandbox.received().is_empty(), "{name}");
-        assert!(!shop.ship_with(&on(NEXT_WEEK, request(name, 1)), &options, Verdict::Done).is_replayed());
+        let verdict = if name == "identify" { Verdict::Done } else { Verdict::Failed };
+        assert!(shop.ship_with(&on(NEXT_WEEK, request(name, 1)), &options, verdict).remaining.is_empty());
     }
 }
 
@@ -80,46 +81,31 @@ async fn the_late_member_of_a_group_is_booked_and_the_others_are_not() {
     assert_eq!(shop.vans(), [(1, 1); 3]);
 }
 
-/// It stops for good after some writes, as a process does that is killed.
+/// It stops for good after some transactions, as a process does that is killed.
 struct Dying(MemoryStore, AtomicUsize);
 
 impl Store for Dying {
-    type Lock = <MemoryStore as Store>::Lock;
-
-    async fn lock(&self, names: &[String]) -> io::Result<Self::Lock> {
-        self.0.lock(names).await
-    }
-
-    async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
-        self.0.read(name).await
-    }
-
-    async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
-        let is_alive = self.1.fetch_update(Ordering::SeqCst, Ordering::SeqCst, |left| left.checked_sub(1)).is_ok();
-        if is_alive { self.0.write(name, value).await } else { Err(io::Error::other("killed")) }
-    }
-
-    async fn list(&self, prefix: &str) -> io::Result<Vec<String>> {
-        self.0.list(prefix).await
+    fn begin<'a>(&'a self, access: Access<'a>) -> Work<'a, Box<dyn Transaction>> {
+        match self.1.fetch_update(Ordering::SeqCst, Ordering::SeqCst, |left| left.checked_sub(1)) {
+            Ok(_) => self.0.begin(access),
+            Err(_) => Box::pin(async { Err(io::Error::other("killed")) }),
+        }
     }
 }
 
 #[tokio::test]
-async fn a_migration_that_stops_after_any_write_loses_nothing() {
+async fn an_import_that_stops_at_any_step_loses_nothing() {
     for name in ALL {
         let expected = shop(name).await.journal.list().unwrap();
         assert!(!expected.is_empty(), "{name}");
-        for writes in 0.. {
-            let shop = shop(name).await;
-            let client = builder_for(&shop.sandbox).build_blocking().unwrap();
-            let has_finished = Journal::new(client, Dying(shop.store.clone(), AtomicUsize::new(writes))).list().is_ok();
-            let options =
-                if name == "identify" { Options::default().identify("order-0", "id-1") } else { Options::default() };
-            let receipt = shop.journal.preview(&request(name, 1), &options).unwrap();
-            assert!(receipt.orders.iter().all(|order| order.id.is_some()), "{name}, after {writes} writes");
-            assert_eq!(shop.journal.list().unwrap(), expected, "{name}, after {writes} writes");
+        for steps in 0.. {
+            let (shop, folder) = (Shop::new(), fixture::copy_of(&format!("journal-1/{name}")));
+            let has_finished =
+                import_old_journal(&Dying(shop.store.clone(), AtomicUsize::new(steps)), folder.path()).await.is_ok();
+            import_old_journal(&shop.store, folder.path()).await.unwrap();
+            assert_eq!(shop.journal.list().unwrap(), expected, "{name}, after {steps} steps");
+            assert!(folder.path().join("locks").is_file(), "an old program must not be able to lock it");
             if has_finished {
-                assert!(writes > 0, "{name} had nothing to migrate");
                 break;
             }
         }

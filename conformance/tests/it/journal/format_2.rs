@@ -4,7 +4,7 @@ use tnt_bindings::prelude::*;
 use tnt_transport::journal::State::{Done, InDoubt, Incomplete};
 use tnt_transport::journal::{Options, Verdict};
 
-use super::{NEXT_DAY, fixture, heavier, on, with};
+use super::{fixture, heavier, with};
 
 fn request(number: usize) -> Request {
     fixture::request("journal-2", number)
@@ -26,6 +26,6 @@ async fn each_order_keeps_its_state_and_is_not_sent_again() {
 async fn a_corrected_batch_sends_only_its_refused_order() {
     let shop = fixture::shop("journal-2").await;
     let corrected = with(request(2), 1, |details| details.receiver.address.city = "Basel".into());
-    let receipt = shop.ship(&on(NEXT_DAY, corrected), Verdict::Done);
+    let receipt = shop.ship(&corrected, Verdict::Done);
     assert_eq!((receipt.skipped.len(), shop.vans()), (2, vec![(1, 1)]));
 }

@@ -1,15 +1,10 @@
 //! Requests that start, join and close a group.
 
-use std::io;
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use tnt_bindings::prelude::*;
 use tnt_sandbox::{Fault, Step};
-use tnt_transport::blocking::Journal;
-use tnt_transport::journal::{MemoryStore, Options, Store, Verdict};
+use tnt_transport::journal::{ConflictReason, Options, Resolution, State, Verdict};
 
-use super::{Shop, numbered, one, only, second_refused, three, with};
-use crate::setup::{start, valid};
+use super::{NEXT_DAY, Shop, heavier, numbered, on, one, only, second_refused, three, with};
 
 fn starting_group(mut request: Request) -> Request {
     request.activity = Activity::create(&request.batch).and_start_group();
@@ -38,10 +33,14 @@ fn a_group_is_booked_once_and_a_mended_member_joins_it() {
     closing.batch.group_code = Some(group.clone());
     for consignment in &mut closing.batch.consignments {
         consignment.reference.push('x');
+        consignment.details_mut().unwrap().customer_reference = Some("late".into());
     }
     closing.activity = Activity::book_and_ship(group);
     closing.activity.create = Activity::create(&closing.batch).create;
-    shop.sandbox.inject(Step::Submit, Fault::FailShip);
+    // The first submit asks for the members.
+    [Fault::Stall(std::time::Duration::ZERO), Fault::FailShip]
+        .into_iter()
+        .for_each(|fault| shop.sandbox.inject(Step::Submit, fault));
     shop.ship(&second_refused(closing.clone()), Verdict::Failed);
     shop.ship(&closing, Verdict::Done);
     assert!(shop.ship(&closing, Verdict::Done).is_replayed());
@@ -99,37 +98,50 @@ fn a_call_with_one_row_that_fetches_a_late_result_finds_every_member() {
     assert_eq!(shop.ship(&closing(group), Verdict::Done).orders.len(), 3);
 }
 
-/// Fails the first time that a group's members are read.
-#[derive(Default)]
-struct FailsOnce {
-    inner: MemoryStore,
-    has_failed: AtomicBool,
-}
-
-impl Store for FailsOnce {
-    type Lock = <MemoryStore as Store>::Lock;
-
-    async fn lock(&self, names: &[String]) -> io::Result<Self::Lock> {
-        self.inner.lock(names).await
-    }
-
-    async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
-        if name.starts_with("members-") && !self.has_failed.swap(true, Ordering::SeqCst) {
-            return Err(io::ErrorKind::TimedOut.into());
-        }
-        self.inner.read(name).await
-    }
-
-    async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
-        self.inner.write(name, value).await
-    }
+fn joining(group: &GroupCode, mut request: Request) -> Request {
+    request.batch.group_code = Some(group.clone());
+    request.activity = Activity::create(&request.batch);
+    request
 }
 
 #[test]
-fn one_failed_read_after_the_submit_loses_no_member() {
-    let (_sandbox, client) = start();
-    let journal = Journal::new(client, FailsOnce::default());
-    let opened = journal.ship(&valid(starting_group(three()))).unwrap();
-    assert_eq!(journal.ship(&valid(closing(opened.report.group_code.unwrap()))).unwrap().orders.len(), 3);
-    assert!(opened.unsaved.is_none());
+fn a_wrong_member_is_left_out_and_replaced_under_its_own_reference() {
+    let shop = Shop::new();
+    let opened = shop.ship(&starting_group(only(0, three())), Verdict::Done);
+    let group = opened.report.group_code.clone().unwrap();
+    assert_eq!(shop.states(), [State::Unbooked]);
+    let corrected = joining(&group, heavier(one()));
+    assert!(!shop.conflict(&corrected, &Options::default()).is_collected);
+    shop.resolve(&opened, "order-0", Resolution::Abandon);
+    assert_eq!(shop.ship(&corrected, Verdict::Done).orders[0].replaces, opened.orders[0].number);
+    let mut closing = closing(group.clone());
+    closing.activity = closing.activity.and_print(Print::manifest(group));
+    for _ in 0..2 {
+        let receipt = shop.ship(&closing, Verdict::Done);
+        assert_eq!(receipt.submissions[0].documents[&DocumentKind::Manifest].consignments.len(), 1);
+    }
+    assert_eq!((shop.vans(), shop.states()), (vec![(0, 0), (1, 1)], vec![State::Abandoned, State::Done]));
+}
+
+#[test]
+fn a_group_that_was_closed_for_another_date_is_neither_joined_nor_closed() {
+    let shop = Shop::new();
+    let group = shop.ship(&starting_group(only(1, three())), Verdict::Done).report.group_code.clone().unwrap();
+    shop.ship(&closing(group.clone()), Verdict::Done);
+    for request in [joining(&group, numbered(1)), closing(group.clone())] {
+        let receipt = shop.ship_with(&on(NEXT_DAY, request), &Options::default().new_orders(), Verdict::Failed);
+        assert_eq!(receipt.orders[0].conflict.as_ref().unwrap().reason, ConflictReason::GroupClosed);
+    }
+    assert_eq!(shop.vans(), [(1, 1)]);
+}
+
+#[test]
+fn the_code_resolves_every_member_of_a_lost_closing() {
+    let shop = Shop::new();
+    let group = shop.ship(&starting_group(three()), Verdict::Done).report.group_code.clone().unwrap();
+    shop.sandbox.inject(Step::Submit, Fault::Stall(std::time::Duration::ZERO));
+    let lost = shop.ship_into(Fault::DropAfter, &closing(group.clone()), Verdict::Unknown);
+    shop.journal.resolve(&lost.to_resolve[0].id, Resolution::Booked(group.as_str().into())).unwrap();
+    shop.ship(&closing(group), Verdict::Done);
+    assert_eq!((lost.to_resolve.len(), shop.vans()), (3, vec![(1, 1); 3]));
 }

@@ -8,8 +8,8 @@ mod groups;
 mod operating;
 mod postgres;
 mod races;
+mod restoring;
 mod retries;
-mod rules;
 mod soak;
 mod stores;
 
@@ -33,12 +33,14 @@ struct Shop {
     store: MemoryStore,
     journal: Journal<MemoryStore>,
     now: Cell<DateTime>,
+    /// What the journal is told, if that is not the date of `now`.
+    today: Option<Date>,
 }
 
 impl Shop {
     fn new() -> Self {
         let ((sandbox, client), store) = (start(), MemoryStore::default());
-        Self { sandbox, journal: Journal::new(client, store.clone()), store, now: Cell::new(NOW) }
+        Self { sandbox, journal: Journal::new(client, store.clone()), store, now: Cell::new(NOW), today: None }
     }
 
     fn wait_until(&self, day: Date) {
@@ -54,7 +56,7 @@ impl Shop {
     #[track_caller]
     fn ship_with(&self, request: &Request, options: &Options, verdict: Verdict) -> Rc<Receipt> {
         let policy = Policy::at(self.now.get()).as_tnt().allow_code(codes::RECEIVER_CITY_MISSING);
-        let options = options.clone().today(self.now.get().date());
+        let options = options.clone().today(self.today.unwrap_or(self.now.get().date()));
         let receipt = self.journal.ship_with(&request.clone().validate(&policy).unwrap(), &options).unwrap();
         assert_eq!(receipt.verdict, verdict, "{:#?} {:?}", receipt.report, receipt.failure);
         // Its verdict is checked, so callers are free to drop it.

@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use tnt_bindings::prelude::*;
-use tnt_conformance::exchange::{NOW, SHIP_DATE};
+use tnt_conformance::exchange::SHIP_DATE;
 use tnt_sandbox::{Fault, Step};
-use tnt_transport::journal::{Options, Receipt, Resolution, ResolveError, State, Store, StoreError, Verdict};
+use tnt_transport::journal::{Options, Query, Receipt, Resolution, ResolveError, State, StoreError, Verdict};
 
 use super::{NEXT_DAY, NEXT_WEEK, Shop, heavier, numbered, on, one, second_refused, three, with};
 use crate::setup::{builder_for, valid};
@@ -61,19 +61,44 @@ fn a_resolution_that_cannot_be_true_changes_nothing() {
     assert_eq!(shop.states(), [State::Done, State::InDoubt]);
 }
 
-#[tokio::test]
-async fn prune_leaves_nothing_of_a_closed_order_and_keeps_an_open_batch() {
-    let shop = Shop::new();
-    shop.ship(&numbered(1), Verdict::Done);
-    shop.ship(&on(NEXT_DAY, numbered(1)), Verdict::Done);
+#[test]
+fn prune_keeps_the_last_week_what_is_open_and_that_an_id_has_shipped() {
+    let (shop, identified) = (Shop::new(), Options::default().identify("order-0", "1042"));
+    let first = shop.ship_with(&numbered(1), &identified, Verdict::Done);
     let failed = shop.ship(&second_refused(three()), Verdict::Failed);
-    assert!(matches!(shop.journal.prune(SHIP_DATE, NOW.date()), Err(StoreError::Usage(_))));
-    let pruned = shop.journal.prune(NEXT_DAY, NEXT_DAY).unwrap();
-    assert_eq!((pruned.deleted, pruned.kept), (1, 3));
-    assert!(shop.ship(&on(NEXT_DAY, numbered(1)), Verdict::Done).is_replayed());
+    assert!(matches!(shop.journal.prune(NEXT_DAY, NEXT_WEEK), Err(StoreError::Usage(_))));
+    let prune = || shop.journal.prune(NEXT_DAY, date(2027, 3, 10)).map(|pruned| (pruned.deleted, pruned.kept)).unwrap();
+    let is_stored = |receipt: &Receipt| shop.journal.submission(&receipt.submissions[0].id).unwrap().is_some();
+    assert_eq!((prune(), is_stored(&first), is_stored(&failed)), ((3, 1), false, true));
     shop.resolve(&failed, "order-1", Resolution::Abandon);
-    assert_eq!(shop.journal.prune(NEXT_WEEK, NEXT_WEEK).unwrap().deleted, 4);
-    assert_eq!(shop.store.list("").await.unwrap(), Vec::<String>::new());
+    assert_eq!((prune(), is_stored(&failed), shop.states()), ((1, 0), false, vec![]));
+    shop.conflict(&on(NEXT_WEEK, numbered(1)), &identified);
+}
+
+#[test]
+fn a_query_selects_by_date_reference_and_state() {
+    let shop = Shop::new();
+    shop.ship_with(&numbered(1), &Options::default().identify("order-0", "A-17"), Verdict::Done);
+    shop.ship_into(Fault::FailBook, &on(NEXT_DAY, numbered(2)), Verdict::Failed);
+    let found = |query: Query| {
+        let entries = shop.journal.search(query).unwrap().into_iter();
+        entries.filter_map(|entry| entry.customer_reference).collect::<Vec<_>>().join(" ")
+    };
+    let any = Query::default;
+    let queries = [
+        any().to(SHIP_DATE),
+        any().from(NEXT_DAY),
+        any().open(),
+        any().reference(" a-17"),
+        any().reference("po-2"),
+        any().reference("order-0"),
+    ];
+    assert_eq!(queries.map(found), ["PO-1", "PO-2", "PO-2", "PO-1", "PO-2", "PO-1 PO-2"]);
+    let entry = shop.journal.list().unwrap().remove(0);
+    assert_eq!(
+        (entry.weight, entry.price.is_some(), entry.endpoint.as_deref()),
+        (one().details_of("order-0").map(|own| own.total_weight), true, Some(shop.sandbox.url()))
+    );
 }
 
 #[test]
@@ -81,7 +106,8 @@ fn a_receipt_survives_json_and_gives_each_order_its_own_documents() {
     let shop = Shop::new();
     shop.ship(&one(), Verdict::Done);
     shop.sandbox.script(|step| (step == Step::Document(DocumentKind::Invoice)).then_some(Fault::Http500));
-    let receipt = shop.ship(&heavier(three()), Verdict::TryAgain);
+    let other = |details: &mut Details| details.customer_reference = Some("other".into());
+    let receipt = shop.ship(&with(with(heavier(three()), 1, other), 2, other), Verdict::TryAgain);
     let json = serde_json::to_string(&*receipt).unwrap();
     let read: Receipt = serde_json::from_str(&json).unwrap();
     assert_eq!(

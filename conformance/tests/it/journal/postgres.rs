@@ -1,13 +1,13 @@
-//! The store on a private PostgreSQL server. `cargo xtask slow-tests` runs these.
+//! The store on a private PostgreSQL server. `.ci/run` runs these.
 
 use std::time::Duration;
 
-use tnt_conformance::stores::{Kind, Scratch, Server};
+use tnt_conformance::stores::{Kind, Location, Pooler, Scratch, Server};
 use tnt_sandbox::Step;
 use tnt_stores::PostgresStore;
 use tnt_stores::sqlx::postgres::PgPoolOptions;
 use tnt_stores::sqlx::{self, PgPool};
-use tnt_transport::journal::{Options, Store, StoreError, Verdict};
+use tnt_transport::journal::{Options, State, StoreError, Verdict};
 
 use super::races::{self, journal, spawn, submit_slowly};
 use super::stores::{self, Workers};
@@ -15,7 +15,12 @@ use super::{numbered, one, vans};
 use crate::setup::{start, valid};
 
 async fn pool(server: &Server) -> PgPool {
-    PgPoolOptions::new().max_connections(1).connect(&server.url()).await.unwrap()
+    PgPoolOptions::new()
+        .max_connections(1)
+        .acquire_timeout(Duration::from_secs(5))
+        .connect(&server.url())
+        .await
+        .unwrap()
 }
 
 async fn store(server: &Server) -> PostgresStore {
@@ -26,7 +31,15 @@ async fn store(server: &Server) -> PostgresStore {
 #[ignore = "needs PostgreSQL's server"]
 async fn it_does_what_every_store_does() {
     stores::passes_the_checks(Kind::Postgres).await;
-    stores::a_damaged_or_newer_record_stops_the_call(Kind::Postgres).await;
+    stores::a_damaged_row_affects_its_own_order_only(Kind::Postgres).await;
+    let scratch = Scratch::new(Kind::Postgres).unwrap();
+    scratch
+        .location
+        .execute(&[std::fs::read_to_string("../cli/tests/it/journal-2/postgres/dump.sql").unwrap()])
+        .await
+        .unwrap();
+    stores::the_key_value_table_is_imported(&scratch.location, "postgres").await;
+    races::twins_that_race_submit_once(&scratch.location).await;
     races::unrelated_orders_pass_a_slow_batch(Kind::Postgres).await;
 }
 
@@ -57,8 +70,8 @@ async fn connections_that_drop_during_a_submit_cost_nothing() {
     let drop_all = "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity \
                     WHERE backend_type = 'client backend' AND pid <> pg_backend_pid()";
     sqlx::query(drop_all).execute(&pool(&server).await).await.unwrap();
-    assert_eq!(spawn(&second, one(), Options::default()).await.unwrap(), Verdict::Unknown);
     assert_eq!(spawn(&first, numbered(1), Options::default()).await.unwrap(), Verdict::Done);
+    assert_eq!(spawn(&second, one(), Options::default()).await.unwrap(), Verdict::Done);
     assert_eq!(slow.await.unwrap(), Verdict::Done);
     assert!(second.ship(&valid(one())).await.unwrap().is_success());
     assert_eq!(vans(&sandbox), [(1, 1); 2]);
@@ -71,8 +84,7 @@ async fn nothing_is_sent_while_it_is_down_and_it_works_again_afterwards() {
     let journal = journal(&sandbox, store(&server).await);
     assert!(journal.ship(&valid(one())).await.unwrap().is_success());
     server.crash().unwrap();
-    let Err(StoreError::Io(cause)) = journal.ship(&valid(numbered(1))).await else { panic!("it was not refused") };
-    assert!(cause.to_string().contains("database"), "{cause}");
+    assert!(matches!(journal.ship(&valid(numbered(1))).await, Err(StoreError::Io(_))));
     assert_eq!(vans(&sandbox).len(), 1);
     server.resume().unwrap();
     assert!(journal.ship(&valid(one())).await.unwrap().is_replayed());
@@ -100,10 +112,20 @@ async fn a_write_survives_a_crash_though_the_session_commits_lazily() {
     {
         sqlx::query(sql).execute(&pool).await.unwrap();
     }
-    for value in [b"1", b"2", b"3"] {
-        store.write("name", value).await.unwrap();
-    }
+    let (sandbox, _) = start();
+    let journal = journal(&sandbox, store);
+    assert!(journal.ship(&valid(one())).await.unwrap().is_success());
     assert_eq!(sqlx::query_scalar::<_, String>("SHOW synchronous_commit").fetch_one(&pool).await.unwrap(), "off");
     server.crash().and_then(|()| server.resume()).unwrap();
-    assert_eq!(store.read("name").await.unwrap().unwrap(), b"3");
+    assert_eq!(journal.list().await.unwrap()[0].state, State::Done);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs PostgreSQL's server and PgBouncer"]
+async fn it_works_through_a_pooler_in_transaction_mode() {
+    let server = Server::start().unwrap();
+    let pooler = Pooler::start(&server).unwrap();
+    let location = Location::Postgres(pooler.url());
+    races::twins_that_race_submit_once(&location).await;
+    Workers::new(&location).finish(0);
 }

@@ -1,16 +1,15 @@
 //! Calls that overlap.
 
-use std::io;
 use std::time::Duration;
 
 use tnt_bindings::prelude::*;
-use tnt_conformance::stores::{Kind, Scratch};
+use tnt_conformance::stores::{Kind, Location, Scratch};
 use tnt_conformance::workload;
 use tnt_sandbox::{Fault, Sandbox, Step};
 use tnt_transport::journal::{Journal, MemoryStore, Options, Store, Verdict};
 use tokio::task::JoinHandle;
 
-use super::{NEXT_DAY, numbered, on, one, vans, with};
+use super::{numbered, one, vans};
 use crate::setup::{builder_for, count, start, valid};
 
 pub(super) fn journal<S: Store>(sandbox: &Sandbox, store: S) -> Journal<S> {
@@ -52,63 +51,48 @@ async fn two_resubmits_at_once_send_once_even_if_the_reply_is_lost() {
     assert_eq!(vans(&sandbox), [(1, 1)]);
 }
 
-/// Every lock is lost at once. It yields, so that calls take turns at each step.
-struct Lockless(MemoryStore);
-
-impl Store for Lockless {
-    type Lock = ();
-
-    async fn lock(&self, _: &[String]) -> io::Result<()> {
-        Ok(())
-    }
-
-    async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
-        tokio::task::yield_now().await;
-        self.0.read(name).await
-    }
-
-    async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
-        self.0.write(name, value).await
-    }
-
-    async fn write_if(&self, name: &str, expected: Option<&[u8]>, value: &[u8]) -> io::Result<bool> {
-        tokio::task::yield_now().await;
-        self.0.write_if(name, expected, value).await
-    }
+#[tokio::test]
+async fn a_call_waits_while_the_lease_is_renewed_and_then_shares_the_answer() {
+    let (sandbox, _) = start();
+    let journal = journal(&sandbox, MemoryStore::default()).lease(Duration::from_millis(1500));
+    let slow = submit_slowly(&sandbox, &journal, one(), Duration::from_secs(4)).await;
+    assert_eq!(spawn(&journal, one(), Options::default().resubmit()).await.unwrap(), Verdict::Done);
+    assert_eq!((slow.await.unwrap(), vans(&sandbox)), (Verdict::Done, vec![(1, 1)]));
 }
 
 #[tokio::test]
-async fn a_writer_that_has_lost_its_lock_erases_nothing() {
-    let to = |customer: &str| {
-        with(one(), 0, |details| {
-            details.customer_reference = None;
-            let address = &mut details.receiver.address;
-            (address.company, address.street1, address.postcode) =
-                (customer.into(), customer.into(), Some(customer.into()));
-        })
-    };
-    let (sandbox, _) = start();
-    let journal = journal(&sandbox, Lockless(MemoryStore::default()));
-    let stale = submit_slowly(&sandbox, &journal, to("4051"), Duration::from_secs(2)).await;
-    assert_eq!(spawn(&journal, to("4052"), Options::default()).await.unwrap(), Verdict::Done);
-    assert_eq!(stale.await.unwrap(), Verdict::Done);
-    for customer in ["4051", "4052"] {
-        assert!(journal.ship(&valid(to(customer))).await.unwrap().is_replayed());
-    }
+async fn an_expired_lease_permits_no_send_and_a_late_writer_keeps_its_key() {
+    let ((sandbox, _), store) = (start(), MemoryStore::default());
+    let (patient, hasty) =
+        (journal(&sandbox, store.clone()), journal(&sandbox, store).lease(Duration::from_millis(100)));
+    let slow = submit_slowly(&sandbox, &patient, one(), Duration::from_secs(3)).await;
+    assert_eq!(spawn(&hasty, one(), Options::default().resubmit()).await.unwrap(), Verdict::Unknown);
+    assert_eq!(slow.await.unwrap(), Verdict::Done);
+    assert_eq!(
+        (spawn(&hasty, one(), Options::default()).await.unwrap(), vans(&sandbox)),
+        (Verdict::Done, vec![(1, 1)])
+    );
 }
 
-#[tokio::test]
-async fn calls_that_race_without_locks_submit_once() {
-    let (sandbox, _) = start();
-    let journal = journal(&sandbox, Lockless(MemoryStore::default()));
-    for request in [one(), on(NEXT_DAY, one())] {
-        let mut verdicts = Vec::new();
-        for call in [(); 3].map(|()| spawn(&journal, request.clone(), Options::default())) {
-            verdicts.push(call.await.unwrap());
+/// Each call has its own connections, and its own CONREF, so only the parcels tie them together.
+pub(super) async fn twins_that_race_submit_once(location: &Location) {
+    let ((sandbox, _), mut journals) = (start(), Vec::new());
+    for _ in 0..6 {
+        journals.push(journal(&sandbox, location.open().await.unwrap()));
+    }
+    for number in 100..105 {
+        let renamed = |index: usize| {
+            let Request { login, mut batch, .. } = numbered(number);
+            batch.consignments[0].reference = index.to_string();
+            Request::ship_everything(login, batch)
+        };
+        let calls: Vec<_> =
+            journals.iter().enumerate().map(|(index, own)| spawn(own, renamed(index), Options::default())).collect();
+        for call in calls {
+            assert_ne!(call.await.unwrap(), Verdict::Unknown);
         }
-        assert!(verdicts.contains(&Verdict::Done), "{verdicts:?}");
     }
-    assert_eq!(vans(&sandbox), [(1, 1); 2]);
+    assert_eq!(vans(&sandbox), [(1, 1); 5]);
 }
 
 pub(super) async fn unrelated_orders_pass_a_slow_batch(kind: Kind) {
@@ -123,8 +107,9 @@ pub(super) async fn unrelated_orders_pass_a_slow_batch(kind: Kind) {
 }
 
 #[tokio::test]
-async fn unrelated_orders_never_wait() {
-    for kind in [Kind::Memory, Kind::Folder, Kind::Sqlite] {
+async fn unrelated_orders_never_wait_and_related_ones_do() {
+    for kind in [Kind::Memory, Kind::Sqlite] {
         unrelated_orders_pass_a_slow_batch(kind).await;
+        twins_that_race_submit_once(&Scratch::new(kind).unwrap().location).await;
     }
 }

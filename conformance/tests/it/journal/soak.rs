@@ -12,7 +12,15 @@ fn through(memory: Memory) -> Through {
 fn the_promises_hold() {
     let tally = soak::run(250, 7, &through(Memory::Kept)).unwrap();
     assert!(tally.broken.is_empty(), "{tally}");
-    for what in ["rows corrected", "calls that were raced", "conflicts sent as new", "groups", "lost locks"] {
+    for what in [
+        "rows corrected",
+        "calls that were raced",
+        "conflicts sent as new",
+        "groups",
+        "files renumbered",
+        "random CONREFs",
+        "dates moved blindly",
+    ] {
         assert!(tally.events[what] > 0, "{tally}");
     }
 }

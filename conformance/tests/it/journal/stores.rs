@@ -1,6 +1,6 @@
 //! What holds for every store. `postgres` runs the same on a server.
 
-use std::io;
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
@@ -11,7 +11,8 @@ use tnt_conformance::stores::{Kind, Location, Scratch};
 use tnt_sandbox::{Fault, Sandbox, Step};
 use tnt_stores::SqliteStore;
 use tnt_stores::sqlx::{self, sqlite};
-use tnt_transport::journal::{MemoryStore, Options, Store, StoreError, Verdict, checks};
+use tnt_transport::journal::store::{Access, Transaction, Work};
+use tnt_transport::journal::{MemoryStore, Options, Resolution, State, Store, Verdict, checks};
 
 use super::races::{journal, spawn, submit_slowly};
 use super::{numbered, one, vans};
@@ -27,40 +28,23 @@ pub(super) async fn passes_the_checks(kind: Kind) {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn each_store_passes_the_checks() {
-    for kind in [Kind::Memory, Kind::Folder, Kind::Sqlite] {
+    for kind in [Kind::Memory, Kind::Sqlite] {
         passes_the_checks(kind).await;
     }
 }
 
-/// Its conditional write is the default, which takes two steps.
-struct Careless(MemoryStore);
+/// Each transaction has tables of its own, so none waits for another.
+struct Careless;
 
 impl Store for Careless {
-    type Lock = ();
-
-    async fn lock(&self, _: &[String]) -> io::Result<()> {
-        Ok(())
-    }
-
-    async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
-        let value = self.0.read(name).await;
-        tokio::task::yield_now().await;
-        value
-    }
-
-    async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
-        self.0.write(name, value).await
-    }
-
-    async fn delete(&self, name: &str) -> io::Result<()> {
-        self.0.delete(name).await
+    fn begin<'a>(&'a self, access: Access<'a>) -> Work<'a, Box<dyn Transaction>> {
+        Box::pin(async move { MemoryStore::default().begin(access).await })
     }
 }
 
 #[tokio::test]
 async fn the_checks_can_fail() {
-    let store = Careless(MemoryStore::default());
-    assert!(checks::run(&store, &store).await.unwrap_err().to_string().contains("one atomic step"));
+    assert!(checks::run(&Careless, &Careless).await.unwrap_err().to_string().contains("must wait"));
 }
 
 /// Processes that each ship the same orders.
@@ -121,36 +105,78 @@ pub(super) fn killed_workers_free_their_locks_and_nothing_is_sent_twice(kind: Ki
 }
 
 #[test]
-fn processes_share_a_folder_or_an_sqlite_file() {
-    for kind in [Kind::Folder, Kind::Sqlite] {
-        Workers::new(&Scratch::new(kind).unwrap().location).finish(0);
-        killed_workers_free_their_locks_and_nothing_is_sent_twice(kind);
-    }
+fn processes_share_an_sqlite_file() {
+    Workers::new(&Scratch::new(Kind::Sqlite).unwrap().location).finish(0);
+    killed_workers_free_their_locks_and_nothing_is_sent_twice(Kind::Sqlite);
 }
 
-pub(super) async fn a_damaged_or_newer_record_stops_the_call(kind: Kind) {
+pub(super) async fn a_damaged_row_affects_its_own_order_only(kind: Kind) {
     let (scratch, (sandbox, _)) = (Scratch::new(kind).unwrap(), start());
-    let store = scratch.location.open().await.unwrap();
-    let journal = journal(&sandbox, store.clone());
-    assert!(journal.ship(&valid(one())).await.unwrap().is_success());
-    for prefix in ["consignment-", "order-", "submission-"] {
-        let names = store.list(prefix).await.unwrap();
-        let name = names.iter().find(|name| prefix != "submission-" || name.ends_with("-record")).unwrap();
-        let good = store.read(name).await.unwrap().unwrap();
-        store.write(name, &good[..good.len() / 2]).await.unwrap();
-        assert!(matches!(journal.ship(&valid(one())).await, Err(StoreError::Damaged(damaged)) if damaged == *name));
-        store.write(name, br#"{"format":3}"#).await.unwrap();
-        assert!(matches!(journal.ship(&valid(one())).await, Err(StoreError::Newer(3))));
-        store.write(name, &good).await.unwrap();
+    let journal = journal(&sandbox, scratch.location.open().await.unwrap());
+    for number in [1, 2] {
+        assert!(journal.ship(&valid(numbered(number))).await.unwrap().is_success());
     }
-    assert_eq!(count(&sandbox, Step::Submit), 1);
+    let damage =
+        "UPDATE tnt_orders SET body = 'x' WHERE number = 'GE700000013NL'; UPDATE tnt_submissions SET body = 'x'";
+    scratch.location.execute(&[damage.to_owned()]).await.unwrap();
+    let entries = journal.list().await.unwrap();
+    assert_eq!(entries.iter().map(|entry| entry.state).collect::<Vec<_>>(), [State::Damaged, State::Done]);
+    for (number, verdict) in [(1, Verdict::Unknown), (2, Verdict::Done), (3, Verdict::Done)] {
+        assert_eq!(journal.ship(&valid(numbered(number))).await.unwrap().verdict, verdict);
+    }
+    assert_eq!(vans(&sandbox), [(1, 1); 3]);
+    assert_eq!(journal.prune(date(2027, 4, 1), date(2027, 5, 1)).await.unwrap().deleted, 2);
+    assert_eq!(journal.resolve(&entries[0].id, Resolution::Abandon).await.unwrap().state, State::Abandoned);
+    scratch.location.execute(&["UPDATE tnt_format SET format = 4".to_owned()]).await.unwrap();
+    assert!(scratch.location.open().await.err().unwrap().to_string().contains("newer release"));
+}
+
+/// The fixture has an order that is done, one that was refused, one in doubt, and one with an ID.
+pub(super) async fn the_key_value_table_is_imported(location: &Location, name: &str) {
+    let (folder, (sandbox, _)) = (Path::new("../cli/tests/it/journal-2"), start());
+    let url = std::fs::read_to_string(folder.join(name).join("url")).unwrap();
+    for _ in 0..2 {
+        let journal = journal(&sandbox, location.open().await.unwrap()).scope(url.trim());
+        let states: Vec<State> = journal.list().await.unwrap().iter().map(|entry| entry.state).collect();
+        assert_eq!(states, [State::Done, State::Incomplete, State::InDoubt, State::Done]);
+        for (file, verdict) in [("done", Verdict::Done), ("in-doubt", Verdict::Unknown), ("id-7", Verdict::Done)] {
+            let mut request =
+                Request::from_xml(std::fs::read(folder.join(format!("requests/{file}.xml"))).unwrap()).unwrap();
+            let mut options = Options::default().today(date(2026, 12, 29));
+            if file == "id-7" {
+                (request.batch.sender.collection.ship_date, options) =
+                    (date(2026, 12, 31), options.identify("d", file));
+            }
+            assert_eq!(journal.resume(&request, &options).await.unwrap().verdict, verdict, "{file}");
+        }
+    }
+    let old_read = location.execute(&["SELECT value FROM tnt_journal".to_owned()]).await;
+    assert!(old_read.is_err() && sandbox.received().is_empty());
+    location.execute(&["SELECT value FROM tnt_journal_imported".to_owned()]).await.unwrap();
 }
 
 #[tokio::test]
-async fn a_store_that_is_damaged_or_too_new_sends_nothing() {
-    for kind in [Kind::Memory, Kind::Folder, Kind::Sqlite] {
-        a_damaged_or_newer_record_stops_the_call(kind).await;
-    }
+async fn an_old_sqlite_file_is_imported_and_prune_leaves_nothing_readable() {
+    let folder = tempfile::tempdir().unwrap();
+    let [old, new] = ["old.sqlite", "new.sqlite"].map(|name| folder.path().join(name));
+    std::fs::copy("../cli/tests/it/journal-2/sqlite/shop.sqlite", &old).unwrap();
+    the_key_value_table_is_imported(&Location::Sqlite(old), "sqlite").await;
+
+    let (sandbox, _) = start();
+    let journal = journal(&sandbox, SqliteStore::open(&new).await.unwrap());
+    assert!(journal.ship(&valid(one())).await.unwrap().is_success());
+    let shows_address = || {
+        let files = ["new.sqlite", "new.sqlite-wal"].map(|name| std::fs::read(folder.path().join(name)).unwrap());
+        String::from_utf8_lossy(&files.concat()).contains("Mustergasse")
+    };
+    assert!(shows_address());
+    journal.prune(date(2027, 4, 1), date(2027, 5, 1)).await.unwrap();
+    assert!(!shows_address());
+}
+
+#[tokio::test]
+async fn a_store_that_is_damaged_or_too_new_sends_nothing_twice() {
+    a_damaged_row_affects_its_own_order_only(Kind::Sqlite).await;
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, "This is not a database, but it is long enough to be taken for one.".repeat(9)).unwrap();
     let refusal = SqliteStore::open(&file).await.unwrap_err().to_string();
@@ -180,7 +206,7 @@ async fn sqlite_takes_the_users_pool_and_makes_its_files_private() {
     };
     calls_that_wait_leave_the_pool_free(SqliteStore::new(pool.clone()).await.unwrap(), use_pool).await;
     #[cfg(unix)]
-    for name in ["shop.db", "shop.db-wal", "shop.db-shm", "shop.db-locks"] {
+    for name in ["shop.db", "shop.db-wal", "shop.db-shm"] {
         assert_eq!(
             std::os::unix::fs::MetadataExt::mode(&folder.path().join(name).metadata().unwrap()) & 0o077,
             0,

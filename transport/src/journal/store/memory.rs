@@ -1,96 +1,90 @@
-//! A store for tests, and for programs that only need to prevent duplicates within one process.
+//! A store in memory.
 
-use std::collections::{BTreeMap, HashSet};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::{fmt, io};
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::future::ready;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
 
-use tokio::sync::Notify;
+use tnt_bindings::jiff::civil::Date;
+use tokio::sync::{Mutex, OwnedMutexGuard};
 
-use super::Store;
+use super::{Access, Changes, Lookup, OrderRow, Store, SubmissionRow, Transaction, Work};
 
-/// A [`Store`] in memory, which is lost when the process ends. Clones share their content.
+/// A [`Store`] for tests, which ends with its process. Clones share their rows.
 #[derive(Clone, Default)]
-pub struct MemoryStore(Arc<Shared>);
+pub struct MemoryStore(Arc<Mutex<Tables>>);
 
 #[derive(Default)]
-struct Shared {
-    values: Mutex<BTreeMap<String, Vec<u8>>>,
-    locked: Mutex<HashSet<String>>,
-    released: Notify,
+struct Tables {
+    orders: BTreeMap<String, OrderRow>,
+    keys: BTreeMap<i64, BTreeSet<(Date, String)>>,
+    submissions: BTreeMap<String, SubmissionRow>,
 }
 
-/// The locks of a [`MemoryStore`].
-pub struct MemoryLock {
-    shared: Arc<Shared>,
-    names: Vec<String>,
-}
+struct Locked(OwnedMutexGuard<Tables>);
 
 impl Store for MemoryStore {
-    type Lock = MemoryLock;
-
-    async fn lock(&self, names: &[String]) -> io::Result<MemoryLock> {
-        loop {
-            let released = self.0.released.notified();
-            if self.try_lock(names) {
-                return Ok(MemoryLock { shared: self.0.clone(), names: names.to_vec() });
-            }
-            released.await;
-        }
-    }
-
-    async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
-        Ok(unpoisoned(&self.0.values).get(name).cloned())
-    }
-
-    async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
-        unpoisoned(&self.0.values).insert(name.to_owned(), value.to_vec());
-        Ok(())
-    }
-
-    async fn write_if(&self, name: &str, expected: Option<&[u8]>, value: &[u8]) -> io::Result<bool> {
-        let mut values = unpoisoned(&self.0.values);
-        if values.get(name).map(Vec::as_slice) != expected {
-            return Ok(false);
-        }
-        values.insert(name.to_owned(), value.to_vec());
-        Ok(true)
-    }
-
-    async fn list(&self, prefix: &str) -> io::Result<Vec<String>> {
-        let values = unpoisoned(&self.0.values);
-        let names = values.range(prefix.to_owned()..).map(|(name, _)| name);
-        Ok(names.take_while(|name| name.starts_with(prefix)).cloned().collect())
-    }
-
-    async fn delete(&self, name: &str) -> io::Result<()> {
-        unpoisoned(&self.0.values).remove(name);
-        Ok(())
+    fn begin<'a>(&'a self, _: Access<'a>) -> Work<'a, Box<dyn Transaction>> {
+        Box::pin(async { Ok(Box::new(Locked(self.0.clone().lock_owned().await)) as Box<dyn Transaction>) })
     }
 }
 
-impl MemoryStore {
-    fn try_lock(&self, names: &[String]) -> bool {
-        let mut locked = unpoisoned(&self.0.locked);
-        let are_free = !names.iter().any(|name| locked.contains(name));
-        if are_free {
-            locked.extend(names.iter().cloned());
+impl Transaction for Locked {
+    fn find<'a>(&'a mut self, lookups: &'a [Lookup]) -> Work<'a, Vec<Vec<String>>> {
+        let find = |Lookup { key, dates, limit }: &Lookup| {
+            let found = self.0.keys.get(key).into_iter().flatten().rev().filter(|(date, _)| dates.contains(date));
+            found.take(*limit as usize).map(|(_, id)| id.clone()).collect()
+        };
+        Box::pin(ready(Ok(lookups.iter().map(find).collect())))
+    }
+
+    fn list(&mut self, dates: RangeInclusive<Date>, only_open: bool) -> Work<'_, Vec<String>> {
+        let dated = self.0.orders.values().filter(|row| row.ship_date.is_some_and(|date| dates.contains(&date)));
+        Box::pin(ready(Ok(dated.filter(|row| row.is_open || !only_open).map(|row| row.id.clone()).collect())))
+    }
+
+    fn orders<'a>(&'a mut self, ids: &'a [String]) -> Work<'a, Vec<OrderRow>> {
+        Box::pin(ready(Ok(ids.iter().filter_map(|id| self.0.orders.get(id).cloned()).collect())))
+    }
+
+    fn submissions<'a>(&'a mut self, ids: &'a [String]) -> Work<'a, Vec<SubmissionRow>> {
+        Box::pin(ready(Ok(ids.iter().filter_map(|id| self.0.submissions.get(id).cloned()).collect())))
+    }
+
+    fn commit(mut self: Box<Self>, changes: Changes) -> Work<'static, bool> {
+        let tables = &mut *self.0;
+        let is_next = |row: &OrderRow| tables.orders.get(&row.id).map_or(0, |old| old.revision) + 1 == row.revision;
+        let is_current = changes.orders.iter().all(is_next);
+        if is_current {
+            changes.orders.into_iter().for_each(|row| tables.put_order(row));
+            changes.submissions.into_iter().for_each(|row| tables.put_submission(row));
+            changes.deleted_submissions.iter().for_each(|id| drop(tables.submissions.remove(id)));
         }
-        are_free
+        Box::pin(ready(Ok(is_current)))
     }
 }
 
-impl Drop for MemoryLock {
-    fn drop(&mut self) {
-        let mut locked = unpoisoned(&self.shared.locked);
-        for name in &self.names {
-            locked.remove(name);
+impl Tables {
+    fn put_order(&mut self, row: OrderRow) {
+        for &(key, date) in self.orders.get(&row.id).into_iter().flat_map(|old| &old.keys) {
+            self.keys.entry(key).or_default().remove(&(date, row.id.clone()));
         }
-        self.shared.released.notify_waiters();
+        for &(key, date) in &row.keys {
+            self.keys.entry(key).or_default().insert((date, row.id.clone()));
+        }
+        self.orders.insert(row.id.clone(), row);
     }
-}
 
-fn unpoisoned<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    fn put_submission(&mut self, mut row: SubmissionRow) {
+        if let Some(mut old) = self.submissions.remove(&row.id) {
+            row.access_key = row.access_key.or(old.access_key);
+            row.is_refused |= old.is_refused;
+            old.replies.retain(|(kind, _)| row.replies.iter().all(|(new, _)| new != kind));
+            row.replies.append(&mut old.replies);
+        }
+        self.submissions.insert(row.id.clone(), row);
+    }
 }
 
 impl fmt::Debug for MemoryStore {

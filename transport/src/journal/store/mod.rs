@@ -1,106 +1,124 @@
-//! Where a journal keeps its records.
+//! Where a journal keeps its rows.
 
 pub mod checks;
-mod dyn_store;
-mod folder;
-mod folder_locks;
 mod memory;
 
 use std::io;
+use std::ops::RangeInclusive;
+use std::pin::Pin;
 use std::sync::Arc;
 
-pub(super) use dyn_store::{DynLock, DynStore};
-pub use folder::FolderStore;
 pub use memory::MemoryStore;
+use tnt_bindings::jiff::Timestamp;
+use tnt_bindings::jiff::civil::Date;
 
-/// Storage for named values, with locks. A database table with two columns is enough. The crate `tnt-stores` has stores
-/// for SQLite and PostgreSQL. Test your own store with [`checks::run`].
+/// The future that a store's method returns.
+pub type Work<'a, T> = Pin<Box<dyn Future<Output = io::Result<T>> + Send + 'a>>;
+
+/// Tables of orders and submissions, with transactions. The crate `tnt-stores` has them in SQLite and PostgreSQL. Test
+/// your own with [`checks::run`].
 ///
-/// A name has at most 80 lower-case letters, digits and hyphens. Values contain addresses and access keys, but no
-/// password from a request.
-///
-/// Shipping needs only `lock`, `read` and `write`. A store with only those methods is safe as long as it never loses a
-/// lock.
+/// The rows contain addresses, documents and access keys, but no password.
 pub trait Store: Send + Sync + 'static {
-    /// Holds its locks until it is dropped, or its process ends.
-    type Lock: Send + Sync + 'static;
+    /// Begins a transaction. The journal never keeps one open while it waits for TNT.
+    fn begin<'a>(&'a self, access: Access<'a>) -> Work<'a, Box<dyn Transaction>>;
 
-    /// Waits until no other task or process holds any of `names`, and locks them. `names` is sorted. It is also correct
-    /// to lock more names, or the whole store; that is only slower.
-    fn lock(&self, names: &[String]) -> impl Future<Output = io::Result<Self::Lock>> + Send;
-
-    /// The value last written under `name`. The journal also calls this without holding the lock on `name`.
-    fn read(&self, name: &str) -> impl Future<Output = io::Result<Option<Vec<u8>>>> + Send;
-
-    /// Replaces the value atomically, and returns once the new value would survive a crash.
-    fn write(&self, name: &str, value: &[u8]) -> impl Future<Output = io::Result<()>> + Send;
-
-    /// As [`write`](Self::write), but only if the stored value is `expected`, where `None` means that there
-    /// is none. Returns whether it wrote.
-    ///
-    /// Implement the comparison and the write as one atomic step. Then a writer that has lost its lock cannot overwrite
-    /// a newer value. The default implementation is not atomic.
-    fn write_if(
-        &self,
-        name: &str,
-        expected: Option<&[u8]>,
-        value: &[u8],
-    ) -> impl Future<Output = io::Result<bool>> + Send {
-        async move {
-            if self.read(name).await?.as_deref() != expected {
-                return Ok(false);
-            }
-            self.write(name, value).await?;
-            Ok(true)
-        }
-    }
-
-    /// The names that start with `prefix`, sorted. The default fails with [`io::ErrorKind::Unsupported`].
-    fn list(&self, prefix: &str) -> impl Future<Output = io::Result<Vec<String>>> + Send {
-        let _ = prefix;
-        std::future::ready(Err(unsupported("list")))
-    }
-
-    /// Deletes the value, if there is one. The default fails with [`io::ErrorKind::Unsupported`].
-    fn delete(&self, name: &str) -> impl Future<Output = io::Result<()>> + Send {
-        let _ = name;
-        std::future::ready(Err(unsupported("delete")))
+    /// Makes sure that what was deleted or replaced can no longer be read in the store's files.
+    fn erase_deleted(&self) -> Work<'_, ()> {
+        Box::pin(async { Ok(()) })
     }
 }
 
-impl<S: Store> Store for Arc<S> {
-    type Lock = S::Lock;
-
-    fn lock(&self, names: &[String]) -> impl Future<Output = io::Result<Self::Lock>> + Send {
-        S::lock(self, names)
-    }
-
-    fn read(&self, name: &str) -> impl Future<Output = io::Result<Option<Vec<u8>>>> + Send {
-        S::read(self, name)
-    }
-
-    fn write(&self, name: &str, value: &[u8]) -> impl Future<Output = io::Result<()>> + Send {
-        S::write(self, name, value)
-    }
-
-    fn write_if(
-        &self,
-        name: &str,
-        expected: Option<&[u8]>,
-        value: &[u8],
-    ) -> impl Future<Output = io::Result<bool>> + Send {
-        S::write_if(self, name, expected, value)
-    }
-
-    fn list(&self, prefix: &str) -> impl Future<Output = io::Result<Vec<String>>> + Send {
-        S::list(self, prefix)
-    }
-
-    fn delete(&self, name: &str) -> impl Future<Output = io::Result<()>> + Send {
-        S::delete(self, name)
-    }
+/// What a transaction is for.
+#[derive(Debug, Clone, Copy)]
+pub enum Access<'a> {
+    /// It changes nothing.
+    Read,
+    /// It must not overlap another transaction that has one of these locks. Locking more is only slower.
+    Write(&'a [i64]),
 }
 
-fn unsupported(method: &str) -> io::Error {
-    io::Error::new(io::ErrorKind::Unsupported, format!("this store does not implement `Store::{method}`"))
+/// A transaction of a [`Store`]. Dropping it changes nothing.
+pub trait Transaction: Send {
+    /// For each lookup, the IDs of the orders that it finds.
+    fn find<'a>(&'a mut self, lookups: &'a [Lookup]) -> Work<'a, Vec<Vec<String>>>;
+
+    /// The IDs of the orders with one of these ship dates.
+    fn list(&mut self, dates: RangeInclusive<Date>, only_open: bool) -> Work<'_, Vec<String>>;
+
+    /// The orders that have these IDs. Their `keys` may be left empty.
+    fn orders<'a>(&'a mut self, ids: &'a [String]) -> Work<'a, Vec<OrderRow>>;
+
+    /// The submissions that have these IDs.
+    fn submissions<'a>(&'a mut self, ids: &'a [String]) -> Work<'a, Vec<SubmissionRow>>;
+
+    /// Applies all of the changes, and returns once they would survive a power cut. It applies none, and returns
+    /// `false`, if an order's [revision](OrderRow::revision) is not the next one.
+    fn commit(self: Box<Self>, changes: Changes) -> Work<'static, bool>;
+}
+
+/// Finds the orders that have a key with a date in a range. The latest date comes first, and then the greatest ID.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Lookup {
+    /// One of an order's [keys](OrderRow::keys).
+    pub key: i64,
+    /// The key's dates.
+    pub dates: RangeInclusive<Date>,
+    /// The most orders to find.
+    pub limit: u32,
+}
+
+/// What a transaction writes.
+#[derive(Clone, Default)]
+pub struct Changes {
+    /// Each replaces the order with its ID, and all of that order's keys.
+    pub orders: Vec<OrderRow>,
+    /// Each is added, or merged with the stored row: an access key, a refusal or a reply is never taken away.
+    pub submissions: Vec<SubmissionRow>,
+    /// The IDs of the submissions to delete, with their replies.
+    pub deleted_submissions: Vec<String>,
+}
+
+/// One consignment. The journal reads its `body`; the other fields are for finding it.
+#[derive(Clone, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub struct OrderRow {
+    pub id: String,
+    /// 1 when the row is added, and one more with each change.
+    pub revision: i64,
+    /// `None` if the order is not listed any more.
+    pub ship_date: Option<Date>,
+    pub is_open: bool,
+    pub reference: Option<String>,
+    pub number: Option<String>,
+    /// Hashes by which the order is looked up, each with a date. No pair is repeated.
+    pub keys: Vec<(i64, Date)>,
+    /// JSON.
+    pub body: Vec<u8>,
+}
+
+/// One request that was sent.
+#[derive(Clone, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub struct SubmissionRow {
+    pub id: String,
+    pub access_key: Option<String>,
+    /// Whether TNT certainly did nothing with it.
+    pub is_refused: bool,
+    /// To the microsecond.
+    pub lease_until: Timestamp,
+    /// JSON.
+    pub body: Vec<u8>,
+    /// TNT's replies, each with its kind.
+    pub replies: Vec<(String, Vec<u8>)>,
+}
+
+impl<S: Store + ?Sized> Store for Arc<S> {
+    fn begin<'a>(&'a self, access: Access<'a>) -> Work<'a, Box<dyn Transaction>> {
+        S::begin(self, access)
+    }
+
+    fn erase_deleted(&self) -> Work<'_, ()> {
+        S::erase_deleted(self)
+    }
 }

@@ -1,0 +1,45 @@
+//! Output folders rebuild a journal that was lost.
+
+use tnt_sandbox::{Fault, Step};
+use tnt_transport::blocking::Journal;
+use tnt_transport::journal::{MemoryStore, Options, Resolution, State, Verdict};
+
+use super::{Shop, numbered};
+
+#[tokio::test]
+async fn the_copies_hold_every_state_and_resolution() {
+    let (mut shop, parent) = (Shop::new(), tempfile::tempdir().unwrap());
+    let restore = async |shop: &Shop| shop.journal.as_async().restore_all(parent.path(), None).await.unwrap().orders;
+    let options = |number: usize| {
+        let folder = parent.path().join(number.to_string());
+        Options::default().folder(folder.to_str().unwrap()).copy_to(folder)
+    };
+    assert_eq!(restore(&shop).await, 0);
+    shop.ship_with(&numbered(1), &options(1), Verdict::Done);
+    for (number, fault, verdict) in [(2, Fault::DropAfter, Verdict::Unknown), (3, Fault::FailBook, Verdict::Failed)] {
+        shop.sandbox.inject(Step::Submit, fault);
+        shop.ship_with(&numbered(number), &options(number), verdict);
+    }
+    let backup = Journal::new(shop.journal.client().clone(), MemoryStore::default());
+    backup.as_async().import_store(&shop.store).await.unwrap();
+    shop.journal.resolve(&shop.journal.list().unwrap()[2].id, Resolution::Abandon).unwrap();
+    assert_eq!((restore(&shop).await, shop.states()), (0, vec![State::Done, State::InDoubt, State::Abandoned]));
+
+    let expected = shop.journal.list().unwrap();
+    for (journal, lacking) in [(Journal::new(backup.client().clone(), MemoryStore::default()), 3), (backup, 1)] {
+        shop.journal = journal;
+        assert_eq!((restore(&shop).await, restore(&shop).await), (lacking, 0));
+        assert_eq!(shop.journal.list().unwrap(), expected);
+        assert_eq!(shop.ship(&numbered(1), Verdict::Done).documents("order-0").len(), 4);
+    }
+    assert_eq!(shop.submits(), 3);
+}
+
+#[test]
+fn nothing_is_sent_if_the_copy_cannot_be_written() {
+    let (shop, file) = (Shop::new(), tempfile::NamedTempFile::new().unwrap());
+    assert!(
+        shop.journal.ship_with(&crate::setup::valid(numbered(1)), &Options::default().copy_to(file.path())).is_err()
+    );
+    assert_eq!((shop.submits(), shop.states()), (0, vec![State::Incomplete]));
+}
