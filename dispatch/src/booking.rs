@@ -1,0 +1,142 @@
+//! Step 4: books and ships the consignments by their numbers, with one request for each collection address.
+
+use std::collections::{HashMap, HashSet};
+
+use tnt_bindings::prelude::*;
+use tnt_bindings::shipping::report::{self, Answer, Subject, Task};
+use tnt_transport::journal::{Entry, Event, Query, State, StoreError};
+
+use crate::consignment::{Prepared, is_booked};
+use crate::folder::Printed;
+use crate::outcome::Status;
+use crate::settings::{Progress, Step};
+use crate::state::{HELD, Job, Run, described, refusal};
+
+const MANIFEST: Task = Task::Print(DocumentKind::Manifest);
+
+impl Run<'_> {
+    /// Adds the orders that earlier runs held for this date, and those that were booked but lack a paper in the folder.
+    pub(crate) async fn add_held(&mut self, printed: &Printed) -> Result<(), StoreError> {
+        let (date, endpoint) = (self.result.ship_date, Some(self.journal.client().url()));
+        let own: HashSet<&str> = self.jobs.iter().map(|job| job.outcome.order.as_str()).collect();
+        let is_held = |entry: &Entry| {
+            let is_other = entry.order_id.as_deref().is_some_and(|id| !own.contains(id));
+            is_other && entry.batch.as_deref() == Some(HELD) && entry.number.is_some() && entry.endpoint == endpoint
+        };
+        let mut held = self.journal.search(Query::default().open()).await?;
+        if printed.has_labels() {
+            let of_date = self.journal.search(Query::default().from(date).to(date)).await?.into_iter();
+            held.extend(of_date.filter(|entry| entry.state == State::Done && printed.lacks_manifest(entry)));
+        }
+        held.retain(is_held);
+        let papers = self.journal.papers(&Vec::from_iter(held.iter().map(|entry| entry.id.clone())), &[]).await?;
+        for (entry, papers) in held.into_iter().zip(papers) {
+            let Some(created) =
+                papers.created.filter(|own| own.sender.account.as_deref() == Some(self.settings.account.trim()))
+            else {
+                continue;
+            };
+            if entry.ship_date < date {
+                self.result.warnings.push(format!("{entry} is still held. Dispatch its row again, or abandon it"));
+            } else if entry.ship_date == date {
+                let mut job = Job::new(entry.order_id.as_deref().unwrap_or_default(), None);
+                let consignment = Consignment::new(entry.reference.clone().unwrap_or_default(), created.details);
+                (job.prepared, job.is_created) = (Some(Prepared { sender: created.sender, consignment }), true);
+                if entry.state == State::Done {
+                    (job.outcome.status, job.outcome.was_shipped_before) = (Status::Shipped, true);
+                }
+                (job.entry_id, job.entry) = (Some(entry.id.clone()), Some(entry));
+                self.jobs.push(job);
+            }
+        }
+        Ok(())
+    }
+
+    /// A failure is noted and not returned, because an earlier address may be booked already.
+    pub(crate) async fn book(&mut self, jobs: Vec<usize>) {
+        let mut by_origin: Vec<(Sender, Vec<usize>)> = Vec::new();
+        let mut positions: HashMap<Address, usize> = HashMap::new();
+        for &index in &jobs {
+            let Some(Prepared { sender, .. }) = &self.jobs[index].prepared else { continue };
+            let position = *positions.entry(sender.origin().clone()).or_insert(by_origin.len());
+            match by_origin.get_mut(position) {
+                Some((_, others)) => others.push(index),
+                None => by_origin.push((sender.clone(), vec![index])),
+            }
+        }
+        let mut done = 0;
+        for (sender, own) in by_origin {
+            self.settings.report(Step::Book, done, jobs.len());
+            if let Err(error) = self.book_at(sender, &own).await {
+                return self.note_trouble(matches!(error, StoreError::Io(_)), described(&error));
+            }
+            done += own.len();
+        }
+    }
+
+    async fn book_at(&mut self, sender: Sender, jobs: &[usize]) -> Result<(), StoreError> {
+        let tasks: Vec<Task> =
+            is_booked(&sender, self.settings).then_some(Task::Book).into_iter().chain([Task::Ship, MANIFEST]).collect();
+        let order = |&index: &usize| {
+            let (mut subject, entry) = (Subject::default(), self.jobs[index].entry.as_ref());
+            subject.reference = entry.and_then(|entry| entry.reference.clone());
+            subject.number = entry.and_then(|entry| entry.number.clone());
+            // A shipped order is here only for its manifest.
+            report::Order::new(subject, if self.jobs[index].is_waiting() { tasks.clone() } else { vec![MANIFEST] })
+        };
+        let mut activity = Activity::book_and_ship(Selection::default());
+        activity.print = None;
+        let request = Request::new(self.settings.login.clone(), Batch::builder().sender(sender).build(), activity);
+        let request = request.with_orders(&Vec::from_iter(jobs.iter().map(order)));
+        // Each consignment was checked before it was created, and the numbers are TNT's own.
+        let policy =
+            ["left-out-of-activity", "number-mistyped"].into_iter().fold(self.policy.clone(), Policy::allow_rule);
+        let request = request.validate(&policy).map_err(|findings| StoreError::Usage(findings.to_string()))?;
+        let (observer, total) = (self.settings.observer.clone(), jobs.len());
+        let options = self.options().observe(move |event| {
+            let step = match event {
+                Event::Submitting(_) => Step::BookingSent,
+                Event::Fetching(_) => return,
+                _ => Step::BookingAnswered,
+            };
+            observer.iter().for_each(|observer| observer(Progress { step, done: 0, total }));
+        });
+        let receipt = self
+            .journal
+            .ship_with(&request, &if self.settings.resubmits { options.resubmit() } else { options })
+            .await?;
+        self.note_failure(&receipt);
+        let answers = receipt.orders.iter().zip(&receipt.report.lines);
+        let answers: HashMap<_, _> =
+            answers.filter_map(|(order, line)| Some((order.id.as_ref()?, (order, line)))).collect();
+        let mut lacks_paper = false;
+        for &index in jobs {
+            let job = &mut self.jobs[index];
+            let Some((order, line)) = job.entry.as_ref().and_then(|entry| answers.get(&entry.id)) else {
+                job.end(Status::Conflict, "it was abandoned during the run");
+                continue;
+            };
+            lacks_paper |= order.state == State::Done && line.tasks_with(Answer::Failed).next().is_some();
+            match order.state {
+                _ if !job.is_waiting() => {}
+                State::Done => job.end(Status::Shipped, ""),
+                State::InDoubt if !receipt.to_resolve.is_empty() => job.end(Status::Unknown, "TNT may have booked it"),
+                State::InDoubt => {
+                    job.outcome.message = "TNT has the booking, and its result is still to be fetched".to_owned()
+                }
+                _ if receipt.failure.is_some() => {}
+                _ => job.end(
+                    Status::Refused,
+                    format!("TNT did not book or ship it. {}", refusal(&receipt, order.reference.as_deref())),
+                ),
+            }
+        }
+        if lacks_paper {
+            self.note_trouble(
+                false,
+                format!("the orders are shipped, but TNT did not make all their papers. {}", refusal(&receipt, None)),
+            );
+        }
+        Ok(())
+    }
+}

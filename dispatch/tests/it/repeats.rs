@@ -1,0 +1,105 @@
+//! A run is safe to repeat, whatever ended the last one.
+
+use tnt_bindings::jiff::SignedDuration;
+use tnt_dispatch::Status::{Conflict, Held, Invalid, Shipped, Unknown, Waiting};
+use tnt_dispatch::{Stop, Weight};
+use tnt_sandbox::{Fault, Step};
+
+use crate::{NOW, Shop, order, statuses};
+
+#[test]
+fn one_bad_order_sends_nothing_and_names_its_own_field() {
+    let (mut shop, mut orders) = (Shop::new(), [order("1"), order("2")]);
+    orders[1].parcels[0].weight = Weight::kg(4000);
+    let done = shop.dispatch(&orders);
+    assert_eq!((statuses(&done), shop.submits().len()), (vec![Waiting, Invalid], 0));
+    assert!(done.faults.iter().any(|own| own.order.as_deref() == Some("2") && own.field.contains("weight")));
+    shop.settings.skips_invalid = true;
+    let done = shop.dispatch(&orders);
+    assert_eq!((statuses(&done), done.is_success()), (vec![Shipped, Invalid], false));
+    let _ = shop.succeed(&[order("1"), order("2")]);
+    assert_eq!(shop.shipped(), ["1", "2"]);
+}
+
+#[test]
+fn a_late_order_gets_only_its_own_papers() {
+    let shop = Shop::new();
+    let _ = shop.succeed(&[order("1")]);
+    let done = shop.succeed(&[order("1"), order("2")]);
+    assert_eq!((done.outcomes[0].was_shipped_before, shop.shipped().len()), (true, 2));
+    for name in ["labels-2.pdf", "manifest-2.pdf"] {
+        let text = shop.pages(name).concat();
+        assert!(text.contains("Kunde 2") && !text.contains("Kunde 1"), "{name}");
+    }
+    assert!(shop.succeed(&[order("1"), order("2")]).files.is_empty());
+}
+
+#[test]
+fn the_next_day_skips_what_shipped_and_refuses_a_change() {
+    let (mut shop, mut changed) = (Shop::new(), order("1"));
+    let first = shop.succeed(&[order("1")]);
+    let tomorrow = NOW.checked_add(SignedDuration::from_hours(24)).unwrap();
+    shop.settings.now = Some(tomorrow);
+    shop.sandbox.set_time(tomorrow);
+    assert_eq!(shop.succeed(&[order("1"), order("2")]).outcomes[0].ship_date, Some(first.ship_date));
+    changed.parcels[0].weight = Weight::kg(5);
+    assert_eq!(statuses(&shop.dispatch(&[changed])), [Conflict]);
+    assert_eq!(shop.shipped(), ["1", "2"]);
+}
+
+#[test]
+fn held_orders_are_booked_by_a_run_whose_file_lacks_them() {
+    let mut shop = Shop::new();
+    shop.settings.stop = Some(Stop::Hold);
+    assert_eq!(statuses(&shop.succeed(&[order("1")])), [Held]);
+    let _ = shop.succeed(&[order("2")]);
+    assert!(shop.shipped().is_empty());
+    shop.settings.stop = None;
+    let _ = shop.succeed(&[order("3")]);
+    assert_eq!((shop.shipped(), shop.collections()), (vec!["1".into(), "2".into(), "3".into()], 1));
+}
+
+#[test]
+fn a_corrected_held_order_replaces_its_label() {
+    let (mut shop, mut corrected) = (Shop::new(), order("1"));
+    shop.settings.stop = Some(Stop::Hold);
+    let void = shop.succeed(&[order("1")]).outcomes.remove(0).number;
+    (shop.settings.stop, corrected.customer.street) = (None, "Musterufer 22".into());
+    assert_eq!(statuses(&shop.dispatch(std::slice::from_ref(&corrected))), [Conflict]);
+    shop.settings.sends_conflicts = true;
+    assert_eq!(shop.succeed(&[corrected]).outcomes[0].replaces, void);
+    let _ = shop.succeed(&[]);
+    let shipped = shop.sandbox.consignments().into_iter().filter(|own| own.times_shipped > 0);
+    assert_eq!(Vec::from_iter(shipped.map(|own| own.details.receiver.address.street1)), ["Musterufer 22"]);
+}
+
+#[test]
+fn a_lost_reply_to_a_creation_is_recovered_without_asking_anyone() {
+    let shop = Shop::new();
+    shop.sandbox.inject(Step::Submit, Fault::DropAfter);
+    let number = shop.succeed(&[order("1")]).outcomes.remove(0).number;
+    let shipped = shop.sandbox.consignments().into_iter().filter(|own| own.times_shipped > 0);
+    assert_eq!(Vec::from_iter(shipped.map(|own| Some(own.number))), [number]);
+}
+
+#[test]
+fn a_lost_reply_to_the_booking_stays_unknown() {
+    let (shop, mut submits) = (Shop::new(), 0);
+    shop.sandbox.script(move |step| {
+        submits += usize::from(step == Step::Submit);
+        (step == Step::Submit && submits == 2).then_some(Fault::DropAfter)
+    });
+    for _ in 0..2 {
+        let done = shop.dispatch(&[order("1")]);
+        assert_eq!((statuses(&done), done.to_resolve.len()), (vec![Unknown], 1));
+    }
+    assert_eq!(shop.shipped(), ["1"]);
+}
+
+#[test]
+fn a_dry_run_prices_and_creates_nothing() {
+    let mut shop = Shop::new();
+    shop.settings.stop = Some(Stop::DryRun);
+    assert!(shop.succeed(&[order("1")]).outcomes[0].price.is_some());
+    assert_eq!((shop.submits().len(), shop.folder.path().read_dir().unwrap().count()), (0, 0));
+}
