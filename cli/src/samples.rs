@@ -38,6 +38,10 @@ pub enum Sample {
     /// A tracking request
     #[value(alias = "tracking")]
     Track,
+    /// Orders as CSV, for `tnt dispatch`
+    Orders,
+    /// The settings for `tnt dispatch`
+    Settings,
 }
 
 impl Sample {
@@ -57,6 +61,8 @@ impl Sample {
             Self::Price => include_str!("../samples/price.xml"),
             Self::Towns => include_str!("../samples/towns.xml"),
             Self::Track => include_str!("../samples/track.xml"),
+            Self::Orders => include_str!("../samples/orders.csv"),
+            Self::Settings => include_str!("../samples/settings.toml"),
         };
         // Replace the dates in the text, because parsing and writing it would lose its comments.
         let mut text = text.to_owned();

@@ -1,0 +1,71 @@
+//! `tnt dispatch`.
+
+use tnt_sandbox::{Fault, Sandbox, Step};
+
+use crate::{Desk, NOW, PASSWORD, Ran};
+
+const FOLDER: &str = "dispatch/2026-12-30";
+
+fn desk() -> Desk {
+    let desk = Desk::new();
+    desk.write("tnt.toml", &desk.run("sample settings").out);
+    desk.write("orders.csv", &desk.run("sample orders").out);
+    desk
+}
+
+fn sandbox(desk: &Desk) -> Sandbox {
+    let sandbox = Sandbox::builder().time(NOW.parse().unwrap()).start().unwrap();
+    desk.write("ca.pem", sandbox.ca_pem());
+    sandbox
+}
+
+fn dispatch(desk: &Desk, sandbox: &Sandbox, more: &str) -> Ran {
+    let mut command =
+        desk.command(&format!("dispatch orders.csv --now {NOW} --ca ca.pem --endpoint {} {more}", sandbox.url()));
+    command.env("TNT_USERNAME", "shop").env("TNT_PASSWORD", PASSWORD).output().unwrap().into()
+}
+
+#[test]
+fn the_samples_ship_in_the_sandbox_as_often_as_wanted() {
+    let desk = desk();
+    for _ in 0..2 {
+        desk.run(&format!("dispatch orders.csv --sandbox --now {NOW}"))
+            .expect(0, &["3 shipped", "labels.pdf", "invoices.pdf", "manifest.pdf"]);
+    }
+}
+
+#[test]
+fn the_list_has_each_order_and_no_formula() {
+    let desk = desk();
+    let sandbox = sandbox(&desk);
+    desk.write("orders.csv", &desk.read("orders.csv").replace("A-501", "=1+1"));
+    let answer = dispatch(&desk, &sandbox, "--json").expect(0, &[]).json();
+    let list = desk.read(&format!("{FOLDER}/shipments.csv"));
+    let number = answer["orders"][0]["number"].as_str().unwrap();
+    assert!(list.contains(&format!("\n'=1+1,shipped,{number},48N,")), "{list}");
+    assert_eq!(list.lines().count(), 4);
+}
+
+#[test]
+fn a_lost_journal_is_rebuilt_from_the_folder() {
+    let desk = desk();
+    let sandbox = sandbox(&desk);
+    dispatch(&desk, &sandbox, "").expect(0, &["3 shipped"]);
+    std::fs::remove_dir_all(desk.path("data")).unwrap();
+    dispatch(&desk, &sandbox, "--date 2026-12-31").expect(0, &["3 shipped before"]);
+    assert_eq!(sandbox.consignments().len(), 3);
+}
+
+#[test]
+fn each_failure_has_its_exit_status() {
+    let desk = desk();
+    let (sandbox, orders) = (sandbox(&desk), desk.read("orders.csv"));
+    desk.write("orders.csv", &orders.replace("20457", "2045"));
+    dispatch(&desk, &sandbox, "").expect(1, &["A-501", "line 2", "postcode", "--skip-invalid"]);
+    desk.write("orders.csv", &orders);
+    dispatch(&desk, &sandbox, "--hold").expect(0, &["3 held"]);
+    sandbox.inject(Step::Submit, Fault::DropAfter);
+    dispatch(&desk, &sandbox, "").expect(4, &["tnt journal resolve"]);
+    dispatch(&desk, &sandbox, "").expect(4, &[]);
+    assert!(sandbox.consignments().iter().all(|own| own.times_booked == 1));
+}
