@@ -4,15 +4,13 @@ use std::fs::{DirBuilder, File};
 use std::io::{self, Write};
 use std::path::Path;
 
+pub use tnt_transport::journal::write_file as write_atomically;
+
 pub fn create_private_folder(path: &Path) -> io::Result<()> {
     let mut builder = DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     builder.recursive(true).create(path)
-}
-
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    replace(path, bytes, &tempfile::Builder::new())
 }
 
 /// Writes a file that the user named, with the usual permissions. A printer's device or a pipe is written directly.

@@ -26,8 +26,6 @@ pub struct Checked<'a, T = Request> {
     source: Option<Source<'a>>,
     /// The request if it could be read completely, even if it is not valid.
     pub request: Option<T>,
-    /// The request before `--transliterate`, if that option changed it.
-    unconverted: Option<T>,
     /// The rules by which reading corrected the file.
     corrections: BTreeSet<&'static str>,
     /// The sender's local time.
@@ -136,36 +134,30 @@ impl Input {
     ) -> Checked<'_, T> {
         let now = args.now.unwrap_or_else(system_time);
         let source = self.source();
-        let (mut request, mut unconverted, mut corrections) = (None, None, BTreeSet::new());
+        let (mut request, mut corrections) = (None, BTreeSet::new());
         let verdict = source.as_ref().map_err(Clone::clone).and_then(Source::read::<T>).and_then(|mut draft| {
-            unconverted = self.adjust(&mut draft, args, now, supply);
+            self.adjust(&mut draft, args, now, supply);
             request = draft.value().cloned();
             corrections.extend(draft.findings().iter().map(|finding| finding.rule));
             draft.validate(&policy(args, now))
         });
-        Checked { name: &self.name, source: source.ok(), request, unconverted, corrections, now, verdict }
+        Checked { name: &self.name, source: source.ok(), request, corrections, now, verdict }
     }
 
-    /// Applies the options. Returns the value before `--transliterate`, if that changed it.
+    /// Applies the options.
     fn adjust<T: Validate + Clone>(
         &self,
         draft: &mut Draft<'_, T>,
         args: &ValidationArgs,
         now: DateTime,
         supply: impl FnOnce(&mut Draft<'_, T>, Option<Date>),
-    ) -> Option<T> {
+    ) {
         supply(draft, ship_date(args, now));
-        if !args.transliterate {
-            return None;
+        let changes = if args.transliterate { draft.convert_to_ascii() } else { Vec::new() };
+        if !changes.is_empty() {
+            terminal::note(format_args!("{}: converted {} value(s) to ASCII", self.name, changes.len()));
+            changes.iter().for_each(terminal::fixed);
         }
-        let unconverted = draft.value().cloned();
-        let changes = draft.convert_to_ascii();
-        if changes.is_empty() {
-            return None;
-        }
-        terminal::note(format_args!("{}: converted {} value(s) to ASCII", self.name, changes.len()));
-        changes.iter().for_each(terminal::fixed);
-        unconverted
     }
 }
 
@@ -194,15 +186,6 @@ pub fn ship_date(args: &ValidationArgs, now: DateTime) -> Option<Date> {
 }
 
 impl Checked<'_> {
-    /// The request that the same command would send with `--transliterate` added or removed, if that differs.
-    pub fn other_spelling(&self) -> Option<Request> {
-        self.unconverted.clone().or_else(|| {
-            let mut converted = self.request.clone()?;
-            let changed = converted.transliterate();
-            (!changed.is_empty()).then_some(converted)
-        })
-    }
-
     /// The request, if only the passing of time has made it invalid.
     pub fn without_clock(&self, args: &ValidationArgs) -> Option<Valid<Request>> {
         // Only the file shows a correction, so validating the request again would not find it.

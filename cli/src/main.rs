@@ -8,7 +8,6 @@ mod files;
 mod folder;
 mod input;
 mod journals;
-mod legacy;
 mod login;
 mod output;
 mod routing;
@@ -27,6 +26,7 @@ fn main() -> ExitCode {
         Command::Check(args) => commands::check::run(&args),
         Command::Convert(args) => commands::convert::run(&args),
         Command::Doctor(args) => commands::doctor::run(&args),
+        Command::Dispatch(args) => commands::dispatch::run(&args),
         Command::Ship(args) => commands::ship::run(&args),
         Command::Fetch(args) => commands::fetch::run(&args),
         Command::Journal(args) => commands::journal::run(&args),
@@ -35,6 +35,7 @@ fn main() -> ExitCode {
         Command::Towns(args) => commands::towns::run(&args),
         Command::Track(args) => commands::track::run(&args),
         Command::Print(args) => commands::print::run(&args),
+        Command::Reprint(args) => commands::reprint::run(&args),
         Command::Explain { code, service } => commands::explain::run(&code, service),
         Command::Pin { certificates } => commands::pin::run(&certificates),
         Command::Sandbox(args) => commands::sandbox::run(&args),

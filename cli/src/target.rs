@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use tnt_bindings::prelude::{DateTime, Policy};
 use tnt_sandbox::{Sandbox, SandboxBuilder};
-use tnt_transport::{Client, ClientBuilder, ConfigError, LIVE_URL, Pin, Recorder, SHIPPING_PATH, blocking};
+use tnt_transport::{Client, ClientBuilder, ConfigError, LIVE_URL, Pin, Recorder, blocking, with_shipping_path};
 
 use crate::args::{TargetArgs, ValidationArgs};
 use crate::exit::{Exit, Failure, Result};
@@ -20,6 +20,9 @@ pub struct Target {
 }
 
 impl Target {
+    /// The name of the sandbox inside this process.
+    pub const IN_PROCESS: &str = "sandbox";
+
     /// Checks the options, and starts the sandbox if that is the target. It opens no connection.
     pub fn open(args: &TargetArgs, validation: Option<&ValidationArgs>) -> Result<Self> {
         let agreement = validation.map(|validation| agreed_policy(&validation.agreement));
@@ -44,9 +47,9 @@ impl Target {
             (Some(sandbox), _) => {
                 let own_pin = args.pin.is_empty().then(|| sandbox.pin().parse()).transpose().map_err(invalid)?;
                 let builder = Client::builder(sandbox.url()).add_roots(sandbox.ca_pem()).no_system_roots().no_proxy();
-                ("sandbox", own_pin.into_iter().fold(builder, |builder, pin| builder.pin(pin)))
+                (Self::IN_PROCESS, own_pin.into_iter().fold(builder, |builder, pin| builder.pin(pin)))
             }
-            (None, Some(url)) => (url.as_str(), Client::builder(with_path(url))),
+            (None, Some(url)) => (url.as_str(), Client::builder(with_shipping_path(url))),
             (None, None) => (LIVE_URL, Client::builder(LIVE_URL)),
         };
         for path in &args.ca {
@@ -68,6 +71,11 @@ impl Target {
     /// Whether the target is the sandbox that runs inside this process.
     pub fn is_in_process(&self) -> bool {
         self.sandbox.is_some()
+    }
+
+    /// Whether this entry's number is one of this target's.
+    pub fn has_sent(&self, entry: &tnt_transport::journal::Entry) -> bool {
+        entry.endpoint.as_ref().is_none_or(|endpoint| *endpoint == self.client.as_async().url())
     }
 
     /// Tells the user that the output is invented, if it came from the in-process sandbox.
@@ -107,12 +115,6 @@ fn open_recording(path: PathBuf) -> Result<(PathBuf, Recorder)> {
     }
     let recorder = Recorder::open(&path).map_err(|error| Failure::file("record in", &path, error))?;
     Ok((path, recorder))
-}
-
-/// Adds TNT's Shipping path to a URL that has no path.
-fn with_path(url: &str) -> String {
-    let is_bare = url.split_once("://").is_some_and(|(_, rest)| !rest.contains(['/', '?', '#']));
-    if is_bare { format!("{url}{SHIPPING_PATH}") } else { url.to_owned() }
 }
 
 fn start_sandbox(now: Option<DateTime>, agreement: Option<Policy>) -> Result<Sandbox> {

@@ -6,7 +6,8 @@ use clap::{Parser, Subcommand};
 use tnt_bindings::Code;
 use tnt_bindings::services::Api;
 
-use crate::args::journal::JournalArgs;
+use crate::args::dispatch::DispatchArgs;
+use crate::args::journal::{JournalArgs, ReprintArgs};
 use crate::args::queries::{LabelArgs, QuoteArgs, TownsArgs, TrackArgs};
 use crate::args::{CheckArgs, ConvertArgs, DoctorArgs, FetchArgs, PrintArgs, SandboxArgs, ShipArgs};
 use crate::samples::Sample;
@@ -18,8 +19,6 @@ const EXIT_STATUS: &str = "Exit status:
   3  a temporary or TLS failure, or an interrupted submit; running the same command again is safe
   4  the submit may have reached TNT, and its outcome is unknown; or the journal is damaged
 130  an interruption after a submit; the order may be booked, so run the same command again
-
-On a later day, --date next can make the same command a new order, so give the first run's date.
 
 TNT_USERNAME and TNT_PASSWORD override the login in a Shipping request, and are the login for the
 other services. ExpressLabel uses TNT_LABEL_USERNAME and TNT_LABEL_PASSWORD if they are set.
@@ -50,12 +49,15 @@ pub enum Command {
     /// Test the connection and the login of each service, with made-up requests that book nothing
     #[command(after_help = DOCTOR_EXIT_STATUS)]
     Doctor(DoctorArgs),
+    /// Turn a CSV file of orders into labels and one collection
+    #[command(after_help = EXIT_STATUS)]
+    Dispatch(DispatchArgs),
     /// Check and submit a request, and save its result and documents
     #[command(after_help = EXIT_STATUS)]
     Ship(ShipArgs),
     /// Save the result and documents of an earlier submission
     Fetch(FetchArgs),
-    /// List, resolve or delete the journal's entries, without contacting TNT
+    /// List, resolve, import or delete the journal's entries, without contacting TNT
     Journal(JournalArgs),
     /// Check and send an ExpressLabel request, and render its routing labels
     Label(LabelArgs),
@@ -67,6 +69,8 @@ pub enum Command {
     Track(TrackArgs),
     /// Render a print document or an ExpressLabel reply as PDF, or labels as ZPL
     Print(PrintArgs),
+    /// Render the label or another paper of an order in the journal, without contacting TNT
+    Reprint(ReprintArgs),
     /// Explain a TNT error code, and how to fix its cause
     Explain {
         /// The code, such as 227, P13 or label:3003
@@ -84,7 +88,7 @@ pub enum Command {
     },
     /// Run a local server that simulates TNT
     Sandbox(SandboxArgs),
-    /// Print a sample request, dated the next weekday
+    /// Print a sample request, dated the next weekday, or a sample file for `tnt dispatch`
     Sample {
         /// The sample to print
         #[arg(default_value = "parcel")]

@@ -1,6 +1,7 @@
 //! The options of Shipping's commands, and those that all commands share.
 
 pub mod command_line;
+pub mod dispatch;
 pub mod journal;
 mod parsers;
 pub mod queries;
@@ -17,8 +18,8 @@ use tnt_paperwork::{LabelStock, Resolution};
 use tnt_transport::Pin;
 
 use self::journal::JournalChoice;
-pub use self::parsers::{ShipDate, Waiver, day, local_time, seconds};
-use self::parsers::{code, group_code, pin, product, rule, ship_date, size, waiver};
+pub use self::parsers::{ShipDate, Waiver, day, local_time, product, seconds, waiver};
+use self::parsers::{code, group_code, pin, rule, ship_date, size};
 
 #[derive(Args)]
 pub struct CheckArgs {
@@ -83,6 +84,9 @@ pub struct ShipArgs {
     /// Send the consignments that conflict with earlier orders as new orders; the command is still safe to repeat
     #[arg(long)]
     pub new: bool,
+    /// Name this file's batch, such as its day, if you use references again. They then match only within that batch
+    #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    pub batch: Option<String>,
     /// Add the new consignments to this group, and use its code wherever an activity names a group
     #[arg(long, value_name = "CODE", value_parser = group_code)]
     pub group: Option<GroupCode>,
@@ -334,7 +338,7 @@ pub struct ValidationArgs {
     pub agreement: AgreementArgs,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct AgreementArgs {
     /// Skip the check with this error code or rule name; repeatable
     #[arg(long, value_name = "CODE-or-RULE", value_parser = waiver, value_delimiter = ',')]
@@ -366,6 +370,17 @@ impl From<Kind> for Layout {
             Kind::Connote => Self::ConsignmentNote,
             Kind::Manifest => Self::DetailManifest,
             Kind::Summary => Self::SummaryManifest,
+            Kind::Invoice => Self::Invoice,
+        }
+    }
+}
+
+impl From<Kind> for DocumentKind {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Label => Self::Label,
+            Kind::Connote => Self::ConsignmentNote,
+            Kind::Manifest | Kind::Summary => Self::Manifest,
             Kind::Invoice => Self::Invoice,
         }
     }

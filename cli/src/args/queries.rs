@@ -67,13 +67,21 @@ pub struct TownsArgs {
 }
 
 #[derive(Args)]
-#[command(group(ArgGroup::new("subject").args(["numbers", "reference", "account"]).required(true).multiple(true)))]
+#[command(group(ArgGroup::new("subject").args(["numbers", "reference", "account", "shipped"]).required(true).multiple(true)))]
 #[command(group(ArgGroup::new("countries").args(["origin", "account_country"]).multiple(true)))]
 pub struct TrackArgs {
     /// Consignment numbers in any usual format, an output folder, or a file. The file may be a list of numbers, a
     /// tracking request or the output of `tnt journal list --json`; - is standard input
     #[arg(value_name = "NUMBER")]
     pub numbers: Vec<String>,
+    /// Track what the journal has shipped to this target, with one line for each parcel [default: the last 30 days]
+    #[arg(long, conflicts_with_all = ["numbers", "reference", "account", "origin", "domestic", "proof_of_delivery"])]
+    pub shipped: bool,
+    /// Show only the parcels that are held up, overdue, or unknown to TNT after their ship date
+    #[arg(long, requires = "shipped")]
+    pub late: bool,
+    #[command(flatten)]
+    pub journal: super::journal::JournalName,
     /// Search by your references (CUSTOMERREF). If you also give numbers, the references filter the results
     #[arg(long, value_name = "R", num_args = 1..)]
     pub reference: Vec<String>,
@@ -101,7 +109,7 @@ pub struct TrackArgs {
     /// The language of TNT's texts, such as de_DE
     #[arg(long)]
     pub locale: Option<String>,
-    /// The local time for --sandbox, such as 2027-03-01T08:00 [default: the system clock]
+    /// The local time, such as 2027-03-01T08:00 [default: the system clock]
     #[arg(long, value_name = "TIME", value_parser = local_time)]
     pub now: Option<DateTime>,
     /// Print the consignments as one line of JSON

@@ -5,8 +5,7 @@ use std::path::Path;
 
 use tnt_bindings::Secret;
 use tnt_bindings::prelude::*;
-use tnt_transport::blocking::Journal;
-use tnt_transport::journal::{self, FolderStore, RecoverError, Submission};
+use tnt_transport::journal::{self, Query, RecoverError, Submission, fingerprint};
 use tnt_transport::{AccessKey, CauseKind, Error};
 
 use crate::args::FetchArgs;
@@ -16,10 +15,10 @@ use crate::folder::archive::{Archive, first_failure};
 use crate::folder::record::{FolderRecord, SavedSubmission, State};
 use crate::folder::{Folder, RESULT, file_name};
 use crate::input::{Input, variable};
+use crate::journals::Journal;
 use crate::output::summary::{self, Summary};
 use crate::output::{advice, terminal};
 use crate::target::Target;
-use crate::{journals, legacy};
 
 const FETCHING: &str = "Fetching the result and documents";
 
@@ -79,29 +78,24 @@ fn read_key(argument: &str) -> Result<AccessKey> {
 
 /// Finishes the submission of `tnt ship` that the key belongs to. `None` if no journal is waiting for it.
 fn recover(args: &FetchArgs, target: &Target, key: &AccessKey, archive: &mut Archive) -> Result<Option<Fetched>> {
-    let named = args.journal.folder.named()?;
-    let scope = args.journal.scope()?.or(archive.record.scope.clone());
-    let own = journals::of_record(archive.folder.root(), &archive.record).or(named.clone());
-    let is_same_target = archive.record.target == target.name || scope.is_some();
-    let (location, waiting) = (own.filter(|_| is_same_target), waiting_submission(&archive.record, key));
-    if let Some((location, id)) = location.zip(waiting) {
-        let journal = journals::open(target, &location, scope.as_deref());
-        terminal::progress(FETCHING);
-        let recovered = journal.recover(&id, key);
-        return Ok(Some(save(recovered.map_err(|error| advice::for_recovery(&error))?, archive)));
-    }
-    if named.is_none() && archive.record.state == State::NothingCreated && journals::default().is_dir() {
-        let default = journals::default();
-        terminal::note(format_args!("to finish an order that is in doubt, add --journal {}", default.display()));
-    }
-    let Some(location) = named.filter(|_| archive.record.state == State::NothingCreated) else { return Ok(None) };
-    let journal = journals::open(target, &journals::existing(location.clone())?, scope.as_deref());
-    let Some(submission) = recover_any(&journal, key)? else {
-        terminal::note("the journal was not waiting for this key, so it is unchanged");
-        return Ok(None);
+    let journal = match target.is_in_process() {
+        true => None,
+        false if archive.record.request.is_some() => Some(Journal::for_target(&args.journal, target)?),
+        false => Journal::existing(&args.journal.name, &target.client, args.journal.scope()?)?,
     };
-    archive.record = FolderRecord::new(&target.name, Some(legacy::request_hash(&submission.request, target, false)));
-    (archive.record.journal, archive.record.scope) = (Some(location), scope);
+    let Some(journal) = journal else { return Ok(None) };
+    journal.take(journal.as_async().restore(archive.folder.root(), None))?;
+    if let Some(id) = waiting_submission(&archive.record, key)
+        && journal.wait(journal.as_async().submission(&id))?.is_some()
+    {
+        terminal::progress(FETCHING);
+        return Ok(Some(save(journal.recover(&id, key).map_err(|error| advice::for_recovery(&error))?, archive)));
+    }
+    if archive.record.state != State::NothingCreated {
+        return Ok(None);
+    }
+    let Some(submission) = recover_any(&journal, key)? else { return Ok(None) };
+    archive.record = FolderRecord::new(&target.name, Some(fingerprint::dated(&submission.request, &target.name)));
     Ok(Some(save(submission, archive)))
 }
 
@@ -114,14 +108,15 @@ fn waiting_submission(record: &FolderRecord, key: &AccessKey) -> Option<String> 
 }
 
 /// Tries the key on each submission that is in doubt.
-fn recover_any(journal: &Journal<FolderStore>, key: &AccessKey) -> Result<Option<Submission>> {
-    let mut entries = journal.list().map_err(|error| advice::for_store(&error))?;
+fn recover_any(journal: &Journal, key: &AccessKey) -> Result<Option<Submission>> {
+    let mut entries = journal.wait(journal.as_async().search(Query::default().open()))?;
     entries.retain(|entry| entry.state == journal::State::InDoubt);
     let submissions: BTreeSet<String> = entries.into_iter().map(|entry| entry.submission).collect();
     for id in submissions.iter().rev() {
         terminal::progress(FETCHING);
         match journal.recover(id, key) {
-            Err(RecoverError::Mismatch) => {}
+            // The plain fetch that follows explains a key that TNT does not know.
+            Err(RecoverError::Mismatch | RecoverError::Fetch(_)) => {}
             outcome => return outcome.map(Some).map_err(|error| advice::for_recovery(&error)),
         }
     }

@@ -67,7 +67,7 @@ fn send(args: &LabelArgs, target: &Target, checked: &Checked<'_, Request>) -> Re
         if destination.path.is_some() { terminal::line(outcome)? } else { terminal::note(outcome) }
     }
     let line = json!({ "file": file, "consignments": outcomes.iter().map(outcome_json).collect::<Value>() });
-    summary::conclude_query(line, failures, args.json, checked.findings())
+    summary::conclude_query(&line, failures, args.json, checked.findings())
 }
 
 fn outcome_json(outcome: &Outcome) -> Value {

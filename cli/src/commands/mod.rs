@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod convert;
+pub mod dispatch;
 pub mod doctor;
 pub mod explain;
 pub mod fetch;
@@ -10,6 +11,7 @@ pub mod label;
 pub mod pin;
 pub mod print;
 pub mod quote;
+pub mod reprint;
 pub mod sample;
 pub mod sandbox;
 pub mod ship;

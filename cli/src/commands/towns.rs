@@ -32,7 +32,7 @@ fn look_up(args: &TownsArgs) -> Result<Exit> {
     }
     let town_json = |town: &Town| json!({ "town": town.name, "postcode_from": town.postcode_from, "postcode_to": town.postcode_to });
     let line = json!({ "towns": reply.towns.iter().map(town_json).collect::<Value>() });
-    summary::conclude_query(line, Vec::new(), args.json, request.warnings())
+    summary::conclude_query(&line, Vec::new(), args.json, request.warnings())
 }
 
 fn request(args: &TownsArgs) -> Result<TownRequest> {

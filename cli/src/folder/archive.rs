@@ -10,7 +10,7 @@ use tnt_transport::journal::{Receipt, Submission};
 use crate::args::OutputArgs;
 use crate::drawing::Drawing;
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::record::{FolderRecord, SavedSubmission};
+use crate::folder::record::{FolderRecord, SavedSubmission, State};
 use crate::folder::{Folder, PARTIAL, RESULT, ROUTING_LABEL, ROUTING_REQUEST, UNREADABLE, file_name};
 use crate::input::Input;
 
@@ -20,9 +20,15 @@ pub struct Archive {
 }
 
 impl Archive {
-    /// The folder of the journal that records this folder's submissions.
-    pub fn journal(&self) -> Option<PathBuf> {
-        self.folder.root().join(self.record.journal.as_ref()?).canonicalize().ok()
+    /// The first release listed no files. They get an owner here, so that the next submission's do not replace them.
+    pub fn list_files_of_first_release(&mut self, submission: Option<&str>) {
+        let stems = DocumentKind::ALL.iter().map(|kind| kind.as_str()).chain([RESULT]);
+        let files = stems.filter(|stem| self.folder.has(&file_name(stem, 1, "xml"))).map(|stem| (stem.to_owned(), 1));
+        if self.record.submissions.is_empty() && self.record.state != State::NothingCreated {
+            let files = files.collect();
+            let entry = self.record.entry(submission.unwrap_or("unknown"));
+            (entry.files, entry.state) = (files, State::NothingCreated);
+        }
     }
 
     pub fn save_record(&self) -> Result<()> {
@@ -42,11 +48,16 @@ impl Archive {
         if self.record.state == before { saved } else { saved.and(self.save_record()) }
     }
 
-    /// The files that belong to these submissions. The folder may also contain an earlier order's files.
+    /// The files that belong to these submissions. The folder may also contain an earlier order's files, or
+    /// papers that were made again.
     pub fn files_of(&self, submissions: &[Submission]) -> Vec<String> {
-        let is_other = |entry: &&SavedSubmission| submissions.iter().all(|submission| submission.id != entry.id);
-        let others = self.record.submissions.iter().filter(is_other).flat_map(|entry| &entry.files);
-        let others: Vec<String> = others.map(|(stem, &number)| file_name(stem, number, "")).collect();
+        let is_own = |entry: &SavedSubmission, stem: &str| {
+            let has_it = |own: &Submission| stem == RESULT || own.documents.keys().any(|kind| kind.as_str() == stem);
+            submissions.iter().any(|own| own.id == entry.id && has_it(own))
+        };
+        let saved = self.record.submissions.iter().flat_map(|entry| entry.files.iter().map(move |file| (entry, file)));
+        let others = saved.filter(|(entry, (stem, _))| !is_own(entry, stem));
+        let others: Vec<String> = others.map(|(_, (stem, &number))| file_name(stem, number, "")).collect();
         let mut files = self.folder.replies();
         files.retain(|name| !others.iter().any(|start| name.starts_with(start)));
         files.retain(|name| !submissions.is_empty() || !name.starts_with(ROUTING_LABEL));

@@ -10,6 +10,8 @@ use std::path::{Path, PathBuf};
 
 use tnt_bindings::shipping::DocumentKind;
 
+use tnt_transport::journal::COPIES;
+
 use crate::exit::{Failure, Result};
 use crate::files::{create_private_folder, write_atomically};
 use crate::output::terminal;
@@ -86,6 +88,17 @@ impl Folder {
             return Ok(());
         }
         fs::remove_file(self.path(name)).map_err(|error| Failure::file("remove", &self.path(name), error))
+    }
+
+    /// Removes all that earlier submits left.
+    pub fn clear(&self) -> Result<()> {
+        self.replies().iter().map(String::as_str).chain([FOLLOW_UP]).try_for_each(|name| self.remove(name))?;
+        match fs::remove_dir_all(self.path(COPIES)) {
+            Err(error) if error.kind() != ErrorKind::NotFound => {
+                Err(Failure::file("remove", &self.path(COPIES), error))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The names of the results, documents, PDFs and ZPL files in the folder.

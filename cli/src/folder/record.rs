@@ -24,13 +24,11 @@ pub struct FolderRecord {
     pub state: State,
     /// One key for each attempt that TNT accepted, oldest first.
     pub access_keys: Vec<String>,
-    /// The journal's folder, absolute or relative to this folder. Without a journal, only this record prevents a
-    /// duplicate of the request.
+    /// Where an earlier release kept its journal, and under which name. The import reads these.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub journal: Option<PathBuf>,
-    /// The name under which the journal stores the orders, if that is not the target's URL.
+    journal: Option<PathBuf>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub scope: Option<String>,
+    scope: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub submissions: Vec<SavedSubmission>,
 }
@@ -146,12 +144,6 @@ impl FolderRecord {
             (State::Submitting | State::InDoubt, Verdict::Done) => State::Accepted,
             (state, _) => state,
         };
-    }
-
-    /// The IDs of the submissions that TNT acted on, or may have.
-    pub fn effective_submissions(&self) -> impl Iterator<Item = &str> {
-        let entries = self.submissions.iter().filter(|entry| entry.state != State::NothingCreated);
-        entries.map(|entry| entry.id.as_str())
     }
 
     pub fn has_submission(&self, submission: &Submission) -> bool {

@@ -26,13 +26,6 @@ pub fn is_unrecorded(message: &str) -> bool {
     message.contains(tnt_sandbox::UNRECORDED_REQUEST)
 }
 
-/// For an unfinished order whose `date` came from `--date next`.
-pub fn for_later_day(date: Date) -> String {
-    format!(
-        "on a later day, --date next would send a new order. To finish this one then, give --date {date} in its place"
-    )
-}
-
 pub fn for_error(error: &Error) -> Failure {
     let failure = |exit: Exit| Failure::caused_by(exit, error);
     let kind = error.cause().map(|cause| cause.kind());
@@ -106,10 +99,8 @@ pub fn with_remedies(failure: Failure, codes: impl IntoIterator<Item = Code>) ->
 
 pub fn for_store(error: &StoreError) -> Failure {
     match error {
-        StoreError::Damaged(_) => Failure::caused_by(Exit::Unknown, error).help(
-            "restore the journal from a backup. If you have none, ask TNT about the order, and ship it under \
-             another CONREF only if TNT does not have it",
-        ),
+        StoreError::Damaged(_) => Failure::caused_by(Exit::Unknown, error)
+            .help("restore it from a backup. If you have none, ask TNT about that order, and move the record away"),
         StoreError::Newer(_) => Failure::caused_by(Exit::Usage, error).help("upgrade tnt"),
         _ => Failure::caused_by(Exit::Usage, error),
     }
@@ -139,4 +130,10 @@ pub fn for_report(report: &Report) -> Option<Failure> {
 
 pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+/// Quotes a word for a shell, if necessary.
+pub fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|character| character.is_alphanumeric() || "/._-".contains(character));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
 }

@@ -1,20 +1,16 @@
 //! The notes and warnings that follow from the journal's receipt.
 
-use std::collections::BTreeMap;
-
 use tnt_bindings::jiff::tz::TimeZone;
 use tnt_bindings::shipping::report::Task;
-use tnt_bindings::shipping::{Request, Sender, Target};
 use tnt_transport::journal::{Entry, OrderReceipt, Receipt, State, Submission};
 
 use super::advice::list;
 use super::terminal;
 
-/// Prints notes on orders that were not sent again, are in doubt, or resemble an earlier order.
-pub fn show_notes(receipt: &Receipt, request: &Request) {
+/// Prints notes on orders that were not sent again, are in doubt, or need other papers.
+pub fn show_notes(receipt: &Receipt) {
     let effective = || receipt.submissions.iter().filter(|submission| !submission.created_nothing());
-    let books = |submission: &&Submission| submission.request.activity.book.is_some();
-    let latest = effective().rfind(books).or(effective().next_back());
+    let latest = effective().rfind(|own| own.request.activity.book.is_some()).or(effective().next_back());
     let has_unsent = receipt.remaining.iter().any(|order| order.tasks.contains(&Task::Create));
     let is_replayed = receipt.is_replayed() && receipt.changed.is_empty() && !has_unsent;
     if let Some(earlier) = latest.filter(|_| is_replayed) {
@@ -26,37 +22,17 @@ pub fn show_notes(receipt: &Receipt, request: &Request) {
     } else if !receipt.skipped.is_empty() {
         terminal::note(format_args!("skipped what TNT has done already for {}", list(&receipt.skipped)));
     }
-    let earlier = effective().rfind(|submission| submission.replayed && books(submission));
-    if earlier.is_some_and(|earlier| has_other_arrangements(&earlier.request.batch.sender, &request.batch.sender)) {
-        terminal::warning(
-            "the sender's contact, VAT number or collection instructions have changed since the booking; TNT keeps the \
-             earlier ones, so tell TNT if it matters",
-        );
-    }
-    if let Some(booking) = latest.filter(|latest| latest.replayed && books(latest)) {
-        warn_of_closed_group(booking, request);
-    }
     for order in &receipt.orders {
-        warn_of_outdated_papers(receipt, order);
+        warn_of_new_papers(receipt, order);
         warn_about_number(order);
+    }
+    let unbooked = receipt.orders.iter().filter(|order| order.state == State::Unbooked && order.created.is_some());
+    let unbooked = list(unbooked.filter_map(|order| order.reference.as_ref()));
+    if !unbooked.is_empty() {
+        terminal::note(format_args!("nobody will collect {unbooked} until a later request books or ships it"));
     }
     for entry in &receipt.to_resolve {
         terminal::note(format_args!("in doubt: {entry}; its ID is {}", entry.id));
-    }
-    for earlier in receipt.orders.iter().filter_map(|order| order.upcoming.as_ref()) {
-        terminal::note(format_args!("this is a new order; TNT also has an earlier one with its references: {earlier}"));
-    }
-}
-
-/// The file may still have an earlier day's group code, which would leave this day's parcels unbooked.
-fn warn_of_closed_group(earlier: &Submission, request: &Request) {
-    let [closed_for, asked_for] = [&earlier.request, request].map(|request| request.batch.sender.collection.ship_date);
-    let booked = request.activity.book.as_ref().map(|book| &book.target);
-    if let Some(Target::Group(code)) = booked.filter(|_| closed_for != asked_for) {
-        terminal::warning(format_args!(
-            "group {code} was closed for {closed_for}, so this run books nothing for {asked_for}. If you meant another \
-             group, give its code with --group"
-        ));
     }
 }
 
@@ -64,7 +40,7 @@ fn warn_about_number(order: &OrderReceipt) {
     let Some(number) = &order.number else { return };
     if let Some(earlier) = &order.replaces {
         terminal::warning(format_args!(
-            "{number} replaces {earlier}, which TNT no longer keeps. Replace any label and papers that show {earlier}"
+            "{number} replaces {earlier}. Replace any label and papers that show {earlier}"
         ));
     }
     if order.is_number_unconfirmed {
@@ -100,33 +76,14 @@ pub fn warn_of_unsent(were_in_doubt: &[Entry], receipt: &Receipt) {
     }
 }
 
-/// A failed booking can be repeated for another day, after the papers were made.
-fn warn_of_outdated_papers(receipt: &Receipt, order: &OrderReceipt) {
-    let (Some(number), Some(booked)) = (&order.number, order.ship_date) else { return };
-    let mut printed_dates = BTreeMap::new();
-    for (kind, document) in receipt.submissions.iter().flat_map(|submission| &submission.documents) {
-        let shown = document.consignments.iter().find(|shown| shown.has_number(number));
-        let date = shown.and_then(|shown| shown.header.as_ref()?.ship_date);
-        printed_dates.extend(date.map(|date| (kind.as_str(), date)));
+/// A failed booking can be repeated for another day, and its papers are then made again.
+fn warn_of_new_papers(receipt: &Receipt, order: &OrderReceipt) {
+    let creates =
+        |own: &&Submission| order.reference.as_ref().is_some_and(|name| own.request.details_of(name).is_some());
+    let first = receipt.submissions.iter().find(creates).map(|own| own.request.batch.sender.collection.ship_date);
+    if let Some(((number, booked), first)) =
+        order.number.as_ref().zip(order.ship_date).zip(first).filter(|((_, booked), first)| booked != first)
+    {
+        terminal::warning(format_args!("{number} is now for {booked}. Replace any papers that show {first}"));
     }
-    printed_dates.retain(|_, printed| *printed != booked);
-    let Some(printed) = printed_dates.values().next() else { return };
-    let papers = list(printed_dates.keys());
-    terminal::warning(format_args!("{number} is for {booked}, but these papers show {printed}: {papers}"));
-    terminal::help("ask TNT whether it accepts those papers, before the parcels are collected");
-}
-
-/// These fields are not part of an order's content, so a change to them is not a conflict.
-fn has_other_arrangements(earlier: &Sender, now: &Sender) -> bool {
-    let text = |value: &Option<String>| value.as_deref().unwrap_or_default().trim().to_owned();
-    let outline = |sender: &Sender| {
-        let contact = sender.collection.premises.as_ref().map_or(&sender.contact, |premises| &premises.contact);
-        [
-            text(&sender.collection.instructions),
-            text(&sender.vat),
-            contact.name.trim().to_owned(),
-            contact.telephone.trim().to_owned(),
-        ]
-    };
-    outline(earlier) != outline(now)
 }

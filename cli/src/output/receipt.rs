@@ -7,15 +7,15 @@ use tnt_bindings::shipping::{Request, codes};
 use tnt_transport::Error;
 use tnt_transport::journal::{Conflict, ConflictReason, Entry, OrderReceipt, Receipt, State, Verdict};
 
-use super::advice::{self, AFTER_UNKNOWN, list};
+use super::advice::{self, AFTER_UNKNOWN, list, quoted};
 use crate::exit::{Exit, Failure};
 
-/// The failures in a receipt, the most serious first. `journal` is the journal's folder.
-pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) -> Vec<Failure> {
+/// The failures in a receipt, the most serious first. `journal` is the option that names the journal, if any.
+pub fn failures(receipt: &Receipt, request: &Request, journal: &str, was_sent: bool) -> Vec<Failure> {
     let mut failures = Vec::new();
     let in_doubt = list(&receipt.in_doubt);
     let is_unknown = receipt.verdict == Verdict::Unknown;
-    let if_done = how_to_resolve(&receipt.to_resolve, request, journal);
+    let if_done = how_to_resolve(&receipt.to_resolve, journal);
     let after_unknown = format!("{AFTER_UNKNOWN}.{if_done}");
     match &receipt.failure {
         Some(error @ (Error::OutcomeUnknown(_) | Error::Incomplete(_))) if is_unknown => {
@@ -28,6 +28,12 @@ pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) ->
             );
         }
         other => failures.extend(other.as_ref().map(advice::for_error)),
+    }
+    for Entry { id, .. } in receipt.to_resolve.iter().filter(|entry| entry.state == State::Damaged) {
+        failures.insert(0, Failure::new(Exit::Unknown, format_args!("the journal's entry {id} is damaged, and may be this order")).help(format_args!(
+            "run `tnt journal import` on its output folder. If you have none and TNT does not have the order, run `tnt \
+             journal resolve {id} --abandon{journal}`"
+        )));
     }
     if is_unknown && failures.iter().all(|failure| failure.exit != Exit::Unknown) {
         let message = format!("an earlier run began to submit {in_doubt}, and its outcome is unknown");
@@ -43,9 +49,9 @@ pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) ->
     }
     for order in &receipt.orders {
         let reference = order.reference.as_deref().unwrap_or_default();
-        failures.extend(order.conflict.as_ref().map(|conflict| for_conflict(reference, conflict, receipt)));
+        failures.extend(order.conflict.as_ref().map(|conflict| for_conflict(reference, conflict, receipt, journal)));
     }
-    if receipt.failure.is_none() {
+    if receipt.failure.is_none() && was_sent {
         failures.extend(for_remaining(receipt));
     }
     let is_created = receipt.orders.iter().any(|order| order.number.is_some());
@@ -56,93 +62,121 @@ pub fn failures(receipt: &Receipt, request: &Request, journal: Option<&Path>) ->
     failures
 }
 
-fn how_to_resolve(entries: &[Entry], request: &Request, journal: Option<&Path>) -> String {
-    let Some(journal) = journal else { return String::new() };
-    let (id, number) = match entries {
-        [Entry { id, number: Some(number), .. }] => (id.as_str(), number.as_str()),
-        [Entry { id, reference: None, group: Some(code), .. }] => (id.as_str(), code.as_str()),
-        [only] => (only.id.as_str(), "NUMBER"),
+pub fn how_to_resolve(entries: &[Entry], journal: &str) -> String {
+    let Some(first) = entries.first() else { return String::new() };
+    let is_closing =
+        entries.iter().all(|entry| entry.group == first.group && (entry.number.is_some() || entry.reference.is_none()));
+    let (id, number) = match (entries, &first.group, &first.number) {
+        (_, Some(code), _) if is_closing => (first.id.as_str(), code.as_str()),
+        ([_], _, number) => (first.id.as_str(), number.as_ref().map_or("NUMBER", |number| number.as_str())),
         _ => ("ID", "NUMBER"),
     };
-    let command =
-        format!("tnt journal resolve {id} --booked {} --journal {}", quoted(number), quoted(&relative_path(journal)));
-    let date = date_advice(entries, request);
-    format!(" If TNT did all that was asked, run `{command}`, and then run your command again{date}")
-}
-
-/// The command may have another date by the time that TNT has answered, and a much later date is a new order.
-fn date_advice(entries: &[Entry], request: &Request) -> String {
-    let Some(Entry { ship_date, .. }) = entries.iter().find(|entry| entry.reference.is_some()) else {
-        return String::new();
-    };
-    match request.batch.sender.collection.ship_date {
-        asked if asked == *ship_date => format!(" with --date {ship_date}, in place of any other --date"),
-        asked => format!(
-            " with --date {ship_date}, in place of any other --date. A run for {asked} is sent as a new order, or is a \
-             conflict"
+    let references = entries.iter().filter_map(|entry| entry.customer_reference.as_deref()).map(quoted);
+    let search = match Vec::from_iter(references).join(" ") {
+        none if none.is_empty() => none,
+        references => format!(
+            " `tnt track --reference {references}`, with your target, may find it, but \"not found\" proves nothing."
         ),
-    }
+    };
+    format!(
+        " If TNT did all that was asked, run `tnt journal resolve {id} --booked {}{journal}`, and then run your command \
+         again with --date {}.{search}",
+        quoted(number),
+        first.ship_date
+    )
 }
 
-fn for_conflict(reference: &str, conflict: &Conflict, receipt: &Receipt) -> Failure {
-    let Conflict { earlier, fields, reason, .. } = conflict;
+fn for_conflict(reference: &str, conflict: &Conflict, receipt: &Receipt, journal: &str) -> Failure {
+    let Conflict { earlier, fields, reason, is_collected, .. } = conflict;
+    let failure =
+        |message: String| Failure::new(Exit::Rejected, format_args!("{reference} was not sent, because {message}"));
     let cause = match reason {
-        ConflictReason::SameShipDate if fields.is_empty() => {
-            "It was sent on an earlier day, when --date next gave the same date"
+        ConflictReason::GroupClosed => {
+            return failure(format!("its group was closed for {}", earlier.ship_date)).help(format_args!(
+                "give today's group with --group, or start a new one. A member that was never booked can be given up with \
+                 `tnt journal resolve ID --abandon{journal}`, and sent again"
+            ));
         }
-        ConflictReason::SameShipDate => "It has the same references and ship date",
-        ConflictReason::UnfinishedBatch => "It has the same references, and this file may repeat its batch",
-        _ => "It has the same references, and may be the same order with a changed ship date",
+        ConflictReason::Abandoned => {
+            return failure(format!("{earlier} was abandoned")).help("leave it out. To book it after all, add --new");
+        }
+        ConflictReason::Forgotten => {
+            return failure(format!("TNT no longer keeps {earlier}, whose BOOK or SHIP was done"))
+                .help("ask TNT whether it collected the parcels. If it did, leave the order out. If not, add --new");
+        }
+        _ if earlier.state == State::Abandoned && *is_collected => {
+            return failure(format!("TNT may collect {earlier}, which was abandoned"))
+                .help("if TNT has cancelled that one or never had it, add --new");
+        }
+        ConflictReason::SameId => "It has the same order ID",
+        ConflictReason::SameNumber => "It has the same number",
+        ConflictReason::Twin => "It has the same receiver, parcels and values",
+        _ => "It has the same references",
     };
     let folder = earlier.folder.as_ref().map(|folder| format!(", saved in {}", relative_path(Path::new(folder))));
     let differences = if fields.is_empty() {
-        "No field differs".to_owned()
+        "Only the batch differs".to_owned()
     } else {
         format!("These fields differ: {}", list(fields))
     };
-    let message = format!(
-        "{reference} was not sent, because it is in conflict with an earlier order: {earlier}{}. {cause}. \
-         {differences}",
+    failure(format!(
+        "it is in conflict with an earlier order: {earlier}{}. {cause}. {differences}",
         folder.unwrap_or_default()
-    );
-    Failure::new(Exit::Rejected, message).help(conflict_advice(conflict, receipt))
+    ))
+    .help(conflict_advice(conflict, receipt, journal))
 }
 
-fn conflict_advice(Conflict { earlier, fields, is_collected, .. }: &Conflict, receipt: &Receipt) -> String {
-    let has_moved = fields.is_empty() || fields.iter().any(|field| field.ends_with("ship_date"));
-    // If the file has other rows, using the earlier date would send them again.
+/// The safe steps come first, and `--new` last.
+fn conflict_advice(
+    Conflict { earlier, fields, is_collected, .. }: &Conflict,
+    receipt: &Receipt,
+    journal: &str,
+) -> String {
+    let differs = |name: &str| fields.iter().any(|field| field.ends_with(name));
+    // If the file has other rows, the earlier date could be wrong for them.
     let date_at_tnt =
         |order: &OrderReceipt| order.conflict.as_ref().map(|own| own.earlier.ship_date).or(order.ship_date);
     let is_whole_file = receipt.orders.iter().all(|order| date_at_tnt(order) == Some(earlier.ship_date));
-    let or_undo = match (has_moved, is_whole_file) {
-        (false, _) => ", or undo the change".to_owned(),
-        (true, true) if fields.len() <= 1 => format!(", or give --date {} to see it again", earlier.ship_date),
-        (true, _) => String::new(),
+    let mut advice = "If it is that order, leave it out of the file".to_owned();
+    advice += &match (&earlier.batch, &earlier.endpoint) {
+        (_, Some(url)) if fields == &["endpoint"] => {
+            format!(", or add --scope {} if TNT has changed its address", quoted(url))
+        }
+        (Some(batch), _) if fields.iter().all(|own| own.ends_with("ship_date")) => {
+            format!(", or give --batch {}", quoted(batch))
+        }
+        _ if fields.len() == 1 && differs("ship_date") && is_whole_file => {
+            format!(", or give --date {} to see it again", earlier.ship_date)
+        }
+        _ if differs("ship_date") => String::new(),
+        _ => ", or undo the change".to_owned(),
     };
-    let has_other_login = fields.iter().any(|field| field == "login.username");
-    let in_its_place = if has_other_login {
-        " The earlier one was sent with another login; if that was a test, use --new."
-    } else if !is_collected && earlier.group.is_none() && earlier.state == State::Done {
-        " The earlier one was never booked or shipped, so nobody will collect it; to send this one in its place, use \
-         --new."
-    } else if earlier.state == State::Incomplete {
-        " The earlier one is unfinished: its BOOK or SHIP is not done. If you replace it, give it up with `tnt journal \
-         resolve ID --abandon`, and do not ship its follow-up.xml."
+    if !is_collected && earlier.state != State::Abandoned {
+        advice += &format!(
+            ". The earlier one was never booked or shipped, so this one can replace it: run `tnt journal resolve {} \
+             --abandon{journal}`, and then the same command",
+            earlier.id
+        );
+    } else if fields.iter().any(|field| field.starts_with("details.") && field != "details.customer_reference") {
+        // The change may correct a declared value or a hazard, which the user must not undo.
+        advice += ". TNT cannot amend a consignment, so if TNT has the wrong data, do not use that consignment's papers, and \
+                   ask TNT whether to send the order again";
+    }
+    if *is_collected && earlier.state == State::Incomplete {
+        advice +=
+            ". Its BOOK or SHIP is not done, so if you replace it, give it up with `tnt journal resolve ID --abandon`";
+    }
+    let other = if differs("login.username") || differs("endpoint") {
+        "the earlier one was a test"
+    } else {
+        "this is another order"
+    };
+    let batch = if differs("ship_date") && earlier.order_id.is_none() {
+        "give each day's file its own --batch NAME, or "
     } else {
         ""
     };
-    // The change may correct a declared value or a hazard, which the user must not undo.
-    let has_other_content = !has_other_login && fields.iter().any(|field| !field.ends_with("ship_date"));
-    let if_corrected = if has_other_content {
-        " But if TNT has the wrong data, do not use that consignment's papers, and ask TNT whether to send the order \
-         again with --new."
-    } else {
-        ""
-    };
-    format!(
-        "TNT cannot amend a consignment.{in_its_place} If the earlier consignment is this same order, leave it out of \
-         the file{or_undo}.{if_corrected} If this is another order, run the same command with --new"
-    )
+    format!("{advice}. If {other}, {batch}run the same command with --new")
 }
 
 fn for_remaining(receipt: &Receipt) -> Option<Failure> {
@@ -163,37 +197,14 @@ fn for_remaining(receipt: &Receipt) -> Option<Failure> {
             "The order needs nothing more"
         };
         return Some(failure.help(format_args!(
-            "TNT can no longer make these, because it keeps a consignment for only 7 days. {next_step}, so do not \
-             change the date: that would send it as a new order"
+            "TNT can no longer make these, because it keeps a consignment for only 7 days. {next_step}"
         )));
     }
-    let advice = "fix any cause that TNT gave and run the same command again; it asks only for what is missing. Keep \
-                  each row's CONREF and CUSTOMERREF, even if you remove another row, because a row with other \
-                  references is sent as a new order";
+    let advice = "fix any cause that TNT gave and run the same command again; it asks only for what is missing";
     let is_unfinished = |order: &OrderReceipt| order.number.is_some() && order.state == State::Incomplete;
-    let deadline = if receipt.orders.iter().any(is_unfinished) {
-        ". Finish it within 7 days. After that, TNT has forgotten the consignment, and a run books it again even if a \
-         driver has taken the parcels"
-    } else {
-        ""
-    };
+    let deadline =
+        if receipt.orders.iter().any(is_unfinished) { ". Finish it within 7 days, or TNT forgets it" } else { "" };
     (!missing.is_empty()).then(|| failure.help(format_args!("{advice}{deadline}")))
-}
-
-/// For a file that must be fixed, and that also has orders that an earlier run has finished.
-pub fn advice_on_finished(receipt: &Receipt) -> Option<String> {
-    let unbooked = receipt.remaining.iter().filter(|order| order.tasks.iter().any(|task| task.is_binding()));
-    let unbooked: Vec<_> = unbooked.map(|order| &order.subject.reference).collect();
-    let sent = receipt.orders.iter().filter(|order| order.state == State::Done && order.created.is_some());
-    let finished = sent.filter(|order| !unbooked.contains(&&order.reference));
-    let references: Vec<_> = finished.filter_map(|order| order.reference.as_deref()).collect();
-    (!references.is_empty()).then(|| {
-        format!(
-            "fix the file, and run the same command again. Before you change the ship date or --out, remove {} from the \
-             file, because what an earlier run has sent would be sent again",
-            list(references)
-        )
-    })
 }
 
 /// Whether a consignment must still be created, booked or shipped.
@@ -222,10 +233,4 @@ fn relative_path(path: &Path) -> String {
     let here = Path::new(".").canonicalize().unwrap_or_default();
     let inside = path.strip_prefix(here).ok().filter(|inside| !inside.as_os_str().is_empty());
     inside.unwrap_or(path).display().to_string()
-}
-
-/// Quotes a word for a shell, if necessary.
-fn quoted(word: &str) -> String {
-    let is_plain = word.chars().all(|character| character.is_alphanumeric() || "/._-".contains(character));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
 }

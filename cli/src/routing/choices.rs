@@ -17,6 +17,10 @@ pub struct Choices {
 }
 
 impl Choices {
+    pub fn new(products: Vec<(Service, ProductCode)>, delivery_contact: bool, shorten: bool) -> Self {
+        Self { products, parcel_size: None, delivery_contact, shorten }
+    }
+
     pub fn of(args: &RoutingArgs) -> Self {
         let RoutingArgs { parcel_size, delivery_contact, shorten, .. } = *args;
         Self { products: args.product.clone(), parcel_size, delivery_contact, shorten }
@@ -31,10 +35,11 @@ impl Choices {
     }
 
     pub fn conversion(&self, args: &RoutingArgs) -> Conversion {
+        if args.routing_label { self.for_all() } else { self.for_all().only_dangerous_goods() }
+    }
+
+    pub fn for_all(&self) -> Conversion {
         let mut conversion = Conversion::default();
-        if !args.routing_label {
-            conversion = conversion.only_dangerous_goods();
-        }
         for (service, product) in &self.products {
             conversion = conversion.product(service, product.clone());
         }

@@ -20,7 +20,7 @@ use crate::input::{accepted, label_policy};
 use crate::login;
 use crate::output::{advice, terminal};
 use crate::target::Target;
-use choices::Choices;
+pub use choices::Choices;
 use stored::State;
 
 const RERUN_ADVICE: &str =
@@ -263,4 +263,17 @@ fn with_rerun_advice(failure: Failure) -> Failure {
         .as_ref()
         .map_or(RERUN_ADVICE.to_owned(), |help| format!("{}; {RERUN_ADVICE}", help.trim_end_matches('.')));
     failure.help(help)
+}
+
+/// Each order's entry in the journal, with its routing label from the folder as XML.
+pub fn labels_by_entry(receipt: &Receipt, folder: &Folder) -> Vec<(String, String)> {
+    let labels = stored::labels(folder).unwrap_or_default();
+    let of_order = |order: &tnt_transport::journal::OrderReceipt| {
+        let (number, mut own) = (order.number.as_ref()?, labels.clone());
+        own.consignments.retain(|routed| {
+            routed.routing.as_ref().and_then(|own| own.number.as_ref()).is_some_and(|own| own.is_same_as(number))
+        });
+        Some((order.id.clone().filter(|_| !own.consignments.is_empty())?, own.to_xml().ok()?))
+    };
+    receipt.orders.iter().filter_map(of_order).collect()
 }

@@ -50,22 +50,56 @@ fn one_file_on_five_mornings_is_five_orders_or_a_conflict() {
 }
 
 #[test]
-fn next_with_out_is_one_shipment_for_ever() {
+fn a_batch_name_replays_on_a_later_day_and_another_name_ships() {
     let depot = Depot::new();
-    depot.ship_at(NOW, "--date next --out out").expect(0, &[]);
+    depot.ship_at(NOW, "--date next --batch one").expect(0, &[]);
     for now in ["2026-12-30T08:00", "2027-06-01T08:00"] {
-        depot.ship_at(now, "--date next --out out").expect(0, &["already booked for 2026-12-30"]);
+        depot.ship_at(now, "--date next --batch one").expect(0, &["already booked for 2026-12-30"]);
+        depot.ship_at(now, "--date next").expect(1, &["give --batch one"]);
     }
+    depot.ship_at("2027-06-01T08:00", "--date next --batch two").expect(0, &["Submitting"]);
+    assert_eq!(depot.vans(), [(1, 1); 2]);
+}
+
+#[test]
+fn nothing_is_booked_twice_with_no_option_set() {
+    let depot = Depot::new();
+    depot.ship_at(NOW, "").expect(0, &["starting a journal in"]);
+    depot.ship("").expect(0, &["submitted before", ALL_FILES]);
+    std::fs::create_dir(depot.desk.path("elsewhere")).unwrap();
+    let mut command =
+        depot.desk.command(&format!("ship ../request.xml {} --now {NOW}", depot.target.replace("ca.pem", "../ca.pem")));
+    Ran::from(command.current_dir(depot.desk.path("elsewhere")).output().unwrap()).expect(0, &["submitted before"]);
+    depot.ship_at(NOW, "--date 2026-12-31").expect(1, &["in conflict", "give --date 2026-12-30"]);
+    let other_host = depot.target.replace("127.0.0.1", "localhost");
+    depot.desk.run(&format!("ship request.xml {other_host} --now {NOW}")).expect(1, &["differ: endpoint", "--scope"]);
+    depot.edit("order-1042", "a8f3c1");
+    depot.ship_at(NOW, "").expect(1, &["in conflict", "the same receiver, parcels and values"]);
     assert_eq!(depot.submits(), 1);
+}
+
+#[test]
+fn a_journal_that_is_restored_or_lost_is_rebuilt_from_the_output_folders() {
+    let depot = Depot::new();
+    let [journal, backup] = ["data/tnt/journal.sqlite", "backup"].map(|name| depot.desk.path(name));
+    depot.ship_at(NOW, "").expect(0, &[]);
+    std::fs::copy(&journal, &backup).unwrap();
+    depot.edit("PO-77310", "PO-2");
+    depot.ship_at(NOW, "").expect(0, &["Submitting"]);
+    std::fs::copy(&backup, &journal).unwrap();
+    depot.ship_at(NOW, "--date 2026-12-31").expect(1, &["added 1 earlier order", "in conflict"]);
+    std::fs::remove_file(&journal).unwrap();
+    depot.ship("").expect(0, &["added 2 earlier order", "submitted before"]);
+    assert_eq!(depot.submits(), 2);
 }
 
 #[test]
 fn a_corrected_batch_says_on_each_line_for_which_date_it_is_booked() {
     let depot = Depot::new();
     write_three(&depot.desk, ["Basel", "", "Basel"]);
-    depot.ship_at(NOW, "").expect(1, &[]);
+    depot.ship_at(NOW, "--batch day").expect(1, &[]);
     write_three(&depot.desk, ["Basel"; 3]);
-    let out = depot.ship_at(NOW, "--date 2026-12-31").expect(0, &[]).out;
+    let out = depot.ship_at(NOW, "--batch day --date 2026-12-31").expect(0, &[]).out;
     let has_date = out.lines().take(3).map(|line| line.ends_with("already booked for 2026-12-30, not 2026-12-31"));
     assert_eq!(has_date.collect::<Vec<_>>(), [true, false, true], "{out}");
 }
@@ -77,8 +111,7 @@ fn a_standing_order_ships_again_after_fetch_has_finished_the_last() {
     depot.ship("--journal books").expect(3, &[]);
     depot.sandbox.script(|_| None);
     depot.desk.run(&format!("fetch {} {} --out out", depot.key(), depot.target)).expect(0, &[ALL_FILES]);
-    let notes = ["Submitting", "also has an earlier one", "GE700000013NL"];
-    depot.ship_at(NOW, "--journal books --date 2026-12-31").expect(0, &notes);
+    depot.ship_at(NOW, "--journal books --date 2026-12-31 --batch next").expect(0, &["Submitting"]);
 }
 
 #[test]
@@ -87,7 +120,7 @@ fn fetch_refuses_another_orders_key() {
     depot.ship("").expect(0, &[]);
     depot.edit("Sample Cycles", "Other Cycles");
     depot.sandbox.inject(Step::Submit, Fault::DropBefore);
-    depot.ship_at(NOW, "--out lost").expect(4, &[]);
+    depot.ship_at(NOW, "--out lost --new").expect(4, &[]);
     depot.desk.run(&format!("fetch {} {} --out lost", depot.key(), depot.target)).expect(1, &["another submission"]);
     depot.ship_at(NOW, "--out lost").expect(4, &[]);
     assert!(!depot.desk.path("lost/label.xml").exists());
@@ -128,6 +161,9 @@ fn going_back_to_the_earlier_date_is_advised_only_where_it_sends_nothing() {
     write_three(&depot.desk, ["Basel"; 3]);
     depot.ship_at(NOW, "--date next").expect(0, &[]);
     depot.edit("<CONREF>c<", "<CONREF>d<");
+    let file = depot.desk.read("request.xml");
+    let (start, end) = file.rsplit_once("PO-77310").unwrap();
+    depot.desk.write("request.xml", &format!("{start}PO-2{end}"));
     let ran = depot.ship_at("2026-12-30T08:00", "--date next").expect(1, &["d: GE", "leave it out"]);
     assert!(!ran.err.contains("give --date") && !ran.err.contains("undo"), "{}", ran.err);
 }
@@ -140,7 +176,7 @@ fn a_conflict_does_not_lead_a_corrected_value_back_to_the_wrong_one() {
     depot.edit("640.00", "1640.00");
     depot.edit("840.00", "1840.00");
     let advice = [
-        "its BOOK or SHIP is not done",
+        "Its BOOK or SHIP is not done",
         "--abandon",
         "if TNT has the wrong data, do not use that consignment's papers",
     ];
@@ -164,9 +200,9 @@ fn a_conflict_says_when_nobody_will_collect_the_earlier_order() {
 }
 
 #[test]
-fn other_collection_instructions_after_the_booking_are_a_warning() {
+fn other_collection_instructions_after_the_booking_are_a_conflict() {
     let depot = Depot::new();
     assert!(![(); 2].iter().any(|()| depot.ship("").expect(0, &[]).err.contains("warning")));
     depot.edit("Loading bay 2", "Loading bay 9");
-    depot.ship("").expect(0, &["collection instructions have changed"]);
+    depot.ship("").expect(1, &["sender.collection.instructions"]);
 }

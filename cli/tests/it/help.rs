@@ -57,7 +57,7 @@ fn each_flag_and_command_that_a_message_names_is_accepted() {
             let own = help(&command.split(' ').take(length).take_while(is_name).collect::<Vec<_>>().join(" "));
             assert!(flags(command).all(|flag| flags(&own).any(|known| known == flag)), "{command}");
             if command.starts_with("sample ") {
-                desk.run(command).expect(0, &["<"]);
+                assert!(desk.run(command.split(" >").next().unwrap()).expect(0, &[]).out.lines().count() > 3);
             }
             tried += 1;
         }

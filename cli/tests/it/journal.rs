@@ -61,14 +61,15 @@ fn prune_deletes_addresses_and_keys_but_not_what_can_still_be_sent() {
     let depot = Depot::new();
     depot.ship_at(NOW, "").expect(0, &[]);
     let prune = |before: &str, now: &str| depot.desk.run(&format!("journal prune --before {before} --now {now}"));
-    prune("2026-12-31", NOW).expect(2, &["after today"]);
-    prune("2026-12-30", "2026-12-30T08:00").expect(0, &["Deleted 0"]);
-    prune("2026-12-31", "2026-12-31T08:00").expect(0, &["Deleted 1"]);
-    for file in depot.desk.path("shipments/.journal").read_dir().unwrap().flatten().filter(|file| file.path().is_file())
-    {
-        assert_eq!(file.file_name(), "legacy-folders.json");
-    }
-    depot.ship_at("2026-12-31T08:00", "").expect(0, &["submitted before"]);
+    prune("2026-12-31", "2027-01-06T08:00").expect(2, &["last 7 days"]);
+    prune("2026-12-30", "2027-01-07T08:00").expect(0, &["Deleted 0"]);
+    prune("2026-12-31", "2027-01-07T08:00").expect(0, &["Deleted 1"]);
+    assert!(entries(&depot, "").is_empty(), "the output folder must not bring it back");
+    assert!(
+        !String::from_utf8_lossy(&std::fs::read(depot.desk.path("data/tnt/journal.sqlite")).unwrap())
+            .contains("Mustergasse")
+    );
+    depot.ship_at("2027-01-07T08:00", "").expect(1, &["has passed"]);
 }
 
 #[test]
@@ -91,7 +92,7 @@ fn naming_a_journal_does_not_forget_the_default_one() {
     write_three(&depot.desk, ["Basel", "", "Basel"]);
     depot.ship_at(NOW, "").expect(1, &[]);
     write_three(&depot.desk, ["Basel"; 3]);
-    depot.ship_at(NOW, "--journal books").expect(0, &["has this request, so it is used"]);
+    depot.ship_at(NOW, "--journal books").expect(0, &["added 3 earlier order"]);
     assert_eq!(depot.vans(), [(1, 1); 3]);
 }
 
@@ -100,8 +101,8 @@ fn a_wrong_name_is_not_an_empty_journal() {
     let depot = Depot::new();
     depot.ship("").expect(0, &[]);
     depot.desk.run("journal list --journal typo").expect(2, &["no journal in"]);
-    depot.desk.run("journal --journal out list").expect(2, &["give out/.journal"]);
-    depot.ship_at(NOW, "--journal out").expect(2, &["give out/.journal"]);
+    depot.desk.run("journal --journal out list").expect(2, &["is not a journal"]);
+    depot.ship_at(NOW, "--journal out").expect(2, &["is not a journal"]);
 }
 
 #[test]
@@ -130,17 +131,7 @@ fn a_scope_keeps_guarding_when_the_host_changes() {
 }
 
 #[test]
-fn a_file_is_not_split_between_two_journals() {
-    let depot = Depot::new();
-    write_three(&depot.desk, ["Basel"; 3]);
-    depot.ship_at(NOW, "").expect(0, &[]);
-    depot.edit("<CONREF>c<", "<CONREF>d<");
-    depot.ship_at(NOW, "--journal books").expect(2, &["shipments/.journal has a, b,", "nothing was sent"]);
-    assert_eq!(depot.submits(), 1);
-}
-
-#[test]
-fn a_follow_up_is_not_sent_without_its_journal() {
+fn a_follow_up_and_its_original_guard_each_other_without_their_journal() {
     let depot = Depot::new();
     depot.sandbox.inject(Step::Submit, Fault::FailBook);
     depot.ship("--journal books").expect(1, &[]);
@@ -149,16 +140,46 @@ fn a_follow_up_is_not_sent_without_its_journal() {
         let mut command = depot.desk.command(&format!("ship out/follow-up.xml {} --now {NOW} {more}", depot.target));
         command.env("TNT_PASSWORD", crate::PASSWORD).output().unwrap().into()
     };
-    follow_up("").expect(2, &["is missing", "--journal"]);
-    follow_up("--journal moved").expect(0, &["booked"]);
+    follow_up("").expect(0, &["booked"]);
+    depot.ship("").expect(0, &["submitted before"]);
+    assert_eq!(depot.vans(), [(1, 1)]);
 }
 
 #[test]
-fn a_folder_guards_when_its_journal_has_lost_an_index() {
+fn the_days_questions_have_answers() {
     let depot = Depot::new();
-    depot.ship("").expect(0, &[]);
-    let mut files = depot.desk.path("out/.journal").read_dir().unwrap().flatten();
-    let index = files.find(|file| file.file_name().to_string_lossy().starts_with("consignment-")).unwrap();
-    std::fs::remove_file(index.path()).unwrap();
-    depot.ship("").expect(0, &["submitted before"]);
+    depot.edit("Sample Cycles", "=Sample Cycles");
+    depot.ship_at(NOW, "").expect(0, &[]);
+    depot.edit("PO-77310", "PO-2");
+    depot.edit("order-1042", "1043");
+    depot.ship_at(NOW, "--date 2026-12-31 --routing-label").expect(0, &[]);
+    let list = |more: &str| depot.desk.run(&format!("journal list {more}")).expect(0, &[]).out;
+    assert!(list("").ends_with("Total of the 2 done, without VAT: 198.00 EUR\n"), "{}", list(""));
+    assert!(list("--from 2026-12-30 --to 2026-12-30").ends_with(": 99.00 EUR\n"));
+    let row = ",,1043,PO-2,GE700000027NL,2026-12-31,done,'=Sample Cycles & Repairs AG,15N,11.5,99.00,EUR,https://";
+    assert_eq!(
+        list("--reference po-2 --csv").lines().map(|line| line.contains(row)).collect::<Vec<_>>(),
+        [false, true]
+    );
+
+    let calls = depot.sandbox.received().len();
+    for (name, is_address_label) in [("order-1042", true), ("GE700000027NL", false)] {
+        let zpl = depot.desk.run(&format!("reprint {name} --format zpl -o -")).expect(0, &[]).out;
+        assert_eq!((zpl.matches("^XA").count(), zpl.contains("FDPARCEL")), (3, is_address_label), "{name}");
+    }
+    depot.desk.run("reprint 1044 -o label.pdf").expect(1, &["no consignment"]);
+    assert_eq!(depot.sandbox.received().len(), calls);
+
+    depot.sandbox.set_time("2027-01-08T08:00".parse().unwrap());
+    assert!(depot.sandbox.delay("GE700000027NL"));
+    let track = |more: &str| {
+        let mut command =
+            depot.desk.command(&format!("track --shipped {} --now 2027-01-08T08:00 {more}", depot.target));
+        Ran::from(command.env("TNT_USERNAME", "sandbox-user").env("TNT_PASSWORD", crate::PASSWORD).output().unwrap())
+            .expect(0, &[])
+            .out
+    };
+    let (all, late) = (track(""), track("--late"));
+    assert!(all.lines().count() == 2 && all.contains("delivered"), "{all}");
+    assert!(late.lines().count() == 1 && late.starts_with("1043") && late.contains("LATE"), "{late}");
 }

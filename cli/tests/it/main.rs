@@ -2,9 +2,8 @@
 
 mod conflicts;
 mod depot;
+mod dispatching;
 mod doctor;
-#[path = "../../src/legacy/fingerprint.rs"]
-mod fingerprint;
 mod fixing;
 mod groups;
 mod help;
@@ -82,6 +81,8 @@ impl Desk {
             .current_dir(self.0.path())
             // No test depends on the machine's roots, or spends time on loading them.
             .env("SSL_CERT_FILE", self.path(SYSTEM_ROOTS))
+            .env("HOME", self.0.path())
+            .env("XDG_DATA_HOME", self.path("data"))
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
         for variable in [

@@ -4,7 +4,7 @@ use tnt_bindings::prelude::*;
 
 use crate::depot::Depot;
 
-const REMOVE_FIRST: &str = "Before you change the ship date or --out, remove order-1042 from the file";
+const ALREADY_SENT: &str = "TNT already has order-1042";
 
 fn update_activities(depot: &Depot) {
     let Request { login, batch, .. } = Request::from_xml(depot.desk.read("request.xml")).unwrap();
@@ -36,7 +36,7 @@ fn a_replay_does_not_hide_an_order_that_is_not_sent() {
 #[test]
 fn the_fixed_file_sends_only_the_pasted_order() {
     let depot = with_pasted_order("Basel");
-    depot.ship("--strict").expect(1, &["run the same command again", REMOVE_FIRST]);
+    depot.ship("--strict").expect(1, &["run the same command again", ALREADY_SENT]);
     update_activities(&depot);
     depot.ship("--strict").expect(0, &[]);
     assert_eq!(depot.vans(), [(1, 1); 2]);
@@ -47,7 +47,7 @@ fn other_warnings_do_not_fail_a_finished_order() {
     let depot = Depot::new();
     depot.edit("<TOTALWEIGHT>11.5", "<TOTALWEIGHT>11");
     depot.ship("").expect(0, &["totals-weight"]);
-    depot.ship("--strict").expect(0, &["submitted before"]);
+    depot.ship("").expect(0, &["submitted before"]);
 }
 
 #[test]
@@ -60,9 +60,9 @@ fn a_pasted_order_with_no_conref_of_its_own_is_not_hidden() {
 }
 
 #[test]
-fn the_advice_to_choose_a_later_date_names_the_order_that_would_be_sent_again() {
+fn the_advice_to_choose_a_later_date_names_what_is_sent_already() {
     let depot = with_pasted_order("Basel");
     update_activities(&depot);
-    depot.ship_at("2027-01-02T08:00", "--out out").expect(1, &["has passed", REMOVE_FIRST]);
+    depot.ship_at("2027-01-02T08:00", "--out out").expect(1, &["has passed", ALREADY_SENT]);
     assert_eq!(depot.vans(), [(1, 1)]);
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use tnt_bindings::prelude::*;
 use tnt_sandbox::{Fault, Step};
+use tnt_stores::sqlx::{self, Connection, SqliteConnection};
 
 use crate::depot::{ALL_FILES, Depot};
 use crate::mock::{self, Mock, SUBMIT};
@@ -38,12 +39,13 @@ fn a_signal_at_any_step_says_how_to_finish_on_a_later_day() {
         let arguments = format!("ship request.xml {} --now {NOW} --date next --routing-label --json", depot.target);
         let child = depot.run_until(&arguments, step, Duration::from_secs(if status == 3 { 2 } else { 600 }));
         signal(&child, "INT");
-        let ran = Ran::from(child.wait_with_output().unwrap()).expect(status, &["interrupted", "--date 2026-12-30"]);
+        let ran = Ran::from(child.wait_with_output().unwrap()).expect(status, &["interrupted"]);
         let line = ran.json();
-        assert!(line["exit"] == status && line["warnings"].to_string().contains("--date 2026-12-30"), "{line}");
+        assert!(line["exit"] == status, "{line}");
         assert!(line["help"].as_str().unwrap().contains("same command"), "{line}");
+        depot.ship_at("2026-12-31T08:00", "--date next").expect(1, &["give --date 2026-12-30"]);
         let finished = depot.ship_at("2026-12-31T08:00", "--date 2026-12-30 --json").expect(0, &["invoice.pdf"]).json();
-        assert_eq!(finished["findings"], serde_json::json!([]), "another date would be a new order");
+        assert_eq!(finished["findings"], serde_json::json!([]));
         assert_eq!(depot.vans(), [(1, 1)]);
     });
 }
@@ -74,11 +76,23 @@ fn block(desk: &Desk, name: &str) -> impl FnOnce() + use<> {
     }
 }
 
+/// Makes the journal fail until the returned function is called.
+fn break_journal(desk: &Desk) -> impl FnOnce() + use<> {
+    let url = format!("sqlite://{}", desk.path("data/tnt/journal.sqlite").display());
+    let rename = move |from: &str, to: &str| {
+        let sql = sqlx::raw_sql(sqlx::AssertSqlSafe(format!("ALTER TABLE {from} RENAME TO {to}")));
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        runtime.block_on(async { sql.execute(&mut SqliteConnection::connect(&url).await.unwrap()).await.unwrap() });
+    };
+    rename("tnt_submissions", "aside");
+    move || rename("aside", "tnt_submissions")
+}
+
 #[test]
 fn a_save_that_fails_for_a_moment_is_tried_again() {
     let depot = Depot::new();
     let child = depot.ship_until(Step::Submit, Duration::from_secs(1));
-    let unblock = block(&depot.desk, "out");
+    let unblock = break_journal(&depot.desk);
     std::thread::sleep(Duration::from_millis(1500));
     unblock();
     Ran::from(child.wait_with_output().unwrap()).expect(0, &[ALL_FILES]);
@@ -88,9 +102,10 @@ fn a_save_that_fails_for_a_moment_is_tried_again() {
 fn a_key_that_cannot_be_saved_anywhere_is_printed_and_finishes_the_folder() {
     let depot = Depot::new();
     let child = depot.ship_until(Step::Submit, Duration::from_secs(1));
-    let unblock = block(&depot.desk, "out");
+    let (unblock, mend) = (block(&depot.desk, "out"), break_journal(&depot.desk));
     let ran = Ran::from(child.wait_with_output().unwrap()).expect(2, &["GE700000013NL, created, booked"]);
     unblock();
+    mend();
     assert!(!depot.desk.path("out/result.xml").exists());
     let key = ran.err.split_once("keep it secret: ").unwrap().1.lines().next().unwrap();
     depot.ship("").expect(4, &[]);
@@ -103,7 +118,7 @@ fn a_key_that_cannot_be_saved_anywhere_is_printed_and_finishes_the_folder() {
 fn a_key_that_only_the_folder_could_save_is_used_by_the_next_run() {
     let depot = Depot::new();
     let child = depot.ship_until(Step::Submit, Duration::from_secs(1));
-    let unblock = block(&depot.desk, "out/.journal");
+    let unblock = break_journal(&depot.desk);
     let ran = Ran::from(child.wait_with_output().unwrap()).expect(2, &[ALL_FILES, "will not book twice"]);
     unblock();
     assert!(!ran.err.contains(&depot.key()) && !depot.desk.read("out/record.json").contains("submitting"));
@@ -162,13 +177,14 @@ fn no_data_on_a_fetch_is_temporary() {
     let expire = || depot.sandbox.set_time(date(2027, 2, 1).at(8, 0, 0, 0));
     depot.sandbox.script(|step| (step == Step::Document(DocumentKind::Label)).then_some(Fault::Http500));
     depot.ship("").expect(3, &[]);
-    depot.sandbox.script(|step| (step == Step::Result).then_some(Fault::Http500));
-    depot.desk.run(&depot.arguments("").replace("--out out", "--out lost")).expect(3, &[]);
+    depot.sandbox.script(|step| (step == Step::Result).then_some(Fault::NoData));
+    let lost = || depot.desk.run(&depot.arguments("--date 2026-12-31 --new").replace("--out out", "--out lost"));
+    assert!(!lost().expect(3, &["is not ready"]).err.contains("--resubmit"));
     depot.sandbox.script(|_| None);
     expire();
     depot.ship("").expect(3, &["created, booked"]);
-    let lost = depot.desk.run(&depot.arguments("").replace("--out out", "--out lost")).expect(3, &["has expired"]);
-    assert!(!lost.err.contains("--resubmit"), "{}", lost.err);
+    assert!(!lost().expect(3, &["has expired"]).err.contains("--resubmit"));
+    depot.ship_at("2027-02-01T08:00", "--out lost --date 2026-12-31").expect(4, &["--resubmit"]);
     assert_eq!(depot.submits(), 2);
 }
 

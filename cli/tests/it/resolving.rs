@@ -52,7 +52,7 @@ fn a_strict_run_asks_for_no_documents_while_the_file_has_a_warning() {
         let depot = Depot::new();
         depot.edit(written.0, written.1);
         lose_and_resolve(&depot, "", &[FIRST]);
-        depot.ship_at(LATER, "--strict").expect(1, &[rule, "keep the ship date 2026-12-30"]);
+        depot.ship_at(LATER, "--strict").expect(1, &[rule, "TNT already has"]);
         let invoice = Step::Document(DocumentKind::Invoice);
         assert!(depot.sandbox.received().iter().all(|call| call.step != invoice));
         depot.ship_at(LATER, &format!("--strict --allow {rule}")).expect(0, &[FIRST, ALL_FILES]);
@@ -60,30 +60,32 @@ fn a_strict_run_asks_for_no_documents_while_the_file_has_a_warning() {
 }
 
 #[test]
-fn a_new_date_is_a_conflict_until_the_order_has_been_run_again() {
+fn a_new_date_is_a_conflict_that_names_the_date_to_give() {
     for date in ["--date next", "--date 2027-01-04"] {
         let depot = Depot::new();
         lose_and_resolve(&depot, "--date next", &[FIRST]);
         depot.ship_at(LATER, date).expect(1, &["in conflict", "--date 2026-12-30"]);
         depot.ship_at(LATER, "--date 2026-12-30").expect(0, &[FIRST, ALL_FILES]);
         assert_eq!(depot.vans(), [(1, 1)]);
-        depot.ship_at(LATER, date).expect(0, &[SECOND]);
     }
 }
 
 #[test]
-fn the_advice_says_when_the_same_command_would_send_a_new_order() {
+fn the_advice_names_the_date_and_the_search() {
     let depot = Depot::new();
     lose_and_resolve(&depot, "", &[]);
     depot.ship_at(NOW, "").expect(4, &["run your command again with --date 2026-12-30"]);
-    depot.ship_at(NEXT_WEEK, "--date next").expect(4, &["again with --date 2026-12-30", "is sent as a new order"]);
+    depot
+        .ship_at(NEXT_WEEK, "--date next")
+        .expect(4, &["again with --date 2026-12-30", "tnt track --reference PO-77310"]);
 }
 
 #[test]
 fn a_failed_run_with_a_relative_date_names_the_date_that_finishes_it() {
     let depot = Depot::new();
     depot.sandbox.inject(Step::Label, Fault::TestLabel);
-    depot.ship_at(NOW, "--date next --routing-label").expect(1, &["give --date 2026-12-30 in its place"]);
+    depot.ship_at(NOW, "--date next --routing-label").expect(1, &["booked all the same"]);
+    depot.ship_at(LATER, "--date next --routing-label").expect(1, &["give --date 2026-12-30"]);
     let ran = depot.ship_at(LATER, "--date 2026-12-30 --routing-label").expect(0, &[FIRST, "routing-label.pdf"]);
     assert!(depot.vans() == [(1, 1)] && !ran.err.contains("in its place"), "{}", ran.err);
 }
@@ -92,7 +94,7 @@ fn a_failed_run_with_a_relative_date_names_the_date_that_finishes_it() {
 fn documents_that_tnt_can_no_longer_make_are_not_worth_another_run() {
     let depot = Depot::new();
     lose_and_resolve(&depot, "", &[FIRST]);
-    let ran = depot.ship_at(NEXT_WEEK, "").expect(1, &["can no longer make", "do not change the date"]);
+    let ran = depot.ship_at(NEXT_WEEK, "").expect(1, &["can no longer make"]);
     assert!(!ran.err.contains("same command again") && !ran.err.contains("or later"), "{}", ran.err);
 }
 
@@ -155,7 +157,7 @@ fn the_number_of_the_same_customers_other_order_is_found() {
     ];
     for ((edits, difference), has_papers) in others.into_iter().flat_map(|other| [(other, true), (other, false)]) {
         let depot = Depot::new();
-        depot.ship_at(NOW, "--out first").expect(0, &[FIRST]);
+        depot.ship_at(NOW, "--out first --journal other").expect(0, &[FIRST]);
         edits.iter().for_each(|(from, to)| depot.edit(from, to));
         if !has_papers {
             drop_papers(&depot);
@@ -163,7 +165,7 @@ fn the_number_of_the_same_customers_other_order_is_found() {
         depot.sandbox.inject(Step::Submit, Fault::DropBefore);
         let lost = depot.ship_at(NOW, "--out second --json").expect(4, &[]).json();
         let id = lost["to_resolve"][0]["id"].as_str().unwrap();
-        depot.desk.run(&format!("journal resolve {id} --booked {FIRST} --journal second/.journal")).expect(0, &[]);
+        depot.desk.run(&format!("journal resolve {id} --booked {FIRST}")).expect(0, &[]);
         depot.ship_at(NOW, "--out second").expect(4, &[&format!("show another order, with {difference}")]);
         depot.ship_at(NOW, "--out second --resubmit").expect(0, &[SECOND]);
         assert_eq!(depot.vans(), [(1, 1); 2]);
@@ -190,9 +192,10 @@ fn an_abandoned_order_is_not_called_unsent_by_the_run_that_sends_it() {
     let resolve =
         |how: &str| depot.desk.run(&format!("journal resolve {} {how}", lost["to_resolve"][0]["id"].as_str().unwrap()));
     resolve("--abandon").expect(0, &[]);
-    let ran = depot.ship_at(NOW, "--resubmit").expect(0, &[FIRST]);
+    depot.ship_at(NOW, "--resubmit").expect(1, &["which was abandoned"]);
+    let ran = depot.ship_at(NOW, "--new").expect(0, &[FIRST]);
     assert!(!ran.err.contains("not sent"), "{}", ran.err);
-    resolve("--not-sent").expect(0, &["stays abandoned"]);
+    resolve("--not-sent").expect(0, &[": abandoned"]);
 }
 
 #[test]

@@ -179,6 +179,8 @@ fn a_corrected_batch_is_labelled_as_tnt_has_it() {
     let depot = Depot::new();
     write_three(&depot.desk, ["Basel", "", "Riehen"]);
     depot.ship_at(NOW, "--out out").expect(1, &[]);
+    write_three(&depot.desk, ["Basel", "Zug", "Riehen"]);
+    depot.ship_at(NOW, "--out out").expect(0, &[]);
     write_three(&depot.desk, ["Bern", "Zug", "Riehen"]);
     let line = depot.ship_at(NOW, "--out out --routing-label --json").expect(1, &["in conflict"]).json();
     let labelled: Vec<_> =
@@ -198,7 +200,7 @@ fn a_later_run_loses_no_label_and_no_option() {
     request.batch.consignments = vec![request.batch.consignments.remove(1)];
     request.activity = Activity::everything(&request.batch);
     depot.desk.write("request.xml", &request.to_xml().unwrap());
-    depot.ship("--routing-label").expect(0, &[]);
+    depot.ship("--routing-label --new").expect(0, &[]);
     let asked = depot.desk.read("out/routing-label-request.xml");
     assert_eq!([asked.matches("<id>EC<").count(), asked.matches("<contact>").count()], [3, 3]);
 

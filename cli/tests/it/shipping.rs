@@ -117,7 +117,7 @@ fn papers_with_the_old_date_of_a_moved_booking_are_pointed_out() {
     let depot = Depot::new();
     depot.sandbox.inject(Step::Submit, Fault::FailBook);
     assert!(!depot.ship("").expect(1, &["NOT booked"]).err.contains("these papers"));
-    depot.ship("--date 2026-12-31").expect(0, &["2026-12-31, but these papers show 2026-12-30"]);
+    depot.ship("--date 2026-12-31").expect(0, &["is now for 2026-12-31. Replace any papers that show 2026-12-30"]);
 }
 
 #[test]
@@ -145,7 +145,7 @@ fn a_rendering_failure_does_not_hide_the_booking() {
 fn folders_belong_to_one_request_and_one_target() {
     let depot = Depot::new();
     depot.ship("").expect(0, &[]);
-    depot.ship("--date 2026-12-31").expect(2, &["another request"]);
+    depot.ship("--date 2026-12-31 --new").expect(2, &["another request"]);
     depot.desk.run(&format!("ship request.xml --sandbox --now {NOW} --out out")).expect(2, &["another target"]);
     depot.desk.run(&format!("ship request.xml --sandbox --now {NOW}")).expect(0, &["sandbox-"]);
     // `next` means another day after midnight, so the same command may be a retry or the next order.
@@ -153,9 +153,9 @@ fn folders_belong_to_one_request_and_one_target() {
         depot
             .desk
             .run(&format!("ship request.xml {} --date next --now {now}", depot.target))
-            .expect(exit, &["endpoint-"]);
+            .expect(exit, &["GE700000013NL"]);
     }
-    assert_eq!(depot.submits(), 2);
+    assert_eq!(depot.submits(), 1);
     depot.desk.run("ship request.xml").expect(2, &["--sandbox"]);
 }
 

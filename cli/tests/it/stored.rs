@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use tnt_bindings::prelude::*;
 use tnt_sandbox::{Fault, Step};
+use tnt_transport::journal::fingerprint::{dated, undated};
 
 use crate::depot::{ALL_FILES, Depot};
-use crate::fingerprint::{dated, undated};
 use crate::reruns::write_three;
-use crate::{Desk, NOW, at_once};
+use crate::{Desk, NOW, Ran, at_once};
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it/format-1").join(name)
@@ -67,7 +67,10 @@ fn a_request_with_every_field_keeps_its_hashes() {
 fn strip_journal(desk: &Desk, folder: &str) {
     let name = format!("{folder}/record.json");
     let mut record: serde_json::Map<String, serde_json::Value> = serde_json::from_str(&desk.read(&name)).unwrap();
-    std::fs::remove_dir_all(desk.path(folder).join(record["journal"].as_str().unwrap())).unwrap();
+    for name in ["data".to_owned(), format!("{folder}/.orders")] {
+        std::fs::remove_dir_all(desk.path(&name)).unwrap();
+    }
+    drop(std::fs::remove_file(desk.path("shipments/.latest-order")));
     let released: serde_json::Value = serde_json::from_slice(&std::fs::read(fixture("record.json")).unwrap()).unwrap();
     record.retain(|key, _| released.get(key).is_some());
     desk.write(&name, &serde_json::to_string(&record).unwrap());
@@ -81,7 +84,7 @@ fn a_folder_with_no_journal_guards_in_every_state() {
         (Step::Result, Fault::StorageError, 3, 0, ALL_FILES),
         (Step::Submit, Fault::DropAfter, 4, 4, "outcome is unknown"),
         // Its follow-up may have been shipped since.
-        (Step::Submit, Fault::FailBook, 1, 1, "--resubmit"),
+        (Step::Submit, Fault::FailBook, 1, 4, "--resubmit"),
     ];
     at_once(states, |(step, fault, before, after, shown)| {
         let depot = Depot::new();
@@ -149,7 +152,7 @@ fn another_orders_key_does_not_finish_a_folder_with_no_journal() {
     let key = depot.key();
     depot.edit("Sample Cycles", "Other Cycles");
     depot.sandbox.inject(Step::Submit, Fault::DropBefore);
-    depot.ship_at(NOW, "--out lost").expect(4, &[]);
+    depot.ship_at(NOW, "--out lost --new").expect(4, &[]);
     strip_journal(&depot.desk, "lost");
     depot.desk.run(&format!("fetch {key} {} --out lost", depot.target)).expect(0, &[]);
     depot.ship_at(NOW, "--out lost").expect(4, &["outcome is unknown"]);
@@ -159,6 +162,10 @@ fn another_orders_key_does_not_finish_a_folder_with_no_journal() {
 
 /// A desk with the folders and the journal in `journal-1/{name}`, and the options that open them.
 fn with_journal_1(name: &str) -> (Depot, &'static str) {
+    (with_files_of(&format!("journal-1/{name}")), "--scope https://127.0.0.1:47811/expressconnect/shipping/ship")
+}
+
+fn with_files_of(name: &str) -> Depot {
     fn copy_all(from: &Path, to: &Path) {
         std::fs::create_dir_all(to).unwrap();
         for entry in from.read_dir().unwrap().map(Result::unwrap) {
@@ -169,33 +176,105 @@ fn with_journal_1(name: &str) -> (Depot, &'static str) {
         }
     }
     let depot = Depot::new();
-    copy_all(&fixture("../journal-1").join(name), &depot.desk.path(""));
-    (depot, "--scope https://127.0.0.1:47811/expressconnect/shipping/ship")
+    copy_all(&fixture("..").join(name), &depot.desk.path(""));
+    depot
 }
 
 #[test]
 fn a_success_in_a_journal_of_format_1_still_guards() {
     let (depot, scope) = with_journal_1("success");
-    let folder = "shipments/endpoint-233a08da69babe2e";
-    depot.ship_at(NOW, scope).expect(0, &["submitted before", folder, "label.pdf"]);
+    depot.ship_at(NOW, scope).expect(0, &["submitted before", "label.pdf"]);
     depot.edit("Mustergasse", "Musterweg");
-    depot.ship_at(NOW, scope).expect(1, &["in conflict", &format!("saved in {folder}")]);
+    depot.ship_at(NOW, scope).expect(1, &["in conflict"]);
     depot.desk.run("journal list").expect(0, &["order-1042", "done"]);
 
     let (later, scope) = with_journal_1("next-day");
-    later.ship_at("2027-01-05T08:00", &format!("{scope} --out out --date next")).expect(0, &["submitted before"]);
+    later.ship_at("2027-01-05T08:00", &format!("{scope} --out out --date next")).expect(1, &["give --date 2026-12-30"]);
     assert_eq!((depot.submits(), later.submits()), (0, 0));
 }
 
 #[test]
 fn what_is_unfinished_in_a_journal_of_format_1_is_finished() {
     let (depot, scope) = with_journal_1("unknown");
-    depot.ship("").expect(2, &["another target", scope]);
     depot.ship(scope).expect(4, &["outcome is unknown"]);
-    depot.ship("--resubmit").expect(0, &[ALL_FILES]);
+    depot.ship(&format!("{scope} --resubmit")).expect(0, &[ALL_FILES]);
 
     let (depot, scope) = with_journal_1("partly-failed");
     write_three(&depot.desk, ["Basel"; 3]);
-    depot.ship_at(NOW, scope).expect(0, &["skipped", "shipments/endpoint-d33fcd40b826eb6f", "label-2.pdf"]);
+    depot.ship_at(NOW, scope).expect(0, &["skipped", "label-2.pdf"]);
     assert_eq!(depot.sandbox.consignments().iter().map(|stored| &stored.reference).collect::<Vec<_>>(), ["b"]);
+}
+
+/// Ships one of the requests that the journals of format 2 were written with, to the same scope.
+fn ship_stored(depot: &Depot, name: &str, more: &str) -> Ran {
+    std::fs::copy(fixture(&format!("../journal-2/requests/{name}.xml")), depot.desk.path("request.xml")).unwrap();
+    let scope = if more.contains("--scope") { String::new() } else { format!("--scope {}", depot.desk.read("url")) };
+    depot.ship_at(NOW, &format!("{more} {scope}"))
+}
+
+fn states(depot: &Depot, more: &str) -> String {
+    let listed = depot.desk.run(&format!("journal list --json {more}")).expect(0, &[]).json();
+    let entries = listed["entries"].as_array().unwrap().iter();
+    entries.map(|entry| entry["state"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn every_kind_of_folder_journal_of_format_2_still_guards() {
+    at_once(
+        [
+            ("default", "", "shipments/.journal"),
+            ("out", "--out NAME", "done/.journal"),
+            ("scope", "--scope tnt --journal books", "books"),
+        ],
+        |(name, options, journal)| {
+            let depot = with_files_of(&format!("journal-2/{name}"));
+            let ship = |file: &str| ship_stored(&depot, file, &options.replace("NAME", file));
+            ship("done").expect(0, &["submitted before", "label.pdf"]);
+            ship("in-doubt").expect(4, &["outcome is unknown"]);
+            assert!(depot.sandbox.received().is_empty() && depot.desk.path(journal).join("locks").is_file(), "{name}");
+            ship("refused").expect(1, &["b: not created"]);
+        },
+    );
+}
+
+#[test]
+fn import_reads_the_states_of_format_2_and_can_be_repeated() {
+    for (name, path, expected) in [
+        ("default", "shipments", "done incomplete in_doubt done incomplete"),
+        ("out", "done refused in-doubt", "done incomplete in_doubt"),
+        ("scope", "books", "done incomplete in_doubt"),
+        ("group", "shipments/.journal", "done incomplete unbooked in_doubt"),
+        ("sqlite", "shop.sqlite", "done incomplete in_doubt done"),
+    ] {
+        let depot = with_files_of(&format!("journal-2/{name}"));
+        for count in [expected.split(' ').count(), 0] {
+            depot
+                .desk
+                .run(&format!("journal import {path} --journal new"))
+                .expect(0, &[&format!("Imported {count} order")]);
+            assert_eq!(states(&depot, "--journal new"), expected, "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_folder_of_format_2_guards_without_its_journal() {
+    let depot = with_files_of("journal-2/default");
+    std::fs::remove_dir_all(depot.desk.path("shipments/.journal")).unwrap();
+    assert_eq!(states(&depot, ""), "done in_doubt");
+    ship_stored(&depot, "done", "--date 2026-12-31").expect(1, &["in conflict", "GE700000013NL"]);
+    assert!(depot.sandbox.received().is_empty());
+}
+
+#[test]
+fn a_group_of_format_2_books_only_its_late_member() {
+    let depot = with_files_of("journal-2/group");
+    for (file, group) in [("start", ""), ("late-member", "--group 4000001")] {
+        std::fs::copy(fixture(&format!("../journal-2/requests/{file}.xml")), depot.desk.path(file)).unwrap();
+        let elsewhere = Desk::new();
+        let target = depot.target.replace("ca.pem", depot.desk.path("ca.pem").to_str().unwrap());
+        elsewhere.run(&format!("ship {} {target} --now {NOW} {group}", depot.desk.path(file).display())).expect(0, &[]);
+    }
+    ship_stored(&depot, "close", "--group 4000001").expect(4, &["in doubt: i "]);
+    assert_eq!(depot.vans(), [(0, 0), (1, 1)]);
 }

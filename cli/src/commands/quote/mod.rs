@@ -111,7 +111,7 @@ fn conclude(prices: Prices, args: &QuoteArgs, target: &Target, findings: &[Findi
         }
     }
     target.note_if_invented("its prices");
-    summary::conclude_query(json!({ "quotes": quotes, "broken_rules": rules }), failures, args.json, findings)
+    summary::conclude_query(&json!({ "quotes": quotes, "broken_rules": rules }), failures, args.json, findings)
 }
 
 fn failure_of(Priced { reference, answer, .. }: &Priced) -> Option<Failure> {

@@ -4,7 +4,6 @@ use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, Once, PoisonError, mpsc};
 
-use tnt_bindings::prelude::Date;
 use tokio::runtime::Runtime;
 
 use crate::exit::{Exit, Failure};
@@ -19,8 +18,6 @@ static HAS_REPORTED: Mutex<bool> = Mutex::new(false);
 #[derive(Clone, Copy)]
 pub struct Reporter {
     pub json: bool,
-    /// The date for which `--date next` stands, if the same command would be a new order on a later day.
-    pub moving_date: Option<Date>,
 }
 
 impl Reporter {
@@ -28,7 +25,6 @@ impl Reporter {
     pub fn exit_with(self, failure: Failure) {
         let has_reported = HAS_REPORTED.lock().unwrap_or_else(PoisonError::into_inner);
         if !*has_reported {
-            self.moving_date.map(advice::for_later_day).into_iter().for_each(terminal::warning);
             std::process::exit(summary::fail(failure, self.json, &[]) as i32);
         }
     }

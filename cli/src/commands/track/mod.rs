@@ -1,5 +1,6 @@
 //! `tnt track`.
 
+mod shipped;
 mod show;
 mod sources;
 
@@ -8,14 +9,16 @@ use std::sync::Arc;
 
 use serde_json::Value;
 use tnt_bindings::jiff::civil::Date;
-use tnt_bindings::prelude::Country;
-use tnt_bindings::tracking::{Access, Filter, Key, Search};
+use tnt_bindings::prelude::{ConsignmentNumber, Country};
+use tnt_bindings::tracking::{Access, Consignment, Filter, Key, Search};
 use tnt_bindings::{Finding, Policy};
+use tnt_transport::journal::{Entry, Query};
 use tnt_transport::poll::{Answer, Poll};
 
 use crate::args::queries::TrackArgs;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::accepted;
+use crate::journals::Journal;
 use crate::login;
 use crate::output::{advice, summary, terminal};
 use crate::target::Target;
@@ -29,8 +32,12 @@ struct SearchPart {
     positions: Vec<usize>,
 }
 
-/// The reference that a journal or an output folder gives for each number.
-type References = HashMap<String, String>;
+/// What is known of the user's own parcels, by the text that names them.
+#[derive(Default)]
+struct Own {
+    references: HashMap<String, String>,
+    entries: HashMap<String, Entry>,
+}
 
 pub fn run(args: &TrackArgs) -> Result<Exit> {
     Ok(track(args).unwrap_or_else(|failure| summary::fail(failure, args.json, &[])))
@@ -38,16 +45,23 @@ pub fn run(args: &TrackArgs) -> Result<Exit> {
 
 fn track(args: &TrackArgs) -> Result<Exit> {
     check_filters(args)?;
-    let (parts, references) = parts(args)?;
-    let warnings = validate(&parts)?;
+    let sources = sources::read(&args.numbers, &args.text)?;
     let target = Target::open_at(&args.target, args.now, None)?;
+    let needs_journal = !target.is_in_process() && (args.shipped || !sources.is_empty());
+    let journal = if needs_journal { Journal::existing(&args.journal, &target.client, None)? } else { None };
+    if args.shipped {
+        return shipped::run(args, &target, journal.as_ref());
+    }
+    let entries = journal.map_or(Ok(Vec::new()), |journal| entries_of(&sources, &journal, &target))?;
+    let (parts, known) = parts(args, sources, &entries)?;
+    let warnings = validate(&parts)?;
     let credentials = login::credentials(&target, None)?;
     let (mut poll, mut answers) = (Poll::default(), Vec::new());
     for SearchPart { search, filter, positions } in &parts {
         terminal::progress("Tracking");
         let outcome = target.client.poll(&credentials, search, filter);
         let mut own = accepted(outcome, "the search was not sent")?;
-        drop_other_senders(&mut own, &references);
+        drop_other_senders(&mut own, &known);
         answers.extend(positions.iter().zip(own.answers));
         poll.others.append(&mut own.others);
         poll.failures.append(&mut own.failures);
@@ -59,7 +73,7 @@ fn track(args: &TrackArgs) -> Result<Exit> {
     show::warnings(&poll, args);
     target.note_if_invented("its journeys");
     let line = if args.json { show::json(&poll, args) } else { show::text(&poll, args).map(|()| Value::Null)? };
-    summary::conclude_query(line, failures(&poll), args.json, &warnings)
+    summary::conclude_query(&line, failures(&poll), args.json, &warnings)
 }
 
 /// Refuses a filter that can match nothing, because the result would look like "not found".
@@ -74,29 +88,46 @@ fn check_filters(args: &TrackArgs) -> Result<()> {
     Ok(())
 }
 
-/// Drops other senders' consignments: those outside the login's accounts whose reference differs from the stored one.
-fn drop_other_senders(poll: &mut Poll, references: &References) {
+fn entries_of(sources: &[Source], journal: &Journal, target: &Target) -> Result<Vec<Entry>> {
+    let number =
+        |source: &Source| if let Source::Number(number, _) = source { Some(number.as_str().into()) } else { None };
+    let numbers: Vec<ConsignmentNumber> = sources.iter().filter_map(number).collect();
+    let mut entries = journal.wait(journal.as_async().search(Query::default().numbers(&numbers)))?;
+    entries.retain(|entry| target.has_sent(entry) && entry.origin.is_known());
+    Ok(entries)
+}
+
+/// Drops other senders' consignments. Without the journal, those are the ones outside the login's accounts whose reference
+/// differs from the stored one.
+fn drop_other_senders(poll: &mut Poll, known: &Own) {
     for (key, answer) in &mut poll.answers {
-        let (Answer::Found(found), Some(reference)) = (&mut *answer, references.get(key.given())) else { continue };
-        let filter = Filter::default().reference(reference);
-        poll.left_out += found.extract_if(.., |own| own.access != Some(Access::FULL) && !filter.matches(own)).count();
+        let Answer::Found(found) = &mut *answer else { continue };
+        let filter = known.references.get(key.given()).into_iter().fold(Filter::default(), Filter::reference);
+        let is_own = |own: &Consignment| match known.entries.get(key.given()) {
+            Some(entry) => entry.is_tracked_as(own),
+            None => own.access == Some(Access::FULL) || filter.matches(own),
+        };
+        poll.left_out += found.extract_if(.., |own| !is_own(own)).count();
         if found.is_empty() {
             *answer = Answer::NotFound;
         }
     }
 }
 
-fn parts(args: &TrackArgs) -> Result<(Vec<SearchPart>, References)> {
+fn parts(args: &TrackArgs, sources: Vec<Source>, entries: &[Entry]) -> Result<(Vec<SearchPart>, Own)> {
     let route = Route { origin: args.origin.clone(), is_domestic: args.domestic };
     if args.domestic && args.origin.is_none() {
         terminal::warning("without --origin, TNT may not know which country's domestic consignments to search");
     }
     if args.numbers.is_empty() {
-        return Ok((vec![without_numbers(args, &route)?], References::new()));
+        return Ok((vec![without_numbers(args, &route)?], Own::default()));
     }
     let (mut parts, mut by_route) = (Vec::new(), Vec::<(Route, Vec<String>)>::new());
-    let (mut positions, mut references, mut count) = (HashMap::new(), HashMap::new(), 0);
-    for source in sources::read(&args.numbers, &args.text)? {
+    let (mut positions, mut known, mut count) = (HashMap::new(), Own::default(), 0);
+    let digits = |number: &ConsignmentNumber| number.digits().unwrap_or(number.as_str()).to_owned();
+    let entries: HashMap<String, &Entry> =
+        entries.iter().filter_map(|own| Some((digits(own.number.as_ref()?), own))).collect();
+    for source in sources {
         match source {
             Source::Request(_) if args.account.is_some() || args.domestic || args.locale.is_some() => {
                 let failure = Failure::new(Exit::Usage, "a request file is sent as it is");
@@ -110,9 +141,19 @@ fn parts(args: &TrackArgs) -> Result<(Vec<SearchPart>, References)> {
                 parts.push(SearchPart { search, filter, positions });
             }
             Source::Number(number, own) => {
+                // With --origin, the user may mean another parcel that has the number.
+                let entry =
+                    entries.get(&digits(&number.as_str().into())).filter(|_| own.is_some() || args.origin.is_none());
+                known.entries.extend(entry.map(|&entry| (number.clone(), entry.clone())));
+                let of_entry = |entry: &&Entry| Known {
+                    route: Route { origin: Some(entry.origin.clone()), is_domestic: entry.is_domestic() },
+                    reference: None,
+                };
+                let needs_route = |entry: &&&Entry| own.is_some() || entry.is_domestic() || args.proof_of_delivery;
+                let own = entry.filter(needs_route).map(of_entry).or(own);
                 let Known { route: own, reference } =
                     own.unwrap_or_else(|| Known { route: route.clone(), reference: None });
-                references.extend(reference.map(|reference| (number.clone(), reference)));
+                known.references.extend(reference.map(|reference| (number.clone(), reference)));
                 positions.entry(number.clone()).or_insert(count);
                 count += 1;
                 match by_route.iter_mut().find(|(known, _)| *known == own) {
@@ -127,7 +168,7 @@ fn parts(args: &TrackArgs) -> Result<(Vec<SearchPart>, References)> {
         let positions = search.keys().iter().map(|key| positions[key.given()]).collect();
         parts.push(SearchPart { search, filter: filter(args, &route), positions });
     }
-    Ok((parts, references))
+    Ok((parts, known))
 }
 
 fn without_numbers(args: &TrackArgs, route: &Route) -> Result<SearchPart> {

@@ -76,18 +76,21 @@ pub fn json(poll: &Poll, args: &TrackArgs) -> Value {
     json!({ "consignments": consignments, "unanswered": unanswered, "complete": poll.is_complete() })
 }
 
-fn print(key: Option<&Key>, consignment: &Consignment, args: &TrackArgs) -> Result<()> {
-    let state = match consignment.state() {
+pub fn state(consignment: &Consignment) -> String {
+    match consignment.state() {
         State::Delivered => "delivered".to_owned(),
         State::InTransit => "on its way".to_owned(),
         State::Exception => "held up".to_owned(),
         _ => format!("in state {}", consignment.summary.as_ref().map_or("unknown", |code| code.as_str())),
-    };
+    }
+}
+
+fn print(key: Option<&Key>, consignment: &Consignment, args: &TrackArgs) -> Result<()> {
     let destination =
         consignment.destination.as_ref().and_then(|country| country.code.as_ref()).map(ToString::to_string);
     let destination = advice::list(consignment.delivery_town.iter().chain(&destination));
     let facts = [
-        Some(state),
+        Some(state(consignment)),
         consignment.reference.as_ref().map(|reference| format!("reference {reference}")),
         consignment.origin_country().map(|country| format!("from {country}")),
         (!destination.is_empty()).then(|| format!("to {destination}")),

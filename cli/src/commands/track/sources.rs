@@ -10,11 +10,9 @@ use tnt_bindings::tracking::{self, NotANumber, pasted_numbers};
 
 use crate::args::TextArgs;
 use crate::exit::{Exit, Failure, Result};
-use crate::folder::record::FolderRecord;
 use crate::folder::{RESULT, file_name, read_if_present};
 use crate::input::Input;
-use crate::journals;
-use crate::output::{advice, terminal};
+use crate::output::terminal;
 
 pub enum Source {
     Number(String, Option<Known>),
@@ -153,9 +151,7 @@ fn of_folder(folder: &Path) -> Result<Vec<Source>> {
     if numbers.is_empty() {
         let failure =
             Failure::new(Exit::Rejected, format_args!("{} contains no result with a number", folder.display()));
-        return Err(
-            failure.help("give an output folder of `tnt ship`; for all of them, pipe in `tnt journal list --json`")
-        );
+        return Err(failure.help("give an output folder of `tnt ship`; for all of them, use --shipped"));
     }
     let routes = routes_in(folder)?;
     let source = |number: ConsignmentNumber| {
@@ -165,14 +161,9 @@ fn of_folder(folder: &Path) -> Result<Vec<Source>> {
     Ok(numbers.into_iter().map(source).collect())
 }
 
-/// Takes each route from the journal, or from the documents if the folder has no journal.
+/// Takes each route from the documents. The journal knows more, if it has the number.
 fn routes_in(folder: &Path) -> Result<Vec<(ConsignmentNumber, Known)>> {
     let mut routes = Vec::new();
-    if let Some(path) = FolderRecord::peek(folder)?.and_then(|record| journals::of_record(folder, &record)) {
-        for entry in journals::offline(path)?.list().map_err(|error| advice::for_store(&error))? {
-            routes.extend(entry.number.zip(Some(known(entry.origin, entry.destination, entry.customer_reference))));
-        }
-    }
     for kind in DocumentKind::ALL {
         let documents = replies::<PrintDocument>(folder, kind.as_str())?;
         for printed in documents.into_iter().flat_map(|document| document.consignments) {
