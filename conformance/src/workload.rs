@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 use tnt_bindings::label;
 use tnt_bindings::prelude::*;
+use tnt_dispatch::{Length, Order, Parcel, Party, Settings, Weight};
 use tnt_paperwork::{render, render_zpl, routing};
 use tnt_transport::Credentials;
 
@@ -123,4 +124,19 @@ pub fn price_reply(services: usize) -> String {
          <currency>EUR</currency>{}</ratedServices></priceResponse></document>",
         service.repeat(services)
     )
+}
+
+/// A Dutch shop's settings for dispatch.
+pub fn dispatch_settings(now: DateTime) -> Settings {
+    let sender = Party::builder().company("Example BV").street("Voorbeeldkade 12").city("Rotterdam");
+    let sender = sender.postcode("3011 AB").country("NL").phone("010 5550123").build();
+    Settings::builder().login(Login::new("shop", "sandbox-secret")).sender(sender).account("200300400").now(now).build()
+}
+
+/// One parcel for Germany.
+pub fn dispatch_order(id: &str) -> Order {
+    let customer = Party::builder().company(format!("Kunde {id}")).street("Musterufer 21").city("Hamburg");
+    let customer = customer.postcode("20457").country("DE").phone("+49 40 5550142").build();
+    let parcel = Parcel::builder().weight(Weight::kg(4)).size([40, 30, 20].map(Length::cm)).build();
+    Order::builder(id).customer(customer).parcels([parcel]).build()
 }

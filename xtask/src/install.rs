@@ -10,12 +10,13 @@ use anyhow::{Context, Result, ensure};
 use crate::process::{cargo, run, write};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-const LIBRARIES: [&str; 6] =
-    ["tnt-bindings", "tnt-derive", "tnt-paperwork", "tnt-sandbox", "tnt-stores", "tnt-transport"];
+const LIBRARIES: [&str; 7] =
+    ["tnt-bindings", "tnt-derive", "tnt-dispatch", "tnt-paperwork", "tnt-sandbox", "tnt-stores", "tnt-transport"];
 const USER_DEPENDENCIES: [&str; 4] = ["tnt-bindings", "tnt-paperwork", "tnt-sandbox", "tnt-transport"];
 const EXAMPLES: [&str; 2] = ["journey", "sqlite_journal"];
 
-const COMMANDS: [&str; 8] = [
+const COMMANDS: [&str; 9] = [
+    "dispatch orders.csv --sandbox --out day",
     "doctor --sandbox --record calls.har",
     "check parcel.xml --fix",
     "explain label:3003",
@@ -94,14 +95,16 @@ impl Trial {
         let home = self.outside.join(route);
         run(install.args(["--debug", "--root"]).arg(&home))?;
         let tnt = || Command::new(home.join("bin/tnt"));
-        for sample in ["parcel", "label"] {
-            run(tnt().args(["sample", sample]).stdout(fs::File::create(home.join(format!("{sample}.xml")))?))?;
+        for (sample, file) in
+            [("parcel", "parcel.xml"), ("label", "label.xml"), ("orders", "orders.csv"), ("settings", "tnt.toml")]
+        {
+            run(tnt().args(["sample", sample]).stdout(fs::File::create(home.join(file))?))?;
         }
         for arguments in COMMANDS {
             run(tnt().args(arguments.split(' ')).current_dir(&home))?;
         }
         list_journal_after_replay(&home)?;
-        for (file, start) in [("out/label.pdf", "%PDF"), ("out/routing-label.zpl", "^XA"), ("label.pdf", "%PDF")] {
+        for (file, start) in [("out/label.pdf", "%PDF"), ("out/routing-label.zpl", "^XA"), ("day/labels.pdf", "%PDF")] {
             ensure!(fs::read(home.join(file))?.starts_with(start.as_bytes()), "the installed tnt made no {file}");
         }
         Ok(())
@@ -145,6 +148,7 @@ fn list_journal_after_replay(home: &Path) -> Result<()> {
     let tnt = |arguments: &str| {
         let mut command = Command::new(home.join("bin/tnt"));
         command.args(arguments.split(' ')).current_dir(home).env("TMPDIR", home).env("NO_PROXY", "*");
+        command.env("TNT_JOURNAL", "journal");
         command
     };
     let mut sandbox = tnt("sandbox --replay calls.har").stdout(Stdio::piped()).spawn()?;

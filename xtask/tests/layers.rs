@@ -30,9 +30,9 @@ const RUNTIME: [&str; 22] = [
     "leaf",
 ];
 const TRANSPORT: [&str; 7] = ["connection", "recorder", "client", "builder", "services", "journal", "blocking"];
-const CLI: [&str; 14] = [
+const CLI: [&str; 13] = [
     "exit", "files", "samples", "args", "output", "input", "target", "login", "drawing", "folder", "journals",
-    "legacy", "routing", "commands",
+    "routing", "commands",
 ];
 
 fn sources(path: &Path) -> Vec<PathBuf> {
@@ -134,11 +134,9 @@ fn nothing_knows_a_service_but_itself_and_shipping() {
 #[test]
 fn the_journal_decides_without_io_and_its_stores_know_no_record() {
     for (part, unknown) in [
-        ("decide", &["async ", "Store", "Client", "::now()"][..]),
-        ("snapshot", &["async ", "Store", "Client", "::now()"]),
-        ("session", &["Client"]),
-        ("records", &["decide::", "snapshot::"]),
-        ("store", &["records::", "tnt_bindings"]),
+        ("rule", &["async ", "Store", "Client", "::now()"][..]),
+        ("answer", &["async ", "Client", "::now()"]),
+        ("store", &["order::", "shipping::"]),
     ] {
         for file in sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../transport/src/journal").join(part)) {
             let text = fs::read_to_string(&file).unwrap();

@@ -33,12 +33,17 @@ struct Args {
 
 fn main() -> Result<ExitCode> {
     let args = Args::parse();
-    let scratch = Scratch::new(args.store)?;
-    let through = args.tnt.map_or(Through::Library(scratch.location.clone(), Memory::Kept), Through::Program);
     let start = |lane: usize| {
-        let (orders, through) = ((args.orders + lane) / LANES, through.clone());
+        let (orders, store, tnt) = ((args.orders + lane) / LANES, args.store, args.tnt.clone());
         let seed = args.seed.wrapping_mul(LANES as u64).wrapping_add(lane as u64);
-        std::thread::spawn(move || soak::run(orders, seed, &through))
+        std::thread::spawn(move || {
+            let scratch = Scratch::new(store)?;
+            soak::run(
+                orders,
+                seed,
+                &tnt.map_or(Through::Library(scratch.location.clone(), Memory::Kept), Through::Program),
+            )
+        })
     };
     let mut total = Tally::default();
     for lane in (0..LANES).map(start).collect::<Vec<_>>() {

@@ -1,4 +1,6 @@
-//! The shops' calls, through the `tnt` program. Each shop has its own directory.
+//! The shops' calls, through the `tnt` program. Each shop has its own user and directory.
+//!
+//! Every third shop keeps changing its directory. The others keep theirs, but restore backups and lose their journals.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,44 +14,58 @@ use tnt_sandbox::Sandbox;
 use tnt_transport::journal::Resolution;
 
 use super::driver::{Answer, Call, Driver, Round};
+use super::{SHOPS_PER_SANDBOX, Tally};
 
-const USUAL_CALL: Duration = Duration::from_millis(200);
+const USUAL_CALL: Duration = Duration::from_millis(400);
+const ROUNDS_PER_HARM: usize = 30;
 
 pub(super) struct Program<'a> {
     sandbox: &'a Sandbox,
     tnt: PathBuf,
     folder: TempDir,
+    random: fastrand::Rng,
+    tally: Tally,
 }
 
 impl<'a> Program<'a> {
-    pub fn new(sandbox: &'a Sandbox, tnt: &Path) -> Result<Self> {
+    pub fn new(sandbox: &'a Sandbox, tnt: &Path, random: fastrand::Rng) -> Result<Self> {
         let folder = tempfile::tempdir()?;
         fs::write(folder.path().join("ca.pem"), sandbox.ca_pem())?;
-        Ok(Self { sandbox, tnt: tnt.canonicalize().with_context(|| tnt.display().to_string())?, folder })
+        Ok(Self {
+            sandbox,
+            tnt: tnt.canonicalize().with_context(|| tnt.display().to_string())?,
+            folder,
+            random,
+            tally: Tally::default(),
+        })
     }
 
-    fn directory(&self, shop: usize) -> PathBuf {
+    fn home(&self, shop: usize) -> PathBuf {
         self.folder.path().join(shop.to_string())
     }
 
     /// Clears the environment, because it could name a login, a journal or a proxy.
-    fn command(&self, shop: usize) -> Command {
+    fn command(&self, shop: usize) -> Result<Command> {
+        let directory =
+            self.home(shop).join(format!("desk-{}", if shop.is_multiple_of(3) { fastrand::u8(..4) } else { 0 }));
+        fs::create_dir_all(&directory)?;
         let mut command = Command::new(&self.tnt);
-        command.env_clear().current_dir(self.directory(shop)).stdout(Stdio::piped()).stderr(Stdio::null());
-        command
+        command.env_clear().env("HOME", self.home(shop)).env("XDG_DATA_HOME", self.home(shop).join("data"));
+        command.current_dir(directory).stdout(Stdio::piped()).stderr(Stdio::null());
+        Ok(command)
     }
 
     fn start(&self, call: &Call, round: Round) -> Result<Child> {
-        let mut command = self.command(call.shop);
-        command.args(["ship", "request.xml", "--json", "--ca", "../ca.pem", "--endpoint", self.sandbox.url()]);
+        let mut command = self.command(call.shop)?;
+        command.args(["ship", "../request.xml", "--json", "--ca", "../../ca.pem", "--endpoint", self.sandbox.url()]);
         command.args(["--now", &round.now.to_string(), "--timeout", &round.timeout().as_secs().to_string()]);
         command.args(call.sends_conflicts.then_some("--new")).args(call.resubmit.map(|_| "--resubmit"));
         Ok(command.spawn()?)
     }
 
     fn make(&self, call: &Call, round: Round) -> Result<Option<Answer>> {
-        fs::create_dir_all(self.directory(call.shop))?;
-        fs::write(self.directory(call.shop).join("request.xml"), call.request.to_xml()?)?;
+        fs::create_dir_all(self.home(call.shop))?;
+        fs::write(self.home(call.shop).join("request.xml"), call.request.to_xml()?)?;
         let racer = call.is_raced.then(|| self.start(call, round)).transpose()?;
         let mut child = self.start(call, round)?;
         if let Some(part) = call.patience {
@@ -78,7 +94,7 @@ impl Driver for Program<'_> {
     fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<String>> {
         let mut refusals = Vec::new();
         for (shop, id, resolution) in resolutions {
-            let mut command = self.command(*shop);
+            let mut command = self.command(*shop)?;
             command.args(["journal", "resolve", id, "--json"]);
             match resolution {
                 Resolution::Booked(number) => command.args(["--booked", number.as_str()]),
@@ -89,5 +105,28 @@ impl Driver for Program<'_> {
             refusals.extend((!output.status.success()).then(|| String::from_utf8_lossy(&output.stdout).into_owned()));
         }
         Ok(refusals)
+    }
+
+    fn harm_journal(&mut self) -> Result<()> {
+        let homes = (0..SHOPS_PER_SANDBOX).filter(|shop| !shop.is_multiple_of(3)).map(|shop| self.home(shop));
+        for home in homes.filter(|home| home.join("data").exists()).collect::<Vec<_>>() {
+            let (journal, backup) = (home.join("data/tnt"), home.join("backup"));
+            let (what, from, to) = match self.random.usize(..ROUNDS_PER_HARM) {
+                0 => ("backups made", Some(&journal), &backup),
+                1 => ("backups restored", Some(&backup), &journal),
+                2 => ("journals lost", None, &journal),
+                _ => continue,
+            };
+            self.tally.count(what, 1);
+            fs::create_dir_all(to).and_then(|()| fs::remove_dir_all(to)).and_then(|()| fs::create_dir(to))?;
+            for file in from.and_then(|from| from.read_dir().ok()).into_iter().flatten().flatten() {
+                fs::copy(file.path(), to.join(file.file_name()))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn tally(&mut self) -> Tally {
+        std::mem::take(&mut self.tally)
     }
 }

@@ -7,7 +7,7 @@ use anyhow::Result;
 use serde::Deserialize;
 use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::prelude::*;
-use tnt_transport::journal::{Resolution, State};
+use tnt_transport::journal::{ConflictReason, Entry, Resolution, State};
 
 use super::Tally;
 
@@ -20,9 +20,10 @@ pub(super) trait Driver {
     /// Applies resolutions, each with its shop's position and an entry's ID. Returns the refusals.
     fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<String>>;
 
-    fn tally(&mut self) -> Tally {
-        Tally::default()
-    }
+    /// Now and then makes a backup of a journal, restores that, or loses the journal.
+    fn harm_journal(&mut self) -> Result<()>;
+
+    fn tally(&mut self) -> Tally;
 }
 
 #[derive(Clone, Copy)]
@@ -64,14 +65,26 @@ pub(super) struct Row {
     pub id: Option<String>,
     pub number: Option<ConsignmentNumber>,
     pub state: Option<State>,
+    pub conflict: Option<Clash>,
+}
+
+#[derive(Debug, Deserialize)]
+pub(super) struct Clash {
+    pub reason: ConflictReason,
 }
 
 #[derive(Debug, Deserialize)]
 pub(super) struct Doubt {
     pub id: String,
-    pub reference: Option<String>,
     pub number: Option<ConsignmentNumber>,
-    pub group_code: Option<GroupCode>,
+    pub folder: Option<String>,
+    pub submission: String,
+}
+
+impl From<Entry> for Doubt {
+    fn from(Entry { id, number, folder, submission, .. }: Entry) -> Self {
+        Self { id, number, folder, submission }
+    }
 }
 
 #[derive(Debug, Deserialize)]
@@ -91,6 +104,18 @@ impl Answer {
 
     pub fn has(&self, reference: &str, state: State) -> bool {
         self.row(reference).is_some_and(|row| row.state == Some(state))
+    }
+
+    /// Whether TNT has done all that the file asks for this row.
+    pub fn is_done(&self, reference: &str) -> bool {
+        self.has(reference, State::Done) || self.has(reference, State::Unbooked)
+    }
+
+    pub fn is_group_closed(&self) -> bool {
+        self.consignments
+            .iter()
+            .filter_map(|row| row.conflict.as_ref())
+            .any(|own| own.reason == ConflictReason::GroupClosed)
     }
 
     pub fn refuses(&self, reference: &str) -> bool {

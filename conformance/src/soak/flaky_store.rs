@@ -1,67 +1,66 @@
-//! A store that sometimes fails, before or after it has written, and sometimes loses a lock.
+//! A store that sometimes fails, before or after it has committed.
 
 use std::io;
+use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use tnt_transport::journal::Store;
+use tnt_bindings::prelude::Date;
+use tnt_transport::journal::store::{Access, Changes, Lookup, OrderRow, Store, SubmissionRow, Transaction, Work};
 
 use super::Tally;
-use crate::stores::AnyStore;
 
-const ACCESSES_PER_FAULT: usize = 600;
-const LOCKS_PER_LOSS: usize = 10;
+const ACCESSES_PER_FAULT: usize = 200;
 
-pub(super) struct FlakyStore {
-    pub inner: AnyStore,
-    /// `None` if no faults are injected.
-    pub faults: Option<Arc<Mutex<(fastrand::Rng, Tally)>>>,
-}
+/// `None` if no faults are injected.
+#[derive(Clone)]
+pub(super) struct Faults(pub Option<Arc<Mutex<(fastrand::Rng, Tally)>>>);
 
-impl FlakyStore {
+pub(super) struct Flaky<T>(pub T, pub Faults);
+
+impl Faults {
     /// Also yields, so that a crash can happen between any two steps.
-    async fn fail_sometimes(&self) -> io::Result<()> {
+    async fn strike(&self) -> io::Result<()> {
         tokio::task::yield_now().await;
-        if self.happens("faults of the store", ACCESSES_PER_FAULT) {
-            Err(io::ErrorKind::StorageFull.into())
-        } else {
-            Ok(())
-        }
-    }
-
-    fn happens(&self, what: &'static str, one_in: usize) -> bool {
-        let Some(faults) = &self.faults else { return false };
+        let Some(faults) = &self.0 else { return Ok(()) };
         let (random, tally) = &mut *faults.lock().unwrap_or_else(PoisonError::into_inner);
-        let happens = random.usize(..one_in) == 0;
-        tally.count(what, usize::from(happens));
-        happens
-    }
-
-    async fn around<T>(&self, write: impl Future<Output = io::Result<T>>) -> io::Result<T> {
-        self.fail_sometimes().await?;
-        let outcome = write.await?;
-        self.fail_sometimes().await.map(|()| outcome)
+        let happens = random.usize(..ACCESSES_PER_FAULT) == 0;
+        tally.count("faults of the store", usize::from(happens));
+        if happens { Err(io::ErrorKind::StorageFull.into()) } else { Ok(()) }
     }
 }
 
-impl Store for FlakyStore {
-    type Lock = Option<<AnyStore as Store>::Lock>;
+impl Store for Flaky<Arc<dyn Store>> {
+    fn begin<'a>(&'a self, access: Access<'a>) -> Work<'a, Box<dyn Transaction>> {
+        Box::pin(async move {
+            self.1.strike().await?;
+            Ok(Box::new(Flaky(self.0.begin(access).await?, self.1.clone())) as Box<dyn Transaction>)
+        })
+    }
+}
 
-    async fn lock(&self, names: &[String]) -> io::Result<Self::Lock> {
-        self.fail_sometimes().await?;
-        let lock = self.inner.lock(names).await?;
-        Ok((!self.happens("lost locks", LOCKS_PER_LOSS)).then_some(lock))
+impl Transaction for Flaky<Box<dyn Transaction>> {
+    fn find<'a>(&'a mut self, lookups: &'a [Lookup]) -> Work<'a, Vec<Vec<String>>> {
+        self.0.find(lookups)
     }
 
-    async fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
-        self.fail_sometimes().await?;
-        self.inner.read(name).await
+    fn list(&mut self, dates: RangeInclusive<Date>, only_open: bool) -> Work<'_, Vec<String>> {
+        self.0.list(dates, only_open)
     }
 
-    async fn write(&self, name: &str, value: &[u8]) -> io::Result<()> {
-        self.around(self.inner.write(name, value)).await
+    fn orders<'a>(&'a mut self, ids: &'a [String]) -> Work<'a, Vec<OrderRow>> {
+        self.0.orders(ids)
     }
 
-    async fn write_if(&self, name: &str, expected: Option<&[u8]>, value: &[u8]) -> io::Result<bool> {
-        self.around(self.inner.write_if(name, expected, value)).await
+    fn submissions<'a>(&'a mut self, ids: &'a [String]) -> Work<'a, Vec<SubmissionRow>> {
+        self.0.submissions(ids)
+    }
+
+    fn commit(self: Box<Self>, changes: Changes) -> Work<'static, bool> {
+        let Self(transaction, faults) = *self;
+        Box::pin(async move {
+            faults.strike().await?;
+            let is_committed = transaction.commit(changes).await?;
+            faults.strike().await.map(|()| is_committed)
+        })
     }
 }

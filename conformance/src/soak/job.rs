@@ -7,8 +7,7 @@ pub(super) const WRONG_TOWN: &str = "Nowhere";
 
 #[derive(Debug, Clone)]
 pub(super) struct Job {
-    /// Identifies the job's consignments in the sandbox. It is sent in the collection instructions, which the journal
-    /// ignores.
+    /// Identifies the job's consignments in the sandbox. It is sent in the collection instructions.
     pub tag: String,
     pub account: String,
     pub username: &'static str,
@@ -19,6 +18,8 @@ pub(super) struct Job {
     pub stages: Vec<Stage>,
     pub group: Option<GroupCode>,
     pub sends_conflicts: bool,
+    /// Whether the next call must have the CONREFs that the last answer was about.
+    pub is_frozen: bool,
     /// Whether the shop ships the same orders again afterwards.
     pub is_standing: bool,
     /// The calls and their answers, for the report of a broken promise.
@@ -93,12 +94,12 @@ impl Job {
         Request::new(self.login(), batch, activity)
     }
 
-    pub fn login(&self) -> Login {
+    fn login(&self) -> Login {
         Login::new(self.username, "sandbox-secret")
     }
 
     /// The sender and the booking, with no consignments.
-    pub fn batch(&self, template: &Request) -> Batch {
+    fn batch(&self, template: &Request) -> Batch {
         let mut sender = template.batch.sender.clone();
         sender.account = Some(self.account.clone());
         sender.collection.ship_date = self.ship_date;
@@ -133,6 +134,15 @@ impl Job {
     pub fn move_to(&mut self, date: Date) {
         (self.ship_date, self.sends_conflicts) = (date, false);
         self.book_by_number();
+    }
+
+    /// The group was closed on an earlier day. Its members are booked by number, and a newcomer ships by itself.
+    pub fn leave_group(&mut self) {
+        if self.stage() == Some(Stage::JoinGroup) {
+            (self.stages, self.group) = (vec![Stage::Everything], None);
+        } else {
+            self.stages[0] = Stage::BookByNumber;
+        }
     }
 
     fn book_by_number(&mut self) {

@@ -5,6 +5,7 @@
 
 mod audit;
 mod command;
+mod dispatching;
 mod driver;
 mod flaky_store;
 mod job;
@@ -67,9 +68,9 @@ pub enum Through {
 /// Whether the shops keep their journal. Without it, the run must fail.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Memory {
-    /// The store survives a restart.
+    /// The store is sometimes lost or restored from a backup, but the output folders survive.
     Kept,
-    /// Every restart empties the store.
+    /// Every restart empties the store and the output folders.
     Lost,
 }
 
@@ -83,8 +84,8 @@ pub fn run(orders: usize, seed: u64, through: &Through) -> Result<Tally> {
         }
         let sandbox = Sandbox::builder().time(NOW).start()?;
         let driver: Box<dyn Driver> = match through {
-            Through::Library(location, memory) => Box::new(Library::new(&sandbox, location, *memory, random.fork())),
-            Through::Program(tnt) => Box::new(Program::new(&sandbox, tnt)?),
+            Through::Library(location, memory) => Box::new(Library::new(&sandbox, location, *memory, random.fork())?),
+            Through::Program(tnt) => Box::new(Program::new(&sandbox, tnt, random.fork())?),
         };
         let shops = 0..left.div_ceil(ORDERS_PER_SHOP).min(SHOPS_PER_SANDBOX);
         let shops = shops.map(|position| Shop::new(position, random.fork())).collect();
@@ -97,6 +98,9 @@ pub fn run(orders: usize, seed: u64, through: &Through) -> Result<Tally> {
             is_within_a_week: *days == DAYS[0],
         };
         tally.merge(Simulation { sandbox: &sandbox, driver, shops, world, random: random.fork() }.run(days)?);
+        if let Through::Library(location, Memory::Kept) = through {
+            tally.merge(dispatching::day(location.clone(), random.fork())?);
+        }
     }
     Ok(tally)
 }
@@ -146,7 +150,8 @@ impl Simulation<'_> {
         }
         let crash_after = (has_faults && self.random.usize(..4) == 0).then(|| self.random.usize(..calls.len()));
         if has_faults {
-            self.start_faults();
+            self.driver.harm_journal()?;
+            start_faults(self.sandbox, self.random.fork());
         }
         let answers = self.driver.ship(&calls, Round { now: self.world.tnt.now, has_faults, crash_after })?;
         self.world.tnt.refresh()?;
@@ -165,13 +170,12 @@ impl Simulation<'_> {
         }
         Ok(())
     }
+}
 
-    fn start_faults(&mut self) {
-        let mut random = self.random.fork();
-        // A stall costs a whole timeout, so it is rarer than the others.
-        self.sandbox.script(move |_| {
-            let fault = FAULTS.get(random.usize(..FAULTS.len() * 8)).copied();
-            fault.filter(|fault| !matches!(fault, Fault::Stall(_)) || random.usize(..100) == 0)
-        });
-    }
+fn start_faults(sandbox: &Sandbox, mut random: fastrand::Rng) {
+    // A stall costs a whole timeout, so it is rarer than the others.
+    sandbox.script(move |_| {
+        let fault = FAULTS.get(random.usize(..FAULTS.len() * 8)).copied();
+        fault.filter(|fault| !matches!(fault, Fault::Stall(_)) || random.usize(..100) == 0)
+    });
 }

@@ -96,6 +96,7 @@ impl OrderBook {
             stages: vec![Stage::Everything],
             group: None,
             sends_conflicts: false,
+            is_frozen: false,
             is_standing: false,
             log: Vec::new(),
         }
@@ -106,7 +107,7 @@ impl OrderBook {
         let customer = self.random.usize(..if self.is_crowded { CUSTOMERS_IF_CROWDED } else { CUSTOMERS });
         let mut details = template.clone();
         let address = &mut details.receiver.address;
-        address.company = format!("Customer {customer} AG");
+        address.company = format!("Customer {customer} of {}", self.shop);
         address.street1 = format!("Mustergasse {customer}");
         address.postcode = Some(format!("405{}", customer % 2));
         if self.random.usize(..if self.is_crowded { 3 } else { 6 }) == 0 {

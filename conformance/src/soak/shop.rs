@@ -1,5 +1,7 @@
 //! A shop that follows the advice in each answer. It does not know the journal's rules.
 
+use std::collections::HashSet;
+
 use anyhow::Result;
 use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::prelude::*;
@@ -7,10 +9,10 @@ use tnt_transport::journal::{Resolution, State};
 
 use super::Tally;
 use super::audit::{self, Promise};
-use super::driver::{Answer, Call, DONE, Doubt, FAILED};
-use super::job::{Job, Stage, Status, WRONG_TOWN};
+use super::driver::{Answer, Call, DONE, FAILED};
+use super::job::{Job, Order, Stage, Status, WRONG_TOWN};
 use super::orders::{OrderBook, days_after};
-use super::tnt::Tnt;
+use super::tnt::{Tnt, is_collected};
 
 const OPEN_JOBS: usize = 3;
 
@@ -75,6 +77,9 @@ impl Shop {
         // A concurrent second resubmit would also resend another file's order that the first found to be in doubt.
         let may_race = has_faults && (self.resubmit.is_none() || self.open.len() == 1);
         let (job, resubmit) = (self.open.get_mut(self.current)?, self.resubmit.take());
+        if resubmit.is_none() && !std::mem::take(&mut job.is_frozen) && !job.sends_conflicts && has_faults {
+            edit_blindly(job, self.position, &mut self.random, world);
+        }
         let call = Call {
             shop: self.position,
             request: job.request(&world.template),
@@ -100,6 +105,11 @@ impl Shop {
         let job = &mut self.open[self.current];
         job.log.push(format!("  {answer}"));
         job.group = job.group.take().or(answer.group_code.clone());
+        // After a lost reply, the shop asks TNT for the code of its group.
+        if answer.exit != DONE && job.group.is_none() {
+            let group = job.in_file().find_map(|order| world.tnt.find(job, order)?.group_code.clone());
+            job.group = group;
+        }
         self.is_correcting = false;
         let is_expired = job.ship_date < world.tnt.now.date();
         if answer.exit == DONE {
@@ -109,6 +119,9 @@ impl Shop {
             job.advance();
         } else if !answer.to_resolve.is_empty() {
             self.ask_tnt(answer, world)?;
+        } else if answer.is_group_closed() {
+            world.tally.count("closed groups left", 1);
+            job.leave_group();
         } else if answer.exit == FAILED && is_expired {
             self.postpone(answer, world);
         } else if answer.exit == FAILED {
@@ -147,7 +160,7 @@ impl Shop {
         world.tally.count("files put off after their date", 1);
         self.settle_conflicts(answer, world);
         if self.open[self.current].stage() != Some(Stage::CloseGroup) {
-            self.take_out(answer, world, |job, position| answer.has(&job.orders[position].reference, State::Done));
+            self.take_out(answer, world, |job, position| answer.is_done(&job.orders[position].reference));
         }
         self.open[self.current].move_to(days_after(world.tnt.now.date(), 1));
     }
@@ -158,8 +171,7 @@ impl Shop {
             world.tnt.find(job, &job.orders[position]).is_some_and(|stored| world.tnt.has_forgotten(stored))
         };
         let job = &self.open[self.current];
-        let is_lost =
-            |position: usize| answer.has(&job.orders[position].reference, State::Done) && is_forgotten(job, position);
+        let is_lost = |position: usize| answer.is_done(&job.orders[position].reference) && is_forgotten(job, position);
         let lost: Vec<bool> = (0..job.orders.len()).map(is_lost).collect();
         self.take_out(answer, world, |_, position| lost[position]);
 
@@ -200,37 +212,42 @@ impl Shop {
         }
     }
 
-    /// Removes each conflicting order that TNT already has, and marks the other conflicts as new orders. Returns
+    /// Follows the advice: an order that TNT has leaves the file, or gets its CONREF back. Any other is new. Returns
     /// whether there were any conflicts.
     fn settle_conflicts(&mut self, answer: &Answer, world: &mut World<'_>) -> bool {
         let job = &mut self.open[self.current];
         let conflicts: Vec<usize> =
             (0..job.orders.len()).filter(|&at| answer.has(&job.orders[at].reference, State::Conflict)).collect();
+        let mut is_new = false;
         for &position in &conflicts {
-            let Some(number) = world.tnt.find(job, &job.orders[position]).map(|stored| stored.number.clone()) else {
-                world.tally.count("conflicts sent as new", 1);
-                job.sends_conflicts = true;
+            let Some(stored) = world.tnt.find(job, &job.orders[position]) else {
+                is_new = true;
                 continue;
             };
-            world.tally.count("conflicts left out", 1);
-            (job.orders[position].number, job.orders[position].status) = (Some(number), Status::Out);
+            if is_collected(stored) || !job.stage().is_some_and(Stage::books) {
+                world.tally.count("conflicts left out", 1);
+                (job.orders[position].number, job.orders[position].status) = (Some(stored.number.clone()), Status::Out);
+            } else {
+                world.tally.count("changes undone", 1);
+                job.is_frozen = true;
+            }
+        }
+        if job.is_frozen {
+            restore_references(job, &world.tnt);
+        } else if is_new {
+            world.tally.count("conflicts sent as new", 1);
+            job.sends_conflicts = true;
         }
         !conflicts.is_empty()
     }
 
-    /// Resolves this file's orders that are in doubt. Another file's orders wait for that file's turn.
     fn ask_tnt(&mut self, answer: &Answer, world: &mut World<'_>) -> Result<()> {
         let job = &self.open[self.current];
-        let is_own = |doubt: &&Doubt| match doubt.reference {
-            None if doubt.number.is_none() => doubt.group_code == job.group,
-            _ => answer.consignments.iter().any(|row| row.id.as_ref() == Some(&doubt.id)),
-        };
         let mut resolutions = Vec::new();
-        for doubt in answer.to_resolve.iter().filter(is_own) {
-            resolutions.push((self.position, doubt.id.clone(), what_tnt_says(doubt, job, world)?));
+        for doubt in &answer.to_resolve {
+            resolutions.push((self.position, doubt.id.clone(), world.tnt.resolution(doubt)?));
         }
-        let is_all_unsent = resolutions.len() == answer.to_resolve.len()
-            && resolutions.iter().all(|(_, _, resolution)| *resolution == Resolution::NotSent);
+        let is_all_unsent = resolutions.iter().all(|(_, _, resolution)| *resolution == Resolution::NotSent);
         if is_all_unsent && job.ship_date >= world.tnt.now.date() && self.random.bool() {
             world.tally.count("resubmits after asking TNT", 1);
             self.resubmit = Some(Timestamp::now());
@@ -238,9 +255,6 @@ impl Shop {
         }
         world.tally.count("doubts resolved after asking TNT", resolutions.len());
         world.resolutions.append(&mut resolutions);
-        let group = job.in_file().find_map(|order| world.tnt.find(job, order)?.group_code.clone());
-        let job = &mut self.open[self.current];
-        job.group = job.group.take().or(group);
         Ok(())
     }
 
@@ -261,22 +275,36 @@ impl Shop {
     }
 }
 
-/// The resolution for an order in doubt. If TNT did only a part of the work, it is asked to do the rest.
-fn what_tnt_says(doubt: &Doubt, job: &Job, world: &World<'_>) -> Result<Resolution> {
-    let is_group = doubt.reference.is_none() && doubt.number.is_none();
-    let orders = job.orders.iter().filter(|order| is_group || Some(&order.reference) == doubt.reference.as_ref());
-    let copies: Vec<_> =
-        orders.filter(|order| order.status == Status::InFile).filter_map(|order| world.tnt.find(job, order)).collect();
-    let was_created = doubt.number.is_some() || is_group;
-    let has_effect = copies.iter().any(|stored| !was_created || stored.times_booked + stored.times_shipped > 0);
-    if !has_effect {
-        return Ok(Resolution::NotSent);
+/// What shops do to a file without looking at what was sent: move its date, number its rows again, or make up CONREFs.
+fn edit_blindly(job: &mut Job, shop: usize, random: &mut fastrand::Rng, world: &mut World<'_>) {
+    let later = days_after(job.ship_date, 1);
+    if job.stages != [Stage::Everything] || job.log.is_empty() {
+        return;
     }
-    if job.stage().is_some_and(Stage::books) {
-        copies.iter().try_for_each(|stored| world.tnt.finish(stored, job, &world.template))?;
+    // A week on, an order with other references is rightly a new one.
+    if random.usize(..6) == 0 && later < days_after(job.first_ship_date, 5) {
+        world.tally.count("dates moved blindly", 1);
+        job.move_to(later);
     }
-    Ok(Resolution::Booked(match doubt.group_code.as_ref().filter(|_| is_group) {
-        Some(code) => code.as_str().into(),
-        None => copies[0].number.clone(),
-    }))
+    let (has_random_references, is_renumbered) = (shop.is_multiple_of(5), random.usize(..5) == 0);
+    if (has_random_references || is_renumbered) && job.ship_date < days_after(job.first_ship_date, 7) {
+        world.tally.count(if has_random_references { "random CONREFs" } else { "files renumbered" }, 1);
+        random.shuffle(&mut job.orders);
+        job.orders.sort_by_key(|order| order.status != Status::InFile);
+        for (order, row) in job.orders.iter_mut().zip(1..) {
+            order.reference = if has_random_references { random.u32(..) } else { row }.to_string();
+        }
+    }
+}
+
+/// Gives each order the CONREF that TNT has for it, as far as those differ.
+fn restore_references(job: &mut Job, tnt: &Tnt<'_>) {
+    let known = |order: &Order| tnt.find(job, order).filter(|own| !is_collected(own)).map(|own| own.reference.clone());
+    let (known, mut taken): (Vec<Option<String>>, HashSet<String>) =
+        (job.orders.iter().map(known).collect(), HashSet::new());
+    for (position, (order, known)) in job.orders.iter_mut().zip(known).enumerate() {
+        order.reference = known
+            .filter(|own| order.status == Status::InFile && taken.insert(own.clone()))
+            .unwrap_or(format!("row-{position}"));
+    }
 }

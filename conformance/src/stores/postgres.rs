@@ -1,8 +1,9 @@
 //! A private PostgreSQL server on loopback.
 
-use std::net::TcpListener;
+use std::net::{TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
@@ -23,7 +24,7 @@ impl Server {
     /// Makes an empty database, and starts serving it on a free port.
     pub fn start() -> Result<Self> {
         let is_root = run(Command::new("id").arg("-u"))?.trim() == "0";
-        let port = TcpListener::bind("127.0.0.1:0")?.local_addr()?.port();
+        let port = free_port()?;
         let server = Self { folder: tempfile::tempdir()?, port, is_root };
         if is_root {
             run(Command::new("chown").arg(SERVER_USER).arg(server.folder.path()))?;
@@ -58,6 +59,50 @@ impl Server {
         command.current_dir(self.folder.path()).args(["-D", "data"]);
         command
     }
+}
+
+/// PgBouncer in transaction mode, in front of a [`Server`]. Dropping it stops it.
+pub struct Pooler {
+    process: Child,
+    port: u16,
+}
+
+impl Pooler {
+    /// Starts it on a free port, with fewer server connections than its clients will have.
+    pub fn start(server: &Server) -> Result<Self> {
+        let (port, folder) = (free_port()?, server.folder.path());
+        let settings = format!(
+            "[databases]\npostgres = host=127.0.0.1 port={} user=tnt\n[pgbouncer]\nlisten_addr = 127.0.0.1\n\
+             listen_port = {port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 3\n",
+            server.port
+        );
+        std::fs::write(folder.join("pgbouncer.ini"), settings)?;
+        let program = Some("/usr/sbin/pgbouncer").filter(|path| Path::new(path).is_file()).unwrap_or("pgbouncer");
+        let mut command = Command::new(program);
+        command.args(server.is_root.then_some(["-u", SERVER_USER]).into_iter().flatten()).arg("pgbouncer.ini");
+        let process = command.current_dir(folder).stderr(Stdio::null()).spawn().context("this needs PgBouncer")?;
+        let (pooler, began) = (Self { process, port }, Instant::now());
+        while TcpStream::connect(("127.0.0.1", port)).is_err() {
+            ensure!(began.elapsed() < Duration::from_secs(30), "PgBouncer did not start");
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        Ok(pooler)
+    }
+
+    /// The URL to connect to.
+    pub fn url(&self) -> String {
+        format!("postgres://tnt@127.0.0.1:{}/postgres", self.port)
+    }
+}
+
+impl Drop for Pooler {
+    fn drop(&mut self) {
+        drop(self.process.kill().and_then(|()| self.process.wait()));
+    }
+}
+
+fn free_port() -> Result<u16> {
+    Ok(TcpListener::bind("127.0.0.1:0")?.local_addr()?.port())
 }
 
 impl Drop for Server {

@@ -44,7 +44,7 @@ fn ship(desk: &Path, sandbox: &Sandbox, template: &Request) -> Result<f64> {
     let mut command = Command::new(crate::sibling("tnt")?);
     command.args(["ship", "request.xml", "--ca", "ca.pem", "--endpoint", sandbox.url(), "--now", &NOW.to_string()]);
     let began = Instant::now();
-    let output = command.env_clear().current_dir(desk).output()?;
+    let output = command.env_clear().env("TNT_JOURNAL", desk.join("journal")).current_dir(desk).output()?;
     ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     Ok(began.elapsed().as_secs_f64() * 1000.0)
 }

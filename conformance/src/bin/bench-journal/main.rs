@@ -1,6 +1,6 @@
 //! The journal's figures of `cargo xtask bench`, compared with a client without a journal on the same sandbox.
 
-mod fill;
+mod dispatching;
 mod folders;
 mod size;
 mod throughput;
@@ -22,6 +22,9 @@ fn main() -> Result<()> {
     }
     if is_wanted("folders") {
         folders::print()?;
+    }
+    if is_wanted("dispatch") {
+        dispatching::print()?;
     }
     if is_wanted("size") {
         size::print(&runtime)?;

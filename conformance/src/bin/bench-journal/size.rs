@@ -1,99 +1,106 @@
-//! Measures one call on a large journal and on an empty one.
+//! Measures one new order, and the list of one day, in a large journal and in a small one.
 
-use std::cell::Cell;
-use std::fs;
-use std::process::Command;
-
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
+use tnt_bindings::jiff::SignedDuration;
 use tnt_bindings::prelude::*;
-use tnt_conformance::exchange::NOW;
-use tnt_conformance::stores::{Kind, Location, Scratch};
+use tnt_conformance::exchange::{NOW, SHIP_DATE};
+use tnt_conformance::stores::{AnyStore, Kind, Scratch};
 use tnt_conformance::timing::{in_turns, measure, median, print_heading, print_row};
 use tnt_conformance::workload;
 use tnt_sandbox::Sandbox;
-use tnt_transport::journal::Options;
-use tnt_transport::{Client, Journal};
+use tnt_transport::Journal;
+use tnt_transport::journal::{Options, Query};
 use tokio::runtime::Runtime;
 
-use crate::fill::{self, StoreRow};
-
-const UNRELATED: usize = 1_000_000;
-const UNDER_ONE_KEY: usize = 100_000;
-
-struct Bench<'a> {
-    runtime: &'a Runtime,
-    sandbox: Sandbox,
-    client: Client,
-    /// A recurring order. Each call ships it with a date one day later.
-    request: Request,
-    now: Cell<DateTime>,
-}
+/// The orders of each day in a filled journal.
+const PER_DAY: usize = 100;
+const SMALL: usize = 1000;
 
 pub fn print(runtime: &Runtime) -> Result<()> {
-    let sandbox = Sandbox::builder().time(NOW).start()?;
-    let (client, request) = (crate::client(&sandbox)?, crate::order(&workload::request(1, 1)?, "Standing".to_owned()));
-    let same_key = runtime.block_on(fill::under_one_key(&client, &request, UNDER_ONE_KEY))?;
-    let bench = Bench { runtime, sandbox, client, request, now: Cell::new(NOW) };
-    let columns = ["Bare client", "Empty journal", "Full journal", "Full against empty", "Peak MB"];
-    print_heading("Milliseconds for one new order", columns.map(str::to_owned).into());
-    for kind in [Kind::Folder, Kind::Sqlite, Kind::Postgres] {
-        bench.print_row(&format!("{kind:?}, {UNDER_ONE_KEY} under its key"), kind, same_key.iter().cloned())?;
-    }
-    // As files, these would take over ten gigabytes.
-    for kind in [Kind::Sqlite, Kind::Postgres] {
-        bench.sandbox.set_time(NOW);
-        let records = runtime.block_on(fill::unrelated(&bench.client, UNRELATED))?;
-        bench.print_row(&format!("{kind:?}, {UNRELATED} others"), kind, records)?;
+    let columns = ["New order: empty", "Full", "Ratio", "One day's list: 1,000 orders", "Full", "Ratio"];
+    print_heading("Milliseconds", columns.map(str::to_owned).into());
+    for (count, shares_keys) in [(100_000, true), (1_000_000, false)] {
+        for kind in [Kind::Sqlite, Kind::Postgres] {
+            let name = format!("{kind:?}, {count} {}", if shares_keys { "under its reference" } else { "others" });
+            print_row(&name, measured(runtime, kind, count, shares_keys)?);
+        }
     }
     Ok(())
 }
 
-impl Bench<'_> {
-    fn print_row(&self, name: &str, kind: Kind, records: impl Iterator<Item = StoreRow>) -> Result<()> {
-        let _context = self.runtime.enter();
-        let (empty, full) = (Scratch::new(kind)?, Scratch::new(kind)?);
-        self.runtime.block_on(fill::copy(records, &full.location))?;
-        let open = |scratch: &Scratch| -> Result<_> {
-            Ok(Some(Journal::new(self.client.clone(), self.runtime.block_on(scratch.location.open())?)))
-        };
-        let peak = self.peak_megabytes(&full.location)?;
-        let rounds = in_turns(&[None, open(&empty)?, open(&full)?], |journal| {
-            let ship = async || {
-                let request = self.next_request()?;
-                let Some(journal) = journal else { return Ok(self.client.ship(&request).await.map(drop)?) };
-                let receipt = journal.ship_with(&request, &Options::default().today(self.now.get().date())).await?;
-                ensure!(receipt.is_success() && !receipt.is_replayed(), "the order was not shipped");
-                Ok(())
-            };
-            Ok(measure(|| self.runtime.block_on(ship()))?.seconds * 1000.0)
-        })?;
-        let times = rounds.iter().map(|times| median(times.iter().copied()).map(|time| format!("{time:.1}")));
-        let ratio = median(rounds[2].iter().zip(&rounds[1]).map(|(full, empty)| full / empty));
-        print_row(
-            name,
-            times.chain([ratio.map(|ratio| format!("{ratio:.2}×")), peak.map(|peak| format!("{peak:.0}"))]),
-        );
+fn measured(runtime: &Runtime, kind: Kind, count: usize, shares_keys: bool) -> Result<Vec<Option<String>>> {
+    let _context = runtime.enter();
+    let (sandbox, template) = (Sandbox::builder().time(NOW).start()?, workload::request(1, 1)?);
+    let ship = async |journal: &Journal<AnyStore>| {
+        let mut request =
+            crate::order(&template, if shares_keys { "Standing".into() } else { fastrand::u64(..).to_string() });
+        // Other instructions make it a conflict with the orders that have its references, so it is sent as new.
+        request.batch.sender.collection.instructions = Some(fastrand::u32(..).to_string());
+        request.batch.consignments.iter_mut().filter_map(Consignment::details_mut).for_each(|details| {
+            details.total_weight += Decimal::new(fastrand::i64(..1_000_000).rem_euclid(1_000_000), 6);
+        });
+        let options = Options::default().today(NOW.date()).new_orders();
+        let receipt = journal.ship_with(&request.validate(&Policy::at(NOW))?, &options).await?;
+        ensure!(receipt.is_success() && !receipt.is_replayed(), "the order was not shipped");
         Ok(())
+    };
+    let scratches = [Scratch::new(kind)?, Scratch::new(kind)?, Scratch::new(kind)?];
+    let mut journals = Vec::new();
+    for (scratch, count) in scratches.iter().zip([0, SMALL, count]) {
+        let journal =
+            journals.push_mut(Journal::new(crate::client(&sandbox)?, runtime.block_on(scratch.location.open())?));
+        if count > 0 {
+            runtime.block_on(ship(journal))?;
+            runtime.block_on(scratch.location.execute(&copies(kind, count, shares_keys)))?;
+        }
     }
+    std::process::Command::new("sync").status()?;
+    let day = SHIP_DATE.saturating_sub(SignedDuration::from_hours(5 * 24));
+    let list = async |journal: &Journal<AnyStore>| {
+        ensure!(journal.search(Query::default().from(day).to(day)).await?.len() == PER_DAY, "the day is not whole");
+        Ok(())
+    };
+    let shipping =
+        in_turns(&[&journals[0], &journals[2]], |own| Ok(measure(|| runtime.block_on(ship(own)))?.seconds * 1000.0))?;
+    let listing =
+        in_turns(&[&journals[1], &journals[2]], |own| Ok(measure(|| runtime.block_on(list(own)))?.seconds * 1000.0))?;
+    let cells = |rounds: &Vec<Vec<f64>>| {
+        let time = |times: &[f64]| median(times.iter().copied()).map(|time| format!("{time:.1}"));
+        let ratio = median(rounds[1].iter().zip(&rounds[0]).map(|(full, small)| full / small));
+        [time(&rounds[0]), time(&rounds[1]), ratio.map(|ratio| format!("{ratio:.2}×"))]
+    };
+    Ok([cells(&shipping), cells(&listing)].concat())
+}
 
-    fn next_request(&self) -> Result<Valid<Request>> {
-        self.now.set(self.now.get().tomorrow()?);
-        self.sandbox.set_time(self.now.get());
-        let mut request = self.request.clone();
-        request.batch.sender.collection.ship_date = self.now.get().date().tomorrow()?;
-        Ok(request.validate(&Policy::at(self.now.get()))?)
-    }
-
-    /// The peak memory of a process that makes one call. Available only on Linux.
-    fn peak_megabytes(&self, location: &Location) -> Result<Option<f64>> {
-        let folder = tempfile::tempdir()?;
-        fs::write(folder.path().join("ca.pem"), self.sandbox.ca_pem())?;
-        fs::write(folder.path().join("request.xml"), self.next_request()?.to_xml()?)?;
-        let arguments =
-            [&location.to_string(), self.sandbox.url(), "ca.pem", &self.now.get().to_string(), "request.xml"];
-        let output = Command::new(crate::sibling("worker")?).args(arguments).current_dir(folder.path()).output()?;
-        let printed = String::from_utf8(output.stdout)?;
-        let kilobytes = printed.strip_prefix("Done").context("the worker failed")?.split_whitespace().nth(1);
-        Ok(kilobytes.and_then(|text| text.parse::<f64>().ok()).map(|kilobytes| kilobytes * 1.024e-3))
-    }
+/// Statements that copy the only order and its keys to the days before it. Shipping them would take hours.
+fn copies(kind: Kind, count: usize, shares_keys: bool) -> Vec<String> {
+    let (days, id) = (format!("(1 + serial / {PER_DAY})"), "CAST(1000000000 + serial AS TEXT)");
+    let (day, body, random, tidy) = match kind {
+        Kind::Postgres => (
+            format!("CAST(DATE '{SHIP_DATE}' - {days} AS TEXT)"),
+            format!("convert_to(replace(convert_from(body, 'UTF8'), id, {id}), 'UTF8')"),
+            "CAST((random() - 0.5) * 1.8e19 AS BIGINT)",
+            ["VACUUM ANALYZE", "CHECKPOINT"],
+        ),
+        _ => (
+            format!("date('{SHIP_DATE}', '-' || {days} || ' days')"),
+            format!("CAST(replace(CAST(body AS TEXT), id, {id}) AS BLOB)"),
+            "random()",
+            ["ANALYZE", "PRAGMA wal_checkpoint(TRUNCATE)"],
+        ),
+    };
+    let serials = format!(
+        "WITH RECURSIVE serials(serial) AS (SELECT 0 UNION ALL SELECT serial + 1 FROM serials WHERE serial + 1 < {count})"
+    );
+    let hash = if shares_keys { "hash" } else { random };
+    let cache = if kind == Kind::Sqlite { "PRAGMA cache_size = -3000000" } else { "SET work_mem = '1GB'" };
+    let fills = [
+        format!(
+            "{serials} INSERT INTO tnt_orders SELECT {id}, 1, {day}, 0, reference, number, {body} FROM tnt_orders, serials"
+        ),
+        format!(
+            "{serials} INSERT INTO tnt_order_keys SELECT {hash} AS own, {day}, {id} FROM tnt_order_keys, serials ORDER BY own"
+        ),
+    ];
+    [vec![cache.to_owned()], fills.into(), tidy.map(str::to_owned).into()].concat()
 }
