@@ -19,8 +19,8 @@ pub struct Difference {
     pub is_breaking: bool,
     /// What changed.
     pub change: String,
-    /// Strings to search for in samples and programs, to find the files that this difference affects.
-    pub traces: Vec<String>,
+    /// A sample or a program that this difference affects contains both strings of one of these pairs.
+    pub traces: Vec<[String; 2]>,
 }
 
 impl fmt::Display for Difference {

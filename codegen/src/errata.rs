@@ -1,17 +1,18 @@
 //! Stage 3: applies the corrections in `errata.toml`.
 //!
 //! It takes the normalised model and changes it in place, where the vendor's XSDs are known to be wrong. A correction
-//! that changes nothing is an error. The vendor has then fixed the XSD, and the correction must be deleted.
+//! that changes nothing has expired, because the vendor has fixed the XSD.
 
 use std::path::Path;
 
 use serde::Deserialize;
+use toml_edit::{DocumentMut, Item};
 
 use crate::error::{Error, Result};
 use crate::model::{Attribute, Base, Element, Group, Model, Occurs, Particle, Simple};
 use crate::{load, normalise, table};
 
-const FILE: &str = "errata.toml";
+pub const FILE: &str = "errata.toml";
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -51,65 +52,94 @@ struct Erratum {
 }
 
 /// The error is only the cause. The caller adds the file and the erratum's name.
-type CauseResult<T = ()> = std::result::Result<T, String>;
-type Correction = fn(&mut Model, &str) -> CauseResult;
+type CauseResult<T> = std::result::Result<T, String>;
+/// Returns whether it changed the model.
+type Correction = fn(&mut Model, &str) -> CauseResult<bool>;
+
+/// An entry of an erratum's list that no longer changes anything.
+pub struct Expired {
+    erratum: usize,
+    list: &'static str,
+    pub entry: String,
+}
 
 pub fn unrestricted_paths(folder: &Path) -> Result<Vec<String>> {
     let errata: Errata = table::read_toml(folder, FILE)?.unwrap_or_default();
     Ok(errata.erratum.into_iter().flat_map(|erratum| erratum.unrestricted).collect())
 }
 
-/// Applies every correction that it can, and returns an error that lists the others.
-pub fn apply(model: &mut Model, folder: &Path) -> Result<()> {
+/// Applies every correction that it can, and returns those that have expired, or an error that lists the wrong ones.
+pub fn apply(model: &mut Model, folder: &Path) -> Result<Vec<Expired>> {
     let errata: Errata = table::read_toml(folder, FILE)?.unwrap_or_default();
-    let mut errors = Vec::new();
-    for erratum in &errata.erratum {
-        let by_path: [(&[String], Correction); 5] = [
-            (&erratum.optional, make_optional),
-            (&erratum.unrestricted, unrestrict),
-            (&erratum.text, make_text),
-            (&erratum.empty, make_empty),
-            (&erratum.remove, remove_attribute),
+    let (mut errors, mut expired) = (Vec::new(), Vec::new());
+    for (index, erratum) in errata.erratum.iter().enumerate() {
+        let by_path: [(&str, &[String], Correction); 5] = [
+            ("optional", &erratum.optional, make_optional),
+            ("unrestricted", &erratum.unrestricted, unrestrict),
+            ("text", &erratum.text, make_text),
+            ("empty", &erratum.empty, make_empty),
+            ("remove", &erratum.remove, remove_attribute),
         ];
         let mut outcomes = Vec::new();
-        for (paths, correct) in by_path {
-            outcomes.extend(paths.iter().map(|path| correct(model, path)));
+        for (list, paths, correct) in by_path {
+            outcomes.extend(paths.iter().map(|path| (list, path, correct(model, path))));
         }
+        let fail = |cause: &str| Error::new(FILE, &format!("erratum {:?}", erratum.name), cause);
         match (&erratum.after, erratum.add.is_empty()) {
-            (Some(after), false) => outcomes.extend(add(model, after, erratum)?),
+            (Some(after), false) => {
+                outcomes.extend(
+                    erratum.add.iter().zip(add(model, after, erratum)?).map(|(entry, own)| ("add", entry, own)),
+                );
+            }
             (None, true) if !outcomes.is_empty() && !erratum.reason.trim().is_empty() => {}
-            _ => outcomes.push(Err("give a `reason`, and either some paths or both `after` and `add`".to_owned())),
+            _ => errors.push(fail("give a `reason`, and either some paths or both `after` and `add`")),
         }
-        let place = format!("erratum {:?}", erratum.name);
-        errors.extend(outcomes.into_iter().filter_map(CauseResult::err).map(|cause| Error::new(FILE, &place, cause)));
+        for (list, entry, outcome) in outcomes {
+            match outcome {
+                Ok(true) => {}
+                Ok(false) => expired.push(Expired { erratum: index, list, entry: entry.clone() }),
+                Err(cause) => errors.push(fail(&cause)),
+            }
+        }
     }
-    Error::all(errors)
+    Error::all(errors).map(|()| expired)
 }
 
-fn ensure_changed(has_changed: bool, path: &str, state: &str) -> CauseResult {
-    let fixed =
-        || format!("{path} is {state} in the XSD now, so the vendor has fixed this; delete the path from the erratum");
-    has_changed.then_some(()).ok_or_else(fixed)
+/// The text of the folder's errata without these entries, and without an erratum that has no other.
+pub fn without(expired: &[Expired], folder: &Path) -> Result<String> {
+    let text = std::fs::read_to_string(folder.join(FILE)).map_err(|error| Error::new(FILE, "", error))?;
+    let mut document: DocumentMut = text.parse().map_err(|error: toml_edit::TomlError| Error::new(FILE, "", error))?;
+    let Some(errata) = document.get_mut("erratum").and_then(Item::as_array_of_tables_mut) else { return Ok(text) };
+    for Expired { erratum, list, entry } in expired {
+        let Some(erratum) = errata.get_mut(*erratum) else { continue };
+        let Some(entries) = erratum.get_mut(list).and_then(Item::as_array_mut) else { continue };
+        entries.retain(|own| own.as_str() != Some(entry));
+        if entries.is_empty() {
+            erratum.retain(|key, _| key != *list && !(*list == "add" && ["after", "same_arm"].contains(&key)));
+        }
+    }
+    errata.retain(|erratum| erratum.iter().any(|(_, value)| value.is_array()));
+    Ok(document.to_string())
 }
 
-fn make_optional(model: &mut Model, path: &str) -> CauseResult {
+fn make_optional(model: &mut Model, path: &str) -> CauseResult<bool> {
     let was_required = match path.contains('@') {
         true => std::mem::take(&mut attribute(model, path)?.is_required),
         false => std::mem::take(&mut element(model, path)?.occurs.min) > 0,
     };
-    ensure_changed(was_required, path, "optional")
+    Ok(was_required)
 }
 
-fn unrestrict(model: &mut Model, path: &str) -> CauseResult {
+fn unrestrict(model: &mut Model, path: &str) -> CauseResult<bool> {
     if path.contains('@') {
         let value = &mut attribute(model, path)?.value;
         let before = std::mem::replace(value, Simple::of(value.base));
-        return ensure_changed(before != *value, path, "unrestricted");
+        return Ok(before != *value);
     }
     let element = element(model, path)?;
     let before = element.clone();
     drop_restrictions(element);
-    ensure_changed(before != *element, path, "unrestricted")
+    Ok(before != *element)
 }
 
 fn drop_restrictions(element: &mut Element) {
@@ -128,25 +158,25 @@ fn drop_restrictions(element: &mut Element) {
     element.children.iter_mut().for_each(in_particle);
 }
 
-fn make_text(model: &mut Model, path: &str) -> CauseResult {
+fn make_text(model: &mut Model, path: &str) -> CauseResult<bool> {
     let before = element(model, path)?.text.replace(Simple::of(Base::Text));
-    ensure_changed(before != Some(Simple::of(Base::Text)), path, "text")
+    Ok(before != Some(Simple::of(Base::Text)))
 }
 
-fn make_empty(model: &mut Model, path: &str) -> CauseResult {
+fn make_empty(model: &mut Model, path: &str) -> CauseResult<bool> {
     let element = element(model, path)?;
     element.is_complex = true;
-    ensure_changed(element.text.take().is_some(), path, "empty")
+    Ok(element.text.take().is_some())
 }
 
-fn remove_attribute(model: &mut Model, path: &str) -> CauseResult {
+fn remove_attribute(model: &mut Model, path: &str) -> CauseResult<bool> {
     let name = attribute(model, path)?.name.clone();
     let (owner, _) = path.split_once("/@").unwrap_or_default();
     element(model, owner)?.attributes.retain(|attribute| attribute.name != name);
-    Ok(())
+    Ok(true)
 }
 
-fn add(model: &mut Model, after: &str, erratum: &Erratum) -> Result<Vec<CauseResult>> {
+fn add(model: &mut Model, after: &str, erratum: &Erratum) -> Result<Vec<CauseResult<bool>>> {
     let (siblings, index) = match find(model, after) {
         Ok(found) => found,
         Err(cause) => return Ok(vec![Err(cause)]),
@@ -155,15 +185,9 @@ fn add(model: &mut Model, after: &str, erratum: &Erratum) -> Result<Vec<CauseRes
     for declaration in &erratum.add {
         let mut element = load::fragment(FILE, declaration)?;
         normalise::element(&mut element);
-        if siblings.iter().any(|sibling| sibling.has(&element.name)) {
-            let (parent, _) = after.rsplit_once('/').unwrap_or_default();
-            outcomes.push(Err(format!(
-                "{parent}/{} is in the XSD now, so the vendor has fixed this; delete it from the erratum",
-                element.name
-            )));
-        } else {
-            added.push(Particle::Element(element));
-        }
+        let is_missing = !siblings.iter().any(|sibling| sibling.has(&element.name));
+        outcomes.push(Ok(is_missing));
+        added.extend(is_missing.then_some(Particle::Element(element)));
     }
     if erratum.same_arm && !added.is_empty() {
         added.insert(0, siblings[index].clone());

@@ -19,6 +19,21 @@ pub fn assess(differences: &mut [Difference], old: &Module, new: &Result<Module>
     }
 }
 
+/// Marks as compatible the differences that vanish under the errata. `corrected` are those that remain.
+pub fn excuse(differences: &mut [Difference], corrected: &[Difference]) {
+    for difference in differences {
+        let is_related = |other: &Difference| {
+            let is_within =
+                |inner: &str, outer: &str| inner.strip_prefix(outer).is_some_and(|rest| rest.starts_with('/'));
+            other.path == difference.path || is_within(&other.path, &difference.path)
+        };
+        if !corrected.iter().any(is_related) {
+            difference.is_breaking = false;
+            difference.change += "; the errata cover that, so the code stays the same";
+        }
+    }
+}
+
 /// Each problem is a pair: a text that mentions XML paths, and a note to add to the difference that caused it.
 fn mark_breaking(differences: &mut [Difference], problems: Vec<(String, String)>) {
     for (xml_paths, note) in problems {
@@ -75,23 +90,30 @@ fn paths(field: &Field) -> Vec<String> {
     field.xml_paths.0.iter().map(|path| format!("{}{step}", &path[1..])).collect()
 }
 
-/// The strings that show that a file is affected by `difference`. For an existing field, they are its tag and its Rust
-/// and JSON names. For a new field, they are its parent's tag, builder and JSON key.
-fn traces(difference: &Difference, old: &Module) -> Vec<String> {
+/// An existing field shows by its tag or name beside its parent's. A new field shows by its parent alone.
+fn traces(difference: &Difference, old: &Module) -> Vec<[String; 2]> {
     let (parent, tag) = difference.path.rsplit_once('/').unwrap_or(("", &difference.path));
-    let mut fields = old.type_defs.iter().flat_map(|type_def| &type_def.body.fields);
-    if let Some(Field { name, .. }) = fields.find(|field| paths(field).contains(&difference.path)) {
-        let in_xml = tag.strip_prefix('@').map_or(format!("<{tag}>"), |name| format!(" {name}="));
-        return vec![in_xml, format!("<{tag}/>"), format!("<{tag} "), format!(".{name}"), format!("\"{name}\":")];
-    }
-    let owners = old.type_defs.iter().filter(|type_def| type_def.xml_paths.0.contains(&format!("/{parent}")));
-    let parent_tag = parent.rsplit('/').next().unwrap_or(tag);
-    let mut traces = vec![format!("<{parent_tag}>"), format!("<{parent_tag} ")];
-    for owner in owners {
-        traces.push(format!("{}::builder", owner.name));
-        let holders = old.type_defs.iter().flat_map(|type_def| &type_def.body.fields);
-        let holders = holders.filter(|field| field.item.type_name == owner.name);
-        traces.extend(holders.map(|field| format!("\"{}\":", field.name.to_lowercase())));
+    let parent_tag = format!("<{}", parent.rsplit('/').next().unwrap_or_default());
+    let fields = || old.type_defs.iter().flat_map(|type_def| &type_def.body.fields);
+    let field = fields().find(|field| paths(field).contains(&difference.path));
+    let in_xml = tag.strip_prefix('@').map_or(format!("<{tag}"), |name| format!(" {name}="));
+    let mut traces = vec![[field.map_or(parent_tag.clone(), |_| in_xml), parent_tag]];
+    for owner in old.type_defs.iter().filter(|type_def| type_def.xml_paths.0.contains(&format!("/{parent}"))) {
+        let builder = format!("{}::builder", owner.name);
+        let holders = fields().filter(|field| field.item.type_name == owner.name).map(|holder| &holder.name);
+        match field {
+            Some(Field { name, .. }) => {
+                traces.push([owner.name.clone(), format!(".{name}")]);
+                for holder in holders {
+                    traces.push([format!(".{holder}"), format!(".{name}")]);
+                    traces.push([holder, name].map(|key| format!("\"{key}\":")));
+                }
+            }
+            None => {
+                traces.push([builder.clone(), builder]);
+                traces.extend(holders.map(|holder| [holder; 2].map(|key| format!("\"{key}\":"))));
+            }
+        }
     }
     traces
 }

@@ -16,6 +16,8 @@ pub struct Module {
     /// The shared types in use, by their Rust paths.
     pub imports: BTreeSet<String>,
     pub notices: Vec<String>,
+    /// The rows that the table lacks, as TOML.
+    pub missing_rows: String,
 }
 
 /// A struct, or an enum for a choice.

@@ -49,6 +49,8 @@ pub struct Generated {
     pub error_reference: Option<String>,
     /// Notes on the choices that the generator made itself, because no table covered the case.
     pub notices: Vec<String>,
+    /// The rows that `constraints.toml` lacks, as text to add to its end. They change no code.
+    pub missing_rows: String,
 }
 
 impl Schemas {
@@ -107,12 +109,17 @@ impl Schemas {
             files: emit::files(&module, catalogue.as_ref(), &self.folder)?,
             error_reference: catalogue.map(|catalogue| catalogue.reference_page()),
             notices: module.notices,
+            missing_rows: module.missing_rows,
         })
     }
 
     /// Lists how `newer` differs from these XSDs. Both are compared before the errata are applied.
     pub fn diff(&self, newer: &Self) -> Result<Vec<Difference>> {
-        let mut differences = diff::between(&self.model()?, &newer.model()?, &table::Table::read(&self.folder)?);
+        let table = table::Table::read(&self.folder)?;
+        let mut differences = diff::between(&self.model()?, &newer.model()?, &table);
+        if let (Ok(old), Ok(new)) = (self.corrected_model(), newer.corrected_model()) {
+            impact::excuse(&mut differences, &diff::between(&old, &new, &table));
+        }
         // If the tables were already edited for the newer XSDs, they may fail with the old XSDs.
         let old = self.checked_module().map(|(module, _)| module).unwrap_or_default();
         impact::assess(&mut differences, &old, &newer.checked_module().map(|(module, _)| module));
@@ -122,7 +129,7 @@ impl Schemas {
     /// The file changes that give this folder the content model of the XSDs from [`Self::with_xsds_from`].
     ///
     /// Each file name maps to its new text, or to `None` if the file must be removed. The text is generated from the
-    /// content model, so it copies no text from the newer XSDs.
+    /// content model, so it copies no text from the newer XSDs. The errata lose the entries that have expired.
     pub fn adoption(&self) -> Result<BTreeMap<String, Option<String>>> {
         let (old, new) = (normalised(load::load(&self.own, &Files::new())?), self.model()?);
         let file_of = |root: &str| old.files.get(root).cloned().unwrap_or_else(|| format!("{root}.xsd"));
@@ -143,14 +150,32 @@ impl Schemas {
         if !changes.is_empty() {
             changes.extend(kept.into_keys().filter(is_unused).map(|name| (name, None)));
         }
+        let expired = errata::apply(&mut self.model()?, &self.folder)?;
+        if !expired.is_empty() {
+            changes.insert(errata::FILE.to_owned(), Some(errata::without(&expired, &self.folder)?));
+        }
         Ok(changes)
     }
 
     /// The XML path of every element and attribute, after the errata are applied.
     pub fn paths(&self) -> Result<Vec<String>> {
-        let mut model = self.model()?;
-        errata::apply(&mut model, &self.folder)?;
-        Ok(diff::paths(&model))
+        Ok(diff::paths(&self.corrected_model()?))
+    }
+
+    /// The attributes and childless elements of the message with this root, each as `PARENT/NAME`.
+    pub fn fields_of(&self, root: &str) -> Result<BTreeSet<String>> {
+        let paths = self.paths()?;
+        let has_child =
+            |path: &str| paths.iter().any(|other| other.starts_with(&format!("{path}/")) && !other.contains('@'));
+        let last_two = |path: &String| {
+            let steps: Vec<&str> = path.split('/').collect();
+            steps[steps.len().saturating_sub(2)..].join("/").replace('\'', "")
+        };
+        Ok(paths
+            .iter()
+            .filter(|path| path.starts_with(&format!("{root}/")) && !has_child(path))
+            .map(last_two)
+            .collect())
     }
 
     /// The XML path of every element and attribute, before the errata are applied.
@@ -163,10 +188,19 @@ impl Schemas {
         errata::unrestricted_paths(&self.folder)
     }
 
+    fn corrected_model(&self) -> Result<Model> {
+        let mut model = self.model()?;
+        errata::apply(&mut model, &self.folder).map(|_| model)
+    }
+
     /// Runs stages 1 and 2, with the newer XSDs in place of the files that they replace.
     fn model(&self) -> Result<Model> {
         let mut model = load::load(&self.own, &Files::new())?;
-        let newer = load::load(&self.newer, &self.own)?;
+        // A copy that lacks a message's file may still declare the parts that only that message uses.
+        let (paths, roots) = (diff::paths(&model), model.files.clone());
+        let is_part =
+            |name: &str| !roots.contains_key(name) && paths.iter().any(|path| path.ends_with(&format!("/{name}")));
+        let newer = load::load(&self.newer, &self.own)?.without_roots(is_part);
         if !newer.messages.is_empty() {
             let declares_one: BTreeSet<String> =
                 newer.files.keys().filter_map(|root| model.files.get(root).cloned()).collect();
@@ -174,7 +208,7 @@ impl Schemas {
         } else if !self.newer.is_empty() {
             // The newer files declare no message, so they are shared definitions. Reload every message with them.
             let all = self.xsds().map(|(name, path)| (name.to_owned(), path.to_owned()));
-            model = load::load(&all.collect(), &Files::new())?;
+            model = load::load(&all.collect(), &Files::new())?.without_roots(is_part);
         }
         if model.messages.is_empty() {
             let names: Vec<&str> = self.xsds().map(|(name, _)| name).collect();
@@ -186,7 +220,13 @@ impl Schemas {
     /// Runs stages 1 to 4. It continues after an error wherever it can, so that one run reports all the errors.
     fn checked_module(&self) -> Result<(ir::Module, Option<catalogue::Catalogue>)> {
         let mut model = self.model()?;
-        let mut errors = Vec::from_iter(errata::apply(&mut model, &self.folder).err());
+        let mut errors = Vec::new();
+        match errata::apply(&mut model, &self.folder) {
+            Ok(expired) => {
+                model.notices.extend(expired.iter().map(|own| format!("the erratum for {} has expired", own.entry)))
+            }
+            Err(error) => errors.push(error),
+        }
         let module = self.tables().and_then(|tables| constraints::apply(&model, &tables));
         match (module, catalogue::Catalogue::read(&self.folder)) {
             (Ok(module), Ok(catalogue)) => {

@@ -95,6 +95,12 @@ impl Model {
         self.files.extend(newer.files);
         self.notices.extend(newer.notices);
     }
+
+    pub fn without_roots(mut self, is_unwanted: impl Fn(&str) -> bool) -> Self {
+        self.files.retain(|root, _| !is_unwanted(root));
+        self.messages.retain(|message| !is_unwanted(&message.name));
+        self
+    }
 }
 
 impl Element {

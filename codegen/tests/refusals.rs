@@ -95,16 +95,14 @@ fn a_table_row_that_does_not_fit_is_named() {
 fn an_erratum_expires() {
     let erratum = |change: &str| format!("[[erratum]]\nname = \"e\"\nreason = \"r\"\n{change}");
     let optional = NAME.replace("/>", r#" minOccurs="0"/>"#);
-    assert_refused(
-        &optional,
-        &[("errata.toml", &erratum("optional = [\"box/name\"]"))],
-        "erratum \"e\": box/name is optional in the XSD now",
-    );
-    assert_refused(
-        NAME,
-        &[("errata.toml", &erratum(&format!("after = \"box/name\"\nadd = ['{NAME}']")))],
-        "box/name is in the XSD now",
-    );
+    for (children, change) in [
+        (&*optional, "optional = [\"box/name\"]".to_owned()),
+        (NAME, format!("after = \"box/name\"\nadd = ['{NAME}']")),
+    ] {
+        let (_folder, schemas) = folder(children, &[("errata.toml", &erratum(&change))]);
+        assert!(schemas.generate().unwrap().notices[0].ends_with("has expired"));
+        assert_eq!(schemas.adoption().unwrap()["errata.toml"].as_deref().map(str::trim), Some(""));
+    }
     assert_refused(NAME, &[("errata.toml", &erratum("optional = [\"box/gone\"]"))], "box/gone is not in the XSD");
 }
 
@@ -163,7 +161,7 @@ fn one_run_reports_every_problem() {
 }
 
 #[test]
-fn pasting_each_notice_keeps_the_fields_and_ends_the_notices() {
+fn adding_the_missing_rows_keeps_the_fields_and_ends_the_notices() {
     let lid =
         |content: &str| format!(r#"<xs:element name="lid"><xs:complexType>{content}</xs:complexType></xs:element>"#);
     let inner = lid(&format!("<xs:sequence>{}</xs:sequence>", restricted(r#"<xs:enumeration value="a"/>"#)));
@@ -175,8 +173,7 @@ fn pasting_each_notice_keeps_the_fields_and_ends_the_notices() {
         |rows: &str| folder(&children, &[("constraints.toml", &format!("{TABLE}{rows}"))]).1.generate().unwrap();
     let fields = |rust: &str| rust.lines().filter(|line| line.contains("pub ")).map(str::to_owned).collect::<Vec<_>>();
     let before = generate("");
-    let rows: Vec<&str> = before.notices.iter().map(|notice| notice.split_once('\n').unwrap().1).collect();
-    let after = generate(&rows.join("\n"));
+    let after = generate(&before.missing_rows);
     assert_eq!(after.notices, [""; 0]);
     assert_eq!(fields(&after.files["mod.rs"]), fields(&before.files["mod.rs"]));
 }

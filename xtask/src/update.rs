@@ -10,6 +10,9 @@ use tnt_codegen::{Difference, Schemas};
 use crate::generate::Output;
 use crate::service::{SCHEMAS, Service};
 
+const FIELDS: &str = "docs/fields.md";
+const REQUEST: &str = "ESHIPPER";
+
 /// Prints the differences, and returns whether there are none.
 pub fn diff(root: &Path, folder: &Path) -> Result<bool> {
     let (_, _, differences) = compare(root, folder)?;
@@ -26,17 +29,35 @@ pub fn update(root: &Path, folder: &Path) -> Result<()> {
     for (name, text) in service.schemas.adoption()? {
         output.0.insert(Path::new(SCHEMAS).join(&service.name).join(name), text);
     }
+    let rows = service.schemas.generate()?.missing_rows;
+    let table = Path::new(SCHEMAS).join(&service.name).join("constraints.toml");
+    output.0.insert(table.clone(), Some(fs::read_to_string(root.join(&table))? + &rows));
+    let fields = if service.is_main() {
+        new_fields(&Schemas::open(&service.folder)?, &service.schemas)?
+    } else {
+        BTreeSet::new()
+    };
+    let uses = fields.iter().map(|field| format!("| `{field}` | Not drawn | Not copied | Not copied |\n"));
+    output.0.insert(FIELDS.into(), Some(fs::read_to_string(root.join(FIELDS))? + &String::from_iter(uses)));
     output.write(root)?;
+    // A row also settles the order of the items in a generated file.
+    Output::generate(root, &Service::all(root)?)?.write(root)?;
     let ours = Schemas::open(&service.folder)?;
     let left = ours.diff(&ours.clone().with_xsds_from(folder)?)?;
     ensure!(left.is_empty(), "our XSDs were written, but differ from the new ones: {}", left[0]);
-    if differences.iter().any(|difference| difference.path.starts_with("ESHIPPER/")) {
-        println!(
-            "\nGive each new field of the request a row in docs/fields.md that says where the field goes. \
-             A test checks for these rows."
-        );
+    if !rows.is_empty() {
+        println!("\nThe update is complete. These steps are optional:");
+        println!("  Before a release, give the new rows at the end of {} better names and docs.", table.display());
+    }
+    for field in fields {
+        println!("  Draw {field} on a paper, or copy it to a label or price request, and say so in {FIELDS}.");
     }
     Ok(())
+}
+
+/// The fields of Shipping's request that `old` lacks, each with its parent, as `docs/fields.md` names them.
+fn new_fields(old: &Schemas, new: &Schemas) -> Result<BTreeSet<String>> {
+    Ok(&new.fields_of(REQUEST)? - &old.fields_of(REQUEST)?)
 }
 
 /// Prints how the XSDs in `folder` differ from ours. Returns all services, the index of the service that now uses the
@@ -50,22 +71,35 @@ fn compare(root: &Path, folder: &Path) -> Result<(Vec<Service>, usize, Vec<Diffe
     if differences.is_empty() {
         println!("No differences.");
     }
-    list_files_to_check(root, &differences);
+    list_files_to_check(root, &services[index], &differences);
     Ok((services, index, differences))
 }
 
-fn list_files_to_check(root: &Path, differences: &[Difference]) {
+fn list_files_to_check(root: &Path, service: &Service, differences: &[Difference]) {
     let breaking: Vec<_> = differences.iter().filter(|difference| difference.is_breaking).collect();
     if breaking.is_empty() {
         return;
     }
     let mut files = Vec::new();
     collect_sources(root, &mut files);
+    // Another service's module has types and fields of the same names.
+    let is_of_service = |(path, text): &(PathBuf, String)| {
+        let path = path.strip_prefix(root).unwrap_or(path).to_string_lossy();
+        service.is_main()
+            || !path.ends_with(".rs")
+            || path.contains(&service.name)
+            || text.contains(&format!("{}::", service.name))
+    };
+    files.retain(is_of_service);
     files.sort();
     println!("\nThese samples and programs may need attention:");
     for (path, text) in &files {
-        let mentioned =
-            breaking.iter().filter(|difference| difference.traces.iter().any(|trace| mentions(text, trace)));
+        let is_affected = |difference: &&&Difference| {
+            let root = format!("<{}", difference.path.split('/').next().unwrap_or_default());
+            let is_other_message = path.extension().is_some_and(|own| own == "xml") && !mentions(text, &root);
+            !is_other_message && difference.traces.iter().any(|pair| pair.iter().all(|trace| mentions(text, trace)))
+        };
+        let mentioned = breaking.iter().filter(is_affected);
         let tags: BTreeSet<&str> = mentioned.filter_map(|difference| difference.path.rsplit('/').next()).collect();
         if !tags.is_empty() {
             println!("  {}: {}", path.strip_prefix(root).unwrap_or(path).display(), Vec::from_iter(tags).join(", "));
@@ -73,10 +107,13 @@ fn list_files_to_check(root: &Path, differences: &[Difference]) {
     }
 }
 
-/// Whether `text` contains `trace`, other than as the start of a longer word. So `.items` does not match `.item`.
+/// Whether `text` contains `trace`, other than as a part of a longer word. So `.items` does not match `.item`.
 fn mentions(text: &str, trace: &str) -> bool {
     let is_word = |character: char| character.is_alphanumeric() || character == '_';
-    text.split(trace).skip(1).any(|after| !trace.ends_with(is_word) || !after.starts_with(is_word))
+    text.match_indices(trace).any(|(start, _)| {
+        let joins_before = trace.starts_with(is_word) && text[..start].ends_with(is_word);
+        !(joins_before || trace.ends_with(is_word) && text[start + trace.len()..].starts_with(is_word))
+    })
 }
 
 /// Collects the samples and the hand-written code. It skips the fixtures of stored formats, which must never change.

@@ -272,8 +272,9 @@ fn the_fixtures_of_stored_formats_are_not_listed_for_editing() {
     let workspace = Workspace::new();
     for folder in ["samples", "format-1", "journal-2", "recording-1"] {
         fs::create_dir(workspace.path(folder)).unwrap();
-        fs::write(workspace.path(folder).join("mine.xml"), "<EMRN>1</EMRN>").unwrap();
+        fs::write(workspace.path(folder).join("mine.xml"), "<ESHIPPER><ARTICLE><EMRN>1</EMRN></ARTICLE>").unwrap();
     }
+    fs::write(workspace.path("samples/other-mine.xml"), "<ESHIPPER><ARTICLE><EMRNS>1</EMRNS></ARTICLE>").unwrap();
     workspace.restrict("EMRN", r#" minOccurs="0""#, r#"<xs:maxLength value="9"/>"#);
     let listed = String::from_utf8(workspace.xtask("schema-diff vendor").unwrap().stdout).unwrap();
     let mine: Vec<&str> = listed.lines().filter(|line| line.contains("mine.xml")).collect();
@@ -281,9 +282,36 @@ fn the_fixtures_of_stored_formats_are_not_listed_for_editing() {
 }
 
 #[test]
-fn an_update_that_fixes_an_erratum_changes_nothing() {
-    let advice = "document/GROUPCODE is optional in the XSD now";
-    expect_no_update(RESULT_XSD, r#"name="GROUPCODE""#, r#"name="GROUPCODE" minOccurs="0""#, advice);
+fn an_update_that_fixes_an_erratum_is_compatible_and_removes_it() {
+    let workspace = Workspace::new();
+    let (errata, code) = ("schemas/shipping/errata.toml", "bindings/src/shipping/generated/mod.rs");
+    let before = [errata, code].map(|name| workspace.read(name));
+    workspace.edit(&format!("vendor/{RESULT_XSD}"), r#"name="GROUPCODE""#, r#"name="GROUPCODE" minOccurs="0""#);
+    expect(workspace.xtask("schema-update vendor"), true, &["compatible  document/GROUPCODE"]);
+    let listed = |text: &str| text.matches("\"document/GROUPCODE\"").count();
+    assert_eq!((listed(&workspace.read(errata)) + 1, &workspace.read(code)), (listed(&before[0]), &before[1]));
+    expect(workspace.xtask("codegen --check"), true, &[]);
+}
+
+#[test]
+fn a_new_optional_field_gets_its_rows() {
+    let (workspace, anchor) = (Workspace::new(), r#"<xs:element name="SERVICE""#);
+    let element = r#"<xs:element name="TRIAL_FIELD" type="xs:decimal" minOccurs="0"/>"#;
+    workspace.edit(&format!("vendor/{REQUEST_XSD}"), anchor, &format!("{element}{anchor}"));
+    expect(workspace.xtask("schema-update vendor"), true, &["optional:", "Draw DETAILS/TRIAL_FIELD"]);
+    assert!(workspace.read("schemas/shipping/constraints.toml").contains("[type.Details.field.TRIAL_FIELD]"));
+    assert!(workspace.read("docs/fields.md").contains("| `DETAILS/TRIAL_FIELD` |"));
+    let checked = workspace.xtask("codegen --check").unwrap();
+    assert!(checked.status.success() && !String::from_utf8_lossy(&checked.stderr).contains("TRIAL_FIELD"));
+}
+
+#[test]
+fn a_global_element_that_is_part_of_a_reply_is_no_message() {
+    let workspace = Workspace::new();
+    fs::remove_file(workspace.path("vendor").join(RESULT_XSD)).unwrap();
+    let part = r#"<xs:element name="PRICE" type="xs:string"/></xs:schema>"#;
+    workspace.edit(&format!("vendor/{REQUEST_XSD}"), "</xs:schema>", part);
+    expect(workspace.xtask("schema-diff vendor"), true, &["No differences"]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Builds the parts that all fields have. For a field with no row, it adds a notice with a row to paste into the table.
+//! Builds the parts that all fields have. For a field with no row, it adds a notice, and a row for the table.
 
 use super::{Joiner, Owner, row_path};
 use crate::error::{Error, Result};
@@ -83,23 +83,19 @@ impl Joiner<'_> {
         if self.unlisted.iter().any(|(noted, _)| *noted == row) {
             return;
         }
-        let mut notice = format!(
-            "{}/{key} has no row in {FILE}; it is `{}::{name}`. To name, document and limit it, add this \
-             to the end of that file:\n\
-             [{row}]\nname = {name:?}\ntype = {type_name:?}\ndoc = {doc:?}",
-            &owner.path[1..],
-            owner.name,
-        );
+        let notice = format!("{}/{key} has no row in {FILE}; it is `{}::{name}`", &owner.path[1..], owner.name);
+        let rows = &mut self.module.missing_rows;
+        *rows += &format!("\n[{row}]\nname = {name:?}\ntype = {type_name:?}\ndoc = {doc:?}\n");
         let section = format!("[enum.{type_name}]");
         if let Some(set) = self.module.value_sets.iter().find(|set| set.name == *type_name)
-            && self.unlisted.iter().all(|(_, notice)| !notice.contains(&section))
+            && !rows.contains(&section)
         {
             let values = set
                 .values
                 .iter()
                 .map(|value| format!("{{ name = {:?}, text = {:?}, doc = {:?} }}", value.name, value.text, value.doc));
-            notice +=
-                &format!("\n{section}\ndoc = {:?}\nvalues = [{}]", set.doc, values.collect::<Vec<_>>().join(", "));
+            *rows +=
+                &format!("\n{section}\ndoc = {:?}\nvalues = [{}]\n", set.doc, values.collect::<Vec<_>>().join(", "));
         }
         self.unlisted.push((row, notice));
     }

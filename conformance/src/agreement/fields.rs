@@ -7,13 +7,8 @@ use anyhow::{Result, ensure};
 /// `PARTY` in the table stands for each of these.
 const PARTIES: [&str; 4] = ["SENDER", "COLLECTIONADDRESS", "RECEIVER", "DELIVERY"];
 
-/// `paths` are the paths in Shipping's XSDs, and `table` is the text of the page.
-pub fn check(paths: &[String], table: &str) -> Result<()> {
-    let is_field = |path: &&String| {
-        path.starts_with("ESHIPPER/")
-            && !paths.iter().any(|other| other.starts_with(&format!("{path}/")) && !other.contains('@'))
-    };
-    let fields: BTreeSet<String> = paths.iter().filter(is_field).map(|path| last_two(path)).collect();
+/// `fields` are those of Shipping's request, and `table` is the text of the page.
+pub fn check(fields: &BTreeSet<String>, table: &str) -> Result<()> {
     let mut rows = BTreeSet::new();
     for line in table.lines().filter(|line| line.starts_with("| `")) {
         let cells: Vec<&str> = line.trim_matches('|').split('|').map(str::trim).collect();
@@ -31,12 +26,7 @@ pub fn check(paths: &[String], table: &str) -> Result<()> {
          `bindings/src/pricing/from_shipping.rs`, and check it in `conformance/src/agreement`. Otherwise say why not.",
         missing[0]
     );
-    let stale: Vec<&String> = rows.difference(&fields).collect();
+    let stale: Vec<&String> = rows.difference(fields).collect();
     ensure!(stale.is_empty(), "docs/fields.md has rows for {stale:?}, which the schema lacks; remove them");
     Ok(())
-}
-
-fn last_two(path: &str) -> String {
-    let steps: Vec<&str> = path.split('/').collect();
-    steps[steps.len().saturating_sub(2)..].join("/").replace('\'', "")
 }

@@ -30,12 +30,12 @@ fn papers_labels_and_price_requests_agree_with_their_shipment() {
 #[test]
 fn every_shipping_field_has_a_row_that_says_where_it_goes() {
     let table = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/fields.md")).unwrap();
-    let mut paths = Vec::from_iter(oracle::schemas_of(Api::Shipping).unwrap().paths().unwrap());
-    if let Err(error) = agreement::fields::check(&paths, &table) {
+    let mut fields = oracle::schemas_of(Api::Shipping).unwrap().fields_of("ESHIPPER").unwrap();
+    if let Err(error) = agreement::fields::check(&fields, &table) {
         panic!("{error}");
     }
-    paths.push("ESHIPPER/CONSIGNMENTBATCH/CONSIGNMENT/DETAILS/NOT_YET_KNOWN".to_owned());
-    assert!(agreement::fields::check(&paths, &table).unwrap_err().to_string().contains("| `DETAILS/NOT_YET_KNOWN` |"));
+    fields.insert("DETAILS/NOT_YET_KNOWN".to_owned());
+    assert!(agreement::fields::check(&fields, &table).unwrap_err().to_string().contains("| `DETAILS/NOT_YET_KNOWN` |"));
 }
 
 /// Splits `xml` around the first `name` element that has content.
