@@ -32,7 +32,11 @@ pub fn bench(root: &Path) -> Result<()> {
     }
     let install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement"];
     run(Command::new(&python).args(install).arg(root.join("conformance/peers/requirements.txt")))?;
-    run(program(root, "bench").arg(python))?;
+    let peer = root.join("target/peer");
+    let build =
+        ["build", "--quiet", "--release", "--manifest-path", "conformance/peers/rust/Cargo.toml", "--target-dir"];
+    run(cargo(root).args(build).arg(&peer))?;
+    run(program(root, "bench").arg(python).arg(peer.join("release/tnt-peer")))?;
     run(&mut program(root, "bench-memory"))
 }
 

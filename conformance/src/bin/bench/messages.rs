@@ -12,7 +12,7 @@ use tnt_conformance::workload;
 
 use tnt_conformance::timing::{TIME_PER_TURN, in_turns, measure, median, print_heading, print_row};
 
-const ROWS: [&str; 8] = [
+const ROWS: [&str; 10] = [
     "read: bare quick-xml loop",
     "read: tnt-bindings, validating a request",
     "read: lxml, with XSD validation",
@@ -21,13 +21,17 @@ const ROWS: [&str; 8] = [
     "write: lxml, building and serialising a tree",
     "write: lxml, serialising a built tree",
     "write: karrio-tnt",
+    "read: xsd-parser",
+    "write: xsd-parser",
 ];
 
 /// Each ratio's name, and the rows of its numerator and denominator.
-const RATIOS: [(&str, usize, usize); 5] = [
+const RATIOS: [(&str, usize, usize); 7] = [
     ("read: our time against the bare loop's", 1, 0),
+    ("read: our speed against xsd-parser's", 8, 1),
     ("read: our speed against lxml's", 2, 1),
     ("read: our speed against karrio-tnt's", 3, 1),
+    ("write: our speed against xsd-parser's", 9, 4),
     ("write: our speed against lxml's, serialising only", 6, 4),
     ("write: our speed against karrio-tnt's", 7, 4),
 ];
@@ -45,9 +49,9 @@ struct Input {
     ours: fn(&str) -> Result<[f64; 2]>,
 }
 
-pub fn print(python: &str) -> Result<()> {
+pub fn print(python: &str, rust_peer: &str) -> Result<()> {
     let inputs = inputs()?;
-    let rounds = in_turns(&inputs, |input| round(input, python))?;
+    let rounds = in_turns(&inputs, |input| round(input, python, rust_peer))?;
     let heading = |input: &Input| format!("{} ({:.1} kB)", input.name, input.xml.len() as f64 / 1000.0);
     print_heading("Milliseconds", inputs.iter().map(heading).collect());
     let print_medians = |name: &str, figure: &dyn Fn(&Round) -> Option<f64>, spell: fn(f64) -> String| {
@@ -100,7 +104,7 @@ fn reply<T: Element>(xml: &str) -> Result<[f64; 2]> {
     Ok([measure(|| Ok(T::from_xml(xml)?))?.seconds, measure(|| Ok(reply.to_xml()?))?.seconds])
 }
 
-fn round(input: &Input, python: &str) -> Result<Round> {
+fn round(input: &Input, python: &str, rust_peer: &str) -> Result<Round> {
     let bare = measure(|| bare_loop(&input.xml))?.seconds;
     let [read, write] = (input.ours)(&input.xml)?;
     let file = tempfile::NamedTempFile::new()?;
@@ -111,7 +115,25 @@ fn round(input: &Input, python: &str) -> Result<Round> {
     let output = peers.args([input.xsd, input.karrio, &TIME_PER_TURN.as_secs_f64().to_string()]).output()?;
     ensure!(output.status.success(), "the peers failed: {}", String::from_utf8_lossy(&output.stderr));
     let [lxml_read, karrio_read, lxml_build, lxml_write, karrio_write] = serde_json::from_slice(&output.stdout)?;
-    Ok([Some(bare), Some(read), lxml_read, karrio_read, Some(write), lxml_build, lxml_write, karrio_write])
+    let [xsd_read, xsd_write] = if input.xsd.is_empty() { [None; 2] } else { in_rust(rust_peer, file.path())? };
+    Ok([
+        Some(bare),
+        Some(read),
+        lxml_read,
+        karrio_read,
+        Some(write),
+        lxml_build,
+        lxml_write,
+        karrio_write,
+        xsd_read,
+        xsd_write,
+    ])
+}
+
+fn in_rust(peer: &str, file: &Path) -> Result<[Option<f64>; 2]> {
+    let output = Command::new(peer).arg(file).arg(TIME_PER_TURN.as_secs_f64().to_string()).output()?;
+    ensure!(output.status.success(), "the Rust peer failed: {}", String::from_utf8_lossy(&output.stderr));
+    Ok(serde_json::from_slice(&output.stdout)?)
 }
 
 fn bare_loop(xml: &str) -> Result<usize> {
