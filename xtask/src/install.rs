@@ -114,11 +114,13 @@ impl Trial {
         let project = self.outside.join(route).join("user");
         let dependencies: String = USER_DEPENDENCIES.iter().map(|name| format!("{name} = {{ {source} }}\n")).collect();
         let stores = format!("tnt-stores = {{ {source}, features = [\"postgres\", \"sqlite\"] }}\ntempfile = \"3\"\n");
+        let dispatch =
+            format!("tnt-dispatch = {{ {source}, features = [\"blocking\", \"proptest\"] }}\nproptest = \"1\"\n");
         let tokio = r#"tokio = { version = "1", features = ["macros", "rt-multi-thread"] }"#;
         write(
             &project.join("Cargo.toml"),
             &format!(
-                "[package]\nname = \"user\"\nedition = \"2024\"\n\n[dependencies]\n{dependencies}{stores}{tokio}\n"
+                "[package]\nname = \"user\"\nedition = \"2024\"\n\n[dependencies]\n{dependencies}{stores}{dispatch}{tokio}\n"
             ),
         )?;
         write(&project.join("src/main.rs"), &self.example)?;
@@ -126,7 +128,9 @@ impl Trial {
             write(&project.join("src/bin").join(&name), &fs::read_to_string(self.examples.join(name))?)?;
         }
         write(&project.join("src/bin/shop/mod.rs"), &fs::read_to_string(self.examples.join("shop/mod.rs"))?)?;
-        for program in ["user"].into_iter().chain(EXAMPLES) {
+        let mapping = fs::read_to_string(self.examples.join("../../dispatch/examples/test_your_mapping.rs"))?;
+        write(&project.join("src/bin/mapping.rs"), &mapping)?;
+        for program in ["user", "mapping"].into_iter().chain(EXAMPLES) {
             run(self.cargo().current_dir(&project).args(config).args(["run", "--bin", program]))?;
         }
         Ok(())

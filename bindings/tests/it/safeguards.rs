@@ -58,6 +58,7 @@ fn each_harm_is_one_error_that_names_its_waiver() {
         ("DELIVERY/STREETADDRESS1=#N/A", "placeholder-text"),
         ("RECEIVER/COMPANYNAME=???? ??", "placeholder-text"),
         ("DELIVERY/STREETADDRESS1=P.O. Box 12", "post-box"),
+        ("HTS=9021000", "tariff-code-short"),
         ("HTS=000000", "tariff-code-short"),
         (&to_origin, "delivered-where-collected"),
     ] {
@@ -261,5 +262,27 @@ proptest! {
     fn ordinary_requests_raise_no_error(request in ordinary_requests()) {
         let errors: Vec<Finding> = request.findings(&Policy::at(NOW)).into_iter().filter(Finding::is_error).collect();
         prop_assert_eq!(errors, []);
+    }
+}
+
+fn dutch_shop() -> Shop {
+    Shop::new(NOW.date().tomorrow().unwrap()).origins(["NL"]).destinations(["CH"])
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 32, failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_shop_has_valid_requests_for_every_service(
+        labels in dutch_shop().label_requests(),
+        prices in dutch_shop().price_requests(),
+        towns in dutch_shop().town_requests(),
+        tracking in dutch_shop().tracking_requests(),
+    ) {
+        prop_assert!(labels.consignments.iter().all(|own| own.delivery.country == "CH"));
+        prop_assert!(prices.checks[0].sender.country == "NL" && towns.search.country == "CH");
+        let policy = Policy::at(NOW);
+        let findings = [labels.findings(&policy), prices.findings(&policy), towns.findings(&policy), tracking.findings(&policy)];
+        prop_assert!(!findings.concat().iter().any(Finding::is_error), "{findings:?}");
     }
 }
