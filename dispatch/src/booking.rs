@@ -9,7 +9,7 @@ use tnt_transport::journal::{Entry, Event, Query, State, StoreError};
 use crate::consignment::{Prepared, is_booked};
 use crate::folder::Printed;
 use crate::outcome::Status;
-use crate::settings::{Progress, Step};
+use crate::settings::{Phase, Progress};
 use crate::state::{HELD, Job, Run, described, refusal};
 
 const MANIFEST: Task = Task::Print(DocumentKind::Manifest);
@@ -18,7 +18,7 @@ impl Run<'_> {
     /// Adds the orders that earlier runs held for this date, and those that were booked but lack a paper in the folder.
     pub(crate) async fn add_held(&mut self, printed: &Printed) -> Result<(), StoreError> {
         let (date, endpoint) = (self.result.ship_date, Some(self.journal.client().url()));
-        let own: HashSet<&str> = self.jobs.iter().map(|job| job.outcome.order.as_str()).collect();
+        let own: HashSet<&str> = self.jobs.iter().map(|job| job.id.as_str()).collect();
         let is_held = |entry: &Entry| {
             let is_other = entry.order_id.as_deref().is_some_and(|id| !own.contains(id));
             is_other && entry.batch.as_deref() == Some(HELD) && entry.number.is_some() && entry.endpoint == endpoint
@@ -37,11 +37,16 @@ impl Run<'_> {
                 continue;
             };
             if entry.ship_date < date {
-                self.result.warnings.push(format!("{entry} is still held. Dispatch its row again, or abandon it"));
+                self.result.warnings.push(format!(
+                    "{entry} is still held. Dispatch its row again, or abandon the journal's entry {}",
+                    entry.id
+                ));
             } else if entry.ship_date == date {
                 let mut job = Job::new(entry.order_id.as_deref().unwrap_or_default(), None);
                 let consignment = Consignment::new(entry.reference.clone().unwrap_or_default(), created.details);
                 (job.prepared, job.is_created) = (Some(Prepared { sender: created.sender, consignment }), true);
+                (job.outcome.service, job.outcome.price) = (entry.service.clone(), entry.price.clone());
+                job.outcome.message = "an earlier run held it".to_owned();
                 if entry.state == State::Done {
                     (job.outcome.status, job.outcome.was_shipped_before) = (Status::Shipped, true);
                 }
@@ -66,7 +71,7 @@ impl Run<'_> {
         }
         let mut done = 0;
         for (sender, own) in by_origin {
-            self.settings.report(Step::Book, done, jobs.len());
+            self.settings.report(Phase::Book, done, jobs.len());
             if let Err(error) = self.book_at(sender, &own).await {
                 return self.note_trouble(matches!(error, StoreError::Io(_)), described(&error));
             }
@@ -82,7 +87,7 @@ impl Run<'_> {
             subject.reference = entry.and_then(|entry| entry.reference.clone());
             subject.number = entry.and_then(|entry| entry.number.clone());
             // A shipped order is here only for its manifest.
-            report::Order::new(subject, if self.jobs[index].is_waiting() { tasks.clone() } else { vec![MANIFEST] })
+            report::Work::new(subject, if self.jobs[index].is_waiting() { tasks.clone() } else { vec![MANIFEST] })
         };
         let mut activity = Activity::book_and_ship(Selection::default());
         activity.print = None;
@@ -95,9 +100,9 @@ impl Run<'_> {
         let (observer, total) = (self.settings.observer.clone(), jobs.len());
         let options = self.options().observe(move |event| {
             let step = match event {
-                Event::Submitting(_) => Step::BookingSent,
+                Event::Submitting(_) => Phase::BookingSent,
                 Event::Fetching(_) => return,
-                _ => Step::BookingAnswered,
+                _ => Phase::BookingAnswered,
             };
             observer.iter().for_each(|observer| observer(Progress { step, done: 0, total }));
         });
@@ -109,7 +114,7 @@ impl Run<'_> {
         let answers = receipt.orders.iter().zip(&receipt.report.lines);
         let answers: HashMap<_, _> =
             answers.filter_map(|(order, line)| Some((order.id.as_ref()?, (order, line)))).collect();
-        let mut lacks_paper = false;
+        let (mut lacks_paper, date) = (false, self.result.ship_date);
         for &index in jobs {
             let job = &mut self.jobs[index];
             let Some((order, line)) = job.entry.as_ref().and_then(|entry| answers.get(&entry.id)) else {
@@ -119,7 +124,12 @@ impl Run<'_> {
             lacks_paper |= order.state == State::Done && line.tasks_with(Answer::Failed).next().is_some();
             match order.state {
                 _ if !job.is_waiting() => {}
-                State::Done => job.end(Status::Shipped, ""),
+                State::Done => {
+                    let held_for = job.entry.as_ref().map(|entry| entry.ship_date).filter(|&own| own != date);
+                    let message = held_for.map(|own| format!("replace its papers for {own}"));
+                    let message = message.unwrap_or_else(|| std::mem::take(&mut job.outcome.message));
+                    job.end(Status::Shipped, message);
+                }
                 State::InDoubt if !receipt.to_resolve.is_empty() => job.end(Status::Unknown, "TNT may have booked it"),
                 State::InDoubt => {
                     job.outcome.message = "TNT has the booking, and its result is still to be fetched".to_owned()
@@ -127,7 +137,10 @@ impl Run<'_> {
                 _ if receipt.failure.is_some() => {}
                 _ => job.end(
                     Status::Refused,
-                    format!("TNT did not book or ship it. {}", refusal(&receipt, order.reference.as_deref())),
+                    format!(
+                        "TNT did not book or ship it. Its label stays valid for the next run. {}",
+                        refusal(&receipt, order.reference.as_deref())
+                    ),
                 ),
             }
         }

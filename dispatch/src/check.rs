@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use tnt_bindings::prelude::*;
 
 use crate::consignment::{self, Prepared, is_booked, needs_routing_label};
-use crate::fault::Fault;
+use crate::fault::OrderFault;
 use crate::order::{Carriage, Order};
 use crate::outcome::Status;
 use crate::state::Run;
@@ -20,16 +20,18 @@ impl Run<'_> {
             let Some(order) = self.jobs[index].order else { continue };
             let faults = match order.id.trim() {
                 _ if !order.source.faults.is_empty() => order.source.faults.clone(),
-                "" => vec![Fault::error(order, "order", "an order needs an ID")],
-                id if !ids.insert(id) => vec![Fault::error(order, "order", "another order has this ID")],
-                _ if order.parcels.is_empty() => vec![Fault::error(order, "parcels", "an order needs a parcel")],
+                "" => vec![OrderFault::error(order, "order", "an order needs an ID")],
+                _ if !ids.insert(self.jobs[index].id.clone()) => {
+                    vec![OrderFault::error(order, "order", "another order has this ID")]
+                }
+                _ if order.parcels.is_empty() => vec![OrderFault::error(order, "parcels", "an order needs a parcel")],
                 _ => self.prepare(index, order),
             };
             self.reject(index, faults.into_iter().filter(|fault| reported.insert(fault.clone())).collect());
         }
     }
 
-    pub(crate) fn reject(&mut self, index: usize, faults: Vec<Fault>) {
+    pub(crate) fn reject(&mut self, index: usize, faults: Vec<OrderFault>) {
         let errors = faults.iter().filter(|fault| fault.is_error && fault.order.is_some());
         let errors: Vec<String> = errors.map(|fault| format!("{}: {}", fault.place(), fault.message)).collect();
         if !errors.is_empty() {
@@ -38,13 +40,17 @@ impl Run<'_> {
         self.result.faults.extend(faults);
     }
 
-    fn prepare(&mut self, index: usize, order: &Order) -> Vec<Fault> {
+    fn prepare(&mut self, index: usize, order: &Order) -> Vec<OrderFault> {
         let stand_in =
             if order.kind == ConsignmentKind::Documents { Service::EXPRESS_DOCUMENTS } else { Service::EXPRESS };
         let service = if let Carriage::Service(service) = &order.service { service.clone() } else { stand_in };
         let Some(mut prepared) = Prepared::of(order, service, self.settings, self.result.ship_date) else {
-            return vec![Fault::error(order, "parcel", "its numbers are too large to add up")];
+            return vec![OrderFault::error(order, "parcel", "its numbers are too large to add up")];
         };
+        if prepared.details().customs_border(&prepared.sender).is_some() && order.items().next().is_none() {
+            let cause = "the goods cross a customs border; give each item's name, quantity, value, weight and origin";
+            return vec![OrderFault::error(order, "item", cause)];
+        }
         let mut needs_quote = order.service == Carriage::Cheapest;
         if let Some(kept) = self.kept_service(index, &prepared).filter(|_| needs_quote) {
             (prepared.details_mut().service, needs_quote) = (kept, false);
@@ -58,7 +64,7 @@ impl Run<'_> {
         let job = &mut self.jobs[index];
         job.outcome.service = Some(prepared.details().service.clone()).filter(|_| !needs_quote);
         (job.prepared, job.needs_quote) = (Some(prepared), needs_quote);
-        findings.iter().map(|finding| Fault::of_finding(finding, order)).collect()
+        findings.iter().map(|finding| OrderFault::of_finding(finding, order)).collect()
     }
 
     /// The service that an earlier run chose, unless the order has since been corrected to another route or weight.

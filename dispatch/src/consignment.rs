@@ -164,7 +164,7 @@ pub(crate) fn request(settings: &Settings, sender: &Sender, lot: &[&Prepared]) -
         let mut subject = Subject::default();
         subject.reference = Some(prepared.consignment.reference.clone());
         let rate = (!prepared.details().has_dangerous_goods()).then_some(Task::Rate);
-        report::Order::new(
+        report::Work::new(
             subject,
             [Task::Create].into_iter().chain(rate).chain(prepared.documents(settings).into_iter().map(Task::Print)),
         )

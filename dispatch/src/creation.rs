@@ -9,13 +9,13 @@ use tnt_bindings::prelude::*;
 use tnt_bindings::shipping::report::{Answer, Line, Task};
 use tnt_transport::Journal;
 use tnt_transport::journal::{
-    Conflict, Entry, Options, OrderReceipt, Receipt, Resolution, ResolveError, State, StoreError,
+    Conflict, ConflictReason, Entry, Options, OrderReceipt, Receipt, Resolution, ResolveError, State, StoreError,
 };
 
 use crate::consignment::{self, Prepared};
 use crate::folder::Printed;
 use crate::outcome::Status;
-use crate::settings::{Step, Stop};
+use crate::settings::{Phase, Stop};
 use crate::state::{CALLS_AT_ONCE, HELD, Job, Run, refusal};
 
 /// Each lot fetches up to three documents at once.
@@ -33,6 +33,7 @@ impl Run<'_> {
     /// Sets aside the orders that an earlier run shipped, and those that have changed since. It does not call TNT.
     pub(crate) async fn recognise(&mut self, printed: &Printed) -> Result<(), StoreError> {
         let known = self.waiting().into_iter().filter(|&index| self.jobs[index].entry.is_some());
+        let is_dry_run = self.settings.stop == Some(Stop::DryRun);
         for lot in self.lots(known.collect()) {
             let receipt = self.journal.preview(&lot.request, &lot.options).await?;
             for (&index, order) in lot.jobs.iter().zip(&receipt.orders) {
@@ -44,11 +45,23 @@ impl Run<'_> {
                             earlier.state == State::Unbooked && earlier.batch.is_none() && !printed.may_have(earlier);
                         if !is_unseen && !self.settings.sends_conflicts {
                             job.end(Status::Conflict, explained(order));
-                        } else if self.settings.stop != Some(Stop::DryRun) {
+                        } else if !is_dry_run {
                             abandon(&self.journal, earlier).await?;
                         }
                     }
-                    (Some(_), _) if !self.settings.sends_conflicts => job.end(Status::Conflict, explained(order)),
+                    // An ID ships once, ever, so that replacing one held order cannot ship the day's others again.
+                    (Some(conflict), _)
+                        if !self.settings.sends_conflicts || conflict.reason == ConflictReason::SameId =>
+                    {
+                        job.end(Status::Conflict, explained(order));
+                    }
+                    _ if is_dry_run
+                        && order.state == State::InDoubt
+                        && job.entry.as_ref().is_some_and(|own| own.is_collected) =>
+                    {
+                        self.result.to_resolve.extend(job.entry.clone());
+                        job.end(Status::Unknown, "TNT may have booked it");
+                    }
                     (_, Some(date)) if order.state == State::Done => {
                         (job.outcome.was_shipped_before, job.entry_id) = (true, order.id.clone());
                         job.end(Status::Shipped, format!("shipped before, for {date}"));
@@ -81,7 +94,7 @@ impl Run<'_> {
                 take_answer(&mut self.jobs[index], order, line, &receipt);
             }
             done += jobs.len();
-            self.settings.report(Step::Create, done, total);
+            self.settings.report(Phase::Create, done, total);
             // A call that is dropped would go on unseen, so those that have begun are awaited.
             if !self.result.troubles.is_empty() {
                 receipts.get_mut().by_ref().for_each(async |_| {}).await;
@@ -106,7 +119,7 @@ impl Run<'_> {
         let lot = |lot: &[(usize, &Prepared)]| {
             let (jobs, prepared): (Vec<usize>, Vec<&Prepared>) = lot.iter().copied().unzip();
             let identify = |options: Options, &(index, own): &(usize, &Prepared)| {
-                options.identify(&own.consignment.reference, &self.jobs[index].outcome.order)
+                options.identify(&own.consignment.reference, &self.jobs[index].id)
             };
             Lot {
                 request: consignment::request(self.settings, &prepared[0].sender, &prepared),
@@ -144,7 +157,7 @@ fn is_only_created(entry: &Entry) -> bool {
 }
 
 fn is_own_and_unbooked(earlier: &Entry, job: &Job<'_>) -> bool {
-    earlier.order_id.as_ref() == Some(&job.outcome.order) && !earlier.is_collected
+    earlier.order_id.as_ref() == Some(&job.id) && !earlier.is_collected
 }
 
 async fn abandon(journal: &Journal<()>, entry: &Entry) -> Result<(), StoreError> {

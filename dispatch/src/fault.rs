@@ -10,7 +10,7 @@ use crate::order::{Direction, Order};
 /// An error or a warning about an order or the settings.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
-pub struct Fault {
+pub struct OrderFault {
     /// Whether it keeps the order from being sent.
     pub is_error: bool,
     /// The order's ID. It is `None` for the settings.
@@ -59,7 +59,7 @@ const NAMES: [(&str, &str); 24] = [
     ("ship_date", "date"),
 ];
 
-impl Fault {
+impl OrderFault {
     pub(crate) fn error(order: &Order, field: &str, message: impl Into<String>) -> Self {
         Self { is_error: true, field: field.to_owned(), message: message.into(), ..Self::default() }.of(order)
     }
@@ -77,7 +77,6 @@ impl Fault {
         let field = match (names.last().copied().unwrap_or_default(), item) {
             ("weight", Some(_)) => "unit_weight",
             ("items", Some(_)) => "quantity",
-            _ if finding.rule == "customs-declaration" && order.items().next().is_none() => "item",
             _ if finding.rule == "unknown-product" => "service",
             ("details" | "content" | "consignments", _) => "",
             (last, _) => NAMES.iter().find(|(theirs, _)| *theirs == last).map_or(last, |(_, ours)| ours),
@@ -127,7 +126,7 @@ impl Fault {
 }
 
 /// Such as `order 1001, line 2, column city: ...`.
-impl fmt::Display for Fault {
+impl fmt::Display for OrderFault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.order.as_deref(), self.place()) {
             (None, place) => write!(f, "setting {place}")?,

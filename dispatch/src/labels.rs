@@ -11,7 +11,7 @@ use tnt_transport::journal::{Created, StoreError};
 
 use crate::consignment::needs_routing_label;
 use crate::outcome::Status;
-use crate::settings::Step;
+use crate::settings::Phase;
 use crate::state::{CALLS_AT_ONCE, Run, described};
 
 /// How many orders' papers are in memory at once.
@@ -99,7 +99,7 @@ impl Run<'_> {
                 }
             }
             done += request.consignments.len();
-            self.settings.report(Step::Label, done, total);
+            self.settings.report(Phase::Label, done, total);
         }
         labels
     }

@@ -18,10 +18,10 @@ mod state;
 #[cfg(feature = "proptest")]
 pub mod strategy;
 
-pub use fault::Fault;
+pub use fault::OrderFault;
 pub use order::{Carriage, Direction, Item, Length, Order, Parcel, Party, Weight};
-pub use outcome::{Dispatched, Documents, Error, Outcome, Status, Trouble, TroubleKind};
-pub use settings::{Progress, Settings, Step, Stop};
+pub use outcome::{Dispatched, Documents, Error, OrderOutcome, Status, Trouble, TroubleKind};
+pub use settings::{Phase, Progress, Settings, Stop};
 use tnt_transport::Journal;
 
 /// Checks, quotes, creates, labels and books any number of orders, with one collection for each address.

@@ -3,7 +3,7 @@
 use bon::Builder;
 use tnt_bindings::prelude::*;
 
-use crate::fault::Fault;
+use crate::fault::OrderFault;
 
 /// A weight, which is always made with its unit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -106,7 +106,7 @@ pub(crate) struct Source {
     pub cells: Vec<(Option<usize>, Option<usize>, &'static str, usize)>,
     /// The file's heading for each of those names.
     pub headings: std::sync::Arc<Vec<(&'static str, String)>>,
-    pub faults: Vec<Fault>,
+    pub faults: Vec<OrderFault>,
 }
 
 /// A sender or a customer. Give a company, a contact or both.

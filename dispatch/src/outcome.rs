@@ -7,7 +7,7 @@ use serde::Serialize;
 use tnt_bindings::prelude::*;
 use tnt_transport::journal::{Entry, StoreError};
 
-use crate::fault::Fault;
+use crate::fault::OrderFault;
 
 /// The result of [`dispatch`](crate::dispatch).
 #[derive(Debug, Clone, Default)]
@@ -17,9 +17,9 @@ pub struct Dispatched {
     /// The ship date that was asked for.
     pub ship_date: Date,
     /// One for each order, in the same order, and then one for each held order that was booked with them.
-    pub outcomes: Vec<Outcome>,
+    pub outcomes: Vec<OrderOutcome>,
     /// The errors and warnings about the orders and the settings.
-    pub faults: Vec<Fault>,
+    pub faults: Vec<OrderFault>,
     /// What went wrong apart from single orders.
     pub troubles: Vec<Trouble>,
     /// What to print. With a folder, it has only what that folder did not have yet.
@@ -38,7 +38,7 @@ pub struct Dispatched {
 /// What became of one order.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Outcome {
+pub struct OrderOutcome {
     /// The order's ID.
     pub order: String,
     /// How it ended.
@@ -70,7 +70,7 @@ pub enum Status {
     Held,
     /// Nothing is wrong with it, but the run ended before it was booked.
     Waiting,
-    /// It has a [`Fault`] that is an error.
+    /// It has an [`OrderFault`] that is an error.
     Invalid,
     /// TNT refused it, its label or its booking.
     Refused,
@@ -129,7 +129,7 @@ pub enum Error {
 impl Dispatched {
     /// Whether every order got as far as the settings asked, and has its papers.
     pub fn is_success(&self) -> bool {
-        let is_fine = |own: &Outcome| {
+        let is_fine = |own: &OrderOutcome| {
             matches!(own.status, Status::Shipped | Status::Held) || (self.is_dry_run && own.status == Status::Waiting)
         };
         self.troubles.is_empty() && self.outcomes.iter().all(is_fine) && !self.faults.iter().any(|fault| fault.is_error)

@@ -32,6 +32,7 @@ impl Run<'_> {
                         return Ok(Err(format!("TNT's documents have no label for order {}", job.outcome.order)));
                     }
                 }
+                let is_return = job.prepared.as_ref().is_some_and(|own| own.sender.collection.premises.is_some());
                 let needed = job.prepared.as_ref().map(|own| own.documents(self.settings)).unwrap_or_default();
                 for (kind, stack) in
                     [(DocumentKind::Invoice, &mut invoices), (DocumentKind::ConsignmentNote, &mut notes)]
@@ -39,7 +40,11 @@ impl Run<'_> {
                     match papers.documents.remove(&kind) {
                         Some(mut document) => {
                             job.order.into_iter().for_each(|order| restore_names(&mut document, order));
-                            stack.add(document, kind.into());
+                            if is_return && kind == DocumentKind::Invoice {
+                                stack.add_invoice(document, "Returned goods");
+                            } else {
+                                stack.add(document, kind.into());
+                            }
                         }
                         None if needed.contains(&kind) => {
                             return Ok(Err(format!("TNT's documents have no {kind} for order {}", job.outcome.order)));

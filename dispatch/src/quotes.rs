@@ -7,8 +7,8 @@ use tnt_transport::Credentials;
 
 use crate::check::NO_PRODUCT;
 use crate::consignment::{self, Prepared};
-use crate::fault::Fault;
-use crate::settings::{Step, Stop};
+use crate::fault::OrderFault;
+use crate::settings::{Phase, Stop};
 use crate::state::{CALLS_AT_ONCE, Run, described};
 
 const CHECKS_PER_REQUEST: usize = 10;
@@ -72,7 +72,7 @@ impl Run<'_> {
                         );
                     }
                     done += lot.len();
-                    self.settings.report(Step::Quote, done, checks.len());
+                    self.settings.report(Phase::Quote, done, checks.len());
                 }
             }
         }
@@ -98,13 +98,13 @@ impl Run<'_> {
             _ if !job.needs_quote => (None, Vec::new()),
             Some(chosen) => {
                 let errors = self.findings(&chosen).into_iter().filter(Finding::is_error);
-                (Some(chosen), errors.map(|finding| Fault::of_finding(&finding, order)).collect())
+                (Some(chosen), errors.map(|finding| OrderFault::of_finding(&finding, order)).collect())
             }
             None => {
                 let cause = if cause.is_empty() { "TNT offers no service that can be labelled" } else { cause };
                 (
                     None,
-                    vec![Fault::error(
+                    vec![OrderFault::error(
                         order,
                         "service",
                         format!("it cannot be quoted ({cause}); give a service, or set fallback_service"),

@@ -53,7 +53,10 @@ impl Run<'_> {
             return Ok(false);
         }
         self.quote().await;
-        if self.must_stop() || self.settings.stop == Some(Stop::DryRun) {
+        if self.settings.stop == Some(Stop::DryRun) {
+            return self.add_held(printed).await.map(|()| false).map_err(Error::from);
+        }
+        if self.must_stop() {
             return Ok(false);
         }
         self.create().await?;
@@ -150,13 +153,13 @@ impl Run<'_> {
 
     /// Gives each job its consignment: the one that the journal has answered with, or else its ID's latest.
     async fn read_entries(&mut self) -> Result<(), StoreError> {
-        let query = Query::default().order_ids(self.jobs.iter().map(|job| job.outcome.order.as_str()));
+        let query = Query::default().order_ids(self.jobs.iter().map(|job| job.id.as_str()));
         let mut entries: HashMap<String, Vec<Entry>> = HashMap::new();
         for entry in self.journal.search(query).await? {
             entries.entry(entry.order_id.clone().unwrap_or_default().trim().to_owned()).or_default().push(entry);
         }
         for job in &mut self.jobs {
-            let mut own = entries.remove(&job.outcome.order).unwrap_or_default();
+            let mut own = entries.remove(&job.id).unwrap_or_default();
             own.retain(|entry| {
                 job.entry_id
                     .as_ref()

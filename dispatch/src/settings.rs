@@ -65,7 +65,7 @@ pub struct Settings {
     /// Goes on without the orders that are invalid or refused.
     #[builder(default)]
     pub skips_invalid: bool,
-    /// Sends the orders in conflict. Each replaces the earlier one if that was never booked, and is otherwise shipped again.
+    /// Sends the orders in conflict. Each replaces its earlier version if that was never booked. A shipped ID stays a conflict.
     #[builder(default)]
     pub sends_conflicts: bool,
     /// Books again what was in doubt. Use it only after TNT has confirmed that it has no such booking.
@@ -97,7 +97,7 @@ pub enum Stop {
 #[non_exhaustive]
 pub struct Progress {
     /// What it is doing.
-    pub step: Step,
+    pub step: Phase,
     /// The orders that this step has finished.
     pub done: usize,
     /// The orders that this step has.
@@ -108,7 +108,7 @@ pub struct Progress {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs)]
-pub enum Step {
+pub enum Phase {
     Quote,
     Create,
     Label,
@@ -127,7 +127,7 @@ impl Settings {
         self.ship_date.or(next).unwrap_or(now.date())
     }
 
-    pub(crate) fn report(&self, step: Step, done: usize, total: usize) {
+    pub(crate) fn report(&self, step: Phase, done: usize, total: usize) {
         self.observer.iter().for_each(|observer| observer(Progress { step, done, total }));
     }
 }

@@ -8,7 +8,7 @@ use tnt_transport::journal::{Entry, Options, Receipt, Verdict};
 
 use crate::consignment::Prepared;
 use crate::order::Order;
-use crate::outcome::{Dispatched, Outcome, Status, Trouble, TroubleKind};
+use crate::outcome::{Dispatched, OrderOutcome, Status, Trouble, TroubleKind};
 use crate::settings::Settings;
 
 /// The most calls that TNT gets at once.
@@ -28,6 +28,8 @@ pub(crate) struct Run<'a> {
 pub(crate) struct Job<'a> {
     /// `None` for an order of an earlier run, which this run's orders lack.
     pub order: Option<&'a Order>,
+    /// Its ID in the journal.
+    pub id: String,
     pub prepared: Option<Prepared>,
     pub needs_quote: bool,
     /// Its latest consignment in the journal.
@@ -37,12 +39,12 @@ pub(crate) struct Job<'a> {
     /// Whether TNT has it as this run describes it, with its papers.
     pub is_created: bool,
     /// It stays `Waiting` while the order goes from step to step.
-    pub outcome: Outcome,
+    pub outcome: OrderOutcome,
 }
 
 impl<'a> Job<'a> {
     pub(crate) fn new(id: &str, order: Option<&'a Order>) -> Self {
-        let outcome = Outcome {
+        let outcome = OrderOutcome {
             order: id.trim().to_owned(),
             status: Status::Waiting,
             was_shipped_before: false,
@@ -53,7 +55,16 @@ impl<'a> Job<'a> {
             ship_date: None,
             message: String::new(),
         };
-        Self { order, prepared: None, needs_quote: false, entry: None, entry_id: None, is_created: false, outcome }
+        Self {
+            order,
+            id: journal_id(id).to_owned(),
+            prepared: None,
+            needs_quote: false,
+            entry: None,
+            entry_id: None,
+            is_created: false,
+            outcome,
+        }
     }
 
     pub(crate) fn is_waiting(&self) -> bool {
@@ -110,6 +121,12 @@ impl Run<'_> {
             }
         }
     }
+}
+
+/// A spreadsheet drops a number's leading zeros whenever it saves, and the order must not become a new one by that.
+fn journal_id(id: &str) -> &str {
+    let (id, significant) = (id.trim(), id.trim().trim_start_matches('0'));
+    if !significant.is_empty() && id.bytes().all(|byte| byte.is_ascii_digit()) { significant } else { id }
 }
 
 /// An error with all of its causes.

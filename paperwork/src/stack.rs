@@ -21,6 +21,8 @@ pub struct Stack {
 #[derive(Debug, Clone)]
 enum Part {
     Document(PrintDocument, Layout),
+    /// With its own reason for export.
+    Invoice(PrintDocument, String),
     Routing(Response),
 }
 
@@ -35,6 +37,11 @@ impl Stack {
             }
             _ => self.parts.push(Part::Document(document, layout)),
         }
+    }
+
+    /// Adds an invoice whose reason for export differs from that of the others.
+    pub fn add_invoice(&mut self, document: PrintDocument, export_reason: impl Into<String>) {
+        self.parts.push(Part::Invoice(document, export_reason.into()));
     }
 
     /// Adds the routing labels in an ExpressLabel reply.
@@ -60,7 +67,7 @@ impl Stack {
             let (pages, _) = part.lay_out(options.stock, additions, &mut warnings)?;
             writer.add(&pages, usize::from(matches!(part, Part::Routing(_))))?;
         }
-        let layout = if let Some(Part::Document(_, layout)) = self.parts.first() { *layout } else { Layout::Label };
+        let layout = self.parts.first().map_or(Layout::Label, Part::layout);
         let pdf = writer.finish(layouts::title(layout), warnings)?;
         if options.allows_unusable { Ok(pdf) } else { require_usable(&pdf.warnings).map(|()| pdf) }
     }
@@ -69,7 +76,7 @@ impl Stack {
     pub fn render_zpl(&self, resolution: Resolution, options: Options, additions: &Additions) -> Result<Zpl, Error> {
         let mut all = Zpl { text: String::new(), labels: 0, warnings: Vec::new() };
         for part in &self.parts {
-            if matches!(part, Part::Document(_, layout) if *layout != Layout::Label) {
+            if part.layout() != Layout::Label {
                 return Err(Error::NotALabel);
             }
             let (pages, fonts) = part.lay_out(LabelStock::Thermal, additions, &mut all.warnings)?;
@@ -81,6 +88,14 @@ impl Stack {
 }
 
 impl Part {
+    fn layout(&self) -> Layout {
+        match self {
+            Self::Document(_, layout) => *layout,
+            Self::Invoice(..) => Layout::Invoice,
+            Self::Routing(_) => Layout::Label,
+        }
+    }
+
     /// Each part has fonts of its own, because those limit the work for one document.
     fn lay_out(
         &self,
@@ -91,6 +106,10 @@ impl Part {
         let fonts = if let Self::Routing(_) = self { Fonts::arial()? } else { Fonts::condensed()? };
         let pages = match self {
             Self::Document(document, layout) => crate::lay_out(document, *layout, stock, additions, &fonts, warnings)?,
+            Self::Invoice(document, reason) => {
+                let additions = additions.clone().export_reason(reason);
+                crate::lay_out(document, Layout::Invoice, stock, &additions, &fonts, warnings)?
+            }
             Self::Routing(response) => routing::lay_out(response, stock, additions.logo.as_ref(), &fonts, warnings)?,
         };
         Ok((pages, fonts))

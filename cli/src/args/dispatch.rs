@@ -34,7 +34,7 @@ pub struct DispatchArgs {
     /// Go on without the orders that are invalid or refused. The exit status is still 1
     #[arg(long)]
     pub skip_invalid: bool,
-    /// Send the orders in conflict. Each replaces its earlier version if that is not booked, and otherwise ships again
+    /// Replace the corrected orders that are not booked yet, and send those that resemble an order with no ID
     #[arg(long)]
     pub new: bool,
     /// Book the orders whose outcome is unknown. Use it only after TNT has confirmed that they were not booked

@@ -47,6 +47,26 @@ const OF_ORDER: [&str; 23] = [
 ];
 const OF_PARCEL: [&str; 6] = ["parcel", "parcels", "parcel_weight", "length", "width", "height"];
 const OF_ITEM: [&str; 6] = ["item", "quantity", "unit_value", "unit_weight", "tariff_code", "origin"];
+/// The starts of headings that must not be ignored unasked, each with the column that it may be.
+const WEIGHTY: [(&str, &str); 17] = [
+    ("house", "street2"),
+    ("huisn", "street2"),
+    ("hausn", "street2"),
+    ("street", "street2"),
+    ("address", "street2"),
+    ("apartment", "street2"),
+    ("zip", "postcode"),
+    ("postal", "postcode"),
+    ("unn", "un_number"),
+    ("uncode", "un_number"),
+    ("hazard", "un_number"),
+    ("hazmat", "un_number"),
+    ("danger", "un_number"),
+    ("return", "direction"),
+    ("insur", "insured_value"),
+    ("boxes", "parcels"),
+    ("packages", "parcels"),
+];
 const WEIGHTS: [&str; 3] = ["kg", "g", "lb"];
 const LENGTHS: [&str; 4] = ["cm", "m", "mm", "in"];
 
@@ -75,7 +95,10 @@ impl Column {
                 near.name,
                 units_of(near.name).join(", _")
             )),
-            None => Ok(None),
+            None => match WEIGHTY.iter().find(|(start, _)| given.starts_with(start) && !given.starts_with("unnamed")) {
+                Some((_, name)) => Err(format!("it may be {name}, without which an order would ship wrongly")),
+                None => Ok(None),
+            },
         }
     }
 

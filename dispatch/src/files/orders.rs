@@ -9,7 +9,7 @@ use super::columns::{Column, Level};
 use super::config::Config;
 use super::table::{Table, cell};
 use super::{FileError, numbers};
-use crate::fault::Fault;
+use crate::fault::OrderFault;
 use crate::order::{Direction, Item, Length, Order, Parcel, Party, Source, Weight};
 
 /// The most rows that an orders file may have.
@@ -56,6 +56,8 @@ struct Cells<'a>(usize, Vec<Cell<'a>>);
 #[derive(Default)]
 struct Rows<'a> {
     order: Cells<'a>,
+    /// The lines that may not mean what they say, each with the column and the doubt.
+    doubts: Vec<(usize, &'static str, String)>,
     parcels: Vec<(String, Cells<'a>, Vec<Cells<'a>>)>,
 }
 
@@ -75,6 +77,7 @@ pub fn read_orders(text: &str, config: &Config) -> Result<Sheet, FileError> {
         return Err(FileError(format!("these columns are missing: {}; {advice}", missing.join(", "))));
     }
     let (mut all, mut positions, mut numbers) = (Vec::<Rows<'_>>::new(), HashMap::new(), Vec::new());
+    let (mut position, mut seen) = (0, HashMap::new());
     for (line, row) in &table.rows {
         let cells = table
             .columns
@@ -84,9 +87,19 @@ pub fn read_orders(text: &str, config: &Config) -> Result<Sheet, FileError> {
         let cells: Vec<Cell<'_>> = cells.filter(|own| !own.text.is_empty()).collect();
         numbers.extend(cells.iter().filter(|own| own.column.is_number()).map(|own| own.text));
         let id = cells.iter().find(|own| own.column.name == "order").map(|own| own.text);
-        let position = id.map_or(all.len(), |id| *positions.entry(id).or_insert(all.len()));
-        all.resize_with(all.len().max(position + 1), || Rows { order: Cells(*line, Vec::new()), parcels: Vec::new() });
-        all[position].add(*line, &cells);
+        // A row with no ID may continue the order above it, which therefore must not ship without it.
+        position = id.map_or(position, |id| *positions.entry(id).or_insert(all.len()));
+        all.resize_with(all.len().max(position + 1), || Rows { order: Cells(*line, Vec::new()), ..Rows::default() });
+        let rows = &mut all[position];
+        let has_item = cells.iter().any(|own| own.column.level == Level::Item);
+        match (id, seen.insert(Vec::from_iter(row.iter()), *line)) {
+            (None, _) => rows.doubts.push((*line, "order", "it needs a value on every row".to_owned())),
+            (_, Some(first)) if has_item => {
+                let doubt = format!("this row repeats line {first}; remove it, or add its quantity there");
+                rows.doubts.push((*line, "item", doubt));
+            }
+            _ => rows.add(*line, &cells),
+        }
     }
     let (mark, headings) = (numbers::decimal_mark(numbers.into_iter(), table.delimiter), Arc::new(headings));
     let reader = || Reader {
@@ -134,18 +147,19 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn order(mut self, Rows { order: own, parcels }: &Rows<'a>) -> Order {
+    fn order(mut self, Rows { order: own, doubts, parcels }: &Rows<'a>) -> Order {
         let id = self.required(own, "order");
-        if id
-            .to_uppercase()
-            .split_once("E+")
-            .is_some_and(|(start, end)| numbers::read(start, None).is_ok() && end.parse::<u8>().is_ok())
-        {
-            self.fault(
-                own.0,
-                "order",
-                format!("a spreadsheet has shortened the ID to {id}; format the column as text, and export it again"),
-            );
+        doubts.iter().for_each(|(line, name, doubt)| self.fault(*line, name, doubt.clone()));
+        let is_shortened = |cell: &&Cell<'_>| {
+            let text = cell.text.to_uppercase();
+            let parts = text.split_once("E+").filter(|_| !cell.column.is_number());
+            parts
+                .is_some_and(|(start, end)| start.replace(',', ".").parse::<f64>().is_ok() && end.parse::<u8>().is_ok())
+        };
+        for Cell { column, text, line } in own.1.iter().filter(is_shortened) {
+            let cause =
+                format!("a spreadsheet has shortened it to {text}; format the column as text, and export it again");
+            self.fault(line.unwrap_or(own.0), column.name, cause);
         }
         let mut text = |name: &'static str| self.text(own, name);
         let [company, contact, street2, province, postcode, email, vat] =
@@ -298,7 +312,7 @@ impl<'a> Reader<'a> {
             .find(|own| own.0 == name)
             .map_or_else(|| Column::usual(name), |own| own.1.clone());
         let (field, (parcel, item)) = (name.to_owned(), self.place);
-        self.source.faults.push(Fault {
+        self.source.faults.push(OrderFault {
             is_error: true,
             field,
             parcel,
@@ -306,7 +320,7 @@ impl<'a> Reader<'a> {
             line: Some(line),
             column: Some(heading),
             message,
-            ..Fault::default()
+            ..OrderFault::default()
         });
     }
 }

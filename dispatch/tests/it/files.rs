@@ -54,6 +54,11 @@ fn a_doubt_is_an_error_that_names_its_place() {
         (CLEAN.replace("4.25", "heavy"), &["line 2", "parcel_weight_kg"]),
         (CLEAN.replace("_kg", "_g").replace("4.25", "\"4,250\""), &["line 2", "parcel_weight_g"]),
         (format!("{CLEAN}7,,,Leipzig,,,,,,,\n"), &["line 3", "city"]),
+        (CLEAN.replace("postcode", "House number"), &["House number", "street2"]),
+        (CLEAN.replace("postcode", "UN No"), &["un_number"]),
+        (CLEAN.replace("+49 351 5550142", "4.93516E+11"), &["phone", "shortened"]),
+        (format!("{CLEAN},,,,,,,2,,,\n"), &["order 7", "line 3", "every row"]),
+        (CLEAN.replace("postcode", "item") + CLEAN.lines().nth(1).unwrap(), &["line 3", "repeats line 2"]),
         (CLEAN.replace("01067", "1067"), &["line 2", "postcode"]),
     ] {
         let errors = errors(&text);

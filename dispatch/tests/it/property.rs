@@ -90,6 +90,11 @@ fn only_goods_that_cross_a_customs_border_get_an_invoice() {
     assert!(invoices.contains("Kunde island") && invoices.contains("63.00"), "{invoices}");
     assert!(name.split(' ').all(|word| invoices.contains(word)), "{invoices}");
     assert!(!invoices.contains("Kunde mainland") && !invoices.contains("Kunde north"));
+
+    let mut back = to("back", "Las Palmas", "35001", "ES", "+34 928 555 014");
+    back.direction = Direction::Return;
+    let _ = shop.succeed(&[back]);
+    assert!(shop.pages("invoices-2.pdf").concat().contains("Returned goods") && !invoices.contains("Returned"));
 }
 
 #[test]

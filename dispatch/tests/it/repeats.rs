@@ -43,6 +43,7 @@ fn the_next_day_skips_what_shipped_and_refuses_a_change() {
     shop.sandbox.set_time(tomorrow);
     assert_eq!(shop.succeed(&[order("1"), order("2")]).outcomes[0].ship_date, Some(first.ship_date));
     changed.parcels[0].weight = Weight::kg(5);
+    shop.settings.sends_conflicts = true;
     assert_eq!(statuses(&shop.dispatch(&[changed])), [Conflict]);
     assert_eq!(shop.shipped(), ["1", "2"]);
 }
@@ -54,6 +55,8 @@ fn held_orders_are_booked_by_a_run_whose_file_lacks_them() {
     assert_eq!(statuses(&shop.succeed(&[order("1")])), [Held]);
     let _ = shop.succeed(&[order("2")]);
     assert!(shop.shipped().is_empty());
+    shop.settings.stop = Some(Stop::DryRun);
+    assert_eq!(statuses(&shop.succeed(&[order("3")])), [Waiting; 3]);
     shop.settings.stop = None;
     let _ = shop.succeed(&[order("3")]);
     assert_eq!((shop.shipped(), shop.collections()), (vec!["1".into(), "2".into(), "3".into()], 1));
@@ -84,12 +87,13 @@ fn a_lost_reply_to_a_creation_is_recovered_without_asking_anyone() {
 
 #[test]
 fn a_lost_reply_to_the_booking_stays_unknown() {
-    let (shop, mut submits) = (Shop::new(), 0);
+    let (mut shop, mut submits) = (Shop::new(), 0);
     shop.sandbox.script(move |step| {
         submits += usize::from(step == Step::Submit);
         (step == Step::Submit && submits == 2).then_some(Fault::DropAfter)
     });
-    for _ in 0..2 {
+    for stop in [None, None, Some(Stop::DryRun)] {
+        shop.settings.stop = stop;
         let done = shop.dispatch(&[order("1")]);
         assert_eq!((statuses(&done), done.to_resolve.len()), (vec![Unknown], 1));
     }
@@ -102,4 +106,13 @@ fn a_dry_run_prices_and_creates_nothing() {
     shop.settings.stop = Some(Stop::DryRun);
     assert!(shop.succeed(&[order("1")]).outcomes[0].price.is_some());
     assert_eq!((shop.submits().len(), shop.folder.path().read_dir().unwrap().count()), (0, 0));
+}
+
+#[test]
+fn an_id_that_lost_its_leading_zeros_is_the_same_order() {
+    let (shop, mut saved_again) = (Shop::new(), order("00123"));
+    let _ = shop.succeed(&[order("00123")]);
+    saved_again.id = "123".into();
+    assert!(shop.succeed(&[saved_again]).outcomes[0].was_shipped_before);
+    assert_eq!(shop.shipped(), ["00123"]);
 }

@@ -24,12 +24,17 @@ pub fn tariff_code_length(details: &Details, cx: &mut Context<'_>, rule: &Rule, 
         // Zeros alone are a placeholder.
         let is_code = code.bytes().any(|byte| matches!(byte, b'1'..=b'9'));
         let digits = if is_code { code.bytes().filter(u8::is_ascii_digit).count() } else { 0 };
-        if digits >= limit || customs_border(details, cx).is_none() {
+        // Codes grow by pairs of digits, so one more than the least is a longer code without its leading zero.
+        if (digits >= limit && digits != limit + 1)
+            || is_spreadsheet_number(code)
+            || customs_border(details, cx).is_none()
+        {
             continue;
         }
         let message = format!(
-            "HTS {} has {digits} digits, and customs needs at least {limit}; give the whole code, with any leading zero",
-            quote(code)
+            "HTS {} has {digits} digits, and customs needs {limit}, {} or more; give the whole code, with any leading zero",
+            quote(code),
+            limit + 2
         );
         cx.report_at(rule, article_path(cx, line, position).join("HTS"), message).limit(limit).actual(code);
     }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressStyle};
 use tnt_dispatch::files::{self, Config};
-use tnt_dispatch::{Error, Progress, Settings, Step, Stop};
+use tnt_dispatch::{Error, Phase, Progress, Settings, Stop};
 use tnt_paperwork::{Additions, Options};
 
 use super::ship::interrupt::{self, Reporter};
@@ -46,6 +46,7 @@ fn dispatch(args: &DispatchArgs) -> Result<Exit> {
     let target = Target::open_at(&args.target, args.now, Some(agreed_policy(&agreement)))?;
     let mut settings = settings(args, &config, &agreement, &target)?;
     let journal = Journal::for_target(&args.journal, &target)?;
+    journal.adopt_neighbours(args.out.as_deref())?;
     let (parent, is_own) = (Path::new(DEFAULT_PARENT), args.out.is_none() && !args.dry_run);
     if !target.is_in_process() && (is_own || parent.is_dir()) {
         journal.take(journal.as_async().restore_all(parent, None))?;
@@ -124,16 +125,16 @@ fn refusal(path: &Path, cause: impl std::fmt::Display) -> Failure {
 /// Only a booking is worth deferring a signal for. The next run recovers from any other step by itself.
 fn show(Progress { step, done, total, .. }: Progress, bar: &ProgressBar, reporter: Reporter) {
     let name = match step {
-        Step::BookingSent => return interrupt::begin_submit(reporter),
-        Step::BookingAnswered if interrupt::end_submit() => {
+        Phase::BookingSent => return interrupt::begin_submit(reporter),
+        Phase::BookingAnswered if interrupt::end_submit() => {
             return reporter.exit_with(
                 Failure::new(Exit::Retry, "interrupted during the booking")
                     .help("run the same command again to finish"),
             );
         }
-        Step::Quote => "Quoting",
-        Step::Create => "Creating",
-        Step::Label => "Labelling",
+        Phase::Quote => "Quoting",
+        Phase::Create => "Creating",
+        Phase::Label => "Labelling",
         _ => "Booking",
     };
     bar.set_message(name);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use tnt_bindings::prelude::*;
-use tnt_dispatch::{Dispatched, Fault, Outcome, Status, TroubleKind};
+use tnt_dispatch::{Dispatched, OrderFault, OrderOutcome, Status, TroubleKind};
 
 use crate::args::dispatch::DispatchArgs;
 use crate::exit::{Exit, Failure, Result};
@@ -24,7 +24,7 @@ struct Answer<'a> {
     files: &'a [PathBuf],
     shipments: Option<PathBuf>,
     orders: Vec<OrderJson<'a>>,
-    faults: &'a [Fault],
+    faults: &'a [OrderFault],
     to_resolve: Vec<EntryJson>,
 }
 
@@ -109,7 +109,7 @@ fn failures(dispatched: &Dispatched, args: &DispatchArgs) -> Vec<Failure> {
     if count(Status::Conflict) > 0 {
         failures.push(Failure::new(Exit::Rejected, format_args!("{} order(s) are in conflict, and were not booked", count(Status::Conflict))).help(
             "undo the change. TNT cannot amend a shipped order, so remove its row, or give a second shipment its own ID. With --new, an order \
-             that only has a label is replaced, and a shipped one is shipped again",
+             that only has a label is replaced",
         ));
     }
     if failures.is_empty() && !dispatched.is_success() {
@@ -120,7 +120,7 @@ fn failures(dispatched: &Dispatched, args: &DispatchArgs) -> Vec<Failure> {
 
 fn print(dispatched: &Dispatched, shipments: Option<&Path>, folder: &Path, args: &DispatchArgs) -> Result<()> {
     // An invalid order's faults are shown already.
-    let row = |outcome: &Outcome| {
+    let row = |outcome: &OrderOutcome| {
         let mut row = cells(outcome).to_vec();
         row.truncate(if outcome.status == Status::Invalid { 2 } else { COLUMNS.len() });
         row
@@ -130,8 +130,8 @@ fn print(dispatched: &Dispatched, shipments: Option<&Path>, folder: &Path, args:
         .iter()
         .filter(|own| args.dry_run || own.status != Status::Waiting || !own.message.is_empty());
     terminal::table(&Vec::from_iter(shown.map(row)), &[4])?;
-    let count = |is_it: &dyn Fn(&Outcome) -> bool| dispatched.outcomes.iter().filter(|own| is_it(own)).count();
-    let is_priced = |own: &Outcome| {
+    let count = |is_it: &dyn Fn(&OrderOutcome) -> bool| dispatched.outcomes.iter().filter(|own| is_it(own)).count();
+    let is_priced = |own: &OrderOutcome| {
         !own.was_shipped_before
             && (matches!(own.status, Status::Shipped | Status::Held) || (args.dry_run && own.status == Status::Waiting))
     };
@@ -174,7 +174,7 @@ fn print(dispatched: &Dispatched, shipments: Option<&Path>, folder: &Path, args:
 }
 
 /// Replaces an earlier list only if this one has all of its orders.
-fn save_shipments(outcomes: &[Outcome], folder: &Path) -> Result<PathBuf> {
+fn save_shipments(outcomes: &[OrderOutcome], folder: &Path) -> Result<PathBuf> {
     let text = sheet::csv(COLUMNS, outcomes.iter().map(cells))?;
     let orders = |text: &[u8], needs_number: bool| -> HashSet<String> {
         let rows = csv::Reader::from_reader(text).into_records().flatten();
@@ -190,7 +190,7 @@ fn save_shipments(outcomes: &[Outcome], folder: &Path) -> Result<PathBuf> {
     write_atomically(&path, text.as_bytes()).map_err(|error| Failure::file("write", &path, error)).map(|()| path)
 }
 
-fn cells(outcome: &Outcome) -> [String; 8] {
+fn cells(outcome: &OrderOutcome) -> [String; 8] {
     [
         outcome.order.clone(),
         outcome.status.to_string(),
@@ -203,7 +203,7 @@ fn cells(outcome: &Outcome) -> [String; 8] {
     ]
 }
 
-fn order_json(outcome: &Outcome) -> OrderJson<'_> {
+fn order_json(outcome: &OrderOutcome) -> OrderJson<'_> {
     OrderJson {
         order: &outcome.order,
         status: outcome.status,
