@@ -7,7 +7,7 @@ use std::sync::Arc;
 use etcetera::BaseStrategy;
 use tnt_stores::{PostgresStore, SqliteStore};
 use tnt_transport::blocking::{self, Client};
-use tnt_transport::journal::{Imported, MemoryStore, Store, StoreError};
+use tnt_transport::journal::{COPIES, Imported, MemoryStore, Store, StoreError};
 
 use crate::args::journal::{JournalChoice, JournalName};
 use crate::exit::{Exit, Failure, Result};
@@ -23,6 +23,8 @@ pub struct Journal {
     journal: blocking::Journal<Arc<dyn Store>>,
     pub store: Arc<dyn Store>,
     sqlite: Option<SqliteStore>,
+    /// Whether this run has started it, perhaps in place of one that was lost.
+    pub is_new: bool,
 }
 
 pub enum Location {
@@ -40,15 +42,16 @@ impl Journal {
             return Ok(Self::in_memory(target));
         }
         let location = choice.name.location()?;
-        if let Location::Folder(path) = &location
-            && !location.exists()
-        {
+        let is_new = !location.exists();
+        if let (Location::Folder(path), true) = (&location, is_new) {
             terminal::note(format_args!(
-                "starting a journal in {}. It keeps orders from being sent twice",
+                "starting a journal in {}. If you have shipped from other folders, add them with `tnt journal import`",
                 path.display()
             ));
         }
-        Self::open(&location, &target.client, choice.scope()?)
+        let mut journal = Self::open(&location, &target.client, choice.scope()?)?;
+        journal.is_new = is_new;
+        Ok(journal)
     }
 
     pub fn in_memory(target: &Target) -> Self {
@@ -91,12 +94,23 @@ impl Journal {
 
     fn new(store: Arc<dyn Store>, sqlite: Option<SqliteStore>, client: &Client, scope: Option<String>) -> Self {
         let journal = blocking::Journal::new(client.clone(), store.clone());
-        Self { journal: scope.into_iter().fold(journal, blocking::Journal::scope), store, sqlite }
+        Self { journal: scope.into_iter().fold(journal, blocking::Journal::scope), store, sqlite, is_new: false }
     }
 
     /// Runs a method of the async journal.
     pub fn wait<T: Send>(&self, call: impl Future<Output = std::result::Result<T, StoreError>> + Send) -> Result<T> {
         self.client().wait(call).map_err(|error| advice::for_store(&error))
+    }
+
+    /// A new journal takes over the output folders here and beside `out`, as far as they can be read.
+    pub fn adopt_neighbours(&self, out: Option<&Path>) -> Result<()> {
+        let parents = [Path::new(".")].into_iter().chain(out.and_then(Path::parent)).filter(|_| self.is_new);
+        for folder in parents.filter_map(|parent| parent.read_dir().ok()).flatten().flatten().map(|own| own.path()) {
+            if folder.join(COPIES).is_dir() {
+                self.take(self.as_async().import(&folder))?;
+            }
+        }
+        Ok(())
     }
 
     /// Runs an import, and says what it did.

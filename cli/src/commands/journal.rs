@@ -66,13 +66,14 @@ fn list(journal: Option<&Journal>, args: &ListArgs, json: bool) -> Result<Answer
     match entries.is_empty() {
         _ if json => {}
         _ if args.csv => terminal::write(&sheet::csv(COLUMNS, entries.iter().map(cells))?)?,
+        true if args.reference.is_some() => terminal::note("no such order has that ID, CONREF or CUSTOMERREF"),
         true => terminal::note(if args.open { "nothing is open" } else { "the journal has no such order" }),
         false => show(&entries)?,
     }
     Ok(Answer::Entries { entries: entries.iter().filter(|_| json).map(EntryJson::from).collect() })
 }
 
-const COLUMNS: [&str; 13] = [
+const COLUMNS: [&str; 14] = [
     "id",
     "order",
     "reference",
@@ -86,9 +87,10 @@ const COLUMNS: [&str; 13] = [
     "price",
     "currency",
     "endpoint",
+    "batch",
 ];
 
-fn cells(entry: &Entry) -> [String; 13] {
+fn cells(entry: &Entry) -> [String; 14] {
     let group = entry.group.as_ref().filter(|_| entry.number.is_none()).map(|code| format!("(group {code})"));
     [
         entry.id.clone(),
@@ -104,19 +106,20 @@ fn cells(entry: &Entry) -> [String; 13] {
         cell(entry.price.as_ref().map(|price| price.value)),
         cell(entry.price.as_ref().and_then(|price| price.currency.as_ref())),
         cell(entry.endpoint.as_ref()),
+        cell(entry.batch.as_ref()),
     ]
 }
 
 /// Leaves out the columns that no entry has, and the endpoint if all have the same.
 fn show(entries: &[Entry]) -> Result<()> {
-    let rows: Vec<[String; 13]> = entries.iter().map(cells).collect();
+    let rows: Vec<[String; 14]> = entries.iter().map(cells).collect();
     let is_shown = |&column: &usize| match COLUMNS[column] {
         "endpoint" => rows.iter().any(|row| row[column] != rows[0][column]),
         _ => rows.iter().any(|row| !row[column].is_empty()),
     };
     let columns: Vec<usize> = (0..COLUMNS.len()).filter(is_shown).collect();
     let heading = COLUMNS.map(|name| name.replace('_', " ").to_uppercase());
-    let shown = |row: &[String; 13]| {
+    let shown = |row: &[String; 14]| {
         columns.iter().map(|&own| if row[own].is_empty() { "-".into() } else { row[own].clone() }).collect()
     };
     terminal::table(&Vec::from_iter([&heading].into_iter().chain(&rows).map(shown)), &[])?;

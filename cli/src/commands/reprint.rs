@@ -44,7 +44,12 @@ pub fn run(args: &ReprintArgs) -> Result<Exit> {
 fn find(journal: &Journal, name: &str) -> Result<Entry> {
     let mut entries = journal.wait(journal.as_async().search(Query::default().numbers([&name.trim().into()])))?;
     entries.extend(journal.wait(journal.as_async().search(Query::default().reference(name)))?);
+    let void = entries.iter().rfind(|entry| entry.state == State::Abandoned).cloned();
     entries.retain(|entry| entry.number.is_some() && entry.state != State::Abandoned);
+    if let Some(void) = void.filter(|_| entries.is_empty()) {
+        let failure = Failure::new(Exit::Rejected, format_args!("{void} was abandoned, so its papers are void"));
+        return Err(failure.help("if it was replaced, give the order's ID or reference"));
+    }
     entries.sort_by(|one, other| one.id.cmp(&other.id));
     entries.dedup();
     // TNT reuses numbers, and only the latest parcel can need a label.

@@ -34,7 +34,8 @@ fn the_advice_after_an_unknown_outcome_can_be_followed_word_for_word() {
     let depot = Depot::new();
     depot.sandbox.inject(Step::Submit, Fault::DropAfter);
     let advice = depot.ship("").expect(4, &[]).err;
-    let command = advice.split('`').find_map(|part| part.strip_prefix("tnt ")).unwrap();
+    let command =
+        advice.split_once("error: ").unwrap().1.split('`').find_map(|part| part.strip_prefix("tnt ")).unwrap();
     depot.desk.run(&command.replace("NUMBER", "GE700000013NL")).expect(0, &[": done"]);
     depot.ship("").expect(0, &["GE700000013NL, created, booked, shipped", ALL_FILES]);
     assert!(
@@ -182,4 +183,13 @@ fn the_days_questions_have_answers() {
     let (all, late) = (track(""), track("--late"));
     assert!(all.lines().count() == 2 && all.contains("delivered"), "{all}");
     assert!(late.lines().count() == 1 && late.starts_with("1043") && late.contains("LATE"), "{late}");
+}
+
+#[test]
+fn a_new_journal_knows_the_folders_beside_its_own() {
+    let depot = Depot::new();
+    depot.ship_at(NOW, "--out first").expect(0, &[]);
+    std::fs::remove_dir_all(depot.desk.path("data")).unwrap();
+    depot.ship_at(NOW, "--out second").expect(0, &["added 1 earlier order"]);
+    assert_eq!(depot.submits(), 1);
 }

@@ -53,7 +53,11 @@ fn parcels(details: &Details) -> i64 {
     let mut packages: Vec<String> = details.packages.iter().map(package).collect();
     packages.sort_unstable();
     let totals = [details.items.into(), details.total_weight, details.goods_value.unwrap_or_default()].map(number);
-    let [receiver, destination] = [&details.receiver.address, details.destination()].map(|own| outline(own).join(" "));
+    // A corrected street is the usual reason to export an order again.
+    let place = |[company, postcode, street]: [String; 3]| {
+        company + " " + if postcode.is_empty() { &street } else { &postcode }
+    };
+    let [receiver, destination] = [&details.receiver.address, details.destination()].map(outline).map(place);
     hash(&[&receiver, &destination, details.destination().country.as_str(), &totals.join(" "), &packages.join(" ")])
 }
 

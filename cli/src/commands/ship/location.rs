@@ -39,6 +39,7 @@ impl Location<'_> {
             }
             return Ok(());
         }
+        journal.adopt_neighbours(self.out)?;
         if parent.is_dir() || (is_valid && self.out.is_none()) {
             journal.take(journal.as_async().restore_all(parent, request))?;
         }

@@ -156,6 +156,9 @@ impl RequestProcessor<'_> {
         for (reference, index) in self.targeted(&book.target) {
             let stored = &mut self.store.consignments[index];
             stored.times_booked += u32::from(succeeds);
+            if succeeds {
+                stored.sender.collection.ship_date = self.request.batch.sender.collection.ship_date;
+            }
             stored.times_shipped += u32::from(succeeds && also_ships);
             let mut entry = self.entry(reference, index, succeeds);
             let stored = &self.store.consignments[index];

@@ -94,6 +94,7 @@ fn each_pair_of_orders_gets_its_decision() {
         ("", "ddd", "ref=2 day=8", "send"),
         ("", "???", "ref=2 day=300", "unknown"),
         ("po=x", "ddd", "ref=2", "Twin"),
+        ("po=x", "ddd", "ref=2 po=x street=B", "Twin"),
         ("po=x", "ddd", "ref=2 po=y", "send"),
         ("", "ddd", "ref=2 kg=3", "send"),
         // IDs.
