@@ -25,14 +25,14 @@ macro_rules! services {
 
         /// One of TNT's services.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[non_exhaustive]
+        #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
         pub enum Api {
             $($(#[$gate])* #[doc = concat!("See [`crate::", stringify!($module), "`].")] $variant,)+
         }
 
         /// A message of any service.
         #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
+        #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
         #[allow(clippy::large_enum_variant)]
         pub enum AnyMessage {
             $($(#[$gate])* #[doc = concat!("A message of [`crate::", stringify!($module), "`].")]

@@ -1,6 +1,6 @@
 //! `tnt label`.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 use tnt_bindings::label::{Answer, Outcome, Request, Response};
 
 use crate::args::queries::LabelArgs;
@@ -12,6 +12,25 @@ use crate::input::{Checked, Input};
 use crate::login;
 use crate::output::{advice, summary, terminal};
 use crate::target::Target;
+
+#[derive(Serialize)]
+struct LabelsJson<'a> {
+    file: Option<String>,
+    consignments: Vec<OutcomeJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct OutcomeJson<'a> {
+    key: &'a str,
+    answer: &'static str,
+    errors: Vec<RuleJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct RuleJson<'a> {
+    code: Option<u32>,
+    message: Option<&'a str>,
+}
 
 pub fn run(args: &LabelArgs) -> Result<Exit> {
     let read_and_send = || {
@@ -66,11 +85,11 @@ fn send(args: &LabelArgs, target: &Target, checked: &Checked<'_, Request>) -> Re
     for outcome in outcomes.iter().filter(|outcome| !args.json && outcome.answer == Answer::Labelled) {
         if destination.path.is_some() { terminal::line(outcome)? } else { terminal::note(outcome) }
     }
-    let line = json!({ "file": file, "consignments": outcomes.iter().map(outcome_json).collect::<Value>() });
+    let line = LabelsJson { file, consignments: outcomes.iter().map(outcome_json).collect() };
     summary::conclude_query(&line, failures, args.json, checked.findings())
 }
 
-fn outcome_json(outcome: &Outcome) -> Value {
+fn outcome_json(outcome: &Outcome) -> OutcomeJson<'_> {
     let (answer, rules) = match &outcome.answer {
         Answer::Labelled => ("labelled", &[][..]),
         Answer::TestLabel => ("test_label", &[][..]),
@@ -78,6 +97,6 @@ fn outcome_json(outcome: &Outcome) -> Value {
         Answer::Fault => ("fault", &[][..]),
         _ => ("not_answered", &[][..]),
     };
-    let errors: Value = rules.iter().map(|rule| json!({ "code": rule.number, "message": rule.description })).collect();
-    json!({ "key": outcome.key, "answer": answer, "errors": errors })
+    let errors = rules.iter().map(|rule| RuleJson { code: rule.number, message: rule.description.as_deref() });
+    OutcomeJson { key: &outcome.key, answer, errors: errors.collect() }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 use tnt_bindings::pricing::{Message, Town, TownRequest};
 use tnt_bindings::services::AnyMessage;
 use tnt_bindings::{Policy, Validate};
@@ -13,6 +13,18 @@ use crate::input::{Input, accepted};
 use crate::login;
 use crate::output::{advice, summary, terminal};
 use crate::target::Target;
+
+#[derive(Serialize)]
+struct TownsJson {
+    towns: Vec<TownJson>,
+}
+
+#[derive(Serialize)]
+struct TownJson {
+    town: Option<String>,
+    postcode_from: Option<String>,
+    postcode_to: Option<String>,
+}
 
 pub fn run(args: &TownsArgs) -> Result<Exit> {
     Ok(look_up(args).unwrap_or_else(|failure| summary::fail(failure, args.json, &[])))
@@ -30,8 +42,8 @@ fn look_up(args: &TownsArgs) -> Result<Exit> {
     if !args.json {
         print(&reply.towns)?;
     }
-    let town_json = |town: &Town| json!({ "town": town.name, "postcode_from": town.postcode_from, "postcode_to": town.postcode_to });
-    let line = json!({ "towns": reply.towns.iter().map(town_json).collect::<Value>() });
+    let town = |Town { name, postcode_from, postcode_to, .. }| TownJson { town: name, postcode_from, postcode_to };
+    let line = TownsJson { towns: reply.towns.iter().cloned().map(town).collect() };
     summary::conclude_query(&line, Vec::new(), args.json, request.warnings())
 }
 

@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use serde_json::{Value, json};
+use serde::Serialize;
 use tnt_bindings::{Finding, Source};
 
 use crate::exit::Result;
@@ -113,45 +113,65 @@ fn excerpt(text: &str, offset: usize) -> (String, std::ops::Range<usize>) {
 }
 
 /// Prints an object on one line, with `findings` added to it one at a time.
-pub fn json_line(object: &Value, findings: &[Finding]) -> Result<()> {
+pub fn json_line(object: &impl Serialize, findings: &[Finding]) -> Result<()> {
     const AT_ONCE: usize = 100;
     let mut object = terminal::json_text(object);
     object.pop();
     terminal::write(&(object + ",\"findings\":["))?;
     for (index, findings) in findings.chunks(AT_ONCE).enumerate() {
-        let texts: Vec<String> = findings.iter().map(|finding| terminal::json_text(&to_json(finding))).collect();
+        let texts: Vec<String> =
+            findings.iter().map(|finding| terminal::json_text(&FindingJson::of(finding))).collect();
         terminal::write(&format!("{}{}", if index == 0 { "" } else { "," }, texts.join(",")))?;
     }
     terminal::write("]}\n")
 }
 
-fn to_json(finding: &Finding) -> Value {
-    // A code with a prefix or leading zeros is written as a string, not a number.
-    let code = finding.code.map(|code| match code.to_string() {
-        text if text == code.get().to_string() => json!(code.get()),
-        text => json!(text),
-    });
-    json!({
-        "severity": finding.severity.to_string(),
-        "code": code,
-        "rule": finding.rule,
-        "path": finding.path.to_string(),
-        "field": finding.field,
-        "line": finding.location.map(|location| location.line),
-        "column": finding.location.map(|location| location.column),
-        "message": finding.message,
-        "limit": finding.limit,
-        "actual": finding.actual,
-        "suggestion": finding.suggestion,
-    })
+#[derive(Default, Serialize)]
+pub struct FindingJson<'a> {
+    severity: String,
+    code: Option<CodeJson>,
+    rule: &'a str,
+    path: String,
+    field: &'a str,
+    line: Option<usize>,
+    column: Option<usize>,
+    message: &'a str,
+    limit: Option<&'a str>,
+    actual: Option<&'a str>,
+    suggestion: Option<&'a str>,
 }
 
-/// Reports a file that cannot be read, in the form of a finding.
-pub fn unreadable_file_json(message: &str) -> Value {
-    let mut finding =
-        json!({ "severity": "error", "rule": "unreadable-file", "path": "/", "field": "", "message": message });
-    for key in ["code", "line", "column", "limit", "actual", "suggestion"] {
-        finding[key] = Value::Null;
+/// A code with a prefix or leading zeros is a string.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum CodeJson {
+    Number(u16),
+    Text(String),
+}
+
+impl<'a> FindingJson<'a> {
+    fn of(finding: &'a Finding) -> Self {
+        let code = finding.code.map(|code| match code.to_string() {
+            text if text == code.get().to_string() => CodeJson::Number(code.get()),
+            text => CodeJson::Text(text),
+        });
+        Self {
+            severity: finding.severity.to_string(),
+            code,
+            rule: finding.rule,
+            path: finding.path.to_string(),
+            field: &finding.field,
+            line: finding.location.map(|location| location.line),
+            column: finding.location.map(|location| location.column),
+            message: &finding.message,
+            limit: finding.limit.as_deref(),
+            actual: finding.actual.as_deref(),
+            suggestion: finding.suggestion.as_deref(),
+        }
     }
-    finding
+
+    /// Reports a file that cannot be read.
+    pub fn of_unreadable_file(message: &'a str) -> Self {
+        Self { severity: "error".to_owned(), rule: "unreadable-file", path: "/".to_owned(), message, ..Self::default() }
+    }
 }

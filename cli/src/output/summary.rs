@@ -139,7 +139,7 @@ fn print_outcome(answer: &impl Serialize, exit: Exit, failures: &[Failure], find
         failures: failures.iter().map(|own| FailureJson { message: &own.message, help: own.help.as_deref() }).collect(),
         warnings: terminal::take_warnings(),
     };
-    diagnostics::json_line(&serde_json::to_value(outcome).map_err(|error| Failure::new(Exit::Usage, error))?, findings)
+    diagnostics::json_line(&outcome, findings)
 }
 
 impl Summary<'_> {

@@ -35,12 +35,13 @@ pub fn line(text: impl Display) -> Result<()> {
     write(&(escaped(text) + "\n"))
 }
 
-pub fn json_line(json: &serde_json::Value) -> Result<()> {
+pub fn json_line(json: &impl serde::Serialize) -> Result<()> {
     write(&(json_text(json) + "\n"))
 }
 
-pub fn json_text(json: &serde_json::Value) -> String {
-    let text = json.to_string();
+pub fn json_text(json: &impl serde::Serialize) -> String {
+    let text =
+        serde_json::to_string(json).unwrap_or_else(|error| serde_json::Value::from(error.to_string()).to_string());
     let escape = |character: char| {
         if is_unsafe(character) { format!("\\u{:04x}", u32::from(character)) } else { character.into() }
     };

@@ -177,7 +177,8 @@ fn simulate(
         Step::Label => label::answer(&query),
         Step::Price => pricing::answer(&query),
         Step::Towns => towns::answer(&query),
-        _ => tracking::answer(&query),
+        Step::Track => tracking::answer(&query),
+        Step::Connect | Step::Submit | Step::Result | Step::Document(_) => Err(Refusal::Failed),
     }
 }
 

@@ -48,7 +48,9 @@ impl Verdict {
             AnyMessage::Tracking(tracking::Message::Response(response)) => {
                 response.all_errors().iter().for_each(|error| add(error));
             }
-            _ => return None,
+            AnyMessage::Shipping(_) | AnyMessage::Label(_) | AnyMessage::Pricing(_) | AnyMessage::Tracking(_) => {
+                return None;
+            }
         }
         Some(Self(errors))
     }

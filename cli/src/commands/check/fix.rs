@@ -40,7 +40,9 @@ fn fixed_text(input: &Input, args: &CheckArgs) -> Result<String> {
         }
         Api::Pricing => fix_as::<pricing::Request>(input, args, |_| {}, |draft, date| draft.set_ship_date(date)),
         Api::Tracking => fix_as::<tracking::Request>(input, args, |_| {}, |_, _| {}),
-        _ => fix_as::<Request>(input, args, leave_missing_login_empty, |draft, date| draft.set_ship_date(date)),
+        Api::Shipping => {
+            fix_as::<Request>(input, args, leave_missing_login_empty, |draft, date| draft.set_ship_date(date))
+        }
     }
 }
 

@@ -5,15 +5,24 @@ mod fix;
 use std::io::IsTerminal;
 use std::path::Path;
 
-use serde_json::json;
+use serde::Serialize;
 use tnt_bindings::services::Api;
 use tnt_bindings::{Finding, Findings, pricing};
 
 use crate::args::{CheckArgs, ValidationArgs};
 use crate::exit::{Exit, Result};
 use crate::input::{Input, label_policy, policy, system_time, tally};
-use crate::output::{diagnostics, terminal};
+use crate::output::diagnostics::{self, FindingJson};
+use crate::output::terminal;
 use crate::routing;
+
+#[derive(Serialize)]
+struct FileJson<'a> {
+    file: &'a str,
+    /// `None` where they follow one at a time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    findings: Option<[FindingJson<'a>; 1]>,
+}
 
 pub fn run(args: &CheckArgs) -> Result<Exit> {
     if args.fix {
@@ -23,8 +32,8 @@ pub fn run(args: &CheckArgs) -> Result<Exit> {
     for path in &args.files {
         let outcome = check(path, args);
         if let (Err(failure), true) = (&outcome, args.json) {
-            let finding = diagnostics::unreadable_file_json(&failure.message);
-            terminal::json_line(&json!({ "file": path.display().to_string(), "findings": [finding] }))?;
+            let findings = Some([FindingJson::of_unreadable_file(&failure.message)]);
+            terminal::json_line(&FileJson { file: &path.display().to_string(), findings })?;
         }
         worst = worst.max(outcome.unwrap_or_else(terminal::report));
     }
@@ -36,7 +45,7 @@ fn check(path: &Path, args: &CheckArgs) -> Result<Exit> {
     let verdict = validate(&input, args)?;
     let findings = verdict.as_ref().map_or_else(|findings| &findings[..], Vec::as_slice);
     if args.json {
-        diagnostics::json_line(&json!({ "file": input.name }), findings)?;
+        diagnostics::json_line(&FileJson { file: &input.name, findings: None }, findings)?;
     } else {
         let source = input.source().ok();
         for text in diagnostics::each(&input.name, source.as_ref(), findings, std::io::stdout().is_terminal()) {
@@ -89,7 +98,7 @@ fn validate_query(input: &Input, args: &ValidationArgs) -> std::result::Result<V
     match input.api() {
         Api::Label => input.check_label(args).into_findings(),
         Api::Pricing if is_adjusted && input.reads_as::<pricing::Request>() => input.check_prices(args).into_findings(),
-        api => {
+        api @ (Api::Shipping | Api::Pricing | Api::Tracking) => {
             if is_adjusted {
                 let options = match (args.date.is_some(), args.transliterate) {
                     (true, true) => "--date and --transliterate do",

@@ -1,6 +1,6 @@
 //! The check of the proxy, the certificate chain and the pins.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 use tnt_bindings::jiff::{SignedDuration, Timestamp};
 use tnt_transport::{Cause, CauseKind, Certificate, ChainProblem, ConnectionCheck};
 
@@ -18,18 +18,25 @@ pub fn check(found: &ConnectionCheck) -> Check {
     Check { details: found.certificates.iter().map(describe).collect(), ..Check::new("connection", outcome) }
 }
 
-pub fn json(found: &ConnectionCheck) -> Value {
-    let json = |certificate: &Certificate| {
-        json!({
-            "subject": certificate.subject,
-            "issuer": certificate.issuer,
-            "expires": certificate.expires,
-            "pin": certificate.pin,
-            "verified": certificate.is_verified,
-            "pinned": certificate.is_pinned,
-        })
-    };
-    found.certificates.iter().map(json).collect()
+#[derive(Serialize)]
+pub struct CertificateJson<'a> {
+    subject: Option<&'a str>,
+    issuer: Option<&'a str>,
+    expires: Option<Timestamp>,
+    pin: String,
+    verified: bool,
+    pinned: bool,
+}
+
+pub fn json(certificate: &Certificate) -> CertificateJson<'_> {
+    CertificateJson {
+        subject: certificate.subject.as_deref(),
+        issuer: certificate.issuer.as_deref(),
+        expires: certificate.expires,
+        pin: certificate.pin.to_string(),
+        verified: certificate.is_verified,
+        pinned: certificate.is_pinned,
+    }
 }
 
 fn success(found: &ConnectionCheck) -> String {

@@ -3,7 +3,8 @@
 mod connection;
 mod services;
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use tnt_bindings::services::Api;
 use tnt_transport::CauseKind;
 
 use self::services::Doctor;
@@ -24,6 +25,22 @@ struct Check {
     unknown: Vec<String>,
 }
 
+#[derive(Serialize)]
+struct DoctorJson<'a> {
+    exit: u8,
+    checks: Vec<CheckJson<'a>>,
+    proxy: Option<&'a str>,
+    certificates: Vec<connection::CertificateJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct CheckJson<'a> {
+    name: &'a str,
+    ok: bool,
+    message: String,
+    unknown: &'a [String],
+}
+
 pub fn run(args: &DoctorArgs) -> Result<Exit> {
     Ok(examine(args).unwrap_or_else(|failure| summary::fail(failure, args.json, &[])))
 }
@@ -36,7 +53,7 @@ fn examine(args: &DoctorArgs) -> Result<Exit> {
     let mut checks = vec![connection::check(&found)];
     let mut doctor = Doctor::new(&target, args.now.unwrap_or_else(system_time));
     let has_timed_out = found.failure.as_ref().is_some_and(|cause| cause.kind() == CauseKind::Timeout);
-    for (name, probe) in services::PROBES {
+    for (name, probe) in Api::ALL.iter().copied().flat_map(services::probes) {
         let mut check = Check::new(name, Err(Failure::new(Exit::Retry, "not tried, because the connection timed out")));
         if !has_timed_out {
             terminal::progress(format_args!("Checking {name}"));
@@ -49,10 +66,12 @@ fn examine(args: &DoctorArgs) -> Result<Exit> {
     let exit = [Exit::Rejected, Exit::Retry, Exit::Usage].into_iter().find(|exit| failures.contains(exit));
     let exit = exit.unwrap_or(Exit::Done);
     if args.json {
-        let (checks, certificates) = (checks.iter().map(Check::json).collect::<Value>(), connection::json(&found));
-        terminal::json_line(
-            &json!({ "exit": exit as u8, "checks": checks, "proxy": found.proxy, "certificates": certificates }),
-        )?;
+        terminal::json_line(&DoctorJson {
+            exit: exit as u8,
+            checks: checks.iter().map(Check::json).collect(),
+            proxy: found.proxy.as_deref(),
+            certificates: found.certificates.iter().map(connection::json).collect(),
+        })?;
     } else {
         checks.iter().try_for_each(Check::print)?;
     }
@@ -78,7 +97,7 @@ impl Check {
     }
 
     /// Its message says all that the text does.
-    fn json(&self) -> Value {
+    fn json(&self) -> CheckJson<'_> {
         let mut parts = match &self.outcome {
             Ok(message) => vec![message.clone()],
             Err(failure) => [failure.message.clone()]
@@ -88,6 +107,6 @@ impl Check {
         };
         parts.extend(self.details.iter().cloned());
         parts.extend((!self.unknown.is_empty()).then(|| format!("Not in our schemas: {}", self.unknown.join(", "))));
-        json!({ "name": self.name, "ok": self.outcome.is_ok(), "message": parts.join(". "), "unknown": self.unknown })
+        CheckJson { name: self.name, ok: self.outcome.is_ok(), message: parts.join(". "), unknown: &self.unknown }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use tnt_bindings::prelude::*;
-use tnt_bindings::services::AnyMessage;
+use tnt_bindings::services::{AnyMessage, Api};
 use tnt_bindings::{ServiceError, Source, label, pricing, tracking};
 use tnt_transport::{Cause, CauseKind, Error, QueryError, Reply};
 
@@ -18,8 +18,15 @@ use crate::target::Target;
 type Probe = fn(&mut Doctor<'_>) -> Result<String>;
 
 /// Shipping comes first, because its answer explains a refusal by the services that share its login.
-pub const PROBES: [(&str, Probe); 5] =
-    [("shipping", shipping), ("label", routing_label), ("pricing", prices), ("towns", towns), ("tracking", track)];
+/// A service's checks, each with its name.
+pub fn probes(api: Api) -> Vec<(&'static str, Probe)> {
+    match api {
+        Api::Shipping => vec![("shipping", shipping)],
+        Api::Label => vec![("label", routing_label)],
+        Api::Pricing => vec![("pricing", prices), ("towns", towns)],
+        Api::Tracking => vec![("tracking", track)],
+    }
+}
 
 const ACCEPTED: &str = "the login is accepted";
 

@@ -1,10 +1,10 @@
 //! `tnt quote`.
 
+mod json;
 mod shipment;
 
-use serde_json::{Value, json};
 use tnt_bindings::prelude::*;
-use tnt_bindings::pricing::{self, Answer, Charge, PriceCheck, Quote};
+use tnt_bindings::pricing::{self, Answer, PriceCheck, Quote};
 use tnt_bindings::services::Api;
 use tnt_transport::{Credentials, Reply};
 
@@ -90,7 +90,7 @@ fn ask(
 
 fn conclude(prices: Prices, args: &QuoteArgs, target: &Target, findings: &[Finding]) -> Result<Exit> {
     let Prices { consignments, mut failures } = prices;
-    let (mut quotes, mut rules) = (Vec::new(), Vec::new());
+    let mut line = json::PricesJson::default();
     for priced @ Priced { reference, answer, .. } in &consignments {
         for warning in &answer.warnings {
             terminal::warning(format_args!("{reference}: {warning}"));
@@ -102,16 +102,13 @@ fn conclude(prices: Prices, args: &QuoteArgs, target: &Target, findings: &[Findi
             ));
         }
         failures.extend(failure_of(priced));
-        quotes.extend(answer.quotes.iter().map(|quote| quote_json(priced, quote)));
-        rules.extend(answer.errors.iter().chain(&answer.warnings).map(|rule| {
-            json!({ "reference": reference, "code": rule.code_text, "error": rule.is_error(), "message": rule.description })
-        }));
+        line.add(priced);
         if !args.json && !answer.quotes.is_empty() {
             print(priced)?;
         }
     }
     target.note_if_invented("its prices");
-    summary::conclude_query(&json!({ "quotes": quotes, "broken_rules": rules }), failures, args.json, findings)
+    summary::conclude_query(&line, failures, args.json, findings)
 }
 
 fn failure_of(Priced { reference, answer, .. }: &Priced) -> Option<Failure> {
@@ -154,23 +151,4 @@ fn print(Priced { reference, answer, ordered, is_partial }: &Priced) -> Result<(
     terminal::table(&rows, &[3, 4, 5])?;
     let exception = if *is_partial { ", without its insurance" } else { "" };
     if ordered.is_some() { terminal::line(format_args!("* what the file orders{exception}")) } else { Ok(()) }
-}
-
-fn quote_json(priced: &Priced, quote: &Quote) -> Value {
-    let charge = |charge: &Charge| json!({ "category": charge.category, "code": charge.code, "description": charge.description, "amount": charge.amount });
-    json!({
-        "reference": priced.reference,
-        "service": quote.service,
-        "description": quote.description,
-        "options": quote.options,
-        "total": quote.total,
-        "total_without_vat": quote.total_without_vat,
-        "vat": quote.vat,
-        "currency": quote.currency,
-        "charges": quote.charges.iter().map(charge).collect::<Value>(),
-        "arrival": quote.arrival,
-        "book_by": quote.cut_off.as_ref().and_then(|times| times.book_by),
-        "list_price": quote.is_list_price,
-        "ordered": priced.ordered.as_ref() == Some(quote),
-    })
 }

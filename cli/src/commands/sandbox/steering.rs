@@ -1,5 +1,6 @@
 //! The commands that `tnt sandbox --commands` reads.
 
+use tnt_bindings::services::Api;
 use tnt_bindings::shipping::DocumentKind;
 use tnt_sandbox::{Fault, Sandbox, Step};
 
@@ -10,15 +11,15 @@ use crate::output::{advice, terminal};
 type Result<T> = std::result::Result<T, String>;
 
 /// The documents are steps too, under their own names. The other names are the kinds that a recording has.
-const STEPS: [(&str, Step); 7] = [
-    ("connect", Step::Connect),
-    ("submit", Step::Submit),
-    ("result", Step::Result),
-    ("routing-label", Step::Label),
-    ("prices", Step::Price),
-    ("towns", Step::Towns),
-    ("track", Step::Track),
-];
+/// The steps of a service, each with its name.
+fn steps(api: Api) -> Vec<(&'static str, Step)> {
+    match api {
+        Api::Shipping => vec![("connect", Step::Connect), ("submit", Step::Submit), ("result", Step::Result)],
+        Api::Label => vec![("routing-label", Step::Label)],
+        Api::Pricing => vec![("prices", Step::Price), ("towns", Step::Towns)],
+        Api::Tracking => vec![("track", Step::Track)],
+    }
+}
 
 /// Those that take no argument.
 const FAULTS: [(&str, Fault); 11] = [
@@ -73,7 +74,7 @@ fn inject(sandbox: &Sandbox, arguments: &str, is_replay: bool) -> Result<()> {
 
 fn step(name: &str) -> Result<Step> {
     let documents = DocumentKind::ALL.iter().map(|&kind| (kind.as_str(), Step::Document(kind)));
-    let steps: Vec<(&str, Step)> = STEPS.into_iter().chain(documents).collect();
+    let steps: Vec<(&str, Step)> = Api::ALL.iter().copied().flat_map(steps).chain(documents).collect();
     let found = steps.iter().find(|(known, _)| *known == name).map(|&(_, step)| step);
     found.ok_or_else(|| format!("the steps are {}", advice::list(steps.iter().map(|(name, _)| name))))
 }
@@ -91,7 +92,7 @@ fn fault(words: &[&str]) -> Result<Fault> {
 }
 
 fn has_effect(step: Step, fault: Fault, is_replay: bool) -> bool {
-    let is_query = matches!(step, Step::Label | Step::Price | Step::Towns | Step::Track);
+    let is_query = !matches!(step, Step::Connect | Step::Submit | Step::Result | Step::Document(_));
     match fault {
         Fault::DropBefore | Fault::DropAfter | Fault::Stall(_) => true,
         _ if step == Step::Connect => false,

@@ -1,7 +1,7 @@
 //! Saves the files of a receipt, and reports on it.
 
 use tnt_bindings::prelude::*;
-use tnt_bindings::shipping::report::{Order, Task};
+use tnt_bindings::shipping::report::{Task, Work};
 use tnt_transport::Error;
 use tnt_transport::journal::Receipt;
 
@@ -107,8 +107,8 @@ impl Conclusion<'_> {
         if receipt.is_success() {
             return archive.folder.remove(FOLLOW_UP);
         }
-        let is_repeat = |order: &&Order| !order.tasks.contains(&Task::Create) && order.tasks != [Task::Rate];
-        let orders: Vec<Order> = receipt.remaining.iter().filter(is_repeat).cloned().collect();
+        let is_repeat = |order: &&Work| !order.tasks.contains(&Task::Create) && order.tasks != [Task::Rate];
+        let orders: Vec<Work> = receipt.remaining.iter().filter(is_repeat).cloned().collect();
         let has_result = receipt.submissions.iter().any(|submission| submission.result.is_some());
         let is_refused = self.checked.verdict.is_err() && !self.is_only_late;
         if orders.is_empty() || !has_result || is_refused || archive.folder.is_input(FOLLOW_UP) {

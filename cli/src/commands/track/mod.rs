@@ -1,5 +1,6 @@
 //! `tnt track`.
 
+mod json;
 mod shipped;
 mod show;
 mod sources;
@@ -7,7 +8,6 @@ mod sources;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use serde_json::Value;
 use tnt_bindings::jiff::civil::Date;
 use tnt_bindings::prelude::{ConsignmentNumber, Country};
 use tnt_bindings::tracking::{Access, Consignment, Filter, Key, Search};
@@ -72,7 +72,7 @@ fn track(args: &TrackArgs) -> Result<Exit> {
     poll.answers = answers.into_iter().map(|(_, answer)| answer).collect();
     show::warnings(&poll, args);
     target.note_if_invented("its journeys");
-    let line = if args.json { show::json(&poll, args) } else { show::text(&poll, args).map(|()| Value::Null)? };
+    let line = if args.json { Some(json::of_poll(&poll, args)) } else { show::text(&poll, args).map(|()| None)? };
     summary::conclude_query(&line, failures(&poll), args.json, &warnings)
 }
 

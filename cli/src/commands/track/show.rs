@@ -1,6 +1,5 @@
-//! Tracking results, as text and as JSON.
+//! Tracking results, as text.
 
-use serde_json::{Value, json};
 use tnt_bindings::jiff::civil::Time;
 use tnt_bindings::tracking::{Access, Address, Consignment, Event, Key, KnownAccount, State};
 use tnt_transport::poll::{Answer, Poll};
@@ -59,21 +58,6 @@ pub fn text(poll: &Poll, args: &TrackArgs) -> Result<()> {
         terminal::line("No consignment matches.")?;
     }
     poll.others.iter().try_for_each(|consignment| print(None, consignment, args))
-}
-
-pub fn json(poll: &Poll, args: &TrackArgs) -> Value {
-    let (mut consignments, mut unanswered) = (Vec::new(), Vec::new());
-    for (key, answer) in &poll.answers {
-        match answer {
-            Answer::Found(found) => consignments.extend(found.iter().map(|own| to_json(Some(key), own, args))),
-            Answer::NotFound => consignments.push(to_json(Some(key), &key.not_found(), args)),
-            Answer::Unanswered(cause) => {
-                unanswered.push(json!({ "asked": key.given(), "cause": advice::for_query(cause).message }));
-            }
-        }
-    }
-    consignments.extend(poll.others.iter().map(|consignment| to_json(None, consignment, args)));
-    json!({ "consignments": consignments, "unanswered": unanswered, "complete": poll.is_complete() })
 }
 
 pub fn state(consignment: &Consignment) -> String {
@@ -158,51 +142,10 @@ fn words(parts: impl IntoIterator<Item = Option<String>>, separator: &str) -> St
     parts.into_iter().flatten().collect::<Vec<_>>().join(separator)
 }
 
-fn to_json(key: Option<&Key>, consignment: &Consignment, args: &TrackArgs) -> Value {
-    let event_json = |event: &Event| {
-        json!({
-            "date": event.date(),
-            "time": event.time().map(minute),
-            "code": event.status,
-            "description": event.description,
-            "depot": event.depot,
-            "depot_name": event.depot_name,
-        })
-    };
-    let mut whole = consignment.clone();
-    whole.proof_of_delivery = None;
-    let weight = consignment.package.as_ref().and_then(|package| package.weight.as_ref());
-    let mut json = json!({
-        "asked": key.map(Key::given),
-        "access": consignment.access,
-        "number": consignment.number,
-        "summary": consignment.summary,
-        "reference": consignment.reference,
-        "origin": consignment.origin_country(),
-        "destination": consignment.destination.as_ref().and_then(|country| country.code.as_ref()),
-        "town": consignment.delivery_town,
-        "collected": consignment.collected_on(),
-        "due": consignment.due_on(),
-        "delivered": consignment.delivered_on(),
-        "signatory": consignment.signatory,
-        "events": consignment.events.iter().map(event_json).collect::<Value>(),
-        "pieces": consignment.pieces.or(consignment.package.as_ref().and_then(|package| package.pieces)),
-        "weight": weight.and_then(|weight| weight.value).map(|value| value.to_string()),
-        "weight_unit": weight.and_then(|weight| weight.units.as_ref()),
-        "service": consignment.shipment.as_ref().and_then(|shipment| shipment.service.as_ref()),
-        "addresses": consignment.addresses.as_ref().map_or(&[][..], |addresses| &addresses.items),
-        "reply": whole,
-    });
-    if args.proof_of_delivery {
-        json["proof_of_delivery"] = json!(proof(consignment, args));
-    }
-    json
-}
-
-fn proof(consignment: &Consignment, args: &TrackArgs) -> Option<String> {
+pub fn proof(consignment: &Consignment, args: &TrackArgs) -> Option<String> {
     consignment.proof_of_delivery_link().filter(|_| args.proof_of_delivery).map(|link| link.expose().to_owned())
 }
 
-fn minute(time: Time) -> String {
+pub fn minute(time: Time) -> String {
     time.strftime("%H:%M").to_string()
 }

@@ -1,24 +1,16 @@
-//! Reading files, and turning the options into overrides and a policy.
+//! Applying the options to a request file, and validating it.
 
 use std::collections::BTreeSet;
-use std::fs::File;
-use std::io::{IsTerminal, Read};
-use std::path::Path;
+use std::io::IsTerminal;
 
-use tnt_bindings::jiff::civil::Weekday;
 use tnt_bindings::prelude::*;
-use tnt_bindings::services::{AnyMessage, Api};
-use tnt_bindings::{Draft, Encoding, MAX_INPUT_BYTES, Source, label, pricing};
+use tnt_bindings::{Draft, Source, label, pricing};
 
-use crate::args::{AgreementArgs, ChoiceArgs, ShipDate, TextArgs, ValidationArgs, Waiver};
+use super::policy::{policy, policy_without_clock};
+use super::{Input, next_weekday, system_time, tally, variable};
+use crate::args::{ChoiceArgs, ShipDate, ValidationArgs};
 use crate::exit::{Exit, Failure, Result};
 use crate::output::{diagnostics, terminal};
-
-pub struct Input {
-    pub name: String,
-    pub bytes: Vec<u8>,
-    encoding: Option<Encoding>,
-}
 
 /// A request file after validation.
 pub struct Checked<'a, T = Request> {
@@ -34,52 +26,6 @@ pub struct Checked<'a, T = Request> {
 }
 
 impl Input {
-    /// Reads at most one byte more than the limit, which is enough to detect an input that is too large.
-    pub fn read(path: &Path) -> Result<Self> {
-        let mut bytes = Vec::new();
-        let mut read = |from: &mut dyn Read| from.take(MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes);
-        let outcome = if path == Path::new("-") {
-            read(&mut std::io::stdin())
-        } else {
-            File::open(path).and_then(|mut file| read(&mut file))
-        };
-        outcome.map_err(|error| Failure::file("read", path, error))?;
-        Ok(Self { name: path.display().to_string(), bytes, encoding: None })
-    }
-
-    pub fn read_text(path: &Path, args: &TextArgs) -> Result<Self> {
-        Ok(Self { encoding: args.encoding, ..Self::read(path)? })
-    }
-
-    pub fn of_text(name: &str, text: String) -> Self {
-        Self { name: name.to_owned(), bytes: text.into_bytes(), encoding: None }
-    }
-
-    pub fn source(&self) -> std::result::Result<Source<'_>, Findings> {
-        Source::with_encoding(&self.bytes, self.encoding)
-    }
-
-    /// Reads a message of any service, and prints its findings.
-    pub fn message(&self, strict: bool) -> Result<AnyMessage> {
-        let source = self.source();
-        let (message, findings) = match source.as_ref().map_err(Clone::clone).and_then(AnyMessage::read) {
-            Ok((message, warnings)) => ((!strict || warnings.is_empty()).then_some(message), warnings),
-            Err(findings) => (None, findings.into_iter().collect()),
-        };
-        diagnostics::show(&self.name, source.as_ref().ok(), &findings);
-        message.ok_or_else(|| Failure::new(Exit::Rejected, format_args!("{} has {}", self.name, tally(&findings))))
-    }
-
-    /// The service that the message belongs to. An unrecognised message counts as Shipping's, and Shipping's reader
-    /// then reports the error.
-    pub fn api(&self) -> Api {
-        self.source().and_then(|source| Api::of(&source)).unwrap_or(Api::Shipping)
-    }
-
-    pub fn reads_as<T: Validate>(&self) -> bool {
-        self.source().is_ok_and(|source| source.read::<T>().is_ok())
-    }
-
     pub fn check(&self, args: &ValidationArgs, choice: &ChoiceArgs, group: Option<&GroupCode>) -> Result<Checked<'_>> {
         let (supply, mut is_group_unused) = (supply(choice)?, false);
         let checked = self.check_as::<Request>(args, |draft, date| {
@@ -228,67 +174,4 @@ impl<T> Checked<'_, T> {
     pub fn into_findings(self) -> std::result::Result<Vec<Finding>, Findings> {
         self.verdict.map(|valid| valid.warnings().to_vec())
     }
-}
-
-/// Such as "2 errors and 1 warning".
-pub fn tally(findings: &[Finding]) -> String {
-    let errors = findings.iter().filter(|finding| finding.is_error()).count();
-    let counts = [(errors, "error"), (findings.len() - errors, "warning")].into_iter().filter(|&(count, _)| count > 0);
-    counts
-        .map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }))
-        .collect::<Vec<_>>()
-        .join(" and ")
-}
-
-/// Turns findings into one failure, for a request that was built from arguments or from another request.
-pub fn accepted<T>(verdict: std::result::Result<T, Findings>, what: &str) -> Result<T> {
-    verdict.map_err(|findings| {
-        let causes: Vec<String> = findings.iter().map(|finding| finding.message.clone()).collect();
-        Failure::new(Exit::Rejected, format_args!("{what}: {}", causes.join(". ")))
-    })
-}
-
-pub fn system_time() -> DateTime {
-    ZonedDateTime::now().datetime()
-}
-
-pub fn next_weekday(today: Date) -> Date {
-    let mut days = std::iter::successors(today.tomorrow().ok(), |day| day.tomorrow().ok());
-    days.find(|day| !matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday)).unwrap_or(today)
-}
-
-pub fn variable(name: &str) -> Result<Option<String>> {
-    match std::env::var_os(name).filter(|value| !value.is_empty()).map(|value| value.into_string()) {
-        Some(Err(_)) => Err(Failure::new(Exit::Usage, format_args!("{name} is not valid UTF-8"))),
-        value => Ok(value.and_then(std::result::Result::ok)),
-    }
-}
-
-pub fn policy(args: &ValidationArgs, now: DateTime) -> Policy {
-    policy_without_clock(args).as_of(now)
-}
-
-/// `--strict` is left to the caller, because a label repeats warnings that Shipping has given.
-pub fn label_policy(args: &ValidationArgs, now: DateTime) -> Policy {
-    ruled_policy(args).as_of(now)
-}
-
-fn ruled_policy(args: &ValidationArgs) -> Policy {
-    args.deny.iter().copied().fold(agreed_policy(&args.agreement), Policy::deny_rule)
-}
-
-fn policy_without_clock(args: &ValidationArgs) -> Policy {
-    let policy = ruled_policy(args);
-    if args.strict { policy.strict() } else { policy }
-}
-
-pub fn agreed_policy(args: &AgreementArgs) -> Policy {
-    let mut policy = args.allow.iter().fold(Policy::without_clock(), |policy, waiver| match waiver {
-        Waiver::Codes(codes) => codes.iter().copied().fold(policy, Policy::allow_code),
-        Waiver::Rule(name) => policy.allow_rule(*name),
-    });
-    policy = args.max_weight.into_iter().fold(policy, Policy::max_package_weight);
-    policy = args.max_length.into_iter().fold(policy, Policy::max_package_length);
-    policy = args.max_height.into_iter().fold(policy, Policy::max_package_height);
-    args.max_width.into_iter().fold(policy, Policy::max_package_width)
 }
