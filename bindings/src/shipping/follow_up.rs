@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::report::{Answer, Line, Order, Task};
+use super::report::{Answer, Line, Task, Work};
 use super::{Request, ShipmentResult};
 use crate::runtime::finding::quote;
 
@@ -34,7 +34,7 @@ impl Request {
             }
             let is_named = line.subject.number.is_some() || line.subject.group.is_some();
             if is_named && is_asked {
-                orders.push(Order::new(line.subject.clone(), tasks));
+                orders.push(Work::new(line.subject.clone(), tasks));
             } else if is_asked || tasks.iter().any(|&task| is_unanswered(&report.lines, task)) {
                 return Err(FollowUpError { reference: line.subject.reference.clone().unwrap_or_default() });
             }

@@ -53,7 +53,7 @@ pub(super) fn receipt(mut plan: Plan, demand: &Demand, ending: Ending) -> Receip
     }
     let (to_resolve, have_results): (Vec<Entry>, Vec<bool>) = lost.into_values().unzip();
     let remaining = lines.iter().zip(plan.remaining(demand)).filter(|(_, tasks)| !tasks.is_empty());
-    let remaining = remaining.map(|(line, tasks)| report::Order::new(line.subject.clone(), tasks)).collect();
+    let remaining = remaining.map(|(line, tasks)| report::Work::new(line.subject.clone(), tasks)).collect();
     let changed = orders.iter().filter_map(changed_subject).collect();
     let sources: HashSet<String> = plan
         .rows

@@ -55,7 +55,7 @@ impl Plan {
             add_tasks(&mut row.item.tasks, tasks);
             row.decision = Decision::Same(order.id.clone());
             parts.push(Part { order: order.id.clone(), subject: subject.clone() });
-            orders.push(report::Order::new(subject, tasks.clone()));
+            orders.push(report::Work::new(subject, tasks.clone()));
             self.ledger.put(order);
         }
         orders.extend(self.group_manifest(demand, remaining));
@@ -107,7 +107,7 @@ impl Plan {
     }
 
     /// TNT's summary manifest of a group shows all of its members, so it is used only if none is left out.
-    fn group_manifest(&self, demand: &Demand, remaining: &[Vec<Task>]) -> Option<report::Order> {
+    fn group_manifest(&self, demand: &Demand, remaining: &[Vec<Task>]) -> Option<report::Work> {
         let manifest = Task::Print(DocumentKind::Manifest);
         let group = demand.groups.iter().find(|group| group.tasks.contains(&manifest))?;
         let mut members =
@@ -115,7 +115,7 @@ impl Plan {
         let is_whole = members.peek().is_some() && members.all(|(_, tasks)| tasks.contains(&manifest));
         let mut subject = Subject::default();
         subject.group = Some(group.code.clone());
-        (is_whole && self.left_out.is_empty()).then(|| report::Order::new(subject, [manifest]))
+        (is_whole && self.left_out.is_empty()).then(|| report::Work::new(subject, [manifest]))
     }
 }
 

@@ -140,7 +140,7 @@ pub(super) fn differences(shown: &PrintedConsignment, order: &Order) -> Vec<&'st
 }
 
 async fn print(client: &Client, demand: &Demand, subject: Subject, kind: DocumentKind) -> Result<Shipment, Error> {
-    let mut request = demand.request.with_orders(&[report::Order::new(subject, [Task::Print(kind)])]);
+    let mut request = demand.request.with_orders(&[report::Work::new(subject, [Task::Print(kind)])]);
     if let Some(print) = &mut request.activity.print {
         (print.email_to, print.email_from) = (None, None);
     }

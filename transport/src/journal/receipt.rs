@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use tnt_bindings::jiff::civil::Date;
-use tnt_bindings::shipping::report::{Order, Report, Subject};
+use tnt_bindings::shipping::report::{Report, Subject, Work};
 use tnt_bindings::shipping::{ConsignmentNumber, Details, DocumentKind, PrintDocument, Sender};
 
 use super::entry::{Entry, State};
@@ -38,7 +38,7 @@ pub struct Receipt {
     /// with the same references.
     pub to_resolve: Vec<Entry>,
     /// The tasks that the next call would send.
-    pub remaining: Vec<Order>,
+    pub remaining: Vec<Work>,
     /// The submit or fetch that failed in this call.
     pub failure: Option<Error>,
     /// Set if some of this receipt's data could not be stored. In that case, save the submissions' access keys

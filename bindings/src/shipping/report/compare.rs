@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::mentions::{Mention, mentions};
-use super::orders::{Order, Subject, Task};
+use super::orders::{Subject, Task, Work};
 use super::prices::PriceMatcher;
 use super::types::{Answer, Line, Problem, Report};
 use crate::common::number::identity;
@@ -69,7 +69,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// For each order, the index of its entry in `mentions`.
-    fn match_mentions(&self, orders: &[Order]) -> Vec<Option<usize>> {
+    fn match_mentions(&self, orders: &[Work]) -> Vec<Option<usize>> {
         let (mut by_number, mut by_reference, mut without_number) = (HashMap::new(), HashMap::new(), HashMap::new());
         for (index, Mention { reference, number, .. }) in self.mentions.iter().enumerate().rev() {
             by_number.extend(number.map(|own| own.as_str()).or(*reference).map(|own| (identity(own), index)));
@@ -85,7 +85,7 @@ impl<'a> Comparison<'a> {
         orders.iter().map(|order| position(&order.subject)).collect()
     }
 
-    fn line(&self, order: &Order, mention: Option<usize>) -> Line {
+    fn line(&self, order: &Work, mention: Option<usize>) -> Line {
         let mention = mention.map(|index| &self.mentions[index]);
         let mut line = mention.map(Mention::line).unwrap_or_default();
         line.price = None;

@@ -11,5 +11,5 @@ mod partial_request;
 mod prices;
 mod types;
 
-pub use orders::{Order, Subject, Task};
+pub use orders::{Subject, Task, Work};
 pub use types::{Answer, Line, Problem, Report};

@@ -44,7 +44,7 @@ pub struct Subject {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
-pub struct Order {
+pub struct Work {
     /// The consignment or group that the tasks are for.
     pub subject: Subject,
     /// The tasks, in the order that TNT does them.
@@ -58,7 +58,7 @@ impl Task {
     }
 }
 
-impl Order {
+impl Work {
     /// An order for [`Request::with_orders`].
     pub fn new(subject: Subject, tasks: impl IntoIterator<Item = Task>) -> Self {
         Self { subject, tasks: Vec::from_iter(tasks) }
@@ -67,7 +67,7 @@ impl Order {
 
 impl Request {
     /// Lists the tasks for each consignment and group. The batch's consignments come first, in the batch's order.
-    pub fn orders(&self) -> Vec<Order> {
+    pub fn orders(&self) -> Vec<Work> {
         let mut orders = Orders::of_batch(self);
         let activity = &self.activity;
         for reference in activity.create.iter().flat_map(|create| &create.references) {
@@ -114,7 +114,7 @@ impl Request {
     }
 
     /// The index in `orders` of each selected consignment, in the selection's order.
-    pub(super) fn positions(orders: &[Order], selection: &Selection) -> Vec<usize> {
+    pub(super) fn positions(orders: &[Work], selection: &Selection) -> Vec<usize> {
         let mut index = Orders::default();
         for order in orders {
             index.push(order.subject.clone());
@@ -137,7 +137,7 @@ impl Print {
 
 #[derive(Default)]
 struct Orders {
-    list: Vec<Order>,
+    list: Vec<Work>,
     by_reference: HashMap<String, usize>,
     by_number: HashMap<String, usize>,
 }
@@ -167,11 +167,11 @@ impl Orders {
         if let Some(number) = &subject.number {
             self.by_number.entry(identity(number.as_str()).to_owned()).or_insert(index);
         }
-        self.list.push(Order::new(subject, []));
+        self.list.push(Work::new(subject, []));
         index
     }
 
-    fn named(&mut self, reference: &str) -> &mut Order {
+    fn named(&mut self, reference: &str) -> &mut Work {
         let index = self.index_of_reference(reference);
         &mut self.list[index]
     }
@@ -214,7 +214,7 @@ impl Orders {
         self.list[index].tasks.push(task);
     }
 
-    fn finish(mut self) -> Vec<Order> {
+    fn finish(mut self) -> Vec<Work> {
         self.list.retain(|order| !order.tasks.is_empty());
         for order in &mut self.list {
             order.tasks.sort_unstable();

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-use super::orders::{Order, Subject, Task};
+use super::orders::{Subject, Task, Work};
 use crate::runtime::source::Validate;
 use crate::runtime::validate::Policy;
 use crate::shipping::{
@@ -38,7 +38,7 @@ impl Request {
     ///
     /// The collection address is kept, although TNT's guide shows it only together with DETAILS. A refused request is
     /// safer than a collection at the wrong address.
-    pub fn with_orders(&self, orders: &[Order]) -> Self {
+    pub fn with_orders(&self, orders: &[Work]) -> Self {
         let with = |task: Task| orders.iter().filter(move |order| order.tasks.contains(&task));
         let asked = &self.activity;
         let create = selection(with(Task::Create)).map(|new| Create::builder().references(new.references).build());
@@ -64,11 +64,11 @@ impl Request {
         request
     }
 
-    fn consignments_for(&self, orders: &[Order]) -> Vec<Consignment> {
+    fn consignments_for(&self, orders: &[Work]) -> Vec<Consignment> {
         let mut consignments: Vec<Consignment> = Vec::new();
         let new = orders.iter().filter(|order| order.subject.number.is_none());
         let mut taken: HashSet<&str> = new.filter_map(|order| order.subject.reference.as_deref()).collect();
-        for Order { subject, .. } in orders {
+        for Work { subject, .. } in orders {
             let reference = subject.reference.as_deref();
             let Some(number) = &subject.number else {
                 let listed = self.batch.consignments.iter().find(|item| Some(item.reference.trim()) == reference);
@@ -89,16 +89,16 @@ impl Request {
         }
     }
 
-    fn print_for(&self, orders: &[Order]) -> Option<Print> {
+    fn print_for(&self, orders: &[Work]) -> Option<Print> {
         let asked = self.activity.print.clone().unwrap_or_default();
         let is_listed = |selection: Option<&Selection>, subject: &Subject| {
             selection.is_some_and(|selection| subject.reference.iter().any(|name| selection.references.contains(name)))
         };
         // For a new consignment, TNT still decides what is required.
         let is_required =
-            |order: &Order| order.tasks.contains(&Task::Create) && is_listed(asked.required.as_ref(), &order.subject);
+            |order: &Work| order.tasks.contains(&Task::Create) && is_listed(asked.required.as_ref(), &order.subject);
         let with = |kind: DocumentKind| {
-            let is_wanted = |order: &&Order| {
+            let is_wanted = |order: &&Work| {
                 order.tasks.contains(&Task::Print(kind))
                     && (!is_required(order) || is_listed(asked.selection(kind), &order.subject))
             };
@@ -116,9 +116,9 @@ impl Request {
     }
 }
 
-fn selection<'a>(orders: impl Iterator<Item = &'a Order>) -> Option<Selection> {
+fn selection<'a>(orders: impl Iterator<Item = &'a Work>) -> Option<Selection> {
     let mut selection = Selection::default();
-    for Order { subject, .. } in orders {
+    for Work { subject, .. } in orders {
         match &subject.number {
             Some(number) => selection.numbers.push(number.clone()),
             None => selection.references.extend(subject.reference.clone()),
@@ -128,7 +128,7 @@ fn selection<'a>(orders: impl Iterator<Item = &'a Order>) -> Option<Selection> {
 }
 
 /// An activity takes a group or a list, never both. If there is a group, it covers its members.
-fn target<'a>(orders: impl Iterator<Item = &'a Order> + Clone) -> Option<Target> {
+fn target<'a>(orders: impl Iterator<Item = &'a Work> + Clone) -> Option<Target> {
     let group = orders.clone().find_map(|order| order.subject.group.clone());
     group.map(Target::from).or_else(|| selection(orders).map(Target::from))
 }

@@ -1,6 +1,6 @@
 //! Matches prices to consignments.
 
-use super::orders::{Order, Task};
+use super::orders::{Task, Work};
 use super::types::{Answer, Line};
 use crate::shipping::result_parts::single_amount;
 use crate::shipping::{Amount, Details, DomesticQuote, Price, Request, ShipmentResult};
@@ -17,7 +17,7 @@ impl<'a> PriceMatcher<'a> {
 
     /// Sets the RATE answer and the price in each order's line. Returns the prices that could not be matched with
     /// certainty.
-    pub(super) fn assign(&self, orders: &[Order], lines: &mut [Line]) -> Vec<Amount> {
+    pub(super) fn assign(&self, orders: &[Work], lines: &mut [Line]) -> Vec<Amount> {
         let errors = self.result.all_errors();
         let mut awaiting_quote = Vec::new();
         for index in self.request.activity.rate.iter().flat_map(|asked| Request::positions(orders, asked)) {

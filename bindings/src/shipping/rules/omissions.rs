@@ -7,7 +7,7 @@ use super::consignment::is_goods;
 use crate::common::Border;
 use crate::runtime::finding::quote;
 use crate::runtime::validate::{Context, Rule};
-use crate::shipping::report::{Order, Task};
+use crate::shipping::report::{Task, Work};
 use crate::shipping::{Details, DocumentKind, Request};
 
 pub fn left_out_of_activity(request: &Request, cx: &mut Context<'_>, rule: &Rule) {
@@ -42,7 +42,7 @@ fn plainly_lists_the_same_everywhere(request: &Request) -> bool {
 }
 
 /// A missing invoice has a rule of its own.
-fn needs(request: &Request, order: &Order, task: Task) -> bool {
+fn needs(request: &Request, order: &Work, task: Task) -> bool {
     let details = request.details_for(&order.subject);
     let is_dangerous = details.is_some_and(Details::is_marked_dangerous);
     match task {

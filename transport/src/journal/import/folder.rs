@@ -152,7 +152,7 @@ impl Replies {
             Request::new(Login::new("", ""), Batch::builder().sender(sender).build(), Activity::default());
         let (mut orders, mut guessed) = (Vec::new(), Vec::new());
         for line in self.report.lines.iter().filter(|line| line.subject.number.is_some()) {
-            let mut order = report::Order::new(line.subject.clone(), line.answers.iter().map(|&(task, _)| task));
+            let mut order = report::Work::new(line.subject.clone(), line.answers.iter().map(|&(task, _)| task));
             let reference = line.subject.reference.clone().unwrap_or_default();
             let own = at_hand.and_then(|own| Some((own, own.details_of(&reference)?)));
             let own = own.filter(|(_, details)| self.shown(line).all(|shown| shown.is_for(details)));
