@@ -1,6 +1,6 @@
 //! Builds the parts that all fields have. For a field with no row, it adds a notice, and a row for the table.
 
-use super::{Joiner, Owner, row_path};
+use super::{Joiner, MissingRow, Owner, row_path};
 use crate::error::{Error, Result};
 use crate::ir::{Class, Field, Holder, ItemType, XmlNode, XmlPaths};
 use crate::model::Occurs;
@@ -80,23 +80,22 @@ impl Joiner<'_> {
         };
         let is_bare = key.chars().all(|character| character.is_ascii_alphanumeric() || character == '_');
         let row = row_path(owner, &if is_bare { key.clone() } else { format!("{key:?}") });
-        if self.unlisted.iter().any(|(noted, _)| *noted == row) {
+        if self.unlisted.iter().any(|noted| noted.toml_path == row) {
             return;
         }
         let notice = format!("{}/{key} has no row in {FILE}; it is `{}::{name}`", &owner.path[1..], owner.name);
-        let rows = &mut self.module.missing_rows;
-        *rows += &format!("\n[{row}]\nname = {name:?}\ntype = {type_name:?}\ndoc = {doc:?}\n");
+        let mut toml = format!("\n[{row}]\nname = {name:?}\ntype = {type_name:?}\ndoc = {doc:?}\n");
         let section = format!("[enum.{type_name}]");
         if let Some(set) = self.module.value_sets.iter().find(|set| set.name == *type_name)
-            && !rows.contains(&section)
+            && self.unlisted.iter().all(|noted| !noted.toml.contains(&section))
         {
             let values = set
                 .values
                 .iter()
                 .map(|value| format!("{{ name = {:?}, text = {:?}, doc = {:?} }}", value.name, value.text, value.doc));
-            *rows +=
+            toml +=
                 &format!("\n{section}\ndoc = {:?}\nvalues = [{}]\n", set.doc, values.collect::<Vec<_>>().join(", "));
         }
-        self.unlisted.push((row, notice));
+        self.unlisted.push(MissingRow { toml_path: row, notice, toml });
     }
 }

@@ -42,7 +42,10 @@ pub fn apply(model: &Model, tables: &Tables) -> Result<Module> {
     Error::all(errors)?;
     joiner.module.value_sets.sort_by(|a, b| a.name.cmp(&b.name));
     joiner.module.notices.splice(0..0, model.notices.iter().cloned());
-    joiner.module.notices.extend(joiner.unlisted.into_iter().map(|(_, notice)| notice));
+    for MissingRow { notice, toml, .. } in joiner.unlisted {
+        joiner.module.notices.push(notice);
+        joiner.module.missing_rows += &toml;
+    }
     Ok(joiner.module)
 }
 
@@ -72,10 +75,16 @@ struct Joiner<'t> {
     /// The table's rows that matched something, by their TOML path.
     used: BTreeSet<String>,
     precedents: Vec<Precedent>,
-    /// The TOML path of each row that the table lacks, with its notice.
-    unlisted: Vec<(String, String)>,
+    unlisted: Vec<MissingRow>,
     /// The errors found so far. The walk continues after them, so that one run reports them all.
     errors: Vec<Error>,
+}
+
+/// A row that the table lacks.
+struct MissingRow {
+    toml_path: String,
+    notice: String,
+    toml: String,
 }
 
 /// An element whose row names its type. Equal elements with no row reuse that type.
