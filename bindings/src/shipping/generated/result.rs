@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// What TNT did with a request. [`ShipmentResult::consignments`] groups the outcomes by consignment.
+/// What TNT did with a request. [`Request::report`](crate::shipping::Request::report) compares the two.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "document", message = "result")]
 #[non_exhaustive]
