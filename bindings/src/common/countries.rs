@@ -223,24 +223,29 @@ impl Masks {
 
     pub(crate) fn each(self) -> impl Iterator<Item = &'static str> + Clone {
         // A country prefix, as in LV-1050, is often left off.
-        self.0.split(',').flat_map(|mask| [mask, mask.trim_start_matches("AA-")])
+        self.0.split([',']).flat_map(|mask| std::iter::once(mask).chain(mask.strip_prefix("AA-")))
     }
 
     pub(crate) fn matches(self, text: &str) -> bool {
+        let is_kept = |byte: &u8| !is_separator(char::from(*byte));
         self.each().any(|mask| {
-            let mut characters = without_separators(text);
-            let fits = without_separators(mask).all(|class| {
-                characters.next().is_some_and(|character| match class {
-                    '9' => character.is_ascii_digit(),
-                    'A' => character.is_ascii_alphabetic(),
-                    _ => character.is_ascii_alphanumeric(),
+            let mut bytes = text.bytes().filter(is_kept);
+            let fits = mask.bytes().filter(is_kept).all(|class| {
+                bytes.next().is_some_and(|byte| match class {
+                    b'9' => byte.is_ascii_digit(),
+                    b'A' => byte.is_ascii_alphabetic(),
+                    _ => byte.is_ascii_alphanumeric(),
                 })
             });
-            fits && characters.next().is_none()
+            fits && bytes.next().is_none()
         })
     }
 }
 
+fn is_separator(character: char) -> bool {
+    matches!(character, ' ' | '-' | '.')
+}
+
 pub(crate) fn without_separators(text: &str) -> impl Iterator<Item = char> {
-    text.chars().filter(|character| !matches!(character, ' ' | '-' | '.'))
+    text.chars().filter(|&character| !is_separator(character))
 }

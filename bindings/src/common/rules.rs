@@ -3,6 +3,7 @@
 use super::countries::{self, Postcodes};
 use super::{Country, Currency};
 use crate::runtime::finding::quote;
+use crate::runtime::syntax::scan::trimmed;
 pub use crate::runtime::validate::rules::{plausible_measure, printable_text};
 use crate::runtime::validate::{Context, Rule};
 
@@ -13,7 +14,7 @@ pub trait HasPostcode {
 
 /// The trimmed text, or `None` if it is absent or blank.
 pub(crate) fn given(text: &Option<String>) -> Option<&str> {
-    text.as_deref().map(str::trim).filter(|text| !text.is_empty())
+    text.as_deref().map(trimmed).filter(|text| !text.is_empty())
 }
 
 pub fn known_country(country: &Country, cx: &mut Context<'_>, rule: &Rule) {

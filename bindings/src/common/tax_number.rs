@@ -17,7 +17,8 @@ pub enum TaxNumberKind {
 impl TaxNumberKind {
     /// Detects the kind from the number's format, or from an `IOSS` or `EORI` prefix.
     pub fn of(number: &str) -> Self {
-        let number = number.replace(' ', "").to_ascii_uppercase();
+        let mut number = number.to_ascii_uppercase();
+        number.retain(|character| character != ' ');
         let (letters, digits) = number.split_at(number.find(|character: char| character.is_ascii_digit()).unwrap_or(0));
         let length = digits.bytes().all(|byte| byte.is_ascii_digit()).then_some(digits.len());
         match (letters, length) {

@@ -85,8 +85,9 @@ fn sequence(type_def: &TypeDef) -> (TokenStream, TokenStream) {
             #count
         }
         #[allow(unused_variables)]
-        fn read_plain(&mut self, from: usize, run: &mut rt::PlainRun<'_, '_>) {
-            #(if from <= #indices && !(#read) { return; })*
+        fn read_plain(&mut self, from: usize, run: &mut rt::PlainRun<'_, '_>) -> bool {
+            #(if from <= #indices && !(#read) { return false; })*
+            true
         }
         fn slot(&self, index: usize) -> Option<&dyn rt::Slot> {
             match index { #(#indices => Some(&self.#idents),)* _ => None }
@@ -123,7 +124,8 @@ fn read_plain(field: &Field) -> TokenStream {
     match (field.xml_kind, field.holder) {
         _ if !field.options.only_in.is_empty() || field.options.markup => quote!(false),
         (XmlKind::Element, Holder::List) => quote!(run.list(&mut self.#ident, #tags, #format)),
-        (XmlKind::Element, _) => quote!(run.leaf(&mut self.#ident, #tags, #format)),
+        (XmlKind::Element, _) => quote!(run.single(&mut self.#ident, #tags, #format)),
+        (XmlKind::Group, Holder::One) => quote!(run.group(&mut self.#ident)),
         _ => quote!(false),
     }
 }

@@ -120,7 +120,7 @@ impl Emitter<'_> {
             token.set_span(token.span().located_at(kind.span()));
             token
         });
-        let mut arguments: Vec<_> = rule.arguments.iter().map(argument).collect();
+        let mut arguments: Vec<_> = rule.arguments.iter().map(|own| argument(own, field.is_none())).collect();
         let mut function = quote_spanned!(kind.span()=> rt::rules::#kind);
         match signature(&kind.to_string()) {
             Some(Signature::Call) => function = arguments.remove(0),
@@ -172,8 +172,12 @@ impl Emitter<'_> {
     }
 }
 
-fn argument(argument: &Argument) -> TokenStream {
+/// Any text that a type's rule takes may be a path.
+fn argument(argument: &Argument, is_on_type: bool) -> TokenStream {
     match argument {
+        Argument::Literal(Lit::Str(text)) if is_on_type => {
+            quote!({ static PATH: rt::XmlPath = rt::XmlPath::new(#text); &PATH })
+        }
         Argument::Literal(Lit::Float(_)) => decimal(argument),
         Argument::Literal(literal) => literal.to_token_stream(),
         Argument::Function(path) => path.to_token_stream(),

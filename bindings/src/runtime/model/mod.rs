@@ -22,7 +22,7 @@ pub(crate) use lookup::Resolved;
 pub use plain::PlainRun;
 pub(crate) use plain::has_lower_case;
 pub use record::{EmptySlot, Node, Record, Slot, View, ViewMut};
-pub(crate) use select::{first, select};
+pub use select::XmlPath;
 pub(crate) use shape::may_be_absent;
 pub use shape::{Codes, Content, Field, Holder, Member, MistakenUnit, Order, Place, ReadCodes, Shape};
 pub(crate) use trail::Trail;

@@ -1,7 +1,8 @@
 //! The XML reader's fast path. It reads consecutive elements straight from the text, as long as they are in schema
 //! order and need no correction or finding. At anything else it stops, and the general reader continues from there.
 
-use super::{EmptySlot, Place, Record, Slot, ViewMut};
+use super::{Content, EmptySlot, Place, Record, Slot, ViewMut};
+use crate::runtime::syntax::escape::unescape;
 use crate::runtime::syntax::scan;
 use crate::runtime::value::{Format, Kind, Value};
 
@@ -37,7 +38,7 @@ impl<'a, 'c> PlainRun<'a, 'c> {
     /// Reads the next field if its element comes next in the text. Returns whether the run continues. It does not
     /// consume anything that the general reader might report.
     #[inline(always)]
-    pub fn leaf<S: Slot + EmptySlot>(
+    pub fn single<S: Slot + EmptySlot>(
         &mut self,
         slot: &mut S,
         (start_tag, end_tag): (&str, &str),
@@ -45,12 +46,53 @@ impl<'a, 'c> PlainRun<'a, 'c> {
     ) -> bool {
         self.next += 1;
         if S::HOLDS_RECORD {
-            return self.value_with_attribute(slot, (start_tag, end_tag));
+            return self.record(slot, (start_tag, end_tag));
         }
         // If the element is absent, try the next field, unless the parent element ends here.
         let Some(inside) = self.rest.strip_prefix(start_tag) else { return !self.rest.starts_with("</") };
         let Some((text, end)) = scan::content(inside) else { return false };
-        end.strip_prefix(end_tag).is_some_and(|rest| self.store(slot, text, format, rest))
+        match end.strip_prefix(end_tag) {
+            Some(rest) => self.store(slot, text, format, rest),
+            None => self.escaped_value(slot, inside, end_tag, format),
+        }
+    }
+
+    /// Reads text with references, such as `&amp;`.
+    #[inline(never)]
+    fn escaped_value(&mut self, slot: &mut dyn Slot, inside: &'a str, end_tag: &str, format: Format) -> bool {
+        let (raw, end) = inside.split_at(memchr::memchr(b'<', inside.as_bytes()).unwrap_or_default());
+        match scan::after(end, end_tag).map(|rest| (unescape(raw), rest)) {
+            Some((Ok((text, false)), rest)) => self.store(slot, &text, format, rest),
+            _ => false,
+        }
+    }
+
+    /// Reads the fields of a group, whose members follow it in `counts`.
+    #[inline(always)]
+    pub fn group(&mut self, group: &mut impl Record) -> bool {
+        let (position, elements_before) = (self.next, self.usage.elements);
+        self.next += 1;
+        let goes_on = group.read_plain(0, self);
+        if self.usage.elements > elements_before {
+            self.counts[position] = 1;
+        }
+        goes_on
+    }
+
+    /// Reads a struct whole, or not at all.
+    fn record<S: Slot + EmptySlot>(&mut self, slot: &mut S, (start_tag, end_tag): (&str, &str)) -> bool {
+        let Some(inside) = scan::after(self.rest, start_tag) else {
+            return self.value_with_attribute(slot, (start_tag, end_tag));
+        };
+        let is_plain = matches!((S::CONTENT)(), Content::Record(shape) if shape.members().is_plain);
+        if !is_plain || self.counts.get(self.next - 1) != Some(&0) {
+            return false;
+        }
+        let is_read = self.item(slot.add(), inside, end_tag, Format::Xsd);
+        if !is_read {
+            *slot = S::empty();
+        }
+        is_read
     }
 
     /// Reads a value that is a struct because it has an attribute, such as `<Weight units="kgs">2</Weight>`.
@@ -95,37 +137,46 @@ impl<'a, 'c> PlainRun<'a, 'c> {
         is_stored
     }
 
-    /// Like [`leaf`](Self::leaf), for a list whose items are plain values or structs with only plain fields.
+    /// Like [`single`](Self::single), for a list whose items are plain values or structs with only plain fields.
     pub fn list(&mut self, slot: &mut dyn Slot, (start_tag, end_tag): (&str, &str), format: Format) -> bool {
         self.next += 1;
         while let Some(inside) = scan::after(self.rest, start_tag) {
             if self.usage.listed_bytes > MAX_LISTED_BYTES {
                 return false;
             }
-            let usage_before = self.usage;
-            let end = match slot.add() {
-                ViewMut::Value(value) => self.listed_value(value, inside, format),
-                ViewMut::Record(record) => self.listed_record(record, inside),
-            };
-            let Some(rest) = end.and_then(|end| scan::after(end, end_tag)) else {
+            let item = slot.add();
+            let size = if let ViewMut::Record(record) = &item { record.shape().size } else { size_of::<String>() };
+            if !self.item(item, inside, end_tag, format) {
                 slot.remove_last();
-                self.usage = usage_before;
                 return false;
-            };
-            self.advance(rest);
+            }
+            self.usage.listed_bytes += size;
         }
         !self.rest.starts_with("</")
     }
 
-    fn listed_value(&mut self, value: &mut dyn Value, inside: &'a str, format: Format) -> Option<&'a str> {
+    /// Fills an item from the text after its start tag. If that fails, the caller must discard the item.
+    fn item(&mut self, item: ViewMut<'_>, inside: &'a str, end_tag: &str, format: Format) -> bool {
+        let usage_before = self.usage;
+        let end = match item {
+            ViewMut::Value(value) => self.value_content(value, inside, format),
+            ViewMut::Record(record) => self.record_content(record, inside),
+        };
+        let rest = end.and_then(|end| scan::after(end, end_tag));
+        match rest {
+            Some(rest) => self.advance(rest),
+            None => self.usage = usage_before,
+        }
+        rest.is_some()
+    }
+
+    fn value_content(&self, value: &mut dyn Value, inside: &'a str, format: Format) -> Option<&'a str> {
         let (text, end) = scan::content(inside)?;
         let text = scan::trimmed(text);
-        self.usage.listed_bytes += size_of::<String>();
         (!text.is_empty() && self.parse(value, text, format)).then_some(end)
     }
 
-    /// Reads one struct in a list. Returns the remaining text, or `None` if the fast path cannot read the struct.
-    fn listed_record(&mut self, record: &mut dyn Record, inside: &'a str) -> Option<&'a str> {
+    fn record_content(&mut self, record: &mut dyn Record, inside: &'a str) -> Option<&'a str> {
         let shape = record.shape();
         let members = shape.members();
         let required = members.required.as_ref().filter(|_| members.is_plain)?;
@@ -133,13 +184,13 @@ impl<'a, 'c> PlainRun<'a, 'c> {
         let counts = counts.get_mut(..members.list.len())?;
         let mut inner = PlainRun::new(scan::after_indentation(inside), counts, shape.is_reply);
         inner.usage = self.usage;
-        inner.usage.listed_bytes += shape.size;
         record.read_plain(0, &mut inner);
         self.usage = inner.usage;
         required.iter().all(|&(position, least)| inner.counts[position] >= least).then_some(inner.rest)
     }
 
-    fn store(&mut self, slot: &mut impl Slot, text: &str, format: Format, rest: &'a str) -> bool {
+    #[inline]
+    fn store(&mut self, slot: &mut (impl Slot + ?Sized), text: &str, format: Format, rest: &'a str) -> bool {
         let text = scan::trimmed(text);
         if text.is_empty() || self.counts.get(self.next - 1) != Some(&0) {
             return false;

@@ -19,8 +19,11 @@ pub trait Record: Any {
     fn print_plain(&self, from: usize, _: &mut Printer) -> usize {
         from
     }
-    /// The fast path for reading. It reads the fields from index `from` until `run` stops.
-    fn read_plain(&mut self, _from: usize, _run: &mut PlainRun<'_, '_>) {}
+    /// The fast path for reading. It reads the fields from index `from` until `run` stops. Returns whether it can
+    /// go on after the last field.
+    fn read_plain(&mut self, _from: usize, _run: &mut PlainRun<'_, '_>) -> bool {
+        false
+    }
     /// The untyped content. Only the structs of replies have it.
     fn extras(&self) -> Option<&Extras> {
         None
@@ -98,12 +101,15 @@ impl dyn Slot + '_ {
 pub trait EmptySlot {
     /// Whether the items are records.
     const HOLDS_RECORD: bool;
+    /// The type of the items.
+    const CONTENT: fn() -> Content;
     /// The field's initial value: a blank, `None` or an empty list.
     fn empty() -> Self;
 }
 
 impl<T: Node> EmptySlot for T {
     const HOLDS_RECORD: bool = T::IS_RECORD;
+    const CONTENT: fn() -> Content = T::content;
     fn empty() -> Self {
         T::blank()
     }
@@ -127,6 +133,7 @@ impl<T: Node> Slot for T {
 
 impl<T: Node> EmptySlot for Option<T> {
     const HOLDS_RECORD: bool = T::IS_RECORD;
+    const CONTENT: fn() -> Content = T::content;
     fn empty() -> Self {
         None
     }
@@ -152,6 +159,7 @@ impl<T: Node> Slot for Option<T> {
 
 impl<T: Node> EmptySlot for Vec<T> {
     const HOLDS_RECORD: bool = T::IS_RECORD;
+    const CONTENT: fn() -> Content = T::content;
     fn empty() -> Self {
         Vec::new()
     }

@@ -1,62 +1,123 @@
 //! Finds values by XML path, for the rules that are declared as data.
 
-use super::{Field, Place, Record, Trail, View};
+use std::sync::OnceLock;
 
-/// Visits every item at `path`, such as `A/B`, `A/@b` or `A/**/B`. During each visit, `trail` points at the item.
-pub(crate) fn select<'a>(
-    record: &'a dyn Record,
-    path: &str,
-    trail: &mut Trail,
-    visit: &mut dyn FnMut(&Trail, View<'a>),
-) {
+use super::{Field, Place, Record, Shape, Trail, View};
+
+/// A path such as `A/B`, `A/@b` or `A/**/B`. Its first use looks up the fields, so it serves one type of record.
+///
+/// It derefs to its text, so that a rule function can take any text argument as either type.
+pub struct XmlPath(&'static str, OnceLock<Vec<Branch>>);
+
+/// A field on the way to the items at a path.
+struct Branch {
+    index: usize,
+    field: &'static Field,
+    /// Empty at the end of the path.
+    below: Vec<Branch>,
+}
+
+impl XmlPath {
+    pub const fn new(text: &'static str) -> Self {
+        Self(text, OnceLock::new())
+    }
+
+    pub(crate) fn text(&self) -> &'static str {
+        self.0
+    }
+
+    /// Visits every item at the path. During each visit, `trail` points at the item.
+    pub(crate) fn select<'a>(
+        &self,
+        record: &'a dyn Record,
+        trail: &mut Trail,
+        visit: &mut impl FnMut(&Trail, View<'a>),
+    ) {
+        walk(record, self.branches(record), trail, visit);
+    }
+
+    /// The first item at the path that is not blank text.
+    #[inline]
+    pub(crate) fn first<'a>(&self, record: &'a dyn Record) -> Option<View<'a>> {
+        self.find(record, |item| !matches!(item, View::Value(value) if value.is_blank_text()))
+    }
+
+    /// The first item at the path that `is_wanted` picks. It keeps no trail, so it is faster than `select`.
+    #[inline]
+    pub(crate) fn find<'a>(
+        &self,
+        record: &'a dyn Record,
+        mut is_wanted: impl FnMut(View<'a>) -> bool,
+    ) -> Option<View<'a>> {
+        find(record, self.branches(record), &mut is_wanted)
+    }
+
+    #[inline]
+    fn branches(&self, record: &dyn Record) -> &[Branch] {
+        self.1.get_or_init(|| branches(record.shape(), self.0))
+    }
+}
+
+impl std::ops::Deref for XmlPath {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        self.0
+    }
+}
+
+impl std::fmt::Display for XmlPath {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.0)
+    }
+}
+
+fn branches(shape: &Shape, path: &str) -> Vec<Branch> {
     let any_depth = path.strip_prefix("**/");
     let wanted = any_depth.unwrap_or(path);
-    let (name, rest) = wanted.split_at(wanted.bytes().position(|byte| byte == b'/').unwrap_or(wanted.len()));
-    let path =
-        SplitPath { name: name.trim_start_matches('@'), is_at_any_depth: any_depth.is_some(), rest: rest.get(1..) };
-    follow(record, &path, trail, visit);
+    let (name, rest) = wanted.split_once('/').map_or((wanted, None), |(name, rest)| (name, Some(rest)));
+    let branch = |(index, field): (usize, &'static Field)| {
+        let below = match (field.name == name.trim_start_matches('@'), rest) {
+            (true, None) => return Some(Branch { index, field, below: Vec::new() }),
+            (true, Some(rest)) => branches(field.shape()?, rest),
+            (false, _) if field.place == Place::Group || any_depth.is_some() => branches(field.shape()?, path),
+            (false, _) => return None,
+        };
+        (!below.is_empty()).then_some(Branch { index, field, below })
+    };
+    shape.fields.iter().enumerate().filter_map(branch).collect()
 }
 
-/// A path, split into its first name and the rest.
-struct SplitPath<'p> {
-    name: &'p str,
-    /// Whether `**/` came before the name.
-    is_at_any_depth: bool,
-    rest: Option<&'p str>,
-}
-
-fn follow<'a>(
-    record: &'a dyn Record,
-    path: &SplitPath<'_>,
-    trail: &mut Trail,
-    visit: &mut dyn FnMut(&Trail, View<'a>),
-) {
-    let SplitPath { name, is_at_any_depth, rest } = *path;
-    let may_lead_there =
-        |field: &Field| field.name == name || field.place == Place::Group || (is_at_any_depth && field.encloses(name));
-    for (index, field) in record.shape().fields.iter().enumerate().filter(|(_, field)| may_lead_there(field)) {
-        let Some(slot) = record.slot(index) else { continue };
-        let matches = field.name == name;
+fn walk<'a>(record: &'a dyn Record, branches: &[Branch], trail: &mut Trail, visit: &mut impl FnMut(&Trail, View<'a>)) {
+    for Branch { index, field, below } in branches {
+        let Some(slot) = record.slot(*index) else { continue };
         for (position, item) in slot.items().enumerate() {
             trail.enter_item(field, position);
-            match (item, matches, rest) {
-                (_, true, None) => visit(trail, item),
-                (View::Record(child), true, Some(rest)) => select(child, rest, trail, visit),
-                (View::Record(child), false, _) => follow(child, path, trail, visit),
-                (View::Value(_), ..) => {}
+            match item {
+                View::Record(child) if !below.is_empty() => walk(child, below, trail, visit),
+                _ => visit(trail, item),
             }
             trail.leave();
         }
     }
 }
 
-/// The first item at `path` that is not blank text.
-pub(crate) fn first<'a>(record: &'a dyn Record, path: &str, trail: &mut Trail) -> Option<View<'a>> {
-    let mut found = None;
-    select(record, path, trail, &mut |_, item| {
-        if found.is_none() && !matches!(item, View::Value(value) if value.is_blank_text()) {
-            found = Some(item);
+fn find<'a>(
+    record: &'a dyn Record,
+    branches: &[Branch],
+    is_wanted: &mut impl FnMut(View<'a>) -> bool,
+) -> Option<View<'a>> {
+    for Branch { index, below, .. } in branches {
+        let Some(slot) = record.slot(*index) else { continue };
+        for position in 0..slot.count() {
+            let found = match slot.item(position)? {
+                View::Record(child) if !below.is_empty() => find(child, below, is_wanted),
+                item => is_wanted(item).then_some(item),
+            };
+            if found.is_some() {
+                return found;
+            }
         }
-    });
-    found
+    }
+    None
 }

@@ -134,11 +134,9 @@ pub struct Members {
     pub text: Option<usize>,
     /// Whether every field is a plain member.
     pub is_plain: bool,
-    /// The position and minimum count of each member that must be present. It is `None` if the type is a choice or
-    /// has groups, because those need the full check.
+    /// The position and minimum count of each member that must be present. It is `None` if the type has a choice, or
+    /// a group that may be absent or repeated, because those need the full check.
     pub required: Option<Vec<(usize, usize)>>,
-    /// Filled only when a `**` path searches the type.
-    names_inside: OnceLock<Vec<&'static str>>,
 }
 
 /// A child element or a group. The list of members is flat and in document order: each group is followed by the
@@ -149,7 +147,8 @@ pub struct Member {
     pub index: usize,
     /// The positions of the enclosing groups, outermost first.
     pub route: Vec<usize>,
-    /// Whether the fast path may read this member: it is a value or a list, and is not inside a group or a choice.
+    /// Whether the fast path may start at this member: it holds values or plain types, and is not inside a group or a
+    /// choice.
     pub is_plain: bool,
     /// The position after this member and all the members inside it.
     pub end: usize,
@@ -166,11 +165,6 @@ impl Field {
     /// The end of the message for a field that appears outside its `only_in` paths.
     pub(crate) fn out_of_place(&self) -> String {
         format!("is allowed only in {}; remove it here", self.only_in.join(" and "))
-    }
-
-    /// Whether anything inside this field has the XML name.
-    pub(crate) fn encloses(&self, name: &str) -> bool {
-        matches!((self.content)(), Content::Record(shape) if shape.names_inside().contains(&name))
     }
 }
 
@@ -189,24 +183,23 @@ impl Shape {
         self.members.get_or_init(|| {
             let mut list = Vec::new();
             self.flatten(&[], &mut list);
-            let is_flat = self.order != Order::Choice && list.iter().all(|member| member.field.place == Place::Element);
-            let least = list.iter().map(|member| member.field.min);
+            let has_attributes = self.fields.iter().any(|field| field.place == Place::Attribute);
+            let text = self.fields.iter().position(|field| field.place == Place::Text);
+            let is_flat = |Member { field, .. }: &Member| {
+                let is_sequence = field.shape().is_some_and(|group| group.order != Order::Choice);
+                field.place == Place::Element || (field.holder == Holder::One && is_sequence)
+            };
+            let required = list.iter().enumerate().filter(|(_, member)| member.field.place == Place::Element);
+            let required =
+                required.map(|(position, member)| (position, member.field.min)).filter(|&(_, least)| least > 0);
+            let mut own = list.iter().filter(|member| member.route.is_empty());
             Members {
-                has_attributes: self.fields.iter().any(|field| field.place == Place::Attribute),
-                text: self.fields.iter().position(|field| field.place == Place::Text),
-                is_plain: list.len() == self.fields.len() && list.iter().all(|member| member.is_plain),
-                required: is_flat.then(|| least.enumerate().filter(|&(_, least)| least > 0).collect()),
-                names_inside: OnceLock::new(),
+                has_attributes,
+                text,
+                is_plain: !has_attributes && text.is_none() && own.all(|member| member.is_plain),
+                required: (self.order != Order::Choice && list.iter().all(is_flat)).then(|| required.collect()),
                 list,
             }
-        })
-    }
-
-    /// The XML names of the fields, at any depth.
-    fn names_inside(&self) -> &[&'static str] {
-        self.members().names_inside.get_or_init(|| {
-            let nested = self.fields.iter().filter_map(Field::shape).flat_map(Shape::names_inside);
-            self.fields.iter().map(|field| field.name).chain(nested.copied()).collect()
         })
     }
 
@@ -233,12 +226,12 @@ impl Shape {
             }
             let position = members.len();
             own.push(position);
-            let is_value = match (field.content)() {
-                Content::Value(_) => true,
-                Content::Record(shape) => shape.is_text_only(),
+            let is_simple = match ((field.content)(), field.place) {
+                (Content::Value(_), _) => true,
+                (Content::Record(group), Place::Group) => field.holder == Holder::One && group.members().is_plain,
+                (Content::Record(shape), _) => shape.members().is_plain || shape.is_text_only(),
             };
-            let is_value_or_list = is_value || field.holder == Holder::List;
-            let is_plain = is_value_or_list && route.is_empty() && self.order != Order::Choice;
+            let is_plain = is_simple && route.is_empty() && self.order != Order::Choice;
             members.push(Member { field, index, is_plain, route: route.to_vec(), end: 0, conflicts: Vec::new() });
             if let (Place::Group, Content::Record(group)) = (field.place, (field.content)()) {
                 group.flatten(&[route, &[position]].concat(), members);

@@ -98,11 +98,15 @@ pub(crate) fn resolve(name: &str) -> Reference {
 /// Resolves the references in `raw`, and returns whether it contained a bare `&`.
 pub(crate) fn unescape(raw: &str) -> Result<(String, bool), String> {
     let mut pieces = raw.split('&');
-    let mut text = pieces.next().unwrap_or_default().to_owned();
+    let mut text = String::with_capacity(raw.len());
+    text.extend(pieces.next());
     let mut has_bare_ampersand = false;
     for piece in pieces {
         match piece.split_once(';').map(|(name, rest)| (resolve(name), rest)) {
-            Some((Reference::Character(character), rest)) => text.extend([character].into_iter().chain(rest.chars())),
+            Some((Reference::Character(character), rest)) => {
+                text.push(character);
+                text.push_str(rest);
+            }
             Some((Reference::Refused(cause), _)) => return Err(cause),
             Some((Reference::BareAmpersand, _)) | None => {
                 has_bare_ampersand = true;

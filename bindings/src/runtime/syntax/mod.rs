@@ -4,3 +4,5 @@
 pub(crate) mod escape;
 pub(crate) mod printer;
 pub(crate) mod scan;
+
+pub(crate) const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;

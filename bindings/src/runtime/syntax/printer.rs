@@ -42,7 +42,7 @@ enum Last {
 impl Printer {
     pub(crate) fn new(layout: Layout) -> Self {
         let mut out = String::with_capacity(4096);
-        out.push_str(r#"<?xml version="1.0" encoding="UTF-8"?>"#);
+        out.push_str(super::DECLARATION);
         Self { out, layout, depth: 0, last: Last::Element }
     }
 

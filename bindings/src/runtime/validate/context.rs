@@ -8,7 +8,7 @@ use jiff::civil::DateTime;
 
 use super::Policy;
 use crate::runtime::finding::{Finding, Severity};
-use crate::runtime::model::{Codes, Content, Field, Record, Resolved, Trail, select};
+use crate::runtime::model::{Codes, Content, Field, Record, Resolved, Trail, XmlPath};
 use crate::runtime::path::{Path, Step};
 use crate::runtime::read::rule::UNWRITABLE;
 use crate::runtime::tally::Tally;
@@ -137,7 +137,7 @@ impl<'a> Context<'a> {
         let root = self.root;
         let gather = || {
             let mut texts = HashSet::new();
-            select(root, rule.echoes, &mut Trail::new(root.shape()), &mut |_, item| {
+            XmlPath::new(rule.echoes).select(root, &mut Trail::new(root.shape()), &mut |_, item| {
                 texts.extend(item.value().and_then(|value| value.as_text()));
             });
             texts

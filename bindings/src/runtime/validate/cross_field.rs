@@ -1,14 +1,15 @@
 //! The general rules that compare fields. They identify the fields by XML path.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 
 use rust_decimal::Decimal;
 
 use super::{Context, Rule};
 use crate::runtime::finding::quote;
-use crate::runtime::model::{Record, Trail, View, first, select};
+use crate::runtime::model::{Record, Trail, View, XmlPath};
 use crate::runtime::path::Path;
 use crate::runtime::read::suggest;
+use crate::runtime::syntax::scan::trimmed;
 use crate::runtime::tally::MAX_FINDINGS;
 use crate::runtime::value::{Buffer, Value};
 
@@ -16,8 +17,8 @@ use crate::runtime::value::{Buffer, Value};
 const MAX_COMPARISONS: usize = 500_000;
 
 /// If `given` has a value, `needed` must have one too.
-pub fn requires(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, given: &str, needed: &'static str) {
-    if first(record, given, &mut cx.trail).is_some() {
+pub fn requires(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, given: &XmlPath, needed: &XmlPath) {
+    if given.first(record).is_some() {
         require_value(record, cx, rule, needed, format_args!("{given} is given"));
     }
 }
@@ -27,8 +28,8 @@ pub fn required_when(
     record: &dyn Record,
     cx: &mut Context<'_>,
     rule: &Rule,
-    needed: &'static str,
-    other: &str,
+    needed: &XmlPath,
+    other: &XmlPath,
     text: &str,
 ) {
     let mut applies = false;
@@ -44,13 +45,13 @@ fn require_value(
     record: &dyn Record,
     cx: &mut Context<'_>,
     rule: &Rule,
-    needed: &'static str,
+    needed: &XmlPath,
     reason: std::fmt::Arguments<'_>,
 ) {
-    if first(record, needed, &mut cx.trail).is_none() {
+    if needed.first(record).is_none() {
         cx.report_at(
             rule,
-            cx.trail.path().join(needed),
+            cx.trail.path().join(needed.text()),
             format!("{reason}, so {needed} needs a value; {}", rule.advice("add it")),
         );
     }
@@ -60,11 +61,11 @@ pub fn at_most_percent_of(
     record: &dyn Record,
     cx: &mut Context<'_>,
     rule: &Rule,
-    part: &'static str,
+    part: &XmlPath,
     percent: u32,
-    whole: &str,
+    whole: &XmlPath,
 ) {
-    let mut number = |path: &str| match first(record, path, &mut cx.trail)? {
+    let number = |path: &XmlPath| match path.first(record)? {
         View::Value(value) => value.as_number(),
         View::Record(_) => None,
     };
@@ -74,11 +75,11 @@ pub fn at_most_percent_of(
     if base > Decimal::ZERO && actual > limit {
         let message =
             format!("{part} is {actual}, more than {percent}% of {whole}; lower it to {limit}, or correct {whole}");
-        cx.report_at(rule, cx.trail.path().join(part), message).limit(limit).suggest(Some(limit)).actual(actual);
+        cx.report_at(rule, cx.trail.path().join(part.text()), message).limit(limit).suggest(Some(limit)).actual(actual);
     }
 }
 
-pub fn unique(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &str) {
+pub fn unique(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &XmlPath) {
     unique_by(record, cx, rule, path, |text| text);
 }
 
@@ -87,20 +88,18 @@ pub(crate) fn unique_by(
     record: &dyn Record,
     cx: &mut Context<'_>,
     rule: &Rule,
-    path: &str,
+    path: &XmlPath,
     identity: fn(&str) -> &str,
 ) {
-    // The set stays unallocated for a single value.
-    let (mut earliest, mut later) = (None, BTreeSet::new());
-    let repeats = texts_where(record, path, &mut cx.trail, |text| {
-        let text = identity(text);
-        match earliest {
-            None => earliest.replace(text).is_some(),
-            Some(earliest) => earliest == text || !later.insert(text),
-        }
-    });
-    let tag = path.rsplit('/').next().unwrap_or(path);
+    // Most lists have one value or none.
+    let mut has_one = false;
+    if path.find(record, |_| std::mem::replace(&mut has_one, true)).is_none() {
+        return;
+    }
+    let mut seen = BTreeSet::new();
+    let repeats = texts_where(record, path, &mut cx.trail, |text| !seen.insert(identity(text)));
     for (at, text) in repeats {
+        let tag = path.rsplit('/').next().unwrap_or(path);
         cx.report_at(
             rule,
             at,
@@ -111,18 +110,23 @@ pub(crate) fn unique_by(
 }
 
 /// Every value at `path` must be among those at `list`.
-pub fn listed_in(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &str, list: &str) {
-    let mut listed = HashSet::new();
-    values(record, list, &mut cx.trail, |_, value| listed.extend(value.as_text().map(str::trim)));
-    let wrong = texts_where(record, path, &mut cx.trail, |text| !listed.contains(text));
+pub fn listed_in(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &XmlPath, list: &XmlPath) {
+    let mut listed = Vec::new();
+    values(record, list, &mut cx.trail, |_, value| listed.extend(value.as_text().map(trimmed)));
+    listed.sort_unstable();
+    listed.dedup();
+    let is_wrong = |text: &str| listed.binary_search(&text).is_err();
+    if path.find(record, |item| item.value().and_then(Value::as_text).is_some_and(is_wrong)).is_none() {
+        return;
+    }
+    let wrong = texts_where(record, path, &mut cx.trail, is_wrong);
     let mut times: HashMap<&str, usize> = HashMap::new();
     for (_, text) in &wrong {
         *times.entry(text).or_default() += 1;
     }
     // Each suggestion needs a pass over the list, so there are no suggestions when there are very many errors.
     let is_flood = times.len().saturating_mul(listed.len()) > MAX_COMPARISONS;
-    let mut candidates = Vec::from_iter(listed.into_iter().filter(|_| !is_flood));
-    candidates.sort_unstable();
+    let candidates = if is_flood { &[][..] } else { &listed };
     for (at, text) in wrong {
         let Some(times) = times.remove(text) else { continue };
         let elsewhere = if times > 1 { format!(", here and in {} more places", times - 1) } else { String::new() };
@@ -140,21 +144,21 @@ pub fn listed_in(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &
 /// `MAX_FINDINGS + 1` texts, which is enough to exceed the limit on findings.
 pub(crate) fn texts_where<'a>(
     record: &'a dyn Record,
-    path: &str,
+    path: &XmlPath,
     trail: &mut Trail,
     mut is_wrong: impl FnMut(&'a str) -> bool,
 ) -> Vec<(Path, &'a str)> {
     let mut wrong = Vec::new();
     values(record, path, trail, |trail, value| {
-        if let Some(text) = value.as_text().map(str::trim).filter(|text| !text.is_empty() && is_wrong(text)) {
+        if let Some(text) = value.as_text().map(trimmed).filter(|text| !text.is_empty() && is_wrong(text)) {
             wrong.extend((wrong.len() <= MAX_FINDINGS).then(|| (trail.path(), text)));
         }
     });
     wrong
 }
 
-fn values<'a>(record: &'a dyn Record, path: &str, trail: &mut Trail, mut visit: impl FnMut(&Trail, &'a dyn Value)) {
-    select(record, path, trail, &mut |trail, item| {
+fn values<'a>(record: &'a dyn Record, path: &XmlPath, trail: &mut Trail, mut visit: impl FnMut(&Trail, &'a dyn Value)) {
+    path.select(record, trail, &mut |trail, item| {
         if let View::Value(value) = item {
             visit(trail, value);
         }

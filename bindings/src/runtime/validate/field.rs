@@ -121,9 +121,8 @@ pub fn forbid(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, characters:
 
 pub fn one_of(value: &impl Value, cx: &mut Context<'_>, rule: &Rule, allowed: &[&str]) {
     check_written_text(value, cx, rule, |text| {
-        let equals =
-            |allowed: &&str| *allowed == text || value.as_number().is_some_and(|number| allowed.parse() == Ok(number));
-        (!allowed.iter().any(equals))
+        let equals = |allowed: &&str| value.as_number().is_some_and(|number| allowed.parse() == Ok(number));
+        (!allowed.contains(&text) && !allowed.iter().any(equals))
             .then(|| (allowed.join(", "), format!("is not allowed; use one of {}", allowed.join(", "))))
     });
 }

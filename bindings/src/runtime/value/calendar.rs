@@ -1,5 +1,6 @@
 //! Dates and times.
 
+use arrayvec::ArrayVec;
 use jiff::civil::{Date, DateTime, Time};
 
 use super::{Buffer, Correction, Fault, Format, Kind, Value, format_into};
@@ -21,7 +22,7 @@ impl Value for Date {
         let wanted = if day_first { "DD/MM/YYYY" } else { "YYYY-MM-DD" };
         let unreadable = || Fault::Invalid(format!("is not a date; write it as {wanted}"));
         let separator = text.chars().find(|c| matches!(c, '/' | '.' | '-')).ok_or_else(unreadable)?;
-        let parts: Vec<&str> = text.splitn(4, separator).collect();
+        let parts: ArrayVec<&str, 4> = text.splitn(4, [separator]).collect();
         let (year, month, day, is_canonical) = match (parts.as_slice(), separator) {
             (&[year, month, day], _) if year.len() == 4 => (year, month, day, !day_first && separator == '-'),
             (&[day, month, year], '.' | '-') if year.len() == 4 => (year, month, day, false),
@@ -38,12 +39,13 @@ impl Value for Date {
     }
 
     fn spell<'a>(&'a self, format: Format, buffer: &'a mut Buffer) -> Result<&'a str, Fault> {
-        let (year, month, day) = (self.year(), self.month(), self.day());
+        let (century, year, month, day) =
+            ((self.year() / 100) as i8, (self.year() % 100) as i8, self.month(), self.day());
         match format {
-            _ if year < 0 => Err(Fault::invalid("has a negative year")),
-            Format::CompactDate => format_into(buffer, format_args!("{year:04}{month:02}{day:02}")),
-            Format::DayFirst => format_into(buffer, format_args!("{day:02}/{month:02}/{year:04}")),
-            _ => format_into(buffer, format_args!("{year:04}-{month:02}-{day:02}")),
+            _ if self.year() < 0 => Err(Fault::invalid("has a negative year")),
+            Format::CompactDate => pairs(buffer, [century, year, month, day], ["", "", "", ""]),
+            Format::DayFirst => pairs(buffer, [day, month, century, year], ["", "/", "/", ""]),
+            _ => pairs(buffer, [century, year, month, day], ["", "", "-", "-"]),
         }
     }
 }
@@ -81,8 +83,8 @@ impl Value for Time {
             Format::HourMinute | Format::CompactTime if self.second() != 0 || self.subsec_nanosecond() != 0 => {
                 Err(Fault::invalid("has seconds, which HH:MM cannot represent; give a whole minute"))
             }
-            Format::CompactTime => format_into(buffer, format_args!("{:02}{:02}", self.hour(), self.minute())),
-            Format::HourMinute => format_into(buffer, format_args!("{:02}:{:02}", self.hour(), self.minute())),
+            Format::CompactTime => pairs(buffer, [self.hour(), self.minute()], ["", ""]),
+            Format::HourMinute => pairs(buffer, [self.hour(), self.minute()], ["", ":"]),
             _ => format_into(buffer, format_args!("{self}")),
         }
     }
@@ -111,6 +113,23 @@ impl Value for DateTime {
     fn spell<'a>(&'a self, _: Format, buffer: &'a mut Buffer) -> Result<&'a str, Fault> {
         format_into(buffer, format_args!("{self}"))
     }
+}
+
+/// Writes each number with two digits, after its separator. It is several times as fast as `format_args!`.
+#[inline]
+fn pairs<'a, const N: usize>(
+    buffer: &'a mut Buffer,
+    numbers: [i8; N],
+    separators: [&str; N],
+) -> Result<&'a str, Fault> {
+    buffer.clear();
+    for (number, separator) in numbers.into_iter().zip(separators) {
+        buffer.push_str(separator);
+        for digit in [number / 10, number % 10] {
+            buffer.push(char::from(b'0' + digit.unsigned_abs()));
+        }
+    }
+    Ok(buffer)
 }
 
 fn compact_date(text: &str) -> Option<Date> {

@@ -36,7 +36,7 @@ pub trait Value: std::any::Any {
 
     #[inline]
     fn is_blank_text(&self) -> bool {
-        self.as_text().is_some_and(|text| text.chars().all(char::is_whitespace))
+        self.as_text().is_some_and(|text| !matches!(text.as_bytes(), [b'!'..=b'~', ..]) && text.trim().is_empty())
     }
 }
 

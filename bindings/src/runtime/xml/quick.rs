@@ -9,7 +9,7 @@ use super::events::{Attribute, Event, Events};
 use crate::runtime::finding::quote;
 use crate::runtime::read::{Fatal, MAX_ATTRIBUTES, MAX_DEPTH, rule};
 use crate::runtime::syntax::escape::{Reference, forbidden_character, is_name, resolve, unescape};
-use crate::runtime::syntax::scan;
+use crate::runtime::syntax::{DECLARATION, scan};
 
 const ZERO_WIDTH_SPACE: &str = "\u{FEFF}";
 
@@ -35,7 +35,16 @@ impl<'a> QuickEvents<'a> {
                 "XML does not allow this control character; remove it",
             ));
         }
-        Ok(Self { text, position: 0, open: Vec::new(), attributes: Vec::new(), start: 0, is_self_closing: false })
+        // Nearly every message starts so, and the declaration says nothing that is needed after decoding.
+        let position = text.len() - text.strip_prefix(DECLARATION).map_or(text, scan::after_indentation).len();
+        Ok(Self {
+            text,
+            position,
+            open: Vec::with_capacity(16),
+            attributes: Vec::new(),
+            start: 0,
+            is_self_closing: false,
+        })
     }
 
     #[inline]
@@ -133,7 +142,7 @@ impl<'a> QuickEvents<'a> {
         )
     }
 
-    /// The fast path for `<NAME>` and `</NAME>`. Nearly every tag has this form, and does not need quick-xml.
+    /// The fast path for `<NAME>`, `<NAME a="b">` and `</NAME>`. Nearly every tag has such a form, and does not need quick-xml.
     #[inline(always)]
     fn plain_tag(&mut self) -> Option<Event<'a>> {
         if let Some(rest) = scan::end_tag(self.rest(), self.open.last()?) {
@@ -142,8 +151,12 @@ impl<'a> QuickEvents<'a> {
             return Some(Event::Close);
         }
         let (name, rest) = scan::name(self.rest().strip_prefix('<')?).filter(|_| self.open.len() < MAX_DEPTH)?;
+        let (attribute, rest) = scan::attribute(rest).map_or((None, rest), |(attribute, rest)| (Some(attribute), rest));
         self.skip_to(rest.strip_prefix('>')?);
         self.attributes.clear();
+        if let Some((name, value)) = attribute {
+            self.attributes.push(Attribute { name: name.into(), value: value.into(), has_bare_ampersand: false });
+        }
         self.open.push(name);
         Some(Event::Open(Cow::Borrowed(name)))
     }

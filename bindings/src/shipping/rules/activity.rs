@@ -8,7 +8,7 @@ use super::party::receiver_pays;
 use crate::common::number;
 use crate::common::rules::given;
 use crate::runtime::finding::quote;
-use crate::runtime::model::Record;
+use crate::runtime::model::{Record, XmlPath};
 use crate::runtime::validate::{Context, Rule, texts_where};
 use crate::shipping::{Activity, Consignment, ConsignmentContent, Details, Print, Request, Selection};
 
@@ -26,14 +26,14 @@ pub(super) fn consignments(request: &Request, is_wanted: impl Fn(&Consignment) -
 /// Reports each reference at `path` that is among `wrong`.
 pub(super) fn report_each(
     record: &dyn Record,
-    path: &str,
+    path: &'static str,
     wrong: &HashSet<&str>,
     cause: &str,
     cx: &mut Context<'_>,
     rule: &Rule,
 ) {
     if !wrong.is_empty() {
-        for (at, text) in texts_where(record, path, &mut cx.trail, |text| wrong.contains(text)) {
+        for (at, text) in texts_where(record, &XmlPath::new(path), &mut cx.trail, |text| wrong.contains(text)) {
             cx.report_at(rule, at, format!("{} {cause}", quote(text))).actual(text);
         }
     }
@@ -42,7 +42,11 @@ pub(super) fn report_each(
 /// The new consignments that CREATE leaves out. `is_used` selects those that another activity uses, or those that none
 /// uses.
 fn uncreated(request: &Request, is_used: bool) -> HashSet<&str> {
-    let created = references(request.activity.create.iter().flat_map(|create| &create.references));
+    let created = request.activity.create.iter().flat_map(|create| &create.references);
+    if created.clone().eq(request.batch.consignments.iter().map(|item| &item.reference)) {
+        return HashSet::new();
+    }
+    let created = references(created);
     let mut uncreated =
         consignments(request, |item| item.details().is_some() && !created.contains(item.reference.trim()));
     if !uncreated.is_empty() {

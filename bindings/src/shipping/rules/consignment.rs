@@ -3,8 +3,9 @@
 use rust_decimal::Decimal;
 
 use crate::common::number;
-use crate::runtime::model::Record;
+use crate::runtime::model::{Record, XmlPath};
 use crate::runtime::path::Step;
+use crate::runtime::syntax::scan::trimmed;
 use crate::runtime::validate::{Context, Rule, unique_by};
 use crate::shipping::{ConsignmentKind, ConsignmentNumber, Currency, Details, Request, Service, ServiceOption};
 
@@ -39,7 +40,7 @@ pub fn own_number(details: &Details, cx: &mut Context<'_>, rule: &Rule) {
     }
 }
 
-pub fn unique_numbers(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &str) {
+pub fn unique_numbers(record: &dyn Record, cx: &mut Context<'_>, rule: &Rule, path: &XmlPath) {
     unique_by(record, cx, rule, path, number::identity);
 }
 
@@ -52,7 +53,7 @@ pub fn is_documents(details: &Details) -> bool {
 }
 
 fn currency(currency: &Option<Currency>) -> Option<&str> {
-    currency.as_ref().map(|currency| currency.as_str().trim()).filter(|text| !text.is_empty())
+    currency.as_ref().map(|currency| trimmed(currency.as_str())).filter(|text| !text.is_empty())
 }
 
 pub fn has_currency(details: &Details) -> bool {

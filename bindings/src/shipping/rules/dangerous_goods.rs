@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 
 use crate::common::rules::given;
 use crate::runtime::finding::{Finding, quote};
+use crate::runtime::syntax::scan::trimmed;
 use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{ConsignmentKind, Details, Request, ServiceOption};
 
@@ -106,13 +107,17 @@ pub fn dangerous_goods_from_version(request: &Request, cx: &mut Context<'_>, rul
 /// "lithium battery charger" passes.
 pub fn dangerous_goods_named(details: &Details, cx: &mut Context<'_>, rule: &Rule, names: &str) {
     let Some(description) = given(&details.description).filter(|_| !details.is_marked_dangerous()) else { return };
-    let text = description.to_ascii_lowercase();
-    let has_number = text.match_indices("un").any(|(start, _)| {
-        let digits = text[start + 2..].trim_start().bytes().take_while(u8::is_ascii_digit);
-        digits.count() == 4 && description[start..].starts_with("UN") && !text[..start].ends_with(char::is_alphanumeric)
+    let has_number = description.as_bytes().array_windows().enumerate().any(|(start, pair)| {
+        let digits = || description[start + 2..].trim_start().bytes().take_while(u8::is_ascii_digit).count();
+        pair == b"UN" && digits() == 4 && !description[..start].ends_with(char::is_alphanumeric)
     });
-    let has_name = |part: &str| names.split(',').any(|name| part.trim_end().ends_with(name));
-    if has_number || text.split([',', ';', '(', ')']).any(has_name) {
+    let has_name = |part: &str| {
+        let part = trimmed(part);
+        // Splitting the list is slow, and nearly every last word is nowhere in it.
+        part.rsplit(|sign: char| !sign.is_ascii_alphabetic()).next().is_some_and(|word| names.contains(word))
+            && names.split(',').any(|name| part.ends_with(name))
+    };
+    if has_number || description.to_ascii_lowercase().split([',', ';', '(', ')']).any(has_name) {
         let message = format!(
             "DESCRIPTION {} names dangerous goods; set HAZARDOUS to Y, with the UN number and the option that TNT approved",
             quote(description)

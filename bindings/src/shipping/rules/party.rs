@@ -36,14 +36,15 @@ pub fn vat_format(party: &impl Party, cx: &mut Context<'_>, rule: &Rule) {
     let (address, vat) = party.address_and_vat();
     let has_format = |country: &str| countries::facts(country).is_some_and(|facts| !facts.vat_masks.is_empty());
     let Some(vat) = given(vat).filter(|_| has_format(address.country.as_str())) else { return };
-    if TaxNumberKind::of(vat) != TaxNumberKind::Vat {
-        return;
-    }
     // A company may be registered in another country. The number's prefix then names that country.
     let prefix = vat.get(..2).unwrap_or_default().to_ascii_uppercase();
     let prefix = if prefix == "EL" { "GR" } else { &prefix };
-    let is_prefixed = countries::facts(prefix).is_some() && !address.country.fits_vat(vat);
-    let (country, number) = if is_prefixed { (prefix, &vat[2..]) } else { (address.country.as_str(), vat) };
+    let fits_prefix = countries::facts(prefix).is_some_and(|facts| facts.vat_masks.matches(&vat[2..]));
+    if fits_prefix || address.country.fits_vat(vat) || TaxNumberKind::of(vat) != TaxNumberKind::Vat {
+        return;
+    }
+    let (country, number) =
+        if countries::facts(prefix).is_some() { (prefix, &vat[2..]) } else { (address.country.as_str(), vat) };
     if let Some(facts) = countries::facts(country) {
         check_format(vat, number, facts.vat_masks, &format_args!("a VAT number in {country}"), cx, rule);
     }

@@ -2,6 +2,7 @@
 
 use crate::common::rules::given;
 use crate::runtime::finding::quote;
+use crate::runtime::syntax::scan::trimmed;
 use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{Address, Details};
 
@@ -9,9 +10,10 @@ use crate::shipping::{Address, Details};
 pub fn placeholder_text(address: &Address, cx: &mut Context<'_>, rule: &Rule, placeholders: &str) {
     let lines = [("COMPANYNAME", &address.company), ("STREETADDRESS1", &address.street1), ("CITY", &address.city)];
     for (tag, text) in lines {
-        let text = text.trim();
-        let is_lost = text.contains("???") || text.bytes().all(|byte| byte == b'?') && !text.is_empty();
-        if is_lost || (text.len() <= "undefined".len() && placeholders.split(' ').any(|own| own == text)) {
+        let text = trimmed(text);
+        let is_lost =
+            text.bytes().any(|byte| byte == b'?') && (text.contains("???") || text.bytes().all(|byte| byte == b'?'));
+        if is_lost || has_word(placeholders, text) {
             let message =
                 format!("{tag} is {}, which a program writes for text that it lost; give the real text", quote(text));
             cx.report_at(rule, cx.trail.path().join(tag), message).actual(text);
@@ -35,4 +37,10 @@ pub fn post_box(details: &Details, cx: &mut Context<'_>, rule: &Rule, starts: &s
         let message = format!("TNT cannot deliver to {}; give the street address", quote(&address.street1));
         cx.report_at(rule, cx.trail.path().join(party).join("STREETADDRESS1"), message).actual(&address.street1);
     }
+}
+
+/// `words` is a list with spaces between its entries. The first tests rule out nearly every text, and are faster than
+/// splitting the list.
+fn has_word(words: &str, text: &str) -> bool {
+    !text.bytes().any(|byte| byte == b' ') && words.contains(text) && words.split(' ').any(|word| word == text)
 }

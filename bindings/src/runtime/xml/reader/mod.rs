@@ -112,9 +112,12 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         Ok(())
     }
 
-    /// Runs the fast path, which reads values and lists as long as they are in schema order and need no correction.
+    /// Runs the fast path, which reads elements as long as they are in schema order and need no correction.
     fn plain_children(&mut self, record: &mut dyn Record, children: &mut Children<'_>) {
         let Some(rest) = self.events.unread().map(scan::after_indentation) else { return };
+        if rest.starts_with("</") {
+            return self.events.skip_to(rest);
+        }
         let may_repeat = |member: &Member| member.is_plain && member.field.holder == Holder::List;
         let start = children.last.map_or(0, |last| last + usize::from(!may_repeat(&children.members[last])));
         // Only the general path records positions, so the fast path is off when they are wanted.
