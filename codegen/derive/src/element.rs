@@ -76,7 +76,7 @@ fn sequence(type_def: &TypeDef) -> (TokenStream, TokenStream) {
         Self { #(#idents: rt::EmptySlot::empty(),)* #(#extras: ::core::default::Default::default())* }
     };
     let printed = type_def.fields.iter().map(print_plain);
-    let read = type_def.fields.iter().map(read_plain);
+    let read = type_def.fields.iter().zip(&idents).map(|(field, ident)| read_plain(field, &quote!(&mut self.#ident)));
     let count = idents.len();
     let accessors = quote! {
         #[allow(unused_variables)]
@@ -119,13 +119,13 @@ fn print_plain(field: &Field) -> TokenStream {
 }
 
 /// An expression that reads a field if it is plain, and returns whether the fast path can continue.
-fn read_plain(field: &Field) -> TokenStream {
-    let (ident, tags, format) = (&field.ident, tags(field), format(field));
+fn read_plain(field: &Field, slot: &TokenStream) -> TokenStream {
+    let (tags, format) = (tags(field), format(field));
     match (field.xml_kind, field.holder) {
         _ if !field.options.only_in.is_empty() || field.options.markup => quote!(false),
-        (XmlKind::Element, Holder::List) => quote!(run.list(&mut self.#ident, #tags, #format)),
-        (XmlKind::Element, _) => quote!(run.single(&mut self.#ident, #tags, #format)),
-        (XmlKind::Group, Holder::One) => quote!(run.group(&mut self.#ident)),
+        (XmlKind::Element, Holder::List) => quote!(run.list(#slot, #tags, #format)),
+        (XmlKind::Element, _) => quote!(run.single(#slot, #tags, #format)),
+        (XmlKind::Group, Holder::One) => quote!(run.group(#slot)),
         _ => quote!(false),
     }
 }
@@ -144,7 +144,13 @@ fn choice(type_def: &TypeDef) -> (TokenStream, TokenStream) {
     let idents: Vec<_> = type_def.fields.iter().map(|field| &field.ident).collect();
     let indices: Vec<_> = (0..idents.len()).collect();
     let first = idents[0];
+    let read = type_def.fields.iter().map(|field| read_plain(field, &quote!(arm)));
     let accessors = quote! {
+        #[allow(unused_variables)]
+        fn read_plain(&mut self, from: usize, run: &mut rt::PlainRun<'_, '_>) -> bool {
+            rt::Record::slot_mut(self, from);
+            match self { #(Self::#idents(arm) => #read,)* }
+        }
         fn slot(&self, index: usize) -> Option<&dyn rt::Slot> {
             match (index, self) { #((#indices, Self::#idents(arm)) => Some(arm),)* _ => None }
         }

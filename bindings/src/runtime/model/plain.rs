@@ -1,7 +1,7 @@
 //! The XML reader's fast path. It reads consecutive elements straight from the text, as long as they are in schema
 //! order and need no correction or finding. At anything else it stops, and the general reader continues from there.
 
-use super::{Content, EmptySlot, Place, Record, Slot, ViewMut};
+use super::{Content, EmptySlot, Order, Place, Record, Slot, ViewMut};
 use crate::runtime::syntax::escape::unescape;
 use crate::runtime::syntax::scan;
 use crate::runtime::value::{Format, Kind, Value};
@@ -46,7 +46,8 @@ impl<'a, 'c> PlainRun<'a, 'c> {
     ) -> bool {
         self.next += 1;
         if S::HOLDS_RECORD {
-            return self.record(slot, (start_tag, end_tag));
+            let is_there = self.rest.starts_with(&start_tag[..start_tag.len() - ">".len()]);
+            return if is_there { self.record(slot, (start_tag, end_tag)) } else { !self.rest.starts_with("</") };
         }
         // If the element is absent, try the next field, unless the parent element ends here.
         let Some(inside) = self.rest.strip_prefix(start_tag) else { return !self.rest.starts_with("</") };
@@ -72,10 +73,24 @@ impl<'a, 'c> PlainRun<'a, 'c> {
     pub fn group(&mut self, group: &mut impl Record) -> bool {
         let (position, elements_before) = (self.next, self.usage.elements);
         self.next += 1;
-        let goes_on = group.read_plain(0, self);
+        let goes_on = if group.shape().order == Order::Choice { self.arm(group) } else { group.read_plain(0, self) };
         if self.usage.elements > elements_before {
             self.counts[position] = 1;
         }
+        goes_on
+    }
+
+    /// Reads the arm of a choice that has the next element, unless an arm has been read already.
+    fn arm(&mut self, choice: &mut dyn Record) -> bool {
+        let (members, first) = (&choice.shape().members().list, self.next);
+        let name = self.rest.strip_prefix('<').and_then(scan::name).filter(|_| self.counts[first - 1] == 0);
+        let Some(found) = name.and_then(|(name, _)| members.iter().position(|own| own.field.name == name)) else {
+            return false;
+        };
+        let arm = members[found].route.first().copied().unwrap_or(found);
+        self.next = first + arm;
+        let goes_on = choice.read_plain(members[arm].index, self);
+        self.next = first + members.len();
         goes_on
     }
 
@@ -97,9 +112,7 @@ impl<'a, 'c> PlainRun<'a, 'c> {
 
     /// Reads a value that is a struct because it has an attribute, such as `<Weight units="kgs">2</Weight>`.
     fn value_with_attribute(&mut self, slot: &mut dyn Slot, (start_tag, end_tag): (&str, &str)) -> bool {
-        let Some(after_name) = scan::after(self.rest, &start_tag[..start_tag.len() - ">".len()]) else {
-            return !self.rest.starts_with("</");
-        };
+        let after_name = &self.rest[start_tag.len() - ">".len()..];
         // In a request, a missing attribute may have to be reported.
         let is_free = self.is_reply && self.counts.get(self.next - 1) == Some(&0);
         let Some((attribute, after_attribute)) = scan::attribute(after_name).filter(|_| is_free) else { return false };

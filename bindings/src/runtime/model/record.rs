@@ -20,10 +20,8 @@ pub trait Record: Any {
         from
     }
     /// The fast path for reading. It reads the fields from index `from` until `run` stops. Returns whether it can
-    /// go on after the last field.
-    fn read_plain(&mut self, _from: usize, _run: &mut PlainRun<'_, '_>) -> bool {
-        false
-    }
+    /// go on after the last field. A choice switches to the arm `from`, and reads only that.
+    fn read_plain(&mut self, from: usize, run: &mut PlainRun<'_, '_>) -> bool;
     /// The untyped content. Only the structs of replies have it.
     fn extras(&self) -> Option<&Extras> {
         None

@@ -134,8 +134,8 @@ pub struct Members {
     pub text: Option<usize>,
     /// Whether every field is a plain member.
     pub is_plain: bool,
-    /// The position and minimum count of each member that must be present. It is `None` if the type has a choice, or
-    /// a group that may be absent or repeated, because those need the full check.
+    /// The position and minimum count of each member that must be present. It is `None` if those do not say it all, as
+    /// when a group may be absent or repeated. The full check is needed then.
     pub required: Option<Vec<(usize, usize)>>,
 }
 
@@ -147,8 +147,7 @@ pub struct Member {
     pub index: usize,
     /// The positions of the enclosing groups, outermost first.
     pub route: Vec<usize>,
-    /// Whether the fast path may start at this member: it holds values or plain types, and is not inside a group or a
-    /// choice.
+    /// Whether the fast path may start at this member: it holds values or plain types, and is not inside a group.
     pub is_plain: bool,
     /// The position after this member and all the members inside it.
     pub end: usize,
@@ -185,22 +184,35 @@ impl Shape {
             self.flatten(&[], &mut list);
             let has_attributes = self.fields.iter().any(|field| field.place == Place::Attribute);
             let text = self.fields.iter().position(|field| field.place == Place::Text);
-            let is_flat = |Member { field, .. }: &Member| {
-                let is_sequence = field.shape().is_some_and(|group| group.order != Order::Choice);
-                field.place == Place::Element || (field.holder == Holder::One && is_sequence)
-            };
-            let required = list.iter().enumerate().filter(|(_, member)| member.field.place == Place::Element);
-            let required =
-                required.map(|(position, member)| (position, member.field.min)).filter(|&(_, least)| least > 0);
             let mut own = list.iter().filter(|member| member.route.is_empty());
             Members {
                 has_attributes,
                 text,
                 is_plain: !has_attributes && text.is_none() && own.all(|member| member.is_plain),
-                required: (self.order != Order::Choice && list.iter().all(is_flat)).then(|| required.collect()),
+                required: self.required(&list),
                 list,
             }
         })
+    }
+
+    /// See [`Members::required`].
+    fn required(&self, members: &[Member]) -> Option<Vec<(usize, usize)>> {
+        let mut required = Vec::new();
+        for (position, Member { field, conflicts, .. }) in members.iter().enumerate() {
+            let is_in_choice = !conflicts.is_empty();
+            match (field.place, field.shape()) {
+                (Place::Group, _) if field.holder != Holder::One => return None,
+                (Place::Group, Some(group))
+                    if is_in_choice && (group.order == Order::Choice || !group.may_be_childless()) =>
+                {
+                    return None;
+                }
+                (Place::Group, Some(group)) if group.order != Order::Choice => {}
+                _ if is_in_choice && field.min > 1 => return None,
+                _ => required.extend((!is_in_choice && field.min > 0).then_some((position, field.min))),
+            }
+        }
+        (self.order != Order::Choice).then_some(required)
     }
 
     /// Whether the type has text, and perhaps attributes, but no child elements.
@@ -229,9 +241,15 @@ impl Shape {
             let is_simple = match ((field.content)(), field.place) {
                 (Content::Value(_), _) => true,
                 (Content::Record(group), Place::Group) => field.holder == Holder::One && group.members().is_plain,
-                (Content::Record(shape), _) => shape.members().is_plain || shape.is_text_only(),
+                (Content::Record(shape), _) if shape.is_text_only() => true,
+                // A struct is read again if the fast path fails in it, and a main part may be nearly the whole message.
+                (Content::Record(shape), _) => {
+                    shape.members().is_plain
+                        && shape.members().required.is_some()
+                        && (self.message.is_none() || field.holder == Holder::List)
+                }
             };
-            let is_plain = is_simple && route.is_empty() && self.order != Order::Choice;
+            let is_plain = is_simple && route.is_empty();
             members.push(Member { field, index, is_plain, route: route.to_vec(), end: 0, conflicts: Vec::new() });
             if let (Place::Group, Content::Record(group)) = (field.place, (field.content)()) {
                 group.flatten(&[route, &[position]].concat(), members);

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use super::{Fatal, MAX_INPUT_BYTES, count_lines, rule};
 use crate::runtime::finding::{Findings, quote};
 use crate::runtime::path::Path;
+use crate::runtime::syntax::DECLARATION;
 use crate::runtime::value::ValueError;
 
 /// A character encoding. Parse it from its name, such as `windows-1250`.
@@ -74,6 +75,8 @@ fn declared(bytes: &[u8]) -> Result<Encoding, Findings> {
 }
 
 fn declared_name(bytes: &[u8]) -> Option<&str> {
+    // The usual declaration names the default.
+    let bytes = Some(bytes).filter(|bytes| !bytes.starts_with(DECLARATION.as_bytes()))?;
     let head = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = std::str::from_utf8(&head[..memchr::memchr(b'>', head)?]).ok()?;
     declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)

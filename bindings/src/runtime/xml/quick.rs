@@ -90,7 +90,7 @@ impl<'a> QuickEvents<'a> {
         if !is_name(name) {
             return Err(self.malformed("this `<` does not start a tag; in text, write it as `&lt;`"));
         }
-        if self.open.is_empty() && name.eq_ignore_ascii_case("html") {
+        if self.is_html_root(name) {
             return Err(self.html_page());
         }
         self.attributes.clear();
@@ -128,6 +128,10 @@ impl<'a> QuickEvents<'a> {
         }
     }
 
+    fn is_html_root(&self, name: &str) -> bool {
+        self.open.is_empty() && name.eq_ignore_ascii_case("html")
+    }
+
     fn html_page(&self) -> Fatal {
         let message = "this is an HTML page, not a TNT message; a proxy or a wrong URL may have answered instead";
         Fatal::new(rule::WRONG_ROOT, Some(self.start), message)
@@ -145,12 +149,13 @@ impl<'a> QuickEvents<'a> {
     /// The fast path for `<NAME>`, `<NAME a="b">` and `</NAME>`. Nearly every tag has such a form, and does not need quick-xml.
     #[inline(always)]
     fn plain_tag(&mut self) -> Option<Event<'a>> {
-        if let Some(rest) = scan::end_tag(self.rest(), self.open.last()?) {
+        if let Some(rest) = self.open.last().and_then(|name| scan::end_tag(self.rest(), name)) {
             self.skip_to(rest);
             self.open.pop();
             return Some(Event::Close);
         }
-        let (name, rest) = scan::name(self.rest().strip_prefix('<')?).filter(|_| self.open.len() < MAX_DEPTH)?;
+        let (name, rest) = scan::name(self.rest().strip_prefix('<')?)
+            .filter(|(name, _)| self.open.len() < MAX_DEPTH && !self.is_html_root(name))?;
         let (attribute, rest) = scan::attribute(rest).map_or((None, rest), |(attribute, rest)| (Some(attribute), rest));
         self.skip_to(rest.strip_prefix('>')?);
         self.attributes.clear();

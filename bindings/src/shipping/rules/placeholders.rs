@@ -11,8 +11,8 @@ pub fn placeholder_text(address: &Address, cx: &mut Context<'_>, rule: &Rule, pl
     let lines = [("COMPANYNAME", &address.company), ("STREETADDRESS1", &address.street1), ("CITY", &address.city)];
     for (tag, text) in lines {
         let text = trimmed(text);
-        let is_lost =
-            text.bytes().any(|byte| byte == b'?') && (text.contains("???") || text.bytes().all(|byte| byte == b'?'));
+        let is_lost = memchr::memchr(b'?', text.as_bytes()).is_some()
+            && (text.contains("???") || text.bytes().all(|byte| byte == b'?'));
         if is_lost || has_word(placeholders, text) {
             let message =
                 format!("{tag} is {}, which a program writes for text that it lost; give the real text", quote(text));
@@ -42,5 +42,5 @@ pub fn post_box(details: &Details, cx: &mut Context<'_>, rule: &Rule, starts: &s
 /// `words` is a list with spaces between its entries. The first tests rule out nearly every text, and are faster than
 /// splitting the list.
 fn has_word(words: &str, text: &str) -> bool {
-    !text.bytes().any(|byte| byte == b' ') && words.contains(text) && words.split(' ').any(|word| word == text)
+    memchr::memchr(b' ', text.as_bytes()).is_none() && words.contains(text) && words.split(' ').any(|word| word == text)
 }

@@ -120,8 +120,10 @@ impl<'a, E: Events<'a>> Reader<'_, E> {
         }
         let may_repeat = |member: &Member| member.is_plain && member.field.holder == Holder::List;
         let start = children.last.map_or(0, |last| last + usize::from(!may_repeat(&children.members[last])));
+        let is_choice = record.shape().order == Order::Choice;
         // Only the general path records positions, so the fast path is off when they are wanted.
-        let first = children.members.get(start).filter(|first| first.is_plain && self.log.positions.is_none());
+        let first =
+            children.members.get(start).filter(|first| first.is_plain && !is_choice && self.log.positions.is_none());
         let mut run = PlainRun::new(rest, &mut children.counts[start..], children.is_reply);
         if let Some(first) = first {
             record.read_plain(first.index, &mut run);
