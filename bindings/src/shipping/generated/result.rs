@@ -2,7 +2,8 @@
 
 use super::*;
 
-/// What TNT did with a request. [`Request::report`](crate::shipping::Request::report) compares the two.
+/// What TNT did with a request. [`Request::report`](crate::shipping::Request::report) compares the
+/// two.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Builder, Element)]
 #[xml(name = "document", message = "result")]
 #[non_exhaustive]
