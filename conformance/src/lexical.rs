@@ -11,7 +11,7 @@ use proptest::strategy::{BoxedStrategy, Strategy, ValueTree};
 use tnt_bindings::__private::{TypeVisitor, WithSerde, WithYaserde};
 use tnt_bindings::services::Api;
 use tnt_bindings::strategy::any_value;
-use tnt_bindings::{Element, Policy, Validate, label};
+use tnt_bindings::{Element, Policy, Source, Validate, label};
 use tnt_sandbox::Sandbox;
 use tnt_transport::Credentials;
 
@@ -161,7 +161,11 @@ impl Sample {
     fn of<T: Element + PartialEq>(message: T) -> Option<Self> {
         Some(Self {
             xml: message.to_xml().ok()?,
-            reads_the_same: Rc::new(move |xml| T::from_xml(xml).is_ok_and(|read| read == message)),
+            // A safeguard may still refuse the value, as it does for a zone that could change the day.
+            reads_the_same: Rc::new(move |xml| {
+                Source::new(xml.as_bytes())
+                    .is_ok_and(|source| source.read().is_ok_and(|read| read.value() == Some(&message)))
+            }),
             reads_silently: |xml| T::from_xml_strict(xml).is_ok(),
         })
     }
