@@ -184,7 +184,7 @@ fn json_gets_the_same_care() {
     ] {
         assert_eq!(read(json().replacen(from, to, 1)).unwrap(), (request(), vec![]), "{to}");
     }
-    for (from, to) in [("11.5", "11,5"), (r#""NL""#, r#""nl""#), ("2027-03-02", "02/03/2027"), ("true", r#""Y""#)] {
+    for (from, to) in [("11.5", "11,5"), (r#""NL""#, r#""nl""#), ("2027-03-02", "02.03.2027"), ("true", r#""Y""#)] {
         let (value, warnings) = read(json().replacen(from, to, 1)).unwrap();
         assert_eq!((value, warnings.len()), (request(), 1), "{to}");
     }
@@ -234,4 +234,12 @@ fn overrides_stand_in_for_what_the_file_lacks() {
     assert_eq!(draft.value(), None);
     draft.set_ship_date(date(2027, 3, 2));
     assert_eq!(draft.validate(&Policy::at(NOW)).unwrap().into_inner(), request());
+}
+
+#[test]
+#[cfg(feature = "serde")]
+fn a_date_with_slashes_is_read_from_json_only_if_it_has_one_meaning() {
+    let read = |text: &str| Collection::from_json(format!(r#"{{"ship_date": "{text}", "preferred": {{}}}}"#));
+    assert_eq!(read("22/12/2026").unwrap().ship_date, date(2026, 12, 22));
+    assert!(read("1/4/2027").unwrap_err().to_string().contains("its day or its month first"));
 }

@@ -3,7 +3,7 @@
 use super::{Log, Syntax, rule};
 use crate::runtime::finding::{Finding, Severity, quote};
 use crate::runtime::model::{Codes, Content, Field, Holder, Slot, ViewMut, has_lower_case};
-use crate::runtime::value::{Buffer, Correction, Fault, Kind, Value};
+use crate::runtime::value::{Buffer, Correction, Fault, Format, Kind, Value};
 
 impl Log {
     /// Handles a field that the schema requires but the text lacks. It supplies a default or an empty value if the
@@ -67,14 +67,13 @@ impl Log {
         text: &str,
         parsed: Result<Option<Correction>, Fault>,
     ) -> Result<(), Fault> {
+        // JSON may also use the field's XML format, but nothing says there that a date has its day first.
+        let may_use_xml_format = ![self.syntax.format(field), Format::DayFirst].contains(&field.format);
         let correction = match parsed {
             Ok(Some(correction)) => correction,
             Ok(None) if value.parse(&text.to_ascii_uppercase(), field.format).is_ok() => Correction::Case,
             Ok(None) => return Ok(()),
-            // JSON input may also use the field's XML format.
-            Err(_) if self.syntax.format(field) != field.format && value.parse(text, field.format).is_ok() => {
-                Correction::Spelling
-            }
+            Err(_) if may_use_xml_format && value.parse(text, field.format).is_ok() => Correction::Spelling,
             Err(fault) => return Err(fault),
         };
         self.report_correction(field, value, text, correction);

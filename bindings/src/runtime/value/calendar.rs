@@ -28,6 +28,10 @@ impl Value for Date {
             (&[day, month, year], '.' | '-') if year.len() == 4 => (year, month, day, false),
             // With slashes, the month might come first, unless the format says otherwise.
             (&[day, month, year], '/') if year.len() == 4 && day_first => (year, month, day, true),
+            (&[day, month, year], '/') if year.len() == 4 => match (number::<u8>(day, 2), number::<u8>(month, 2)) {
+                (Some(first), Some(second)) if first > 12 || first == second => (year, month, day, false),
+                _ => return Err(Fault::Invalid(format!("may have its day or its month first; write it as {wanted}"))),
+            },
             _ => return Err(unreadable()),
         };
         let (Some(year), Some(month), Some(day)) = (number(year, 4), number(month, 2), number(day, 2)) else {
