@@ -192,10 +192,11 @@ fn package() -> impl Strategy<Value = Package> {
         let article = Article::builder().items(items).description(&text).weight(weight).invoice_value(value);
         article.invoice_description(text).origin("PT").build()
     });
-    (1..4u32, text(), [hundredths(80), hundredths(80), hundredths(80)], hundredths(3000), vec(article, 1..3)).prop_map(
+    let side = || hundredths(65).prop_map(|side| side + crate::dec!(0.15));
+    (1..4u32, text(), [side(), side(), side()], hundredths(3000), vec(article, 1..3)).prop_map(
         |(items, description, [length, height, width], packing, articles)| {
             let size = Package::builder().length(length).height(height).width(width);
-            let weight = articles.iter().fold(packing, |weight, article| weight + article.weight);
+            let weight = articles.iter().fold(packing + Decimal::ONE, |weight, article| weight + article.weight);
             size.items(items).description(description).weight(weight).articles(articles).build()
         },
     )

@@ -153,7 +153,7 @@ fn a_draft_is_transliterated_only_when_asked() {
 
 #[test]
 fn any_real_box_gives_valid_totals() {
-    for (length, width, height) in [(dec!(0.305), dec!(0.229), dec!(0.102)), (dec!(0.011), dec!(0.013), dec!(0.007))] {
+    for (length, width, height) in [(dec!(0.305), dec!(0.229), dec!(0.102)), (dec!(0.041), dec!(0.043), dec!(0.017))] {
         let mut request = request();
         let address = request.batch.sender.address.clone();
         let details = request.batch.consignments[0].details_mut().unwrap();

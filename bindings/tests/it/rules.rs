@@ -147,7 +147,8 @@ fn a_policy_waives_and_raises() {
     assert_eq!(findings(&xml, &policy.clone().allow_rule("package.weight.max")), []);
     assert_eq!(findings(&xml, &policy.clone().max_package_weight(dec!(90))), []);
     assert_eq!(findings(&xml, &policy.clone().max_package_weight(dec!(89)))[0].limit.as_deref(), Some("89"));
-    let large = edited("PACKAGE/LENGTH=3|PACKAGE/HEIGHT=2|PACKAGE/WIDTH=2|TOTALVOLUME=30");
+    let large =
+        edited("PACKAGE/LENGTH=3|PACKAGE/HEIGHT=2|PACKAGE/WIDTH=2|TOTALVOLUME=30|PACKAGE/WEIGHT=40|TOTALWEIGHT=83");
     assert_eq!(
         findings(large, &policy.max_package_length(dec!(3)).max_package_height(dec!(2)).max_package_width(dec!(2))),
         []

@@ -31,6 +31,7 @@ fn each_harm_is_one_error_that_names_its_waiver() {
         ("TOTALWEIGHT=11500", "totals-weight"),
         ("TOTALWEIGHT=1", "totals-weight"),
         ("TOTALVOLUME=146", "totals-volume"),
+        ("PACKAGE/LENGTH=0.004|PACKAGE/WIDTH=0.003|TOTALVOLUME=0.099", "implausible-density"),
         ("!INVOICE", "invoice-missing"),
         (
             "PRINT=<REQUIRED><CONREF>order-1042</CONREF></REQUIRED>|DELIVERY/COUNTRY=ES|DELIVERY/POSTCODE=35001",

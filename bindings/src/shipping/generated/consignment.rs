@@ -664,12 +664,22 @@ pub struct Details {
 /// A group of identical parcels.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Builder, Element, Validate)]
 #[xml(name = "PACKAGE")]
+#[allow(clippy::duplicated_attributes)]
 #[validate(call(
     rules::articles_within_weight,
     safeguard,
     rule = "articles-outweigh-parcels",
     at = "WEIGHT",
     follows = "ITEMS WEIGHT"
+))]
+#[validate(call(
+    rules::plausible_density,
+    1,
+    20000,
+    safeguard,
+    rule = "implausible-density",
+    at = "WEIGHT",
+    follows = "LENGTH HEIGHT WIDTH WEIGHT"
 ))]
 #[non_exhaustive]
 pub struct Package {
@@ -743,7 +753,9 @@ pub struct Package {
     ///
     /// In kilograms. Required (error 413). Well-formed (error 414). Above zero (error 415). At most 70
     /// (error 107). At most 9 characters (error 657). This weight multiplied by `ITEMS` must be at least
-    /// the total weight of the line's articles (safeguard; rule `articles-outweigh-parcels`).
+    /// the total weight of the line's articles (safeguard; rule `articles-outweigh-parcels`). Must be
+    /// between 1 and 20000 kg for each cubic metre of the parcel. An empty box is heavier, and solid gold
+    /// is lighter (safeguard; rule `implausible-density`).
     #[xml(name = "WEIGHT", unit = "kilograms", mistaken_unit("grams", 1000, 1000))]
     #[validate(required(code = 413))]
     #[validate(readable(code = 414))]

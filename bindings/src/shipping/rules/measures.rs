@@ -144,3 +144,20 @@ pub fn articles_within_weight(package: &Package, cx: &mut Context<'_>, rule: &Ru
         cx.report(rule, message).limit(parcels).actual(articles);
     }
 }
+
+/// A wrong unit can leave each measure within its own limit.
+pub fn plausible_density(package: &Package, cx: &mut Context<'_>, rule: &Rule, least: u32, most: u32) {
+    let Package { length, width, height, weight, .. } = package;
+    let density = rough(*weight) / (rough(*length) * rough(*width) * rough(*height));
+    if density.is_normal() && density > 0.0 && !(f64::from(least)..=f64::from(most)).contains(&density) {
+        let message = format!(
+            "no parcel of {length} × {width} × {height} m weighs {weight} kg; check the units of its size and its weight"
+        );
+        cx.report(rule, message).actual(weight);
+    }
+}
+
+/// Exact arithmetic would take several times as long, for every package.
+fn rough(number: Decimal) -> f64 {
+    i64::try_from(number.mantissa()).map_or(f64::NAN, |digits| digits as f64) / 10f64.powi(number.scale() as i32)
+}
