@@ -1,62 +1,19 @@
 //! Step 4: books and ships the consignments by their numbers, with one request for each collection address.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use tnt_bindings::prelude::*;
 use tnt_bindings::shipping::report::{self, Answer, Subject, Task};
-use tnt_transport::journal::{Entry, Event, Query, State, StoreError};
+use tnt_transport::journal::{Event, State, StoreError};
 
 use crate::consignment::{Prepared, is_booked};
-use crate::folder::Printed;
 use crate::outcome::Status;
 use crate::settings::{Phase, Progress};
-use crate::state::{HELD, Job, Run, described, refusal};
+use crate::state::{Run, described, refusal};
 
 const MANIFEST: Task = Task::Print(DocumentKind::Manifest);
 
 impl Run<'_> {
-    /// Adds the orders that earlier runs held for this date, and those that were booked but lack a paper in the folder.
-    pub(crate) async fn add_held(&mut self, printed: &Printed) -> Result<(), StoreError> {
-        let (date, endpoint) = (self.result.ship_date, Some(self.journal.client().url()));
-        let own: HashSet<&str> = self.jobs.iter().map(|job| job.id.as_str()).collect();
-        let is_held = |entry: &Entry| {
-            let is_other = entry.order_id.as_deref().is_some_and(|id| !own.contains(id));
-            is_other && entry.batch.as_deref() == Some(HELD) && entry.number.is_some() && entry.endpoint == endpoint
-        };
-        let mut held = self.journal.search(Query::default().open()).await?;
-        if printed.has_labels() {
-            let of_date = self.journal.search(Query::default().from(date).to(date)).await?.into_iter();
-            held.extend(of_date.filter(|entry| entry.state == State::Done && printed.lacks_manifest(entry)));
-        }
-        held.retain(is_held);
-        let papers = self.journal.papers(&Vec::from_iter(held.iter().map(|entry| entry.id.clone())), &[]).await?;
-        for (entry, papers) in held.into_iter().zip(papers) {
-            let Some(created) =
-                papers.created.filter(|own| own.sender.account.as_deref() == Some(self.settings.account.trim()))
-            else {
-                continue;
-            };
-            if entry.ship_date < date {
-                self.result.warnings.push(format!(
-                    "{entry} is still held. Dispatch its row again, or abandon the journal's entry {}",
-                    entry.id
-                ));
-            } else if entry.ship_date == date {
-                let mut job = Job::new(entry.order_id.as_deref().unwrap_or_default(), None);
-                let consignment = Consignment::new(entry.reference.clone().unwrap_or_default(), created.details);
-                (job.prepared, job.is_created) = (Some(Prepared { sender: created.sender, consignment }), true);
-                (job.outcome.service, job.outcome.price) = (entry.service.clone(), entry.price.clone());
-                job.outcome.message = "an earlier run held it".to_owned();
-                if entry.state == State::Done {
-                    (job.outcome.status, job.outcome.was_shipped_before) = (Status::Shipped, true);
-                }
-                (job.entry_id, job.entry) = (Some(entry.id.clone()), Some(entry));
-                self.jobs.push(job);
-            }
-        }
-        Ok(())
-    }
-
     /// A failure is noted and not returned, because an earlier address may be booked already.
     pub(crate) async fn book(&mut self, jobs: Vec<usize>) {
         let mut by_origin: Vec<(Sender, Vec<usize>)> = Vec::new();

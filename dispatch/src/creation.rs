@@ -2,7 +2,7 @@
 //!
 //! TNT only stores a consignment until it is booked or shipped. So one whose reply is lost is abandoned and created again.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use futures_util::{StreamExt, stream};
 use tnt_bindings::prelude::*;
@@ -13,6 +13,7 @@ use tnt_transport::journal::{
 };
 
 use crate::consignment::{self, Prepared};
+use crate::fault::own_name;
 use crate::folder::Printed;
 use crate::outcome::Status;
 use crate::settings::{Phase, Stop};
@@ -32,6 +33,11 @@ struct Lot {
 impl Run<'_> {
     /// Sets aside the orders that an earlier run shipped, and those that have changed since. It does not call TNT.
     pub(crate) async fn recognise(&mut self, printed: &Printed) -> Result<(), StoreError> {
+        for job in self.jobs.iter_mut().filter(|job| job.is_waiting() && job.is_cancelled && job.entry.is_none()) {
+            if !self.settings.sends_conflicts {
+                job.end(Status::Conflict, "it was held and then abandoned; remove its row, unless it is to ship anew");
+            }
+        }
         let known = self.waiting().into_iter().filter(|&index| self.jobs[index].entry.is_some());
         let is_dry_run = self.settings.stop == Some(Stop::DryRun);
         for lot in self.lots(known.collect()) {
@@ -192,11 +198,8 @@ fn take_answer(job: &mut Job<'_>, order: &OrderReceipt, line: &Line, receipt: &R
 
 fn explained(order: &OrderReceipt) -> String {
     let Some(Conflict { earlier, fields, is_collected, .. }) = &order.conflict else { return String::new() };
-    let fields: Vec<&str> = fields
-        .iter()
-        .map(|field| field.trim_start_matches("details."))
-        .filter(|own| !own.ends_with("ship_date"))
-        .collect();
+    let names = fields.iter().filter(|own| !own.ends_with("ship_date")).map(|path| own_name(path));
+    let fields = Vec::from_iter(BTreeSet::from_iter(names));
     let differences = if fields.is_empty() { String::new() } else { format!(" These differ: {}.", fields.join(", ")) };
     let state = if *is_collected { "was shipped as" } else { "has a label as" };
     format!("it {state} {earlier}.{differences}")

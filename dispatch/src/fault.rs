@@ -6,6 +6,7 @@ use serde::Serialize;
 use tnt_bindings::{Finding, Segment};
 
 use crate::order::{Direction, Order};
+use crate::wording::in_own_terms;
 
 /// An error or a warning about an order or the settings.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize)]
@@ -59,7 +60,22 @@ const NAMES: [(&str, &str); 24] = [
     ("ship_date", "date"),
 ];
 
+/// Our name for a field of TNT's request, such as `details.packages[0].weight`.
+pub(crate) fn own_name(path: &str) -> &str {
+    match path.rsplit('.').next().unwrap_or_default().split('[').next().unwrap_or_default() {
+        "weight" if path.contains("articles") => "unit_weight",
+        "items" if path.contains("articles") => "quantity",
+        "details" | "content" | "consignments" => "",
+        last => NAMES.iter().find(|(theirs, _)| *theirs == last).map_or(last, |(_, ours)| ours),
+    }
+}
+
 impl OrderFault {
+    pub(crate) fn of_item(order: &Order, (parcel, item): (usize, usize), field: &str, message: String) -> Self {
+        let (parcel, item) = (Some(parcel), Some(item));
+        Self { is_error: true, field: field.to_owned(), parcel, item, message, ..Self::default() }.of(order)
+    }
+
     pub(crate) fn error(order: &Order, field: &str, message: impl Into<String>) -> Self {
         Self { is_error: true, field: field.to_owned(), message: message.into(), ..Self::default() }.of(order)
     }
@@ -74,13 +90,7 @@ impl OrderFault {
             _ => None,
         };
         let (parcel, item) = (index_of("packages").or(index_of("piece_lines")), index_of("articles"));
-        let field = match (names.last().copied().unwrap_or_default(), item) {
-            ("weight", Some(_)) => "unit_weight",
-            ("items", Some(_)) => "quantity",
-            _ if finding.rule == "unknown-product" => "service",
-            ("details" | "content" | "consignments", _) => "",
-            (last, _) => NAMES.iter().find(|(theirs, _)| *theirs == last).map_or(last, |(_, ours)| ours),
-        };
+        let field = if finding.rule == "unknown-product" { "service" } else { own_name(&finding.field) };
         let has = |name: &str| names.contains(&name);
         let is_return = order.direction == Direction::Return;
         let section = match () {
@@ -90,7 +100,7 @@ impl OrderFault {
             () if has("sender") || (is_return && (has("receiver") || has("delivery"))) => Some("sender"),
             () => None,
         };
-        let (is_error, message) = (finding.is_error(), finding.message.clone());
+        let (is_error, message) = (finding.is_error(), in_own_terms(&finding.message));
         let fault = Self { is_error, parcel, item, rule: Some(finding.rule), message, ..Self::default() };
         match section {
             Some(section) => Self { field: format!("{section}.{field}"), ..fault },

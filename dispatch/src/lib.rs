@@ -7,6 +7,7 @@ mod creation;
 mod fault;
 pub mod files;
 mod folder;
+mod held;
 mod labels;
 mod order;
 mod outcome;
@@ -17,6 +18,7 @@ mod settings;
 mod state;
 #[cfg(feature = "proptest")]
 pub mod strategy;
+mod wording;
 
 pub use fault::OrderFault;
 pub use order::{Carriage, Direction, Item, Length, Order, Parcel, Party, Weight};

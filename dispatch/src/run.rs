@@ -8,6 +8,7 @@ use tnt_transport::Journal;
 use tnt_transport::journal::{Entry, Query, State, StoreError};
 
 use crate::folder::Printed;
+use crate::held::is_held;
 use crate::order::Order;
 use crate::outcome::{Dispatched, Documents, Error, Status};
 use crate::settings::{Settings, Stop};
@@ -49,6 +50,9 @@ impl Run<'_> {
     async fn prepare_all(&mut self, printed: &mut Printed) -> Result<bool, Error> {
         self.check();
         self.recognise(printed).await?;
+        if self.settings.stop != Some(Stop::DryRun) {
+            self.set_changed_aside().await?;
+        }
         if self.must_stop() {
             return Ok(false);
         }
@@ -160,6 +164,7 @@ impl Run<'_> {
         }
         for job in &mut self.jobs {
             let mut own = entries.remove(&job.id).unwrap_or_default();
+            job.is_cancelled = own.iter().any(is_held) && own.iter().all(|entry| entry.state == State::Abandoned);
             own.retain(|entry| {
                 job.entry_id
                     .as_ref()

@@ -36,6 +36,8 @@ pub(crate) struct Job<'a> {
     pub entry: Option<Entry>,
     /// The entry that the journal has recognised as this order.
     pub entry_id: Option<String>,
+    /// Whether its last consignment was held and then abandoned.
+    pub is_cancelled: bool,
     /// Whether TNT has it as this run describes it, with its papers.
     pub is_created: bool,
     /// It stays `Waiting` while the order goes from step to step.
@@ -62,6 +64,7 @@ impl<'a> Job<'a> {
             needs_quote: false,
             entry: None,
             entry_id: None,
+            is_cancelled: false,
             is_created: false,
             outcome,
         }

@@ -144,7 +144,10 @@ fn resolve(journal: &Journal, id: &str, args: &ResolutionArgs, json: bool) -> Re
         None if args.not_sent => Resolution::NotSent,
         None => Resolution::Abandon,
     };
-    let entry = journal.resolve(id.trim(), resolution.clone()).map_err(|error| match &error {
+    let mut open = journal.wait(journal.as_async().search(Query::default().order_ids([id.trim()])))?;
+    open.retain(|entry| entry.state.is_open());
+    let id = if let [only] = &open[..] { &only.id } else { id.trim() };
+    let entry = journal.resolve(id, resolution.clone()).map_err(|error| match &error {
         ResolveError::Store(error) => advice::for_store(error),
         ResolveError::NoSuchEntry(_) => Failure::new(Exit::Usage, error).help("`tnt journal list` shows the IDs"),
         _ => Failure::new(Exit::Rejected, error).help("nothing was changed"),

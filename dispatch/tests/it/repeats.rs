@@ -4,6 +4,7 @@ use tnt_bindings::jiff::SignedDuration;
 use tnt_dispatch::Status::{Conflict, Held, Invalid, Shipped, Unknown, Waiting};
 use tnt_dispatch::{Stop, Weight};
 use tnt_sandbox::{Fault, Step};
+use tnt_transport::journal::{Query, Resolution};
 
 use crate::{NOW, Shop, order, statuses};
 
@@ -74,6 +75,48 @@ fn a_corrected_held_order_replaces_its_label() {
     let _ = shop.succeed(&[]);
     let shipped = shop.sandbox.consignments().into_iter().filter(|own| own.times_shipped > 0);
     assert_eq!(Vec::from_iter(shipped.map(|own| own.details.receiver.address.street1)), ["Musterufer 22"]);
+}
+
+#[test]
+fn a_held_order_is_not_booked_without_its_row_while_that_disagrees() {
+    for weight in [9, 4000] {
+        let (mut shop, mut changed) = (Shop::new(), order("1"));
+        shop.settings.stop = Some(Stop::Hold);
+        let _ = shop.succeed(&[order("1")]);
+        (shop.settings.stop, changed.parcels[0].weight) = (None, Weight::kg(weight));
+        assert!(!shop.dispatch(&[changed]).is_success());
+        assert_eq!(statuses(&shop.dispatch(&[order("2")])), [Shipped, Conflict]);
+        assert_eq!(shop.shipped(), ["2"]);
+        shop.settings.stop = Some(Stop::Hold);
+        let _ = shop.succeed(&[order("1")]);
+        shop.settings.stop = None;
+        let _ = shop.succeed(&[]);
+        assert_eq!((shop.shipped(), shop.sandbox.consignments().len()), (vec!["1".into(), "2".into()], 2));
+    }
+}
+
+#[test]
+fn an_abandoned_hold_ships_only_as_a_new_order() {
+    let mut shop = Shop::new();
+    shop.settings.stop = Some(Stop::Hold);
+    let _ = shop.succeed(&[order("1")]);
+    let entry = shop.journal.search(Query::default().open()).unwrap().remove(0);
+    shop.journal.resolve(&entry.id, Resolution::Abandon).unwrap();
+    shop.settings.stop = None;
+    assert_eq!((statuses(&shop.dispatch(&[order("1")])), shop.shipped().len()), (vec![Conflict], 0));
+    shop.settings.sends_conflicts = true;
+    assert_eq!(statuses(&shop.succeed(&[order("1")])), [Shipped]);
+}
+
+#[test]
+fn a_hold_whose_day_has_come_fails_a_run_for_a_later_day() {
+    let mut shop = Shop::new();
+    shop.settings.stop = Some(Stop::Hold);
+    let tomorrow = shop.succeed(&[order("1")]).ship_date.at(8, 0, 0, 0);
+    (shop.settings.stop, shop.settings.now) = (None, Some(tomorrow));
+    shop.sandbox.set_time(tomorrow);
+    assert_eq!(statuses(&shop.dispatch(&[order("2")])), [Shipped, Conflict]);
+    assert_eq!(statuses(&shop.succeed(&[order("1")])), [Shipped]);
 }
 
 #[test]

@@ -29,6 +29,9 @@ pub struct Entry {
     pub state: State,
     /// Whether its BOOK or its SHIP is done, or may be.
     pub is_collected: bool,
+    /// Whether [`Journal::set_aside`](super::Journal::set_aside) has marked it.
+    #[serde(default)]
+    pub is_set_aside: bool,
     /// Its group.
     pub group: Option<GroupCode>,
     /// The receiver's company.

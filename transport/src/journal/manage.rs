@@ -162,6 +162,14 @@ impl Engine {
         ledger::update(&*self.store, &Vec::from_iter(labels.iter().map(|(id, _)| id.clone())), &change).await.map(drop)
     }
 
+    pub(super) async fn set_aside(&self, ids: &[String], is_set_aside: bool) -> Result<(), StoreError> {
+        let change = |ledger: &mut Ledger| {
+            ids.iter().for_each(|id| ledger.edit(id, |order| order.is_set_aside = is_set_aside));
+            Ok(())
+        };
+        ledger::update(&*self.store, ids, &change).await.map(drop)
+    }
+
     pub(super) async fn prune(&self, before: Date, today: Date) -> Result<Pruned, StoreError> {
         let latest = days_after(today, -CONSIGNMENT_DAYS);
         if before > latest {

@@ -184,6 +184,11 @@ impl<S> Journal<S> {
         Box::pin(self.engine.keep_routing_labels(labels))
     }
 
+    /// Sets or clears a mark on these entries, for a caller that books unbooked entries later and must leave some out.
+    pub fn set_aside<'a>(&'a self, ids: &'a [String], is_set_aside: bool) -> Pending<'a, ()> {
+        Box::pin(self.engine.set_aside(ids, is_set_aside))
+    }
+
     /// Records what you have learned about an [entry](Entry::id), and returns the updated entry. It does not call TNT.
     /// If you gave a wrong number, resolve the entry again to replace it.
     pub fn resolve<'a>(&'a self, id: &'a str, resolution: Resolution) -> Pending<'a, Entry, ResolveError> {

@@ -38,6 +38,8 @@ pub(super) struct Order {
     pub submissions: Vec<String>,
     pub replaces: Option<ConsignmentNumber>,
     pub is_abandoned: bool,
+    #[serde(default)]
+    pub is_set_aside: bool,
     pub folder: Option<String>,
     /// ExpressLabel's reply for this consignment alone, as XML.
     pub routing_label: Option<String>,
@@ -144,6 +146,7 @@ impl Order {
             submissions: Vec::new(),
             replaces: None,
             is_abandoned: false,
+            is_set_aside: false,
             folder: None,
             routing_label: None,
             condition,
@@ -307,6 +310,7 @@ impl Order {
             ship_date: self.ship_date(),
             state: self.state(),
             is_collected: self.may_be_collected(),
+            is_set_aside: self.is_set_aside,
             group: self.group.clone(),
             receiver: details.map(|details| details.receiver.address.company.clone()),
             origin: self.sender.origin().country.clone(),

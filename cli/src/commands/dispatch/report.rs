@@ -103,13 +103,13 @@ fn failures(dispatched: &Dispatched, args: &DispatchArgs) -> Vec<Failure> {
         };
         failures.push(
             Failure::new(Exit::Rejected, format_args!("{bad} order(s) are invalid or were refused"))
-                .help(format_args!("fix them, and {again}{skip}")),
+                .help(format_args!("correct any fault that is named, and {again}{skip}")),
         );
     }
     if count(Status::Conflict) > 0 {
         failures.push(Failure::new(Exit::Rejected, format_args!("{} order(s) are in conflict, and were not booked", count(Status::Conflict))).help(
-            "undo the change. TNT cannot amend a shipped order, so remove its row, or give a second shipment its own ID. With --new, an order \
-             that only has a label is replaced",
+            "for an order that only has a label, --new makes a new one, and `tnt journal resolve ORDER --abandon` cancels it. TNT cannot \
+             amend a shipped order, so undo the change, or give a second shipment its own ID",
         ));
     }
     if failures.is_empty() && !dispatched.is_success() {
