@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use tnt_bindings::common::Border;
 use tnt_bindings::prelude::*;
 
 use crate::consignment::{self, Prepared, is_booked, needs_routing_label};
@@ -47,9 +48,9 @@ impl Run<'_> {
         let Some(mut prepared) = Prepared::of(order, service, self.settings, self.result.ship_date) else {
             return vec![OrderFault::error(order, "parcel", "its numbers are too large to add up")];
         };
-        if prepared.details().customs_border(&prepared.sender).is_some() && order.items().next().is_none() {
-            let cause = "the goods cross a customs border; give each item's name, quantity, value, weight and origin";
-            return vec![OrderFault::error(order, "item", cause)];
+        let undeclared = prepared.details().customs_border(&prepared.sender).map(|border| undeclared(order, border));
+        if let Some(faults) = undeclared.filter(|faults| !faults.is_empty()) {
+            return faults;
         }
         let mut needs_quote = order.service == Carriage::Cheapest;
         if let Some(kept) = self.kept_service(index, &prepared).filter(|_| needs_quote) {
@@ -88,4 +89,28 @@ impl Run<'_> {
         }
         findings
     }
+}
+
+/// Validation would report the same gaps, but by their effects on the totals.
+fn undeclared(order: &Order, Border { from, to, .. }: Border) -> Vec<OrderFault> {
+    let cause = format!("the goods cross a customs border, from {from} to {to}");
+    if order.items().next().is_none() {
+        let message = format!("{cause}; give each item's name, quantity, value, weight and origin");
+        return vec![OrderFault::error(order, "item", message)];
+    }
+    let mut faults = Vec::new();
+    for (parcel, own) in order.parcels.iter().enumerate() {
+        for (line, item) in own.items.iter().enumerate() {
+            let cells = [
+                ("quantity", item.quantity.is_some()),
+                ("unit_value", item.unit_value.is_some()),
+                ("unit_weight", item.unit_weight.is_some()),
+                ("origin", item.origin.is_some()),
+            ];
+            for (name, _) in cells.into_iter().filter(|(_, is_given)| !is_given) {
+                faults.push(OrderFault::of_item(order, (parcel, line), name, format!("{cause}, so it needs a value")));
+            }
+        }
+    }
+    faults
 }

@@ -75,8 +75,13 @@ impl Prepared {
 
     /// Adds the value, and the articles if the goods go through customs.
     fn declare(&mut self, order: &Order) -> Option<()> {
-        let crosses_border =
-            self.details().customs_border(&self.sender).is_some() && order.kind == ConsignmentKind::Goods;
+        // Documents with such items are probably goods, which validation reports when it sees their articles.
+        let is_traded = |item: &Item| item.tariff_code.is_some() || item.unit_value.is_some_and(|own| !own.is_zero());
+        let mut as_goods = self.details().clone();
+        if order.items().any(is_traded) {
+            as_goods.kind = ConsignmentKind::Goods;
+        }
+        let crosses_border = as_goods.customs_border(&self.sender).is_some();
         let is_uk_domestic = self.details().is_uk_domestic(&self.sender);
         let details = self.details_mut();
         let values: Option<Vec<Decimal>> = order.items().map(value).collect();
@@ -199,7 +204,12 @@ fn country(text: &str) -> Country {
 
 fn contact(party: &Party) -> Contact {
     let name = party.contact.as_ref().or(party.company.as_ref()).map_or("", |name| name.trim());
-    let mut contact = Contact::new(name, "", party.phone.trim());
+    // Some countries have no area codes, but TNT wants every number in two parts.
+    let phone = party.phone.trim();
+    let is_national = !phone.starts_with('0') && phone.bytes().all(|byte| byte.is_ascii_digit() || byte == b' ');
+    let digits = phone.replace(' ', "");
+    let (start, rest) = if is_national && (8..=9).contains(&digits.len()) { digits.split_at(2) } else { ("", phone) };
+    let mut contact = Contact::new(name, start, rest);
     contact.email.clone_from(&party.email);
     contact
 }

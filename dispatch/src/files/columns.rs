@@ -47,25 +47,16 @@ const OF_ORDER: [&str; 23] = [
 ];
 const OF_PARCEL: [&str; 6] = ["parcel", "parcels", "parcel_weight", "length", "width", "height"];
 const OF_ITEM: [&str; 6] = ["item", "quantity", "unit_value", "unit_weight", "tariff_code", "origin"];
-/// The starts of headings that must not be ignored unasked, each with the column that it may be.
-const WEIGHTY: [(&str, &str); 17] = [
-    ("house", "street2"),
-    ("huisn", "street2"),
-    ("hausn", "street2"),
-    ("street", "street2"),
-    ("address", "street2"),
-    ("apartment", "street2"),
-    ("zip", "postcode"),
-    ("postal", "postcode"),
-    ("unn", "un_number"),
-    ("uncode", "un_number"),
-    ("hazard", "un_number"),
-    ("hazmat", "un_number"),
-    ("danger", "un_number"),
-    ("return", "direction"),
-    ("insur", "insured_value"),
-    ("boxes", "parcels"),
-    ("packages", "parcels"),
+/// Headings that must not be ignored unasked, after the column that they may be. `*` stands for any other letters.
+const WEIGHTY: [(&str, &str); 8] = [
+    ("street2", "house* huisn* hausn* street* address* apartment*"),
+    ("postcode", "zip* postal*"),
+    ("un_number", "un unno unnr unnum* uncode* adr *hazard* *hazmat* *danger* *gefahr* *lithium* *batter*"),
+    ("direction", "return*"),
+    ("insured_value", "insur*"),
+    ("parcels", "*boxes* *packages* *parcels* *cartons* *colli"),
+    ("currency", "*currenc* *valuta* *währung* devise"),
+    ("a unit", "unit uom *weightunit* *lengthunit* *sizeunit* *dimensionunit* *dimensionsunit* unitof*"),
 ];
 const WEIGHTS: [&str; 3] = ["kg", "g", "lb"];
 const LENGTHS: [&str; 4] = ["cm", "m", "mm", "in"];
@@ -95,8 +86,8 @@ impl Column {
                 near.name,
                 units_of(near.name).join(", _")
             )),
-            None => match WEIGHTY.iter().find(|(start, _)| given.starts_with(start) && !given.starts_with("unnamed")) {
-                Some((_, name)) => Err(format!("it may be {name}, without which an order would ship wrongly")),
+            None => match WEIGHTY.iter().find(|(_, patterns)| patterns.split(' ').any(|own| fits(&given, own))) {
+                Some((name, _)) => Err(format!("it may be {name}, without which an order would ship wrongly")),
                 None => Ok(None),
             },
         }
@@ -130,6 +121,16 @@ impl Column {
             "in" => Length::inches(value),
             _ => Length::cm(value),
         }
+    }
+}
+
+fn fits(heading: &str, pattern: &str) -> bool {
+    let word = pattern.trim_matches('*');
+    match (pattern.starts_with('*'), pattern.ends_with('*')) {
+        (true, true) => heading.contains(word),
+        (true, false) => heading.ends_with(word),
+        (false, true) => heading.starts_with(word),
+        (false, false) => heading == word,
     }
 }
 

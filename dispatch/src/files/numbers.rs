@@ -15,6 +15,9 @@ pub(super) fn decimal_mark<'a>(numbers: impl Iterator<Item = &'a str>, delimiter
 }
 
 pub(super) fn read(text: &str, mark: Option<char>) -> Result<Decimal, String> {
+    if let Some(number) = scientific(text) {
+        return Ok(number);
+    }
     let last = text.chars().rfind(|own| ".,".contains(*own));
     if could_be_thousands(text) && last != mark {
         let [whole, decimal] = [text.replace(['.', ','], ""), format!("{text}0")];
@@ -29,6 +32,12 @@ pub(super) fn read(text: &str, mark: Option<char>) -> Result<Decimal, String> {
     let number = format!("0{first}{}.{fraction}", others.concat());
     let number = is_number.then(|| number.trim_end_matches('.').parse().ok()).flatten();
     number.ok_or_else(|| format!("{text:?} is not a number; write digits alone, with no sign, unit or currency"))
+}
+
+/// Such as `3.5E+00`. It has no thousands, so either mark is the decimal one.
+fn scientific(text: &str) -> Option<Decimal> {
+    let has_form = text.starts_with(|own: char| own.is_ascii_digit()) && (text.contains("E+") || text.contains("E-"));
+    has_form.then(|| Decimal::from_scientific(&text.replace(',', ".")).ok())?.map(|number| number.normalize())
 }
 
 /// Such as `1,250` or `12.500`.

@@ -25,6 +25,20 @@ fn errors(text: &str) -> String {
     read(text).map_or_else(|error| error, of_orders)
 }
 
+fn to_basel(headings: &str, cells: &str) -> String {
+    let (head, row) = CLEAN.trim().split_once('\n').unwrap();
+    format!("{head},{headings}\n{},{cells}\n", row.replace("Dresden,01067,DE", "Basel,4051,CH"))
+}
+
+#[test]
+fn a_national_telephone_number_needs_no_area_code() {
+    let shop = Shop::new();
+    let _ =
+        shop.succeed(&read(&CLEAN.replace("Dresden,01067,DE,+49 351 5550142", "Aarhus,8000,DK,2012 3456")).unwrap());
+    let contact = shop.sandbox.consignments().remove(0).details.receiver.contact;
+    assert_eq!(contact.dial_code.unwrap() + &contact.telephone, "20123456");
+}
+
 #[test]
 fn ordinary_ways_to_save_give_the_same_order() {
     let clean = read(CLEAN).unwrap().remove(0);
@@ -35,6 +49,7 @@ fn ordinary_ways_to_save_give_the_same_order() {
         format!("\u{feff}{CLEAN}\n,,,\n"),
         format!("Orders of today\n\n{CLEAN}"),
         CLEAN.replace("01067", "'01067").replace("parcel_weight_kg", "Parcel Weight-KG"),
+        CLEAN.replace("4.25", "4.25E+00").replace(",40,", ",4E+01,"),
         CLEAN.replace("_kg", "_g").replace("4.25", "4250").replace("length_cm", "length_mm").replace(",40,", ",400,"),
     ] {
         let [order] = &read(&text).unwrap()[..] else { panic!("{text}") };
@@ -56,10 +71,22 @@ fn a_doubt_is_an_error_that_names_its_place() {
         (format!("{CLEAN}7,,,Leipzig,,,,,,,\n"), &["line 3", "city"]),
         (CLEAN.replace("postcode", "House number"), &["House number", "street2"]),
         (CLEAN.replace("postcode", "UN No"), &["un_number"]),
+        (CLEAN.replace("postcode", "ADR"), &["un_number"]),
+        (CLEAN.replace("postcode", "Currency code"), &["currency"]),
+        (CLEAN.replace("postcode", "Number of parcels"), &["parcels"]),
+        (CLEAN.replace("postcode", "Weight unit"), &["a unit"]),
+        (CLEAN.replace("4.25,40,30,20", "0.3,200,120,100"), &["line 2", "implausible-density"]),
+        (
+            to_basel("kind,item,quantity,unit_value,unit_weight_g,origin,currency", "documents,Watch,2,900,90,CH,EUR"),
+            &["kind to goods"],
+        ),
+        (to_basel("item,unit_value", "Watch,900"), &["line 2", "quantity", "customs border"]),
         (CLEAN.replace("+49 351 5550142", "4.93516E+11"), &["phone", "shortened"]),
         (format!("{CLEAN},,,,,,,2,,,\n"), &["order 7", "line 3", "every row"]),
         (CLEAN.replace("postcode", "item") + CLEAN.lines().nth(1).unwrap(), &["line 3", "repeats line 2"]),
         (CLEAN.replace("01067", "1067"), &["line 2", "postcode"]),
+        (CLEAN.replace("Dresden", ""), &["column city: city is empty"]),
+        (CLEAN.replace("Probeweg 5", "CITY ???"), &["street is \"CITY ???\""]),
     ] {
         let errors = errors(&text);
         assert!(parts.iter().all(|part| errors.contains(part)), "{parts:?} are not in {errors:?}");
