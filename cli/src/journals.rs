@@ -1,5 +1,6 @@
 //! Finds and opens the user's journal.
 
+use std::collections::BTreeSet;
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -18,6 +19,9 @@ use crate::target::Target;
 
 /// The parent of the output folders when `--out` is not given.
 pub const DEFAULT_PARENT: &str = "shipments";
+
+/// A journal that has the orders of this many of the latest folders is taken to have the earlier ones too.
+const LATEST_FOLDERS: usize = 20;
 
 pub struct Journal {
     journal: blocking::Journal<Arc<dyn Store>>,
@@ -102,12 +106,26 @@ impl Journal {
         self.client().wait(call).map_err(|error| advice::for_store(&error))
     }
 
-    /// A new journal takes over the output folders here and beside `out`, as far as they can be read.
+    /// Takes over the output folders beside `out`, if the journal lacks the latest of them, as one that was restored does.
+    /// A new journal also takes over those that are up to two levels below this directory.
     pub fn adopt_neighbours(&self, out: Option<&Path>) -> Result<()> {
-        let parents = [Path::new(".")].into_iter().chain(out.and_then(Path::parent)).filter(|_| self.is_new);
-        for folder in parents.filter_map(|parent| parent.read_dir().ok()).flatten().flatten().map(|own| own.path()) {
-            if folder.join(COPIES).is_dir() {
-                self.take(self.as_async().import(&folder))?;
+        let inside = |parent: &Path| {
+            Path::new(".").join(parent).read_dir().into_iter().flatten().flatten().map(|own| own.path())
+        };
+        let mut folders: Vec<PathBuf> = out.and_then(Path::parent).into_iter().flat_map(inside).collect();
+        if self.is_new {
+            // The default parent has a marker of its own.
+            for child in inside(Path::new("")).filter(|child| !child.ends_with(DEFAULT_PARENT)) {
+                folders.extend(inside(&child).chain([child.clone()]));
+            }
+        }
+        let written = |folder: PathBuf| Some((folder.join(COPIES).metadata().ok()?.modified().ok()?, folder));
+        let mut known_in_a_row = 0;
+        for (_, folder) in BTreeSet::from_iter(folders.into_iter().filter_map(written)).iter().rev() {
+            let is_known = self.take(self.as_async().import(folder))?.orders == 0;
+            known_in_a_row = if is_known { known_in_a_row + 1 } else { 0 };
+            if known_in_a_row == LATEST_FOLDERS && !self.is_new {
+                break;
             }
         }
         Ok(())

@@ -69,3 +69,28 @@ fn each_failure_has_its_exit_status() {
     dispatch(&desk, &sandbox, "").expect(4, &[]);
     assert!(sandbox.consignments().iter().all(|own| own.times_booked == 1));
 }
+
+#[test]
+fn a_restored_or_lost_journal_finds_the_folders_that_out_named() {
+    let desk = desk();
+    let (sandbox, orders) = (sandbox(&desk), desk.read("orders.csv"));
+    dispatch(&desk, &sandbox, "").expect(0, &["3 shipped"]);
+    let journal = desk.path("data/tnt").join(tnt_stores::SqliteStore::FILE);
+    let backup = std::fs::read(&journal).unwrap();
+    desk.write("orders.csv", &orders.replace("A-501", "A-601"));
+    dispatch(&desk, &sandbox, "--out out/monday").expect(0, &["1 shipped,"]);
+    std::fs::write(&journal, backup).unwrap();
+    dispatch(&desk, &sandbox, "--out out/tuesday").expect(0, &["3 shipped before"]);
+    std::fs::remove_dir_all(desk.path("data")).unwrap();
+    dispatch(&desk, &sandbox, "").expect(0, &["3 shipped before"]);
+    assert_eq!(sandbox.consignments().len(), 4);
+}
+
+#[test]
+fn a_held_order_is_abandoned_by_its_own_id() {
+    let desk = desk();
+    let sandbox = sandbox(&desk);
+    dispatch(&desk, &sandbox, "--hold").expect(0, &["3 held"]);
+    desk.run("journal resolve A-502 --abandon").expect(0, &["abandoned"]);
+    dispatch(&desk, &sandbox, "").expect(1, &["2 shipped", "remove its row"]);
+}

@@ -157,7 +157,7 @@ fn the_number_of_the_same_customers_other_order_is_found() {
     ];
     for ((edits, difference), has_papers) in others.into_iter().flat_map(|other| [(other, true), (other, false)]) {
         let depot = Depot::new();
-        depot.ship_at(NOW, "--out elsewhere/first --journal other").expect(0, &[FIRST]);
+        depot.ship_at(NOW, "--out far/away/first --journal other").expect(0, &[FIRST]);
         edits.iter().for_each(|(from, to)| depot.edit(from, to));
         if !has_papers {
             drop_papers(&depot);

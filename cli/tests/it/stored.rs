@@ -156,7 +156,7 @@ fn another_orders_key_does_not_finish_a_folder_with_no_journal() {
     strip_journal(&depot.desk, "lost");
     depot.desk.run(&format!("fetch {key} {} --out lost", depot.target)).expect(0, &[]);
     depot.ship_at(NOW, "--out lost").expect(4, &["outcome is unknown"]);
-    let files = depot.ship_at(NOW, "--out lost --resubmit --json").expect(0, &[]).json()["files"].to_string();
+    let files = depot.ship_at(NOW, "--out lost --resubmit --new --json").expect(0, &[]).json()["files"].to_string();
     assert!(files.contains("label-2.pdf") && !files.contains("label.pdf"), "{files}");
 }
 

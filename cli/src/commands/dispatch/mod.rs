@@ -46,7 +46,9 @@ fn dispatch(args: &DispatchArgs) -> Result<Exit> {
     let target = Target::open_at(&args.target, args.now, Some(agreed_policy(&agreement)))?;
     let mut settings = settings(args, &config, &agreement, &target)?;
     let journal = Journal::for_target(&args.journal, &target)?;
-    journal.adopt_neighbours(args.out.as_deref())?;
+    if !target.is_in_process() {
+        journal.adopt_neighbours(args.out.as_deref())?;
+    }
     let (parent, is_own) = (Path::new(DEFAULT_PARENT), args.out.is_none() && !args.dry_run);
     if !target.is_in_process() && (is_own || parent.is_dir()) {
         journal.take(journal.as_async().restore_all(parent, None))?;
