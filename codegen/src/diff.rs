@@ -9,6 +9,8 @@ use std::fmt;
 use crate::model::{Element, Model, Occurs, Particle, Simple};
 use crate::table::Table;
 
+pub const CHANGES_TYPE: &str = ", which changes the field's Rust type";
+
 /// One difference between the current XSDs and newer XSDs.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -25,7 +27,13 @@ pub struct Difference {
 
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:<10}  {}: {}", if self.is_breaking { "breaking" } else { "compatible" }, self.path, self.change)
+        write!(
+            f,
+            "{:<10}  {}: {}",
+            if self.is_breaking { "breaking" } else { "compatible" },
+            self.path.replace('\'', ""),
+            self.change
+        )
     }
 }
 
@@ -81,7 +89,7 @@ fn compare(old: &Declaration<'_>, new: &Declaration<'_>, is_reply: bool) -> Vec<
         let narrows = !is_reply
             && (new.occurs.min > old.occurs.min
                 || new.occurs.max.unwrap_or(usize::MAX) < old.occurs.max.unwrap_or(usize::MAX));
-        let note = if changes_type { ", which changes the field's Rust type" } else { "" };
+        let note = if changes_type { CHANGES_TYPE } else { "" };
         changes.push((changes_type || narrows, format!("occurs {} time(s), was {}{note}", new.occurs, old.occurs)));
     }
     if old.default != new.default {

@@ -3,12 +3,15 @@
 //! `diff` compares only the XSDs. This module also compares the Rust items made from them. A difference is compatible
 //! only if the tables still apply, and every field keeps its name, its type and its rules.
 
-use crate::diff::Difference;
+use crate::diff::{CHANGES_TYPE, Difference};
 use crate::error::Result;
-use crate::ir::{Field, Holder, Module, TypeDef, XmlNode};
+use crate::ir::{Class, Field, Holder, Module, Rule, TypeDef, XmlNode};
 
 /// Marks the differences that break the generated code or the tables, and fills in the `traces` of all of them.
 pub fn assess(differences: &mut [Difference], old: &Module, new: &Result<Module>) {
+    if let Ok(new) = new {
+        differences.iter_mut().filter(|own| own.is_breaking).for_each(|own| excuse_if_harmless(own, old, new));
+    }
     let problems = match new {
         Ok(new) => old.type_defs.iter().flat_map(|type_def| breaking_changes(type_def, new)).collect(),
         Err(error) => error.lines().iter().map(|line| (line.clone(), "a table needs an edit".to_owned())).collect(),
@@ -32,6 +35,30 @@ pub fn excuse(differences: &mut [Difference], corrected: &[Difference]) {
             difference.change += "; the errata cover that, so the code stays the same";
         }
     }
+}
+
+/// The table may already give a value's field the type and the limit that the XSD has now.
+fn excuse_if_harmless(difference: &mut Difference, old: &Module, new: &Module) {
+    let Some((old, new)) = field_at(old, &difference.path).zip(field_at(new, &difference.path)) else { return };
+    let longest = |rule: &Rule| {
+        let always_applies = rule.kind == "max_length" && !rule.warn && rule.when.is_none();
+        rule.arguments.first()?.parse::<usize>().ok().filter(|_| always_applies)
+    };
+    let old_limit = old.rules.iter().filter_map(longest).min();
+    let is_implied =
+        |rule: &Rule| old.rules.contains(rule) || old_limit.zip(longest(rule)).is_some_and(|(old, new)| old <= new);
+    let is_value = !matches!(old.item.class, Class::Struct | Class::Choice);
+    let is_same = (&old.name, &old.item, old.holder, &old.default, old.nillable)
+        == (&new.name, &new.item, new.holder, &new.default, new.nillable);
+    if is_value && is_same && new.rules.iter().all(is_implied) {
+        difference.is_breaking = false;
+        difference.change = difference.change.replace(CHANGES_TYPE, "") + "; its field takes the same values as before";
+    }
+}
+
+fn field_at<'m>(module: &'m Module, path: &str) -> Option<&'m Field> {
+    let mut fields = module.type_defs.iter().flat_map(|type_def| &type_def.body.fields);
+    fields.find(|field| paths(field).iter().any(|own| own == path))
 }
 
 /// Each problem is a pair: a text that mentions XML paths, and a note to add to the difference that caused it.
@@ -95,7 +122,7 @@ fn traces(difference: &Difference, old: &Module) -> Vec<[String; 2]> {
     let (parent, tag) = difference.path.rsplit_once('/').unwrap_or(("", &difference.path));
     let parent_tag = format!("<{}", parent.rsplit('/').next().unwrap_or_default());
     let fields = || old.type_defs.iter().flat_map(|type_def| &type_def.body.fields);
-    let field = fields().find(|field| paths(field).contains(&difference.path));
+    let field = field_at(old, &difference.path);
     let in_xml = tag.strip_prefix('@').map_or(format!("<{tag}"), |name| format!(" {name}="));
     let mut traces = vec![[field.map_or(parent_tag.clone(), |_| in_xml), parent_tag]];
     for owner in old.type_defs.iter().filter(|type_def| type_def.xml_paths.0.contains(&format!("/{parent}"))) {
@@ -104,6 +131,7 @@ fn traces(difference: &Difference, old: &Module) -> Vec<[String; 2]> {
         match field {
             Some(Field { name, .. }) => {
                 traces.push([owner.name.clone(), format!(".{name}")]);
+                traces.push([owner.name.clone(), format!(".maybe_{name}")]);
                 for holder in holders {
                     traces.push([format!(".{holder}"), format!(".{name}")]);
                     traces.push([holder, name].map(|key| format!("\"{key}\":")));

@@ -11,9 +11,12 @@ use crate::service::{SCHEMAS, SHARED, Service};
 
 const BINDINGS: &str = "bindings/src";
 
-/// The expected text of each generated file, by its path in the workspace. `None` means that the file must not exist.
 #[derive(Default)]
-pub struct Output(pub BTreeMap<PathBuf, Option<String>>);
+pub struct Output {
+    /// The expected text of each file, by its path in the workspace. `None` means that the file must not exist.
+    pub files: BTreeMap<PathBuf, Option<String>>,
+    notices: Vec<String>,
+}
 
 /// Returns whether the workspace is up to date afterwards.
 pub fn codegen(root: &Path, xsds: &[PathBuf], check: bool) -> Result<bool> {
@@ -22,6 +25,7 @@ pub fn codegen(root: &Path, xsds: &[PathBuf], check: bool) -> Result<bool> {
         Service::take_xsds(&mut services, folder)?;
     }
     let output = Output::generate(root, &services)?;
+    output.notices.iter().for_each(|notice| eprintln!("notice: {notice}"));
     if !check {
         return output.write(root).map(|()| true);
     }
@@ -57,20 +61,20 @@ impl Output {
         ensure!(failures.is_empty(), "{}", failures.join("\n"));
         let folders: Vec<PathBuf> = services.iter().map(|service| service.folder.clone()).collect();
         let shared = tnt_codegen::generate_shared(&root.join(SCHEMAS).join(SHARED), &folders)?;
-        output.0.insert(format!("{BINDINGS}/{SHARED}/generated.rs").into(), Some(shared));
-        output.0.insert(format!("{BINDINGS}/services/generated.rs").into(), Some(service_list(services)));
+        output.files.insert(format!("{BINDINGS}/{SHARED}/generated.rs").into(), Some(shared));
+        output.files.insert(format!("{BINDINGS}/services/generated.rs").into(), Some(service_list(services)));
         Ok(output)
     }
 
     fn add_service(&mut self, root: &Path, service: &Service, generated: Generated) {
-        generated.notices.iter().for_each(|notice| eprintln!("notice: {notice}"));
+        self.notices.extend(generated.notices);
         let folder = Path::new(BINDINGS).join(&service.name).join("generated");
         // Mark every existing file for removal. The files that are still generated then replace their marks.
         let existing = fs::read_dir(root.join(&folder)).into_iter().flatten().flatten();
-        self.0.extend(existing.map(|entry| (folder.join(entry.file_name()), None)));
-        self.0.extend(generated.files.into_iter().map(|(name, text)| (folder.join(name), Some(text))));
+        self.files.extend(existing.map(|entry| (folder.join(entry.file_name()), None)));
+        self.files.extend(generated.files.into_iter().map(|(name, text)| (folder.join(name), Some(text))));
         let suffix = if service.is_main() { String::new() } else { format!("-{}", service.name) };
-        self.0.insert(format!("docs/error-codes{suffix}.md").into(), generated.error_reference);
+        self.files.insert(format!("docs/error-codes{suffix}.md").into(), generated.error_reference);
     }
 
     pub fn write(&self, root: &Path) -> Result<()> {
@@ -88,9 +92,15 @@ impl Output {
         Ok(())
     }
 
+    /// The same files as they are now, so that writing can be undone.
+    pub fn snapshot(&self, root: &Path) -> Self {
+        let files = self.files.keys().map(|path| (path.clone(), fs::read_to_string(root.join(path)).ok()));
+        Self { files: files.collect(), notices: Vec::new() }
+    }
+
     /// The files that differ, with their old and new text.
     fn changes<'a>(&'a self, root: &'a Path) -> impl Iterator<Item = (&'a Path, String, Option<&'a str>)> {
-        self.0.iter().filter_map(move |(path, new)| {
+        self.files.iter().filter_map(move |(path, new)| {
             let old = fs::read_to_string(root.join(path)).ok();
             (old != *new).then(|| (path.as_path(), old.unwrap_or_default(), new.as_deref()))
         })

@@ -73,7 +73,7 @@ fn main() -> ExitCode {
     let cli = Cli::parse();
     run(cli.task, &cli.root.unwrap_or_else(workspace_root)).unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
-        ExitCode::FAILURE
+        ExitCode::from(2)
     })
 }
 

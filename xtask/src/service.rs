@@ -1,9 +1,10 @@
 //! Finds the services. Each folder in `schemas`, except `common`, is a service; no other list is maintained by hand.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use tnt_codegen::Schemas;
 
 pub const SCHEMAS: &str = "schemas";
@@ -47,13 +48,26 @@ impl Service {
         let index = likeness.iter().position(|each| Some(each) == best).with_context(|| {
             format!("the XSDs in {} match no service; `try-schemas` accepts any XSDs", folder.display())
         })?;
-        services[index].schemas = services[index].schemas.clone().with_xsds_from(folder)?;
+        let newer = services[index].schemas.clone().with_xsds_from(folder)?;
+        let added = &roots(&newer) - &roots(&services[index].schemas);
+        if let Some(other) =
+            services.iter().find(|other| !added.is_empty() && !roots(&other.schemas).is_disjoint(&added))
+        {
+            let (folder, own, other) = (folder.display(), &services[index].name, &other.name);
+            bail!("{folder} has XSDs of both {own} and {other}; give each service a folder of its own");
+        }
+        services[index].schemas = newer;
         Ok(index)
     }
 
     pub fn is_main(&self) -> bool {
         self.name == MAIN
     }
+}
+
+/// XSDs that cannot be loaded have none. Generation reports why.
+fn roots(schemas: &Schemas) -> BTreeSet<String> {
+    schemas.published_paths().into_iter().flatten().filter(|path| !path.contains('/')).collect()
 }
 
 /// The type names that a hand-written file exports. Generated types are imported with a glob, so a hand-written type

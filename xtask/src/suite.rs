@@ -51,7 +51,7 @@ pub fn bench_journal(root: &Path) -> Result<()> {
 /// The program runs in the current folder, so that relative paths in its arguments work.
 fn program(root: &Path, name: &str) -> Command {
     let mut command = cargo(Path::new("."));
-    command.args(["run", "--quiet", "--release", "--package", "tnt-conformance", "--bin", name, "--manifest-path"]);
+    command.args(["run", "--release", "--package", "tnt-conformance", "--bin", name, "--manifest-path"]);
     command.arg(root.join("Cargo.toml")).arg("--");
     command
 }

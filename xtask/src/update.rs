@@ -27,32 +27,46 @@ pub fn update(root: &Path, folder: &Path) -> Result<()> {
     let service = &services[index];
     let mut output = Output::generate(root, &services).context("nothing was changed, because generation failed")?;
     for (name, text) in service.schemas.adoption()? {
-        output.0.insert(Path::new(SCHEMAS).join(&service.name).join(name), text);
+        output.files.insert(Path::new(SCHEMAS).join(&service.name).join(name), text);
     }
     let rows = service.schemas.generate()?.missing_rows;
     let table = Path::new(SCHEMAS).join(&service.name).join("constraints.toml");
-    output.0.insert(table.clone(), Some(fs::read_to_string(root.join(&table))? + &rows));
+    output.files.insert(table.clone(), Some(fs::read_to_string(root.join(&table))? + &rows));
     let fields = if service.is_main() {
         new_fields(&Schemas::open(&service.folder)?, &service.schemas)?
     } else {
         BTreeSet::new()
     };
     let uses = fields.iter().map(|field| format!("| `{field}` | Not drawn | Not copied | Not copied |\n"));
-    output.0.insert(FIELDS.into(), Some(fs::read_to_string(root.join(FIELDS))? + &String::from_iter(uses)));
-    output.write(root)?;
-    // A row also settles the order of the items in a generated file.
-    Output::generate(root, &Service::all(root)?)?.write(root)?;
-    let ours = Schemas::open(&service.folder)?;
-    let left = ours.diff(&ours.clone().with_xsds_from(folder)?)?;
-    ensure!(left.is_empty(), "our XSDs were written, but differ from the new ones: {}", left[0]);
-    if !rows.is_empty() {
-        println!("\nThe update is complete. These steps are optional:");
+    output.files.insert(FIELDS.into(), Some(fs::read_to_string(root.join(FIELDS))? + &String::from_iter(uses)));
+    let before = output.snapshot(root);
+    if let Err(error) = output.write(root).and_then(|()| settle(root, service, folder)) {
+        before.write(root)?;
+        return Err(error.context("nothing was changed, because the rewritten files do not work"));
+    }
+    if differences.iter().any(|difference| difference.is_breaking) {
+        println!("\nThe bindings are regenerated. Now adapt the code to the breaking changes above.");
+    } else {
+        println!("\nThe update is complete.");
+    }
+    if !rows.is_empty() || !fields.is_empty() {
+        println!("These steps are optional:");
         println!("  Before a release, give the new rows at the end of {} better names and docs.", table.display());
     }
     for field in fields {
-        println!("  Draw {field} on a paper, or copy it to a label or price request, and say so in {FIELDS}.");
+        println!(
+            "  If {field} belongs on a paper or in a label or price request, put it there, and say so in {FIELDS}."
+        );
     }
     Ok(())
+}
+
+/// Generates from the rewritten files, since a row also settles the order of the items in a generated file.
+fn settle(root: &Path, service: &Service, folder: &Path) -> Result<()> {
+    let ours = Schemas::open(&service.folder)?;
+    let left = ours.diff(&ours.clone().with_xsds_from(folder)?)?;
+    ensure!(left.is_empty(), "our XSDs differ from the new ones: {}", left[0]);
+    Output::generate(root, &Service::all(root)?)?.write(root)
 }
 
 /// The fields of Shipping's request that `old` lacks, each with its parent, as `docs/fields.md` names them.
@@ -92,7 +106,7 @@ fn list_files_to_check(root: &Path, service: &Service, differences: &[Difference
     };
     files.retain(is_of_service);
     files.sort();
-    println!("\nThese samples and programs may need attention:");
+    let mut heading = Some("\nThese samples and programs may need attention:");
     for (path, text) in &files {
         let is_affected = |difference: &&&Difference| {
             let root = format!("<{}", difference.path.split('/').next().unwrap_or_default());
@@ -102,6 +116,7 @@ fn list_files_to_check(root: &Path, service: &Service, differences: &[Difference
         let mentioned = breaking.iter().filter(is_affected);
         let tags: BTreeSet<&str> = mentioned.filter_map(|difference| difference.path.rsplit('/').next()).collect();
         if !tags.is_empty() {
+            heading.take().into_iter().for_each(|heading| println!("{heading}"));
             println!("  {}: {}", path.strip_prefix(root).unwrap_or(path).display(), Vec::from_iter(tags).join(", "));
         }
     }
@@ -116,9 +131,10 @@ fn mentions(text: &str, trace: &str) -> bool {
     })
 }
 
-/// Collects the samples and the hand-written code. It skips the fixtures of stored formats, which must never change.
+/// Collects the samples and the hand-written code. It skips stored formats and released programs, which must never change.
 fn collect_sources(folder: &Path, files: &mut Vec<(PathBuf, String)>) {
-    const SKIPPED: [&str; 7] = [".", "target", "generated", "format-", "journal-", "recording-", "shipments"];
+    const SKIPPED: [&str; 9] =
+        [".", "target", "generated", "format-", "journal-", "recording-", "programs-", "fingerprint", "shipments"];
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
         if SKIPPED.iter().any(|start| name.starts_with(start)) {

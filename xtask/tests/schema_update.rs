@@ -234,11 +234,7 @@ fn a_grown_schema_is_enforced_and_old_programs_still_build() {
     ];
     expect(workspace.xtask("schema-diff vendor"), false, &listed);
     expect(workspace.xtask("codegen --check --xsd vendor"), false, &["+    pub carbon_offset: Option<Decimal>,"]);
-    expect(
-        workspace.xtask("schema-update vendor"),
-        true,
-        &["notice: ESHIPPER/CONSIGNMENTBATCH/CONSIGNMENT/DETAILS/CARBON_OFFSET has no row", "docs/fields.md"],
-    );
+    expect(workspace.xtask("schema-update vendor"), true, &["give the new rows", "docs/fields.md"]);
     expect(workspace.xtask("codegen --check"), true, &[]);
     expect(workspace.xtask("schema-diff vendor"), true, &["No differences"]);
     assert!(!workspace.read(&format!("schemas/shipping/{REQUEST_XSD}")).contains(VENDORS_WORDS));
@@ -298,7 +294,7 @@ fn a_new_optional_field_gets_its_rows() {
     let (workspace, anchor) = (Workspace::new(), r#"<xs:element name="SERVICE""#);
     let element = r#"<xs:element name="TRIAL_FIELD" type="xs:decimal" minOccurs="0"/>"#;
     workspace.edit(&format!("vendor/{REQUEST_XSD}"), anchor, &format!("{element}{anchor}"));
-    expect(workspace.xtask("schema-update vendor"), true, &["optional:", "Draw DETAILS/TRIAL_FIELD"]);
+    expect(workspace.xtask("schema-update vendor"), true, &["optional:", "If DETAILS/TRIAL_FIELD"]);
     assert!(workspace.read("schemas/shipping/constraints.toml").contains("[type.Details.field.TRIAL_FIELD]"));
     assert!(workspace.read("docs/fields.md").contains("| `DETAILS/TRIAL_FIELD` |"));
     let checked = workspace.xtask("codegen --check").unwrap();
@@ -318,4 +314,31 @@ fn a_global_element_that_is_part_of_a_reply_is_no_message() {
 fn an_update_that_removes_an_element_with_a_row_changes_nothing() {
     let element = r#"<xs:element name="EMRN" type="xs:string" minOccurs="0"/>"#;
     expect_no_update(REQUEST_XSD, element, "", "type.Article.field.EMRN: this row matches nothing");
+}
+
+#[test]
+fn a_new_message_gets_its_rows() {
+    let workspace = Workspace::new();
+    let root = r#"<xs:element name="WARNING"><xs:complexType><xs:attribute name="code"/></xs:complexType></xs:element></xs:schema>"#;
+    workspace.edit(&format!("vendor/{RESULT_XSD}"), "</xs:schema>", root);
+    expect(workspace.xtask("schema-update vendor"), true, &["WARNING: added"]);
+    expect(workspace.xtask("codegen --check"), true, &[]);
+}
+
+#[test]
+fn a_folder_with_two_services_is_refused() {
+    let workspace = Workspace::new();
+    copy(&workspace.path("schemas/tracking/TrackRequest.xsd"), &workspace.path("vendor/TrackRequest.xsd"));
+    expect(workspace.xtask("schema-update vendor"), false, &["both shipping and tracking"]);
+}
+
+#[test]
+fn a_limit_that_the_table_has_already_is_compatible_even_in_utf_16() {
+    let workspace = Workspace::new();
+    workspace.restrict("CITY", "", r#"<xs:maxLength value="60"/>"#);
+    let request = format!("vendor/{REQUEST_XSD}");
+    let text = format!("\u{FEFF}{}", workspace.read(&request).replace("UTF-8", "UTF-16"));
+    fs::write(workspace.path(&request), Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))).unwrap();
+    let listed = String::from_utf8(workspace.xtask("schema-diff vendor").unwrap().stdout).unwrap();
+    assert!(listed.contains("CITY: max_length is 60") && !listed.contains("breaking"), "{listed}");
 }

@@ -135,6 +135,12 @@ impl<'t> Joiner<'t> {
             is_element: false,
         };
         let item = self.define_type(Origin::Element(root), row.type_name.as_deref(), &root.name, &outside)?;
+        if !self.table.message.contains_key(&root.name) && !self.table.types.is_empty() {
+            let toml_path = format!("message.{:?}", root.name);
+            let notice = format!("{} has no row in {FILE}; it is `{}`", root.name, item.type_name);
+            let toml = format!("\n[{toml_path}]\ntype = {:?}\n", item.type_name);
+            self.unlisted.push(MissingRow { toml_path, notice, toml });
+        }
         if let Some(type_def) = self.module.type_defs.iter_mut().find(|type_def| type_def.name == item.type_name) {
             let json = row.json.clone().unwrap_or_else(|| item.type_name.to_snake_case());
             let (alias, after_reading) = (row.alias.clone(), row.after_reading.clone());

@@ -85,7 +85,11 @@ pub fn outline(xsds: &Files) -> Result<(BTreeSet<String>, BTreeSet<String>)> {
 }
 
 fn read(name: &str, path: &Path) -> Result<xs::Schema> {
-    parse(name, &std::fs::read_to_string(path).map_err(|error| Error::new(path.display(), "", error))?)
+    let bytes = std::fs::read(path).map_err(|error| Error::new(path.display(), "", error))?;
+    match encoding_rs::UTF_8.decode(&bytes) {
+        (text, _, false) => parse(name, &text),
+        _ => Err(Error::new(path.display(), "", "has bytes that are not UTF-8; save it as UTF-8")),
+    }
 }
 
 /// Finds the file with this name, or else a file whose name differs only by a version.
@@ -107,7 +111,7 @@ pub fn fragment(file: &str, xsd: &str) -> Result<Element> {
 fn parse(name: &str, text: &str) -> Result<xs::Schema> {
     let parser = Parser::new().resolve_includes(false).with_default_namespaces();
     let parser = parser
-        .add_schema_from_str(text.trim_start_matches('\u{FEFF}'))
+        .add_schema_from_str(text)
         .map_err(|error| Error::new(name, "", format!("is not a valid XSD: {error}")))?;
     let schemas = parser.finish();
     let schema = schemas.schemas().next().map(|(_, info)| info.schema.clone());
