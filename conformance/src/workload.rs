@@ -46,7 +46,7 @@ fn labels() -> Result<(PrintDocument, label::Response)> {
     if let ConsignmentContent::Details(details) = &mut batch.consignments[0].content {
         details.packages[0].items = 1;
         details.packages[0].weight = details.total_weight;
-        details.items = 1;
+        (details.items, details.total_volume) = (1, Totals::of(&details.packages)?.volume);
     }
     let request = Request::ship_everything(login, batch).validate(&policy())?;
     let mut shipment = client.ship(&request)?;
