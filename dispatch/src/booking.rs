@@ -11,8 +11,6 @@ use crate::outcome::Status;
 use crate::settings::{Phase, Progress};
 use crate::state::{Run, described, refusal};
 
-const MANIFEST: Task = Task::Print(DocumentKind::Manifest);
-
 impl Run<'_> {
     /// A failure is noted and not returned, because an earlier address may be booked already.
     pub(crate) async fn book(&mut self, jobs: Vec<usize>) {
@@ -38,13 +36,12 @@ impl Run<'_> {
 
     async fn book_at(&mut self, sender: Sender, jobs: &[usize]) -> Result<(), StoreError> {
         let tasks: Vec<Task> =
-            is_booked(&sender, self.settings).then_some(Task::Book).into_iter().chain([Task::Ship, MANIFEST]).collect();
+            is_booked(&sender, self.settings).then_some(Task::Book).into_iter().chain([Task::Ship]).collect();
         let order = |&index: &usize| {
             let (mut subject, entry) = (Subject::default(), self.jobs[index].entry.as_ref());
             subject.reference = entry.and_then(|entry| entry.reference.clone());
             subject.number = entry.and_then(|entry| entry.number.clone());
-            // A shipped order is here only for its manifest.
-            report::Work::new(subject, if self.jobs[index].is_waiting() { tasks.clone() } else { vec![MANIFEST] })
+            report::Work::new(subject, tasks.clone())
         };
         let mut activity = Activity::book_and_ship(Selection::default());
         activity.print = None;
@@ -80,7 +77,6 @@ impl Run<'_> {
             };
             lacks_paper |= order.state == State::Done && line.tasks_with(Answer::Failed).next().is_some();
             match order.state {
-                _ if !job.is_waiting() => {}
                 State::Done => {
                     let held_for = job.entry.as_ref().map(|entry| entry.ship_date).filter(|&own| own != date);
                     let message = held_for.map(|own| format!("replace its papers for {own}"));

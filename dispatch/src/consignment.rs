@@ -154,6 +154,8 @@ impl Prepared {
                 crosses_border || details.is_marked_dangerous() || required.contains(&DocumentKind::ConsignmentNote),
             ),
             (DocumentKind::Invoice, crosses_border),
+            // The parts are joined later. So the booking's reply stays small, and no paper depends on it.
+            (DocumentKind::Manifest, true),
         ];
         needs.into_iter().filter_map(|(kind, is_needed)| is_needed.then_some(kind)).collect()
     }

@@ -19,8 +19,8 @@ use crate::outcome::Status;
 use crate::settings::{Phase, Stop};
 use crate::state::{CALLS_AT_ONCE, HELD, Job, Run, refusal};
 
-/// Each lot fetches up to three documents at once.
-const LOTS_AT_ONCE: usize = CALLS_AT_ONCE / 3;
+/// Each lot fetches up to four documents at once.
+const LOTS_AT_ONCE: usize = CALLS_AT_ONCE / 4;
 const MOST_LOST_REPLIES: usize = 3;
 
 /// The jobs of one request.

@@ -102,7 +102,8 @@ pub struct Order {
 /// Where an order stands in its file, and what could not be read there.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Source {
-    /// The line of each cell, by its parcel, its item and its column's name without the unit.
+    /// The lines of the cells, by parcel, item and column name without the unit. A cell that is not listed is on the line of
+    /// the first one of its parcel and item.
     pub cells: Vec<(Option<usize>, Option<usize>, &'static str, usize)>,
     /// The file's heading for each of those names.
     pub headings: std::sync::Arc<Vec<(&'static str, String)>>,

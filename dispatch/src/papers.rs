@@ -1,6 +1,6 @@
 //! Renders the papers that the journal has for a run's orders, each kind as one file.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use tnt_bindings::label::Response;
 use tnt_bindings::prelude::*;
@@ -70,21 +70,22 @@ impl Run<'_> {
         &mut self,
         jobs: &[usize],
     ) -> Result<(Result<Option<Vec<u8>>, String>, Vec<usize>), StoreError> {
-        let (mut manifests, mut listed) = (BTreeMap::<String, PrintDocument>::new(), Vec::new());
-        for (&index, mut papers) in
-            jobs.iter().zip(self.journal.papers(&self.entry_ids(jobs), &[DocumentKind::Manifest]).await?)
-        {
-            let Some((mut own, entry)) =
-                papers.documents.remove(&DocumentKind::Manifest).zip(self.jobs[index].entry.as_ref())
-            else {
-                continue;
-            };
-            let consignments = std::mem::take(&mut own.consignments);
-            manifests.entry(entry.submission.clone()).or_insert(own).consignments.extend(consignments);
-            listed.push(index);
+        let (mut manifests, mut positions, mut listed) = (Vec::<PrintDocument>::new(), HashMap::new(), Vec::new());
+        for chunk in jobs.chunks(CHUNK) {
+            let papers = self.journal.papers(&self.entry_ids(chunk), &[DocumentKind::Manifest]).await?;
+            for (&index, mut papers) in chunk.iter().zip(papers) {
+                let Some(own) = papers.documents.remove(&DocumentKind::Manifest) else { continue };
+                let origin = papers.created.map(|created| created.sender.origin().clone());
+                let position = *positions.entry(origin).or_insert(manifests.len());
+                match manifests.get_mut(position) {
+                    Some(manifest) => manifest.consignments.extend(own.consignments),
+                    None => manifests.push(own),
+                }
+                listed.push(index);
+            }
         }
         let mut stack = Stack::default();
-        for manifest in manifests.into_values() {
+        for manifest in manifests {
             let layout = if manifest.consignments.len() > MOST_IN_DETAIL {
                 Layout::SummaryManifest
             } else {

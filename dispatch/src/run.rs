@@ -93,17 +93,7 @@ impl Run<'_> {
             job.outcome.status == Status::Shipped && entry.ship_date == date && printed.lacks_manifest(entry)
         };
         let jobs = self.select(lacks_manifest);
-        let (mut manifest, mut listed) = self.render_manifest(&jobs).await?;
-        // The reply to an earlier run's booking may have been lost, or not fetched in full.
-        let unlisted = jobs
-            .iter()
-            .filter(|index| listed.binary_search(index).is_err() && self.jobs[**index].outcome.was_shipped_before);
-        let unlisted: Vec<usize> = unlisted.copied().collect();
-        if !unlisted.is_empty() {
-            self.book(unlisted).await;
-            self.read_entries().await?;
-            (manifest, listed) = self.render_manifest(&jobs).await?;
-        }
+        let (manifest, listed) = self.render_manifest(&jobs).await?;
         self.save(printed, manifest.map(|manifest| Documents { manifest, ..Documents::default() }), &listed)
     }
 

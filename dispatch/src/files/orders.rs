@@ -240,7 +240,10 @@ impl<'a> Reader<'a> {
         let mut given = cells.1.iter().copied().filter(|own| own.column.name == name);
         let first = given.next();
         let line = first.and_then(|own| own.line).unwrap_or(cells.0);
-        self.source.cells.push((self.place.0, self.place.1, name, line));
+        let start = self.source.cells.iter().rev().take_while(|own| (own.0, own.1) == self.place).last();
+        if start.is_none_or(|start| start.3 != line) {
+            self.source.cells.push((self.place.0, self.place.1, name, line));
+        }
         let Some(first) = first else {
             let (column, text) = self.config.defaults.iter().find(|own| own.0.name == name)?;
             return Some(Cell { column: *column, text, line: None });
