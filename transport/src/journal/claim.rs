@@ -21,7 +21,7 @@ impl Plan {
     /// Gives each order the names that this request knows it by, so that they guard it from now on.
     pub(super) fn adopt_names(&mut self) {
         for row in self.rows.iter().filter(|row| !row.item.is_member && row.item.draft.details.is_some()) {
-            let (Some(id), draft) = (row.own_id(), row.item.draft.clone()) else { continue };
+            let (Some(id), draft) = (row.own_id(), Order::clone(&row.item.draft)) else { continue };
             self.ledger.edit(id, |Order { names, place, group, .. }| {
                 names.order_id = names.order_id.take().or(draft.names.order_id);
                 names.batch = names.batch.take().or(draft.names.batch);
@@ -80,7 +80,7 @@ impl Plan {
         let Decision::Send { instead_of } = &row.decision else {
             return self.own(row).expect("only a new order or a row's own is sent").clone();
         };
-        let mut order = Order { id: new_id(), ..row.item.draft.clone() };
+        let mut order = Order { id: new_id(), ..Order::clone(&row.item.draft) };
         if order.details.is_some() {
             order.group.clone_from(&request.batch.group_code);
         }

@@ -1,5 +1,6 @@
 //! The copies that an output folder keeps of its part of the journal: a file for each submission, with its orders.
 
+use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -21,9 +22,9 @@ pub const COPIES: &str = ".orders";
 pub(super) const LATEST: &str = ".latest-order";
 
 #[derive(Serialize, Deserialize)]
-struct Stored {
+struct Stored<'a> {
     format: u64,
-    orders: Vec<Order>,
+    orders: Vec<Cow<'a, Order>>,
     id: String,
     access_key: Option<String>,
     is_refused: bool,
@@ -37,14 +38,13 @@ struct Stored {
 pub(super) async fn write(options: &Options, submission: &Submission, ledger: &Ledger) -> io::Result<()> {
     let Some(folder) = options.copy_folder.clone() else { return Ok(()) };
     let SubmissionRow { id, access_key, is_refused, lease_until, body, replies } = submission.to_row()?;
-    let orders: Vec<Order> =
-        submission.parts.iter().filter_map(|part| ledger.orders.get(&part.order)).cloned().collect();
-    let latest = orders.last().filter(|_| !submission.replayed).map(change_of);
+    let orders: Vec<&Order> = submission.parts.iter().filter_map(|part| ledger.orders.get(&part.order)).collect();
+    let latest = orders.last().copied().filter(|_| !submission.replayed).map(change_of);
     // What an order replaces was abandoned, and must stay so.
     let void = ledger.orders.values().filter(|void| void.is_abandoned);
     let void =
         void.filter(|void| orders.iter().any(|own| own.replaces.is_some() && own.replaces == void.progress.number));
-    let orders = [Vec::from_iter(void.cloned()), orders].concat();
+    let orders = void.chain(orders.iter().copied()).map(Cow::Borrowed).collect();
     let replies = replies.into_iter().map(|(kind, bytes)| (kind, BASE64_STANDARD.encode(bytes))).collect();
     let (path, body) = (path_of(&folder, &id), String::from_utf8(body).map_err(io::Error::other)?);
     let json =
@@ -60,9 +60,9 @@ pub(super) async fn amend(order: &Order) {
         else {
             return Ok(());
         };
-        let (mut stored, latest): (Stored, _) = (serde_json::from_slice(&fs::read(&path)?)?, change_of(&order));
+        let (mut stored, latest): (Stored<'_>, _) = (serde_json::from_slice(&fs::read(&path)?)?, change_of(&order));
         stored.orders.retain(|own| own.id != order.id);
-        stored.orders.push(order);
+        stored.orders.push(Cow::Owned(order));
         save(&folder, &path, &serde_json::to_vec(&stored)?, Some(latest))
     };
     if let Err(error) = on_disk(amend).await {
@@ -98,13 +98,13 @@ pub(super) async fn add_missing(options: &Options, ledger: &Ledger) {
 }
 
 pub(super) fn read(path: &Path) -> Option<(Vec<Order>, Submission)> {
-    let stored: Stored =
-        serde_json::from_slice(&fs::read(path).ok()?).ok().filter(|own: &Stored| own.format <= FORMAT)?;
+    let stored: Stored<'_> =
+        serde_json::from_slice(&fs::read(path).ok()?).ok().filter(|own: &Stored<'_>| own.format <= FORMAT)?;
     let Stored { orders, id, access_key, is_refused, lease_until, body, replies, .. } = stored;
     let replies =
         replies.into_iter().filter_map(|(kind, text)| Some((kind, BASE64_STANDARD.decode(text).ok()?))).collect();
     let row = SubmissionRow { id, access_key, is_refused, lease_until, body: body.into_bytes(), replies };
-    Some((orders, Submission::from_row(row)?))
+    Some((orders.into_iter().map(Cow::into_owned).collect(), Submission::from_row(row)?))
 }
 
 pub(super) fn path_of(folder: &Path, id: &str) -> PathBuf {

@@ -1,6 +1,7 @@
 //! A request in the journal's terms: its consignments as drafts of orders, and its groups.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use tnt_bindings::jiff::Timestamp;
 use tnt_bindings::jiff::tz::TimeZone;
@@ -27,7 +28,7 @@ pub(super) struct Demand {
 pub(super) struct Item {
     pub subject: Subject,
     pub tasks: Vec<Task>,
-    pub draft: Order,
+    pub draft: Arc<Order>,
     /// Whether only its group brought it into the request.
     pub is_member: bool,
 }
@@ -59,7 +60,7 @@ impl Demand {
                 draft.names.batch.clone_from(&options.batch);
             }
             draft.folder.clone_from(&options.folder);
-            items.push(Item { subject: order.subject, tasks: order.tasks, draft, is_member: false });
+            items.push(Item { subject: order.subject, tasks: order.tasks, draft: draft.into(), is_member: false });
         }
         let joined = request.batch.group_code.clone().filter(|code| groups.iter().all(|group| group.code != *code));
         groups.extend(joined.map(|code| Group { code, tasks: Vec::new() }));
@@ -77,7 +78,7 @@ impl Demand {
             if subject.number.as_ref().is_some_and(|number| seen.insert(digits(number).to_owned())) {
                 let draft = Order::draft(&self.request, &subject, &self.place, self.today);
                 let draft = Order { group: Some(code.clone()), folder: self.options.folder.clone(), ..draft };
-                self.items.push(Item { subject, tasks: Vec::new(), draft, is_member: true });
+                self.items.push(Item { subject, tasks: Vec::new(), draft: draft.into(), is_member: true });
             }
         }
     }

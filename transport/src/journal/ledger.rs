@@ -96,6 +96,8 @@ impl Ledger {
             let order = &self.orders[&id];
             let revision = self.revisions.entry(id.clone()).or_default();
             *revision += 1;
+            let mut body = serde_json::to_vec(order)?;
+            body.shrink_to_fit();
             changes.orders.push(OrderRow {
                 revision: *revision,
                 ship_date: (order.condition != Condition::Pruned).then(|| order.ship_date()),
@@ -103,7 +105,7 @@ impl Ledger {
                 reference: order.reference.clone(),
                 number: order.progress.number.as_ref().map(ToString::to_string),
                 keys: self.kept_keys.remove(&id).unwrap_or_else(|| keys::of_order(order)),
-                body: serde_json::to_vec(order)?,
+                body,
                 id,
             });
         }

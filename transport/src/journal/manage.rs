@@ -145,7 +145,7 @@ impl Engine {
                     kind,
                     &parts.remove(&(submission, kind, digits(number).to_owned()))?,
                     number,
-                    order.details.as_ref(),
+                    order.details.as_deref(),
                 )
             };
             let documents = kinds.iter().filter_map(|&kind| Some((kind, document(kind)?))).collect();

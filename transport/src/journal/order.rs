@@ -24,11 +24,11 @@ pub(super) struct Order {
     pub place: Place,
     pub username: String,
     /// With the booking that TNT has, or else the one that was last asked for.
-    pub sender: Sender,
+    pub sender: Box<Sender>,
     pub created_on: Date,
     pub reference: Option<String>,
-    /// `None` if it was created elsewhere.
-    pub details: Option<Details>,
+    /// `None` if it was created elsewhere. The large parts are boxed, because a booking may hold thousands of orders.
+    pub details: Option<Box<Details>>,
     pub names: Names,
     pub progress: Progress,
     pub group: Option<GroupCode>,
@@ -116,9 +116,9 @@ impl Order {
         Self {
             place: place.clone(),
             username: request.login.username.trim().to_owned(),
-            sender: request.batch.sender.clone(),
+            sender: Box::new(request.batch.sender.clone()),
             reference: subject.reference.clone(),
-            details: details.cloned(),
+            details: details.cloned().map(Box::new),
             progress: Progress { number: subject.number.clone(), ..Progress::default() },
             group: details.and(request.batch.group_code.clone()),
             is_group_asked_for: details.is_some() && request.activity.show_group_code.is_some(),
@@ -134,7 +134,7 @@ impl Order {
             version: 0,
             place: Place::default(),
             username: String::new(),
-            sender: sender.collection(Collection::builder().ship_date(date).build()).build(),
+            sender: Box::new(sender.collection(Collection::builder().ship_date(date).build()).build()),
             created_on: date,
             reference: None,
             details: None,
@@ -294,7 +294,7 @@ impl Order {
 
     pub(super) fn created(&self) -> Option<Created> {
         let details = self.details.clone().filter(|_| self.has(Task::Create, Answer::Done))?;
-        Some(Created { sender: self.sender.clone(), details })
+        Some(Created { sender: *self.sender.clone(), details: *details })
     }
 
     pub(super) fn entry(&self) -> Entry {

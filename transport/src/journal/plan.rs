@@ -104,7 +104,7 @@ impl Plan {
             for &own in members.iter().filter(|own| !own.is_abandoned && !listed.contains(&own.id)) {
                 if own.reference.is_some() || own.progress.number.is_some() {
                     let draft = Order::draft(&demand.request, &own.subject(), &demand.place, demand.today);
-                    let item = Item { subject: own.subject(), tasks: Vec::new(), draft, is_member: true };
+                    let item = Item { subject: own.subject(), tasks: Vec::new(), draft: draft.into(), is_member: true };
                     self.rows.push(Row { item, decision: Decision::Same(own.id.clone()), group: code.clone() });
                 }
             }

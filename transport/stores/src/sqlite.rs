@@ -57,6 +57,8 @@ impl SqliteStore {
         let options = SqliteConnectOptions::new().filename(path).create_if_missing(true).busy_timeout(TIMEOUT / 2);
         let options =
             options.journal_mode(SqliteJournalMode::Wal).synchronous(SqliteSynchronous::Extra).pragma("fullfsync", "1");
+        // With the default of 2 MB, a large batch would read its own pages again and again.
+        let options = options.pragma("cache_size", "-16000");
         let named = |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
         let began = Instant::now();
         loop {

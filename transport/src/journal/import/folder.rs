@@ -149,7 +149,7 @@ impl Replies {
         sender.address.country =
             self.printed.iter().find_map(|shown| shown.origin_country.clone()).unwrap_or("".into());
         let mut request =
-            Request::new(Login::new("", ""), Batch::builder().sender(sender).build(), Activity::default());
+            Request::new(Login::new("", ""), Batch::builder().sender(*sender).build(), Activity::default());
         let (mut orders, mut guessed) = (Vec::new(), Vec::new());
         for line in self.report.lines.iter().filter(|line| line.subject.number.is_some()) {
             let mut order = report::Work::new(line.subject.clone(), line.answers.iter().map(|&(task, _)| task));

@@ -37,7 +37,7 @@ fn draft(changes: &str) -> Order {
             _ => panic!("{name}"),
         }
     }
-    Order { details: Some(details), ..order }
+    Order { details: Some(Box::new(details)), ..order }
 }
 
 /// `fate` has a letter for each of CREATE, BOOK and SHIP: done, failed, `?`, or `.` for not asked. A fourth letter abandons it.
