@@ -18,7 +18,8 @@ use super::submission::Submission;
 
 /// The subfolder in which [`Options::copy_to`] keeps its files.
 pub const COPIES: &str = ".orders";
-/// A file beside the output folders. A journal that has the change that it names has all of theirs.
+/// A file beside the output folders. A journal that has the changes that it names has all of theirs. Its first line is the
+/// latest submit or import, and its second is any later resolution. It is empty during an import.
 pub(super) const LATEST: &str = ".latest-order";
 
 #[derive(Serialize, Deserialize)]
@@ -49,7 +50,7 @@ pub(super) async fn write(options: &Options, submission: &Submission, ledger: &L
     let (path, body) = (path_of(&folder, &id), String::from_utf8(body).map_err(io::Error::other)?);
     let json =
         serde_json::to_vec(&Stored { format: FORMAT, orders, id, access_key, is_refused, lease_until, body, replies })?;
-    on_disk(move || save(&folder, &path, &json, latest)).await
+    on_disk(move || save(&folder, &path, &json, |_| latest)).await
 }
 
 /// Puts a resolution into the copy of the order's own folder, if that is on this machine.
@@ -63,7 +64,8 @@ pub(super) async fn amend(order: &Order) {
         let (mut stored, latest): (Stored<'_>, _) = (serde_json::from_slice(&fs::read(&path)?)?, change_of(&order));
         stored.orders.retain(|own| own.id != order.id);
         stored.orders.push(Cow::Owned(order));
-        save(&folder, &path, &serde_json::to_vec(&stored)?, Some(latest))
+        let with_latest = |marked: &str| Some(format!("{}\n{latest}", marked.lines().next()?));
+        save(&folder, &path, &serde_json::to_vec(&stored)?, with_latest)
     };
     if let Err(error) = on_disk(amend).await {
         tracing::warn!(%error, "the output folder's copy of the journal could not be written");
@@ -71,13 +73,15 @@ pub(super) async fn amend(order: &Order) {
 }
 
 fn change_of(order: &Order) -> String {
-    format!("{} {}", order.id, order.version)
+    format!("{} {} {}", order.id, order.version, order.submissions.last().map_or("", String::as_str))
 }
 
-fn save(folder: &Path, path: &Path, json: &[u8], latest: Option<String>) -> io::Result<()> {
+/// `mark` gives the marker's new text from its old one.
+fn save(folder: &Path, path: &Path, json: &[u8], mark: impl FnOnce(&str) -> Option<String>) -> io::Result<()> {
     write_file(path, json).map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))?;
-    let marker = folder.parent().map(|parent| parent.join(LATEST)).filter(|marker| marker.exists());
-    marker.zip(latest).map_or(Ok(()), |(marker, latest)| write_file(&marker, latest.as_bytes()))
+    let Some(marker) = folder.parent().map(|parent| parent.join(LATEST)) else { return Ok(()) };
+    let marked = fs::read_to_string(&marker).ok().and_then(|marked| mark(&marked));
+    marked.map_or(Ok(()), |marked| write_file(&marker, marked.as_bytes()))
 }
 
 /// An outdated copy only leaves its orders in doubt, so a failure must not hide what TNT did.

@@ -21,7 +21,7 @@ use super::error::StoreError;
 use super::keys;
 use super::ledger::{self, Ledger, MOST_TRIES};
 use super::manage::CHUNK;
-use super::order::{Condition, Order};
+use super::order::{Condition, Order, new_id};
 use super::store::{Access, Store, Work};
 use super::submission::Submission;
 use folder::{RECORD, Record};
@@ -64,23 +64,31 @@ impl Engine {
     pub(super) async fn restore(&self, parent: &Path, request: Option<&Request>) -> Result<Imported, StoreError> {
         let marker = parent.join(LATEST);
         let latest = fs::read_to_string(&marker).unwrap_or_default();
-        if latest == "none" || has_change(&*self.store, &latest).await? {
+        let mut is_complete = !latest.is_empty();
+        for change in latest.lines().filter(|&change| change != "none") {
+            is_complete &= has_change(&*self.store, change).await?;
+        }
+        if is_complete {
             return Ok(Imported::default());
         }
-        // An import that is interrupted must start again, even if it has reached that change.
+        // An import that is interrupted must start again, even if it has reached those changes.
         copies::write_file(&marker, b"")?;
         let imported = self.import(parent, request, true).await?;
-        let mut newest = None;
-        if children(parent)?.iter().any(|path| path.is_dir()) {
-            newest = self.store.begin(Access::Read).await?.list(Date::MIN..=Date::MAX, false).await?.into_iter().max();
-        }
-        let latest = match newest {
-            _ if has_change(&*self.store, &latest).await? => latest,
-            Some(id) => format!("{id} 1"),
-            None => "none".to_owned(),
-        };
+        let has_folders = children(parent)?.iter().any(|path| path.is_dir());
+        let latest = if has_folders { self.mark_import().await? } else { "none".to_owned() };
         copies::write_file(&marker, latest.as_bytes())?;
         Ok(imported)
+    }
+
+    /// Stores an empty row, and returns that change. No backup from before the end of the import can have it.
+    async fn mark_import(&self) -> Result<String, StoreError> {
+        let id = new_id();
+        let add = |ledger: &mut Ledger| {
+            ledger.put(Order::blank(id.clone(), Date::ZERO, Condition::Pruned));
+            ledger.erase(&id);
+            Ok(())
+        };
+        ledger::update(&*self.store, &[], &add).await.map(|_| format!("{id} 1"))
     }
 
     async fn import_folder(
@@ -177,14 +185,16 @@ pub async fn import_old_journal(store: &dyn Store, folder: &Path) -> Result<usiz
     Ok(changed)
 }
 
-/// `change` is an order's ID and version.
+/// `change` is an order's ID, its version and perhaps a submission. Two journals can reach one version in different ways.
 async fn has_change(store: &dyn Store, change: &str) -> Result<bool, StoreError> {
-    let Some((id, Ok(version))) = change.split_once(' ').map(|(id, version)| (id, version.parse::<u64>())) else {
-        return Ok(false);
-    };
+    let mut parts = change.split_whitespace();
+    let (Some(id), Some(Ok(version))) = (parts.next(), parts.next().map(str::parse::<u64>)) else { return Ok(false) };
     let mut ledger = Ledger::default();
     ledger.read_orders(&mut *store.begin(Access::Read).await?, vec![id.to_owned()]).await?;
-    Ok(ledger.orders.get(id).is_some_and(|order| order.version >= version))
+    let has_submission = |order: &Order| {
+        order.condition == Condition::Pruned || parts.all(|wanted| order.submissions.iter().any(|own| own == wanted))
+    };
+    Ok(ledger.orders.get(id).filter(|order| order.version >= version).is_some_and(has_submission))
 }
 
 /// Adds what the store lacks, in one transaction. Returns how many orders that changed.
@@ -234,7 +244,7 @@ fn merge_order(ledger: &mut Ledger, order: &Order, namesakes: &[String]) {
     let namesake = namesakes.find(|own| own.place.may_be(&order.place) && !(is_whole(own) && is_whole(order)));
     let (mut kept, other) = match (ledger.orders.get(&order.id), namesake) {
         (Some(stored), _) if stored.condition == Condition::Pruned => return,
-        (Some(stored), _) if stored.version >= order.version => (stored.clone(), order.clone()),
+        (Some(stored), _) if is_as_recent(stored, order) => (stored.clone(), order.clone()),
         (Some(stored), _) => (order.clone(), stored.clone()),
         (None, Some(stored)) if order.details.is_none() || is_whole(stored) => (stored.clone(), order.clone()),
         (None, Some(stored)) => {
@@ -246,6 +256,16 @@ fn merge_order(ledger: &mut Ledger, order: &Order, namesakes: &[String]) {
     };
     kept.absorb(&other);
     ledger.put(kept);
+}
+
+/// A submit counts for more than a version, which a restored journal may have reached by other changes.
+fn is_as_recent(stored: &Order, other: &Order) -> bool {
+    let knows_all_of = |one: &Order, other: &Order| other.submissions.iter().all(|id| one.submissions.contains(id));
+    match (knows_all_of(stored, other), knows_all_of(other, stored)) {
+        (true, true) => stored.version >= other.version,
+        (false, false) => stored.submissions.last() >= other.submissions.last(),
+        (is_ahead, _) => is_ahead,
+    }
 }
 
 /// Sorted, and empty if there is no such folder.
