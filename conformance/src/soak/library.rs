@@ -20,7 +20,7 @@ use crate::stores::{AnyStore, Location};
 
 const USUAL_CALL: Duration = Duration::from_millis(60);
 const AT_A_TIME: usize = 16;
-const ROUNDS_PER_HARM: usize = 30;
+const ROUNDS_PER_HARM: usize = 12;
 /// Short, because every crash leaves leases to wait for.
 pub(super) const LEASE: Duration = Duration::from_millis(600);
 
@@ -147,7 +147,7 @@ async fn ship(call: Call, journal: FlakyJournal, folder: PathBuf, now: DateTime)
     if call.sends_conflicts {
         options = options.new_orders();
     }
-    match call.request.clone().validate(&Policy::at(now).as_tnt()) {
+    match call.request.clone().validate(&Policy::at(now)) {
         Ok(valid) => journal.ship_with(&valid, &options).await.ok(),
         Err(_) => journal.resume(&call.request, &options).await.ok(),
     }

@@ -109,6 +109,8 @@ impl OrderBook {
         let address = &mut details.receiver.address;
         address.company = format!("Customer {customer} of {}", self.shop);
         address.street1 = format!("Mustergasse {customer}");
+        // Goods that cross a customs border would need an invoice at every stage.
+        address.country = "BE".into();
         address.postcode = Some(format!("405{}", customer % 2));
         if self.random.usize(..if self.is_crowded { 3 } else { 6 }) == 0 {
             address.city = WRONG_TOWN.to_owned();
