@@ -94,8 +94,12 @@ impl Call {
             let mut plan = Plan::read(&mut *transaction, &self.demand).await?;
             plan.ledger.submissions.extend(self.sent.iter().map(|own| (own.id.clone(), own.clone())));
             let (submissions, numbers) = (self.unfinished(&plan), self.unchecked(&plan));
-            if !submissions.is_empty() || !numbers.is_empty() || self.lift_doubts(&mut plan) {
-                tries += usize::from(!plan.ledger.commit(transaction).await?);
+            let must_ask = !submissions.is_empty() || !numbers.is_empty();
+            if must_ask || self.lift_doubts(&mut plan) {
+                let is_stored = plan.ledger.commit(transaction).await?;
+                tries += usize::from(!is_stored);
+                // A doubt that shows only now was hidden behind those, so the caller has not asked TNT about it.
+                self.demand.options.resubmit_before.take_if(|_| is_stored && !must_ask);
                 for id in submissions {
                     self.catch_up(&plan.ledger.submissions[&id]).await?;
                 }

@@ -227,3 +227,13 @@ fn a_refused_row_is_sent_when_it_is_mended_and_leaves_nothing_open() {
     assert_eq!(shop.ship(&three(), Verdict::Done).skipped.len(), 2);
     assert_eq!((shop.vans(), shop.states()), (vec![(1, 1); 3], vec![State::Done; 3]));
 }
+
+#[test]
+fn a_resubmit_lifts_only_the_doubt_that_was_shown() {
+    let (shop, twin) = (Shop::new(), only(2, three()));
+    shop.ship_into(Fault::DropAfter, &tnt_conformance::workload::request(2, 1).unwrap(), Verdict::Unknown);
+    let shown = shop.ship(&twin, Verdict::Unknown).to_resolve.clone();
+    let hidden = shop.ship_with(&twin, &Options::default().resubmit(), Verdict::Unknown).to_resolve.clone();
+    assert!(matches!((&shown[..], &hidden[..]), ([shown], [hidden]) if shown.id != hidden.id));
+    assert_eq!(shop.submits(), 1);
+}

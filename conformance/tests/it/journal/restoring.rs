@@ -43,3 +43,22 @@ fn nothing_is_sent_if_the_copy_cannot_be_written() {
     );
     assert_eq!((shop.submits(), shop.states()), (0, vec![State::Incomplete]));
 }
+
+#[tokio::test]
+async fn a_backup_with_only_the_latest_order_does_not_count_as_complete() {
+    let (mut shop, parent) = (Shop::new(), tempfile::tempdir().unwrap());
+    let new_journal = |shop: &Shop| Journal::new(shop.journal.client().clone(), MemoryStore::default());
+    let restore = async |shop: &Shop| shop.journal.as_async().restore_all(parent.path(), None).await.unwrap().orders;
+    restore(&shop).await;
+    for number in [1, 2] {
+        let options = Options::default().copy_to(parent.path().join(number.to_string()));
+        shop.ship_with(&numbered(number), &options, Verdict::Done);
+    }
+    // As if it was made while a lost journal was being rebuilt.
+    let backup = new_journal(&shop);
+    backup.as_async().import(&parent.path().join("2")).await.unwrap();
+    shop.journal = new_journal(&shop);
+    assert_eq!(restore(&shop).await, 2);
+    shop.journal = backup;
+    assert_eq!(restore(&shop).await, 1);
+}
