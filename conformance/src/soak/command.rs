@@ -91,7 +91,7 @@ impl Driver for Program<'_> {
         })
     }
 
-    fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<String>> {
+    fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<Option<String>>> {
         let mut refusals = Vec::new();
         for (shop, id, resolution) in resolutions {
             let mut command = self.command(*shop)?;
@@ -102,7 +102,7 @@ impl Driver for Program<'_> {
                 _ => command.arg("--abandon"),
             };
             let output = command.output()?;
-            refusals.extend((!output.status.success()).then(|| String::from_utf8_lossy(&output.stdout).into_owned()));
+            refusals.push((!output.status.success()).then(|| String::from_utf8_lossy(&output.stdout).into_owned()));
         }
         Ok(refusals)
     }

@@ -17,8 +17,8 @@ pub(super) trait Driver {
     /// failed.
     fn ship(&mut self, calls: &[Call], round: Round) -> Result<Vec<Option<Answer>>>;
 
-    /// Applies resolutions, each with its shop's position and an entry's ID. Returns the refusals.
-    fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<String>>;
+    /// Applies resolutions, each with its shop's position and an entry's ID. Returns any refusal of each.
+    fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<Option<String>>>;
 
     /// Now and then makes a backup of a journal, restores that, or loses the journal.
     fn harm_journal(&mut self) -> Result<()>;

@@ -94,11 +94,11 @@ impl Driver for Library<'_> {
         })
     }
 
-    fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<String>> {
+    fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<Option<String>>> {
         self.in_simulated_process(None, async |journal| {
             let mut refusals = Vec::new();
             for (_, id, resolution) in resolutions {
-                refusals.extend(journal.resolve(id, resolution.clone()).await.err().map(|error| error.to_string()));
+                refusals.push(journal.resolve(id, resolution.clone()).await.err().map(|error| error.to_string()));
             }
             Ok(refusals)
         })

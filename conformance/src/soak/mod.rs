@@ -19,6 +19,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use tnt_sandbox::{Fault, Sandbox};
+use tnt_transport::journal::Resolution;
 
 use crate::exchange::NOW;
 use crate::stores::Location;
@@ -165,7 +166,26 @@ impl Simulation<'_> {
                 self.shops[call.shop].handle_answer(&answer, &mut self.world)?;
             }
         }
-        for refusal in self.driver.resolve(&std::mem::take(&mut self.world.resolutions))? {
+        self.resolve()
+    }
+
+    fn resolve(&mut self) -> Result<()> {
+        let (resolutions, mut advised, mut refusals) =
+            (std::mem::take(&mut self.world.resolutions), Vec::new(), Vec::new());
+        for (refusal, (shop, id, _)) in self.driver.resolve(&resolutions)?.into_iter().zip(resolutions) {
+            match refusal {
+                // A rebuilt journal can have a doubt back whose order was sent again since.
+                Some(refusal) if refusal.contains("resolve this entry as not sent") => {
+                    advised.push((shop, id, Resolution::NotSent))
+                }
+                refusal => refusals.push(refusal),
+            }
+        }
+        self.world.tally.count("doubts that a later submit had settled", advised.len());
+        if !advised.is_empty() {
+            refusals.extend(self.driver.resolve(&advised)?);
+        }
+        for refusal in refusals.into_iter().flatten() {
             self.world.tally.note_broken(Promise::NeverStuck, format!("a true resolution was refused: {refusal}"));
         }
         Ok(())

@@ -204,7 +204,10 @@ fn check_number<'a>(
         return Err(format!("{number} lacks a digit; only a consignment within the UK has so few"));
     }
     match others.find(|other| other.details.is_some()) {
-        Some(other) => Err(format!("{number} is the number of another order: {}", other.entry())),
+        Some(other) => Err(format!(
+            "{number} is the number of another order: {}. If TNT has only that consignment, resolve this entry as not sent",
+            other.entry()
+        )),
         None => Ok(()),
     }
 }
