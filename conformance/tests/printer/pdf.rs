@@ -64,7 +64,8 @@ fn barcodes_scan_at_203_dpi() {
 
 #[test]
 fn a_full_label_scans_from_a_sheet() {
-    let options = Options::default().layout(Layout::Label).label_stock(LabelStock::A4);
+    // The fullest label has dangerous goods, for which an address label is refused by default.
+    let options = Options::default().layout(Layout::Label).label_stock(LabelStock::A4).allow_unusable();
     let sheets = render(&document(&[worst_case()]), options).unwrap();
     assert_eq!(
         Some(scan_page(&sheets, 24, BarcodeFormat::CODE_39).as_str()),
