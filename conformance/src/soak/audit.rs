@@ -8,7 +8,7 @@ use super::tnt::{Tnt, is_collected};
 
 /// How many broken promises are described in full.
 const EXAMPLES: usize = 3;
-const LOG_LINES: usize = 40;
+const LOG_LINES: usize = 60;
 
 /// What the journal promises.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -83,7 +83,13 @@ pub(super) fn check_at_end(job: &Job, tnt: &Tnt<'_>, tally: &mut Tally) {
     for order in &job.orders {
         let copies = tnt.copies(job, order);
         if copies.len() > 1 || copies.iter().any(|stored| stored.times_booked > 1 || stored.times_shipped > 1) {
-            tally.break_promise(Promise::NeverTwice, &format!("order {} was doubled", order.reference), job);
+            let copies =
+                Vec::from_iter(copies.iter().map(|own| (own.number.as_str(), own.times_booked, own.times_shipped)));
+            tally.break_promise(
+                Promise::NeverTwice,
+                &format!("order {} was doubled: {copies:?}", order.reference),
+                job,
+            );
         }
         let is_done = job.stage().is_none() && order.status != Status::GivenUp;
         // An order that never reached TNT was already counted when it was reported as done.

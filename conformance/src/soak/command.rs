@@ -107,9 +107,10 @@ impl Driver for Program<'_> {
         Ok(refusals)
     }
 
-    fn harm_journal(&mut self) -> Result<()> {
-        let homes = (0..SHOPS_PER_SANDBOX).filter(|shop| !shop.is_multiple_of(3)).map(|shop| self.home(shop));
-        for home in homes.filter(|home| home.join("data").exists()).collect::<Vec<_>>() {
+    fn harm_journal(&mut self) -> Result<Vec<(usize, &'static str)>> {
+        let mut harms = Vec::new();
+        let homes = (0..SHOPS_PER_SANDBOX).filter(|shop| !shop.is_multiple_of(3)).map(|shop| (shop, self.home(shop)));
+        for (shop, home) in homes.filter(|(_, home)| home.join("data").exists()).collect::<Vec<_>>() {
             let (journal, backup) = (home.join("data/tnt"), home.join("backup"));
             let (what, from, to) = match self.random.usize(..ROUNDS_PER_HARM) {
                 0 => ("backups made", Some(&journal), &backup),
@@ -118,12 +119,13 @@ impl Driver for Program<'_> {
                 _ => continue,
             };
             self.tally.count(what, 1);
+            harms.push((shop, what));
             fs::create_dir_all(to).and_then(|()| fs::remove_dir_all(to)).and_then(|()| fs::create_dir(to))?;
             for file in from.and_then(|from| from.read_dir().ok()).into_iter().flatten().flatten() {
                 fs::copy(file.path(), to.join(file.file_name()))?;
             }
         }
-        Ok(())
+        Ok(harms)
     }
 
     fn tally(&mut self) -> Tally {

@@ -20,8 +20,9 @@ pub(super) trait Driver {
     /// Applies resolutions, each with its shop's position and an entry's ID. Returns any refusal of each.
     fn resolve(&mut self, resolutions: &[(usize, String, Resolution)]) -> Result<Vec<Option<String>>>;
 
-    /// Now and then makes a backup of a journal, restores that, or loses the journal.
-    fn harm_journal(&mut self) -> Result<()>;
+    /// Now and then makes a backup of a journal, restores that, or loses the journal. Returns what it did, with the
+    /// position of each shop whose journal that is.
+    fn harm_journal(&mut self) -> Result<Vec<(usize, &'static str)>>;
 
     fn tally(&mut self) -> Tally;
 }

@@ -14,7 +14,7 @@ use tokio::task::JoinSet;
 
 use super::driver::{Answer, Call, Clash, DONE, Doubt, Driver, FAILED, Refusal, Round, Row, TRY_AGAIN, UNKNOWN};
 use super::flaky_store::{Faults, Flaky};
-use super::{Memory, Tally};
+use super::{Memory, SHOPS_PER_SANDBOX, Tally};
 use crate::client::builder_for;
 use crate::stores::{AnyStore, Location};
 
@@ -104,9 +104,11 @@ impl Driver for Library<'_> {
         })
     }
 
-    fn harm_journal(&mut self) -> Result<()> {
+    fn harm_journal(&mut self) -> Result<Vec<(usize, &'static str)>> {
         let draw = self.faults.lock().unwrap_or_else(PoisonError::into_inner).0.usize(..ROUNDS_PER_HARM);
-        let Some(&what) = ["backups made", "backups restored", "journals lost"].get(draw) else { return Ok(()) };
+        let Some(&what) = ["backups made", "backups restored", "journals lost"].get(draw) else {
+            return Ok(Vec::new());
+        };
         self.faults.lock().unwrap_or_else(PoisonError::into_inner).1.count(what, 1);
         if draw > 0 {
             self.wipe()?;
@@ -122,7 +124,8 @@ impl Driver for Library<'_> {
                 _ => return Ok(()),
             };
             Ok(())
-        })
+        })?;
+        Ok((0..SHOPS_PER_SANDBOX).map(|shop| (shop, what)).collect())
     }
 
     fn tally(&mut self) -> Tally {

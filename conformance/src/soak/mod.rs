@@ -151,7 +151,9 @@ impl Simulation<'_> {
         }
         let crash_after = (has_faults && self.random.usize(..4) == 0).then(|| self.random.usize(..calls.len()));
         if has_faults {
-            self.driver.harm_journal()?;
+            for (shop, what) in self.driver.harm_journal()? {
+                self.shops.get_mut(shop).into_iter().for_each(|shop| shop.log(what));
+            }
             start_faults(self.sandbox, self.random.fork());
         }
         let answers = self.driver.ship(&calls, Round { now: self.world.tnt.now, has_faults, crash_after })?;

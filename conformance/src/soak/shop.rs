@@ -59,6 +59,11 @@ impl Shop {
         self.ended.iter().chain(&self.open)
     }
 
+    /// Adds an event that concerns the whole shop to the log of each open job.
+    pub fn log(&mut self, event: &str) {
+        self.open.iter_mut().filter(|job| !job.log.is_empty()).for_each(|job| job.log.push(format!("  ({event})")));
+    }
+
     pub fn next_call(&mut self, world: &mut World<'_>, has_faults: bool) -> Option<Call> {
         if self.resubmit.is_none() && !self.is_correcting {
             let is_eager = self.random.usize(..if self.book.is_crowded { 2 } else { 5 }) == 0;
@@ -89,8 +94,10 @@ impl Shop {
             patience: (has_faults && self.random.usize(..10) == 0).then(|| self.random.f64()),
         };
         let references: Vec<&String> = job.in_file().map(|order| &order.reference).collect();
+        let copies = job.in_file().flat_map(|order| world.tnt.copies(job, order));
+        let at_tnt = Vec::from_iter(copies.map(|own| (own.number.as_str(), own.times_booked, own.times_shipped)));
         job.log.push(format!(
-            "{}: {:?} of {references:?} for {}; new {}, resubmit {}, raced {}",
+            "{}: {:?} of {references:?} for {}; new {}, resubmit {}, raced {}; TNT had {at_tnt:?}",
             world.tnt.now.date(),
             job.stage(),
             job.ship_date,
@@ -242,11 +249,13 @@ impl Shop {
     }
 
     fn ask_tnt(&mut self, answer: &Answer, world: &mut World<'_>) -> Result<()> {
-        let job = &self.open[self.current];
         let mut resolutions = Vec::new();
         for doubt in &answer.to_resolve {
-            resolutions.push((self.position, doubt.id.clone(), world.tnt.resolution(doubt)?));
+            let resolution = world.tnt.resolution(doubt)?;
+            self.log(&format!("TNT says {resolution:?} of {} in submission {}", doubt.id, doubt.submission));
+            resolutions.push((self.position, doubt.id.clone(), resolution));
         }
+        let job = &self.open[self.current];
         let is_all_unsent = resolutions.iter().all(|(_, _, resolution)| *resolution == Resolution::NotSent);
         if is_all_unsent && job.ship_date >= world.tnt.now.date() && self.random.bool() {
             world.tally.count("resubmits after asking TNT", 1);

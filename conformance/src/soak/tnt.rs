@@ -112,7 +112,7 @@ impl<'a> Tnt<'a> {
         activity.book.take_if(|_| stored.times_booked > 0);
         activity.ship.take_if(|_| stored.times_shipped > 0);
         let mut batch = Batch::builder().sender(stored.sender.clone()).build();
-        batch.sender.collection.ship_date = self.now.date().tomorrow()?;
+        batch.sender.collection.ship_date = self.now.date().tomorrow()?.max(stored.sender.collection.ship_date);
         let request = Request::new(Login::new(&stored.username, "sandbox-secret"), batch, activity)
             .validate(&Policy::at(self.now).as_tnt())?;
         ensure!(
