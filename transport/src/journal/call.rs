@@ -237,9 +237,10 @@ impl Call {
     /// Stores the access key, fetches the replies, and stores them with what they say about the orders.
     async fn finish(&mut self, submission: &mut Submission, options: &Options) {
         if submission.key.is_some() {
-            copies::update(options, submission, &self.plan.ledger).await;
+            // The journal comes first, because the next call may not look at this folder.
             let is_saved =
                 patiently(&|| Box::pin(ledger::save_submission(&*self.engine.store, submission))).await.is_ok();
+            copies::update(options, submission, &self.plan.ledger).await;
             options.announce(if is_saved { Event::Accepted(submission) } else { Event::KeyNotStored(submission) });
             options.announce(Event::Fetching(submission));
             self.ending.failure = submission.fetch(&self.engine.client).await.err().or(self.ending.failure.take());

@@ -21,13 +21,13 @@ impl Plan {
     /// Gives each order the names that this request knows it by, so that they guard it from now on.
     pub(super) fn adopt_names(&mut self) {
         for row in self.rows.iter().filter(|row| !row.item.is_member && row.item.draft.details.is_some()) {
-            let (Some(id), draft) = (row.own_id(), Order::clone(&row.item.draft)) else { continue };
+            let (Some(id), draft) = (row.own_id(), &row.item.draft) else { continue };
             self.ledger.edit(id, |Order { names, place, group, .. }| {
-                names.order_id = names.order_id.take().or(draft.names.order_id);
-                names.batch = names.batch.take().or(draft.names.batch);
-                place.scope = place.scope.take().or(draft.place.scope);
-                place.endpoint = place.endpoint.take().or(draft.place.endpoint);
-                *group = group.take().or(draft.group);
+                names.order_id = names.order_id.take().or(draft.names.order_id.clone());
+                names.batch = names.batch.take().or(draft.names.batch.clone());
+                place.scope = place.scope.take().or(draft.place.scope.clone());
+                place.endpoint = place.endpoint.take().or(draft.place.endpoint.clone());
+                *group = group.take().or(draft.group.clone());
             });
         }
     }

@@ -70,6 +70,8 @@ pub(super) struct Progress {
     pub number: Option<ConsignmentNumber>,
     /// Whether the number comes from a resolution, and TNT has not confirmed it.
     pub is_number_given: bool,
+    /// A number from a resolution that did not pass its check.
+    pub doubted_number: Option<ConsignmentNumber>,
     pub is_unknown_to_tnt: bool,
     pub is_booked_with_group: bool,
     pub outcomes: Vec<Outcome>,
@@ -262,7 +264,7 @@ impl Order {
         let creation = self.outcome(Task::Create).map(|outcome| outcome.submission.clone());
         let is_unused = self.binding(Answer::Done).all(|outcome| Some(&outcome.submission) == creation.as_ref());
         if self.progress.is_number_given && is_unused {
-            (self.progress.number, self.progress.is_number_given) = (None, false);
+            (self.progress.doubted_number, self.progress.is_number_given) = (self.progress.number.take(), false);
             for outcome in &mut self.progress.outcomes {
                 outcome.answer = if outcome.task.is_binding() { Answer::NotAnswered } else { Answer::Failed };
             }
@@ -278,7 +280,7 @@ impl Order {
             let lacking = other.progress.outcomes.iter().filter(|own| self.outcome(own.task).is_none());
             Vec::from_iter(lacking.cloned()).into_iter().for_each(|outcome| self.set(outcome));
         }
-        if other.progress.is_number_given {
+        if other.progress.is_number_given && other.progress.number != self.progress.number {
             return;
         }
         let is_new_doubt = |outcome: &&Outcome| self.id != other.id && self.outcome(outcome.task).is_none();

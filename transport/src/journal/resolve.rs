@@ -146,6 +146,7 @@ fn is_known(order: &Order) -> bool {
 fn apply(ledger: &mut Ledger, mut order: Order, others: &[String], resolution: &Resolution) -> Result<(), String> {
     if !matches!(resolution, Resolution::Booked(number) if order.progress.number.as_ref() == Some(number)) {
         order.withdraw_given_number();
+        order.progress.doubted_number = None;
     }
     let entry = order.entry();
     match (resolution, entry.state) {

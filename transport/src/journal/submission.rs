@@ -225,6 +225,11 @@ impl Submission {
     }
 
     fn answer(&self, order: &mut Order, line: Option<&Line>, groups: &[&Line]) {
+        // A late result may prove the caller right. TNT may since have done what it shows as failed.
+        let issued = line.and_then(|line| line.subject.number.as_ref());
+        if let Some(number) = order.progress.doubted_number.take_if(|own| issued.is_some_and(|it| it.is_same_as(own))) {
+            order.resolve_as_booked(&number);
+        }
         let progress = &mut order.progress;
         let mut has_failed = false;
         for outcome in progress.outcomes.iter_mut().filter(|outcome| outcome.submission == self.id) {

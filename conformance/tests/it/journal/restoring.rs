@@ -1,10 +1,18 @@
 //! Output folders rebuild a journal that was lost.
 
+use std::fs;
+use std::time::Duration;
+
+use tnt_bindings::prelude::*;
+use tnt_conformance::exchange::SHIP_DATE;
 use tnt_sandbox::{Fault, Step};
 use tnt_transport::blocking::Journal;
-use tnt_transport::journal::{MemoryStore, Options, Resolution, State, Verdict};
+use tnt_transport::journal::{COPIES, Event, MemoryStore, Options, Resolution, State, Verdict};
 
-use super::{Shop, numbered};
+use super::{NEXT_DAY, Shop, numbered, on, one};
+use crate::setup::valid;
+
+const LEASE: Duration = Duration::from_millis(100);
 
 #[tokio::test]
 async fn the_copies_hold_every_state_and_resolution() {
@@ -38,9 +46,7 @@ async fn the_copies_hold_every_state_and_resolution() {
 #[test]
 fn nothing_is_sent_if_the_copy_cannot_be_written() {
     let (shop, file) = (Shop::new(), tempfile::NamedTempFile::new().unwrap());
-    assert!(
-        shop.journal.ship_with(&crate::setup::valid(numbered(1)), &Options::default().copy_to(file.path())).is_err()
-    );
+    assert!(shop.journal.ship_with(&valid(numbered(1)), &Options::default().copy_to(file.path())).is_err());
     assert_eq!((shop.submits(), shop.states()), (0, vec![State::Incomplete]));
 }
 
@@ -61,4 +67,38 @@ async fn a_backup_with_only_the_latest_order_does_not_count_as_complete() {
     assert_eq!(restore(&shop).await, 2);
     shop.journal = backup;
     assert_eq!(restore(&shop).await, 1);
+}
+
+/// The journal never got the result, in which BOOK failed. TNT then books it by telephone, perhaps for a day so early that
+/// the number fails its check.
+#[tokio::test]
+async fn a_result_that_turns_up_after_a_resolution_books_nothing_again() {
+    for (day, verdict) in [(NEXT_DAY, Verdict::Done), (SHIP_DATE, Verdict::Unknown)] {
+        let (mut shop, request) = (Shop::new(), on(NEXT_DAY, one()));
+        shop.journal = shop.journal.lease(LEASE);
+        let [whole, interrupted] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+        let [from, to] = [&whole, &interrupted].map(|folder| folder.path().join(COPIES));
+        let options = Options::default().copy_to(whole.path()).observe(move |event| {
+            if let Event::Submitting(submission) = event {
+                let name = format!("{}.json", submission.id);
+                fs::create_dir(&to).and_then(|()| fs::copy(from.join(&name), to.join(&name))).unwrap();
+            }
+        });
+        shop.sandbox.inject(Step::Submit, Fault::FailBook);
+        let failed = shop.ship_with(&request, &options, Verdict::Failed);
+        let number = failed.order("order-0").unwrap().number.clone().unwrap();
+        let mut by_telephone = on(day, one());
+        by_telephone.batch.consignments.clear();
+        by_telephone.activity = Activity::book_and_ship(Selection::by_number([&number]));
+        by_telephone.activity.ship = None;
+        shop.journal.client().ship(&valid(by_telephone)).unwrap();
+
+        shop.journal = Journal::new(shop.journal.client().clone(), MemoryStore::default()).lease(LEASE);
+        shop.journal.as_async().import(interrupted.path()).await.unwrap();
+        shop.resolve(&shop.ship(&request, Verdict::Unknown), "order-0", Resolution::Booked(number));
+        shop.ship(&request, verdict);
+        shop.journal.as_async().import(whole.path()).await.unwrap();
+        shop.ship(&request, Verdict::Done);
+        assert_eq!(shop.vans(), [(1, 1)], "booked for {day}");
+    }
 }
