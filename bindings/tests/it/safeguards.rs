@@ -49,6 +49,8 @@ fn each_harm_is_one_error_that_names_its_waiver() {
         ("DELIVERYINST=שלום", "unprintable"),
         ("+BOOK=<CONNUMBER>123456789</CONNUMBER>", "number-mistyped"),
         ("DETAILS/DESCRIPTION=Lithium batteries, spare", "dangerous-goods-named"),
+        ("DETAILS/DESCRIPTION=Minifireworks", "dangerous-goods-named"),
+        ("DETAILS/DESCRIPTION=Samples in dry ice.", "dangerous-goods-named"),
         ("DETAILS/DESCRIPTION=Paint UN 1263", "dangerous-goods-named"),
         (&format!("OPTION=DI|{DECLARED}|DETAILS/UNNUMBER=1263"), "dangerous-goods-contradicted"),
         (&format!("OPTION=HZ|{DECLARED}|DETAILS/UNNUMBER=0000"), "dangerous-goods-contradicted"),

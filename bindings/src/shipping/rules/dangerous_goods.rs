@@ -4,7 +4,6 @@ use rust_decimal::Decimal;
 
 use crate::common::rules::given;
 use crate::runtime::finding::{Finding, quote};
-use crate::runtime::syntax::scan::trimmed;
 use crate::runtime::validate::{Context, Rule};
 use crate::shipping::{ConsignmentKind, Details, Request, ServiceOption};
 
@@ -112,10 +111,8 @@ pub fn dangerous_goods_named(details: &Details, cx: &mut Context<'_>, rule: &Rul
         pair == b"UN" && digits() == 4 && !description[..start].ends_with(char::is_alphanumeric)
     });
     let has_name = |part: &str| {
-        let part = trimmed(part);
-        // Splitting the list is slow, and nearly every last word is nowhere in it.
-        part.rsplit(|sign: char| !sign.is_ascii_alphabetic()).next().is_some_and(|word| names.contains(word))
-            && names.split(',').any(|name| part.ends_with(name))
+        let part = part.trim_end_matches(|sign: char| !sign.is_ascii_alphanumeric()).as_bytes();
+        names.as_bytes().split(|&byte| byte == b',').any(|name| part.ends_with(name))
     };
     if has_number || description.to_ascii_lowercase().split([',', ';', '(', ')']).any(has_name) {
         let message = format!(

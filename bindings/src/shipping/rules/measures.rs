@@ -157,7 +157,7 @@ pub fn plausible_density(package: &Package, cx: &mut Context<'_>, rule: &Rule, l
     }
 }
 
-/// Exact arithmetic would take several times as long, for every package.
+/// A plausibility check needs no exact arithmetic, and it runs for every package.
 fn rough(number: Decimal) -> f64 {
     i64::try_from(number.mantissa()).map_or(f64::NAN, |digits| digits as f64) / 10f64.powi(number.scale() as i32)
 }
