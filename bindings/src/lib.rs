@@ -45,5 +45,6 @@ pub mod prelude {
 /// Support code for the derives, the generated code and the conformance suite. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::runtime::source::token_length;
     pub use crate::runtime::support::*;
 }

@@ -1,5 +1,6 @@
 //! Turns an order into TNT's consignment, and consignments into requests.
 
+use tnt_bindings::common::customs_border;
 use tnt_bindings::prelude::*;
 use tnt_bindings::shipping::report::{self, Subject, Task};
 use tnt_bindings::shipping::required_documents;
@@ -77,11 +78,10 @@ impl Prepared {
     fn declare(&mut self, order: &Order) -> Option<()> {
         // Documents with such items are probably goods, which validation reports when it sees their articles.
         let is_traded = |item: &Item| item.tariff_code.is_some() || item.unit_value.is_some_and(|own| !own.is_zero());
-        let mut as_goods = self.details().clone();
-        if order.items().any(is_traded) {
-            as_goods.kind = ConsignmentKind::Goods;
-        }
-        let crosses_border = as_goods.customs_border(&self.sender).is_some();
+        let is_goods = self.details().kind == ConsignmentKind::Goods || order.items().any(is_traded);
+        let [from, to] =
+            [self.sender.origin(), self.details().destination()].map(|own| (&own.country, own.postcode.as_deref()));
+        let crosses_border = is_goods && customs_border(from, to).is_some();
         let is_uk_domestic = self.details().is_uk_domestic(&self.sender);
         let details = self.details_mut();
         let values: Option<Vec<Decimal>> = order.items().map(value).collect();

@@ -33,7 +33,7 @@ struct Lot {
 impl Run<'_> {
     /// Sets aside the orders that an earlier run shipped, and those that have changed since. It does not call TNT.
     pub(crate) async fn recognise(&mut self, printed: &Printed) -> Result<(), StoreError> {
-        for job in self.jobs.iter_mut().filter(|job| job.is_waiting() && job.is_cancelled && job.entry.is_none()) {
+        for job in self.jobs.iter_mut().filter(|job| job.is_waiting() && job.is_cancelled) {
             if !self.settings.sends_conflicts {
                 job.end(Status::Conflict, "it was held and then abandoned; remove its row, unless it is to ship anew");
             }

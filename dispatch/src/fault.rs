@@ -5,6 +5,7 @@ use std::fmt;
 use serde::Serialize;
 use tnt_bindings::{Finding, Segment};
 
+use crate::check::NO_PRODUCT;
 use crate::order::{Direction, Order};
 use crate::wording::in_own_terms;
 
@@ -90,7 +91,7 @@ impl OrderFault {
             _ => None,
         };
         let (parcel, item) = (index_of("packages").or(index_of("piece_lines")), index_of("articles"));
-        let field = if finding.rule == "unknown-product" { "service" } else { own_name(&finding.field) };
+        let field = if finding.rule == NO_PRODUCT { "service" } else { own_name(&finding.field) };
         let has = |name: &str| names.contains(&name);
         let is_return = order.direction == Direction::Return;
         let section = match () {

@@ -154,13 +154,14 @@ impl Run<'_> {
         }
         for job in &mut self.jobs {
             let mut own = entries.remove(&job.id).unwrap_or_default();
-            job.is_cancelled = own.iter().any(is_held) && own.iter().all(|entry| entry.state == State::Abandoned);
+            let is_given_up = own.iter().any(is_held) && own.iter().all(|entry| entry.state == State::Abandoned);
             own.retain(|entry| {
                 job.entry_id
                     .as_ref()
                     .map_or(entry.state != State::Abandoned || entry.is_collected, |id| *id == entry.id)
             });
             job.entry = own.pop();
+            job.is_cancelled = is_given_up && job.entry.is_none();
         }
         Ok(())
     }

@@ -36,7 +36,7 @@ pub(crate) struct Job<'a> {
     pub entry: Option<Entry>,
     /// The entry that the journal has recognised as this order.
     pub entry_id: Option<String>,
-    /// Whether its last consignment was held and then abandoned.
+    /// Whether its last consignment was held and then abandoned, and no driver will come for it.
     pub is_cancelled: bool,
     /// Whether TNT has it as this run describes it, with its papers.
     pub is_created: bool,

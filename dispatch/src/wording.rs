@@ -1,5 +1,7 @@
 //! Rewords a finding about TNT's request for someone who knows only the orders.
 
+use tnt_bindings::__private::token_length;
+
 /// The bindings' words, and ours. An entry comes before any other that is a part of it.
 const TERMS: [(&str, &str); 36] = [
     ("set CONTYPE to N", "set kind to goods"),
@@ -43,19 +45,11 @@ const TERMS: [(&str, &str); 36] = [
 /// Text in quotes is the user's, so it stays as it is.
 pub(crate) fn in_own_terms(message: &str) -> String {
     let (mut reworded, mut rest) = (String::new(), message);
-    let mut is_quoted = false;
-    while let Some(first) = rest.chars().next() {
-        let is_whole =
+    while !rest.is_empty() {
+        let is_next =
             |theirs: &str| rest.strip_prefix(theirs).is_some_and(|after| !after.starts_with(char::is_alphanumeric));
-        let may_reword = !is_quoted && !reworded.ends_with(char::is_alphanumeric);
-        let (theirs, ours) = match TERMS.iter().find(|(theirs, _)| may_reword && is_whole(theirs)) {
-            Some(&term) => term,
-            None => {
-                let taken = if rest.starts_with("\\\"") || rest.starts_with("\\\\") { 2 } else { first.len_utf8() };
-                (&rest[..taken], &rest[..taken])
-            }
-        };
-        is_quoted ^= theirs == "\"";
+        let token = &rest[..token_length(rest)];
+        let (theirs, ours) = TERMS.into_iter().find(|(theirs, _)| is_next(theirs)).unwrap_or((token, token));
         reworded += ours;
         rest = &rest[theirs.len()..];
     }

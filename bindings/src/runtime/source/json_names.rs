@@ -27,7 +27,7 @@ pub(super) fn translate(finding: &mut Finding, root: &'static Shape) {
 }
 
 /// The length of the first token, which is a word, a quoted string or a single character.
-fn token_length(text: &str) -> usize {
+pub fn token_length(text: &str) -> usize {
     let is_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
     let mut characters = text.char_indices();
     match characters.next() {

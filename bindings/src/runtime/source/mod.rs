@@ -12,6 +12,7 @@ use std::fmt;
 
 pub use draft::Draft;
 pub use element::Element;
+pub use json_names::token_length;
 pub use validate::Validate;
 pub(crate) use validate::length_limits;
 
