@@ -64,11 +64,27 @@ impl Workspace {
             format!("[workspace]\nresolver = \"3\"\nmembers = [\"bindings\"]\n\n{shared}"),
         )
         .unwrap();
-        fs::create_dir(workspace.path("vendor")).unwrap();
-        for name in xsds_in(&workspace.path("schemas/shipping")).iter().filter(|name| *name != OUR_OWN_XSD) {
-            copy(&workspace.path("schemas/shipping").join(name), &workspace.path("vendor").join(name));
+        workspace.publish("shipping");
+        workspace
+    }
+
+    /// Every crate, with no vendor's XSDs yet.
+    fn whole() -> Self {
+        let workspace = Self(tempfile::tempdir().unwrap());
+        let entries = fs::read_dir(checkout()).unwrap().flatten();
+        for entry in entries.filter(|entry| !["target", ".git"].iter().any(|name| entry.file_name() == *name)) {
+            copy(&entry.path(), &workspace.0.path().join(entry.file_name()));
         }
         workspace
+    }
+
+    /// Puts a copy of one service's XSDs in `vendor`.
+    fn publish(&self, service: &str) {
+        let ours = self.path("schemas").join(service);
+        fs::create_dir(self.path("vendor")).unwrap();
+        for name in xsds_in(&ours).iter().filter(|name| *name != OUR_OWN_XSD) {
+            copy(&ours.join(name), &self.path("vendor").join(name));
+        }
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -84,7 +100,7 @@ impl Workspace {
         fs::write(self.path(name), self.read(name).replacen(from, to, 1)).unwrap();
     }
 
-    /// Gives a string element of the vendor's request some facets.
+    /// Gives a string element of the vendor's request some facets, wherever it is declared.
     fn restrict(&self, name: &str, occurs: &str, facets: &str) {
         let restricted =
             format!(r#"<xs:simpleType><xs:restriction base="xs:string">{facets}</xs:restriction></xs:simpleType>"#);
@@ -92,7 +108,9 @@ impl Workspace {
             format!(r#"name="{name}" type="xs:string"{occurs}/>"#),
             format!(r#"name="{name}"{occurs}>{restricted}</xs:element>"#),
         );
-        self.edit(&format!("vendor/{REQUEST_XSD}"), &from, &to);
+        let request = format!("vendor/{REQUEST_XSD}");
+        assert!(self.read(&request).contains(&from), "{request} lacks {from}");
+        fs::write(self.path(&request), self.read(&request).replace(&from, &to)).unwrap();
     }
 
     fn xtask(&self, arguments: &str) -> std::io::Result<Output> {
@@ -252,6 +270,31 @@ fn a_grown_schema_is_enforced_and_old_programs_still_build() {
     workspace.edit("schemas/shipping/constraints.toml", "limit = 78, code = 613", "limit = 79, code = 613");
     expect(workspace.xtask("codegen"), true, &[]);
     expect(workspace.cargo_test(&["--test", "it", "each_code_is_raised"]), false, &["code 613 after"]);
+}
+
+#[test]
+#[ignore = "it builds the workspace again; `cargo xtask slow-tests` runs it"]
+fn new_optional_fields_leave_a_workspace_that_passes_its_tests() {
+    let workspace = Workspace::whole();
+    let places = [
+        ("shipping", REQUEST_XSD, "SERVICE"),
+        ("shipping", REQUEST_XSD, "COLLECTION"),
+        ("shipping", RESULT_XSD, "SUCCESS"),
+        ("label", "LabelRequest.xsd", "termsOfPayment"),
+        ("label", "LabelResponse.xsd", "cashAmount"),
+        ("pricing", "PriceRequest.xsd", "account"),
+        ("pricing", "PriceResponse.xsd", "totalPrice"),
+        ("tracking", "TrackResponse.xsd", "CustomerReference"),
+    ];
+    for (service, file, neighbour) in places {
+        workspace.publish(service);
+        let anchor = format!(r#"<xs:element name="{neighbour}""#);
+        let element = format!(r#"<xs:element name="BEFORE_{neighbour}" type="xs:string" minOccurs="0"/>"#);
+        workspace.edit(&format!("vendor/{file}"), &anchor, &format!("{element}{anchor}"));
+        expect(workspace.xtask("schema-update vendor"), true, &["The update is complete"]);
+        fs::remove_dir_all(workspace.path("vendor")).unwrap();
+    }
+    expect(workspace.cargo_test(&["--workspace"]), true, &["test a_new_optional_field_gets_its_rows ... ok"]);
 }
 
 #[track_caller]
