@@ -64,6 +64,7 @@ pub fn between(old: &Model, new: &Model, table: &Table) -> Vec<Difference> {
         let changes = match (old.get(path), new.get(path)) {
             (Some(before), Some(after)) => compare(before, after, is_reply),
             (Some(_), None) if parent_is_in(&new, path) => vec![(true, "removed".to_owned())],
+            (None, Some(_)) if !path.contains('/') => vec![(false, "added, as a new message".to_owned())],
             (None, Some(_)) if parent_is_in(&old, path) => {
                 vec![(!declaration.is_avoidable && !is_reply, format!("added, {} time(s)", declaration.occurs))]
             }

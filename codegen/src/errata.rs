@@ -87,9 +87,9 @@ pub fn apply(model: &mut Model, folder: &Path) -> Result<Vec<Expired>> {
         let fail = |cause: &str| Error::new(FILE, &format!("erratum {:?}", erratum.name), cause);
         match (&erratum.after, erratum.add.is_empty()) {
             (Some(after), false) => {
-                outcomes.extend(
-                    erratum.add.iter().zip(add(model, after, erratum)?).map(|(entry, own)| ("add", entry, own)),
-                );
+                let outcome = add(model, after, erratum)?;
+                let entries = erratum.add.iter().take(if outcome.is_ok() { usize::MAX } else { 1 });
+                outcomes.extend(entries.map(|entry| ("add", entry, outcome.clone())));
             }
             (None, true) if !outcomes.is_empty() && !erratum.reason.trim().is_empty() => {}
             _ => errors.push(fail("give a `reason`, and either some paths or both `after` and `add`")),
@@ -170,32 +170,35 @@ fn make_empty(model: &mut Model, path: &str) -> CauseResult<bool> {
 }
 
 fn remove_attribute(model: &mut Model, path: &str) -> CauseResult<bool> {
-    let name = attribute(model, path)?.name.clone();
-    let (owner, _) = path.split_once("/@").unwrap_or_default();
-    element(model, owner)?.attributes.retain(|attribute| attribute.name != name);
-    Ok(true)
+    let (owner, name) = path.split_once("/@").ok_or_else(|| not_in_xsd(path))?;
+    Ok(element(model, owner)?.attributes.extract_if(.., |attribute| attribute.name == name).count() > 0)
 }
 
-fn add(model: &mut Model, after: &str, erratum: &Erratum) -> Result<Vec<CauseResult<bool>>> {
+/// The entries expire together, because one that the XSD has by now still fixes the places of the others.
+fn add(model: &mut Model, after: &str, erratum: &Erratum) -> Result<CauseResult<bool>> {
     let (siblings, index) = match find(model, after) {
         Ok(found) => found,
-        Err(cause) => return Ok(vec![Err(cause)]),
+        Err(cause) => return Ok(Err(cause)),
     };
-    let (mut outcomes, mut added) = (Vec::new(), Vec::new());
+    let (count, mut previous) = (siblings.len(), index);
     for declaration in &erratum.add {
         let mut element = load::fragment(FILE, declaration)?;
         normalise::element(&mut element);
-        let is_missing = !siblings.iter().any(|sibling| sibling.has(&element.name));
-        outcomes.push(Ok(is_missing));
-        added.extend(is_missing.then_some(Particle::Element(element)));
+        match siblings.iter().position(|sibling| sibling.has(&element.name)) {
+            Some(position) if !erratum.same_arm => previous = previous.max(position),
+            Some(_) => {}
+            None => {
+                previous += 1;
+                siblings.insert(previous, Particle::Element(element));
+            }
+        }
     }
-    if erratum.same_arm && !added.is_empty() {
-        added.insert(0, siblings[index].clone());
-        siblings[index] = Particle::Group(Group { is_choice: false, occurs: Occurs::ONCE, items: added });
-    } else {
-        siblings.splice(index + 1..index + 1, added);
+    let has_added = siblings.len() > count;
+    if erratum.same_arm && has_added {
+        let items = siblings.drain(index..=previous).collect();
+        siblings.insert(index, Particle::Group(Group { is_choice: false, occurs: Occurs::ONCE, items }));
     }
-    Ok(outcomes)
+    Ok(Ok(has_added))
 }
 
 fn not_in_xsd(path: &str) -> String {

@@ -32,7 +32,7 @@ pub fn excuse(differences: &mut [Difference], corrected: &[Difference]) {
         };
         if !corrected.iter().any(is_related) {
             difference.is_breaking = false;
-            difference.change += "; the errata cover that, so the code stays the same";
+            difference.change += "; the errata cover that";
         }
     }
 }
@@ -119,7 +119,9 @@ fn paths(field: &Field) -> Vec<String> {
 
 /// An existing field shows by its tag or name beside its parent's. A new field shows by its parent alone.
 fn traces(difference: &Difference, old: &Module) -> Vec<[String; 2]> {
-    let (parent, tag) = difference.path.rsplit_once('/').unwrap_or(("", &difference.path));
+    let Some((parent, tag)) = difference.path.rsplit_once('/') else {
+        return vec![[0; 2].map(|_| format!("<{}", difference.path))];
+    };
     let parent_tag = format!("<{}", parent.rsplit('/').next().unwrap_or_default());
     let fields = || old.type_defs.iter().flat_map(|type_def| &type_def.body.fields);
     let field = field_at(old, &difference.path);
@@ -132,6 +134,7 @@ fn traces(difference: &Difference, old: &Module) -> Vec<[String; 2]> {
             Some(Field { name, .. }) => {
                 traces.push([owner.name.clone(), format!(".{name}")]);
                 traces.push([owner.name.clone(), format!(".maybe_{name}")]);
+                traces.push([0; 2].map(|_| format!("{}.{name}", heck::AsSnakeCase(&owner.name))));
                 for holder in holders {
                     traces.push([format!(".{holder}"), format!(".{name}")]);
                     traces.push([holder, name].map(|key| format!("\"{key}\":")));

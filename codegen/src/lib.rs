@@ -18,6 +18,7 @@ mod table;
 mod xsd;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 pub use diff::Difference;
@@ -54,7 +55,7 @@ pub struct Generated {
 }
 
 impl Schemas {
-    /// Lists the XSDs in `folder`.
+    /// Lists the XSDs in `folder` and its subfolders.
     pub fn open(folder: impl Into<PathBuf>) -> Result<Self> {
         let folder = folder.into();
         Ok(Self { own: list_xsds(&folder)?, newer: Files::new(), reserved: BTreeSet::new(), folder })
@@ -80,6 +81,11 @@ impl Schemas {
         let all: BTreeMap<&str, &Path> =
             own.chain(&self.newer).map(|(name, path)| (name.as_str(), path.as_path())).collect();
         all.into_iter()
+    }
+
+    /// The files whose messages the XSDs from [`Self::with_xsds_from`] lack.
+    pub fn unreplaced_xsds(&self) -> Result<BTreeSet<String>> {
+        Ok(self.model()?.files.into_values().filter(|file| !self.newer.contains_key(file)).collect())
     }
 
     /// The XSD that declares this root element.
@@ -204,6 +210,9 @@ impl Schemas {
         if !newer.messages.is_empty() {
             let declares_one: BTreeSet<String> =
                 newer.files.keys().filter_map(|root| model.files.get(root).cloned()).collect();
+            // In another file, an element with a message's name is only a namesake.
+            let kept = roots.iter().filter(|(_, file)| declares_one.contains(*file)).map(|(root, _)| root.clone());
+            let newer = load::load_keeping(&self.newer, &self.own, &kept.collect())?.without_roots(is_part);
             model.replace(newer, |file| declares_one.contains(file) || has_stem_of(&self.newer, file));
         } else if !self.newer.is_empty() {
             // The newer files declare no message, so they are shared definitions. Reload every message with them.
@@ -256,12 +265,24 @@ fn has_stem_of(files: &Files, name: &str) -> bool {
 }
 
 fn list_xsds(folder: &Path) -> Result<Files> {
-    let unreadable = |error: std::io::Error| Error::new(folder.display(), "", error);
-    let mut xsds = BTreeMap::new();
-    for entry in std::fs::read_dir(folder).map_err(unreadable)? {
-        let entry = entry.map_err(unreadable)?;
-        if entry.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xsd")) {
-            xsds.insert(entry.file_name().to_string_lossy().into_owned(), entry.path());
+    let (mut xsds, mut folders) = (Files::new(), vec![folder.to_owned()]);
+    while let Some(folder) = folders.pop() {
+        let unreadable = |error: std::io::Error| Error::new(folder.display(), "", error);
+        for entry in fs::read_dir(&folder).map_err(unreadable)? {
+            let entry = entry.map_err(unreadable)?;
+            let (name, path) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
+            if name.starts_with('.') {
+                continue;
+            }
+            if entry.file_type().map_err(unreadable)?.is_dir() {
+                folders.push(path);
+            } else if name.to_lowercase().ends_with(".xsd")
+                && let Some(other) = xsds.insert(name, path.clone())
+                && fs::read(&other).map_err(unreadable)? != fs::read(&path).map_err(unreadable)?
+            {
+                let cause = format!("{} has the same name and other content; remove one", other.display());
+                return Err(Error::new(path.display(), "", cause));
+            }
         }
     }
     if xsds.is_empty() { Err(Error::new(folder.display(), "", "contains no .xsd file")) } else { Ok(xsds) }

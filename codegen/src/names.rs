@@ -30,7 +30,7 @@ pub fn field_name(xml: &str) -> String {
 /// A file's name in lower case, without its folder, version, extension or punctuation. Two versions of an XSD therefore
 /// have the same stem.
 pub fn file_stem(file: &str) -> String {
-    let name = file.rsplit(['/', '\\']).next().unwrap_or(file).to_lowercase();
+    let name = file.rsplit(['/', '\\']).next().unwrap_or(file).replace("%20", " ").to_lowercase();
     let name = name.strip_suffix(".xsd").unwrap_or(&name);
     let words = name.trim_end_matches(|character: char| !character.is_alphabetic());
     let words = if words.len() < name.len() { words.strip_suffix('v').unwrap_or(words) } else { words };

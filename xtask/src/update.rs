@@ -81,9 +81,16 @@ fn compare(root: &Path, folder: &Path) -> Result<(Vec<Service>, usize, Vec<Diffe
     let before: Vec<Schemas> = services.iter().map(|service| service.schemas.clone()).collect();
     let index = Service::take_xsds(&mut services, folder)?;
     let differences = before[index].diff(&services[index].schemas)?;
-    differences.iter().for_each(|difference| println!("{difference}"));
+    let mut lines = Vec::from_iter(differences.iter().map(Difference::to_string));
+    // Two arms of a choice may each have the element.
+    lines.dedup();
+    lines.iter().for_each(|line| println!("{line}"));
     if differences.is_empty() {
         println!("No differences.");
+    }
+    let unreplaced = Vec::from_iter(services[index].schemas.unreplaced_xsds()?).join(", ");
+    if !unreplaced.is_empty() {
+        println!("The folder has no .xsd file for the messages in {unreplaced}, so those were not compared.");
     }
     list_files_to_check(root, &services[index], &differences);
     Ok((services, index, differences))

@@ -345,6 +345,64 @@ fn a_new_optional_field_gets_its_rows() {
 }
 
 #[test]
+fn a_new_field_never_takes_the_name_of_another() {
+    let (workspace, anchor) = (Workspace::new(), r#"<xs:element name="CONTYPE""#);
+    let element = r#"<xs:element name="KIND" type="xs:string" minOccurs="0"/>"#;
+    workspace.edit(&format!("vendor/{REQUEST_XSD}"), anchor, &format!("{element}{anchor}"));
+    expect(workspace.xtask("schema-update vendor"), true, &["The update is complete"]);
+    assert!(workspace.read("schemas/shipping/constraints.toml").contains(r#"name = "kind_value""#));
+}
+
+#[test]
+fn a_field_that_tnt_takes_over_from_an_erratum_keeps_its_place() {
+    let (workspace, code) = (Workspace::new(), "bindings/src/shipping/generated/consignment.rs");
+    let (before, request) = (workspace.read(code), format!("vendor/{REQUEST_XSD}"));
+    let text = workspace.read(&request);
+    let anchor = format!(r#"name="PACKAGE"{}/>"#, between(&text, r#"name="PACKAGE""#, "/>").unwrap());
+    let element = r#"<xs:element name="INCOTERMS" type="xs:string" minOccurs="0"/>"#;
+    workspace.edit(&request, &anchor, &format!("{anchor}{element}"));
+    expect(workspace.xtask("schema-update vendor"), true, &["compatible", "INCOTERMS"]);
+    assert!(workspace.read(code) == before);
+}
+
+#[test]
+fn an_erratum_that_removes_an_attribute_expires_with_it() {
+    let (workspace, errata) = (Workspace::new(), "schemas/tracking/errata.toml");
+    fs::remove_dir_all(workspace.path("vendor")).unwrap();
+    workspace.publish("tracking");
+    let text = workspace.read("vendor/TrackRequest.xsd");
+    let attribute = text.lines().find(|line| line.contains("podImage")).unwrap();
+    workspace.edit("vendor/TrackRequest.xsd", attribute, "");
+    expect(workspace.xtask("schema-update vendor"), true, &["The update is complete"]);
+    assert!(!workspace.read(errata).contains("podImage") && workspace.read(errata).contains("proof-of-delivery"));
+}
+
+#[test]
+fn xsds_are_found_in_subfolders_and_missing_ones_are_named() {
+    let workspace = Workspace::new();
+    move_the_references_type_to_its_own_file(&workspace);
+    workspace.restrict("EMRN", r#" minOccurs="0""#, r#"<xs:maxLength value="9"/>"#);
+    workspace.edit(&format!("vendor/{REQUEST_XSD}"), "keys.xsd", "../shared%20keys.xsd");
+    fs::create_dir(workspace.path("vendor/requests")).unwrap();
+    let rename = |from: &str, to: &str| fs::rename(workspace.path("vendor").join(from), workspace.path(to)).unwrap();
+    rename(REQUEST_XSD, &format!("vendor/requests/{REQUEST_XSD}"));
+    rename("keys.xsd", "vendor/shared keys.xsd");
+    rename(RESULT_XSD, "elsewhere.xsd");
+    fs::write(workspace.path("vendor/._keys.xsd"), [0, 5, 22, 7, 0xFF]).unwrap();
+    expect(workspace.xtask("schema-diff vendor"), false, &["EMRN: max_length is 9", "not compared", RESULT_XSD]);
+    copy(&workspace.path("elsewhere.xsd"), &workspace.path("vendor").join(REQUEST_XSD));
+    expect(workspace.xtask("schema-diff vendor"), false, &["has the same name"]);
+}
+
+#[test]
+fn a_message_stays_one_when_another_refers_to_it() {
+    let (workspace, anchor) = (Workspace::new(), r#"<xs:element name="GROUPCODE""#);
+    let part = r#"<xs:element ref="runtime_error" minOccurs="0"/>"#;
+    workspace.edit(&format!("vendor/{RESULT_XSD}"), anchor, &format!("{part}{anchor}"));
+    expect(workspace.xtask("schema-update vendor"), true, &["document/runtime_error: added", "The update is complete"]);
+}
+
+#[test]
 fn a_global_element_that_is_part_of_a_reply_is_no_message() {
     let workspace = Workspace::new();
     fs::remove_file(workspace.path("vendor").join(RESULT_XSD)).unwrap();
@@ -364,7 +422,7 @@ fn a_new_message_gets_its_rows() {
     let workspace = Workspace::new();
     let root = r#"<xs:element name="WARNING"><xs:complexType><xs:attribute name="code"/></xs:complexType></xs:element></xs:schema>"#;
     workspace.edit(&format!("vendor/{RESULT_XSD}"), "</xs:schema>", root);
-    expect(workspace.xtask("schema-update vendor"), true, &["WARNING: added"]);
+    expect(workspace.xtask("schema-update vendor"), true, &["WARNING: added, as a new message"]);
     expect(workspace.xtask("codegen --check"), true, &[]);
 }
 

@@ -18,8 +18,11 @@ impl Joiner<'_> {
         row: Option<&FieldRow>,
         owner: &Owner<'_>,
     ) -> Result<Field> {
+        let is_given = |name: &String| {
+            owner.row.iter().flat_map(|row| row.field.values()).any(|row| row.name.as_ref() == Some(name))
+        };
         let own_name = match name.unwrap_or_else(|| names::field_name(key)) {
-            name if name == names::MESSAGE_KEY && owner.is_root() => format!("{name}_value"),
+            name if (name == names::MESSAGE_KEY && owner.is_root()) || is_given(&name) => format!("{name}_value"),
             name => name,
         };
         let name = row.and_then(|row| row.name.clone()).unwrap_or(own_name);

@@ -26,6 +26,11 @@ pub type Files = BTreeMap<String, PathBuf>;
 
 /// Loads the messages that `xsds` declare. An included file that is not in `xsds` is taken from `fallback`.
 pub fn load(xsds: &Files, fallback: &Files) -> Result<Model> {
+    load_keeping(xsds, fallback, &BTreeSet::new())
+}
+
+/// As [`load`], but the elements in `messages` are roots even if another element refers to them.
+pub fn load_keeping(xsds: &Files, fallback: &Files, messages: &BTreeSet<String>) -> Result<Model> {
     let (mut files, mut errors) = (BTreeMap::new(), Vec::new());
     let shadowed = |name: &String| xsds.keys().any(|own| names::file_stem(own) == names::file_stem(name));
     for (name, path) in fallback.iter().filter(|(name, _)| !shadowed(name)).chain(xsds) {
@@ -42,7 +47,7 @@ pub fn load(xsds: &Files, fallback: &Files) -> Result<Model> {
     let (mut model, mut roots, mut referenced) = (Model::default(), Vec::new(), BTreeSet::new());
     for entry in xsds.keys().filter(|name| !included.contains(name.as_str())) {
         let mut loader = Loader::default();
-        match loader.add_file(entry, &files, &mut BTreeSet::new()).and_then(|()| loader.roots()) {
+        match loader.add_file(entry, &files, &mut BTreeSet::new()).and_then(|()| loader.roots(messages)) {
             Ok(found) => roots.extend(found.into_iter().map(|(file, root)| (entry, file, root))),
             Err(error) => errors.push(error),
         }
@@ -66,7 +71,17 @@ pub fn load(xsds: &Files, fallback: &Files) -> Result<Model> {
     model.messages.sort_by(|a, b| a.name.cmp(&b.name));
     model.notices.sort();
     model.notices.dedup();
-    Error::all(errors).map(|()| model)
+    // The other errors are likely to come from the file that stood in for it.
+    let is_missing = |include: &&str| !xsds.keys().any(|own| names::file_stem(own) == names::file_stem(include));
+    let mut own = files.iter().filter(|(name, _)| xsds.contains_key(**name));
+    match own.find_map(|(name, schema)| Some((name, includes(schema).find(is_missing)?))) {
+        Some((name, include)) if !errors.is_empty() => Err(Error::new(name, "", not_in_folder(include))),
+        _ => Error::all(errors).map(|()| model),
+    }
+}
+
+fn not_in_folder(include: &str) -> String {
+    format!("it includes {include}, which is not in the folder")
 }
 
 /// The names of the global elements in these files, and the stems of the files that they include.
@@ -156,7 +171,7 @@ impl<'a> Loader<'a> {
         seen: &mut BTreeSet<&'a str>,
     ) -> Result<()> {
         let Some((name, schema)) = find(files, name) else {
-            return Err(self.error(format!("it includes {name}, which is not in the folder")));
+            return Err(self.error(not_in_folder(name)));
         };
         if !seen.insert(name) {
             return Ok(());
@@ -185,7 +200,7 @@ impl<'a> Loader<'a> {
     }
 
     /// Loads the root elements: the global elements of complex type that nothing refers to.
-    fn roots(&mut self) -> Result<Vec<(&'a str, Element)>> {
+    fn roots(&mut self, messages: &BTreeSet<String>) -> Result<Vec<(&'a str, Element)>> {
         let mut globals = Vec::new();
         for (name, (file, declaration)) in self.elements.clone() {
             self.file = file;
@@ -193,6 +208,7 @@ impl<'a> Loader<'a> {
             let skipped = Error::all(std::mem::take(&mut self.errors));
             globals.push((name, file, loaded.and_then(|element| skipped.map(|()| element))));
         }
+        self.referenced.retain(|name| !messages.contains(name));
         let (mut roots, mut in_roots, mut in_parts) = (Vec::new(), Vec::new(), Vec::new());
         for (name, file, loaded) in globals {
             match loaded {
