@@ -71,11 +71,11 @@ pub(super) fn lookups(draft: &Order, limit: u32) -> Vec<Lookup> {
         own => vec![own, ""],
     };
     let twins: Vec<i64> = customers.into_iter().map(|customer| of_twin(&likeness, customer)).collect();
-    let is_named = draft.names.order_id.is_some() || draft.names.batch.is_some();
+    let has_only_batch = draft.names.batch.is_some() && !draft.has_id();
     let mut lookups = Vec::new();
     for has_id in [false, true].into_iter().filter(|has_id| !has_id || !draft.has_id()) {
         for key in twins.iter().map(|&key| among_twins(key, has_id)) {
-            let days = if is_named { 0 } else { TWIN_DAYS - 1 };
+            let days = if has_only_batch { 0 } else { TWIN_DAYS - 1 };
             lookups.extend([lookup(key, around(date, days)), lookup(key, IN_DOUBT..=IN_DOUBT)]);
         }
     }
@@ -88,7 +88,7 @@ pub(super) fn lookups(draft: &Order, limit: u32) -> Vec<Lookup> {
     for &key in &likeness.reference_keys {
         lookups.extend([in_batch(key), within("open", key, "")].map(|key| lookup(key, ANY_DATE)));
     }
-    if is_named {
+    if has_only_batch {
         lookups.extend(twins.iter().map(|&key| lookup(in_batch(key), around(date, TWIN_DAYS - 1))));
     }
     lookups.push(all(of_exact(&likeness), date..=date));

@@ -91,7 +91,7 @@ fn matches<'a>(wanted: &Wanted<'a>) -> Vec<Match<'a>> {
         if is_inside && likeness.shares_references(&other) {
             return Some(ConflictReason::SameReferences);
         }
-        let is_near = order.is_in_doubt() || days_from(order) < if is_inside { TWIN_DAYS } else { 1 };
+        let is_near = order.is_in_doubt() || days_from(order) < if is_inside || draft.has_id() { TWIN_DAYS } else { 1 };
         (is_near && likeness.is_twin_of(&other)).then_some(ConflictReason::Twin)
     };
     let earlier = wanted.earlier.iter().filter(|order| order.may_be_at_tnt());
@@ -124,7 +124,7 @@ fn is_same(Wanted { draft, tasks, .. }: &Wanted<'_>, order: &Order, must_be_exac
 /// A consignment that TNT has forgotten can no longer be booked by its number.
 fn decide_same(wanted: &Wanted<'_>, order: &Order, today: Date, are_new: bool) -> Decision {
     let lacks_task = wanted.tasks.iter().any(|&task| task.is_binding() && !order.has(task, Answer::Done));
-    let is_waiting = order.state() == State::Unbooked && wanted.draft.ship_date() >= today;
+    let is_waiting = matches!(order.state(), State::Unbooked | State::Incomplete) && wanted.draft.ship_date() >= today;
     if order.is_in_doubt() || !order.is_forgotten(today) || !(lacks_task || is_waiting) {
         Decision::Same(order.id.clone())
     } else if order.may_be_collected() && !are_new {

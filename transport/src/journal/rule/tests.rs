@@ -105,7 +105,8 @@ fn each_pair_of_orders_gets_its_decision() {
         ("id=7", "ddd", "", "same"),
         ("", "ddd", "id=7", "same"),
         ("", "ddd", "id=7 ref=2", "Twin"),
-        ("", "ddd", "id=7 day=2", "send"),
+        ("", "ddd", "id=7 day=7", "Twin"),
+        ("", "ddd", "id=7 day=8", "send"),
         ("", "???", "id=7 day=2", "unknown"),
         // Batches.
         ("batch=a", "ddd", "batch=a day=2", "same"),
