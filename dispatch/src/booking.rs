@@ -79,7 +79,10 @@ impl Run<'_> {
             match order.state {
                 State::Done => {
                     let held_for = job.entry.as_ref().map(|entry| entry.ship_date).filter(|&own| own != date);
-                    let message = held_for.map(|own| format!("replace its papers for {own}"));
+                    let message = held_for.map(|own| match order.ship_date == Some(date) {
+                        true => format!("replace its papers for {own}"),
+                        false => format!("TNT has it for {own}"),
+                    });
                     let message = message.unwrap_or_else(|| std::mem::take(&mut job.outcome.message));
                     job.end(Status::Shipped, message);
                 }
@@ -88,13 +91,15 @@ impl Run<'_> {
                     job.outcome.message = "TNT has the booking, and its result is still to be fetched".to_owned()
                 }
                 _ if receipt.failure.is_some() => {}
-                _ => job.end(
-                    Status::Refused,
-                    format!(
-                        "TNT did not book or ship it. Its label stays valid for the next run. {}",
-                        refusal(&receipt, order.reference.as_deref())
-                    ),
-                ),
+                _ => {
+                    let undone = match [Task::Book, Task::Ship].map(|task| line.answer(task) == Some(Answer::Done)) {
+                        [true, _] => "booked the collection, but did not ship it",
+                        [_, true] => "shipped it, but did not book the collection",
+                        _ => "did not book or ship it",
+                    };
+                    let cause = refusal(&receipt, order.reference.as_deref());
+                    job.end(Status::Refused, format!("TNT {undone}. Its label stays valid for the next run. {cause}"));
+                }
             }
         }
         if lacks_paper {

@@ -38,7 +38,11 @@ impl Run<'_> {
                 job.end(Status::Conflict, "it was held and then abandoned; remove its row, unless it is to ship anew");
             }
         }
-        let known = self.waiting().into_iter().filter(|&index| self.jobs[index].entry.is_some());
+        // A pruned order has no entry, and only the journal's conflict holds it back.
+        let known = self
+            .waiting()
+            .into_iter()
+            .filter(|&index| self.jobs[index].entry.is_some() || self.settings.sends_conflicts);
         let is_dry_run = self.settings.stop == Some(Stop::DryRun);
         for lot in self.lots(known.collect()) {
             let receipt = self.journal.preview(&lot.request, &lot.options).await?;
@@ -56,8 +60,9 @@ impl Run<'_> {
                         }
                     }
                     // An ID ships once, ever, so that replacing one held order cannot ship the day's others again.
-                    (Some(conflict), _)
-                        if !self.settings.sends_conflicts || conflict.reason == ConflictReason::SameId =>
+                    (Some(Conflict { reason, earlier, .. }), _)
+                        if !self.settings.sends_conflicts
+                            || (*reason == ConflictReason::SameId && earlier.state != State::Abandoned) =>
                     {
                         job.end(Status::Conflict, explained(order));
                     }
@@ -197,10 +202,26 @@ fn take_answer(job: &mut Job<'_>, order: &OrderReceipt, line: &Line, receipt: &R
 }
 
 fn explained(order: &OrderReceipt) -> String {
-    let Some(Conflict { earlier, fields, is_collected, .. }) = &order.conflict else { return String::new() };
+    let Some(Conflict { earlier, fields, is_collected, reason, .. }) = &order.conflict else { return String::new() };
+    let anew = "if the parcel is still here, send it as a new order";
+    match (reason, earlier.state) {
+        (ConflictReason::Forgotten, _) => {
+            return format!("TNT booked {earlier} only in part, and has forgotten it; {anew}");
+        }
+        (_, State::Abandoned) => return format!("{earlier} was abandoned, but TNT may have booked it; {anew}"),
+        (ConflictReason::SameId, State::Done) if earlier.number.is_none() => {
+            return "an order with this ID was closed and then pruned; remove its row, or give it another ID"
+                .to_owned();
+        }
+        _ => {}
+    }
     let names = fields.iter().filter(|own| !own.ends_with("ship_date")).map(|path| own_name(path));
     let fields = Vec::from_iter(BTreeSet::from_iter(names));
     let differences = if fields.is_empty() { String::new() } else { format!(" These differ: {}.", fields.join(", ")) };
-    let state = if *is_collected { "was shipped as" } else { "has a label as" };
+    let state = match (is_collected, earlier.state) {
+        (false, _) => "has a label as",
+        (true, State::Incomplete) => "is booked in part as",
+        (true, _) => "was shipped as",
+    };
     format!("it {state} {earlier}.{differences}")
 }

@@ -51,7 +51,11 @@ impl Run<'_> {
                 self.jobs.push(job);
             } else if entry.ship_date < date && entry.ship_date <= self.now.date() {
                 let held_for = entry.ship_date;
-                job.end(Status::Conflict, format!("it is held for {held_for}, and no driver will come; {advice}"));
+                let message = match entry.is_collected {
+                    true => format!("its booking for {held_for} is not finished; dispatch its row again"),
+                    false => format!("it is held for {held_for}, and no driver will come; {advice}"),
+                };
+                job.end(Status::Conflict, message);
                 self.jobs.push(job);
             } else if entry.ship_date < date {
                 self.result.warnings.push(format!("{entry} is still held"));

@@ -168,9 +168,10 @@ impl Run<'_> {
 
     fn conclude(mut self) -> Dispatched {
         for Job { entry, mut outcome, .. } in self.jobs {
-            if let Some(entry) =
-                entry.filter(|_| matches!(outcome.status, Status::Shipped | Status::Held | Status::Unknown))
-            {
+            if let Some(entry) = entry.filter(|own| {
+                matches!(outcome.status, Status::Shipped | Status::Held | Status::Unknown)
+                    || (outcome.status == Status::Refused && own.is_collected)
+            }) {
                 (outcome.number, outcome.ship_date) = (entry.number, Some(entry.ship_date));
                 (outcome.service, outcome.price) = (entry.service, entry.price.or(outcome.price));
                 outcome.replaces = entry.replaces;

@@ -126,10 +126,11 @@ impl Run<'_> {
     }
 }
 
-/// A spreadsheet drops a number's leading zeros whenever it saves, and the order must not become a new one by that.
+/// A program that saves an ID as a number drops its leading zeros, or adds `.0`. That must not make it a new order.
 fn journal_id(id: &str) -> &str {
-    let (id, significant) = (id.trim(), id.trim().trim_start_matches('0'));
-    if !significant.is_empty() && id.bytes().all(|byte| byte.is_ascii_digit()) { significant } else { id }
+    let (whole, fraction) = id.trim().split_once(['.', ',']).unwrap_or((id.trim(), ""));
+    let is_number = whole.bytes().all(|byte| byte.is_ascii_digit()) && fraction.bytes().all(|byte| byte == b'0');
+    Some(whole.trim_start_matches('0')).filter(|digits| is_number && !digits.is_empty()).unwrap_or(id.trim())
 }
 
 /// An error with all of its causes.

@@ -152,10 +152,59 @@ fn a_dry_run_prices_and_creates_nothing() {
 }
 
 #[test]
-fn an_id_that_lost_its_leading_zeros_is_the_same_order() {
-    let (shop, mut saved_again) = (Shop::new(), order("00123"));
-    let _ = shop.succeed(&[order("00123")]);
-    saved_again.id = "123".into();
-    assert!(shop.succeed(&[saved_again]).outcomes[0].was_shipped_before);
-    assert_eq!(shop.shipped(), ["00123"]);
+fn an_id_that_was_saved_as_a_number_is_the_same_order() {
+    let shop = Shop::new();
+    let _ = shop.succeed(&[order("00120")]);
+    for id in ["120", "120.0", "120,00"] {
+        let mut saved_again = order("00120");
+        saved_again.id = id.into();
+        assert!(shop.succeed(&[saved_again]).outcomes[0].was_shipped_before, "{id}");
+    }
+    assert_eq!(shop.shipped(), ["00120"]);
+}
+
+fn twelve_days_pass(shop: &mut Shop) {
+    let later = NOW.checked_add(SignedDuration::from_hours(12 * 24)).unwrap();
+    shop.settings.now = Some(later);
+    shop.sandbox.set_time(later);
+}
+
+#[test]
+fn a_pruned_order_never_ships_again() {
+    let mut shop = Shop::new();
+    let shipped_on = shop.succeed(&[order("1")]).ship_date;
+    twelve_days_pass(&mut shop);
+    let prune = shop.journal.as_async().prune(shipped_on.tomorrow().unwrap(), shop.settings.now.unwrap().date());
+    assert_eq!(shop.journal.client().wait(prune).unwrap().deleted, 1);
+    for are_new in [false, true] {
+        shop.settings.sends_conflicts = are_new;
+        let done = shop.dispatch(&[order("1")]);
+        assert_eq!(statuses(&done), [Conflict]);
+        assert!(done.outcomes[0].message.contains("pruned"), "{done:?}");
+    }
+    assert_eq!(shop.shipped(), ["1"]);
+}
+
+#[test]
+fn an_order_that_tnt_booked_in_part_and_then_forgot_can_still_ship() {
+    for is_abandoned in [false, true] {
+        let mut shop = Shop::new();
+        shop.settings.stop = Some(Stop::Hold);
+        let number = shop.succeed(&[order("1")]).outcomes.remove(0).number;
+        shop.settings.stop = None;
+        shop.sandbox.inject(Step::Submit, Fault::FailShip);
+        let refused = shop.dispatch(&[order("1")]).outcomes.remove(0);
+        assert!(refused.message.contains("did not ship it") && refused.number == number, "{refused:?}");
+        twelve_days_pass(&mut shop);
+        if is_abandoned {
+            let entry = shop.journal.search(Query::default().open()).unwrap().remove(0);
+            shop.journal.resolve(&entry.id, Resolution::Abandon).unwrap();
+        }
+        assert_eq!(statuses(&shop.dispatch(&[order("1")])), [Conflict]);
+        shop.settings.sends_conflicts = true;
+        for _ in 0..2 {
+            assert_eq!(statuses(&shop.succeed(&[order("1")])), [Shipped]);
+        }
+        assert_eq!(shop.shipped(), ["1"]);
+    }
 }

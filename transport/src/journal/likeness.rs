@@ -121,8 +121,14 @@ impl Order {
         if [self, draft].iter().any(|order| *order.sender.origin() != order.sender.address) {
             compare("sender.collection.premises.address", self.sender.origin(), draft.sender.origin(), &mut fields);
         }
-        compare("details", &self.details, &draft.details, &mut fields);
-        fields.retain(|field| field != "details.customer_reference");
+        if self.details != draft.details {
+            let [own, other] = [self, draft].map(|order| {
+                let mut details = order.details.clone()?;
+                details.customer_reference = None;
+                Some(details)
+            });
+            compare("details", &own, &other, &mut fields);
+        }
         // A consignment cannot join a group after it is created. The code of a group that it started may be unknown.
         let has_group = match (&draft.group, &self.group) {
             (Some(asked), Some(own)) => asked == own,

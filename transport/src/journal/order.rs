@@ -191,13 +191,13 @@ impl Order {
     /// Whether its BOOK or its SHIP is done, or may be.
     pub(super) fn may_be_collected(&self) -> bool {
         [Task::Book, Task::Ship].iter().any(|&task| self.has(task, Answer::Done) || self.has(task, Answer::NotAnswered))
+            || self.condition == Condition::Pruned
     }
 
     /// Whether sending it again could be a duplicate. Nobody comes for a consignment that was abandoned unbooked.
     pub(super) fn may_be_at_tnt(&self) -> bool {
         let may_be_created = self.outcome(Task::Create).is_some_and(|outcome| outcome.answer != Answer::Failed);
-        let is_unreadable = matches!(self.condition, Condition::Damaged | Condition::Pruned);
-        (may_be_created && !self.is_abandoned) || self.may_be_collected() || is_unreadable
+        (may_be_created && !self.is_abandoned) || self.may_be_collected() || self.condition == Condition::Damaged
     }
 
     pub(super) fn is_forgotten(&self, today: Date) -> bool {
