@@ -1,14 +1,16 @@
 //! Finds and opens the user's journal.
 
-use std::collections::BTreeSet;
+mod nearby;
+
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use etcetera::BaseStrategy;
+pub use nearby::Nearby;
 use tnt_stores::{PostgresStore, SqliteStore};
 use tnt_transport::blocking::{self, Client};
-use tnt_transport::journal::{COPIES, Imported, MemoryStore, Store, StoreError};
+use tnt_transport::journal::{Imported, LATEST, MemoryStore, Store, StoreError};
 
 use crate::args::journal::{JournalChoice, JournalName};
 use crate::exit::{Exit, Failure, Result};
@@ -20,15 +22,10 @@ use crate::target::Target;
 /// The parent of the output folders when `--out` is not given.
 pub const DEFAULT_PARENT: &str = "shipments";
 
-/// A journal that has the orders of this many of the latest folders is taken to have the earlier ones too.
-const LATEST_FOLDERS: usize = 20;
-
 pub struct Journal {
     journal: blocking::Journal<Arc<dyn Store>>,
     pub store: Arc<dyn Store>,
     sqlite: Option<SqliteStore>,
-    /// Whether this run has started it, perhaps in place of one that was lost.
-    pub is_new: bool,
 }
 
 pub enum Location {
@@ -46,16 +43,13 @@ impl Journal {
             return Ok(Self::in_memory(target));
         }
         let location = choice.name.location()?;
-        let is_new = !location.exists();
-        if let (Location::Folder(path), true) = (&location, is_new) {
+        if let (Location::Folder(path), false) = (&location, location.exists()) {
             terminal::note(format_args!(
                 "starting a journal in {}. If you have shipped from other folders, add them with `tnt journal import`",
                 path.display()
             ));
         }
-        let mut journal = Self::open(&location, &target.client, choice.scope()?)?;
-        journal.is_new = is_new;
-        Ok(journal)
+        Self::open(&location, &target.client, choice.scope()?)
     }
 
     pub fn in_memory(target: &Target) -> Self {
@@ -65,14 +59,16 @@ impl Journal {
     /// The journal for a command that ships nothing. `None` if there is none yet. The user's own journal first takes over
     /// what this directory's output folders have.
     pub fn existing(name: &JournalName, client: &Client, scope: Option<String>) -> Result<Option<Self>> {
-        let (location, parent) = (name.location()?, Path::new(DEFAULT_PARENT));
-        let has_folders = name.given().is_none() && parent.is_dir();
-        if !location.exists() && !has_folders {
+        let location = name.location()?;
+        let folders = name.given().is_none().then(|| Nearby::find(None)).filter(|folders| !folders.is_empty());
+        if !location.exists() && folders.is_none() {
             return Ok(None);
         }
         let journal = Self::open(&location, client, scope)?;
-        if has_folders {
-            journal.take(journal.as_async().restore_all(parent, None))?;
+        match folders.map_or(Ok(()), |folders| folders.restore(&journal, None)) {
+            // These commands help to find out what a damaged file had.
+            Err(failure) if failure.exit == Exit::Unknown => terminal::warning(failure.message),
+            other => other?,
         }
         Ok(Some(journal))
     }
@@ -98,37 +94,12 @@ impl Journal {
 
     fn new(store: Arc<dyn Store>, sqlite: Option<SqliteStore>, client: &Client, scope: Option<String>) -> Self {
         let journal = blocking::Journal::new(client.clone(), store.clone());
-        Self { journal: scope.into_iter().fold(journal, blocking::Journal::scope), store, sqlite, is_new: false }
+        Self { journal: scope.into_iter().fold(journal, blocking::Journal::scope), store, sqlite }
     }
 
     /// Runs a method of the async journal.
     pub fn wait<T: Send>(&self, call: impl Future<Output = std::result::Result<T, StoreError>> + Send) -> Result<T> {
         self.client().wait(call).map_err(|error| advice::for_store(&error))
-    }
-
-    /// Takes over the output folders beside `out`, if the journal lacks the latest of them, as one that was restored does.
-    /// A new journal also takes over those that are up to two levels below this directory.
-    pub fn adopt_neighbours(&self, out: Option<&Path>) -> Result<()> {
-        let inside = |parent: &Path| {
-            Path::new(".").join(parent).read_dir().into_iter().flatten().flatten().map(|own| own.path())
-        };
-        let mut folders: Vec<PathBuf> = out.and_then(Path::parent).into_iter().flat_map(inside).collect();
-        if self.is_new {
-            // The default parent has a marker of its own.
-            for child in inside(Path::new("")).filter(|child| !child.ends_with(DEFAULT_PARENT)) {
-                folders.extend(inside(&child).chain([child.clone()]));
-            }
-        }
-        let written = |folder: PathBuf| Some((folder.join(COPIES).metadata().ok()?.modified().ok()?, folder));
-        let mut known_in_a_row = 0;
-        for (_, folder) in BTreeSet::from_iter(folders.into_iter().filter_map(written)).iter().rev() {
-            let is_known = self.take(self.as_async().import(folder))?.orders == 0;
-            known_in_a_row = if is_known { known_in_a_row + 1 } else { 0 };
-            if known_in_a_row == LATEST_FOLDERS && !self.is_new {
-                break;
-            }
-        }
-        Ok(())
     }
 
     /// Runs an import, and says what it did.
@@ -224,9 +195,7 @@ impl JournalName {
             Location::Folder(path) if path.to_string_lossy().contains("://") => {
                 Err(Failure::new(Exit::Usage, "a journal's URL must start with postgres://"))
             }
-            Location::Folder(path)
-                if [record::FILE, ".journal", ".latest-order"].iter().any(|own| path.join(own).exists()) =>
-            {
+            Location::Folder(path) if [record::FILE, ".journal", LATEST].iter().any(|own| path.join(own).exists()) => {
                 let failure =
                     Failure::new(Exit::Usage, format_args!("{} holds output, and is not a journal", path.display()));
                 Err(failure.help("leave out --journal. `tnt journal import` adds a folder's orders to the journal"))

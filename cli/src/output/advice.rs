@@ -1,6 +1,7 @@
 //! The exit status and the advice for each error of a call to TNT.
 
 use std::fmt::Display;
+use std::io::ErrorKind;
 
 use tnt_bindings::prelude::*;
 use tnt_bindings::shipping::report::{Answer, Report, Task};
@@ -101,6 +102,10 @@ pub fn for_store(error: &StoreError) -> Failure {
     match error {
         StoreError::Damaged(_) => Failure::caused_by(Exit::Unknown, error)
             .help("restore it from a backup. If you have none, ask TNT about that order, and move the record away"),
+        StoreError::Io(cause) if cause.kind() == ErrorKind::InvalidData => Failure::caused_by(Exit::Unknown, error).help(
+            "restore the journal from a backup, or move its folder away. Then run `tnt journal import` on your output \
+             folders",
+        ),
         StoreError::Newer(_) => Failure::caused_by(Exit::Usage, error).help("upgrade tnt"),
         _ => Failure::caused_by(Exit::Usage, error),
     }

@@ -29,12 +29,7 @@ pub fn failures(receipt: &Receipt, request: &Request, journal: &str, was_sent: b
         }
         other => failures.extend(other.as_ref().map(advice::for_error)),
     }
-    for Entry { id, .. } in receipt.to_resolve.iter().filter(|entry| entry.state == State::Damaged) {
-        failures.insert(0, Failure::new(Exit::Unknown, format_args!("the journal's entry {id} is damaged, and may be this order")).help(format_args!(
-            "run `tnt journal import` on its output folder. If you have none and TNT does not have the order, run `tnt \
-             journal resolve {id} --abandon{journal}`"
-        )));
-    }
+    failures.splice(..0, for_damaged(&receipt.to_resolve, journal));
     if is_unknown && failures.iter().all(|failure| failure.exit != Exit::Unknown) {
         let message = format!("an earlier run began to submit {in_doubt}, and its outcome is unknown");
         failures.insert(0, Failure::new(Exit::Unknown, message).help(&after_unknown));
@@ -84,6 +79,16 @@ pub fn how_to_resolve(entries: &[Entry], journal: &str) -> String {
         quoted(number),
         first.ship_date
     )
+}
+
+pub fn for_damaged(entries: &[Entry], journal: &str) -> Vec<Failure> {
+    let failure = |Entry { id, .. }: &Entry| {
+        Failure::new(Exit::Unknown, format_args!("the journal's entry {id} is damaged, and may be this order")).help(format_args!(
+            "run `tnt journal import` on its output folder. If you have none and TNT does not have the order, run `tnt \
+             journal resolve {id} --abandon{journal}`"
+        ))
+    };
+    entries.iter().filter(|entry| entry.state == State::Damaged).map(failure).collect()
 }
 
 fn for_conflict(reference: &str, conflict: &Conflict, receipt: &Receipt, journal: &str) -> Failure {

@@ -79,11 +79,43 @@ fn a_restored_or_lost_journal_finds_the_folders_that_out_named() {
     let backup = std::fs::read(&journal).unwrap();
     desk.write("orders.csv", &orders.replace("A-501", "A-601"));
     dispatch(&desk, &sandbox, "--out out/monday").expect(0, &["1 shipped,"]);
-    std::fs::write(&journal, backup).unwrap();
-    dispatch(&desk, &sandbox, "--out out/tuesday").expect(0, &["3 shipped before"]);
+    for out in ["--out out/tuesday", ""] {
+        std::fs::write(&journal, &backup).unwrap();
+        dispatch(&desk, &sandbox, out).expect(0, &["3 shipped before"]);
+    }
     std::fs::remove_dir_all(desk.path("data")).unwrap();
+    desk.run("journal list").expect(0, &["A-502", "A-601"]);
     dispatch(&desk, &sandbox, "").expect(0, &["3 shipped before"]);
     assert_eq!(sandbox.consignments().len(), 4);
+}
+
+#[test]
+fn a_damaged_copy_stops_a_run_only_if_the_journal_lacks_it_too() {
+    let desk = desk();
+    let sandbox = sandbox(&desk);
+    dispatch(&desk, &sandbox, "").expect(0, &["3 shipped"]);
+    for copy in desk.path(FOLDER).join(tnt_transport::journal::COPIES).read_dir().unwrap() {
+        std::fs::write(copy.unwrap().path(), "").unwrap();
+    }
+    dispatch(&desk, &sandbox, "").expect(0, &["3 shipped before"]);
+    std::fs::remove_dir_all(desk.path("data")).unwrap();
+    for _ in 0..2 {
+        dispatch(&desk, &sandbox, "--date 2026-12-31").expect(4, &[FOLDER, "damaged"]);
+        desk.run("journal list").expect(0, &["damaged"]);
+    }
+    assert_eq!(sandbox.consignments().len(), 3);
+}
+
+#[test]
+fn a_corrupt_journal_is_replaced_as_its_message_says() {
+    let desk = desk();
+    let sandbox = sandbox(&desk);
+    dispatch(&desk, &sandbox, "").expect(0, &["3 shipped"]);
+    let journal = desk.path("data/tnt").join(tnt_stores::SqliteStore::FILE);
+    std::fs::File::options().write(true).open(journal).unwrap().set_len(5000).unwrap();
+    dispatch(&desk, &sandbox, "").expect(4, &["move its folder away"]);
+    std::fs::rename(desk.path("data/tnt"), desk.path("data/damaged")).unwrap();
+    dispatch(&desk, &sandbox, "").expect(0, &["3 shipped before"]);
 }
 
 #[test]

@@ -238,6 +238,14 @@ fn every_kind_of_folder_journal_of_format_2_still_guards() {
 }
 
 #[test]
+fn a_folder_that_out_named_in_format_2_guards_a_run_that_names_none() {
+    let depot = with_files_of("journal-2/out");
+    ship_stored(&depot, "done", "").expect(0, &["submitted before"]);
+    ship_stored(&depot, "in-doubt", "").expect(4, &["outcome is unknown"]);
+    assert!(depot.sandbox.received().is_empty());
+}
+
+#[test]
 fn import_reads_the_states_of_format_2_and_can_be_repeated() {
     for (name, path, expected) in [
         ("default", "shipments", "done incomplete in_doubt done incomplete"),

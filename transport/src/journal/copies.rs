@@ -20,7 +20,8 @@ use super::submission::Submission;
 pub const COPIES: &str = ".orders";
 /// A file beside the output folders. A journal that has the changes that it names has all of theirs. Its first line is the
 /// latest submit or import, and its second is any later resolution. It is empty during an import.
-pub(super) const LATEST: &str = ".latest-order";
+#[doc(hidden)]
+pub const LATEST: &str = ".latest-order";
 
 #[derive(Serialize, Deserialize)]
 struct Stored<'a> {

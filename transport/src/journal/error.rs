@@ -11,7 +11,7 @@ pub enum StoreError {
     /// The store could not be locked, read or written.
     #[error("the journal cannot be read or written")]
     Io(#[from] io::Error),
-    /// The record with this name, in a journal of an earlier release, cannot be understood.
+    /// The record with this name, in an output folder or a journal of an earlier release, cannot be understood.
     #[error("the journal's record {0} is damaged, so it is unknown what was submitted")]
     Damaged(String),
     /// A newer release wrote the journal, in the format with this number.

@@ -59,7 +59,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use copies::{COPIES, write_file};
+pub use copies::{COPIES, LATEST, write_file};
 pub use entry::{Entry, State};
 pub use error::{RecoverError, ResolveError, StoreError};
 use futures_util::future::BoxFuture;
@@ -214,15 +214,15 @@ impl<S> Journal<S> {
     }
 
     /// Adds what the journal lacks of one output folder. Call it before you ship with [`Options::copy_to`]. The request
-    /// is needed only for a folder that an earlier release wrote.
+    /// is needed only for a folder that an earlier release wrote. It fails if a copy is damaged and the journal lacks it.
     pub fn restore<'a>(&'a self, folder: &'a Path, request: Option<&'a Request>) -> Pending<'a, Imported> {
-        Box::pin(self.engine.import(folder, request, false))
+        Box::pin(self.engine.restore(folder, request))
     }
 
     /// As [`restore`](Self::restore), for all output folders in `parent`. It reads them only if they were written with
     /// another journal, or with a newer state of this one.
     pub fn restore_all<'a>(&'a self, parent: &'a Path, request: Option<&'a Request>) -> Pending<'a, Imported> {
-        Box::pin(self.engine.restore(parent, request))
+        Box::pin(self.engine.restore_all(parent, request))
     }
 
     /// Asks TNT where the parcels of these entries are. An entry without a number is left out.

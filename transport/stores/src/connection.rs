@@ -10,6 +10,8 @@ use tokio::sync::Semaphore;
 
 /// A database that takes longer than this counts as down.
 pub const TIMEOUT: Duration = Duration::from_secs(60);
+/// `SQLITE_CORRUPT` and `SQLITE_NOTADB`.
+const SQLITE_CORRUPTION: [&str; 2] = ["11", "26"];
 
 pub type Row = Vec<Value>;
 
@@ -89,8 +91,15 @@ pub fn half_of(pool: &Pool<impl Database>) -> Arc<Semaphore> {
 
 pub async fn with_timeout<T>(work: impl Future<Output = sqlx::Result<T>>) -> io::Result<T> {
     match tokio::time::timeout(TIMEOUT, work).await {
-        // The driver's message already includes the message of its source.
-        Ok(outcome) => outcome.map_err(|error| io::Error::other(error.to_string())),
+        Ok(outcome) => outcome.map_err(|error| {
+            let code = error.as_database_error().and_then(|error| error.code());
+            let is_corrupt = code.is_some_and(|code| SQLITE_CORRUPTION.contains(&&*code));
+            // The driver's message already includes the message of its source.
+            io::Error::new(
+                if is_corrupt { io::ErrorKind::InvalidData } else { io::ErrorKind::Other },
+                error.to_string(),
+            )
+        }),
         Err(_) => Err(io::Error::new(io::ErrorKind::TimedOut, format!("the database did not answer in {TIMEOUT:?}"))),
     }
 }

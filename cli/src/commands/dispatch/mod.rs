@@ -16,7 +16,7 @@ use crate::args::{AgreementArgs, Dpi, Paper, ShipDate, TextArgs, product, waiver
 use crate::drawing::read_logo;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{Input, agreed_policy, system_time};
-use crate::journals::Journal;
+use crate::journals::{Journal, Nearby};
 use crate::login;
 use crate::output::{advice, summary, terminal};
 use crate::routing::Choices;
@@ -47,10 +47,10 @@ fn dispatch(args: &DispatchArgs) -> Result<Exit> {
     let mut settings = settings(args, &config, &agreement, &target)?;
     let journal = Journal::for_target(&args.journal, &target)?;
     if !target.is_in_process() {
-        journal.adopt_neighbours(args.out.as_deref())?;
+        Nearby::find(args.out.as_deref()).restore(&journal, None)?;
     }
     let (parent, is_own) = (Path::new(DEFAULT_PARENT), args.out.is_none() && !args.dry_run);
-    if !target.is_in_process() && (is_own || parent.is_dir()) {
+    if !target.is_in_process() && is_own {
         journal.take(journal.as_async().restore_all(parent, None))?;
     }
     let bar = ProgressBar::new(0)

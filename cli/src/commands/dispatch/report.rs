@@ -70,8 +70,9 @@ pub fn conclude(dispatched: &Dispatched, folder: &Path, args: &DispatchArgs, tar
 /// The most serious comes first.
 fn failures(dispatched: &Dispatched, args: &DispatchArgs) -> Vec<Failure> {
     let count = |status: Status| dispatched.outcomes.iter().filter(|own| own.status == status).count();
-    let (mut failures, again) = (Vec::new(), "run the same command again; no order ships twice");
-    if !dispatched.to_resolve.is_empty() {
+    let again = "run the same command again; no order ships twice";
+    let mut failures = receipt::for_damaged(&dispatched.to_resolve, &args.journal.name.as_option());
+    if dispatched.to_resolve.len() > failures.len() {
         dispatched
             .to_resolve
             .iter()

@@ -10,7 +10,7 @@ use crate::files::is_same_file;
 use crate::folder::archive::Archive;
 use crate::folder::record::{FolderRecord, State};
 use crate::folder::{FOLLOW_UP, Folder};
-use crate::journals::{DEFAULT_PARENT, Journal};
+use crate::journals::{DEFAULT_PARENT, Journal, Nearby};
 use crate::target::Target;
 
 pub struct Location<'a> {
@@ -39,8 +39,8 @@ impl Location<'_> {
             }
             return Ok(());
         }
-        journal.adopt_neighbours(self.out)?;
-        if parent.is_dir() || (is_valid && self.out.is_none()) {
+        Nearby::find(self.out).restore(journal, request)?;
+        if is_valid && self.out.is_none() {
             journal.take(journal.as_async().restore_all(parent, request))?;
         }
         // The first release named the folder of `--date next` without the date.

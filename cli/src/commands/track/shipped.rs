@@ -45,12 +45,16 @@ pub fn run(args: &TrackArgs, target: &Target, journal: Option<&Journal>) -> Resu
     let query =
         Query::default().from(args.from.unwrap_or(today.saturating_sub(USUAL_PERIOD))).to(args.to.unwrap_or(Date::MAX));
     let mut entries = journal.wait(journal.as_async().search(query))?;
+    let damaged = entries.iter().filter(|entry| entry.state == State::Damaged).map(|entry| {
+        Failure::new(Exit::Rejected, format_args!("the journal's entry {} is damaged, so it is not tracked", entry.id))
+            .help("run `tnt journal import` on its output folder")
+    });
+    let mut failures: Vec<Failure> = damaged.collect();
     entries.retain(|entry| entry.state == State::Done && target.has_sent(entry));
     terminal::progress("Tracking");
     let credentials = login::credentials(target, None)?;
     let tracked =
         accepted(target.client.wait(journal.as_async().track(&credentials, entries)), "the search was not sent")?;
-    let mut failures: Vec<Failure> = Vec::new();
     for Tracked { answer, .. } in &tracked {
         if let Answer::Unanswered(cause) = answer {
             let failure = advice::for_query(cause);

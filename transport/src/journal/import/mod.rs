@@ -44,7 +44,21 @@ pub struct Imported {
     pub unreadable: Vec<PathBuf>,
 }
 
+impl Imported {
+    /// Any order could be a repeat of one in a copy that neither the folder nor the journal can show.
+    fn require_copies(self) -> Result<Self, StoreError> {
+        match self.unreadable.iter().find(|path| path.parent().is_some_and(|parent| parent.ends_with(COPIES))) {
+            Some(copy) => Err(StoreError::Damaged(copy.display().to_string())),
+            None => Ok(self),
+        }
+    }
+}
+
 impl Engine {
+    pub(super) async fn restore(&self, folder: &Path, request: Option<&Request>) -> Result<Imported, StoreError> {
+        self.import(folder, request, false).await?.require_copies()
+    }
+
     /// Imports a folder, and with `is_deep` the folders in it too.
     pub(super) async fn import(
         &self,
@@ -61,7 +75,7 @@ impl Engine {
     }
 
     /// Imports the folders in `parent`, unless the journal has the latest change that was copied to any of them.
-    pub(super) async fn restore(&self, parent: &Path, request: Option<&Request>) -> Result<Imported, StoreError> {
+    pub(super) async fn restore_all(&self, parent: &Path, request: Option<&Request>) -> Result<Imported, StoreError> {
         let marker = parent.join(LATEST);
         let latest = fs::read_to_string(&marker).unwrap_or_default();
         let mut is_complete = !latest.is_empty();
@@ -73,7 +87,7 @@ impl Engine {
         }
         // An import that is interrupted must start again, even if it has reached those changes.
         copies::write_file(&marker, b"")?;
-        let imported = self.import(parent, request, true).await?;
+        let imported = self.import(parent, request, true).await?.require_copies()?;
         let has_folders = children(parent)?.iter().any(|path| path.is_dir());
         let latest = if has_folders { self.mark_import().await? } else { "none".to_owned() };
         copies::write_file(&marker, latest.as_bytes())?;
@@ -110,17 +124,35 @@ impl Engine {
         for journal in [path.join(OLD_JOURNAL)].into_iter().chain(named).chain(is_bulk.then(|| path.to_owned())) {
             imported.orders += if is_rehearsal { 0 } else { import_old_journal(store, &journal).await? };
         }
+        let mut damaged = Vec::new();
         for file in
             children(&path.join(COPIES))?.into_iter().filter(|file| file.extension().is_some_and(|own| own == "json"))
         {
             match copies::read(&file) {
                 Some((orders, submission)) => imported.orders += merge(store, orders, vec![submission]).await?,
-                None => imported.unreadable.push(file),
+                None => damaged.extend(file.file_stem().map(|id| id.to_string_lossy().into_owned())),
             }
         }
-        let Some(record) = record else { return Ok(()) };
-        let ids = record.submits().into_iter().map(|saved| saved.id);
-        let ids: Vec<String> = ids.filter(|id| !copies::path_of(path, id).exists()).collect();
+        if let Some(record) = record {
+            let ids = record.submits().into_iter().map(|saved| saved.id);
+            let ids = ids.filter(|id| damaged.contains(id) || !copies::path_of(path, id).exists()).collect();
+            imported.orders += self.import_replies(path, &record, ids, request).await?;
+        }
+        for id in damaged {
+            imported.unreadable.extend(self.submission(&id).await?.is_none().then(|| copies::path_of(path, &id)));
+        }
+        Ok(())
+    }
+
+    /// Imports these submissions, of which the folder has only TNT's replies. Returns how many orders that changed.
+    async fn import_replies(
+        &self,
+        path: &Path,
+        record: &Record,
+        ids: Vec<String>,
+        request: Option<&Request>,
+    ) -> Result<usize, StoreError> {
+        let (store, is_rehearsal) = (&*self.store, record.target == REHEARSAL);
         let (mut transaction, mut ledger) = (store.begin(Access::Read).await?, Ledger::default());
         ledger.read_submissions(&mut *transaction, ids.clone()).await?;
         let orders = ledger.submissions.values().flat_map(Submission::order_ids).collect();
@@ -132,9 +164,9 @@ impl Engine {
             let endpoint =
                 if is_rehearsal { self.client.url() } else { crate::builder::with_shipping_path(&record.target) };
             let (orders, submissions) = record.read_orders(path, request, &endpoint);
-            imported.orders += merge(store, orders, submissions).await?;
+            return merge(store, orders, submissions).await;
         }
-        Ok(())
+        Ok(0)
     }
 
     /// Imports every order of another store.
