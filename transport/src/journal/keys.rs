@@ -1,6 +1,6 @@
 //! The keys under which an order is stored, and the lookups that find what a new order could match.
 //!
-//! The lookups only spare the rule from reading every order. Each finds true matches alone, so a few of them are enough.
+//! The lookups only spare the rule from reading every order. Nearly all that each finds are true matches, so a few are enough.
 
 use std::ops::RangeInclusive;
 
@@ -82,6 +82,7 @@ pub(super) fn lookups(draft: &Order, limit: u32) -> Vec<Lookup> {
     if draft.has_id() {
         let old = old_keys::of_id(draft).into_iter().map(|key| hash(&["old id", &key]));
         lookups.extend(old.chain(of_id(draft)).map(|key| all(key, ANY_DATE)));
+        lookups.extend(draft.spellings_of_id().map(|id| lookup(of_search(id), ANY_DATE)));
         return lookups;
     }
     let in_batch = |key: i64| draft.names.batch.as_ref().map_or(key, |batch| within("batch", key, batch));

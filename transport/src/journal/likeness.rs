@@ -90,6 +90,22 @@ impl Order {
             && (self.names.order_id == draft.names.order_id || self.has_old_key_of(draft, true))
     }
 
+    /// The ID, and the CONREF if that is the ID with leading zeros.
+    pub(super) fn spellings_of_id(&self) -> impl Iterator<Item = &String> {
+        let id = self.names.order_id.as_ref();
+        id.into_iter()
+            .chain(self.reference.iter().filter(move |own| id.is_some_and(|id| own.trim_start_matches('0') == id)))
+    }
+
+    /// A shop that starts to give IDs had them in its references before. A row number is told apart by its receiver.
+    pub(super) fn has_reference_like_id_of(&self, draft: &Self) -> bool {
+        let (Some(own), Some(other)) = (&self.details, &draft.details) else { return false };
+        let is_id = |reference: &String| draft.spellings_of_id().any(|id| folded(id) == folded(reference));
+        self.reference.iter().chain(&own.customer_reference).any(is_id)
+            && std::iter::zip(outline(&own.receiver.address), outline(&other.receiver.address))
+                .any(|(own, other)| !own.is_empty() && own == other)
+    }
+
     fn has_old_key_of(&self, draft: &Self, by_id: bool) -> bool {
         let Some(key) = &self.names.old_key else { return false };
         old_keys::of_id(draft).contains(key) || (!by_id && old_keys::of_references(draft).contains(key))

@@ -88,7 +88,7 @@ fn matches<'a>(wanted: &Wanted<'a>) -> Vec<Match<'a>> {
         }
         let other = Likeness::of(order).filter(|_| !(order.has_id() && draft.has_id()))?;
         let is_inside = !draft.has_id() && (draft.names.batch.is_none() || draft.names.batch == order.names.batch);
-        if is_inside && likeness.shares_references(&other) {
+        if (is_inside && likeness.shares_references(&other)) || order.has_reference_like_id_of(draft) {
             return Some(ConflictReason::SameReferences);
         }
         let is_near = order.is_in_doubt() || days_from(order) < if is_inside || draft.has_id() { TWIN_DAYS } else { 1 };

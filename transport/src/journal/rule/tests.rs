@@ -107,6 +107,9 @@ fn each_pair_of_orders_gets_its_decision() {
         ("", "ddd", "id=7 ref=2", "Twin"),
         ("", "ddd", "id=7 day=7", "Twin"),
         ("", "ddd", "id=7 day=8", "send"),
+        ("ref=7", "ddd", "id=7 ref=2 kg=3 day=300", "SameReferences"),
+        ("po=007", "???", "id=7 ref=007 kg=3", "unknown"),
+        ("ref=7", "ddd", "id=7 company=B street=B postcode=1", "send"),
         ("", "???", "id=7 day=2", "unknown"),
         // Batches.
         ("batch=a", "ddd", "batch=a day=2", "same"),
