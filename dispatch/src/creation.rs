@@ -203,7 +203,7 @@ fn take_answer(job: &mut Job<'_>, order: &OrderReceipt, line: &Line, receipt: &R
 
 fn explained(order: &OrderReceipt) -> String {
     let Some(Conflict { earlier, fields, is_collected, reason, .. }) = &order.conflict else { return String::new() };
-    let anew = "if the parcel is still here, send it as a new order";
+    let anew = "if the parcel has left, resolve it as booked, or else send it as a new order";
     match (reason, earlier.state) {
         (ConflictReason::Forgotten, _) => {
             return format!("TNT booked {earlier} only in part, and has forgotten it; {anew}");

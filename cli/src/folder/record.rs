@@ -88,7 +88,7 @@ impl FolderRecord {
         let damaged = |_| {
             let message = format!("{FILE} in {folder} is damaged, so it is unknown whether this request was submitted");
             Failure::new(Exit::Unknown, message)
-                .help("restore it from a backup, or ask TNT what it has before you ship it again")
+                .help("restore it from a backup. Or move the folder away, if `tnt journal list` shows its orders or TNT has none")
         };
         let json: serde_json::Value = serde_json::from_slice(&bytes).map_err(damaged)?;
         if let Some(format) = json["format"].as_u64().filter(|&format| format > FORMAT) {

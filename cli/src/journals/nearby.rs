@@ -65,7 +65,8 @@ fn subfolders(parent: &Path) -> impl Iterator<Item = PathBuf> {
 
 fn output_folders(parent: &Path) -> Vec<PathBuf> {
     let written = |folder: PathBuf| {
-        let sign = [COPIES, record::FILE].into_iter().find_map(|name| folder.join(name).metadata().ok())?;
+        let sign = [COPIES, record::FILE].into_iter().find_map(|name| folder.join(name).metadata().ok());
+        let sign = sign.filter(|sign| sign.is_dir() || sign.is_file())?;
         Some((sign.modified().ok()?, folder))
     };
     BTreeSet::from_iter(subfolders(parent).filter_map(written)).into_iter().map(|(_, folder)| folder).collect()

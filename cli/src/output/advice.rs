@@ -101,7 +101,9 @@ pub fn with_remedies(failure: Failure, codes: impl IntoIterator<Item = Code>) ->
 pub fn for_store(error: &StoreError) -> Failure {
     match error {
         StoreError::Damaged(_) => Failure::caused_by(Exit::Unknown, error)
-            .help("restore it from a backup. If you have none, ask TNT about that order, and move the record away"),
+            .help(
+            "restore it from a backup. If you have none, ask TNT which of its orders it has, and take those out of your \
+             files, since the journal cannot guard them. Then move the record away"),
         StoreError::Io(cause) if cause.kind() == ErrorKind::InvalidData => Failure::caused_by(Exit::Unknown, error).help(
             "restore the journal from a backup, or move its folder away. Then run `tnt journal import` on your output \
              folders",

@@ -84,8 +84,8 @@ pub fn how_to_resolve(entries: &[Entry], journal: &str) -> String {
 pub fn for_damaged(entries: &[Entry], journal: &str) -> Vec<Failure> {
     let failure = |Entry { id, .. }: &Entry| {
         Failure::new(Exit::Unknown, format_args!("the journal's entry {id} is damaged, and may be this order")).help(format_args!(
-            "run `tnt journal import` on its output folder. If you have none and TNT does not have the order, run `tnt \
-             journal resolve {id} --abandon{journal}`"
+            "run `tnt journal import` on its output folder. If you have none, ask TNT, and take the order out of your file \
+             if TNT has it. Then run `tnt journal resolve {id} --abandon{journal}`"
         ))
     };
     entries.iter().filter(|entry| entry.state == State::Damaged).map(failure).collect()

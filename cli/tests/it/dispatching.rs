@@ -107,6 +107,27 @@ fn a_damaged_copy_stops_a_run_only_if_the_journal_lacks_it_too() {
 }
 
 #[test]
+fn an_order_that_ship_sent_is_not_dispatched_later_in_another_form() {
+    let desk = desk();
+    let sandbox = sandbox(&desk);
+    desk.write("request.xml", &desk.run("sample regular-collection").out);
+    let mut ship =
+        desk.command(&format!("ship request.xml --date next --now {NOW} --ca ca.pem --endpoint {}", sandbox.url()));
+    Ran::from(ship.env("TNT_USERNAME", "shop").env("TNT_PASSWORD", PASSWORD).output().unwrap()).expect(0, &[]);
+    let id = sandbox.consignments().remove(0).details.customer_reference.unwrap();
+    desk.write("orders.csv", &desk.read("orders.csv").replace("A-501", &id));
+    dispatch(&desk, &sandbox, "--date 2027-01-08").expect(1, &["2 shipped", "1 order(s) are in conflict"]);
+}
+
+#[test]
+fn another_programs_files_are_not_taken_for_output() {
+    let desk = desk();
+    std::fs::create_dir_all(desk.path("shop/.orders")).unwrap();
+    ["shop/.orders/1001.json", "shop/record.json"].into_iter().for_each(|name| desk.write(name, "{}"));
+    dispatch(&desk, &sandbox(&desk), "").expect(0, &["3 shipped"]);
+}
+
+#[test]
 fn a_corrupt_journal_is_replaced_as_its_message_says() {
     let desk = desk();
     let sandbox = sandbox(&desk);

@@ -275,6 +275,21 @@ fn a_folder_of_format_2_guards_without_its_journal() {
 }
 
 #[test]
+fn a_damaged_record_stops_a_run_only_if_no_journal_has_its_orders() {
+    for (has_journal, status) in [(true, 1), (false, 4)] {
+        let depot = with_files_of("journal-2/default");
+        if !has_journal {
+            std::fs::remove_dir_all(depot.desk.path("shipments/.journal")).unwrap();
+        }
+        let folders = depot.desk.path("shipments").read_dir().unwrap().map(|entry| entry.unwrap().path());
+        let records = folders.map(|folder| folder.join("record.json")).filter(|record| record.exists());
+        records.for_each(|record| std::fs::write(record, "{").unwrap());
+        ship_stored(&depot, "done", "--date 2026-12-31").expect(status, &[]);
+        assert!(depot.sandbox.received().is_empty());
+    }
+}
+
+#[test]
 fn a_group_of_format_2_books_only_its_late_member() {
     let depot = with_files_of("journal-2/group");
     for (file, group) in [("start", ""), ("late-member", "--group 4000001")] {

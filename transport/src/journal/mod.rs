@@ -214,7 +214,7 @@ impl<S> Journal<S> {
     }
 
     /// Adds what the journal lacks of one output folder. Call it before you ship with [`Options::copy_to`]. The request
-    /// is needed only for a folder that an earlier release wrote. It fails if a copy is damaged and the journal lacks it.
+    /// is needed only for a folder that an earlier release wrote. It fails if a file is damaged and nothing else has its orders.
     pub fn restore<'a>(&'a self, folder: &'a Path, request: Option<&'a Request>) -> Pending<'a, Imported> {
         Box::pin(self.engine.restore(folder, request))
     }

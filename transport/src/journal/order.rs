@@ -366,6 +366,10 @@ pub(super) fn new_id() -> String {
     format!("{:016x}{:016x}", Timestamp::now().as_nanosecond(), fastrand::u64(..))
 }
 
+pub(super) fn could_be_id(text: &str) -> bool {
+    text.len() == new_id().len() && text.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
 pub(super) fn days_between(earlier: Date, later: Date) -> i64 {
     later.duration_since(earlier).as_hours() / 24
 }

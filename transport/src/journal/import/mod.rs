@@ -21,7 +21,7 @@ use super::error::StoreError;
 use super::keys;
 use super::ledger::{self, Ledger, MOST_TRIES};
 use super::manage::CHUNK;
-use super::order::{Condition, Order, new_id};
+use super::order::{Condition, Order, could_be_id, new_id};
 use super::store::{Access, Store, Work};
 use super::submission::Submission;
 use folder::{RECORD, Record};
@@ -45,10 +45,10 @@ pub struct Imported {
 }
 
 impl Imported {
-    /// Any order could be a repeat of one in a copy that neither the folder nor the journal can show.
-    fn require_copies(self) -> Result<Self, StoreError> {
-        match self.unreadable.iter().find(|path| path.parent().is_some_and(|parent| parent.ends_with(COPIES))) {
-            Some(copy) => Err(StoreError::Damaged(copy.display().to_string())),
+    /// Any order could be a repeat of one in a file that cannot be read.
+    fn require_all(self) -> Result<Self, StoreError> {
+        match self.unreadable.first() {
+            Some(file) => Err(StoreError::Damaged(file.display().to_string())),
             None => Ok(self),
         }
     }
@@ -56,7 +56,7 @@ impl Imported {
 
 impl Engine {
     pub(super) async fn restore(&self, folder: &Path, request: Option<&Request>) -> Result<Imported, StoreError> {
-        self.import(folder, request, false).await?.require_copies()
+        self.import(folder, request, false).await?.require_all()
     }
 
     /// Imports a folder, and with `is_deep` the folders in it too.
@@ -87,7 +87,7 @@ impl Engine {
         }
         // An import that is interrupted must start again, even if it has reached those changes.
         copies::write_file(&marker, b"")?;
-        let imported = self.import(parent, request, true).await?.require_copies()?;
+        let imported = self.import(parent, request, true).await?.require_all()?;
         let has_folders = children(parent)?.iter().any(|path| path.is_dir());
         let latest = if has_folders { self.mark_import().await? } else { "none".to_owned() };
         copies::write_file(&marker, latest.as_bytes())?;
@@ -114,7 +114,10 @@ impl Engine {
     ) -> Result<(), StoreError> {
         let store = &*self.store;
         let record = fs::read(path.join(RECORD)).ok().map(|bytes| serde_json::from_slice::<Record>(&bytes).ok());
-        imported.unreadable.extend(matches!(record, Some(None)).then(|| path.join(RECORD)));
+        let others = [path.join(COPIES), path.join(OLD_JOURNAL), path.with_file_name(OLD_JOURNAL)];
+        if matches!(record, Some(None)) && !others.iter().any(|source| source.is_dir()) {
+            imported.unreadable.push(path.join(RECORD));
+        }
         let record = record.flatten();
         let is_rehearsal = record.as_ref().is_some_and(|record| record.target == REHEARSAL);
         if is_rehearsal && is_bulk {
@@ -130,7 +133,9 @@ impl Engine {
         {
             match copies::read(&file) {
                 Some((orders, submission)) => imported.orders += merge(store, orders, vec![submission]).await?,
-                None => damaged.extend(file.file_stem().map(|id| id.to_string_lossy().into_owned())),
+                None => damaged.extend(
+                    file.file_stem().and_then(|id| id.to_str()).filter(|id| could_be_id(id)).map(str::to_owned),
+                ),
             }
         }
         if let Some(record) = record {
