@@ -86,11 +86,10 @@ pub fn apply(model: &mut Model, folder: &Path) -> Result<Vec<Expired>> {
         }
         let fail = |cause: &str| Error::new(FILE, &format!("erratum {:?}", erratum.name), cause);
         match (&erratum.after, erratum.add.is_empty()) {
-            (Some(after), false) => {
-                let outcome = add(model, after, erratum)?;
-                let entries = erratum.add.iter().take(if outcome.is_ok() { usize::MAX } else { 1 });
-                outcomes.extend(entries.map(|entry| ("add", entry, outcome.clone())));
-            }
+            (Some(after), false) => match add(model, after, erratum)? {
+                Ok(has_added) => outcomes.extend(erratum.add.iter().map(|entry| ("add", entry, Ok(has_added)))),
+                Err(cause) => outcomes.push(("add", after, Err(cause))),
+            },
             (None, true) if !outcomes.is_empty() && !erratum.reason.trim().is_empty() => {}
             _ => errors.push(fail("give a `reason`, and either some paths or both `after` and `add`")),
         }

@@ -24,7 +24,7 @@ use std::path::{Path, PathBuf};
 pub use diff::Difference;
 pub use error::Error;
 use error::Result;
-use load::Files;
+use load::{Files, has_stem_of};
 use model::Model;
 pub use shared::generate_shared;
 
@@ -258,10 +258,6 @@ impl Schemas {
 fn normalised(mut model: Model) -> Model {
     model.messages.iter_mut().for_each(normalise::element);
     model
-}
-
-fn has_stem_of(files: &Files, name: &str) -> bool {
-    files.keys().any(|file| names::file_stem(file) == names::file_stem(name))
 }
 
 fn list_xsds(folder: &Path) -> Result<Files> {

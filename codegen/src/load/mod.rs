@@ -32,8 +32,7 @@ pub fn load(xsds: &Files, fallback: &Files) -> Result<Model> {
 /// As [`load`], but the elements in `messages` are roots even if another element refers to them.
 pub fn load_keeping(xsds: &Files, fallback: &Files, messages: &BTreeSet<String>) -> Result<Model> {
     let (mut files, mut errors) = (BTreeMap::new(), Vec::new());
-    let shadowed = |name: &String| xsds.keys().any(|own| names::file_stem(own) == names::file_stem(name));
-    for (name, path) in fallback.iter().filter(|(name, _)| !shadowed(name)).chain(xsds) {
+    for (name, path) in fallback.iter().filter(|(name, _)| !has_stem_of(xsds, name)).chain(xsds) {
         match read(name, path) {
             Ok(schema) => {
                 files.insert(name.as_str(), schema);
@@ -72,12 +71,16 @@ pub fn load_keeping(xsds: &Files, fallback: &Files, messages: &BTreeSet<String>)
     model.notices.sort();
     model.notices.dedup();
     // The other errors are likely to come from the file that stood in for it.
-    let is_missing = |include: &&str| !xsds.keys().any(|own| names::file_stem(own) == names::file_stem(include));
+    let is_missing = |include: &&str| !has_stem_of(xsds, include);
     let mut own = files.iter().filter(|(name, _)| xsds.contains_key(**name));
     match own.find_map(|(name, schema)| Some((name, includes(schema).find(is_missing)?))) {
         Some((name, include)) if !errors.is_empty() => Err(Error::new(name, "", not_in_folder(include))),
         _ => Error::all(errors).map(|()| model),
     }
+}
+
+pub fn has_stem_of(files: &Files, name: &str) -> bool {
+    files.keys().any(|file| names::file_stem(file) == names::file_stem(name))
 }
 
 fn not_in_folder(include: &str) -> String {
