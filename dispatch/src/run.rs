@@ -40,8 +40,7 @@ pub(crate) fn dispatch<'a>(
 impl Run<'_> {
     async fn restore(&mut self) -> Result<(), StoreError> {
         if let Some(folder) = self.settings.folder.as_ref().filter(|_| !self.settings.is_trial) {
-            let unreadable = self.journal.restore(folder, None).await?.unreadable;
-            self.result.warnings.extend(unreadable.iter().map(|path| format!("{} is damaged", path.display())));
+            self.journal.restore(folder, None).await?;
         }
         self.read_entries().await
     }

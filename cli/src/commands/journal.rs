@@ -200,7 +200,9 @@ fn import(journal: &Journal, paths: &[PathBuf], json: bool) -> Result<Answer> {
             location => journal
                 .wait(journal.as_async().import_store(&*Journal::open(&location, journal.client(), None)?.store))?,
         };
-        journals::show_unreadable(&imported);
+        for path in &imported.unreadable {
+            terminal::warning(format_args!("{} is damaged, so the journal may lack its orders", path.display()));
+        }
         (orders, is_whole) = (orders + imported.orders, is_whole && imported.unreadable.is_empty());
     }
     if !json {

@@ -60,7 +60,7 @@ impl Journal {
     /// what this directory's output folders have.
     pub fn existing(name: &JournalName, client: &Client, scope: Option<String>) -> Result<Option<Self>> {
         let location = name.location()?;
-        let folders = name.given().is_none().then(|| Nearby::find(None)).filter(|folders| !folders.is_empty());
+        let folders = name.given().is_none().then(|| Nearby::find(None, None)).filter(|folders| !folders.is_empty());
         if !location.exists() && folders.is_none() {
             return Ok(None);
         }
@@ -102,7 +102,7 @@ impl Journal {
         self.client().wait(call).map_err(|error| advice::for_store(&error))
     }
 
-    /// Runs an import, and says what it did.
+    /// Runs a restore, and says what it did.
     pub fn take(
         &self,
         import: impl Future<Output = std::result::Result<Imported, StoreError>> + Send,
@@ -111,14 +111,7 @@ impl Journal {
         if imported.orders > 0 {
             terminal::note(format_args!("added {} earlier order(s) to the journal", imported.orders));
         }
-        show_unreadable(&imported);
         Ok(imported)
-    }
-}
-
-pub fn show_unreadable(imported: &Imported) {
-    for path in &imported.unreadable {
-        terminal::warning(format_args!("{} is damaged, so the journal may lack its orders", path.display()));
     }
 }
 

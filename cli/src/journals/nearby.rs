@@ -22,15 +22,18 @@ pub struct Nearby {
 }
 
 impl Nearby {
-    /// Looks beside `out`, and up to two levels below the current directory.
-    pub fn find(out: Option<&Path>) -> Self {
+    /// Looks beside `out`, and up to two levels below the current directory. `own` is the default parent that this run will
+    /// write in, which gets its mark now.
+    pub fn find(out: Option<&Path>, own: Option<&Path>) -> Self {
         let here = Path::new(".");
         let beside_out = out.and_then(Path::parent).map(|parent| here.join(parent));
         let parents = BTreeSet::from_iter(subfolders(here).chain([here.to_owned()]).chain(beside_out));
         // Earlier releases wrote no such file in the default parent.
         let is_marked = |parent: &PathBuf| parent.join(LATEST).exists() || *parent == here.join(DEFAULT_PARENT);
-        let (marked, others): (Vec<PathBuf>, Vec<PathBuf>) =
-            parents.into_iter().filter(|parent| parent.is_dir()).partition(is_marked);
+        let own = own.map(|parent| here.join(parent));
+        let (mut marked, others): (Vec<PathBuf>, Vec<PathBuf>) =
+            parents.into_iter().filter(|parent| parent.is_dir() && Some(parent) != own.as_ref()).partition(is_marked);
+        marked.extend(own);
         let unmarked = others.iter().map(|parent| output_folders(parent)).filter(|folders| !folders.is_empty());
         Self { marked, unmarked: unmarked.collect() }
     }

@@ -46,12 +46,9 @@ fn dispatch(args: &DispatchArgs) -> Result<Exit> {
     let target = Target::open_at(&args.target, args.now, Some(agreed_policy(&agreement)))?;
     let mut settings = settings(args, &config, &agreement, &target)?;
     let journal = Journal::for_target(&args.journal, &target)?;
-    if !target.is_in_process() {
-        Nearby::find(args.out.as_deref()).restore(&journal, None)?;
-    }
     let (parent, is_own) = (Path::new(DEFAULT_PARENT), args.out.is_none() && !args.dry_run);
-    if !target.is_in_process() && is_own {
-        journal.take(journal.as_async().restore_all(parent, None))?;
+    if !target.is_in_process() {
+        Nearby::find(args.out.as_deref(), is_own.then_some(parent)).restore(&journal, None)?;
     }
     let bar = ProgressBar::new(0)
         .with_style(ProgressStyle::with_template("{msg:9} {wide_bar} {pos}/{len}").expect("the template is valid"));

@@ -39,10 +39,7 @@ impl Location<'_> {
             }
             return Ok(());
         }
-        Nearby::find(self.out).restore(journal, request)?;
-        if is_valid && self.out.is_none() {
-            journal.take(journal.as_async().restore_all(parent, request))?;
-        }
+        Nearby::find(self.out, (is_valid && self.out.is_none()).then_some(parent)).restore(journal, request)?;
         // The first release named the folder of `--date next` without the date.
         let undated = self.default_folder(&fingerprint::undated(self.request, &self.target.name));
         let of_follow_up = self.input.parent().filter(|_| self.input.ends_with(FOLLOW_UP)).map(|own| own.join("."));
