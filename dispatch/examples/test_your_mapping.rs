@@ -28,7 +28,8 @@ fn order_for(sale: &Sale) -> Order {
 }
 
 fn main() {
-    let shop = Shop::new(NOW.date()).origins(["NL"]).destinations(["BE", "DE", "FR"]).contents([Contents::Goods]);
+    // The mapping gives no items, so no part of these countries may lie across a customs border.
+    let shop = Shop::new(NOW.date()).origins(["NL"]).destinations(["BE", "CZ", "PL"]).contents([Contents::Goods]);
     let sales = (strategy::orders(&shop, 1), 100..30_000u32).prop_map(|(mut orders, grams)| {
         let Order { id, customer, .. } = orders.remove(0);
         Sale { number: id, customer, grams }
